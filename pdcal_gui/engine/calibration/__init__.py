@@ -1,0 +1,1 @@
+"""Calibration methods: each turns a sample into a PD curve."""

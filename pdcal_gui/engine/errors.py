@@ -1,0 +1,49 @@
+"""Errors whose messages are written for analysts, and the helpers that word them."""
+
+from collections.abc import Iterable, Mapping
+from numbers import Real
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+class PdcalError(Exception):
+    """Something the user can put right. The message names the cause."""
+
+
+class InputError(PdcalError):
+    """Data, a scale or a setting cannot be used."""
+
+
+class FitError(PdcalError):
+    """A method cannot fit this sample."""
+
+
+def listing(items: Iterable[object], most: int = 8, total: int | None = None) -> str:
+    """The first few items for a message: `1, 2, 3 and 40 more`."""
+    texts = [str(item) for item in items]
+    shown = texts[:most]
+    more = (len(texts) if total is None else total) - len(shown)
+    return ", ".join(shown) + (f" and {more:,} more" if more > 0 else "")
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def percent(fraction: float) -> str:
+    return f"{fraction * 100:.4g}%"
+
+
+def look_up(entries: Mapping[str, T], key: str, what: str) -> T:
+    """A registry's entry, or an error that lists the choices."""
+    if not isinstance(key, str) or key not in entries:
+        raise InputError(f"There is no {what} '{key}'. Choose from: {', '.join(entries)}.")
+    return entries[key]
+
+
+def require_fraction(value: object, what: str) -> None:
+    if not isinstance(value, Real) or not 0 < float(value) < 1:
+        raise InputError(
+            f"{what} must lie between 0 and 1, such as 0.05 for 5%, but it is {value}."
+        )

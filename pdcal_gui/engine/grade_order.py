@@ -1,0 +1,79 @@
+"""The order of grade labels, best first."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from pdcal_gui.engine.errors import InputError, listing
+
+MOST_GRADES = 200
+
+# A letter, repeated (BBB) or followed by a's (Baa), or two capitals (HR).
+_LETTERS = r"(?i:(?P<first>[^\W\d_])(?:(?P=first){1,2}|a{1,2})?)|[A-Z]{2}"
+_CODE = re.compile(
+    rf"(?P<lead>\d+(?:\.\d+)?)?\s?(?P<letters>{_LETTERS})?[ _-]?(?P<number>\d+)?"
+    r"\s?(?P<notch>[+\-−–]*|\((?i:high|low)\))"
+    r"(?:\s?(?:[-–/]|to )\s?(?i:[a-d]{1,3})\d?[+-]?)?"  # a pooled grade, such as CCC-C
+)
+_SHARED_WORD = re.compile(r"[^\W\d_]{2,}[ _-]+|[^\W\d_]{2,}(?=\d)")
+
+
+def label_key(label: object) -> str:
+    """What two spellings of one label have in common."""
+    return " ".join(str(label).split()).casefold()
+
+
+def order_grades(labels: Iterable[str], order: Sequence[str] | None = None) -> tuple[str, ...]:
+    """The user's order if there is one, else the agencies' or the natural one."""
+    distinct = list({label_key(label): label.strip() for label in labels}.values())
+    if order:
+        return _checked(distinct, tuple(str(grade).strip() for grade in order))
+    ranks = _ranks(distinct) or _ranks(_without_shared_word(distinct))
+    if ranks is None or len(distinct) > MOST_GRADES:
+        raise InputError(
+            f"The scores are text ({listing(distinct, 4)}), neither numbers nor grades in a known "
+            "order. If they are grades, give their order from best to worst."
+        )
+    return tuple(label for _, label in sorted(zip(ranks, distinct, strict=True)))
+
+
+def _checked(labels: list[str], order: tuple[str, ...]) -> tuple[str, ...]:
+    keys = [label_key(grade) for grade in order]
+    if twice := {grade for grade in order if keys.count(label_key(grade)) > 1}:
+        raise InputError(f"The grade order names {listing(sorted(twice))} more than once.")
+    if absent := [label for label in labels if label_key(label) not in keys]:
+        raise InputError(f"The grade order leaves out {listing(absent)}.")
+    return order
+
+
+def _without_shared_word(labels: list[str]) -> list[str]:
+    """`Grade 1`, `Grade 2` become `1`, `2`."""
+    word = _SHARED_WORD.match(labels[0])
+    if word and all(label.casefold().startswith(word[0].casefold()) for label in labels):
+        return [label[word.end() :] for label in labels]
+    return labels
+
+
+def _ranks(labels: list[str]) -> list[tuple[float, str, int, str, int, int]] | None:
+    """Sort keys, or None unless every label is a code.
+
+    More letters come first within an initial, which is all that the agencies' scales need:
+    AAA, AA, A, BBB and Aaa, Aa1, A1, Baa1.
+    """
+    ranks = []
+    for label in labels:
+        code = _CODE.fullmatch(label)
+        if not code or not (code["lead"] or code["letters"]):
+            return None
+        letters = (code["letters"] or "").casefold()
+        notch = code["notch"].casefold().replace("(high)", "+").replace("(low)", "-")
+        ranks.append(
+            (
+                float(code["lead"] or 0),
+                letters[:1],
+                -len(letters) if code["first"] else 0,
+                letters,
+                int(code["number"] or 0),
+                len(notch) - 2 * notch.count("+"),
+            )
+        )
+    return ranks

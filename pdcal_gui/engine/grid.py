@@ -1,0 +1,86 @@
+"""A few thousand weighted scores that stand for a sample of any size, so that fits are instant."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from pdcal_gui.engine.kernels import Floats, Ints, chunks, frozen, in_parallel, kernel
+from pdcal_gui.engine.sample import Sample, per_sample
+
+EXACT_UP_TO = 4096
+_BINS_BY_SHARE = 1024
+_BINS_BY_SCORE = 128
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Ascending keys, and the share of obligors before each, from 0 to 1.
+
+    An `exact` grid is the sample's own distinct scores.
+    """
+
+    keys: Floats
+    cum_shares: Floats
+    shares: Floats
+    exact: bool
+
+
+@per_sample
+def grid_of(sample: Sample) -> Grid:
+    exact = len(sample.keys) <= EXACT_UP_TO
+    if exact:
+        keys, weights = sample.keys, np.diff(sample.cum_obligors)
+    else:
+        edges = bin_edges(sample)
+        parts = in_parallel(
+            lambda p: _gauss_points(sample.keys, sample.cum_obligors, edges[p.start : p.stop + 1]),
+            chunks(len(edges) - 1, 64),
+        )
+        keys, weights = (np.concatenate(column) for column in zip(*parts, strict=True))
+    running = np.concatenate(([0], weights.cumsum()))
+    return Grid(frozen(keys), frozen(running / running[-1]), frozen(weights / running[-1]), exact)
+
+
+def bin_edges(sample: Sample) -> Ints:
+    """Indices that cut the sample into bins, finer in the tails and narrow in score."""
+    keys, n = sample.keys, sample.obligors
+    if len(keys) <= EXACT_UP_TO:
+        return np.arange(len(keys) + 1)
+    reach = ndtri(0.5 / n)
+    shares = ndtr(np.linspace(reach, -reach, _BINS_BY_SHARE))
+    by_share = np.searchsorted(sample.cum_obligors, n * shares, side="right") - 1
+    heavy_ties = by_share[1:][by_share[1:] == by_share[:-1]]
+    by_score = np.searchsorted(keys, np.linspace(keys[0], keys[-1], _BINS_BY_SCORE))
+    return np.unique(np.concatenate(([0, len(keys)], by_share, heavy_ties + 1, by_score)))
+
+
+@kernel
+def _gauss_points(keys: Floats, cum_obligors: Floats, edges: Ints) -> tuple[Floats, Floats]:
+    """Two points in each bin that keep its count, mean, variance and skewness."""
+    points, weights = np.empty(2 * len(edges)), np.empty(2 * len(edges))
+    filled = 0
+    for b in range(len(edges) - 1):
+        start, stop = edges[b], edges[b + 1]
+        count, width = cum_obligors[stop] - cum_obligors[start], keys[stop - 1] - keys[start]
+        if stop - start == 1:
+            points[filled], weights[filled] = keys[start], count
+            filled += 1
+            continue
+        # Moments about the median lose no digits, even where one score holds most of the bin.
+        middle = keys[np.searchsorted(cum_obligors, cum_obligors[start] + count / 2) - 1]
+        m1 = m2 = m3 = 0.0
+        for i in range(start, stop):
+            t = (keys[i] - middle) / width
+            term = (cum_obligors[i + 1] - cum_obligors[i]) * t
+            m1, m2, m3 = m1 + term, m2 + term * t, m3 + term * t * t
+        mean, m2, m3 = m1 / count, m2 / count, m3 / count
+        variance = m2 - mean * mean
+        lean = (m3 - 3 * mean * m2 + 2 * mean**3) / (2 * variance)
+        reach = math.sqrt(lean * lean + variance)
+        for side in (-1.0, 1.0):
+            points[filled] = middle + width * (mean + lean + side * reach)
+            weights[filled] = count * (reach - side * lean) / (2 * reach)
+            filled += 1
+    return points[:filled], weights[:filled]

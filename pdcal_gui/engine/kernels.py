@@ -1,0 +1,56 @@
+"""How kernels are compiled and run.
+
+Kernels are serial and release the GIL. Work is cut into fixed pieces for a thread pool: two
+concurrent `parallel=True` calls abort numba's fallback threading layer, and their sums vary with
+the number of cores.
+"""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from pdcal_gui.engine.progress import checkpoint
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+F = TypeVar("F", bound=Callable[..., Any])
+T = TypeVar("T")
+R = TypeVar("R")
+
+CHUNK = 1 << 20
+
+
+def kernel(function: F) -> F:
+    return numba.njit(function, nogil=True, cache=True, error_model="numpy")
+
+
+def frozen(array: NDArray[Any]) -> NDArray[Any]:
+    """A contiguous read-only view. numba compiles once more for every other kind of array."""
+    view = np.ascontiguousarray(array).view()
+    view.flags.writeable = False
+    return view
+
+
+def chunks(length: int, size: int = CHUNK) -> list[slice]:
+    return [slice(start, min(start + size, length)) for start in range(0, length, size)]
+
+
+def in_parallel(function: Callable[[T], R], pieces: Sequence[T]) -> list[R]:
+    """Map over all cores, in order, with a checkpoint after each piece."""
+    if len(pieces) < 2:
+        return [function(piece) for piece in pieces]
+    pool = ThreadPoolExecutor(min(len(pieces), os.cpu_count() or 1, 8))
+    try:
+        results = []
+        for result in pool.map(function, pieces):
+            results.append(result)
+            checkpoint(fraction=len(results) / len(pieces))
+        return results
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,216 @@
+"""The sample: distinct scores, worst first, with their obligors and defaults."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import wraps
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pdcal_gui.engine.errors import InputError, listing
+from pdcal_gui.engine.grade_order import label_key, order_grades
+from pdcal_gui.engine.kernels import Floats, frozen
+from pdcal_gui.engine.tally import tally
+
+Direction = Literal["better", "worse"]
+R = TypeVar("R")
+
+LARGEST_SCORE = 1e100
+LARGEST_COUNT = 1e12
+
+
+@dataclass(frozen=True)
+class ScoreAxis:
+    """Converts between the user's scores and keys, in which higher is always better.
+
+    Grades are scored 1, 2, 3 … in the order of `grades`.
+    """
+
+    higher_is: Direction
+    grades: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.higher_is not in ("better", "worse"):
+            raise InputError(f"higher_is must be 'better' or 'worse', not {self.higher_is!r}.")
+
+    @property
+    def sign(self) -> float:
+        return 1.0 if self.higher_is == "better" else -1.0
+
+    def keys(self, scores: ArrayLike) -> Floats:
+        values = np.asarray(scores)
+        if self.grades and values.dtype.kind not in "iuf":
+            return self.sign * _positions(values, self.grades)
+        numbers = _numbers(values, "scores")
+        if np.isnan(numbers).any():
+            raise InputError("A score is missing (NaN), so it has no PD.")
+        return self.sign * numbers
+
+    def scores(self, keys: Floats) -> Floats:
+        return self.sign * keys + 0.0
+
+    def label(self, score: float) -> float | str:
+        """An observed score as the user has it."""
+        return self.grades[round(score) - 1] if self.grades else float(score)
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Distinct scores, worst first, with obligors and defaults for each.
+
+    Build one with `from_rows`, `from_counts` or `from_grades`. The counts are kept as running sums
+    from 0, so any range of scores is counted in constant time.
+    """
+
+    axis: ScoreAxis
+    keys: Floats = field(repr=False)
+    cum_obligors: Floats = field(repr=False)
+    cum_defaults: Floats = field(repr=False)
+    _memo: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        for name in ("keys", "cum_obligors", "cum_defaults"):
+            object.__setattr__(self, name, frozen(getattr(self, name)))
+
+    @classmethod
+    def from_rows(
+        cls, score: ArrayLike, default: ArrayLike, higher_is: Direction = "better"
+    ) -> "Sample":
+        """One row for each obligor; `default` is 1 or true for a default."""
+        axis, scores = ScoreAxis(higher_is), _scores(score)
+        given = np.asarray(default)
+        if given.dtype.kind not in "biu":
+            given = _numbers(given, "default flags")
+        _require_length(given, scores, "default flags")
+        flags = given.astype(bool, copy=False)
+        if given is not flags:
+            _refuse(given != flags, given, "A default flag must be 0 or 1")
+        return cls(axis, *tally(scores, flags, axis.sign))
+
+    @classmethod
+    def from_counts(
+        cls,
+        score: ArrayLike,
+        obligors: ArrayLike,
+        defaults: ArrayLike,
+        higher_is: Direction = "better",
+    ) -> "Sample":
+        """Obligors and defaults for each score. A score may repeat or have no obligors."""
+        axis, scores = ScoreAxis(higher_is), _scores(score)
+        size, bad = _counts(obligors, scores, "obligors"), _counts(defaults, scores, "defaults")
+        _refuse(bad > size, bad, "There cannot be more defaults than obligors")
+        if not size.any():
+            raise InputError("The sample has no obligors.")
+        keys, group = np.unique(axis.keys(scores[size > 0]) + 0.0, return_inverse=True)
+        sums = (np.bincount(group + 1, counts[size > 0]).cumsum() for counts in (size, bad))
+        return cls(axis, keys, *sums)
+
+    @classmethod
+    def from_grades(
+        cls,
+        grade: ArrayLike,
+        defaults: ArrayLike,
+        *,
+        obligors: ArrayLike | None = None,
+        order: Sequence[str] | None = None,
+    ) -> "Sample":
+        """Grade labels with default flags or, if `obligors` is given, with counts.
+
+        `order` runs from best to worst. Without it, grades take the agencies' or the natural order.
+        """
+        labels = np.asarray(grade).astype(str)
+        if not labels.size:
+            raise InputError("The sample has no rows.")
+        grades = order_grades(np.unique(labels).tolist(), None if order is None else list(order))
+        positions = _positions(labels, grades)
+        if obligors is None:
+            return cls.from_rows(positions, defaults, "worse").labelled(grades)
+        return cls.from_counts(positions, obligors, defaults, "worse").labelled(grades)
+
+    @property
+    def higher_is(self) -> Direction:
+        return self.axis.higher_is
+
+    @property
+    def obligors(self) -> int:
+        return int(self.cum_obligors[-1])
+
+    @property
+    def defaults(self) -> int:
+        return int(self.cum_defaults[-1])
+
+    @property
+    def default_rate(self) -> float:
+        return self.defaults / self.obligors
+
+    def labelled(self, grades: tuple[str, ...]) -> "Sample":
+        """The same sample, with scores 1, 2, 3 … standing for these grades."""
+        return replace(self, axis=ScoreAxis(self.higher_is, grades))
+
+    def flipped(self) -> "Sample":
+        """The same obligors with the score's direction turned round."""
+        axis = replace(self.axis, higher_is="worse" if self.higher_is == "better" else "better")
+        sums = (cum[-1] - cum[::-1] for cum in (self.cum_obligors, self.cum_defaults))
+        return Sample(axis, 0.0 - self.keys[::-1], *sums)
+
+
+def per_sample(function: Callable[..., R]) -> Callable[..., R]:
+    """Compute `function(sample, *args)` once, and keep it for as long as the sample lives."""
+
+    @wraps(function)
+    def remembered(sample: Sample, *args: object) -> R:
+        key = (function.__module__, function.__name__, args)
+        if key not in sample._memo:
+            sample._memo[key] = function(sample, *args)
+        return sample._memo[key]
+
+    return remembered
+
+
+def _numbers(values: ArrayLike, what: str) -> Floats:
+    try:
+        return np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The {what} must be numbers: {error}.") from None
+
+
+def _scores(values: ArrayLike) -> Floats:
+    scores = _numbers(values, "scores")
+    if scores.ndim != 1:
+        raise InputError("The scores must be a single column.")
+    if not len(scores):
+        raise InputError("The sample has no rows.")
+    if not (scores.min() >= -LARGEST_SCORE and scores.max() <= LARGEST_SCORE):
+        _refuse(~(abs(scores) <= LARGEST_SCORE), scores, "A score must be a number within ±1e100")
+    return scores
+
+
+def _counts(values: ArrayLike, scores: Floats, what: str) -> Floats:
+    counts = _numbers(values, what)
+    _require_length(counts, scores, f"counts of {what}")
+    _refuse(~is_count(counts), counts, f"A count of {what} must be a whole number, 0 or more")
+    return counts
+
+
+def is_count(values: Floats) -> np.ndarray:
+    return (values >= 0) & (values <= LARGEST_COUNT) & (values == np.floor(values))
+
+
+def _require_length(values: np.ndarray, scores: Floats, what: str) -> None:
+    if values.shape != scores.shape:
+        raise InputError(f"There are {len(scores):,} scores but {values.size:,} {what}.")
+
+
+def _refuse(wrong: np.ndarray, values: np.ndarray, rule: str) -> None:
+    if wrong.any():
+        first = int(wrong.argmax())
+        raise InputError(f"{rule}, but entry {first + 1:,} is {values[first]:g}.")
+
+
+def _positions(labels: np.ndarray, grades: tuple[str, ...]) -> Floats:
+    position = {label_key(grade): i + 1.0 for i, grade in enumerate(grades)}
+    distinct, group = np.unique(labels.astype(str), return_inverse=True)
+    if unknown := [label for label in distinct if label_key(label) not in position]:
+        raise InputError(f"{listing(unknown)}: not among the grades {listing(grades)}.")
+    return np.array([position[label_key(label)] for label in distinct])[group]

@@ -1,0 +1,95 @@
+"""The points that plots draw: a few thousand at most, whatever the sample's size."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import betaincinv, ndtr, ndtri
+
+from pdcal_gui.engine.calibration.curve import Curve, bounded, expected_defaults
+from pdcal_gui.engine.grid import bin_edges, grid_of
+from pdcal_gui.engine.kernels import Floats, Ints
+from pdcal_gui.engine.sample import Sample, per_sample
+
+_OWN_BIN_UP_TO = 40
+_BINS = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Ranking:
+    """Running shares from the worst score on. ROC is bad over good, and CAP bad over obligors."""
+
+    obligors: Floats
+    good: Floats
+    bad: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class ObservedRates:
+    """Bins of scores, each at its median, with Clopper–Pearson 95% intervals."""
+
+    scores: Floats
+    obligors: Floats
+    defaults: Floats
+    rates: Floats
+    low: Floats
+    high: Floats
+
+
+def _ranking(obligors: Floats, defaults: Floats) -> Ranking:
+    good = np.maximum.accumulate(obligors - defaults)
+    return Ranking(obligors / obligors[-1], good / good[-1], defaults / defaults[-1])
+
+
+@per_sample
+def observed_ranking(sample: Sample) -> Ranking:
+    edges = bin_edges(sample)
+    return _ranking(sample.cum_obligors[edges], sample.cum_defaults[edges])
+
+
+def implied_ranking(sample: Sample, curve: Curve) -> Ranking:
+    grid = grid_of(sample)
+    pds = bounded(curve.shape.pd_on(grid), curve.floor)
+    return _ranking(grid.cum_shares, expected_defaults(grid, pds))
+
+
+@per_sample
+def shown_scores(sample: Sample) -> Floats:
+    """Every distinct score, worst first, or a selection that includes both ends."""
+    index: Ints = np.unique(np.minimum(bin_edges(sample), len(sample.keys) - 1))
+    return sample.axis.scores(sample.keys[index])
+
+
+def score_span(sample: Sample) -> tuple[float, float]:
+    """The lowest and highest score worth showing: far outliers would squash the rest."""
+    keys = sample.keys
+    low, high = keys[_index_at(sample, np.array([0.02, 0.98]) * sample.obligors)]
+    reach = high - low if high > low and len(keys) > _OWN_BIN_UP_TO else np.inf
+    ends = sample.axis.scores(np.array([max(keys[0], low - reach), min(keys[-1], high + reach)]))
+    return float(ends.min()), float(ends.max())
+
+
+@per_sample
+def observed_rates(sample: Sample) -> ObservedRates:
+    count = len(sample.keys)
+    edges = np.arange(count + 1) if count <= _OWN_BIN_UP_TO else _normal_edges(sample)
+    obligors, defaults = np.diff(sample.cum_obligors[edges]), np.diff(sample.cum_defaults[edges])
+    medians = _index_at(sample, sample.cum_obligors[edges[:-1]] + obligors / 2)
+    good = obligors - defaults
+    low = np.where(defaults > 0, betaincinv(np.maximum(defaults, 1), good + 1, 0.025), 0.0)
+    high = np.where(good > 0, betaincinv(defaults + 1, np.maximum(good, 1), 0.975), 1.0)
+    scores = sample.axis.scores(sample.keys[medians])
+    return ObservedRates(scores, obligors, defaults, defaults / obligors, low, high)
+
+
+def _normal_edges(sample: Sample) -> Ints:
+    """Bins that would be equally wide for normal scores, and fewer where defaults are few."""
+    n = sample.obligors
+    bins = int(np.clip(np.sqrt(min(sample.defaults, n - sample.defaults)), 6, _BINS))
+    reach = ndtri(min(max(50 / n, 0.0005), 1 / bins))
+    inner = _index_at(sample, n * ndtr(np.linspace(reach, -reach, bins - 1))) + 1
+    return np.unique(np.concatenate(([0, len(sample.keys)], inner)))
+
+
+def _index_at(sample: Sample, obligors: Floats) -> Ints:
+    """The score held by the obligor at each of these positions."""
+    return np.searchsorted(sample.cum_obligors, obligors) - 1

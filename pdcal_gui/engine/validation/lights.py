@@ -1,0 +1,176 @@
+"""Obligors into grades, a light for each grade, and the verdict on the scale."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from pdcal_gui.engine.calibration.curve import Curve
+from pdcal_gui.engine.errors import InputError, counted, listing, look_up, require_fraction
+from pdcal_gui.engine.kernels import Floats, Ints, chunks, in_parallel
+from pdcal_gui.engine.sample import Sample
+from pdcal_gui.engine.scale import MasterScale
+from pdcal_gui.engine.validation.grade_tests import GRADE_TESTS
+
+Light = Literal["green", "yellow", "red"]
+LIGHTS: tuple[Light, ...] = ("green", "yellow", "red")
+GRADE_PDS = {"scale": "The scale's PD", "mean": "Mean calibrated PD"}
+
+
+@dataclass(frozen=True)
+class Rules:
+    """How grades are tested, and how many failures the scale may have."""
+
+    test: str = "binomial"
+    grade_pd: str = "scale"
+    yellow_level: float = 0.05
+    red_level: float = 0.01
+    most_yellow: int = 2
+    red_grades: int = 3
+    failing_grades: int = 5
+
+    def __post_init__(self) -> None:
+        look_up(GRADE_TESTS, self.test, "test")
+        look_up(GRADE_PDS, self.grade_pd, "grade PD")
+        require_fraction(self.yellow_level, "The yellow level")
+        require_fraction(self.red_level, "The red level")
+        if not self.red_level <= self.yellow_level <= 0.5:
+            raise InputError("The red level must not exceed the yellow level, nor that 50%.")
+        if not (self.red_grades >= 1 and 0 <= self.most_yellow < self.failing_grades):
+            raise InputError(
+                "A red verdict must need at least one red grade, and more failing grades than a "
+                "green verdict allows."
+            )
+
+    def lights(self, obligors: Floats, defaults: Floats, pds: Floats) -> Ints:
+        """0 green, 1 yellow, 2 red, for grades that have obligors."""
+        rejects = GRADE_TESTS[self.test].rejects
+        yellow = rejects(obligors, defaults, pds, self.yellow_level)
+        return yellow.astype(np.int64) + rejects(obligors, defaults, pds, self.red_level)
+
+    def verdict(self, yellow: int, red: int) -> Light:
+        if red >= self.red_grades or yellow + red >= self.failing_grades:
+            return "red"
+        return "green" if red == 0 and yellow <= self.most_yellow else "yellow"
+
+
+@dataclass(frozen=True)
+class GradeResult:
+    """One grade. What an empty grade does not have is None."""
+
+    name: str
+    pd: float | None
+    obligors: int = 0
+    defaults: int = 0
+    default_rate: float | None = None
+    best_score: float | str | None = None
+    worst_score: float | str | None = None
+    yellow_from: int | None = None
+    red_from: int | None = None
+    p_value: float | None = None
+    light: Light | None = None
+
+
+@dataclass(frozen=True)
+class TrafficLights:
+    """`grades` run from best to worst."""
+
+    verdict: Light
+    reason: str
+    grades: tuple[GradeResult, ...]
+
+
+def traffic_lights(
+    sample: Sample,
+    curve: Curve,
+    scale: MasterScale,
+    test: str = "binomial",
+    **rules: str | float,
+) -> TrafficLights:
+    """Test each grade of the scale. `rules` are the other fields of `Rules`, by name."""
+    return judge(sample, curve, scale, Rules(test, **rules))  # type: ignore[arg-type]
+
+
+def judge(sample: Sample, curve: Curve, scale: MasterScale, rules: Rules) -> TrafficLights:
+    if curve.axis != sample.axis:
+        raise InputError("The curve was fitted to scores with another direction or other grades.")
+    cuts = grade_cuts(sample, curve.pd_at_keys, scale)
+    held = np.flatnonzero(cuts[:-1] > cuts[1:])
+    starts, stops = cuts[held + 1], cuts[held]
+    obligors = sample.cum_obligors[stops] - sample.cum_obligors[starts]
+    defaults = sample.cum_defaults[stops] - sample.cum_defaults[starts]
+    own = [scale.grades[row].pd if rules.grade_pd == "scale" else None for row in held]
+    pds = np.array(
+        [pd or _mean_pd(sample, curve, a, b) for pd, a, b in zip(own, starts, stops, strict=True)]
+    )
+
+    test = GRADE_TESTS[rules.test]
+    lights, p_values = rules.lights(obligors, defaults, pds), test.p_value(obligors, defaults, pds)
+    yellow_from = test.critical_count(obligors, pds, rules.yellow_level)
+    red_from = test.critical_count(obligors, pds, rules.red_level)
+    best, worst = (sample.axis.scores(sample.keys[ends]) for ends in (stops - 1, starts))
+    grades = [
+        GradeResult(g.name, g.pd if rules.grade_pd == "scale" else None) for g in scale.grades
+    ]
+    for i, row in enumerate(held):
+        grades[row] = GradeResult(
+            name=grades[row].name,
+            pd=float(pds[i]),
+            obligors=int(obligors[i]),
+            defaults=int(defaults[i]),
+            default_rate=float(defaults[i] / obligors[i]),
+            best_score=sample.axis.label(best[i]),
+            worst_score=sample.axis.label(worst[i]),
+            yellow_from=int(yellow_from[i]),
+            red_from=int(red_from[i]),
+            p_value=float(p_values[i]),
+            light=LIGHTS[lights[i]],
+        )
+    verdict = rules.verdict(int((lights == 1).sum()), int((lights == 2).sum()))
+    return TrafficLights(verdict, _reason(grades, verdict, rules), tuple(grades))
+
+
+def grade_cuts(sample: Sample, pd_at: Callable[[Floats], Floats], scale: MasterScale) -> Ints:
+    """Indices into the sample: grade i holds the scores from cuts[i + 1] up to cuts[i].
+
+    The curve is monotone, so each bound is found by search, and the counts are exact at any size.
+    """
+    uppers = np.array(scale.uppers)[:, None]
+    rows = np.arange(len(uppers))
+    above, within = np.full(len(uppers), -1), np.full(len(uppers), len(sample.keys))
+    while (within - above > 1).any():
+        probes = above[:, None] + (within - above)[:, None] * np.arange(33) // 32
+        inner = probes[:, 1:-1]
+        pds = pd_at(sample.keys[np.maximum(inner, 0).ravel()]).reshape(inner.shape)
+        higher = ((pds > uppers) | (inner == above[:, None])).sum(axis=1)
+        above, within = probes[rows, higher], probes[rows, higher + 1]
+    return np.concatenate(([len(sample.keys)], within))
+
+
+def _mean_pd(sample: Sample, curve: Curve, start: int, stop: int) -> float:
+    keys, cum = sample.keys[start:stop], sample.cum_obligors[start : stop + 1]
+    sums = in_parallel(
+        lambda p: (curve.pd_at_keys(keys[p]) * np.diff(cum[p.start : p.stop + 1])).sum(),
+        chunks(len(keys), 1 << 17),
+    )
+    return float(sum(sums) / (cum[-1] - cum[0]))
+
+
+def _reason(grades: list[GradeResult], verdict: Light, rules: Rules) -> str:
+    named = {light: [g.name for g in grades if g.light == light] for light in LIGHTS}
+    tested = sum(map(len, named.values()))
+    if len(named["green"]) == tested:
+        return f"Every grade with obligors is green ({tested} of {len(grades)})."
+    found = " and ".join(
+        f"{counted(len(named[light]), f'{light} grade')} ({listing(named[light], 6)})"
+        for light in LIGHTS[:0:-1]
+        if named[light]
+    )
+    if verdict != "red":
+        rule = f"Green allows no red grade and at most {rules.most_yellow} yellow"
+    elif len(named["red"]) >= rules.red_grades:
+        rule = f"A scale is red from {counted(rules.red_grades, 'red grade')}"
+    else:
+        rule = f"A scale is red from {counted(rules.failing_grades, 'grade')} not green"
+    return f"{found}. {rule}."
