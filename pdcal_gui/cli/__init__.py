@@ -1,0 +1,1 @@
+"""The same studies without a window."""

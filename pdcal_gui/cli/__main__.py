@@ -1,0 +1,3 @@
+from pdcal_gui.cli.main import main
+
+raise SystemExit(main())

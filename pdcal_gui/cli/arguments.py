@@ -1,0 +1,94 @@
+"""The options that commands share, and the study that they describe."""
+
+import argparse
+from pathlib import Path
+
+from pdcal_gui.engine.calibration.method import Options
+from pdcal_gui.engine.calibration.registry import methods
+from pdcal_gui.engine.scale import PRESETS
+from pdcal_gui.engine.validation.grade_tests import GRADE_TESTS
+from pdcal_gui.engine.validation.lights import GRADE_PDS, Rules
+from pdcal_gui.files.numbers import parse_number
+from pdcal_gui.files.scale_file import scale_named
+from pdcal_gui.study.dataset import Roles, Source
+from pdcal_gui.study.study import DEFAULT_METHOD, DEFAULT_SCALE, Study
+
+
+def fraction(text: str) -> float:
+    """0.05 or 5%."""
+    value = parse_number(text, "," if "," in text else ".")
+    if value is None:
+        raise ValueError(text)
+    return value
+
+
+def add_reading(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="a workbook or a CSV file")
+    add = parser.add_argument_group("reading (what is left out is detected)").add_argument
+    add("--sheet", metavar="NAME")
+    add("--score", metavar="COLUMN", help="scores or grades")
+    add("--default", metavar="COLUMN", help="default flags or, with --obligors, default counts")
+    add("--obligors", metavar="COLUMN", help="obligor counts, if a row is not one obligor")
+    add("--higher-is", choices=("better", "worse"))
+    add("--default-value", action="append", default=[], metavar="V", help="means default; repeats")
+    add("--missing", action="append", default=[], metavar="CODE", help="means no value; repeats")
+    add("--grade-order", default="", metavar="A,B,...", help="from best to worst")
+    add("--header-row", type=int, metavar="N", help="0 if there is none")
+    add("--separator", metavar="C", help="one character, or 'tab'")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="'.' or ','")
+    add("--encoding", metavar="NAME", help="such as utf-8 or cp1251")
+
+
+def add_calibration(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("calibration").add_argument
+    add("--method", default=DEFAULT_METHOD, metavar="ID", help=", ".join(m.id for m in methods()))
+    add("--target-pd", type=fraction, metavar="X", help="0.05 or 5%%; else the default rate")
+    add("--target-ar", type=fraction, metavar="X", help="for methods with a free AR")
+    add("--floor", type=fraction, default=0.0, metavar="X", help="the lowest PD of any obligor")
+    add("--stepwise", action="store_true", help="LAR and RAR by the paper's sums")
+    add = parser.add_argument_group("traffic lights").add_argument
+    add("--scale", default=DEFAULT_SCALE, metavar="PRESET|FILE", help=", ".join(PRESETS))
+    add("--test", default=Rules.test, metavar="ID", help=", ".join(GRADE_TESTS))
+    add("--grade-pd", default=Rules.grade_pd, choices=GRADE_PDS, help="what a grade is tested at")
+    add("--yellow-level", type=fraction, default=Rules.yellow_level, metavar="X", help="0.05")
+    add("--red-level", type=fraction, default=Rules.red_level, metavar="X", help="0.01")
+
+
+def add_output(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("output").add_argument
+    add("--out", type=Path, action="append", default=[], metavar="FILE", help=".xlsx, .csv, .json")
+    add("--json", action="store_true", help="print one JSON object in place of the tables")
+
+
+def source_of(args: argparse.Namespace) -> Source:
+    separator = "\t" if args.separator in ("tab", "\\t") else args.separator
+    return Source(
+        args.file,
+        sheet=args.sheet,
+        header_row=args.header_row,
+        separator=separator,
+        encoding=args.encoding,
+    )
+
+
+def roles_of(args: argparse.Namespace) -> Roles:
+    return Roles(
+        score=args.score,
+        default=args.default,
+        obligors=args.obligors,
+        higher_is=args.higher_is,
+        default_values=tuple(args.default_value),
+        missing=tuple(args.missing),
+        grade_order=tuple(filter(None, map(str.strip, args.grade_order.split(",")))),
+        decimal=args.decimal,
+    )
+
+
+def settings_of(args: argparse.Namespace) -> Study:
+    return Study(
+        method=args.method,
+        target_pd=args.target_pd,
+        options=Options(args.target_ar, args.floor, args.stepwise),
+        scale=scale_named(args.scale),
+        rules=Rules(args.test, args.grade_pd, args.yellow_level, args.red_level),
+    )

@@ -1,0 +1,93 @@
+"""The `pdcal` command. It exits with 0 when the job ran, whatever the verdict, and else with 2."""
+
+import argparse
+import io
+import json
+import os
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from pdcal_gui.cli import arguments
+from pdcal_gui.cli.terminal import result_text, table_text
+from pdcal_gui.engine.calibration.registry import methods
+from pdcal_gui.engine.errors import PdcalError
+from pdcal_gui.engine.synthetic import DEMOS
+from pdcal_gui.files.dataset_reader import load
+from pdcal_gui.files.disk import refuse_overwriting
+from pdcal_gui.files.export import export, require_exportable, result_json
+from pdcal_gui.study.dataset import Roles, Source
+from pdcal_gui.study.results import Evaluator
+from pdcal_gui.study.tables import Column, Table
+from pdcal_gui.version import __version__
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a pipe on Windows has a narrow code page
+    args = _parser().parse_args(argv)
+    try:
+        print(args.run(args), flush=True)
+    except PdcalError as error:
+        print(f"pdcal: {error}", file=sys.stderr)
+        return 2
+    except BrokenPipeError:  # the reader has seen enough, as `head` does
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="pdcal", description="Turn credit scores into PDs, and test them.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=f"PDCal {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, run: object) -> argparse.ArgumentParser:
+        # An abbreviation that works today could become ambiguous with the next option.
+        added = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        added.set_defaults(run=run)
+        return added
+
+    calibrate = command("calibrate", "Fit a PD curve and test the scale.", _calibrate_file)
+    arguments.add_reading(calibrate)
+    demo = command("demo", "Calibrate a synthetic portfolio.", _calibrate_demo)
+    demo.add_argument("name", nargs="?", default="consumer", choices=DEMOS)
+    for each in (calibrate, demo):
+        arguments.add_calibration(each)
+        arguments.add_output(each)
+    listed = command("methods", "List the calibration methods.", _methods)
+    listed.add_argument("--json", action="store_true", help="print one JSON object")
+    return parser
+
+
+def _calibrate_file(args: argparse.Namespace) -> str:
+    return _calibrate(args, arguments.source_of(args), arguments.roles_of(args))
+
+
+def _calibrate_demo(args: argparse.Namespace) -> str:
+    return _calibrate(args, Source(demo=args.name), Roles())
+
+
+def _calibrate(args: argparse.Namespace, source: Source, roles: Roles) -> str:
+    settings = arguments.settings_of(args)
+    for path in args.out:
+        require_exportable(path)
+        refuse_overwriting(path, [source.path, Path(args.scale)])
+    results = Evaluator().results(replace(settings, data=load(source, roles)))
+    for path in args.out:
+        export(results, path)
+    if args.json:
+        return result_json(results)
+    return "\n".join([result_text(results), *(f"Saved {path}" for path in args.out)])
+
+
+def _methods(args: argparse.Namespace) -> str:
+    keys = ("id", "name", "summary", "source")
+    entries = [{key: getattr(method, key) for key in keys} for method in methods()]
+    if args.json:
+        return json.dumps({"methods": entries}, indent=2)
+    rows = tuple((entry["id"], entry["summary"]) for entry in entries)
+    return table_text(Table("Methods", (Column("Id"), Column("What it is good for")), rows))

@@ -1,0 +1,1 @@
+"""Tables in; workbooks, scales and JSON out."""

@@ -1,0 +1,135 @@
+"""Opens a source as a table: the right sheet, with named columns."""
+
+import gzip
+import zlib
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+from pdcal_gui.engine.errors import InputError, listing, look_up
+from pdcal_gui.engine.progress import checkpoint
+from pdcal_gui.engine.synthetic import DEMOS
+from pdcal_gui.files import vocabulary as words
+from pdcal_gui.files.disk import read_bytes
+from pdcal_gui.files.excel_reader import Workbook, is_workbook
+from pdcal_gui.files.header import Header, find_header
+from pdcal_gui.files.sheet import Sheet
+from pdcal_gui.files.text_reader import read_text
+from pdcal_gui.study.dataset import Preview, Source
+
+TABLE_PATTERNS = "*.xlsx *.xlsm *.xlsb *.xls *.ods *.csv *.tsv *.txt *.gz"
+
+
+@dataclass(frozen=True, eq=False)
+class InputTable:
+    source: Source
+    sheet: Sheet
+    header: Header
+    sheets: tuple[str, ...] = ()
+
+    @property
+    def preview(self) -> Preview:
+        sheet, header = self.sheet, self.header
+        rows = tuple(
+            tuple(row[i] for i in header.columns.values()) for row in sheet.head[header.body :]
+        )
+        return Preview(
+            tuple(header.columns), rows, header.body + 1, header.row,
+            self.sheets, sheet.name, sheet.separator, sheet.encoding,
+        )  # fmt: skip
+
+    def column(self, name: str) -> str:
+        """The column of this name, whatever its case, spaces or underscores."""
+        names = list(self.header.columns)
+        if name in names:
+            return name
+        key = words.name_key(name)
+        for same in (
+            [
+                n
+                for n in names
+                if key and words.name_key(n).replace(" ", "") == key.replace(" ", "")
+            ],
+            [n for n in names if words.name_key(n).startswith(f"{key} column ")],
+        ):
+            if len(same) == 1:
+                return same[0]
+            if same:
+                raise InputError(f"More than one column is named '{name}'. Choose {listing(same)}.")
+        close = get_close_matches(name, names, 1)
+        raise InputError(
+            f"{self.source.name} has no column '{name}'. "
+            + (f"Is it '{close[0]}'? " if close else "")
+            + f"Its columns are {listing(names, 12)}."
+        )
+
+    def values(self, name: str) -> list[str]:
+        """The first filled cells of a column."""
+        column = (row[self.header.columns[name]] for row in self.sheet.head[self.header.body :])
+        return [cell for cell in column if not words.is_missing(cell)]
+
+
+def open_table(source: Source, wanted: tuple[str, ...] = ()) -> InputTable:
+    """Unless the source names a sheet, it is the one with the `wanted` or the usual columns."""
+    if source.demo:
+        lines = zip(*look_up(DEMOS, source.demo, "demo").counts(), strict=True)
+        data = "\n".join(
+            ["score,obligors,defaults", *(",".join(map(str, x)) for x in lines)]
+        ).encode()
+    elif source.path:
+        checkpoint(f"Reading {source.name}")
+        data = _unzipped(read_bytes(source.path), source.name)
+    else:
+        data = (source.pasted or "").encode()
+    if is_workbook(data):
+        return _best_sheet(source, Workbook(data, source.name), wanted)
+    if source.path and source.path.suffix.lower() in (".xlsx", ".xlsm", ".xlsb", ".ods"):
+        raise InputError(f"{source.name} is damaged, or is not a workbook.")
+    return _table(source, read_text(data, source.name, source.separator, source.encoding))
+
+
+def _unzipped(data: bytes, name: str) -> bytes:
+    try:
+        return gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
+    except (OSError, EOFError, zlib.error):
+        raise InputError(f"{name} is damaged: it cannot be unpacked.") from None
+
+
+def _table(source: Source, sheet: Sheet, sheets: tuple[str, ...] = ()) -> InputTable:
+    if not any(map(any, sheet.head)):
+        raise InputError(
+            f"{f'Sheet {sheet.name} of ' if sheet.name else ''}{source.name} is empty."
+        )
+    return InputTable(source, sheet, find_header(sheet.head, source.header_row), sheets)
+
+
+def _best_sheet(source: Source, book: Workbook, wanted: tuple[str, ...]) -> InputTable:
+    if source.sheet is not None:
+        same = (name for name in book.sheets if name.casefold() == source.sheet.casefold())
+        if (name := next(same, None)) is None:
+            choices = listing(book.sheets, 12)
+            raise InputError(f"{source.name} has no sheet '{source.sheet}'. It has {choices}.")
+        return _table(source, book.sheet(name)[0], book.sheets)
+
+    ranked, failure = [], InputError(f"{source.name} is empty.")
+    for name in book.sheets:
+        checkpoint()
+        try:
+            sheet, visible = book.sheet(name)
+            table = _table(source, sheet, book.sheets)
+        except InputError as error:  # a chart or an empty sheet, which another may make up for
+            failure = error
+            continue
+        names = list(table.header.columns)
+        keys = {words.name_key(name) for name in names}
+        found = [words.name_key(name) in keys for name in wanted] or [
+            bool(words.columns_for(role, names)) for role in ("score", "default")
+        ]
+        has_numbers = any(
+            words.is_numeric(v) or words.is_flag(v) for n in names for v in table.values(n)
+        )
+        if visible and all(found) and has_numbers:
+            return table
+        ranked.append(((visible, has_numbers, sum(found), len(sheet.head) * len(names)), table))
+    if not ranked:
+        raise failure
+    return max(ranked, key=lambda entry: entry[0])[1]

@@ -1,0 +1,164 @@
+"""The result workbook, and a scale's own."""
+
+import io
+import math
+from typing import Any
+
+import xlsxwriter
+
+from pdcal_gui.engine.scale import MasterScale
+from pdcal_gui.study import views
+from pdcal_gui.study.results import Results
+from pdcal_gui.study.tables import Figure, Table, percent_decimals
+from pdcal_gui.version import __version__
+
+RESULT_FORMAT = 1
+SCALE_FORMAT = 1
+
+_INK = "#1F3A5F"
+_LIGHTS = {
+    "green": {"bg_color": "#D5EFDD", "font_color": "#14602E"},
+    "yellow": {"bg_color": "#FFF0C2", "font_color": "#7A5600"},
+    "red": {"bg_color": "#FBD9D7", "font_color": "#A11A12"},
+}
+_NUMBER_FORMATS = {"count": "#,##0", "ratio": "0.0000", "p_value": "0.0000"}
+_SUMMARY_WIDTHS = (26, 14, 14, 14, 14, 14)
+
+
+def scale_title() -> str:
+    return f"PDCal master scale (format {SCALE_FORMAT})"
+
+
+def result_workbook(results: Results) -> bytes:
+    book = _Book(f"PDCal result {RESULT_FORMAT}")
+    _summary(book, results)
+    book.table_sheet("Grades", views.grade_table(results))
+    book.table_sheet("Scale", views.scale_table(results.study.scale), scale_title())
+    book.table_sheet("Curve", views.curve_table(results))
+    return book.finish()
+
+
+def scale_workbook(scale: MasterScale) -> bytes:
+    book = _Book(f"PDCal scale {SCALE_FORMAT}")
+    book.table_sheet("Scale", views.scale_table(scale), scale_title())
+    return book.finish()
+
+
+class _Book:
+    def __init__(self, format_name: str) -> None:
+        self._buffer = io.BytesIO()
+        self._book = xlsxwriter.Workbook(self._buffer, {"in_memory": True})
+        self._book.set_custom_property("PDCal format", format_name)
+        self._book.set_custom_property("PDCal version", __version__)
+        self._styles: dict[Any, Any] = {}
+
+    def finish(self) -> bytes:
+        self._book.close()
+        return self._buffer.getvalue()
+
+    def style(self, **properties: object) -> Any:
+        key = tuple(sorted(properties.items()))
+        if key not in self._styles:
+            self._styles[key] = self._book.add_format({"valign": "top", **properties})
+        return self._styles[key]
+
+    def sheet(self, name: str, title: str) -> Any:
+        sheet = self._book.add_worksheet(name)
+        sheet.hide_gridlines(2)
+        sheet.set_paper(9)
+        sheet.fit_to_pages(1, 0)
+        sheet.set_footer("&L&A&RPage &P of &N")
+        sheet.write_string(0, 0, title, self.style(bold=True, font_size=15, font_color=_INK))
+        return sheet
+
+    def table_sheet(self, name: str, table: Table, title: str | None = None) -> None:
+        sheet = self.sheet(name, title or table.title)
+        if table.note:
+            sheet.write_string(1, 0, table.note, self.style(font_color="#555555"))
+        self.table(sheet, 3, table)
+        sheet.freeze_panes(4, 0)
+        sheet.repeat_rows(3)
+        if len(table.columns) > 6:
+            sheet.set_landscape()
+        cells = table.cells()
+        for i, column in enumerate(table.columns):
+            longest = max(len(column.label), *(len(row[i].text) for row in cells))
+            sheet.set_column(i, i, min(max(longest + 3, 11), 50))
+
+    def table(self, sheet: Any, top: int, table: Table) -> None:
+        for i, column in enumerate(table.columns):
+            style = self.style(
+                bold=True, bg_color=_INK, font_color="white", **_aligned(column.kind)
+            )
+            sheet.write_string(top, i, column.label, style)
+        for row, cells in enumerate(table.cells(), top + 1):
+            for i, cell in enumerate(cells):
+                self.cell(sheet, row, i, cell, bottom=1, bottom_color="#E0E4EA")
+
+    def cell(self, sheet: Any, row: int, column: int, cell: Figure, **style: object) -> None:
+        """Text is always written as a string, so that a name such as =1+1 stays text."""
+        style = _aligned(cell.kind) | style
+        if cell.value is None:
+            sheet.write_blank(row, column, None, self.style(**style))
+        elif isinstance(cell.value, str) or not math.isfinite(cell.value):
+            colours = _LIGHTS[str(cell.value)] if cell.kind == "light" else {}
+            sheet.write_string(row, column, cell.text, self.style(**style, **colours))
+        else:
+            shown = _NUMBER_FORMATS.get(cell.kind, "General")
+            if cell.kind == "percent":
+                shown = f"0.{'0' * percent_decimals(cell.value)}%"
+            sheet.write_number(row, column, cell.value, self.style(num_format=shown, **style))
+
+
+def _aligned(kind: str) -> dict[str, object]:
+    if kind == "light":
+        return {"align": "left", "indent": 1}
+    return {"align": "left" if kind == "text" else "right"}
+
+
+def _summary(book: _Book, results: Results) -> None:
+    chosen, lights = results.complete()
+    sheet = book.sheet("Summary", "PD calibration")
+    last = len(_SUMMARY_WIDTHS) - 1
+    for i, width in enumerate(_SUMMARY_WIDTHS):
+        sheet.set_column(i, i, width)
+
+    def paragraph(row: int, first: int, text: str, **style: object) -> None:
+        wrapped = book.style(text_wrap=True, **style)
+        sheet.merge_range(row, first, row, last, "", wrapped)
+        sheet.write_string(row, first, text, wrapped)
+        sheet.set_row(row, 15 * max(math.ceil(len(text) / sum(_SUMMARY_WIDTHS[first:])), 1))
+
+    def heading(row: int, text: str) -> int:
+        paragraph(row + 1, 0, text, bold=True, font_color=_INK, bottom=2, bottom_color=_INK)
+        return row + 2
+
+    paragraph(1, 0, f"PDCal {__version__}, result format {RESULT_FORMAT}", font_color="#555555")
+    sheet.write_string(3, 0, "Verdict", book.style(bold=True))
+    book.cell(sheet, 3, 1, Figure("Verdict", lights.verdict, "light"), bold=True)
+    paragraph(4, 1, lights.reason)
+    row = 5
+    if results.notices:
+        row = heading(row, "Notices")
+        for notice in results.notices:
+            paragraph(row, 0, notice)
+            row += 1
+    for table in (
+        views.data_table(results),
+        views.discrimination_table(results),
+        views.settings_table(results),
+        views.parameter_table(chosen),
+    ):
+        row = heading(row, table.title)
+        for _, figure in table.cells():
+            sheet.write_string(row, 0, figure.label, book.style())
+            if figure.kind == "text":
+                paragraph(row, 1, figure.text)
+            else:
+                book.cell(sheet, row, 1, figure, align="left")
+                paragraph(row, 2, figure.tip, font_color="#555555", font_size=9)
+            row += 1
+    for table in (views.residual_table(results, chosen), views.fit_table(results)):
+        row = heading(row, table.title)
+        book.table(sheet, row, table)
+        row += len(table.rows) + 1

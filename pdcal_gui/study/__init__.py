@@ -1,0 +1,1 @@
+"""The document: data, settings, undoable edits and results."""

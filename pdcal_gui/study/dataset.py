@@ -1,0 +1,113 @@
+"""Where a study's data came from, how it was read, and the sample that it gave."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from pdcal_gui.engine.errors import listing, percent
+from pdcal_gui.engine.sample import Direction, Sample
+from pdcal_gui.engine.synthetic import DEMOS
+
+DecimalMark = Literal[".", ","]
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file, a demo or pasted cells. What is left as None is detected."""
+
+    path: Path | None = None
+    demo: str | None = None
+    pasted: str | None = field(default=None, repr=False)
+    sheet: str | None = None
+    header_row: int | None = None  # counted from 1; 0 says that there is no header
+    separator: str | None = None
+    encoding: str | None = None
+
+    @property
+    def name(self) -> str:
+        if self.demo:
+            return DEMOS[self.demo].name
+        return self.path.name if self.path else "Pasted cells"
+
+
+@dataclass(frozen=True)
+class Roles:
+    """What the columns mean. With `obligors`, `default` holds counts and not flags."""
+
+    score: str | None = None
+    default: str | None = None
+    obligors: str | None = None
+    higher_is: Direction | None = None
+    default_values: tuple[str, ...] = ()
+    missing: tuple[str, ...] = ()
+    grade_order: tuple[str, ...] = ()
+    decimal: DecimalMark | None = None
+
+
+@dataclass(frozen=True)
+class Preview:
+    """The top of a table as text, and the layout that was found. Rows are numbered as in Excel."""
+
+    columns: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    first_row: int
+    header_row: int
+    sheets: tuple[str, ...] = ()
+    sheet: str | None = None
+    separator: str | None = None
+    encoding: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    source: Source
+    roles: Roles
+    preview: Preview
+    sample: Sample
+    skipped: int = 0
+    notices: tuple[str, ...] = ()
+
+    @property
+    def direction(self) -> str:
+        """The score's direction in words."""
+        axis = self.sample.axis
+        if not axis.grades:
+            return f"A higher score is {axis.higher_is}"
+        best_first = axis.grades if axis.higher_is == "worse" else axis.grades[::-1]
+        return f"Best to worst: {', '.join(best_first)}"
+
+
+def doubts(sample: Sample) -> list[str]:
+    """Signs that the data may not mean what it was read as."""
+    found = []
+    if sample.default_rate > 0.5:
+        found.append(
+            f"{percent(sample.default_rate)} of obligors are defaults. Check which value marks one."
+        )
+    if sample.axis.grades:
+        return found + _inversions(sample)
+    for end, neighbour in ((0, 1), (-1, -2)) if len(sample.keys) > 10 else ():
+        score, near = sample.axis.scores(sample.keys[[end, neighbour]])
+        rest = abs(sample.keys[-2] - sample.keys[1])
+        if set(f"{abs(score):g}") == {"9"} and abs(score - near) > rest / 4:
+            found.append(
+                f"The score {score:g} lies far from the rest. If it means 'no score', name it as "
+                "a missing-value code."
+            )
+    return found
+
+
+def _inversions(sample: Sample) -> list[str]:
+    """Grades whose default rate is above the next worse grade's, beyond chance at 1%."""
+    n, d = np.diff(sample.cum_obligors), np.diff(sample.cum_defaults)
+    pooled = (d[1:] + d[:-1]) / (n[1:] + n[:-1])
+    error = np.sqrt(pooled * (1 - pooled) * (1 / n[1:] + 1 / n[:-1]))
+    names = [sample.axis.label(score) for score in sample.axis.scores(sample.keys)]
+    pairs = [
+        f"{names[i + 1]} above {names[i]}" for i in np.flatnonzero(np.diff(d / n) > 2.33 * error)
+    ]
+    if not pairs:
+        return []
+    return [f"The default rates contradict the order of the grades: {listing(pairs[::-1], 4)}."]

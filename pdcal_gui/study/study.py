@@ -1,0 +1,72 @@
+"""A study is data plus settings. It is immutable, so undo is a list of earlier studies."""
+
+from dataclasses import dataclass, field
+
+from pdcal_gui.engine.calibration.method import Options, require_target_pd
+from pdcal_gui.engine.calibration.registry import method_named
+from pdcal_gui.engine.scale import MasterScale
+from pdcal_gui.engine.validation.lights import Rules
+from pdcal_gui.study.dataset import Dataset
+
+DEFAULT_METHOD = "logistic"
+DEFAULT_SCALE = "geometric-20"
+
+_MOST_SCORES_KEPT = 60_000_000  # about 1.5 GB of samples held only for undo
+
+
+@dataclass(frozen=True)
+class Study:
+    """A `target_pd` of None means the observed default rate."""
+
+    data: Dataset | None = None
+    method: str = DEFAULT_METHOD
+    overlays: frozenset[str] = frozenset()
+    target_pd: float | None = None
+    options: Options = field(default_factory=Options)
+    scale: MasterScale = field(default_factory=lambda: MasterScale.preset(DEFAULT_SCALE))
+    rules: Rules = field(default_factory=Rules)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "method", method_named(self.method).id)
+        if self.target_pd is not None:
+            require_target_pd(self.target_pd)
+
+
+class History:
+    """The present study, and the named edits that led to it."""
+
+    def __init__(self) -> None:
+        self._steps = [("", Study())]
+        self._at = 0
+
+    @property
+    def study(self) -> Study:
+        return self._steps[self._at][1]
+
+    @property
+    def undo_label(self) -> str | None:
+        return self._steps[self._at][0] if self._at else None
+
+    @property
+    def redo_label(self) -> str | None:
+        return self._steps[self._at + 1][0] if self._at + 1 < len(self._steps) else None
+
+    def record(self, label: str, study: Study) -> bool:
+        """Make this the present study. False if it already is."""
+        if study == self.study:
+            return False
+        self._steps[self._at + 1 :] = [(label, study)]
+        while self._older_scores() > _MOST_SCORES_KEPT:
+            del self._steps[0]
+        self._at = len(self._steps) - 1
+        return True
+
+    def undo(self) -> None:
+        self._at = max(self._at - 1, 0)
+
+    def redo(self) -> None:
+        self._at = min(self._at + 1, len(self._steps) - 1)
+
+    def _older_scores(self) -> int:
+        older = {study.data for _, study in self._steps} - {self._steps[-1][1].data}
+        return sum(len(data.sample.keys) for data in older if data)

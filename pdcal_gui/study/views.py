@@ -1,0 +1,197 @@
+"""What each result shows: its figures, columns and definitions."""
+
+import numpy as np
+
+from pdcal_gui.engine.calibration.registry import method_named
+from pdcal_gui.engine.errors import percent
+from pdcal_gui.engine.scale import MasterScale
+from pdcal_gui.engine.validation.grade_tests import GRADE_TESTS
+from pdcal_gui.engine.validation.lights import GRADE_PDS
+from pdcal_gui.study.results import Calibration, Results
+from pdcal_gui.study.tables import Column, Figure, Table, figure_table
+
+AR_TIP = "Accuracy ratio (Gini) = 2·AUC − 1. 0 is chance and 1 is perfect."
+LAR_TIP = "Left accuracy ratio: how well the score finds bad borrowers."
+RAR_TIP = "Right accuracy ratio: how well the score finds good borrowers."
+TARGET_TIP = "The portfolio PD (central tendency) to which the curve averages."
+
+SCALE_COLUMNS = (
+    Column("Grade", tip="Grades run from best to worst."),
+    Column("Lower bound", "percent", "The grade holds PDs above this, where the last one ends."),
+    Column("Upper bound", "percent", "The grade holds PDs up to and including this."),
+    Column("PD", "percent", "The grade's PD. If blank, the mean calibrated PD of its obligors."),
+)
+
+_GRADE_COLUMNS = {
+    "name": Column("Grade", tip="Grades run from best to worst."),
+    "best_score": Column("Best score", "number", "The best score observed in the grade."),
+    "worst_score": Column("Worst score", "number", "The worst score observed in the grade."),
+    "obligors": Column("Obligors", "count", "Those whose calibrated PD is within its bounds."),
+    "defaults": Column("Defaults", "count", "Observed defaults among them."),
+    "default_rate": Column("Default rate", "percent", "Defaults divided by obligors."),
+    "pd": Column("PD", "percent", "The PD at which the grade is tested."),
+    "yellow_from": Column("Yellow from", "count", "The fewest defaults that turn it yellow."),
+    "red_from": Column("Red from", "count", "The fewest defaults that turn it red."),
+    "p_value": Column(
+        "p-value",
+        "p_value",
+        "The chance of this many defaults or more if the PD is right and defaults are "
+        "independent. One-sided: small means that the PD is too low.",
+    ),
+    "light": Column("Light", "light", "An empty grade has no light and does not count."),
+}
+
+
+def headline(results: Results) -> list[Figure]:
+    sample = results.data.sample
+    return [
+        Figure("Obligors", sample.obligors, "count", "Obligors in the sample, after skipped rows."),
+        Figure("Defaults", sample.defaults, "count", "Observed defaults in the sample."),
+        Figure("Default rate", sample.default_rate, "percent", "Defaults divided by obligors."),
+        Figure("AR", results.discrimination.ar, "ratio", AR_TIP),
+        Figure("Target PD", results.target_pd, "percent", TARGET_TIP),
+    ]
+
+
+def data_table(results: Results) -> Table:
+    data = results.data
+    figures = [
+        Figure("Source", data.source.name),
+        Figure("Sheet", data.preview.sheet),
+        Figure("Score column", data.roles.score),
+        Figure("Default column", data.roles.default),
+        Figure("Obligors column", data.roles.obligors),
+        Figure("Default values", ", ".join(data.roles.default_values) or None),
+        Figure("Missing-value codes", ", ".join(data.roles.missing) or None),
+        Figure("Direction", data.direction),
+        *headline(results)[:3],
+        Figure("Rows skipped", data.skipped, "count"),
+    ]
+    return figure_table("Data", [figure for figure in figures if figure.value is not None])
+
+
+def discrimination_table(results: Results) -> Table:
+    found = results.discrimination
+    interval = "DeLong's 95% confidence interval, which allows for ties."
+    steps = " (stepwise)" if results.study.options.stepwise else ""
+    figures = [
+        Figure("AUC", found.auc, "ratio", "The chance that a default scores worse than another."),
+        Figure("AUC, lower 95% limit", found.auc_low, "ratio", interval),
+        Figure("AUC, upper 95% limit", found.auc_high, "ratio", interval),
+        Figure("AR", found.ar, "ratio", AR_TIP),
+        Figure("Standard error of AR", found.sigma_ar, "ratio", "By Hanley and McNeil."),
+        Figure("KS", found.ks, "ratio", "The widest gap between the two classes' distributions."),
+        Figure(f"LAR{steps}", found.lar, "ratio", LAR_TIP),
+        Figure(f"RAR{steps}", found.rar, "ratio", RAR_TIP),
+    ]
+    return figure_table("Discrimination", figures)
+
+
+def settings_table(results: Results) -> Table:
+    study, rules = results.study, results.study.rules
+    method = method_named(study.method)
+    figures = [
+        Figure("Method", method.name),
+        Figure("Formula", method.formula),
+        Figure("Published in", method.source),
+        Figure("Target PD", results.target_pd, "percent", TARGET_TIP),
+        Figure("Target AR", study.options.target_ar, "ratio"),
+        Figure("PD floor", study.options.floor or None, "percent"),
+        Figure("Master scale", study.scale.name),
+        Figure("Grade test", GRADE_TESTS[rules.test].name),
+        Figure("Grades tested at", GRADE_PDS[rules.grade_pd]),
+        Figure("Levels", f"Yellow {percent(rules.yellow_level)}, red {percent(rules.red_level)}"),
+        Figure("Green verdict", f"No red grade and at most {rules.most_yellow} yellow"),
+        Figure("Red verdict", f"From {rules.red_grades} red or {rules.failing_grades} not green"),
+    ]
+    return figure_table("Settings", [figure for figure in figures if figure.value is not None])
+
+
+def fit_table(results: Results) -> Table:
+    """What each curve implies, under the sample's own figures."""
+    found = results.discrimination
+    columns = (
+        Column("Curve", tip="Each curve's figures are those it implies on the sample's scores."),
+        Column("PD", "percent", "The mean PD."),
+        Column("AR", "ratio", AR_TIP),
+        Column("LAR", "ratio", LAR_TIP),
+        Column("RAR", "ratio", RAR_TIP),
+        Column("F", "number", "The sum of the four squared gaps in standard errors. Below 1 fits."),
+    )
+    rows = (
+        ("Sample", results.data.sample.default_rate, found.ar, found.lar, found.rar, None),
+        *(
+            (fitted.method.name, *fitted.curve.implied, round(fitted.curve.misfit, 2))
+            for fitted in results.calibrations.values()
+        ),
+    )
+    return Table("Fit", columns, rows)
+
+
+def residual_table(results: Results, fitted: Calibration) -> Table:
+    """One curve's figures beside the sample's."""
+    found, curve = results.discrimination, fitted.curve
+    observed = (
+        Figure("PD", results.data.sample.default_rate, "percent", "The mean PD."),
+        Figure("AR", found.ar, "ratio", AR_TIP),
+        Figure("LAR", found.lar, "ratio", LAR_TIP),
+        Figure("RAR", found.rar, "ratio", RAR_TIP),
+    )
+    columns = (
+        Column("Figure"),
+        Column("Sample", "number", "As observed."),
+        Column("Implied", "number", "What the curve would show if defaults followed it exactly."),
+        Column("Gap in σ", "number", "Implied minus target, in standard errors."),
+    )
+    rows = tuple(
+        (seen._replace(value=seen.label, kind="text"), seen, seen._replace(value=implied), gap)
+        for seen, implied, gap in zip(
+            observed, curve.implied, (round(r, 2) + 0.0 for r in curve.residuals), strict=True
+        )
+    )
+    return Table("Implied against observed", columns, rows)
+
+
+def parameter_table(fitted: Calibration) -> Table:
+    figures = [
+        Figure(name, value, "number", fitted.method.glossary[name])
+        for name, value in fitted.curve.parameters.items()
+    ]
+    return figure_table("Parameters", figures)
+
+
+def grade_table(results: Results) -> Table:
+    _, lights = results.complete()
+    rows = tuple(tuple(getattr(grade, key) for key in _GRADE_COLUMNS) for grade in lights.grades)
+    return Table("Traffic lights", tuple(_GRADE_COLUMNS.values()), rows, lights.reason)
+
+
+def scale_table(scale: MasterScale) -> Table:
+    rows = tuple(
+        (grade.name, lower, grade.upper, grade.pd)
+        for grade, lower in zip(scale.grades, scale.lowers, strict=True)
+    )
+    return Table("Master scale", SCALE_COLUMNS, rows)
+
+
+def curve_table(results: Results) -> Table:
+    """The PD and grade of each score, best first, with the overlaid methods' PDs beside them."""
+    chosen, _ = results.complete()
+    sample, scale = results.data.sample, results.study.scale
+    others = [fitted for fitted in results.calibrations.values() if fitted is not chosen]
+    columns = (
+        Column("Score", "number"),
+        Column("PD", "percent"),
+        Column("Grade"),
+        *(Column(f"PD: {fitted.method.name}", "percent") for fitted in others),
+    )
+    values = (
+        [sample.axis.label(score) for score in results.scores],
+        chosen.pds.tolist(),
+        [scale.grades[row].name for row in np.searchsorted(scale.uppers, chosen.pds)],
+        *(fitted.pds.tolist() for fitted in others),
+    )
+    shown, distinct = len(results.scores), len(sample.keys)
+    part = "Every observed score" if shown == distinct else f"{shown:,} of {distinct:,} scores"
+    rows = tuple(zip(*values, strict=True))[::-1]
+    return Table("PD curve", columns, rows, f"{chosen.method.name}. {part}, best first.")
