@@ -1,6 +1,7 @@
 """The options that commands share, and the study that they describe."""
 
 import argparse
+from dataclasses import fields
 from pathlib import Path
 
 from pdcal_gui.engine.calibration.method import Options
@@ -52,6 +53,9 @@ def add_calibration(parser: argparse.ArgumentParser) -> None:
     add("--grade-pd", default=Rules.grade_pd, choices=GRADE_PDS, help="what a grade is tested at")
     add("--yellow-level", type=fraction, default=Rules.yellow_level, metavar="X", help="0.05")
     add("--red-level", type=fraction, default=Rules.red_level, metavar="X", help="0.01")
+    add("--most-yellow", type=int, default=Rules.most_yellow, metavar="N", help="in a green scale")
+    add("--red-grades", type=int, default=Rules.red_grades, metavar="N", help="make a scale red")
+    add("--failing-grades", type=int, default=Rules.failing_grades, metavar="N", help="do so too")
 
 
 def add_output(parser: argparse.ArgumentParser) -> None:
@@ -90,5 +94,5 @@ def settings_of(args: argparse.Namespace) -> Study:
         target_pd=args.target_pd,
         options=Options(args.target_ar, args.floor, args.stepwise),
         scale=scale_named(args.scale),
-        rules=Rules(args.test, args.grade_pd, args.yellow_level, args.red_level),
+        rules=Rules(**{rule.name: getattr(args, rule.name) for rule in fields(Rules)}),
     )

@@ -29,9 +29,10 @@ def order_grades(labels: Iterable[str], order: Sequence[str] | None = None) -> t
         return _checked(distinct, tuple(str(grade).strip() for grade in order))
     ranks = _ranks(distinct) or _ranks(_without_shared_word(distinct))
     if ranks is None or len(distinct) > MOST_GRADES:
+        odd = [label for label in distinct if not _ranks([label])] or distinct
         raise InputError(
-            f"The scores are text ({listing(distinct, 4)}), neither numbers nor grades in a known "
-            "order. If they are grades, give their order from best to worst."
+            f"The scores hold text that is neither a number nor a grade in a known order: "
+            f"{listing(odd, 4)}. If these are grades, give their order from best to worst."
         )
     return tuple(label for _, label in sorted(zip(ranks, distinct, strict=True)))
 

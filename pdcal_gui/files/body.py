@@ -7,9 +7,10 @@ import numpy as np
 import polars as pl
 
 from pdcal_gui.engine.errors import InputError, listing
+from pdcal_gui.engine.grade_order import MOST_GRADES
 from pdcal_gui.files import vocabulary as words
 from pdcal_gui.files.numbers import parse_numbers, usual_mark
-from pdcal_gui.files.sheet import PADDING
+from pdcal_gui.files.sheet import PADDING, tidy
 from pdcal_gui.files.table import InputTable
 from pdcal_gui.study.dataset import DecimalMark
 
@@ -45,6 +46,12 @@ class Body:
             rows = rows_named(self.rows.filter(converted.is_not_null()))
             self.notices.append(f"{count:,} in '{name}' stored as text, read as numbers: {rows}.")
         return stored.fill_null(converted)
+
+    def labels(self, name: str) -> tuple[str, ...]:
+        """A column's distinct values, if they are few enough to choose among."""
+        distinct = self.text(name).unique().drop_nulls()
+        values = map(tidy, distinct if len(distinct) <= MOST_GRADES else ())
+        return tuple(sorted({value for value in values if not words.is_missing(value)}))
 
     def drop(self, unwanted: pl.Series, what: str) -> None:
         if unwanted.any():

@@ -61,6 +61,8 @@ def read_dataset(table: InputTable, roles: Roles) -> Dataset:
             f"code in {where}: {rows_named(body.rows.filter(gaps))}."
         )
         body.notices.insert(0, skips)
+    if skipped == len(gaps):
+        raise InputError(f"No row can be used. {skips}")
     checkpoint("Sorting the scores")
     try:
         sample = _sample([column.filter(~gaps).to_numpy() for column in columns], grades, roles)
@@ -78,7 +80,9 @@ def read_dataset(table: InputTable, roles: Roles) -> Dataset:
             )
         sample = forward
     source = replace(table.source, sheet=table.sheet.name)
-    return Dataset(source, roles, table.preview, sample, skipped, (*body.notices, *doubts(sample)))
+    notices = (*body.notices, *doubts(sample))
+    outcomes = body.labels(names[1]) if roles.default_values else ()
+    return Dataset(source, roles, table.preview, sample, skipped, notices, outcomes)
 
 
 def _sample(columns: list[np.ndarray], grades: tuple[str, ...], roles: Roles) -> Sample:

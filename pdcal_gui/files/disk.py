@@ -48,7 +48,7 @@ def write_bytes(path: Path, data: bytes) -> None:
         causes = {
             errno.ENOENT: f"there is no folder {path.parent}",
             errno.ENOSPC: "the disk is full",
-            errno.EACCES: "it is open in another program, such as Excel, or you may not write there",
+            errno.EACCES: "it is open in Excel or another program, or you may not write there",
         }
         cause = causes.get(error.errno or 0, error.strerror)
         raise PdcalError(f"{path.name} was not saved: {cause}.") from None

@@ -42,7 +42,7 @@ def save_scale(scale: MasterScale, path: Path) -> None:
     if path.suffix.lower() == ".xlsx":
         write_bytes(path, scale_workbook(scale))
     elif path.suffix.lower() == ".csv":
-        write_bytes(path, table_as_csv(scale_table(scale), scale_title()))
+        write_bytes(path, table_as_csv(scale_table(scale.grades), scale_title()))
     else:
         raise InputError(f"A scale is saved as .xlsx or .csv, not as '{path.suffix}'.")
 

@@ -110,14 +110,14 @@ def _best_sheet(source: Source, book: Workbook, wanted: tuple[str, ...]) -> Inpu
             raise InputError(f"{source.name} has no sheet '{source.sheet}'. It has {choices}.")
         return _table(source, book.sheet(name)[0], book.sheets)
 
-    ranked, failure = [], InputError(f"{source.name} is empty.")
+    ranked, failures = [], []
     for name in book.sheets:
         checkpoint()
         try:
             sheet, visible = book.sheet(name)
             table = _table(source, sheet, book.sheets)
         except InputError as error:  # a chart or an empty sheet, which another may make up for
-            failure = error
+            failures.append(error)
             continue
         names = list(table.header.columns)
         keys = {words.name_key(name) for name in names}
@@ -131,5 +131,5 @@ def _best_sheet(source: Source, book: Workbook, wanted: tuple[str, ...]) -> Inpu
             return table
         ranked.append(((visible, has_numbers, sum(found), len(sheet.head) * len(names)), table))
     if not ranked:
-        raise failure
+        raise failures[0] if failures else InputError(f"{source.name} has no sheets.")
     return max(ranked, key=lambda entry: entry[0])[1]

@@ -3,18 +3,109 @@
 import re
 
 DEFAULT_WORDS = frozenset(
-    "1 true t yes y bad default defaulted nonperforming npl "
-    "wahr ja vrai oui verdadero verdadeiro sí si sì sim vero waar sant sand tosi kyllä "
-    "prawda tak pravda ano igaz igen истина да".split()
+    [
+        "1",
+        "true",
+        "t",
+        "yes",
+        "y",
+        "bad",
+        "default",
+        "defaulted",
+        "nonperforming",
+        "npl",
+        "wahr",
+        "ja",
+        "vrai",
+        "oui",
+        "verdadero",
+        "verdadeiro",
+        "sí",
+        "si",
+        "sì",
+        "sim",
+        "vero",
+        "waar",
+        "sant",
+        "sand",
+        "tosi",
+        "kyllä",
+        "prawda",
+        "tak",
+        "pravda",
+        "ano",
+        "igaz",
+        "igen",
+        "истина",
+        "да",
+    ]
 )
 SOUND_WORDS = frozenset(
-    "0 false f no n good nondefault nondefaulted nodefault notdefault notdefaulted performing "
-    "falsch nein faux non falso não onwaar nee falskt falsk nej epätosi ei "
-    "fałsz nie nepravda ne hamis nem ложь нет".split()
+    [
+        "0",
+        "false",
+        "f",
+        "no",
+        "n",
+        "good",
+        "nondefault",
+        "nondefaulted",
+        "nodefault",
+        "notdefault",
+        "notdefaulted",
+        "performing",
+        "falsch",
+        "nein",
+        "faux",
+        "non",
+        "falso",
+        "não",
+        "onwaar",
+        "nee",
+        "falskt",
+        "falsk",
+        "nej",
+        "epätosi",
+        "ei",
+        "fałsz",
+        "nie",
+        "nepravda",
+        "ne",
+        "hamis",
+        "nem",
+        "ложь",
+        "нет",
+    ]
 )
 MISSING_WORDS = frozenset(
-    "na n/a n.a. n.a nan null none nil missing unknown nr wr unrated k.a. н/д "
-    "- -- – — ? . .. \\n <na> (null) (blank)".split()
+    [
+        "na",
+        "n/a",
+        "n.a.",
+        "n.a",
+        "nan",
+        "null",
+        "none",
+        "nil",
+        "missing",
+        "unknown",
+        "nr",
+        "wr",
+        "unrated",
+        "k.a.",
+        "н/д",
+        "-",
+        "--",
+        "–",
+        "—",
+        "?",
+        ".",
+        "..",
+        "\\n",
+        "<na>",
+        "(null)",
+        "(blank)",
+    ]
 )
 
 # Excel's error values, in any language: #N/A, #DIV/0!, #WERT!, #NAME?

@@ -33,14 +33,14 @@ def result_workbook(results: Results) -> bytes:
     book = _Book(f"PDCal result {RESULT_FORMAT}")
     _summary(book, results)
     book.table_sheet("Grades", views.grade_table(results))
-    book.table_sheet("Scale", views.scale_table(results.study.scale), scale_title())
+    book.table_sheet("Scale", views.scale_table(results.study.scale.grades), scale_title())
     book.table_sheet("Curve", views.curve_table(results))
     return book.finish()
 
 
 def scale_workbook(scale: MasterScale) -> bytes:
     book = _Book(f"PDCal scale {SCALE_FORMAT}")
-    book.table_sheet("Scale", views.scale_table(scale), scale_title())
+    book.table_sheet("Scale", views.scale_table(scale.grades), scale_title())
     return book.finish()
 
 

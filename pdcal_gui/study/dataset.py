@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from pdcal_gui.engine.errors import listing, percent
+from pdcal_gui.engine.errors import counted, listing, percent
 from pdcal_gui.engine.sample import Direction, Sample
 from pdcal_gui.engine.synthetic import DEMOS
 
@@ -62,12 +62,22 @@ class Preview:
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
+    """`outcomes` are the default column's values, where the user had to choose among them."""
+
     source: Source
     roles: Roles
     preview: Preview
     sample: Sample
     skipped: int = 0
     notices: tuple[str, ...] = ()
+    outcomes: tuple[str, ...] = ()
+
+    @property
+    def summary(self) -> str:
+        sample = self.sample
+        counts = f"{counted(sample.obligors, 'obligor')}, {counted(sample.defaults, 'default')}"
+        skipped = f", {counted(self.skipped, 'row')} skipped" if self.skipped else ""
+        return f"{counts} ({percent(sample.default_rate)}){skipped}. {self.direction}."
 
     @property
     def direction(self) -> str:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from pdcal_gui.engine.calibration.method import Options, require_target_pd
 from pdcal_gui.engine.calibration.registry import method_named
-from pdcal_gui.engine.scale import MasterScale
+from pdcal_gui.engine.scale import Grade, MasterScale
 from pdcal_gui.engine.validation.lights import Rules
 from pdcal_gui.study.dataset import Dataset
 
@@ -16,7 +16,10 @@ _MOST_SCORES_KEPT = 60_000_000  # about 1.5 GB of samples held only for undo
 
 @dataclass(frozen=True)
 class Study:
-    """A `target_pd` of None means the observed default rate."""
+    """A `target_pd` of None means the observed default rate.
+
+    `draft` is an edit of the scale that still has mistakes. It changes no result.
+    """
 
     data: Dataset | None = None
     method: str = DEFAULT_METHOD
@@ -24,6 +27,7 @@ class Study:
     target_pd: float | None = None
     options: Options = field(default_factory=Options)
     scale: MasterScale = field(default_factory=lambda: MasterScale.preset(DEFAULT_SCALE))
+    draft: tuple[Grade, ...] | None = None
     rules: Rules = field(default_factory=Rules)
 
     def __post_init__(self) -> None:

@@ -1,21 +1,25 @@
 """What each result shows: its figures, columns and definitions."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.errors import percent
-from pdcal_gui.engine.scale import MasterScale
+from pdcal_gui.engine.scale import Grade
 from pdcal_gui.engine.validation.grade_tests import GRADE_TESTS
 from pdcal_gui.engine.validation.lights import GRADE_PDS
+from pdcal_gui.study.dataset import Preview, Roles
 from pdcal_gui.study.results import Calibration, Results
 from pdcal_gui.study.tables import Column, Figure, Table, figure_table
 
 AR_TIP = "Accuracy ratio (Gini) = 2·AUC − 1. 0 is chance and 1 is perfect."
 LAR_TIP = "Left accuracy ratio: how well the score finds bad borrowers."
 RAR_TIP = "Right accuracy ratio: how well the score finds good borrowers."
+MISFIT_TIP = "F adds up the four squared gaps, in standard errors. Below 1 is a close fit."
 TARGET_TIP = "The portfolio PD (central tendency) to which the curve averages."
 
-SCALE_COLUMNS = (
+_SCALE_COLUMNS = (
     Column("Grade", tip="Grades run from best to worst."),
     Column("Lower bound", "percent", "The grade holds PDs above this, where the last one ends."),
     Column("Upper bound", "percent", "The grade holds PDs up to and including this."),
@@ -112,16 +116,15 @@ def fit_table(results: Results) -> Table:
     found = results.discrimination
     columns = (
         Column("Curve", tip="Each curve's figures are those it implies on the sample's scores."),
-        Column("PD", "percent", "The mean PD."),
         Column("AR", "ratio", AR_TIP),
         Column("LAR", "ratio", LAR_TIP),
         Column("RAR", "ratio", RAR_TIP),
-        Column("F", "number", "The sum of the four squared gaps in standard errors. Below 1 fits."),
+        Column("F", "number", MISFIT_TIP),
     )
     rows = (
-        ("Sample", results.data.sample.default_rate, found.ar, found.lar, found.rar, None),
+        ("Sample", found.ar, found.lar, found.rar, None),
         *(
-            (fitted.method.name, *fitted.curve.implied, round(fitted.curve.misfit, 2))
+            (fitted.method.name, *fitted.curve.implied[1:], round(fitted.curve.misfit, 1))
             for fitted in results.calibrations.values()
         ),
     )
@@ -166,12 +169,19 @@ def grade_table(results: Results) -> Table:
     return Table("Traffic lights", tuple(_GRADE_COLUMNS.values()), rows, lights.reason)
 
 
-def scale_table(scale: MasterScale) -> Table:
-    rows = tuple(
-        (grade.name, lower, grade.upper, grade.pd)
-        for grade, lower in zip(scale.grades, scale.lowers, strict=True)
-    )
-    return Table("Master scale", SCALE_COLUMNS, rows)
+def scale_table(grades: Sequence[Grade]) -> Table:
+    lowers = [0.0, *(grade.upper for grade in grades)]
+    rows = tuple((g.name, lower, g.upper, g.pd) for g, lower in zip(grades, lowers, strict=False))
+    return Table("Master scale", _SCALE_COLUMNS, rows)
+
+
+def preview_table(preview: Preview, roles: Roles) -> tuple[Table, int]:
+    """The first rows with the chosen columns in front, and how many those are."""
+    chosen = [n for n in dict.fromkeys((roles.score, roles.default, roles.obligors)) if n]
+    names = list(dict.fromkeys((*chosen, *preview.columns)))
+    order = [preview.columns.index(name) for name in names]
+    rows = tuple(tuple(row[i] for i in order) for row in preview.rows)
+    return Table("Preview", tuple(Column(name) for name in names), rows), len(chosen)
 
 
 def curve_table(results: Results) -> Table:

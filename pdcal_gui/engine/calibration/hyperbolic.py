@@ -174,7 +174,7 @@ HYPERBOLIC = Method(
 
 HYPERBOLIC_NEUTRAL = Method(
     id="hyperbolic-neutral",
-    name="Hyperbolic, neutral",
+    name="Neutral hyperbolic",
     summary="One symmetric hyperbola that needs only the AR, which suits few defaults.",
     source="Pomazanov (2021)",
     formula="ROC(g) = g·(1 + beta)/(g + beta)",

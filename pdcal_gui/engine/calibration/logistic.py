@@ -41,7 +41,7 @@ class LogOddsShape:
         """The coefficients for a variable v with key = offset + factor·v, constant first."""
         t = Polynomial([(offset - self.centre) / self.unit, factor / self.unit])
         with np.errstate(over="ignore", invalid="ignore"):
-            found = Polynomial(self.coefficients)(t).coef.tolist()
+            found = np.asarray(Polynomial(self.coefficients)(t).coef, float).tolist()
         return found + [0.0] * (len(self.coefficients) - len(found))
 
 

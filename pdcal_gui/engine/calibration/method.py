@@ -124,7 +124,8 @@ class Calibrator:
             return fit
 
         def excess(p: float) -> float:
-            return grid.shares @ bounded(self._fit_at(p).shape.pd_on(grid), floor) / target - 1
+            pds = bounded(self._fit_at(p).shape.pd_on(grid), floor)
+            return float(grid.shares @ pds) / target - 1
 
         # A floor adds less than itself to the mean, which brackets the level to fit at.
         if excess(target) > 1e-12:

@@ -122,8 +122,8 @@ def _outer(segment: _Segment, k: float, right: bool) -> Piece:
 
 THREE_SEGMENT = Method(
     id="three-segment",
-    name="Three-segment hyperbolic",
-    summary="Fits the worst, middle and best scores apart, so it often passes at the lowest PD.",
+    name="Three-segment",
+    summary="A hyperbola each for the worst, middle and best scores. Often the first to pass.",
     source="Pomazanov and Berezhnoy (2024), section 4",
     formula="ROC = a right, a neutral and a left hyperbola, joined at g = a and g = 1 − b",
     prepare=_prepare,

@@ -1,0 +1,55 @@
+"""A table on its way into a study: what it looks like, and what the present roles make of it."""
+
+from dataclasses import dataclass, replace
+
+from pdcal_gui.engine.errors import InputError
+from pdcal_gui.files import vocabulary as words
+from pdcal_gui.files.body import read_body
+from pdcal_gui.files.dataset_reader import read_dataset
+from pdcal_gui.files.roles import complete_roles
+from pdcal_gui.files.table import InputTable, open_table
+from pdcal_gui.study.dataset import Dataset, Preview, Roles, Source
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """`outcomes` and `grades` are the values among which the user may have to choose."""
+
+    source: Source
+    preview: Preview
+    roles: Roles
+    table: InputTable | None = None
+    dataset: Dataset | None = None
+    error: str = ""
+    outcomes: tuple[str, ...] = ()
+    grades: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, data: Dataset) -> "Inspection":
+        choices = {"outcomes": data.outcomes, "grades": data.sample.axis.grades}
+        return cls(data.source, data.preview, data.roles, None, data, "", **choices)
+
+
+def inspect_source(source: Source) -> Inspection:
+    table = open_table(source)
+    source = replace(source, sheet=table.sheet.name)
+    return Inspection(source, table.preview, complete_roles(table, Roles()), table)
+
+
+def inspect_roles(asked: Inspection) -> Inspection:
+    table, roles = asked.table or open_table(asked.source), asked.roles
+    try:
+        return replace(Inspection.of(read_dataset(table, roles)), table=table)
+    except InputError as error:
+        outcomes = () if roles.obligors else _labels(table, roles.default)
+        grades = _labels(table, roles.score)
+        if 2 * sum(map(words.is_numeric, grades)) > len(grades):
+            grades = ()
+        return replace(asked, table=table, error=str(error), outcomes=outcomes, grades=grades)
+
+
+def _labels(table: InputTable, name: str | None) -> tuple[str, ...]:
+    try:
+        return read_body(table, [table.column(name)], False).labels(name) if name else ()
+    except InputError:
+        return ()

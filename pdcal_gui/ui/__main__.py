@@ -1,0 +1,3 @@
+from pdcal_gui.ui.launch import main
+
+raise SystemExit(main())

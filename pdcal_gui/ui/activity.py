@@ -1,0 +1,42 @@
+"""Progress and Cancel in the status bar."""
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QProgressBar, QWidget
+
+from pdcal_gui.ui.session import Session
+from pdcal_gui.ui.widgets import button, label, row
+
+
+class Activity(QWidget):
+    """It appears only for work that lasts long enough to be noticed."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.stage = label(role="muted")
+        self.bar = QProgressBar(textVisible=False)
+        self.bar.setMaximumSize(160, 10)
+        self.cancel = button("Cancel", "Stop the work in progress (Esc).", session.cancel)
+        self.setLayout(row(self.stage, self.bar, self.cancel))
+        policy = self.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)  # or the panels would jump each time
+        self.setSizePolicy(policy)
+        self.hide()
+        self._delay = QTimer(self, singleShot=True, interval=150)
+        self._delay.timeout.connect(self.show)
+        for lane in session.lanes:
+            lane.changed.connect(self._on_changed)
+            lane.progressed.connect(self._on_progress)
+
+    def _on_changed(self) -> None:
+        if not self._session.busy:
+            self._delay.stop()
+            self.hide()
+            self._on_progress("Working", -1)
+        elif not self._delay.isActive():
+            self._delay.start()
+
+    def _on_progress(self, stage: str, fraction: float) -> None:
+        self.stage.setText(f"{stage or 'Working'}…")
+        self.bar.setRange(0, 100 if fraction >= 0 else 0)
+        self.bar.setValue(round(100 * fraction))

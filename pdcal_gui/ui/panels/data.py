@@ -1,0 +1,150 @@
+"""Open a table, see it, and confirm what its columns mean.
+
+A new table joins the study only when it has been read without fault and the user confirms it. From
+then on, changes to its roles apply at once.
+"""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import Signal
+
+from pdcal_gui.files.inspection import Inspection, inspect_roles, inspect_source
+from pdcal_gui.files.table import TABLE_PATTERNS
+from pdcal_gui.study.dataset import Dataset, Roles, Source
+from pdcal_gui.study.views import preview_table
+from pdcal_gui.ui.panels.panel import Panel
+from pdcal_gui.ui.panels.roles_form import RolesForm
+from pdcal_gui.ui.session import Session
+from pdcal_gui.ui.table_view import TableView
+from pdcal_gui.ui.widgets import (
+    Message,
+    ask_for_file,
+    boxed,
+    button,
+    column,
+    label,
+    push_button,
+    row,
+    scrolling,
+    tooltip,
+)
+
+
+class DataPanel(Panel):
+    title = "Data"
+
+    opened = Signal()
+    shown_changed = Signal()
+    confirmed = Signal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.shown: Inspection | None = None
+        self._in_study: Dataset | None = None
+        self._confirmed = False
+        self.name = label("No file is open.", "heading")
+        self.name.setMinimumWidth(1)
+        self.open_button = button("Open…", "Open a workbook or a CSV file.", self.ask_to_open)
+        self.preview = TableView()
+        self.preview.verticalHeader().show()
+        self.preview.setMinimumHeight(8 * self.fontMetrics().height())
+        self.status, self.notices = Message(), Message()
+        self.form = RolesForm(self.status)
+        self.form.roles_changed.connect(self._read)
+        self.form.source_changed.connect(self.open)
+        self.use = push_button("&Use this data", "Calibrate this table.", self._use, "primary")
+        self.discard = push_button("Discard", "Leave the study as it is.", self._show_study_data)
+        self._table = boxed(column(self.preview, self.form, self.notices, stretch=self.preview))
+        self._buttons = boxed(row(self.use, self.discard, stretch=self.use))
+        body = scrolling(column(self._table))
+        top = row(self.name, self.open_button, stretch=self.name)
+        self.setLayout(column(top, body, self.status, self._buttons, stretch=body, margin=6))
+        session.reading.cancelled.connect(self._show_study_data)
+        self._show(None)
+
+    def ask_to_open(self) -> None:
+        filters = f"Tables ({TABLE_PATTERNS});;All files (*)"
+        ask_for_file(self, "Open scores", filters, lambda path: self.open(Source(path)))
+
+    def open(self, source: Source) -> None:
+        self.use.setEnabled(False)
+        self.form.setEnabled(False)
+        self.session.reading.submit(
+            partial(inspect_source, source), self._on_opened, self._on_failed
+        )
+
+    def show_study(self) -> None:
+        if self.session.study.data is not self._in_study:
+            self._show_study_data()
+
+    def _show_study_data(self) -> None:
+        self.session.reading.drop()
+        self._in_study = data = self.session.study.data
+        self._confirmed = data is not None
+        if self.shown and data and self.shown.dataset is data:
+            self._show(self.shown)  # which still holds the table, so new roles need no new read
+        else:
+            self._show(Inspection.of(data) if data else None)
+
+    def _on_opened(self, opened: Inspection) -> None:
+        self._confirmed = False
+        self.shown = opened
+        self._read(opened.roles)
+        self.opened.emit()
+
+    def _on_failed(self, message: str) -> None:
+        self._show(self.shown)
+        if self.shown and not (self.shown.dataset or self.shown.error):
+            self.status.say(message)
+        else:
+            self.failed.emit(message)
+
+    def _read(self, roles: Roles) -> None:
+        assert self.shown
+        self._show(replace(self.shown, roles=roles, dataset=None, error=""))
+        self.session.reading.submit(
+            partial(inspect_roles, self.shown), self._on_read, self._on_failed
+        )
+
+    def _on_read(self, read: Inspection) -> None:
+        self._show(read)
+        if read.dataset and self._confirmed:
+            self.session.edit("column roles", data=read.dataset)
+        elif read.dataset and read.source.demo:
+            self._use()
+        elif read.dataset and not self.form.isAncestorOf(self.focusWidget() or self):
+            self.use.setFocus()
+
+    def _use(self) -> None:
+        assert self.shown and self.shown.dataset
+        # Targets belong to one portfolio, and would go unnoticed on the next.
+        options = replace(self.session.study.options, target_ar=None)
+        self.session.edit("open data", data=self.shown.dataset, target_pd=None, options=options)
+        self.confirmed.emit()
+
+    def _show(self, shown: Inspection | None) -> None:
+        self.shown = shown
+        data = shown.dataset if shown else None
+        in_use = data is not None and data is self.session.study.data
+        self.name.setText(shown.source.name if shown else "No file is open.")
+        self._table.setVisible(shown is not None)
+        waiting = shown is not None and not in_use and (not self._confirmed or bool(shown.error))
+        self._buttons.setVisible(waiting)
+        self.use.setEnabled(data is not None)
+        self.form.setEnabled(True)
+        self.notices.say("\n\n".join(data.notices) if data else "", "yellow")
+        if shown is None:
+            self.status.say("Open a workbook or a CSV file, or drop one here.", "info")
+        else:
+            self.name.setToolTip(tooltip(str(shown.source.path or "")))
+            self.form.show_inspection(shown)
+            table, chosen = preview_table(shown.preview, shown.roles)
+            self.preview.cells.first_row = shown.preview.first_row
+            self.preview.cells.tinted_columns = chosen
+            self.preview.show_table(table)
+            if shown.error:
+                self.status.say(shown.error)
+            else:
+                self.status.say(data.summary if data else "Reading…", "info")
+        self.shown_changed.emit()

@@ -1,0 +1,123 @@
+"""Each grade's test, the verdict on the scale, and the rules behind both."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QModelIndex, Signal
+from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QFormLayout, QWidget
+
+from pdcal_gui.engine.errors import InputError
+from pdcal_gui.engine.validation.grade_tests import GRADE_TESTS
+from pdcal_gui.engine.validation.lights import GRADE_PDS
+from pdcal_gui.study.results import Results
+from pdcal_gui.study.tables import formatted
+from pdcal_gui.study.views import grade_table
+from pdcal_gui.ui.panels.panel import ResultPanel
+from pdcal_gui.ui.session import Session
+from pdcal_gui.ui.table_view import EMPTY, TableView
+from pdcal_gui.ui.widgets import (
+    Choice,
+    Field,
+    Message,
+    button,
+    column,
+    row,
+    tooltip,
+    typable,
+    typed_number,
+)
+
+_LIMITS = {
+    "yellow_level": "A grade is yellow at a p-value up to",
+    "red_level": "A grade is red at a p-value up to",
+    "most_yellow": "A green scale has at most this many yellow grades",
+    "red_grades": "A scale is red from this many red grades",
+    "failing_grades": "A scale is red from this many grades not green",
+}
+
+
+def _set_rule(session: Session, name: str, value: Any) -> None:
+    session.edit("test rules", rules=replace(session.study.rules, **{name: value}))
+
+
+class LightsPanel(ResultPanel):
+    title = "Traffic lights"
+
+    grade_chosen = Signal(str)
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.test = Choice(partial(_set_rule, session, "test"))
+        self.grade_pd = Choice(
+            partial(_set_rule, session, "grade_pd"), "What a grade is tested at."
+        )
+        self.test.setAccessibleName("Grade test")
+        self.grade_pd.setAccessibleName("Grades tested at")
+        self.test.setMinimumContentsLength(18)
+        self.grade_pd.setMinimumContentsLength(15)
+        self.rules = RulesDialog(session, self)
+        self.edit_rules = button("Rules…", "Levels, and failures allowed.", self.rules.show)
+        self.show_empty = QCheckBox("Show empty grades")
+        self.show_empty.toggled.connect(self.show_results)
+        self.verdict = Message()
+        self.table = TableView()
+        self.table.cells.two_line_header = True
+        self.table.clicked.connect(self._on_clicked)
+        top = row(self.test, self.grade_pd, self.edit_rules, None, self.show_empty)
+        self.set_content(column(top, self.verdict, self.table, stretch=self.table, margin=4))
+
+    def show_study(self) -> None:
+        rules = self.session.study.rules
+        self.test.offer({key: test.name for key, test in GRADE_TESTS.items()}, rules.test)
+        test = GRADE_TESTS[rules.test]
+        self.test.setToolTip(tooltip(f"{test.summary} {test.source}."))
+        self.grade_pd.offer(GRADE_PDS, rules.grade_pd)
+        self.rules.show_study()
+
+    def draw(self, results: Results) -> None:
+        lights = results.lights
+        if lights is None:
+            self.verdict.say(f"No calibration. {results.failures[results.study.method]}", "info")
+            self.table.show_table(EMPTY)
+            return
+        self.verdict.say(f"{formatted(lights.verdict, 'light')}: {lights.reason}", lights.verdict)
+        table, every = grade_table(results), self.show_empty.isChecked()
+        rows = (
+            cells for cells, g in zip(table.rows, lights.grades, strict=True) if every or g.light
+        )
+        self.table.show_table(replace(table, rows=tuple(rows)))
+
+    def _on_clicked(self, index: QModelIndex) -> None:
+        self.grade_chosen.emit(self.table.cells.table.cell(index.row(), 0).text)
+
+
+class RulesDialog(QDialog):
+    """Not modal, so that the lights can be watched as a limit changes."""
+
+    def __init__(self, session: Session, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Rules for the lights")
+        self._session, self.mistake = session, Message()
+        self.fields = {
+            name: Field(partial(self._on_entered, name), self.mistake) for name in _LIMITS
+        }
+        form = QFormLayout()
+        for name, text in _LIMITS.items():
+            form.addRow(text, self.fields[name])
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons.button(QDialogButtonBox.StandardButton.Close).setAutoDefault(False)
+        buttons.rejected.connect(self.reject)
+        self.setLayout(column(form, self.mistake, None, buttons, margin=12))
+
+    def show_study(self) -> None:
+        for name, field in self.fields.items():
+            value = getattr(self._session.study.rules, name)
+            field.show_value(typable(value, name.endswith("level")))
+
+    def _on_entered(self, name: str, text: str) -> None:
+        level = name.endswith("level")
+        value = typed_number(text, level)
+        if value is None or not (0 < value < 1 if level else value.is_integer()):
+            raise InputError("Enter a level such as 5%." if level else "Enter a whole number.")
+        _set_rule(self._session, name, value if level else int(value))

@@ -1,0 +1,81 @@
+"""The ROC or CAP curve of the sample, and those that the calibrations imply."""
+
+import numpy as np
+from PySide6.QtWidgets import QRadioButton
+
+from pdcal_gui.engine.kernels import Floats
+from pdcal_gui.engine.series import Ranking
+from pdcal_gui.study.results import Results
+from pdcal_gui.study.tables import formatted
+from pdcal_gui.study.views import discrimination_table
+from pdcal_gui.ui import theme
+from pdcal_gui.ui.panels.panel import ResultPanel
+from pdcal_gui.ui.plot import Plot, ShareAxis
+from pdcal_gui.ui.session import Session
+from pdcal_gui.ui.widgets import column, label, row, tooltip
+
+
+class RankingPanel(ResultPanel):
+    title = "ROC / CAP"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.roc = QRadioButton("ROC")
+        self.roc.setChecked(True)
+        self.roc.setToolTip(
+            tooltip("Defaults found against non-defaults, from the worst score on.")
+        )
+        self.cap = QRadioButton("CAP")
+        self.cap.setToolTip(
+            tooltip("Defaults found against all obligors, from the worst score on.")
+        )
+        self.roc.toggled.connect(self.show_results)
+        self.figures = label()
+        self.figures.setMinimumWidth(1)
+        self.plot = Plot(ShareAxis("bottom"), ShareAxis("left"), self._describe)
+        self.plot.failed.connect(self.failed)
+        top = row(self.roc, self.cap, None, self.figures)
+        self.set_content(column(top, self.plot, stretch=self.plot, margin=4))
+
+    def draw(self, results: Results) -> None:
+        found = results.discrimination
+        limits = [formatted(limit, "ratio") for limit in (found.auc_low, found.auc_high)]
+        interval = f" (95%: {limits[0]} to {limits[1]})" if all(limits) else ""
+        self.figures.setText(f"AUC {found.auc:.4f}{interval}   KS {found.ks:.4f}")
+        lines = (
+            tooltip(f"{f.label} {f.text}: {f.tip}")
+            for _, f in discrimination_table(results).cells()
+        )
+        self.figures.setToolTip("".join(lines))
+
+        plot, muted = self.plot, theme.colour("muted")
+        plot.begin(
+            f"Share of {self._across}, worst first", "Share of defaults", (0, 1, 0, 1), (1, 1)
+        )
+        plot.line(np.array([0, 1]), np.array([0, 1]), muted, None, 1, dash=True)
+        if self.cap.isChecked():
+            corner = np.array([0, results.data.sample.default_rate, 1])
+            plot.line(corner, np.array([0, 1, 1]), muted, "Perfect and random", 1, dash=True)
+        band = theme.colour("edge")  # wide and pale, so that a close fit does not hide it
+        plot.line(self._x(results.ranking), results.ranking.bad, band, "Sample", 5)
+        for key, fitted in results.calibrations.items():
+            colour, width = theme.method_colour(key), 2 if key == results.study.method else 1.2
+            plot.line(
+                self._x(fitted.ranking), fitted.ranking.bad, colour, fitted.method.name, width
+            )
+
+    @property
+    def _across(self) -> str:
+        return "non-defaults" if self.roc.isChecked() else "obligors"
+
+    def _x(self, ranking: Ranking) -> Floats:
+        return ranking.good if self.roc.isChecked() else ranking.obligors
+
+    def _describe(self, x: float) -> tuple[float, list[str]] | None:
+        results = self.session.results
+        if results is None or not 0 <= x <= 1:
+            return None
+        curves = {"Sample": results.ranking}
+        curves |= {fitted.method.name: fitted.ranking for fitted in results.calibrations.values()}
+        lines = (f"{name}: {np.interp(x, self._x(r), r.bad):.2%}" for name, r in curves.items())
+        return x, [f"Defaults found with {x:.1%} of {self._across}", *lines]

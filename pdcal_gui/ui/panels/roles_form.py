@@ -1,0 +1,206 @@
+"""The controls that say how a table is laid out and what its columns mean."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QListWidget,
+    QListWidgetItem,
+    QWidget,
+)
+
+from pdcal_gui.engine.errors import InputError
+from pdcal_gui.files.inspection import Inspection
+from pdcal_gui.files.text_reader import CODE_PAGES, SEPARATORS
+from pdcal_gui.study.dataset import Roles
+from pdcal_gui.ui.widgets import (
+    Choice,
+    Field,
+    Message,
+    boxed,
+    button,
+    column,
+    label,
+    push_button,
+    row,
+)
+
+_DIRECTIONS = {"better": "Higher is better", "worse": "Higher is worse"}
+_GRADE_DIRECTIONS = {"worse": "First grade is best", "better": "Last grade is best"}
+_ENCODINGS = {
+    "utf-8": "UTF-8",
+    "utf-16": "UTF-16",
+    **dict(zip(CODE_PAGES, ("Western", "Central European", "Cyrillic"), strict=True)),
+}
+
+
+class RolesForm(QWidget):
+    """Emits what the user asks for. It changes nothing itself."""
+
+    roles_changed = Signal(object)
+    source_changed = Signal(object)
+
+    def __init__(self, message: Message) -> None:
+        super().__init__()
+        self._shown: Inspection
+        role, layout = self._on_role, self._on_layout
+        self.sheet = Choice(partial(layout, "sheet"))
+        self.score = Choice(partial(role, "score"), "The column of scores or grades.")
+        self.default = Choice(partial(role, "default"), "Default flags, or counts of defaults.")
+        self.obligors = Choice(partial(role, "obligors"), "For a table of counts per score.")
+        self.direction = Choice(partial(role, "higher_is"), "Which end has the better borrowers.")
+        self.default_values = push_button(
+            "", "Choose what means default.", self._ask_default_values
+        )
+        self.grade_order = push_button("", "Put the grades in order.", self._ask_grade_order)
+        self.missing = Field(self._on_missing, message, "Rows with these values are skipped.")
+        self._form = QFormLayout(verticalSpacing=3)
+        for text, widget in (
+            ("S&heet", self.sheet),
+            ("&Score", self.score),
+            ("&Default", self.default),
+            ("Default is", self.default_values),
+            ("O&bligors", self.obligors),
+            ("Grades", self.grade_order),
+            ("Di&rection", self.direction),
+            ("M&issing", self.missing),
+        ):
+            self._form.addRow(text, widget)
+
+        self.header_row = Field(self._on_header_row, message, "The row of names, or 0 for none.")
+        self.separator = Choice(partial(layout, "separator"))
+        self.encoding = Choice(partial(layout, "encoding"))
+        self.decimal = Choice(
+            partial(role, "decimal"), "Settles whether 1,234 is one or a thousand."
+        )
+        self._format = QFormLayout(verticalSpacing=3)
+        self._format.setContentsMargins(0, 0, 0, 0)
+        self._format.addRow("Header row", self.header_row)
+        self._format.addRow("Decimal mark", self.decimal)
+        self._format.addRow("Separator", self.separator)
+        self._format.addRow("Encoding", self.encoding)
+        self.more, details = QCheckBox("Show the file's format"), boxed(self._format)
+        details.hide()
+        self.more.toggled.connect(details.setVisible)
+        self.setLayout(column(self._form, self.more, details))
+
+    def show_inspection(self, shown: Inspection) -> None:
+        self._shown = shown
+        preview, roles, data = shown.preview, shown.roles, shown.dataset
+        columns = {name: name for name in preview.columns}
+        self.sheet.offer({name: name for name in preview.sheets}, preview.sheet)
+        self.score.offer(columns, roles.score)
+        self.default.offer(columns, roles.default)
+        self.obligors.offer({None: "One row for each obligor", **columns}, roles.obligors)
+        directions = _GRADE_DIRECTIONS if shown.grades else _DIRECTIONS
+        found = f": {directions[data.sample.higher_is].lower()}" if data else ""
+        detected = "Detect" if roles.higher_is or not data else f"Detected{found}"
+        self.direction.offer({None: detected, **directions}, roles.higher_is)
+        self.direction.setEnabled(not roles.grade_order)
+        self.default_values.setText(_caption(", ".join(roles.default_values) or "Choose values…"))
+        self.grade_order.setText(_caption(" … ".join(shown.grades[:1] + shown.grades[-1:])))
+        self.missing.show_value("; ".join(roles.missing), "Codes such as -9; 999")
+        self.header_row.show_value(str(preview.header_row))
+        self.decimal.offer({None: "Detect", ".": "Point (1.5)", ",": "Comma (1,5)"}, roles.decimal)
+        self.separator.offer(SEPARATORS, preview.separator)
+        self.encoding.offer(
+            {preview.encoding: str(preview.encoding), **_ENCODINGS}, preview.encoding
+        )
+        self._form.setRowVisible(self.sheet, bool(preview.sheets))
+        self._form.setRowVisible(self.default_values, bool(shown.outcomes))
+        self._form.setRowVisible(self.grade_order, bool(shown.grades))
+        for widget in (self.separator, self.encoding):
+            self._format.setRowVisible(widget, preview.separator is not None)
+
+    def _on_role(self, name: str, value: Any) -> None:
+        roles = self._shown.roles
+        if value == getattr(roles, name):
+            return
+        # What was said of the previous column does not hold for the next.
+        if name == "score":
+            roles = replace(roles, higher_is=None, grade_order=Roles.grade_order)
+        elif name in ("default", "obligors"):
+            roles = replace(roles, default_values=Roles.default_values)
+        self.roles_changed.emit(replace(roles, **{name: value}))
+
+    def _on_layout(self, name: str, value: Any) -> None:
+        source = self._shown.source
+        if value != getattr(self._shown.preview, name):
+            source = replace(source, header_row=None) if name == "sheet" else source
+            self.source_changed.emit(replace(source, **{name: value}))
+
+    def _on_missing(self, text: str) -> None:
+        codes = text.replace(", ", ";").split(";")
+        self._on_role("missing", tuple(filter(None, map(str.strip, codes))))
+
+    def _on_header_row(self, text: str) -> None:
+        if text.strip() and not text.strip().isdecimal():
+            raise InputError("The header row is a row number, or 0 if there is no header.")
+        self._on_layout("header_row", int(text) if text.strip() else None)
+
+    def _ask_default_values(self) -> None:
+        dialog = ListDialog(self, "Tick the values that mean default", self._shown.outcomes)
+        for item in dialog.items():
+            ticked = item.text() in self._shown.roles.default_values
+            item.setCheckState(Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
+
+        def apply() -> None:
+            ticked = (i.text() for i in dialog.items() if i.checkState() == Qt.CheckState.Checked)
+            self._on_role("default_values", tuple(ticked))
+
+        dialog.accepted.connect(apply)
+        dialog.open()
+
+    def _ask_grade_order(self) -> None:
+        data, grades = self._shown.dataset, self._shown.grades
+        best_first = grades[::-1] if data and data.sample.higher_is == "better" else grades
+        dialog = ListDialog(self, "Order the grades, best first", best_first, movable=True)
+        dialog.accepted.connect(
+            lambda: self._on_role("grade_order", tuple(item.text() for item in dialog.items()))
+        )
+        dialog.open()
+
+
+def _caption(text: str) -> str:
+    return (text if len(text) < 28 else f"{text[:26]}…").replace("&", "&&")
+
+
+class ListDialog(QDialog):
+    def __init__(
+        self, parent: QWidget, title: str, values: tuple[str, ...], movable: bool = False
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("PDCal")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.list = QListWidget()
+        self.list.addItems(values)
+        self.list.setCurrentRow(0)
+        kinds = QDialogButtonBox.StandardButton
+        buttons = QDialogButtonBox(kinds.Ok | kinds.Cancel)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        moves = []
+        if movable:
+            self.list.setDragDropMode(QListWidget.DragDropMode.InternalMove)
+            moves = [
+                button("&Up", "Move the grade up.", partial(self._move, -1)),
+                button("&Down", "Move the grade down.", partial(self._move, 1)),
+            ]
+        self.setLayout(
+            column(label(title, "heading"), self.list, row(*moves, None, buttons), margin=12)
+        )
+
+    def items(self) -> list[QListWidgetItem]:
+        return [self.list.item(i) for i in range(self.list.count())]
+
+    def _move(self, step: int) -> None:
+        at = self.list.currentRow()
+        if 0 <= at + step < self.list.count():
+            self.list.insertItem(at + step, self.list.takeItem(at))
+            self.list.setCurrentRow(at + step)

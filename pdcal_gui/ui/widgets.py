@@ -1,0 +1,224 @@
+"""Small widgets that the panels share. Text from users' files is never read as markup."""
+
+import html
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QBoxLayout,
+    QComboBox,
+    QFileDialog,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QLineEdit,
+    QPushButton,
+    QScrollArea,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from pdcal_gui.engine.errors import InputError, PdcalError
+from pdcal_gui.files.numbers import parse_number
+
+B = TypeVar("B", bound=QAbstractButton)
+Item = QWidget | QLayout | None
+
+
+def tooltip(text: str) -> str:
+    """Escaped, and marked as rich text so that Qt wraps it."""
+    return f"<p>{html.escape(text)}</p>" if text else ""
+
+
+def label(text: str = "", role: str = "", scale: float = 1.0, wrap: bool = False) -> QLabel:
+    made = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    made.setProperty("role", role)
+    if scale != 1:
+        font = made.font()
+        font.setPointSizeF(font.pointSizeF() * scale)
+        made.setFont(font)
+    return made
+
+
+def restyle(widget: QWidget, name: str, value: object) -> None:
+    """Set a property that the style sheet selects on."""
+    if widget.property(name) != value:
+        widget.setProperty(name, value)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+
+
+def row(*items: Item, stretch: Item = None) -> QHBoxLayout:
+    """Items side by side. None is a gap that grows."""
+    layout = QHBoxLayout()
+    _fill(layout, items, stretch)
+    return layout
+
+
+def column(*items: Item, stretch: Item = None, margin: int = 0) -> QVBoxLayout:
+    layout = QVBoxLayout()
+    _fill(layout, items, stretch)
+    layout.setContentsMargins(margin, margin, margin, margin)
+    return layout
+
+
+def _fill(layout: QBoxLayout, items: Iterable[Item], stretch: Item) -> None:
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(5)
+    for item in items:
+        if item is None:
+            layout.addStretch(1)
+        elif isinstance(item, QWidget):
+            layout.addWidget(item, int(item is stretch))
+        else:
+            layout.addLayout(item, int(item is stretch))
+
+
+def boxed(layout: QLayout) -> QWidget:
+    box = QWidget()
+    box.setLayout(layout)
+    return box
+
+
+def scrolling(layout: QLayout) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setWidget(boxed(layout))
+    return area
+
+
+def button(text: str, tip: str, action: Callable[[], object]) -> QToolButton:
+    """A compact button, for a row of them."""
+    return _wired(QToolButton(), text, tip, action)
+
+
+def push_button(text: str, tip: str, action: Callable[[], object], role: str = "") -> QPushButton:
+    """`role` is "primary" for the step to take next, or "link"."""
+    made = _wired(QPushButton(), text, tip, action)
+    made.setProperty("role", role)
+    if role == "link":
+        made.setCursor(Qt.CursorShape.PointingHandCursor)
+    return made
+
+
+def _wired(made: B, text: str, tip: str, action: Callable[[], object]) -> B:
+    made.setText(text)
+    made.setToolTip(tooltip(tip))
+    made.clicked.connect(lambda: action())
+    return made
+
+
+def ask_for_file(
+    parent: QWidget, title: str, filters: str, then: Callable[[Path], None], save_as: str = ""
+) -> None:
+    """Ask without blocking. `save_as` is the name to propose, and makes it a save dialog."""
+    dialog = QFileDialog(parent, title, filter=filters)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setFileMode(
+        QFileDialog.FileMode.AnyFile if save_as else QFileDialog.FileMode.ExistingFile
+    )
+    if save_as:
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setDefaultSuffix(Path(save_as).suffix)
+        dialog.filterSelected.connect(
+            lambda kind: dialog.setDefaultSuffix(kind[kind.rindex(".") : -1])
+        )
+        dialog.selectFile(save_as)
+    dialog.fileSelected.connect(lambda name: then(Path(name)))
+    dialog.open()
+
+
+class Message(QLabel):
+    """A coloured note beside its cause. It takes no room while it is empty."""
+
+    def __init__(self) -> None:
+        super().__init__(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+        self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.setMinimumWidth(1)
+        self.say("")
+
+    def say(self, text: str, tone: str = "red") -> None:
+        self.setText(text)
+        self.setVisible(bool(text))
+        restyle(self, "tone", tone)
+
+
+class Choice(QComboBox):
+    """Calls `chosen` with an entry's value when the user, and only the user, picks it."""
+
+    def __init__(self, chosen: Callable[[Any], object], tip: str = "") -> None:
+        super().__init__()
+        self.setToolTip(tooltip(tip))
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(8)
+        self._values: list[Any] = []
+        self.activated.connect(lambda index: chosen(self._values[index]))
+
+    def offer(self, entries: dict[Any, str], current: object) -> None:
+        self._values = list(entries)
+        if [self.itemText(i) for i in range(self.count())] != list(entries.values()):
+            self.clear()
+            self.addItems(list(entries.values()))
+        self.setCurrentIndex(self._values.index(current) if current in entries else -1)
+
+
+def typed_number(text: str, per_cent: bool) -> float | None:
+    """A number as typed, with either decimal mark. With `per_cent`, 5 and 5% both give 0.05."""
+    text = text.strip()
+    if not text:
+        return None
+    unit = "%" if per_cent and not text.endswith("%") else ""
+    value = parse_number(text + unit, "," if "," in text else ".")
+    if value is None:
+        raise InputError(f"'{text}' is not a number.")
+    return value
+
+
+def typable(value: float | None, per_cent: bool) -> str:
+    return "" if value is None else f"{value * 100:.6g}%" if per_cent else f"{value:.6g}"
+
+
+class Field(QLineEdit):
+    """Text that applies on Enter or on leaving. If it is refused, `message` says why."""
+
+    def __init__(self, entered: Callable[[str], None], message: Message, tip: str = "") -> None:
+        super().__init__()
+        self.setToolTip(tooltip(tip))
+        self._entered, self._message = entered, message
+        self.editingFinished.connect(self._on_finished)
+
+    def show_value(self, text: str, placeholder: str = "") -> None:
+        """Show the study's value, unless the user is in the middle of typing another."""
+        self.setPlaceholderText(placeholder)
+        if not self.isModified():
+            self.setText(text)
+            self._mark("")
+
+    def event(self, event: QEvent) -> bool:
+        # With nothing typed, undo belongs to the study and not to this field.
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            keys = QKeySequence.StandardKey
+            if not self.isModified() and (event.matches(keys.Undo) or event.matches(keys.Redo)):
+                return False
+        return super().event(event)
+
+    def _on_finished(self) -> None:
+        if self.isModified():
+            self.setModified(False)
+            self._mark("")
+            try:
+                self._entered(self.text())
+            except PdcalError as error:
+                self._mark(str(error))
+
+    def _mark(self, mistake: str) -> None:
+        if mistake or self.property("mistake"):
+            self._message.say(mistake)
+        restyle(self, "mistake", bool(mistake))

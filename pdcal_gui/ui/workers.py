@@ -1,0 +1,144 @@
+"""Runs work off the GUI thread, with progress and cancel."""
+
+import gc
+import logging
+import time
+from collections.abc import Callable
+from typing import Any, ClassVar, TypeVar
+
+from PySide6.QtCore import QObject, Qt, QThread, Signal, Slot
+
+from pdcal_gui.engine.errors import PdcalError
+from pdcal_gui.engine.progress import Cancelled, watched_by
+
+T = TypeVar("T")
+
+_log = logging.getLogger(__name__)
+
+
+def explain(error: BaseException) -> str:
+    """Any error as a message for an analyst. One that is our fault is logged in full."""
+    if isinstance(error, PdcalError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "There is not enough memory for this. Close other programs and try again."
+    _log.error("Unexpected error", exc_info=error)
+    return f"PDCal met an internal error ({type(error).__name__}: {error}). Your data is unchanged."
+
+
+class _Job(QThread):
+    progressed = Signal(str, float)
+
+    def __init__(
+        self, work: Callable[[], Any], done: Callable[[Any], None], failed: Callable[[str], None]
+    ) -> None:
+        super().__init__()
+        self.setStackSize(16 << 20)  # compiling a kernel needs more than Windows gives a thread
+        self._work, self._done, self._failed = work, done, failed
+        self._stage, self._reported = "", 0.0
+        self._result: Any = None
+        self._error: str | None = None
+        self.cancelled = False
+
+    def run(self) -> None:
+        try:
+            with watched_by(self._watch):
+                self._result = self._work()
+        except Cancelled:
+            pass
+        except BaseException as error:
+            self._error = explain(error)
+
+    def deliver(self) -> None:
+        if self.cancelled:
+            return
+        if self._error is None:
+            self._done(self._result)
+        else:
+            self._failed(self._error)
+
+    def _watch(self, stage: str | None, fraction: float | None) -> None:
+        if self.cancelled:
+            raise Cancelled
+        if stage or (fraction is not None and time.monotonic() > self._reported + 0.05):
+            self._stage, self._reported = stage or self._stage, time.monotonic()
+            self.progressed.emit(self._stage, -1.0 if fraction is None else fraction)
+
+
+class Lane(QObject):
+    """Runs one job at a time. A newer job replaces an older one, whose result never lands.
+
+    With `replaces` false, jobs queue up instead, and are finished even when the lane closes.
+    """
+
+    changed = Signal()
+    progressed = Signal(str, float)  # the fraction is negative where it is unknown
+    cancelled = Signal()
+
+    _running: ClassVar[set[_Job]] = set()
+
+    def __init__(self, parent: QObject, replaces: bool = True) -> None:
+        super().__init__(parent)
+        self._replaces = replaces
+        self._job: _Job | None = None
+        self._waiting: list[_Job] = []
+        self._closed = False
+
+    @property
+    def busy(self) -> bool:
+        return self._job is not None
+
+    def submit(
+        self, work: Callable[[], T], done: Callable[[T], None], failed: Callable[[str], None]
+    ) -> None:
+        """`work` runs in a thread. `done` or `failed` then runs in the GUI thread."""
+        if self._closed:
+            return
+        if self._replaces:
+            self.drop()
+        self._waiting.append(_Job(work, done, failed))
+        self._start_next()
+
+    def drop(self) -> None:
+        """Forget all work, quietly."""
+        self._waiting.clear()
+        if self._job:
+            self._job.cancelled = True
+
+    def cancel(self) -> None:
+        if self.busy:
+            self.drop()
+            self.cancelled.emit()
+
+    def close(self) -> None:
+        """Wait for the thread, since Qt aborts if one is destroyed while it runs."""
+        self._closed = True
+        if self._replaces:
+            self.drop()
+        while self._job:
+            self._on_finished()
+
+    def _start_next(self) -> None:
+        if self._job is None and self._waiting:
+            self._job = job = self._waiting.pop(0)
+            # A collection in a worker would destroy unreachable widgets in the wrong thread.
+            gc.disable()
+            self._running.add(job)
+            job.progressed.connect(self.progressed, Qt.ConnectionType.QueuedConnection)
+            job.finished.connect(self._on_finished, Qt.ConnectionType.QueuedConnection)
+            job.start()
+        self.changed.emit()
+
+    @Slot()
+    def _on_finished(self) -> None:
+        job, self._job = self._job, None
+        if job is None:
+            return
+        job.wait()
+        self._running.discard(job)
+        if not self._running:
+            gc.enable()
+        try:
+            job.deliver()
+        finally:
+            self._start_next()
