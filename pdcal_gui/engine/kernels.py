@@ -8,7 +8,7 @@ the number of cores.
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
@@ -27,7 +27,7 @@ CHUNK = 1 << 20
 
 
 def kernel(function: F) -> F:
-    return numba.njit(function, nogil=True, cache=True, error_model="numpy")
+    return cast(F, numba.njit(function, nogil=True, cache=True, error_model="numpy"))
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:

@@ -19,25 +19,26 @@ class Portfolio:
     top: float
     slope: float
     intercept: float
+    seed: int
 
     def true_pd(self, z: Floats) -> Floats:
         return self.base + self.top * expit(-(self.slope * z + self.intercept))
 
-    def counts(self, seed: int = 1) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def counts(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Scores round(600 + 60z), with their obligors and defaults."""
         # numpy keeps this generator's stream fixed, so a demo is the same in every version.
-        random = np.random.RandomState(seed)
+        random = np.random.RandomState(self.seed)
         scores = np.arange(180, 1021)
         shares = np.diff(ndtr((np.append(scores, 1021) - 600.5) / 60))
         obligors = random.multinomial(self.obligors, shares / shares.sum())
         defaults = random.binomial(obligors, self.true_pd((scores - 600) / 60))
         return scores[obligors > 0], obligors[obligors > 0], defaults[obligors > 0]
 
-    def sample(self, seed: int = 1) -> Sample:
-        return Sample.from_counts(*self.counts(seed))
+    def sample(self) -> Sample:
+        return Sample.from_counts(*self.counts())
 
 
 DEMOS = {
-    "consumer": Portfolio("Consumer loans (synthetic)", 23_231_154, 0.0002, 0.8, 2.25, 4.5),
-    "mortgage": Portfolio("Mortgages (synthetic)", 2_425_852, 0.00022, 0.35, 3.0, 7.75),
+    "consumer": Portfolio("Consumer loans (synthetic)", 23_231_154, 0.0002, 0.8, 2.25, 4.5, 1),
+    "mortgage": Portfolio("Mortgages (synthetic)", 2_425_852, 0.00022, 0.35, 3.0, 7.75, 3),
 }

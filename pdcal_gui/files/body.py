@@ -10,7 +10,7 @@ from pdcal_gui.engine.errors import InputError, listing
 from pdcal_gui.engine.grade_order import MOST_GRADES
 from pdcal_gui.files import vocabulary as words
 from pdcal_gui.files.numbers import parse_numbers, usual_mark
-from pdcal_gui.files.sheet import PADDING, tidy
+from pdcal_gui.files.sheet import tidy, unpadded
 from pdcal_gui.files.table import InputTable
 from pdcal_gui.study.dataset import DecimalMark
 
@@ -68,7 +68,7 @@ def read_body(table: InputTable, names: list[str], totals_anywhere: bool) -> Bod
     header, source = table.header, table.sheet.text
 
     def cell(i: int) -> pl.Expr:
-        text = pl.col(str(i)).str.strip_chars(PADDING)
+        text = unpadded(pl.col(str(i)))
         return pl.when(text != "").then(text)
 
     width = len(table.sheet.head[0])

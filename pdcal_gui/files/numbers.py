@@ -67,7 +67,7 @@ def usual_mark(cells: Iterable[str]) -> DecimalMark | None:
 def _bare(text: pl.Series) -> pl.Series:
     """Without units and grouping spaces, and with the sign in front."""
     return (
-        text.str.replace_all(r'^="|[€$£]|%$', "")
+        text.str.replace_all(r"[€$£]|%$", "")
         .str.strip_chars()
         .str.replace_all(r"(\d)[\s'’](\d{3})(?:[\s'’](\d{3}))?(?:[\s'’](\d{3}))?\b", "$1$2$3$4")
         .str.replace(r"^[−–]\s?", "-")

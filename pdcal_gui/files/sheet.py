@@ -1,5 +1,6 @@
 """A grid of cells, as every reader delivers it: before any header or meaning is known."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -9,8 +10,10 @@ from pdcal_gui.study.dataset import DecimalMark
 
 HEAD_ROWS = 300
 
-# Spaces of every kind, and the quotes that keep a value text in Excel or come from other exports.
-PADDING = " \t\r\n\xa0\u2007\u2009\u202f\u200b\ufeff\"'"
+_SPACES = " \t\r\n\xa0\u2007\u2009\u202f\u200b\ufeff"
+# Quotes round a whole value, as exports leave them, or the apostrophe that marks text in Excel.
+# A quote elsewhere is part of the value: A' is not the grade A.
+_QUOTED = r"""^(?:=?"([^"]*)"|'([^']*)'?)$"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +34,12 @@ class Sheet:
 
 def tidy(cell: str | None) -> str:
     """A cell's text without padding or control characters."""
-    printable = "".join(c if c.isprintable() else " " for c in (cell or "").strip(PADDING))
-    return " ".join(printable.split())
+    bare = re.sub(_QUOTED, r"\1\2", (cell or "").strip(_SPACES))
+    return " ".join("".join(c if c.isprintable() else " " for c in bare).split())
+
+
+def unpadded(text: pl.Expr) -> pl.Expr:
+    return text.str.strip_chars(_SPACES).str.replace(_QUOTED, "$1$2").str.strip_chars(_SPACES)
 
 
 def head_of(frame: pl.DataFrame) -> list[list[str]]:

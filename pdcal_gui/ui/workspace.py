@@ -56,8 +56,8 @@ class Workspace(QMainWindow):
             if dock.isFloating():
                 dock.setFloating(False)
             self.removeDockWidget(dock)
-        self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, data)
         for dock in docks:
+            self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, dock)
             dock.show()
         self.splitDockWidget(data, ranking, _ACROSS)
         self.splitDockWidget(ranking, lights, _DOWN)

@@ -103,6 +103,15 @@ def _match_mean(log_odds: Floats, shares: Floats, p: float) -> tuple[float, Floa
 def _slope(scores: _Scores, p: float, ar: float) -> float:
     """The slope on the standardised score at which the implied AR is `ar`."""
     grid = scores.grid
+    step_pds = np.clip((p - grid.cum_shares[:-1]) / grid.shares, 0, 1)
+    area = roc.area_under(grid.cum_shares, expected_defaults(grid, step_pds))
+    most = 2 * area / (p * (1 - p)) - 1
+    refusal = FitError(
+        f"No logistic curve reaches an AR of {ar:.4f} on these scores at a PD of {percent(p)}. "
+        f"Their ties allow at most {most:.4f}, and that only with PDs of 0 or 1."
+    )
+    if ar >= most - 1e-9:
+        raise refusal
 
     def gap(log_slope: float) -> float:
         _, pds = scores.level(math.exp(log_slope) * scores.z, p)
@@ -113,13 +122,10 @@ def _slope(scores: _Scores, p: float, ar: float) -> float:
     bend = ar**2 * math.pi / 12 * (1 + 6 * p * math.exp(-(ar**2) * math.pi / 2))
     near = math.log(ar * math.sqrt(math.pi)) + bend
     step = 0.25 if gap(near) < 0 else -0.25
-    while (shortfall := gap(near + step)) * step < 0:
+    while gap(near + step) * step < 0:
         near, step = near + step, 2 * step
         if abs(near) > 50:
-            raise FitError(
-                f"No logistic curve reaches an AR of {ar:.4f} on these scores at a PD of "
-                f"{percent(p)}. Their ties allow at most {ar + shortfall:.4f}."
-            )
+            raise refusal
     return math.exp(brentq(gap, near, near + step, xtol=1e-13))
 
 
