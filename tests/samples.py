@@ -1,0 +1,53 @@
+"""Synthetic samples and files that many tests share."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+import xlsxwriter
+
+from pdcal_gui import Sample
+
+DATA = Path(__file__).parent / "data"
+
+SCORES = list(range(1, 11))
+OBLIGORS = [200, 400, 800, 1400, 2200, 2200, 1400, 800, 400, 200]
+DEFAULTS = [90, 95, 90, 75, 55, 28, 11, 4, 1, 1]
+COUNT_ROWS = [("score", "obligors", "defaults"), *zip(SCORES, OBLIGORS, DEFAULTS, strict=True)]
+
+
+def ten_scores():
+    return Sample.from_counts(SCORES, OBLIGORS, DEFAULTS)
+
+
+def written_out(scores=SCORES, obligors=OBLIGORS, defaults=DEFAULTS):
+    """Counts as one shuffled row for each obligor."""
+    flags = np.concatenate([np.arange(n) < d for n, d in zip(obligors, defaults, strict=True)])
+    order = np.random.default_rng(0).permutation(len(flags))
+    return np.repeat(scores, obligors)[order], flags[order].astype(int)
+
+
+def draw(n, seed=0, slope=1.6, intercept=3.2, base=0.002):
+    random = np.random.default_rng(seed)
+    z = random.standard_normal(n)
+    return z, random.random(n) < base + 0.9 / (1 + np.exp(slope * z + intercept))
+
+
+def published(name):
+    with (DATA / name).open() as file:
+        return list(csv.DictReader(file))
+
+
+def write_csv(path, rows, encoding="utf-8", **dialect):
+    with path.open("w", newline="", encoding=encoding) as file:
+        csv.writer(file, **dialect).writerows(rows)
+    return path
+
+
+def write_xlsx(path, rows=None, at=(0, 0), **sheets):
+    with xlsxwriter.Workbook(path, {"strings_to_formulas": False}) as book:
+        for name, cells in (sheets or {"Data": rows}).items():
+            sheet = book.add_worksheet(name)
+            for i, row in enumerate(cells):
+                sheet.write_row(at[0] + i, at[1], row)
+    return path

@@ -1,0 +1,121 @@
+"""Drives the window as a user does, through clicks and keys."""
+
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QLineEdit, QScrollArea
+
+from pdcal_gui.ui.window import MainWindow
+from tests.samples import COUNT_ROWS, write_xlsx
+
+Key, CTRL = Qt.Key, Qt.KeyboardModifier.ControlModifier
+LEFT = Qt.MouseButton.LeftButton
+
+
+class Analyst:
+    def __init__(self, qtbot, settings):
+        QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+        self.bot, self.window = qtbot, MainWindow(settings)
+        self.session, self.panels = self.window.session, self.window.workspace
+        qtbot.addWidget(self.window)
+        self.window.resize(1366, 768)
+        self.window.show()
+        self.activate()
+
+    def activate(self):
+        self.window.activateWindow()
+        self.bot.waitUntil(self.window.isActiveWindow)
+
+    def wait(self):
+        QApplication.processEvents()
+        self.bot.waitUntil(lambda: not self.session.busy, timeout=300_000)
+        QApplication.processEvents()
+
+    def reach(self, widget):
+        parent = widget
+        while parent := parent.parentWidget():
+            if parent in self.panels.docks:
+                self.panels.reveal(parent)
+        QApplication.processEvents()
+        for area in self.window.findChildren(QScrollArea):
+            if area.isAncestorOf(widget):
+                area.ensureWidgetVisible(widget)
+        assert widget.isVisible()
+        assert widget.isEnabled()
+
+    def click(self, widget):
+        self.reach(widget)
+        self.bot.mouseClick(widget, LEFT, pos=QPoint(8, widget.height() // 2))
+        self.wait()
+
+    def press(self, key, modifier=CTRL):
+        self.activate()
+        self.bot.keyClick(self.window.focusWidget() or self.window, key, modifier)
+        self.wait()
+
+    def type(self, field, text):
+        self.reach(field)
+        field.setFocus()
+        self.bot.keyClick(field, Key.Key_A, CTRL)
+        self.bot.keyClick(field, Key.Key_Delete)
+        self.bot.keyClicks(field, text)
+        self.bot.keyClick(field, Key.Key_Return)
+        self.wait()
+
+    def choose(self, box, text):
+        self.reach(box)
+        row = box.findText(text)
+        assert row >= 0, text
+        box.showPopup()
+        box.view().setCurrentIndex(box.model().index(row, 0))
+        self.bot.keyClick(box.view(), Key.Key_Return)
+        self.wait()
+
+    def click_cell(self, table, row, column, modifier=Qt.KeyboardModifier.NoModifier):
+        self.reach(table)
+        index = table.model().index(row, column)
+        table.scrollTo(index)
+        self.bot.mouseClick(table.viewport(), LEFT, modifier, table.visualRect(index).center())
+        self.wait()
+
+    def edit_cell(self, table, row, column, text):
+        self.click_cell(table, row, column)
+        self.bot.keyClick(table, Key.Key_F2)
+        self.type(table.indexWidget(table.currentIndex()), text)
+
+    def hover(self, plot, x, y):
+        self.reach(plot)
+        self.bot.mouseMove(plot.viewport(), QPoint(1, 1))
+        self.bot.wait(20)  # pyqtgraph drops moves that come too fast
+        self.bot.mouseMove(plot.viewport(), self.point(plot, x, y))
+        self.bot.waitUntil(plot.readout.isVisible)
+        return plot.readout.toPlainText()
+
+    def point(self, plot, x, y):
+        return plot.mapFromScene(plot.plotItem.vb.mapViewToScene(QPointF(x, y)))
+
+    def dialog(self, kind=QDialog):
+        return next(dialog for dialog in self.window.findChildren(kind) if dialog.isVisible())
+
+    def name_file(self, path):
+        name = self.dialog(QFileDialog).findChild(QLineEdit, "fileNameEdit")
+        name.setText(str(path))
+        self.bot.keyClick(name, Key.Key_Return)
+        self.wait()
+        self.activate()
+
+    def open(self, path):
+        self.press(Key.Key_O)
+        self.name_file(path)
+
+    def open_counts(self, folder):
+        self.open(write_xlsx(folder / "counts.xlsx", COUNT_ROWS))
+        self.click(self.panels.data.use)
+
+    def figure(self, label):
+        return self.window.headline.figures[label].text()
+
+
+def shown(table, heading):
+    """The text in a table's column."""
+    model = table.model()
+    column = [column.label for column in model.table.columns].index(heading)
+    return [model.index(row, column).data() for row in range(model.rowCount())]

@@ -1,0 +1,83 @@
+import pytest
+from PySide6.QtCore import QLocale, QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication
+
+from tests.samples import COUNT_ROWS, write_csv, write_xlsx
+from tests.ui.analyst import LEFT, Key, shown
+
+
+def test_a_dropped_file_opens(analyst, tmp_path):
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(str(write_csv(tmp_path / "a.csv", COUNT_ROWS)))])
+    for kind in (QDragEnterEvent, QDropEvent):
+        where = (
+            QPointF(50, 50),
+            Qt.DropAction.CopyAction,
+            data,
+            LEFT,
+            Qt.KeyboardModifier.NoModifier,
+        )
+        QApplication.sendEvent(analyst.window, kind(*where))
+    analyst.wait()
+    assert shown(analyst.panels.data.preview, "defaults")[:3] == ["90", "95", "90"]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "bad.csv is empty"),
+        ("score,default\n1,0\n2,0", "has no defaults"),
+        ("score,default\n510,0\nhigh,1\n620,1", "not a number in row 3"),
+        ("a,b,c\n1,5,3\n2,6,4", "Choose the column that holds the scores"),
+    ],
+)
+def test_bad_input_is_explained_and_the_study_stays(at_work, tmp_path, text, cause):
+    study, data = at_work.session.study, at_work.panels.data
+    (tmp_path / "bad.csv").write_text(text)
+    at_work.open(tmp_path / "bad.csv")
+    messages = [m.text() for m in (at_work.window.error, data.status) if m.isVisible()]
+    assert cause in " ".join(messages)
+    assert at_work.session.study is study
+    assert at_work.figure("Obligors") == "10,000"
+    if text:
+        assert not data.use.isEnabled()
+        at_work.click(data.discard)
+    assert data.name.text() == "counts.xlsx"
+
+
+def test_sheet_default_values_missing_codes_and_direction(analyst, tmp_path):
+    rows = [("score", "status"), (1, "Lost"), (2, "Paid"), (3, "Late"), (4, "Paid"), (-9, "Paid")]
+    analyst.open(write_xlsx(tmp_path / "a.xlsx", Counts=COUNT_ROWS, Loans=rows))
+    data, form = analyst.panels.data, analyst.panels.data.form
+    analyst.choose(form.sheet, "Loans")
+    assert "Say which values mean default" in data.status.text()
+    analyst.click(form.default_values)
+    values = analyst.dialog().list
+    for key in (Key.Key_Space, Key.Key_Down, Key.Key_Space, Key.Key_Return):
+        analyst.bot.keyClick(values, key)
+    analyst.wait()
+    analyst.type(form.missing, "-9")
+    assert data.status.text().startswith("4 obligors, 2 defaults (50%), 1 row skipped")
+    analyst.click(data.use)
+    assert analyst.figure("AR") == "0.5000"
+
+    analyst.choose(form.direction, "Higher is worse")
+    assert analyst.figure("AR") == "-0.5000"
+    assert "Check the score's direction" in analyst.panels.method.failures.text()
+    assert not analyst.window.headline.export.isEnabled()
+    analyst.press(Key.Key_Z)
+    assert form.direction.currentText() == "Detected: higher is better"
+
+
+def test_the_display_locale_changes_no_parsed_value(analyst, tmp_path):
+    rows = [("score", "default"), (1.234, 1), (2.5, 0), (3.125, 1), (1000.75, 0)]
+    path = write_csv(tmp_path / "a.csv", rows)
+    try:
+        for name in ("de_DE", "en_US"):
+            QLocale.setDefault(QLocale(name))
+            analyst.open(path)
+            analyst.click(analyst.panels.data.use)
+            assert analyst.session.results.scores.tolist() == [1.234, 2.5, 3.125, 1000.75]
+    finally:
+        QLocale.setDefault(QLocale.system())

@@ -1,0 +1,74 @@
+from PySide6.QtGui import QGuiApplication
+
+from tests.samples import write_csv
+from tests.ui.analyst import Key, shown
+
+
+def legend(plot):
+    return [label.text for _, label in plot.legend.items]
+
+
+def test_targets_apply_and_a_bad_one_is_explained_beside_its_field(at_work):
+    panel = at_work.panels.method
+    at_work.type(panel.target_pd, "2,5")
+    at_work.type(panel.target_ar, "0.5")
+    assert shown(panel.residuals, "Implied")[:2] == ["2.50%", "0.5000"]
+    assert at_work.window.headline.verdict.text() == "■ Red"
+    at_work.type(panel.target_pd, "150")
+    assert "must be above 0 and below 100%" in panel.mistake.text()
+    assert at_work.figure("Target PD") == "2.50%"
+    at_work.type(panel.target_pd, "")
+    assert (at_work.figure("Target PD"), panel.mistake.isVisible()) == ("4.50%", False)
+    at_work.press(Key.Key_Z)
+    assert panel.target_pd.text() == "2.5%"
+    at_work.press(Key.Key_Y)
+    assert panel.target_pd.text() == ""
+
+
+def test_plots_show_overlays_and_values_under_the_pointer(at_work):
+    panels = at_work.panels
+    at_work.click(panels.method.overlays["three-segment"])
+    assert legend(panels.ranking.plot) == ["Sample", "Logistic", "Three-segment"]
+    readout = at_work.hover(panels.curve.plot, 2.1, -1.5)
+    assert "Score 2\nLogistic: 22.87%\nThree-segment: 22.55%" in readout
+    assert "23.75% (95 of 400)" in readout
+    at_work.click(panels.ranking.cap)
+    assert "of obligors\nSample: 99." in at_work.hover(panels.ranking.plot, 0.9, 0.5)
+
+
+def test_bins_without_defaults_stay_in_view(analyst, tmp_path):
+    rows = [("score", "obligors", "defaults"), (1, 99, 9), (2, 99, 2), (3, 99, 0)]
+    analyst.open(write_csv(tmp_path / "a.csv", rows))
+    analyst.click(analyst.panels.data.use)
+    plot = analyst.panels.curve.plot
+    marker = next(item for item in plot.listDataItems() if item.name() == "No defaults (rate 0)")
+    (x,), (y,) = marker.getData()
+    assert x == 3
+    assert plot.viewRect().contains(x, y)
+
+
+def test_tables_copy_as_numbers_and_plots_as_pictures(at_work):
+    table, clipboard = at_work.panels.lights.table, QGuiApplication.clipboard()
+    at_work.click_cell(table, 0, 0)
+    at_work.press(Key.Key_A)
+    at_work.press(Key.Key_C)
+    lines = clipboard.text().splitlines()
+    assert lines[0].startswith("Grade\tBest score\tWorst score\tObligors")
+    assert lines[-1].split("\t")[1:6] == ["1", "1", "200", "90", "45%"]
+    at_work.panels.curve.plot.setFocus()
+    at_work.press(Key.Key_C)
+    assert clipboard.image().width() == 2 * at_work.panels.curve.plot.width()
+
+
+def test_the_test_and_its_rules_can_be_changed(at_work):
+    panel = at_work.panels.lights
+    usual = list(map(int, shown(panel.table, "Red from")))
+    at_work.choose(panel.test, "Binomial, critical value")
+    assert shown(panel.table, "Red from") == [str(count + 1) for count in usual]
+    at_work.click(panel.edit_rules)
+    at_work.type(panel.rules.fields["yellow_level"], "50")
+    assert "▲ Yellow" in shown(panel.table, "Light")
+    at_work.type(panel.rules.fields["red_level"], "60")
+    assert "must not exceed" in panel.rules.mistake.text()
+    at_work.click(panel.show_empty)
+    assert len(shown(panel.table, "Light")) == 20
