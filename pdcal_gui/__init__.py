@@ -10,6 +10,8 @@ from pdcal_gui.engine.errors import FitError, InputError, PdcalError
 from pdcal_gui.engine.sample import Sample
 from pdcal_gui.engine.scale import Grade, MasterScale
 from pdcal_gui.engine.validation.lights import traffic_lights
+from pdcal_gui.engine.validation.passing import lowest_passing_pd
+from pdcal_gui.engine.validation.plane import plane
 from pdcal_gui.version import __version__
 
 __all__ = [
@@ -23,6 +25,8 @@ __all__ = [
     "__version__",
     "calibrate",
     "discrimination",
+    "lowest_passing_pd",
     "methods",
+    "plane",
     "traffic_lights",
 ]

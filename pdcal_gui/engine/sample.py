@@ -1,6 +1,6 @@
 """The sample: distinct scores, worst first, with their obligors and defaults."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import wraps
 from typing import Any, Literal, TypeVar
@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from pdcal_gui.engine.errors import InputError, listing
 from pdcal_gui.engine.grade_order import label_key, order_grades
-from pdcal_gui.engine.kernels import Floats, frozen
+from pdcal_gui.engine.kernels import Floats, chunks, frozen, in_parallel
+from pdcal_gui.engine.search import Index
 from pdcal_gui.engine.tally import tally
 
 Direction = Literal["better", "worse"]
@@ -18,6 +19,7 @@ R = TypeVar("R")
 
 LARGEST_SCORE = 1e100
 LARGEST_COUNT = 1e12
+MOST_PERIODS = 1000
 
 
 @dataclass(frozen=True)
@@ -60,13 +62,15 @@ class Sample:
     """Distinct scores, worst first, with obligors and defaults for each.
 
     Build one with `from_rows`, `from_counts` or `from_grades`. The counts are kept as running sums
-    from 0, so any range of scores is counted in constant time.
+    from 0, so any range of scores is counted in constant time. So is exposure, if there is any.
     """
 
     axis: ScoreAxis
     keys: Floats = field(repr=False)
     cum_obligors: Floats = field(repr=False)
     cum_defaults: Floats = field(repr=False)
+    cum_exposure: Floats | None = field(default=None, repr=False)
+    periods: Mapping[str, "Sample"] = field(default_factory=dict, repr=False)
     _memo: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -75,7 +79,13 @@ class Sample:
 
     @classmethod
     def from_rows(
-        cls, score: ArrayLike, default: ArrayLike, higher_is: Direction = "better"
+        cls,
+        score: ArrayLike,
+        default: ArrayLike,
+        higher_is: Direction = "better",
+        *,
+        period: ArrayLike | None = None,
+        exposure: ArrayLike | None = None,
     ) -> "Sample":
         """One row for each obligor; `default` is 1 or true for a default."""
         axis, scores = ScoreAxis(higher_is), _scores(score)
@@ -86,7 +96,9 @@ class Sample:
         flags = given.astype(bool, copy=False)
         if given is not flags:
             _refuse(given != flags, given, "A default flag must be 0 or 1")
-        return cls(axis, *tally(scores, flags, axis.sign))
+        return cls(axis, *tally(scores, flags, axis.sign))._with(
+            scores, exposure, period, lambda at: cls.from_rows(scores[at], flags[at], higher_is)
+        )
 
     @classmethod
     def from_counts(
@@ -95,16 +107,27 @@ class Sample:
         obligors: ArrayLike,
         defaults: ArrayLike,
         higher_is: Direction = "better",
+        *,
+        period: ArrayLike | None = None,
+        exposure: ArrayLike | None = None,
     ) -> "Sample":
-        """Obligors and defaults for each score. A score may repeat or have no obligors."""
+        """Obligors, defaults and their total exposure. A score may repeat or have no obligors."""
         axis, scores = ScoreAxis(higher_is), _scores(score)
         size, bad = _counts(obligors, scores, "obligors"), _counts(defaults, scores, "defaults")
         _refuse(bad > size, bad, "There cannot be more defaults than obligors")
         if not size.any():
             raise InputError("The sample has no obligors.")
         keys, group = np.unique(axis.keys(scores[size > 0]) + 0.0, return_inverse=True)
-        sums = (np.bincount(group + 1, counts[size > 0]).cumsum() for counts in (size, bad))
-        return cls(axis, keys, *sums)
+        running = [np.bincount(group + 1, counts[size > 0]).cumsum() for counts in (size, bad)]
+
+        def part(at: np.ndarray) -> "Sample | None":
+            held = size[at].any()
+            return cls.from_counts(scores[at], size[at], bad[at], higher_is) if held else None
+
+        if exposure is not None:
+            amounts = _exposures(exposure, scores)
+            _refuse((size == 0) & (amounts > 0), amounts, "Exposure needs obligors to belong to")
+        return cls(axis, keys, running[0], running[1])._with(scores, exposure, period, part)
 
     @classmethod
     def from_grades(
@@ -146,13 +169,49 @@ class Sample:
 
     def labelled(self, grades: tuple[str, ...]) -> "Sample":
         """The same sample, with scores 1, 2, 3 … standing for these grades."""
-        return replace(self, axis=ScoreAxis(self.higher_is, grades))
+        periods = {name: period.labelled(grades) for name, period in self.periods.items()}
+        return replace(self, axis=ScoreAxis(self.higher_is, grades), periods=periods)
 
     def flipped(self) -> "Sample":
         """The same obligors with the score's direction turned round."""
         axis = replace(self.axis, higher_is="worse" if self.higher_is == "better" else "better")
-        sums = (cum[-1] - cum[::-1] for cum in (self.cum_obligors, self.cum_defaults))
-        return Sample(axis, 0.0 - self.keys[::-1], *sums)
+        obligors, defaults = (c[-1] - c[::-1] for c in (self.cum_obligors, self.cum_defaults))
+        exposure = self.cum_exposure
+        exposure = None if exposure is None else exposure[-1] - exposure[::-1]
+        periods = {name: period.flipped() for name, period in self.periods.items()}
+        return Sample(axis, 0.0 - self.keys[::-1], obligors, defaults, exposure, periods)
+
+    def _with(
+        self,
+        scores: Floats,
+        exposure: ArrayLike | None,
+        period: ArrayLike | None,
+        part: Callable[[np.ndarray], "Sample | None"],
+    ) -> "Sample":
+        """Add the rows' exposures and periods. `part` makes the sample of some of the rows."""
+        running, periods = None, {}
+        if exposure is not None:
+            amounts, running = _exposures(exposure, scores), np.zeros(len(self.keys) + 2)
+            pieces = chunks(len(scores))
+            index = key_index(self)
+            places = in_parallel(lambda p: index.count_below(self.axis.keys(scores[p])), pieces)
+            for piece, at in zip(pieces, places, strict=True):
+                np.add.at(running[1:], at, amounts[piece])
+            running = np.cumsum(running, out=running)[:-1]
+        if period is not None:
+            labels = np.asarray(period)
+            _require_length(labels, scores, "periods")
+            labels = labels.astype(str) if labels.dtype.kind == "O" else labels
+            names = np.unique(labels)
+            if len(names) > MOST_PERIODS:
+                raise InputError(
+                    f"There are {len(names):,} periods, and the most is {MOST_PERIODS:,}. Use "
+                    "years, quarters or months."
+                )
+            if (names != names).any():
+                raise InputError("A period is missing (NaN).")
+            periods = {str(name): found for name in names if (found := part(labels == name))}
+        return replace(self, cum_exposure=running, periods=periods)
 
 
 def per_sample(function: Callable[..., R]) -> Callable[..., R]:
@@ -166,6 +225,16 @@ def per_sample(function: Callable[..., R]) -> Callable[..., R]:
         return sample._memo[key]
 
     return remembered
+
+
+@per_sample
+def key_index(sample: Sample) -> Index:
+    return Index(sample.keys)
+
+
+@per_sample
+def obligor_index(sample: Sample) -> Index:
+    return Index(sample.cum_obligors)
 
 
 def _numbers(values: ArrayLike, what: str) -> Floats:
@@ -191,6 +260,19 @@ def _counts(values: ArrayLike, scores: Floats, what: str) -> Floats:
     _require_length(counts, scores, f"counts of {what}")
     _refuse(~is_count(counts), counts, f"A count of {what} must be a whole number, 0 or more")
     return counts
+
+
+def _exposures(values: ArrayLike, scores: Floats) -> Floats:
+    amounts = _numbers(values, "exposures")
+    _require_length(amounts, scores, "exposures")
+    _refuse(~is_exposure(amounts), amounts, "An exposure must be an amount, 0 or more")
+    if not amounts.any():
+        raise InputError("Every exposure is 0.")
+    return amounts
+
+
+def is_exposure(values: Floats) -> np.ndarray:
+    return (values >= 0) & (values <= LARGEST_SCORE)
 
 
 def is_count(values: Floats) -> np.ndarray:

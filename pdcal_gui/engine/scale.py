@@ -28,12 +28,18 @@ class Mistake(NamedTuple):
 
 @dataclass(frozen=True)
 class MasterScale:
-    """Each grade starts where the one before it ends, and the last ends at 100%."""
+    """Each grade starts where the one before it ends, and the last ends at 100%.
+
+    A scale `from_data` was drawn from a sample, and so looks better on it than it is.
+    """
 
     grades: tuple[Grade, ...]
     name: str = "Custom"
+    from_data: bool = False
 
-    def __init__(self, grades: Iterable[Grade], name: str = "Custom") -> None:
+    def __init__(
+        self, grades: Iterable[Grade], name: str = "Custom", *, from_data: bool = False
+    ) -> None:
         try:
             rows = tuple(
                 Grade(str(label), float(upper), None if pd is None else float(pd))
@@ -47,6 +53,7 @@ class MasterScale:
             raise InputError(found[0].message)
         object.__setattr__(self, "grades", rows)
         object.__setattr__(self, "name", name)
+        object.__setattr__(self, "from_data", from_data)
 
     @classmethod
     def preset(cls, name: str) -> "MasterScale":

@@ -9,7 +9,7 @@ from pdcal_gui import Grade, InputError, MasterScale, Sample, calibrate, discrim
 from pdcal_gui import traffic_lights as lights_of
 from pdcal_gui.engine.synthetic import DEMOS
 from pdcal_gui.engine.validation.grade_tests import GRADE_TESTS
-from pdcal_gui.engine.validation.lights import Rules
+from pdcal_gui.engine.validation.lights import LIGHTS, Rules
 from tests.samples import draw, ten_scores
 
 SCALE = MasterScale.preset("geometric-20")
@@ -54,7 +54,7 @@ def test_p_values_and_critical_counts_agree_with_scipy():
     ],
 )  # fmt: skip
 def test_the_verdict(yellow, red, verdict):
-    assert Rules().verdict(yellow, red) == verdict
+    assert LIGHTS[Rules().verdicts(np.array([0, -1] + [1] * yellow + [2] * red))] == verdict
 
 
 def test_levels_and_counts_are_settings():

@@ -5,6 +5,7 @@ d = 1 gives the neutral curve, and d = 0 the diagonal.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,8 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from pdcal_gui.engine.calibration.method import Fit, FitAt, Method, Options
-from pdcal_gui.engine.calibration.quantile import EmpiricalShape
+from pdcal_gui.engine.calibration.method import Method, Options
+from pdcal_gui.engine.calibration.quantile import FamilyInX
 from pdcal_gui.engine.discrimination import Discrimination
 from pdcal_gui.engine.kernels import Floats, frozen, kernel
 from pdcal_gui.engine.sample import Sample
@@ -38,22 +39,29 @@ class Piece(NamedTuple):
 
 @dataclass(frozen=True)
 class HyperbolicCurve:
-    """The PD in x of a ROC curve made of pieces, in a portfolio whose PD is p."""
+    """The PD in x of a ROC curve made of pieces."""
 
     pieces: tuple[Piece, ...]
-    p: float
 
-    def mean_pd(self, x0: Floats, x1: Floats) -> Floats:
-        return _mean_pd(np.array(self.pieces, dtype=float), self.p, frozen(x0), frozen(x1))
+    def mean_pd(self, p: Floats | float, x0: Floats, x1: Floats) -> Floats:
+        return self._each(_mean_pd, p, x0, x1)
+
+    def reach(self, p: Floats, bound: Floats) -> Floats:
+        return self._each(_reach, p, bound)
+
+    def _each(self, function: Callable[..., Floats], *arguments: Floats | float) -> Floats:
+        arrays = np.broadcast_arrays(*arguments)
+        found = function(np.array(self.pieces, float), *(frozen(a.ravel()) for a in arrays))
+        return found.reshape(arrays[0].shape)
 
 
 @kernel
-def _mean_pd(pieces: Floats, p: float, x0: Floats, x1: Floats) -> Floats:
+def _mean_pd(pieces: Floats, ps: Floats, x0: Floats, x1: Floats) -> Floats:
     pds = np.empty(len(x0))
-    for i in range(len(x0)):
+    for i, p in enumerate(ps):
         start = total = 0.0
         for k in range(len(pieces)):
-            width, height, beta, d, right = pieces[k]
+            width, height, beta, d, right = _piece(pieces, k)
             span = width * (1 - p) + height * p
             stop = start + span if k < len(pieces) - 1 else max(start + span, 1.0)
             low, high = max(x0[i], start), min(x1[i], stop)
@@ -71,6 +79,41 @@ def _mean_pd(pieces: Floats, p: float, x0: Floats, x1: Floats) -> Floats:
             start = stop
         pds[i] = total
     return pds
+
+
+@kernel
+def _reach(pieces: Floats, ps: Floats, bounds: Floats) -> Floats:
+    """The PD is above a bound for as long as the ROC curve is steeper than their odds ratio."""
+    reach = np.zeros(len(ps))
+    for i, p in enumerate(ps):
+        g = r = 0.0
+        for k in range(len(pieces)):
+            width, height, beta, d, right = _piece(pieces, k)
+            slope = bounds[i] * (1 - p) * width / ((1 - bounds[i]) * p * height)
+            if right:
+                mirrored = _tangent(1 / slope, beta, d)
+                g, r = 1 - mirrored[1], 1 - mirrored[0]
+            else:
+                g, r = _tangent(slope, beta, d)
+            reach[i] += width * (1 - p) * g + height * p * r
+        if g == 1:
+            reach[i] = math.inf
+    return reach
+
+
+@kernel
+def _piece(pieces: Floats, k: int) -> tuple[float, float, float, float, float]:
+    return pieces[k, 0], pieces[k, 1], pieces[k, 2], pieces[k, 3], pieces[k, 4]
+
+
+@kernel
+def _tangent(slope: float, beta: float, d: float) -> tuple[float, float]:
+    """The point at which the left curve has this slope, or its nearer end."""
+    g = math.sqrt(d * beta * (1 + beta) / (slope - 1 + d)) - beta if slope > 1 - d else 1.0
+    if g >= 1:
+        return 1.0, 1.0
+    g = max(g, 0.0)
+    return g, g * (beta + d + (1 - d) * g) / (g + beta)
 
 
 @kernel
@@ -129,16 +172,9 @@ def fit_side(ar: float, target: float) -> tuple[float, float, bool]:
     return *shape(brentq(gap, low, high, xtol=1e-13)), False
 
 
-def from_pieces(
-    sample: Sample,
-    pieces: tuple[Piece, ...],
-    parameters: dict[str, float | str],
-    notices: tuple[str, ...] = (),
-) -> FitAt:
-    return lambda p: Fit(EmpiricalShape.of(HyperbolicCurve(pieces, p), sample), parameters, notices)
-
-
-def one_sided(sample: Sample, aim: Discrimination, notices: tuple[str, ...] = ()) -> FitAt:
+def one_sided(
+    sample: Sample, aim: Discrimination, options: Options, notices: tuple[str, ...] = ()
+) -> FamilyInX:
     right = aim.rar >= aim.lar
     beta, d, clipped = fit_side(aim.ar, max(aim.lar, aim.rar))
     side = "neutral" if d == 1 else "right" if right else "left"
@@ -149,13 +185,15 @@ def one_sided(sample: Sample, aim: Discrimination, notices: tuple[str, ...] = ()
         )
     if side == "neutral":
         notices += ("Neither LAR nor RAR exceeds the neutral curve's, so that curve is used.",)
-    piece = Piece(1, 1, beta, d, side == "right")
-    return from_pieces(sample, (piece,), {"side": side, "beta": beta, "d": d}, notices)
+    curve = HyperbolicCurve((Piece(1, 1, beta, d, side == "right"),))
+    parameters: dict[str, float | str] = {"side": side, "beta": beta, "d": d}
+    return FamilyInX(sample, options.quantile_map, curve, parameters, notices)
 
 
-def _prepare_neutral(sample: Sample, aim: Discrimination, options: Options) -> FitAt:
+def _prepare_neutral(sample: Sample, aim: Discrimination, options: Options) -> FamilyInX:
     beta = neutral_beta(aim.ar)
-    return from_pieces(sample, (Piece(1, 1, beta, 1),), {"beta": beta})
+    curve = HyperbolicCurve((Piece(1, 1, beta, 1),))
+    return FamilyInX(sample, options.quantile_map, curve, {"beta": beta})
 
 
 HYPERBOLIC = Method(
@@ -164,12 +202,13 @@ HYPERBOLIC = Method(
     summary="One hyperbola, leaning to the side on which the score ranks better.",
     source="Pomazanov (2021)",
     formula="ROC(g) = g·(beta + d + (1 − d)·g)/(g + beta), or its mirror image",
-    prepare=lambda sample, aim, options: one_sided(sample, aim),
+    prepare=one_sided,
     glossary={
         "side": "Left: better at finding bad borrowers. Right: better at finding good ones",
         "beta": "Sharpness of the bend: smaller is sharper",
         "d": "Weight of the hyperbola against the diagonal",
     },
+    in_x=True,
 )
 
 HYPERBOLIC_NEUTRAL = Method(
@@ -181,4 +220,5 @@ HYPERBOLIC_NEUTRAL = Method(
     prepare=_prepare_neutral,
     glossary={"beta": HYPERBOLIC.glossary["beta"]},
     free_ar=True,
+    in_x=True,
 )

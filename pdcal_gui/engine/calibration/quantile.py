@@ -5,9 +5,11 @@ from typing import Protocol
 
 import numpy as np
 
-from pdcal_gui.engine.grid import Grid
-from pdcal_gui.engine.kernels import Floats
-from pdcal_gui.engine.sample import Sample
+from pdcal_gui.engine.calibration.method import Fit
+from pdcal_gui.engine.calibration.quantile_maps import QUANTILE_MAPS, SmoothMap
+from pdcal_gui.engine.grid import Grid, grid_of
+from pdcal_gui.engine.kernels import Floats, Ints
+from pdcal_gui.engine.sample import Sample, key_index, obligor_index
 
 # Wosnitza (2022): beyond the sample the PD moves by this share, up to an anchor, to keep the order.
 _DRIFT = 1e-5
@@ -15,8 +17,13 @@ _ANCHOR = 50.0
 
 
 class CurveInX(Protocol):
-    def mean_pd(self, x0: Floats, x1: Floats) -> Floats:
+    """PD as a function of x, in a portfolio whose PD is p. The arguments broadcast."""
+
+    def mean_pd(self, p: Floats | float, x0: Floats, x1: Floats) -> Floats:
         """The mean PD from x0 to x1, or the PD at that point where the two are equal."""
+
+    def reach(self, p: Floats, bound: Floats) -> Floats:
+        """The x up to which the PD is above the bound, or infinity if it always is."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,15 +34,12 @@ class EmpiricalShape:
     """
 
     curve: CurveInX
+    p: float
     keys: Floats
     cum_obligors: Floats
 
-    @classmethod
-    def of(cls, curve: CurveInX, sample: Sample) -> "EmpiricalShape":
-        return cls(curve, sample.keys, sample.cum_obligors)
-
     def pd_on(self, grid: Grid) -> Floats:
-        return self.curve.mean_pd(grid.cum_shares[:-1], grid.cum_shares[1:])
+        return self.curve.mean_pd(self.p, grid.cum_shares[:-1], grid.cum_shares[1:])
 
     def pd(self, keys: Floats) -> Floats:
         first, last = self.keys[0], self.keys[-1]
@@ -55,4 +59,72 @@ class EmpiricalShape:
 
     def _observed(self, index: np.ndarray) -> Floats:
         cum = self.cum_obligors
-        return self.curve.mean_pd(cum[index] / cum[-1], cum[index + 1] / cum[-1])
+        return self.curve.mean_pd(self.p, cum[index] / cum[-1], cum[index + 1] / cum[-1])
+
+
+@dataclass(frozen=True, eq=False)
+class MappedShape:
+    """A score gets the PD at its point of a smooth map, so the curve needs no sample."""
+
+    curve: CurveInX
+    p: float
+    map: SmoothMap
+
+    def pd_on(self, grid: Grid) -> Floats:
+        return self.pd(grid.keys)
+
+    def pd(self, keys: Floats) -> Floats:
+        x = self.map.x(keys)
+        return self.curve.mean_pd(self.p, x, x)
+
+
+class FamilyInX:
+    """A curve in x, on a sample's scores. Its shape is the same at every PD, so a row is the PD."""
+
+    def __init__(
+        self,
+        sample: Sample,
+        quantile_map: str,
+        curve: CurveInX,
+        parameters: dict[str, float | str],
+        notices: tuple[str, ...] = (),
+    ) -> None:
+        self._sample, self._curve = sample, curve
+        self._parameters, self._notices = parameters, notices
+        self._map: SmoothMap | None = None
+        if fit := QUANTILE_MAPS[quantile_map].fit:
+            fitted = fit(sample)
+            self._map = fitted.map
+            self._parameters = parameters | fitted.parameters
+            self._notices += fitted.notices
+        self.keeps_mean = self._map is None
+
+    def fit(self, p: float) -> Fit:
+        sample = self._sample
+        if self._map:
+            return Fit(MappedShape(self._curve, p, self._map), self._parameters, self._notices)
+        shape = EmpiricalShape(self._curve, p, sample.keys, sample.cum_obligors)
+        return Fit(shape, self._parameters, self._notices)
+
+    def rows(self, pds: Floats) -> Floats:
+        return pds[:, None]
+
+    def grid_pds(self, rows: Floats) -> Floats:
+        grid = grid_of(self._sample)
+        if self._map:
+            x = self._map.x(grid.keys)
+            return self._curve.mean_pd(rows, x, x)
+        return self._curve.mean_pd(rows, grid.cum_shares[:-1], grid.cum_shares[1:])
+
+    def cuts(self, rows: Floats, bounds: Floats) -> Ints:
+        keys, cum, bounds = self._sample.keys, self._sample.cum_obligors, bounds[:, None]
+        reach = self._curve.reach(rows.T, bounds)
+        if self._map:
+            first, last = self._map.x(keys[[0, -1]])
+            cuts = key_index(self._sample).count_below(self._map.key(np.clip(reach, first, last)))
+            return np.where(reach <= first, 0, np.where(reach > last, len(keys), cuts)).T
+        # The tie that straddles the reach goes to the side of its mean PD.
+        tie = obligor_index(self._sample).count_below(reach * cum[-1]) - 1
+        tie = np.clip(tie, 0, len(keys) - 1)
+        pds = self._curve.mean_pd(rows.T, cum[tie] / cum[-1], cum[tie + 1] / cum[-1])
+        return (tie + (pds > bounds)).T

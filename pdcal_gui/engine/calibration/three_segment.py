@@ -9,13 +9,14 @@ from scipy.optimize import brentq
 from pdcal_gui.engine import roc
 from pdcal_gui.engine.calibration.hyperbolic import (
     HYPERBOLIC,
+    HyperbolicCurve,
     Piece,
-    from_pieces,
     neutral_ar,
     neutral_beta,
     one_sided,
 )
-from pdcal_gui.engine.calibration.method import FitAt, Method, Options
+from pdcal_gui.engine.calibration.method import Method, Options
+from pdcal_gui.engine.calibration.quantile import FamilyInX
 from pdcal_gui.engine.discrimination import Discrimination
 from pdcal_gui.engine.sample import Sample
 from pdcal_gui.engine.triangulation import triangulate
@@ -26,7 +27,7 @@ _MOST_D = 0.98
 _FLAT_AR = 1e-9
 
 
-class _Segment(NamedTuple):
+class Segment(NamedTuple):
     """A stretch of the sample's ROC curve, and its AR when rescaled to the unit square."""
 
     width: float
@@ -38,20 +39,20 @@ class _Segment(NamedTuple):
         return self.height / self.width
 
 
-def _prepare(sample: Sample, aim: Discrimination, options: Options) -> FitAt:
+def _prepare(sample: Sample, aim: Discrimination, options: Options) -> FamilyInX:
     triangles = triangulate(aim.ar, aim.lar, aim.rar)
     notices: tuple[str, ...] = ()
     if triangles.clipped:
         notices += ("LAR or RAR lies outside what a concave ROC curve can have, and was clipped.",)
 
-    def single(reason: str) -> FitAt:
+    def single(reason: str) -> FamilyInX:
         notice = f"Three segments do not fit, as {reason}. The hyperbolic curve is used instead."
-        return one_sided(sample, aim, (*notices, notice))
+        return one_sided(sample, aim, options, (*notices, notice))
 
     trapezoid = triangles.trapezoid()
     if trapezoid is None:
         return single("no trapezoid has this AR, LAR and RAR")
-    worst, middle, best = _segments(sample, *trapezoid)
+    worst, middle, best = cut_roc(sample, *trapezoid)
     if best.height <= 0:
         return single("the best segment has no defaults")
     if not worst.slope > middle.slope > best.slope:
@@ -77,10 +78,10 @@ def _prepare(sample: Sample, aim: Discrimination, options: Options) -> FitAt:
         parameters |= {f"beta_{suffix}": piece.beta, f"d_{suffix}": piece.d}
         if piece.d == 0:
             notices += (f"The PD is flat within the {name} segment.",)
-    return from_pieces(sample, pieces, parameters, notices)
+    return FamilyInX(sample, options.quantile_map, HyperbolicCurve(pieces), parameters, notices)
 
 
-def _segments(sample: Sample, a: float, b: float) -> list[_Segment]:
+def cut_roc(sample: Sample, a: float, b: float) -> list[Segment]:
     """Cut the sample's ROC curve at g = a and g = 1 − b."""
     obligors, defaults = sample.cum_obligors, sample.cum_defaults
     bad, good = sample.defaults, sample.obligors - sample.defaults
@@ -101,12 +102,12 @@ def _segments(sample: Sample, a: float, b: float) -> list[_Segment]:
         area = roc.area_under(obligors[i0 : i1 + 1], defaults[i0 : i1 + 1]) + tail - area0
         box = (g1 - g0) * (r1 - r0)
         ar = 2 * float(area - (g1 - g0) * r0) / box - 1 if box > 0 else 0.0
-        segments.append(_Segment((g1 - g0) / good, (r1 - r0) / bad, min(ar, 1 - _FLAT_AR)))
+        segments.append(Segment((g1 - g0) / good, (r1 - r0) / bad, min(ar, 1 - _FLAT_AR)))
         i0, area0, g0, r0 = i1, tail, g1, r1
     return segments
 
 
-def _outer(segment: _Segment, k: float, right: bool) -> Piece:
+def _outer(segment: Segment, k: float, right: bool) -> Piece:
     """The piece with the segment's AR that meets the middle one, which needs d = k·β."""
     if segment.ar <= _FLAT_AR or k <= _FLAT_AR:
         return Piece(segment.width, segment.height, 1.0, 0.0, right)
@@ -139,4 +140,5 @@ THREE_SEGMENT = Method(
         },
         **HYPERBOLIC.glossary,
     },
+    in_x=True,
 )

@@ -1,12 +1,13 @@
 """One-sided tests of a grade. The null hypothesis is that its PD is not too low."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import betainc, ndtr, ndtri
 
-from pdcal_gui.engine.kernels import Floats
+from pdcal_gui.engine.kernels import Floats, frozen, kernel
 
 Rule = Callable[[Floats, Floats, Floats], Floats]
 
@@ -42,6 +43,39 @@ def binomial_tail(n: Floats, k: Floats, pd: Floats) -> Floats:
     return np.where(k <= 0, 1.0, np.where(k > n, 0.0, betainc(inside, n - inside + 1, pd)))
 
 
+def _tail_within(n: Floats, k: Floats, pd: Floats, level: float) -> np.ndarray:
+    """Whether P(X ≥ k) ≤ level, for a level up to a half. Few cases need the tail itself."""
+    found = _screen(frozen(n), frozen(k), frozen(pd), -ndtri(level))
+    at = np.flatnonzero(found < 0)
+    found[at] = binomial_tail(n[at], k[at], pd[at]) <= level
+    return found.view(bool)
+
+
+@kernel
+def _screen(n: Floats, k: Floats, pd: Floats, z: float) -> np.ndarray:
+    """1 if the tail is surely below Φ(−z), 0 if surely above, and else −1.
+
+    It lies between Φ(−r(k)) and Φ(−r(k − 1)), with r the signed root of the deviance (Zubkov and
+    Serov 2013), which leaves one count in doubt.
+    """
+    found = np.full(len(n), -1, np.int8)
+    for i in range(len(n)):
+        mean = n[i] * pd[i]
+        if k[i] <= max(mean - 1, 0):
+            found[i] = 0
+        elif max(mean, 1) < k[i] < n[i]:
+            if k[i] - 1 > mean and _deviance(n[i], k[i] - 1, mean) > z * z + 1e-3:
+                found[i] = 1
+            elif _deviance(n[i], k[i], mean) < z * z - 1e-3:
+                found[i] = 0
+    return found
+
+
+@kernel
+def _deviance(n: float, k: float, mean: float) -> float:
+    return 2 * (k * math.log(k / mean) + (n - k) * math.log1p((mean - k) / (n - mean)))
+
+
 def _z(n: Floats, k: Floats, pd: Floats) -> Floats:
     return (k - n * pd) / np.sqrt(n * pd * (1 - pd))
 
@@ -55,7 +89,7 @@ GRADE_TESTS = {
             "The p-value is the chance of this many defaults or more, and it sets the light.",
             "Basel Committee (2005), working paper 14",
             binomial_tail,
-            lambda n, k, pd, level: binomial_tail(n, k, pd) <= level,
+            _tail_within,
         ),
         GradeTest(
             "binomial-critical",
@@ -63,7 +97,7 @@ GRADE_TESTS = {
             "A grade fails only above the critical count, which allows one default more.",
             "Pomazanov and Berezhnoy (2024), section 2",
             binomial_tail,
-            lambda n, k, pd, level: binomial_tail(n, k - 1, pd) <= level,
+            lambda n, k, pd, level: _tail_within(n, k - 1, pd, level),
         ),
         GradeTest(
             "binomial-normal",

@@ -1,12 +1,13 @@
 """Obligors into grades, a light for each grade, and the verdict on the scale."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields
+from typing import Any, Literal
 
 import numpy as np
 
 from pdcal_gui.engine.calibration.curve import Curve
+from pdcal_gui.engine.calibration.method import Options
 from pdcal_gui.engine.errors import InputError, counted, listing, look_up, require_fraction
 from pdcal_gui.engine.kernels import Floats, Ints, chunks, in_parallel
 from pdcal_gui.engine.sample import Sample
@@ -15,6 +16,7 @@ from pdcal_gui.engine.validation.grade_tests import GRADE_TESTS
 
 Light = Literal["green", "yellow", "red"]
 LIGHTS: tuple[Light, ...] = ("green", "yellow", "red")
+GREEN, YELLOW, RED, NO_LIGHT = 0, 1, 2, -1
 GRADE_PDS = {"scale": "The scale's PD", "mean": "Mean calibrated PD"}
 
 
@@ -43,16 +45,43 @@ class Rules:
                 "green verdict allows."
             )
 
-    def lights(self, obligors: Floats, defaults: Floats, pds: Floats) -> Ints:
-        """0 green, 1 yellow, 2 red, for grades that have obligors."""
-        rejects = GRADE_TESTS[self.test].rejects
-        yellow = rejects(obligors, defaults, pds, self.yellow_level)
-        return yellow.astype(np.int64) + rejects(obligors, defaults, pds, self.red_level)
+    def own_pds(self, scale: MasterScale) -> list[float | None]:
+        """The PD at which each grade is tested, or None where that is its obligors' mean."""
+        return [grade.pd if self.grade_pd == "scale" else None for grade in scale.grades]
 
-    def verdict(self, yellow: int, red: int) -> Light:
-        if red >= self.red_grades or yellow + red >= self.failing_grades:
-            return "red"
-        return "green" if red == 0 and yellow <= self.most_yellow else "yellow"
+    def lights(self, obligors: Floats, defaults: Floats, pds: Floats) -> np.ndarray:
+        """The lights of grades that have obligors."""
+        rejects = GRADE_TESTS[self.test].rejects
+        lights = rejects(obligors, defaults, pds, self.yellow_level).astype(np.int8)
+        at = np.flatnonzero(lights)
+        lights[at] += rejects(obligors[at], defaults[at], pds[at], self.red_level)
+        return lights
+
+    def verdicts(self, lights: np.ndarray) -> np.ndarray:
+        """The verdict on each scale whose grades' lights lie along the last axis."""
+        yellow, red = (np.count_nonzero(lights == light, axis=-1) for light in (YELLOW, RED))
+        fails = (red >= self.red_grades) | (yellow + red >= self.failing_grades)
+        doubtful = (red > 0) | (yellow > self.most_yellow)
+        empty = lights.max(axis=-1) == NO_LIGHT
+        return np.select([empty, fails, doubtful], [NO_LIGHT, RED, YELLOW], GREEN).astype(np.int8)
+
+
+def named_settings(
+    scale: object,
+    test: str,
+    settings: Mapping[str, Any],
+    known: tuple[type, ...] = (Options, Rules),
+) -> tuple[Options, Rules]:
+    """Check a public function's scale, and sort its keyword arguments."""
+    if not isinstance(scale, MasterScale):
+        raise InputError(
+            "The scale must be a MasterScale, such as MasterScale.preset('geometric-20')."
+        )
+    owners = {field.name: kind for kind in known for field in fields(kind)}
+    given: dict[type, dict[str, Any]] = {Options: {}, Rules: {"test": test}}
+    for name, value in settings.items():
+        given[look_up(owners, name, "setting")][name] = value
+    return Options(**given[Options]), Rules(**given[Rules])
 
 
 @dataclass(frozen=True)
@@ -70,6 +99,7 @@ class GradeResult:
     red_from: int | None = None
     p_value: float | None = None
     light: Light | None = None
+    exposure: float | None = None
 
 
 @dataclass(frozen=True)
@@ -89,7 +119,7 @@ def traffic_lights(
     **rules: str | float,
 ) -> TrafficLights:
     """Test each grade of the scale. `rules` are the other fields of `Rules`, by name."""
-    return judge(sample, curve, scale, Rules(test, **rules))  # type: ignore[arg-type]
+    return judge(sample, curve, scale, named_settings(scale, test, rules, (Rules,))[1])
 
 
 def judge(sample: Sample, curve: Curve, scale: MasterScale, rules: Rules) -> TrafficLights:
@@ -100,9 +130,12 @@ def judge(sample: Sample, curve: Curve, scale: MasterScale, rules: Rules) -> Tra
     starts, stops = cuts[held + 1], cuts[held]
     obligors = sample.cum_obligors[stops] - sample.cum_obligors[starts]
     defaults = sample.cum_defaults[stops] - sample.cum_defaults[starts]
-    own = [scale.grades[row].pd if rules.grade_pd == "scale" else None for row in held]
+    own, exposure = rules.own_pds(scale), sample.cum_exposure
     pds = np.array(
-        [pd or _mean_pd(sample, curve, a, b) for pd, a, b in zip(own, starts, stops, strict=True)]
+        [
+            own[i] or mean_pd(sample, curve, a, b)
+            for i, a, b in zip(held, starts, stops, strict=True)
+        ]
     )
 
     test = GRADE_TESTS[rules.test]
@@ -110,9 +143,7 @@ def judge(sample: Sample, curve: Curve, scale: MasterScale, rules: Rules) -> Tra
     yellow_from = test.critical_count(obligors, pds, rules.yellow_level)
     red_from = test.critical_count(obligors, pds, rules.red_level)
     best, worst = (sample.axis.scores(sample.keys[ends]) for ends in (stops - 1, starts))
-    grades = [
-        GradeResult(g.name, g.pd if rules.grade_pd == "scale" else None) for g in scale.grades
-    ]
+    grades = [GradeResult(grade.name, pd) for grade, pd in zip(scale.grades, own, strict=True)]
     for i, row in enumerate(held):
         grades[row] = GradeResult(
             name=grades[row].name,
@@ -126,8 +157,9 @@ def judge(sample: Sample, curve: Curve, scale: MasterScale, rules: Rules) -> Tra
             red_from=int(red_from[i]),
             p_value=float(p_values[i]),
             light=LIGHTS[lights[i]],
+            exposure=None if exposure is None else float(exposure[stops[i]] - exposure[starts[i]]),
         )
-    verdict = rules.verdict(int((lights == 1).sum()), int((lights == 2).sum()))
+    verdict = LIGHTS[rules.verdicts(lights)]
     return TrafficLights(verdict, _reason(grades, verdict, rules), tuple(grades))
 
 
@@ -148,7 +180,7 @@ def grade_cuts(sample: Sample, pd_at: Callable[[Floats], Floats], scale: MasterS
     return np.concatenate(([len(sample.keys)], within))
 
 
-def _mean_pd(sample: Sample, curve: Curve, start: int, stop: int) -> float:
+def mean_pd(sample: Sample, curve: Curve, start: int, stop: int) -> float:
     keys, cum = sample.keys[start:stop], sample.cum_obligors[start : stop + 1]
     sums = in_parallel(
         lambda p: (curve.pd_at_keys(keys[p]) * np.diff(cum[p.start : p.stop + 1])).sum(),

@@ -1,0 +1,31 @@
+"""A costly function at thousands of points, from a few dozen calls where it is smooth."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebpts2, chebvander
+
+from pdcal_gui.engine.kernels import Floats
+
+_DEGREE = 12
+_NODES = chebpts2(_DEGREE + 1)
+_TO_COEFFICIENTS = np.linalg.inv(chebvander(_NODES, _DEGREE))
+
+
+def tabulate(function: Callable[[Floats], Floats], xs: Floats, tolerance: float) -> Floats:
+    """`function` gives a row of values for each x, or of NaN where it fails. `xs` must ascend.
+
+    A stretch is interpolated once its last Chebyshev coefficients are within the tolerance, and is
+    otherwise halved, so kinks and jumps end up being computed point by point.
+    """
+    if len(xs) <= 2 * len(_NODES) or xs[0] == xs[-1]:
+        return function(xs)
+    middle, reach = (xs[0] + xs[-1]) / 2, (xs[-1] - xs[0]) / 2
+    values = function(middle + reach * _NODES)
+    if np.isnan(values).all():
+        return function(xs)
+    # einsum, as a threaded matrix product would fight the callers' own threads.
+    coefficients = np.einsum("kn,nv->kv", _TO_COEFFICIENTS, values)
+    if np.abs(coefficients[-3:]).max() <= tolerance:
+        return np.einsum("xk,kv->xv", chebvander((xs - middle) / reach, _DEGREE), coefficients)
+    return np.concatenate([tabulate(function, half, tolerance) for half in np.array_split(xs, 2)])
