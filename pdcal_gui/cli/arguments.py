@@ -1,17 +1,22 @@
 """The options that commands share, and the study that they describe."""
 
 import argparse
+import math
 from dataclasses import fields
 from pathlib import Path
 
 from pdcal_gui.engine.calibration.method import Options
+from pdcal_gui.engine.calibration.quantile_maps import EMPIRICAL, QUANTILE_MAPS
 from pdcal_gui.engine.calibration.registry import methods
+from pdcal_gui.engine.capital import ASSET_CLASSES, Irb
+from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.scale import PRESETS
 from pdcal_gui.engine.validation.grade_tests import GRADE_TESTS
 from pdcal_gui.engine.validation.lights import GRADE_PDS, Rules
 from pdcal_gui.files.numbers import parse_number
 from pdcal_gui.files.scale_file import scale_named
 from pdcal_gui.study.dataset import Roles, Source
+from pdcal_gui.study.planes import FINEST, Frame
 from pdcal_gui.study.study import DEFAULT_METHOD, DEFAULT_SCALE, Study
 
 
@@ -30,6 +35,8 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add("--score", metavar="COLUMN", help="scores or grades")
     add("--default", metavar="COLUMN", help="default flags or, with --obligors, default counts")
     add("--obligors", metavar="COLUMN", help="obligor counts, if a row is not one obligor")
+    add("--period", metavar="COLUMN", help="years, quarters or months; never detected")
+    add("--exposure", metavar="COLUMN", help="amounts at risk; without it they are equal")
     add("--higher-is", choices=("better", "worse"))
     add("--default-value", action="append", default=[], metavar="V", help="means default; repeats")
     add("--missing", action="append", default=[], metavar="CODE", help="means no value; repeats")
@@ -47,6 +54,7 @@ def add_calibration(parser: argparse.ArgumentParser) -> None:
     add("--target-ar", type=fraction, metavar="X", help="for methods with a free AR")
     add("--floor", type=fraction, default=0.0, metavar="X", help="the lowest PD of any obligor")
     add("--stepwise", action="store_true", help="LAR and RAR by the paper's sums")
+    add("--quantile-map", default=EMPIRICAL, metavar="ID", help=", ".join(QUANTILE_MAPS))
     add = parser.add_argument_group("traffic lights").add_argument
     add("--scale", default=DEFAULT_SCALE, metavar="PRESET|FILE", help=", ".join(PRESETS))
     add("--test", default=Rules.test, metavar="ID", help=", ".join(GRADE_TESTS))
@@ -56,6 +64,20 @@ def add_calibration(parser: argparse.ArgumentParser) -> None:
     add("--most-yellow", type=int, default=Rules.most_yellow, metavar="N", help="in a green scale")
     add("--red-grades", type=int, default=Rules.red_grades, metavar="N", help="make a scale red")
     add("--failing-grades", type=int, default=Rules.failing_grades, metavar="N", help="do so too")
+    add = parser.add_argument_group("lowest passing PD and capital").add_argument
+    add("--central-tendency", type=fraction, metavar="X", help="the search starts here")
+    add("--asset-class", metavar="ID", help=", ".join(ASSET_CLASSES))
+    add("--lgd", type=fraction, default=Irb.lgd, metavar="X", help="0.45")
+    add("--maturity", type=fraction, default=Irb.maturity, metavar="YEARS", help="2.5")
+    add("--turnover", type=fraction, metavar="X", help="of small corporates, in millions of euros")
+    add("--capital-floor", type=fraction, default=Irb.floor, metavar="X", help="PD floor, 0.0005")
+
+
+def add_plane(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("plane (by default around the sample)").add_argument
+    add("--pd-range", type=fraction, nargs=2, metavar=("LOW", "HIGH"))
+    add("--ar-range", type=fraction, nargs=2, metavar=("LOW", "HIGH"))
+    add("--steps", type=int, default=100, metavar="N", help=f"cells each way, up to {FINEST}")
 
 
 def add_output(parser: argparse.ArgumentParser) -> None:
@@ -85,14 +107,29 @@ def roles_of(args: argparse.Namespace) -> Roles:
         missing=tuple(args.missing),
         grade_order=tuple(filter(None, map(str.strip, args.grade_order.split(",")))),
         decimal=args.decimal,
+        period=args.period,
+        exposure=args.exposure,
     )
 
 
-def settings_of(args: argparse.Namespace) -> Study:
+def settings_of(args: argparse.Namespace, asset_class: str) -> Study:
+    asset_class = args.asset_class or asset_class
     return Study(
         method=args.method,
         target_pd=args.target_pd,
-        options=Options(args.target_ar, args.floor, args.stepwise),
+        options=Options(args.target_ar, args.floor, args.stepwise, args.quantile_map),
         scale=scale_named(args.scale),
         rules=Rules(**{rule.name: getattr(args, rule.name) for rule in fields(Rules)}),
+        central_tendency=args.central_tendency,
+        irb=Irb(asset_class, args.lgd, args.maturity, args.turnover, args.capital_floor),
     )
+
+
+def frame_of(args: argparse.Namespace, home: Frame) -> Frame:
+    if not 2 <= args.steps <= FINEST:
+        raise InputError(f"--steps must be from 2 to {FINEST}.")
+    for flag, ends in (("--pd-range", args.pd_range), ("--ar-range", args.ar_range)):
+        if ends and not 0 < ends[0] < ends[1] < 1:
+            raise InputError(f"{flag} takes a low and a high value, both between 0 and 1.")
+    left, right = map(math.log10, args.pd_range) if args.pd_range else home[:2]
+    return Frame(left, right, *(args.ar_range or home[2:]))

@@ -10,15 +10,18 @@ from dataclasses import replace
 from pathlib import Path
 
 from pdcal_gui.cli import arguments
-from pdcal_gui.cli.terminal import result_text, table_text
+from pdcal_gui.cli.terminal import plane_text, result_text, table_text
 from pdcal_gui.engine.calibration.registry import methods
+from pdcal_gui.engine.capital import Irb
 from pdcal_gui.engine.errors import PdcalError
 from pdcal_gui.engine.synthetic import DEMOS
 from pdcal_gui.files.dataset_reader import load
 from pdcal_gui.files.disk import refuse_overwriting
 from pdcal_gui.files.export import export, require_exportable, result_json
+from pdcal_gui.files.table import DEMO_PERIOD
 from pdcal_gui.study.dataset import Roles, Source
-from pdcal_gui.study.results import Evaluator
+from pdcal_gui.study.planes import PlaneView, kind_of, plane_view
+from pdcal_gui.study.results import Results, evaluate
 from pdcal_gui.study.tables import Column, Table
 from pdcal_gui.version import __version__
 
@@ -52,10 +55,13 @@ def _parser() -> argparse.ArgumentParser:
         return added
 
     calibrate = command("calibrate", "Fit a PD curve and test the scale.", _calibrate_file)
-    arguments.add_reading(calibrate)
+    plane = command("plane", "Find the lowest passing PDs, their capital, and the plane.", _plane)
     demo = command("demo", "Calibrate a synthetic portfolio.", _calibrate_demo)
     demo.add_argument("name", nargs="?", default="consumer", choices=DEMOS)
-    for each in (calibrate, demo):
+    for each in (calibrate, plane):
+        arguments.add_reading(each)
+    arguments.add_plane(plane)
+    for each in (calibrate, plane, demo):
         arguments.add_calibration(each)
         arguments.add_output(each)
     listed = command("methods", "List the calibration methods.", _methods)
@@ -64,24 +70,36 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _calibrate_file(args: argparse.Namespace) -> str:
-    return _calibrate(args, arguments.source_of(args), arguments.roles_of(args))
+    return _report(args, _evaluate(args, arguments.source_of(args), arguments.roles_of(args)))
 
 
 def _calibrate_demo(args: argparse.Namespace) -> str:
-    return _calibrate(args, Source(demo=args.name), Roles())
+    return _report(args, _evaluate(args, Source(demo=args.name), Roles(period=DEMO_PERIOD)))
 
 
-def _calibrate(args: argparse.Namespace, source: Source, roles: Roles) -> str:
-    settings = arguments.settings_of(args)
+def _plane(args: argparse.Namespace) -> str:
+    results = _evaluate(args, arguments.source_of(args), arguments.roles_of(args))
+    study, kind = results.study, kind_of(results.study, coefficients=False)
+    frame = arguments.frame_of(args, plane_view(study, kind, None, 2, 2).home)
+    return _report(args, results, plane_view(study, kind, frame, args.steps, args.steps))
+
+
+def _evaluate(args: argparse.Namespace, source: Source, roles: Roles) -> Results:
+    asset_class = DEMOS[source.demo].asset_class if source.demo else Irb.asset_class
+    settings = arguments.settings_of(args, asset_class)
     for path in args.out:
         require_exportable(path)
         refuse_overwriting(path, [source.path, Path(args.scale)])
-    results = Evaluator().results(replace(settings, data=load(source, roles)))
+    return evaluate(replace(settings, data=load(source, roles)))
+
+
+def _report(args: argparse.Namespace, results: Results, plane: PlaneView | None = None) -> str:
     for path in args.out:
-        export(results, path)
+        export(results, path, plane)
     if args.json:
-        return result_json(results)
-    return "\n".join([result_text(results), *(f"Saved {path}" for path in args.out)])
+        return result_json(results, plane)
+    text = plane_text(results, plane) if plane else result_text(results)
+    return "\n".join([text, *(f"Saved {path}" for path in args.out)])
 
 
 def _methods(args: argparse.Namespace) -> str:

@@ -2,9 +2,14 @@
 
 import textwrap
 
+import numpy as np
+
+from pdcal_gui.study import comparison_views as compared
 from pdcal_gui.study import views
+from pdcal_gui.study.comparison import compare, passing
+from pdcal_gui.study.planes import PlaneView
 from pdcal_gui.study.results import Results
-from pdcal_gui.study.tables import Figure, Table
+from pdcal_gui.study.tables import Figure, Table, formatted
 
 
 def _text(cell: Figure) -> str:
@@ -36,6 +41,7 @@ def _figures_text(table: Table) -> str:
 
 def result_text(results: Results) -> str:
     chosen, lights = results.complete()
+    lowest = compared.lowest_green(passing(results.study, chosen.method, results.study.options))
     parts = [
         _figures_text(views.data_table(results)),
         _figures_text(views.discrimination_table(results)),
@@ -43,7 +49,42 @@ def result_text(results: Results) -> str:
         _figures_text(views.parameter_table(chosen)),
         table_text(views.residual_table(results, chosen)),
         table_text(views.grade_table(results)),
-        *(textwrap.fill(f"Notice: {notice}", 100) for notice in results.notices),
+        *_notices(results),
+        f"{lowest.label}: {lowest.text}",
         textwrap.fill(f"Verdict: {lights.verdict}. {lights.reason}", 100),
     ]
     return "\n\n".join(parts)
+
+
+def plane_text(results: Results, plane: PlaneView) -> str:
+    comparison = compare(results.study)
+    tables = compared.passing_table(comparison), compared.capital_table(comparison)
+    parts = [
+        _figures_text(views.data_table(results)),
+        _picture(plane),
+        *(f"{table_text(table)}\n  {table.note}" for table in tables),
+        *_notices(results),
+        textwrap.fill(compared.finding(comparison), 100),
+    ]
+    return "\n\n".join(parts)
+
+
+def _notices(results: Results) -> list[str]:
+    return [textwrap.fill(f"Notice: {notice}", 100) for notice in results.notices]
+
+
+def _picture(plane: PlaneView) -> str:
+    """As many of the cells as a terminal has room for."""
+    across, down = (
+        np.linspace(0, count - 1, min(count, most)).round().astype(int)
+        for count, most in zip(plane.verdicts.shape, (80, 21), strict=True)
+    )
+    lines = [
+        f"  {plane.ys[j]:.4f}  {''.join('.o# '[code] for code in plane.verdicts[across, j])}"
+        for j in down[::-1]
+    ]
+    first, last = (formatted(10 ** plane.xs[i], "target") for i in (0, -1))
+    title = f"{plane.method.name}: AR down, PD across on a log scale (. green, o yellow, # red)"
+    return "\n".join(
+        [title, *lines, f"{'':10}{first} {last:>{max(len(across) - len(first) - 1, 1)}}"]
+    )

@@ -14,6 +14,11 @@ _CODE = re.compile(
     r"\s?(?P<notch>[+\-−–]*|\((?i:high|low)\))"
     r"(?:\s?(?:[-–/]|to )\s?(?i:[a-d]{1,3})\d?[+-]?)?"  # a pooled grade, such as CCC-C
 )
+_ROMAN = [
+    "X" * tens + units
+    for tens in range(4)
+    for units in ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
+][1:]
 _SHARED_WORD = re.compile(r"[^\W\d_]{2,}[ _-]+|[^\W\d_]{2,}(?=\d)")
 
 
@@ -27,7 +32,8 @@ def order_grades(labels: Iterable[str], order: Sequence[str] | None = None) -> t
     distinct = list({label_key(label): label.strip() for label in labels}.values())
     if order:
         return _checked(distinct, tuple(str(grade).strip() for grade in order))
-    ranks = _ranks(distinct) or _ranks(_without_shared_word(distinct))
+    bare = _without_shared_word(distinct)
+    ranks = _numerals(bare) or _ranks(distinct) or _ranks(bare)
     if ranks is None or len(distinct) > MOST_GRADES:
         odd = [label for label in distinct if not _ranks([label])] or distinct
         raise InputError(
@@ -35,6 +41,22 @@ def order_grades(labels: Iterable[str], order: Sequence[str] | None = None) -> t
             f"{listing(odd, 4)}. If these are grades, give their order from best to worst."
         )
     return tuple(label for _, label in sorted(zip(ranks, distinct, strict=True)))
+
+
+def is_dotted(labels: Sequence[str]) -> bool:
+    """Whether these are grades such as 1.1 … 1.10, of which two would be one number."""
+    if not all(re.fullmatch(r"\d+\.[1-9]\d?", label) for label in labels):
+        return False
+    return any(label.endswith(".10") and label[:-1] in labels for label in labels)
+
+
+def _numerals(labels: list[str]) -> list[tuple[int, ...]] | None:
+    """Sort keys if the labels are all Roman numerals, or dotted."""
+    if is_dotted(labels):
+        return [tuple(map(int, label.split("."))) for label in labels]
+    if all(label.upper() in _ROMAN for label in labels):
+        return [(_ROMAN.index(label.upper()),) for label in labels]
+    return None
 
 
 def _checked(labels: list[str], order: tuple[str, ...]) -> tuple[str, ...]:

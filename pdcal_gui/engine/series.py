@@ -59,10 +59,30 @@ def shown_scores(sample: Sample) -> Floats:
     return sample.axis.scores(sample.keys[index])
 
 
+@per_sample
+def shown_quantiles(sample: Sample) -> Floats:
+    """For each of the shown scores, the share of obligors before the middle of its tie."""
+    at, cum = (
+        np.searchsorted(sample.keys, sample.axis.keys(shown_scores(sample))),
+        sample.cum_obligors,
+    )
+    return (cum[at] + cum[at + 1]) / (2 * cum[-1])
+
+
+def bulk_pds(sample: Sample, curve: Curve) -> tuple[float, float]:
+    """The lowest and the highest PD, leaving out 2% of the obligors at each end."""
+    high, low = curve.pd_at_keys(_bulk(sample)).tolist()
+    return low, high
+
+
+def _bulk(sample: Sample) -> Floats:
+    return sample.keys[_index_at(sample, np.array([0.02, 0.98]) * sample.obligors)]
+
+
 def score_span(sample: Sample) -> tuple[float, float]:
     """The lowest and highest score worth showing: far outliers would squash the rest."""
     keys = sample.keys
-    low, high = keys[_index_at(sample, np.array([0.02, 0.98]) * sample.obligors)]
+    low, high = _bulk(sample)
     reach = high - low if high > low and len(keys) > _OWN_BIN_UP_TO else np.inf
     ends = sample.axis.scores(np.array([max(keys[0], low - reach), min(keys[-1], high + reach)]))
     return float(ends.min()), float(ends.max())

@@ -3,10 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit, ndtr
+from scipy.special import expit, ndtr, softmax
 
 from pdcal_gui.engine.kernels import Floats
 from pdcal_gui.engine.sample import Sample
+
+# Each year's mean z.
+_DRIFTS = {2019: -0.12, 2020: -0.2, 2021: -0.06, 2022: 0.06, 2023: 0.13, 2024: 0.19}
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,7 @@ class Portfolio:
     slope: float
     intercept: float
     seed: int
+    asset_class: str
 
     def true_pd(self, z: Floats) -> Floats:
         return self.base + self.top * expit(-(self.slope * z + self.intercept))
@@ -34,11 +38,25 @@ class Portfolio:
         defaults = random.binomial(obligors, self.true_pd((scores - 600) / 60))
         return scores[obligors > 0], obligors[obligors > 0], defaults[obligors > 0]
 
+    def counts_by_year(self) -> list[tuple[int, int, int, int]]:
+        """The same obligors as rows of score, obligors, defaults and year. The scores drift."""
+        random = np.random.RandomState(self.seed)
+        rows: list[tuple[int, int, int, int]] = []
+        for score, obligors, defaults in zip(*self.counts(), strict=True):
+            shares = softmax(np.array(list(_DRIFTS.values())) * (score - 600) / 60)
+            good, bad = (random.multinomial(n, shares) for n in (obligors - defaults, defaults))
+            rows += zip([score] * len(shares), good + bad, bad, _DRIFTS, strict=True)
+        return [row for row in rows if row[1]]
+
     def sample(self) -> Sample:
         return Sample.from_counts(*self.counts())
 
 
 DEMOS = {
-    "consumer": Portfolio("Consumer loans (synthetic)", 23_231_154, 0.0002, 0.8, 2.25, 4.5, 1),
-    "mortgage": Portfolio("Mortgages (synthetic)", 2_425_852, 0.00022, 0.35, 3.0, 7.75, 3),
+    "consumer": Portfolio(
+        "Consumer loans (synthetic)", 23_231_154, 0.0002, 0.8, 2.25, 4.5, 1, "other-retail"
+    ),
+    "mortgage": Portfolio(
+        "Mortgages (synthetic)", 2_425_852, 0.00022, 0.35, 3.0, 7.75, 3, "mortgage"
+    ),
 }

@@ -40,6 +40,8 @@ class Body:
             usual = sheet.decimal or usual_mark(cell for row in sheet.head for cell in row)
             return parse_numbers(text, mark, usual, whole)
         stored = sheet.stored(self.table.header.columns[name]).gather(self.rows - 1)
+        is_truth = text.is_in(["true", "false"]).fill_null(False)  # stored as 1 and 0
+        stored = pl.select(pl.when(~is_truth).then(stored)).to_series()
         typed = pl.select(pl.when(stored.is_null()).then(text)).to_series().alias(name)
         converted = parse_numbers(typed, mark, None, whole)
         if count := converted.count():
@@ -130,7 +132,11 @@ def _drop_footer(body: Body) -> None:
 
     keep = len(frame)
     for row in frame.tail(_FOOTER_ROWS).reverse().iter_rows(named=True):
-        total = any(re.match(words.TOTAL, row[column] or "") for column in ("lead", "0"))
+        leads = row["lead"] or "", row["0"] or ""
+        total = any(re.match(words.TOTAL, lead) for lead in leads) or any(
+            re.match(words.STATISTIC, lead) and (frame[column] == lead).sum() == 1
+            for lead, column in zip(leads, ("lead", "0"), strict=True)
+        )
         if not total and any(is_data(column, row[column]) for column in columns):
             break
         keep -= 1

@@ -11,7 +11,9 @@ def table_as_csv(table: Table, title: str | None = None) -> bytes:
     """Rates are fractions. The byte-order mark tells Excel that the text is UTF-8."""
     rows = [[column.label for column in table.columns]]
     rows += [[_plain(cell) for cell in row] for row in table.cells()]
-    return _joined([[title], *rows] if title else rows, ",").encode("utf-8-sig")
+    return _joined(
+        [*([line] for line in (title, table.note) if line), *rows] if title else rows, ","
+    ).encode("utf-8-sig")
 
 
 def cells_as_text(rows: list[list[Figure]], decimal: str) -> str:
@@ -20,7 +22,7 @@ def cells_as_text(rows: list[list[Figure]], decimal: str) -> str:
     def text(cell: Figure) -> str:
         if not isinstance(cell.value, int | float):
             return _plain(cell)
-        if cell.kind == "percent":
+        if cell.kind in ("percent", "target", "change"):
             return f"{Decimal(_plain(cell)).scaleb(2):f}%".replace(".", decimal)
         return _plain(cell).replace(".", decimal)
 

@@ -1,6 +1,7 @@
 """From a table and its roles to a sample. What is skipped is counted, and what is unclear stops."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -8,13 +9,13 @@ import polars as pl
 
 from pdcal_gui.engine.discrimination import facing_forward, require_both_classes
 from pdcal_gui.engine.errors import InputError, counted, listing
-from pdcal_gui.engine.grade_order import MOST_GRADES, label_key, order_grades
+from pdcal_gui.engine.grade_order import MOST_GRADES, is_dotted, label_key, order_grades
 from pdcal_gui.engine.progress import checkpoint
-from pdcal_gui.engine.sample import Sample, is_count
+from pdcal_gui.engine.sample import MOST_PERIODS, Sample, is_count, is_exposure
 from pdcal_gui.files import vocabulary as words
 from pdcal_gui.files.body import Body, read_body, rows_named
 from pdcal_gui.files.numbers import parse_number
-from pdcal_gui.files.roles import complete_roles
+from pdcal_gui.files.roles import complete_roles, unused_counts
 from pdcal_gui.files.sheet import tidy
 from pdcal_gui.files.table import InputTable, open_table
 from pdcal_gui.study.dataset import Dataset, Roles, Source, doubts
@@ -25,7 +26,7 @@ _HIGHEST_NUMBERED_GRADE = 30
 
 def load(source: Source, roles: Roles) -> Dataset:
     """Open a source and read it, guessing the roles that are not given."""
-    table = open_table(source, tuple(filter(None, (roles.score, roles.default, roles.obligors))))
+    table = open_table(source, tuple(filter(None, roles.columns)))
     return read_dataset(table, complete_roles(table, roles))
 
 
@@ -36,9 +37,9 @@ def read_dataset(table: InputTable, roles: Roles) -> Dataset:
             f"Choose the column that holds the {lacking}. {table.source.name} has "
             f"{listing(table.header.columns, 12)}."
         )
-    names = [table.column(name) for name in (roles.score, roles.default, roles.obligors) if name]
+    names = [table.column(name) for name in roles.columns if name]
     if len(set(names)) < len(names):
-        raise InputError("The score, the defaults and the obligors each need their own column.")
+        raise InputError("Each role needs its own column, but one is chosen twice.")
     checkpoint("Reading the columns")
     body = read_body(table, names, totals_anywhere=roles.obligors is not None)
     checkpoint("Checking the values")
@@ -51,6 +52,12 @@ def read_dataset(table: InputTable, roles: Roles) -> Dataset:
         _refuse(body, names[1], too_many, f"more defaults than '{names[2]}' has obligors")
     else:
         columns = [scores, _flags(body, names[1], roles)]
+    periods: list[str] = []
+    if roles.period:
+        codes, periods = _periods(body, table.column(roles.period), roles)
+        columns.append(codes)
+    if roles.exposure:
+        columns.append(_exposures(body, names[-1], roles))
 
     gaps = pl.select(pl.any_horizontal(column.is_null() for column in columns)).to_series()
     skipped, skips = int(gaps.sum()), ""
@@ -65,7 +72,8 @@ def read_dataset(table: InputTable, roles: Roles) -> Dataset:
         raise InputError(f"No row can be used. {skips}")
     checkpoint("Sorting the scores")
     try:
-        sample = _sample([column.filter(~gaps).to_numpy() for column in columns], grades, roles)
+        arrays = [column.filter(~gaps).to_numpy() for column in columns]
+        sample = _sample(arrays, grades, periods, roles)
         require_both_classes(sample)
     except InputError as error:
         raise InputError(f"{error} {skips}".strip()) from None
@@ -80,19 +88,24 @@ def read_dataset(table: InputTable, roles: Roles) -> Dataset:
             )
         sample = forward
     source = replace(table.source, sheet=table.sheet.name)
-    notices = (*body.notices, *doubts(sample))
+    notices = (*body.notices, *unused_counts(table, roles), *doubts(sample))
     outcomes = body.labels(names[1]) if roles.default_values else ()
     return Dataset(source, roles, table.preview, sample, skipped, notices, outcomes)
 
 
-def _sample(columns: list[np.ndarray], grades: tuple[str, ...], roles: Roles) -> Sample:
+def _sample(
+    columns: list[np.ndarray], grades: tuple[str, ...], periods: list[str], roles: Roles
+) -> Sample:
     # A given order runs from best to worst, which settles the direction.
     direction = (
         "worse" if roles.grade_order else roles.higher_is or ("worse" if grades else "better")
     )
-    if len(columns) == 3:
-        return Sample.from_counts(columns[0], columns[1], columns[2], direction).labelled(grades)
-    return Sample.from_rows(columns[0], columns[1], direction).labelled(grades)
+    exposure = columns.pop() if roles.exposure else None
+    period = columns.pop() if roles.period else None
+    build: Callable[..., Sample] = Sample.from_counts if roles.obligors else Sample.from_rows
+    sample = build(*columns, direction, period=period, exposure=exposure)
+    named = {periods[int(code)]: part for code, part in sample.periods.items()}
+    return replace(sample, periods=named).labelled(grades)
 
 
 def _refuse(body: Body, name: str, wrong: pl.Series, fault: str, advice: str = "") -> None:
@@ -127,7 +140,7 @@ def _numbers(body: Body, name: str, roles: Roles, whole: bool) -> tuple[pl.Serie
 def _scores(body: Body, name: str, roles: Roles) -> tuple[pl.Series, tuple[str, ...]]:
     """The scores or, for grades, their positions and their order."""
     text = body.text(name)
-    if not roles.grade_order:
+    if not roles.grade_order and not is_dotted(text.head(100_000).drop_nulls().unique().to_list()):
         numbers, other = _numbers(body, name, roles, whole=False)
         if not other.any():
             return numbers, ()
@@ -166,6 +179,34 @@ def _counts(body: Body, name: str, roles: Roles) -> pl.Series:
     return numbers
 
 
+def _exposures(body: Body, name: str, roles: Roles) -> pl.Series:
+    # A code such as 999 is meant for the score: as an amount it is an amount.
+    codes = tuple(code for code in roles.missing if not code.strip()[:1].isdigit())
+    numbers, other = _numbers(body, name, replace(roles, missing=codes), whole=False)
+    _refuse(body, name, other, "text that is not a number")
+    wrong = pl.Series(~is_exposure(numbers.fill_null(0).to_numpy()))
+    _refuse(body, name, wrong, "a value that is not an exposure (an amount, 0 or more)")
+    return numbers
+
+
+def _periods(body: Body, name: str, roles: Roles) -> tuple[pl.Series, list[str]]:
+    """Each row's period as a position among the labels. Each distinct value is a period."""
+    text = body.text(name)
+    distinct = text.unique().drop_nulls()
+    if len(distinct) > MOST_PERIODS:
+        raise InputError(
+            f"Column '{name}' has {len(distinct):,} values, and the most periods there can be is "
+            f"{MOST_PERIODS:,}. Use a column of years, quarters or months."
+        )
+    spellings = distinct.filter(~_is_gap(distinct, roles.missing))
+    if spellings.is_empty():
+        raise InputError(f"Column '{name}' holds no periods.")
+    labels = {label_key(tidy(value)): tidy(value) for value in spellings.sort()}
+    keys = list(labels)
+    mapping = {value: keys.index(label_key(tidy(value))) for value in spellings}
+    return text.replace_strict(mapping, default=None, return_dtype=pl.Int16), [*labels.values()]
+
+
 def _flags(body: Body, name: str, roles: Roles) -> pl.Series:
     text = body.text(name)
     distinct = text.unique().drop_nulls().sort()
@@ -200,7 +241,7 @@ def _drop_unlabelled_total(body: Body, roles: Roles) -> None:
     if len(body.frame) < 4:
         return
     quiet = replace(body, notices=[])
-    for name in body.names[1:]:
+    for name in body.names[1:3]:
         counts = quiet.numbers(name, roles.decimal, whole=True)
         if not counts[-1] or counts[-1] != counts[:-1].sum():
             return

@@ -11,10 +11,12 @@ from pdcal_gui.files.csv_writer import table_as_csv
 from pdcal_gui.files.disk import refuse_overwriting, write_bytes
 from pdcal_gui.files.workbook import RESULT_FORMAT, result_workbook
 from pdcal_gui.study import views
+from pdcal_gui.study.comparison import Passing, compare, passing
+from pdcal_gui.study.planes import PlaneView
 from pdcal_gui.study.results import Results
 
 
-def result_json(results: Results) -> str:
+def result_json(results: Results, plane: PlaneView | None = None) -> str:
     """Rates are fractions, and what is undefined is null."""
     chosen, lights = results.complete()
     data, curve, study = results.data, chosen.curve, results.study
@@ -22,7 +24,7 @@ def result_json(results: Results) -> str:
         name: value if isinstance(value, str) or math.isfinite(value) else None
         for name, value in curve.parameters.items()
     }
-    document = {
+    document: dict[str, object] = {
         "format": RESULT_FORMAT,
         "sample": {
             "obligors": data.sample.obligors,
@@ -40,6 +42,7 @@ def result_json(results: Results) -> str:
             "residuals": curve.residuals._asdict(),
             "parameters": parameters,
         },
+        "scale": {"name": study.scale.name, "from_data": study.scale.from_data},
         "test": study.rules.test,
         "grades": [
             {**asdict(grade), "lower": lower, "upper": upper}
@@ -50,14 +53,39 @@ def result_json(results: Results) -> str:
         "verdict": lights.verdict,
         "reason": lights.reason,
         "notices": results.notices,
+        "lowest_passing_pd": _passing(passing(study, chosen.method, study.options)),
+        "irb": asdict(study.irb),
     }
-    return json.dumps(document, indent=2, allow_nan=False)
+    if plane:
+        comparison = compare(study)
+        document["methods"] = [
+            {**_passing(outcome), "saving": comparison.saving(outcome)}
+            for outcome in comparison.outcomes.values()
+        ]
+        document["pds"], document["ars"] = (10**plane.xs).tolist(), plane.ys.tolist()
+        document["verdicts"] = plane.verdicts.tolist()
+    return json.dumps(document, indent=None if plane else 2, allow_nan=False)
 
 
-_WRITERS: dict[str, Callable[[Results], bytes]] = {
+def _passing(outcome: Passing) -> dict[str, object]:
+    pds, capital = outcome.pds, outcome.capital
+    return {
+        "method": outcome.method.id,
+        **{key: pds and getattr(pds, key) for key in ("green", "yellow", "stays_green")},
+        **{
+            key: capital and getattr(capital, key)
+            for key in ("risk_weight", "rwa", "expected_loss")
+        },
+        "failure": outcome.failure or None,
+    }
+
+
+_WRITERS: dict[str, Callable[[Results, PlaneView | None], bytes]] = {
     ".xlsx": result_workbook,
-    ".csv": lambda results: table_as_csv(views.grade_table(results)),
-    ".json": lambda results: result_json(results).encode(),
+    ".csv": lambda results, plane: table_as_csv(
+        plane.table() if plane else views.grade_table(results)
+    ),
+    ".json": lambda results, plane: result_json(results, plane).encode(),
 }
 
 
@@ -66,7 +94,7 @@ def require_exportable(path: Path) -> None:
         raise InputError(f"{path.name}: results are saved as {', '.join(_WRITERS)}.")
 
 
-def export(results: Results, path: Path) -> None:
+def export(results: Results, path: Path, plane: PlaneView | None = None) -> None:
     require_exportable(path)
     refuse_overwriting(path, [results.data.source.path])
-    write_bytes(path, _WRITERS[path.suffix.lower()](results))
+    write_bytes(path, _WRITERS[path.suffix.lower()](results, plane))

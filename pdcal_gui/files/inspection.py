@@ -7,7 +7,7 @@ from pdcal_gui.files import vocabulary as words
 from pdcal_gui.files.body import read_body
 from pdcal_gui.files.dataset_reader import read_dataset
 from pdcal_gui.files.roles import complete_roles
-from pdcal_gui.files.table import InputTable, open_table
+from pdcal_gui.files.table import DEMO_PERIOD, InputTable, open_table
 from pdcal_gui.study.dataset import Dataset, Preview, Roles, Source
 
 
@@ -30,10 +30,15 @@ class Inspection:
         return cls(data.source, data.preview, data.roles, None, data, "", **choices)
 
 
-def inspect_source(source: Source) -> Inspection:
+def inspect_source(source: Source, earlier: Roles | None = None) -> Inspection:
+    """Roles from an `earlier` reading of the file are kept if their columns are still there."""
     table = open_table(source)
     source = replace(source, sheet=table.sheet.name)
-    return Inspection(source, table.preview, complete_roles(table, Roles()), table)
+    if source.demo:
+        earlier = Roles(period=DEMO_PERIOD)
+    if not (earlier and {*earlier.columns} - {None} <= {*table.header.columns}):
+        earlier = Roles()
+    return Inspection(source, table.preview, complete_roles(table, earlier), table)
 
 
 def inspect_roles(asked: Inspection) -> Inspection:

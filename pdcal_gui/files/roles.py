@@ -9,13 +9,13 @@ from pdcal_gui.study.dataset import Roles
 
 def complete_roles(table: InputTable, given: Roles) -> Roles:
     """The roles with names as the table spells them, and a guess for those left open."""
-    score, default, obligors = (
-        table.column(name) if name else None
-        for name in (given.score, given.default, given.obligors)
+    score, default, obligors, period, exposure = (
+        table.column(name) if name else None for name in given.columns
     )
 
     def free(role: str | None = None) -> list[str]:
-        names = [name for name in table.header.columns if name not in (score, default, obligors)]
+        taken = score, default, obligors, period, exposure
+        names = [name for name in table.header.columns if name not in taken]
         return words.columns_for(role, names) if role else names
 
     def is_flags(name: str) -> bool:
@@ -25,13 +25,27 @@ def complete_roles(table: InputTable, given: Roles) -> Roles:
         flags = [name for name in free() if is_flags(name)]
         named = sorted(free("default"), key=lambda name: not _looks_like_outcome(table, name))
         default = next(iter(named or (flags if len(flags) == 1 else [])), None)
-    if default and obligors is None and not given.default_values:
-        plural = words.name_key(default).endswith("s")
-        if _numeric(table, default) and (plural or not is_flags(default)):
-            obligors = next((name for name in free("obligors") if _numeric(table, name)), None)
+    if default and obligors is None and not given.default_values and _numeric(table, default):
+        # Beside defaults of 0 and 1, a column such as N or Loans may well describe one obligor.
+        named = free("people" if is_flags(default) else "obligors")
+        obligors = next((name for name in named if _numeric(table, name)), None)
     if score is None:
         score = next(iter(free("score") or (free() if len(free()) == 1 else [])), None)
-    return replace(given, score=score, default=default, obligors=obligors)
+    return replace(
+        given, score=score, default=default, obligors=obligors, period=period, exposure=exposure
+    )
+
+
+def unused_counts(table: InputTable, roles: Roles) -> list[str]:
+    """A notice if each row is read as one obligor though a column's name suggests counts."""
+    names = [name for name in table.header.columns if name not in roles.columns]
+    found = [name for name in words.columns_for("obligors", names) if _numeric(table, name)]
+    if roles.obligors or not found:
+        return []
+    return [
+        f"Each row is read as one obligor. If '{found[0]}' counts obligors, choose it as the "
+        "obligors column."
+    ]
 
 
 def _numeric(table: InputTable, name: str) -> bool:

@@ -15,12 +15,12 @@ from pdcal_gui.files.disk import write_bytes
 from pdcal_gui.files.table import InputTable, open_table
 from pdcal_gui.files.workbook import SCALE_FORMAT, scale_title, scale_workbook
 from pdcal_gui.study.dataset import Source
-from pdcal_gui.study.views import scale_table
+from pdcal_gui.study.views import FROM_DATA, scale_table
 
 _NAMES = {
     "lower": r".*\b(lower|low|min|minimum|from|above)\b.*",
     "upper": r".*\b(upper|high|max|maximum|to)\b.*|(pd )?bound(ary)?",
-    "pd": r".*\b(pd|mid|midpoint|mean)\b.*",
+    "pd": r".*\b(pd|mid|midpoint|mean|probability)\b.*",
     "name": r".*\b(grade|rating|name|class)\b.*",
 }
 
@@ -35,22 +35,26 @@ def scale_named(preset_or_path: str) -> MasterScale:
 
 
 def load_scale(path: Path) -> MasterScale:
-    return MasterScale(read_grades(Source(path)), path.stem)
+    table = _open(Source(path))
+    marked = any(row[0] == FROM_DATA for row in table.sheet.head[: table.header.body])
+    return MasterScale(_grades(table), path.stem, from_data=marked)
 
 
 def save_scale(scale: MasterScale, path: Path) -> None:
     if path.suffix.lower() == ".xlsx":
         write_bytes(path, scale_workbook(scale))
     elif path.suffix.lower() == ".csv":
-        write_bytes(path, table_as_csv(scale_table(scale.grades), scale_title()))
+        write_bytes(path, table_as_csv(scale_table(scale.grades, scale.from_data), scale_title()))
     else:
         raise InputError(f"A scale is saved as .xlsx or .csv, not as '{path.suffix}'.")
 
 
 def read_grades(source: Source) -> tuple[Grade, ...]:
     """Grades from best to worst, which need not yet be a valid scale. A gap is an error."""
-    table = open_table(source, ("Upper bound",))
-    _require_known_format(table)
+    return _grades(_open(source))
+
+
+def _grades(table: InputTable) -> tuple[Grade, ...]:
     columns = _columns(table)
     body = read_body(table, list(columns.values()), totals_anywhere=False)
     numbers, signed = {}, {}
@@ -94,30 +98,53 @@ def read_grades(source: Source) -> tuple[Grade, ...]:
     return tuple(grades)
 
 
-def _require_known_format(table: InputTable) -> None:
+def _open(source: Source) -> InputTable:
+    table = open_table(source, ("Upper bound",))
     for row in table.sheet.head[: table.header.body]:
         found = re.fullmatch(r"PDCal master scale \(format (\d+)\)", row[0])
         if found and int(found[1]) > SCALE_FORMAT:
             raise InputError(f"{table.source.name} was saved by a newer version of PDCal.")
+    return table
 
 
 def _role_of(name: str) -> str | None:
-    return next((r for r, p in _NAMES.items() if re.fullmatch(p, words.name_key(name))), None)
+    key = words.name_key(name)
+    found = next((role for role, pattern in _NAMES.items() if re.fullmatch(pattern, key)), None)
+    return "score" if re.search(r"score|points", key) and found != "name" else found
+
+
+def _named_columns(table: InputTable) -> dict[str, str]:
+    """A wrong guess would test other PDs than the bank's, so what is unclear is refused."""
+    names, columns = list(table.header.columns), {}
+    for role in _NAMES:
+        found = [name for name in names if _role_of(name) == role]
+        plain = [name for name in found if words.name_key(name) in ("pd", f"{role} bound")]
+        if len(plain or found) > 1 and role != "name":
+            raise InputError(f"The scale's columns {listing(found)} mean the same. Keep one.")
+        if found:
+            columns[role] = (plain or found)[0]
+    if "upper" not in columns:
+        raise InputError(
+            "A scale needs a column named Upper bound, beside Grade and, if you wish, Lower "
+            f"bound and PD. {table.source.name} has {listing(names)}."
+        )
+    if "name" not in columns and names[0] not in columns.values():
+        columns["name"] = names[0]
+    for name in names if "pd" not in columns else ():
+        unused = name not in columns.values() and not _role_of(name)
+        if unused and any(map(words.is_numeric, table.values(name))):
+            raise InputError(
+                f"If the scale's column '{name}' holds the grades' PDs, name it PD. If not, "
+                "remove it."
+            )
+    return dict(sorted(columns.items()))
 
 
 def _columns(table: InputTable) -> dict[str, str]:
     """The column for each role: by name or, without a header, by position."""
     names = list(table.header.columns)
     if table.header.row:
-        columns = {role: name for name in reversed(names) if (role := _role_of(name))}
-        if "upper" not in columns:
-            raise InputError(
-                "A scale needs a column named Upper bound, beside Grade and, if you wish, Lower "
-                f"bound and PD. {table.source.name} has {listing(names)}."
-            )
-        if "name" not in columns and names[0] not in columns.values():
-            columns["name"] = names[0]
-        return dict(sorted(columns.items()))
+        return _named_columns(table)
     layouts = {
         1: ["upper"],
         2: ["name", "upper"],

@@ -16,6 +16,7 @@ from pdcal_gui.files.sheet import Sheet
 from pdcal_gui.files.text_reader import read_text
 from pdcal_gui.study.dataset import Preview, Source
 
+DEMO_PERIOD = "year"
 TABLE_PATTERNS = "*.xlsx *.xlsm *.xlsb *.xls *.ods *.csv *.tsv *.txt *.gz"
 
 
@@ -71,10 +72,9 @@ class InputTable:
 def open_table(source: Source, wanted: tuple[str, ...] = ()) -> InputTable:
     """Unless the source names a sheet, it is the one with the `wanted` or the usual columns."""
     if source.demo:
-        lines = zip(*look_up(DEMOS, source.demo, "demo").counts(), strict=True)
-        data = "\n".join(
-            ["score,obligors,defaults", *(",".join(map(str, x)) for x in lines)]
-        ).encode()
+        lines = look_up(DEMOS, source.demo, "demo").counts_by_year()
+        header = "score", "obligors", "defaults", DEMO_PERIOD
+        data = "\n".join(",".join(map(str, line)) for line in (header, *lines)).encode()
     elif source.path:
         checkpoint(f"Reading {source.name}")
         data = _unzipped(read_bytes(source.path), source.name)

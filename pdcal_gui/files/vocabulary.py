@@ -114,6 +114,14 @@ TOTAL = (
     r"(?i)^(?:(?:(?:grand|sub)[ -]?)?totals?|sum|all|overall|summe|gesamt\w*|insgesamt|ergebnis"
     r"|totale|totaal|total général|somme|suma|razem|celkem|итого|всего|\S+ total|total \S+)\s?:?$"
 )
+STATISTIC = (
+    r"(?i)^(?:min|minimum|max|maximum|average|avg|mean|median|count|std|st\.? ?dev|mittelwert"
+    r"|anzahl|moyenne|среднее)\.?\s?:?$"
+)
+
+_PEOPLE = (
+    r"(n |no of |number of |total )?(obligors|borrowers|customers|clients|issuers|companies|firms)"
+)
 
 # In order of preference. Each is matched against a name's words joined by single spaces.
 COLUMN_NAMES = {
@@ -130,9 +138,10 @@ COLUMN_NAMES = {
         r"(is )?bads?( flag)?|bad ?good|good ?bad|target|y|flag|outcome|class|not fully paid",
         r".*performance|(.* )?status",
     ),
+    "people": (_PEOPLE,),
     "obligors": (
-        r"(n |no of |number of |total )?"
-        r"(obligors|borrowers|customers|clients|accounts|loans|issuers|companies|firms)",
+        _PEOPLE,
+        r"(n |no of |number of |total )?(accounts|loans)",
         r"count|n|total|number|anzahl|observations",
     ),
 }

@@ -2,12 +2,19 @@
 
 import io
 import math
+from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 import xlsxwriter
 
 from pdcal_gui.engine.scale import MasterScale
+from pdcal_gui.engine.second_order import second_order
+from pdcal_gui.study import comparison_views as compared
+from pdcal_gui.study import second_order_views as second
 from pdcal_gui.study import views
+from pdcal_gui.study.comparison import Comparison, compare, map_effects
+from pdcal_gui.study.planes import PlaneView
 from pdcal_gui.study.results import Results
 from pdcal_gui.study.tables import Figure, Table, percent_decimals
 from pdcal_gui.version import __version__
@@ -21,7 +28,7 @@ _LIGHTS = {
     "yellow": {"bg_color": "#FFF0C2", "font_color": "#7A5600"},
     "red": {"bg_color": "#FBD9D7", "font_color": "#A11A12"},
 }
-_NUMBER_FORMATS = {"count": "#,##0", "ratio": "0.0000", "p_value": "0.0000"}
+_NUMBER_FORMATS = {"count": "#,##0", "change": "0.0%", "ratio": "0.0000", "p_value": "0.0000"}
 _SUMMARY_WIDTHS = (26, 14, 14, 14, 14, 14)
 
 
@@ -29,18 +36,34 @@ def scale_title() -> str:
     return f"PDCal master scale (format {SCALE_FORMAT})"
 
 
-def result_workbook(results: Results) -> bytes:
+def result_workbook(results: Results, plane: PlaneView | None = None) -> bytes:
+    study, comparison = results.study, compare(results.study)
     book = _Book(f"PDCal result {RESULT_FORMAT}")
-    _summary(book, results)
+    _summary(book, results, comparison)
     book.table_sheet("Grades", views.grade_table(results))
-    book.table_sheet("Scale", views.scale_table(results.study.scale.grades), scale_title())
+    book.table_sheet("Scale", _scale_table(study.scale), scale_title())
     book.table_sheet("Curve", views.curve_table(results))
+    book.table_sheet("Lowest PD", compared.passing_table(comparison))
+    by_grade = (compared.grade_capital_table(o) for o in comparison.outcomes.values() if o.capital)
+    book.table_sheet("Capital", compared.capital_table(comparison), below=[*by_grade])
+    shape = second_order(results.data.sample, study.options.stepwise)
+    parts = [second.zone_table(shape, results.target_pd), second.segment_table(shape)]
+    book.table_sheet("Second order", second.side_table(shape), below=parts)
+    effects = [*map_effects(study)][-1]
+    details = (compared.map_detail_table(effect, results.data.sample.axis) for effect in effects)
+    book.table_sheet("Quantile maps", compared.map_table(effects), below=[*filter(None, details)])
+    if plane:
+        book.table_sheet("Plane", plane.table())
     return book.finish()
+
+
+def _scale_table(scale: MasterScale) -> Table:
+    return views.scale_table(scale.grades, scale.from_data)
 
 
 def scale_workbook(scale: MasterScale) -> bytes:
     book = _Book(f"PDCal scale {SCALE_FORMAT}")
-    book.table_sheet("Scale", views.scale_table(scale.grades), scale_title())
+    book.table_sheet("Scale", _scale_table(scale), scale_title())
     return book.finish()
 
 
@@ -71,19 +94,28 @@ class _Book:
         sheet.write_string(0, 0, title, self.style(bold=True, font_size=15, font_color=_INK))
         return sheet
 
-    def table_sheet(self, name: str, table: Table, title: str | None = None) -> None:
+    def table_sheet(
+        self, name: str, table: Table, title: str | None = None, below: Sequence[Table] = ()
+    ) -> None:
         sheet = self.sheet(name, title or table.title)
         if table.note:
             sheet.write_string(1, 0, table.note, self.style(font_color="#555555"))
-        self.table(sheet, 3, table)
-        sheet.freeze_panes(4, 0)
-        sheet.repeat_rows(3)
+        top, widths = 3, defaultdict[int, int](int)
+        for each in (table, *(more for more in below if more.rows)):
+            if each is not table:
+                sheet.write_string(top - 1, 0, each.title, self.style(bold=True, font_color=_INK))
+            self.table(sheet, top, each)
+            top += len(each.rows) + 3
+            cells = each.cells()
+            for i, column in enumerate(each.columns):
+                widths[i] = max(widths[i], len(column.label), *(len(row[i].text) for row in cells))
+        for i, longest in widths.items():
+            sheet.set_column(i, i, min(max(longest + 3, 11), 50))
+        if not below:
+            sheet.freeze_panes(4, 0)
+            sheet.repeat_rows(3)
         if len(table.columns) > 6:
             sheet.set_landscape()
-        cells = table.cells()
-        for i, column in enumerate(table.columns):
-            longest = max(len(column.label), *(len(row[i].text) for row in cells))
-            sheet.set_column(i, i, min(max(longest + 3, 11), 50))
 
     def table(self, sheet: Any, top: int, table: Table) -> None:
         for i, column in enumerate(table.columns):
@@ -105,8 +137,10 @@ class _Book:
             sheet.write_string(row, column, cell.text, self.style(**style, **colours))
         else:
             shown = _NUMBER_FORMATS.get(cell.kind, "General")
-            if cell.kind == "percent":
-                shown = f"0.{'0' * percent_decimals(cell.value)}%"
+            if cell.kind in ("percent", "target"):
+                shown = f"0.{'0' * percent_decimals(cell.value, cell.kind)}%"
+            elif cell.kind == "amount":
+                shown = "#,##0" if abs(cell.value) >= 10 or not cell.value else "0.00"
             sheet.write_number(row, column, cell.value, self.style(num_format=shown, **style))
 
 
@@ -116,7 +150,7 @@ def _aligned(kind: str) -> dict[str, object]:
     return {"align": "left" if kind == "text" else "right"}
 
 
-def _summary(book: _Book, results: Results) -> None:
+def _summary(book: _Book, results: Results, comparison: Comparison) -> None:
     chosen, lights = results.complete()
     sheet = book.sheet("Summary", "PD calibration")
     last = len(_SUMMARY_WIDTHS) - 1
@@ -137,7 +171,11 @@ def _summary(book: _Book, results: Results) -> None:
     sheet.write_string(3, 0, "Verdict", book.style(bold=True))
     book.cell(sheet, 3, 1, Figure("Verdict", lights.verdict, "light"), bold=True)
     paragraph(4, 1, lights.reason)
-    row = 5
+    lowest = compared.lowest_green(comparison.outcomes[results.study.method])
+    sheet.write_string(5, 0, lowest.label, book.style(bold=True))
+    book.cell(sheet, 5, 1, lowest, bold=True, align="left")
+    paragraph(6, 1, compared.finding(comparison))
+    row = 7
     if results.notices:
         row = heading(row, "Notices")
         for notice in results.notices:

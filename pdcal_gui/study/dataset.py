@@ -1,8 +1,10 @@
 """Where a study's data came from, how it was read, and the sample that it gave."""
 
+import threading
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 
@@ -11,6 +13,10 @@ from pdcal_gui.engine.sample import Direction, Sample
 from pdcal_gui.engine.synthetic import DEMOS
 
 DecimalMark = Literal[".", ","]
+T = TypeVar("T")
+
+_MOST_REMEMBERED = 256
+_memo_lock = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,12 @@ class Roles:
     missing: tuple[str, ...] = ()
     grade_order: tuple[str, ...] = ()
     decimal: DecimalMark | None = None
+    period: str | None = None
+    exposure: str | None = None
+
+    @property
+    def columns(self) -> tuple[str | None, ...]:
+        return self.score, self.default, self.obligors, self.period, self.exposure
 
 
 @dataclass(frozen=True)
@@ -71,6 +83,21 @@ class Dataset:
     skipped: int = 0
     notices: tuple[str, ...] = ()
     outcomes: tuple[str, ...] = ()
+    _memo: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def once(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Remember a step by its inputs, so that an edit recomputes only what depends on it."""
+        with _memo_lock:
+            known = key in self._memo
+            if known:
+                value = self._memo[key] = self._memo.pop(key)
+        if not known:
+            value = compute()
+            with _memo_lock:
+                self._memo[key] = value
+                if len(self._memo) > _MOST_REMEMBERED:
+                    del self._memo[next(iter(self._memo))]
+        return value
 
     @property
     def summary(self) -> str:
@@ -101,10 +128,10 @@ def doubts(sample: Sample) -> list[str]:
     for end, neighbour in ((0, 1), (-1, -2)) if len(sample.keys) > 10 else ():
         score, near = sample.axis.scores(sample.keys[[end, neighbour]])
         rest = abs(sample.keys[-2] - sample.keys[1])
-        if set(f"{abs(score):g}") == {"9"} and abs(score - near) > rest / 4:
+        if set(f"{abs(score):.15g}") == {"9"} and abs(score - near) > rest / 4:
             found.append(
-                f"The score {score:g} lies far from the rest. If it means 'no score', name it as "
-                "a missing-value code."
+                f"The score {score:.15g} lies far from the rest. If it means 'no score', name it "
+                "as a missing-value code."
             )
     return found
 

@@ -1,24 +1,20 @@
 """From a study to its results. An edit recomputes only what depends on it."""
 
-from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Any, TypeVar
 
 from pdcal_gui.engine import series
 from pdcal_gui.engine.calibration.curve import Curve
-from pdcal_gui.engine.calibration.method import Calibrator, Method
+from pdcal_gui.engine.calibration.method import Calibrator, Method, Options
 from pdcal_gui.engine.calibration.registry import methods
 from pdcal_gui.engine.discrimination import Discrimination, discrimination
-from pdcal_gui.engine.errors import FitError, InputError
+from pdcal_gui.engine.errors import FitError, listing
 from pdcal_gui.engine.kernels import Floats
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.validation.lights import TrafficLights, judge
 from pdcal_gui.study.dataset import Dataset
 from pdcal_gui.study.study import Study
 
-T = TypeVar("T")
-
-_MOST_REMEMBERED = 256
+FLATTERY = "The scale was drawn from data. A test on that same data flatters it."
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +25,7 @@ class Calibration:
     curve: Curve
     ranking: series.Ranking
     pds: Floats
+    bulk: tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +50,15 @@ class Results:
     @property
     def notices(self) -> tuple[str, ...]:
         chosen = self.calibrations.get(self.study.method)
-        return self.data.notices + (chosen.curve.notices if chosen else ())
+        return self.data.notices + (chosen.curve.notices if chosen else ()) + self.scale_notices
+
+    @property
+    def scale_notices(self) -> tuple[str, ...]:
+        found = [FLATTERY] if self.study.scale.from_data else []
+        grades, floor = self.lights.grades if self.lights else (), self.study.options.floor
+        if low := [g.name for g in grades if g.obligors and g.pd and g.pd < floor * (1 - 1e-9)]:
+            found.append(f"The scale's PD is below the PD floor in grade {listing(low)}.")
+        return tuple(found)
 
     def complete(self) -> tuple[Calibration, TrafficLights]:
         """The study's own calibration and lights, or the reason why there are none."""
@@ -62,62 +67,51 @@ class Results:
         return self.calibrations[self.study.method], self.lights
 
 
-class Evaluator:
-    """Remembers each step by its inputs. One thread at a time may use it."""
+def evaluate(study: Study) -> Results:
+    data, sample = study.dataset, study.dataset.sample
+    checkpoint("Measuring the ranking")
+    accuracy = discrimination(sample, stepwise=study.options.stepwise)
+    calibrations, failures, lights = {}, {}, None
+    for method in chosen_first(study):
+        if method.id == study.method or method.id in study.overlays:
+            checkpoint(f"Fitting: {method.name}")
+            try:
+                calibrations[method.id] = _calibration(study, method)
+            except FitError as error:
+                failures[method.id] = str(error)
+    if chosen := calibrations.get(study.method):
+        checkpoint("Testing the grades")
+        inputs = chosen.curve, study.scale, study.rules
+        lights = data.once(inputs, lambda: judge(sample, *inputs))
+    return Results(
+        study=study,
+        data=data,
+        discrimination=accuracy,
+        ranking=series.observed_ranking(sample),
+        rates=series.observed_rates(sample),
+        scores=series.shown_scores(sample),
+        score_span=series.score_span(sample),
+        calibrations=calibrations,
+        failures=failures,
+        lights=lights,
+    )
 
-    def __init__(self) -> None:
-        self._data: Dataset | None = None
-        self._memo: dict[Hashable, Any] = {}
 
-    def results(self, study: Study) -> Results:
-        data = study.data
-        if data is None:
-            raise InputError("No data is open.")
-        if data is not self._data:
-            self._data, self._memo = data, {}
-        sample = data.sample
-        checkpoint("Measuring the ranking")
-        accuracy = discrimination(sample, stepwise=study.options.stepwise)
+def chosen_first(study: Study) -> list[Method]:
+    return sorted(methods(), key=lambda method: method.id != study.method)
 
-        calibrations, failures, lights = {}, {}, None
-        for method in sorted(methods(), key=lambda method: method.id != study.method):
-            if method.id == study.method or method.id in study.overlays:
-                checkpoint(f"Fitting: {method.name}")
-                try:
-                    calibrations[method.id] = self._calibration(data, study, method)
-                except FitError as error:
-                    failures[method.id] = str(error)
-        if chosen := calibrations.get(study.method):
-            checkpoint("Testing the grades")
-            inputs = chosen.curve, study.scale, study.rules
-            lights = self._once(inputs, lambda: judge(sample, *inputs))
-        return Results(
-            study=study,
-            data=data,
-            discrimination=accuracy,
-            ranking=series.observed_ranking(sample),
-            rates=series.observed_rates(sample),
-            scores=series.shown_scores(sample),
-            score_span=series.score_span(sample),
-            calibrations=calibrations,
-            failures=failures,
-            lights=lights,
-        )
 
-    def _calibration(self, data: Dataset, study: Study, method: Method) -> Calibration:
-        sample, key = data.sample, (method.id, study.options)
-        calibrator = self._once(key, lambda: Calibrator(sample, method, study.options))
+def calibrator_of(data: Dataset, method: Method, options: Options) -> Calibrator:
+    return data.once((method.id, options), lambda: Calibrator(data.sample, method, options))
 
-        def calibration() -> Calibration:
-            curve = calibrator.curve(study.target_pd)
-            pds = curve.pd(series.shown_scores(sample))
-            return Calibration(method, curve, series.implied_ranking(sample, curve), pds)
 
-        return self._once((*key, study.target_pd), calibration)
+def _calibration(study: Study, method: Method) -> Calibration:
+    data, sample = study.dataset, study.dataset.sample
 
-    def _once(self, key: Hashable, compute: Callable[[], T]) -> T:
-        value = self._memo.pop(key) if key in self._memo else compute()
-        self._memo[key] = value
-        if len(self._memo) > _MOST_REMEMBERED:
-            del self._memo[next(iter(self._memo))]
-        return value
+    def calibration() -> Calibration:
+        curve = calibrator_of(data, method, study.options).curve(study.target_pd)
+        pds = curve.pd(series.shown_scores(sample))
+        ranking, bulk = series.implied_ranking(sample, curve), series.bulk_pds(sample, curve)
+        return Calibration(method, curve, ranking, pds, bulk)
+
+    return data.once((method.id, study.options, study.target_pd), calibration)

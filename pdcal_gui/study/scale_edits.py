@@ -4,9 +4,11 @@ import math
 from itertools import count
 
 from pdcal_gui.engine.errors import InputError
-from pdcal_gui.engine.scale import Grade, midpoint
+from pdcal_gui.engine.scale import Grade, midpoint, mistakes
 
 Draft = tuple[Grade, ...]
+
+_LOWEST_BOUND = 1e-7
 
 
 def with_cell(draft: Draft, row: int, **change: object) -> Draft:
@@ -23,6 +25,17 @@ def with_cell(draft: Draft, row: int, **change: object) -> Draft:
         else grade
         for i, grade in enumerate(edited)
     )
+
+
+def with_dragged_bound(draft: Draft, row: int, upper: float) -> Draft:
+    """Move a bound, but not past its neighbours. A PD that it passes goes to the middle."""
+    low, high = draft[row - 1].upper if row else _LOWEST_BOUND, draft[row + 1].upper
+    upper = float(f"{min(max(upper, low * 1.01), high / 1.01):.3g}")
+    if not low < upper < high:
+        return draft
+    moved = with_cell(draft, row, upper=upper)
+    outside = tuple(m.row for m in mistakes(moved) if m.field == "pd")
+    return _centred(moved, outside, moved[outside[0]]) if outside else moved
 
 
 def split(draft: Draft, row: int) -> Draft:

@@ -1,12 +1,15 @@
 """A study is data plus settings. It is immutable, so undo is a list of earlier studies."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from pdcal_gui.engine.calibration.method import Options, require_target_pd
 from pdcal_gui.engine.calibration.registry import method_named
+from pdcal_gui.engine.capital import Irb
+from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.scale import Grade, MasterScale
+from pdcal_gui.engine.synthetic import DEMOS
 from pdcal_gui.engine.validation.lights import Rules
-from pdcal_gui.study.dataset import Dataset
+from pdcal_gui.study.dataset import Dataset, Source
 
 DEFAULT_METHOD = "logistic"
 DEFAULT_SCALE = "geometric-20"
@@ -18,6 +21,7 @@ _MOST_SCORES_KEPT = 60_000_000  # about 1.5 GB of samples held only for undo
 class Study:
     """A `target_pd` of None means the observed default rate.
 
+    So does a `central_tendency` of None, from which the lowest passing PD is sought.
     `draft` is an edit of the scale that still has mistakes. It changes no result.
     """
 
@@ -29,11 +33,38 @@ class Study:
     scale: MasterScale = field(default_factory=lambda: MasterScale.preset(DEFAULT_SCALE))
     draft: tuple[Grade, ...] | None = None
     rules: Rules = field(default_factory=Rules)
+    central_tendency: float | None = None
+    irb: Irb = field(default_factory=Irb)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "method", method_named(self.method).id)
         if self.target_pd is not None:
             require_target_pd(self.target_pd)
+        if self.central_tendency is not None:
+            require_target_pd(self.central_tendency, "The central tendency")
+
+    @property
+    def dataset(self) -> Dataset:
+        if self.data is None:
+            raise InputError("No data is open.")
+        return self.data
+
+    def on(self, data: Dataset) -> "Study":
+        """Targets belong to one portfolio, and would go unnoticed on the next."""
+        was, now = self.data.source if self.data else Source(), data.source
+        if now.path and (now.path, now.sheet) == (was.path, was.sheet):
+            return replace(self, data=data)
+        asset_class = DEMOS[now.demo].asset_class if now.demo else None
+        if was.demo and not now.demo and self.irb.asset_class == DEMOS[was.demo].asset_class:
+            asset_class = Irb.asset_class
+        return replace(
+            self,
+            data=data,
+            target_pd=None,
+            central_tendency=None,
+            options=replace(self.options, target_ar=None),
+            irb=replace(self.irb, asset_class=asset_class or self.irb.asset_class),
+        )
 
 
 class History:
@@ -55,11 +86,14 @@ class History:
     def redo_label(self) -> str | None:
         return self._steps[self._at + 1][0] if self._at + 1 < len(self._steps) else None
 
-    def record(self, label: str, study: Study) -> bool:
-        """Make this the present study. False if it already is."""
+    def record(self, label: str, study: Study, amend: bool = False) -> bool:
+        """Make this the present study. False if it already is.
+
+        With `amend`, it replaces the last step if that has this label, so a drag is undone whole.
+        """
         if study == self.study:
             return False
-        self._steps[self._at + 1 :] = [(label, study)]
+        self._steps[self._at + (not (amend and self.undo_label == label)) :] = [(label, study)]
         while self._older_scores() > _MOST_SCORES_KEPT:
             del self._steps[0]
         self._at = len(self._steps) - 1

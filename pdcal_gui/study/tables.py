@@ -1,10 +1,12 @@
 """Plain tables, described once and rendered by the window, the workbook and the terminal."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-Kind = Literal["text", "count", "percent", "ratio", "number", "p_value", "light"]
+Kind = Literal[
+    "text", "count", "amount", "percent", "target", "change", "ratio", "number", "p_value", "light"
+]
 Value = float | str | None
 
 LIGHT_SYMBOLS = {"green": "●", "yellow": "▲", "red": "■"}
@@ -42,6 +44,11 @@ class Table:
             return value
         return Figure(self.columns[column].label, value, self.columns[column].kind)
 
+    def without(self, label: str) -> "Table":
+        at = [column.label for column in self.columns].index(label)
+        rows = tuple(row[:at] + row[at + 1 :] for row in self.rows)
+        return replace(self, columns=self.columns[:at] + self.columns[at + 1 :], rows=rows)
+
     def cells(self) -> list[list[Figure]]:
         width = range(len(self.columns))
         return [[self.cell(row, column) for column in width] for row in range(len(self.rows))]
@@ -60,8 +67,12 @@ def formatted(value: Value, kind: Kind) -> str:
     match kind:
         case "count":
             return f"{value:,.0f}"
-        case "percent":
-            return f"{value * 100:.{percent_decimals(value)}f}%"
+        case "amount":
+            return f"{value:,.{0 if abs(value) >= 10 or not value else 2}f}"
+        case "change":
+            return f"{round(value, 3) + 0.0:.1%}"
+        case "percent" | "target":
+            return f"{value * 100:.{percent_decimals(value, kind)}f}%"
         case "ratio":
             return f"{round(value, 4) + 0.0:.4f}"
         case "p_value":
@@ -69,8 +80,9 @@ def formatted(value: Value, kind: Kind) -> str:
     return f"{value:.0f}" if value == round(value) and abs(value) < 1e12 else f"{value:.6g}"
 
 
-def percent_decimals(fraction: float) -> int:
-    """Enough for three significant digits, as a PD of 0.0246% is not one of 0.02%."""
-    if not 0 < abs(fraction) < 0.01:
+def percent_decimals(fraction: float, kind: Kind) -> int:
+    """Three significant digits, as 0.0246% is not 0.02%. A target has all four of its own."""
+    if not fraction:
         return 2
-    return min(2 - math.floor(math.log10(abs(fraction) * 100) + 1e-9), 8)
+    digits = 4 if kind == "target" else 3
+    return min(max(digits - 1 - math.floor(math.log10(abs(fraction) * 100) + 1e-9), 2), 8)

@@ -4,20 +4,24 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pdcal_gui.engine.calibration.quantile_maps import MAP_GLOSSARY, QUANTILE_MAPS
 from pdcal_gui.engine.calibration.registry import method_named
-from pdcal_gui.engine.errors import percent
-from pdcal_gui.engine.scale import Grade
+from pdcal_gui.engine.discrimination import discrimination
+from pdcal_gui.engine.errors import counted, percent
+from pdcal_gui.engine.sample import Sample
+from pdcal_gui.engine.scale import Grade, MasterScale
 from pdcal_gui.engine.validation.grade_tests import GRADE_TESTS
 from pdcal_gui.engine.validation.lights import GRADE_PDS
 from pdcal_gui.study.dataset import Preview, Roles
 from pdcal_gui.study.results import Calibration, Results
-from pdcal_gui.study.tables import Column, Figure, Table, figure_table
+from pdcal_gui.study.tables import Column, Figure, Kind, Table, figure_table
 
 AR_TIP = "Accuracy ratio (Gini) = 2·AUC − 1. 0 is chance and 1 is perfect."
 LAR_TIP = "Left accuracy ratio: how well the score finds bad borrowers."
 RAR_TIP = "Right accuracy ratio: how well the score finds good borrowers."
 MISFIT_TIP = "F adds up the four squared gaps, in standard errors. Below 1 is a close fit."
-TARGET_TIP = "The portfolio PD (central tendency) to which the curve averages."
+TARGET_TIP = "The portfolio PD to which the curve averages."
+FROM_DATA = "Drawn from data: a test on that same data flatters it."
 
 _SCALE_COLUMNS = (
     Column("Grade", tip="Grades run from best to worst."),
@@ -53,8 +57,17 @@ def headline(results: Results) -> list[Figure]:
         Figure("Defaults", sample.defaults, "count", "Observed defaults in the sample."),
         Figure("Default rate", sample.default_rate, "percent", "Defaults divided by obligors."),
         Figure("AR", results.discrimination.ar, "ratio", AR_TIP),
-        Figure("Target PD", results.target_pd, "percent", TARGET_TIP),
+        _target(results),
     ]
+
+
+def _target(results: Results) -> Figure:
+    kind: Kind = "target" if results.study.target_pd else "percent"
+    return Figure("Target PD", results.target_pd, kind, TARGET_TIP)
+
+
+def scale_name(scale: MasterScale) -> str:
+    return f"{scale.name} (drawn from data)" if scale.from_data else scale.name
 
 
 def data_table(results: Results) -> Table:
@@ -65,6 +78,8 @@ def data_table(results: Results) -> Table:
         Figure("Score column", data.roles.score),
         Figure("Default column", data.roles.default),
         Figure("Obligors column", data.roles.obligors),
+        Figure("Period column", data.roles.period),
+        Figure("Exposure column", data.roles.exposure),
         Figure("Default values", ", ".join(data.roles.default_values) or None),
         Figure("Missing-value codes", ", ".join(data.roles.missing) or None),
         Figure("Direction", data.direction),
@@ -98,10 +113,13 @@ def settings_table(results: Results) -> Table:
         Figure("Method", method.name),
         Figure("Formula", method.formula),
         Figure("Published in", method.source),
-        Figure("Target PD", results.target_pd, "percent", TARGET_TIP),
+        _target(results),
         Figure("Target AR", study.options.target_ar, "ratio"),
         Figure("PD floor", study.options.floor or None, "percent"),
-        Figure("Master scale", study.scale.name),
+        Figure(
+            "Quantile map", QUANTILE_MAPS[study.options.quantile_map].name if method.in_x else None
+        ),
+        Figure("Master scale", scale_name(study.scale)),
         Figure("Grade test", GRADE_TESTS[rules.test].name),
         Figure("Grades tested at", GRADE_PDS[rules.grade_pd]),
         Figure("Levels", f"Yellow {percent(rules.yellow_level)}, red {percent(rules.red_level)}"),
@@ -140,24 +158,34 @@ def residual_table(results: Results, fitted: Calibration) -> Table:
         Figure("LAR", found.lar, "ratio", LAR_TIP),
         Figure("RAR", found.rar, "ratio", RAR_TIP),
     )
+    target_ar = fitted.method.heeded(results.study.options).target_ar
+    targets = curve.target_pd, target_ar or found.ar, found.lar, found.rar
     columns = (
         Column("Figure"),
         Column("Sample", "number", "As observed."),
+        Column("Target", "number", "What the curve aims for."),
         Column("Implied", "number", "What the curve would show if defaults followed it exactly."),
         Column("Gap in σ", "number", "Implied minus target, in standard errors."),
     )
     rows = tuple(
-        (seen._replace(value=seen.label, kind="text"), seen, seen._replace(value=implied), gap)
-        for seen, implied, gap in zip(
-            observed, curve.implied, (round(r, 2) + 0.0 for r in curve.residuals), strict=True
+        (
+            seen._replace(value=seen.label, kind="text"),
+            seen,
+            seen._replace(value=target),
+            seen._replace(value=implied),
+            round(gap, 2) + 0.0,
+        )
+        for seen, target, implied, gap in zip(
+            observed, targets, curve.implied, curve.residuals, strict=True
         )
     )
-    return Table("Implied against observed", columns, rows)
+    table = Table("Implied against observed", columns, rows)
+    return table if results.study.target_pd or target_ar else table.without("Target")
 
 
 def parameter_table(fitted: Calibration) -> Table:
     figures = [
-        Figure(name, value, "number", fitted.method.glossary[name])
+        Figure(name, value, "number", {**MAP_GLOSSARY, **fitted.method.glossary}[name])
         for name, value in fitted.curve.parameters.items()
     ]
     return figure_table("Parameters", figures)
@@ -169,15 +197,28 @@ def grade_table(results: Results) -> Table:
     return Table("Traffic lights", tuple(_GRADE_COLUMNS.values()), rows, lights.reason)
 
 
-def scale_table(grades: Sequence[Grade]) -> Table:
+def scale_table(grades: Sequence[Grade], from_data: bool = False) -> Table:
     lowers = [0.0, *(grade.upper for grade in grades)]
     rows = tuple((g.name, lower, g.upper, g.pd) for g, lower in zip(grades, lowers, strict=False))
-    return Table("Master scale", _SCALE_COLUMNS, rows)
+    return Table("Master scale", _SCALE_COLUMNS, rows, FROM_DATA if from_data else "")
+
+
+def scale_summary(results: Results) -> str:
+    """How the scale spreads the obligors, and how much of the ranking it keeps."""
+    held = [grade for grade in results.complete()[1].grades if grade.obligors]
+    obligors, defaults = [g.obligors for g in held], [g.defaults for g in held]
+    graded = discrimination(Sample.from_counts(range(len(held)), obligors, defaults, "worse"))
+    least, most = (percent(extreme(obligors) / sum(obligors)) for extreme in (min, max))
+    return (
+        f"The present scale fills {counted(len(held), 'grade')}, with {least} to {most} of the "
+        f"obligors each. Its AR is {graded.ar:.4f}, against the score's "
+        f"{results.discrimination.ar:.4f}."
+    )
 
 
 def preview_table(preview: Preview, roles: Roles) -> tuple[Table, int]:
     """The first rows with the chosen columns in front, and how many those are."""
-    chosen = [n for n in dict.fromkeys((roles.score, roles.default, roles.obligors)) if n]
+    chosen = [n for n in dict.fromkeys(roles.columns) if n]
     names = list(dict.fromkeys((*chosen, *preview.columns)))
     order = [preview.columns.index(name) for name in names]
     rows = tuple(tuple(row[i] for i in order) for row in preview.rows)

@@ -24,9 +24,8 @@ class Activity(QWidget):
         self.hide()
         self._delay = QTimer(self, singleShot=True, interval=150)
         self._delay.timeout.connect(self.show)
-        for lane in session.lanes:
-            lane.changed.connect(self._on_changed)
-            lane.progressed.connect(self._on_progress)
+        session.busy_changed.connect(self._on_changed)
+        session.progressed.connect(self._on_progress)
 
     def _on_changed(self) -> None:
         if not self._session.busy:

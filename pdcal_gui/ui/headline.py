@@ -2,18 +2,22 @@
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QFrame, QLabel
+from PySide6.QtWidgets import QFrame, QLabel, QLayout
 
 from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.errors import counted
+from pdcal_gui.study.comparison_views import better_method, lowest_green
 from pdcal_gui.study.tables import formatted
-from pdcal_gui.study.views import headline
+from pdcal_gui.study.views import headline, scale_name
 from pdcal_gui.ui.session import Session
-from pdcal_gui.ui.widgets import column, label, push_button, restyle, row, tooltip
+from pdcal_gui.ui.widgets import Caption, button, column, label, push_button, restyle, row, tooltip
+
+_LOWEST = "Lowest green PD"
 
 
 class Headline(QFrame):
     notices_clicked = Signal()
+    comparison_clicked = Signal()
 
     def __init__(self, session: Session, export: QAction) -> None:
         super().__init__()
@@ -22,26 +26,33 @@ class Headline(QFrame):
         self.verdict = label(role="heading", scale=1.6)
         self.verdict.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.verdict.setMinimumWidth(
-            self.verdict.fontMetrics().horizontalAdvance("No verdict") + 40
+            self.verdict.fontMetrics().horizontalAdvance("No verdict") + 20
         )
-        self.subject, self.basis = label(role="heading"), label(role="muted")
-        for text in (self.subject, self.basis):
-            text.setMinimumWidth(1)
+        self.subject, self.basis = Caption("heading"), Caption("muted")
         self.notices = push_button("", "", self.notices_clicked.emit, "link")
-        self.export = push_button("Export workbook…", export.toolTip(), export.trigger, "primary")
+        self.export = push_button("Export…", export.toolTip(), export.trigger, "primary")
         export.enabledChanged.connect(self.export.setEnabled)
         self.export.setEnabled(export.isEnabled())
 
+        self.advice = push_button("", "Compare the methods.", self.comparison_clicked.emit, "link")
+        self.advice.setMinimumWidth(1)
+        self.adopt = button("Adopt", "Make the lowest green PD the target PD.", self._adopt)
+
         self.figures: dict[str, QLabel] = {}
         self._figures = row()
-        self._figures.setSpacing(28)
+        self._figures.setSpacing(20)
+        self._green = row(self._captioned(_LOWEST), self.adopt)
         about = column(self.subject, self.basis)
         about.setSpacing(0)
-        layout = row(self.verdict, about, self.notices, self._figures, self.export, stretch=about)
+        links = self.notices, self.advice
+        layout = row(
+            self.verdict, about, *links, self._figures, self._green, self.export, stretch=about
+        )
         layout.setContentsMargins(10, 5, 10, 6)
-        layout.setSpacing(20)
+        layout.setSpacing(18)
         self.setLayout(layout)
         session.results_changed.connect(self.show_results)
+        session.comparison.changed.connect(self.show_results)
 
     def show_results(self) -> None:
         results, study = self._session.results, self._session.study
@@ -52,7 +63,7 @@ class Headline(QFrame):
         )
         restyle(self.verdict, "tone", lights.verdict if lights else "info")
         self.subject.setText(study.data.source.name if study.data else "No data yet")
-        basis = f"{method_named(study.method).name} on {study.scale.name}"
+        basis = f"{method_named(study.method).name} on {scale_name(study.scale)}"
         self.basis.setText(basis if results else self._session.status)
         notices = results.notices if results else ()
         self.notices.setText(counted(len(notices), "notice"))
@@ -60,11 +71,24 @@ class Headline(QFrame):
         self.notices.setVisible(bool(notices))
         for value in self.figures.values():
             value.setText("–")
-        for figure in headline(results) if results else ():
+        figures = headline(results) if results else []
+        comparison = self._session.comparison.value if results else None
+        outcome = comparison.outcomes.get(study.method) if comparison else None
+        for figure in [*figures, lowest_green(outcome)] if outcome else figures:
             if figure.label not in self.figures:
-                self.figures[figure.label] = label(role="heading", scale=1.35)
-                pair = column(label(figure.label, "muted"), self.figures[figure.label])
-                pair.setSpacing(0)
-                self._figures.addLayout(pair)
+                self._figures.addLayout(self._captioned(figure.label))
             self.figures[figure.label].setText(figure.text)
             self.figures[figure.label].setToolTip(tooltip(figure.tip))
+        green = outcome.green if outcome else None
+        self.adopt.setEnabled(bool(results and green and green != results.target_pd))
+        self.advice.setText(better_method(comparison, study.method) if comparison else "")
+        self.advice.setVisible(bool(self.advice.text()))
+
+    def _captioned(self, caption: str) -> QLayout:
+        self.figures[caption] = label(role="heading", scale=1.3)
+        pair = column(label(caption, "muted"), self.figures[caption])
+        pair.setSpacing(0)
+        return pair
+
+    def _adopt(self) -> None:
+        self._session.adopt_lowest_green(self._session.study.method)

@@ -24,7 +24,7 @@ def _add(menu: QMenu, text: str, slot: Callable[[], object], *keys: str) -> QAct
 
 class Menus:
     def __init__(self, window: "MainWindow") -> None:
-        self._window, session, workspace = window, window.session, window.workspace
+        self._window, session, workspace = window, window.session, window.calibrate
         bar = window.menuBar()
 
         file = bar.addMenu("&File")
@@ -35,22 +35,25 @@ class Menus:
             _add(demos, demo.name, partial(window.open, Source(demo=key)))
         file.addSeparator()
         self.export = _add(file, "&Export workbook…", window.ask_to_export, "Ctrl+E", "Ctrl+S")
-        self.export.setToolTip("Save the summary, grades, scale and curve (Ctrl+E)")
+        self.export.setToolTip("Save every result in one workbook (Ctrl+E)")
         file.addSeparator()
         _add(file, "E&xit", window.close, "Ctrl+Q")
 
         edit = bar.addMenu("&Edit")
-        self.undo = _add(edit, "&Undo", session.undo, "Ctrl+Z")
+        self.undo = _add(edit, "&Undo", window.undo, "Ctrl+Z")
         self.redo = _add(edit, "&Redo", session.redo, "Ctrl+Y", "Ctrl+Shift+Z")
         edit.addSeparator()
         self._recalculate = _add(edit, "&Calculate again", session.recalculate, "F9")
         self._cancel = _add(edit, "&Stop", session.cancel, "Esc")
 
         view = bar.addMenu("&View")
-        for number, panel in enumerate(workspace.docks, 1):
-            _add(view, panel.title, partial(window.go_to, panel), f"Ctrl+{number}")
-        view.addSeparator()
-        _add(view, "&Reset layout", workspace.arrange)
+        for function, space in enumerate(window.workspaces, 5):
+            _add(view, f"{space.title} workspace", partial(window.switch_to, space), f"F{function}")
+            for number, panel in enumerate(space.docks, 1):
+                keys = f"Ctrl+{'' if space is workspace else 'Shift+'}{number}"
+                _add(view, f"    {panel.title}", partial(window.go_to, panel), keys)
+            view.addSeparator()
+        _add(view, "&Reset layout", lambda: window.workspace.arrange())
         themes, group = view.addMenu("&Theme"), QActionGroup(window)
         self.themes = {
             name: _add(themes, f"&{name.capitalize()}", partial(window.set_theme, name))

@@ -1,15 +1,15 @@
 """What every plot shares: the theme, a legend, values under the pointer, and copying."""
 
 import html
-import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import pyqtgraph as pg
-from pyqtgraph.exporters import ImageExporter
-from PySide6.QtCore import QBuffer, QEvent, QPointF, Qt, Signal
+from numpy.typing import ArrayLike
+from PySide6.QtCore import QBuffer, QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QAction, QColor, QGuiApplication, QImage, QKeySequence
+from PySide6.QtWidgets import QGraphicsRectItem, QWidget
 
 from pdcal_gui.engine.errors import PdcalError
 from pdcal_gui.engine.kernels import Floats
@@ -18,57 +18,21 @@ from pdcal_gui.ui import theme
 from pdcal_gui.ui.widgets import ask_for_file
 
 Box = tuple[float, float, float, float]
-
-
-class ShareAxis(pg.AxisItem):
-    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        return [f"{round(value * 100, 8) + 0.0:g}%" for value in values]
-
-
-class LogPdAxis(pg.AxisItem):
-    """For log10 of a PD. Plots take the logarithm themselves, as error bars ignore log mode."""
-
-    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
-        decades = range(max(math.floor(low), -13), min(math.ceil(high), 0) + 1)
-        per_decade = size / max(high - low, 1e-9)
-        steps = range(1, 10) if per_decade > 400 else (1, 2, 5) if per_decade > 65 else (1,)
-        ticks = (decade + math.log10(step) for decade in decades for step in steps)
-        return [(1.0, [tick for tick in ticks if low <= tick <= min(high, 0)])]
-
-    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        return [f"{10 ** (v + 2):.{max(-math.floor(v + 2 + 1e-9), 0)}f}%" for v in values]
-
-
-class ScoreAxisItem(pg.AxisItem):
-    """Plain numbers or, given `grades`, as many of their names as there is room for."""
-
-    grades: tuple[str, ...] = ()
-
-    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
-        if not self.grades:
-            return super().tickValues(low, high, size)[:2]
-        room = 9 * max(map(len, self.grades)) + 8
-        step = max(math.ceil(room * abs(high - low) / max(size, 1)), 1)
-        return [(step, [x for x in range(1, len(self.grades) + 1, step) if low <= x <= high])]
-
-    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        if self.grades:
-            return [self.grades[round(value) - 1] for value in values]
-        return [f"{value:.8g}" for value in values]
+Describe = Callable[[float, float], tuple[float, list[str]] | None]
 
 
 class Plot(pg.PlotWidget):
-    """`describe(x)` gives the lines to show for the pointer at x, and where to put the rule."""
+    """`describe(x, y)` gives the x of the rule and the lines to show, for the pointer there."""
 
     failed = Signal(str)
+    padding = 0.02
 
-    def __init__(
-        self, bottom: Any, left: Any, describe: Callable[[float], tuple[float, list[str]] | None]
-    ) -> None:
+    def __init__(self, bottom: Any, left: Any, describe: Describe) -> None:
         super().__init__(axisItems={"bottom": bottom, "left": left}, enableMenu=False)
         self._describe, self._home = describe, (0.0, 1.0, 0.0, 1.0)
         self.plotItem.hideButtons()
-        self.plotItem.layout.setContentsMargins(2, 8, 14, 2)
+        self.setMinimumSize(120, 90)
+        self.plotItem.layout.setContentsMargins(2, 8, 18, 2)
         self.showGrid(x=True, y=True, alpha=0.14)
         for axis in (bottom, left):
             axis.enableAutoSIPrefix(False)
@@ -102,6 +66,7 @@ class Plot(pg.PlotWidget):
             axis.setPen(theme.colour("muted"))
             axis.setTextPen(theme.colour("muted"))
             axis.setLabel(html.escape(text), color=theme.colour("text").name())
+            axis.showLabel(bool(text))
         veil = theme.colour("base")
         veil.setAlpha(225)
         self.legend.setLabelTextColor(theme.colour("text"))
@@ -129,15 +94,41 @@ class Plot(pg.PlotWidget):
         pen = pg.mkPen(colour, width=width, style=style)
         self.addItem(pg.PlotCurveItem(x, y, pen=pen, name=name, antialias=True))
 
+    def points(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        symbol: str,
+        size: int,
+        fill: QColor,
+        name: str | None = None,
+    ) -> None:
+        style = {"symbol": symbol, "size": size, "pen": theme.colour("text"), "brush": fill}
+        self.addItem(pg.ScatterPlotItem(x, y, name=name, antialias=True, **style))
+
+    def note(self, x: float, y: float, text: str, anchor: tuple[float, float]) -> None:
+        item = pg.TextItem(text, theme.colour("text"), anchor=anchor)
+        item.setPos(x, y)
+        self.addItem(item, ignoreBounds=True)
+
+    def area(self, box: Box, colour: QColor) -> None:
+        """A coloured rectangle behind everything else."""
+        item = QGraphicsRectItem(QRectF(QPointF(box[0], box[2]), QPointF(box[1], box[3])))
+        item.setPen(pg.mkPen(None))
+        item.setBrush(colour)
+        item.setZValue(-10)
+        self.addItem(item, ignoreBounds=True)
+
     def reset_zoom(self) -> None:
-        self.setRange(xRange=self._home[:2], yRange=self._home[2:], padding=0.02)
+        self.setRange(xRange=self._home[:2], yRange=self._home[2:], padding=self.padding)
 
     def picture(self) -> QImage:
         """At twice the size on screen, so that it stays sharp on a slide."""
         self._hide_readout()
-        exporter = ImageExporter(self.plotItem)
-        exporter.parameters()["width"] = 2 * self.width()
-        return exporter.export(toBytes=True)
+        image = QImage(2 * self.viewport().size(), QImage.Format.Format_RGB32)
+        image.setDevicePixelRatio(2)
+        QWidget.render(self, image)
+        return image
 
     def copy_picture(self) -> None:
         QGuiApplication.clipboard().setImage(self.picture())
@@ -168,7 +159,7 @@ class Plot(pg.PlotWidget):
     def _on_pointer(self, position: QPointF) -> None:
         view = self.plotItem.vb
         inside = view.sceneBoundingRect().contains(position)
-        found = self._describe(view.mapSceneToView(position).x()) if inside else None
+        found = self._describe(*view.mapSceneToView(position).toTuple()) if inside else None
         if found is None:
             self._hide_readout()
             return

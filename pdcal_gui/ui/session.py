@@ -1,53 +1,98 @@
 """The open study: every edit goes through here, and results follow in the background."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import partial
-from typing import Any
+from pathlib import Path
+from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Signal
 
-from pdcal_gui.study.results import Evaluator, Results
+from pdcal_gui.study.comparison import comparing, comparison_key
+from pdcal_gui.study.results import Results, evaluate
 from pdcal_gui.study.study import History, Study
+from pdcal_gui.ui.analysis import Analysis
 from pdcal_gui.ui.workers import Lane
 
-_GRACE_MS = 200
-_NO_DATA = "Confirm the columns in the Data panel to see results."
+T = TypeVar("T")
 
 
 class Session(QObject):
-    """`results` is None, or belongs to the study. A quick run leaves the last ones up meanwhile."""
+    """The `calibration` comes first, and the other analyses wait for it."""
 
     study_changed = Signal()
     results_changed = Signal()
+    busy_changed = Signal()
+    progressed = Signal(str, float)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.history = History()
-        self.results: Results | None = None
-        self.status = _NO_DATA
-        self.reading, self.computing = Lane(self), Lane(self)
-        self.filing = Lane(self, replaces=False)
-        self._evaluator = Evaluator()
-        self._grace = QTimer(self, singleShot=True, interval=_GRACE_MS)
-        self._grace.timeout.connect(self._on_slow)
-        self.computing.cancelled.connect(self._on_cancelled)
+        self.inputs: set[Path] = set()  # files that were read, beside the data's own
+        self._lanes: list[Lane] = []
+        self._later: list[Analysis[Any]] = []
+        self.reading, self.filing = self.lane(), self.lane(replaces=False)
+        self.calibration = Analysis(self, self.lane(), lambda s: [evaluate(s)], lambda s: s)
+        self.calibration.changed.connect(self._on_calibrated)
+        self.comparison = self.analysis(self, comparing, comparison_key)
 
     @property
     def study(self) -> Study:
         return self.history.study
 
     @property
-    def lanes(self) -> tuple[Lane, ...]:
-        return self.reading, self.computing, self.filing
+    def results(self) -> Results | None:
+        return self.calibration.value
+
+    @property
+    def status(self) -> str:
+        return self.calibration.status
 
     @property
     def busy(self) -> bool:
-        return any(lane.busy for lane in self.lanes)
+        return any(lane.busy for lane in self._lanes)
+
+    def lane(self, replaces: bool = True) -> Lane:
+        lane = Lane(self, replaces)
+        lane.changed.connect(self.busy_changed)
+        lane.progressed.connect(self.progressed)
+        self._lanes.append(lane)
+        return lane
+
+    def analysis(
+        self, owner: QObject, run: Callable[[Study], Iterable[T]], key: Callable[[Study], object]
+    ) -> Analysis[T]:
+        """One that a panel owns runs only while that panel is in sight."""
+        made = Analysis(owner, self.lane(), run, key, wanted=owner is self)
+        self._later.append(made)
+        return made
+
+    def input_files(self) -> list[Path | None]:
+        return [*self.inputs, self.study.data.source.path if self.study.data else None]
+
+    def record(self, label: str, study: Study, amend: bool = False) -> None:
+        """One step that can be undone."""
+        if self.history.record(label, study, amend):
+            self._on_moved()
 
     def edit(self, label: str, **changes: Any) -> None:
-        """One step that can be undone. An invalid change raises, and leaves the study as it was."""
-        if self.history.record(label, replace(self.study, **changes)):
-            self._on_moved()
+        """An invalid change raises, and leaves the study as it was."""
+        self.record(label, replace(self.study, **changes))
+
+    def set_option(self, label: str, **changes: Any) -> None:
+        self.edit(label, options=replace(self.study.options, **changes))
+
+    def adopt(self, method: str, target_pd: float, target_ar: float | None) -> None:
+        observed = target_pd == self.study.dataset.sample.default_rate
+        options = replace(self.study.options, target_ar=target_ar)
+        self.edit(
+            "adopt", method=method, target_pd=None if observed else target_pd, options=options
+        )
+
+    def adopt_lowest_green(self, method: str) -> None:
+        comparison = self.comparison.current
+        outcome = comparison.outcomes.get(method) if comparison else None
+        if outcome and outcome.green:
+            self.adopt(method, outcome.green, self.study.options.target_ar)
 
     def undo(self) -> None:
         self.history.undo()
@@ -58,42 +103,31 @@ class Session(QObject):
         self._on_moved()
 
     def recalculate(self) -> None:
-        if self.study.data is None:
-            self.computing.drop()
-            self._withdraw(_NO_DATA)
-            return
-        if not self._grace.isActive():
-            self._grace.start()
-        work = partial(self._evaluator.results, self.study)
-        self.computing.submit(work, self._on_results, self._withdraw)
+        for analysis in (self.calibration, *self._later):
+            analysis.again()
 
     def cancel(self) -> None:
-        """Stop reading and computing. A save is short, and half of one helps nobody."""
-        self.reading.cancel()
-        self.computing.cancel()
+        """A save is short, and half of one helps nobody, so it goes on."""
+        for lane in self._lanes:
+            if lane is not self.filing:
+                lane.cancel()
 
     def close(self) -> None:
-        self._grace.stop()
-        for lane in self.lanes:
+        for lane in self._lanes:
+            if lane is not self.filing:
+                lane.drop()
+        for lane in self._lanes:
             lane.close()
 
     def _on_moved(self) -> None:
-        self.recalculate()
+        self.calibration.follow(self.study)
+        self._lead()
         self.study_changed.emit()
 
-    def _on_results(self, results: Results) -> None:
-        self._grace.stop()
-        self.results, self.status = results, ""
+    def _on_calibrated(self) -> None:
+        self._lead()
         self.results_changed.emit()
 
-    def _on_slow(self) -> None:
-        self._withdraw("Calculating…")
-
-    def _on_cancelled(self) -> None:
-        self._withdraw("Cancelled. Press F9 to calculate again.")
-
-    def _withdraw(self, status: str) -> None:
-        """Take the results down, so that no figure is shown for a study that has moved on."""
-        self._grace.stop()
-        self.results, self.status = None, status
-        self.results_changed.emit()
+    def _lead(self) -> None:
+        for analysis in self._later:
+            analysis.follow(self.study, free=self.calibration.current is not None)

@@ -1,6 +1,7 @@
 """Shows a plain table, and copies it into Excel as numbers."""
 
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QAction, QGuiApplication, QKeySequence, QResizeEvent
@@ -11,6 +12,7 @@ from pdcal_gui.study.tables import Figure, Table
 from pdcal_gui.ui import theme
 from pdcal_gui.ui.widgets import tooltip
 
+T = TypeVar("T")
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 
@@ -122,6 +124,16 @@ class TableView(QTableView):
             action.setShortcuts(keys)
         action.triggered.connect(lambda: slot())
         self.addAction(action)
+
+    def choose_rows(self, changed: Callable[[], object]) -> None:
+        """Select one whole row at a time, as a choice among what the rows stand for."""
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.selectionModel().selectionChanged.connect(lambda: changed())
+
+    def chosen(self, subjects: Sequence[T]) -> T | None:
+        rows = self.selectionModel().selectedRows()
+        return subjects[rows[0].row()] if rows and rows[0].row() < len(subjects) else None
 
     def show_table(self, table: Table) -> None:
         self.cells.show(table)

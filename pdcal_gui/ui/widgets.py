@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtGui import QHelpEvent, QKeyEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QAbstractButton,
     QBoxLayout,
     QComboBox,
+    QDialog,
     QFileDialog,
     QFrame,
     QHBoxLayout,
@@ -20,6 +21,7 @@ from PySide6.QtWidgets import (
     QPushButton,
     QScrollArea,
     QToolButton,
+    QToolTip,
     QVBoxLayout,
     QWidget,
 )
@@ -44,6 +46,25 @@ def label(text: str = "", role: str = "", scale: float = 1.0, wrap: bool = False
         font.setPointSizeF(font.pointSizeF() * scale)
         made.setFont(font)
     return made
+
+
+class Caption(QLabel):
+    """A line that gives way when room is short. It then ends in … and is whole in its tooltip."""
+
+    def __init__(self, role: str = "") -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText)
+        self.setProperty("role", role)
+        self.setMinimumWidth(1)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+        QPainter(self).drawText(self.rect(), self.alignment(), text)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and not self.toolTip():
+            QToolTip.showText(event.globalPos(), tooltip(self.text()), self)
+            return True
+        return super().event(event)
 
 
 def restyle(widget: QWidget, name: str, value: object) -> None:
@@ -181,6 +202,13 @@ def typed_number(text: str, per_cent: bool) -> float | None:
     return value
 
 
+def typed_fraction(text: str, per_cent: bool, what: str) -> float | None:
+    value = typed_number(text, per_cent)
+    if value is not None and not 0 < value < 1:
+        raise InputError(f"The {what} must be above 0 and below {'100%' if per_cent else '1'}.")
+    return value
+
+
 def typable(value: float | None, per_cent: bool) -> str:
     return "" if value is None else f"{value * 100:.6g}%" if per_cent else f"{value:.6g}"
 
@@ -222,3 +250,19 @@ class Field(QLineEdit):
         if mistake or self.property("mistake"):
             self._message.say(mistake)
         restyle(self, "mistake", bool(mistake))
+
+
+class LiveDialog(QDialog):
+    """Not modal, so that the results can be watched as its settings change."""
+
+    def __init__(self, parent: QWidget, title: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.mistake = Message()
+
+    def set_content(self, *items: Item, action: QPushButton | None = None) -> None:
+        close = push_button("Close", "", self.reject)
+        buttons = [action, close] if action else [close]
+        for each in buttons:
+            each.setAutoDefault(False)  # Enter belongs to the fields
+        self.setLayout(column(*items, self.mistake, None, row(None, *buttons), margin=12))

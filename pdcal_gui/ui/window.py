@@ -4,11 +4,12 @@ from pathlib import Path
 
 from PySide6.QtCore import QSettings, QSize
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
-from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget
+from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QTabBar
 
+from pdcal_gui.files.disk import refuse_overwriting
 from pdcal_gui.files.export import export
 from pdcal_gui.study.dataset import Source
-from pdcal_gui.study.results import Evaluator
+from pdcal_gui.study.results import evaluate
 from pdcal_gui.ui import theme
 from pdcal_gui.ui.activity import Activity
 from pdcal_gui.ui.headline import Headline
@@ -19,7 +20,7 @@ from pdcal_gui.ui.session import Session
 from pdcal_gui.ui.welcome import Welcome
 from pdcal_gui.ui.widgets import Message, ask_for_file, boxed, button, column, row
 from pdcal_gui.ui.workers import explain
-from pdcal_gui.ui.workspace import Workspace
+from pdcal_gui.ui.workspace import CalibrateWorkspace, CompareWorkspace, Workspace
 from pdcal_gui.version import __version__
 
 
@@ -31,13 +32,24 @@ class MainWindow(QMainWindow):
         theme.apply(self.preferences.theme)
         self.setWindowIcon(QIcon(str(theme.RESOURCES / "icons" / "pdcal.svg")))
         self.session = session = Session(self)
-        self.workspace = Workspace(session, self.preferences.state("layout"))
+        self.calibrate, self.compare = CalibrateWorkspace(session), CompareWorkspace(session)
+        self.workspaces: tuple[Workspace, ...] = self.calibrate, self.compare
+        self.tabs, self._spaces = QTabBar(drawBase=False), QStackedWidget()
+        self.tabs.setObjectName("workspaces")
+        for space in self.workspaces:
+            space.stored = self.preferences.state(space.setting)
+            self.tabs.addTab(space.title)
+            self._spaces.addWidget(space)
+            for panel in space.docks:
+                panel.failed.connect(self.say)
+        self.tabs.currentChanged.connect(self._spaces.setCurrentIndex)
+        self.menuBar().setCornerWidget(self.tabs)
         self.menus = Menus(self)
         self.headline = Headline(session, self.menus.export)
-        self.welcome = Welcome(self.workspace.data.ask_to_open, self.open)
+        self.welcome = Welcome(self.calibrate.data.ask_to_open, self.open)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
-        page = column(self.headline, self.workspace, stretch=self.workspace)
+        page = column(self.headline, self._spaces, stretch=self._spaces)
         page.setSpacing(0)
         self._pages.addWidget(boxed(page))
         self.error = Message()
@@ -47,14 +59,13 @@ class MainWindow(QMainWindow):
         self.activity = Activity(session)
         self.statusBar().addPermanentWidget(self.activity)
 
-        for panel in self.workspace.docks:
-            panel.failed.connect(self.say)
-        self.workspace.data.opened.connect(self._on_opened)
-        self.workspace.data.shown_changed.connect(self._refresh)
-        self.workspace.data.confirmed.connect(self._on_confirmed)
+        self.calibrate.data.opened.connect(self._on_opened)
+        self.calibrate.data.shown_changed.connect(self._refresh)
+        self.calibrate.data.confirmed.connect(self._on_confirmed)
         self.headline.notices_clicked.connect(self._show_notices)
         session.study_changed.connect(self._on_edited)
-        for signal in (session.results_changed, *(lane.changed for lane in session.lanes)):
+        self.headline.comparison_clicked.connect(lambda: self.reveal(self.compare.passing))
+        for signal in (session.results_changed, session.busy_changed):
             signal.connect(self._refresh)
 
         self.resize(self.screen().availableSize().boundedTo(QSize(1600, 950)))
@@ -64,8 +75,25 @@ class MainWindow(QMainWindow):
         self._show_recent()
         self.set_theme(self.preferences.theme)
 
+    @property
+    def workspace(self) -> Workspace:
+        return self.workspaces[self.tabs.currentIndex()]
+
+    def switch_to(self, space: Workspace) -> None:
+        self.tabs.setCurrentIndex(self.workspaces.index(space))
+
+    def reveal(self, panel: Panel) -> None:
+        space = next(space for space in self.workspaces if panel in space.docks)
+        self.switch_to(space)
+        space.docks[panel].show()
+        space.docks[panel].raise_()
+
+    def undo(self) -> None:
+        if not self.calibrate.data.discard_refused():
+            self.session.undo()
+
     def open(self, source: Source) -> None:
-        self.workspace.data.open(source)
+        self.calibrate.data.open(source)
 
     def say(self, error: str = "") -> None:
         """Show an error that belongs to no one panel."""
@@ -76,7 +104,7 @@ class MainWindow(QMainWindow):
         self.say(explain(error))
 
     def go_to(self, panel: Panel) -> None:
-        self.workspace.reveal(panel)
+        self.reveal(panel)
         panel.setFocus()
         panel.focusNextChild()
 
@@ -109,39 +137,43 @@ class MainWindow(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.preferences.store("geometry", self.saveGeometry())
-        self.preferences.store("layout", self.workspace.layout_state())
+        for space in self.workspaces:
+            self.preferences.store(space.setting, space.layout_state())
         self.hide()  # a step that cannot be cancelled may take a moment more
         self.session.close()
         super().closeEvent(event)
 
     def _export(self, path: Path) -> None:
         # Computed from the study as it is now, which the results on show may be a moment behind.
-        study = self.session.study
+        study, inputs = self.session.study, self.session.input_files()
+
+        def work() -> None:
+            refuse_overwriting(path, inputs)
+            export(evaluate(study), path)
+
         self.say()
         self.session.filing.submit(
-            lambda: export(Evaluator().results(study), path),
-            lambda _: self.statusBar().showMessage(f"Saved {path}"),
-            self.say,
+            work, lambda _: self.statusBar().showMessage(f"Saved {path}"), self.say
         )
 
     def _on_opened(self) -> None:
         self.say()
-        self.workspace.reveal(self.workspace.data)
+        self.reveal(self.calibrate.data)
 
     def _on_confirmed(self) -> None:
         data = self.session.study.data
         if data and data.source.path:
             self.preferences.add_recent(data.source.path)
             self._show_recent()
-        self.workspace.reveal(self.workspace.method)
+        self.reveal(self.calibrate.method)
 
     def _on_edited(self) -> None:
         self.statusBar().clearMessage()
         self._refresh()
 
     def _show_notices(self) -> None:
-        data, workspace = self.session.study.data, self.workspace
-        workspace.reveal(workspace.data if data and data.notices else workspace.method)
+        data, panels = self.session.study.data, self.calibrate
+        self.reveal(panels.data if data and data.notices else panels.method)
 
     def _show_recent(self) -> None:
         self.menus.show_recent()
@@ -149,6 +181,7 @@ class MainWindow(QMainWindow):
 
     def _refresh(self) -> None:
         data = self.session.study.data
-        self._pages.setCurrentIndex(int(self.workspace.data.shown is not None))
+        self._pages.setCurrentIndex(int(self.calibrate.data.shown is not None))
+        self.tabs.setEnabled(self.calibrate.data.shown is not None)
         self.setWindowTitle(f"{data.source.name} – PDCal" if data else "PDCal")
         self.menus.refresh()

@@ -3,7 +3,8 @@
 import gc
 import logging
 import time
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterable
 from typing import Any, ClassVar, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QThread, Signal, Slot
@@ -28,33 +29,37 @@ def explain(error: BaseException) -> str:
 
 class _Job(QThread):
     progressed = Signal(str, float)
+    yielded = Signal()
 
     def __init__(
-        self, work: Callable[[], Any], done: Callable[[Any], None], failed: Callable[[str], None]
+        self,
+        work: Callable[[], Iterable[Any]],
+        each: Callable[[Any], None],
+        failed: Callable[[str], None],
     ) -> None:
         super().__init__()
         self.setStackSize(16 << 20)  # compiling a kernel needs more than Windows gives a thread
-        self._work, self._done, self._failed = work, done, failed
+        self._work, self._each, self._failed = work, each, failed
         self._stage, self._reported = "", 0.0
-        self._result: Any = None
+        self._results: deque[Any] = deque(maxlen=1)  # a later result supersedes one not yet seen
         self._error: str | None = None
         self.cancelled = False
 
     def run(self) -> None:
         try:
             with watched_by(self._watch):
-                self._result = self._work()
+                for result in self._work():
+                    self._results.append(result)
+                    self.yielded.emit()
         except Cancelled:
             pass
         except BaseException as error:
             self._error = explain(error)
 
-    def deliver(self) -> None:
-        if self.cancelled:
-            return
-        if self._error is None:
-            self._done(self._result)
-        else:
+    def deliver(self, finished: bool) -> None:
+        if self._results and not self.cancelled:
+            self._each(self._results.pop())
+        if finished and self._error is not None and not self.cancelled:
             self._failed(self._error)
 
     def _watch(self, stage: str | None, fraction: float | None) -> None:
@@ -92,11 +97,20 @@ class Lane(QObject):
         self, work: Callable[[], T], done: Callable[[T], None], failed: Callable[[str], None]
     ) -> None:
         """`work` runs in a thread. `done` or `failed` then runs in the GUI thread."""
+        self.stream(lambda: [work()], done, failed)
+
+    def stream(
+        self,
+        work: Callable[[], Iterable[T]],
+        each: Callable[[T], None],
+        failed: Callable[[str], None],
+    ) -> None:
+        """For work that gives ever fuller results."""
         if self._closed:
             return
         if self._replaces:
             self.drop()
-        self._waiting.append(_Job(work, done, failed))
+        self._waiting.append(_Job(work, each, failed))
         self._start_next()
 
     def drop(self) -> None:
@@ -125,9 +139,15 @@ class Lane(QObject):
             gc.disable()
             self._running.add(job)
             job.progressed.connect(self.progressed, Qt.ConnectionType.QueuedConnection)
+            job.yielded.connect(self._on_yielded, Qt.ConnectionType.QueuedConnection)
             job.finished.connect(self._on_finished, Qt.ConnectionType.QueuedConnection)
             job.start()
         self.changed.emit()
+
+    @Slot()
+    def _on_yielded(self) -> None:
+        if self._job:
+            self._job.deliver(finished=False)
 
     @Slot()
     def _on_finished(self) -> None:
@@ -139,6 +159,6 @@ class Lane(QObject):
         if not self._running:
             gc.enable()
         try:
-            job.deliver()
+            job.deliver(finished=True)
         finally:
             self._start_next()

@@ -1,80 +1,127 @@
-"""The dock panels and their arrangement."""
+"""The workspaces: their dock panels, and how those are arranged."""
+
+from typing import ClassVar
 
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget
 
+from pdcal_gui.ui.panels.capital import CapitalPanel
 from pdcal_gui.ui.panels.data import DataPanel
 from pdcal_gui.ui.panels.lights import LightsPanel
 from pdcal_gui.ui.panels.method import MethodPanel
 from pdcal_gui.ui.panels.panel import Panel
+from pdcal_gui.ui.panels.passing import PassingPanel
 from pdcal_gui.ui.panels.pd_curve import PdCurvePanel
+from pdcal_gui.ui.panels.plane import PlanePanel
+from pdcal_gui.ui.panels.quantile_maps import QuantileMapsPanel
 from pdcal_gui.ui.panels.ranking import RankingPanel
 from pdcal_gui.ui.panels.scale import ScalePanel
+from pdcal_gui.ui.panels.second_order import SecondOrderPanel
 from pdcal_gui.ui.session import Session
 
 # Raise this when the set of docks changes, so that a stored layout is not misapplied.
-LAYOUT_VERSION = 1
+LAYOUT_VERSION = 2
 
 _ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 
 
 class Workspace(QMainWindow):
-    """The Calibrate workspace."""
+    title: ClassVar[str]
 
-    def __init__(self, session: Session, stored: QByteArray | None) -> None:
+    def __init__(self, *panels: Panel) -> None:
         super().__init__(dockNestingEnabled=True)
         self.setWindowFlags(Qt.WindowType.Widget)
         self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
-        self.data, self.method = DataPanel(session), MethodPanel(session)
-        self.ranking, self.curve = RankingPanel(session), PdCurvePanel(session)
-        self.lights, self.scale = LightsPanel(session), ScalePanel(session)
-        self.lights.grade_chosen.connect(self.scale.select)
         self.docks: dict[Panel, QDockWidget] = {}
-        for panel in (self.data, self.method, self.ranking, self.curve, self.lights, self.scale):
+        for panel in panels:
             dock = self.docks[panel] = QDockWidget(panel.title, self)
             dock.setObjectName(type(panel).__name__)
             dock.setWidget(panel)
-        self._stored, self._arranged = stored, False
+            dock.visibilityChanged.connect(panel.set_in_sight)
+        self.stored: QByteArray | None = None
+        self._arranged = False
+
+    @property
+    def setting(self) -> str:
+        return f"layout-{self.title.lower()}"
 
     def showEvent(self, event: QShowEvent) -> None:
         # Docks can be given their shares only once the workspace has its size.
         super().showEvent(event)
         if not self._arranged:
             self.arrange()
-            if self._stored:
-                self.restoreState(self._stored, LAYOUT_VERSION)
+            if self.stored:
+                self.restoreState(self.stored, LAYOUT_VERSION)
 
     def layout_state(self) -> QByteArray | None:
-        return self.saveState(LAYOUT_VERSION) if self._arranged else self._stored
+        return self.saveState(LAYOUT_VERSION) if self._arranged else self.stored
 
     def arrange(self) -> None:
-        """Inputs on the left; on the right, plots above tables."""
         self._arranged = True
-        data, method, ranking, curve, lights, scale = docks = list(self.docks.values())
-        for dock in docks:
+        for dock in self.docks.values():
             if dock.isFloating():
                 dock.setFloating(False)
             self.removeDockWidget(dock)
-        for dock in docks:
+        for dock in self.docks.values():
             self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, dock)
             dock.show()
+        self.place(*self.docks.values())
+
+    def place(self, *docks: QDockWidget) -> None:
+        raise NotImplementedError
+
+    def share(self, way: Qt.Orientation, total: int, shares: dict[QDockWidget, int]) -> None:
+        self.resizeDocks(list(shares), [total * share // 100 for share in shares.values()], way)
+
+
+class CalibrateWorkspace(Workspace):
+    title = "Calibrate"
+
+    def __init__(self, session: Session) -> None:
+        data, method, ranking = DataPanel(session), MethodPanel(session), RankingPanel(session)
+        curve, lights = PdCurvePanel(session), LightsPanel(session)
+        scale, plane = ScalePanel(session), PlanePanel(session)
+        super().__init__(data, method, ranking, curve, lights, scale, plane)
+        self.data, self.method, self.ranking, self.curve = data, method, ranking, curve
+        self.lights, self.scale, self.plane = lights, scale, plane
+        lights.grade_chosen.connect(scale.select)
+
+    def place(self, *docks: QDockWidget) -> None:
+        """Inputs on the left; on the right, the curves above their tests."""
+        data, method, ranking, curve, lights, scale, plane = docks
         self.splitDockWidget(data, ranking, _ACROSS)
         self.splitDockWidget(ranking, lights, _DOWN)
         self.splitDockWidget(ranking, curve, _ACROSS)
-        self.splitDockWidget(lights, scale, _ACROSS)
+        self.splitDockWidget(lights, plane, _ACROSS)
         self.tabifyDockWidget(data, method)
+        self.tabifyDockWidget(plane, scale)
         data.raise_()
+        plane.raise_()
         side = max(self.width() * 23 // 100, 300)
         rest = self.width() - side
         self.resizeDocks(
             [data, ranking, curve], [side, rest * 45 // 100, rest * 55 // 100], _ACROSS
         )
-        self.resizeDocks([lights, scale], [rest * 71 // 100, rest * 29 // 100], _ACROSS)
-        self.resizeDocks(
-            [ranking, lights], [self.height() * 44 // 100, self.height() * 56 // 100], _DOWN
-        )
+        self.share(_ACROSS, rest, {lights: 63, plane: 37})
+        self.share(_DOWN, self.height(), {ranking: 44, lights: 56})
 
-    def reveal(self, panel: Panel) -> None:
-        self.docks[panel].show()
-        self.docks[panel].raise_()
+
+class CompareWorkspace(Workspace):
+    title = "Compare"
+
+    def __init__(self, session: Session) -> None:
+        passing, capital = PassingPanel(session), CapitalPanel(session)
+        second_order, maps = SecondOrderPanel(session), QuantileMapsPanel(session)
+        super().__init__(passing, capital, second_order, maps)
+        self.passing, self.capital = passing, capital
+        self.second_order, self.maps = second_order, maps
+
+    def place(self, *docks: QDockWidget) -> None:
+        passing, capital, second_order, maps = docks
+        self.splitDockWidget(passing, second_order, _DOWN)
+        self.splitDockWidget(passing, capital, _ACROSS)
+        self.splitDockWidget(second_order, maps, _ACROSS)
+        self.share(_ACROSS, self.width(), {passing: 50, capital: 50})
+        self.share(_ACROSS, self.width(), {second_order: 62, maps: 38})
+        self.share(_DOWN, self.height(), {passing: 52, second_order: 48})

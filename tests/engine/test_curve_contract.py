@@ -1,13 +1,27 @@
 """What every method's curve must do, on every kind of sample."""
 
+import pickle
 from functools import cache
 
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.special import expit, logit
 
-from pdcal_gui import FitError, Sample, calibrate, discrimination, methods
+from pdcal_gui import (
+    FitError,
+    MasterScale,
+    Sample,
+    calibrate,
+    discrimination,
+    methods,
+    traffic_lights,
+)
+from pdcal_gui.engine.calibration.method import Options
+from pdcal_gui.engine.calibration.registry import calibrator_for
 from pdcal_gui.engine.synthetic import DEMOS
+from pdcal_gui.engine.validation.lights import LIGHTS, Rules
+from pdcal_gui.engine.validation.sweep import sweep
 from tests.samples import draw, ten_scores
 
 pytestmark = pytest.mark.parametrize("method", [method.id for method in methods()])
@@ -45,10 +59,10 @@ def sample_named(name):
     return SAMPLES[name]()
 
 
-def check(sample, curve, target):
+def check(sample, curve, target, rel=1e-7):
     scores = sample.axis.scores(sample.keys)
     mean = np.average(curve.pd(scores), weights=np.diff(sample.cum_obligors))
-    assert mean == approx(target, rel=1e-7)
+    assert mean == approx(target, rel=rel)
     assert curve.implied.pd == approx(target, rel=1e-7)
     low, high = sample.keys[[0, -1]]
     probes = [*sample.keys, *np.linspace(2 * low - high, 2 * high - low, 999), -np.inf, 1e300]
@@ -66,9 +80,31 @@ def test_a_curve_is_monotone_inside_0_and_1_and_averages_to_the_target(method, n
     check(sample, calibrate(sample, method, target), target or sample.default_rate)
 
 
+@pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.parametrize("floored", [False, True])
+def test_a_sweep_gives_the_lights_of_single_calibrations(method, name, floored):
+    sample, scale = sample_named(name), MasterScale.preset("geometric-20")
+    options = Options(floor=floored * sample.default_rate / 3)
+    calibrator = calibrator_for(sample, method, options)
+    pds = expit(logit(sample.default_rate) + np.linspace(-0.3, 0.6, 150))
+    swept = sweep(calibrator, calibrator.rows(pds), scale, Rules())
+    for i in (0, 31, 77, 118, 149):
+        try:
+            grades = traffic_lights(sample, calibrator.curve(pds[i]), scale).grades
+        except FitError:
+            assert (swept[i] == -1).all()
+        else:
+            assert [[*LIGHTS, None][code] for code in swept[i]] == [g.light for g in grades]
+
+
+def test_a_curve_can_be_stored(method):
+    curve = calibrate(ten_scores(), method)
+    assert pickle.loads(pickle.dumps(curve)).pd([1.5, 7]).tolist() == curve.pd([1.5, 7]).tolist()
+
+
 def test_small_noisy_samples_fit_or_say_why(method):
     fitted = 0
-    for seed in range(30 if method == "cubic-logistic" else 300):
+    for seed in range(100 if method == "cubic-logistic" else 300):
         random = np.random.default_rng(seed)
         z, default = draw(random.integers(15, 400), seed, random.uniform(0.3, 4), intercept=2)
         score = z.round(random.integers(0, 3))

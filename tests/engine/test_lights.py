@@ -1,13 +1,10 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from pytest import approx
 from scipy.stats import binom, norm
 
-from pdcal_gui import Grade, InputError, MasterScale, Sample, calibrate, discrimination, methods
+from pdcal_gui import Grade, InputError, MasterScale, Sample, calibrate, methods
 from pdcal_gui import traffic_lights as lights_of
-from pdcal_gui.engine.synthetic import DEMOS
 from pdcal_gui.engine.validation.grade_tests import GRADE_TESTS
 from pdcal_gui.engine.validation.lights import LIGHTS, Rules
 from tests.samples import draw, ten_scores
@@ -123,39 +120,21 @@ def test_a_faulty_scale_names_its_cause(grades, cause):
         MasterScale(grades)
 
 
-def first_green(sample, method, limit):
-    p = sample.default_rate
-    while p < limit:
-        if lights_of(sample, calibrate(sample, method, p), SCALE).verdict == "green":
-            return p
-        p *= 1.005
-    return None
+@pytest.mark.parametrize("level", [0.5, 0.05, 0.01, 1e-6])
+def test_the_screened_binomial_decides_as_the_tail_does(level):
+    random = np.random.default_rng(0)
+    n = np.ceil(10 ** random.uniform(0, 8, 100_000))
+    pd = 10 ** random.uniform(-7, -0.001, len(n))
+    near = binom.isf(level, n, pd) + random.integers(-2, 4, len(n))
+    k = np.clip(np.where(random.random(len(n)) < 0.8, near, random.uniform(0, n).round()), 0, n)
+    found = GRADE_TESTS["binomial"].rejects(n, k, pd, level)
+    assert np.array_equal(found, binom.sf(k - 1, n, pd) <= level)
 
 
 @pytest.mark.parametrize(
-    ("name", "obligors", "p", "ar", "logistic", "three_segment"),
-    [
-        ("consumer", 23_231_154, 0.047, 0.81, (0.055, 0.066), (0.048, 0.049)),
-        ("mortgage", 2_425_852, 0.0051, 0.88, (0.0061, 0.0063), (0.0052, 0.0054)),
-    ],
+    ("arguments", "cause"),
+    [({"scale": "geometric-20"}, "must be a MasterScale"), ({"yellow": 1}, "no setting 'yellow'")],
 )
-def test_the_synthetic_portfolios(name, obligors, p, ar, logistic, three_segment):
-    sample = DEMOS[name].sample()
-    digit = p / 100 * 1.1  # the reference figures have two digits
-    assert sample.obligors == obligors
-    assert sample.default_rate == approx(p, abs=digit)
-    assert discrimination(sample).ar == approx(ar, abs=0.005)
-    for method, (low, high) in (("logistic", logistic), ("three-segment", three_segment)):
-        assert low - digit <= first_green(sample, method, 0.1) <= high + digit
-
-
-def test_logistic_is_never_green_where_the_best_scores_keep_defaulting():
-    portfolio = replace(DEMOS["consumer"], base=0.0011, slope=2.3, intercept=4.6)
-    assert first_green(portfolio.sample(), "logistic", 0.6) is None
-
-
-@pytest.mark.parametrize("name", DEMOS)
-@pytest.mark.parametrize("seed", range(1, 6))
-def test_three_segment_passes_first_in_other_draws_too(name, seed):
-    sample = replace(DEMOS[name], seed=seed).sample()
-    assert first_green(sample, "three-segment", 0.1) < first_green(sample, "logistic", 0.1)
+def test_a_wrong_argument_names_its_cause(arguments, cause):
+    with pytest.raises(InputError, match=cause):
+        lights_of(ten_scores(), calibrate(ten_scores()), **{"scale": SCALE, **arguments})

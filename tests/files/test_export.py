@@ -11,7 +11,7 @@ from pdcal_gui.files.dataset_reader import load
 from pdcal_gui.files.export import export
 from pdcal_gui.files.scale_file import load_scale
 from pdcal_gui.study.dataset import Roles, Source
-from pdcal_gui.study.results import Evaluator
+from pdcal_gui.study.results import evaluate
 from pdcal_gui.study.study import Study
 from tests.samples import COUNT_ROWS, DATA, SCORES, write_xlsx
 
@@ -21,7 +21,7 @@ SCALE = MasterScale([("=1+1", 0.001, 0.0005), ("B", 0.03, 0.01), ("C", 0.2), ("D
 @pytest.fixture
 def results(tmp_path):
     data = load(Source(write_xlsx(tmp_path / "in.xlsx", COUNT_ROWS)), Roles())
-    return Evaluator().results(Study(data, "three-segment", scale=SCALE))
+    return evaluate(Study(data, "three-segment", scale=SCALE))
 
 
 def test_the_workbook_holds_the_results_as_formatted_numbers(results, tmp_path):

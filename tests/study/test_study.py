@@ -11,7 +11,7 @@ from pdcal_gui.engine.scale import mistakes
 from pdcal_gui.files.dataset_reader import load
 from pdcal_gui.study import scale_edits as edits
 from pdcal_gui.study.dataset import Roles, Source
-from pdcal_gui.study.results import Evaluator
+from pdcal_gui.study.results import evaluate
 from pdcal_gui.study.study import History, Study
 
 DRAFT = (Grade("A", 0.01, 0.004), Grade("B", 0.04, 0.02), Grade("C", 1, 0.1))
@@ -39,19 +39,18 @@ def test_history_undoes_redoes_and_branches():
 
 
 def test_an_edit_recomputes_only_what_depends_on_it(study):
-    evaluator = Evaluator()
-    first = evaluator.results(study)
-    rescaled = evaluator.results(replace(study, scale=MasterScale(DRAFT)))
-    raised = evaluator.results(replace(study, target_pd=0.01))
+    first = evaluate(study)
+    rescaled = evaluate(replace(study, scale=MasterScale(DRAFT)))
+    raised = evaluate(replace(study, target_pd=0.01))
     assert rescaled.calibrations["logistic"] is first.calibrations["logistic"]
     assert [grade.name for grade in rescaled.lights.grades] == ["A", "B", "C"]
     assert raised.calibrations["logistic"].curve.implied.pd == approx(0.01)
-    assert evaluator.results(study).lights is first.lights
+    assert evaluate(study).lights is first.lights
 
 
 def test_a_method_that_fails_does_not_stop_its_overlay(study):
     steep = replace(study, overlays=frozenset({"hyperbolic"}), options=Options(0.9999999))
-    results = Evaluator().results(steep)
+    results = evaluate(steep)
     assert (list(results.calibrations), results.lights) == (["hyperbolic"], None)
     with pytest.raises(FitError, match="No logistic curve reaches"):
         results.complete()
@@ -62,10 +61,9 @@ def test_cancelled_work_leaves_nothing_half_done(study):
         if stage == "Testing the grades":
             raise Cancelled
 
-    evaluator = Evaluator()
     with pytest.raises(Cancelled), watched_by(cancel):
-        evaluator.results(study)
-    assert evaluator.results(study).lights == Evaluator().results(study).lights
+        evaluate(study)
+    assert evaluate(study).lights == evaluate(replace(study, data=replace(study.data))).lights
 
 
 def test_each_edit_of_a_scale():

@@ -3,6 +3,7 @@
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QLineEdit, QScrollArea
 
+from pdcal_gui.ui.panels.panel import Panel
 from pdcal_gui.ui.window import MainWindow
 from tests.samples import COUNT_ROWS, write_xlsx
 
@@ -14,7 +15,8 @@ class Analyst:
     def __init__(self, qtbot, settings):
         QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
         self.bot, self.window = qtbot, MainWindow(settings)
-        self.session, self.panels = self.window.session, self.window.workspace
+        self.session, self.panels = self.window.session, self.window.calibrate
+        self.compare = self.window.compare
         qtbot.addWidget(self.window)
         self.window.resize(1366, 768)
         self.window.show()
@@ -32,8 +34,9 @@ class Analyst:
     def reach(self, widget):
         parent = widget
         while parent := parent.parentWidget():
-            if parent in self.panels.docks:
-                self.panels.reveal(parent)
+            if isinstance(parent, Panel) and not parent.in_sight:
+                self.window.reveal(parent)
+                self.wait()
         QApplication.processEvents()
         for area in self.window.findChildren(QScrollArea):
             if area.isAncestorOf(widget):
@@ -88,6 +91,11 @@ class Analyst:
         self.bot.mouseMove(plot.viewport(), self.point(plot, x, y))
         self.bot.waitUntil(plot.readout.isVisible)
         return plot.readout.toPlainText()
+
+    def click_plot(self, plot, x, y):
+        self.hover(plot, x, y)
+        self.bot.mouseClick(plot.viewport(), LEFT, pos=self.point(plot, x, y))
+        self.wait()
 
     def point(self, plot, x, y):
         return plot.mapFromScene(plot.plotItem.vb.mapViewToScene(QPointF(x, y)))

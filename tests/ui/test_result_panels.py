@@ -16,7 +16,7 @@ def test_targets_apply_and_a_bad_one_is_explained_beside_its_field(at_work):
     assert at_work.window.headline.verdict.text() == "■ Red"
     at_work.type(panel.target_pd, "150")
     assert "must be above 0 and below 100%" in panel.mistake.text()
-    assert at_work.figure("Target PD") == "2.50%"
+    assert at_work.figure("Target PD") == "2.500%"
     at_work.type(panel.target_pd, "")
     assert (at_work.figure("Target PD"), panel.mistake.isVisible()) == ("4.50%", False)
     at_work.press(Key.Key_Z)

@@ -7,7 +7,7 @@ import pytest
 from PySide6.QtCore import Qt
 
 from pdcal_gui.engine.progress import checkpoint
-from pdcal_gui.study.results import Evaluator
+from pdcal_gui.study.results import evaluate
 from pdcal_gui.ui import theme
 from tests.ui.analyst import LEFT, Analyst, Key
 
@@ -15,16 +15,16 @@ from tests.ui.analyst import LEFT, Analyst, Key
 @pytest.fixture
 def held(at_work, monkeypatch):
     """Choosing the hyperbolic method starts a run that lasts until it is cancelled."""
-    results, started = Evaluator.results, threading.Event()
+    started = threading.Event()
 
-    def endless(evaluator, study):
+    def endless(study):
         while study.method == "hyperbolic":
             checkpoint("Held up", 0.5)
             started.set()
             time.sleep(0.001)
-        return results(evaluator, study)
+        return evaluate(study)
 
-    monkeypatch.setattr(Evaluator, "results", endless)
+    monkeypatch.setattr("pdcal_gui.ui.session.evaluate", endless)
     at_work.panels.method.picks["hyperbolic"].click()
     at_work.bot.waitUntil(started.is_set)
     return at_work

@@ -179,6 +179,8 @@ class Calibrator:
         if rising.sum() > 1:
             levels = CubicSpline(means[rising], levels[rising], extrapolate=False)(aims)
             reached = np.isfinite(levels) & (targets > self.options.floor)
+            if np.isnan(means).any():  # `fit` starts from the target, and needs a curve there too
+                reached &= np.isfinite(self.family.rows(targets)).all(axis=1)
             found[reached] = self.family.rows(expit(np.maximum.accumulate(levels[reached])))
         return found
 
@@ -199,7 +201,7 @@ class Calibrator:
             return float(self._mean(pds) - logit(target))
 
         near = float(logit(target))
-        step = -2 * excess(near)
+        step = -1.1 * excess(near)
         if abs(step) < 1e-10:
             return target
         while excess(near + step) * step < 0:

@@ -99,7 +99,12 @@ def search(
     return PassingPds(green, yellow, stays, pds, verdicts)
 
 
+def search_limit(central_tendency: float) -> float:
+    """Near 100% every obligor is in the worst grade, where a green light means nothing."""
+    return (1 + central_tendency) / 2
+
+
 def _candidates(start: float) -> Floats:
     decades = range(math.floor(math.log10(start)), 0)
     round_pds = np.concatenate([np.arange(1000, 10_000) / 10.0 ** (3 - d) for d in decades])
-    return np.append(start, round_pds[(round_pds > start) & (round_pds <= (1 + start) / 2)])
+    return np.append(start, round_pds[(round_pds > start) & (round_pds <= search_limit(start))])

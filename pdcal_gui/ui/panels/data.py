@@ -18,12 +18,12 @@ from pdcal_gui.ui.panels.roles_form import RolesForm
 from pdcal_gui.ui.session import Session
 from pdcal_gui.ui.table_view import TableView
 from pdcal_gui.ui.widgets import (
+    Caption,
     Message,
     ask_for_file,
     boxed,
     button,
     column,
-    label,
     push_button,
     row,
     scrolling,
@@ -43,8 +43,7 @@ class DataPanel(Panel):
         self.shown: Inspection | None = None
         self._in_study: Dataset | None = None
         self._confirmed = False
-        self.name = label("No file is open.", "heading")
-        self.name.setMinimumWidth(1)
+        self.name = Caption("heading")
         self.open_button = button("Open…", "Open a workbook or a CSV file.", self.ask_to_open)
         self.preview = TableView()
         self.preview.verticalHeader().show()
@@ -52,7 +51,7 @@ class DataPanel(Panel):
         self.status, self.notices = Message(), Message()
         self.form = RolesForm(self.status)
         self.form.roles_changed.connect(self._read)
-        self.form.source_changed.connect(self.open)
+        self.form.source_changed.connect(self._reopen)
         self.use = push_button("&Use this data", "Calibrate this table.", self._use, "primary")
         self.discard = push_button("Discard", "Leave the study as it is.", self._show_study_data)
         self._table = boxed(column(self.preview, self.form, self.notices, stretch=self.preview))
@@ -67,12 +66,23 @@ class DataPanel(Panel):
         filters = f"Tables ({TABLE_PATTERNS});;All files (*)"
         ask_for_file(self, "Open scores", filters, lambda path: self.open(Source(path)))
 
-    def open(self, source: Source) -> None:
+    def open(self, source: Source, roles: Roles | None = None) -> None:
         self.use.setEnabled(False)
         self.form.setEnabled(False)
         self.session.reading.submit(
-            partial(inspect_source, source), self._on_opened, self._on_failed
+            partial(inspect_source, source, roles), self._on_opened, self._on_failed
         )
+
+    def discard_refused(self) -> bool:
+        """Take back a role that could not be applied: the user's last step, though no edit."""
+        refused = bool(self._confirmed and self.shown and self.shown.error)
+        if refused:
+            self._show_study_data()
+        return refused
+
+    def _reopen(self, source: Source) -> None:
+        assert self.shown
+        self.open(source, self.shown.roles if source.sheet == self.shown.source.sheet else None)
 
     def show_study(self) -> None:
         if self.session.study.data is not self._in_study:
@@ -118,9 +128,7 @@ class DataPanel(Panel):
 
     def _use(self) -> None:
         assert self.shown and self.shown.dataset
-        # Targets belong to one portfolio, and would go unnoticed on the next.
-        options = replace(self.session.study.options, target_ar=None)
-        self.session.edit("open data", data=self.shown.dataset, target_pd=None, options=options)
+        self.session.record("open data", self.session.study.on(self.shown.dataset))
         self.confirmed.emit()
 
     def _show(self, shown: Inspection | None) -> None:

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QModelIndex, Signal
-from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QFormLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.validation.grade_tests import GRADE_TESTS
@@ -19,6 +19,7 @@ from pdcal_gui.ui.table_view import EMPTY, TableView
 from pdcal_gui.ui.widgets import (
     Choice,
     Field,
+    LiveDialog,
     Message,
     button,
     column,
@@ -41,7 +42,7 @@ def _set_rule(session: Session, name: str, value: Any) -> None:
     session.edit("test rules", rules=replace(session.study.rules, **{name: value}))
 
 
-class LightsPanel(ResultPanel):
+class LightsPanel(ResultPanel[Results]):
     title = "Traffic lights"
 
     grade_chosen = Signal(str)
@@ -54,18 +55,21 @@ class LightsPanel(ResultPanel):
         )
         self.test.setAccessibleName("Grade test")
         self.grade_pd.setAccessibleName("Grades tested at")
-        self.test.setMinimumContentsLength(18)
-        self.grade_pd.setMinimumContentsLength(15)
+        self.test.setMinimumContentsLength(14)
+        self.grade_pd.setMinimumContentsLength(14)
         self.rules = RulesDialog(session, self)
         self.edit_rules = button("Rules…", "Levels, and failures allowed.", self.rules.show)
         self.show_empty = QCheckBox("Show empty grades")
         self.show_empty.toggled.connect(self.show_results)
-        self.verdict = Message()
+        self.verdict, self.notices = Message(), Message()
         self.table = TableView()
         self.table.cells.two_line_header = True
         self.table.clicked.connect(self._on_clicked)
         top = row(self.test, self.grade_pd, self.edit_rules, None, self.show_empty)
-        self.set_content(column(top, self.verdict, self.table, stretch=self.table, margin=4))
+        self.set_content(
+            session.calibration,
+            column(top, self.verdict, self.notices, self.table, stretch=self.table),
+        )
 
     def show_study(self) -> None:
         rules = self.session.study.rules
@@ -75,13 +79,15 @@ class LightsPanel(ResultPanel):
         self.grade_pd.offer(GRADE_PDS, rules.grade_pd)
         self.rules.show_study()
 
-    def draw(self, results: Results) -> None:
+    def draw(self, _: Results, results: Results) -> None:
         lights = results.lights
         if lights is None:
+            self.notices.say("")
             self.verdict.say(f"No calibration. {results.failures[results.study.method]}", "info")
             self.table.show_table(EMPTY)
             return
         self.verdict.say(f"{formatted(lights.verdict, 'light')}: {lights.reason}", lights.verdict)
+        self.notices.say(" ".join(results.scale_notices), "yellow")
         table, every = grade_table(results), self.show_empty.isChecked()
         rows = (
             cells for cells, g in zip(table.rows, lights.grades, strict=True) if every or g.light
@@ -92,23 +98,17 @@ class LightsPanel(ResultPanel):
         self.grade_chosen.emit(self.table.cells.table.cell(index.row(), 0).text)
 
 
-class RulesDialog(QDialog):
-    """Not modal, so that the lights can be watched as a limit changes."""
-
+class RulesDialog(LiveDialog):
     def __init__(self, session: Session, parent: QWidget) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Rules for the lights")
-        self._session, self.mistake = session, Message()
+        super().__init__(parent, "Rules for the lights")
+        self._session = session
         self.fields = {
             name: Field(partial(self._on_entered, name), self.mistake) for name in _LIMITS
         }
         form = QFormLayout()
         for name, text in _LIMITS.items():
             form.addRow(text, self.fields[name])
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-        buttons.button(QDialogButtonBox.StandardButton.Close).setAutoDefault(False)
-        buttons.rejected.connect(self.reject)
-        self.setLayout(column(form, self.mistake, None, buttons, margin=12))
+        self.set_content(form)
 
     def show_study(self) -> None:
         for name, field in self.fields.items():

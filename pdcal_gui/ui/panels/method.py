@@ -1,20 +1,22 @@
 """Pick a method, overlay others, set the targets, and read the fit."""
 
-from dataclasses import replace
 from functools import partial
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QIcon, QPixmap
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QRadioButton
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QLabel, QRadioButton
 
+from pdcal_gui.engine.calibration.quantile_maps import QUANTILE_MAPS
 from pdcal_gui.engine.calibration.registry import method_named, methods
-from pdcal_gui.engine.errors import InputError
 from pdcal_gui.study import views
+from pdcal_gui.study.comparison_views import GREEN_TIP, lowest_green
 from pdcal_gui.study.tables import formatted
 from pdcal_gui.ui import theme
 from pdcal_gui.ui.panels.panel import Panel
 from pdcal_gui.ui.session import Session
 from pdcal_gui.ui.table_view import TableView
 from pdcal_gui.ui.widgets import (
+    Choice,
     Field,
     Message,
     boxed,
@@ -23,15 +25,9 @@ from pdcal_gui.ui.widgets import (
     scrolling,
     tooltip,
     typable,
+    typed_fraction,
     typed_number,
 )
-
-
-def _fraction(text: str, per_cent: bool, what: str) -> float | None:
-    value = typed_number(text, per_cent)
-    if value is not None and not 0 < value < 1:
-        raise InputError(f"The {what} must be above 0 and below {'100%' if per_cent else '1'}.")
-    return value
 
 
 class MethodPanel(Panel):
@@ -41,10 +37,14 @@ class MethodPanel(Panel):
         super().__init__(session)
         self.picks: dict[str, QRadioButton] = {}
         self.overlays: dict[str, QCheckBox] = {}
+        self.lowest: dict[str, QLabel] = {}
+        session.comparison.changed.connect(self._show_lowest)
         picker = QGridLayout()
         picker.setVerticalSpacing(1)
         picker.addWidget(label("Calibrate with", "heading"), 0, 0)
-        picker.addWidget(label("Overlay", "muted"), 0, 1)
+        picker.addWidget(label("Green at", "muted"), 0, 1, Qt.AlignmentFlag.AlignRight)
+        picker.addWidget(label("Overlay", "muted"), 0, 2)
+        picker.setHorizontalSpacing(8)
         picker.setColumnStretch(0, 1)
         for i, method in enumerate(methods(), 1):
             pick = self.picks[method.id] = QRadioButton(method.name)
@@ -55,7 +55,9 @@ class MethodPanel(Panel):
             overlay.setToolTip(tooltip("Draw this method too, and compare its fit."))
             overlay.clicked.connect(partial(self._on_overlaid, method.id))
             picker.addWidget(pick, i, 0)
-            picker.addWidget(overlay, i, 1)
+            self.lowest[method.id] = label()
+            picker.addWidget(self.lowest[method.id], i, 1, Qt.AlignmentFlag.AlignRight)
+            picker.addWidget(overlay, i, 2)
         self.summary = label(role="muted", wrap=True)
 
         self.mistake, self.failures, self.notices = Message(), Message(), Message()
@@ -67,10 +69,15 @@ class MethodPanel(Panel):
             tooltip("The paper's sums in place of exact integrals. They are far off on few grades.")
         )
         self.stepwise.clicked.connect(self._on_stepwise)
-        form = QFormLayout(verticalSpacing=3)
+        self.quantile_map = Choice(
+            lambda key: session.set_option("quantile map", quantile_map=key),
+            "How a score becomes a share of obligors, for the curves that are defined on shares.",
+        )
+        self._form = form = QFormLayout(verticalSpacing=3)
         form.addRow("Target &PD", self.target_pd)
         form.addRow("Target &AR", self.target_ar)
         form.addRow("PD fl&oor", self.floor)
+        form.addRow("&Quantiles", self.quantile_map)
         form.addRow(self.stepwise)
 
         self.residuals, self.fits, self.parameters = (TableView(whole=True) for _ in range(3))
@@ -105,6 +112,16 @@ class MethodPanel(Panel):
         self.target_ar.show_value(typable(options.target_ar, False), hint)
         self.floor.show_value(typable(options.floor or None, True), "None")
         self.stepwise.setChecked(options.stepwise)
+        self.quantile_map.offer({k: m.name for k, m in QUANTILE_MAPS.items()}, options.quantile_map)
+        mapped = any(method_named(key).in_x for key in (study.method, *study.overlays))
+        self._form.setRowVisible(self.quantile_map, mapped)
+
+    def _show_lowest(self) -> None:
+        comparison = self.session.comparison.value
+        for key, text in self.lowest.items():
+            outcome = comparison.outcomes.get(key) if comparison else None
+            text.setText(lowest_green(outcome).text if outcome else "")
+            text.setToolTip(tooltip((outcome and outcome.failure) or GREEN_TIP))
 
     def show_results(self) -> None:
         results = self.session.results
@@ -128,18 +145,14 @@ class MethodPanel(Panel):
         self.session.edit("overlay", overlays=self.session.study.overlays ^ {key})
 
     def _on_target_pd(self, text: str) -> None:
-        self.session.edit("target PD", target_pd=_fraction(text, True, "target PD"))
+        self.session.edit("target PD", target_pd=typed_fraction(text, True, "target PD"))
 
     def _on_target_ar(self, text: str) -> None:
-        self._set_option("target AR", target_ar=_fraction(text, False, "target AR"))
+        self.session.set_option("target AR", target_ar=typed_fraction(text, False, "target AR"))
 
     def _on_floor(self, text: str) -> None:
-        floor = typed_number(text, True) and _fraction(text, True, "PD floor")
-        self._set_option("PD floor", floor=floor or 0.0)
+        floor = typed_number(text, True) and typed_fraction(text, True, "PD floor")
+        self.session.set_option("PD floor", floor=floor or 0.0)
 
     def _on_stepwise(self) -> None:
-        self._set_option("stepwise LAR and RAR", stepwise=self.stepwise.isChecked())
-
-    def _set_option(self, name: str, **change: float | bool | None) -> None:
-        options = replace(self.session.study.options, **change)  # type: ignore[arg-type]
-        self.session.edit(name, options=options)
+        self.session.set_option("stepwise LAR and RAR", stepwise=self.stepwise.isChecked())

@@ -1,13 +1,16 @@
 """What the dock panels have in common."""
 
-from typing import ClassVar
+from typing import ClassVar, Generic, TypeVar
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLayout, QStackedLayout, QWidget
 
 from pdcal_gui.study.results import Results
+from pdcal_gui.ui.analysis import Analysis
 from pdcal_gui.ui.session import Session
-from pdcal_gui.ui.widgets import boxed, label
+from pdcal_gui.ui.widgets import Item, boxed, column, label
+
+T = TypeVar("T")
 
 
 class Panel(QWidget):
@@ -18,9 +21,12 @@ class Panel(QWidget):
 
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self.session = session
+        self.session, self.in_sight = session, False
         session.study_changed.connect(self.show_study)
         session.results_changed.connect(self.show_results)
+
+    def set_in_sight(self, in_sight: bool) -> None:
+        self.in_sight = in_sight
 
     def show_study(self) -> None:
         """Bring the controls into line with the study."""
@@ -29,22 +35,36 @@ class Panel(QWidget):
         """Draw the session's results, or their absence."""
 
 
-class ResultPanel(Panel):
-    """A panel that, while there are no results, says why in their place."""
+class ResultPanel(Panel, Generic[T]):
+    """Draws an analysis while the panel is in sight. Until there is one, it says why."""
 
-    def set_content(self, layout: QLayout) -> None:
+    def set_content(self, analysis: Analysis[T], layout: QLayout, controls: Item = None) -> None:
+        """The `controls` stay, as they may be what brings the analysis back."""
+        self.analysis = analysis
+        if analysis is not self.session.calibration:
+            analysis.changed.connect(self.show_results)
         self.placeholder = label(role="muted", wrap=True)
         self.placeholder.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self._pages = QStackedLayout(self)
+        self._pages = QStackedLayout()
         self._pages.addWidget(self.placeholder)
         self._pages.addWidget(boxed(layout))
+        above = [] if controls is None else [controls]
+        self.setLayout(column(*above, self._pages, stretch=self._pages, margin=4))
+
+    def set_in_sight(self, in_sight: bool) -> None:
+        super().set_in_sight(in_sight)
+        if self.analysis.parent() is self:
+            self.analysis.set_wanted(in_sight)
+        self.show_results()
 
     def show_results(self) -> None:
-        results = self.session.results
-        self.placeholder.setText(self.session.status)
-        self._pages.setCurrentIndex(int(results is not None))
-        if results:
-            self.draw(results)
+        if not self.in_sight:
+            return
+        value, results = self.analysis.value, self.session.results
+        self.placeholder.setText(self.session.status or self.analysis.status)
+        self._pages.setCurrentIndex(int(value is not None and results is not None))
+        if value is not None and results is not None:
+            self.draw(value, results)
 
-    def draw(self, results: Results) -> None:
+    def draw(self, value: T, results: Results) -> None:
         raise NotImplementedError

@@ -4,17 +4,20 @@ import math
 
 import numpy as np
 import pyqtgraph as pg
+from PySide6.QtWidgets import QCheckBox
 
 from pdcal_gui.study.results import Results
 from pdcal_gui.study.tables import formatted
 from pdcal_gui.ui import theme
+from pdcal_gui.ui.axes import LogPdAxis, ScoreAxisItem
+from pdcal_gui.ui.grade_bounds import GradeBounds
 from pdcal_gui.ui.panels.panel import ResultPanel
-from pdcal_gui.ui.plot import LogPdAxis, Plot, ScoreAxisItem
+from pdcal_gui.ui.plot import Plot
 from pdcal_gui.ui.session import Session
-from pdcal_gui.ui.widgets import column
+from pdcal_gui.ui.widgets import column, tooltip
 
 
-class PdCurvePanel(ResultPanel):
+class PdCurvePanel(ResultPanel[Results]):
     title = "PD curve"
 
     def __init__(self, session: Session) -> None:
@@ -22,14 +25,33 @@ class PdCurvePanel(ResultPanel):
         self._scores = ScoreAxisItem("bottom")
         self.plot = Plot(self._scores, LogPdAxis("left"), self._describe)
         self.plot.failed.connect(self.failed)
-        self.set_content(column(self.plot, margin=4))
+        self.bounds = GradeBounds(self.plot, session)
+        self._first_bound = 1.0
+        self.show_bounds = QCheckBox("Grade bounds, to drag")
+        self.show_bounds.setToolTip(
+            tooltip("Show each grade in the colour of its light. Drag a line to move a bound.")
+        )
+        self.show_bounds.toggled.connect(self.show_results)
+        self.set_content(
+            session.calibration, column(self.show_bounds, self.plot, stretch=self.plot)
+        )
 
-    def draw(self, results: Results) -> None:
+    def show_results(self) -> None:
+        if self.session.results or not self.bounds.dragging:  # or the line would slip from the hand
+            super().show_results()
+
+    def draw(self, _: Results, results: Results) -> None:
         rates, axis, plot = results.rates, results.data.sample.axis, self.plot
         seen = rates.defaults > 0
+        bulk = [pd for fitted in results.calibrations.values() for pd in fitted.bulk]
         # Zero has no place on a log axis, so bins without defaults sit on a floor below the rest.
-        floor = math.log10(np.where(seen, rates.low, rates.high / 3).min()) - 0.3
-        top = min(math.log10(rates.high.max()) + 0.4, 0)
+        least = np.where(seen, rates.low, rates.high / 3).min()
+        floor = math.log10(max(min([least, *bulk]), least / 1000)) - 0.3
+        if self.show_bounds.isChecked():  # spread the lines out, so that they can be caught
+            if not self.bounds.dragging:
+                self._first_bound = results.study.scale.uppers[0]
+            floor = max(floor, math.log10(min(self._first_bound, rates.rates[seen].min())) - 0.5)
+        top = min(math.log10(max([rates.high.max(), *bulk])) + 0.4, 0)
         low, high = results.score_span
         margin = 0.3 if axis.grades else 0
         self._scores.grades = axis.grades
@@ -39,12 +61,16 @@ class PdCurvePanel(ResultPanel):
             (low - margin, high + margin, floor - 0.1, top),
             (int(axis.higher_is == "worse"), 1),
         )
+        reach = high - low + 2 * margin
+        self.bounds.draw(
+            results if self.show_bounds.isChecked() else None, low - reach, high + reach
+        )
 
         y, bottom = (np.log10(np.where(seen, v, 10**floor)) for v in (rates.rates, rates.low))
         ink = theme.colour("text")
         plot.addItem(
             pg.ErrorBarItem(
-                x=rates.scores, y=y, top=np.log10(rates.high) - y, bottom=y - bottom,
+                x=rates.scores, y=y, top=np.maximum(np.log10(rates.high) - y, 0), bottom=y - bottom,
                 pen=pg.mkPen(theme.colour("muted")),
             )
         )  # fmt: skip
@@ -57,18 +83,11 @@ class PdCurvePanel(ResultPanel):
             (~seen, "No defaults (rate 0)", "t", 9, theme.colour("base")),
         ):
             if shown.any():
-                style = {
-                    "symbol": symbol,
-                    "size": size,
-                    "pen": ink,
-                    "brush": fill,
-                    "antialias": True,
-                }
-                plot.addItem(pg.ScatterPlotItem(rates.scores[shown], y[shown], name=name, **style))
+                plot.points(rates.scores[shown], y[shown], symbol, size, fill, name)
 
-    def _describe(self, x: float) -> tuple[float, list[str]] | None:
+    def _describe(self, x: float, y: float) -> tuple[float, list[str]] | None:
         results = self.session.results
-        if results is None:
+        if results is None or self.bounds.dragging:
             return None
         i = int(np.abs(results.scores - x).argmin())
         score, rates = float(results.scores[i]), results.rates
@@ -77,6 +96,11 @@ class PdCurvePanel(ResultPanel):
             f"{fitted.method.name}: {formatted(fitted.pds[i], 'percent')}"
             for fitted in results.calibrations.values()
         ]
+        if results.lights and self.show_bounds.isChecked() and y <= 0:
+            grade = results.lights.grades[np.searchsorted(results.study.scale.uppers, 10**y)]
+            lines.append(
+                f"Band of grade {grade.name}: {formatted(grade.light, 'light') or 'empty'}"
+            )
         j = int(np.abs(rates.scores - score).argmin())
         counts = f"{rates.defaults[j]:,.0f} of {rates.obligors[j]:,.0f}"
         return score, [*lines, f"Nearest point: {formatted(rates.rates[j], 'percent')} ({counts})"]

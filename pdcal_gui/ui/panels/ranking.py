@@ -9,13 +9,14 @@ from pdcal_gui.study.results import Results
 from pdcal_gui.study.tables import formatted
 from pdcal_gui.study.views import discrimination_table
 from pdcal_gui.ui import theme
+from pdcal_gui.ui.axes import ShareAxis
 from pdcal_gui.ui.panels.panel import ResultPanel
-from pdcal_gui.ui.plot import Plot, ShareAxis
+from pdcal_gui.ui.plot import Plot
 from pdcal_gui.ui.session import Session
-from pdcal_gui.ui.widgets import column, label, row, tooltip
+from pdcal_gui.ui.widgets import Caption, column, row, tooltip
 
 
-class RankingPanel(ResultPanel):
+class RankingPanel(ResultPanel[Results]):
     title = "ROC / CAP"
 
     def __init__(self, session: Session) -> None:
@@ -30,14 +31,13 @@ class RankingPanel(ResultPanel):
             tooltip("Defaults found against all obligors, from the worst score on.")
         )
         self.roc.toggled.connect(self.show_results)
-        self.figures = label()
-        self.figures.setMinimumWidth(1)
+        self.figures = Caption()
         self.plot = Plot(ShareAxis("bottom"), ShareAxis("left"), self._describe)
         self.plot.failed.connect(self.failed)
         top = row(self.roc, self.cap, None, self.figures)
-        self.set_content(column(top, self.plot, stretch=self.plot, margin=4))
+        self.set_content(session.calibration, column(top, self.plot, stretch=self.plot))
 
-    def draw(self, results: Results) -> None:
+    def draw(self, _: Results, results: Results) -> None:
         found = results.discrimination
         limits = [formatted(limit, "ratio") for limit in (found.auc_low, found.auc_high)]
         interval = f" (95%: {limits[0]} to {limits[1]})" if all(limits) else ""
@@ -71,7 +71,7 @@ class RankingPanel(ResultPanel):
     def _x(self, ranking: Ranking) -> Floats:
         return ranking.good if self.roc.isChecked() else ranking.obligors
 
-    def _describe(self, x: float) -> tuple[float, list[str]] | None:
+    def _describe(self, x: float, y: float) -> tuple[float, list[str]] | None:
         results = self.session.results
         if results is None or not 0 <= x <= 1:
             return None

@@ -54,6 +54,10 @@ class RolesForm(QWidget):
         self.score = Choice(partial(role, "score"), "The column of scores or grades.")
         self.default = Choice(partial(role, "default"), "Default flags, or counts of defaults.")
         self.obligors = Choice(partial(role, "obligors"), "For a table of counts per score.")
+        self.period = Choice(
+            partial(role, "period"), "Years, quarters or months, if there are any."
+        )
+        self.exposure = Choice(partial(role, "exposure"), "The amounts at risk, for capital.")
         self.direction = Choice(partial(role, "higher_is"), "Which end has the better borrowers.")
         self.default_values = push_button(
             "", "Choose what means default.", self._ask_default_values
@@ -70,6 +74,8 @@ class RolesForm(QWidget):
             ("Grades", self.grade_order),
             ("Di&rection", self.direction),
             ("M&issing", self.missing),
+            ("Period", self.period),
+            ("E&xposure", self.exposure),
         ):
             self._form.addRow(text, widget)
 
@@ -98,6 +104,8 @@ class RolesForm(QWidget):
         self.score.offer(columns, roles.score)
         self.default.offer(columns, roles.default)
         self.obligors.offer({None: "One row for each obligor", **columns}, roles.obligors)
+        self.period.offer({None: "None", **columns}, roles.period)
+        self.exposure.offer({None: "Equal for all", **columns}, roles.exposure)
         directions = _GRADE_DIRECTIONS if shown.grades else _DIRECTIONS
         found = f": {directions[data.sample.higher_is].lower()}" if data else ""
         detected = "Detect" if roles.higher_is or not data else f"Detected{found}"

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import statistics
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -18,9 +19,10 @@ from pdcal_gui.files.table import TABLE_PATTERNS
 from pdcal_gui.study import scale_edits as edits
 from pdcal_gui.study.dataset import Source
 from pdcal_gui.study.scale_edits import Draft
-from pdcal_gui.study.views import scale_table
+from pdcal_gui.study.views import scale_name, scale_table
 from pdcal_gui.ui import theme
 from pdcal_gui.ui.panels.panel import Panel
+from pdcal_gui.ui.panels.scale_designer import Designer
 from pdcal_gui.ui.session import Session
 from pdcal_gui.ui.table_view import Index, Role, TableModel, TableView
 from pdcal_gui.ui.widgets import (
@@ -71,11 +73,11 @@ class _ScaleModel(TableModel):
         return True
 
 
-def _with_text(draft: Draft, at: int, place: int, text: str) -> Draft:
+def _with_text(draft: Draft, at: int, place: int, text: str, fractions: bool = False) -> Draft:
     """The draft with what was typed into a cell. Bounds and PDs are in per cent."""
     if place == NAME:
         return edits.with_cell(draft, at, name=text.strip())
-    value = typed_number(text, per_cent=True)
+    value = typed_number(text, per_cent=not fractions)
     if place == PD:
         return edits.with_cell(draft, at, pd=value)
     if value is None:
@@ -99,11 +101,13 @@ class ScalePanel(Panel):
         self.table = TableView(self._model)
         self.table.offer("Paste", self.paste, QKeySequence.StandardKey.Paste)
         self.message = Message()
+        self.designer = Designer(session, self)
         self.buttons = {
             text: button(text, tip, action)
             for text, tip, action in (
                 ("Load…", "Read a scale from a workbook or a CSV file.", self._ask_to_load),
                 ("Save…", "Write the scale to a workbook or a CSV file.", self._ask_to_save),
+                ("Design…", "Make a scale to measure.", self.designer.show),
                 ("Add", "Add a grade below the selected one.", self._add),
                 ("Delete", "Delete the selected grades. The next takes their range.", self._delete),
                 ("Split", "Split the selected grade in two.", self._split),
@@ -111,8 +115,8 @@ class ScalePanel(Panel):
                 ("Paste", "Paste a whole scale from Excel, or cells at the selection.", self.paste),
             )
         }
-        load, save, *editing = self.buttons.values()
-        top = row(self.presets, load, save, stretch=self.presets)
+        load, save, design, *editing = self.buttons.values()
+        top = row(self.presets, design, load, save, stretch=self.presets)
         self.setLayout(
             column(top, row(*editing, None), self.message, self.table, stretch=self.table, margin=4)
         )
@@ -124,7 +128,8 @@ class ScalePanel(Panel):
 
     def show_study(self) -> None:
         study = self.session.study
-        self.presets.offer({name: name for name in (*PRESETS, study.scale.name)}, study.scale.name)
+        own = scale_name(study.scale)
+        self.presets.offer({name: name for name in (*PRESETS, own)}, own)
         found = mistakes(self._draft)
         self._model.mistakes = {(m.row, _COLUMN_OF[m.field]): m.message for m in found}
         self.table.show_table(scale_table(self._draft))
@@ -145,17 +150,25 @@ class ScalePanel(Panel):
         if not rows:
             self.message.say("There are no cells on the clipboard. Copy them in Excel first.")
         elif len(rows) > 1 and max(map(len, rows)) > 1 and (left == NAME or len(rows[-1]) > 2):
-            self._edit("paste", lambda _: read_grades(Source(pasted=text, separator="\t")))
+            source = Source(pasted=text, separator="\t")
+            self._edit("paste", lambda _: read_grades(source), afresh=True)
         else:
             self._edit("paste", partial(_with_block, rows, top, left))
 
-    def _edit(self, name: str, change: Callable[[Draft], Draft], select: int | None = None) -> None:
+    def _edit(
+        self,
+        name: str,
+        change: Callable[[Draft], Draft],
+        select: int | None = None,
+        afresh: bool = False,
+    ) -> None:
+        from_data = self.session.study.scale.from_data and not afresh
         try:
             draft = change(self._draft)
             if mistakes(draft):
                 self.session.edit(name, draft=draft)
             elif draft != self._draft:
-                self.session.edit(name, scale=MasterScale(draft), draft=None)
+                self.session.edit(name, scale=MasterScale(draft, from_data=from_data), draft=None)
             else:
                 self.show_study()
         except PdcalError as error:
@@ -196,16 +209,17 @@ class ScalePanel(Panel):
 
     def _ask_to_load(self) -> None:
         def load(path: Path) -> None:
+            self.session.inputs.add(path)
             self.session.filing.submit(partial(load_scale, path), self._use, self.message.say)
 
         ask_for_file(self, "Load a master scale", f"Tables ({TABLE_PATTERNS})", load)
 
     def _ask_to_save(self) -> None:
         def save(path: Path) -> None:
-            study = self.session.study
+            study, inputs = self.session.study, self.session.input_files()
 
             def work() -> str:
-                refuse_overwriting(path, [study.data.source.path if study.data else None])
+                refuse_overwriting(path, inputs)
                 save_scale(study.scale, path)
                 return f"Saved {path.name}."
 
@@ -223,7 +237,20 @@ def _with_block(rows: list[list[str]], top: int, left: int, draft: Draft) -> Dra
             "The cells do not fit from here. To replace the whole scale, copy its names with its "
             "bounds, and paste into the Grade column."
         )
-    for at, cells in enumerate(rows, top):
-        for place, text in enumerate(cells, left):
-            draft = _with_text(draft, at, place, text)
+    cells = [(at, *cell) for at, line in enumerate(rows, top) for cell in enumerate(line, left)]
+    fractions = len(rows) > 1 and _are_fractions(draft, cells)
+    for at, place, text in cells:
+        draft = _with_text(draft, at, place, text, fractions)
     return draft
+
+
+def _are_fractions(draft: Draft, cells: list[tuple[int, int, str]]) -> bool:
+    """Whether pasted numbers without a % sign lie nearer to their grades as fractions."""
+    pairs = [
+        (value, draft[at].upper)
+        for at, place, text in cells
+        if place != NAME and "%" not in text and (value := typed_number(text, False))
+    ]
+    if not pairs or not all(0 < value <= 1 and upper > 0 for value, upper in pairs):
+        return False
+    return statistics.geometric_mean(value / upper for value, upper in pairs) < 10

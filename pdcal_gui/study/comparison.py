@@ -1,0 +1,146 @@
+"""Each method's and each quantile map's lowest passing PD, and what it costs in capital."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pdcal_gui.engine.calibration.logistic import LOGISTIC
+from pdcal_gui.engine.calibration.method import Method, Options
+from pdcal_gui.engine.calibration.quantile_maps import QUANTILE_MAPS, FittedMap, QuantileMap
+from pdcal_gui.engine.calibration.registry import method_named, methods
+from pdcal_gui.engine.calibration.three_segment import THREE_SEGMENT
+from pdcal_gui.engine.capital import Capital, capital_of
+from pdcal_gui.engine.errors import FitError
+from pdcal_gui.engine.kernels import Floats
+from pdcal_gui.engine.progress import checkpoint
+from pdcal_gui.engine.series import shown_quantiles, shown_scores
+from pdcal_gui.engine.validation.lights import NO_LIGHT, TrafficLights, judge
+from pdcal_gui.engine.validation.passing import PassingPds, search, search_limit
+from pdcal_gui.engine.validation.sweep import Codes
+from pdcal_gui.study.results import calibrator_of, chosen_first
+from pdcal_gui.study.study import Study
+
+
+@dataclass(frozen=True)
+class Passing:
+    """One method's outcome: its `pds`, or the `failure`. `capital` is at its lowest green PD."""
+
+    method: Method
+    pds: PassingPds | None = None
+    capital: Capital | None = None
+    failure: str = ""
+
+    @property
+    def green(self) -> float | None:
+        return self.pds.green if self.pds else None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`outcomes` has the methods that are done so far, in the registry's order."""
+
+    study: Study
+    outcomes: dict[str, Passing]
+
+    @property
+    def central_tendency(self) -> float:
+        return self.study.central_tendency or self.study.dataset.sample.default_rate
+
+    @property
+    def complete(self) -> bool:
+        return len(self.outcomes) == len(methods())
+
+    @property
+    def best(self) -> Passing | None:
+        """The method that is green first. Among equals, the one that needs the least capital."""
+        passed = (outcome for outcome in self.outcomes.values() if outcome.capital)
+        return min(passed, key=lambda o: (o.green, o.capital and o.capital.rwa), default=None)
+
+    def saving(self, outcome: Passing) -> float | None:
+        """The share of logistic's risk-weighted assets that this method does without."""
+        usual = self.outcomes.get(LOGISTIC.id)
+        if outcome.capital is None or usual is None or usual.capital is None:
+            return None
+        return 1 - outcome.capital.rwa / usual.capital.rwa
+
+    def strips(self, count: int) -> tuple[Floats, Codes]:
+        """PDs in equal ratios over the whole search, and each method's verdict at each."""
+        start = self.central_tendency
+        pds = np.geomspace(start, search_limit(start), count)
+        verdicts = np.full((count, len(self.outcomes)), NO_LIGHT, np.int8)
+        for j, outcome in enumerate(self.outcomes.values()):
+            if found := outcome.pds:
+                verdicts[:, j] = found.verdicts[np.searchsorted(found.pds, pds, side="right") - 1]
+        return pds, verdicts
+
+
+@dataclass(frozen=True, eq=False)
+class MapEffect:
+    """`fitted` is None for the empirical map, and for one that cannot be fitted.
+
+    `xs` is the map at the scores that are shown.
+    """
+
+    map: QuantileMap
+    fitted: FittedMap | None
+    outcome: Passing
+    xs: Floats | None = None
+
+
+def passing(study: Study, method: Method, options: Options) -> Passing:
+    data, options = study.dataset, method.heeded(options)
+    inputs = study.scale, study.rules, study.central_tendency
+
+    def find() -> tuple[PassingPds, TrafficLights | None]:
+        checkpoint(f"Seeking the lowest passing PD: {method.name}")
+        calibrator = calibrator_of(data, method, options)
+        pds = search(calibrator, *inputs)
+        if pds.green is None:
+            return pds, None
+        return pds, judge(data.sample, calibrator.curve(pds.green), study.scale, study.rules)
+
+    try:
+        pds, lights = data.once(("passing", method.id, options, *inputs), find)
+    except FitError as error:
+        return Passing(method, failure=str(error))
+    return Passing(method, pds, capital_of(lights, study.irb) if lights else None)
+
+
+def comparing(study: Study) -> Iterator[Comparison]:
+    """The comparison as it grows, from the study's own method on."""
+    done: dict[str, Passing] = {}
+    for method in chosen_first(study):
+        done[method.id] = passing(study, method, study.options)
+        yield Comparison(study, {m.id: done[m.id] for m in methods() if m.id in done})
+
+
+def compare(study: Study) -> Comparison:
+    return [*comparing(study)][-1]
+
+
+def comparison_key(study: Study) -> object:
+    """What the comparison depends on."""
+    return study.data, study.options, study.scale, study.rules, study.central_tendency, study.irb
+
+
+def mapped_method(study: Study) -> Method:
+    """The method on which the quantile maps are tried: the study's, if it uses one."""
+    method = method_named(study.method)
+    return method if method.in_x else THREE_SEGMENT
+
+
+def map_effects(study: Study) -> Iterator[tuple[MapEffect, ...]]:
+    sample = study.dataset.sample
+    keys = sample.axis.keys(shown_scores(sample))
+    effects: list[MapEffect] = []
+    for entry in QUANTILE_MAPS.values():
+        checkpoint(f"Fitting the quantile map: {entry.name}")
+        method, options = mapped_method(study), replace(study.options, quantile_map=entry.id)
+        try:
+            fitted = entry.fit(sample) if entry.fit else None
+            xs = fitted.map.x(keys) if fitted else shown_quantiles(sample)
+            effects.append(MapEffect(entry, fitted, passing(study, method, options), xs))
+        except FitError as error:
+            effects.append(MapEffect(entry, None, Passing(method, failure=str(error))))
+        yield tuple(effects)

@@ -1,0 +1,114 @@
+"""A result that follows the study in the background."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Generic, TypeVar
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from pdcal_gui.study.study import Study
+from pdcal_gui.ui.workers import Lane
+
+T = TypeVar("T")
+
+_GRACE_MS = 200
+_NO_DATA = "Confirm the columns in the Data panel to see results."
+_UNKNOWN = object()
+
+
+class Analysis(QObject, Generic[T]):
+    """`value` is None, with the reason in `status`, or it belongs to the study.
+
+    Only for a moment after an edit does the last value stay up, so that a quick run does not
+    flicker. `run` yields ever fuller values, and runs again when the study's `key` changes.
+    """
+
+    changed = Signal()
+
+    def __init__(
+        self,
+        parent: QObject,
+        lane: Lane,
+        run: Callable[[Study], Iterable[T]],
+        key: Callable[[Study], object],
+        wanted: bool = True,
+    ) -> None:
+        super().__init__(parent)
+        self.value: T | None = None
+        self.status = _NO_DATA
+        self._lane, self._run, self._key, self._wanted = lane, run, key, wanted
+        self._study, self._free = Study(), False
+        self._subject: object = _UNKNOWN  # the key of the study
+        self._current = self._started = False
+        self._held: T | None = None
+        self._grace = QTimer(self, singleShot=True, interval=_GRACE_MS)
+        self._grace.timeout.connect(self._on_grace_over)
+        lane.cancelled.connect(self._on_cancelled)
+        lane.changed.connect(self._on_lane_changed)
+
+    @property
+    def current(self) -> T | None:
+        """The value, unless it is about to be replaced. What acts on a value asks for this."""
+        return self.value if self._current else None
+
+    def follow(self, study: Study, free: bool = True) -> None:
+        """Until it is `free`, it lets more urgent work go first."""
+        self._study, self._free = study, free
+        if (subject := self._key(study)) != self._subject:
+            self._subject, self._current = subject, False
+            self._stop()
+            if study.data is None:
+                self._publish(None, _NO_DATA)
+            elif not self._grace.isActive():
+                self._grace.start()
+        self._start()
+
+    def set_wanted(self, wanted: bool) -> None:
+        self._wanted = wanted
+        if not wanted and self._lane.busy:
+            self._stop()
+        self._start()
+
+    def again(self) -> None:
+        """Run anew for the same study. The value stays up meanwhile."""
+        self._stop()
+        self._grace.start()
+        self._start()
+
+    def _stop(self) -> None:
+        self._lane.drop()
+        self._started, self._held = False, None
+
+    def _start(self) -> None:
+        if self._study.data and self._wanted and self._free and not self._started:
+            self._started = True
+            self._lane.stream(partial(self._run, self._study), self._on_value, self._on_failed)
+
+    def _on_value(self, value: T) -> None:
+        if self._grace.isActive() and self.value is not None:
+            self._held = value  # a fuller one may follow before anyone could read this
+        else:
+            self._publish(value, "")
+
+    def _on_lane_changed(self) -> None:
+        if self._held is not None and not self._lane.busy:
+            self._publish(self._held, "")
+
+    def _on_grace_over(self) -> None:
+        if self._held is not None:
+            self._publish(self._held, "")
+        elif not self._current:
+            self._publish(None, "Calculating…")
+
+    def _on_failed(self, message: str) -> None:
+        self._publish(None, message)
+
+    def _on_cancelled(self) -> None:
+        if not self._current:
+            self._publish(None, "Cancelled. Press F9 to calculate again.")
+
+    def _publish(self, value: T | None, status: str) -> None:
+        self._grace.stop()
+        self.value, self.status = value, status
+        self._current, self._held = value is not None, None
+        self.changed.emit()
