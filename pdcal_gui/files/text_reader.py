@@ -5,7 +5,8 @@ import csv
 import io
 import re
 from collections import Counter
-from itertools import islice
+from collections.abc import Iterator
+from itertools import chain, islice
 
 import charset_normalizer
 import polars as pl
@@ -18,6 +19,8 @@ SEPARATORS = {"\t": "Tab", ";": "Semicolon", "|": "Bar", ",": "Comma"}
 CODE_PAGES = ("cp1252", "cp1250", "cp1251")
 
 _HEAD_BYTES = 1 << 20
+_PIECE_BYTES = 1 << 22
+_FOREIGN_WORD = rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*"
 _CHECK_QUOTES_UP_TO = 1 << 26
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -33,7 +36,7 @@ def read_text(data: bytes, name: str, separator: str | None, encoding: str | Non
     data = _as_utf8(data, name, encoding).removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
     if b"\0" in data[:_HEAD_BYTES]:
         raise InputError(f"{name} is neither a workbook nor a text file that can be read.")
-    if data.count(b"\r") != data.count(b"\r\n"):
+    if any(b"\r" in piece and piece.count(b"\r") != piece.count(b"\r\n") for piece in _pieces(data)):
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if declared := re.match(rb'"?sep=(.)"?[;,\t]*\r?\n', data, re.IGNORECASE):
         separator, data = separator or declared[1].decode(errors="replace"), data[declared.end() :]
@@ -45,7 +48,8 @@ def read_text(data: bytes, name: str, separator: str | None, encoding: str | Non
     head = [[tidy(cell) for cell in row] for row in _first_rows(start, separator)]
     # One column more than was seen shows up any later row that has too many cells.
     width = max(map(len, head), default=0) + 1
-    if b'"' in data and (len(data) < _CHECK_QUOTES_UP_TO or not _parses(data, separator, width)):
+    quoted = any(b'"' in piece for piece in _pieces(data))
+    if quoted and (len(data) < _CHECK_QUOTES_UP_TO or not _parses(data, separator, width)):
         data = _requoted(data, name, separator)
     return Sheet(
         _scan(data, separator, width),
@@ -56,6 +60,23 @@ def read_text(data: bytes, name: str, separator: str | None, encoding: str | Non
     )
 
 
+def _pieces(data: bytes) -> Iterator[bytes]:
+    """Whole lines, a few megabytes at a time: one pass over a large file would stall the window."""
+    start = 0
+    while start < len(data):
+        checkpoint()
+        stop = data.find(b"\n", start + _PIECE_BYTES) + 1 or len(data)
+        yield data[start:stop]
+        start = stop
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        return all(piece.isascii() or piece.decode() for piece in _pieces(data))
+    except UnicodeDecodeError:
+        return False
+
+
 def _encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
@@ -64,19 +85,18 @@ def _encoding(data: bytes) -> str:
     for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
         if start[offset::2].count(0) > len(start) / 4 > start[1 - offset :: 2].count(0):
             return encoding
-    try:
-        data.isascii() or data.decode()
-    except UnicodeDecodeError:
-        words = b" ".join(re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", data)[:2000])
-        guess = charset_normalizer.from_bytes(words, cp_isolation=list(CODE_PAGES)).best()
-        fits = guess.could_be_from_charset if guess else []
-        return next((page for page in CODE_PAGES if page in fits), "latin-1")
-    return "utf-8"
+    if _is_utf8(data):
+        return "utf-8"
+    found = chain.from_iterable(re.findall(_FOREIGN_WORD, piece) for piece in _pieces(data))
+    words = b" ".join(islice(found, 2000))
+    guess = charset_normalizer.from_bytes(words, cp_isolation=list(CODE_PAGES)).best()
+    fits = guess.could_be_from_charset if guess else []
+    return next((page for page in CODE_PAGES if page in fits), "latin-1")
 
 
 def _as_utf8(data: bytes, name: str, encoding: str) -> bytes:
     try:
-        return data if encoding == "utf-8" and data.isascii() else data.decode(encoding).encode()
+        return data if encoding in ("utf-8", "utf-8-sig") and _is_utf8(data) else data.decode(encoding).encode()
     except LookupError:
         raise InputError(f"There is no encoding '{encoding}'.") from None
     except UnicodeError:

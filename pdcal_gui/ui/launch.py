@@ -26,6 +26,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     from PySide6.QtWidgets import QApplication
 
     from pdcal_gui.ui.window import MainWindow
+    from pdcal_gui.ui.workers import favour_the_window
 
     application = QApplication(sys.argv[:1])
     application.setApplicationName("PDCal")
@@ -33,6 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     window = MainWindow(settings)
     sys.excepthook = lambda kind, error, trace: window.report_fault(error)
     window.show()
+    favour_the_window()
     if args.file or args.demo:
         window.open(Source(args.file) if args.file else Source(demo=args.demo))
     return application.exec()

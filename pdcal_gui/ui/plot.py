@@ -30,6 +30,7 @@ class Plot(pg.PlotWidget):
     def __init__(self, bottom: Any, left: Any, describe: Describe) -> None:
         super().__init__(axisItems={"bottom": bottom, "left": left}, enableMenu=False)
         self._describe, self._home = describe, (0.0, 1.0, 0.0, 1.0)
+        self._look: object = None
         self.plotItem.hideButtons()
         self.setMinimumSize(120, 90)
         self.plotItem.layout.setContentsMargins(2, 8, 18, 2)
@@ -58,8 +59,18 @@ class Plot(pg.PlotWidget):
 
     def begin(self, bottom: str, left: str, home: Box, corner: tuple[int, int]) -> None:
         """Empty the plot for drawing. A zoom is kept for as long as `home` stays the same."""
-        self.plotItem.clear()
         self.legend.clear()
+        self.plotItem.clear()
+        if (look := (bottom, left, corner, theme.colour("base"))) != self._look:
+            self._look = look
+            self._dress(bottom, left, corner)
+        self.addItem(self._rule, ignoreBounds=True)
+        self._hide_readout()
+        if home != self._home or self.plotItem.vb.autoRangeEnabled()[0]:
+            self._home = home
+            self.reset_zoom()
+
+    def _dress(self, bottom: str, left: str, corner: tuple[int, int]) -> None:
         self.setBackground(theme.colour("base"))
         for side, text in (("bottom", bottom), ("left", left)):
             axis = self.getAxis(side)
@@ -75,11 +86,6 @@ class Plot(pg.PlotWidget):
         self.readout.setColor(theme.colour("text"))
         self.readout.fill, self.readout.border = pg.mkBrush(veil), pg.mkPen(theme.colour("line"))
         self._rule.setPen(pg.mkPen(theme.colour("muted"), style=Qt.PenStyle.DotLine))
-        self.addItem(self._rule, ignoreBounds=True)
-        self._hide_readout()
-        if home != self._home or self.plotItem.vb.autoRangeEnabled()[0]:
-            self._home = home
-            self.reset_zoom()
 
     def line(
         self,
@@ -92,7 +98,9 @@ class Plot(pg.PlotWidget):
     ) -> None:
         style = Qt.PenStyle.DashLine if dash else Qt.PenStyle.SolidLine
         pen = pg.mkPen(colour, width=width, style=style)
-        self.addItem(pg.PlotCurveItem(x, y, pen=pen, name=name, antialias=True))
+        curve = pg.PlotCurveItem(x, y, pen=pen, name=name, antialias=True)
+        curve.setSegmentedLineMode("off" if dash else "on")  # Qt is slow at long, wide paths
+        self.addItem(curve)
 
     def points(
         self,

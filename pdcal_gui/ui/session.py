@@ -11,7 +11,7 @@ from pdcal_gui.study.comparison import comparing, comparison_key
 from pdcal_gui.study.results import Results, evaluate
 from pdcal_gui.study.study import History, Study
 from pdcal_gui.ui.analysis import Analysis
-from pdcal_gui.ui.workers import Lane
+from pdcal_gui.ui.workers import Lane, Turns
 
 T = TypeVar("T")
 
@@ -30,6 +30,7 @@ class Session(QObject):
         self.inputs: set[Path] = set()  # files that were read, beside the data's own
         self._lanes: list[Lane] = []
         self._later: list[Analysis[Any]] = []
+        self.redraws = Turns(self)
         self.reading, self.filing = self.lane(), self.lane(replaces=False)
         self.calibration = Analysis(self, self.lane(), lambda s: [evaluate(s)], lambda s: s)
         self.calibration.changed.connect(self._on_calibrated)

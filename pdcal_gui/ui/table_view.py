@@ -1,6 +1,7 @@
 """Shows a plain table, and copies it into Excel as numbers."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QPersistentModelIndex, Qt
@@ -19,8 +20,13 @@ Role = Qt.ItemDataRole
 EMPTY = Table("", (), ())
 _ROOT = QModelIndex()
 _MEASURED_ROWS = 40
+_ROLES_USED = {
+    int(Role[f"{name}Role"])
+    for name in ("Display", "ToolTip", "TextAlignment", "Foreground", "Background")
+}
 
 
+@cache
 def _alignment(kind: str) -> Qt.AlignmentFlag:
     flag = Qt.AlignmentFlag
     side = {"text": flag.AlignLeft, "light": flag.AlignHCenter}.get(kind, flag.AlignRight)
@@ -72,6 +78,8 @@ class TableModel(QAbstractTableModel):
         return None
 
     def data(self, index: Index, role: int = 0) -> Any:
+        if role not in _ROLES_USED:
+            return None
         cell = self.table.cell(index.row(), index.column())
         lit = cell.kind == "light" and cell.value
         match role:

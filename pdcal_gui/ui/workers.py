@@ -2,12 +2,13 @@
 
 import gc
 import logging
+import sys
 import time
 from collections import deque
 from collections.abc import Callable, Iterable
 from typing import Any, ClassVar, TypeVar
 
-from PySide6.QtCore import QObject, Qt, QThread, Signal, Slot
+from PySide6.QtCore import QObject, Qt, QThread, QTimer, Signal, Slot
 
 from pdcal_gui.engine.errors import PdcalError
 from pdcal_gui.engine.progress import Cancelled, watched_by
@@ -25,6 +26,12 @@ def explain(error: BaseException) -> str:
         return "There is not enough memory for this. Close other programs and try again."
     _log.error("Unexpected error", exc_info=error)
     return f"PDCal met an internal error ({type(error).__name__}: {error}). Your data is unchanged."
+
+
+def favour_the_window() -> None:
+    """Set the interpreter up so that workers and collections hold the GUI thread up less."""
+    sys.setswitchinterval(0.0002)  # a repaint asks for the GIL hundreds of times
+    gc.freeze()  # a full collection would walk every object of numba and scipy
 
 
 class _Job(QThread):
@@ -162,3 +169,32 @@ class Lane(QObject):
             job.deliver(finished=True)
         finally:
             self._start_next()
+
+
+class Turns(QObject):
+    """Steps that need the GUI thread, one to each turn of its loop, so that input gets between."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._steps: dict[Callable[[], None], None] = {}
+        self._timer = QTimer(self, singleShot=True, interval=1)
+        self._timer.timeout.connect(self._take_one)
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._steps)
+
+    def add(self, step: Callable[[], None]) -> None:
+        """A step that is already waiting keeps its place."""
+        self._steps[step] = None
+        if not self._timer.isActive():
+            self._timer.start()
+
+    def _take_one(self) -> None:
+        step = next(iter(self._steps))
+        del self._steps[step]
+        try:
+            step()
+        finally:
+            if self._steps:
+                self._timer.start()

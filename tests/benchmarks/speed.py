@@ -7,7 +7,9 @@ import argparse
 import os
 import platform
 import statistics
+import sys
 import time
+import tracemalloc
 
 import numpy as np
 import sklearn
@@ -15,6 +17,10 @@ from sklearn.metrics import roc_auc_score
 
 import pdcal_gui as pdcal
 from pdcal_gui.engine.synthetic import DEMOS
+from tests.benchmarks.stall import longest_stall
+
+SCALE = pdcal.MasterScale.preset("geometric-20")
+PRECISION = "logistic", "cubic-logistic", "three-segment"
 
 
 def rows(count):
@@ -24,30 +30,116 @@ def rows(count):
     return z, random.random(count) < DEMOS["consumer"].true_pd(z)
 
 
-def timed(work, repeats):
-    """The median time, and the last result."""
+def timed(work, repeats=5):
+    """The median time."""
     times = []
     for _ in range(repeats):
-        result, start = None, time.perf_counter()
-        result = work()
+        start = time.perf_counter()
+        work()
         times.append(time.perf_counter() - start)
-    return statistics.median(times), result
+    return statistics.median(times)
+
+
+def lights(sample, method, target_pd=None):
+    return pdcal.traffic_lights(sample, pdcal.calibrate(sample, method, target_pd), SCALE)
+
+
+def calibrations(score, default):
+    sample = pdcal.Sample.from_rows(score, default)
+    for method in PRECISION:
+        lights(sample, method)
+    return sample
+
+
+def plane(sample, steps=1000):
+    p, ar = sample.default_rate, pdcal.discrimination(sample).ar
+    pds, ars = np.geomspace(p / 1.5, 4 * p, steps), np.linspace(ar - 0.1, ar + 0.1, steps)
+    return pdcal.plane(sample, SCALE, pds, ars)
+
+
+def everything(score, default, steps=1000):
+    sample = calibrations(score, default)
+    for method in PRECISION:
+        pdcal.lowest_passing_pd(sample, method, SCALE)
+    plane(sample, steps)
+
+
+def peak_memory(score, default):
+    """With the input arrays themselves. numpy and numba both report to tracemalloc."""
+    tracemalloc.start()
+    everything(score, default)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak + score.nbytes + default.nbytes
+
+
+def timings(score, default):
+    """Each piece of work, its time, and how many times faster than the peer it has to be."""
+    work = lambda: pdcal.discrimination(pdcal.Sample.from_rows(score, default))  # noqa: E731
+    yield "Rows to AR, LAR and RAR", timed(work), 10
+    yield "Rows to three calibrations with lights", timed(lambda: calibrations(score, default)), 4
+    sample, targets = calibrations(score, default), iter(np.linspace(0.05, 0.07, 21))
+    seconds = timed(lambda: lights(sample, "logistic", next(targets)), 21)
+    yield "A new target PD to logistic curve and lights", seconds, 200
+    for method in PRECISION:
+        seconds = timed(lambda method=method: pdcal.lowest_passing_pd(sample, method, SCALE))
+        yield f"Lowest green PD, {method}", seconds, 10
+    yield "The plane at 1,000 × 1,000", timed(lambda: plane(sample), 3), 3
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=DEMOS["consumer"].obligors)
     count = parser.parse_args().rows
-    pdcal.discrimination(pdcal.Sample.from_rows(*rows(100_000)))
+    everything(*rows(100_000), steps=30)  # compiles the kernels
     score, default = rows(count)
-    peer, auc = timed(lambda: roc_auc_score(default, score), 3)
-    ours, found = timed(lambda: pdcal.discrimination(pdcal.Sample.from_rows(score, default)), 5)
-    assert abs(found.auc - (1 - auc)) < 1e-12
-    distinct = len(pdcal.Sample.from_rows(score, default).keys)
-    print(f"{distinct:,} distinct scores, {os.cpu_count()} cores, {platform.machine()}")
-    print(f"T = {peer:.2f} s (scikit-learn {sklearn.__version__})")
-    print(f"rows → AR, LAR and RAR: {ours:.3f} s = T/{peer / ours:.1f}")
+    sample = pdcal.Sample.from_rows(score, default)
+    assert abs(pdcal.discrimination(sample).auc + roc_auc_score(default, score) - 1) < 1e-12
+    print(f"{len(sample.keys):,} distinct scores, {os.cpu_count()} cores, {platform.machine()}")
+    del sample
+    peer = timed(lambda: roc_auc_score(default, score), 3)
+    print(f"T = {peer:.1f} s (scikit-learn {sklearn.__version__})\n")
+    print("| Work | Measured | Ratio | Target |\n|---|---|---|---|")
+    misses = []
+
+    def report(work, measured, ratio, target, met):
+        print(
+            f"| {work} | {measured} | {ratio} | {target}{'' if met else ', MISSED'} |", flush=True
+        )
+        misses.extend([] if met else [work])
+
+    for work, seconds, factor in timings(score, default):
+        speed = peer / seconds
+        shown = f"T/{speed:,.0f}" if speed >= 10 else f"T/{speed:.1f}"
+        report(work, f"{seconds:.3f} s", shown, f"T/{factor}", speed >= factor)
+    peak = peak_memory(score, default)
+    ratio = peak / (score.nbytes + default.nbytes)
+    report(
+        "Peak memory, with the input",
+        f"{peak / 1e6:.0f} MB",
+        f"{ratio:.1f} × input",
+        "5 ×",
+        ratio <= 5,
+    )
+    tenth = score[: count // 10], default[: count // 10]
+    small, large = (
+        timed(lambda: calibrations(*tenth), 9),
+        timed(lambda: calibrations(score, default)),
+    )
+    measured, ratio = f"{small:.3f} s to {large:.3f} s", large / small
+    report(
+        "Ten times the rows, to three calibrations", measured, f"{ratio:.1f} ×", "12 ×", ratio <= 12
+    )
+    stall, step = longest_stall(score, default)
+    report(
+        f"Longest stall of the event loop ({step})",
+        f"{stall * 1000:.0f} ms",
+        "",
+        "100 ms",
+        stall < 0.1,
+    )
+    return bool(misses)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

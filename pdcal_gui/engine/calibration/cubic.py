@@ -7,6 +7,7 @@ cone reach the best fit in a few rounds.
 
 import math
 from collections.abc import Callable
+from operator import itemgetter
 
 import numpy as np
 from scipy.special import expit, logit
@@ -64,11 +65,11 @@ class Cubic(Logistic):
             except FitError:
                 return [math.nan] * 5
 
-        weights = np.array([1, 5, *5 * _REACH])
-        table = tabulate(
-            lambda xs: np.array(in_parallel(row, expit(xs).tolist())) * weights, logit(pds), 1e-4
-        )
-        return table / weights
+        def table(xs: Floats) -> Floats:
+            return np.array(in_parallel(row, expit(xs).tolist())) * weights
+
+        weights = np.array([1, 5, *5 * _REACH])  # so that the tolerance is in log-odds
+        return tabulate(table, logit(pds), 1e-3, halvings=3) / weights
 
     def cuts(self, rows: Floats, bounds: Floats) -> Ints:
         scores = self._scores
@@ -85,12 +86,15 @@ class Cubic(Logistic):
             )
             return gaps
 
-        terms = min((_least_gaps(gaps_at, start) for start in _STARTS), key=lambda fit: fit[0])[1]
+        _, rough = min((_descend(gaps_at, start, 1e-4) for start in _STARTS), key=itemgetter(0))
+        _, terms = _descend(gaps_at, rough, 1e-11)
         gaps = gaps_at(terms)
         return [constant, log_slope, *terms.tolist()], gaps
 
 
-def _least_gaps(gaps_at: Callable[[Floats], Floats], terms: Floats) -> tuple[float, Floats]:
+def _descend(
+    gaps_at: Callable[[Floats], Floats], terms: Floats, least_gain: float
+) -> tuple[float, Floats]:
     """Levenberg–Marquardt inside the cone: the least sum of squares, and where it is."""
     gaps, damping, h = gaps_at(terms), 1e-12, 1e-6
     for _ in range(100):
@@ -111,14 +115,14 @@ def _least_gaps(gaps_at: Callable[[Floats], Floats], terms: Floats) -> tuple[flo
             damping = max(10 * damping, 1e-6)
         gain = 1 - (found @ found) / (gaps @ gaps)
         terms, gaps, damping = trial, found, max(damping / 10, 1e-12)
-        if gain < 1e-11:
+        if gain < least_gain:
             break
     return _rank(gaps), terms
 
 
 def _rank(gaps: Floats) -> float:
     """Fits that differ by rounding alone tie, so the first start wins."""
-    return float(f"{gaps @ gaps + 1e-18:.5g}")
+    return float(f"{gaps @ gaps + 1e-18:.3g}")
 
 
 def _nearest_in_cone(h: Floats, b: Floats) -> Floats:

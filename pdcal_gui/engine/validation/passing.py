@@ -5,7 +5,6 @@ Every PD with four significant digits is tested, which also gives answers that c
 """
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
@@ -16,6 +15,7 @@ from pdcal_gui.engine.calibration.method import Calibrator, require_target_pd
 from pdcal_gui.engine.calibration.registry import calibrator_for
 from pdcal_gui.engine.errors import FitError
 from pdcal_gui.engine.kernels import Floats, chunks, in_parallel
+from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.sample import Sample
 from pdcal_gui.engine.scale import MasterScale
 from pdcal_gui.engine.validation.lights import (
@@ -80,8 +80,9 @@ def search(
         calibrator.curve(start)  # raises the reason
 
     @cache
-    def confirmed(i: np.integer) -> int:
-        """The sweep interpolates, so whatever is reported is calibrated and tested in full."""
+    def confirmed(i: int) -> int:
+        """The sweep interpolates, so an answer and the PD below it are calibrated in full."""
+        checkpoint()
         try:
             found = LIGHTS.index(judge(sample, calibrator.curve(pds[i]), scale, rules).verdict)
         except FitError:
@@ -89,13 +90,17 @@ def search(
         verdicts[i] = found
         return found
 
-    def first(indices: Iterable[np.integer], *wanted: int) -> float | None:
-        return next((float(pds[i]) for i in indices if confirmed(i) in wanted), None)
+    def first(after: int, *wanted: int) -> float | None:
+        hopeful = np.flatnonzero(np.isin(verdicts, wanted)).tolist()
+        at = next((i for i in hopeful if i > after and confirmed(i) in wanted), None)
+        if at is None:
+            return None
+        while at > 0 and confirmed(at - 1) in wanted:
+            at -= 1
+        return float(pds[at])
 
-    green = first(np.flatnonzero(verdicts == GREEN), GREEN)
-    yellow = first(np.flatnonzero(np.isin(verdicts, (GREEN, YELLOW))), GREEN, YELLOW)
-    last_failure = np.flatnonzero(verdicts > GREEN).max(initial=-1)
-    stays = first((i for i in np.flatnonzero(verdicts == GREEN) if i > last_failure), GREEN)
+    green, yellow = first(-1, GREEN), first(-1, GREEN, YELLOW)
+    stays = first(np.flatnonzero(verdicts > GREEN).max(initial=-1), GREEN)
     return PassingPds(green, yellow, stays, pds, verdicts)
 
 

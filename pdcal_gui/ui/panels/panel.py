@@ -58,8 +58,10 @@ class ResultPanel(Panel, Generic[T]):
         self.show_results()
 
     def show_results(self) -> None:
-        if not self.in_sight:
-            return
+        if self.in_sight:
+            self.session.redraws.add(self.redraw)
+
+    def redraw(self) -> None:
         value, results = self.analysis.value, self.session.results
         self.placeholder.setText(self.session.status or self.analysis.status)
         self._pages.setCurrentIndex(int(value is not None and results is not None))

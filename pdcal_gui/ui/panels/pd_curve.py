@@ -36,9 +36,9 @@ class PdCurvePanel(ResultPanel[Results]):
             session.calibration, column(self.show_bounds, self.plot, stretch=self.plot)
         )
 
-    def show_results(self) -> None:
+    def redraw(self) -> None:
         if self.session.results or not self.bounds.dragging:  # or the line would slip from the hand
-            super().show_results()
+            super().redraw()
 
     def draw(self, _: Results, results: Results) -> None:
         rates, axis, plot = results.rates, results.data.sample.axis, self.plot

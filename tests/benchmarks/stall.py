@@ -1,0 +1,72 @@
+"""How long the window is ever deaf, while an analyst works through a large portfolio."""
+
+import os
+import tempfile
+import time
+from itertools import pairwise
+from pathlib import Path
+
+import polars as pl
+from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
+from PySide6.QtWidgets import QApplication
+
+from pdcal_gui.study.dataset import Source
+from pdcal_gui.ui.window import MainWindow
+from pdcal_gui.ui.workers import favour_the_window
+
+
+def steps(window, path):
+    session, panels = window.session, window.calibrate
+    return {
+        "reading the file": lambda: window.open(Source(path)),
+        "first results": panels.data.use.click,
+        "a new target PD": lambda: session.edit("target PD", target_pd=0.06),
+        "the finest plane": panels.plane.finest.click,
+        "overlays": lambda: session.edit("overlay", overlays=frozenset(panels.method.overlays)),
+        "a new method": panels.method.picks["three-segment"].click,
+        "opening Compare": lambda: window.switch_to(window.compare),
+        "adopting a PD": window.headline.adopt.click,
+        "undo": session.undo,
+    }
+
+
+def stall_during(window, step):
+    """The longest gap between two ticks of a 1 ms timer, until the window has been idle a while."""
+    loop, ticks, last_busy = QEventLoop(), [time.perf_counter()], time.perf_counter()
+
+    def tick():
+        nonlocal last_busy
+        ticks.append(time.perf_counter())
+        if window.session.busy:
+            last_busy = ticks[-1]
+        elif ticks[-1] > last_busy + 0.5:
+            loop.quit()
+
+    timer = QTimer(interval=1, timerType=Qt.TimerType.PreciseTimer)
+    timer.timeout.connect(tick)
+    timer.start()
+    QTimer.singleShot(0, step)
+    loop.exec()
+    timer.stop()
+    return max(after - before for before, after in pairwise(ticks))
+
+
+def stalls(score, default):
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    application = QApplication.instance() or QApplication([])
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "loans.csv"
+        pl.DataFrame({"score": score, "default": default.astype("i1")}).write_csv(path)
+        window = MainWindow(QSettings(f"{folder}/settings.ini", QSettings.Format.IniFormat))
+        window.resize(1366, 768)
+        window.show()
+        favour_the_window()
+        application.processEvents()
+        found = {name: stall_during(window, step) for name, step in steps(window, path).items()}
+        assert window.headline.figures["Obligors"].text() == f"{len(score):,}"
+        window.close()
+    return found
+
+
+def longest_stall(score, default):
+    return max((seconds, step) for step, seconds in stalls(score, default).items())
