@@ -35,6 +35,8 @@ def draw(window: MainWindow) -> None:
     settle(window)
     window.session.edit("overlay", overlays=frozenset({"three-segment"}))
     save(window, "calibrate")
+    window.switch_to(window.compare)
+    save(window, "compare")
     window.close()
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts2, chebvander
 
-from pdcal_gui.engine.kernels import Floats
+from pdcal_gui.engine.kernels import Floats, kernel
 
 _DEGREE = 12
 _NODES = chebpts2(_DEGREE + 1)
@@ -30,8 +30,21 @@ def tabulate(
     # einsum, as a threaded matrix product would fight the callers' own threads.
     coefficients = np.einsum("kn,nv->kv", _TO_COEFFICIENTS, values)
     if np.abs(coefficients[-3:]).max() <= tolerance:
-        return np.einsum("xk,kv->xv", chebvander(places, _DEGREE), coefficients)
+        return _series(coefficients, places)
     if halvings <= 0 and np.isfinite(values).all():
         return np.column_stack([np.interp(places, _NODES, column) for column in values.T])
     halves = xs[xs <= middle], xs[xs > middle]
     return np.concatenate([tabulate(function, half, tolerance, halvings - 1) for half in halves])
+
+
+@kernel
+def _series(coefficients: Floats, places: Floats) -> Floats:
+    values = np.zeros((coefficients.shape[1], len(places)))
+    term, before = np.ones(len(places)), places.copy()
+    for k in range(len(coefficients)):
+        for v in range(len(values)):
+            for i in range(len(places)):
+                values[v, i] += coefficients[k, v] * term[i]
+        for i in range(len(places)):
+            term[i], before[i] = 2 * places[i] * term[i] - before[i], term[i]
+    return values.T.copy()

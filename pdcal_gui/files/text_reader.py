@@ -36,7 +36,9 @@ def read_text(data: bytes, name: str, separator: str | None, encoding: str | Non
     data = _as_utf8(data, name, encoding).removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
     if b"\0" in data[:_HEAD_BYTES]:
         raise InputError(f"{name} is neither a workbook nor a text file that can be read.")
-    if any(b"\r" in piece and piece.count(b"\r") != piece.count(b"\r\n") for piece in _pieces(data)):
+    if any(
+        b"\r" in piece and piece.count(b"\r") != piece.count(b"\r\n") for piece in _pieces(data)
+    ):
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if declared := re.match(rb'"?sep=(.)"?[;,\t]*\r?\n', data, re.IGNORECASE):
         separator, data = separator or declared[1].decode(errors="replace"), data[declared.end() :]
@@ -96,7 +98,11 @@ def _encoding(data: bytes) -> str:
 
 def _as_utf8(data: bytes, name: str, encoding: str) -> bytes:
     try:
-        return data if encoding in ("utf-8", "utf-8-sig") and _is_utf8(data) else data.decode(encoding).encode()
+        return (
+            data
+            if encoding in ("utf-8", "utf-8-sig") and _is_utf8(data)
+            else data.decode(encoding).encode()
+        )
     except LookupError:
         raise InputError(f"There is no encoding '{encoding}'.") from None
     except UnicodeError:

@@ -92,7 +92,7 @@ class PlaneView:
         for code, light in reversed(list(enumerate(LIGHTS))):
             at = np.flatnonzero(self.lights[i, j] == code)
             if len(at):
-                names = listing((self.study.scale.grades[k].name for k in at), 6)
+                names = listing((self.study.scale.grades[k].name for k in at), 10)
                 lines.append(f"{len(at)} {light}" + (f": {names}" if code else ""))
         return lines
 

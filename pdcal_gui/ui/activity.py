@@ -22,20 +22,27 @@ class Activity(QWidget):
         policy.setRetainSizeWhenHidden(True)  # or the panels would jump each time
         self.setSizePolicy(policy)
         self.hide()
-        self._delay = QTimer(self, singleShot=True, interval=150)
-        self._delay.timeout.connect(self.show)
+        self._latest = "", -1.0
+        # A progress bar repaints the window at once, so it is not told of every step.
+        self._beat = QTimer(self, interval=150)
+        self._beat.timeout.connect(self._show_latest)
         session.busy_changed.connect(self._on_changed)
         session.progressed.connect(self._on_progress)
 
     def _on_changed(self) -> None:
         if not self._session.busy:
-            self._delay.stop()
+            self._beat.stop()
             self.hide()
-            self._on_progress("Working", -1)
-        elif not self._delay.isActive():
-            self._delay.start()
+            self._latest = "", -1.0
+        elif not self._beat.isActive():
+            self._beat.start()
 
     def _on_progress(self, stage: str, fraction: float) -> None:
+        self._latest = stage, fraction
+
+    def _show_latest(self) -> None:
+        stage, fraction = self._latest
         self.stage.setText(f"{stage or 'Working'}…")
         self.bar.setRange(0, 100 if fraction >= 0 else 0)
         self.bar.setValue(round(100 * fraction))
+        self.show()

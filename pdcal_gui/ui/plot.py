@@ -22,12 +22,15 @@ Describe = Callable[[float, float], tuple[float, list[str]] | None]
 
 
 class Plot(pg.PlotWidget):
-    """`describe(x, y)` gives the x of the rule and the lines to show, for the pointer there."""
+    """`describe(x, y)` gives the x of the rule and the lines to show, for the pointer there.
+
+    `widest` is the longest label to expect on the left axis.
+    """
 
     failed = Signal(str)
     padding = 0.02
 
-    def __init__(self, bottom: Any, left: Any, describe: Describe) -> None:
+    def __init__(self, bottom: Any, left: Any, describe: Describe, widest: str = "100%") -> None:
         super().__init__(axisItems={"bottom": bottom, "left": left}, enableMenu=False)
         self._describe, self._home = describe, (0.0, 1.0, 0.0, 1.0)
         self._look: object = None
@@ -38,6 +41,10 @@ class Plot(pg.PlotWidget):
         for axis in (bottom, left):
             axis.enableAutoSIPrefix(False)
             axis.setStyle(maxTickLevel=1, maxTextLevel=1, hideOverlappingLabels=False)
+            axis.setStyle(autoReduceTextSpace=False)
+        # An axis that finds its labels too large lays the plot out and paints it once more.
+        left.textWidth = self.fontMetrics().horizontalAdvance(widest) + 2
+        bottom.textHeight = self.fontMetrics().height() + 1
         self.legend = self.addLegend(verSpacing=-7, sampleType=_Swatch)
         self._rule = pg.InfiniteLine()
         self.readout = pg.TextItem()

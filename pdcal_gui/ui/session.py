@@ -31,6 +31,7 @@ class Session(QObject):
         self._lanes: list[Lane] = []
         self._later: list[Analysis[Any]] = []
         self.redraws = Turns(self)
+        self.redraws.finished.connect(self.busy_changed)
         self.reading, self.filing = self.lane(), self.lane(replaces=False)
         self.calibration = Analysis(self, self.lane(), lambda s: [evaluate(s)], lambda s: s)
         self.calibration.changed.connect(self._on_calibrated)
@@ -50,7 +51,7 @@ class Session(QObject):
 
     @property
     def busy(self) -> bool:
-        return any(lane.busy for lane in self._lanes)
+        return self.redraws.busy or any(lane.busy for lane in self._lanes)
 
     def lane(self, replaces: bool = True) -> Lane:
         lane = Lane(self, replaces)
@@ -114,6 +115,7 @@ class Session(QObject):
                 lane.cancel()
 
     def close(self) -> None:
+        self.redraws.close()
         for lane in self._lanes:
             if lane is not self.filing:
                 lane.drop()
@@ -126,8 +128,8 @@ class Session(QObject):
         self.study_changed.emit()
 
     def _on_calibrated(self) -> None:
-        self._lead()
         self.results_changed.emit()
+        self.redraws.add(self._lead)  # last, so that the panels are drawn in peace
 
     def _lead(self) -> None:
         for analysis in self._later:

@@ -21,7 +21,7 @@ EMPTY = Table("", (), ())
 _ROOT = QModelIndex()
 _MEASURED_ROWS = 40
 _ROLES_USED = {
-    int(Role[f"{name}Role"])
+    int(getattr(Role, f"{name}Role"))
     for name in ("Display", "ToolTip", "TextAlignment", "Foreground", "Background")
 }
 

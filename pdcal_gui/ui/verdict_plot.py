@@ -21,8 +21,8 @@ class VerdictPlot(Plot):
     zoom_reset = Signal()
     padding = 0.0
 
-    def __init__(self, bottom: Any, left: Any, describe: Describe) -> None:
-        super().__init__(bottom, left, describe)
+    def __init__(self, bottom: Any, left: Any, describe: Describe, widest: str) -> None:
+        super().__init__(bottom, left, describe, widest)
         self.legend.setColumnCount(len(LIGHTS))
         self.legend.setParentItem(self.plotItem)
         self.plotItem.layout.setContentsMargins(2, 24, 14, 2)

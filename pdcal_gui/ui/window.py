@@ -74,6 +74,8 @@ class MainWindow(QMainWindow):
         self.say()
         self._show_recent()
         self.set_theme(self.preferences.theme)
+        for space in self.workspaces:  # while nobody is waiting for them
+            session.redraws.add(space.ensurePolished)
 
     @property
     def workspace(self) -> Workspace:

@@ -2,10 +2,12 @@
 
 import gc
 import logging
+import os
 import sys
 import time
 from collections import deque
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any, ClassVar, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QThread, QTimer, Signal, Slot
@@ -53,6 +55,9 @@ class _Job(QThread):
         self.cancelled = False
 
     def run(self) -> None:
+        if sys.platform == "linux":  # where Qt's priorities do nothing, and nice is per thread
+            with suppress(OSError):
+                os.nice(8)
         try:
             with watched_by(self._watch):
                 for result in self._work():
@@ -148,7 +153,7 @@ class Lane(QObject):
             job.progressed.connect(self.progressed, Qt.ConnectionType.QueuedConnection)
             job.yielded.connect(self._on_yielded, Qt.ConnectionType.QueuedConnection)
             job.finished.connect(self._on_finished, Qt.ConnectionType.QueuedConnection)
-            job.start()
+            job.start(QThread.Priority.LowPriority)
         self.changed.emit()
 
     @Slot()
@@ -174,9 +179,12 @@ class Lane(QObject):
 class Turns(QObject):
     """Steps that need the GUI thread, one to each turn of its loop, so that input gets between."""
 
+    finished = Signal()
+
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self._steps: dict[Callable[[], None], None] = {}
+        self._closed = False
         self._timer = QTimer(self, singleShot=True, interval=1)
         self._timer.timeout.connect(self._take_one)
 
@@ -186,9 +194,15 @@ class Turns(QObject):
 
     def add(self, step: Callable[[], None]) -> None:
         """A step that is already waiting keeps its place."""
-        self._steps[step] = None
-        if not self._timer.isActive():
-            self._timer.start()
+        if not self._closed:
+            self._steps[step] = None
+            if not self._timer.isActive():
+                self._timer.start()
+
+    def close(self) -> None:
+        self._closed = True
+        self._timer.stop()
+        self._steps.clear()
 
     def _take_one(self) -> None:
         step = next(iter(self._steps))
@@ -198,3 +212,5 @@ class Turns(QObject):
         finally:
             if self._steps:
                 self._timer.start()
+            else:
+                self.finished.emit()

@@ -1,12 +1,13 @@
 import csv
 import errno
 import os
+from itertools import takewhile
 
 import openpyxl
 import pytest
 from pytest import approx
 
-from pdcal_gui import MasterScale, PdcalError
+from pdcal_gui import MasterScale, PdcalError, lowest_passing_pd
 from pdcal_gui.files.dataset_reader import load
 from pdcal_gui.files.export import export
 from pdcal_gui.files.scale_file import load_scale
@@ -76,3 +77,16 @@ def test_a_failed_save_leaves_the_earlier_file(results, tmp_path, monkeypatch, s
 @pytest.mark.parametrize("name", ["scale-1.xlsx", "scale-1.csv", "result-1.xlsx"])
 def test_the_scale_in_every_stored_format_opens(name):
     assert load_scale(DATA / "formats" / name).grades == SCALE.grades
+
+
+def test_the_workbook_has_the_lowest_pds_and_their_capital(results, tmp_path):
+    export(results, tmp_path / "a.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "a.xlsx")
+    assert book.sheetnames[4:] == ["Lowest PD", "Capital", "Second order", "Quantile maps"]
+    found = lowest_passing_pd(results.data.sample, "logistic", SCALE)
+    assert list(book["Lowest PD"].values)[4][:3] == ("Logistic", found.green, found.yellow)
+    rows = list(book["Capital"].values)
+    top = next(i for i, row in enumerate(rows) if str(row[0]).startswith("Logistic by grade")) + 2
+    by_grade = list(takewhile(any, rows[top:]))
+    assert sum(row[1] for row in by_grade) == 10_000
+    assert rows[4][3] == approx(sum(row[1] * row[3] for row in by_grade))

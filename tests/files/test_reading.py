@@ -216,3 +216,71 @@ def test_real_workbooks_are_read_or_get_a_message(real_data):
     assert (cards.obligors, cards.defaults) == (30_000, 6_636)
     with pytest.raises(PdcalError, match="Choose the column"):
         read(folder / "ecb-lgd-template.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("name", "taken"), [("N", False), ("number of loans", False), ("Obligors", True)]
+)
+def test_beside_defaults_of_0_and_1_only_a_clear_name_means_counts(tmp_path, name, taken):
+    rows = [("score", name, "defaults"), (1, 50, 1), (2, 100, 1), (3, 200, 0)]
+    data = read(write_csv(tmp_path / "a.csv", rows))
+    assert data.sample.obligors == (350 if taken else 3)
+    assert any(f"If '{name}' counts obligors" in notice for notice in data.notices) != taken
+
+
+@pytest.mark.parametrize("order", ["I II III IV V VI IX X", "1.1 1.2 1.9 1.10 2.1"])
+def test_roman_and_dotted_grades(tmp_path, order):
+    rows = [(grade, 100, 3 * i) for i, grade in enumerate(order.split())]
+    data = read(write_csv(tmp_path / "a.csv", [("rating", "obligors", "defaults"), *sorted(rows)]))
+    assert (data.sample.axis.grades, data.notices) == (tuple(order.split()), ())
+
+
+def test_statistics_below_the_table_are_left_out(tmp_path):
+    rows = [HEADER, *ROWS, (), ("Max", 2500, 1), ("Min", 700, 0), ("Average", 1500, 0.2)]
+    data = read(write_xlsx(tmp_path / "a.xlsx", rows))
+    assert contents(data.sample) == contents(Sample.from_rows(SCORES, FLAGS))
+    assert "rows 303, 304, 305" in data.notices[-1]
+
+
+def test_a_truth_value_is_no_score(tmp_path):
+    with pytest.raises(InputError, match="not a number in row 2: 'false'"):
+        read(write_xlsx(tmp_path / "a.xlsx", [HEADER, ("K", False, 0), *ROWS]))
+
+
+def test_a_long_code_for_no_score_gets_a_notice(tmp_path):
+    data = read(write_csv(tmp_path / "a.csv", [HEADER, ("K", -9999999, 0), *ROWS]))
+    assert "The score -9999999 lies far from the rest" in data.notices[0]
+
+
+@pytest.mark.parametrize("write", [write_csv, write_xlsx])
+def test_periods_and_exposures(tmp_path, write):
+    rows = [
+        (-s, d, f"Q{i % 4 + 1}" if i % 8 else "q1", 999 + i) for i, (_, s, d) in enumerate(ROWS)
+    ]
+    rows = [("score", "default", "Quarter", "EAD"), *rows, (5, 1, "Q1", None), (5, 1, "n/a", 7)]
+    path = write(tmp_path / f"a.{write.__name__[6:]}", rows)
+    assert (read(path).skipped, read(path).sample.cum_exposure) == (0, None)
+    data = read(path, period="quarter", exposure="ead", missing=("999",))
+    sample = data.sample
+    assert (data.skipped, sample.higher_is) == (2, "worse")
+    assert np.diff(sample.cum_exposure).tolist() == [
+        (999 + np.flatnonzero(key == SCORES)).sum() for key in sample.keys
+    ]
+    assert [name.upper() for name in sample.periods] == ["Q1", "Q2", "Q3", "Q4"]
+    assert contents(sample.periods["Q2"]) == contents(
+        Sample.from_rows(-SCORES[1::4], FLAGS[1::4], "worse")
+    )
+
+
+@pytest.mark.parametrize(
+    ("first", "rest", "cause"),
+    [
+        (-5, 1, "not an exposure .* row 2"),
+        ("much", 1, "not a number in row 2"),
+        (0, 0, "Every exposure is 0"),
+    ],
+)
+def test_a_bad_exposure_names_its_cause(tmp_path, first, rest, cause):
+    rows = [(*HEADER, "ead"), (*ROWS[0], first), *((*row, rest) for row in ROWS[1:])]
+    with pytest.raises(InputError, match=cause):
+        read(write_csv(tmp_path / "a.csv", rows), exposure="ead")

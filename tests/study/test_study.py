@@ -8,6 +8,7 @@ from pdcal_gui import FitError, Grade, InputError, MasterScale
 from pdcal_gui.engine.calibration.method import Options
 from pdcal_gui.engine.progress import Cancelled, watched_by
 from pdcal_gui.engine.scale import mistakes
+from pdcal_gui.engine.synthetic import DEMOS
 from pdcal_gui.files.dataset_reader import load
 from pdcal_gui.study import scale_edits as edits
 from pdcal_gui.study.dataset import Roles, Source
@@ -90,3 +91,20 @@ def test_any_run_of_edits_leaves_a_valid_scale(preset):
         else:
             draft = edits.merge(draft, row, row + 1) if kind == 2 else edits.delete(draft, row, row)
         assert mistakes(draft) == []
+
+
+def test_a_dragged_bound_stays_between_its_neighbours_and_carries_a_pd_along():
+    assert edits.with_dragged_bound(DRAFT, 0, 0.9)[0].upper == 0.0396
+    assert edits.with_dragged_bound(DRAFT, 0, 0.0020004)[0] == ("A", 0.002, approx(0.002 / 20**0.5))
+
+
+def test_a_grade_pd_below_the_floor_gets_a_notice(study):
+    results = evaluate(replace(study, scale=MasterScale(DRAFT), options=Options(floor=0.005)))
+    assert "below the PD floor in grade A" in results.notices[-1]
+
+
+@pytest.mark.parametrize("name", DEMOS)
+def test_a_demos_years_add_up_to_its_portfolio(name):
+    sample = load(Source(demo=name), Roles(period="year")).sample
+    assert np.array_equal(sample.cum_defaults, DEMOS[name].sample().cum_defaults)
+    assert sum(year.obligors for year in sample.periods.values()) == DEMOS[name].obligors

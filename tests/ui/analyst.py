@@ -28,7 +28,7 @@ class Analyst:
 
     def wait(self):
         QApplication.processEvents()
-        self.bot.waitUntil(lambda: not (self.session.busy or self.session.redraws.busy), timeout=300_000)
+        self.bot.waitUntil(lambda: not self.session.busy, timeout=300_000)
         QApplication.processEvents()
 
     def reach(self, widget):

@@ -81,3 +81,24 @@ def test_the_display_locale_changes_no_parsed_value(analyst, tmp_path):
             assert analyst.session.results.scores.tolist() == [1.234, 2.5, 3.125, 1000.75]
     finally:
         QLocale.setDefault(QLocale.system())
+
+
+def test_another_encoding_keeps_the_roles_and_the_targets(analyst, tmp_path):
+    data = analyst.panels.data
+    analyst.open(write_csv(tmp_path / "a.csv", [*COUNT_ROWS, (-9, 500, 100)]))
+    analyst.click(data.use)
+    analyst.type(data.form.missing, "-9")
+    analyst.type(analyst.panels.method.target_pd, "5")
+    analyst.click(data.form.more)
+    analyst.choose(data.form.encoding, "Western")
+    analyst.click(data.use)
+    assert (analyst.figure("Obligors"), analyst.figure("Target PD")) == ("10,000", "5.000%")
+
+
+def test_undo_takes_back_a_refused_role_first(at_work):
+    data = at_work.panels.data
+    at_work.type(at_work.panels.method.target_pd, "5")
+    at_work.choose(data.form.default, "score")
+    assert "chosen twice" in data.status.text()
+    at_work.press(Key.Key_Z)
+    assert (data.form.default.currentText(), at_work.figure("Target PD")) == ("defaults", "5.000%")

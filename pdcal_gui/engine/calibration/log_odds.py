@@ -108,7 +108,7 @@ def _fit_line(
             vx, vxt = vx + spread * better, vxt + spread * better * t[i]
         gap = (2 * area / p - 1) / (1 - p) - ar
         step = -gap * p * (1 - p) / (2 * (vx * vt / v - vxt))
-        if abs(step) < 1e-8:  # which leaves an error of its square
+        if abs(step) < 1e-6:  # which leaves an error of its square
             return constant - step * vt / v, log_slope + step
         if gap == 0 or high - low < 1e-13:
             return constant, log_slope

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
+from numbers import Integral
 from typing import Any, Literal
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from pdcal_gui.engine.calibration.curve import Curve
 from pdcal_gui.engine.calibration.method import Options
 from pdcal_gui.engine.errors import InputError, counted, listing, look_up, require_fraction
-from pdcal_gui.engine.kernels import Floats, Ints, chunks, in_parallel
+from pdcal_gui.engine.kernels import Floats, Ints, chunks, frozen, in_parallel, kernel
 from pdcal_gui.engine.sample import Sample
 from pdcal_gui.engine.scale import MasterScale
 from pdcal_gui.engine.validation.grade_tests import GRADE_TESTS
@@ -39,6 +40,9 @@ class Rules:
         require_fraction(self.red_level, "The red level")
         if not self.red_level <= self.yellow_level <= 0.5:
             raise InputError("The red level must not exceed the yellow level, nor that 50%.")
+        counts = self.most_yellow, self.red_grades, self.failing_grades
+        if not all(isinstance(n, Integral) and n <= 10**6 for n in counts):
+            raise InputError("A number of grades must be a whole number, up to a million.")
         if not (self.red_grades >= 1 and 0 <= self.most_yellow < self.failing_grades):
             raise InputError(
                 "A red verdict must need at least one red grade, and more failing grades than a "
@@ -59,11 +63,29 @@ class Rules:
 
     def verdicts(self, lights: np.ndarray) -> np.ndarray:
         """The verdict on each scale whose grades' lights lie along the last axis."""
-        yellow, red = (np.count_nonzero(lights == light, axis=-1) for light in (YELLOW, RED))
-        fails = (red >= self.red_grades) | (yellow + red >= self.failing_grades)
-        doubtful = (red > 0) | (yellow > self.most_yellow)
-        empty = lights.max(axis=-1) == NO_LIGHT
-        return np.select([empty, fails, doubtful], [NO_LIGHT, RED, YELLOW], GREEN).astype(np.int8)
+        scales = frozen(lights.reshape(-1, lights.shape[-1]))
+        limits = int(self.most_yellow), int(self.red_grades), int(self.failing_grades)
+        return _verdicts(scales.astype(np.int8, copy=False), *limits).reshape(lights.shape[:-1])
+
+
+@kernel
+def _verdicts(scales: np.ndarray, most_yellow: int, red_grades: int, failing: int) -> np.ndarray:
+    verdicts = np.full(len(scales), NO_LIGHT, np.int8)
+    for i in range(len(scales)):
+        green = yellow = red = 0
+        for light in scales[i]:
+            green, yellow, red = (
+                green + (light == GREEN),
+                yellow + (light == YELLOW),
+                red + (light == RED),
+            )
+        if red >= red_grades or yellow + red >= failing:
+            verdicts[i] = RED
+        elif red or yellow > most_yellow:
+            verdicts[i] = YELLOW
+        elif green or yellow:
+            verdicts[i] = GREEN
+    return verdicts
 
 
 def named_settings(

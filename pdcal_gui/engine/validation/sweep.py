@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from pdcal_gui.engine.calibration.curve import PD_MARGIN, bounded
 from pdcal_gui.engine.calibration.method import Calibrator
 from pdcal_gui.engine.grid import grid_of
-from pdcal_gui.engine.kernels import Floats, Ints, chunks, kernel
+from pdcal_gui.engine.kernels import Floats, Ints, chunks, frozen, kernel
 from pdcal_gui.engine.scale import MasterScale
 from pdcal_gui.engine.validation.lights import NO_LIGHT, Rules
 
@@ -20,42 +20,53 @@ def needs_means(scale: MasterScale, rules: Rules) -> bool:
 
 def sweep(calibrator: Calibrator, rows: Floats, scale: MasterScale, rules: Rules) -> Codes:
     """For each row of the calibrator's family, each grade's light. A row of NaN has none."""
-    sample, fitted = calibrator.sample, ~np.isnan(rows).any(axis=1)
-    lights = np.full((len(rows), len(scale.grades)), NO_LIGHT, np.int8)
-    if not fitted.any():
+    sample, fitted = calibrator.sample, ~np.isnan(rows[:, 0])
+    if not fitted.all():
+        lights = np.full((len(rows), len(scale.grades)), NO_LIGHT, np.int8)
+        if fitted.any():
+            lights[fitted] = sweep(calibrator, rows[fitted], scale, rules)
         return lights
-    rows, uppers = rows[fitted], np.array(scale.uppers)
 
     # As in `grade_cuts`, with a line for each bound and a column for each curve.
-    cuts = np.zeros((len(uppers) + 1, len(rows)), np.int64)
+    uppers = np.array(scale.uppers)
     first = int(np.searchsorted(uppers, max(calibrator.options.floor, PD_MARGIN)))
-    cuts[: first + 1] = len(sample.keys)
+    cuts = np.empty((len(uppers) + 1, len(rows)), np.int64)
+    cuts[: first + 1], cuts[-1] = len(sample.keys), 0
     cuts[first + 1 : -1] = calibrator.family.cuts(rows, uppers[first:-1]).T
-    obligors, defaults = _ranges(sample.cum_obligors, cuts), _ranges(sample.cum_defaults, cuts)
 
-    own = np.array(rules.own_pds(scale), float)[:, None]
-    pds = np.repeat(own, len(rows), axis=1)
+    pds = np.array(rules.own_pds(scale), float)[:, None]
     if needs_means(scale, rules):
         means = _mean_pds(calibrator, rows, sample.cum_obligors[cuts] / sample.obligors)
         means = np.clip(means, np.array(scale.lowers)[:, None], uppers[:, None])
-        pds = np.where(np.isnan(own), bounded(means, 0), own)
-    held = obligors > 0
-    found = rules.lights(np.maximum(obligors, 1).ravel(), defaults.ravel(), pds.ravel())
-    lights[fitted] = np.where(held, found.reshape(held.shape), NO_LIGHT).T
+        pds = np.where(np.isnan(pds), bounded(means, 0), pds)
+    cells, *held = _held(sample.cum_obligors, sample.cum_defaults, cuts, frozen(pds))
+    lights = np.full((len(rows), len(uppers)), NO_LIGHT, np.int8)
+    lights.put(cells, rules.lights(*held))
     return lights
 
 
 @kernel
-def _ranges(running: Floats, cuts: Ints) -> Floats:
-    """What a running sum gains from each line of cuts to the line above."""
-    gains = np.empty(cuts.shape)
-    for line in range(cuts.shape[0]):
-        for i in range(cuts.shape[1]):
-            gains[line, i] = running[np.uint64(cuts[line, i])]
-    for line in range(cuts.shape[0] - 1):
-        for i in range(cuts.shape[1]):
-            gains[line, i] -= gains[line + 1, i]
-    return gains[:-1]
+def _held(
+    cum_obligors: Floats, cum_defaults: Floats, cuts: Ints, pds: Floats
+) -> tuple[Ints, Floats, Floats, Floats]:
+    """The grades with obligors: their places among the lights, obligors, defaults and PDs."""
+    grades, curves = cuts.shape[0] - 1, cuts.shape[1]
+    cells, found = np.empty(grades * curves, np.int64), np.empty((3, grades * curves))
+    above, below, filled = np.empty((2, curves)), np.empty((2, curves)), 0
+    for grade in range(-1, grades):
+        for i in range(curves):  # on its own, so that the waits for memory overlap
+            cut = np.uint64(cuts[grade + 1, i])
+            below[0, i], below[1, i] = cum_obligors[cut], cum_defaults[cut]
+        for i in range(curves if grade >= 0 else 0):
+            cells[filled] = i * grades + grade
+            found[0, filled], found[1, filled] = (
+                above[0, i] - below[0, i],
+                above[1, i] - below[1, i],
+            )
+            found[2, filled] = pds[grade, min(i, pds.shape[1] - 1)]
+            filled += above[0, i] > below[0, i]
+        above, below = below, above
+    return cells[:filled], found[0, :filled], found[1, :filled], found[2, :filled]
 
 
 def _mean_pds(calibrator: Calibrator, rows: Floats, shares: Floats) -> Floats:

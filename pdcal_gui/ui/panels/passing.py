@@ -46,7 +46,7 @@ class PassingPanel(ResultPanel[Comparison]):
         self.note = Caption("muted")
         tip = "Calibrate with the selected method at its lowest green PD."
         self.adopt = push_button("Adopt", tip, self._adopt)
-        self.plot = VerdictPlot(LogPdAxis("bottom"), Axis("left"), self._describe)
+        self.plot = VerdictPlot(LogPdAxis("bottom"), Axis("left"), self._describe, "Method")
         self.plot.setMouseEnabled(y=False)
         self.plot.showGrid(y=False)
         self.plot.failed.connect(self.failed)

@@ -23,7 +23,7 @@ class PdCurvePanel(ResultPanel[Results]):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._scores = ScoreAxisItem("bottom")
-        self.plot = Plot(self._scores, LogPdAxis("left"), self._describe)
+        self.plot = Plot(self._scores, LogPdAxis("left"), self._describe, "0.0001%")
         self.plot.failed.connect(self.failed)
         self.bounds = GradeBounds(self.plot, session)
         self._first_bound = 1.0

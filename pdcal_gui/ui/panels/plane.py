@@ -40,7 +40,7 @@ class PlanePanel(ResultPanel[PlaneView]):
         self.finest.clicked.connect(self._refine)
         self.cells = Caption("muted")
         self._across = LogPdAxis("bottom")
-        self.plot = VerdictPlot(self._across, Axis("left"), self._describe)
+        self.plot = VerdictPlot(self._across, Axis("left"), self._describe, "Verdict")
         self.plot.failed.connect(self.failed)
         self.plot.picked.connect(self._on_picked)
         self.plot.zoom_reset.connect(self._on_zoom_reset)

@@ -1,0 +1,119 @@
+"""The lowest passing PD in the headline, and the Compare workspace."""
+
+import math
+
+import pytest
+from PySide6.QtCore import Qt
+from pytest import approx
+
+from pdcal_gui.engine.synthetic import DEMOS
+from tests.samples import COUNT_ROWS, write_csv
+from tests.ui.analyst import Key, shown
+
+
+def numbers(table, heading):
+    values = (float(text.replace(",", "").rstrip("%")) for text in shown(table, heading))
+    return dict(zip(shown(table, table.cells.table.columns[0].label), values, strict=True))
+
+
+def open_demo(analyst, name):
+    analyst.click(analyst.window.welcome.demos[name])
+    return analyst.window.headline
+
+
+@pytest.mark.parametrize("name", DEMOS)
+def test_three_segment_passes_below_logistic_and_saves_capital(analyst, name):
+    headline, panels = open_demo(analyst, name), analyst.compare
+    assert headline.verdict.text() == "■ Red"
+    assert headline.advice.text().startswith("Three-segment is green at")
+    analyst.click(headline.adopt)
+    assert headline.verdict.text() == "● Green"
+    assert analyst.figure("Target PD") == analyst.figure("Lowest green PD")
+    assert not headline.adopt.isEnabled()
+
+    analyst.click(headline.advice)
+    assert panels.passing.table.isVisible()
+    green, rwa = numbers(panels.passing.table, "Lowest green"), numbers(panels.capital.table, "RWA")
+    assert green["Three-segment"] < green["Logistic"] == float(analyst.figure("Target PD")[:-1])
+    saving = 100 * (1 - rwa["Three-segment"] / rwa["Logistic"])
+    assert numbers(panels.capital.table, "Saving")["Three-segment"] == approx(saving, abs=0.06)
+    assert saving > 4
+    assert f"It needs {saving:.1f}% less capital" in panels.passing.finding.text()
+
+    analyst.click(panels.passing.adopt)
+    assert (headline.verdict.text(), analyst.session.study.method) == ("● Green", "three-segment")
+    assert not headline.advice.isVisible()
+
+
+def test_a_strip_shows_and_adopts_a_pd_that_fails_again(analyst):
+    headline, plot = open_demo(analyst, "consumer"), analyst.compare.passing.plot
+    assert "Hyperbolic at 7.2" in analyst.hover(plot, math.log10(0.0728), -3)
+    analyst.click_plot(plot, math.log10(0.0728), -3)
+    assert (headline.verdict.text(), analyst.figure("Lowest green PD")) == ("▲ Yellow", "6.417%")
+
+
+def test_the_search_starts_at_the_central_tendency(at_work):
+    panel = at_work.compare.passing
+    at_work.type(panel.central_tendency, "7")
+    assert set(shown(panel.table, "Lowest green")) == {"7.000%"}
+    at_work.type(panel.central_tendency, "100")
+    assert "below 100%" in panel.mistake.text()
+
+
+def test_a_scale_that_is_never_green(at_work, tmp_path):
+    at_work.click(at_work.panels.scale.buttons["Load…"])
+    at_work.name_file(
+        write_csv(tmp_path / "s.csv", [("Grade", "Upper bound", "PD"), ("A", 1, 0.001)])
+    )
+    assert at_work.figure("Lowest green PD") == "None"
+    assert not at_work.window.headline.adopt.isEnabled()
+    at_work.reach(at_work.compare.passing.table)
+    assert at_work.compare.passing.finding.text().startswith("No method makes this scale green")
+    assert set(shown(at_work.compare.capital.table, "RWA")) == {""}
+
+
+def test_capital_follows_its_settings_and_the_exposure_column(analyst, tmp_path):
+    rows = [(*COUNT_ROWS[0], "ead"), *((*row, 1000 * row[1]) for row in COUNT_ROWS[1:])]
+    analyst.open(write_csv(tmp_path / "a.csv", rows))
+    analyst.click(analyst.panels.data.use)
+    panel = analyst.compare.capital
+    analyst.choose(panel.asset_class, "Other retail")
+    assert not panel.fields["maturity"].isVisible()
+    before = numbers(panel.table, "RWA")["Logistic"]
+    analyst.choose(analyst.panels.data.form.exposure, "ead")
+    analyst.type(panel.fields["lgd"], "90")
+    assert numbers(panel.table, "RWA")["Logistic"] == approx(2000 * before, rel=1e-3)
+    analyst.click_cell(panel.table, 0, 0)
+    assert sum(numbers(panel.grades, "RWA").values()) == approx(2000 * before, rel=1e-3)
+    analyst.type(panel.fields["lgd"], "120")
+    assert "at most 100%" in panel.mistake.text()
+
+
+def test_second_order(at_work):
+    panel = at_work.compare.second_order
+    at_work.press(Key.Key_F6, Qt.KeyboardModifier.NoModifier)
+    assert panel.preference.text().startswith("Left preference")
+    assert shown(panel.sides, "Sample")[:2] == ["0.5242", "0.4621"]
+    assert shown(panel.segments, "Non-defaults")[::2] == ["9.72%", "67.64%"]
+    multiplier = float(shown(panel.zones, "Multiplier")[0])
+    assert f"Red zone: odds × {multiplier:.3g}" in at_work.hover(panel.plot, 0.05, 0.5)
+    at_work.click(panel.layers["Segments"])
+    assert "Segments" in [label.text for _, label in panel.plot.legend.items]
+
+
+def test_a_quantile_map_is_compared_and_used(analyst):
+    open_demo(analyst, "mortgage")
+    panel = analyst.compare.maps
+    analyst.click_cell(panel.table, 3, 0)
+    green = shown(panel.table, "Lowest green")
+    assert green[3] != green[0]
+    analyst.click(panel.use)
+    assert analyst.figure("Lowest green PD") == green[3]
+    assert analyst.panels.method.quantile_map.currentText() == "Piecewise linear"
+
+
+def test_a_map_that_cannot_be_fitted_says_why(at_work):
+    panel = at_work.compare.maps
+    at_work.click_cell(panel.table, 3, 0)
+    assert "needs a period column" in panel.remark.text()
+    assert not panel.use.isEnabled()
