@@ -120,7 +120,7 @@ class _Book:
     def table(self, sheet: Any, top: int, table: Table) -> None:
         for i, column in enumerate(table.columns):
             style = self.style(
-                bold=True, bg_color=_INK, font_color="white", **_aligned(column.kind)
+                bold=True, bg_color=_INK, font_color="white", **_aligned(column.kind, i)
             )
             sheet.write_string(top, i, column.label, style)
         for row, cells in enumerate(table.cells(), top + 1):
@@ -129,7 +129,7 @@ class _Book:
 
     def cell(self, sheet: Any, row: int, column: int, cell: Figure, **style: object) -> None:
         """Text is always written as a string, so that a name such as =1+1 stays text."""
-        style = _aligned(cell.kind) | style
+        style = _aligned(cell.kind, column) | style
         if cell.value is None:
             sheet.write_blank(row, column, None, self.style(**style))
         elif isinstance(cell.value, str) or not math.isfinite(cell.value):
@@ -144,10 +144,10 @@ class _Book:
             sheet.write_number(row, column, cell.value, self.style(num_format=shown, **style))
 
 
-def _aligned(kind: str) -> dict[str, object]:
-    if kind == "light":
-        return {"align": "left", "indent": 1}
-    return {"align": "left" if kind == "text" else "right"}
+def _aligned(kind: str, column: int) -> dict[str, object]:
+    if kind in ("text", "light"):
+        return {"align": "left", "indent": min(column, 1)}  # clear of the numbers before it
+    return {"align": "right"}
 
 
 def _summary(book: _Book, results: Results, comparison: Comparison) -> None:

@@ -105,9 +105,7 @@ class Plot(pg.PlotWidget):
     ) -> None:
         style = Qt.PenStyle.DashLine if dash else Qt.PenStyle.SolidLine
         pen = pg.mkPen(colour, width=width, style=style)
-        curve = pg.PlotCurveItem(x, y, pen=pen, name=name, antialias=True)
-        curve.setSegmentedLineMode("off" if dash else "on")  # Qt is slow at long, wide paths
-        self.addItem(curve)
+        self.addItem(pg.PlotCurveItem(x, y, pen=pen, name=name, antialias=True))
 
     def points(
         self,
