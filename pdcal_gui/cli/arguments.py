@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pdcal_gui.engine.calibration.method import Options
 from pdcal_gui.engine.calibration.quantile_maps import EMPIRICAL, QUANTILE_MAPS
-from pdcal_gui.engine.calibration.registry import methods
+from pdcal_gui.engine.calibration.registry import method_named, methods
 from pdcal_gui.engine.capital import ASSET_CLASSES, Irb
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.scale import PRESETS
@@ -16,7 +16,7 @@ from pdcal_gui.engine.validation.lights import GRADE_PDS, Rules
 from pdcal_gui.files.numbers import parse_number
 from pdcal_gui.files.scale_file import scale_named
 from pdcal_gui.study.dataset import Roles, Source
-from pdcal_gui.study.planes import FINEST, Frame
+from pdcal_gui.study.planes import FINEST, LIMITS, Frame
 from pdcal_gui.study.study import DEFAULT_METHOD, DEFAULT_SCALE, Study
 
 
@@ -128,8 +128,14 @@ def settings_of(args: argparse.Namespace, asset_class: str) -> Study:
 def frame_of(args: argparse.Namespace, home: Frame) -> Frame:
     if not 2 <= args.steps <= FINEST:
         raise InputError(f"--steps must be from 2 to {FINEST}.")
-    for flag, ends in (("--pd-range", args.pd_range), ("--ar-range", args.ar_range)):
-        if ends and not 0 < ends[0] < ends[1] < 1:
-            raise InputError(f"{flag} takes a low and a high value, both between 0 and 1.")
+    if args.ar_range and not method_named(args.method).free_ar:
+        raise InputError(f"{args.method} takes its AR from the sample, so --ar-range has no use.")
+    least_pd, most_pd, least_ar, most_ar = LIMITS["plane"]
+    for flag, ends, least, most in (
+        ("--pd-range", args.pd_range, 10**least_pd, 10**most_pd),
+        ("--ar-range", args.ar_range, least_ar, most_ar),
+    ):
+        if ends and not least <= ends[0] < ends[1] <= most + 1e-12:
+            raise InputError(f"{flag} takes a low and a high value, from {least:g} to {most:g}.")
     left, right = map(math.log10, args.pd_range) if args.pd_range else home[:2]
     return Frame(left, right, *(args.ar_range or home[2:]))

@@ -44,7 +44,11 @@ def result_workbook(results: Results, plane: PlaneView | None = None) -> bytes:
     book.table_sheet("Scale", _scale_table(study.scale), scale_title())
     book.table_sheet("Curve", views.curve_table(results))
     book.table_sheet("Lowest PD", compared.passing_table(comparison))
-    by_grade = (compared.grade_capital_table(o) for o in comparison.outcomes.values() if o.capital)
+    by_grade = (
+        compared.grade_capital_table(comparison, o)
+        for o in comparison.outcomes.values()
+        if o.capital
+    )
     book.table_sheet("Capital", compared.capital_table(comparison), below=[*by_grade])
     shape = second_order(results.data.sample, study.options.stepwise)
     parts = [second.zone_table(shape, results.target_pd), second.segment_table(shape)]

@@ -53,9 +53,15 @@ class Comparison:
 
     @property
     def best(self) -> Passing | None:
-        """The method that is green first. Among equals, the one that needs the least capital."""
-        passed = (outcome for outcome in self.outcomes.values() if outcome.capital)
-        return min(passed, key=lambda o: (o.green, o.capital and o.capital.rwa), default=None)
+        """The method that is green first. Among equals, the least capital to 0.1% decides."""
+        passed = [outcome for outcome in self.outcomes.values() if outcome.capital]
+        lowest = min((outcome.green or 1 for outcome in passed), default=None)
+        first = [(o, o.capital.rwa) for o in passed if o.capital and o.green == lowest]
+        return next((o for o, rwa in first if rwa <= 1.001 * min(r for _, r in first)), None)
+
+    def name(self, outcome: Passing) -> str:
+        """A method at another AR than the sample's is not like for like, and has to say so."""
+        return method_name(outcome.method, self.study.options)
 
     def saving(self, outcome: Passing) -> float | None:
         """The share of logistic's risk-weighted assets that this method does without."""
@@ -86,6 +92,11 @@ class MapEffect:
     fitted: FittedMap | None
     outcome: Passing
     xs: Floats | None = None
+
+
+def method_name(method: Method, options: Options) -> str:
+    target_ar = method.heeded(options).target_ar
+    return f"{method.name} with AR {target_ar:.4f}" if target_ar else method.name
 
 
 def passing(study: Study, method: Method, options: Options) -> Passing:

@@ -48,13 +48,11 @@ def _named(label: str, outcome: Passing) -> Figure:
 
 def passing_table(comparison: Comparison) -> Table:
     rows = tuple(
-        (_named(outcome.method.name, outcome), *_passing_cells(outcome))
+        (_named(comparison.name(outcome), outcome), *_passing_cells(outcome))
         for outcome in comparison.outcomes.values()
     )
     start = comparison.central_tendency
     note = f"Sought from {percent(start)} to {percent(search_limit(start))}."
-    if target_ar := comparison.study.options.target_ar:
-        note += f" Methods with a free AR keep the target AR of {target_ar:.4f}."
     return Table("Lowest passing PD", (Column("Method"), *_PASSING_COLUMNS), rows, note)
 
 
@@ -66,15 +64,16 @@ def finding(comparison: Comparison) -> str:
     if best is None:
         limit = percent(search_limit(comparison.central_tendency))
         return f"No method makes this scale green at any PD up to {limit}."
-    first = f"{best.method.name} is green at {formatted(best.green, 'target')}"
+    first = f"{comparison.name(best)} is green at {formatted(best.green, 'target')}"
     saving = comparison.saving(best)
     if best is usual:
         return f"{first}, and no other method passes sooner."
     if saving is None:
         return f"{first}. Logistic {'is never green' if usual.pds else 'does not fit'}."
-    other = "as logistic is"
+    name = comparison.name(usual).replace("Logistic", "logistic")
+    other = f"as is {name}"
     if usual.green != best.green:
-        other = f"logistic only at {formatted(usual.green, 'target')}"
+        other = f"{name} only at {formatted(usual.green, 'target')}"
     return f"{first}, {other}. It needs {capital_change(saving)}."
 
 
@@ -83,7 +82,9 @@ def better_method(comparison: Comparison, method_id: str) -> str:
     best, own = comparison.best, comparison.outcomes.get(method_id)
     if not (comparison.complete and best and own) or best.green == own.green:
         return ""
-    text = f"{best.method.name} is green at {formatted(best.green, 'target')}"
+    text = f"{comparison.name(best)} is green at {formatted(best.green, 'target')}"
+    if comparison.name(own) != own.method.name and not best.method.free_ar:
+        return f"{text},\nat the sample's AR"
     if best.capital and own.capital:
         return f"{text},\nwith {capital_change(1 - best.capital.rwa / own.capital.rwa)}"
     return text
@@ -112,7 +113,9 @@ def capital_table(comparison: Comparison) -> Table:
             cells[:4] = capital.risk_weight, capital.rwa, capital.expected_loss, needed
             if (saving := comparison.saving(outcome)) is not None:
                 cells[4:] = needed * saving / (1 - saving), saving
-        rows.append((_named(outcome.method.name, outcome), lowest_green(outcome).value, *cells))
+        rows.append(
+            (_named(comparison.name(outcome), outcome), lowest_green(outcome).value, *cells)
+        )
     return Table("Capital", columns, tuple(rows), capital_basis(comparison.study))
 
 
@@ -130,7 +133,7 @@ def capital_basis(study: Study) -> str:
     return f"{', '.join(terms)}, PD floor {percent(irb.floor)}. {exposure_basis(study)}"
 
 
-def grade_capital_table(outcome: Passing) -> Table:
+def grade_capital_table(comparison: Comparison, outcome: Passing) -> Table:
     columns = (
         Column("Grade"),
         Column("Exposure", "amount", "Of the obligors in the grade."),
@@ -144,7 +147,7 @@ def grade_capital_table(outcome: Passing) -> Table:
         weighted = found.exposures * found.risk_weights
         numbers = found.exposures, found.pds, found.risk_weights, weighted, found.expected_losses
         rows = tuple(zip(found.grades, *(column.tolist() for column in numbers), strict=True))
-    title = f"{outcome.method.name} by grade"
+    title = f"{comparison.name(outcome)} by grade"
     return Table(f"{title}, at {lowest_green(outcome).text}" if rows else title, columns, rows)
 
 

@@ -13,6 +13,7 @@ T = TypeVar("T")
 
 _GRACE_MS = 200
 _NO_DATA = "Confirm the columns in the Data panel to see results."
+_WORKING = "Calculating…"
 _UNKNOWN = object()
 
 
@@ -53,12 +54,12 @@ class Analysis(QObject, Generic[T]):
 
     def follow(self, study: Study, free: bool = True) -> None:
         """Until it is `free`, it lets more urgent work go first."""
-        self._study, self._free = study, free
+        same_data, self._study, self._free = study.data is self._study.data, study, free
         if (subject := self._key(study)) != self._subject:
             self._subject, self._current = subject, False
             self._stop()
-            if study.data is None:
-                self._publish(None, _NO_DATA)
+            if not (same_data and study.data):
+                self._publish(None, _WORKING if study.data else _NO_DATA)
             elif not self._grace.isActive():
                 self._grace.start()
         self._start()
@@ -98,14 +99,13 @@ class Analysis(QObject, Generic[T]):
         if self._held is not None:
             self._publish(self._held, "")
         elif not self._current:
-            self._publish(None, "Calculating…")
+            self._publish(None, _WORKING)
 
     def _on_failed(self, message: str) -> None:
         self._publish(None, message)
 
     def _on_cancelled(self) -> None:
-        if not self._current:
-            self._publish(None, "Cancelled. Press F9 to calculate again.")
+        self._publish(None, "Cancelled. Press F9 to calculate again.")
 
     def _publish(self, value: T | None, status: str) -> None:
         self._grace.stop()

@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Qt
 from pdcal_gui.engine.scale import MasterScale
 from pdcal_gui.study.results import Results
 from pdcal_gui.study.scale_edits import with_dragged_bound
+from pdcal_gui.study.study import Study
 from pdcal_gui.ui import theme
 from pdcal_gui.ui.plot import Plot
 from pdcal_gui.ui.session import Session
@@ -23,6 +24,7 @@ class GradeBounds(QObject):
         self._plot, self._session = plot, session
         self.lines: list[pg.InfiniteLine] = []
         self._before: MasterScale | None = None
+        self._recorded: Study | None = None
 
     @property
     def dragging(self) -> bool:
@@ -55,17 +57,21 @@ class GradeBounds(QObject):
                 )
 
     def _on_dragged(self, row: int, dropped: bool, line: pg.InfiniteLine) -> None:
-        session, amend = self._session, self.dragging
+        session = self._session
         if not dropped and session.calibration.current is None:
             return  # the last move's lights are still to come
-        before = self._before or session.study.scale
+        amend = self.dragging and session.study is self._recorded  # unless an undo came between
+        before = self._before if self._before and amend else session.study.scale
+        self._before = None
         if row + 1 >= len(before.grades):
             return
         grades = with_dragged_bound(before.grades, row, 10 ** line.value())
         moved = grades != session.study.scale.grades
-        self._before = before if (amend or moved) and not dropped else None
+        if (amend or moved) and not dropped:
+            self._before = before
         if moved:
             scale = MasterScale(grades, from_data=True)
-            session.record("drag bound", replace(session.study, scale=scale, draft=None), amend)
+            self._recorded = replace(session.study, scale=scale, draft=None)
+            session.record("drag bound", self._recorded, amend)
         elif dropped:
             line.setValue(math.log10(grades[row].upper))

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QFrame, QLabel, QLayout
 
 from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.errors import counted
+from pdcal_gui.study.comparison import method_name
 from pdcal_gui.study.comparison_views import better_method, lowest_green
 from pdcal_gui.study.tables import formatted
 from pdcal_gui.study.views import headline, scale_name
@@ -63,7 +64,9 @@ class Headline(QFrame):
         )
         restyle(self.verdict, "tone", lights.verdict if lights else "info")
         self.subject.setText(study.data.source.name if study.data else "No data yet")
-        basis = f"{method_named(study.method).name} on {scale_name(study.scale)}"
+        basis = (
+            f"{method_name(method_named(study.method), study.options)} on {scale_name(study.scale)}"
+        )
         self.basis.setText(basis if results else self._session.status)
         notices = results.notices if results else ()
         self.notices.setText(counted(len(notices), "notice"))

@@ -61,6 +61,8 @@ def test_the_terminal_and_the_csv_show_the_same_cells(counts, capsys, tmp_path, 
     [
         ("--steps 5000", "from 2 to 1000"),
         ("--pd-range 9% 1%", "a low and a high value"),
+        ("--pd-range 99.95% 99.99%", "to 0.999"),
+        ("--method hyperbolic --ar-range 0.1 0.5", "--ar-range has no use"),
         ("--lgd 45", "LGD must be"),
         ("--quantile-map log", "no quantile map 'log'"),
         ("--method hyperbolic --quantile-map piecewise-linear", "needs a period column"),

@@ -197,3 +197,34 @@ def test_bad_arguments_name_their_cause(arguments, cause):
     sample = Sample.from_counts(SCORES, OBLIGORS, DEFAULTS)
     with pytest.raises(InputError, match=cause):
         pdcal.plane(sample, SCALE, **{"pds": [0.05], "ars": [0.6], **arguments})
+
+
+LOW_DEFAULT = Sample.from_counts(
+    range(7), [5000, 20000, 60000, 120000, 120000, 60000, 15000], [20, 30, 40, 50, 30, 15, 3]
+)
+
+
+@pytest.mark.parametrize("method", ["logistic", "hyperbolic-neutral"])
+@pytest.mark.parametrize(
+    ("sample", "floor"),
+    [(ten_scores(), 0.01), (LOW_DEFAULT, 0.0005), (DEMOS["mortgage"].sample(), 0.0005)],
+    ids=["ten", "low", "mortgage"],
+)
+@pytest.mark.parametrize("count", [40, 1000])
+def test_a_plane_that_reaches_down_to_the_floor(method, sample, floor, count):
+    pds, ars = np.geomspace(0.8 * floor, 40 * floor, count), [0.3, 0.6]
+    found = pdcal.plane(sample, SCALE, pds, ars, method, floor=floor).verdicts
+    some = np.union1d(np.arange(0, count, count // 40), np.searchsorted(pds, floor) + np.arange(5))
+    expected = [
+        [brute(sample, method, pd, target_ar=ar, floor=floor) for ar in ars] for pd in pds[some]
+    ]
+    assert found[some].tolist() == expected
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_search_that_starts_below_the_floor(method):
+    found = pdcal.lowest_passing_pd(LOW_DEFAULT, method, SCALE, floor=0.0005)
+    at = np.searchsorted(found.pds, 0.0005) + np.array([0, 1, 2, 5, 20, 100, 500, 2000])
+    expected = [brute(LOW_DEFAULT, method, pd, floor=0.0005) for pd in found.pds[at]]
+    assert found.verdicts[at].tolist() == expected
+    assert found.green == found.pds[found.verdicts == 0][0]

@@ -1,12 +1,16 @@
 """The lowest passing PD in the headline, and the Compare workspace."""
 
 import math
+import time
 
 import pytest
 from PySide6.QtCore import Qt
 from pytest import approx
 
+from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.synthetic import DEMOS
+from pdcal_gui.study.comparison import passing
+from pdcal_gui.study.dataset import Source
 from tests.samples import COUNT_ROWS, write_csv
 from tests.ui.analyst import Key, shown
 
@@ -117,3 +121,40 @@ def test_a_map_that_cannot_be_fitted_says_why(at_work):
     at_work.click_cell(panel.table, 3, 0)
     assert "needs a period column" in panel.remark.text()
     assert not panel.use.isEnabled()
+
+
+def test_a_target_ar_is_named_wherever_it_skews_the_comparison(analyst):
+    headline = open_demo(analyst, "mortgage")
+    analyst.type(analyst.panels.method.target_ar, "0.83")
+    assert headline.basis.text().startswith("Logistic with AR 0.8300")
+    assert "capital" not in headline.advice.text()
+    analyst.click(headline.advice)
+    assert "logistic with AR 0.8300 only at" in analyst.compare.passing.finding.text()
+    assert shown(analyst.compare.capital.table, "Method")[0] == "Logistic with AR 0.8300"
+
+
+def test_undo_to_other_data_redraws_every_panel(at_work):
+    at_work.window.open(Source(demo="mortgage"))
+    at_work.wait()
+    at_work.reach(at_work.compare.maps.table)
+    at_work.press(Key.Key_Z)
+    assert shown(at_work.compare.maps.table, "Lowest green")[3] == "No fit"
+
+
+def test_half_a_comparison_is_withdrawn_on_cancel_and_finished_on_f9(at_work, monkeypatch):
+    def held(study, method, options):
+        while method.id == "hyperbolic" and hold:
+            checkpoint()
+            time.sleep(0.001)
+        return passing(study, method, options)
+
+    hold, panel = [True], at_work.compare.passing
+    at_work.reach(panel.table)
+    monkeypatch.setattr("pdcal_gui.study.comparison.passing", held)
+    at_work.session.edit("central tendency", central_tendency=0.05)
+    at_work.bot.waitUntil(lambda: panel.table.model().rowCount() == 3)
+    at_work.press(Key.Key_Escape, Qt.KeyboardModifier.NoModifier)
+    assert (panel.table.isVisible(), "F9" in panel.placeholder.text()) == (False, True)
+    hold.clear()
+    at_work.press(Key.Key_F9, Qt.KeyboardModifier.NoModifier)
+    assert (panel.table.isVisible(), panel.table.model().rowCount()) == (True, 5)

@@ -12,9 +12,10 @@ from operator import itemgetter
 import numpy as np
 from scipy.special import expit, logit
 
+from pdcal_gui.engine.calibration.family import Fit
 from pdcal_gui.engine.calibration.log_odds import FAR, cubic_cuts, cubic_gaps
 from pdcal_gui.engine.calibration.logistic import Logistic, LogOddsShape
-from pdcal_gui.engine.calibration.method import Fit, Method, Options
+from pdcal_gui.engine.calibration.method import Method, Options
 from pdcal_gui.engine.discrimination import Discrimination
 from pdcal_gui.engine.errors import FitError
 from pdcal_gui.engine.kernels import Floats, Ints, in_parallel

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from scipy.special import expit, logit
 
+from pdcal_gui.engine.calibration.family import Fit
 from pdcal_gui.engine.calibration.log_odds import (
     FAR,
     fit_lines,
@@ -14,7 +15,7 @@ from pdcal_gui.engine.calibration.log_odds import (
     most_ar,
     polynomial_pds,
 )
-from pdcal_gui.engine.calibration.method import Fit, Method, Options
+from pdcal_gui.engine.calibration.method import Method, Options
 from pdcal_gui.engine.discrimination import Discrimination
 from pdcal_gui.engine.errors import FitError, percent
 from pdcal_gui.engine.grid import Grid, grid_of

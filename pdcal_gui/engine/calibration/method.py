@@ -1,21 +1,18 @@
-"""What a calibration method provides, and the steps that all methods share."""
+"""A method's entry in the registry, and the steps that all methods share."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
-from typing import Protocol
 
 import numpy as np
-from scipy.interpolate import CubicSpline
-from scipy.optimize import brentq
-from scipy.special import expit, logit
 
-from pdcal_gui.engine.calibration.curve import Curve, Profile, Shape, bounded, implied_profile
+from pdcal_gui.engine.calibration.curve import Curve, Profile, bounded, implied_profile
+from pdcal_gui.engine.calibration.family import Family, Fit
+from pdcal_gui.engine.calibration.levels import fitted_pd, levelled_rows
 from pdcal_gui.engine.calibration.quantile_maps import EMPIRICAL, QUANTILE_MAPS
 from pdcal_gui.engine.discrimination import Discrimination, discrimination
 from pdcal_gui.engine.errors import FitError, InputError, look_up, percent, require_fraction
 from pdcal_gui.engine.grid import grid_of
-from pdcal_gui.engine.kernels import Floats, Ints, chunks
+from pdcal_gui.engine.kernels import Floats
 from pdcal_gui.engine.sample import Sample
 
 LOWEST_TARGET_PD = 1e-7
@@ -36,33 +33,6 @@ class Options:
             require_fraction(self.target_ar, "The target AR")
         if self.floor != 0:
             require_fraction(self.floor, "The PD floor")
-
-
-@dataclass(frozen=True)
-class Fit:
-    shape: Shape
-    parameters: dict[str, float | str]
-    notices: tuple[str, ...] = ()
-
-
-class Family(Protocol):
-    """One method's curves on one sample, at any PD and before any floor.
-
-    To sweep thousands of PDs at once, each curve is a row of numbers that only the family reads.
-    """
-
-    keeps_mean: bool  # whether the curve fitted at p averages to p on the sample
-
-    def fit(self, p: float) -> Fit: ...
-
-    def rows(self, pds: Floats) -> Floats:
-        """A row for each of the ascending PDs, of NaN where there is no fit."""
-
-    def cuts(self, rows: Floats, bounds: Floats) -> Ints:
-        """For each row and bound, how many of the distinct scores have a PD above the bound."""
-
-    def grid_pds(self, rows: Floats) -> Floats:
-        """Each row's PDs on the sample's grid."""
 
 
 @dataclass(frozen=True)
@@ -152,7 +122,8 @@ class Calibrator:
                 f"The PD floor of {percent(floor)} must be below the target PD of "
                 f"{percent(target)}."
             )
-        fit = self.family.fit(target if self._keeps_mean else self._level(target))
+        p = target if self._keeps_mean else fitted_pd(self.family, grid, floor, target)
+        fit = self.family.fit(p)
         if floor and (floored := grid.shares[fit.shape.pd_on(grid) < floor].sum()):
             notice = (
                 f"{percent(floored)} of obligors are at the PD floor. The rest of the curve is "
@@ -165,50 +136,16 @@ class Calibrator:
         """What `fit` gives at each of the ascending targets, as the family's rows."""
         if self._keeps_mean:
             return self.family.rows(targets)
-        aims, count = logit(targets), max(len(targets) // 8, 128)
-        for margin in (0.25, 1, 4, 12):
-            levels = np.linspace(aims[0] - margin, aims[-1] + margin, count)
-            rows = self.family.rows(expit(levels))
-            means = np.concatenate(
-                [self._mean(self.family.grid_pds(rows[part])) for part in chunks(count, 128)]
-            )
-            if not (means[0] > aims[0] or means[-1] < aims[-1]):
-                break
-        found = np.full((len(targets), rows.shape[1]), np.nan)
-        rising = means > np.fmax.accumulate(np.append(-np.inf, means[:-1])) + 1e-9
-        if rising.sum() > 1:
-            levels = CubicSpline(means[rising], levels[rising], extrapolate=False)(aims)
-            reached = np.isfinite(levels) & (targets > self.options.floor)
-            if np.isnan(means).any():  # `fit` starts from the target, and needs a curve there too
-                reached &= np.isfinite(self.family.rows(targets)).all(axis=1)
-            found[reached] = self.family.rows(expit(np.maximum.accumulate(levels[reached])))
-        return found
+        floor = self.options.floor
+        above = targets[targets > floor * (1 + 1e-9)]
+        if not len(above):
+            return np.full((len(targets), 1), np.nan)
+        rows = levelled_rows(self.family, self._grid, floor, above)
+        return np.pad(rows, ((len(targets) - len(above), 0), (0, 0)), constant_values=np.nan)
 
     @property
     def _keeps_mean(self) -> bool:
         return self.family.keeps_mean and not self.options.floor
-
-    def _mean(self, pds: Floats) -> Floats:
-        """The log-odds of the mean PD, with the floor."""
-        return logit((np.maximum(pds, self.options.floor) * self._grid.shares).sum(axis=-1))
-
-    def _level(self, target: float) -> float:
-        """The PD at which to fit the family, so that the mean comes out at the target."""
-
-        @cache
-        def excess(level: float) -> float:
-            pds = self.family.fit(float(expit(level))).shape.pd_on(self._grid)
-            return float(self._mean(pds) - logit(target))
-
-        near = float(logit(target))
-        step = -1.1 * excess(near)
-        if abs(step) < 1e-10:
-            return target
-        while excess(near + step) * step < 0:
-            near, step = near + step, 2 * step
-            if abs(near + step) > 35:
-                raise FitError(f"No curve of this shape averages to {percent(target)}.")
-        return float(expit(brentq(excess, near, near + step, xtol=1e-11)))
 
 
 def _require_ranking(ar: float) -> None:

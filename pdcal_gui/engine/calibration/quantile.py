@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from pdcal_gui.engine.calibration.method import Fit
+from pdcal_gui.engine.calibration.family import Fit
 from pdcal_gui.engine.calibration.quantile_maps import QUANTILE_MAPS, SmoothMap
 from pdcal_gui.engine.grid import Grid, grid_of
 from pdcal_gui.engine.kernels import Floats, Ints

@@ -99,8 +99,12 @@ def search(
             at -= 1
         return float(pds[at])
 
-    green, yellow = first(-1, GREEN), first(-1, GREEN, YELLOW)
-    stays = first(np.flatnonzero(verdicts > GREEN).max(initial=-1), GREEN)
+    def answers() -> tuple[float | None, ...]:
+        last_failure = np.flatnonzero(verdicts > GREEN).max(initial=-1)
+        return first(-1, GREEN), first(-1, GREEN, YELLOW), first(last_failure, GREEN)
+
+    answers()  # what is confirmed for one answer can change another
+    green, yellow, stays = answers()
     return PassingPds(green, yellow, stays, pds, verdicts)
 
 

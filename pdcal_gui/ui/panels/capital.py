@@ -76,7 +76,7 @@ class CapitalPanel(ResultPanel[Comparison]):
     def draw(self, comparison: Comparison, results: Results) -> None:
         self.table.show_table(views.capital_table(comparison))
         outcome = self.table.chosen(list(comparison.outcomes.values())) or comparison.best
-        by_grade = views.grade_capital_table(outcome) if outcome else EMPTY
+        by_grade = views.grade_capital_table(comparison, outcome) if outcome else EMPTY
         self.heading.setText(by_grade.title)
         self.basis.setText(views.exposure_basis(comparison.study))
         self.grades.show_table(by_grade)

@@ -135,8 +135,8 @@ class PlanePanel(ResultPanel[PlaneView]):
         if results is None or view.kind == "coefficients":
             return None
         marks = {
-            "Lowest green PD": view.lowest.green,
-            "Lowest yellow PD": view.lowest.yellow,
+            "Lowest green at the sample's AR": view.lowest.green,
+            "Lowest yellow at the sample's AR": view.lowest.yellow,
             "The sample": results.data.sample.default_rate,
         }
         level = self._level(view, results)
