@@ -8,6 +8,7 @@ the number of cores.
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from typing import Any, TypeVar, cast
 
 import numba
@@ -42,13 +43,19 @@ def chunks(length: int, size: int = CHUNK) -> list[slice]:
 
 
 def in_parallel(function: Callable[[T], R], pieces: Sequence[T]) -> list[R]:
-    """Map over all cores, in order, with a checkpoint after each piece."""
+    """Map over all cores, in order, with a checkpoint around each piece."""
     if len(pieces) < 2:
         return [function(piece) for piece in pieces]
+    context = copy_context()
+
+    def run(piece: T) -> R:
+        context.copy().run(checkpoint)
+        return function(piece)
+
     pool = ThreadPoolExecutor(min(len(pieces), os.cpu_count() or 1, 8))
     try:
         results = []
-        for result in pool.map(function, pieces):
+        for result in pool.map(run, pieces):
             results.append(result)
             checkpoint(fraction=len(results) / len(pieces))
         return results

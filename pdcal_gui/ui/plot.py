@@ -66,7 +66,6 @@ class Plot(pg.PlotWidget):
 
     def begin(self, bottom: str, left: str, home: Box, corner: tuple[int, int]) -> None:
         """Empty the plot for drawing. A zoom is kept for as long as `home` stays the same."""
-        self.legend.clear()
         self.plotItem.clear()
         if (look := (bottom, left, corner, theme.colour("base"))) != self._look:
             self._look = look

@@ -30,6 +30,10 @@ class VerdictPlot(Plot):
 
     def begin(self, bottom: str, left: str, home: Box, corner: tuple[int, int] = (1, 0)) -> None:
         super().begin(bottom, left, home, corner)
+
+    def _dress(self, bottom: str, left: str, corner: tuple[int, int]) -> None:
+        super()._dress(bottom, left, corner)
+        self.legend.clear()
         self.legend.anchor(corner, corner, (-8, -7))
         self.legend.setBrush(None)
         for light in LIGHTS:

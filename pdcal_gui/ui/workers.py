@@ -4,6 +4,7 @@ import gc
 import logging
 import os
 import sys
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable
@@ -18,6 +19,8 @@ from pdcal_gui.engine.progress import Cancelled, watched_by
 T = TypeVar("T")
 
 _log = logging.getLogger(__name__)
+_may_work = threading.Event()  # clear while a panel is drawn, which would else wait for the GIL
+_may_work.set()
 
 
 def explain(error: BaseException) -> str:
@@ -75,6 +78,7 @@ class _Job(QThread):
             self._failed(self._error)
 
     def _watch(self, stage: str | None, fraction: float | None) -> None:
+        _may_work.wait()
         if self.cancelled:
             raise Cancelled
         if stage or (fraction is not None and time.monotonic() > self._reported + 0.05):
@@ -207,9 +211,11 @@ class Turns(QObject):
     def _take_one(self) -> None:
         step = next(iter(self._steps))
         del self._steps[step]
+        _may_work.clear()
         try:
             step()
         finally:
+            _may_work.set()
             if self._steps:
                 self._timer.start()
             else:
