@@ -36,9 +36,11 @@ class LogPdAxis(Axis):
         room = 2.4 if self.orientation == "bottom" else 1  # labels are wider than they are tall
         per_decade = size / room / (high - low)
         if high - low < 0.6:  # nearly linear, and too narrow to hold the usual ticks
-            least = 17 / per_decade * math.log(10) * 10**high
-            unit = 10 ** math.floor(math.log10(least))
-            step = next(unit * m for m in (1, 2, 5, 10) if unit * m >= least)
+            pixels = size / (high - low) / math.log(10) / 10**high  # to a unit of PD, at the least
+            unit = 10.0 ** math.floor(math.log10(20 / pixels))
+            digits = 3 + max(-math.floor(math.log10(unit * 100)), 0)
+            least = (8 * digits + 8 if room > 1 else 20) / pixels
+            step = next(unit * m for m in (1, 2, 5, 10, 20, 50, 100) if unit * m >= least)
             pds = [k * step for k in range(math.ceil(10**low / step), int(10**high / step) + 1)]
         else:
             steps = (
