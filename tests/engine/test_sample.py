@@ -114,7 +114,8 @@ def test_tallying_reports_progress_and_can_be_cancelled():
     seen = []
 
     def watcher(stage, fraction):
-        seen.append(fraction)
+        if fraction is not None:
+            seen.append(fraction)
         if len(seen) == 3:
             raise Cancelled
 
