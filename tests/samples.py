@@ -6,9 +6,13 @@ from pathlib import Path
 import numpy as np
 import xlsxwriter
 
-from pdcal_gui import Sample
+from pdcal_gui import Sample, methods
 
 DATA = Path(__file__).parent / "data"
+
+PRECISION_METHODS = [method.id for method in methods() if method.group == "Precision"]
+# The others share one family. These give it a smooth, a broken, a bent and a stepped curve.
+EACH_KIND = [*PRECISION_METHODS, "probit", "logit-broken", "laplace-mlm1", "isotonic"]
 
 SCORES = list(range(1, 11))
 OBLIGORS = [200, 400, 800, 1400, 2200, 2200, 1400, 800, 400, 200]

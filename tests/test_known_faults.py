@@ -15,10 +15,11 @@ from pdcal_gui.study.dataset import Roles, Source
 from tests.samples import ten_scores, write_xlsx, written_out
 
 METHODS = [method.id for method in pdcal.methods()]
+ON_FEW_SCORES = [method.id for method in pdcal.methods() if method.group != "Class densities"]
 SCALE = MasterScale.preset("geometric-20")
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", ON_FEW_SCORES)
 def test_ties_keep_their_weight(method):
     scores = [0, 1, 1, 2, 3]
     sample = Sample.from_rows(scores, [0, 0, 1, 0, 1], "worse")
@@ -54,7 +55,7 @@ def test_a_fit_does_not_depend_on_the_score_s_scale(method, scores):
     assert curve.pd(scores) == approx([0.75, 0.25], abs=1e-9)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", ON_FEW_SCORES)
 def test_empty_grades_and_far_scores_have_finite_pds(method):
     sample = Sample.from_grades(list("ABCD"), [1, 0, 6, 20], obligors=[100, 0, 100, 100])
     assert np.all(np.diff(pdcal.calibrate(sample, method).pd(list("ABCD"))) >= 0)
@@ -124,7 +125,7 @@ def test_a_wrong_size_tag_hides_no_rows(tmp_path):
     assert load(Source(tmp_path / "b.xlsx"), Roles()).sample.obligors == 9
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", ON_FEW_SCORES)
 def test_a_floor_holds_after_the_rest_is_rescaled(method):
     # Lowering the rest to keep the mean pushes the middle score under the floor in its turn.
     sample = Sample.from_counts([1, 2, 3], [10_000] * 3, [500, 101, 10])

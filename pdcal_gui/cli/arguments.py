@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pdcal_gui.engine.calibration.method import Options
 from pdcal_gui.engine.calibration.quantile_maps import EMPIRICAL, QUANTILE_MAPS
-from pdcal_gui.engine.calibration.registry import method_named, methods
+from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.capital import ASSET_CLASSES, Irb
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.scale import PRESETS
@@ -49,7 +49,7 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
 
 def add_calibration(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("calibration").add_argument
-    add("--method", default=DEFAULT_METHOD, metavar="ID", help=", ".join(m.id for m in methods()))
+    add("--method", default=DEFAULT_METHOD, metavar="ID", help="see: pdcal methods")
     add("--target-pd", type=fraction, metavar="X", help="0.05 or 5%%; else the default rate")
     add("--target-ar", type=fraction, metavar="X", help="for methods with a free AR")
     add("--floor", type=fraction, default=0.0, metavar="X", help="the lowest PD of any obligor")

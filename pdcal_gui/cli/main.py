@@ -103,7 +103,7 @@ def _report(args: argparse.Namespace, results: Results, plane: PlaneView | None 
 
 
 def _methods(args: argparse.Namespace) -> str:
-    keys = ("id", "name", "summary", "source")
+    keys = ("id", "name", "group", "summary", "source")
     entries = [{key: getattr(method, key) for key in keys} for method in methods()]
     if args.json:
         return json.dumps({"methods": entries}, indent=2)

@@ -29,16 +29,29 @@ class Grid:
 
 @per_sample
 def grid_of(sample: Sample) -> Grid:
-    exact = len(sample.keys) <= EXACT_UP_TO
-    if exact:
-        keys, weights = sample.keys, np.diff(sample.cum_obligors)
-    else:
-        edges = bin_edges(sample)
-        parts = in_parallel(
-            lambda p: _gauss_points(sample.keys, sample.cum_obligors, edges[p.start : p.stop + 1]),
-            chunks(len(edges) - 1, 64),
-        )
-        keys, weights = (np.concatenate(column) for column in zip(*parts, strict=True))
+    if len(sample.keys) <= EXACT_UP_TO:
+        return _grid(sample.keys, np.diff(sample.cum_obligors), exact=True)
+    return _condensed(sample, bin_edges(sample))
+
+
+def grid_with_cuts(sample: Sample, keys: Floats) -> Grid:
+    """A grid in which no bin reaches from one of these keys to above it."""
+    if grid_of(sample).exact or not len(keys):
+        return grid_of(sample)
+    cuts = np.searchsorted(sample.keys, keys, side="right")
+    return _condensed(sample, np.union1d(bin_edges(sample), cuts))
+
+
+def _condensed(sample: Sample, edges: Ints) -> Grid:
+    parts = in_parallel(
+        lambda p: gauss_points(sample.keys, sample.cum_obligors, edges[p.start : p.stop + 1]),
+        chunks(len(edges) - 1, 64),
+    )
+    keys, weights = (np.concatenate(column) for column in zip(*parts, strict=True))
+    return _grid(keys, weights, exact=False)
+
+
+def _grid(keys: Floats, weights: Floats, exact: bool) -> Grid:
     running = np.concatenate(([0], weights.cumsum()))
     return Grid(frozen(keys), frozen(running / running[-1]), frozen(weights / running[-1]), exact)
 
@@ -57,7 +70,7 @@ def bin_edges(sample: Sample) -> Ints:
 
 
 @kernel
-def _gauss_points(keys: Floats, cum_obligors: Floats, edges: Ints) -> tuple[Floats, Floats]:
+def gauss_points(keys: Floats, cum_obligors: Floats, edges: Ints) -> tuple[Floats, Floats]:
     """Two points in each bin that keep its count, mean, variance and skewness."""
     points, weights = np.empty(2 * len(edges)), np.empty(2 * len(edges))
     filled = 0

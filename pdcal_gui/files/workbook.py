@@ -50,9 +50,10 @@ def result_workbook(results: Results, plane: PlaneView | None = None) -> bytes:
         if o.capital
     )
     book.table_sheet("Capital", compared.capital_table(comparison), below=[*by_grade])
-    shape = second_order(results.data.sample, study.options.stepwise)
-    parts = [second.zone_table(shape, results.target_pd), second.segment_table(shape)]
-    book.table_sheet("Second order", second.side_table(shape), below=parts)
+    if results.discrimination.ar < 1:
+        shape = second_order(results.data.sample, study.options.stepwise)
+        parts = [second.zone_table(shape, results.target_pd), second.segment_table(shape)]
+        book.table_sheet("Second order", second.side_table(shape), below=parts)
     effects = [*map_effects(study)][-1]
     details = (compared.map_detail_table(effect, results.data.sample.axis) for effect in effects)
     book.table_sheet("Quantile maps", compared.map_table(effects), below=[*filter(None, details)])

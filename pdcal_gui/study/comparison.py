@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pdcal_gui.engine.calibration.logistic import LOGISTIC
-from pdcal_gui.engine.calibration.method import Method, Options
+from pdcal_gui.engine.calibration.method import PRECISION, Method, Options
 from pdcal_gui.engine.calibration.quantile_maps import QUANTILE_MAPS, FittedMap, QuantileMap
 from pdcal_gui.engine.calibration.registry import method_named, methods
 from pdcal_gui.engine.calibration.three_segment import THREE_SEGMENT
@@ -49,7 +49,7 @@ class Comparison:
 
     @property
     def complete(self) -> bool:
-        return len(self.outcomes) == len(methods())
+        return len(self.outcomes) == len(compared(self.study))
 
     @property
     def best(self) -> Passing | None:
@@ -94,6 +94,12 @@ class MapEffect:
     xs: Floats | None = None
 
 
+def compared(study: Study) -> list[Method]:
+    """The study's method, its overlays and the precision methods."""
+    named = {study.method, *study.overlays}
+    return [m for m in chosen_first(study) if m.id in named or m.group == PRECISION]
+
+
 def method_name(method: Method, options: Options) -> str:
     target_ar = method.heeded(options).target_ar
     return f"{method.name} with AR {target_ar:.4f}" if target_ar else method.name
@@ -121,7 +127,7 @@ def passing(study: Study, method: Method, options: Options) -> Passing:
 def comparing(study: Study) -> Iterator[Comparison]:
     """The comparison as it grows, from the study's own method on."""
     done: dict[str, Passing] = {}
-    for method in chosen_first(study):
+    for method in compared(study):
         done[method.id] = passing(study, method, study.options)
         yield Comparison(study, {m.id: done[m.id] for m in methods() if m.id in done})
 
@@ -132,7 +138,8 @@ def compare(study: Study) -> Comparison:
 
 def comparison_key(study: Study) -> object:
     """What the comparison depends on."""
-    return study.data, study.options, study.scale, study.rules, study.central_tendency, study.irb
+    settings = study.options, study.scale, study.rules, study.central_tendency, study.irb
+    return study.data, {method.id for method in compared(study)}, settings
 
 
 def mapped_method(study: Study) -> Method:

@@ -60,14 +60,14 @@ def finding(comparison: Comparison) -> str:
     """The comparison in a sentence or two."""
     best, usual = comparison.best, comparison.outcomes[LOGISTIC.id]
     if not any(outcome.pds for outcome in comparison.outcomes.values()):
-        return f"No method fits. {usual.failure}"
+        return f"None of these methods fits. {usual.failure}"
     if best is None:
         limit = percent(search_limit(comparison.central_tendency))
-        return f"No method makes this scale green at any PD up to {limit}."
+        return f"None of these methods makes this scale green at any PD up to {limit}."
     first = f"{comparison.name(best)} is green at {formatted(best.green, 'target')}"
     saving = comparison.saving(best)
     if best is usual:
-        return f"{first}, and no other method passes sooner."
+        return f"{first}, and none of the others passes sooner."
     if saving is None:
         return f"{first}. Logistic {'is never green' if usual.pds else 'does not fit'}."
     name = comparison.name(usual).replace("Logistic", "logistic")

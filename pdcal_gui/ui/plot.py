@@ -28,7 +28,7 @@ class Plot(pg.PlotWidget):
     """
 
     failed = Signal(str)
-    padding = 0.02
+    padding, keeps_legend = 0.02, False
 
     def __init__(self, bottom: Any, left: Any, describe: Describe, widest: str = "100%") -> None:
         super().__init__(axisItems={"bottom": bottom, "left": left}, enableMenu=False)
@@ -66,6 +66,8 @@ class Plot(pg.PlotWidget):
 
     def begin(self, bottom: str, left: str, home: Box, corner: tuple[int, int]) -> None:
         """Empty the plot for drawing. A zoom is kept for as long as `home` stays the same."""
+        if not self.keeps_legend:
+            self.legend.clear()
         self.plotItem.clear()
         if (look := (bottom, left, corner, theme.colour("base"))) != self._look:
             self._look = look
@@ -87,7 +89,9 @@ class Plot(pg.PlotWidget):
         veil = theme.colour("base")
         veil.setAlpha(225)
         self.legend.setLabelTextColor(theme.colour("text"))
-        self.legend.setBrush(veil)
+        sheer = theme.colour("base")
+        sheer.setAlpha(130)  # a long legend can lie over the curves
+        self.legend.setBrush(sheer)
         self.legend.anchor(corner, corner, (6 - 12 * corner[0], 4 - 8 * corner[1]))
         self.readout.setColor(theme.colour("text"))
         self.readout.fill, self.readout.border = pg.mkBrush(veil), pg.mkPen(theme.colour("line"))

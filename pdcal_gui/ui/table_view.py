@@ -99,7 +99,9 @@ class TableModel(QAbstractTableModel):
 
 
 class TableView(QTableView):
-    """With `whole`, it is as tall as its rows and never scrolls."""
+    """With `whole`, it is as tall as its rows and scrolls only beyond `most_rows`."""
+
+    most_rows = 1000
 
     def __init__(self, model: TableModel | None = None, whole: bool = False) -> None:
         super().__init__(showGrid=False, wordWrap=False)
@@ -119,7 +121,6 @@ class TableView(QTableView):
         rows.setMinimumSectionSize(1)
         rows.setDefaultSectionSize(round(self.fontMetrics().height() * 1.35))
         if whole:
-            self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
             self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.offer("Copy", self.copy, QKeySequence.StandardKey.Copy)
@@ -155,7 +156,10 @@ class TableView(QTableView):
         if self._whole:
             header = self.horizontalHeader()
             top = 0 if header.isHidden() else header.sizeHint().height()
-            self.setFixedHeight(top + self.verticalHeader().length() + 2 * self.frameWidth())
+            height = (
+                min(len(table.rows), self.most_rows) * self.verticalHeader().defaultSectionSize()
+            )
+            self.setFixedHeight(top + height + 2 * self.frameWidth())
         self._spread_columns()
 
     def resizeEvent(self, event: QResizeEvent) -> None:

@@ -1,6 +1,7 @@
 """The light and dark themes."""
 
 import json
+from itertools import cycle
 from pathlib import Path
 from string import Template
 
@@ -8,7 +9,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
 from PySide6.QtWidgets import QApplication
 
+from pdcal_gui.engine.calibration.method import PRECISION
 from pdcal_gui.engine.calibration.registry import methods
+from pdcal_gui.study.study import Study
 
 # A wheel has the folder inside the package, and a checkout has it beside.
 _PACKAGE = Path(__file__).parents[1]
@@ -57,7 +60,9 @@ def colour(token: str) -> QColor:
     return QColor(_colours[token])
 
 
-def method_colour(method_id: str) -> QColor:
-    """A method has the same colour in every plot."""
+def method_colours(study: Study) -> dict[str, QColor]:
+    """A precision method keeps its colour. The others that are shown take those left over."""
+    shown = {study.method, *study.overlays}
+    ids = [m.id for m in methods() if m.group == PRECISION or m.id in shown]
     series = [token for token in _colours if token.startswith("series_")]
-    return colour(series[[method.id for method in methods()].index(method_id) % len(series)])
+    return {key: colour(token) for key, token in zip(ids, cycle(series))}

@@ -19,7 +19,7 @@ class VerdictPlot(Plot):
 
     picked = Signal(float, float)
     zoom_reset = Signal()
-    padding = 0.0
+    padding, keeps_legend = 0.0, True
 
     def __init__(self, bottom: Any, left: Any, describe: Describe, widest: str) -> None:
         super().__init__(bottom, left, describe, widest)

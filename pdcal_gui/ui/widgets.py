@@ -213,7 +213,17 @@ def typable(value: float | None, per_cent: bool) -> str:
     return "" if value is None else f"{value * 100:.6g}%" if per_cent else f"{value:.6g}"
 
 
-class Field(QLineEdit):
+class Entry(QLineEdit):
+    def event(self, event: QEvent) -> bool:
+        # With nothing typed, undo belongs to the study and not to this field.
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            keys = QKeySequence.StandardKey
+            if not self.isModified() and (event.matches(keys.Undo) or event.matches(keys.Redo)):
+                return False
+        return super().event(event)
+
+
+class Field(Entry):
     """Text that applies on Enter or on leaving. If it is refused, `message` says why."""
 
     def __init__(self, entered: Callable[[str], None], message: Message, tip: str = "") -> None:
@@ -228,14 +238,6 @@ class Field(QLineEdit):
         if not self.isModified():
             self.setText(text)
             self._mark("")
-
-    def event(self, event: QEvent) -> bool:
-        # With nothing typed, undo belongs to the study and not to this field.
-        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
-            keys = QKeySequence.StandardKey
-            if not self.isModified() and (event.matches(keys.Undo) or event.matches(keys.Redo)):
-                return False
-        return super().event(event)
 
     def _on_finished(self) -> None:
         if self.isModified():

@@ -13,6 +13,8 @@ import tracemalloc
 
 import numpy as np
 import sklearn
+from sklearn.isotonic import IsotonicRegression
+from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
 
 import pdcal_gui as pdcal
@@ -87,6 +89,17 @@ def timings(score, default):
     yield "The plane at 1,000 × 1,000", timed(lambda: plane(sample), 3), 3
 
 
+def classic_timings(score, default):
+    """Each method's time from the rows, and that of scikit-learn's own fit of it."""
+    peers = {
+        "logit": lambda: LogisticRegression(C=np.inf).fit(score[:, None], default),
+        "isotonic": lambda: IsotonicRegression(increasing=False).fit(score, default),
+    }
+    for method, peer in peers.items():
+        ours = timed(lambda m=method: pdcal.calibrate(pdcal.Sample.from_rows(score, default), m), 3)
+        yield method, ours, timed(peer, 1)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=DEMOS["consumer"].obligors)
@@ -112,6 +125,10 @@ def main():
         speed = peer / seconds
         shown = f"T/{speed:,.0f}" if speed >= 10 else f"T/{speed:.1f}"
         report(work, f"{seconds:.3f} s", shown, f"T/{factor}", speed >= factor)
+    for method, ours, theirs in classic_timings(score, default):
+        measured, speed = f"{ours:.3f} s against {theirs:.1f} s", theirs / ours
+        work = f"Rows to {method}, beside scikit-learn's"
+        report(work, measured, f"{speed:.1f} × faster", "8 ×", speed >= 8)
     peak = peak_memory(score, default)
     ratio = peak / (score.nbytes + default.nbytes)
     report(

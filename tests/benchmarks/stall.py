@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QApplication
 from pdcal_gui.study.dataset import Source
 from pdcal_gui.ui.window import MainWindow
 from pdcal_gui.ui.workers import favour_the_window
+from tests.samples import PRECISION_METHODS
 
 
 def steps(window, path):
@@ -22,8 +23,8 @@ def steps(window, path):
         "first results": panels.data.use.click,
         "a new target PD": lambda: session.edit("target PD", target_pd=0.06),
         "the finest plane": panels.plane.finest.click,
-        "overlays": lambda: session.edit("overlay", overlays=frozenset(panels.method.overlays)),
-        "a new method": panels.method.picks["three-segment"].click,
+        "overlays": lambda: session.edit("overlay", overlays=frozenset(PRECISION_METHODS)),
+        "a new method": panels.method.picker.picks["three-segment"].click,
         "opening Compare": lambda: window.switch_to(window.compare),
         "adopting a PD": window.headline.adopt.click,
         "undo": session.undo,

@@ -7,7 +7,7 @@ from pytest import approx
 
 import pdcal_gui as pdcal
 from pdcal_gui.cli.main import main
-from tests.samples import COUNT_ROWS, ten_scores, write_xlsx
+from tests.samples import COUNT_ROWS, EACH_KIND, ten_scores, write_xlsx
 
 METHODS = [method.id for method in pdcal.methods()]
 
@@ -26,7 +26,7 @@ def counts(tmp_path):
     return write_xlsx(tmp_path / "counts.xlsx", COUNT_ROWS)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", EACH_KIND)
 @pytest.mark.parametrize(
     ("name", "options", "obligors", "defaults", "auc"),
     [

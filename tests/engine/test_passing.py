@@ -13,10 +13,9 @@ from pdcal_gui import FitError, InputError, MasterScale, Sample
 from pdcal_gui.engine.synthetic import DEMOS
 from pdcal_gui.engine.validation.lights import LIGHTS, Rules
 from pdcal_gui.engine.validation.plane import over_coefficients, targets_of
-from tests.samples import DEFAULTS, OBLIGORS, SCORES, draw, ten_scores
+from tests.samples import DEFAULTS, EACH_KIND, OBLIGORS, SCORES, draw, ten_scores
 
 SCALE = MasterScale.preset("geometric-20")
-METHODS = [method.id for method in pdcal.methods()]
 
 
 def brute(sample, method, pd, scale=SCALE, rules=None, **options):
@@ -44,7 +43,7 @@ def verdict_of(sample, pds, scale=SCALE):
     return 2 if red >= 3 or failing >= 5 else 0 if red == 0 and failing <= 2 else 1
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", EACH_KIND)
 @pytest.mark.parametrize("name", DEMOS)
 def test_the_lowest_pds_are_the_first_that_pass(name, method):
     sample = DEMOS[name].sample()
@@ -221,7 +220,7 @@ def test_a_plane_that_reaches_down_to_the_floor(method, sample, floor, count):
     assert found[some].tolist() == expected
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", EACH_KIND)
 def test_a_search_that_starts_below_the_floor(method):
     found = pdcal.lowest_passing_pd(LOW_DEFAULT, method, SCALE, floor=0.0005)
     at = np.searchsorted(found.pds, 0.0005) + np.array([0, 1, 2, 5, 20, 100, 500, 2000])

@@ -90,3 +90,14 @@ def test_the_workbook_has_the_lowest_pds_and_their_capital(results, tmp_path):
     by_grade = list(takewhile(any, rows[top:]))
     assert sum(row[1] for row in by_grade) == 10_000
     assert rows[4][3] == approx(sum(row[1] * row[3] for row in by_grade))
+
+
+def test_a_score_that_separates_perfectly_has_a_workbook_too(tmp_path):
+    rows = [("score", "default"), *((i, int(i < 6)) for i in range(20))]
+    data = load(Source(write_xlsx(tmp_path / "in.xlsx", rows)), Roles())
+    export(evaluate(Study(data, "logit")), tmp_path / "a.xlsx")
+    found = {
+        row[0]: row[1] for row in openpyxl.load_workbook(tmp_path / "a.xlsx")["Lowest PD"].values
+    }
+    assert found["Logistic"] == "No fit"
+    assert found["Logit"] >= 0.3

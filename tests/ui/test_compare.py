@@ -72,7 +72,9 @@ def test_a_scale_that_is_never_green(at_work, tmp_path):
     assert at_work.figure("Lowest green PD") == "None"
     assert not at_work.window.headline.adopt.isEnabled()
     at_work.reach(at_work.compare.passing.table)
-    assert at_work.compare.passing.finding.text().startswith("No method makes this scale green")
+    assert at_work.compare.passing.finding.text().startswith(
+        "None of these methods makes this scale green"
+    )
     assert set(shown(at_work.compare.capital.table, "RWA")) == {""}
 
 

@@ -21,7 +21,7 @@ def test_a_workbook_in_and_a_calibrated_scale_out(analyst, tmp_path):
     analyst.click(panels.data.use)
     assert (analyst.figure("Obligors"), analyst.figure("AR")) == ("10,000", "0.6645")
 
-    analyst.click(panels.method.picks["three-segment"])
+    analyst.click(panels.method.picker.picks["three-segment"])
     assert float(shown(panels.method.parameters, "Value")[0]) == approx(0.097244, abs=5e-7)
     before = shown(lights, "Light")
     assert set(before) == {"● Green"}
@@ -51,7 +51,7 @@ def test_lending_club_saved_as_a_workbook(analyst, real_data, tmp_path):
     header = "issue_d", "grade", "sub_grade", "default"
     analyst.open(write_xlsx(tmp_path / "loans.xlsx", [header, *rows]))
     analyst.click(analyst.panels.data.use)
-    analyst.click(analyst.panels.method.picks["three-segment"])
+    analyst.click(analyst.panels.method.picker.picks["three-segment"])
     assert analyst.panels.ranking.figures.text().startswith("AUC 0.6784")
     analyst.choose(analyst.panels.data.form.score, "grade")
     assert analyst.panels.ranking.figures.text().startswith("AUC 0.6673")

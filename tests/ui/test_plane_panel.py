@@ -95,7 +95,7 @@ def test_the_papers_coefficients_are_a_view(at_work, plane):
 
 
 def test_a_method_without_a_free_ar_gets_a_strip(at_work, plane):
-    at_work.click(at_work.panels.method.picks["three-segment"])
+    at_work.click(at_work.panels.method.picker.picks["three-segment"])
     assert plane.cells.text().endswith("PDs")
     at_work.click_plot(plane.plot, math.log10(0.032), 0.3)
     assert at_work.session.study.target_pd == approx(0.032, rel=0.01)

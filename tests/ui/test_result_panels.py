@@ -27,7 +27,7 @@ def test_targets_apply_and_a_bad_one_is_explained_beside_its_field(at_work):
 
 def test_plots_show_overlays_and_values_under_the_pointer(at_work):
     panels = at_work.panels
-    at_work.click(panels.method.overlays["three-segment"])
+    at_work.click(panels.method.picker.overlays["three-segment"])
     assert legend(panels.ranking.plot) == ["Sample", "Logistic", "Three-segment"]
     readout = at_work.hover(panels.curve.plot, 2.1, -1.5)
     assert "Score 2\nLogistic: 22.87%\nThree-segment: 22.55%" in readout
@@ -72,3 +72,23 @@ def test_the_test_and_its_rules_can_be_changed(at_work):
     assert "must not exceed" in panel.rules.mistake.text()
     at_work.click(panel.show_empty)
     assert len(shown(panel.table, "Light")) == 20
+
+
+def test_a_method_is_found_picked_and_joins_the_comparison(at_work):
+    picker = at_work.panels.method.picker
+    at_work.type(picker.search, "Probit broken")
+    found = [key for key, pick in picker.picks.items() if pick.isVisible()]
+    assert found == ["probit-broken", "probit-platt-broken", "probit-boxcox-broken"]
+    at_work.click(picker.picks["probit-broken"])
+    assert "break" in shown(at_work.panels.method.parameters, "Figure")
+    assert picker.lowest["probit-broken"].text() == at_work.figure("Lowest green PD") != "–"
+
+    at_work.type(picker.search, "beta-mm2")
+    at_work.click(picker.overlays["beta-mm1"])
+    at_work.reach(at_work.compare.passing.table)
+    assert shown(at_work.compare.passing.table, "Method")[5:] == [
+        "Probit, broken",
+        "Scaled beta, MM",
+    ]
+    at_work.type(picker.search, "neural")
+    assert picker.nothing.isVisible()

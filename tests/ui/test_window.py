@@ -25,7 +25,7 @@ def held(at_work, monkeypatch):
         return evaluate(study)
 
     monkeypatch.setattr("pdcal_gui.ui.session.evaluate", endless)
-    at_work.panels.method.picks["hyperbolic"].click()
+    at_work.panels.method.picker.picks["hyperbolic"].click()
     at_work.bot.waitUntil(started.is_set)
     return at_work
 
@@ -42,7 +42,7 @@ def test_a_long_run_shows_progress_hides_stale_figures_and_can_be_cancelled(held
 
 
 def test_a_newer_request_replaces_an_older_one(held):
-    held.click(held.panels.method.picks["three-segment"])
+    held.click(held.panels.method.picker.picks["three-segment"])
     assert held.window.headline.basis.text() == "Three-segment on geometric-20"
 
 

@@ -16,6 +16,7 @@ from pdcal_gui.engine.kernels import Floats
 from pdcal_gui.engine.sample import Sample
 
 LOWEST_TARGET_PD = 1e-7
+PRECISION = "Precision"
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Method:
 
     `prepare` gets the sample, the accuracy to aim for and the options. It does the work that does
     not depend on the target PD. A method `in_x` reaches the scores through the quantile map.
+    One that is `separable` also fits a score that separates the classes perfectly.
     """
 
     id: str
@@ -52,6 +54,8 @@ class Method:
     glossary: Mapping[str, str] = field(repr=False, hash=False)
     free_ar: bool = False
     in_x: bool = False
+    separable: bool = False
+    group: str = PRECISION
     aliases: tuple[str, ...] = ()
 
     def heeded(self, options: Options) -> Options:
@@ -81,7 +85,7 @@ class Calibrator:
             self._aim = replace(self._aim, ar=options.target_ar)
         elif options.target_ar is not None:
             self._notices = ("This method takes its AR from the sample, not from the target AR.",)
-        if self._aim.ar >= 1:
+        if self._aim.ar >= 1 and not method.separable:
             raise FitError(
                 "The score separates defaults from non-defaults perfectly (AR 1), which only PDs "
                 "of 0 and 1 would match. Check that the score was known before the defaults."
@@ -96,7 +100,7 @@ class Calibrator:
         fit = self.fit(target)
         pds = bounded(fit.shape.pd_on(self._grid), floor)
         implied = implied_profile(self._grid, pds, self.options.stepwise)
-        sigma = max(aim.sigma_ar, 1e-12)
+        sigma = aim.sigma_ar or 1 / self.sample.defaults  # at AR 1, one default's worth
         residuals = Profile(
             (implied.pd - target) / aim.sigma_pd,
             (implied.ar - aim.ar) / sigma,

@@ -1,20 +1,32 @@
 """Every calibration method. The picker and the command line are built from this list."""
 
+from pdcal_gui.engine.calibration.bayes import DENSITY_METHODS
 from pdcal_gui.engine.calibration.cubic import CUBIC_LOGISTIC
 from pdcal_gui.engine.calibration.curve import Curve
 from pdcal_gui.engine.calibration.hyperbolic import HYPERBOLIC, HYPERBOLIC_NEUTRAL
+from pdcal_gui.engine.calibration.isotonic import ISOTONIC
 from pdcal_gui.engine.calibration.logistic import LOGISTIC
 from pdcal_gui.engine.calibration.method import Calibrator, Method, Options
+from pdcal_gui.engine.calibration.regression import REGRESSIONS
 from pdcal_gui.engine.calibration.three_segment import THREE_SEGMENT
 from pdcal_gui.engine.errors import look_up
 from pdcal_gui.engine.sample import Sample
 
-_METHODS = (LOGISTIC, CUBIC_LOGISTIC, THREE_SEGMENT, HYPERBOLIC, HYPERBOLIC_NEUTRAL)
+_METHODS = (
+    LOGISTIC,
+    CUBIC_LOGISTIC,
+    THREE_SEGMENT,
+    HYPERBOLIC,
+    HYPERBOLIC_NEUTRAL,
+    *REGRESSIONS,
+    *DENSITY_METHODS,
+    ISOTONIC,
+)
 _BY_ID = {key: method for method in _METHODS for key in (method.id, *method.aliases)}
 
 
 def methods() -> tuple[Method, ...]:
-    """The methods, each with an `id`, a `name`, a `summary` and a `source`."""
+    """The methods, each with an `id`, a `name`, a `group`, a `summary` and a `source`."""
     return _METHODS
 
 

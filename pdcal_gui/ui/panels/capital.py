@@ -57,6 +57,7 @@ class CapitalPanel(ResultPanel[Comparison]):
             self._boxes[name] = boxed(row(label(text), field))
         self.table, self.grades = TableView(whole=True), TableView()
         self.table.cells.two_line_header = True
+        self.table.most_rows = 6
         self.table.choose_rows(self.show_results)
         self.heading, self.basis = label(role="heading"), Caption("muted")
         top = row(self.asset_class, *self._boxes.values(), None)

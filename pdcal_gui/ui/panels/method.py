@@ -1,17 +1,12 @@
 """Pick a method, overlay others, set the targets, and read the fit."""
 
-from functools import partial
-
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QIcon, QPixmap
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QLabel, QRadioButton
+from PySide6.QtWidgets import QCheckBox, QFormLayout
 
 from pdcal_gui.engine.calibration.quantile_maps import QUANTILE_MAPS
-from pdcal_gui.engine.calibration.registry import method_named, methods
+from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.study import views
-from pdcal_gui.study.comparison_views import GREEN_TIP, lowest_green
 from pdcal_gui.study.tables import formatted
-from pdcal_gui.ui import theme
+from pdcal_gui.ui.panels.method_picker import MethodPicker
 from pdcal_gui.ui.panels.panel import Panel
 from pdcal_gui.ui.session import Session
 from pdcal_gui.ui.table_view import TableView
@@ -35,29 +30,7 @@ class MethodPanel(Panel):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.picks: dict[str, QRadioButton] = {}
-        self.overlays: dict[str, QCheckBox] = {}
-        self.lowest: dict[str, QLabel] = {}
-        session.comparison.changed.connect(self._show_lowest)
-        picker = QGridLayout()
-        picker.setVerticalSpacing(1)
-        picker.addWidget(label("Calibrate with", "heading"), 0, 0)
-        picker.addWidget(label("Green at", "muted"), 0, 1, Qt.AlignmentFlag.AlignRight)
-        picker.addWidget(label("Overlay", "muted"), 0, 2)
-        picker.setHorizontalSpacing(8)
-        picker.setColumnStretch(0, 1)
-        for i, method in enumerate(methods(), 1):
-            pick = self.picks[method.id] = QRadioButton(method.name)
-            pick.setToolTip(tooltip(f"{method.summary} {method.source}."))
-            pick.clicked.connect(partial(self._on_picked, method.id))
-            overlay = self.overlays[method.id] = QCheckBox()
-            overlay.setAccessibleName(f"Overlay {method.name}")
-            overlay.setToolTip(tooltip("Draw this method too, and compare its fit."))
-            overlay.clicked.connect(partial(self._on_overlaid, method.id))
-            picker.addWidget(pick, i, 0)
-            self.lowest[method.id] = label()
-            picker.addWidget(self.lowest[method.id], i, 1, Qt.AlignmentFlag.AlignRight)
-            picker.addWidget(overlay, i, 2)
+        self.picker = MethodPicker(session)
         self.summary = label(role="muted", wrap=True)
 
         self.mistake, self.failures, self.notices = Message(), Message(), Message()
@@ -90,19 +63,13 @@ class MethodPanel(Panel):
             )
         )
         messages = self.mistake, self.failures, self.notices
-        content = column(picker, self.summary, form, *messages, self._details, None, margin=6)
+        content = column(self.picker, self.summary, form, *messages, self._details, None, margin=6)
         self.setLayout(column(scrolling(content)))
 
     def show_study(self) -> None:
         study = self.session.study
         method, options = method_named(study.method), study.options
-        for key, pick in self.picks.items():
-            pick.setChecked(key == study.method)
-            swatch = QPixmap(16, 4)
-            swatch.fill(theme.method_colour(key))
-            self.overlays[key].setIcon(QIcon(swatch))
-            self.overlays[key].setChecked(key in study.overlays)
-        self.summary.setText(method.summary)
+        self.summary.setText(f"{method.summary} {method.source}.")
         self.formula.setText(method.formula)
         rate = formatted(study.data.sample.default_rate, "percent") if study.data else ""
         self.target_pd.show_value(typable(study.target_pd, True), f"Observed {rate}")
@@ -115,13 +82,6 @@ class MethodPanel(Panel):
         self.quantile_map.offer({k: m.name for k, m in QUANTILE_MAPS.items()}, options.quantile_map)
         mapped = any(method_named(key).in_x for key in (study.method, *study.overlays))
         self._form.setRowVisible(self.quantile_map, mapped)
-
-    def _show_lowest(self) -> None:
-        comparison = self.session.comparison.value
-        for key, text in self.lowest.items():
-            outcome = comparison.outcomes.get(key) if comparison else None
-            text.setText(lowest_green(outcome).text if outcome else "")
-            text.setToolTip(tooltip((outcome and outcome.failure) or GREEN_TIP))
 
     def show_results(self) -> None:
         results = self.session.results
@@ -137,12 +97,6 @@ class MethodPanel(Panel):
             self.fits.setVisible(len(results.calibrations) > 1)
             self.fits.show_table(views.fit_table(results))
             self.parameters.show_table(views.parameter_table(chosen))
-
-    def _on_picked(self, key: str, *_: object) -> None:
-        self.session.edit("method", method=key)
-
-    def _on_overlaid(self, key: str, *_: object) -> None:
-        self.session.edit("overlay", overlays=self.session.study.overlays ^ {key})
 
     def _on_target_pd(self, text: str) -> None:
         self.session.edit("target PD", target_pd=typed_fraction(text, True, "target PD"))

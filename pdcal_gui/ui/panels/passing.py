@@ -23,6 +23,7 @@ from pdcal_gui.ui.widgets import (
     label,
     push_button,
     row,
+    scrolling,
     typable,
     typed_fraction,
 )
@@ -52,7 +53,8 @@ class PassingPanel(ResultPanel[Comparison]):
         self.plot.failed.connect(self.failed)
         self.plot.picked.connect(self._on_picked)
         top = row(caption, self.central_tendency, self.note, self.adopt, stretch=self.note)
-        body = column(self.finding, self.table, self.plot, stretch=self.plot)
+        both = scrolling(column(self.table, self.plot, stretch=self.plot))
+        body = column(self.finding, both, stretch=both)
         self.set_content(session.comparison, body, column(top, self.mistake))
 
     def show_study(self) -> None:
@@ -70,6 +72,7 @@ class PassingPanel(ResultPanel[Comparison]):
         self._show_choice()
 
         plot, outcomes = self.plot, list(comparison.outcomes.values())
+        plot.setMinimumHeight((len(outcomes) + 3) * self.fontMetrics().height())
         pds, verdicts = comparison.strips(_STRIP_CELLS)
         left, right = np.log10(pds[[0, -1]])
         reach = max((o.green or pds[-1] for o in outcomes if o.pds), default=pds[-1])
@@ -93,7 +96,7 @@ class PassingPanel(ResultPanel[Comparison]):
     def _show_choice(self) -> None:
         outcome = self._choice()
         self.adopt.setEnabled(bool(outcome and outcome.green))
-        self.adopt.setText(f"Adopt {outcome.method.name.lower()}" if outcome else "Adopt")
+        self.adopt.setText(f"Adopt {outcome.method.name}" if outcome else "Adopt")
 
     def _adopt(self) -> None:
         if outcome := self._choice():

@@ -76,7 +76,7 @@ class PdCurvePanel(ResultPanel[Results]):
         )  # fmt: skip
         for key, fitted in results.calibrations.items():
             width = 2.5 if key == results.study.method else 1.2
-            colour = theme.method_colour(key)
+            colour = theme.method_colours(results.study)[key]
             plot.line(results.scores, np.log10(fitted.pds), colour, fitted.method.name, width)
         for shown, name, symbol, size, fill in (
             (seen, "Observed, with 95% interval", "o", 5, ink),

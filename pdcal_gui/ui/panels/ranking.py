@@ -59,7 +59,10 @@ class RankingPanel(ResultPanel[Results]):
         band = theme.colour("edge")  # wide and pale, so that a close fit does not hide it
         plot.line(self._x(results.ranking), results.ranking.bad, band, "Sample", 5)
         for key, fitted in results.calibrations.items():
-            colour, width = theme.method_colour(key), 2 if key == results.study.method else 1.2
+            colour, width = (
+                theme.method_colours(results.study)[key],
+                2 if key == results.study.method else 1.2,
+            )
             plot.line(
                 self._x(fitted.ranking), fitted.ranking.bad, colour, fitted.method.name, width
             )

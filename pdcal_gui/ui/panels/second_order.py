@@ -57,6 +57,7 @@ class SecondOrderPanel(ResultPanel[SecondOrder]):
 
         plot, on = self.plot, {name for name, box in self.layers.items() if box.isChecked()}
         plot.begin("Share of non-defaults, worst first", "Share of defaults", (0, 1, 0, 1), (1, 1))
+        colours = theme.method_colours(results.study)
         zones = views.zones(found) if "Zones" in on else []
         for height, (light, start, stop, multiplier) in zip((0.08, 0.26, 0.6), zones, strict=False):
             plot.area((start, stop, 0, 1), theme.colour(f"{light}_fill"))
@@ -65,16 +66,14 @@ class SecondOrderPanel(ResultPanel[SecondOrder]):
             )
         plot.line(results.ranking.good, results.ranking.bad, theme.colour("edge"), "Sample", 4)
         if "Neutral" in on:
-            plot.line(
-                *found.neutral_curve(), theme.method_colour("hyperbolic-neutral"), "Neutral", 1.3
-            )
+            plot.line(*found.neutral_curve(), colours["hyperbolic-neutral"], "Neutral", 1.3)
         if "Triangles" in on:
             for name, triangle in zip(("Triangles", None), found.triangles(), strict=True):
                 plot.line(*triangle, theme.colour("text"), name, 1, dash=True)
         if "Trapezoid" in on and (trapezoid := found.trapezoid()):
             plot.line(*trapezoid, theme.colour("accent"), "Trapezoid", 1.5)
         if "Segments" in on and found.segments:
-            (g, r), colour = found.segment_corners(), theme.method_colour("three-segment")
+            (g, r), colour = found.segment_corners(), colours["three-segment"]
             for i in range(3):
                 outline = g[i + np.array([0, 1, 1, 0, 0])], r[i + np.array([0, 0, 1, 1, 0])]
                 plot.line(*outline, colour, None if i else "Segments", 1.3)

@@ -1,0 +1,135 @@
+"""What turns any fitted curve into a calibration: it is clamped, made monotone and shifted."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+from scipy.special import expit, logit
+
+from pdcal_gui.engine.calibration.family import Fit
+from pdcal_gui.engine.calibration.log_odds import match_mean
+from pdcal_gui.engine.grid import Grid, grid_of, grid_with_cuts
+from pdcal_gui.engine.kernels import Floats, Ints
+from pdcal_gui.engine.sample import Sample, key_index
+from pdcal_gui.engine.search import Index
+from pdcal_gui.engine.tabulate import tabulate
+
+_MOST_LOGIT = float(logit(1 - 1e-6))
+_EVEN_POINTS = 1001
+_LOGIT_A_BIN = 0.05
+_MOST_PROBES = 1 << 16
+
+
+class RawCurve(Protocol):
+    def logit_pd(self, keys: Floats) -> Floats: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A curve as it was fitted. It may jump or bend sharply just above its `kinks`."""
+
+    curve: RawCurve
+    parameters: dict[str, float | str]
+    notices: tuple[str, ...] = ()
+    kinks: Floats = field(default_factory=lambda: np.empty(0))
+
+
+@dataclass(frozen=True, eq=False)
+class Monotone:
+    """A raw curve, held between the falling `envelope` at the `points` on either side."""
+
+    raw: RawCurve
+    points: Floats
+    envelope: Floats
+
+    def logit_pd(self, keys: Floats) -> Floats:
+        keys = np.clip(keys, self.points[0], self.points[-1])
+        before = np.searchsorted(self.points, keys, side="right") - 1
+        after = before + (keys > self.points[before])
+        return np.clip(self.raw.logit_pd(keys), self.envelope[after], self.envelope[before])
+
+
+@dataclass(frozen=True, eq=False)
+class ShiftedShape:
+    """`support` is the sample's grid, cut finer where the curve bends, to keep its mean."""
+
+    curve: Monotone
+    shift: float
+    support: Grid
+
+    def pd(self, keys: Floats) -> Floats:
+        return expit(self.curve.logit_pd(keys) + self.shift)
+
+    def pd_on(self, grid: Grid) -> Floats:
+        own = self.support
+        if own is grid or grid.exact:
+            return self.pd(grid.keys)
+        # Summed from the best end, where the PDs are too small to survive a running total.
+        rest = np.append(np.cumsum((own.shares * self.pd(own.keys))[::-1])[::-1], 0)
+        return -np.diff(np.interp(grid.cum_shares, own.cum_shares, rest)) / grid.shares
+
+
+class Shifted:
+    """The family of an estimate. A row is the constant that is added to its logit PD."""
+
+    keeps_mean = True
+
+    def __init__(self, sample: Sample, estimate: Estimate) -> None:
+        self._sample, self._estimate, self._notices = sample, estimate, estimate.notices
+        keys, grid = sample.keys, grid_of(sample)
+        even = np.linspace(keys[0], keys[-1], _EVEN_POINTS)
+        kinks = estimate.kinks, np.nextafter(estimate.kinks, np.inf)
+        points = np.unique(np.clip(np.concatenate((grid.keys, even, *kinks)), keys[0], keys[-1]))
+        raw = np.clip(estimate.curve.logit_pd(points), -_MOST_LOGIT, _MOST_LOGIT)
+        median = np.searchsorted(points, grid.keys[np.searchsorted(grid.cum_shares, 0.5) - 1])
+        worse, better = np.maximum.accumulate(raw[median::-1]), np.minimum.accumulate(raw[median:])
+        envelope = np.concatenate((worse[:0:-1], better))
+        if np.abs(envelope - raw).max() > 1e-9:
+            self._notices += (
+                "The fitted PD rises with the score in places, and is held flat there.",
+            )
+        flat = np.diff(envelope) == 0
+        turns = np.flatnonzero(flat[1:] != flat[:-1])
+        bends = np.linspace(points[turns], points[turns + 2], 33).ravel()
+        steep = np.interp(np.arange(-envelope[0], -envelope[-1], _LOGIT_A_BIN), -envelope, points)
+        cuts = np.concatenate((estimate.kinks, bends, steep))
+        self._curve, self._support = (
+            Monotone(estimate.curve, points, envelope),
+            grid_with_cuts(sample, cuts),
+        )
+        self._log_odds = -self._curve.logit_pd(self._support.keys)
+
+    def fit(self, p: float) -> Fit:
+        shift = self._shift(p)
+        parameters = {**self._estimate.parameters, "shift": shift}
+        return Fit(ShiftedShape(self._curve, shift, self._support), parameters, self._notices)
+
+    def rows(self, pds: Floats) -> Floats:
+        return tabulate(
+            lambda xs: np.array([[self._shift(p)] for p in expit(xs)]), logit(pds), 1e-8
+        )
+
+    def grid_pds(self, rows: Floats) -> Floats:
+        return expit(self._curve.logit_pd(grid_of(self._sample).keys) + rows)
+
+    def cuts(self, rows: Floats, bounds: Floats) -> Ints:
+        keys, limits = self._sample.keys, rows - logit(bounds)
+        if len(keys) <= _MOST_PROBES:
+            return Index(self._rising(keys)).count_below(limits)
+        # Between probes this close, the curve is a straight line.
+        at = np.searchsorted(keys, self._curve.points).clip(1, len(keys) - 1)
+        even = np.linspace(0, len(keys) - 1, _MOST_PROBES).astype(int)
+        probes = keys[np.unique(np.concatenate((even, at, at - 1)))]
+        log_odds = self._rising(probes)
+        crossings = np.interp(limits, log_odds, probes, right=np.inf)
+        return key_index(self._sample).count_below(crossings)
+
+    def _rising(self, keys: Floats) -> Floats:
+        return np.maximum.accumulate(-self._curve.logit_pd(keys))
+
+    def _shift(self, p: float) -> float:
+        return -match_mean(self._log_odds, self._support.shares, p, math.nan)[0]
+
+
+SHIFT = {"shift": "Added to the fitted logit PD, so that the mean is the target PD"}
