@@ -96,7 +96,8 @@ def classic_timings(score, default):
         "isotonic": lambda: IsotonicRegression(increasing=False).fit(score, default),
     }
     for method, peer in peers.items():
-        ours = timed(lambda m=method: pdcal.calibrate(pdcal.Sample.from_rows(score, default), m), 3)
+        pdcal.calibrate(pdcal.Sample.from_rows(*rows(100_000)), method)  # compiles its kernels
+        ours = timed(lambda m=method: pdcal.calibrate(pdcal.Sample.from_rows(score, default), m))
         yield method, ours, timed(peer, 1)
 
 

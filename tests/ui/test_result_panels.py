@@ -76,6 +76,7 @@ def test_the_test_and_its_rules_can_be_changed(at_work):
 
 def test_a_method_is_found_picked_and_joins_the_comparison(at_work):
     picker = at_work.panels.method.picker
+    assert not picker.picks["logistic"].visibleRegion().isEmpty()
     at_work.type(picker.search, "Probit broken")
     found = [key for key, pick in picker.picks.items() if pick.isVisible()]
     assert found == ["probit-broken", "probit-platt-broken", "probit-boxcox-broken"]

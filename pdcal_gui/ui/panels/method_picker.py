@@ -4,7 +4,7 @@ from functools import partial
 from itertools import groupby
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QIcon, QPixmap
+from PySide6.QtGui import QIcon, QPixmap, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLabel, QRadioButton, QWidget
 
 from pdcal_gui.engine.calibration.method import Method
@@ -88,7 +88,16 @@ class MethodPicker(QWidget):
         self.picks[study.method].setChecked(True)
         if study.method != self._picked:
             self._picked = study.method
-            self._list.ensureWidgetVisible(self.picks[study.method], 0, 0)
+            self._scroll_to_pick()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._session.redraws.add(self._scroll_to_pick)  # once the rows have their places
+
+    def _scroll_to_pick(self) -> None:
+        if self.isVisible():
+            pick = self.picks[self._session.study.method]
+            self._list.ensureWidgetVisible(pick, 0, pick.height())
 
     def _show_lowest(self) -> None:
         comparison = self._session.comparison.value
