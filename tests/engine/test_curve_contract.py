@@ -16,7 +16,7 @@ from pdcal_gui import (
 )
 from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.synthetic import DEMOS
-from tests.samples import draw, ten_scores
+from tests.samples import PRECISION_METHODS, draw, ten_scores
 
 pytestmark = pytest.mark.parametrize("method", [method.id for method in methods()])
 
@@ -118,7 +118,7 @@ def test_small_noisy_samples_fit_or_say_why(method):
         else:
             check(sample, calibrate(sample, method), sample.default_rate)
             fitted += 1
-    assert fitted > 20
+    assert fitted > (25 if method in PRECISION_METHODS else 20)
 
 
 def test_fitting_on_the_grid_matches_the_full_sample(method):
