@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtWidgets import QCheckBox
 
-from pdcal_gui.engine.calibration.quantile_maps import QUANTILE_MAPS
+from pdcal_gui.engine.calibration.quantile_maps import EMPIRICAL, QUANTILE_MAPS
 from pdcal_gui.study import comparison_views as views
 from pdcal_gui.study.comparison import MapEffect, comparison_key, map_effects, mapped_method
 from pdcal_gui.study.results import Results
@@ -21,7 +21,7 @@ from pdcal_gui.ui.widgets import Caption, Message, column, push_button, row, too
 
 
 def _key(study: Study) -> object:
-    options = replace(study.options, quantile_map=next(iter(QUANTILE_MAPS)))
+    options = replace(study.options, quantile_map=EMPIRICAL)
     return comparison_key(replace(study, options=options)), mapped_method(study).id
 
 
@@ -61,10 +61,13 @@ class QuantileMapsPanel(ResultPanel[tuple[MapEffect, ...]]):
         drawn = [(i, e, e.xs - own * gaps) for i, e in enumerate(effects) if e.xs is not None]
         reach = max(1e-4, *(float(np.abs(xs).max()) for _, _, xs in drawn))
         self._scores.grades = axis.grades
-        corner = int(axis.higher_is == "better"), int(not gaps)
+        corner = 1, int(axis.higher_is == "better" and not gaps)
         bottom, top = (-reach, reach) if gaps else (0, 1)
         self.plot.begin(
-            "", "Gap" if gaps else "Share up to score", (*results.score_span, bottom, top), corner
+            "",
+            "Gap" if gaps else "Quantile, worst first",
+            (*results.score_span, bottom, top),
+            corner,
         )
         for i, effect, xs in drawn:
             colour = theme.colour(f"series_{i - 1}" if i else "edge")

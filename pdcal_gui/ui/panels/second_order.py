@@ -59,10 +59,13 @@ class SecondOrderPanel(ResultPanel[SecondOrder]):
         plot.begin("Share of non-defaults, worst first", "Share of defaults", (0, 1, 0, 1), (1, 1))
         colours = theme.method_colours(results.study)
         zones = views.zones(found) if "Zones" in on else []
-        for height, (light, start, stop, multiplier) in zip((0.08, 0.26, 0.6), zones, strict=False):
+        for height, (light, start, stop, multiplier) in zip((0.05, 0.26, 0.6), zones, strict=False):
             plot.area((start, stop, 0, 1), theme.colour(f"{light}_fill"))
             plot.note(
-                min(start + 0.01, 0.7), height, f"{light.title()} × {multiplier:.3g}", (0, 0.5)
+                min(max(start + 0.01, 0.1), 0.7),
+                height,
+                f"{light.title()} × {multiplier:.3g}",
+                (0, 0.5),
             )
         plot.line(results.ranking.good, results.ranking.bad, theme.colour("edge"), "Sample", 4)
         if "Neutral" in on:
