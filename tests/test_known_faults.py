@@ -25,7 +25,8 @@ def test_ties_keep_their_weight(method):
     sample = Sample.from_rows(scores, [0, 0, 1, 0, 1], "worse")
     assert np.diff(sample.cum_obligors).tolist() == [1, 1, 2, 1]
     assert pdcal.discrimination(sample).auc == 0.75
-    assert pdcal.calibrate(sample, method).pd(scores).mean() == approx(0.4)
+    target = 0.4 if method == "pluto-tasche" else None  # which otherwise keeps its own level
+    assert pdcal.calibrate(sample, method, target).pd(scores).mean() == approx(0.4)
 
 
 def test_tiny_scores_are_not_ties(tmp_path):
@@ -129,9 +130,9 @@ def test_a_wrong_size_tag_hides_no_rows(tmp_path):
 def test_a_floor_holds_after_the_rest_is_rescaled(method):
     # Lowering the rest to keep the mean pushes the middle score under the floor in its turn.
     sample = Sample.from_counts([1, 2, 3], [10_000] * 3, [500, 101, 10])
-    middle = float(pdcal.calibrate(sample, method).pd(2))
+    middle = float(pdcal.calibrate(sample, method, 0.0611 / 3).pd(2))
     floor = 0.999 * middle
-    pds = pdcal.calibrate(sample, method, floor=floor).pd([1, 2, 3])
+    pds = pdcal.calibrate(sample, method, 0.0611 / 3, floor=floor).pd([1, 2, 3])
     assert pds == approx([0.0611 - 2 * floor, floor, floor])
 
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pdcal_gui.engine.grid import EXACT_UP_TO, bin_edges, gauss_points
-from pdcal_gui.engine.kernels import Floats, Ints, chunks, in_parallel, kernel
+from pdcal_gui.engine.grid import EXACT_UP_TO, add_gauss_points, bin_edges, bin_runs
+from pdcal_gui.engine.kernels import Floats, Ints, in_parallel, kernel
 from pdcal_gui.engine.sample import Sample, per_sample
 
 
@@ -26,13 +26,14 @@ def classes_of(sample: Sample) -> list[Scores]:
     def scores(bad: bool) -> Scores:
         parts = in_parallel(
             lambda p: _condense(keys, obligors, defaults, edges[p.start : p.stop + 1], bad),
-            chunks(len(edges) - 1, 64 if len(keys) > EXACT_UP_TO else len(keys)),
+            bin_runs(sample, edges),
         )
         points, counts, distinct = zip(*parts, strict=True)
         if sum(distinct) > EXACT_UP_TO:
             return Scores(np.concatenate(points), np.concatenate(counts))
-        own = np.diff(defaults if bad else obligors - defaults)
-        return Scores(keys[own > 0], own[own > 0])
+        running = defaults if bad else obligors - defaults
+        at = np.flatnonzero(running[1:] > running[:-1])
+        return Scores(keys[at], running[at + 1] - running[at])
 
     return [scores(True), scores(False)]
 
@@ -47,14 +48,19 @@ def _condense(
     held, running = np.empty(widest + 1), np.zeros(widest + 2)
     filled = distinct = 0
     for b in range(len(edges) - 1):
-        size = 0
-        for i in range(edges[b], edges[b + 1]):
-            count = defaults[i + 1] - defaults[i]
-            count = count if bad else obligors[i + 1] - obligors[i] - count
-            held[size], running[size + 1] = keys[i], running[size] + count
-            size += count > 0
+        start, stop = edges[b], edges[b + 1]
+        own, every, flagged = (
+            keys[start:stop],
+            obligors[start : stop + 1],
+            defaults[start : stop + 1],
+        )
+        size, before = np.uint64(0), flagged[0] if bad else every[0] - flagged[0]
+        running[0] = before
+        for i in range(len(own)):
+            now = flagged[i + 1] if bad else every[i + 1] - flagged[i + 1]
+            held[size], running[size + np.uint64(1)] = own[i], now
+            size, before = size + np.uint64(now > before), now
         if size:
-            at, weights = gauss_points(held[:size], running[: size + 1], np.array([0, size]))
-            points[filled : filled + len(at)], counts[filled : filled + len(at)] = at, weights
-            filled, distinct = filled + len(at), distinct + size
+            filled = add_gauss_points(held, running, 0, int(np.int64(size)), points, counts, filled)
+            distinct += int(np.int64(size))
     return points[:filled], counts[:filled], distinct

@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 from scipy.special import ndtri
 
 from pdcal_gui.engine import roc
 from pdcal_gui.engine.errors import InputError
-from pdcal_gui.engine.kernels import in_parallel
+from pdcal_gui.engine.kernels import CHUNK, in_parallel
 from pdcal_gui.engine.sample import Sample, per_sample
 
 
@@ -28,9 +29,17 @@ class Discrimination:
 
 def discrimination(sample: Sample, *, stepwise: bool = False) -> Discrimination:
     """Ties count a half. LAR and RAR are exact unless `stepwise` asks for the paper's sums."""
-    auc, variance, ks = _auc_sums(sample)
-    lar, rar = _side_ars(sample, stepwise)
-    margin = float(ndtri(0.975)) * math.sqrt(variance)
+    require_both_classes(sample)
+    return accuracy(sample, stepwise)
+
+
+def accuracy(sample: Sample, stepwise: bool = False, sides: bool = True) -> Discrimination:
+    """The same, with NaN for a sample with no defaults, and for LAR and RAR without `sides`."""
+    if not sample.defaults:
+        return Discrimination(math.nan, None, None, *[math.nan] * 6)
+    auc, _, _, ks = auc_sums(sample)
+    lar, rar = _side_ars(sample, stepwise) if sides else (math.nan, math.nan)
+    margin = float(ndtri(0.975)) * math.sqrt(delong_variance(sample))
     low, high = (None, None) if math.isnan(margin) else (max(auc - margin, 0), min(auc + margin, 1))
     n, p, ar = sample.obligors, sample.default_rate, 2 * auc - 1
     return Discrimination(
@@ -38,9 +47,16 @@ def discrimination(sample: Sample, *, stepwise: bool = False) -> Discrimination:
     )
 
 
+def delong_variance(sample: Sample) -> float:
+    """Of the AUC. NaN with one obligor in a class."""
+    _, among_bad, among_good, _ = auc_sums(sample)
+    bad, good = sample.defaults, sample.obligors - sample.defaults
+    return among_bad / (bad - 1) + among_good / (good - 1) if min(bad, good) > 1 else math.nan
+
+
 def facing_forward(sample: Sample) -> Sample:
     """The sample in the direction in which its score ranks no worse than chance."""
-    return sample if _auc_sums(sample)[0] >= 0.5 else sample.flipped()
+    return sample if auc_sums(sample)[0] >= 0.5 else sample.flipped()
 
 
 def require_both_classes(sample: Sample) -> None:
@@ -53,7 +69,7 @@ def require_both_classes(sample: Sample) -> None:
 
 
 @per_sample
-def _auc_sums(sample: Sample) -> tuple[float, float, float]:
+def auc_sums(sample: Sample) -> tuple[float, float, float, float]:
     require_both_classes(sample)
     return roc.auc_sums(sample.cum_obligors, sample.cum_defaults)
 
@@ -61,9 +77,8 @@ def _auc_sums(sample: Sample) -> tuple[float, float, float]:
 @per_sample
 def _side_ars(sample: Sample, stepwise: bool) -> list[float]:
     side_ar = roc.stepwise_side_ar if stepwise else roc.exact_side_ar
-    return in_parallel(
-        lambda right: side_ar(sample.cum_obligors, sample.cum_defaults, right), (False, True)
-    )
+    sides = partial(side_ar, sample.cum_obligors, sample.cum_defaults), (False, True)
+    return in_parallel(*sides) if len(sample.keys) > CHUNK else list(map(*sides))
 
 
 def _sigma_ar(ar: float, n: int, p: float) -> float:

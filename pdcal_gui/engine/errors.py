@@ -19,6 +19,10 @@ class FitError(PdcalError):
     """A method cannot fit this sample."""
 
 
+class NotApplicable(PdcalError):
+    """A test has nothing to say about this sample."""
+
+
 def listing(items: Iterable[object], most: int = 8, total: int | None = None) -> str:
     """The first few items for a message: `1, 2, 3 and 40 more`."""
     texts = [str(item) for item in items]
@@ -47,3 +51,9 @@ def require_fraction(value: object, what: str) -> None:
         raise InputError(
             f"{what} must lie between 0 and 1, such as 0.05 for 5%, but it is {value}."
         )
+
+
+def require_confidence(level: float) -> None:
+    require_fraction(level, "The confidence level")
+    if not 0.5 <= level <= 0.99999:
+        raise InputError(f"The confidence level must be from 50% to 99.999%, not {percent(level)}.")

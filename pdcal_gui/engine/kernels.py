@@ -8,7 +8,7 @@ the number of cores.
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextvars import copy_context
+from contextvars import ContextVar, copy_context
 from typing import Any, TypeVar, cast
 
 import numba
@@ -25,6 +25,8 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 CHUNK = 1 << 20
+
+_pooled = ContextVar("pooled", default=False)
 
 
 def kernel(function: F) -> F:
@@ -43,13 +45,17 @@ def chunks(length: int, size: int = CHUNK) -> list[slice]:
 
 
 def in_parallel(function: Callable[[T], R], pieces: Sequence[T]) -> list[R]:
-    """Map over all cores, in order, with a checkpoint around each piece."""
-    if len(pieces) < 2:
+    """Map over all cores, in order, with a checkpoint around each piece.
+
+    Inside a piece the cores are taken, so a further map is a plain loop.
+    """
+    if len(pieces) < 2 or _pooled.get():
         return [function(piece) for piece in pieces]
     context = copy_context()
 
     def run(piece: T) -> R:
         context.copy().run(checkpoint)
+        _pooled.set(True)
         return function(piece)
 
     pool = ThreadPoolExecutor(min(len(pieces), os.cpu_count() or 1, 8))

@@ -26,3 +26,12 @@ def checkpoint(stage: str | None = None, fraction: float | None = None) -> None:
     """Name a new stage or say how far the present one is. The work may be cancelled here."""
     if watcher := _watcher.get():
         watcher(stage, fraction)
+
+
+@contextmanager
+def in_steps(stage: str, done: int, total: int) -> Iterator[None]:
+    """One step of a long job. What the work inside reports gives way to the job's own progress."""
+    outer = _watcher.get()
+    checkpoint(stage, done / total)
+    with watched_by(lambda *_: outer(None, None) if outer else None):
+        yield

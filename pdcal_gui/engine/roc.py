@@ -14,8 +14,8 @@ _GAUSS = 0.5 - 0.5 / math.sqrt(3)
 
 
 @kernel
-def auc_sums(obligors: Floats, defaults: Floats) -> tuple[float, float, float]:
-    """AUC, its variance by DeLong, and the Kolmogorov–Smirnov distance."""
+def auc_sums(obligors: Floats, defaults: Floats) -> tuple[float, float, float, float]:
+    """AUC, the variance of the defaults' and of the others' placements, and KS."""
     bad, good = defaults[-1], obligors[-1] - defaults[-1]
     area = good_squares = bad_squares = gap = g0 = r0 = 0.0
     for i in range(1, len(obligors)):
@@ -29,8 +29,7 @@ def auc_sums(obligors: Floats, defaults: Floats) -> tuple[float, float, float]:
     auc = area / (good * bad)
     among_good = max(good_squares / (good * bad * bad) - auc * auc, 0.0)
     among_bad = max(bad_squares / (bad * good * good) - auc * auc, 0.0)
-    variance = among_good / (good - 1) + among_bad / (bad - 1) if min(good, bad) > 1 else math.nan
-    return auc, variance, gap / (good * bad)
+    return auc, among_bad, among_good, gap / (good * bad)
 
 
 @kernel

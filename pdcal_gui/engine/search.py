@@ -14,6 +14,11 @@ _BLOCK = 256
 _MOST_STEPS = 64
 
 
+def count_up_to(ascending: Floats, queries: Floats) -> Ints:
+    """How many values lie at or below each query, for too few searches to repay an index."""
+    return _bisect(frozen(ascending), frozen(np.nextafter(np.minimum(queries, 1e300), np.inf)))
+
+
 class Index:
     def __init__(self, ascending: Floats) -> None:
         self._values = frozen(ascending)

@@ -37,7 +37,7 @@ class ObservedRates:
 
 def _ranking(obligors: Floats, defaults: Floats) -> Ranking:
     good = np.maximum.accumulate(obligors - defaults)
-    return Ranking(obligors / obligors[-1], good / good[-1], defaults / defaults[-1])
+    return Ranking(obligors / obligors[-1], good / good[-1], defaults / (defaults[-1] or 1))
 
 
 @per_sample

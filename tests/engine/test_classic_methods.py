@@ -112,3 +112,13 @@ def test_too_few_defaults_leave_a_curve_unbroken_or_without_a_density():
     with pytest.raises(FitError, match="but the defaults have 3"):
         calibrate(sample, "beta-mlm1")
     assert "break" in calibrate(ten_scores(), "probit-broken").parameters
+
+
+@pytest.mark.parametrize("method", ["logit-boxcox", "cauchit-boxcox", "probit-boxcox-broken"])
+def test_screening_the_powers_on_few_points_finds_the_same_one(method, monkeypatch):
+    def power():
+        return calibrate(Sample.from_rows(*draw(30_000)), method).parameters
+
+    screened = power()
+    monkeypatch.setattr("pdcal_gui.engine.calibration.regression._FINALISTS", 100)
+    assert screened == power()

@@ -26,6 +26,11 @@ def transformed(function, n=3000, **options):
     return Sample.from_rows(function(z), default)
 
 
+def as_pds(n):
+    z, default = draw(n)
+    return Sample.from_rows(1 / (1 + np.exp(1.2 * z + 3)), default, "worse")
+
+
 SAMPLES = {
     "counts": ten_scores,
     "mortgages": DEMOS["mortgage"].sample,
@@ -34,6 +39,8 @@ SAMPLES = {
         range(7), [90, 900, 3000, 4000, 2500, 2000, 300], [0, 0, 1, 7, 15, 70, 80], "worse"
     ),
     "three defaults": lambda: Sample.from_rows(range(200), np.isin(range(200), [3, 11, 90])),
+    "PDs": lambda: as_pds(3000),
+    "many PDs": lambda: as_pds(50_000),
     "skewed": lambda: transformed(lambda z: np.exp(3 * z)),
     "outliers": lambda: transformed(lambda z: np.where(abs(z) > 3, z * 1e12, z)),
     "tiny": lambda: transformed(lambda z: z * 1e-200),
@@ -61,6 +68,8 @@ def too_few_scores(sample, method):
         cause = "5 distinct scores in each class"
     elif "boxcox" in method and len(sample.keys) < 3:
         cause = "needs as many distinct scores"
+    elif method.startswith("pd-") and len(sample.keys) > 100 and sample.higher_is == "better":
+        cause = "no PDs to move"
     else:
         return False
     with pytest.raises(FitError, match=cause):
@@ -86,6 +95,8 @@ def check(sample, curve, target, rel=1e-7):
 def test_a_curve_is_monotone_inside_0_and_1_and_averages_to_the_target(method, name, factor):
     sample = sample_named(name)
     target = factor and factor * sample.default_rate
+    if method == "pluto-tasche":  # which otherwise keeps its own level
+        target = target or sample.default_rate
     if not too_few_scores(sample, method):
         check(sample, calibrate(sample, method, target), target or sample.default_rate)
 
@@ -98,10 +109,10 @@ def test_a_curve_can_be_stored(method):
 def test_small_noisy_samples_fit_or_say_why(method):
     fitted = 0
     for seed in range(
-        300
-        if method_named(method).in_x or method == "logistic"
-        else 100
-        if method == "cubic-logistic"
+        100
+        if method in ("cubic-logistic", "pd-scaling", "pd-odds-shift")
+        else 300
+        if method in PRECISION_METHODS
         else 35
     ):
         random = np.random.default_rng(seed)
@@ -112,35 +123,39 @@ def test_small_noisy_samples_fit_or_say_why(method):
             sample, method
         ):
             continue
-        if "logistic" in method and score[default].max() == score[~default].min():
+        if ("logistic" in method or method == "qmm-robust") and score[default].max() == score[
+            ~default
+        ].min():
             with pytest.raises(FitError, match="only with PDs of 0 or 1"):
                 calibrate(sample, method)
         else:
-            check(sample, calibrate(sample, method), sample.default_rate)
+            check(sample, calibrate(sample, method, sample.default_rate), sample.default_rate)
             fitted += 1
     assert fitted > (25 if method in PRECISION_METHODS else 20)
 
 
 def test_fitting_on_the_grid_matches_the_full_sample(method):
-    sample = sample_named("many scores")
+    sample = sample_named("many PDs" if method.startswith("pd-") else "many scores")
     curve = calibrate(sample, method)
-    expected = np.cumsum([0, *curve.pd(sample.keys)])
+    expected = np.cumsum([0, *curve.pd_at_keys(sample.keys)])
     full = discrimination(Sample(sample.axis, sample.keys, sample.cum_obligors, expected))
     # Expected counts are not whole, but the integrals do not need them to be.
     assert curve.implied[1:] == approx((full.ar, full.lar, full.rar), abs=5e-6)
 
 
 def test_no_pd_is_below_the_floor_and_the_mean_holds(method):
-    curve = calibrate(ten_scores(), method, floor=0.02)
+    curve = calibrate(ten_scores(), method, 0.045, floor=0.02)
     check(ten_scores(), curve, 0.045)
-    assert curve.pd(10) == 0.02
-    assert any("at the PD floor" in notice for notice in curve.notices)
+    if method != "pluto-tasche":  # whose PDs are all above it
+        assert curve.pd(10) == 0.02
+        assert any("at the PD floor" in notice for notice in curve.notices)
     with pytest.raises(FitError, match="floor of 5% must be below the target PD"):
-        calibrate(ten_scores(), method, floor=0.05)
+        calibrate(ten_scores(), method, 0.045, floor=0.05)
 
 
 def test_direction_and_row_order_change_nothing(method):
     z, default = draw(2000)
+    z = z.round(1) if method.startswith("pd-") else z
     better = calibrate(Sample.from_rows(z, default), method)
     worse = calibrate(Sample.from_rows(-z[::-1], default[::-1], "worse"), method)
     assert worse.pd(-z).tolist() == better.pd(z).tolist()
@@ -157,7 +172,11 @@ def test_direction_and_row_order_change_nothing(method):
 def test_a_method_that_cannot_fit_says_why(method, scores, defaults, cause):
     if "separates" in cause and method_named(method).separable:
         sample = Sample.from_rows(range(20), np.arange(20) < 6)
-        check(sample, calibrate(sample, method), 0.3)
+        check(sample, calibrate(sample, method, 0.3), 0.3)
+        return
+    if method == "pluto-tasche":  # which takes the order on trust
+        sample = Sample.from_rows(scores, defaults)
+        check(sample, calibrate(sample, method, 0.3), 0.3)
         return
     with pytest.raises(FitError, match=cause):
         calibrate(Sample.from_rows(scores, defaults), method)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.special import expit
 from scipy.stats import binom, norm
 
 from pdcal_gui import Grade, InputError, MasterScale, Sample, calibrate, methods
@@ -70,7 +71,7 @@ def test_levels_and_counts_are_settings():
 @pytest.mark.parametrize(("n", "decimals"), [(300, 0), (30_000, 9)])
 def test_grades_hold_the_rows_whose_pds_are_in_their_bounds(method, n, decimals):
     z, default = draw(n)
-    score = -z.round(decimals)
+    score = expit(-z.round(decimals) - 3) if method.startswith("pd-") else -z.round(decimals)
     sample = Sample.from_rows(score, default, "worse")
     curve = calibrate(sample, method, 0.05)
     pds = curve.pd(score)

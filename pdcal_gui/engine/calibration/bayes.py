@@ -88,6 +88,7 @@ def _method(key: str, name: str, estimator: Estimator, summary: str, *aliases: s
         formula="logit PD = logit p + ln f(z | default) − ln f(z | no default)",
         prepare=lambda sample, aim, options: Shifted(sample, density_ratio(sample, estimator)),
         glossary={**_GLOSSARY, **STANDARDISATION, **SHIFT},
+        size=9 if key.startswith("beta") else 7,
         aliases=aliases,
         separable=True,
     )

@@ -155,4 +155,5 @@ CUBIC_LOGISTIC = Method(
         **{f"raw_a{i}": f"Coefficient of score^{i}" for i in range(4)},
         **STANDARDISATION,
     },
+    size=4,
 )

@@ -5,10 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize, minimize_scalar
+from scipy.optimize import minimize
 from scipy.special import betaln, digamma, log_ndtr, polygamma
 
 from pdcal_gui.engine.kernels import Floats
+from pdcal_gui.engine.minimum import least
 
 _MOST_SLANT = 20.0
 _MOST_SKEWNESS = 0.98
@@ -35,15 +36,6 @@ class Points:
         sd = math.sqrt(self.mean((self.z - mean) ** 2))
         t = (self.z - mean) / sd
         return mean, sd, self.mean(t**3), self.mean(t**4) - 3
-
-
-def _least(function: Callable[[float], float], grid: Floats) -> float:
-    """A scan, refined between the best point's neighbours."""
-    values = [function(x) for x in grid]
-    i = int(np.argmin(values))
-    bounds = grid[max(i - 1, 0)], grid[min(i + 1, len(grid) - 1)]
-    found = minimize_scalar(function, bounds=bounds, options={"xatol": 1e-9})
-    return float(found.x if found.fun < values[i] else grid[i])
 
 
 _SLANTS = np.sinh(np.linspace(-1, 1, 24) * math.asinh(_MOST_SLANT))  # not 0, where ML is stuck
@@ -104,7 +96,7 @@ def skew_normal_mlm1(points: Points) -> SkewNormal:
 
     def again(last: SkewNormal) -> SkewNormal:
         t = (points.z - last.xi) / last.omega
-        return _with_likelihood(points, _least(lambda s: -points.mean(log_ndtr(s * t)), _SLANTS))
+        return _with_likelihood(points, least(lambda s: -points.mean(log_ndtr(s * t)), _SLANTS))
 
     return again(again(_with_moments(points, math.copysign(1, points.moments()[2]))))
 
@@ -113,7 +105,7 @@ def skew_normal_mlm2(points: Points) -> SkewNormal:
     def loss(slant: float) -> float:
         return -points.mean(_with_likelihood(points, slant).log_density(points.z))
 
-    return _with_likelihood(points, _least(loss, _SLANTS))
+    return _with_likelihood(points, least(loss, _SLANTS))
 
 
 @dataclass(frozen=True)
@@ -204,6 +196,6 @@ def asymmetric(points: Points, power: int, refined: bool) -> Asymmetric:
     def loss(theta: float) -> float:
         return sum(sides(theta))
 
-    theta = _least(loss, z[1:-1]) if refined else float(min(z[1:-1], key=loss))
+    theta = least(loss, z[1:-1]) if refined else float(min(z[1:-1], key=loss))
     left, right = (float(side * loss(theta) ** (1 / power)) for side in sides(theta))
     return Asymmetric(theta, left, right, power)

@@ -187,13 +187,13 @@ def one_sided(
         notices += ("Neither LAR nor RAR exceeds the neutral curve's, so that curve is used.",)
     curve = HyperbolicCurve((Piece(1, 1, beta, d, side == "right"),))
     parameters: dict[str, float | str] = {"side": side, "beta": beta, "d": d}
-    return FamilyInX(sample, options.quantile_map, curve, parameters, notices)
+    return FamilyInX(sample, options, curve, parameters, notices)
 
 
 def _prepare_neutral(sample: Sample, aim: Discrimination, options: Options) -> FamilyInX:
     beta = neutral_beta(aim.ar)
     curve = HyperbolicCurve((Piece(1, 1, beta, 1),))
-    return FamilyInX(sample, options.quantile_map, curve, {"beta": beta})
+    return FamilyInX(sample, options, curve, {"beta": beta})
 
 
 HYPERBOLIC = Method(
@@ -208,6 +208,7 @@ HYPERBOLIC = Method(
         "beta": "Sharpness of the bend: smaller is sharper",
         "d": "Weight of the hyperbola against the diagonal",
     },
+    size=3,
     in_x=True,
 )
 

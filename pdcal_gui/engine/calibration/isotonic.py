@@ -26,12 +26,17 @@ class Steps:
 
 
 @per_sample
-def isotonic(sample: Sample) -> Estimate:
+def pooled_rates(sample: Sample) -> tuple[Ints, Floats, tuple[str, ...]]:
+    """The edges of the steps among the sample's scores, their default rates, and the notices."""
     edges = _concave_hull(sample.cum_obligors, sample.cum_defaults)
     rates = np.diff(sample.cum_defaults[edges]) / np.diff(sample.cum_obligors[edges])
     notice = "The best step has no defaults, so its PD is a token one in a million. Set a PD floor."
+    return edges, rates, (_FLATTERY, notice) if rates[-1] == 0 else (_FLATTERY,)
+
+
+def isotonic(sample: Sample) -> Estimate:
+    edges, rates, notices = pooled_rates(sample)
     starts = sample.keys[edges[:-1]]
-    notices = (_FLATTERY, notice) if rates[-1] == 0 else (_FLATTERY,)
     return Estimate(
         Steps(starts, rates), {"steps": len(rates)}, notices, np.nextafter(starts, -np.inf)
     )
@@ -63,5 +68,6 @@ ISOTONIC = Method(
     formula="PD = the default rate of the score's step",
     prepare=lambda sample, aim, options: Shifted(sample, isotonic(sample)),
     glossary={"steps": "Number of steps", **SHIFT},
+    size=0,
     separable=True,
 )

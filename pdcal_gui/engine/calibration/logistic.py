@@ -55,6 +55,8 @@ class Logistic:
     keeps_mean = True
 
     def __init__(self, sample: Sample, aim: Discrimination, options: Options) -> None:
+        if len(sample.keys) < 2:
+            raise FitError("All obligors have one score, so no curve can rank them.")
         self._sample, self._grid, self._scores = sample, grid_of(sample), standardised(sample)
         self._ar = float(aim.ar)
 

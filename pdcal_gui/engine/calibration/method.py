@@ -9,14 +9,24 @@ from pdcal_gui.engine.calibration.curve import Curve, Profile, bounded, implied_
 from pdcal_gui.engine.calibration.family import Family, Fit
 from pdcal_gui.engine.calibration.levels import fitted_pd, levelled_rows
 from pdcal_gui.engine.calibration.quantile_maps import EMPIRICAL, QUANTILE_MAPS
-from pdcal_gui.engine.discrimination import Discrimination, discrimination
-from pdcal_gui.engine.errors import FitError, InputError, look_up, percent, require_fraction
+from pdcal_gui.engine.calibration.scaled import Scaled
+from pdcal_gui.engine.discrimination import Discrimination, accuracy
+from pdcal_gui.engine.errors import (
+    FitError,
+    InputError,
+    look_up,
+    percent,
+    require_confidence,
+    require_fraction,
+)
 from pdcal_gui.engine.grid import grid_of
 from pdcal_gui.engine.kernels import Floats
 from pdcal_gui.engine.sample import Sample
 
 LOWEST_TARGET_PD = 1e-7
 PRECISION = "Precision"
+FEW_DEFAULTS = "Few defaults"
+TIE_RULES = {"mean": "Mean over the tie", "mid": "At its middle", "top": "At its top"}
 
 
 @dataclass(frozen=True)
@@ -27,6 +37,9 @@ class Options:
     floor: float = 0.0
     stepwise: bool = False
     quantile_map: str = EMPIRICAL
+    ties: str = "mean"
+    confidence: float = 0.9
+    correlation: float = 0.0
 
     def __post_init__(self) -> None:
         look_up(QUANTILE_MAPS, self.quantile_map, "quantile map")
@@ -34,15 +47,24 @@ class Options:
             require_fraction(self.target_ar, "The target AR")
         if self.floor != 0:
             require_fraction(self.floor, "The PD floor")
+        look_up(TIE_RULES, self.ties, "rule for ties")
+        require_confidence(self.confidence)
+        if self.correlation != 0:
+            require_fraction(self.correlation, "The asset correlation")
 
 
 @dataclass(frozen=True)
 class Method:
     """A registry entry.
 
-    `prepare` gets the sample, the accuracy to aim for and the options. It does the work that does
-    not depend on the target PD. A method `in_x` reaches the scores through the quantile map.
-    One that is `separable` also fits a score that separates the classes perfectly.
+    `prepare` gets the sample, the accuracy to aim for (with LAR and RAR for a precision method)
+    and the options. It does the work that does not depend on the target PD.
+
+    A method `in_x` reaches the scores through the quantile map.
+    One that is `separable` also fits a score that separates the classes perfectly. A `prudent`
+    one needs no ranking, and without a target PD it keeps the level that it finds.
+
+    `size` counts the parameters that are fitted, apart from the `steps` of a curve that has them.
     """
 
     id: str
@@ -52,9 +74,12 @@ class Method:
     formula: str
     prepare: Callable[[Sample, Discrimination, Options], Family] = field(repr=False)
     glossary: Mapping[str, str] = field(repr=False, hash=False)
+    size: int = 2
     free_ar: bool = False
     in_x: bool = False
     separable: bool = False
+    prudent: bool = False
+    needs_defaults: bool = True
     group: str = PRECISION
     aliases: tuple[str, ...] = ()
 
@@ -64,6 +89,9 @@ class Method:
             options,
             target_ar=options.target_ar if self.free_ar else None,
             quantile_map=options.quantile_map if self.in_x else EMPIRICAL,
+            ties=options.ties if self.in_x and options.quantile_map == EMPIRICAL else Options.ties,
+            confidence=options.confidence if self.prudent else Options.confidence,
+            correlation=options.correlation if self.prudent else Options.correlation,
         )
 
 
@@ -78,9 +106,16 @@ class Calibrator:
 
     def __init__(self, sample: Sample, method: Method, options: Options) -> None:
         self.sample, self.method, self.options = sample, method, options
-        self._aim = discrimination(sample, stepwise=options.stepwise)
+        self._aim = accuracy(sample, options.stepwise, sides=method.group == PRECISION)
         self._notices: tuple[str, ...] = ()
-        _require_ranking(self._aim.ar)
+        if not sample.defaults and method.needs_defaults and not method.heeded(options).target_ar:
+            way = "Set a target PD and a target AR, or choose" if method.free_ar else "Choose"
+            raise FitError(
+                f"The sample has no defaults, so its AR is undefined. {way} Pluto–Tasche "
+                "(pluto-tasche), which needs none."
+            )
+        if not method.prudent:
+            _require_ranking(self._aim.ar)
         if options.target_ar is not None and method.free_ar:
             self._aim = replace(self._aim, ar=options.target_ar)
         elif options.target_ar is not None:
@@ -94,10 +129,15 @@ class Calibrator:
         self.family = method.prepare(sample, self._aim, options)
 
     def curve(self, target_pd: float | None = None) -> Curve:
-        target = self.sample.default_rate if target_pd is None else target_pd
+        target = self.own_pd() if target_pd is None else target_pd
         require_target_pd(target)
-        target, floor, aim = float(target), self.options.floor, self._aim
-        fit = self.fit(target)
+        target, floor = float(target), self.options.floor
+        aim = replace(accuracy(self.sample, self.options.stepwise), ar=self._aim.ar)
+        fit = (
+            self._unscaled.fit_unscaled()
+            if target_pd is None and self.method.prudent
+            else self.fit(target)
+        )
         pds = bounded(fit.shape.pd_on(self._grid), floor)
         implied = implied_profile(self._grid, pds, self.options.stepwise)
         sigma = aim.sigma_ar or 1 / self.sample.defaults  # at AR 1, one default's worth
@@ -108,7 +148,7 @@ class Calibrator:
             (implied.rar - aim.rar) / sigma,
         )
         notices = self._notices + fit.notices
-        if abs(residuals.ar) > 1:
+        if abs(residuals.ar) > 1 and not self.method.prudent:
             notices += (
                 f"The curve implies an AR of {implied.ar:.4f} against a target of {aim.ar:.4f}, "
                 f"a gap of {abs(residuals.ar):.1f} standard errors.",
@@ -117,6 +157,14 @@ class Calibrator:
             self.method.id, target, dict(fit.parameters), implied, residuals, notices, floor,
             self.sample.axis, fit.shape,
         )  # fmt: skip
+
+    def own_pd(self) -> float:
+        """The mean PD where no target is set."""
+        if self.method.prudent:
+            return self._unscaled.unscaled_mean(self.options.floor)
+        if not self.sample.defaults:
+            raise FitError("The sample has no defaults to take a PD from. Set a target PD.")
+        return self.sample.default_rate
 
     def fit(self, target: float) -> Fit:
         """The fit whose PDs average to the target once the floor and the map are applied."""
@@ -146,6 +194,11 @@ class Calibrator:
             return np.full((len(targets), 1), np.nan)
         rows = levelled_rows(self.family, self._grid, floor, above)
         return np.pad(rows, ((len(targets) - len(above), 0), (0, 0)), constant_values=np.nan)
+
+    @property
+    def _unscaled(self) -> Scaled:
+        assert isinstance(self.family, Scaled)
+        return self.family
 
     @property
     def _keeps_mean(self) -> bool:

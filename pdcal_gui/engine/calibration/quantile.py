@@ -6,10 +6,12 @@ from typing import Protocol
 import numpy as np
 
 from pdcal_gui.engine.calibration.family import Fit
+from pdcal_gui.engine.calibration.method import Options
 from pdcal_gui.engine.calibration.quantile_maps import QUANTILE_MAPS, SmoothMap
 from pdcal_gui.engine.grid import Grid, grid_of
 from pdcal_gui.engine.kernels import Floats, Ints
 from pdcal_gui.engine.sample import Sample, key_index, obligor_index
+from pdcal_gui.engine.search import count_up_to
 
 # Wosnitza (2022): beyond the sample the PD moves by this share, up to an anchor, to keep the order.
 _DRIFT = 1e-5
@@ -26,25 +28,45 @@ class CurveInX(Protocol):
         """The x up to which the PD is above the bound, or infinity if it always is."""
 
 
+def tie_span(
+    ties: str, x0: Floats, x1: Floats, width: Floats | None = None
+) -> tuple[Floats, Floats]:
+    """The part of a tie's interval that sets its PD, or of a run of ties that are `width` wide."""
+    if ties == "mean":
+        return x0, x1
+    place = 1.0 if ties == "top" else 0.5
+    width = x1 - x0 if width is None else np.minimum(width, x1 - x0)
+    start = x0 + place * width
+    return start, start + (x1 - x0 - width)
+
+
 @dataclass(frozen=True, eq=False)
 class EmpiricalShape:
-    """An observed score gets the mean PD over its obligors' interval of x.
+    """An observed score gets its PD from its obligors' interval of x. Others are interpolated.
 
-    So the portfolio PD is exact however few the scores are. Other scores are interpolated.
+    With the mean over that interval, the portfolio PD is exact however few the scores are.
     """
 
     curve: CurveInX
     p: float
     keys: Floats
     cum_obligors: Floats
+    ties: str
 
     def pd_on(self, grid: Grid) -> Floats:
-        return self.curve.mean_pd(self.p, grid.cum_shares[:-1], grid.cum_shares[1:])
+        return self.curve.mean_pd(self.p, *self.spans_on(grid))
+
+    def spans_on(self, grid: Grid) -> tuple[Floats, Floats]:
+        width, cum = None, self.cum_obligors
+        if self.ties != "mean" and not grid.exact:
+            at = np.searchsorted(self.keys, grid.keys).clip(max=len(self.keys) - 1)
+            width = (cum[at + 1] - cum[at]) / cum[-1]
+        return tie_span(self.ties, grid.cum_shares[:-1], grid.cum_shares[1:], width)
 
     def pd(self, keys: Floats) -> Floats:
         first, last = self.keys[0], self.keys[-1]
         inside = np.clip(keys, first, last)
-        below = np.searchsorted(self.keys, inside, side="right") - 1
+        below = count_up_to(self.keys, inside) - 1
         pds = self._observed(below)
         between = np.flatnonzero(inside > self.keys[below])
         if len(between):
@@ -59,7 +81,8 @@ class EmpiricalShape:
 
     def _observed(self, index: np.ndarray) -> Floats:
         cum = self.cum_obligors
-        return self.curve.mean_pd(self.p, cum[index] / cum[-1], cum[index + 1] / cum[-1])
+        span = tie_span(self.ties, cum[index] / cum[-1], cum[index + 1] / cum[-1])
+        return self.curve.mean_pd(self.p, *span)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,27 +107,25 @@ class FamilyInX:
     def __init__(
         self,
         sample: Sample,
-        quantile_map: str,
+        options: Options,
         curve: CurveInX,
         parameters: dict[str, float | str],
         notices: tuple[str, ...] = (),
     ) -> None:
-        self._sample, self._curve = sample, curve
+        self._sample, self._curve, self._ties = sample, curve, options.ties
         self._parameters, self._notices = parameters, notices
         self._map: SmoothMap | None = None
-        if fit := QUANTILE_MAPS[quantile_map].fit:
+        if fit := QUANTILE_MAPS[options.quantile_map].fit:
             fitted = fit(sample)
             self._map = fitted.map
             self._parameters = parameters | fitted.parameters
             self._notices += fitted.notices
-        self.keeps_mean = self._map is None
+        self.keeps_mean = self._map is None and options.ties == "mean"
 
     def fit(self, p: float) -> Fit:
-        sample = self._sample
         if self._map:
             return Fit(MappedShape(self._curve, p, self._map), self._parameters, self._notices)
-        shape = EmpiricalShape(self._curve, p, sample.keys, sample.cum_obligors)
-        return Fit(shape, self._parameters, self._notices)
+        return Fit(self._empirical(p), self._parameters, self._notices)
 
     def rows(self, pds: Floats) -> Floats:
         return pds[:, None]
@@ -114,7 +135,7 @@ class FamilyInX:
         if self._map:
             x = self._map.x(grid.keys)
             return self._curve.mean_pd(rows, x, x)
-        return self._curve.mean_pd(rows, grid.cum_shares[:-1], grid.cum_shares[1:])
+        return self._curve.mean_pd(rows, *self._empirical(0).spans_on(grid))
 
     def cuts(self, rows: Floats, bounds: Floats) -> Ints:
         keys, cum, bounds = self._sample.keys, self._sample.cum_obligors, bounds[:, None]
@@ -123,8 +144,12 @@ class FamilyInX:
             first, last = self._map.x(keys[[0, -1]])
             cuts = key_index(self._sample).count_below(self._map.key(np.clip(reach, first, last)))
             return np.where(reach <= first, 0, np.where(reach > last, len(keys), cuts)).T
-        # The tie that straddles the reach goes to the side of its mean PD.
+        # The tie that straddles the reach goes to the side of its own PD.
         tie = obligor_index(self._sample).count_below(reach * cum[-1]) - 1
         tie = np.clip(tie, 0, len(keys) - 1)
-        pds = self._curve.mean_pd(rows.T, cum[tie] / cum[-1], cum[tie + 1] / cum[-1])
-        return (tie + (pds > bounds)).T
+        span = tie_span(self._ties, cum[tie] / cum[-1], cum[tie + 1] / cum[-1])
+        return (tie + (self._curve.mean_pd(rows.T, *span) > bounds)).T
+
+    def _empirical(self, p: float) -> EmpiricalShape:
+        sample = self._sample
+        return EmpiricalShape(self._curve, p, sample.keys, sample.cum_obligors, self._ties)

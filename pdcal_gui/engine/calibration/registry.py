@@ -1,13 +1,17 @@
 """Every calibration method. The picker and the command line are built from this list."""
 
 from pdcal_gui.engine.calibration.bayes import DENSITY_METHODS
+from pdcal_gui.engine.calibration.cap import CAP_METHODS
 from pdcal_gui.engine.calibration.cubic import CUBIC_LOGISTIC
 from pdcal_gui.engine.calibration.curve import Curve
+from pdcal_gui.engine.calibration.existing import PD_ODDS_SHIFT, PD_SCALING
 from pdcal_gui.engine.calibration.hyperbolic import HYPERBOLIC, HYPERBOLIC_NEUTRAL
 from pdcal_gui.engine.calibration.isotonic import ISOTONIC
 from pdcal_gui.engine.calibration.logistic import LOGISTIC
 from pdcal_gui.engine.calibration.method import Calibrator, Method, Options
+from pdcal_gui.engine.calibration.pluto_tasche import PLUTO_TASCHE
 from pdcal_gui.engine.calibration.regression import REGRESSIONS
+from pdcal_gui.engine.calibration.robust import QMM_ROBUST
 from pdcal_gui.engine.calibration.three_segment import THREE_SEGMENT
 from pdcal_gui.engine.errors import look_up
 from pdcal_gui.engine.sample import Sample
@@ -18,9 +22,14 @@ _METHODS = (
     THREE_SEGMENT,
     HYPERBOLIC,
     HYPERBOLIC_NEUTRAL,
+    *CAP_METHODS,
     *REGRESSIONS,
     *DENSITY_METHODS,
     ISOTONIC,
+    QMM_ROBUST,
+    PLUTO_TASCHE,
+    PD_SCALING,
+    PD_ODDS_SHIFT,
 )
 _BY_ID = {key: method for method in _METHODS for key in (method.id, *method.aliases)}
 
@@ -47,12 +56,17 @@ def calibrate(
     floor: float = 0.0,
     stepwise: bool = False,
     quantile_map: str = "empirical",
+    ties: str = "mean",
+    confidence: float = 0.9,
+    correlation: float = 0.0,
 ) -> Curve:
     """Fit a PD curve that averages to `target_pd`, by default the observed default rate.
 
     `target_ar` replaces the sample's AR for methods with a free AR. No PD falls below `floor`.
     `stepwise` measures LAR and RAR by the paper's sums. `quantile_map` takes scores to x for the
-    curves that are defined in x. Raises `FitError` if the method cannot fit.
+    curves that are defined in x, and `ties` says where in its interval of x a score's PD is read.
+    `confidence` and `correlation` are those of `pluto-tasche`, which is scaled only if a target PD
+    is given. Raises `FitError` if the method cannot fit.
     """
-    options = Options(target_ar, floor, stepwise, quantile_map)
+    options = Options(target_ar, floor, stepwise, quantile_map, ties, confidence, correlation)
     return calibrator_for(sample, method, options).curve(target_pd)

@@ -3,22 +3,27 @@
 import math
 from dataclasses import dataclass
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import boxcox, expit
 
-from pdcal_gui.engine.calibration.links import LINKS, regress
+from pdcal_gui.engine.calibration.links import LINKS
 from pdcal_gui.engine.calibration.method import Method
 from pdcal_gui.engine.calibration.shifted import SHIFT, Estimate, Shifted
 from pdcal_gui.engine.classes import classes_of
 from pdcal_gui.engine.errors import FitError
-from pdcal_gui.engine.grid import bin_edges
-from pdcal_gui.engine.kernels import Floats, in_parallel
+from pdcal_gui.engine.grid import bin_edges, gauss_points, grid_of
+from pdcal_gui.engine.kernels import Floats, Ints, frozen
+from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.sample import Sample, per_sample
+from pdcal_gui.engine.search import count_up_to
 from pdcal_gui.engine.standard import standardised
 
 _POWERS = sorted((np.arange(-20, 41) / 10).tolist(), key=lambda power: abs(power - 1))
 _FEWEST_A_SIDE = 5
+_FINALISTS = 3
+_POINTS_A_BIN = 48
 
 
 @dataclass(frozen=True)
@@ -44,9 +49,47 @@ class Regression:
     split: float = math.inf
 
     def logit_pd(self, keys: Floats) -> Floats:
-        a, b = np.array(self.lines)[(keys > self.split).astype(int)].T
-        bad, good, _ = LINKS[self.link].logs(a + b * self.variable.of(keys))
-        return bad - good
+        (a, b), (a_better, b_better), x = self.lines[0], self.lines[-1], self.variable.of(keys)
+        eta = np.where(keys <= self.split, a + b * x, a_better + b_better * x)
+        return LINKS[self.link].logit_pd(eta)
+
+
+class _Points(NamedTuple):
+    """The defaults' weighted scores, ascending, and then the non-defaults'."""
+
+    keys: Floats
+    counts: Floats
+    default: np.ndarray
+    decile: Ints
+
+    def sides(self, split: float) -> list[np.ndarray]:
+        return [side for side in (self.keys <= split, self.keys > split) if side.any()]
+
+    def coarse(self, split: float) -> "_Points":
+        """Far fewer, of which none stands for scores of two classes, deciles or sides."""
+        kinds = np.array([self.default, self.decile, self.keys > split])
+        starts = np.flatnonzero((kinds[:, 1:] != kinds[:, :-1]).any(axis=0)) + 1
+        edges = np.union1d(starts, [*range(0, len(self.keys), _POINTS_A_BIN), len(self.keys)])
+        keys, counts = gauss_points(frozen(self.keys), frozen(np.cumsum([0, *self.counts])), edges)
+        at = np.repeat(edges[:-1], np.minimum(np.diff(edges), 2))
+        return _Points(keys, counts, self.default[at], self.decile[at])
+
+    def hosmer_lemeshow(self, curve: Regression) -> float:
+        """Rounded, so that powers that fit alike tie."""
+        pds = np.clip(expit(curve.logit_pd(self.keys)), 1e-12, 1 - 1e-12)
+        sums = np.array([np.bincount(self.decile, self.counts * w) for w in (1, self.default, pds)])
+        size, seen, expected = sums[:, sums[0] > 0]
+        return round(float(((seen - expected) ** 2 / (expected * (1 - expected / size))).sum()), 9)
+
+
+@per_sample
+def _points(sample: Sample) -> _Points:
+    (bad, good), running = classes_of(sample), sample.cum_obligors
+    keys = np.append(bad.keys, good.keys)
+    at = np.maximum(count_up_to(sample.keys, keys) - 1, 0)
+    deciles = (5 * (running[at] + running[at + 1]) // running[-1]).astype(np.int64)
+    counts, default = np.append(bad.counts, good.counts), np.arange(len(keys)) < len(bad.keys)
+    return _Points(keys, counts, default, deciles)
 
 
 @per_sample
@@ -60,36 +103,40 @@ def regression(sample: Sample, link: str, variant: str, broken: bool) -> Estimat
             f"The curve is left unbroken, as no score has {_FEWEST_A_SIDE} defaults and as many "
             "non-defaults on each side.",
         )
-    bad, good = classes_of(sample)
-    keys = np.append(bad.keys, good.keys)
-    counts, default = np.append(bad.counts, good.counts), np.arange(len(keys)) < len(bad.keys)
-    sides = [side for side in (keys <= split, keys > split) if side.any()]
-    separated = any(_separated(keys[side & default], keys[side & ~default]) for side in sides)
+    points = _points(sample)
+    separated = any(
+        _separated(points.keys[side & points.default], points.keys[side & ~points.default])
+        for side in points.sides(split)
+    )
     if separated and variant != "platt":
         notices += ("The score separates the classes, so Platt's targets stand in for 0 and 1.",)
-    targets = default.astype(float)
+    targets = 1.0, 0.0
     if separated or variant == "platt":
-        survivors = sample.obligors - sample.defaults
-        targets = np.where(default, 1 - 1 / (sample.defaults + 2), 1 / (survivors + 2))
+        targets = 1 - 1 / (sample.defaults + 2), 1 / (sample.obligors - sample.defaults + 2)
 
-    def fitted(variable: Variable) -> Regression:
-        columns = variable.of(keys), counts * targets, counts * (1 - targets)
-        lines = (regress(LINKS[link], *(column[side] for column in columns)) for side in sides)
-        return Regression(link, variable, tuple(lines), split)
+    def fitted(on: _Points, variables: list[Variable]) -> list[Regression]:
+        bad, curves = on.counts * np.where(on.default, *targets), []
+        sides = [(on.keys[at], bad[at], (on.counts - bad)[at]) for at in on.sides(split)]
+        for variable in variables:
+            checkpoint()
+            lines = (LINKS[link].regress(variable.of(keys), *weights) for keys, *weights in sides)
+            curves.append(Regression(link, variable, tuple(lines), split))
+        return curves
 
     if variant == "boxcox":
         origin, unit = float(sample.keys[0]), float(sample.keys[-1] - sample.keys[0]) / 0.99
-        curves = in_parallel(lambda power: fitted(Variable(origin, unit, power)), _POWERS)
-        groups = _deciles(sample, keys)
-        curve = min(
-            curves, key=lambda c: _hosmer_lemeshow(c.logit_pd(keys), counts, default, groups)
-        )
+        powers = [Variable(origin, unit, power) for power in _POWERS]
+        if not grid_of(sample).exact:
+            coarse = points.coarse(split)
+            heats = sorted(fitted(coarse, powers), key=coarse.hosmer_lemeshow)
+            powers = [curve.variable for curve in heats[:_FINALISTS]]
+        curve = min(fitted(points, powers), key=points.hosmer_lemeshow)
     else:
         scores = standardised(sample)
-        curve = fitted(Variable(scores.centre, scores.sd))
+        (curve,) = fitted(points, [Variable(scores.centre, scores.sd)])
     if any(b == 0 for _, b in curve.lines):
         notices += ("The best line does not fall with the score, so it is flat.",)
-    kinks = np.array([split] if len(sides) > 1 else [])
+    kinks = np.array([split] if len(curve.lines) > 1 else [])
     return Estimate(curve, _parameters(sample, curve), notices, kinks)
 
 
@@ -97,6 +144,7 @@ def _separated(bad: Floats, good: Floats) -> bool:
     return not (len(bad) and len(good)) or bad.max() <= good.min() or good.max() <= bad.min()
 
 
+@per_sample
 def _break(sample: Sample, link: str) -> float:
     """The score around which the plain curve misses the most defaults, or infinity."""
     keys, reach = sample.keys, standardised(sample).sd / 10
@@ -112,24 +160,6 @@ def _break(sample: Sample, link: str) -> float:
     fewest = np.min([bad, good, defaults[-1] - bad, obligors[-1] - defaults[-1] - good], axis=0)
     allowed = np.flatnonzero(fewest >= _FEWEST_A_SIDE)
     return float(keys[at[allowed[np.abs(misses[allowed]).argmax()]]]) if len(allowed) else math.inf
-
-
-def _deciles(sample: Sample, keys: Floats) -> np.ndarray:
-    at, running = (
-        np.searchsorted(sample.keys, keys).clip(max=len(sample.keys) - 1),
-        sample.cum_obligors,
-    )
-    return (5 * (running[at] + running[at + 1]) // running[-1]).astype(int)
-
-
-def _hosmer_lemeshow(
-    logits: Floats, counts: Floats, default: np.ndarray, groups: np.ndarray
-) -> float:
-    """Rounded, so that powers that fit alike tie."""
-    pds = np.clip(expit(logits), 1e-12, 1 - 1e-12)
-    sums = np.array([np.bincount(groups, counts * weight) for weight in (1, default, pds)])
-    size, observed, expected = sums[:, sums[0] > 0]
-    return round(float(((observed - expected) ** 2 / (expected * (1 - expected / size))).sum()), 9)
 
 
 def _parameters(sample: Sample, curve: Regression) -> dict[str, float | str]:
@@ -179,6 +209,7 @@ def _method(broken: bool, link: str, variant: str) -> Method:
             sample, regression(sample, link, variant, broken)
         ),
         glossary=_GLOSSARY,
+        size=2 + (variant == "boxcox") + 3 * broken,
         separable=True,
     )
 

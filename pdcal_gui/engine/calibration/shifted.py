@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy.special import expit, logit
 
 from pdcal_gui.engine.calibration.family import Fit
 from pdcal_gui.engine.calibration.log_odds import match_mean
-from pdcal_gui.engine.grid import Grid, grid_of, grid_with_cuts
+from pdcal_gui.engine.grid import Grid, averaged_onto, grid_of, grid_with_cuts
 from pdcal_gui.engine.kernels import Floats, Ints
 from pdcal_gui.engine.sample import Sample, key_index
 from pdcal_gui.engine.search import Index
@@ -27,12 +28,16 @@ class RawCurve(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """A curve as it was fitted. It may jump or bend sharply just above its `kinks`."""
+    """A curve as it was fitted. It may jump or bend sharply just above its `kinks`.
+
+    Beyond its `ends`, by default the sample's worst and best keys, it is flat.
+    """
 
     curve: RawCurve
     parameters: dict[str, float | str]
     notices: tuple[str, ...] = ()
     kinks: Floats = field(default_factory=lambda: np.empty(0))
+    ends: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,9 +70,7 @@ class ShiftedShape:
         own = self.support
         if own is grid or grid.exact:
             return self.pd(grid.keys)
-        # Summed from the best end, where the PDs are too small to survive a running total.
-        rest = np.append(np.cumsum((own.shares * self.pd(own.keys))[::-1])[::-1], 0)
-        return -np.diff(np.interp(grid.cum_shares, own.cum_shares, rest)) / grid.shares
+        return averaged_onto(grid, own.cum_shares, self.pd(own.keys))
 
 
 class Shifted:
@@ -78,9 +81,10 @@ class Shifted:
     def __init__(self, sample: Sample, estimate: Estimate) -> None:
         self._sample, self._estimate, self._notices = sample, estimate, estimate.notices
         keys, grid = sample.keys, grid_of(sample)
-        even = np.linspace(keys[0], keys[-1], _EVEN_POINTS)
+        low, high = estimate.ends or (keys[0], keys[-1])
+        even = np.linspace(low, high, _EVEN_POINTS)
         kinks = estimate.kinks, np.nextafter(estimate.kinks, np.inf)
-        points = np.unique(np.clip(np.concatenate((grid.keys, even, *kinks)), keys[0], keys[-1]))
+        points = np.unique(np.clip(np.concatenate((grid.keys, even, *kinks)), low, high))
         raw = np.clip(estimate.curve.logit_pd(points), -_MOST_LOGIT, _MOST_LOGIT)
         median = np.searchsorted(points, grid.keys[np.searchsorted(grid.cum_shares, 0.5) - 1])
         worse, better = np.maximum.accumulate(raw[median::-1]), np.minimum.accumulate(raw[median:])
@@ -114,19 +118,22 @@ class Shifted:
         return expit(self._curve.logit_pd(grid_of(self._sample).keys) + rows)
 
     def cuts(self, rows: Floats, bounds: Floats) -> Ints:
-        keys, limits = self._sample.keys, rows - logit(bounds)
-        if len(keys) <= _MOST_PROBES:
-            return Index(self._rising(keys)).count_below(limits)
+        (probes, log_odds), limits = self._probes, rows - logit(bounds)
+        if len(probes) == len(self._sample.keys):
+            return Index(log_odds).count_below(limits.T).T
         # Between probes this close, the curve is a straight line.
-        at = np.searchsorted(keys, self._curve.points).clip(1, len(keys) - 1)
-        even = np.linspace(0, len(keys) - 1, _MOST_PROBES).astype(int)
-        probes = keys[np.unique(np.concatenate((even, at, at - 1)))]
-        log_odds = self._rising(probes)
-        crossings = np.interp(limits, log_odds, probes, right=np.inf)
-        return key_index(self._sample).count_below(crossings)
+        crossings = np.interp(limits.T, log_odds, probes, right=np.inf)
+        return key_index(self._sample).count_below(crossings).T
 
-    def _rising(self, keys: Floats) -> Floats:
-        return np.maximum.accumulate(-self._curve.logit_pd(keys))
+    @cached_property
+    def _probes(self) -> tuple[Floats, Floats]:
+        """All the sample's keys or, of many, a close selection, with the log-odds at each."""
+        keys = self._sample.keys
+        if len(keys) > _MOST_PROBES:
+            at = np.searchsorted(keys, self._curve.points).clip(1, len(keys) - 1)
+            even = np.linspace(0, len(keys) - 1, _MOST_PROBES).astype(int)
+            keys = keys[np.unique(np.concatenate((even, at, at - 1)))]
+        return keys, np.maximum.accumulate(-self._curve.logit_pd(keys))
 
     def _shift(self, p: float) -> float:
         return -match_mean(self._log_odds, self._support.shares, p, math.nan)[0]

@@ -78,7 +78,7 @@ def _prepare(sample: Sample, aim: Discrimination, options: Options) -> FamilyInX
         parameters |= {f"beta_{suffix}": piece.beta, f"d_{suffix}": piece.d}
         if piece.d == 0:
             notices += (f"The PD is flat within the {name} segment.",)
-    return FamilyInX(sample, options.quantile_map, HyperbolicCurve(pieces), parameters, notices)
+    return FamilyInX(sample, options, HyperbolicCurve(pieces), parameters, notices)
 
 
 def cut_roc(sample: Sample, a: float, b: float) -> list[Segment]:
@@ -140,5 +140,6 @@ THREE_SEGMENT = Method(
         },
         **HYPERBOLIC.glossary,
     },
+    size=8,
     in_x=True,
 )

@@ -66,6 +66,7 @@ def search(
     calibrator: Calibrator, scale: MasterScale, rules: Rules, central_tendency: float | None
 ) -> PassingPds:
     sample = calibrator.sample
+    require_defaults(sample)
     start = sample.default_rate if central_tendency is None else central_tendency
     require_target_pd(start, "The central tendency")
     pds = _candidates(float(start))
@@ -106,6 +107,11 @@ def search(
     answers()  # what is confirmed for one answer can change another
     green, yellow, stays = answers()
     return PassingPds(green, yellow, stays, pds, verdicts)
+
+
+def require_defaults(sample: Sample) -> None:
+    if not sample.defaults:
+        raise FitError("The sample has no defaults, so every PD passes and none is the lowest.")
 
 
 def search_limit(central_tendency: float) -> float:

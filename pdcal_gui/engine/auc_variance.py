@@ -1,0 +1,53 @@
+"""Three estimates of the variance of the sample's AUC."""
+
+import math
+
+import numpy as np
+from scipy.special import ndtri
+
+from pdcal_gui.engine.discrimination import auc_sums, delong_variance
+from pdcal_gui.engine.errors import FitError
+from pdcal_gui.engine.kernels import Floats, kernel
+from pdcal_gui.engine.sample import Sample
+
+VARIANCES = {"binormal": "Binormal", "delong": "DeLong", "unbiased": "Unbiased"}
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
+
+
+def binormal_variance(auc: float, bad: float, good: float, sd_ratio: float = 1.0) -> float:
+    """For normal scores without ties (Wosnitza 2022, equation 16)."""
+
+    def covariance(correlation: float) -> float:
+        half = math.asin(correlation) / 2
+        heights = np.exp(-(ndtri(auc) ** 2) / (1 + np.sin(half * (_NODES + 1))))
+        return float(half * (_WEIGHTS @ heights)) / (2 * math.pi)
+
+    share = sd_ratio**2 / (1 + sd_ratio**2)
+    shared = (good - 1) * covariance(share) + (bad - 1) * covariance(1 - share)
+    return (auc * (1 - auc) + shared) / (bad * good)
+
+
+def auc_variance(sample: Sample, estimator: str) -> float:
+    """DeLong's allows for ties and any distribution. The unbiased one drops its small excess."""
+    auc, among_bad, among_good, _ = auc_sums(sample)
+    bad, good = sample.defaults, sample.obligors - sample.defaults
+    if estimator == "binormal":
+        return binormal_variance(auc, bad, good)
+    if min(bad, good) < 2:
+        raise FitError("Only the binormal variance can do with one obligor in a class.")
+    if estimator == "delong":
+        return delong_variance(sample)
+    pair = auc * (1 - auc) - _tied_pairs(sample.cum_obligors, sample.cum_defaults) / (
+        4 * bad * good
+    )
+    return max(good * among_bad + bad * among_good - pair, 0) / ((bad - 1) * (good - 1))
+
+
+@kernel
+def _tied_pairs(obligors: Floats, defaults: Floats) -> float:
+    pairs = 0.0
+    for i in range(1, len(obligors)):
+        bad = defaults[i] - defaults[i - 1]
+        pairs += bad * (obligors[i] - obligors[i - 1] - bad)
+    return pairs

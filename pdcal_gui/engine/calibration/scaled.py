@@ -1,0 +1,157 @@
+"""Curves that reach a target PD by one factor on every PD, up to a cap (Wosnitza 2022)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from pdcal_gui.engine.calibration.curve import Shape
+from pdcal_gui.engine.calibration.family import Fit
+from pdcal_gui.engine.errors import FitError, percent
+from pdcal_gui.engine.grid import Grid, averaged_onto, grid_of, sums_to_the_end
+from pdcal_gui.engine.kernels import Floats, Ints
+from pdcal_gui.engine.sample import Sample
+
+MOST_PD = 1 - 1e-6
+
+_UNCAPPED = 2.0**-200  # a factor at which no PD reaches the cap, and that costs no digits
+_MOST_ROUNDS = 300
+
+
+class Multiples(Protocol):
+    """One curve times any factor. It is a family whose rows are the factors."""
+
+    def fit(self, factor: float, /) -> Fit: ...
+
+    def cuts(self, rows: Floats, bounds: Floats) -> Ints: ...
+
+
+@dataclass(frozen=True, eq=False)
+class CappedShape:
+    """The worst `capped` share of obligors is at the cap, and the mean is p."""
+
+    shape: Shape
+    capped: float
+    p: float
+
+    def pd(self, keys: Floats) -> Floats:
+        return np.minimum(self.shape.pd(keys), MOST_PD)
+
+    def pd_on(self, grid: Grid) -> Floats:
+        pds = np.minimum(self.shape.pd_on(grid), MOST_PD)
+        if self.capped and not grid.exact:  # one point stands for PDs on both sides of the cap
+            i = np.searchsorted(grid.cum_shares, self.capped) - 1
+            pds[i] -= (grid.shares @ pds - self.p) / grid.shares[i]
+        return pds
+
+
+class Scaled:
+    """A row is the factor.
+
+    `rest(x)` is what the obligors beyond the share x add to the mean at a factor of 1, where that
+    is known better than from the grid. With `relative`, the factor is reported as a multiple of p.
+    """
+
+    keeps_mean = True
+
+    def __init__(
+        self,
+        sample: Sample,
+        multiples: Multiples,
+        rest: Callable[[Floats], Floats] | None = None,
+        relative: bool = False,
+    ) -> None:
+        self._sample, self._multiples, self._relative = sample, multiples, relative
+        self._grid = grid = grid_of(sample)
+        self._unit = multiples.fit(_UNCAPPED).shape.pd_on(grid) / _UNCAPPED
+        sums = sums_to_the_end(grid.shares * self._unit)
+        self._rest = rest or (lambda x: np.interp(x, grid.cum_shares, sums))
+
+    def unscaled_mean(self, floor: float) -> float:
+        return float(self._grid.shares @ np.clip(self._unit, floor, MOST_PD))
+
+    def fit_unscaled(self) -> Fit:
+        return self._multiples.fit(1.0)
+
+    def fit(self, p: float) -> Fit:
+        factor, capped = (float(found[0]) for found in self._solve(np.array([p])))
+        if np.isnan(factor):
+            raise FitError(f"No multiple of this curve averages to {percent(p)}.")
+        fit = self._multiples.fit(factor)
+        notice = (
+            f"{percent(capped)} of obligors would have a PD above 100%. They are capped just below "
+            "it, and the rest are raised so that the mean stays at the target PD."
+        )
+        parameters = {"c": factor / p} if self._relative else {"factor": factor}
+        notices = (*fit.notices, notice) if capped else fit.notices
+        return Fit(CappedShape(fit.shape, capped, p), fit.parameters | parameters, notices)
+
+    def rows(self, pds: Floats) -> Floats:
+        return self._solve(pds)[0][:, None]
+
+    def grid_pds(self, rows: Floats) -> Floats:
+        return np.minimum(rows * self._unit, MOST_PD)
+
+    def cuts(self, rows: Floats, bounds: Floats) -> Ints:
+        return np.where(bounds < MOST_PD, self._multiples.cuts(rows, bounds), 0)
+
+    def _solve(self, pds: Floats) -> tuple[Floats, Floats]:
+        """The factors, or NaN, and the shares at the cap. Each round caps those now above it."""
+        cum, cap = self._sample.cum_obligors, np.array([MOST_PD - 1e-15])
+        factors, capped, todo = np.empty(len(pds)), np.zeros(len(pds)), np.arange(len(pds))
+        for _ in range(_MOST_ROUNDS):
+            with np.errstate(all="ignore"):
+                found = (pds[todo] - MOST_PD * capped[todo]) / self._rest(capped[todo])
+            factors[todo] = np.where((found > 0) & (found < 1e200), found, np.nan)
+            todo = todo[~np.isnan(factors[todo])]
+            above = cum[self._multiples.cuts(factors[todo, None], cap)[:, 0]] / cum[-1]
+            grown = above > capped[todo]
+            todo = todo[grown]
+            capped[todo] = above[grown]
+            if not len(todo):
+                break
+        factors[todo] = np.nan
+        return factors, capped
+
+
+@dataclass(frozen=True, eq=False)
+class StepShape:
+    """A score takes the PD of the last step that starts at or below it."""
+
+    starts: Floats
+    cum_shares: Floats
+    pds: Floats
+
+    def pd(self, keys: Floats) -> Floats:
+        return self.pds[np.maximum(np.searchsorted(self.starts, keys, side="right") - 1, 0)]
+
+    def pd_on(self, grid: Grid) -> Floats:
+        return self.pd(grid.keys) if grid.exact else averaged_onto(grid, self.cum_shares, self.pds)
+
+
+class _Steps:
+    def __init__(self, sample: Sample, edges: Ints, pds: Floats, notices: tuple[str, ...]) -> None:
+        self._edges, self._pds, self._notices = edges, pds, notices
+        self._starts = sample.keys[edges[:-1]]
+        self._cum_shares = sample.cum_obligors[edges] / sample.obligors
+
+    def fit(self, factor: float) -> Fit:
+        shape = StepShape(self._starts, self._cum_shares, np.minimum(factor * self._pds, MOST_PD))
+        return Fit(shape, {"steps": len(self._pds)}, self._notices)
+
+    def cuts(self, rows: Floats, bounds: Floats) -> Ints:
+        return self._edges[np.searchsorted(-self._pds, -bounds / rows)]
+
+    def rest(self, x: Floats) -> Floats:
+        sums = sums_to_the_end(np.diff(self._cum_shares) * self._pds)
+        return np.interp(x, self._cum_shares, sums)
+
+
+def scaled_steps(sample: Sample, edges: Ints, pds: Floats, notices: tuple[str, ...]) -> Scaled:
+    """Step i holds the scores from `edges[i]` up to the next edge. The PDs must not rise."""
+    steps = _Steps(sample, edges, pds, notices)
+    return Scaled(sample, steps, steps.rest)
+
+
+FACTOR = {"factor": "Multiplies every PD, so that the mean is the target PD"}

@@ -1,0 +1,106 @@
+"""Tests of all grades together. The null hypothesis is that every grade's PD is right.
+
+The arrays run over the grades that have obligors, from worst to best. A test that does not apply
+raises `NotApplicable`.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import betainc, betaincinv, betaln, chdtrc, gammaln, ndtr, ndtri, softmax
+
+from pdcal_gui.engine import roc
+from pdcal_gui.engine.errors import NotApplicable
+from pdcal_gui.engine.kernels import Floats, frozen
+
+_FACTOR = np.linspace(-8, 8, 3201)
+_FACTOR_WEIGHTS = softmax(-(_FACTOR**2) / 2)
+_MOST_TERMS = 1_000_000
+
+
+class Outcome(NamedTuple):
+    statistic: float
+    p_value: float
+
+
+class Blochlinger(NamedTuple):
+    """A negative `shape` says that the PDs imply a higher AUC than there is: they are too steep."""
+
+    level: Outcome
+    shape: Outcome
+    joint: Outcome
+    implied_auc: float
+
+
+def _two_sided(z: float) -> Outcome:
+    return Outcome(float(z), float(2 * ndtr(-abs(z))))
+
+
+def hosmer_lemeshow(obligors: Floats, defaults: Floats, pds: Floats, fitted: bool) -> Outcome:
+    """PDs that were `fitted` to these defaults, even by cross-validation, cost two degrees."""
+    degrees = len(pds) - 2 * fitted
+    if degrees < 1:
+        raise NotApplicable("PDs that were fitted to these defaults need three grades or more.")
+    statistic = float(((defaults - obligors * pds) ** 2 / (obligors * pds * (1 - pds))).sum())
+    return Outcome(statistic, float(chdtrc(degrees, statistic)))
+
+
+def spiegelhalter(obligors: Floats, defaults: Floats, pds: Floats) -> Outcome:
+    """Two-sided: the Brier score against what the PDs let one expect."""
+    variance = obligors @ ((1 - 2 * pds) ** 2 * pds * (1 - pds))
+    if not variance:
+        raise NotApplicable("Every PD is 50%, so the Brier score cannot vary.")
+    return _two_sided(float((defaults - obligors * pds) @ (1 - 2 * pds)) / math.sqrt(variance))
+
+
+def blochlinger(
+    obligors: Floats, defaults: Floats, pds: Floats, correlation: float = 0.0
+) -> Blochlinger:
+    """After Blöchlinger and Leippold (2011). The shape test takes the defaults' count as given."""
+    n, bad = obligors.sum(), defaults.sum()
+    if len(pds) < 2 or not 0 < bad < n:
+        raise NotApplicable("It needs two grades, and both defaults and non-defaults.")
+    thresholds = ndtri(pds) / math.sqrt(1 - correlation)
+    reach = np.abs(thresholds).max() + 9
+    shift = brentq(lambda s: obligors @ ndtr(thresholds + s) - bad, -reach, reach, xtol=1e-13)
+    given = ndtr(thresholds + shift)
+    running = frozen(np.append(0.0, obligors.cumsum()))
+    auc, implied = (
+        roc.area_under(running, frozen(np.append(0.0, counts.cumsum()))) / (bad * (n - bad))
+        for counts in (defaults, obligors * given)
+    )
+    ranks, spread = (running[:-1] + obligors / 2) / n, obligors * given * (1 - given)
+    error = math.sqrt(spread @ (ranks - np.average(ranks, weights=spread + 1e-300)) ** 2)
+    level = _two_sided(_level(obligors, bad, pds, correlation))
+    shape = _two_sided((auc - implied) * bad * (n - bad) / (n * max(error, 1e-100)))
+    joint = level.statistic**2 + shape.statistic**2
+    return Blochlinger(level, shape, Outcome(joint, math.exp(-joint / 2)), float(implied))
+
+
+def _level(obligors: Floats, bad: float, pds: Floats, correlation: float) -> float:
+    n, mean = obligors.sum(), obligors @ pds
+    variance, tie = obligors @ (pds * (1 - pds)), 0.0
+    if correlation:
+        shifted = ndtri(pds) + math.sqrt(correlation) * _FACTOR[:, None]
+        given = ndtr(shifted / math.sqrt(1 - correlation))
+        variance = _FACTOR_WEIGHTS @ (
+            given * (1 - given) @ obligors + (given @ obligors - mean) ** 2
+        )
+        tie = (variance / (mean * (1 - mean / n)) - 1) / (n - 1)
+    if tie <= 1e-9:
+        return float((bad - mean) / math.sqrt(variance))
+    a, b = (share * (1 / tie - 1) for share in (mean / n, 1 - mean / n))
+    return float(ndtri(np.clip(_mid_beta_binomial(bad, n, a, b), 1e-15, 1 - 1e-15)))
+
+
+def _mid_beta_binomial(count: float, n: float, a: float, b: float) -> float:
+    """P(B < count) + P(B = count)/2."""
+    if count > _MOST_TERMS:  # the observed rate is then all but a point
+        rates = betaincinv(count + 0.5, n - count + 0.5, ndtr(_FACTOR[200:-200:40]))
+        return float(np.average(betainc(a, b, rates), weights=_FACTOR_WEIGHTS[200:-200:40]))
+    k = np.arange(count + 1)
+    ways = gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1)
+    terms = np.exp(ways + betaln(k + a, n - k + b) - betaln(a, b))
+    return float(terms.sum() - terms[-1] / 2)
