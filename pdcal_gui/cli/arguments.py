@@ -2,19 +2,22 @@
 
 import argparse
 import math
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 
-from pdcal_gui.engine.calibration.method import Options
+from pdcal_gui.engine.auc_variance import VARIANCES
+from pdcal_gui.engine.calibration.method import TIE_RULES, Options
 from pdcal_gui.engine.calibration.quantile_maps import EMPIRICAL, QUANTILE_MAPS
 from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.capital import ASSET_CLASSES, Irb
 from pdcal_gui.engine.errors import InputError
+from pdcal_gui.engine.margin import Conservatism
 from pdcal_gui.engine.scale import PRESETS
 from pdcal_gui.engine.validation.grade_tests import GRADE_TESTS
 from pdcal_gui.engine.validation.lights import GRADE_PDS, Rules
 from pdcal_gui.files.numbers import parse_number
 from pdcal_gui.files.scale_file import scale_named
+from pdcal_gui.study.contest import Contest
 from pdcal_gui.study.dataset import Roles, Source
 from pdcal_gui.study.planes import FINEST, LIMITS, Frame
 from pdcal_gui.study.study import DEFAULT_METHOD, DEFAULT_SCALE, Study
@@ -26,6 +29,10 @@ def fraction(text: str) -> float:
     if value is None:
         raise ValueError(text)
     return value
+
+
+def _items(text: str) -> tuple[str, ...]:
+    return tuple(filter(None, map(str.strip, text.split(","))))
 
 
 def add_reading(parser: argparse.ArgumentParser) -> None:
@@ -55,8 +62,11 @@ def add_calibration(parser: argparse.ArgumentParser) -> None:
     add("--floor", type=fraction, default=0.0, metavar="X", help="the lowest PD of any obligor")
     add("--stepwise", action="store_true", help="LAR and RAR by the paper's sums")
     add("--quantile-map", default=EMPIRICAL, metavar="ID", help=", ".join(QUANTILE_MAPS))
+    add("--ties", default=Options.ties, choices=TIE_RULES, help="where a score's PD is read in x")
+    add("--confidence", type=fraction, metavar="X", help="of pluto-tasche (0.9) or a margin (0.95)")
+    add("--correlation", type=fraction, default=0.0, metavar="X", help="for pluto-tasche")
     add = parser.add_argument_group("traffic lights").add_argument
-    add("--scale", default=DEFAULT_SCALE, metavar="PRESET|FILE", help=", ".join(PRESETS))
+    add("--scale", action="append", metavar="PRESET|FILE", help=", ".join(PRESETS))
     add("--test", default=Rules.test, metavar="ID", help=", ".join(GRADE_TESTS))
     add("--grade-pd", default=Rules.grade_pd, choices=GRADE_PDS, help="what a grade is tested at")
     add("--yellow-level", type=fraction, default=Rules.yellow_level, metavar="X", help="0.05")
@@ -78,6 +88,27 @@ def add_plane(parser: argparse.ArgumentParser) -> None:
     add("--pd-range", type=fraction, nargs=2, metavar=("LOW", "HIGH"))
     add("--ar-range", type=fraction, nargs=2, metavar=("LOW", "HIGH"))
     add("--steps", type=int, default=100, metavar="N", help=f"cells each way, up to {FINEST}")
+
+
+def add_contest(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("league table (--scale may be repeated)").add_argument
+    add("--methods", type=_items, default=(), metavar="A,B,...", help="else all of them")
+    add("--folds", type=int, default=Contest.folds, metavar="N", help="4")
+    add("--test-from", metavar="PERIOD", help="out of time, in place of folds; needs --period")
+    add("--seed", type=int, default=Contest.seed, metavar="N", help="1")
+    add = parser.add_argument_group("split benchmark").add_argument
+    add("--splits", type=int, metavar="N", help="run it, with N splits at each training share")
+    add("--rivals", type=_items, default=Contest.rivals, metavar="A,B,...", help="three CAP curves")
+
+
+def add_margin(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("margin of conservatism").add_argument
+    add("--variance", default=Conservatism.variance, choices=VARIANCES, help="of the AUC")
+    add("--no-upper-bound", action="store_true", help="leave out the error of the default rate")
+    add("--add-on-a", type=fraction, default=0.0, metavar="X", help="data and method: 0.1 or 10%%")
+    add("--add-on-b", type=fraction, default=0.0, metavar="X", help="changes")
+    add("--experiment", choices=("paper", "sample"), help="on sample sizes, at whose AUC and PD")
+    add("--seed", type=int, default=Contest.seed, metavar="N", help="of the experiment")
 
 
 def add_output(parser: argparse.ArgumentParser) -> None:
@@ -105,7 +136,7 @@ def roles_of(args: argparse.Namespace) -> Roles:
         higher_is=args.higher_is,
         default_values=tuple(args.default_value),
         missing=tuple(args.missing),
-        grade_order=tuple(filter(None, map(str.strip, args.grade_order.split(",")))),
+        grade_order=_items(args.grade_order),
         decimal=args.decimal,
         period=args.period,
         exposure=args.exposure,
@@ -114,14 +145,47 @@ def roles_of(args: argparse.Namespace) -> Roles:
 
 def settings_of(args: argparse.Namespace, asset_class: str) -> Study:
     asset_class = args.asset_class or asset_class
+    confidence = Options.confidence if args.confidence is None else args.confidence
     return Study(
         method=args.method,
         target_pd=args.target_pd,
-        options=Options(args.target_ar, args.floor, args.stepwise, args.quantile_map),
-        scale=scale_named(args.scale),
+        options=Options(
+            args.target_ar,
+            args.floor,
+            args.stepwise,
+            args.quantile_map,
+            args.ties,
+            confidence,
+            args.correlation,
+        ),
+        scale=scale_named(scale_names(args)[-1]),
         rules=Rules(**{rule.name: getattr(args, rule.name) for rule in fields(Rules)}),
         central_tendency=args.central_tendency,
         irb=Irb(asset_class, args.lgd, args.maturity, args.turnover, args.capital_floor),
+    )
+
+
+def scale_names(args: argparse.Namespace) -> list[str]:
+    return args.scale or [DEFAULT_SCALE]
+
+
+def with_contest(args: argparse.Namespace, study: Study) -> Study:
+    first, *others = map(scale_named, scale_names(args))
+    rounds = Contest.rounds if args.splits is None else args.splits
+    contest = Contest(args.folds, args.seed, args.test_from, tuple(others), args.rivals, rounds)
+    return replace(study, scale=first, contest=contest)
+
+
+def with_conservatism(args: argparse.Namespace, study: Study) -> Study:
+    confidence = Conservatism.confidence if args.confidence is None else args.confidence
+    parts = args.variance, not args.no_upper_bound, args.add_on_a, args.add_on_b
+    settings, contest = Conservatism(confidence, *parts), Contest(seed=args.seed)
+    return replace(
+        study,
+        conservatism=settings,
+        margin_applied=True,
+        contest=contest,
+        own_experiment=args.experiment == "sample",
     )
 
 

@@ -5,25 +5,34 @@ import io
 import json
 import os
 import sys
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeVar
 
 from pdcal_gui.cli import arguments
-from pdcal_gui.cli.terminal import plane_text, result_text, table_text
-from pdcal_gui.engine.calibration.registry import methods
+from pdcal_gui.cli.terminal import findings_text, plane_text, result_text, table_text
+from pdcal_gui.engine.calibration.registry import method_named, methods
 from pdcal_gui.engine.capital import Irb
-from pdcal_gui.engine.errors import PdcalError
+from pdcal_gui.engine.errors import FitError, PdcalError
 from pdcal_gui.engine.synthetic import DEMOS
 from pdcal_gui.files.dataset_reader import load
 from pdcal_gui.files.disk import refuse_overwriting
 from pdcal_gui.files.export import export, require_exportable, result_json
 from pdcal_gui.files.table import DEMO_PERIOD
+from pdcal_gui.study import league_views, margin_views, split_benchmark
 from pdcal_gui.study.dataset import Roles, Source
+from pdcal_gui.study.findings import Findings
+from pdcal_gui.study.league import competing
+from pdcal_gui.study.margins import experimenting, margins
 from pdcal_gui.study.planes import PlaneView, kind_of, plane_view
 from pdcal_gui.study.results import Results, evaluate
+from pdcal_gui.study.study import Study
 from pdcal_gui.study.tables import Column, Table
 from pdcal_gui.version import __version__
+
+T = TypeVar("T")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -56,12 +65,16 @@ def _parser() -> argparse.ArgumentParser:
 
     calibrate = command("calibrate", "Fit a PD curve and test the scale.", _calibrate_file)
     plane = command("plane", "Find the lowest passing PDs, their capital, and the plane.", _plane)
+    compare = command("compare", "Rank the methods on held-out obligors.", _compare)
+    margin = command("margin", "Add a margin of conservatism to the PDs.", _margin)
     demo = command("demo", "Calibrate a synthetic portfolio.", _calibrate_demo)
     demo.add_argument("name", nargs="?", default="consumer", choices=DEMOS)
-    for each in (calibrate, plane):
+    for each in (calibrate, plane, compare, margin):
         arguments.add_reading(each)
     arguments.add_plane(plane)
-    for each in (calibrate, plane, demo):
+    arguments.add_contest(compare)
+    arguments.add_margin(margin)
+    for each in (calibrate, plane, compare, margin, demo):
         arguments.add_calibration(each)
         arguments.add_output(each)
     listed = command("methods", "List the calibration methods.", _methods)
@@ -70,35 +83,76 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _calibrate_file(args: argparse.Namespace) -> str:
-    return _report(args, _evaluate(args, arguments.source_of(args), arguments.roles_of(args)))
+    return _report(args, evaluate(_on_file(args, _settings(args))))
 
 
 def _calibrate_demo(args: argparse.Namespace) -> str:
-    return _report(args, _evaluate(args, Source(demo=args.name), Roles(period=DEMO_PERIOD)))
+    settings = _settings(args, DEMOS[args.name].asset_class)
+    data = load(Source(demo=args.name), Roles(period=DEMO_PERIOD))
+    return _report(args, evaluate(replace(settings, data=data)))
 
 
 def _plane(args: argparse.Namespace) -> str:
-    results = _evaluate(args, arguments.source_of(args), arguments.roles_of(args))
-    study, kind = results.study, kind_of(results.study, coefficients=False)
+    study = _on_file(args, _settings(args))
+    kind = kind_of(study, coefficients=False)
     frame = arguments.frame_of(args, plane_view(study, kind, None, 2, 2).home)
-    return _report(args, results, plane_view(study, kind, frame, args.steps, args.steps))
+    return _report(args, evaluate(study), plane_view(study, kind, frame, args.steps, args.steps))
 
 
-def _evaluate(args: argparse.Namespace, source: Source, roles: Roles) -> Results:
-    asset_class = DEMOS[source.demo].asset_class if source.demo else Irb.asset_class
+def _compare(args: argparse.Namespace) -> str:
+    entrants = list(dict.fromkeys(map(method_named, args.methods)))
+    study = _on_file(args, arguments.with_contest(args, _settings(args)))
+    league = _last(competing(study, entrants))
+    if league.recommended is None:
+        raise FitError(league_views.finding(league))
+    more = [league_views.findings(league)]
+    if args.splits is not None:
+        more.append(split_benchmark.findings(_last(split_benchmark.benchmarking(study))))
+    results = evaluate(study)
+    if results.lights is None:  # a method that cannot fit never stops the others
+        results = evaluate(replace(study, method=league.recommended.method.id))
+    return _report(args, results, more=more)
+
+
+def _margin(args: argparse.Namespace) -> str:
+    study = _on_file(args, arguments.with_conservatism(args, _settings(args)))
+    more = [margin_views.findings(margins(study))]
+    if args.experiment:
+        more.append(margin_views.experiment_findings(_last(experimenting(study))))
+    return _report(args, evaluate(study), more=more)
+
+
+def _last(steps: Iterable[T]) -> T:
+    return deque(steps, maxlen=1)[0]
+
+
+def _settings(args: argparse.Namespace, asset_class: str = Irb.asset_class) -> Study:
+    """All that can be checked before a large file is read."""
     settings = arguments.settings_of(args, asset_class)
     for path in args.out:
         require_exportable(path)
-        refuse_overwriting(path, [source.path, Path(args.scale)])
-    return evaluate(replace(settings, data=load(source, roles)))
+        refuse_overwriting(path, [vars(args).get("file"), *map(Path, arguments.scale_names(args))])
+    return settings
 
 
-def _report(args: argparse.Namespace, results: Results, plane: PlaneView | None = None) -> str:
+def _on_file(args: argparse.Namespace, settings: Study) -> Study:
+    return replace(settings, data=load(arguments.source_of(args), arguments.roles_of(args)))
+
+
+def _report(
+    args: argparse.Namespace,
+    results: Results,
+    plane: PlaneView | None = None,
+    more: Sequence[Findings] = (),
+) -> str:
     for path in args.out:
-        export(results, path, plane)
+        export(results, path, plane, more)
     if args.json:
-        return result_json(results, plane)
-    text = plane_text(results, plane) if plane else result_text(results)
+        return result_json(results, plane, more)
+    if more:
+        text = findings_text(results, more)
+    else:
+        text = plane_text(results, plane) if plane else result_text(results)
     return "\n".join([text, *(f"Saved {path}" for path in args.out)])
 
 

@@ -1,12 +1,14 @@
 """Results as text for a terminal."""
 
 import textwrap
+from collections.abc import Sequence
 
 import numpy as np
 
 from pdcal_gui.study import comparison_views as compared
 from pdcal_gui.study import views
 from pdcal_gui.study.comparison import compare, passing
+from pdcal_gui.study.findings import Findings
 from pdcal_gui.study.planes import PlaneView
 from pdcal_gui.study.results import Results
 from pdcal_gui.study.tables import Figure, Table, formatted
@@ -65,6 +67,17 @@ def plane_text(results: Results, plane: PlaneView) -> str:
         *(f"{table_text(table)}\n  {table.note}" for table in tables),
         *_notices(results),
         textwrap.fill(compared.finding(comparison), 100),
+    ]
+    return "\n\n".join(parts)
+
+
+def findings_text(results: Results, more: Sequence[Findings]) -> str:
+    tables = (table for findings in more for table in findings.tables if table.rows)
+    parts = [
+        _figures_text(views.data_table(results)),
+        *(f"{table_text(table)}\n  {table.note}".rstrip() for table in tables),
+        *_notices(results),
+        *(textwrap.fill(findings.conclusion, 100) for findings in more if findings.conclusion),
     ]
     return "\n\n".join(parts)
 

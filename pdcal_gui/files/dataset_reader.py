@@ -15,6 +15,7 @@ from pdcal_gui.engine.sample import MOST_PERIODS, Sample, is_count, is_exposure
 from pdcal_gui.files import vocabulary as words
 from pdcal_gui.files.body import Body, read_body, rows_named
 from pdcal_gui.files.numbers import parse_number
+from pdcal_gui.files.periods import in_time_order
 from pdcal_gui.files.roles import complete_roles, unused_counts
 from pdcal_gui.files.sheet import tidy
 from pdcal_gui.files.table import InputTable, open_table
@@ -74,11 +75,11 @@ def read_dataset(table: InputTable, roles: Roles) -> Dataset:
     try:
         arrays = [column.filter(~gaps).to_numpy() for column in columns]
         sample = _sample(arrays, grades, periods, roles)
-        require_both_classes(sample)
+        _require_direction(sample, roles)
     except InputError as error:
         raise InputError(f"{error} {skips}".strip()) from None
 
-    if roles.higher_is is None and not roles.grade_order:
+    if sample.defaults and roles.higher_is is None and not roles.grade_order:
         checkpoint("Finding the score's direction")
         forward = facing_forward(sample)
         if grades and forward is not sample:
@@ -91,6 +92,16 @@ def read_dataset(table: InputTable, roles: Roles) -> Dataset:
     notices = (*body.notices, *unused_counts(table, roles), *doubts(sample))
     outcomes = body.labels(names[1]) if roles.default_values else ()
     return Dataset(source, roles, table.preview, sample, skipped, notices, outcomes)
+
+
+def _require_direction(sample: Sample, roles: Roles) -> None:
+    if sample.defaults:
+        require_both_classes(sample)
+    elif not (sample.axis.grades or roles.higher_is):
+        raise InputError(
+            f"Column '{roles.default}' has no defaults, so the score's direction cannot be found. "
+            "If that is the right column, say whether a higher score is better or worse."
+        )
 
 
 def _sample(
@@ -202,9 +213,16 @@ def _periods(body: Body, name: str, roles: Roles) -> tuple[pl.Series, list[str]]
     if spellings.is_empty():
         raise InputError(f"Column '{name}' holds no periods.")
     labels = {label_key(tidy(value)): tidy(value) for value in spellings.sort()}
-    keys = list(labels)
-    mapping = {value: keys.index(label_key(tidy(value))) for value in spellings}
-    return text.replace_strict(mapping, default=None, return_dtype=pl.Int16), [*labels.values()]
+    ordered = in_time_order([*labels.values()])
+    if ordered is None:
+        ordered = [*labels.values()]
+        body.notices.append(
+            f"The order in time of the periods in '{name}' is not clear, so it is taken to be "
+            f"{listing(ordered, 6)}. Labels such as 2024, 2024-Q3 or 2024-07 leave no doubt."
+        )
+    places = {label_key(label): place for place, label in enumerate(ordered)}
+    mapping = {value: places[label_key(tidy(value))] for value in spellings}
+    return text.replace_strict(mapping, default=None, return_dtype=pl.Int16), ordered
 
 
 def _flags(body: Body, name: str, roles: Roles) -> pl.Series:

@@ -2,28 +2,30 @@
 
 import json
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.files.csv_writer import table_as_csv
 from pdcal_gui.files.disk import refuse_overwriting, write_bytes
 from pdcal_gui.files.workbook import RESULT_FORMAT, result_workbook
 from pdcal_gui.study import views
-from pdcal_gui.study.comparison import Passing, compare, passing
+from pdcal_gui.study.comparison import compare, passing
+from pdcal_gui.study.comparison_views import passing_document
+from pdcal_gui.study.findings import Findings
 from pdcal_gui.study.planes import PlaneView
 from pdcal_gui.study.results import Results
+from pdcal_gui.study.tables import Table
 
 
-def result_json(results: Results, plane: PlaneView | None = None) -> str:
+def result_json(
+    results: Results, plane: PlaneView | None = None, more: Sequence[Findings] = ()
+) -> str:
     """Rates are fractions, and what is undefined is null."""
     chosen, lights = results.complete()
     data, curve, study = results.data, chosen.curve, results.study
-    parameters = {
-        name: value if isinstance(value, str) or math.isfinite(value) else None
-        for name, value in curve.parameters.items()
-    }
     document: dict[str, object] = {
         "format": RESULT_FORMAT,
         "sample": {
@@ -40,7 +42,8 @@ def result_json(results: Results, plane: PlaneView | None = None) -> str:
             **curve.implied._asdict(),
             "misfit": curve.misfit,
             "residuals": curve.residuals._asdict(),
-            "parameters": parameters,
+            "parameters": curve.parameters,
+            "pd_with_margin": results.conservative and results.conservative.curve.implied.pd,
         },
         "scale": {"name": study.scale.name, "from_data": study.scale.from_data},
         "test": study.rules.test,
@@ -53,13 +56,16 @@ def result_json(results: Results, plane: PlaneView | None = None) -> str:
         "verdict": lights.verdict,
         "reason": lights.reason,
         "notices": results.notices,
-        "lowest_passing_pd": _passing(passing(study, chosen.method, study.options)),
+        "lowest_passing_pd": passing_document(passing(study, chosen.method, study.options)),
         "irb": asdict(study.irb),
     }
+    for findings in more:
+        document |= findings.document
+    document = _defined(document)
     if plane:
         comparison = compare(study)
         document["methods"] = [
-            {**_passing(outcome), "saving": comparison.saving(outcome)}
+            {**passing_document(outcome), "saving": comparison.saving(outcome)}
             for outcome in comparison.outcomes.values()
         ]
         document["pds"], document["ars"] = (10**plane.xs).tolist(), plane.ys.tolist()
@@ -67,25 +73,22 @@ def result_json(results: Results, plane: PlaneView | None = None) -> str:
     return json.dumps(document, indent=None if plane else 2, allow_nan=False)
 
 
-def _passing(outcome: Passing) -> dict[str, object]:
-    pds, capital = outcome.pds, outcome.capital
-    return {
-        "method": outcome.method.id,
-        **{key: pds and getattr(pds, key) for key in ("green", "yellow", "stays_green")},
-        **{
-            key: capital and getattr(capital, key)
-            for key in ("risk_weight", "rwa", "expected_loss")
-        },
-        "failure": outcome.failure or None,
-    }
+def _defined(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _defined(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_defined(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-_WRITERS: dict[str, Callable[[Results, PlaneView | None], bytes]] = {
+def _main_table(results: Results, plane: PlaneView | None, more: Sequence[Findings]) -> Table:
+    return plane.table() if plane else more[0].tables[0] if more else views.grade_table(results)
+
+
+_WRITERS: dict[str, Callable[[Results, PlaneView | None, Sequence[Findings]], bytes]] = {
     ".xlsx": result_workbook,
-    ".csv": lambda results, plane: table_as_csv(
-        plane.table() if plane else views.grade_table(results)
-    ),
-    ".json": lambda results, plane: result_json(results, plane).encode(),
+    ".csv": lambda *parts: table_as_csv(_main_table(*parts)),
+    ".json": lambda *parts: result_json(*parts).encode(),
 }
 
 
@@ -94,7 +97,9 @@ def require_exportable(path: Path) -> None:
         raise InputError(f"{path.name}: results are saved as {', '.join(_WRITERS)}.")
 
 
-def export(results: Results, path: Path, plane: PlaneView | None = None) -> None:
+def export(
+    results: Results, path: Path, plane: PlaneView | None = None, more: Sequence[Findings] = ()
+) -> None:
     require_exportable(path)
     refuse_overwriting(path, [results.data.source.path])
-    write_bytes(path, _WRITERS[path.suffix.lower()](results, plane))
+    write_bytes(path, _WRITERS[path.suffix.lower()](results, plane, more))

@@ -14,9 +14,10 @@ from pdcal_gui.study import comparison_views as compared
 from pdcal_gui.study import second_order_views as second
 from pdcal_gui.study import views
 from pdcal_gui.study.comparison import Comparison, compare, map_effects
+from pdcal_gui.study.findings import Findings
 from pdcal_gui.study.planes import PlaneView
 from pdcal_gui.study.results import Results
-from pdcal_gui.study.tables import Figure, Table, percent_decimals
+from pdcal_gui.study.tables import FIXED, Figure, Table, percent_decimals
 from pdcal_gui.version import __version__
 
 RESULT_FORMAT = 1
@@ -27,8 +28,11 @@ _LIGHTS = {
     "green": {"bg_color": "#D5EFDD", "font_color": "#14602E"},
     "yellow": {"bg_color": "#FFF0C2", "font_color": "#7A5600"},
     "red": {"bg_color": "#FBD9D7", "font_color": "#A11A12"},
+    "info": {"bg_color": "#E3EDFB"},
 }
-_NUMBER_FORMATS = {"count": "#,##0", "change": "0.0%", "ratio": "0.0000", "p_value": "0.0000"}
+_NUMBER_FORMATS = {"count": "#,##0", "p_value": "0.0000"} | {
+    kind: f"{0:.{decimals}f}{'%' * per_cent}" for kind, (decimals, per_cent) in FIXED.items()
+}
 _SUMMARY_WIDTHS = (26, 14, 14, 14, 14, 14)
 
 
@@ -36,13 +40,26 @@ def scale_title() -> str:
     return f"PDCal master scale (format {SCALE_FORMAT})"
 
 
-def result_workbook(results: Results, plane: PlaneView | None = None) -> bytes:
-    study, comparison = results.study, compare(results.study)
-    book = _Book(f"PDCal result {RESULT_FORMAT}")
-    _summary(book, results, comparison)
+def result_workbook(
+    results: Results, plane: PlaneView | None = None, more: Sequence[Findings] = ()
+) -> bytes:
+    study, book = results.study, _Book(f"PDCal result {RESULT_FORMAT}")
+    comparison = compare(study) if results.data.sample.defaults else None
+    _summary(book, results, comparison, more)
     book.table_sheet("Grades", views.grade_table(results))
     book.table_sheet("Scale", _scale_table(study.scale), scale_title())
     book.table_sheet("Curve", views.curve_table(results))
+    if comparison:
+        _comparison_sheets(book, results, comparison)
+    if plane:
+        book.table_sheet("Plane", plane.table())
+    for findings in more:
+        book.table_sheet(findings.sheet, findings.tables[0], below=findings.tables[1:])
+    return book.finish()
+
+
+def _comparison_sheets(book: "_Book", results: Results, comparison: Comparison) -> None:
+    study = results.study
     book.table_sheet("Lowest PD", compared.passing_table(comparison))
     by_grade = (
         compared.grade_capital_table(comparison, o)
@@ -57,9 +74,6 @@ def result_workbook(results: Results, plane: PlaneView | None = None) -> bytes:
     effects = [*map_effects(study)][-1]
     details = (compared.map_detail_table(effect, results.data.sample.axis) for effect in effects)
     book.table_sheet("Quantile maps", compared.map_table(effects), below=[*filter(None, details)])
-    if plane:
-        book.table_sheet("Plane", plane.table())
-    return book.finish()
 
 
 def _scale_table(scale: MasterScale) -> Table:
@@ -108,11 +122,14 @@ class _Book:
         top, widths = 3, defaultdict[int, int](int)
         for each in (table, *(more for more in below if more.rows)):
             if each is not table:
-                sheet.write_string(top - 1, 0, each.title, self.style(bold=True, font_color=_INK))
+                heading = f"{each.title}. {each.note}" if each.note else each.title
+                sheet.write_string(top - 1, 0, heading, self.style(bold=True, font_color=_INK))
             self.table(sheet, top, each)
             top += len(each.rows) + 3
             cells = each.cells()
-            for i, column in enumerate(each.columns):
+            # A last column of text runs on over the empty cells, and must not widen a shared one.
+            ends_in_text = each is not table and each.columns[-1].kind == "text"
+            for i, column in enumerate(each.columns[: -1 if ends_in_text else None]):
                 widths[i] = max(widths[i], len(column.label), *(len(row[i].text) for row in cells))
         for i, longest in widths.items():
             sheet.set_column(i, i, min(max(longest + 3, 11), 50))
@@ -138,7 +155,7 @@ class _Book:
         if cell.value is None:
             sheet.write_blank(row, column, None, self.style(**style))
         elif isinstance(cell.value, str) or not math.isfinite(cell.value):
-            colours = _LIGHTS[str(cell.value)] if cell.kind == "light" else {}
+            colours = _LIGHTS.get(str(cell.value) if cell.kind == "light" else cell.tone, {})
             sheet.write_string(row, column, cell.text, self.style(**style, **colours))
         else:
             shown = _NUMBER_FORMATS.get(cell.kind, "General")
@@ -155,7 +172,9 @@ def _aligned(kind: str, column: int) -> dict[str, object]:
     return {"align": "right"}
 
 
-def _summary(book: _Book, results: Results, comparison: Comparison) -> None:
+def _summary(
+    book: _Book, results: Results, comparison: Comparison | None, more: Sequence[Findings]
+) -> None:
     chosen, lights = results.complete()
     sheet = book.sheet("Summary", "PD calibration")
     last = len(_SUMMARY_WIDTHS) - 1
@@ -176,11 +195,18 @@ def _summary(book: _Book, results: Results, comparison: Comparison) -> None:
     sheet.write_string(3, 0, "Verdict", book.style(bold=True))
     book.cell(sheet, 3, 1, Figure("Verdict", lights.verdict, "light"), bold=True)
     paragraph(4, 1, lights.reason)
-    lowest = compared.lowest_green(comparison.outcomes[results.study.method])
-    sheet.write_string(5, 0, lowest.label, book.style(bold=True))
-    book.cell(sheet, 5, 1, lowest, bold=True, align="left")
-    paragraph(6, 1, compared.finding(comparison))
-    row = 7
+    row = 5
+    if comparison:
+        lowest = compared.lowest_green(comparison.outcomes[results.study.method])
+        sheet.write_string(5, 0, lowest.label, book.style(bold=True))
+        book.cell(sheet, 5, 1, lowest, bold=True, align="left")
+        paragraph(6, 1, compared.finding(comparison))
+        row = 7
+    for findings in more:
+        if findings.conclusion:
+            sheet.write_string(row, 0, findings.sheet, book.style(bold=True))
+            paragraph(row, 1, findings.conclusion)
+            row += 1
     if results.notices:
         row = heading(row, "Notices")
         for notice in results.notices:

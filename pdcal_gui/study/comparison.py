@@ -16,7 +16,7 @@ from pdcal_gui.engine.kernels import Floats
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.series import shown_quantiles, shown_scores
 from pdcal_gui.engine.validation.lights import NO_LIGHT, TrafficLights, judge
-from pdcal_gui.engine.validation.passing import PassingPds, search, search_limit
+from pdcal_gui.engine.validation.passing import PassingPds, require_defaults, search, search_limit
 from pdcal_gui.engine.validation.sweep import Codes
 from pdcal_gui.study.results import calibrator_of, chosen_first
 from pdcal_gui.study.study import Study
@@ -30,6 +30,7 @@ class Passing:
     pds: PassingPds | None = None
     capital: Capital | None = None
     failure: str = ""
+    sought: bool = True  # without defaults every PD passes, and there is nothing to seek
 
     @property
     def green(self) -> float | None:
@@ -118,14 +119,16 @@ def passing(study: Study, method: Method, options: Options) -> Passing:
         return pds, judge(data.sample, calibrator.curve(pds.green), study.scale, study.rules)
 
     try:
+        require_defaults(data.sample)
         pds, lights = data.once(("passing", method.id, options, *inputs), find)
     except FitError as error:
-        return Passing(method, failure=str(error))
+        return Passing(method, failure=str(error), sought=bool(data.sample.defaults))
     return Passing(method, pds, capital_of(lights, study.irb) if lights else None)
 
 
 def comparing(study: Study) -> Iterator[Comparison]:
     """The comparison as it grows, from the study's own method on."""
+    require_defaults(study.dataset.sample)
     done: dict[str, Passing] = {}
     for method in compared(study):
         done[method.id] = passing(study, method, study.options)
@@ -151,6 +154,7 @@ def mapped_method(study: Study) -> Method:
 def map_effects(study: Study) -> Iterator[tuple[MapEffect, ...]]:
     sample = study.dataset.sample
     keys = sample.axis.keys(shown_scores(sample))
+    require_defaults(sample)
     effects: list[MapEffect] = []
     for entry in QUANTILE_MAPS.values():
         checkpoint(f"Fitting the quantile map: {entry.name}")

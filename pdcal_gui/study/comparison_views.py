@@ -32,14 +32,29 @@ _LOSS = Column("Expected loss", "amount", "Exposure times PD times LGD.")
 
 
 def lowest_green(outcome: Passing) -> Figure:
-    return Figure("Lowest green PD", _passing_cells(outcome)[0], "target", GREEN_TIP)
+    return Figure(
+        "Lowest green PD", _passing_cells(outcome)[0], "target", outcome.failure or GREEN_TIP
+    )
 
 
 def _passing_cells(outcome: Passing) -> tuple[Value, ...]:
     if (pds := outcome.pds) is None:
-        return "No fit", None, None, None
+        return "No fit" if outcome.sought else "Undefined", None, None, None
     found = (pd or "None" for pd in (pds.green, pds.yellow, pds.stays_green))
     return *found, pds.green and pds.green / float(pds.pds[0]) - 1
+
+
+def passing_document(outcome: Passing) -> dict[str, object]:
+    pds, capital = outcome.pds, outcome.capital
+    return {
+        "method": outcome.method.id,
+        **{key: pds and getattr(pds, key) for key in ("green", "yellow", "stays_green")},
+        **{
+            key: capital and getattr(capital, key)
+            for key in ("risk_weight", "rwa", "expected_loss")
+        },
+        "failure": outcome.failure or None,
+    }
 
 
 def _named(label: str, outcome: Passing) -> Figure:

@@ -15,7 +15,7 @@ from pdcal_gui.engine.synthetic import DEMOS
 DecimalMark = Literal[".", ","]
 T = TypeVar("T")
 
-_MOST_REMEMBERED = 256
+_MOST_REMEMBERED = 512
 _memo_lock = threading.Lock()
 
 
@@ -119,6 +119,11 @@ class Dataset:
 def doubts(sample: Sample) -> list[str]:
     """Signs that the data may not mean what it was read as."""
     found = []
+    if not sample.defaults:
+        found.append(
+            "The sample has no defaults. Check the default column. If it is right, the AUC is "
+            "undefined, every test passes, and Pluto–Tasche is the method to use."
+        )
     if sample.default_rate > 0.5:
         found.append(
             f"{percent(sample.default_rate)} of obligors are defaults. Check which value marks one."

@@ -6,9 +6,10 @@ from pdcal_gui.engine import series
 from pdcal_gui.engine.calibration.curve import Curve
 from pdcal_gui.engine.calibration.method import Calibrator, Method, Options
 from pdcal_gui.engine.calibration.registry import methods
-from pdcal_gui.engine.discrimination import Discrimination, discrimination
-from pdcal_gui.engine.errors import FitError, listing
+from pdcal_gui.engine.discrimination import Discrimination, accuracy
+from pdcal_gui.engine.errors import FitError, listing, percent
 from pdcal_gui.engine.kernels import Floats
+from pdcal_gui.engine.margin import with_margin
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.validation.lights import TrafficLights, judge
 from pdcal_gui.study.dataset import Dataset
@@ -30,7 +31,10 @@ class Calibration:
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """`calibrations` has the study's method and its overlays; `failures` says why one is not."""
+    """`calibrations` has the study's method and its overlays; `failures` says why one is not.
+
+    Where the margin is applied, the `lights` are those of the `conservative` curve.
+    """
 
     study: Study
     data: Dataset
@@ -41,16 +45,35 @@ class Results:
     score_span: tuple[float, float]
     calibrations: dict[str, Calibration]
     failures: dict[str, str]
+    conservative: Calibration | None
     lights: TrafficLights | None
 
     @property
     def target_pd(self) -> float:
-        return self.study.target_pd or self.data.sample.default_rate
+        chosen = self.calibrations.get(self.study.method)
+        return (
+            chosen.curve.target_pd
+            if chosen
+            else self.study.target_pd or self.data.sample.default_rate
+        )
 
     @property
     def notices(self) -> tuple[str, ...]:
+        return self.data.notices + self.curve_notices + self.scale_notices
+
+    @property
+    def curve_notices(self) -> tuple[str, ...]:
         chosen = self.calibrations.get(self.study.method)
-        return self.data.notices + (chosen.curve.notices if chosen else ()) + self.scale_notices
+        found = chosen.curve.notices if chosen else ()
+        if self.conservative:
+            mean = percent(self.conservative.curve.implied.pd)
+            found += (
+                f"The margin of conservatism raises the mean PD to {mean}. The grades and the "
+                "verdict include it. The target PD, the plane, and the lowest passing PDs with "
+                "their capital are those of the best estimate.",
+                *self.conservative.curve.notices,
+            )
+        return found
 
     @property
     def scale_notices(self) -> tuple[str, ...]:
@@ -70,29 +93,32 @@ class Results:
 def evaluate(study: Study) -> Results:
     data, sample = study.dataset, study.dataset.sample
     checkpoint("Measuring the ranking")
-    accuracy = discrimination(sample, stepwise=study.options.stepwise)
-    calibrations, failures, lights = {}, {}, None
+    measured = accuracy(sample, study.options.stepwise)
+    calibrations, failures, conservative, lights = {}, {}, None, None
     for method in chosen_first(study):
         if method.id == study.method or method.id in study.overlays:
             checkpoint(f"Fitting: {method.name}")
             try:
-                calibrations[method.id] = _calibration(study, method)
+                calibrations[method.id] = calibration_of(study, method)
+                if study.margin_applied and method.id == study.method:
+                    conservative = _conservative(study, calibrations[method.id])
             except FitError as error:
                 failures[method.id] = str(error)
-    if chosen := calibrations.get(study.method):
+    if study.method not in failures:
         checkpoint("Testing the grades")
-        inputs = chosen.curve, study.scale, study.rules
+        inputs = (conservative or calibrations[study.method]).curve, study.scale, study.rules
         lights = data.once(inputs, lambda: judge(sample, *inputs))
     return Results(
         study=study,
         data=data,
-        discrimination=accuracy,
+        discrimination=measured,
         ranking=series.observed_ranking(sample),
         rates=series.observed_rates(sample),
         scores=series.shown_scores(sample),
         score_span=series.score_span(sample),
         calibrations=calibrations,
         failures=failures,
+        conservative=conservative,
         lights=lights,
     )
 
@@ -105,13 +131,24 @@ def calibrator_of(data: Dataset, method: Method, options: Options) -> Calibrator
     return data.once((method.id, options), lambda: Calibrator(data.sample, method, options))
 
 
-def _calibration(study: Study, method: Method) -> Calibration:
-    data, sample = study.dataset, study.dataset.sample
+def calibration_of(study: Study, method: Method) -> Calibration:
+    data = study.dataset
 
     def calibration() -> Calibration:
-        curve = calibrator_of(data, method, study.options).curve(study.target_pd)
-        pds = curve.pd(series.shown_scores(sample))
-        ranking, bulk = series.implied_ranking(sample, curve), series.bulk_pds(sample, curve)
-        return Calibration(method, curve, ranking, pds, bulk)
+        return _drawn(
+            data, method, calibrator_of(data, method, study.options).curve(study.target_pd)
+        )
 
     return data.once((method.id, study.options, study.target_pd), calibration)
+
+
+def _conservative(study: Study, best: Calibration) -> Calibration:
+    data = study.dataset
+    inputs = best.curve, study.conservatism, best.method.heeded(study.options).ties
+    return data.once(inputs, lambda: _drawn(data, best.method, with_margin(data.sample, *inputs)))
+
+
+def _drawn(data: Dataset, method: Method, curve: Curve) -> Calibration:
+    sample = data.sample
+    pds, ranking = curve.pd(series.shown_scores(sample)), series.implied_ranking(sample, curve)
+    return Calibration(method, curve, ranking, pds, series.bulk_pds(sample, curve))

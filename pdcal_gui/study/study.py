@@ -6,9 +6,11 @@ from pdcal_gui.engine.calibration.method import Options, require_target_pd
 from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.capital import Irb
 from pdcal_gui.engine.errors import InputError
+from pdcal_gui.engine.margin import Conservatism
 from pdcal_gui.engine.scale import Grade, MasterScale
 from pdcal_gui.engine.synthetic import DEMOS
 from pdcal_gui.engine.validation.lights import Rules
+from pdcal_gui.study.contest import Contest
 from pdcal_gui.study.dataset import Dataset, Source
 
 DEFAULT_METHOD = "logistic"
@@ -35,6 +37,10 @@ class Study:
     rules: Rules = field(default_factory=Rules)
     central_tendency: float | None = None
     irb: Irb = field(default_factory=Irb)
+    contest: Contest = field(default_factory=Contest)
+    conservatism: Conservatism = field(default_factory=Conservatism)
+    margin_applied: bool = False
+    own_experiment: bool = False  # on sample sizes, at the sample's AUC and not the paper's
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "method", method_named(self.method).id)
@@ -52,8 +58,10 @@ class Study:
     def on(self, data: Dataset) -> "Study":
         """Targets belong to one portfolio, and would go unnoticed on the next."""
         was, now = self.data.source if self.data else Source(), data.source
+        folded = replace(self.contest, tested_from=None)
         if now.path and (now.path, now.sheet) == (was.path, was.sheet):
-            return replace(self, data=data)
+            known = self.contest.tested_from in list(data.sample.periods)[1:]
+            return replace(self, data=data, contest=self.contest if known else folded)
         asset_class = DEMOS[now.demo].asset_class if now.demo else None
         if was.demo and not now.demo and self.irb.asset_class == DEMOS[was.demo].asset_class:
             asset_class = Irb.asset_class
@@ -62,6 +70,8 @@ class Study:
             data=data,
             target_pd=None,
             central_tendency=None,
+            contest=folded,
+            margin_applied=False,
             options=replace(self.options, target_ar=None),
             irb=replace(self.irb, asset_class=asset_class or self.irb.asset_class),
         )

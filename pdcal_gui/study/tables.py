@@ -5,11 +5,18 @@ from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 Kind = Literal[
-    "text", "count", "amount", "percent", "target", "change", "ratio", "number", "p_value", "light"
-]
+    "text", "count", "amount", "percent", "target", "change", "share", "gain", "ratio", "loss",
+    "tenths", "number", "p_value", "light",
+]  # fmt: skip
 Value = float | str | None
 
 LIGHT_SYMBOLS = {"green": "●", "yellow": "▲", "red": "■"}
+# The kinds with a fixed number of decimals, and whether they are shown in per cent.
+FIXED: dict[Kind, tuple[int, bool]] = {
+    "change": (1, True), "share": (0, True), "gain": (2, True), "ratio": (4, False),
+    "loss": (6, False), "tenths": (1, False),
+}  # fmt: skip
+PER_CENT = {"percent", "target", *(kind for kind, (_, per_cent) in FIXED.items() if per_cent)}
 
 
 class Column(NamedTuple):
@@ -19,12 +26,16 @@ class Column(NamedTuple):
 
 
 class Figure(NamedTuple):
-    """One labelled value. In a table it overrides the kind of its column."""
+    """One labelled value. In a table it overrides the kind of its column.
+
+    A `tone` is a light's colour or "info", for a cell that stands out.
+    """
 
     label: str
     value: Value
     kind: Kind = "text"
     tip: str = ""
+    tone: str = ""
 
     @property
     def text(self) -> str:
@@ -49,6 +60,21 @@ class Table:
         rows = tuple(row[:at] + row[at + 1 :] for row in self.rows)
         return replace(self, columns=self.columns[:at] + self.columns[at + 1 :], rows=rows)
 
+    def order_by(self, column: int, descending: bool) -> list[int]:
+        """The rows' numbers. Blanks come last, after any words in a column of numbers."""
+        values = {row: self.cell(row, column).value for row in range(len(self.rows))}
+        if self.columns[column].kind == "light":
+            values = {
+                r: list(LIGHT_SYMBOLS).index(str(v)) if v else None for r, v in values.items()
+            }
+        words = {row: v.casefold() for row, v in values.items() if isinstance(v, str)}
+        numbers = {row: v for row, v in values.items() if isinstance(v, float | int) and v == v}
+        return [
+            *sorted(numbers, key=numbers.__getitem__, reverse=descending),
+            *sorted(words, key=words.__getitem__, reverse=descending),
+            *(row for row in values if row not in numbers and row not in words),
+        ]
+
     def cells(self) -> list[list[Figure]]:
         width = range(len(self.columns))
         return [[self.cell(row, column) for column in width] for row in range(len(self.rows))]
@@ -64,20 +90,21 @@ def formatted(value: Value, kind: Kind) -> str:
         return ""
     if isinstance(value, str):
         return f"{LIGHT_SYMBOLS[value]} {value.capitalize()}" if kind == "light" else value
+    if math.isnan(value):
+        return "Undefined"
+    if kind in FIXED:
+        decimals, per_cent = FIXED[kind]
+        return f"{round(value * 100**per_cent, decimals) + 0.0:.{decimals}f}{'%' * per_cent}"
     match kind:
         case "count":
             return f"{value:,.0f}"
         case "amount":
             return f"{value:,.{0 if abs(value) >= 10 or not value else 2}f}"
-        case "change":
-            return f"{round(value, 3) + 0.0:.1%}"
         case "percent" | "target":
             return f"{value * 100:.{percent_decimals(value, kind)}f}%"
-        case "ratio":
-            return f"{round(value, 4) + 0.0:.4f}"
         case "p_value":
             return "< 0.0001" if value < 0.0001 else f"{value:.4f}"
-    return f"{value:.0f}" if value == round(value) and abs(value) < 1e12 else f"{value:.6g}"
+    return f"{value:.0f}" if abs(value) < 1e12 and value == round(value) else f"{value:.6g}"
 
 
 def percent_decimals(fraction: float, kind: Kind) -> int:

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pdcal_gui.engine.calibration.quantile_maps import MAP_GLOSSARY, QUANTILE_MAPS
+from pdcal_gui.engine.calibration.method import TIE_RULES
+from pdcal_gui.engine.calibration.quantile_maps import EMPIRICAL, MAP_GLOSSARY, QUANTILE_MAPS
 from pdcal_gui.engine.calibration.registry import method_named
-from pdcal_gui.engine.discrimination import discrimination
+from pdcal_gui.engine.discrimination import accuracy
 from pdcal_gui.engine.errors import counted, percent
 from pdcal_gui.engine.sample import Sample
 from pdcal_gui.engine.scale import Grade, MasterScale
@@ -108,7 +109,8 @@ def discrimination_table(results: Results) -> Table:
 
 def settings_table(results: Results) -> Table:
     study, rules = results.study, results.study.rules
-    method = method_named(study.method)
+    method, options = method_named(study.method), study.options
+    tied = method.in_x and options.quantile_map == EMPIRICAL
     figures = [
         Figure("Method", method.name),
         Figure("Formula", method.formula),
@@ -118,6 +120,14 @@ def settings_table(results: Results) -> Table:
         Figure("PD floor", study.options.floor or None, "percent"),
         Figure(
             "Quantile map", QUANTILE_MAPS[study.options.quantile_map].name if method.in_x else None
+        ),
+        Figure("Ties", TIE_RULES[options.ties] if tied else None),
+        Figure("Confidence", options.confidence if method.prudent else None, "percent"),
+        Figure("Asset correlation", options.correlation if method.prudent else None, "percent"),
+        Figure(
+            "Mean PD with margin",
+            results.conservative.curve.implied.pd if results.conservative else None,
+            "percent",
         ),
         Figure("Master scale", scale_name(study.scale)),
         Figure("Grade test", GRADE_TESTS[rules.test].name),
@@ -207,12 +217,12 @@ def scale_summary(results: Results) -> str:
     """How the scale spreads the obligors, and how much of the ranking it keeps."""
     held = [grade for grade in results.complete()[1].grades if grade.obligors]
     obligors, defaults = [g.obligors for g in held], [g.defaults for g in held]
-    graded = discrimination(Sample.from_counts(range(len(held)), obligors, defaults, "worse"))
+    graded = accuracy(Sample.from_counts(range(len(held)), obligors, defaults, "worse"))
     least, most = (percent(extreme(obligors) / sum(obligors)) for extreme in (min, max))
+    kept = f" Its AR is {graded.ar:.4f}, against the score's {results.discrimination.ar:.4f}."
     return (
         f"The present scale fills {counted(len(held), 'grade')}, with {least} to {most} of the "
-        f"obligors each. Its AR is {graded.ar:.4f}, against the score's "
-        f"{results.discrimination.ar:.4f}."
+        f"obligors each.{kept if any(defaults) else ''}"
     )
 
 
@@ -230,16 +240,20 @@ def curve_table(results: Results) -> Table:
     chosen, _ = results.complete()
     sample, scale = results.data.sample, results.study.scale
     others = [fitted for fitted in results.calibrations.values() if fitted is not chosen]
+    final = results.conservative or chosen
+    labels = [f"PD: {fitted.method.name}" for fitted in others]
+    if results.conservative:
+        others, labels = [chosen, *others], ["PD without the margin", *labels]
     columns = (
         Column("Score", "number"),
         Column("PD", "percent"),
         Column("Grade"),
-        *(Column(f"PD: {fitted.method.name}", "percent") for fitted in others),
+        *(Column(label, "percent") for label in labels),
     )
     values = (
         [sample.axis.label(score) for score in results.scores],
-        chosen.pds.tolist(),
-        [scale.grades[row].name for row in np.searchsorted(scale.uppers, chosen.pds)],
+        final.pds.tolist(),
+        [scale.grades[row].name for row in np.searchsorted(scale.uppers, final.pds)],
         *(fitted.pds.tolist() for fitted in others),
     )
     shown, distinct = len(results.scores), len(sample.keys)

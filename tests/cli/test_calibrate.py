@@ -44,7 +44,10 @@ def test_real_data(run, real_data, method, name, options, obligors, defaults, au
     found = run("calibrate", real_data / name, "--method", method, *options.split())
     assert (found["sample"]["obligors"], found["sample"]["defaults"]) == (obligors, defaults)
     assert found["discrimination"]["auc"] == approx(auc, abs=5e-9)
-    assert found["calibration"]["pd"] == approx(defaults / obligors)
+    if method == "pluto-tasche":
+        assert found["calibration"]["pd"] > defaults / obligors
+    else:
+        assert found["calibration"]["pd"] == approx(defaults / obligors)
     assert sum(grade["obligors"] for grade in found["grades"]) == obligors
 
 

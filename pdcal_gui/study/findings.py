@@ -1,0 +1,19 @@
+"""What an analysis found, for the window, a workbook, the terminal and JSON."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from pdcal_gui.study.charts import Chart
+from pdcal_gui.study.tables import Table
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The main table comes first. `document` holds the keys that it adds to the JSON."""
+
+    sheet: str
+    conclusion: str
+    tables: tuple[Table, ...]
+    document: Mapping[str, object]
+    charts: tuple[Chart, ...] = ()
+    tone: str = "info"

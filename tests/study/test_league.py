@@ -1,0 +1,79 @@
+import numpy as np
+import pytest
+from pytest import approx
+from scipy.special import expit, ndtr
+from scipy.stats import rankdata
+
+from pdcal_gui import MasterScale, Sample
+from pdcal_gui.engine.calibration.registry import method_named
+from pdcal_gui.study import league_views as views
+from pdcal_gui.study.contest import Contest
+from pdcal_gui.study.league import competing
+from tests.samples import study_of, ten_scores
+
+# Each with the true PD at a standard normal score, and a method that has the wrong shape.
+FAMILIES = {
+    "logit": (lambda z: expit(-3 - 1.6 * z), "cauchit"),
+    "probit": (lambda z: ndtr(-1.6 - 1.0 * z), "cauchit"),
+    "cloglog": (lambda z: -np.expm1(-np.exp(-1.5 - 1.5 * z)), "probit"),
+    "cauchit": (lambda z: 0.5 + np.arctan(-6 - 4 * z) / np.pi, "logit"),
+    "cap-exponential": (lambda z: 0.3 * np.exp(-6 * ndtr(z)), "logit"),
+}
+
+
+def league_of(study, *ids):
+    return [*competing(study, [method_named(key) for key in ids])][-1]
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_the_family_that_the_data_is_drawn_from_is_among_the_best(family):
+    (true_pd, wrong), random = FAMILIES[family], np.random.default_rng(3)
+    z = np.linspace(-4, 4, 161)
+    obligors = random.multinomial(200_000, np.exp(-(z**2) / 2) / np.exp(-(z**2) / 2).sum())
+    league = league_of(
+        study_of(Sample.from_counts(z, obligors, random.binomial(obligors, true_pd(z))))
+    )
+    level = [entry.method.id for entry in league.level]
+    assert (league.total, family in level, wrong in level) == (47, True, False)
+    assert league.recommended.held.size == 2
+
+
+def test_the_simplest_of_the_best_is_recommended_with_the_reason():
+    league = league_of(
+        study_of(ten_scores()), "isotonic", "logit-boxcox", "cubic-logistic", "cauchit"
+    )
+    assert [entry.log_loss for entry in league.entries] == sorted(
+        e.log_loss for e in league.entries
+    )
+    assert league.recommended.method.id == "logit-boxcox"
+    assert views.finding(league).startswith("Recommended: Logit, Box-Cox.")
+    assert "with 3 parameters" in views.finding(league)
+    assert views.standing(league, league.entries[-1]) == "Worse"
+
+
+def test_rows_come_one_by_one_and_a_failure_stops_no_other():
+    sample = Sample.from_counts([1, 2], [500, 500], [50, 10])
+    ids = "logit", "logit-boxcox", "isotonic"
+    steps = [*competing(study_of(sample), [method_named(key) for key in ids])]
+    assert [(len(s.entries), s.recommended is None) for s in steps] == [
+        (1, True),
+        (1, True),
+        (2, False),
+    ]
+    row = views.league_table(steps[-1]).cells()[-1]
+    assert (row[0].text, row[1].text, "distinct scores" in row[1].tip) == (
+        "Logit, Box-Cox",
+        "No fit",
+        True,
+    )
+
+
+def test_the_mean_rank_runs_over_every_test_and_scale():
+    contest = Contest(scales=(MasterScale.preset("geometric-10"),))
+    league = league_of(
+        study_of(ten_scores(), contest=contest), "logit", "probit", "cauchit", "logistic"
+    )
+    p = np.array([[p for tests in e.held.scales for p in tests.p_values] for e in league.entries])
+    assert p.shape == (4, 6)
+    assert league.mean_ranks == approx(rankdata(-p, axis=0).mean(axis=1))
+    assert "Verdict (geometric-10)" in [c.label for c in views.league_table(league).columns]
