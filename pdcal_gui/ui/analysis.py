@@ -6,6 +6,7 @@ from typing import Generic, TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from pdcal_gui.study.findings import Findings
 from pdcal_gui.study.study import Study
 from pdcal_gui.ui.workers import Lane
 
@@ -22,6 +23,7 @@ class Analysis(QObject, Generic[T]):
 
     Only for a moment after an edit does the last value stay up, so that a quick run does not
     flicker. `run` yields ever fuller values, and runs again when the study's `key` changes.
+    One that `finishes` goes on to the end of a run that is no longer wanted.
     """
 
     changed = Signal()
@@ -33,14 +35,15 @@ class Analysis(QObject, Generic[T]):
         run: Callable[[Study], Iterable[T]],
         key: Callable[[Study], object],
         wanted: bool = True,
+        describe: Callable[[T], Findings] | None = None,
     ) -> None:
         super().__init__(parent)
         self.value: T | None = None
-        self.status = _NO_DATA
+        self.status, self.describe, self.finishes = _NO_DATA, describe, False
         self._lane, self._run, self._key, self._wanted = lane, run, key, wanted
         self._study, self._free = Study(), False
         self._subject: object = _UNKNOWN  # the key of the study
-        self._current = self._started = False
+        self._current = self._started = self._whole = False
         self._held: T | None = None
         self._grace = QTimer(self, singleShot=True, interval=_GRACE_MS)
         self._grace.timeout.connect(self._on_grace_over)
@@ -51,6 +54,12 @@ class Analysis(QObject, Generic[T]):
     def current(self) -> T | None:
         """The value, unless it is about to be replaced. What acts on a value asks for this."""
         return self.value if self._current else None
+
+    @property
+    def findings(self) -> Findings | None:
+        """Those of a run that reached its end."""
+        value = self.current
+        return self.describe(value) if self.describe and self._whole and value is not None else None
 
     def follow(self, study: Study, free: bool = True) -> None:
         """Until it is `free`, it lets more urgent work go first."""
@@ -66,7 +75,7 @@ class Analysis(QObject, Generic[T]):
 
     def set_wanted(self, wanted: bool) -> None:
         self._wanted = wanted
-        if not wanted and self._lane.busy:
+        if not (wanted or self.finishes) and self._lane.busy:
             self._stop()
         self._start()
 
@@ -94,6 +103,8 @@ class Analysis(QObject, Generic[T]):
     def _on_lane_changed(self) -> None:
         if self._held is not None and not self._lane.busy:
             self._publish(self._held, "")
+        if self._started:
+            self._whole = not self._lane.busy
 
     def _on_grace_over(self) -> None:
         if self._held is not None:

@@ -6,6 +6,9 @@ from decimal import Decimal
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 
+from pdcal_gui.study import charts
+from pdcal_gui.study.tables import PER_CENT
+
 
 class Axis(pg.AxisItem):
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
@@ -17,9 +20,13 @@ class Axis(pg.AxisItem):
         return super().boundingRect().adjusted(-across, -up, across, up)
 
 
+def _share(value: float) -> str:
+    return f"{round(value * 100, 8) + 0.0:g}%"
+
+
 class ShareAxis(Axis):
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        return [f"{round(value * 100, 8) + 0.0:g}%" for value in values]
+        return [_share(value) for value in values]
 
 
 class LogPdAxis(Axis):
@@ -75,3 +82,18 @@ class ScoreAxisItem(Axis):
         if self.grades:
             return [self.grades[round(value) - 1] for value in values]
         return [f"{value:.8g}" for value in values]
+
+
+class ChartAxis(LogPdAxis, ScoreAxisItem):
+    """Whichever of these a chart's axis calls for."""
+
+    _per_cent = False
+
+    def follow(self, axis: charts.Axis) -> None:
+        self.linear, self.grades, self._per_cent = not axis.log, axis.names, axis.kind in PER_CENT
+        self.picture = None
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        if self.linear and self._per_cent:
+            return [_share(value) for value in values]
+        return super().tickStrings(values, scale, spacing)

@@ -64,9 +64,8 @@ class Headline(QFrame):
         )
         restyle(self.verdict, "tone", lights.verdict if lights else "info")
         self.subject.setText(study.data.source.name if study.data else "No data yet")
-        basis = (
-            f"{method_name(method_named(study.method), study.options)} on {scale_name(study.scale)}"
-        )
+        method = method_name(method_named(study.method), study.options)
+        basis = f"{method}{', with margin,' * study.margin_applied} on {scale_name(study.scale)}"
         self.basis.setText(basis if results else self._session.status)
         notices = results.notices if results else ()
         self.notices.setText(counted(len(notices), "notice"))

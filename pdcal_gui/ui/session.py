@@ -7,7 +7,9 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
+from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.study.comparison import comparing, comparison_key
+from pdcal_gui.study.findings import Findings
 from pdcal_gui.study.results import Results, evaluate
 from pdcal_gui.study.study import History, Study
 from pdcal_gui.ui.analysis import Analysis
@@ -61,12 +63,20 @@ class Session(QObject):
         return lane
 
     def analysis(
-        self, owner: QObject, run: Callable[[Study], Iterable[T]], key: Callable[[Study], object]
+        self,
+        owner: QObject,
+        run: Callable[[Study], Iterable[T]],
+        key: Callable[[Study], object],
+        describe: Callable[[T], Findings] | None = None,
     ) -> Analysis[T]:
         """One that a panel owns runs only while that panel is in sight."""
-        made = Analysis(owner, self.lane(), run, key, wanted=owner is self)
+        made = Analysis(owner, self.lane(), run, key, owner is self, describe)
         self._later.append(made)
         return made
+
+    def findings(self) -> list[Findings]:
+        """Of every analysis that has been run for the study as it is now."""
+        return [found for analysis in self._later if (found := analysis.findings)]
 
     def input_files(self) -> list[Path | None]:
         return [*self.inputs, self.study.data.source.path if self.study.data else None]
@@ -84,7 +94,8 @@ class Session(QObject):
         self.edit(label, options=replace(self.study.options, **changes))
 
     def adopt(self, method: str, target_pd: float, target_ar: float | None) -> None:
-        observed = target_pd == self.study.dataset.sample.default_rate
+        rate = self.study.dataset.sample.default_rate
+        observed = target_pd == rate and not method_named(method).prudent
         options = replace(self.study.options, target_ar=target_ar)
         self.edit(
             "adopt", method=method, target_pd=None if observed else target_pd, options=options

@@ -1,10 +1,19 @@
 """Shows a plain table, and copies it into Excel as numbers."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QItemSelection,
+    QItemSelectionModel,
+    QLocale,
+    QModelIndex,
+    QPersistentModelIndex,
+    Qt,
+)
 from PySide6.QtGui import QAction, QGuiApplication, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QTableView
 
@@ -19,7 +28,7 @@ Role = Qt.ItemDataRole
 
 EMPTY = Table("", (), ())
 _ROOT = QModelIndex()
-_MEASURED_ROWS = 40
+_MEASURED_ROWS = 50
 _ROLES_USED = {
     int(getattr(Role, f"{name}Role"))
     for name in ("Display", "ToolTip", "TextAlignment", "Foreground", "Background")
@@ -31,6 +40,20 @@ def _alignment(kind: str) -> Qt.AlignmentFlag:
     flag = Qt.AlignmentFlag
     side = {"text": flag.AlignLeft, "light": flag.AlignHCenter}.get(kind, flag.AlignRight)
     return side | flag.AlignVCenter
+
+
+def _in_two_lines(text: str) -> str:
+    """A remark in brackets gets a line of its own."""
+    name, bracket, remark = text.partition(" (")
+    breaks = [i + 1 for i, character in enumerate(name) if character in " –"]
+    if breaks:
+        at = (
+            name.find(", ") + 2
+            if ", " in name
+            else min(breaks, key=lambda i: abs(2 * i - 1 - len(name)))
+        )
+        name = f"{name[:at].rstrip()}\n{name[at:]}"
+    return f"{name}\n({remark}" if bracket else name
 
 
 class TableModel(QAbstractTableModel):
@@ -61,7 +84,7 @@ class TableModel(QAbstractTableModel):
 
     def heading(self, section: int) -> str:
         text = self.table.columns[section].label
-        return text.replace(" ", "\n", 1) if self.two_line_header else text
+        return _in_two_lines(text) if self.two_line_header else text
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
         if orientation == Qt.Orientation.Vertical:
@@ -81,7 +104,7 @@ class TableModel(QAbstractTableModel):
         if role not in _ROLES_USED:
             return None
         cell = self.table.cell(index.row(), index.column())
-        lit = cell.kind == "light" and cell.value
+        tone = cell.value if cell.kind == "light" else cell.tone
         match role:
             case Role.DisplayRole:
                 return cell.text
@@ -89,21 +112,26 @@ class TableModel(QAbstractTableModel):
                 return tooltip(cell.tip or self.table.columns[index.column()].tip)
             case Role.TextAlignmentRole:
                 return _alignment(cell.kind)
-            case Role.ForegroundRole if lit:
-                return theme.colour(str(cell.value))
-            case Role.BackgroundRole if lit:
-                return theme.colour(f"{cell.value}_fill")
-            case Role.BackgroundRole if index.column() < self.tinted_columns:
+            case Role.ForegroundRole if tone and tone != "info":
+                return theme.colour(str(tone))
+            case Role.BackgroundRole if tone == "info" or index.column() < self.tinted_columns:
                 return theme.colour("tint")
+            case Role.BackgroundRole if tone:
+                return theme.colour(f"{tone}_fill")
         return None
 
 
 class TableView(QTableView):
-    """With `whole`, it is as tall as its rows and scrolls only beyond `most_rows`."""
+    """With `whole`, it is as tall as its rows and scrolls only beyond `most_rows`.
+
+    Clicks on the header of a `sortable` one sort it up, down, and then as it was given.
+    """
 
     most_rows = 1000
 
-    def __init__(self, model: TableModel | None = None, whole: bool = False) -> None:
+    def __init__(
+        self, model: TableModel | None = None, whole: bool = False, sortable: bool = False
+    ) -> None:
         super().__init__(showGrid=False, wordWrap=False)
         self.setAlternatingRowColors(True)
         self.cells = model or TableModel()
@@ -111,6 +139,13 @@ class TableView(QTableView):
         self.setModel(self.cells)
         self._whole = whole
         self._widths: list[int] = []
+        self._given, self._order, self._selecting = EMPTY, list[int](), False
+        header = self.horizontalHeader()
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        if sortable:
+            header.setSortIndicatorClearable(True)
+            header.sortIndicatorChanged.connect(self._on_sorted)
+            header.sectionPressed.disconnect()  # or a click would select the column
         self.setTabKeyNavigation(False)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.horizontalHeader().setHighlightSections(False)
@@ -134,18 +169,48 @@ class TableView(QTableView):
         action.triggered.connect(lambda: slot())
         self.addAction(action)
 
-    def choose_rows(self, changed: Callable[[], object]) -> None:
-        """Select one whole row at a time, as a choice among what the rows stand for."""
+    def choose_rows(self, changed: Callable[[], object], several: bool = False) -> None:
+        """Select whole rows, as a choice among what the rows stand for."""
+        modes = QTableView.SelectionMode
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
-        self.selectionModel().selectionChanged.connect(lambda: changed())
+        self.setSelectionMode(modes.ExtendedSelection if several else modes.SingleSelection)
+        self.selectionModel().selectionChanged.connect(lambda: self._selecting or changed())
 
     def chosen(self, subjects: Sequence[T]) -> T | None:
-        rows = self.selectionModel().selectedRows()
-        return subjects[rows[0].row()] if rows and rows[0].row() < len(subjects) else None
+        return next(iter(self.all_chosen(subjects)), None)
+
+    def all_chosen(self, subjects: Sequence[T]) -> list[T]:
+        rows = (self._order[index.row()] for index in self.selectionModel().selectedRows())
+        return [subjects[row] for row in rows if row < len(subjects)]
+
+    def select(self, rows: Sequence[int]) -> None:
+        """Rows of the table as it was given. This is not the user's choice, so nobody is told."""
+        if sorted(rows) == sorted(self.all_chosen(range(len(self._order)))):
+            return
+        selection, flags = QItemSelection(), QItemSelectionModel.SelectionFlag
+        for index in (self.cells.index(self._order.index(row), 0) for row in rows):
+            selection.select(index, index)
+        self._selecting = True
+        self.selectionModel().select(selection, flags.ClearAndSelect | flags.Rows)
+        self._selecting = False
+
+    def _on_sorted(self) -> None:
+        selected = self.all_chosen(range(len(self._order)))
+        self.show_table(self._given)
+        self.select(selected)
 
     def show_table(self, table: Table) -> None:
+        header, bar = self.horizontalHeader(), self.verticalScrollBar()
+        self._given, self._order, scrolled = table, list(range(len(table.rows))), bar.value()
+        if 0 <= (by := header.sortIndicatorSection()) < len(table.columns):
+            descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
+            self._order = table.order_by(by, descending)
+            table = replace(table, rows=tuple(table.rows[row] for row in self._order))
+        header.setSortIndicatorShown(by >= 0)
+        grown = table.columns == self.cells.table.columns
         self.cells.show(table)
+        if grown:
+            bar.setValue(scrolled)
         self.setAccessibleName(table.title)
         metrics, rows = self.fontMetrics(), range(min(len(table.rows), _MEASURED_ROWS))
         pad = metrics.horizontalAdvance("n") + 2
@@ -154,7 +219,6 @@ class TableView(QTableView):
             texts = [*self.cells.heading(i).split("\n"), *(table.cell(r, i).text for r in rows)]
             self._widths.append(min(max(map(metrics.horizontalAdvance, texts)), 28 * pad) + pad)
         if self._whole:
-            header = self.horizontalHeader()
             top = 0 if header.isHidden() else header.sizeHint().height()
             height = (
                 min(len(table.rows), self.most_rows) * self.verticalHeader().defaultSectionSize()
@@ -170,8 +234,13 @@ class TableView(QTableView):
         spare = self.viewport().width() - sum(self._widths)
         for i, width in enumerate(self._widths):
             self.setColumnWidth(i, width + (max(spare, 0) + i) // len(self._widths))
-        if self._whole and self._widths and spare < 0:  # names give way, so that numbers need not
-            self.setColumnWidth(0, max(self._widths[0] + spare, 30))
+        if self._widths and spare < 0:  # names give way, so that numbers need not
+            least = (
+                30
+                if self._whole
+                else min(self._widths[0], 22 * self.fontMetrics().averageCharWidth())
+            )
+            self.setColumnWidth(0, max(self._widths[0] + spare, least))
 
     def copy(self) -> None:
         """The selection, with the header if that is everything."""

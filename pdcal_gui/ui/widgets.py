@@ -1,15 +1,17 @@
 """Small widgets that the panels share. Text from users' files is never read as markup."""
 
 import html
+import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QHelpEvent, QKeyEvent, QKeySequence, QPainter, QPaintEvent
+from PySide6.QtGui import QAction, QHelpEvent, QKeyEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QAbstractButton,
     QBoxLayout,
+    QCheckBox,
     QComboBox,
     QDialog,
     QFileDialog,
@@ -18,6 +20,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QLayout,
     QLineEdit,
+    QMenu,
     QPushButton,
     QScrollArea,
     QToolButton,
@@ -129,6 +132,45 @@ def push_button(text: str, tip: str, action: Callable[[], object], role: str = "
     return made
 
 
+def check_box(text: str, tip: str, ticked: Callable[[bool], object]) -> QCheckBox:
+    made = QCheckBox()
+    return _wired(made, text, tip, lambda: ticked(made.isChecked()))
+
+
+def menu_button(text: str, tip: str, fill: Callable[[QMenu], None]) -> QPushButton:
+    """Its menu is filled afresh each time that it opens."""
+    made = QPushButton(text)
+    made.setToolTip(tooltip(tip))
+    menu = QMenu(made)
+    made.setMenu(menu)
+
+    def refill() -> None:
+        for inner in menu.findChildren(QMenu):
+            inner.deleteLater()
+        menu.clear()
+        fill(menu)
+
+    menu.aboutToShow.connect(refill)
+    return made
+
+
+def add_tick(menu: QMenu, text: str, ticked: bool, toggle: Callable[[], object]) -> QAction:
+    action = menu.addAction(text.replace("&", "&&"))
+    action.setCheckable(True)
+    action.setChecked(ticked)
+    action.triggered.connect(lambda: toggle())
+    return action
+
+
+def labelled(text: str, control: QWidget) -> QWidget:
+    caption = label(text)
+    caption.setBuddy(control)
+    control.setAccessibleName(text.replace("&", ""))
+    pair = row(caption, control)
+    pair.setContentsMargins(4, 0, 4, 0)
+    return boxed(pair)
+
+
 def _wired(made: B, text: str, tip: str, action: Callable[[], object]) -> B:
     made.setText(text)
     made.setToolTip(tooltip(tip))
@@ -209,6 +251,13 @@ def typed_fraction(text: str, per_cent: bool, what: str) -> float | None:
     return value
 
 
+def typed_whole(text: str) -> int:
+    """With or without marks between the thousands."""
+    if not re.fullmatch(r"\d{1,12}|\d{1,3}([ ,.']\d{3}){1,3}", text.strip(), re.ASCII):
+        raise InputError("Enter a whole number.")
+    return int(re.sub(r"\D", "", text))
+
+
 def typable(value: float | None, per_cent: bool) -> str:
     return "" if value is None else f"{value * 100:.6g}%" if per_cent else f"{value:.6g}"
 
@@ -226,9 +275,13 @@ class Entry(QLineEdit):
 class Field(Entry):
     """Text that applies on Enter or on leaving. If it is refused, `message` says why."""
 
-    def __init__(self, entered: Callable[[str], None], message: Message, tip: str = "") -> None:
+    def __init__(
+        self, entered: Callable[[str], None], message: Message, tip: str = "", characters: int = 0
+    ) -> None:
         super().__init__()
         self.setToolTip(tooltip(tip))
+        if characters:
+            self.setFixedWidth((characters + 1) * self.fontMetrics().averageCharWidth())
         self._entered, self._message = entered, message
         self.editingFinished.connect(self._on_finished)
 

@@ -148,10 +148,11 @@ class MainWindow(QMainWindow):
     def _export(self, path: Path) -> None:
         # Computed from the study as it is now, which the results on show may be a moment behind.
         study, inputs = self.session.study, self.session.input_files()
+        more = self.session.findings()
 
         def work() -> None:
             refuse_overwriting(path, inputs)
-            export(evaluate(study), path)
+            export(evaluate(study), path, more=() if path.suffix.lower() == ".csv" else more)
 
         self.say()
         self.session.filing.submit(

@@ -1,5 +1,6 @@
 """The workspaces: their dock panels, and how those are arranged."""
 
+from itertools import pairwise
 from typing import ClassVar
 
 from PySide6.QtCore import QByteArray, Qt
@@ -8,7 +9,9 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget
 
 from pdcal_gui.ui.panels.capital import CapitalPanel
 from pdcal_gui.ui.panels.data import DataPanel
+from pdcal_gui.ui.panels.league import LeaguePanel
 from pdcal_gui.ui.panels.lights import LightsPanel
+from pdcal_gui.ui.panels.margin import MarginPanel
 from pdcal_gui.ui.panels.method import MethodPanel
 from pdcal_gui.ui.panels.panel import Panel
 from pdcal_gui.ui.panels.passing import PassingPanel
@@ -18,10 +21,11 @@ from pdcal_gui.ui.panels.quantile_maps import QuantileMapsPanel
 from pdcal_gui.ui.panels.ranking import RankingPanel
 from pdcal_gui.ui.panels.scale import ScalePanel
 from pdcal_gui.ui.panels.second_order import SecondOrderPanel
+from pdcal_gui.ui.panels.split_benchmark import SplitBenchmarkPanel
 from pdcal_gui.ui.session import Session
 
 # Raise this when the set of docks changes, so that a stored layout is not misapplied.
-LAYOUT_VERSION = 2
+LAYOUT_VERSION = 3
 
 _ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 
@@ -71,6 +75,11 @@ class Workspace(QMainWindow):
     def place(self, *docks: QDockWidget) -> None:
         raise NotImplementedError
 
+    def stack(self, *docks: QDockWidget) -> None:
+        for below, above in pairwise(docks):
+            self.tabifyDockWidget(below, above)
+        docks[0].raise_()
+
     def share(self, way: Qt.Orientation, total: int, shares: dict[QDockWidget, int]) -> None:
         self.resizeDocks(list(shares), [total * share // 100 for share in shares.values()], way)
 
@@ -94,10 +103,8 @@ class CalibrateWorkspace(Workspace):
         self.splitDockWidget(ranking, lights, _DOWN)
         self.splitDockWidget(ranking, curve, _ACROSS)
         self.splitDockWidget(lights, plane, _ACROSS)
-        self.tabifyDockWidget(data, method)
-        self.tabifyDockWidget(plane, scale)
-        data.raise_()
-        plane.raise_()
+        self.stack(data, method)
+        self.stack(plane, scale)
         side = max(self.width() * 23 // 100, 300)
         rest = self.width() - side
         self.resizeDocks(
@@ -111,17 +118,21 @@ class CompareWorkspace(Workspace):
     title = "Compare"
 
     def __init__(self, session: Session) -> None:
-        passing, capital = PassingPanel(session), CapitalPanel(session)
+        league, passing, capital = (
+            LeaguePanel(session),
+            PassingPanel(session),
+            CapitalPanel(session),
+        )
+        splits, margin = SplitBenchmarkPanel(session), MarginPanel(session)
         second_order, maps = SecondOrderPanel(session), QuantileMapsPanel(session)
-        super().__init__(passing, capital, second_order, maps)
-        self.passing, self.capital = passing, capital
-        self.second_order, self.maps = second_order, maps
+        curve = PdCurvePanel(session)
+        super().__init__(league, passing, capital, splits, margin, second_order, maps, curve)
+        self.league, self.passing, self.capital, self.splits = league, passing, capital, splits
+        self.margin, self.second_order, self.maps, self.curve = margin, second_order, maps, curve
 
     def place(self, *docks: QDockWidget) -> None:
-        passing, capital, second_order, maps = docks
-        self.splitDockWidget(passing, second_order, _DOWN)
-        self.splitDockWidget(passing, capital, _ACROSS)
-        self.splitDockWidget(second_order, maps, _ACROSS)
-        self.share(_ACROSS, self.width(), {passing: 50, capital: 50})
-        self.share(_ACROSS, self.width(), {second_order: 62, maps: 38})
-        self.share(_DOWN, self.height(), {passing: 52, second_order: 48})
+        """One analysis at a time, beside the curves."""
+        first, *others, curve = docks
+        self.splitDockWidget(first, curve, _ACROSS)
+        self.stack(first, *others)
+        self.share(_ACROSS, self.width(), {first: 73, curve: 27})

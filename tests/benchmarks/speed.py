@@ -18,8 +18,15 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
 
 import pdcal_gui as pdcal
+from pdcal_gui.engine.calibration.method import Options
+from pdcal_gui.engine.calibration.registry import method_named
+from pdcal_gui.engine.splits import random_split
 from pdcal_gui.engine.synthetic import DEMOS
+from pdcal_gui.engine.validation.split_benchmark import SHARES, gains_on
+from pdcal_gui.study.league import competing
+from tests.benchmarks.plain_split import CAP_METHODS, one_split, stand_in
 from tests.benchmarks.stall import longest_stall
+from tests.samples import study_of
 
 SCALE = pdcal.MasterScale.preset("geometric-20")
 PRECISION = "logistic", "cubic-logistic", "three-segment"
@@ -101,6 +108,34 @@ def classic_timings(score, default):
         yield method, ours, timed(peer, 1)
 
 
+def split_timings():
+    """One split at each of the ten training shares, beside numpy with scikit-learn."""
+    score, default = stand_in()
+    rivals = [method_named(key) for key in CAP_METHODS]
+
+    def ours():
+        sample = pdcal.Sample.from_rows(score, default)
+        for share in SHARES:  # one after the other, as the peer does them
+            gains_on(random_split(sample, share, np.random.default_rng(1)), rivals, Options())
+
+    ours()
+    theirs = timed(lambda: [one_split(score, default, share, 1) for share in SHARES], 1)
+    return timed(ours) / len(SHARES), theirs / len(SHARES)
+
+
+def league_timings():
+    """From the rows to the last row of the table, beside one logistic fit by scikit-learn."""
+
+    def league(score, default):
+        *_, last = competing(study_of(pdcal.Sample.from_rows(score, default)))
+        assert len(last.entries) >= 45
+
+    league(*rows(40_000))  # compiles the kernels
+    score, default = rows(250_000)
+    theirs = timed(lambda: LogisticRegression(C=np.inf).fit(score[:, None], default), 21)
+    return timed(lambda: league(score, default), 3), theirs
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=DEMOS["consumer"].obligors)
@@ -130,6 +165,12 @@ def main():
         measured, speed = f"{ours:.3f} s against {theirs:.1f} s", theirs / ours
         work = f"Rows to {method}, beside scikit-learn's"
         report(work, measured, f"{speed:.1f} × faster", "8 ×", speed >= 8)
+    ours, theirs = split_timings()
+    measured, speed = f"{ours * 1000:.1f} ms against {theirs:.2f} s", theirs / ours
+    report("One split of 279,450 rows", measured, f"{speed:.0f} × faster", "40 ×", speed >= 40)
+    ours, theirs = league_timings()
+    measured, fits = f"{ours:.1f} s against {theirs:.3f} s", ours / theirs
+    report("The league table on 250,000 scores", measured, f"{fits:.0f} fits", "100", fits <= 100)
     peak = peak_memory(score, default)
     ratio = peak / (score.nbytes + default.nbytes)
     report(

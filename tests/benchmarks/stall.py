@@ -26,6 +26,8 @@ def steps(window, path):
         "overlays": lambda: session.edit("overlay", overlays=frozenset(PRECISION_METHODS)),
         "a new method": panels.method.picker.picks["three-segment"].click,
         "opening Compare": lambda: window.switch_to(window.compare),
+        "the lowest passing PDs": lambda: window.reveal(window.compare.passing),
+        "the margin": lambda: window.reveal(window.compare.margin),
         "adopting a PD": window.headline.adopt.click,
         "undo": session.undo,
     }

@@ -1,9 +1,8 @@
 """Drives the window as a user does, through clicks and keys."""
 
 from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QLineEdit, QScrollArea
+from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QLineEdit, QMenu, QScrollArea
 
-from pdcal_gui.ui.panels.panel import Panel
 from pdcal_gui.ui.window import MainWindow
 from tests.samples import COUNT_ROWS, write_xlsx
 
@@ -32,11 +31,11 @@ class Analyst:
         QApplication.processEvents()
 
     def reach(self, widget):
-        parent = widget
-        while parent := parent.parentWidget():
-            if isinstance(parent, Panel) and not parent.in_sight:
-                self.window.reveal(parent)
-                self.wait()
+        for space in self.window.workspaces:
+            for panel in space.docks:
+                if panel.isAncestorOf(widget) and not panel.in_sight:
+                    self.window.reveal(panel)
+                    self.wait()
         QApplication.processEvents()
         for area in self.window.findChildren(QScrollArea):
             if area.isAncestorOf(widget):
@@ -70,6 +69,31 @@ class Analyst:
         box.showPopup()
         box.view().setCurrentIndex(box.model().index(row, 0))
         self.bot.keyClick(box.view(), Key.Key_Return)
+        self.wait()
+
+    def tick(self, button, *texts):
+        """Open a button's menu, and go through it by the keyboard."""
+        self.reach(button)
+        menu = button.menu()
+        menu.popup(button.mapToGlobal(QPoint()))
+        for text in texts:
+            action = next(action for action in menu.actions() if action.text() == text)
+            inner = next((m for m in menu.findChildren(QMenu) if m.menuAction() == action), None)
+            menu.setActiveAction(action)
+            self.bot.keyClick(menu, Key.Key_Return)
+            menu = inner
+        self.wait()
+
+    def click_tab(self, tabs, number):
+        self.reach(tabs)
+        self.bot.mouseClick(tabs.tabBar(), LEFT, pos=tabs.tabBar().tabRect(number).center())
+        self.wait()
+
+    def click_heading(self, table, heading):
+        header = table.horizontalHeader()
+        column = [column.label for column in table.cells.table.columns].index(heading)
+        at = QPoint(header.sectionViewportPosition(column) + header.sectionSize(column) // 2, 5)
+        self.bot.mouseClick(header.viewport(), LEFT, pos=at)
         self.wait()
 
     def click_cell(self, table, row, column, modifier=Qt.KeyboardModifier.NoModifier):
@@ -117,6 +141,11 @@ class Analyst:
     def open_counts(self, folder):
         self.open(write_xlsx(folder / "counts.xlsx", COUNT_ROWS))
         self.click(self.panels.data.use)
+
+    def export(self, path):
+        self.press(Key.Key_E)
+        self.name_file(path)
+        return path
 
     def figure(self, label):
         return self.window.headline.figures[label].text()

@@ -37,6 +37,7 @@ def test_three_segment_passes_below_logistic_and_saves_capital(analyst, name):
 
     analyst.click(headline.advice)
     assert panels.passing.table.isVisible()
+    analyst.reach(panels.capital.table)
     green, rwa = numbers(panels.passing.table, "Lowest green"), numbers(panels.capital.table, "RWA")
     assert green["Three-segment"] < green["Logistic"] == float(analyst.figure("Target PD")[:-1])
     saving = 100 * (1 - rwa["Three-segment"] / rwa["Logistic"])
@@ -75,6 +76,7 @@ def test_a_scale_that_is_never_green(at_work, tmp_path):
     assert at_work.compare.passing.finding.text().startswith(
         "None of these methods makes this scale green"
     )
+    at_work.reach(at_work.compare.capital.table)
     assert set(shown(at_work.compare.capital.table, "RWA")) == {""}
 
 
@@ -97,7 +99,7 @@ def test_capital_follows_its_settings_and_the_exposure_column(analyst, tmp_path)
 
 def test_second_order(at_work):
     panel = at_work.compare.second_order
-    at_work.press(Key.Key_F6, Qt.KeyboardModifier.NoModifier)
+    at_work.reach(panel.plot)
     assert panel.preference.text().startswith("Left preference")
     assert shown(panel.sides, "Sample")[:2] == ["0.5242", "0.4621"]
     assert shown(panel.segments, "Non-defaults")[::2] == ["9.72%", "67.64%"]
@@ -132,6 +134,7 @@ def test_a_target_ar_is_named_wherever_it_skews_the_comparison(analyst):
     assert "capital" not in headline.advice.text()
     analyst.click(headline.advice)
     assert "logistic with AR 0.8300 only at" in analyst.compare.passing.finding.text()
+    analyst.reach(analyst.compare.capital.table)
     assert shown(analyst.compare.capital.table, "Method")[0] == "Logistic with AR 0.8300"
 
 

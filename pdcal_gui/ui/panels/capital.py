@@ -19,9 +19,9 @@ from pdcal_gui.ui.widgets import (
     Choice,
     Field,
     Message,
-    boxed,
     column,
     label,
+    labelled,
     row,
     typable,
     typed_number,
@@ -51,13 +51,11 @@ class CapitalPanel(ResultPanel[Comparison]):
         self.fields: dict[str, Field] = {}
         self._boxes: dict[str, QWidget] = {}
         for name, (text, tip) in _SETTINGS.items():
-            field = self.fields[name] = Field(partial(self._on_entered, name), self.mistake, tip)
-            field.setAccessibleName(text)
-            field.setFixedWidth(8 * self.fontMetrics().averageCharWidth())
-            self._boxes[name] = boxed(row(label(text), field))
+            self.fields[name] = Field(partial(self._on_entered, name), self.mistake, tip, 7)
+            self._boxes[name] = labelled(text, self.fields[name])
         self.table, self.grades = TableView(whole=True), TableView()
         self.table.cells.two_line_header = True
-        self.table.most_rows = 6
+        self.table.most_rows = 9
         self.table.choose_rows(self.show_results)
         self.heading, self.basis = label(role="heading"), Caption("muted")
         top = row(self.asset_class, *self._boxes.values(), None)

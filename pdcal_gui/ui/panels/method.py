@@ -1,8 +1,11 @@
 """Pick a method, overlay others, set the targets, and read the fit."""
 
+import math
+
 from PySide6.QtWidgets import QCheckBox, QFormLayout
 
-from pdcal_gui.engine.calibration.quantile_maps import QUANTILE_MAPS
+from pdcal_gui.engine.calibration.method import TIE_RULES, Options
+from pdcal_gui.engine.calibration.quantile_maps import EMPIRICAL, QUANTILE_MAPS
 from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.study import views
 from pdcal_gui.study.tables import formatted
@@ -46,11 +49,22 @@ class MethodPanel(Panel):
             lambda key: session.set_option("quantile map", quantile_map=key),
             "How a score becomes a share of obligors, for the curves that are defined on shares.",
         )
+        self.ties = Choice(
+            lambda key: session.set_option("rule for ties", ties=key),
+            "Obligors with one score span a range of quantiles. This says where their PD is read.",
+        )
+        tip = "Each PD is an upper confidence limit at this level."
+        self.confidence = Field(self._on_confidence, self.mistake, tip)
+        tip = "With 0, defaults are independent. A correlation raises the limits."
+        self.correlation = Field(self._on_correlation, self.mistake, tip)
         self._form = form = QFormLayout(verticalSpacing=3)
         form.addRow("Target &PD", self.target_pd)
         form.addRow("Target &AR", self.target_ar)
         form.addRow("PD fl&oor", self.floor)
         form.addRow("&Quantiles", self.quantile_map)
+        form.addRow("&Ties", self.ties)
+        form.addRow("&Confidence", self.confidence)
+        form.addRow("Corre&lation", self.correlation)
         form.addRow(self.stepwise)
 
         self.residuals, self.fits, self.parameters = (TableView(whole=True) for _ in range(3))
@@ -72,16 +86,24 @@ class MethodPanel(Panel):
         self.summary.setText(f"{method.summary} {method.source}.")
         self.formula.setText(method.formula)
         rate = formatted(study.data.sample.default_rate, "percent") if study.data else ""
-        self.target_pd.show_value(typable(study.target_pd, True), f"Observed {rate}")
-        free = any(method_named(key).free_ar for key in (study.method, *study.overlays))
+        usual = "Not scaled" if method.prudent else f"Observed {rate}"
+        self.target_pd.show_value(typable(study.target_pd, True), usual)
+        shown = [method_named(key) for key in (study.method, *study.overlays)]
+        free = any(each.free_ar for each in shown)
         self.target_ar.setEnabled(free or options.target_ar is not None)
         hint = "The sample's" if free else "Set by the sample"
         self.target_ar.show_value(typable(options.target_ar, False), hint)
         self.floor.show_value(typable(options.floor or None, True), "None")
         self.stepwise.setChecked(options.stepwise)
         self.quantile_map.offer({k: m.name for k, m in QUANTILE_MAPS.items()}, options.quantile_map)
-        mapped = any(method_named(key).in_x for key in (study.method, *study.overlays))
+        mapped = any(each.in_x for each in shown)
         self._form.setRowVisible(self.quantile_map, mapped)
+        self.ties.offer(TIE_RULES, options.ties)
+        self._form.setRowVisible(self.ties, mapped and options.quantile_map == EMPIRICAL)
+        self.confidence.show_value(typable(options.confidence, True))
+        self.correlation.show_value(typable(options.correlation or None, True), "None")
+        for field in (self.confidence, self.correlation):
+            self._form.setRowVisible(field, any(each.prudent for each in shown))
 
     def show_results(self) -> None:
         results = self.session.results
@@ -89,9 +111,10 @@ class MethodPanel(Panel):
         self.failures.say("\n\n".join(f"{method_named(m).name}: {why}" for m, why in failures))
         chosen = results.calibrations.get(results.study.method) if results else None
         self._details.setVisible(chosen is not None)
-        self.notices.say("\n\n".join(chosen.curve.notices) if chosen else "", "yellow")
+        self.notices.say("\n\n".join(results.curve_notices) if results else "", "yellow")
         if results and chosen:
-            self.fit_heading.setText(f"Fit: F = {chosen.curve.misfit:,.2f}")
+            misfit = chosen.curve.misfit
+            self.fit_heading.setText(f"Fit: F = {misfit:,.2f}" if math.isfinite(misfit) else "Fit")
             self.fit_heading.setToolTip(tooltip(views.MISFIT_TIP))
             self.residuals.show_table(views.residual_table(results, chosen))
             self.fits.setVisible(len(results.calibrations) > 1)
@@ -107,6 +130,15 @@ class MethodPanel(Panel):
     def _on_floor(self, text: str) -> None:
         floor = typed_number(text, True) and typed_fraction(text, True, "PD floor")
         self.session.set_option("PD floor", floor=floor or 0.0)
+
+    def _on_confidence(self, text: str) -> None:
+        level = typed_fraction(text, True, "confidence level") or Options.confidence
+        self.session.set_option("confidence level", confidence=level)
+        self.show_study()
+
+    def _on_correlation(self, text: str) -> None:
+        value = typed_number(text, True) and typed_fraction(text, True, "asset correlation")
+        self.session.set_option("asset correlation", correlation=value or 0.0)
 
     def _on_stepwise(self) -> None:
         self.session.set_option("stepwise LAR and RAR", stepwise=self.stepwise.isChecked())

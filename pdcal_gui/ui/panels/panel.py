@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QLayout, QStackedLayout, QWidget
 
 from pdcal_gui.study.results import Results
 from pdcal_gui.ui.analysis import Analysis
+from pdcal_gui.ui.findings_view import FindingsView
 from pdcal_gui.ui.session import Session
 from pdcal_gui.ui.widgets import Item, boxed, column, label
 
@@ -70,3 +71,16 @@ class ResultPanel(Panel, Generic[T]):
 
     def draw(self, value: T, results: Results) -> None:
         raise NotImplementedError
+
+
+class FindingsPanel(ResultPanel[T]):
+    """Shows an analysis as it describes itself."""
+
+    def set_view(self, analysis: Analysis[T], view: FindingsView, controls: Item = None) -> None:
+        self.view = view
+        view.failed.connect(self.failed)
+        self.set_content(analysis, column(view), controls)
+
+    def draw(self, value: T, results: Results) -> None:
+        assert self.analysis.describe
+        self.view.show_findings(self.analysis.describe(value))

@@ -20,7 +20,7 @@ from pdcal_gui.ui.widgets import (
     Field,
     Message,
     column,
-    label,
+    labelled,
     push_button,
     row,
     scrolling,
@@ -40,10 +40,9 @@ class PassingPanel(ResultPanel[Comparison]):
         self.table = TableView(whole=True)
         self.table.choose_rows(self._show_choice)
         self.table.doubleClicked.connect(self._adopt)
-        self.central_tendency = Field(self._on_central_tendency, self.mistake, views.CENTRAL_TIP)
-        self.central_tendency.setFixedWidth(21 * self.fontMetrics().averageCharWidth() + 10)
-        caption = label("Central &tendency")
-        caption.setBuddy(self.central_tendency)
+        self.central_tendency = Field(
+            self._on_central_tendency, self.mistake, views.CENTRAL_TIP, 21
+        )
         self.note = Caption("muted")
         tip = "Calibrate with the selected method at its lowest green PD."
         self.adopt = push_button("Adopt", tip, self._adopt)
@@ -52,7 +51,12 @@ class PassingPanel(ResultPanel[Comparison]):
         self.plot.showGrid(y=False)
         self.plot.failed.connect(self.failed)
         self.plot.picked.connect(self._on_picked)
-        top = row(caption, self.central_tendency, self.note, self.adopt, stretch=self.note)
+        top = row(
+            labelled("Central &tendency", self.central_tendency),
+            self.note,
+            self.adopt,
+            stretch=self.note,
+        )
         both = scrolling(column(self.table, self.plot, stretch=self.plot))
         body = column(self.finding, both, stretch=both)
         self.set_content(session.comparison, body, column(top, self.mistake))

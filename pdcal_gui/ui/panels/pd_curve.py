@@ -43,14 +43,17 @@ class PdCurvePanel(ResultPanel[Results]):
     def draw(self, _: Results, results: Results) -> None:
         rates, axis, plot = results.rates, results.data.sample.axis, self.plot
         seen = rates.defaults > 0
-        bulk = [pd for fitted in results.calibrations.values() for pd in fitted.bulk]
+        drawn = *results.calibrations.values(), results.conservative
+        bulk = [pd for fitted in drawn if fitted for pd in fitted.bulk]
         # Zero has no place on a log axis, so bins without defaults sit on a floor below the rest.
         least = np.where(seen, rates.low, rates.high / 3).min()
         floor = math.log10(max(min([least, *bulk]), least / 1000)) - 0.3
         if self.show_bounds.isChecked():  # spread the lines out, so that they can be caught
             if not self.bounds.dragging:
                 self._first_bound = results.study.scale.uppers[0]
-            floor = max(floor, math.log10(min(self._first_bound, rates.rates[seen].min())) - 0.5)
+            floor = max(
+                floor, math.log10(min(self._first_bound, rates.rates[seen].min(initial=1))) - 0.5
+            )
         top = min(math.log10(max([rates.high.max(), *bulk])) + 0.4, 0)
         low, high = results.score_span
         margin = 0.3 if axis.grades else 0
@@ -78,6 +81,9 @@ class PdCurvePanel(ResultPanel[Results]):
             width = 2.5 if key == results.study.method else 1.2
             colour = theme.method_colours(results.study)[key]
             plot.line(results.scores, np.log10(fitted.pds), colour, fitted.method.name, width)
+        if raised := results.conservative:
+            colour = theme.method_colours(results.study)[results.study.method]
+            plot.line(results.scores, np.log10(raised.pds), colour, "With margin", 2, dash=True)
         for shown, name, symbol, size, fill in (
             (seen, "Observed, with 95% interval", "o", 5, ink),
             (~seen, "No defaults (rate 0)", "t", 9, theme.colour("base")),
@@ -96,6 +102,8 @@ class PdCurvePanel(ResultPanel[Results]):
             f"{fitted.method.name}: {formatted(fitted.pds[i], 'percent')}"
             for fitted in results.calibrations.values()
         ]
+        if results.conservative:
+            lines.append(f"With margin: {formatted(results.conservative.pds[i], 'percent')}")
         if results.lights and self.show_bounds.isChecked() and y <= 0:
             grade = results.lights.grades[np.searchsorted(results.study.scale.uppers, 10**y)]
             lines.append(

@@ -41,7 +41,11 @@ class RankingPanel(ResultPanel[Results]):
         found = results.discrimination
         limits = [formatted(limit, "ratio") for limit in (found.auc_low, found.auc_high)]
         interval = f" (95%: {limits[0]} to {limits[1]})" if all(limits) else ""
-        self.figures.setText(f"AUC {found.auc:.4f}{interval}   KS {found.ks:.4f}")
+        ranked, figures = (
+            results.data.sample.defaults,
+            f"AUC {found.auc:.4f}{interval}   KS {found.ks:.4f}",
+        )
+        self.figures.setText(figures if ranked else "No defaults, so no AUC")
         lines = (
             tooltip(f"{f.label} {f.text}: {f.tip}")
             for _, f in discrimination_table(results).cells()
@@ -57,7 +61,8 @@ class RankingPanel(ResultPanel[Results]):
             corner = np.array([0, results.data.sample.default_rate, 1])
             plot.line(corner, np.array([0, 1, 1]), muted, "Perfect and random", 1, dash=True)
         band = theme.colour("edge")  # wide and pale, so that a close fit does not hide it
-        plot.line(self._x(results.ranking), results.ranking.bad, band, "Sample", 5)
+        if ranked:
+            plot.line(self._x(results.ranking), results.ranking.bad, band, "Sample", 5)
         for key, fitted in results.calibrations.items():
             colour, width = (
                 theme.method_colours(results.study)[key],
@@ -78,7 +83,7 @@ class RankingPanel(ResultPanel[Results]):
         results = self.session.results
         if results is None or not 0 <= x <= 1:
             return None
-        curves = {"Sample": results.ranking}
+        curves = {"Sample": results.ranking} if results.data.sample.defaults else {}
         curves |= {fitted.method.name: fitted.ranking for fitted in results.calibrations.values()}
         lines = (f"{name}: {np.interp(x, self._x(r), r.bad):.2%}" for name, r in curves.items())
         return x, [f"Defaults found with {x:.1%} of {self._across}", *lines]

@@ -1,0 +1,138 @@
+"""Every method on held-out obligors. Selecting rows overlays their curves."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtWidgets import QMenu
+
+from pdcal_gui.engine.calibration.method import Method
+from pdcal_gui.engine.scale import PRESETS, MasterScale
+from pdcal_gui.files.scale_file import load_scale
+from pdcal_gui.files.table import TABLE_PATTERNS
+from pdcal_gui.study import league_views as views
+from pdcal_gui.study.league import League, competing, league_key
+from pdcal_gui.study.results import Results
+from pdcal_gui.ui.panels.panel import ResultPanel
+from pdcal_gui.ui.session import Session
+from pdcal_gui.ui.table_view import TableView
+from pdcal_gui.ui.widgets import (
+    Caption,
+    Choice,
+    Field,
+    Message,
+    add_tick,
+    ask_for_file,
+    column,
+    labelled,
+    menu_button,
+    push_button,
+    row,
+    typed_whole,
+)
+
+_MOST_OVERLAYS = 8
+
+
+def set_contest(session: Session, name: str, value: Any) -> None:
+    session.edit("contest setting", contest=replace(session.study.contest, **{name: value}))
+
+
+def whole_field(session: Session, name: str, message: Message, tip: str) -> Field:
+    return Field(lambda text: set_contest(session, name, typed_whole(text)), message, tip, 7)
+
+
+def seed_field(session: Session, message: Message) -> Field:
+    return whole_field(session, "seed", message, "The same seed gives the same random draws.")
+
+
+class LeaguePanel(ResultPanel[League]):
+    title = "League table"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._shown: tuple[Method, ...] = ()
+        self.finding, self.mistake, self.basis = Message(), Message(), Caption("muted")
+        tip = "Which obligors are held out. A test out of time needs a period column."
+        self.split = Choice(partial(set_contest, session, "tested_from"), tip)
+        self.split.setAccessibleName("Held-out obligors")
+        self.split.setMinimumContentsLength(18)
+        self.folds = whole_field(session, "folds", self.mistake, "Each is held out in turn.")
+        self.seed = seed_field(session, self.mistake)
+        self._random = labelled("Folds", self.folds), labelled("Seed", self.seed)
+        self.scales = menu_button("More scales", "Test on other scales too.", self._offer_scales)
+        self.use = push_button("Use", "Calibrate with this method.", self._use)
+        self.table = TableView(sortable=True)
+        self.table.cells.two_line_header = True
+        self.table.choose_rows(self._on_selected, several=True)
+        self.table.doubleClicked.connect(self._use)
+        top = row(self.split, *self._random, self.scales, None, self.use)
+        body = column(self.finding, self.table, self.basis, stretch=self.table)
+        analysis = session.analysis(self, competing, league_key, views.findings)
+        self.set_content(analysis, body, column(top, self.mistake))
+
+    def show_study(self) -> None:
+        study = self.session.study
+        contest, periods = study.contest, list(study.data.sample.periods) if study.data else []
+        later = {name: f"Out of time, from {name}" for name in periods[1:]}
+        self.split.offer({None: "Cross-validation", **later}, contest.tested_from)
+        self.folds.show_value(str(contest.folds))
+        self.seed.show_value(str(contest.seed))
+        for box in self._random:
+            box.setVisible(contest.tested_from is None)
+
+    def redraw(self) -> None:
+        super().redraw()
+        method = self._choice()
+        self.use.setText(f"Use {method.name}" if method else "Use")
+        self.use.setEnabled(bool(method and method.id != self.session.study.method))
+
+    def draw(self, league: League, results: Results) -> None:
+        self.finding.say(views.finding(league), "info")
+        self.table.show_table(views.league_table(league))
+        self.basis.setText(f"{views.basis(league)} Select rows to overlay their curves.")
+        self._shown = league.methods
+        overlays = self.session.study.overlays
+        self.table.select([i for i, method in enumerate(self._shown) if method.id in overlays])
+
+    def _choice(self) -> Method | None:
+        """The one selected method, or else the one that is recommended."""
+        league = self.analysis.current
+        if league is None:
+            return None
+        selected = self.table.all_chosen(self._shown)
+        if len(selected) == 1:
+            return selected[0] if selected[0] not in dict(league.failures) else None
+        return league.recommended.method if league.recommended else None
+
+    def _on_selected(self) -> None:
+        chosen = self.table.all_chosen(self._shown)[:_MOST_OVERLAYS]
+        study = replace(self.session.study, overlays=frozenset(method.id for method in chosen))
+        self.session.record("selection", study, amend=True)
+
+    def _use(self) -> None:
+        if method := self._choice():
+            self.session.edit("method", method=method.id)
+
+    def _offer_scales(self, menu: QMenu) -> None:
+        study = self.session.study
+        presets = map(MasterScale.preset, PRESETS)
+        for scale in dict.fromkeys((study.scale, *presets, *study.contest.scales)):
+            own, listed = scale == study.scale, scale in study.contest.scales
+            tick = add_tick(menu, scale.name, own or listed, partial(self._list, scale, not listed))
+            tick.setEnabled(not own)
+        menu.addSeparator()
+        menu.addAction("Load…").triggered.connect(self._ask_to_load)
+
+    def _list(self, scale: MasterScale, listed: bool = True) -> None:
+        others = tuple(each for each in self.session.study.contest.scales if each != scale)
+        set_contest(self.session, "scales", others + (scale,) * listed)
+
+    def _ask_to_load(self) -> None:
+        def load(path: Path) -> None:
+            self.mistake.say("")
+            self.session.inputs.add(path)
+            self.session.filing.submit(partial(load_scale, path), self._list, self.mistake.say)
+
+        ask_for_file(self, "Load a master scale", f"Tables ({TABLE_PATTERNS})", load)

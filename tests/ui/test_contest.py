@@ -1,0 +1,151 @@
+"""The league table, the split benchmark and the margin of conservatism."""
+
+import time
+from dataclasses import replace
+
+import openpyxl
+import pytest
+from PySide6.QtCore import Qt
+
+from pdcal_gui.engine.progress import checkpoint
+from pdcal_gui.engine.validation.holdout import held_out
+from pdcal_gui.files.dataset_reader import load
+from pdcal_gui.study.dataset import Roles, Source
+from pdcal_gui.study.league import competing
+from pdcal_gui.study.league_views import league_table
+from tests.samples import write_csv
+from tests.ui.analyst import CTRL, Key, shown
+
+PLAIN = Qt.KeyboardModifier.NoModifier
+REAL = {
+    "lending-club-2015.csv.gz": Roles("sub_grade", "default"),
+    "heloc.csv": Roles("ExternalRiskEstimate", "RiskPerformance", missing=("-9",)),
+}
+
+
+def legend(plot):
+    return [label.text for _, label in plot.legend.items]
+
+
+@pytest.mark.parametrize("name", REAL)
+def test_the_league_runs_is_cancelled_and_repeats_exactly(analyst, real_data, monkeypatch, name):
+    def held(splits, method, *rest):
+        while method.id == "probit" and hold:
+            checkpoint()
+            time.sleep(0.001)
+        return held_out(splits, method, *rest)
+
+    hold, panel, source = [True], analyst.compare.league, Source(real_data / name)
+    monkeypatch.setattr("pdcal_gui.study.league.held_out", held)
+    analyst.open(source.path)
+    analyst.session.edit("open", data=load(source, REAL[name]))
+    analyst.wait()
+    analyst.bot.keyClick(analyst.window, Key.Key_F6)
+    analyst.bot.waitUntil(lambda: "12 of 47" in panel.finding.text(), timeout=120_000)
+    assert panel.table.model().rowCount() == 12
+    analyst.press(Key.Key_Escape, PLAIN)
+    assert (panel.table.isVisible(), "F9" in panel.placeholder.text()) == (False, True)
+    assert not analyst.session.findings()
+    hold.clear()
+    analyst.press(Key.Key_F9, PLAIN)
+    *_, afresh = competing(replace(analyst.session.study, data=load(source, REAL[name])))
+    assert panel.table.cells.table == league_table(afresh)
+    assert (len(afresh.entries), shown(panel.table, "Standing").count("Recommended")) == (47, 1)
+
+
+def test_rows_are_sorted_overlaid_and_used(at_work, tmp_path):
+    panel, curve = at_work.compare.league, at_work.compare.curve
+    at_work.reach(panel.table)
+    ranked = shown(panel.table, "Method")
+    recommended = ranked[shown(panel.table, "Standing").index("Recommended")]
+    assert panel.use.text() == f"Use {recommended}"
+    at_work.click_heading(panel.table, "Method")
+    names = shown(panel.table, "Method")
+    assert names == sorted(ranked, key=str.casefold)
+    at_work.click_cell(panel.table, names.index("Isotonic"), 0)
+    at_work.click_cell(panel.table, names.index("Cauchit"), 0, CTRL)
+    assert {"Logistic", "Isotonic", "Cauchit"} == set(legend(curve.plot)[:-1])
+    at_work.click_heading(panel.table, "Method")
+    at_work.click_heading(panel.table, "Method")
+    assert shown(panel.table, "Method") == ranked
+    assert {ranked[i.row()] for i in panel.table.selectedIndexes()} == {"Isotonic", "Cauchit"}
+    at_work.press(Key.Key_Z)
+    assert not panel.table.selectedIndexes()
+
+    at_work.click_cell(panel.table, ranked.index("Probit"), 0)
+    at_work.click(panel.use)
+    assert at_work.window.headline.basis.text().startswith("Probit on")
+    at_work.type(panel.folds, "1")
+    assert "from 2 to 20" in panel.mistake.text()
+    at_work.tick(panel.scales, "geometric-10")
+    assert len(shown(panel.table, "Verdict (geometric-10)")) == 47
+    assert "League" in openpyxl.load_workbook(at_work.export(tmp_path / "a.xlsx")).sheetnames
+    at_work.type(at_work.panels.method.floor, "0.1")  # which the table is now behind
+    assert "League" not in openpyxl.load_workbook(at_work.export(tmp_path / "b.xlsx")).sheetnames
+
+
+def test_a_later_period_is_held_out(analyst, real_data):
+    analyst.open(real_data / "sp-1981-2000.csv")
+    analyst.click(analyst.panels.data.use)
+    analyst.choose(analyst.panels.data.form.period, "year")
+    analyst.choose(analyst.compare.league.split, "Out of time, from 1996")
+    assert analyst.compare.league.basis.text().startswith(
+        "Fitted to 1981 to 1995 and tested on 1996 to 2000"
+    )
+    assert not analyst.compare.league.folds.isVisible()
+
+
+def test_the_split_benchmark_draws_the_bands_of_the_chosen_methods(at_work):
+    panel = at_work.compare.splits
+    at_work.type(panel.rounds, "10")
+    at_work.tick(panel.rivals, "CAP curves", "CAP, entropy")
+    table = panel.view.table("Gain over logistic regression")
+    assert set(shown(table, "Method")) == {"CAP, exponential", "CAP, logarithmic"}
+    low, middle, high = (shown(table, f"Log loss, {q}%")[4] for q in (10, 50, 90))
+    assert f"CAP, exponential: {middle} ({low} to {high})" in at_work.hover(
+        panel.view.plots[1], 0.46, 0
+    )
+
+
+def test_the_margin_is_set_applied_and_undone(at_work):
+    panel, lights = at_work.compare.margin, at_work.panels.lights.table
+    before = shown(lights, "PD")
+    at_work.type(panel.fields["add_on_a"], "25")
+    layers = panel.sample.view.table("Margin of conservatism")
+    assert shown(layers, "Category")[-1] == "A: data and method, 25%"
+    at_work.click(panel.applied)
+    assert "With margin" in legend(at_work.compare.curve.plot)
+    assert "with margin" in at_work.window.headline.basis.text()
+    at_work.type(panel.fields["confidence"], "20")
+    assert "from 50%" in panel.mistake.text()
+    at_work.reach(lights)
+    assert shown(lights, "PD") != before
+    at_work.press(Key.Key_Z)
+    assert shown(lights, "PD") == before
+
+
+def test_the_experiment_runs_from_the_margin_panel(at_work, monkeypatch):
+    monkeypatch.setattr("pdcal_gui.study.margins.SIZES", (500, 2000))
+    panel = at_work.compare.margin
+    at_work.click_tab(panel.pages, 1)
+    medians = shown(panel.experiment.view.table("Margin by sample size"), "50%")
+    assert [round(float(median), 1) for median in medians] == [2.1, 1.5]
+
+
+def test_a_portfolio_without_defaults_gets_its_pds_from_pluto_tasche(analyst, tmp_path):
+    rows = [("grade", "obligors", "defaults"), ("A", 100, 0), ("B", 400, 0), ("C", 300, 0)]
+    analyst.open(write_csv(tmp_path / "a.csv", rows))
+    analyst.click(analyst.panels.data.use)
+    panel = analyst.panels.method
+    assert "Pluto–Tasche" in panel.failures.text()
+    analyst.click(panel.picker.picks["pluto-tasche"])
+    analyst.type(panel.confidence, "99")
+    assert f"Pluto–Tasche: {1 - 0.01 ** (1 / 300):.2%}" in analyst.hover(
+        analyst.panels.curve.plot, 3, -2
+    )
+    for space in analyst.window.workspaces:
+        for each in space.docks:
+            analyst.window.reveal(each)
+            analyst.wait()
+    assert "no defaults" in analyst.compare.passing.placeholder.text()
+    assert "Grades" in openpyxl.load_workbook(analyst.export(tmp_path / "a.xlsx")).sheetnames
