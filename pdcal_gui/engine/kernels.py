@@ -15,7 +15,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from pdcal_gui.engine.progress import checkpoint
+from pdcal_gui.engine.progress import checkpoint, quietly
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -54,14 +54,15 @@ def in_parallel(function: Callable[[T], R], pieces: Sequence[T]) -> list[R]:
     context = copy_context()
 
     def run(piece: T) -> R:
-        context.copy().run(checkpoint)
         _pooled.set(True)
-        return function(piece)
+        with quietly():
+            checkpoint()
+            return function(piece)
 
     pool = ThreadPoolExecutor(min(len(pieces), os.cpu_count() or 1, 8))
     try:
         results = []
-        for result in pool.map(run, pieces):
+        for result in pool.map(lambda piece: context.copy().run(run, piece), pieces):
             results.append(result)
             checkpoint(fraction=len(results) / len(pieces))
         return results

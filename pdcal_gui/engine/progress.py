@@ -1,7 +1,7 @@
 """Progress and cancellation, carried by context so that numeric code takes no callbacks."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
 Watcher = Callable[[str | None, float | None], None]
@@ -28,10 +28,13 @@ def checkpoint(stage: str | None = None, fraction: float | None = None) -> None:
         watcher(stage, fraction)
 
 
-@contextmanager
-def in_steps(stage: str, done: int, total: int) -> Iterator[None]:
-    """One step of a long job. What the work inside reports gives way to the job's own progress."""
+def quietly() -> AbstractContextManager[None]:
+    """The work inside can be cancelled, but its own progress is not reported."""
     outer = _watcher.get()
+    return watched_by(lambda *_: outer(None, None) if outer else None)
+
+
+def in_steps(stage: str, done: int, total: int) -> AbstractContextManager[None]:
+    """One step of a long job."""
     checkpoint(stage, done / total)
-    with watched_by(lambda *_: outer(None, None) if outer else None):
-        yield
+    return quietly()

@@ -24,6 +24,7 @@ MISFIT_TIP = "F adds up the four squared gaps, in standard errors. Below 1 is a 
 TARGET_TIP = "The portfolio PD to which the curve averages."
 FROM_DATA = "Drawn from data: a test on that same data flatters it."
 
+_PREVIEW_CELLS = 2000
 _SCALE_COLUMNS = (
     Column("Grade", tip="Grades run from best to worst."),
     Column("Lower bound", "percent", "The grade holds PDs above this, where the last one ends."),
@@ -230,8 +231,8 @@ def preview_table(preview: Preview, roles: Roles) -> tuple[Table, int]:
     """The first rows with the chosen columns in front, and how many those are."""
     chosen = [n for n in dict.fromkeys(roles.columns) if n]
     names = list(dict.fromkeys((*chosen, *preview.columns)))
-    order = [preview.columns.index(name) for name in names]
-    rows = tuple(tuple(row[i] for i in order) for row in preview.rows)
+    order, most = [preview.columns.index(n) for n in names], max(_PREVIEW_CELLS // len(names), 10)
+    rows = tuple(tuple(row[i] for i in order) for row in preview.rows[:most])
     return Table("Preview", tuple(Column(name) for name in names), rows), len(chosen)
 
 

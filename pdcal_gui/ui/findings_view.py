@@ -63,6 +63,11 @@ class FindingsView(QWidget):
         for plot, chart in zip(self.plots, charts, strict=False):
             plot.show_chart(chart)
 
+    def reserve(self, plots: int) -> None:
+        """Make plots ahead of need, as each takes a moment."""
+        if len(self.plots) < plots:
+            _fill(self.plots, plots, self._plot_layout, self._new_plot)
+
     def _new_plot(self) -> ChartPlot:
         plot = ChartPlot()
         plot.failed.connect(self.failed)

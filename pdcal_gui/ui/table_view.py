@@ -6,15 +6,23 @@ from functools import cache
 from typing import Any, TypeVar
 
 from PySide6.QtCore import (
-    QAbstractTableModel,
+    QEvent,
     QItemSelection,
     QItemSelectionModel,
     QLocale,
     QModelIndex,
     QPersistentModelIndex,
+    QSignalBlocker,
     Qt,
 )
-from PySide6.QtGui import QAction, QGuiApplication, QKeySequence, QResizeEvent
+from PySide6.QtGui import (
+    QAction,
+    QGuiApplication,
+    QKeySequence,
+    QResizeEvent,
+    QStandardItem,
+    QStandardItemModel,
+)
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 from pdcal_gui.files.csv_writer import cells_as_text
@@ -27,12 +35,7 @@ Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 
 EMPTY = Table("", (), ())
-_ROOT = QModelIndex()
 _MEASURED_ROWS = 50
-_ROLES_USED = {
-    int(getattr(Role, f"{name}Role"))
-    for name in ("Display", "ToolTip", "TextAlignment", "Foreground", "Background")
-}
 
 
 @cache
@@ -56,7 +59,9 @@ def _in_two_lines(text: str) -> str:
     return f"{name}\n({remark}" if bracket else name
 
 
-class TableModel(QAbstractTableModel):
+class TableModel(QStandardItemModel):
+    """The cells are kept by Qt. Asking Python for each would make a repaint queue for the GIL."""
+
     def __init__(self) -> None:
         super().__init__()
         self.table = EMPTY
@@ -65,60 +70,42 @@ class TableModel(QAbstractTableModel):
         self.two_line_header = False
 
     def show(self, table: Table) -> None:
-        """A table of the same shape keeps the selection and the scroll position."""
-        if (len(table.rows), table.columns) != (len(self.table.rows), self.table.columns):
-            self.beginResetModel()
-            self.table = table
-            self.endResetModel()
-        elif table.rows:
-            self.table = table
-            last = self.index(len(table.rows) - 1, len(table.columns) - 1)
-            self.dataChanged.emit(self.index(0, 0), last)
-            self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, last.row())
-
-    def rowCount(self, parent: Index = _ROOT) -> int:
-        return 0 if parent.isValid() else len(self.table.rows)
-
-    def columnCount(self, parent: Index = _ROOT) -> int:
-        return 0 if parent.isValid() else len(self.table.columns)
+        self.table, rows = table, len(table.rows)
+        self.setRowCount(rows)
+        self.setColumnCount(len(table.columns))
+        for i, column in enumerate(table.columns):
+            self.setHorizontalHeaderItem(i, _item(self.heading(i), column.kind, column.tip))
+        if self.first_row != 1 or self.verticalHeaderItem(0):
+            self.setVerticalHeaderLabels([str(self.first_row + row) for row in range(rows)])
+        with QSignalBlocker(self):
+            for row, cells in enumerate(table.cells()):
+                for i, cell in enumerate(cells):
+                    self.setItem(row, i, self._dressed(cell, i))
+        if rows:
+            self.dataChanged.emit(self.index(0, 0), self.index(rows - 1, len(table.columns) - 1))
 
     def heading(self, section: int) -> str:
         text = self.table.columns[section].label
         return _in_two_lines(text) if self.two_line_header else text
 
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
-        if orientation == Qt.Orientation.Vertical:
-            return str(section + self.first_row) if role == Role.DisplayRole else None
-        if section >= len(self.table.columns):
-            return None
-        match role:
-            case Role.DisplayRole:
-                return self.heading(section)
-            case Role.ToolTipRole:
-                return tooltip(self.table.columns[section].tip)
-            case Role.TextAlignmentRole:
-                return _alignment(self.table.columns[section].kind)
-        return None
-
-    def data(self, index: Index, role: int = 0) -> Any:
-        if role not in _ROLES_USED:
-            return None
-        cell = self.table.cell(index.row(), index.column())
+    def _dressed(self, cell: Figure, column: int) -> QStandardItem:
+        item = _item(cell.text, cell.kind, cell.tip or self.table.columns[column].tip)
         tone = cell.value if cell.kind == "light" else cell.tone
-        match role:
-            case Role.DisplayRole:
-                return cell.text
-            case Role.ToolTipRole:
-                return tooltip(cell.tip or self.table.columns[index.column()].tip)
-            case Role.TextAlignmentRole:
-                return _alignment(cell.kind)
-            case Role.ForegroundRole if tone and tone != "info":
-                return theme.colour(str(tone))
-            case Role.BackgroundRole if tone == "info" or index.column() < self.tinted_columns:
-                return theme.colour("tint")
-            case Role.BackgroundRole if tone:
-                return theme.colour(f"{tone}_fill")
-        return None
+        if tone == "info" or column < self.tinted_columns:
+            item.setBackground(theme.colour("tint"))
+        elif tone:
+            item.setForeground(theme.colour(str(tone)))
+            item.setBackground(theme.colour(f"{tone}_fill"))
+        return item
+
+
+def _item(text: str, kind: str, tip: str) -> QStandardItem:
+    item = QStandardItem(text)
+    item.setEditable(False)
+    item.setTextAlignment(_alignment(kind))
+    if tip:
+        item.setToolTip(tooltip(tip))
+    return item
 
 
 class TableView(QTableView):
@@ -132,9 +119,9 @@ class TableView(QTableView):
     def __init__(
         self, model: TableModel | None = None, whole: bool = False, sortable: bool = False
     ) -> None:
+        self.cells = model or TableModel()
         super().__init__(showGrid=False, wordWrap=False)
         self.setAlternatingRowColors(True)
-        self.cells = model or TableModel()
         self.cells.setParent(self)
         self.setModel(self.cells)
         self._whole = whole
@@ -185,7 +172,7 @@ class TableView(QTableView):
 
     def select(self, rows: Sequence[int]) -> None:
         """Rows of the table as it was given. This is not the user's choice, so nobody is told."""
-        if sorted(rows) == sorted(self.all_chosen(range(len(self._order)))):
+        if rows and sorted(rows) == sorted(self.all_chosen(range(len(self._order)))):
             return
         selection, flags = QItemSelection(), QItemSelectionModel.SelectionFlag
         for index in (self.cells.index(self._order.index(row), 0) for row in rows):
@@ -200,17 +187,16 @@ class TableView(QTableView):
         self.select(selected)
 
     def show_table(self, table: Table) -> None:
-        header, bar = self.horizontalHeader(), self.verticalScrollBar()
-        self._given, self._order, scrolled = table, list(range(len(table.rows))), bar.value()
+        """One of the same shape keeps the selection."""
+        if (len(table.rows), table.columns) != (len(self._given.rows), self._given.columns):
+            self.select(())
+        header, self._given, self._order = self.horizontalHeader(), table, [*range(len(table.rows))]
         if 0 <= (by := header.sortIndicatorSection()) < len(table.columns):
             descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
             self._order = table.order_by(by, descending)
             table = replace(table, rows=tuple(table.rows[row] for row in self._order))
         header.setSortIndicatorShown(by >= 0)
-        grown = table.columns == self.cells.table.columns
         self.cells.show(table)
-        if grown:
-            bar.setValue(scrolled)
         self.setAccessibleName(table.title)
         metrics, rows = self.fontMetrics(), range(min(len(table.rows), _MEASURED_ROWS))
         pad = metrics.horizontalAdvance("n") + 2
@@ -225,6 +211,11 @@ class TableView(QTableView):
             )
             self.setFixedHeight(top + height + 2 * self.frameWidth())
         self._spread_columns()
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange:
+            self.cells.show(self.cells.table)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

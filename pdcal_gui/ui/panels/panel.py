@@ -1,5 +1,6 @@
 """What the dock panels have in common."""
 
+from functools import partial
 from typing import ClassVar, Generic, TypeVar
 
 from PySide6.QtCore import Qt, Signal
@@ -80,6 +81,11 @@ class FindingsPanel(ResultPanel[T]):
         self.view = view
         view.failed.connect(self.failed)
         self.set_content(analysis, column(view), controls)
+
+    def set_in_sight(self, in_sight: bool) -> None:
+        for count in range(len(self.view.plots) + 1, 3 if in_sight else 0):
+            self.session.redraws.add(partial(self.view.reserve, count))
+        super().set_in_sight(in_sight)
 
     def draw(self, value: T, results: Results) -> None:
         assert self.analysis.describe
