@@ -63,7 +63,7 @@ def add_calibration(parser: argparse.ArgumentParser) -> None:
     add("--stepwise", action="store_true", help="LAR and RAR by the paper's sums")
     add("--quantile-map", default=EMPIRICAL, metavar="ID", help=", ".join(QUANTILE_MAPS))
     add("--ties", default=Options.ties, choices=TIE_RULES, help="where a score's PD is read in x")
-    add("--confidence", type=fraction, metavar="X", help="of pluto-tasche (0.9) or a margin (0.95)")
+    add("--confidence", type=fraction, default=Options.confidence, metavar="X", help="pluto-tasche")
     add("--correlation", type=fraction, default=0.0, metavar="X", help="for pluto-tasche")
     add = parser.add_argument_group("traffic lights").add_argument
     add("--scale", action="append", metavar="PRESET|FILE", help=", ".join(PRESETS))
@@ -103,6 +103,7 @@ def add_contest(parser: argparse.ArgumentParser) -> None:
 
 def add_margin(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("margin of conservatism").add_argument
+    add("--margin-confidence", type=fraction, default=Conservatism.confidence, metavar="X")
     add("--variance", default=Conservatism.variance, choices=VARIANCES, help="of the AUC")
     add("--no-upper-bound", action="store_true", help="leave out the error of the default rate")
     add("--add-on-a", type=fraction, default=0.0, metavar="X", help="data and method: 0.1 or 10%%")
@@ -145,7 +146,6 @@ def roles_of(args: argparse.Namespace) -> Roles:
 
 def settings_of(args: argparse.Namespace, asset_class: str) -> Study:
     asset_class = args.asset_class or asset_class
-    confidence = Options.confidence if args.confidence is None else args.confidence
     return Study(
         method=args.method,
         target_pd=args.target_pd,
@@ -155,7 +155,7 @@ def settings_of(args: argparse.Namespace, asset_class: str) -> Study:
             args.stepwise,
             args.quantile_map,
             args.ties,
-            confidence,
+            args.confidence,
             args.correlation,
         ),
         scale=scale_named(scale_names(args)[-1]),
@@ -177,9 +177,8 @@ def with_contest(args: argparse.Namespace, study: Study) -> Study:
 
 
 def with_conservatism(args: argparse.Namespace, study: Study) -> Study:
-    confidence = Conservatism.confidence if args.confidence is None else args.confidence
     parts = args.variance, not args.no_upper_bound, args.add_on_a, args.add_on_b
-    settings, contest = Conservatism(confidence, *parts), Contest(seed=args.seed)
+    settings, contest = Conservatism(args.margin_confidence, *parts), Contest(seed=args.seed)
     return replace(
         study,
         conservatism=settings,

@@ -104,9 +104,10 @@ class ConservativeShape:
     pds: Floats = field(repr=False)
     first_ratio: float
     least_ratio: float
+    floor: float
 
     def pd(self, keys: Floats) -> Floats:
-        best = self.best.pd(keys)
+        best = np.maximum(self.best.pd(keys), self.floor)
         raised = best * np.where(keys < self.knots[0], self.first_ratio, self.least_ratio)
         raised = np.maximum(raised, np.interp(keys, self.knots, self.pds))
         return np.maximum(np.minimum(raised, MOST_PD), best)
@@ -119,10 +120,14 @@ def with_margin(sample: Sample, curve: Curve, settings: Conservatism, ties: str)
     """The curve times 1 plus the margins of the three categories. It is not scaled back."""
     margin, cum = margin_of(sample, settings), sample.cum_obligors
     at = np.unique(np.minimum(bin_edges(sample), len(sample.keys) - 1))
-    ratios = margin.ratio(*tie_span(ties, cum[at] / cum[-1], cum[at + 1] / cum[-1]))
+    span = tie_span(ties, cum[at] / cum[-1], cum[at + 1] / cum[-1])
+    best = curve.pd_at_keys(sample.keys[at])
+    # The ratio is huge where the exponential curve all but vanishes, which another's PD need not.
+    exponential = curve.implied.pd * np.exp(_log_slope(margin.k, *span))
+    ratios = 1 + (margin.ratio(*span) - 1) * np.minimum(exponential / best, 1)
     ratios *= margin.p_upper / margin.p if settings.upper_bound else 1
     ratios += settings.add_on_a + settings.add_on_b
-    raw = np.minimum(ratios * curve.shape.pd(sample.keys[at]), MOST_PD)
+    raw = np.minimum(ratios * best, MOST_PD)
     pds = np.maximum.accumulate(raw[::-1])[::-1]
 
     notices = []
@@ -135,7 +140,9 @@ def with_margin(sample: Sample, curve: Curve, settings: Conservatism, ties: str)
         )
     if pds[0] == MOST_PD:
         notices.append("With the margin, the worst scores' PDs are capped just below 100%.")
-    shape = ConservativeShape(curve.shape, sample.keys[at], pds, ratios[0], ratios.min())
+    shape = ConservativeShape(
+        curve.shape, sample.keys[at], pds, ratios[0], ratios.min(), curve.floor
+    )
     grid = grid_of(sample)
     implied = implied_profile(grid, bounded(shape.pd_on(grid), curve.floor), stepwise=False)
     return replace(curve, shape=shape, implied=implied, notices=tuple(notices))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import datetime
+from itertools import pairwise
 
 _MONTHS = "jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"
 _MARKS = "q", "h", "m", "t", "fy"  # of quarters, halves, months, a time of day and fiscal years
@@ -17,13 +18,17 @@ def in_time_order(labels: Sequence[str]) -> list[str] | None:
     """None where the labels leave a doubt, as day-first and month-first dates can."""
     if len(labels) == 1:
         return list(labels)
-    if all(re.fullmatch(r"[0-9]{1,4}|(19|20)[0-9]{3,6}", label) for label in labels):
-        return sorted(labels, key=int)
+    if all(re.fullmatch(r"[0-9]{1,2}|[1-9][0-9]{2}|(19|20)[0-9]{2,6}", label) for label in labels):
+        numbers = sorted(map(int, labels))
+        wraps = numbers[-1] < 100 and any(b - a > 50 for a, b in pairwise(numbers))  # 98, 99, 00
+        return sorted(labels, key=lambda label: (wraps and int(label) < 50, int(label)))
     orders, plain = set(), [_plain(label) for label in labels]
-    for spelling in _SPELLINGS:
+    for spelling in (*_SPELLINGS, "%y %m %d") if "-" in labels[0] else _SPELLINGS:
         try:
             dates = [datetime.strptime(text, spelling) for text in plain]
         except ValueError:
+            continue
+        if not all(1900 <= date.year < 2200 for date in dates):
             continue
         orders.add(tuple(label for _, label in sorted(zip(dates, labels, strict=True))))
     return list(orders.pop()) if len(orders) == 1 else None

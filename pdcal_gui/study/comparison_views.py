@@ -106,6 +106,8 @@ def better_method(comparison: Comparison, method_id: str) -> str:
 
 
 def capital_change(saving: float) -> str:
+    if abs(saving) < 0.0005:
+        return "the same capital"
     return f"{abs(saving):.1%} {'less' if saving >= 0 else 'more'} capital"
 
 

@@ -103,7 +103,9 @@ def finding(league: League) -> str:
         return f"No method fits. {league.failures[0][1]}"
     best, others = league.entries[0], len(league.level) - 1
     size = counted(chosen.held.size, "parameter")
-    if not others:
+    if len(league.entries) == 1:
+        reason = "It is the only method that fits." if league.failures else "It had no rival."
+    elif not others:
         reason = "It has the least log loss on held-out obligors, and every other is worse."
     elif chosen is best:
         reason = (

@@ -82,7 +82,8 @@ def test_the_margin_and_its_add_ons_reach_the_grades(counts, capsys):
         ("compare", "--methods logit,nothing", "no method 'nothing'"),
         ("compare", "--test-from 2020", "needs a period column"),
         ("compare", "--splits 3", "from 10 to"),
-        ("margin", "--confidence 0.3", "from 50%"),
+        ("margin", "--margin-confidence 0.3", "from 50%"),
+        ("compare", "--floor 5% --target-pd 9%", "so the PD floor must be below that"),
         ("margin", "--add-on-a -0.1", "An add-on must be"),
     ],
 )

@@ -121,3 +121,20 @@ def test_a_sample_without_a_margin_says_why(flags, variance, cause):
 def test_a_setting_out_of_range_is_refused(wrong):
     with pytest.raises(InputError):
         Conservatism(**wrong)
+
+
+@pytest.mark.parametrize("method", ["pluto-tasche", "cap-logarithmic"])
+def test_few_defaults_do_not_send_the_best_grades_to_a_high_pd(method):
+    obligors, defaults = [100, 400, 800, 1500, 1200, 600, 300], [12, 5, 2, 1, 0, 0, 0]
+    sample = Sample.from_counts(range(7), obligors, defaults)
+    best = calibrate(sample, method)
+    raised = with_margin(sample, best, Conservatism(), "mean")
+    assert 1.4 < raised.implied.pd / best.implied.pd < 2.5
+    assert raised.pd([6]) - best.pd([6]) < 0.005
+
+
+def test_the_margin_is_on_top_of_the_floor():
+    best = calibrate(ten_scores(), "logistic", floor=0.01)
+    raised = with_margin(ten_scores(), best, Conservatism(add_on_a=0.5), "mean")
+    assert (best.pd([10, 99]) == 0.01).all()
+    assert (raised.pd([10, 99]) > 0.015).all()

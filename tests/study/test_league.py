@@ -77,3 +77,10 @@ def test_the_mean_rank_runs_over_every_test_and_scale():
     assert p.shape == (4, 6)
     assert league.mean_ranks == approx(rankdata(-p, axis=0).mean(axis=1))
     assert "Verdict (geometric-10)" in [c.label for c in views.league_table(league).columns]
+
+
+def test_defaults_at_a_pd_near_zero_do_not_pass_for_noise():
+    pds, obligors = [0, 0.01, 0.02, 0.05, 0.1], [300, 300, 300, 200, 100]
+    sample = Sample.from_counts(pds, obligors, [3, 3, 6, 10, 10], "worse")
+    league = league_of(study_of(sample), "logit", "pd-odds-shift")
+    assert [entry.method.id for entry in league.level] == ["logit"]

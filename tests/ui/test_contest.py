@@ -72,6 +72,14 @@ def test_rows_are_sorted_overlaid_and_used(at_work, tmp_path):
     at_work.press(Key.Key_Z)
     assert not panel.table.selectedIndexes()
 
+    at_work.click_cell(panel.table, 0, 0)
+    at_work.bot.keyClick(panel.table, Key.Key_A, CTRL)
+    at_work.wait()
+    assert len(panel.table.selectionModel().selectedRows()) == 47
+    assert len(at_work.session.study.overlays) == 8
+    at_work.click_cell(panel.table, ranked.index("Pluto–Tasche"), 0)
+    at_work.click(panel.use)
+    assert at_work.figure("Target PD") == "4.500%"
     at_work.click_cell(panel.table, ranked.index("Probit"), 0)
     at_work.click(panel.use)
     assert at_work.window.headline.basis.text().startswith("Probit on")

@@ -8,7 +8,7 @@ import numpy as np
 
 from pdcal_gui.engine.calibration.curve import bounded
 from pdcal_gui.engine.calibration.method import Calibrator, Method, Options
-from pdcal_gui.engine.errors import NotApplicable
+from pdcal_gui.engine.errors import FitError, NotApplicable, percent
 from pdcal_gui.engine.kernels import Floats, in_parallel
 from pdcal_gui.engine.sample import Sample
 from pdcal_gui.engine.scale import MasterScale
@@ -19,6 +19,7 @@ from pdcal_gui.engine.validation.lights import LIGHTS, Light, Rules
 Predict = Callable[[Floats], Floats]
 
 _LEAST_PD = 1e-15
+_WIDEST_GAP = math.log(20)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +32,12 @@ class Losses:
     brier: float
 
     def gap_error(self, other: "Losses") -> float:
-        """The standard error of the difference in log loss, paired by obligor."""
-        n, gaps = self.counts.sum(), self.each - other.each - (self.log_loss - other.log_loss)
+        """The standard error of the difference in log loss, paired by obligor.
+
+        A default at a PD near 0 would raise it as much as the gap, so one obligor's part is capped.
+        """
+        n, gaps = self.counts.sum(), (self.each - other.each).clip(-_WIDEST_GAP, _WIDEST_GAP)
+        gaps -= (self.counts * gaps).sum() / n
         return math.sqrt((self.counts * gaps**2).sum() / (n * max(n - 1, 1)))
 
 
@@ -61,6 +66,11 @@ class Holdout:
 
 def fitted_to(train: Sample, method: Method, options: Options) -> tuple[Predict, int]:
     """The PDs at the default rate of the part that is trained on, and the number of parameters."""
+    if options.floor and options.floor >= train.default_rate:
+        raise FitError(
+            f"Methods are compared at the default rate that they are fitted to, "
+            f"{percent(train.default_rate)}, so the PD floor must be below that."
+        )
     fit = Calibrator(train, method, options).fit(train.default_rate)
     size = method.size + int(fit.parameters.get("steps", 0))
     return lambda keys: bounded(fit.shape.pd(keys), options.floor), size

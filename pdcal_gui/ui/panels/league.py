@@ -35,6 +35,11 @@ from pdcal_gui.ui.widgets import (
 _MOST_OVERLAYS = 8
 
 
+def _overlaid(selected: list[str]) -> frozenset[str]:
+    """More rows may be selected, to be copied, than a plot can tell apart."""
+    return frozenset(selected[:_MOST_OVERLAYS])
+
+
 def set_contest(session: Session, name: str, value: Any) -> None:
     session.edit("contest setting", contest=replace(session.study.contest, **{name: value}))
 
@@ -53,6 +58,7 @@ class LeaguePanel(ResultPanel[League]):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._shown: tuple[Method, ...] = ()
+        self._selected: list[str] = []
         self.finding, self.mistake, self.basis = Message(), Message(), Caption("muted")
         tip = "Which obligors are held out. A test out of time needs a period column."
         self.split = Choice(partial(set_contest, session, "tested_from"), tip)
@@ -94,7 +100,8 @@ class LeaguePanel(ResultPanel[League]):
         self.basis.setText(f"{views.basis(league)} Select rows to overlay their curves.")
         self._shown = league.methods
         overlays = self.session.study.overlays
-        self.table.select([i for i, method in enumerate(self._shown) if method.id in overlays])
+        wanted = self._selected if _overlaid(self._selected) == overlays else list(overlays)
+        self.table.select([i for i, method in enumerate(self._shown) if method.id in wanted])
 
     def _choice(self) -> Method | None:
         """The one selected method, or else the one that is recommended."""
@@ -107,13 +114,16 @@ class LeaguePanel(ResultPanel[League]):
         return league.recommended.method if league.recommended else None
 
     def _on_selected(self) -> None:
-        chosen = self.table.all_chosen(self._shown)[:_MOST_OVERLAYS]
-        study = replace(self.session.study, overlays=frozenset(method.id for method in chosen))
+        self._selected = [method.id for method in self.table.all_chosen(self._shown)]
+        study = replace(self.session.study, overlays=_overlaid(self._selected))
         self.session.record("selection", study, amend=True)
 
     def _use(self) -> None:
         if method := self._choice():
-            self.session.edit("method", method=method.id)
+            study = self.session.study
+            # A prudent method was ranked at the default rate, and would else be left unscaled.
+            scaled = study.dataset.sample.default_rate if method.prudent else None
+            self.session.edit("method", method=method.id, target_pd=study.target_pd or scaled)
 
     def _offer_scales(self, menu: QMenu) -> None:
         study = self.session.study
