@@ -64,6 +64,7 @@ def run(arguments: list[str]) -> int:
 def test(arguments: list[str]) -> int:
     prepare("requirements.lock", "requirements-dev.lock")
     libraries = "from pdcal_gui.ui.system import require_libraries as check; check('offscreen')"
+    arguments = arguments or ["--numprocesses", "auto", "--maxprocesses", "4"]
     return call(PYTHON, "-c", libraries) or call(PYTHON, "-m", "pytest", *arguments)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import xlsxwriter
 
 from pdcal_gui import Sample, methods
+from pdcal_gui.engine.geometry.score import Population
 from pdcal_gui.study.dataset import Dataset, Preview, Roles, Source
 from pdcal_gui.study.study import Study
 
@@ -19,6 +20,8 @@ EACH_KIND = [
     *("probit", "logit-broken", "laplace-mlm1", "isotonic"),
     *("cap-logarithmic", "qmm-robust", "pluto-tasche"),
 ]
+
+TRUE_WEIGHTS = np.array([0.7, 0.5, 0.4, 0.3, 0.1])
 
 SCORES = list(range(1, 11))
 OBLIGORS = [200, 400, 800, 1400, 2200, 2200, 1400, 800, 400, 200]
@@ -48,6 +51,13 @@ def draw(n, seed=0, slope=1.6, intercept=3.2, base=0.002):
     return z, random.random(n) < base + 0.9 / (1 + np.exp(slope * z + intercept))
 
 
+def two_classes(bad, good, seed):
+    """Five normal characteristics, with an AUC of 0.76 along the true weights."""
+    default = np.arange(bad + good) < bad
+    x = np.random.default_rng(seed).standard_normal((bad + good, 5))
+    return Population(tuple("abcde"), x - default[:, None] * TRUE_WEIGHTS, default)
+
+
 def study_of(sample, **settings):
     return Study(
         Dataset(Source(), Roles("score", "default"), Preview((), (), 0, 0), sample), **settings
@@ -72,3 +82,19 @@ def write_xlsx(path, rows=None, at=(0, 0), **sheets):
             for i, row in enumerate(cells):
                 sheet.write_row(at[0] + i, at[1], row)
     return path
+
+
+def loan_book(obligors=1500, years=(2021, 2022, 2023), seed=0):
+    """Obligors that are followed over the years, with right PDs and two characteristics."""
+    random, rows = np.random.default_rng(seed), []
+    x, land = random.standard_normal((obligors, 2)), random.choice(["North", "South"], obligors)
+    for year in years:
+        x = 0.9 * x + 0.436 * random.standard_normal(x.shape)
+        score = (x @ [1.0, 0.5]).round(3)
+        pd = (1 / (1 + np.exp(score + 2.5))).round(5)
+        default, weak = (random.random(obligors) < pd).astype(int), x[:, 1].round(3)
+        columns = range(obligors), land, score, pd, default, x[:, 0].round(3), weak
+        rows += [
+            (year, *row) for row in zip(*(np.asarray(c).tolist() for c in columns), strict=True)
+        ]
+    return [("year", "id", "land", "score", "pd", "default", "x1", "x2"), *rows]

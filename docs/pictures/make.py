@@ -37,6 +37,8 @@ def draw(window: MainWindow) -> None:
     save(window, "calibrate")
     window.switch_to(window.compare)
     save(window, "compare")
+    window.switch_to(window.validate)
+    save(window, "validate")
     window.close()
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+from collections.abc import Callable
 from dataclasses import fields, replace
 from pathlib import Path
 
@@ -15,12 +16,17 @@ from pdcal_gui.engine.margin import Conservatism
 from pdcal_gui.engine.scale import PRESETS
 from pdcal_gui.engine.validation.grade_tests import GRADE_TESTS
 from pdcal_gui.engine.validation.lights import GRADE_PDS, Rules
+from pdcal_gui.engine.validation.multiple import CORRECTIONS
 from pdcal_gui.files.numbers import parse_number
 from pdcal_gui.files.scale_file import scale_named
 from pdcal_gui.study.contest import Contest
 from pdcal_gui.study.dataset import Roles, Source
+from pdcal_gui.study.periods import UNITS
 from pdcal_gui.study.planes import FINEST, LIMITS, Frame
+from pdcal_gui.study.scope import Benchmark, Scope
 from pdcal_gui.study.study import DEFAULT_METHOD, DEFAULT_SCALE, Study
+
+_FORMS = {"linear": "geometric-lda", "quadratic": "geometric-qda"}
 
 
 def fraction(text: str) -> float:
@@ -29,6 +35,10 @@ def fraction(text: str) -> float:
     if value is None:
         raise ValueError(text)
     return value
+
+
+def _correlation(text: str) -> float | None:
+    return None if text.casefold() == "basel" else fraction(text)
 
 
 def _items(text: str) -> tuple[str, ...]:
@@ -43,6 +53,12 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add("--default", metavar="COLUMN", help="default flags or, with --obligors, default counts")
     add("--obligors", metavar="COLUMN", help="obligor counts, if a row is not one obligor")
     add("--period", metavar="COLUMN", help="years, quarters or months; never detected")
+    add("--period-unit", choices=(*UNITS, "each"), help="gather dates into these")
+    add("--only-periods", type=_items, default=(), metavar="A,B,...", help="keep only these")
+    add("--segment", metavar="COLUMN", help="countries, products or the like")
+    add("--only-segments", type=_items, default=(), metavar="A,B,...", help="keep only these")
+    add("--characteristics", type=_items, default=(), metavar="A,B,...", help="numeric columns")
+    add("--geometric", choices=_FORMS, help="their geometric score, in place of --score")
     add("--exposure", metavar="COLUMN", help="amounts at risk; without it they are equal")
     add("--higher-is", choices=("better", "worse"))
     add("--default-value", action="append", default=[], metavar="V", help="means default; repeats")
@@ -71,6 +87,10 @@ def add_calibration(parser: argparse.ArgumentParser) -> None:
     add("--grade-pd", default=Rules.grade_pd, choices=GRADE_PDS, help="what a grade is tested at")
     add("--yellow-level", type=fraction, default=Rules.yellow_level, metavar="X", help="0.05")
     add("--red-level", type=fraction, default=Rules.red_level, metavar="X", help="0.01")
+    add(
+        "--asset-correlation", type=_correlation, default=Rules.asset_correlation, metavar="X|basel"
+    )
+    add("--correlated-red-level", type=fraction, default=Rules.correlated_red_level, metavar="X")
     add("--most-yellow", type=int, default=Rules.most_yellow, metavar="N", help="in a green scale")
     add("--red-grades", type=int, default=Rules.red_grades, metavar="N", help="make a scale red")
     add("--failing-grades", type=int, default=Rules.failing_grades, metavar="N", help="do so too")
@@ -112,6 +132,36 @@ def add_margin(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=Contest.seed, metavar="N", help="of the experiment")
 
 
+def _add_later(add: Callable[..., object]) -> None:
+    add("--second", type=Path, metavar="FILE", help="a later sample with the same columns")
+    add("--second-sheet", metavar="NAME")
+    add("--test-from", metavar="PERIOD", help="the later sample starts here; needs --period")
+
+
+def add_validation(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("validation (without --pd, of the calibration)").add_argument
+    add("--pd", metavar="COLUMN", help="the PDs to test")
+    add("--pd-in-percent", action="store_true", help="5 means 5%%")
+    add("--scale-pds", action="store_true", help="test the PDs that --scale gives the grades")
+    add("--fitted", action="store_true", help="the PDs were fitted to these very defaults")
+    _add_later(add)
+    add("--id", metavar="COLUMN", help="follows obligors from period to period")
+    add("--migration-from", metavar="PERIOD", help="else the last but one")
+    add("--rival", metavar="COLUMN", help="a second score, for DeLong's test")
+    add("--initial-auc", type=fraction, metavar="X", help="else the development sample's")
+    add("--correction", default=Scope.correction, choices=CORRECTIONS, help="for many grades")
+
+
+def add_geometry(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("geometry").add_argument
+    add("--weights", type=_items, default=(), metavar="X,Y,...", help="the bank's own, in order")
+    add("--weights-higher-is", choices=("better", "worse"), default=Benchmark.higher_is)
+    add("--intercept", type=fraction, metavar="X", help="if those weights give log-odds")
+    add("--levelled", action="store_true", help="shift the score so that its PDs average right")
+    _add_later(add)
+    add("--seed", type=int, default=Contest.seed, metavar="N", help="of the bootstrap")
+
+
 def add_output(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--out", type=Path, action="append", default=[], metavar="FILE", help=".xlsx, .csv, .json")
@@ -130,6 +180,8 @@ def source_of(args: argparse.Namespace) -> Source:
 
 
 def roles_of(args: argparse.Namespace) -> Roles:
+    if args.geometric and args.score:
+        raise InputError("Give either --score or --geometric.")
     return Roles(
         score=args.score,
         default=args.default,
@@ -141,6 +193,15 @@ def roles_of(args: argparse.Namespace) -> Roles:
         decimal=args.decimal,
         period=args.period,
         exposure=args.exposure,
+        segment=args.segment,
+        characteristics=args.characteristics,
+        form=_FORMS.get(args.geometric),
+        period_unit=args.period_unit,
+        only_periods=args.only_periods,
+        only_segments=args.only_segments,
+        **{
+            key: getattr(args, key) for key in ("pd", "pd_in_percent", "id", "rival") if key in args
+        },
     )
 
 
@@ -186,6 +247,37 @@ def with_conservatism(args: argparse.Namespace, study: Study) -> Study:
         contest=contest,
         own_experiment=args.experiment == "sample",
     )
+
+
+def with_scope(args: argparse.Namespace, study: Study) -> Study:
+    if args.pd and args.scale_pds:
+        raise InputError("Give either --pd or --scale-pds.")
+    scope = Scope(
+        pds="scale" if args.scale_pds else None,
+        fitted=args.fitted,
+        initial_auc=args.initial_auc,
+        correction=args.correction,
+        migration_from=args.migration_from,
+    )
+    return _with_later(args, replace(study, scope=scope))
+
+
+def with_benchmark(args: argparse.Namespace, study: Study) -> Study:
+    if args.weights and len(args.weights) != len(args.characteristics):
+        raise InputError("--weights needs one number for each of --characteristics.")
+    try:
+        weights = tuple(zip(args.characteristics, map(fraction, args.weights), strict=False))
+    except ValueError as error:
+        raise InputError(f"--weights: '{error}' is not a number.") from None
+    settings = Benchmark(weights, args.weights_higher_is, args.intercept, args.levelled)
+    return _with_later(args, replace(study, benchmark=settings, contest=Contest(seed=args.seed)))
+
+
+def _with_later(args: argparse.Namespace, study: Study) -> Study:
+    if args.second and args.test_from:
+        raise InputError("Give either --second or --test-from.")
+    scope = replace(study.scope, on_second=bool(args.second), tested_from=args.test_from)
+    return replace(study, scope=scope)
 
 
 def frame_of(args: argparse.Namespace, home: Frame) -> Frame:

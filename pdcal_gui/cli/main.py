@@ -12,24 +12,26 @@ from pathlib import Path
 from typing import TypeVar
 
 from pdcal_gui.cli import arguments
-from pdcal_gui.cli.terminal import findings_text, plane_text, result_text, table_text
+from pdcal_gui.cli.terminal import dossier_text, table_text
 from pdcal_gui.engine.calibration.registry import method_named, methods
 from pdcal_gui.engine.capital import Irb
-from pdcal_gui.engine.errors import FitError, PdcalError
+from pdcal_gui.engine.errors import FitError, InputError, PdcalError
 from pdcal_gui.engine.synthetic import DEMOS
-from pdcal_gui.files.dataset_reader import load
+from pdcal_gui.files.dataset_reader import load, load_like
 from pdcal_gui.files.disk import refuse_overwriting
 from pdcal_gui.files.export import export, require_exportable, result_json
 from pdcal_gui.files.table import DEMO_PERIOD
 from pdcal_gui.study import league_views, margin_views, split_benchmark
 from pdcal_gui.study.dataset import Roles, Source
-from pdcal_gui.study.findings import Findings
+from pdcal_gui.study.dossier import Dossier
+from pdcal_gui.study.geometry import views as geometry_views
 from pdcal_gui.study.league import competing
 from pdcal_gui.study.margins import experimenting, margins
-from pdcal_gui.study.planes import PlaneView, kind_of, plane_view
-from pdcal_gui.study.results import Results, evaluate
+from pdcal_gui.study.planes import kind_of, plane_view
+from pdcal_gui.study.results import evaluate
 from pdcal_gui.study.study import Study
 from pdcal_gui.study.tables import Column, Table
+from pdcal_gui.study.validation import battery
 from pdcal_gui.version import __version__
 
 T = TypeVar("T")
@@ -67,14 +69,18 @@ def _parser() -> argparse.ArgumentParser:
     plane = command("plane", "Find the lowest passing PDs, their capital, and the plane.", _plane)
     compare = command("compare", "Rank the methods on held-out obligors.", _compare)
     margin = command("margin", "Add a margin of conservatism to the PDs.", _margin)
+    validate = command("validate", "Test existing PDs, or a calibration.", _validate)
+    geometry = command("geometry", "Set a model's weights beside the geometric ones.", _geometry)
     demo = command("demo", "Calibrate a synthetic portfolio.", _calibrate_demo)
     demo.add_argument("name", nargs="?", default="consumer", choices=DEMOS)
-    for each in (calibrate, plane, compare, margin):
+    for each in (calibrate, plane, compare, margin, validate, geometry):
         arguments.add_reading(each)
     arguments.add_plane(plane)
     arguments.add_contest(compare)
     arguments.add_margin(margin)
-    for each in (calibrate, plane, compare, margin, demo):
+    arguments.add_validation(validate)
+    arguments.add_geometry(geometry)
+    for each in (calibrate, plane, compare, margin, validate, geometry, demo):
         arguments.add_calibration(each)
         arguments.add_output(each)
     listed = command("methods", "List the calibration methods.", _methods)
@@ -83,20 +89,21 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _calibrate_file(args: argparse.Namespace) -> str:
-    return _report(args, evaluate(_on_file(args, _settings(args))))
+    return _report(args, Dossier(evaluate(_on_file(args, _settings(args)))))
 
 
 def _calibrate_demo(args: argparse.Namespace) -> str:
     settings = _settings(args, DEMOS[args.name].asset_class)
     data = load(Source(demo=args.name), Roles(period=DEMO_PERIOD))
-    return _report(args, evaluate(replace(settings, data=data)))
+    return _report(args, Dossier(evaluate(replace(settings, data=data))))
 
 
 def _plane(args: argparse.Namespace) -> str:
     study = _on_file(args, _settings(args))
     kind = kind_of(study, coefficients=False)
     frame = arguments.frame_of(args, plane_view(study, kind, None, 2, 2).home)
-    return _report(args, evaluate(study), plane_view(study, kind, frame, args.steps, args.steps))
+    plane = plane_view(study, kind, frame, args.steps, args.steps)
+    return _report(args, Dossier(evaluate(study), plane=plane))
 
 
 def _compare(args: argparse.Namespace) -> str:
@@ -111,7 +118,7 @@ def _compare(args: argparse.Namespace) -> str:
     results = evaluate(study)
     if results.lights is None:  # a method that cannot fit never stops the others
         results = evaluate(replace(study, method=league.recommended.method.id))
-    return _report(args, results, more=more)
+    return _report(args, Dossier(results, tuple(more)))
 
 
 def _margin(args: argparse.Namespace) -> str:
@@ -119,7 +126,26 @@ def _margin(args: argparse.Namespace) -> str:
     more = [margin_views.findings(margins(study))]
     if args.experiment:
         more.append(margin_views.experiment_findings(_last(experimenting(study))))
-    return _report(args, evaluate(study), more=more)
+    return _report(args, Dossier(evaluate(study), tuple(more)))
+
+
+def _validate(args: argparse.Namespace) -> str:
+    study = _on_file(args, arguments.with_scope(args, _settings(args)))
+    found = battery.findings(battery.validate(study))
+    return _report(args, Dossier(evaluate(study), (found,), calibrated=False))
+
+
+def _geometry(args: argparse.Namespace) -> str:
+    if not args.characteristics:
+        raise InputError("Name the columns with --characteristics A,B,...")
+    args.geometric = args.geometric or (None if args.score else "linear")
+    study = _on_file(args, arguments.with_benchmark(args, _settings(args)))
+    spelt = zip(
+        study.dataset.roles.characteristics, dict(study.benchmark.weights).values(), strict=False
+    )
+    study = replace(study, benchmark=replace(study.benchmark, weights=tuple(spelt)))
+    found = geometry_views.findings(_last(geometry_views.geometry_pages(study)))
+    return _report(args, Dossier(evaluate(study), (found,), calibrated=False))
 
 
 def _last(steps: Iterable[T]) -> T:
@@ -131,29 +157,26 @@ def _settings(args: argparse.Namespace, asset_class: str = Irb.asset_class) -> S
     settings = arguments.settings_of(args, asset_class)
     for path in args.out:
         require_exportable(path)
-        refuse_overwriting(path, [vars(args).get("file"), *map(Path, arguments.scale_names(args))])
+        tables = map(vars(args).get, ("file", "second"))
+        refuse_overwriting(path, [*tables, *map(Path, arguments.scale_names(args))])
     return settings
 
 
 def _on_file(args: argparse.Namespace, settings: Study) -> Study:
-    return replace(settings, data=load(arguments.source_of(args), arguments.roles_of(args)))
+    data, later = (
+        load(arguments.source_of(args), arguments.roles_of(args)),
+        vars(args).get("second"),
+    )
+    second = load_like(Source(later, sheet=args.second_sheet), data) if later else None
+    return replace(settings, data=data, second=second)
 
 
-def _report(
-    args: argparse.Namespace,
-    results: Results,
-    plane: PlaneView | None = None,
-    more: Sequence[Findings] = (),
-) -> str:
+def _report(args: argparse.Namespace, dossier: Dossier) -> str:
     for path in args.out:
-        export(results, path, plane, more)
+        export(dossier, path)
     if args.json:
-        return result_json(results, plane, more)
-    if more:
-        text = findings_text(results, more)
-    else:
-        text = plane_text(results, plane) if plane else result_text(results)
-    return "\n".join([text, *(f"Saved {path}" for path in args.out)])
+        return result_json(dossier)
+    return "\n".join([dossier_text(dossier), *(f"Saved {path}" for path in args.out)])
 
 
 def _methods(args: argparse.Namespace) -> str:

@@ -1,14 +1,14 @@
 """Results as text for a terminal."""
 
 import textwrap
-from collections.abc import Sequence
+from itertools import zip_longest
 
 import numpy as np
 
 from pdcal_gui.study import comparison_views as compared
 from pdcal_gui.study import views
 from pdcal_gui.study.comparison import compare, passing
-from pdcal_gui.study.findings import Findings
+from pdcal_gui.study.dossier import Dossier
 from pdcal_gui.study.planes import PlaneView
 from pdcal_gui.study.results import Results
 from pdcal_gui.study.tables import Figure, Table, formatted
@@ -23,12 +23,17 @@ def table_text(table: Table) -> str:
     rows = [[column.label for column in table.columns]]
     rows += [[_text(cell) for cell in row] for row in table.cells()]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    room = max(
+        120 - sum(w + 2 for w, c in zip(widths, table.columns, strict=True) if not c.wraps), 45
+    )
+    widths = [min(w, room) if c.wraps else w for w, c in zip(widths, table.columns, strict=True)]
     lines = (
         "  ".join(
             text.ljust(width) if column.kind in ("text", "light") else text.rjust(width)
-            for text, width, column in zip(row, widths, table.columns, strict=True)
+            for text, width, column in zip(line, widths, table.columns, strict=True)
         )
         for row in rows
+        for line in zip_longest(*map(textwrap.wrap, row, (w or 1 for w in widths)), fillvalue="")
     )
     return "\n".join([table.title, *(f"  {line}".rstrip() for line in lines)])
 
@@ -41,7 +46,17 @@ def _figures_text(table: Table) -> str:
     return "\n".join([table.title, *lines])
 
 
-def result_text(results: Results) -> str:
+def dossier_text(dossier: Dossier) -> str:
+    if dossier.more:
+        return _findings_text(dossier)
+    return (
+        _plane_text(dossier.results, dossier.plane)
+        if dossier.plane
+        else _result_text(dossier.results)
+    )
+
+
+def _result_text(results: Results) -> str:
     chosen, lights = results.complete()
     lowest = compared.lowest_green(passing(results.study, chosen.method, results.study.options))
     parts = [
@@ -58,7 +73,7 @@ def result_text(results: Results) -> str:
     return "\n\n".join(parts)
 
 
-def plane_text(results: Results, plane: PlaneView) -> str:
+def _plane_text(results: Results, plane: PlaneView) -> str:
     comparison = compare(results.study)
     tables = compared.passing_table(comparison), compared.capital_table(comparison)
     parts = [
@@ -71,19 +86,21 @@ def plane_text(results: Results, plane: PlaneView) -> str:
     return "\n\n".join(parts)
 
 
-def findings_text(results: Results, more: Sequence[Findings]) -> str:
-    tables = (table for findings in more for table in findings.tables if table.rows)
+def _findings_text(dossier: Dossier) -> str:
+    """The detail comes first, so that the conclusion is what stays on the screen."""
+    pages = (page for findings in dossier.more for page in (*findings.details, findings))
+    tables = (table for page in pages for table in page.tables if table.rows)
     parts = [
-        _figures_text(views.data_table(results)),
+        _figures_text(views.data_table(dossier.results)),
         *(f"{table_text(table)}\n  {table.note}".rstrip() for table in tables),
-        *_notices(results),
-        *(textwrap.fill(findings.conclusion, 100) for findings in more if findings.conclusion),
+        *_notices(dossier),
+        *(textwrap.fill(each.conclusion, 100) for each in dossier.more if each.conclusion),
     ]
     return "\n\n".join(parts)
 
 
-def _notices(results: Results) -> list[str]:
-    return [textwrap.fill(f"Notice: {notice}", 100) for notice in results.notices]
+def _notices(found: Results | Dossier) -> list[str]:
+    return [textwrap.fill(f"Notice: {notice}", 100) for notice in found.notices]
 
 
 def _picture(plane: PlaneView) -> str:

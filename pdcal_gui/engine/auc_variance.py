@@ -1,31 +1,19 @@
 """Three estimates of the variance of the sample's AUC."""
 
-import math
-
-import numpy as np
-from scipy.special import ndtri
-
 from pdcal_gui.engine.discrimination import auc_sums, delong_variance
 from pdcal_gui.engine.errors import FitError
 from pdcal_gui.engine.kernels import Floats, kernel
 from pdcal_gui.engine.sample import Sample
+from pdcal_gui.engine.validation.correlated import joint_excess
 
 VARIANCES = {"binormal": "Binormal", "delong": "DeLong", "unbiased": "Unbiased"}
-
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 
 
 def binormal_variance(auc: float, bad: float, good: float, sd_ratio: float = 1.0) -> float:
     """For normal scores without ties (Wosnitza 2022, equation 16)."""
-
-    def covariance(correlation: float) -> float:
-        half = math.asin(correlation) / 2
-        heights = np.exp(-(ndtri(auc) ** 2) / (1 + np.sin(half * (_NODES + 1))))
-        return float(half * (_WEIGHTS @ heights)) / (2 * math.pi)
-
     share = sd_ratio**2 / (1 + sd_ratio**2)
-    shared = (good - 1) * covariance(share) + (bad - 1) * covariance(1 - share)
-    return (auc * (1 - auc) + shared) / (bad * good)
+    shared = (good - 1) * joint_excess(auc, share) + (bad - 1) * joint_excess(auc, 1 - share)
+    return float(auc * (1 - auc) + shared) / (bad * good)
 
 
 def auc_variance(sample: Sample, estimator: str) -> float:

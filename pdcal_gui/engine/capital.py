@@ -7,6 +7,7 @@ from scipy.special import ndtr, ndtri
 
 from pdcal_gui.engine.errors import InputError, look_up, percent
 from pdcal_gui.engine.kernels import Floats
+from pdcal_gui.engine.validation.correlated import corporate_correlation
 from pdcal_gui.engine.validation.lights import TrafficLights
 
 ASSET_CLASSES = {
@@ -53,15 +54,12 @@ class Irb:
         return k / CAPITAL_RATIO
 
     def _correlation(self, pds: Floats) -> Floats | float:
-        def weight(c: float) -> Floats:
-            return np.expm1(-c * pds) / np.expm1(-c)
-
         match self.asset_class:
             case "corporate":
                 size = min(max(self.turnover or 50, 5), 50)
-                return 0.24 - 0.12 * weight(50) - 0.04 * (1 - (size - 5) / 45)
+                return corporate_correlation(pds) - 0.04 * (1 - (size - 5) / 45)
             case "other-retail":
-                return 0.16 - 0.13 * weight(35)
+                return 0.16 - 0.13 * np.expm1(-35 * pds) / np.expm1(-35)
         return 0.15 if self.asset_class == "mortgage" else 0.04
 
 

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betaincinv, ndtr, ndtri
+from scipy.special import ndtr, ndtri
 
 from pdcal_gui.engine.calibration.curve import Curve, bounded, expected_defaults
 from pdcal_gui.engine.grid import bin_edges, grid_of
 from pdcal_gui.engine.kernels import Floats, Ints
 from pdcal_gui.engine.sample import Sample, per_sample
+from pdcal_gui.engine.validation.intervals import clopper_pearson
 
 _OWN_BIN_UP_TO = 40
 _BINS = 30
@@ -94,9 +95,7 @@ def observed_rates(sample: Sample) -> ObservedRates:
     edges = np.arange(count + 1) if count <= _OWN_BIN_UP_TO else _normal_edges(sample)
     obligors, defaults = np.diff(sample.cum_obligors[edges]), np.diff(sample.cum_defaults[edges])
     medians = _index_at(sample, sample.cum_obligors[edges[:-1]] + obligors / 2)
-    good = obligors - defaults
-    low = np.where(defaults > 0, betaincinv(np.maximum(defaults, 1), good + 1, 0.025), 0.0)
-    high = np.where(good > 0, betaincinv(defaults + 1, np.maximum(good, 1), 0.975), 1.0)
+    low, high = clopper_pearson(obligors, defaults, 0.05)
     scores = sample.axis.scores(sample.keys[medians])
     return ObservedRates(scores, obligors, defaults, defaults / obligors, low, high)
 

@@ -1,7 +1,7 @@
 """The data rows of a table: the columns asked for, without blank rows, totals and notes."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import polars as pl
@@ -12,7 +12,7 @@ from pdcal_gui.files import vocabulary as words
 from pdcal_gui.files.numbers import parse_numbers, usual_mark
 from pdcal_gui.files.sheet import tidy, unpadded
 from pdcal_gui.files.table import InputTable
-from pdcal_gui.study.dataset import DecimalMark
+from pdcal_gui.study.dataset import MOST_REMARKS, DecimalMark, Remark
 
 _FOOTER_ROWS = 30
 
@@ -25,6 +25,7 @@ class Body:
     names: list[str]
     frame: pl.DataFrame
     notices: list[str]
+    remarks: list[Remark] = field(default_factory=list)
 
     @property
     def rows(self) -> pl.Series:
@@ -46,7 +47,10 @@ class Body:
         converted = parse_numbers(typed, mark, None, whole)
         if count := converted.count():
             rows = rows_named(self.rows.filter(converted.is_not_null()))
-            self.notices.append(f"{count:,} in '{name}' stored as text, read as numbers: {rows}.")
+            notice = f"{count:,} in '{name}' stored as text, read as numbers: {rows}."
+            if notice not in self.notices:  # a column may have two roles
+                self.notices.append(notice)
+                self.remark(converted.is_not_null(), name, "Text read as a number")
         return stored.fill_null(converted)
 
     def labels(self, name: str) -> tuple[str, ...]:
@@ -55,8 +59,15 @@ class Body:
         values = map(tidy, distinct if len(distinct) <= MOST_GRADES else ())
         return tuple(sorted({value for value in values if not words.is_missing(value)}))
 
+    def remark(self, which: pl.Series, name: str | None, what: str) -> None:
+        at = which.arg_true().head(MOST_REMARKS)
+        cells = self.text(name or self.names[0]).gather(at)
+        found = zip(self.rows.gather(at), cells, strict=True)
+        self.remarks += (Remark(row, what, name or "", tidy(cell)[:80]) for row, cell in found)
+
     def drop(self, unwanted: pl.Series, what: str) -> None:
         if unwanted.any():
+            self.remark(unwanted, None, f"Left out as {what}")
             self.notices.append(f"Left out as {what}: {rows_named(self.rows.filter(unwanted))}.")
             self.frame = self.frame.filter(~unwanted)
 

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -14,52 +14,32 @@ from pdcal_gui.files.workbook import RESULT_FORMAT, result_workbook
 from pdcal_gui.study import views
 from pdcal_gui.study.comparison import compare, passing
 from pdcal_gui.study.comparison_views import passing_document
-from pdcal_gui.study.findings import Findings
-from pdcal_gui.study.planes import PlaneView
+from pdcal_gui.study.dossier import Dossier
 from pdcal_gui.study.results import Results
 from pdcal_gui.study.tables import Table
 
 
-def result_json(
-    results: Results, plane: PlaneView | None = None, more: Sequence[Findings] = ()
-) -> str:
+def result_json(dossier: Dossier) -> str:
     """Rates are fractions, and what is undefined is null."""
-    chosen, lights = results.complete()
-    data, curve, study = results.data, chosen.curve, results.study
+    results, study, lights, plane = dossier.results, dossier.study, dossier.lights, dossier.plane
+    sample = results.data.sample
     document: dict[str, object] = {
         "format": RESULT_FORMAT,
         "sample": {
-            "obligors": data.sample.obligors,
-            "defaults": data.sample.defaults,
-            "skipped": data.skipped,
-            "higher_is": data.sample.higher_is,
-            "grade_order": list(data.sample.axis.grades) or None,
+            "obligors": sample.obligors,
+            "defaults": sample.defaults,
+            "skipped": results.data.skipped,
+            "higher_is": sample.higher_is,
+            "grade_order": list(sample.axis.grades) or None,
         },
         "discrimination": asdict(results.discrimination),
-        "calibration": {
-            "method": curve.method,
-            "target_pd": curve.target_pd,
-            **curve.implied._asdict(),
-            "misfit": curve.misfit,
-            "residuals": curve.residuals._asdict(),
-            "parameters": curve.parameters,
-            "pd_with_margin": results.conservative and results.conservative.curve.implied.pd,
-        },
-        "scale": {"name": study.scale.name, "from_data": study.scale.from_data},
-        "test": study.rules.test,
-        "grades": [
-            {**asdict(grade), "lower": lower, "upper": upper}
-            for grade, lower, upper in zip(
-                lights.grades, study.scale.lowers, study.scale.uppers, strict=True
-            )
-        ],
-        "verdict": lights.verdict,
-        "reason": lights.reason,
-        "notices": results.notices,
-        "lowest_passing_pd": passing_document(passing(study, chosen.method, study.options)),
-        "irb": asdict(study.irb),
+        "notices": dossier.notices,
     }
-    for findings in more:
+    if lights:
+        document |= {"test": study.rules.test, **asdict(lights)}
+    if dossier.calibrated:
+        document |= _calibration(results)
+    for findings in dossier.more:
         document |= findings.document
     document = _defined(document)
     if plane:
@@ -73,6 +53,31 @@ def result_json(
     return json.dumps(document, indent=None if plane else 2, allow_nan=False)
 
 
+def _calibration(results: Results) -> dict[str, object]:
+    (chosen, lights), study = results.complete(), results.study
+    curve = chosen.curve
+    return {
+        "calibration": {
+            "method": curve.method,
+            "target_pd": curve.target_pd,
+            **curve.implied._asdict(),
+            "misfit": curve.misfit,
+            "residuals": curve.residuals._asdict(),
+            "parameters": curve.parameters,
+            "pd_with_margin": results.conservative and results.conservative.curve.implied.pd,
+        },
+        "scale": {"name": study.scale.name, "from_data": study.scale.from_data},
+        "grades": [
+            {**asdict(grade), "lower": lower, "upper": upper}
+            for grade, lower, upper in zip(
+                lights.grades, study.scale.lowers, study.scale.uppers, strict=True
+            )
+        ],
+        "lowest_passing_pd": passing_document(passing(study, chosen.method, study.options)),
+        "irb": asdict(study.irb),
+    }
+
+
 def _defined(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: _defined(each) for key, each in value.items()}
@@ -81,14 +86,16 @@ def _defined(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _main_table(results: Results, plane: PlaneView | None, more: Sequence[Findings]) -> Table:
-    return plane.table() if plane else more[0].tables[0] if more else views.grade_table(results)
+def _main_table(dossier: Dossier) -> Table:
+    if dossier.plane:
+        return dossier.plane.table()
+    return dossier.more[0].tables[0] if dossier.more else views.grade_table(dossier.results)
 
 
-_WRITERS: dict[str, Callable[[Results, PlaneView | None, Sequence[Findings]], bytes]] = {
+_WRITERS: dict[str, Callable[[Dossier], bytes]] = {
     ".xlsx": result_workbook,
-    ".csv": lambda *parts: table_as_csv(_main_table(*parts)),
-    ".json": lambda *parts: result_json(*parts).encode(),
+    ".csv": lambda dossier: table_as_csv(_main_table(dossier)),
+    ".json": lambda dossier: result_json(dossier).encode(),
 }
 
 
@@ -97,9 +104,7 @@ def require_exportable(path: Path) -> None:
         raise InputError(f"{path.name}: results are saved as {', '.join(_WRITERS)}.")
 
 
-def export(
-    results: Results, path: Path, plane: PlaneView | None = None, more: Sequence[Findings] = ()
-) -> None:
+def export(dossier: Dossier, path: Path) -> None:
     require_exportable(path)
-    refuse_overwriting(path, [results.data.source.path])
-    write_bytes(path, _WRITERS[path.suffix.lower()](results, plane, more))
+    refuse_overwriting(path, dossier.study.files)
+    write_bytes(path, _WRITERS[path.suffix.lower()](dossier))

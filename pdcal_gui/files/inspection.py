@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.files import vocabulary as words
 from pdcal_gui.files.body import read_body
-from pdcal_gui.files.dataset_reader import read_dataset
+from pdcal_gui.files.dataset_reader import load_like, read_dataset
 from pdcal_gui.files.roles import complete_roles
 from pdcal_gui.files.table import DEMO_PERIOD, InputTable, open_table
 from pdcal_gui.study.dataset import Dataset, Preview, Roles, Source
@@ -23,11 +23,12 @@ class Inspection:
     error: str = ""
     outcomes: tuple[str, ...] = ()
     grades: tuple[str, ...] = ()
+    second: Dataset | None = None
 
     @classmethod
     def of(cls, data: Dataset) -> "Inspection":
-        choices = {"outcomes": data.outcomes, "grades": data.sample.axis.grades}
-        return cls(data.source, data.preview, data.roles, None, data, "", **choices)
+        grades = data.sample.axis.grades
+        return cls(data.source, data.preview, data.roles, None, data, "", data.outcomes, grades)
 
 
 def inspect_source(source: Source, earlier: Roles | None = None) -> Inspection:
@@ -36,15 +37,18 @@ def inspect_source(source: Source, earlier: Roles | None = None) -> Inspection:
     source = replace(source, sheet=table.sheet.name)
     if source.demo:
         earlier = Roles(period=DEMO_PERIOD)
-    if not (earlier and {*earlier.columns} - {None} <= {*table.header.columns}):
+    if not (earlier and {*earlier.columns} <= {*table.header.columns}):
         earlier = Roles()
     return Inspection(source, table.preview, complete_roles(table, earlier), table)
 
 
-def inspect_roles(asked: Inspection) -> Inspection:
+def inspect_roles(asked: Inspection, second: Source | None = None) -> Inspection:
+    """A `second` file is read again too, as its columns mean what those of the first do."""
     table, roles = asked.table or open_table(asked.source), asked.roles
     try:
-        return replace(Inspection.of(read_dataset(table, roles)), table=table)
+        data = read_dataset(table, roles)
+        other = load_like(second, data) if second else None
+        return replace(Inspection.of(data), table=table, second=other)
     except InputError as error:
         outcomes = () if roles.obligors else _labels(table, roles.default)
         grades = _labels(table, roles.score)

@@ -1,20 +1,24 @@
 """Proposes what a table's columns mean, from their names and first values."""
 
+from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
+from pdcal_gui.engine.errors import InputError
 from pdcal_gui.files import vocabulary as words
 from pdcal_gui.files.table import InputTable
-from pdcal_gui.study.dataset import Roles
+from pdcal_gui.study.dataset import Dataset, Preview, Roles
 
 
 def complete_roles(table: InputTable, given: Roles) -> Roles:
     """The roles with names as the table spells them, and a guess for those left open."""
-    score, default, obligors, period, exposure = (
-        table.column(name) if name else None for name in given.columns
-    )
+    spelt: dict[str, Any] = {role: table.column(name) for role, name in given.single.items()}
+    traits = tuple(dict.fromkeys(map(table.column, given.characteristics)))
+    given = replace(given, **spelt, characteristics=traits)
+    score, default, obligors = given.score, given.default, given.obligors
 
     def free(role: str | None = None) -> list[str]:
-        taken = score, default, obligors, period, exposure
+        taken = score, default, obligors, *given.columns
         names = [name for name in table.header.columns if name not in taken]
         return words.columns_for(role, names) if role else names
 
@@ -29,10 +33,45 @@ def complete_roles(table: InputTable, given: Roles) -> Roles:
         # Beside defaults of 0 and 1, a column such as N or Loans may well describe one obligor.
         named = free("people" if is_flags(default) else "obligors")
         obligors = next((name for name in named if _numeric(table, name)), None)
-    if score is None:
-        score = next(iter(free("score") or (free() if len(free()) == 1 else [])), None)
+    if score is None and not given.form:
+        score = given.pd or next(iter(free("score") or (free() if len(free()) == 1 else [])), None)
+    return replace(given, score=score, default=default, obligors=obligors)
+
+
+def roles_like(table: InputTable, first: Dataset) -> Roles:
+    """The first file's roles for a second one, which may lack the optional columns."""
+
+    def has(name: str) -> bool:
+        with suppress(InputError):
+            return bool(table.column(name))
+        return False
+
+    roles, needed = first.roles, ("score", "default", "obligors")
+    spelt: dict[str, Any] = {
+        role: table.column(name) if role in needed or has(name) else None
+        for role, name in roles.single.items()
+    }
+    traits = roles.characteristics if roles.form or all(map(has, roles.characteristics)) else ()
     return replace(
-        given, score=score, default=default, obligors=obligors, period=period, exposure=exposure
+        roles,
+        **spelt,
+        characteristics=tuple(map(table.column, traits)),
+        grade_order=first.sample.axis.grades,
+        only_periods=(),
+    )
+
+
+def numeric_columns(preview: Preview, roles: Roles) -> tuple[str, ...]:
+    """Those that could be characteristics, to judge by their first cells."""
+
+    def is_numeric(column: int) -> bool:
+        cells = [row[column] for row in preview.rows[:50] if not words.is_missing(row[column])]
+        return 2 * sum(map(words.is_numeric, cells)) >= len(cells)
+
+    return tuple(
+        name
+        for i, name in enumerate(preview.columns)
+        if name in roles.characteristics or (name != roles.default and is_numeric(i))
     )
 
 

@@ -14,8 +14,7 @@ from pdcal_gui.study import comparison_views as compared
 from pdcal_gui.study import second_order_views as second
 from pdcal_gui.study import views
 from pdcal_gui.study.comparison import Comparison, compare, map_effects
-from pdcal_gui.study.findings import Findings
-from pdcal_gui.study.planes import PlaneView
+from pdcal_gui.study.dossier import Dossier
 from pdcal_gui.study.results import Results
 from pdcal_gui.study.tables import FIXED, Figure, Table, percent_decimals
 from pdcal_gui.version import __version__
@@ -40,20 +39,20 @@ def scale_title() -> str:
     return f"PDCal master scale (format {SCALE_FORMAT})"
 
 
-def result_workbook(
-    results: Results, plane: PlaneView | None = None, more: Sequence[Findings] = ()
-) -> bytes:
-    study, book = results.study, _Book(f"PDCal result {RESULT_FORMAT}")
-    comparison = compare(study) if results.data.sample.defaults else None
-    _summary(book, results, comparison, more)
-    book.table_sheet("Grades", views.grade_table(results))
+def result_workbook(dossier: Dossier) -> bytes:
+    results, study, book = dossier.results, dossier.study, _Book(f"PDCal result {RESULT_FORMAT}")
+    comparison = compare(study) if dossier.calibrated and results.data.sample.defaults else None
+    _summary(book, dossier, comparison)
+    if dossier.lights:
+        book.table_sheet("Grades", views.lights_table(dossier.lights))
     book.table_sheet("Scale", _scale_table(study.scale), scale_title())
-    book.table_sheet("Curve", views.curve_table(results))
+    if dossier.calibrated:
+        book.table_sheet("Curve", views.curve_table(results))
     if comparison:
         _comparison_sheets(book, results, comparison)
-    if plane:
-        book.table_sheet("Plane", plane.table())
-    for findings in more:
+    if dossier.plane:
+        book.table_sheet("Plane", dossier.plane.table())
+    for findings in dossier.pages:
         book.table_sheet(findings.sheet, findings.tables[0], below=findings.tables[1:])
     return book.finish()
 
@@ -172,11 +171,9 @@ def _aligned(kind: str, column: int) -> dict[str, object]:
     return {"align": "right"}
 
 
-def _summary(
-    book: _Book, results: Results, comparison: Comparison | None, more: Sequence[Findings]
-) -> None:
-    chosen, lights = results.complete()
-    sheet = book.sheet("Summary", "PD calibration")
+def _summary(book: _Book, dossier: Dossier, comparison: Comparison | None) -> None:
+    results, lights = dossier.results, dossier.lights
+    sheet = book.sheet("Summary", "PD calibration" if dossier.calibrated else "PD validation")
     last = len(_SUMMARY_WIDTHS) - 1
     for i, width in enumerate(_SUMMARY_WIDTHS):
         sheet.set_column(i, i, width)
@@ -192,9 +189,10 @@ def _summary(
         return row + 2
 
     paragraph(1, 0, f"PDCal {__version__}, result format {RESULT_FORMAT}", font_color="#555555")
-    sheet.write_string(3, 0, "Verdict", book.style(bold=True))
-    book.cell(sheet, 3, 1, Figure("Verdict", lights.verdict, "light"), bold=True)
-    paragraph(4, 1, lights.reason)
+    if lights:
+        sheet.write_string(3, 0, "Verdict", book.style(bold=True))
+        book.cell(sheet, 3, 1, Figure("Verdict", lights.verdict, "light"), bold=True)
+        paragraph(4, 1, lights.reason)
     row = 5
     if comparison:
         lowest = compared.lowest_green(comparison.outcomes[results.study.method])
@@ -202,22 +200,22 @@ def _summary(
         book.cell(sheet, 5, 1, lowest, bold=True, align="left")
         paragraph(6, 1, compared.finding(comparison))
         row = 7
-    for findings in more:
+    for findings in dossier.more:
         if findings.conclusion:
             sheet.write_string(row, 0, findings.sheet, book.style(bold=True))
             paragraph(row, 1, findings.conclusion)
             row += 1
-    if results.notices:
+    if dossier.notices:
         row = heading(row, "Notices")
-        for notice in results.notices:
+        for notice in dossier.notices:
             paragraph(row, 0, notice)
             row += 1
-    for table in (
-        views.data_table(results),
-        views.discrimination_table(results),
-        views.settings_table(results),
-        views.parameter_table(chosen),
-    ):
+    figures, fits = [views.data_table(results), views.discrimination_table(results)], []
+    if dossier.calibrated:
+        chosen = results.complete()[0]
+        figures += views.settings_table(results), views.parameter_table(chosen)
+        fits = [views.residual_table(results, chosen), views.fit_table(results)]
+    for table in figures:
         row = heading(row, table.title)
         for _, figure in table.cells():
             sheet.write_string(row, 0, figure.label, book.style())
@@ -227,7 +225,7 @@ def _summary(
                 book.cell(sheet, row, 1, figure, align="left")
                 paragraph(row, 2, figure.tip, font_color="#555555", font_size=9)
             row += 1
-    for table in (views.residual_table(results, chosen), views.fit_table(results)):
+    for table in fits:
         row = heading(row, table.title)
         book.table(sheet, row, table)
         row += len(table.rows) + 1

@@ -1,5 +1,6 @@
 """Plain charts, described once for everything that draws them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -39,7 +40,7 @@ class Series:
     xs: Floats
     ys: Floats
     colour: str
-    style: Literal["line", "dash", "points", "marks", "cloud"] = "line"
+    style: Literal["line", "dash", "points", "marks", "cloud", "bars"] = "line"
     limits: tuple[Floats, Floats] | None = None
 
 
@@ -56,14 +57,24 @@ class Chart:
 
     @property
     def y_span(self) -> tuple[float, float]:
-        return _span(self.y, [v for each in self.series for v in (each.ys, *(each.limits or ()))])
+        values = [v for each in self.series for v in (each.ys, *(each.limits or ()))]
+        return _span(self.y, [*values, np.zeros(int(bool(self.bars)))])
+
+    @property
+    def bars(self) -> list[Series]:
+        return [each for each in self.series if each.style == "bars"]
+
+    def bar_places(self, series: Series) -> tuple[Floats, float]:
+        """The centres and the width of its bars, which stand beside those of the others."""
+        width = 0.8 / len(self.bars)
+        return series.xs - 0.4 + width * (self.bars.index(series) + 0.5), width
 
 
 def series_colour(number: int) -> str:
     return f"series_{number % _SERIES_COLOURS}"
 
 
-def floats(values: ArrayLike) -> Floats:
+def floats(values: ArrayLike | Sequence[object]) -> Floats:
     """None becomes NaN."""
     return np.asarray(values, dtype=np.float64)
 

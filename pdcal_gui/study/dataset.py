@@ -2,18 +2,26 @@
 
 import threading
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
 from pdcal_gui.engine.errors import counted, listing, percent
+from pdcal_gui.engine.geometry.score import FORMS, GeometricScore
+from pdcal_gui.engine.rows import Rows
 from pdcal_gui.engine.sample import Direction, Sample
 from pdcal_gui.engine.synthetic import DEMOS
 
 DecimalMark = Literal[".", ","]
 T = TypeVar("T")
+
+COLUMN_ROLES = {
+    "score": "Score", "default": "Default", "obligors": "Obligors", "period": "Period",
+    "exposure": "Exposure", "pd": "PD", "segment": "Segment", "id": "Id", "rival": "Second score",
+}  # fmt: skip
+MOST_REMARKS = 500  # of each kind
 
 _MOST_REMEMBERED = 512
 _memo_lock = threading.Lock()
@@ -40,7 +48,11 @@ class Source:
 
 @dataclass(frozen=True)
 class Roles:
-    """What the columns mean. With `obligors`, `default` holds counts and not flags."""
+    """What the columns mean. With `obligors`, `default` holds counts and not flags.
+
+    With a `form`, the score is the geometric one of the `characteristics`. `rival` is a second
+    score. A `period_unit` gathers dates, or is "each" for none; None decides by their number.
+    """
 
     score: str | None = None
     default: str | None = None
@@ -52,10 +64,57 @@ class Roles:
     decimal: DecimalMark | None = None
     period: str | None = None
     exposure: str | None = None
+    pd: str | None = None
+    pd_in_percent: bool = False
+    segment: str | None = None
+    id: str | None = None
+    rival: str | None = None
+    characteristics: tuple[str, ...] = ()
+    form: str | None = None
+    period_unit: str | None = None
+    only_periods: tuple[str, ...] = ()
+    only_segments: tuple[str, ...] = ()
+
+    def changed(self, **changes: Any) -> "Roles":
+        """What was said of the previous column does not hold for the next."""
+        stale: dict[str, Any] = {}
+        if "score" in changes or changes.get("form"):
+            stale |= {"score": None, "form": None, "higher_is": None, "grade_order": ()}
+        if "default" in changes or "obligors" in changes:
+            stale["default_values"] = ()
+        if "period" in changes:
+            stale["period_unit"] = None
+        if "period" in changes or "period_unit" in changes:
+            stale["only_periods"] = ()
+        if "segment" in changes:
+            stale["only_segments"] = ()
+        if "pd" in changes:
+            stale["pd_in_percent"] = False
+        return replace(self, **(stale | changes))
 
     @property
-    def columns(self) -> tuple[str | None, ...]:
-        return self.score, self.default, self.obligors, self.period, self.exposure
+    def single(self) -> dict[str, str]:
+        """The roles that have been given one column."""
+        return {role: name for role in COLUMN_ROLES if (name := getattr(self, role))}
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys((*self.single.values(), *self.characteristics)))
+
+    @property
+    def need_rows(self) -> bool:
+        """Whether counts by score and period would lose something."""
+        more = self.pd, self.segment, self.id, self.rival, self.characteristics
+        return any(more) or bool(self.exposure and self.period)
+
+
+class Remark(NamedTuple):
+    """What was done with one row of the file, because of this cell."""
+
+    row: int
+    what: str
+    column: str
+    cell: str
 
 
 @dataclass(frozen=True)
@@ -74,7 +133,10 @@ class Preview:
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """`outcomes` are the default column's values, where the user had to choose among them."""
+    """`outcomes` are the default column's values, where the user had to choose among them.
+
+    `periods` and `segments` are all that the file has, whichever are kept.
+    """
 
     source: Source
     roles: Roles
@@ -83,6 +145,12 @@ class Dataset:
     skipped: int = 0
     notices: tuple[str, ...] = ()
     outcomes: tuple[str, ...] = ()
+    rows: Rows | None = None
+    formula: GeometricScore | None = None
+    rival_is: Direction = "better"
+    periods: tuple[str, ...] = ()
+    segments: tuple[str, ...] = ()
+    remarks: tuple[Remark, ...] = ()
     _memo: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     def once(self, key: Hashable, compute: Callable[[], T]) -> T:
@@ -98,6 +166,10 @@ class Dataset:
                 if len(self._memo) > _MOST_REMEMBERED:
                     del self._memo[next(iter(self._memo))]
         return value
+
+    @property
+    def score_name(self) -> str:
+        return FORMS[self.roles.form] if self.roles.form else str(self.roles.score)
 
     @property
     def summary(self) -> str:

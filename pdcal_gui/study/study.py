@@ -1,6 +1,7 @@
 """A study is data plus settings. It is immutable, so undo is a list of earlier studies."""
 
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 from pdcal_gui.engine.calibration.method import Options, require_target_pd
 from pdcal_gui.engine.calibration.registry import method_named
@@ -12,6 +13,7 @@ from pdcal_gui.engine.synthetic import DEMOS
 from pdcal_gui.engine.validation.lights import Rules
 from pdcal_gui.study.contest import Contest
 from pdcal_gui.study.dataset import Dataset, Source
+from pdcal_gui.study.scope import Benchmark, Scope
 
 DEFAULT_METHOD = "logistic"
 DEFAULT_SCALE = "geometric-20"
@@ -41,6 +43,9 @@ class Study:
     conservatism: Conservatism = field(default_factory=Conservatism)
     margin_applied: bool = False
     own_experiment: bool = False  # on sample sizes, at the sample's AUC and not the paper's
+    second: Dataset | None = None
+    scope: Scope = field(default_factory=Scope)
+    benchmark: Benchmark = field(default_factory=Benchmark)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "method", method_named(self.method).id)
@@ -55,13 +60,33 @@ class Study:
             raise InputError("No data is open.")
         return self.data
 
+    @property
+    def files(self) -> list[Path]:
+        return [data.source.path for data in (self.data, self.second) if data and data.source.path]
+
+    def reread(self, data: Dataset, second: Dataset | None = None) -> "Study":
+        """The same portfolio read anew. A setting that names a period which is gone goes too."""
+        periods, scope = list(data.sample.periods), self.scope
+
+        def known(period: str | None, among: list[str]) -> str | None:
+            return period if period in among else None
+
+        scope = replace(
+            scope,
+            on_second=scope.on_second and second is not None,
+            tested_from=known(scope.tested_from, periods[1:]),
+            migration_from=known(
+                scope.migration_from, periods + list(second.periods if second else ())
+            ),
+        )
+        contest = replace(self.contest, tested_from=known(self.contest.tested_from, periods[1:]))
+        return replace(self, data=data, second=second, scope=scope, contest=contest)
+
     def on(self, data: Dataset) -> "Study":
         """Targets belong to one portfolio, and would go unnoticed on the next."""
         was, now = self.data.source if self.data else Source(), data.source
-        folded = replace(self.contest, tested_from=None)
         if now.path and (now.path, now.sheet) == (was.path, was.sheet):
-            known = self.contest.tested_from in list(data.sample.periods)[1:]
-            return replace(self, data=data, contest=self.contest if known else folded)
+            return self.reread(data)
         asset_class = DEMOS[now.demo].asset_class if now.demo else None
         if was.demo and not now.demo and self.irb.asset_class == DEMOS[was.demo].asset_class:
             asset_class = Irb.asset_class
@@ -70,7 +95,10 @@ class Study:
             data=data,
             target_pd=None,
             central_tendency=None,
-            contest=folded,
+            contest=replace(self.contest, tested_from=None),
+            second=None,
+            scope=Scope(correction=self.scope.correction),
+            benchmark=Benchmark(),
             margin_applied=False,
             options=replace(self.options, target_ar=None),
             irb=replace(self.irb, asset_class=asset_class or self.irb.asset_class),
@@ -116,5 +144,6 @@ class History:
         self._at = min(self._at + 1, len(self._steps) - 1)
 
     def _older_scores(self) -> int:
-        older = {study.data for _, study in self._steps} - {self._steps[-1][1].data}
-        return sum(len(data.sample.keys) for data in older if data)
+        *earlier, (_, last) = self._steps
+        older = {d for _, s in earlier for d in (s.data, s.second)} - {last.data, last.second}
+        return sum(len(d.sample.keys) + (len(d.rows.score) if d.rows else 0) for d in older if d)

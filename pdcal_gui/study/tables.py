@@ -1,8 +1,11 @@
 """Plain tables, described once and rendered by the window, the workbook and the terminal."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
 
 Kind = Literal[
     "text", "count", "amount", "percent", "target", "change", "share", "gain", "ratio", "loss",
@@ -23,12 +26,14 @@ class Column(NamedTuple):
     label: str
     kind: Kind = "text"
     tip: str = ""
+    wraps: bool = False  # sentences, which take what room is left
 
 
 class Figure(NamedTuple):
     """One labelled value. In a table it overrides the kind of its column.
 
-    A `tone` is a light's colour or "info", for a cell that stands out.
+    A `tone` is a light's colour or "info", for a cell that stands out. `shade`, from 0 to 1, is
+    its depth in a heat map.
     """
 
     label: str
@@ -36,6 +41,7 @@ class Figure(NamedTuple):
     kind: Kind = "text"
     tip: str = ""
     tone: str = ""
+    shade: float = 0.0
 
     @property
     def text(self) -> str:
@@ -64,9 +70,8 @@ class Table:
         """The rows' numbers. Blanks come last, after any words in a column of numbers."""
         values = {row: self.cell(row, column).value for row in range(len(self.rows))}
         if self.columns[column].kind == "light":
-            values = {
-                r: list(LIGHT_SYMBOLS).index(str(v)) if v else None for r, v in values.items()
-            }
+            order = list(LIGHT_SYMBOLS)
+            values = {r: order.index(str(v)) if v in order else v for r, v in values.items()}
         words = {row: v.casefold() for row, v in values.items() if isinstance(v, str)}
         numbers = {row: v for row, v in values.items() if isinstance(v, float | int) and v == v}
         return [
@@ -78,6 +83,16 @@ class Table:
     def cells(self) -> list[list[Figure]]:
         width = range(len(self.columns))
         return [[self.cell(row, column) for column in width] for row in range(len(self.rows))]
+
+
+def rows_of(*columns: Iterable[Any]) -> tuple[tuple[Value | Figure, ...], ...]:
+    """Columns as rows of plain values. NaN becomes a blank."""
+
+    def plain(value: Any) -> Value | Figure:
+        value = value.item() if isinstance(value, np.generic) else value
+        return None if isinstance(value, float) and math.isnan(value) else value
+
+    return tuple(tuple(map(plain, row)) for row in zip(*columns, strict=True))
 
 
 def figure_table(title: str, figures: list[Figure]) -> Table:

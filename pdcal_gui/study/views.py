@@ -7,13 +7,12 @@ import numpy as np
 from pdcal_gui.engine.calibration.method import TIE_RULES
 from pdcal_gui.engine.calibration.quantile_maps import EMPIRICAL, MAP_GLOSSARY, QUANTILE_MAPS
 from pdcal_gui.engine.calibration.registry import method_named
-from pdcal_gui.engine.discrimination import accuracy
+from pdcal_gui.engine.discrimination import Discrimination, accuracy
 from pdcal_gui.engine.errors import counted, percent
 from pdcal_gui.engine.sample import Sample
 from pdcal_gui.engine.scale import Grade, MasterScale
-from pdcal_gui.engine.validation.grade_tests import GRADE_TESTS
-from pdcal_gui.engine.validation.lights import GRADE_PDS
-from pdcal_gui.study.dataset import Preview, Roles
+from pdcal_gui.engine.validation.lights import GRADE_PDS, Rules, TrafficLights
+from pdcal_gui.study.dataset import COLUMN_ROLES, Preview, Roles
 from pdcal_gui.study.results import Calibration, Results
 from pdcal_gui.study.tables import Column, Figure, Kind, Table, figure_table
 
@@ -45,8 +44,7 @@ _GRADE_COLUMNS = {
     "p_value": Column(
         "p-value",
         "p_value",
-        "The chance of this many defaults or more if the PD is right and defaults are "
-        "independent. One-sided: small means that the PD is too low.",
+        "Of the chosen test, which is one-sided: small means that the PD is too low.",
     ),
     "light": Column("Light", "light", "An empty grade has no light and does not count."),
 }
@@ -77,11 +75,12 @@ def data_table(results: Results) -> Table:
     figures = [
         Figure("Source", data.source.name),
         Figure("Sheet", data.preview.sheet),
-        Figure("Score column", data.roles.score),
-        Figure("Default column", data.roles.default),
-        Figure("Obligors column", data.roles.obligors),
-        Figure("Period column", data.roles.period),
-        Figure("Exposure column", data.roles.exposure),
+        Figure("Score", data.score_name if data.formula else None),
+        *(Figure(f"{COLUMN_ROLES[role]} column", name) for role, name in data.roles.single.items()),
+        Figure("Characteristics", ", ".join(data.roles.characteristics) or None),
+        Figure("Periods kept", ", ".join(data.roles.only_periods) or None),
+        Figure("Segments kept", ", ".join(data.roles.only_segments) or None),
+        Figure("Second file", second.source.name if (second := results.study.second) else None),
         Figure("Default values", ", ".join(data.roles.default_values) or None),
         Figure("Missing-value codes", ", ".join(data.roles.missing) or None),
         Figure("Direction", data.direction),
@@ -91,17 +90,22 @@ def data_table(results: Results) -> Table:
     return figure_table("Data", [figure for figure in figures if figure.value is not None])
 
 
-def discrimination_table(results: Results) -> Table:
-    found = results.discrimination
+def accuracy_figures(found: Discrimination) -> list[Figure]:
     interval = "DeLong's 95% confidence interval, which allows for ties."
-    steps = " (stepwise)" if results.study.options.stepwise else ""
-    figures = [
+    return [
         Figure("AUC", found.auc, "ratio", "The chance that a default scores worse than another."),
         Figure("AUC, lower 95% limit", found.auc_low, "ratio", interval),
         Figure("AUC, upper 95% limit", found.auc_high, "ratio", interval),
         Figure("AR", found.ar, "ratio", AR_TIP),
         Figure("Standard error of AR", found.sigma_ar, "ratio", "By Hanley and McNeil."),
         Figure("KS", found.ks, "ratio", "The widest gap between the two classes' distributions."),
+    ]
+
+
+def discrimination_table(results: Results) -> Table:
+    found, steps = results.discrimination, " (stepwise)" * results.study.options.stepwise
+    figures = [
+        *accuracy_figures(found),
         Figure(f"LAR{steps}", found.lar, "ratio", LAR_TIP),
         Figure(f"RAR{steps}", found.rar, "ratio", RAR_TIP),
     ]
@@ -131,13 +135,25 @@ def settings_table(results: Results) -> Table:
             "percent",
         ),
         Figure("Master scale", scale_name(study.scale)),
-        Figure("Grade test", GRADE_TESTS[rules.test].name),
         Figure("Grades tested at", GRADE_PDS[rules.grade_pd]),
-        Figure("Levels", f"Yellow {percent(rules.yellow_level)}, red {percent(rules.red_level)}"),
+        *rule_figures(rules),
+    ]
+    return figure_table("Settings", [figure for figure in figures if figure.value is not None])
+
+
+def correlation_name(rules: Rules) -> str:
+    rho = rules.asset_correlation
+    return "Basel's asset correlation" if rho is None else f"an asset correlation of {percent(rho)}"
+
+
+def rule_figures(rules: Rules) -> list[Figure]:
+    test, (yellow, red) = rules.grade_test, map(percent, rules.levels)
+    return [
+        Figure("Grade test", test.name + f", at {correlation_name(rules)}" * test.correlated),
+        Figure("Levels", f"Yellow {yellow}, red {red}"),
         Figure("Green verdict", f"No red grade and at most {rules.most_yellow} yellow"),
         Figure("Red verdict", f"From {rules.red_grades} red or {rules.failing_grades} not green"),
     ]
-    return figure_table("Settings", [figure for figure in figures if figure.value is not None])
 
 
 def fit_table(results: Results) -> Table:
@@ -203,7 +219,10 @@ def parameter_table(fitted: Calibration) -> Table:
 
 
 def grade_table(results: Results) -> Table:
-    _, lights = results.complete()
+    return lights_table(results.complete()[1])
+
+
+def lights_table(lights: TrafficLights) -> Table:
     rows = tuple(tuple(getattr(grade, key) for key in _GRADE_COLUMNS) for grade in lights.grades)
     return Table("Traffic lights", tuple(_GRADE_COLUMNS.values()), rows, lights.reason)
 
@@ -229,7 +248,7 @@ def scale_summary(results: Results) -> str:
 
 def preview_table(preview: Preview, roles: Roles) -> tuple[Table, int]:
     """The first rows with the chosen columns in front, and how many those are."""
-    chosen = [n for n in dict.fromkeys(roles.columns) if n]
+    chosen = roles.columns
     names = list(dict.fromkeys((*chosen, *preview.columns)))
     order, most = [preview.columns.index(n) for n in names], max(_PREVIEW_CELLS // len(names), 10)
     rows = tuple(tuple(row[i] for i in order) for row in preview.rows[:most])

@@ -40,7 +40,8 @@ class Analysis(QObject, Generic[T]):
         super().__init__(parent)
         self.value: T | None = None
         self.status, self.describe, self.finishes = _NO_DATA, describe, False
-        self._lane, self._run, self._key, self._wanted = lane, run, key, wanted
+        self._lane, self._run, self._key = lane, run, key
+        self._watchers: set[object] = {self} if wanted else set()
         self._study, self._free = Study(), False
         self._subject: object = _UNKNOWN  # the key of the study
         self._current = self._started = self._whole = False
@@ -73,9 +74,10 @@ class Analysis(QObject, Generic[T]):
                 self._grace.start()
         self._start()
 
-    def set_wanted(self, wanted: bool) -> None:
-        self._wanted = wanted
-        if not (wanted or self.finishes) and self._lane.busy:
+    def watch(self, watcher: object, watching: bool) -> None:
+        """Unless it is always wanted, it runs only while something watches it."""
+        self._watchers = self._watchers | {watcher} if watching else self._watchers - {watcher}
+        if not (self._watchers or self.finishes) and self._lane.busy:
             self._stop()
         self._start()
 
@@ -90,7 +92,7 @@ class Analysis(QObject, Generic[T]):
         self._started, self._held = False, None
 
     def _start(self) -> None:
-        if self._study.data and self._wanted and self._free and not self._started:
+        if self._study.data and self._watchers and self._free and not self._started:
             self._started = True
             self._lane.stream(partial(self._run, self._study), self._on_value, self._on_failed)
 

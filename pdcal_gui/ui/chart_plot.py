@@ -77,6 +77,11 @@ class ChartPlot(Plot):
                 edges = pg.PlotCurveItem(x, low), pg.PlotCurveItem(x, high)
                 self.addItem(pg.FillBetweenItem(*edges, brush=fill))
             self.line(x, y, colour, name, 2 if name else 1, dash=series.style == "dash")
+        elif series.style == "bars":
+            assert self.chart
+            centres, width = self.chart.bar_places(series)
+            look = {"width": width, "brush": colour, "pen": pg.mkPen(None), "name": name}
+            self.addItem(pg.BarGraphItem(x=centres[known], height=y, **look))
         elif series.style == "cloud":
             colour.setAlpha(130)
             self.addItem(pg.ScatterPlotItem(x, y, name=name, size=4, pen=None, brush=colour))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QBoxLayout, QWidget
+from PySide6.QtWidgets import QBoxLayout, QSizePolicy, QWidget
 
 from pdcal_gui.study.findings import Findings
 from pdcal_gui.study.tables import Table
@@ -38,7 +38,7 @@ class FindingsView(QWidget):
 
     def __init__(self, wide: bool = False, table_share: int = 50) -> None:
         super().__init__()
-        self.conclusion = Message()
+        self.conclusion, self.notices = Message(), Message()
         self._tables: list[_Captioned] = []
         self.plots: list[ChartPlot] = []
         self._table_layout, self._plot_layout = column(), row() if wide else column()
@@ -47,13 +47,14 @@ class FindingsView(QWidget):
         body = column(self._charts, tables) if wide else row(tables, self._charts)
         body.setStretchFactor(tables, table_share)
         body.setStretchFactor(self._charts, 100 - table_share)
-        self.setLayout(column(self.conclusion, body, stretch=body))
+        self.setLayout(column(self.conclusion, self.notices, body, stretch=body))
 
     def table(self, title: str) -> TableView:
         return next(each.view for each in self._tables if each.heading.text() == title)
 
     def show_findings(self, findings: Findings) -> None:
         self.conclusion.say(findings.conclusion, findings.tone)
+        self.notices.say(" ".join(findings.notices), "yellow")
         tables, charts = [table for table in findings.tables if table.rows], findings.charts
         _fill(self._tables, len(tables), self._table_layout, _Captioned)
         _fill(self.plots, len(charts), self._plot_layout, self._new_plot)
@@ -70,6 +71,7 @@ class FindingsView(QWidget):
 
     def _new_plot(self) -> ChartPlot:
         plot = ChartPlot()
+        plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)  # equal shares
         plot.failed.connect(self.failed)
         return plot
 

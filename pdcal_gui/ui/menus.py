@@ -49,10 +49,14 @@ class Menus:
         view = bar.addMenu("&View")
         for function, space in enumerate(window.workspaces, 5):
             _add(view, f"{space.title} workspace", partial(window.switch_to, space), f"F{function}")
+        view.addSeparator()
+        for modifiers, space in zip(("Ctrl", "Ctrl+Shift", "Alt"), window.workspaces, strict=False):
+            panels = view.addMenu(f"{space.title} panels")
             for number, panel in enumerate(space.docks, 1):
-                keys = f"Ctrl+{'' if space is workspace else 'Shift+'}{number}"
-                _add(view, f"    {panel.title}", partial(window.go_to, panel), keys)
-            view.addSeparator()
+                _add(
+                    panels, panel.title, partial(window.go_to, panel), f"{modifiers}+{number % 10}"
+                )
+        view.addSeparator()
         _add(view, "&Reset layout", lambda: window.workspace.arrange())
         themes, group = view.addMenu("&Theme"), QActionGroup(window)
         self.themes = {
@@ -73,7 +77,7 @@ class Menus:
         ):
             action.setText(f"{verb} {label or ''}".strip())
             action.setEnabled(label is not None)
-        self.export.setEnabled(bool(session.results and session.results.lights))
+        self.export.setEnabled(session.results is not None)
         self._recalculate.setEnabled(session.study.data is not None)
         self._cancel.setEnabled(session.busy)
 

@@ -12,6 +12,7 @@ from pdcal_gui.study.comparison import comparing, comparison_key
 from pdcal_gui.study.findings import Findings
 from pdcal_gui.study.results import Results, evaluate
 from pdcal_gui.study.study import History, Study
+from pdcal_gui.study.validation.over_time import long_run
 from pdcal_gui.ui.analysis import Analysis
 from pdcal_gui.ui.workers import Lane, Turns
 
@@ -69,7 +70,7 @@ class Session(QObject):
         key: Callable[[Study], object],
         describe: Callable[[T], Findings] | None = None,
     ) -> Analysis[T]:
-        """One that a panel owns runs only while that panel is in sight."""
+        """Any but the session's own runs only while a panel that shows it is in sight."""
         made = Analysis(owner, self.lane(), run, key, owner is self, describe)
         self._later.append(made)
         return made
@@ -78,8 +79,8 @@ class Session(QObject):
         """Of every analysis that has been run for the study as it is now."""
         return [found for analysis in self._later if (found := analysis.findings)]
 
-    def input_files(self) -> list[Path | None]:
-        return [*self.inputs, self.study.data.source.path if self.study.data else None]
+    def input_files(self) -> list[Path]:
+        return [*self.inputs, *self.study.files]
 
     def record(self, label: str, study: Study, amend: bool = False) -> None:
         """One step that can be undone."""
@@ -90,8 +91,12 @@ class Session(QObject):
         """An invalid change raises, and leaves the study as it was."""
         self.record(label, replace(self.study, **changes))
 
+    def set_part(self, label: str, part: str, **changes: Any) -> None:
+        """Edit one of the study's groups of settings."""
+        self.edit(label, **{part: replace(getattr(self.study, part), **changes)})
+
     def set_option(self, label: str, **changes: Any) -> None:
-        self.edit(label, options=replace(self.study.options, **changes))
+        self.set_part(label, "options", **changes)
 
     def adopt(self, method: str, target_pd: float, target_ar: float | None) -> None:
         rate = self.study.dataset.sample.default_rate
@@ -106,6 +111,10 @@ class Session(QObject):
         outcome = comparison.outcomes.get(method) if comparison else None
         if outcome and outcome.green:
             self.adopt(method, outcome.green, self.study.options.target_ar)
+
+    def adopt_long_run(self) -> None:
+        if (found := long_run(self.study.dataset.sample)) and 0 < found.rate < 1:
+            self.edit("target PD", target_pd=found.rate)
 
     def undo(self) -> None:
         self.history.undo()

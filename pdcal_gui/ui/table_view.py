@@ -12,6 +12,7 @@ from PySide6.QtCore import (
     QLocale,
     QModelIndex,
     QPersistentModelIndex,
+    QRect,
     QSignalBlocker,
     Qt,
 )
@@ -36,6 +37,8 @@ Role = Qt.ItemDataRole
 
 EMPTY = Table("", (), ())
 _MEASURED_ROWS = 50
+# A bar that comes and goes by itself would resize a whole table without end.
+_BARS = Qt.ScrollBarPolicy.ScrollBarAlwaysOff, Qt.ScrollBarPolicy.ScrollBarAlwaysOn
 
 
 @cache
@@ -85,14 +88,19 @@ class TableModel(QStandardItemModel):
             self.dataChanged.emit(self.index(0, 0), self.index(rows - 1, len(table.columns) - 1))
 
     def heading(self, section: int) -> str:
-        text = self.table.columns[section].label
-        return _in_two_lines(text) if self.two_line_header else text
+        column = self.table.columns[section]
+        split = self.two_line_header and not column.wraps
+        return _in_two_lines(column.label) if split else column.label
 
     def _dressed(self, cell: Figure, column: int) -> QStandardItem:
         item = _item(cell.text, cell.kind, cell.tip or self.table.columns[column].tip)
         tone = cell.value if cell.kind == "light" else cell.tone
         if tone == "info" or column < self.tinted_columns:
             item.setBackground(theme.colour("tint"))
+        elif cell.shade:
+            shade = theme.colour("accent")
+            shade.setAlphaF(0.55 * cell.shade)
+            item.setBackground(shade)
         elif tone:
             item.setForeground(theme.colour(str(tone)))
             item.setBackground(theme.colour(f"{tone}_fill"))
@@ -142,8 +150,6 @@ class TableView(QTableView):
         rows.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         rows.setMinimumSectionSize(1)
         rows.setDefaultSectionSize(round(self.fontMetrics().height() * 1.35))
-        if whole:
-            self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.offer("Copy", self.copy, QKeySequence.StandardKey.Copy)
         self.offer("Copy the whole table", self.copy_all)
@@ -205,11 +211,8 @@ class TableView(QTableView):
             texts = [*self.cells.heading(i).split("\n"), *(table.cell(r, i).text for r in rows)]
             self._widths.append(min(max(map(metrics.horizontalAdvance, texts)), 28 * pad) + pad)
         if self._whole:
-            top = 0 if header.isHidden() else header.sizeHint().height()
-            height = (
-                min(len(table.rows), self.most_rows) * self.verticalHeader().defaultSectionSize()
-            )
-            self.setFixedHeight(top + height + 2 * self.frameWidth())
+            self.setVerticalScrollBarPolicy(_BARS[len(table.rows) > self.most_rows])
+        self.setWordWrap(any(column.wraps for column in table.columns))
         self._spread_columns()
 
     def changeEvent(self, event: QEvent) -> None:
@@ -219,19 +222,39 @@ class TableView(QTableView):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        self._spread_columns()
+        if event.size().width() != event.oldSize().width():
+            self._spread_columns()
 
     def _spread_columns(self) -> None:
-        spare = self.viewport().width() - sum(self._widths)
-        for i, width in enumerate(self._widths):
-            self.setColumnWidth(i, width + (max(spare, 0) + i) // len(self._widths))
-        if self._widths and spare < 0:  # names give way, so that numbers need not
-            least = (
-                30
-                if self._whole
-                else min(self._widths[0], 22 * self.fontMetrics().averageCharWidth())
-            )
-            self.setColumnWidth(0, max(self._widths[0] + spare, least))
+        table, widths, room = self.cells.table, [*self._widths], self.viewport().width()
+        wrapping = next((i for i, column in enumerate(table.columns) if column.wraps), None)
+        spare, letter = room - sum(widths), self.fontMetrics().averageCharWidth()
+        if wrapping is not None:
+            widths[wrapping] = max(widths[wrapping] + spare, 20 * letter)
+        elif spare >= 0:
+            widths = [width + (spare + i) // len(widths) for i, width in enumerate(widths)]
+        elif widths:  # names give way, so that numbers need not
+            fits = self._whole and widths[0] + spare >= min(widths[0], 5 * letter)
+            widths[0] = max(widths[0] + spare, 0 if fits else min(widths[0], 22 * letter))
+        for i, width in enumerate(widths):
+            self.setColumnWidth(i, width)
+        least = self.verticalHeader().defaultSectionSize()
+        for row in range(len(table.rows)):
+            lines = 1 if wrapping is None else self._lines(row, wrapping)
+            self.setRowHeight(row, least + (lines - 1) * self.fontMetrics().lineSpacing())
+        if self._whole:
+            header, bar = self.horizontalHeader(), self.horizontalScrollBar()
+            height = sum(map(self.rowHeight, range(min(len(table.rows), self.most_rows))))
+            height += header.sizeHint().height() * (not header.isHidden())
+            height += bar.sizeHint().height() * (sum(widths) > room)
+            self.setHorizontalScrollBarPolicy(_BARS[sum(widths) > room])
+            self.setFixedHeight(height + 2 * self.frameWidth())
+
+    def _lines(self, row: int, column: int) -> int:
+        metrics, text = self.fontMetrics(), self.cells.table.cell(row, column).text
+        box = QRect(0, 0, self.columnWidth(column) - 12, 0)
+        height = metrics.boundingRect(box, Qt.TextFlag.TextWordWrap, text).height()
+        return max(round(height / metrics.lineSpacing()), 1)
 
     def copy(self) -> None:
         """The selection, with the header if that is everything."""

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QTabBar
 from pdcal_gui.files.disk import refuse_overwriting
 from pdcal_gui.files.export import export
 from pdcal_gui.study.dataset import Source
+from pdcal_gui.study.dossier import Dossier
 from pdcal_gui.study.results import evaluate
 from pdcal_gui.ui import theme
 from pdcal_gui.ui.activity import Activity
@@ -20,7 +21,12 @@ from pdcal_gui.ui.session import Session
 from pdcal_gui.ui.welcome import Welcome
 from pdcal_gui.ui.widgets import Message, ask_for_file, boxed, button, column, row
 from pdcal_gui.ui.workers import explain
-from pdcal_gui.ui.workspace import CalibrateWorkspace, CompareWorkspace, Workspace
+from pdcal_gui.ui.workspace import (
+    CalibrateWorkspace,
+    CompareWorkspace,
+    ValidateWorkspace,
+    Workspace,
+)
 from pdcal_gui.version import __version__
 
 
@@ -33,7 +39,8 @@ class MainWindow(QMainWindow):
         self.setWindowIcon(QIcon(str(theme.RESOURCES / "icons" / "pdcal.svg")))
         self.session = session = Session(self)
         self.calibrate, self.compare = CalibrateWorkspace(session), CompareWorkspace(session)
-        self.workspaces: tuple[Workspace, ...] = self.calibrate, self.compare
+        self.validate = ValidateWorkspace(session, self.calibrate.data)
+        self.workspaces: tuple[Workspace, ...] = self.calibrate, self.compare, self.validate
         self.tabs, self._spaces = QTabBar(drawBase=False), QStackedWidget()
         self.tabs.setObjectName("workspaces")
         for space in self.workspaces:
@@ -87,8 +94,7 @@ class MainWindow(QMainWindow):
     def reveal(self, panel: Panel) -> None:
         space = next(space for space in self.workspaces if panel in space.docks)
         self.switch_to(space)
-        space.docks[panel].show()
-        space.docks[panel].raise_()
+        space.bring_up(panel)
 
     def undo(self) -> None:
         if not self.calibrate.data.discard_refused():
@@ -152,7 +158,10 @@ class MainWindow(QMainWindow):
 
         def work() -> None:
             refuse_overwriting(path, inputs)
-            export(evaluate(study), path, more=() if path.suffix.lower() == ".csv" else more)
+            results = evaluate(study)
+            calibrated = results.lights is not None or not more
+            shown = () if calibrated and path.suffix.lower() == ".csv" else tuple(more)
+            export(Dossier(results, shown, calibrated=calibrated), path)
 
         self.say()
         self.session.filing.submit(

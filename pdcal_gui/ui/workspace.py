@@ -7,8 +7,12 @@ from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget
 
+from pdcal_gui.study.geometry import views as geometry_views
+from pdcal_gui.study.geometry.benchmark import geometry_key
+from pdcal_gui.study.validation import battery
 from pdcal_gui.ui.panels.capital import CapitalPanel
 from pdcal_gui.ui.panels.data import DataPanel
+from pdcal_gui.ui.panels.geometry import GeometryPanel
 from pdcal_gui.ui.panels.league import LeaguePanel
 from pdcal_gui.ui.panels.lights import LightsPanel
 from pdcal_gui.ui.panels.margin import MarginPanel
@@ -20,12 +24,14 @@ from pdcal_gui.ui.panels.plane import PlanePanel
 from pdcal_gui.ui.panels.quantile_maps import QuantileMapsPanel
 from pdcal_gui.ui.panels.ranking import RankingPanel
 from pdcal_gui.ui.panels.scale import ScalePanel
+from pdcal_gui.ui.panels.scope import ScopePanel
 from pdcal_gui.ui.panels.second_order import SecondOrderPanel
 from pdcal_gui.ui.panels.split_benchmark import SplitBenchmarkPanel
+from pdcal_gui.ui.panels.validation import OverviewPanel, page_panels
 from pdcal_gui.ui.session import Session
 
 # Raise this when the set of docks changes, so that a stored layout is not misapplied.
-LAYOUT_VERSION = 3
+LAYOUT_VERSION = 4
 
 _ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 
@@ -40,7 +46,7 @@ class Workspace(QMainWindow):
         self.docks: dict[Panel, QDockWidget] = {}
         for panel in panels:
             dock = self.docks[panel] = QDockWidget(panel.title, self)
-            dock.setObjectName(type(panel).__name__)
+            dock.setObjectName(panel.title)
             dock.setWidget(panel)
             dock.visibilityChanged.connect(panel.set_in_sight)
         self.stored: QByteArray | None = None
@@ -71,6 +77,10 @@ class Workspace(QMainWindow):
             self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, dock)
             dock.show()
         self.place(*self.docks.values())
+
+    def bring_up(self, panel: Panel) -> None:
+        self.docks[panel].show()
+        self.docks[panel].raise_()
 
     def place(self, *docks: QDockWidget) -> None:
         raise NotImplementedError
@@ -136,3 +146,34 @@ class CompareWorkspace(Workspace):
         self.splitDockWidget(first, curve, _ACROSS)
         self.stack(first, *others)
         self.share(_ACROSS, self.width(), {first: 73, curve: 27})
+
+
+class ValidateWorkspace(Workspace):
+    title = "Validate"
+
+    def __init__(self, session: Session, data: DataPanel) -> None:
+        scope = ScopePanel(session, data)
+        tests = session.analysis(
+            scope, lambda study: [battery.validate(study)], battery.validation_key, battery.findings
+        )
+        shapes = session.analysis(
+            scope, geometry_views.geometry_pages, geometry_key, geometry_views.findings
+        )
+        overview, pages = OverviewPanel(session, tests, shapes), page_panels(session, tests)
+        geometry = GeometryPanel(session, data, shapes)
+        super().__init__(scope, overview, *pages, geometry)
+        self.scope, self.overview, self.geometric = scope, overview, geometry
+        self.pages = {panel.title: panel for panel in pages}
+        overview.page_chosen.connect(self._show_page)
+
+    def place(self, *docks: QDockWidget) -> None:
+        """What is tested, beside one page at a time."""
+        scope, first, *others = docks
+        self.splitDockWidget(scope, first, _ACROSS)
+        self.stack(first, *others)
+        self.share(_ACROSS, self.width(), {scope: 20, first: 80})
+
+    def _show_page(self, title: str) -> None:
+        if title not in self.pages:
+            self.geometric.turn_to(title)
+        self.bring_up(self.pages.get(title, self.geometric))

@@ -10,6 +10,7 @@ import statistics
 import sys
 import time
 import tracemalloc
+from dataclasses import replace
 
 import numpy as np
 import sklearn
@@ -20,10 +21,16 @@ from sklearn.metrics import roc_auc_score
 import pdcal_gui as pdcal
 from pdcal_gui.engine.calibration.method import Options
 from pdcal_gui.engine.calibration.registry import method_named
+from pdcal_gui.engine.rows import Coded, Rows
+from pdcal_gui.engine.sample import ScoreAxis
 from pdcal_gui.engine.splits import random_split
 from pdcal_gui.engine.synthetic import DEMOS
 from pdcal_gui.engine.validation.split_benchmark import SHARES, gains_on
+from pdcal_gui.study.dataset import Roles
 from pdcal_gui.study.league import competing
+from pdcal_gui.study.scope import Scope
+from pdcal_gui.study.study import Study
+from pdcal_gui.study.validation import battery
 from tests.benchmarks.plain_split import CAP_METHODS, one_split, stand_in
 from tests.benchmarks.stall import longest_stall
 from tests.samples import study_of
@@ -136,6 +143,38 @@ def league_timings():
     return timed(lambda: league(score, default), 3), theirs
 
 
+def battery_timings():
+    """Every test on a mortgage book with its own PDs, periods, segments, ids and a second score."""
+
+    def study(count):
+        (score, default), random = rows(count), np.random.default_rng(2)
+        each = np.arange(count)
+        table = Rows(
+            score,
+            default,
+            period=Coded((each % 6).astype(np.int16), tuple(map(str, range(2019, 2025)))),
+            segment=Coded(random.integers(0, 5, count, np.int16), tuple("ABCDE")),
+            numbers=each,
+            ids=each // 6,
+            pd=DEMOS["consumer"].true_pd(score),
+            rival=score + random.standard_normal(count),
+        )
+        roles = Roles("score", "default", pd="pd", period="year", segment="s", id="id", rival="r")
+
+        def run():
+            data = replace(
+                study_of(table.sample(ScoreAxis("better"))).data, rows=table, roles=roles
+            )
+            found = battery.validate(Study(data, scope=Scope(initial_auc=0.9)))
+            assert all(check.light for page in found.pages for check in page.checks)
+            return battery.findings(found)
+
+        return run, lambda: roc_auc_score(default, score)
+
+    study(60_000)[0]()  # compiles the kernels
+    return map(timed, study(DEMOS["mortgage"].obligors))
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=DEMOS["consumer"].obligors)
@@ -171,6 +210,9 @@ def main():
     ours, theirs = league_timings()
     measured, fits = f"{ours:.1f} s against {theirs:.3f} s", ours / theirs
     report("The league table on 250,000 scores", measured, f"{fits:.0f} fits", "100", fits <= 100)
+    ours, theirs = battery_timings()
+    measured, calls = f"{ours:.2f} s against {theirs:.2f} s", ours / theirs
+    report("The validation of 2,425,852 rows", measured, f"{calls:.2f} AUCs", "2", calls < 2)
     peak = peak_memory(score, default)
     ratio = peak / (score.nbytes + default.nbytes)
     report(

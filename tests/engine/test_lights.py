@@ -32,7 +32,7 @@ def test_p_values_and_critical_counts_agree_with_scipy():
     random = np.random.default_rng(0)
     n, pd = np.round(10 ** random.uniform(0, 7.4, 500)), 10 ** random.uniform(-5, -0.05, 500)
     k = random.binomial(n.astype(int), np.minimum(1.1 * pd, 1)).astype(float)
-    exact, critical, normal = GRADE_TESTS.values()
+    exact, critical, normal, *_ = GRADE_TESTS.values()
     sd = np.sqrt(n * pd * (1 - pd))
     assert exact.p_value(n, k, pd) == approx(binom.sf(k - 1, n, pd), rel=1e-9)
     assert normal.p_value(n, k, pd) == approx(norm.sf(k, n * pd, sd), rel=1e-9)

@@ -19,6 +19,12 @@ def test_hosmer_lemeshow_and_spiegelhalter_are_the_reference_values():
     assert tests.spiegelhalter(*SYSTEM) == approx((1.127877, 0.259372), abs=5e-7)
 
 
+def test_the_brier_score_has_the_reference_parts():
+    parts = tests.brier_parts(*SYSTEM)
+    found = parts.uncertainty, parts.calibration, parts.resolution
+    assert found == approx((0.054636, 0.000275, 0.0040185), abs=5e-8)
+
+
 @pytest.mark.parametrize(
     ("rho", "expected"),
     [(0, (1.120058, -0.722433, 0.411388)), (0.05, (0.454505, -0.916571, 0.592539))],

@@ -12,6 +12,7 @@ from pdcal_gui.files.dataset_reader import load
 from pdcal_gui.files.export import export
 from pdcal_gui.files.scale_file import load_scale
 from pdcal_gui.study.dataset import Roles, Source
+from pdcal_gui.study.dossier import Dossier
 from pdcal_gui.study.results import evaluate
 from pdcal_gui.study.study import Study
 from tests.samples import COUNT_ROWS, DATA, SCORES, write_xlsx
@@ -26,7 +27,7 @@ def results(tmp_path):
 
 
 def test_the_workbook_holds_the_results_as_formatted_numbers(results, tmp_path):
-    export(results, tmp_path / "a.xlsx")
+    export(Dossier(results), tmp_path / "a.xlsx")
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
     assert book.sheetnames[:4] == ["Summary", "Grades", "Scale", "Curve"]
     summary = {row[0]: row[1] for row in reversed(list(book["Summary"].values))}
@@ -46,7 +47,7 @@ def test_the_workbook_holds_the_results_as_formatted_numbers(results, tmp_path):
 
 
 def test_csv_keeps_text_from_running_as_a_formula(results, tmp_path):
-    export(results, tmp_path / "a.csv")
+    export(Dossier(results), tmp_path / "a.csv")
     rows = list(csv.DictReader((tmp_path / "a.csv").read_text("utf-8-sig").splitlines()))
     assert [(row["Grade"], row["Obligors"]) for row in rows[:2]] == [("'=1+1", "0"), ("B", "7200")]
 
@@ -54,7 +55,7 @@ def test_csv_keeps_text_from_running_as_a_formula(results, tmp_path):
 def test_the_source_is_never_overwritten(results, tmp_path):
     before = (tmp_path / "in.xlsx").read_bytes()
     with pytest.raises(PdcalError, match="one of the input files"):
-        export(results, tmp_path / "in.xlsx")
+        export(Dossier(results), tmp_path / "in.xlsx")
     assert (tmp_path / "in.xlsx").read_bytes() == before
 
 
@@ -69,7 +70,7 @@ def test_a_failed_save_leaves_the_earlier_file(results, tmp_path, monkeypatch, s
     (tmp_path / "a.xlsx").write_text("earlier")
     monkeypatch.setattr(os, step, fail)
     with pytest.raises(PdcalError, match=cause):
-        export(results, tmp_path / "a.xlsx")
+        export(Dossier(results), tmp_path / "a.xlsx")
     assert (tmp_path / "a.xlsx").read_text() == "earlier"
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.xlsx", "in.xlsx"]
 
@@ -80,7 +81,7 @@ def test_the_scale_in_every_stored_format_opens(name):
 
 
 def test_the_workbook_has_the_lowest_pds_and_their_capital(results, tmp_path):
-    export(results, tmp_path / "a.xlsx")
+    export(Dossier(results), tmp_path / "a.xlsx")
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
     assert book.sheetnames[4:] == ["Lowest PD", "Capital", "Second order", "Quantile maps"]
     found = lowest_passing_pd(results.data.sample, "logistic", SCALE)
@@ -95,7 +96,7 @@ def test_the_workbook_has_the_lowest_pds_and_their_capital(results, tmp_path):
 def test_a_score_that_separates_perfectly_has_a_workbook_too(tmp_path):
     rows = [("score", "default"), *((i, int(i < 6)) for i in range(20))]
     data = load(Source(write_xlsx(tmp_path / "in.xlsx", rows)), Roles())
-    export(evaluate(Study(data, "logit")), tmp_path / "a.xlsx")
+    export(Dossier(evaluate(Study(data, "logit"))), tmp_path / "a.xlsx")
     found = {
         row[0]: row[1] for row in openpyxl.load_workbook(tmp_path / "a.xlsx")["Lowest PD"].values
     }

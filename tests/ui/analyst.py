@@ -1,13 +1,22 @@
 """Drives the window as a user does, through clicks and keys."""
 
 from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QLineEdit, QMenu, QScrollArea
+from PySide6.QtWidgets import (
+    QApplication,
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QLineEdit,
+    QMenu,
+    QScrollArea,
+)
 
+from pdcal_gui.ui.list_dialog import ListDialog
 from pdcal_gui.ui.window import MainWindow
 from tests.samples import COUNT_ROWS, write_xlsx
 
 Key, CTRL = Qt.Key, Qt.KeyboardModifier.ControlModifier
-LEFT = Qt.MouseButton.LeftButton
+LEFT, NO_KEY = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 
 
 class Analyst:
@@ -15,7 +24,7 @@ class Analyst:
         QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
         self.bot, self.window = qtbot, MainWindow(settings)
         self.session, self.panels = self.window.session, self.window.calibrate
-        self.compare = self.window.compare
+        self.compare, self.validate = self.window.compare, self.window.validate
         qtbot.addWidget(self.window)
         self.window.resize(1366, 768)
         self.window.show()
@@ -96,7 +105,7 @@ class Analyst:
         self.bot.mouseClick(header.viewport(), LEFT, pos=at)
         self.wait()
 
-    def click_cell(self, table, row, column, modifier=Qt.KeyboardModifier.NoModifier):
+    def click_cell(self, table, row, column, modifier=NO_KEY):
         self.reach(table)
         index = table.model().index(row, column)
         table.scrollTo(index)
@@ -126,6 +135,17 @@ class Analyst:
 
     def dialog(self, kind=QDialog):
         return next(dialog for dialog in self.window.findChildren(kind) if dialog.isVisible())
+
+    def tick_values(self, *values):
+        """In the list that a dialog has just offered."""
+        dialog = self.dialog(ListDialog)
+        for item in dialog.items():
+            if (item.text() in values) != (item.checkState() == Qt.CheckState.Checked):
+                dialog.list.setCurrentItem(item)
+                self.bot.keyClick(dialog.list, Key.Key_Space)
+        self.bot.mouseClick(dialog.findChild(QDialogButtonBox).buttons()[0], LEFT)
+        self.wait()
+        self.activate()
 
     def name_file(self, path):
         name = self.dialog(QFileDialog).findChild(QLineEdit, "fileNameEdit")

@@ -1,31 +1,57 @@
 """One-sided tests of a grade. The null hypothesis is that its PD is not too low."""
 
-import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
-from scipy.special import betainc, ndtr, ndtri
+from scipy.special import ndtr, ndtri
 
-from pdcal_gui.engine.kernels import Floats, frozen, kernel
+from pdcal_gui.engine.kernels import Floats
+from pdcal_gui.engine.validation import correlated, intervals
+from pdcal_gui.engine.validation.binomial import binomial_tail, jeffreys_within, tail_within
+from pdcal_gui.engine.validation.intervals import Limits
 
-Rule = Callable[[Floats, Floats, Floats], Floats]
+Rejects = Callable[..., np.ndarray]
 
 
 @dataclass(frozen=True)
 class GradeTest:
-    """A registry entry. Both functions take arrays, and assume independent defaults.
+    """A registry entry. Its functions take arrays.
 
-    `p_value(obligors, defaults, pd)` is the figure shown. `rejects(obligors, defaults, pd, level)`
-    sets the light, and must never turn false as defaults rise.
+    `p_value(obligors, defaults, pd)` is the figure shown, or NaN where the test does not apply.
+    `rejects(obligors, defaults, pd, level)` sets the light, and must never turn false as defaults
+    rise. A `correlated` test has to be put `at` an asset correlation first.
     """
 
     id: str
     name: str
     summary: str
     source: str
-    p_value: Rule
-    rejects: Callable[[Floats, Floats, Floats, float], np.ndarray]
+    p_value: Callable[..., Floats]
+    rejects: Rejects
+    interval: Callable[[Floats, Floats, float], Limits] | None = None
+    correlated: bool = False
+
+    def at(self, correlation: float | None) -> "GradeTest":
+        """None stands for Basel's corporate correlation, which falls with the PD."""
+        if not self.correlated:
+            return self
+        if correlation == 0:
+            return replace(self, p_value=binomial_tail, rejects=tail_within)
+
+        def rho(pd: Floats) -> Floats:
+            return (
+                np.full(len(pd), correlation)
+                if correlation
+                else correlated.corporate_correlation(pd)
+            )
+
+        return replace(
+            self,
+            p_value=lambda n, k, pd: self.p_value(n, k, pd, rho(pd)),
+            rejects=lambda n, k, pd, level: self.rejects(n, k, pd, rho(pd), level),
+        )
 
     def critical_count(self, obligors: Floats, pd: Floats, level: float) -> Floats:
         """The fewest defaults that are rejected, which can be more than there are obligors."""
@@ -36,48 +62,60 @@ class GradeTest:
             passes, fails = np.where(rejected, passes, middle), np.where(rejected, middle, fails)
         return fails
 
-
-def binomial_tail(n: Floats, k: Floats, pd: Floats) -> Floats:
-    """P(X ≥ k) for X binomial."""
-    inside = np.clip(k, 1, n)
-    return np.where(k <= 0, 1.0, np.where(k > n, 0.0, betainc(inside, n - inside + 1, pd)))
-
-
-def _tail_within(n: Floats, k: Floats, pd: Floats, level: float) -> np.ndarray:
-    """Whether P(X ≥ k) ≤ level, for a level up to a half. Few cases need the tail itself."""
-    found = _screen(frozen(n), frozen(k), frozen(pd), -ndtri(level))
-    at = np.flatnonzero(found < 0)
-    found[at] = binomial_tail(n[at], k[at], pd[at]) <= level
-    return found.view(bool)
+    def limits(self, obligors: Floats, defaults: Floats, level: float) -> Limits:
+        """Of the true PD. Without an interval there is only a lower one: the least that passes."""
+        if self.interval:
+            return self.interval(obligors, defaults, level)
+        reach = np.full(len(obligors), 8.0)
+        least = intervals.bisected(
+            lambda t: ~self.rejects(obligors, defaults, ndtr(t), level), -reach, reach
+        )
+        return np.where(defaults > 0, ndtr(least), 0.0), np.full(len(obligors), np.nan)
 
 
-@kernel
-def _screen(n: Floats, k: Floats, pd: Floats, z: float) -> np.ndarray:
-    """1 if the tail is surely below Φ(−z), 0 if surely above, and else −1.
-
-    It lies between Φ(−r(k)) and Φ(−r(k − 1)), with r the signed root of the deviance (Zubkov and
-    Serov 2013), which leaves one count in doubt.
-    """
-    found = np.full(len(n), -1, np.int8)
-    for i in range(len(n)):
-        mean = n[i] * pd[i]
-        if k[i] <= max(mean - 1, 0):
-            found[i] = 0
-        elif max(mean, 1) < k[i] < n[i]:
-            if k[i] - 1 > mean and _deviance(n[i], k[i] - 1, mean) > z * z + 1e-3:
-                found[i] = 1
-            elif _deviance(n[i], k[i], mean) < z * z - 1e-3:
-                found[i] = 0
-    return found
+def _wilson(key: str, name: str, summary: str, source: str, corrected: bool) -> GradeTest:
+    z = partial(intervals.wilson_z, corrected=corrected)
+    return GradeTest(
+        key,
+        name,
+        summary,
+        source,
+        lambda n, k, pd: ndtr(-z(n, k, pd)),
+        lambda n, k, pd, level: z(n, k, pd) > -ndtri(level),
+        partial(intervals.wilson, corrected=corrected),
+    )
 
 
-@kernel
-def _deviance(n: float, k: float, mean: float) -> float:
-    return 2 * (k * math.log(k / mean) + (n - k) * math.log1p((mean - k) / (n - mean)))
+def _wald(key: str, name: str, summary: str, corrected: bool) -> GradeTest:
+    z = partial(intervals.wald_z, corrected=corrected)
+
+    def rejects(n: Floats, k: Floats, pd: Floats, level: float) -> np.ndarray:
+        whole = (k >= n) & (pd**n <= level)
+        return whole | (z(n, np.minimum(k, n - 1), pd) > -ndtri(level))
+
+    return GradeTest(
+        key,
+        name,
+        f"{summary} Where none or all default it has no p-value, and the binomial test decides.",
+        "Nehrebecka (2016)",
+        lambda n, k, pd: ndtr(-z(n, k, pd)),
+        rejects,
+        partial(intervals.wald, corrected=corrected),
+    )
 
 
-def _z(n: Floats, k: Floats, pd: Floats) -> Floats:
-    return (k - n * pd) / np.sqrt(n * pd * (1 - pd))
+def _above(quantile: Callable[[Floats, Floats, Floats, float], Floats]) -> Rejects:
+    return lambda n, k, pd, rho, level: (k > 0) & (k > quantile(n, pd, rho, level))
+
+
+def _moment_rejects(n: Floats, k: Floats, pd: Floats, rho: Floats, level: float) -> np.ndarray:
+    return np.where(n > 1, correlated.moment_p(n, k, pd, rho), np.where(k > 0, pd, 1)) <= level
+
+
+def _correlated(
+    key: str, name: str, summary: str, p_value: Callable[..., Floats], rejects: Rejects
+) -> GradeTest:
+    return GradeTest(key, name, summary, "Tasche (2003)", p_value, rejects, correlated=True)
 
 
 GRADE_TESTS = {
@@ -89,7 +127,8 @@ GRADE_TESTS = {
             "The p-value is the chance of this many defaults or more, and it sets the light.",
             "Basel Committee (2005), working paper 14",
             binomial_tail,
-            _tail_within,
+            tail_within,
+            intervals.clopper_pearson,
         ),
         GradeTest(
             "binomial-critical",
@@ -97,15 +136,82 @@ GRADE_TESTS = {
             "A grade fails only above the critical count, which allows one default more.",
             "Pomazanov and Berezhnoy (2024), section 2",
             binomial_tail,
-            lambda n, k, pd, level: _tail_within(n, k - 1, pd, level),
+            lambda n, k, pd, level: tail_within(n, k - 1, pd, level),
         ),
-        GradeTest(
+        _wilson(
             "binomial-normal",
             "Binomial, normal approximation",
             "The critical count comes from the normal distribution. Too strict for small grades.",
             "Pomazanov and Berezhnoy (2024), section 2",
-            lambda n, k, pd: ndtr(-_z(n, k, pd)),
-            lambda n, k, pd, level: _z(n, k, pd) > -ndtri(level),
+            corrected=False,
+        ),
+        GradeTest(
+            "clopper-pearson",
+            "Clopper–Pearson",
+            "The exact binomial test. It never rejects a right PD more often than its level.",
+            "Nehrebecka (2016)",
+            binomial_tail,
+            tail_within,
+            intervals.clopper_pearson,
+        ),
+        GradeTest(
+            "jeffreys",
+            "Jeffreys",
+            "The ECB's test: the chance that the true PD is at most the grade's, by Bayes' rule.",
+            "ECB (2019), validation reporting",
+            intervals.jeffreys_p,
+            jeffreys_within,
+            intervals.jeffreys,
+        ),
+        GradeTest(
+            "agresti-coull",
+            "Agresti–Coull",
+            "Wald's interval, with a few obligors of each class added.",
+            "Nehrebecka (2016)",
+            intervals.agresti_coull_p,
+            lambda n, k, pd, level: intervals.agresti_coull_low(n, k, -ndtri(level)) > pd,
+            intervals.agresti_coull,
+        ),
+        _wald(
+            "wald", "Wald", "Normal, with the default rate's error. Poor on few defaults.", False
+        ),
+        _wald("wald-corrected", "Wald, corrected", "With a continuity correction.", True),
+        _wilson("wilson", "Wilson", "Normal, with the PD's error.", "Nehrebecka (2016)", False),
+        _wilson(
+            "wilson-corrected",
+            "Wilson, corrected",
+            "With a continuity correction, which brings it close to the exact test.",
+            "Nehrebecka (2016)",
+            corrected=True,
+        ),
+        _correlated(
+            "one-factor-exact",
+            "One-factor, exact",
+            "The binomial test averaged over a common factor, for grades of any size.",
+            correlated.exact_p,
+            correlated.exact_within,
+        ),
+        _correlated(
+            "one-factor",
+            "One-factor",
+            "Vasicek's limit for a huge grade. It ignores sampling noise, and so is too strict.",
+            correlated.one_factor_p,
+            _above(correlated.one_factor_quantile),
+        ),
+        _correlated(
+            "moment-matching",
+            "Moment matching",
+            "A beta distribution with the default rate's mean and variance. It needs two obligors.",
+            correlated.moment_p,
+            _moment_rejects,
+        ),
+        _correlated(
+            "granularity-adjustment",
+            "Granularity adjustment",
+            "Vasicek's limit, corrected for the grade's size. Too lenient below a correlation of "
+            "3%. A p-value of 0.5 means 0.5 or more.",
+            correlated.granular_p,
+            _above(correlated.granular_quantile),
         ),
     )
 }

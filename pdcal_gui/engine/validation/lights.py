@@ -1,8 +1,8 @@
 """Obligors into grades, a light for each grade, and the verdict on the scale."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields
-from numbers import Integral
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from numbers import Integral, Real
 from typing import Any, Literal
 
 import numpy as np
@@ -13,7 +13,7 @@ from pdcal_gui.engine.errors import InputError, counted, listing, look_up, requi
 from pdcal_gui.engine.kernels import Floats, Ints, chunks, frozen, in_parallel, kernel
 from pdcal_gui.engine.sample import Sample
 from pdcal_gui.engine.scale import MasterScale
-from pdcal_gui.engine.validation.grade_tests import GRADE_TESTS
+from pdcal_gui.engine.validation.grade_tests import GRADE_TESTS, GradeTest
 
 Light = Literal["green", "yellow", "red"]
 LIGHTS: tuple[Light, ...] = ("green", "yellow", "red")
@@ -23,7 +23,10 @@ GRADE_PDS = {"scale": "The scale's PD", "mean": "Mean calibrated PD"}
 
 @dataclass(frozen=True)
 class Rules:
-    """How grades are tested, and how many failures the scale may have."""
+    """How grades are tested, and how many failures the scale may have.
+
+    The last two are for the tests that allow for correlation. None is Basel's for corporates.
+    """
 
     test: str = "binomial"
     grade_pd: str = "scale"
@@ -32,6 +35,8 @@ class Rules:
     most_yellow: int = 2
     red_grades: int = 3
     failing_grades: int = 5
+    asset_correlation: float | None = 0.05
+    correlated_red_level: float = 0.001
 
     def __post_init__(self) -> None:
         look_up(GRADE_TESTS, self.test, "test")
@@ -40,6 +45,10 @@ class Rules:
         require_fraction(self.red_level, "The red level")
         if not self.red_level <= self.yellow_level <= 0.5:
             raise InputError("The red level must not exceed the yellow level, nor that 50%.")
+        require_fraction(self.correlated_red_level, "The red level of the correlated tests")
+        rho = self.asset_correlation
+        if rho is not None and not (isinstance(rho, Real) and (rho == 0 or 0.001 <= rho <= 0.9)):
+            raise InputError("The asset correlation must be 0, or from 0.1% to 90%.")
         counts = self.most_yellow, self.red_grades, self.failing_grades
         if not all(isinstance(n, Integral) and n <= 10**6 for n in counts):
             raise InputError("A number of grades must be a whole number, up to a million.")
@@ -49,16 +58,26 @@ class Rules:
                 "green verdict allows."
             )
 
+    @property
+    def grade_test(self) -> GradeTest:
+        return GRADE_TESTS[self.test].at(self.asset_correlation)
+
+    @property
+    def levels(self) -> tuple[float, float]:
+        """Those at which this test turns yellow and red."""
+        red = self.correlated_red_level if GRADE_TESTS[self.test].correlated else self.red_level
+        return self.yellow_level, min(red, self.yellow_level)
+
     def own_pds(self, scale: MasterScale) -> list[float | None]:
         """The PD at which each grade is tested, or None where that is its obligors' mean."""
         return [grade.pd if self.grade_pd == "scale" else None for grade in scale.grades]
 
     def lights(self, obligors: Floats, defaults: Floats, pds: Floats) -> np.ndarray:
         """The lights of grades that have obligors."""
-        rejects = GRADE_TESTS[self.test].rejects
-        lights = rejects(obligors, defaults, pds, self.yellow_level).astype(np.int8)
+        rejects, (yellow, red) = self.grade_test.rejects, self.levels
+        lights = rejects(obligors, defaults, pds, yellow).astype(np.int8)
         at = np.flatnonzero(lights)
-        lights[at] += rejects(obligors[at], defaults[at], pds[at], self.red_level)
+        lights[at] += rejects(obligors[at], defaults[at], pds[at], red)
         return lights
 
     def verdicts(self, lights: np.ndarray) -> np.ndarray:
@@ -160,10 +179,6 @@ def judge(sample: Sample, curve: Curve, scale: MasterScale, rules: Rules) -> Tra
         ]
     )
 
-    test = GRADE_TESTS[rules.test]
-    lights, p_values = rules.lights(obligors, defaults, pds), test.p_value(obligors, defaults, pds)
-    yellow_from = test.critical_count(obligors, pds, rules.yellow_level)
-    red_from = test.critical_count(obligors, pds, rules.red_level)
     best, worst = (sample.axis.scores(sample.keys[ends]) for ends in (stops - 1, starts))
     grades = [GradeResult(grade.name, pd) for grade, pd in zip(scale.grades, own, strict=True)]
     for i, row in enumerate(held):
@@ -172,14 +187,29 @@ def judge(sample: Sample, curve: Curve, scale: MasterScale, rules: Rules) -> Tra
             pd=float(pds[i]),
             obligors=int(obligors[i]),
             defaults=int(defaults[i]),
-            default_rate=float(defaults[i] / obligors[i]),
             best_score=sample.axis.label(best[i]),
             worst_score=sample.axis.label(worst[i]),
+            exposure=None if exposure is None else float(exposure[stops[i]] - exposure[starts[i]]),
+        )
+    return lights_of(grades, rules)
+
+
+def lights_of(counted_grades: Sequence[GradeResult], rules: Rules) -> TrafficLights:
+    """Test grades that have their counts and PDs."""
+    grades, test = list(counted_grades), rules.grade_test
+    held = [row for row, grade in enumerate(grades) if grade.obligors]
+    counts = [(grades[row].obligors, grades[row].defaults, grades[row].pd) for row in held]
+    obligors, defaults, pds = np.array(counts, float).T.copy()
+    lights, p_values = rules.lights(obligors, defaults, pds), test.p_value(obligors, defaults, pds)
+    yellow_from, red_from = (test.critical_count(obligors, pds, level) for level in rules.levels)
+    for i, row in enumerate(held):
+        grades[row] = replace(
+            grades[row],
+            default_rate=float(defaults[i] / obligors[i]),
             yellow_from=int(yellow_from[i]),
             red_from=int(red_from[i]),
-            p_value=float(p_values[i]),
+            p_value=None if np.isnan(p_values[i]) else float(p_values[i]),
             light=LIGHTS[lights[i]],
-            exposure=None if exposure is None else float(exposure[stops[i]] - exposure[starts[i]]),
         )
     verdict = LIGHTS[rules.verdicts(lights)]
     return TrafficLights(verdict, _reason(grades, verdict, rules), tuple(grades))

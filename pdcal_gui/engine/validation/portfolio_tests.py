@@ -34,7 +34,23 @@ class Blochlinger(NamedTuple):
     implied_auc: float
 
 
-def _two_sided(z: float) -> Outcome:
+class BrierParts(NamedTuple):
+    """The Brier score of the grades' PDs is uncertainty + calibration − resolution."""
+
+    uncertainty: float
+    calibration: float
+    resolution: float
+
+
+def brier_parts(obligors: Floats, defaults: Floats, pds: Floats) -> BrierParts:
+    shares, rates = obligors / obligors.sum(), defaults / obligors
+    rate = float(shares @ rates)
+    return BrierParts(
+        rate * (1 - rate), float(shares @ (pds - rates) ** 2), float(shares @ (rates - rate) ** 2)
+    )
+
+
+def two_sided(z: float) -> Outcome:
     return Outcome(float(z), float(2 * ndtr(-abs(z))))
 
 
@@ -52,7 +68,7 @@ def spiegelhalter(obligors: Floats, defaults: Floats, pds: Floats) -> Outcome:
     variance = obligors @ ((1 - 2 * pds) ** 2 * pds * (1 - pds))
     if not variance:
         raise NotApplicable("Every PD is 50%, so the Brier score cannot vary.")
-    return _two_sided(float((defaults - obligors * pds) @ (1 - 2 * pds)) / math.sqrt(variance))
+    return two_sided(float((defaults - obligors * pds) @ (1 - 2 * pds)) / math.sqrt(variance))
 
 
 def blochlinger(
@@ -73,8 +89,8 @@ def blochlinger(
     )
     ranks, spread = (running[:-1] + obligors / 2) / n, obligors * given * (1 - given)
     error = math.sqrt(spread @ (ranks - np.average(ranks, weights=spread + 1e-300)) ** 2)
-    level = _two_sided(_level(obligors, bad, pds, correlation))
-    shape = _two_sided((auc - implied) * bad * (n - bad) / (n * max(error, 1e-100)))
+    level = two_sided(_level(obligors, bad, pds, correlation))
+    shape = two_sided((auc - implied) * bad * (n - bad) / (n * max(error, 1e-100)))
     joint = level.statistic**2 + shape.statistic**2
     return Blochlinger(level, shape, Outcome(joint, math.exp(-joint / 2)), float(implied))
 

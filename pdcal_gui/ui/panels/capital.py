@@ -1,6 +1,5 @@
 """What each method costs in IRB capital at its lowest green PD."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -87,4 +86,4 @@ class CapitalPanel(ResultPanel[Comparison]):
         self._set(name, value)
 
     def _set(self, name: str, value: Any) -> None:
-        self.session.edit("capital setting", irb=replace(self.session.study.irb, **{name: value}))
+        self.session.set_part("capital setting", "irb", **{name: value})

@@ -6,6 +6,7 @@ then on, changes to its roles apply at once.
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import Signal
 
@@ -80,6 +81,15 @@ class DataPanel(Panel):
             self._show_study_data()
         return refused
 
+    @property
+    def settled(self) -> bool:
+        """Whether the table on show is the study's, so that its roles can be changed elsewhere."""
+        return self._confirmed and self.shown is not None
+
+    def change_roles(self, **changes: Any) -> None:
+        if self.shown and replace(self.shown.roles, **changes) != self.shown.roles:
+            self._read(self.shown.roles.changed(**changes))
+
     def _reopen(self, source: Source) -> None:
         assert self.shown
         self.open(source, self.shown.roles if source.sheet == self.shown.source.sheet else None)
@@ -113,14 +123,16 @@ class DataPanel(Panel):
     def _read(self, roles: Roles) -> None:
         assert self.shown
         self._show(replace(self.shown, roles=roles, dataset=None, error=""))
-        self.session.reading.submit(
-            partial(inspect_roles, self.shown), self._on_read, self._on_failed
-        )
+        second = self.session.study.second if self._confirmed else None
+        work = partial(inspect_roles, self.shown, second.source if second else None)
+        self.session.reading.submit(work, self._on_read, self._on_failed)
 
     def _on_read(self, read: Inspection) -> None:
         self._show(read)
         if read.dataset and self._confirmed:
-            self.session.edit("column roles", data=read.dataset)
+            self.session.record(
+                "column roles", self.session.study.reread(read.dataset, read.second)
+            )
         elif read.dataset and read.source.demo:
             self._use()
         elif read.dataset and not self.form.isAncestorOf(self.focusWidget() or self):

@@ -41,7 +41,7 @@ def _overlaid(selected: list[str]) -> frozenset[str]:
 
 
 def set_contest(session: Session, name: str, value: Any) -> None:
-    session.edit("contest setting", contest=replace(session.study.contest, **{name: value}))
+    session.set_part("contest setting", "contest", **{name: value})
 
 
 def whole_field(session: Session, name: str, message: Message, tip: str) -> Field:

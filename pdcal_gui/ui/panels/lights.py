@@ -32,6 +32,7 @@ from pdcal_gui.ui.widgets import (
 _LIMITS = {
     "yellow_level": "A grade is yellow at a p-value up to",
     "red_level": "A grade is red at a p-value up to",
+    "correlated_red_level": "With a correlated test, it is red up to",
     "most_yellow": "A green scale has at most this many yellow grades",
     "red_grades": "A scale is red from this many red grades",
     "failing_grades": "A scale is red from this many grades not green",
@@ -39,7 +40,34 @@ _LIMITS = {
 
 
 def _set_rule(session: Session, name: str, value: Any) -> None:
-    session.edit("test rules", rules=replace(session.study.rules, **{name: value}))
+    session.set_part("test rules", "rules", **{name: value})
+
+
+def grade_test_choice(session: Session) -> Choice:
+    def show() -> None:
+        test = session.study.rules.grade_test
+        choice.offer({key: each.name for key, each in GRADE_TESTS.items()}, test.id)
+        choice.setToolTip(tooltip(f"{test.summary} {test.source}."))
+
+    choice = Choice(partial(_set_rule, session, "test"))
+    choice.setAccessibleName("Grade test")
+    choice.setMinimumContentsLength(14)
+    choice.setMaxVisibleItems(len(GRADE_TESTS))
+    session.study_changed.connect(show)
+    return choice
+
+
+def correlation_field(session: Session, message: Message) -> Field:
+    def entered(text: str) -> None:
+        basel = text.strip().casefold() in ("", "basel")
+        _set_rule(session, "asset_correlation", None if basel else typed_number(text, True))
+
+    tip = "For the tests that allow for it. Leave it blank for Basel's formula for corporates."
+    field = Field(entered, message, tip, 7)
+    session.study_changed.connect(
+        lambda: field.show_value(typable(session.study.rules.asset_correlation, True), "Basel")
+    )
+    return field
 
 
 class LightsPanel(ResultPanel[Results]):
@@ -49,13 +77,11 @@ class LightsPanel(ResultPanel[Results]):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.test = Choice(partial(_set_rule, session, "test"))
+        self.test = grade_test_choice(session)
         self.grade_pd = Choice(
             partial(_set_rule, session, "grade_pd"), "What a grade is tested at."
         )
-        self.test.setAccessibleName("Grade test")
         self.grade_pd.setAccessibleName("Grades tested at")
-        self.test.setMinimumContentsLength(14)
         self.grade_pd.setMinimumContentsLength(14)
         self.rules = RulesDialog(session, self)
         self.edit_rules = button("Rules…", "Levels, and failures allowed.", self.rules.show)
@@ -72,11 +98,7 @@ class LightsPanel(ResultPanel[Results]):
         )
 
     def show_study(self) -> None:
-        rules = self.session.study.rules
-        self.test.offer({key: test.name for key, test in GRADE_TESTS.items()}, rules.test)
-        test = GRADE_TESTS[rules.test]
-        self.test.setToolTip(tooltip(f"{test.summary} {test.source}."))
-        self.grade_pd.offer(GRADE_PDS, rules.grade_pd)
+        self.grade_pd.offer(GRADE_PDS, self.session.study.rules.grade_pd)
         self.rules.show_study()
 
     def draw(self, _: Results, results: Results) -> None:
@@ -108,6 +130,8 @@ class RulesDialog(LiveDialog):
         form = QFormLayout()
         for name, text in _LIMITS.items():
             form.addRow(text, self.fields[name])
+        self.correlation = correlation_field(session, self.mistake)
+        form.addRow("Asset correlation, for the correlated tests", self.correlation)
         self.set_content(form)
 
     def show_study(self) -> None:

@@ -1,6 +1,5 @@
 """The margin of conservatism on this sample, and the experiment on sample sizes."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -120,5 +119,4 @@ class MarginPanel(Panel):
         self._set(name, value or 0.0)
 
     def _set(self, name: str, value: Any) -> None:
-        settings = replace(self.session.study.conservatism, **{name: value})
-        self.session.edit("margin setting", conservatism=settings)
+        self.session.set_part("margin setting", "conservatism", **{name: value})

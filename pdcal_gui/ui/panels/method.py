@@ -9,6 +9,7 @@ from pdcal_gui.engine.calibration.quantile_maps import EMPIRICAL, QUANTILE_MAPS
 from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.study import views
 from pdcal_gui.study.tables import formatted
+from pdcal_gui.study.validation.over_time import long_run
 from pdcal_gui.ui.panels.method_picker import MethodPicker
 from pdcal_gui.ui.panels.panel import Panel
 from pdcal_gui.ui.session import Session
@@ -20,6 +21,7 @@ from pdcal_gui.ui.widgets import (
     boxed,
     column,
     label,
+    push_button,
     scrolling,
     tooltip,
     typable,
@@ -38,6 +40,8 @@ class MethodPanel(Panel):
 
         self.mistake, self.failures, self.notices = Message(), Message(), Message()
         self.target_pd = Field(self._on_target_pd, self.mistake, views.TARGET_TIP)
+        tip = "Make the mean of the yearly default rates the target PD."
+        self.long_run = push_button("", tip, session.adopt_long_run, "link")
         self.target_ar = Field(self._on_target_ar, self.mistake, "The AR that the curve implies.")
         self.floor = Field(self._on_floor, self.mistake, "No obligor gets a lower PD than this.")
         self.stepwise = QCheckBox("Stepwise LAR and RAR")
@@ -59,6 +63,7 @@ class MethodPanel(Panel):
         self.correlation = Field(self._on_correlation, self.mistake, tip)
         self._form = form = QFormLayout(verticalSpacing=3)
         form.addRow("Target &PD", self.target_pd)
+        form.addRow("", self.long_run)
         form.addRow("Target &AR", self.target_ar)
         form.addRow("PD fl&oor", self.floor)
         form.addRow("&Quantiles", self.quantile_map)
@@ -88,6 +93,10 @@ class MethodPanel(Panel):
         rate = formatted(study.data.sample.default_rate, "percent") if study.data else ""
         usual = "Not scaled" if method.prudent else f"Observed {rate}"
         self.target_pd.show_value(typable(study.target_pd, True), usual)
+        found = long_run(study.data.sample) if study.data else None
+        self.long_run.setText(f"Use long-run {formatted(found.rate if found else None, 'percent')}")
+        offered = found is not None and 0 < found.rate < 1 and found.rate != study.target_pd
+        self._form.setRowVisible(self.long_run, offered)
         shown = [method_named(key) for key in (study.method, *study.overlays)]
         free = any(each.free_ar for each in shown)
         self.target_ar.setEnabled(free or options.target_ar is not None)

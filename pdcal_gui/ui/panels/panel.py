@@ -1,11 +1,12 @@
 """What the dock panels have in common."""
 
 from functools import partial
-from typing import ClassVar, Generic, TypeVar
+from typing import Generic, TypeVar
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLayout, QStackedLayout, QWidget
 
+from pdcal_gui.study.findings import Findings
 from pdcal_gui.study.results import Results
 from pdcal_gui.ui.analysis import Analysis
 from pdcal_gui.ui.findings_view import FindingsView
@@ -18,7 +19,7 @@ T = TypeVar("T")
 class Panel(QWidget):
     """Shows the session, and edits it through `Session.edit`."""
 
-    title: ClassVar[str]
+    title: str
     failed = Signal(str)  # for what has no place in the panel itself
 
     def __init__(self, session: Session) -> None:
@@ -55,8 +56,7 @@ class ResultPanel(Panel, Generic[T]):
 
     def set_in_sight(self, in_sight: bool) -> None:
         super().set_in_sight(in_sight)
-        if self.analysis.parent() is self:
-            self.analysis.set_wanted(in_sight)
+        self.analysis.watch(self, in_sight)
         self.show_results()
 
     def show_results(self) -> None:
@@ -88,5 +88,8 @@ class FindingsPanel(ResultPanel[T]):
         super().set_in_sight(in_sight)
 
     def draw(self, value: T, results: Results) -> None:
+        self.view.show_findings(self.describe(value))
+
+    def describe(self, value: T) -> Findings:
         assert self.analysis.describe
-        self.view.show_findings(self.analysis.describe(value))
+        return self.analysis.describe(value)

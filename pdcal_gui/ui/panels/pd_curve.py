@@ -59,7 +59,7 @@ class PdCurvePanel(ResultPanel[Results]):
         margin = 0.3 if axis.grades else 0
         self._scores.grades = axis.grades
         plot.begin(
-            f"{results.data.roles.score} ({axis.higher_is} to the right)",
+            f"{results.data.score_name} ({axis.higher_is} to the right)",
             "PD (log scale)",
             (low - margin, high + margin, floor - 0.1, top),
             (int(axis.higher_is == "worse"), 1),

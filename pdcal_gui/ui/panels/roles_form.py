@@ -1,37 +1,35 @@
 """The controls that say how a table is laid out and what its columns mean."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import (
     QCheckBox,
-    QDialog,
-    QDialogButtonBox,
     QFormLayout,
-    QListWidget,
-    QListWidgetItem,
     QWidget,
 )
 
 from pdcal_gui.engine.errors import InputError
+from pdcal_gui.engine.geometry.score import FORMS
 from pdcal_gui.files.inspection import Inspection
+from pdcal_gui.files.roles import numeric_columns
 from pdcal_gui.files.text_reader import CODE_PAGES, SEPARATORS
-from pdcal_gui.study.dataset import Roles
+from pdcal_gui.study.periods import UNITS
+from pdcal_gui.ui.list_dialog import ListDialog, ask_to_tick
 from pdcal_gui.ui.widgets import (
     Choice,
     Field,
     Message,
     boxed,
-    button,
     column,
-    label,
     push_button,
-    row,
 )
 
-_DIRECTIONS = {"better": "Higher is better", "worse": "Higher is worse"}
+_GEOMETRIC = object()
+DIRECTIONS = {"better": "Higher is better", "worse": "Higher is worse"}
 _GRADE_DIRECTIONS = {"worse": "First grade is best", "better": "Last grade is best"}
 _ENCODINGS = {
     "utf-8": "UTF-8",
@@ -49,13 +47,20 @@ class RolesForm(QWidget):
     def __init__(self, message: Message) -> None:
         super().__init__()
         self._shown: Inspection
+        self._labels: dict[str, tuple[str, ...]] = {}
         role, layout = self._on_role, self._on_layout
         self.sheet = Choice(partial(layout, "sheet"))
-        self.score = Choice(partial(role, "score"), "The column of scores or grades.")
+        self.score = Choice(self._on_score, "The column of scores or grades.")
         self.default = Choice(partial(role, "default"), "Default flags, or counts of defaults.")
         self.obligors = Choice(partial(role, "obligors"), "For a table of counts per score.")
         self.period = Choice(
             partial(role, "period"), "Years, quarters or months, if there are any."
+        )
+        self.segment = Choice(partial(role, "segment"), "Countries, products or the like.")
+        self.period_unit = Choice(partial(role, "period_unit"), "What dates are gathered into.")
+        self.only_periods, self.only_segments = (
+            push_button("", f"Keep only some {noun}s.", partial(self._ask_filter, noun))
+            for noun in ("period", "segment")
         )
         self.exposure = Choice(partial(role, "exposure"), "The amounts at risk, for capital.")
         self.direction = Choice(partial(role, "higher_is"), "Which end has the better borrowers.")
@@ -75,6 +80,10 @@ class RolesForm(QWidget):
             ("Di&rection", self.direction),
             ("M&issing", self.missing),
             ("Period", self.period),
+            ("Gather into", self.period_unit),
+            ("Keep", self.only_periods),
+            ("Segment", self.segment),
+            ("Keep", self.only_segments),
             ("E&xposure", self.exposure),
         ):
             self._form.addRow(text, widget)
@@ -101,16 +110,26 @@ class RolesForm(QWidget):
         preview, roles, data = shown.preview, shown.roles, shown.dataset
         columns = {name: name for name in preview.columns}
         self.sheet.offer({name: name for name in preview.sheets}, preview.sheet)
-        self.score.offer(columns, roles.score)
+        geometric = {_GEOMETRIC: FORMS[roles.form] if roles.form else "From characteristics…"}
+        self.score.offer({**columns, **geometric}, _GEOMETRIC if roles.form else roles.score)
         self.default.offer(columns, roles.default)
         self.obligors.offer({None: "One row for each obligor", **columns}, roles.obligors)
         self.period.offer({None: "None", **columns}, roles.period)
+        self.period_unit.offer({None: "Detect", **UNITS, "each": "Each value"}, roles.period_unit)
+        self.segment.offer({None: "None", **columns}, roles.segment)
+        self.only_periods.setText(_caption(", ".join(roles.only_periods) or "All periods"))
+        self.only_segments.setText(_caption(", ".join(roles.only_segments) or "All segments"))
+        if data:
+            self._labels = {"period": data.periods, "segment": data.segments}
+        for widget in (self.period_unit, self.only_periods):
+            self._form.setRowVisible(widget, roles.period is not None)
+        self._form.setRowVisible(self.only_segments, roles.segment is not None)
         self.exposure.offer({None: "Equal for all", **columns}, roles.exposure)
-        directions = _GRADE_DIRECTIONS if shown.grades else _DIRECTIONS
+        directions = _GRADE_DIRECTIONS if shown.grades else DIRECTIONS
         found = f": {directions[data.sample.higher_is].lower()}" if data else ""
         detected = "Detect" if roles.higher_is or not data else f"Detected{found}"
         self.direction.offer({None: detected, **directions}, roles.higher_is)
-        self.direction.setEnabled(not roles.grade_order)
+        self.direction.setEnabled(not (roles.grade_order or roles.form))
         self.default_values.setText(_caption(", ".join(roles.default_values) or "Choose values…"))
         self.grade_order.setText(_caption(" … ".join(shown.grades[:1] + shown.grades[-1:])))
         self.missing.show_value("; ".join(roles.missing), "Codes such as -9; 999")
@@ -127,15 +146,21 @@ class RolesForm(QWidget):
             self._format.setRowVisible(widget, preview.separator is not None)
 
     def _on_role(self, name: str, value: Any) -> None:
-        roles = self._shown.roles
-        if value == getattr(roles, name):
+        if value != getattr(self._shown.roles, name):
+            self.roles_changed.emit(self._shown.roles.changed(**{name: value}))
+
+    def _on_score(self, name: object) -> None:
+        if name is not _GEOMETRIC:
+            self._on_role("score", name)
             return
-        # What was said of the previous column does not hold for the next.
-        if name == "score":
-            roles = replace(roles, higher_is=None, grade_order=Roles.grade_order)
-        elif name in ("default", "obligors"):
-            roles = replace(roles, default_values=Roles.default_values)
-        self.roles_changed.emit(replace(roles, **{name: value}))
+        roles = self._shown.roles
+        self.show_inspection(self._shown)  # until the dialog is accepted
+
+        def apply(names: tuple[str, ...]) -> None:
+            form = roles.form or next(iter(FORMS))
+            self.roles_changed.emit(roles.changed(form=form, characteristics=names))
+
+        ask_for_characteristics(self, self._shown, apply)
 
     def _on_layout(self, name: str, value: Any) -> None:
         source = self._shown.source
@@ -153,17 +178,18 @@ class RolesForm(QWidget):
         self._on_layout("header_row", int(text) if text.strip() else None)
 
     def _ask_default_values(self) -> None:
-        dialog = ListDialog(self, "Tick the values that mean default", self._shown.outcomes)
-        for item in dialog.items():
-            ticked = item.text() in self._shown.roles.default_values
-            item.setCheckState(Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
+        values, ticked = self._shown.outcomes, self._shown.roles.default_values
+        apply = partial(self._on_role, "default_values")
+        ask_to_tick(self, "Tick the values that mean default", values, ticked, apply)
 
-        def apply() -> None:
-            ticked = (i.text() for i in dialog.items() if i.checkState() == Qt.CheckState.Checked)
-            self._on_role("default_values", tuple(ticked))
+    def _ask_filter(self, noun: str) -> None:
+        role, values = f"only_{noun}s", self._labels.get(noun, ())
 
-        dialog.accepted.connect(apply)
-        dialog.open()
+        def apply(kept: tuple[str, ...]) -> None:
+            self._on_role(role, () if kept == values else kept)
+
+        ticked = getattr(self._shown.roles, role) or values
+        ask_to_tick(self, f"Tick the {noun}s to keep", values, ticked, apply)
 
     def _ask_grade_order(self) -> None:
         data, grades = self._shown.dataset, self._shown.grades
@@ -179,36 +205,8 @@ def _caption(text: str) -> str:
     return (text if len(text) < 28 else f"{text[:26]}…").replace("&", "&&")
 
 
-class ListDialog(QDialog):
-    def __init__(
-        self, parent: QWidget, title: str, values: tuple[str, ...], movable: bool = False
-    ) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("PDCal")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.list = QListWidget()
-        self.list.addItems(values)
-        self.list.setCurrentRow(0)
-        kinds = QDialogButtonBox.StandardButton
-        buttons = QDialogButtonBox(kinds.Ok | kinds.Cancel)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
-        moves = []
-        if movable:
-            self.list.setDragDropMode(QListWidget.DragDropMode.InternalMove)
-            moves = [
-                button("&Up", "Move the grade up.", partial(self._move, -1)),
-                button("&Down", "Move the grade down.", partial(self._move, 1)),
-            ]
-        self.setLayout(
-            column(label(title, "heading"), self.list, row(*moves, None, buttons), margin=12)
-        )
-
-    def items(self) -> list[QListWidgetItem]:
-        return [self.list.item(i) for i in range(self.list.count())]
-
-    def _move(self, step: int) -> None:
-        at = self.list.currentRow()
-        if 0 <= at + step < self.list.count():
-            self.list.insertItem(at + step, self.list.takeItem(at))
-            self.list.setCurrentRow(at + step)
+def ask_for_characteristics(
+    parent: QWidget, shown: Inspection, then: Callable[[tuple[str, ...]], object]
+) -> None:
+    names, ticked = numeric_columns(shown.preview, shown.roles), shown.roles.characteristics
+    ask_to_tick(parent, "Tick the characteristics", names, ticked, then)

@@ -1,0 +1,97 @@
+"""The logistic regression that the geometric score is set beside."""
+
+import numpy as np
+from scipy.special import expit
+
+from pdcal_gui.engine.errors import FitError
+from pdcal_gui.engine.geometry.score import GeometricScore, Population
+from pdcal_gui.engine.kernels import Floats, chunks, frozen, in_parallel, kernel
+from pdcal_gui.engine.progress import checkpoint
+
+_NO_FIT = "The characteristics separate the classes, so a logistic regression has no finite fit."
+_PIECE = 1 << 15
+_WARM_UP_ROWS = 100_000
+
+
+class Regression:
+    """Its coefficients are an intercept and weights, in standard units."""
+
+    def __init__(self, population: Population) -> None:
+        self.population = population
+        self._centre, self._spreads = population.good.mean, population.spreads
+        self._x, self._default = frozen(population.x), frozen(population.default)
+
+    def fitted(self) -> Floats:
+        start = np.zeros(1 + len(self._centre))
+        start[0] = np.log(self.population.good.count / self.population.bad.count)
+        if (stride := len(self._x) // _WARM_UP_ROWS) > 3:
+            counts = np.zeros(len(self._x))
+            counts[::stride] = 1
+            try:
+                start = self.climb(start, counts)
+            except FitError:
+                checkpoint()  # a few of the rows can be separable where all are not
+        return self.climb(start, np.ones(len(self._x)))
+
+    def score(self, coefficients: Floats) -> GeometricScore:
+        weights = self.weights(coefficients)
+        return GeometricScore(self.population.names, self._centre, weights, float(coefficients[0]))
+
+    def weights(self, coefficients: Floats) -> Floats:
+        return coefficients[..., 1:] / self._spreads
+
+    def climb(self, at: Floats, counts: Floats) -> Floats:
+        """Newton's method with step halving, for rows that each count so many times."""
+        best, slope, bend = self.derivatives(at, counts)
+        for _ in range(200):
+            checkpoint()
+            if best > -1e-6 or np.linalg.cond(bend) > 1e14:
+                break
+            step = np.linalg.solve(bend, slope)
+            if abs(step).max() < 1e-6 * max(abs(at).max(), 1):
+                return at + step
+            while (found := self.derivatives(at + step, counts))[0] < best * (1 + 1e-12):
+                step /= 2
+            at, (best, slope, bend) = at + step, found
+        raise FitError(_NO_FIT)
+
+    def derivatives(self, at: Floats, counts: Floats) -> tuple[float, Floats, Floats]:
+        """The log-likelihood, its gradient, and minus its Hessian."""
+
+        def of(part: slice) -> tuple[float, Floats, Floats]:
+            rows = self._x[part], self._default[part], counts[part]
+            return _derivatives(*rows, self._centre, 1 / self._spreads, at)
+
+        found = in_parallel(of, chunks(len(counts), 8 * _PIECE))
+        likelihood, slope, bend = (np.sum(each, axis=0) for each in zip(*found, strict=True))
+        return float(likelihood), slope, bend
+
+    def gradients(self, at: Floats, rows: np.ndarray) -> Floats:
+        """The sum over these rows."""
+        misses = expit(-self.score(at)(self._x[rows])) - self._default[rows]
+        return np.append(misses.sum(), misses @ ((self._x[rows] - self._centre) / self._spreads))
+
+
+@kernel
+def _derivatives(
+    x: Floats, default: np.ndarray, counts: Floats, centre: Floats, scales: Floats, at: Floats
+) -> tuple[float, Floats, Floats]:
+    size = len(at)
+    likelihood, slope, bend, u = 0.0, np.zeros(size), np.zeros((size, size)), np.ones(size)
+    for i in range(len(x)):
+        if counts[i]:
+            score = at[0]
+            for j in range(1, size):
+                u[j] = (x[i, j - 1] - centre[j - 1]) * scales[j - 1]
+                score += at[j] * u[j]
+            odds = np.exp(-abs(score))
+            wrong = (score > 0) == default[i]
+            likelihood -= counts[i] * (np.log1p(odds) + wrong * abs(score))
+            miss = counts[i] * (1 if wrong else odds) / (1 + odds) * (-1 if default[i] else 1)
+            weight = counts[i] * odds / (1 + odds) ** 2
+            for j in range(size):
+                slope[j] += miss * u[j]
+                factor = weight * u[j]
+                for m in range(size):
+                    bend[j, m] += factor * u[m]
+    return likelihood, slope, bend

@@ -1,0 +1,171 @@
+"""A score from nothing but each class's mean and covariance. Higher is better."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import cho_factor, cho_solve
+from scipy.optimize import brentq
+from scipy.special import expit, logit
+
+from pdcal_gui.engine.errors import FitError, counted, listing
+from pdcal_gui.engine.kernels import Floats, chunks
+
+FORMS = {"geometric-lda": "Linear geometric score", "geometric-qda": "Quadratic geometric score"}
+MOST_CHARACTERISTICS = 100
+
+_MOST_CONDITION = 1e10
+_PIECE = 1 << 15
+
+
+class Moments(NamedTuple):
+    count: int  # type: ignore[assignment]
+    mean: Floats
+    covariance: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class GeometricScore:
+    """s = constant + weightsᵀu + uᵀ·curvature·u, with u = x − centre: the log-odds of survival."""
+
+    names: tuple[str, ...]
+    centre: Floats
+    weights: Floats
+    constant: float
+    curvature: Floats | None = None
+
+    @property
+    def intercept(self) -> float:
+        """The score at x = 0, if it is linear."""
+        return self.constant - float(self.weights @ self.centre)
+
+    def __call__(self, x: Floats) -> Floats:
+        scores = np.empty(len(x))
+        for part in chunks(len(x), _PIECE):
+            u = x[part] - self.centre
+            scores[part] = self.constant + np.einsum("ij,j->i", u, self.weights)
+            if self.curvature is not None:
+                scores[part] += np.einsum("ij,ij->i", u @ self.curvature, u)
+        return scores
+
+    def shifted(self, by: float) -> "GeometricScore":
+        return replace(self, constant=self.constant + by)
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """Complete rows of characteristics, with their default flags."""
+
+    names: tuple[str, ...]
+    x: Floats = field(repr=False)
+    default: np.ndarray = field(repr=False)
+
+    def __post_init__(self) -> None:
+        bad, size = int(self.default.sum()), len(self.names)
+        if min(bad, len(self.x) - bad) < 2 or len(self.x) < size + 2:
+            raise FitError(
+                f"With {counted(size, 'characteristic')}, the geometry needs {size + 2} complete "
+                f"rows, with two of each class. There are {len(self.x):,}, with "
+                f"{counted(bad, 'default')}."
+            )
+
+    @property
+    def default_rate(self) -> float:
+        return self.bad.count / len(self.x)
+
+    @cached_property
+    def bad(self) -> Moments:
+        return _moments(self.x, self.default)
+
+    @cached_property
+    def good(self) -> Moments:
+        return _moments(self.x, ~self.default)
+
+    @cached_property
+    def covariance(self) -> Floats:
+        """Pooled within the classes. That of all rows together would flatten the PDs."""
+        sums = sum((each.count - 1) * each.covariance for each in (self.bad, self.good))
+        return _checked(np.asarray(sums) / (len(self.x) - 2), self.good.mean, self.names, "")
+
+    @property
+    def spreads(self) -> Floats:
+        return np.sqrt(np.diag(self.covariance))
+
+    def norm(self, weights: Floats) -> Floats:
+        """The spread within the classes of the score with these weights, along the last axis."""
+        return np.sqrt(np.einsum("...i,ij,...j->...", weights, self.covariance, weights).clip(0))
+
+    def linear(self, pd: float) -> GeometricScore:
+        """Another PD slides the boundary, and does not turn it."""
+        weights = solved(self.covariance, self.good.mean - self.bad.mean)
+        return GeometricScore(self.names, (self.good.mean + self.bad.mean) / 2, weights, -logit(pd))
+
+    def quadratic(self, pd: float) -> GeometricScore:
+        size, centre = len(self.names), (self.good.mean + self.bad.mean) / 2
+        weights, constant, curvature = np.zeros(size), -logit(pd), np.zeros((size, size))
+        for sign, group, name in ((1, self.bad, "defaults"), (-1, self.good, "non-defaults")):
+            if group.count <= size:
+                raise FitError(f"The quadratic score needs more {name} than characteristics.")
+            covariance = _checked(group.covariance, group.mean, self.names, f" among the {name}")
+            inverse, offset = solved(covariance, np.eye(size)), centre - group.mean
+            curvature += sign * inverse / 2
+            weights += sign * inverse @ offset
+            constant += sign * (offset @ inverse @ offset + np.linalg.slogdet(covariance)[1]) / 2
+        return GeometricScore(self.names, centre, weights, float(constant), curvature)
+
+    def score(self, form: str, pd: float) -> GeometricScore:
+        return self.quadratic(pd) if form == "geometric-qda" else self.linear(pd)
+
+
+def solved(covariance: Floats, right: Floats) -> Floats:
+    """By Cholesky on the correlations, so that the columns' units play no part."""
+    spreads = np.sqrt(np.diag(covariance))
+    factor = cho_factor(covariance / np.outer(spreads, spreads))
+    return (cho_solve(factor, (right.T / spreads).T).T / spreads).T
+
+
+def levelling_shift(scores: Floats, pd: float) -> float:
+    """What to add to the scores for their PDs to average to this one."""
+    pieces = chunks(len(scores), _PIECE)
+
+    def excess(shift: float) -> float:
+        mean = sum(expit(-shift - scores[part]).sum() for part in pieces) / len(scores)
+        return math.log(max(mean, 1e-300) / pd)
+
+    near = excess(0.0)
+    reach = 2 * near
+    while near * excess(reach) > 0 and abs(reach) < 1e300:
+        reach *= 4
+    return float(brentq(excess, 0, reach, xtol=1e-9, maxiter=500)) if near else 0.0
+
+
+def _moments(x: Floats, kept: np.ndarray) -> Moments:
+    """About one of the rows, so that a large common offset costs no digits."""
+    origin, count = x[kept.argmax()], int(kept.sum())
+    sums, squares = np.zeros(x.shape[1]), np.zeros((x.shape[1], x.shape[1]))
+    for part in chunks(len(x), _PIECE):
+        u = x[part].compress(kept[part], axis=0) - origin
+        sums += np.ones(len(u)) @ u
+        squares += u.T @ u
+    covariance = (squares - np.outer(sums, sums) / count) / (count - 1)
+    return Moments(count, origin + sums / count, covariance)
+
+
+def _checked(covariance: Floats, mean: Floats, names: Sequence[str], where: str) -> Floats:
+    def named(which: np.ndarray) -> str:
+        return listing((f"'{names[i]}'" for i in np.flatnonzero(which).tolist()), 12)
+
+    spreads = np.sqrt(np.diag(covariance).clip(0))
+    if (flat := spreads <= 1e-13 * abs(mean)).any():
+        raise FitError(f"{named(flat)}: constant{where or ' within each class'}. Leave it out.")
+    values, vectors = np.linalg.eigh(covariance / np.outer(spreads, spreads))
+    if (null := values * _MOST_CONDITION < values[-1]).any():
+        involved = abs(vectors[:, null]).max(axis=1)
+        raise FitError(
+            f"The characteristics {named(involved > 0.02 * involved.max())} are collinear{where}: "
+            "one follows from the others. Leave one out."
+        )
+    return covariance

@@ -1,0 +1,118 @@
+"""Two sets of weights compared by direction, with a bootstrap for the noise in both."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pdcal_gui.engine.errors import FitError, NotApplicable
+from pdcal_gui.engine.geometry.logistic import Regression
+from pdcal_gui.engine.geometry.score import Population, solved
+from pdcal_gui.engine.kernels import Floats, in_parallel
+from pdcal_gui.engine.progress import checkpoint
+
+RESAMPLES = 999
+
+_MOST_BLOCKS = 2000
+_MOST_REFIT_WORK = 4_000_000  # rows times the square of the number of weights
+
+
+class Bootstrap(NamedTuple):
+    """`low` and `high` bound each difference in share at 95%, over the resamples that fitted."""
+
+    p_value: float
+    low: Floats
+    high: Floats
+    resamples: int
+
+
+def angle(population: Population, first: Floats, second: Floats) -> float:
+    """In degrees. Its cosine is the two scores' correlation within the classes."""
+    lengths = float(population.norm(first) * population.norm(second))
+    if not lengths:
+        raise NotApplicable("One set of weights is all zero, so there is no angle.")
+    return math.degrees(math.acos(np.clip(first @ population.covariance @ second / lengths, -1, 1)))
+
+
+def shares(population: Population, weights: Floats) -> Floats:
+    """Each characteristic's signed part of the score, along the last axis."""
+    parts = weights * population.spreads
+    return parts / np.maximum(abs(parts).sum(axis=-1, keepdims=True), 1e-300)
+
+
+class Resamples:
+    """Drawn within each class. A large class is drawn in random blocks, which is the same to
+    first order and costs one pass. A resample that cannot be fitted gives a row of NaN.
+    """
+
+    def __init__(self, population: Population, seed: object, count: int = RESAMPLES) -> None:
+        random, self._population = np.random.default_rng(seed), population  # type: ignore[arg-type]
+        self._blocks, draws = [], []
+        for flags in (population.default, ~population.default):
+            size = min(int(flags.sum()), _MOST_BLOCKS)
+            self._blocks.append(np.array_split(random.permutation(np.flatnonzero(flags)), size))
+            draws.append(random.multinomial(size, np.full(size, 1 / size), count) * 1.0)
+        self._draws = draws
+
+    def geometric(self) -> Floats:
+        population, means = self._population, []
+        scatter, total = np.zeros(1), np.zeros(1)
+        groups = population.bad, population.good
+        for blocks, draws, group in zip(self._blocks, self._draws, groups, strict=True):
+            checkpoint()
+            ones = (
+                np.pad(population.x[b] - group.mean, ((0, 0), (1, 0)), constant_values=1)
+                for b in blocks
+            )
+            sums = np.tensordot(draws, np.array([u.T @ u for u in ones]), 1)
+            counts, mean = sums[:, :1, :1], sums[:, 0, 1:] / sums[:, 0, :1]
+            scatter = scatter + sums[:, 1:, 1:] - counts * mean[:, :, None] * mean[:, None, :]
+            means.append(mean + group.mean)
+            total = total + counts
+        covariances, gaps = scatter / (total - 2), means[1] - means[0]
+        found = np.full(gaps.shape, np.nan)
+        for i, covariance in enumerate(covariances):
+            scaled = covariance / np.outer(population.spreads, population.spreads)
+            if np.linalg.eigvalsh(scaled)[0] > 1e-12:
+                found[i] = solved(covariance, gaps[i])
+        return found
+
+    def logistic(self, regression: Regression, at: Floats) -> Floats:
+        """On a large sample one Newton step stands in for each refit."""
+        blocks, draws = [*self._blocks[0], *self._blocks[1]], np.hstack(self._draws)
+        rows = len(self._population.x)
+        if rows * len(at) ** 2 > _MOST_REFIT_WORK or rows > 20_000:
+            slopes = draws @ np.array([regression.gradients(at, block) for block in blocks])
+            bend = regression.derivatives(at, np.ones(rows))[2]
+            return regression.weights(at + np.linalg.solve(bend, slopes.T).T)
+        block_of = np.empty(rows, int)
+        block_of[np.concatenate(blocks)] = np.repeat(np.arange(len(blocks)), [*map(len, blocks)])
+
+        def refitted(i: int) -> Floats:
+            try:
+                return regression.climb(at, draws[i, block_of])
+            except FitError:
+                return at * np.nan
+
+        return regression.weights(np.array(in_parallel(refitted, range(len(draws)))))
+
+
+def bootstrap(
+    population: Population, first: Floats, second: Floats, firsts: Floats, seconds: Floats
+) -> Bootstrap:
+    """Against the two having one direction. Given weights are their own resamples."""
+
+    def gap(a: Floats, b: Floats) -> Floats:
+        return a / population.norm(a)[..., None] - b / population.norm(b)[..., None]
+
+    seconds = np.broadcast_to(seconds, firsts.shape)
+    kept = (population.norm(firsts) > 0) & (population.norm(seconds) > 0)
+    if 2 * kept.sum() < len(kept):
+        raise NotApplicable("Most resamples cannot be fitted, as the sample is too small.")
+    firsts, seconds, seen = firsts[kept], seconds[kept], gap(first, second)
+    beyond = int(
+        (population.norm(gap(firsts, seconds) - seen) >= population.norm(seen) - 1e-9).sum()
+    )
+    differences = shares(population, seconds) - shares(population, firsts)
+    low, high = np.quantile(differences, (0.025, 0.975), axis=0)
+    return Bootstrap((1 + beyond) / (1 + len(firsts)), low, high, len(firsts))

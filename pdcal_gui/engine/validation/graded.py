@@ -1,0 +1,88 @@
+"""Rows with PDs and grades, added up in one pass for all the tests."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from pdcal_gui.engine.kernels import Floats, frozen, kernel
+from pdcal_gui.engine.rows import Coded, Rows
+
+
+class Cells(NamedTuple):
+    """Sums by [group, grade], or by grade alone. Grades run from best to worst."""
+
+    obligors: Floats
+    defaults: Floats
+    expected: Floats
+    exposure: Floats
+
+    def summed(self, axis: int) -> "Cells":
+        return Cells(*(each.sum(axis=axis) for each in self))
+
+    def at(self, index: object) -> "Cells":
+        return Cells(*(each[index] for each in self))  # type: ignore[call-overload]
+
+    @property
+    def rates(self) -> Floats:
+        return self.defaults / np.where(self.obligors > 0, self.obligors, np.nan)
+
+    @property
+    def pds(self) -> Floats:
+        return self.expected / np.where(self.obligors > 0, self.obligors, np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Graded:
+    """Without periods or segments, there is one of each.
+
+    `brier` is the mean of (outcome − PD)² over the obligors. If their PDs are right, it has this
+    mean and variance.
+    """
+
+    by_period: Cells
+    by_segment: Cells
+    brier: float
+    expected_brier: float
+    brier_variance: float
+
+    @property
+    def by_grade(self) -> Cells:
+        return self.by_period.summed(0)
+
+
+def graded(rows: Rows, pds: Floats, grades: np.ndarray, size: int) -> Graded:
+    def codes(column: Coded | None) -> np.ndarray:
+        return frozen(np.asarray(column.codes if column else (), np.int16))
+
+    def table(column: Coded | None) -> Floats:
+        return np.zeros((len(column.names) if column else 1, size, 4))
+
+    tables = table(rows.period), table(rows.segment)
+    columns = rows.obligors, rows.defaults, pds, rows.exposure
+    n, d, q, amounts = (frozen(np.asarray(() if c is None else c, np.float64)) for c in columns)
+    places = frozen(grades.astype(np.int16, copy=False)), codes(rows.period), codes(rows.segment)
+    brier, expected, variance = _add_up(n, d, q, amounts, *places, *tables)
+    by_period, by_segment = (Cells(*np.moveaxis(each, -1, 0)) for each in tables)
+    total = float(by_period.obligors.sum())
+    return Graded(by_period, by_segment, brier / total, expected / total, variance / total**2)
+
+
+@kernel
+def _add_up(
+    obligors: Floats, defaults: Floats, pds: Floats, exposure: Floats,
+    grades: np.ndarray, periods: np.ndarray, segments: np.ndarray,
+    by_period: Floats, by_segment: Floats,
+) -> tuple[float, float, float]:  # fmt: skip
+    """A column that the rows do not have is empty."""
+    brier = expected = variance = 0.0
+    for i in range(len(pds)):
+        n, d, q = obligors[i] if len(obligors) else 1.0, defaults[i], pds[i]
+        period, segment = periods[i] if len(periods) else 0, segments[i] if len(segments) else 0
+        for j, amount in enumerate((n, d, n * q, exposure[i] if len(exposure) else 0.0)):
+            by_period[period, grades[i], j] += amount
+            by_segment[segment, grades[i], j] += amount
+        brier += d * (1 - q) ** 2 + (n - d) * q**2
+        expected += n * q * (1 - q)
+        variance += n * q * (1 - q) * (1 - 2 * q) ** 2
+    return brier, expected, variance

@@ -1,0 +1,39 @@
+"""p-values adjusted for the number of tests, so that one false alarm among them stays rare."""
+
+import numpy as np
+
+from pdcal_gui.engine.kernels import Floats
+
+CORRECTIONS = {
+    "bonferroni": "Bonferroni",
+    "sidak": "Šidák",
+    "holm": "Holm",
+    "hochberg": "Hochberg",
+    "hommel": "Hommel",
+}
+
+
+def adjusted(p_values: Floats, correction: str) -> Floats:
+    """A NaN is no test, and stays one."""
+    order = np.argsort(p_values)[: np.isfinite(p_values).sum()]
+    found = np.full(len(p_values), np.nan)
+    found[order] = np.minimum(_ascending(p_values[order], correction), 1)
+    return found
+
+
+def _ascending(p: Floats, correction: str) -> Floats:
+    m = len(p)
+    stepped = np.arange(m, 0, -1) * p
+    match correction:
+        case "bonferroni":
+            return m * p
+        case "sidak":
+            return -np.expm1(m * np.log1p(-np.minimum(p, 1 - 1e-16)))
+        case "holm":
+            return np.maximum.accumulate(stepped)
+        case "hochberg":
+            return np.minimum.accumulate(stepped[::-1])[::-1]
+    found = p
+    for j in range(2, m + 1):
+        found = np.maximum(found, np.minimum(j * p, (j * p[-j:] / np.arange(1, j + 1)).min()))
+    return found

@@ -1,0 +1,1 @@
+"""The geometric benchmark of a model's weights, and what it shows."""

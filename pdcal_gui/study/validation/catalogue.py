@@ -1,0 +1,148 @@
+"""Every test of a validation, with its null hypothesis, its sidedness and its assumptions."""
+
+from typing import NamedTuple
+
+
+class Test(NamedTuple):
+    name: str
+    null: str
+    sides: str
+    assumes: str
+
+    @property
+    def statement(self) -> str:
+        return f"{self.null} {self.sides}. {self.assumes}"
+
+
+_ONE, _TWO = "One-sided", "Two-sided"
+_APART = "It assumes independent obligors."
+_INDEPENDENT = (
+    "It assumes independent defaults: at an asset correlation of 5% it rejects 40% to 75% of "
+    "correct systems."
+)
+_RIGHT = "Every grade's PD is right."
+_NOT_LOW = "No grade's PD is too low."
+
+TESTS = {
+    "auc": Test(
+        "AUC above chance",
+        "The score ranks no better than chance, so rejection is good.",
+        _ONE,
+        f"With DeLong's variance. {_APART}",
+    ),
+    "kolmogorov-smirnov": Test(
+        "Kolmogorov–Smirnov",
+        "Defaults and non-defaults have the same scores, so rejection is good.",
+        _TWO,
+        f"Ties make it conservative. {_APART}",
+    ),
+    "initial-auc": Test(
+        "AUC against the initial AUC",
+        "The AUC is not below the initial one.",
+        _ONE,
+        f"The initial AUC is taken as known (ECB 2019). {_APART}",
+    ),
+    "delong": Test(
+        "DeLong's paired test",
+        "The two scores have the same AUC.",
+        _TWO,
+        f"Only a better second score turns the light. {_APART}",
+    ),
+    "grades": Test(
+        "Traffic lights",
+        _NOT_LOW,
+        _ONE,
+        "Each grade is tested alone, and the rules count the failures.",
+    ),
+    "multiple": Test(
+        "Grades, corrected for their number",
+        _NOT_LOW,
+        _ONE,
+        "Bonferroni and Holm hold under any dependence. The others assume independent or "
+        "positively dependent grades.",
+    ),
+    "jeffreys": Test(
+        "Jeffreys, whole portfolio",
+        "The mean PD is not too low.",
+        _ONE,
+        "It assumes independent defaults (ECB 2019).",
+    ),
+    "hosmer-lemeshow": Test("Hosmer–Lemeshow", _RIGHT, _TWO, _INDEPENDENT),
+    "spiegelhalter": Test("Spiegelhalter", "Every obligor's PD is right.", _TWO, _INDEPENDENT),
+    "blochlinger-level": Test(
+        "Blöchlinger, level", "The mean PD is right.", _TWO, "It assumes independent defaults."
+    ),
+    "blochlinger-shape": Test(
+        "Blöchlinger, shape",
+        "The grades' AUC is the one that their PDs imply.",
+        _TWO,
+        "It takes the number of defaults as given, and them as independent.",
+    ),
+    "blochlinger": Test(
+        "Blöchlinger, global",
+        "Level and shape are both right.",
+        _TWO,
+        "It assumes independent defaults.",
+    ),
+    "blochlinger-correlated": Test(
+        "Blöchlinger, with correlation",
+        "Level and shape are both right.",
+        _TWO,
+        "It assumes that all obligors share one draw of a normal factor, as in a single period.",
+    ),
+    "long-run": Test(
+        "Long-run default rate",
+        "The mean PD is at least the mean of the yearly default rates.",
+        "A comparison, with no p-value",
+        "The years should span a cycle, and be five or more (EBA/GL/2017/16).",
+    ),
+    "normal": Test(
+        "Normal test",
+        "The mean PD is not too low in any period.",
+        _ONE,
+        "Periods must be independent, though defaults within one need not be. On few periods it "
+        "rejects too often.",
+    ),
+    "psi": Test(
+        "Population stability",
+        "The obligors spread over the grades as they did.",
+        _TWO,
+        f"Yellow from a PSI of 0.1 and red from 0.25, if that is also beyond chance. {_APART}",
+    ),
+    "concentration": Test(
+        "Concentration",
+        "The obligors are no more concentrated in few grades than they were.",
+        _ONE,
+        "The ECB's test is very weak, so read the Herfindahl index beside it.",
+    ),
+    "heterogeneity": Test(
+        "Heterogeneity",
+        "A grade defaults no more often than the next better one, so rejection is good.",
+        _ONE,
+        f"A pooled z-test. Red is a significant inversion, after Holm's correction. {_APART}",
+    ),
+    "homogeneity": Test(
+        "Homogeneity",
+        "Within a grade, each segment defaults as often as the rest.",
+        _TWO,
+        f"Pooled z-tests from 30 obligors a side, with Holm's correction. {_APART}",
+    ),
+    "migration": Test(
+        "Migration",
+        "A move is no more common than the one a step shorter.",
+        _ONE,
+        f"The ECB's z-tests, with Holm's correction. {_APART}",
+    ),
+    "geometry-angle": Test(
+        "Weights against the geometry",
+        "The two sets of weights have one direction.",
+        _TWO,
+        "By bootstrap. It is conservative for weights that were fitted to these rows.",
+    ),
+    "geometry-stability": Test(
+        "Geometry in two populations",
+        "Both populations have the same geometric direction.",
+        _TWO,
+        "By bootstrap, which takes the populations as independent.",
+    ),
+}

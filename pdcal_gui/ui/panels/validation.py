@@ -1,0 +1,129 @@
+"""The findings of a validation, and a panel for each page of their detail."""
+
+from PySide6.QtCore import QModelIndex, Qt, Signal
+
+from pdcal_gui.study.findings import Findings
+from pdcal_gui.study.geometry.views import Pages
+from pdcal_gui.study.results import Results
+from pdcal_gui.study.tables import formatted
+from pdcal_gui.study.validation import (
+    battery,
+    grades,
+    migration,
+    over_time,
+    portfolio,
+    ranking,
+    segments,
+)
+from pdcal_gui.study.validation.battery import Validation
+from pdcal_gui.ui.analysis import Analysis
+from pdcal_gui.ui.findings_view import FindingsView
+from pdcal_gui.ui.panels.lights import correlation_field, grade_test_choice
+from pdcal_gui.ui.panels.panel import FindingsPanel, ResultPanel
+from pdcal_gui.ui.session import Session
+from pdcal_gui.ui.table_view import TableView
+from pdcal_gui.ui.widgets import Choice, Item, Message, column, labelled, push_button, row
+
+Tests = Analysis[Validation]
+
+
+class OverviewPanel(ResultPanel[Validation]):
+    """Where characteristics are chosen, the geometry's findings join the list."""
+
+    title = "Findings"
+
+    page_chosen = Signal(str)
+
+    def __init__(self, session: Session, tests: Tests, geometry: Analysis[Pages]) -> None:
+        super().__init__(session)
+        self._geometry = geometry
+        self.conclusion, self.notices, self.table = Message(), Message(), TableView()
+        self.table.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
+        self.table.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
+        self.table.clicked.connect(self._on_chosen)
+        self.table.activated.connect(self._on_chosen)
+        geometry.changed.connect(self.show_results)
+        self.set_content(tests, column(self.conclusion, self.notices, self.table))
+
+    def set_in_sight(self, in_sight: bool) -> None:
+        super().set_in_sight(in_sight)
+        self._geometry.watch(self, in_sight)
+
+    def draw(self, value: Validation, results: Results) -> None:
+        found = battery.findings(value, self._geometry.value or ())
+        self.conclusion.say(f"{found.conclusion} Click a finding for its detail.", found.tone)
+        self.notices.say(" ".join(found.notices), "yellow")
+        self.table.show_table(found.tables[0])
+
+    def _on_chosen(self, index: QModelIndex) -> None:
+        self.page_chosen.emit(self.table.cells.table.cell(index.row(), -1).text)
+
+
+class PagePanel(FindingsPanel[Validation]):
+    def __init__(
+        self, session: Session, tests: Tests, title: str, view: FindingsView, controls: Item = None
+    ) -> None:
+        super().__init__(session)
+        self.title = title
+        self.set_view(tests, view, controls)
+
+    def describe(self, value: Validation) -> Findings:
+        return value.page(self.title)
+
+
+class GradeTestsPanel(PagePanel):
+    def __init__(self, session: Session, tests: Tests) -> None:
+        mistake = Message()
+        test, correlation = grade_test_choice(session), correlation_field(session, mistake)
+        test.setMinimumContentsLength(22)
+        top = row(labelled("Verdict by", test), labelled("Asset correlation", correlation), None)
+        view = FindingsView(table_share=76)
+        super().__init__(session, tests, grades.TITLE, view, column(top, mistake))
+        self.test, self.correlation = test, correlation
+
+
+class OverTimePanel(PagePanel):
+    def __init__(self, session: Session, tests: Tests) -> None:
+        tip = "Calibrate to the mean of the yearly default rates of the whole sample."
+        adopt = push_button("", tip, session.adopt_long_run)
+        super().__init__(session, tests, over_time.TITLE, FindingsView(), row(adopt, None))
+        self.adopt = adopt
+
+    def show_study(self) -> None:
+        study = self.session.study
+        found = over_time.long_run(study.data.sample) if study.data else None
+        rate = found.rate if found else 0.0
+        self.adopt.setText(f"Make the long-run rate of {formatted(rate, 'percent')} the target PD")
+        self.adopt.setVisible(0 < rate < 1)
+        self.adopt.setEnabled(rate != study.target_pd)
+
+
+class MigrationPanel(PagePanel):
+    def __init__(self, session: Session, tests: Tests) -> None:
+        start = Choice(lambda name: session.set_part("migration", "scope", migration_from=name))
+        start.setMinimumContentsLength(18)
+        top = row(labelled("From period", start), None)
+        super().__init__(session, tests, migration.TITLE, FindingsView(), top)
+        self.start = start
+
+    def show_study(self) -> None:
+        study = self.session.study
+        tested = study.second if study.scope.on_second else study.data
+        periods = {name: name for name in [*tested.sample.periods][:-1]} if tested else {}
+        self.start.offer({None: "The last but one", **periods}, study.scope.migration_from)
+        self.start.setEnabled(bool(periods))
+
+
+def page_panels(session: Session, tests: Tests) -> list[PagePanel]:
+    def plain(title: str) -> PagePanel:
+        return PagePanel(session, tests, title, FindingsView())
+
+    return [
+        plain(ranking.TITLE),
+        GradeTestsPanel(session, tests),
+        plain(portfolio.TITLE),
+        OverTimePanel(session, tests),
+        plain(over_time.STABILITY),
+        plain(segments.TITLE),
+        MigrationPanel(session, tests),
+    ]
