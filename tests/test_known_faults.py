@@ -1,17 +1,22 @@
 """Faults that similar tools have had, each with a small input and the right answer."""
 
+import os
 import re
+import subprocess
+import sys
 import zipfile
 
 import numpy as np
 import pytest
 import xlsxwriter
+from PySide6.QtCore import QLocale
 from pytest import approx
 
 import pdcal_gui as pdcal
 from pdcal_gui import MasterScale, Sample
 from pdcal_gui.files.dataset_reader import load
 from pdcal_gui.study.dataset import Roles, Source
+from pdcal_gui.ui.widgets import typed_number
 from tests.samples import ten_scores, write_xlsx, written_out
 
 METHODS = [method.id for method in pdcal.methods()]
@@ -49,7 +54,7 @@ def test_a_given_direction_is_never_guessed_anew(tmp_path):
         assert pdcal.discrimination(sample).auc == approx(1 / 6)
 
 
-@pytest.mark.parametrize("method", ["logistic", "cubic-logistic"])
+@pytest.mark.parametrize("method", ["logit", "logistic", "cubic-logistic"])
 @pytest.mark.parametrize("scores", [(0, 1e-6), (1e6, 1e6 + 1), (0, 1e9)])
 def test_a_fit_does_not_depend_on_the_score_s_scale(method, scores):
     curve = pdcal.calibrate(Sample.from_counts(scores, [4, 4], [3, 1]), method)
@@ -140,3 +145,31 @@ def test_a_floor_holds_after_the_rest_is_rescaled(method):
 def test_roots_are_found_to_a_relative_tolerance(method):
     curve = pdcal.calibrate(ten_scores(), method, 0.00002303)
     assert curve.implied.pd == approx(0.00002303, rel=1e-9)
+
+
+def test_isotonic_pools_ties_with_their_weight():
+    scores = [0, 1, 1, 2, 3]
+    curve = pdcal.calibrate(Sample.from_rows(scores, [0, 0, 1, 0, 1], "worse"), "isotonic")
+    assert curve.pd(scores) == approx([0, 1 / 3, 1 / 3, 1 / 3, 1], abs=1e-5)
+
+
+def test_pluto_tasche_needs_no_default_and_finds_a_tiny_pd():
+    curve = pdcal.calibrate(Sample.from_counts([1], [100_000], [0]), "pluto-tasche")
+    assert curve.pd([1]) == approx([0.00002303], abs=5e-9)
+
+
+def test_the_locale_changes_no_number(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_text("score;default\n1.234,5;0\n2,5;1\n1,250;1\n7;0\n")
+    command = sys.executable, "-m", "pdcal_gui.cli", "calibrate", path, "--method=logit", "--json"
+    german, english = (
+        subprocess.check_output(command, env={**os.environ, "LC_ALL": name, "LANG": name})
+        for name in ("de_DE.UTF-8", "en_US.UTF-8")
+    )
+    assert german == english
+    QLocale.setDefault(QLocale("de_DE"))
+    try:
+        assert load(Source(path), Roles()).sample.keys.tolist() == [1.25, 2.5, 7, 1234.5]
+        assert typed_number("1.5", False) == typed_number("1,5", False) == 1.5
+    finally:
+        QLocale.setDefault(QLocale.system())

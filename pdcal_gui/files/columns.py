@@ -29,7 +29,7 @@ _TIME_OF_DAY = r"(?i)[ T]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([AP]M|Z|[+-]\d\d:?\d\d)?
 
 def refuse(body: Body, name: str, wrong: pl.Series, fault: str, advice: str = "") -> None:
     if wrong.any():
-        rows, value = rows_named(body.rows.filter(wrong)), body.text(name).filter(wrong)[0]
+        rows, value = rows_named(body.rows.filter(wrong)), body.text(name, wrong.arg_true()[:1])[0]
         raise InputError(
             f"Column '{name}' has {fault} in {rows}: '{tidy(value)}'. {advice}".strip()
         )
@@ -43,10 +43,10 @@ def _is_gap(text: pl.Series, codes: tuple[str, ...]) -> pl.Series:
 
 def _numbers(body: Body, name: str, roles: Roles, whole: bool) -> tuple[pl.Series, pl.Series]:
     """A column's numbers without the missing-value codes, and which cells hold other text."""
-    text, numbers = body.text(name), body.numbers(name, roles.decimal, whole)
+    numbers = body.numbers(name, roles.decimal, whole)
     other = numbers.is_null()
     if other.any():
-        other = other & ~_is_gap(text, roles.missing)
+        other = other & ~_is_gap(body.typed(name), roles.missing)
     codes = [
         x for code in roles.missing if (x := parse_number(code, roles.decimal or ".")) is not None
     ]
@@ -58,18 +58,19 @@ def _numbers(body: Body, name: str, roles: Roles, whole: bool) -> tuple[pl.Serie
 
 def scores(body: Body, name: str, roles: Roles) -> Labelled:
     """The scores or, for grades, their positions and their order."""
-    text = body.text(name)
-    if not roles.grade_order and not is_dotted(text.head(100_000).drop_nulls().unique().to_list()):
+    first = body.text(name, pl.int_range(min(len(body.frame), 100_000), eager=True))
+    if not roles.grade_order and not is_dotted(first.drop_nulls().unique().to_list()):
         numbers, other = _numbers(body, name, roles, whole=False)
         if not other.any():
             return numbers, ()
         values = numbers.drop_nulls()
         small = (values.is_between(0, _HIGHEST_NUMBERED_GRADE) & (values == values.floor())).all()
-        notched = text.filter(other).str.contains(r"^\d+\s?[\p{L}+\-−–]$").all()
+        notched = body.text(name, other.arg_true()).str.contains(r"^\d+\s?[\p{L}+\-−–]$").all()
         if len(values) > other.sum() and not (small and notched):
             advice = "Correct it or, if it means 'no score', name it as a missing-value code."
             refuse(body, name, other, "text that is not a number", advice)
 
+    text = body.text(name)
     distinct = text.unique(maintain_order=True).drop_nulls()
     ordered = {label_key(grade) for grade in roles.grade_order}
     labels = [
@@ -122,7 +123,7 @@ def pds(body: Body, name: str, roles: Roles) -> pl.Series:
     """Fractions, kept off 0 and 1, at which a test would divide by zero."""
     numbers = amounts(body, name, roles)
     if roles.pd_in_percent:
-        signed = body.text(name).str.ends_with("%").fill_null(False)
+        signed = body.typed(name).str.ends_with("%").fill_null(False)
         numbers = numbers.zip_with(signed, numbers / 100)
     above, wild = (numbers > 1).fill_null(False), ~numbers.is_between(0, 100).fill_null(True)
     if not (roles.pd_in_percent or wild.any()) and 100 * above.sum() >= numbers.count():
@@ -217,8 +218,8 @@ def _coded(text: pl.Series, labels: dict[str, str], ordered: list[str]) -> Label
 
 
 def flags(body: Body, name: str, roles: Roles) -> pl.Series:
-    text = body.text(name)
-    distinct = text.unique().drop_nulls().sort()
+    text = body.cells(name)
+    distinct = text.unique().cast(pl.String).drop_nulls().sort()
     if len(distinct) > 10 * MOST_GRADES:
         raise InputError(f"Column '{name}' has {len(distinct):,} values, too many for a flag.")
     chosen = {words.value_key(tidy(value)) for value in roles.default_values}
@@ -242,4 +243,5 @@ def flags(body: Body, name: str, roles: Roles) -> pl.Series:
     meant = {value: key in (chosen or words.DEFAULT_WORDS) for value, key in keys.items()}
     if not meant:
         raise InputError(f"Column '{name}' holds no default flags.")
-    return text.replace_strict(meant, default=None, return_dtype=pl.Boolean)
+    bad, good = (text.is_in([v for v in meant if meant[v] is side]) for side in (True, False))
+    return pl.select(pl.when(bad | good).then(bad)).to_series()

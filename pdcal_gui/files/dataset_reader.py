@@ -39,7 +39,10 @@ def load_like(source: Source, first: Dataset) -> Dataset:
 def read_dataset(table: InputTable, roles: Roles, like: Dataset | None = None) -> Dataset:
     _require_roles(table, roles)
     checkpoint("Reading the columns")
-    body = read_body(table, list(roles.columns), totals_anywhere=roles.obligors is not None)
+    amounts = roles.score, roles.rival, roles.pd, roles.exposure, *roles.characteristics
+    body = read_body(
+        table, list(roles.columns), roles.obligors is not None, amounts * (roles.decimal != ",")
+    )
     checkpoint("Checking the values")
     if roles.obligors:
         _drop_unlabelled_total(body, roles)
@@ -91,7 +94,8 @@ def read_dataset(table: InputTable, roles: Roles, like: Dataset | None = None) -
         rival_is,
         labels.get("period", ()),
         labels.get("segment", ()),
-        tuple(sorted(body.remarks)),
+        tuple(sorted(set(body.remarks))),
+        table.contents.sha256,
     )
 
 

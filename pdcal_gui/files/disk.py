@@ -1,20 +1,35 @@
-"""Reading and writing whole files, with the system's errors put in an analyst's words."""
+"""Reading and writing files, with the system's errors put in an analyst's words."""
 
 import errno
+import gzip
+import hashlib
+import io
 import os
 import secrets
-from collections.abc import Iterable
-from contextlib import suppress
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cached_property
 from pathlib import Path
+from typing import IO, Any
 
 from pdcal_gui.engine.errors import InputError, PdcalError
+from pdcal_gui.engine.progress import checkpoint
+
+BLOCK_BYTES = 1 << 22
+
+_HELD_BYTES = 1 << 26
 
 
-def read_bytes(path: Path) -> bytes:
+@contextmanager
+def reading(path: Path) -> Iterator[IO[bytes]]:
     try:
         if path.is_dir():
             raise InputError(f"{path.name} is a folder, not a file.")
-        data = path.read_bytes()
+        with path.open("rb") as file:
+            if not file.peek(1):
+                raise InputError(f"{path.name} is empty.")
+            yield file
     except FileNotFoundError:
         raise InputError(f"There is no file {path}.") from None
     except PermissionError:
@@ -24,9 +39,67 @@ def read_bytes(path: Path) -> bytes:
         ) from None
     except OSError as error:
         raise InputError(f"{path.name} cannot be read: {error.strerror}.") from None
-    if not data:
-        raise InputError(f"{path.name} is empty.")
-    return data
+
+
+def blocks(file: IO[bytes]) -> Iterator[bytes]:
+    """A few megabytes at a time: one pass over a large file would stall the window."""
+    while block := file.read(BLOCK_BYTES):
+        checkpoint()
+        yield block
+
+
+def stamp(path: Path) -> tuple[int, int] | None:
+    """It changes when the file does. None if the file is out of reach."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_size, status.st_mtime_ns
+
+
+class Contents:
+    """A small file is held in memory. A large one is read anew each time, and never kept open."""
+
+    def __init__(self, name: str, held: Path | bytes) -> None:
+        self.name, self._held = name, held
+        self.stamp = stamp(held) if isinstance(held, Path) else None
+        self.large = bool(self.stamp and self.stamp[0] > _HELD_BYTES)
+        with self.raw() as file:
+            self._held = held if self.large else file.read()
+            file.seek(0)
+            self.packed = file.read(2) == b"\x1f\x8b"
+
+    @contextmanager
+    def raw(self) -> Iterator[IO[bytes]]:
+        held = self._held
+        if isinstance(held, bytes):
+            yield io.BytesIO(held)
+            return
+        with reading(held) as file:
+            yield file
+        if stamp(held) != self.stamp:
+            raise InputError(f"{self.name} has changed since it was opened. Reload it.")
+
+    @contextmanager
+    def open(self) -> Iterator[Any]:
+        """Unpacked, if it is gzipped."""
+        with self.raw() as file:
+            try:
+                yield gzip.GzipFile(fileobj=file) if self.packed else file
+            except (gzip.BadGzipFile, EOFError, zlib.error):
+                raise InputError(f"{self.name} is damaged: it cannot be unpacked.") from None
+
+    def read(self, size: int = -1) -> bytes:
+        with self.open() as file:
+            return file.read(size)
+
+    @cached_property
+    def sha256(self) -> str:
+        digest = hashlib.sha256()
+        with self.raw() as file:
+            for block in blocks(file):
+                digest.update(block)
+        return digest.hexdigest()
 
 
 def refuse_overwriting(target: Path, inputs: Iterable[Path | None]) -> None:
@@ -35,12 +108,13 @@ def refuse_overwriting(target: Path, inputs: Iterable[Path | None]) -> None:
             raise InputError(f"{target.name} is one of the input files. Choose another name.")
 
 
-def write_bytes(path: Path, data: bytes) -> None:
+@contextmanager
+def replacing(path: Path) -> Iterator[IO[bytes]]:
     """Write beside the target and rename, so that a failure leaves an earlier file whole."""
     temporary = path.parent / f".pdcal-{secrets.token_hex(4)}.tmp"
     try:
         with temporary.open("xb") as file:
-            file.write(data)
+            yield file
             file.flush()
             os.fsync(file.fileno())
         temporary.replace(path)
@@ -55,3 +129,8 @@ def write_bytes(path: Path, data: bytes) -> None:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def write_bytes(path: Path, data: bytes) -> None:
+    with replacing(path) as file:
+        file.write(data)

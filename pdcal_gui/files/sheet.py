@@ -1,12 +1,14 @@
 """A grid of cells, as every reader delivers it: before any header or meaning is known."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import polars as pl
 
 from pdcal_gui.study.dataset import DecimalMark
+
+Piece = pl.LazyFrame
 
 HEAD_ROWS = 300
 
@@ -18,18 +20,20 @@ _QUOTED = r"""^(?:=?"([^"]*)"|'([^']*)'?)$"""
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """`text` has every cell as text, in columns named 0, 1, 2 …, and row i is Excel's row i + 1.
+    """`pieces` give every row in turn, from Excel's row 1, as unpadded text in columns 0, 1, 2 …
 
-    `stored` gives a workbook's cells that are stored as numbers, at full precision.
+    `stored` gives a workbook's cells that are stored as numbers, at full precision. A `bare` table
+    has its names in the first row, and nothing but data below.
     """
 
-    text: pl.LazyFrame
+    pieces: Callable[[], Iterable[Piece]]
     head: list[list[str]]
     stored: Callable[[int], pl.Series] | None = None
     decimal: DecimalMark | None = None
     name: str | None = None
     separator: str | None = None
     encoding: str | None = None
+    bare: bool = False
 
 
 def tidy(cell: str | None) -> str:
@@ -39,7 +43,9 @@ def tidy(cell: str | None) -> str:
 
 
 def unpadded(text: pl.Expr) -> pl.Expr:
-    return text.str.strip_chars(_SPACES).str.replace(_QUOTED, "$1$2").str.strip_chars(_SPACES)
+    """A blank cell becomes null."""
+    bare = text.str.strip_chars(_SPACES).str.replace(_QUOTED, "$1$2").str.strip_chars(_SPACES)
+    return bare.replace("", None)
 
 
 def head_of(frame: pl.DataFrame) -> list[list[str]]:

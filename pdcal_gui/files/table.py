@@ -1,23 +1,23 @@
 """Opens a source as a table: the right sheet, with named columns."""
 
-import gzip
-import zlib
 from dataclasses import dataclass
 from difflib import get_close_matches
 
 from pdcal_gui.engine.errors import InputError, listing, look_up
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.synthetic import DEMOS
+from pdcal_gui.files import parquet_reader
 from pdcal_gui.files import vocabulary as words
-from pdcal_gui.files.disk import read_bytes
+from pdcal_gui.files.disk import Contents
 from pdcal_gui.files.excel_reader import Workbook, is_workbook
 from pdcal_gui.files.header import Header, find_header
+from pdcal_gui.files.limits import require_text_size
 from pdcal_gui.files.sheet import Sheet
 from pdcal_gui.files.text_reader import read_text
 from pdcal_gui.study.dataset import Preview, Source
 
 DEMO_PERIOD = "year"
-TABLE_PATTERNS = "*.xlsx *.xlsm *.xlsb *.xls *.ods *.csv *.tsv *.txt *.gz"
+TABLE_PATTERNS = "*.xlsx *.xlsm *.xlsb *.xls *.ods *.csv *.tsv *.txt *.gz *.parquet"
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +25,7 @@ class InputTable:
     source: Source
     sheet: Sheet
     header: Header
+    contents: Contents
     sheets: tuple[str, ...] = ()
 
     @property
@@ -71,51 +72,56 @@ class InputTable:
 
 def open_table(source: Source, wanted: tuple[str, ...] = ()) -> InputTable:
     """Unless the source names a sheet, it is the one with the `wanted` or the usual columns."""
-    if source.demo:
-        lines = look_up(DEMOS, source.demo, "demo").counts_by_year()
-        header = "score", "obligors", "defaults", DEMO_PERIOD
-        data = "\n".join(",".join(map(str, line)) for line in (header, *lines)).encode()
-    elif source.path:
-        checkpoint(f"Reading {source.name}")
-        data = _unzipped(read_bytes(source.path), source.name)
-    else:
-        data = (source.pasted or "").encode()
-    if is_workbook(data):
-        return _best_sheet(source, Workbook(data, source.name), wanted)
-    if source.path and source.path.suffix.lower() in (".xlsx", ".xlsm", ".xlsb", ".ods"):
+    checkpoint(f"Reading {source.name}")
+    contents = Contents(source.name, source.path or _typed(source).encode())
+    suffix, start = source.path.suffix.lower() if source.path else "", contents.read(4)
+    if suffix == ".pdcal":
+        raise InputError(f"{source.name} is a study, and a table is needed here.")
+    if is_workbook(start):
+        if contents.packed:
+            require_text_size(contents)
+        return _best_sheet(source, contents, wanted)
+    if source.path and (suffix == ".parquet" or start == parquet_reader.SIGNATURE):
+        return _table(source, parquet_reader.read_parquet(source.path), contents)
+    if suffix in (".xlsx", ".xlsm", ".xlsb", ".ods"):
         raise InputError(f"{source.name} is damaged, or is not a workbook.")
-    return _table(source, read_text(data, source.name, source.separator, source.encoding))
+    return _table(source, read_text(contents, source.separator, source.encoding), contents)
 
 
-def _unzipped(data: bytes, name: str) -> bytes:
-    try:
-        return gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
-    except (OSError, EOFError, zlib.error):
-        raise InputError(f"{name} is damaged: it cannot be unpacked.") from None
+def _typed(source: Source) -> str:
+    if not source.demo:
+        return source.pasted or ""
+    lines = look_up(DEMOS, source.demo, "demo").counts_by_year()
+    header = "score", "obligors", "defaults", DEMO_PERIOD
+    return "\n".join(",".join(map(str, line)) for line in (header, *lines))
 
 
-def _table(source: Source, sheet: Sheet, sheets: tuple[str, ...] = ()) -> InputTable:
+def _table(
+    source: Source, sheet: Sheet, contents: Contents, sheets: tuple[str, ...] = ()
+) -> InputTable:
     if not any(map(any, sheet.head)):
         raise InputError(
             f"{f'Sheet {sheet.name} of ' if sheet.name else ''}{source.name} is empty."
         )
-    return InputTable(source, sheet, find_header(sheet.head, source.header_row), sheets)
+    header = find_header(sheet.head, 1 if sheet.bare else source.header_row)
+    return InputTable(source, sheet, header, contents, sheets)
 
 
-def _best_sheet(source: Source, book: Workbook, wanted: tuple[str, ...]) -> InputTable:
+def _best_sheet(source: Source, contents: Contents, wanted: tuple[str, ...]) -> InputTable:
+    book = Workbook(contents.read(), source.name)
     if source.sheet is not None:
         same = (name for name in book.sheets if name.casefold() == source.sheet.casefold())
         if (name := next(same, None)) is None:
             choices = listing(book.sheets, 12)
             raise InputError(f"{source.name} has no sheet '{source.sheet}'. It has {choices}.")
-        return _table(source, book.sheet(name)[0], book.sheets)
+        return _table(source, book.sheet(name)[0], contents, book.sheets)
 
     ranked, failures = [], []
     for name in book.sheets:
         checkpoint()
         try:
             sheet, visible = book.sheet(name)
-            table = _table(source, sheet, book.sheets)
+            table = _table(source, sheet, contents, book.sheets)
         except InputError as error:  # a chart or an empty sheet, which another may make up for
             failures.append(error)
             continue

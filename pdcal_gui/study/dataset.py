@@ -151,6 +151,7 @@ class Dataset:
     periods: tuple[str, ...] = ()
     segments: tuple[str, ...] = ()
     remarks: tuple[Remark, ...] = ()
+    sha256: str = ""
     _memo: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     def once(self, key: Hashable, compute: Callable[[], T]) -> T:

@@ -70,14 +70,14 @@ class Menus:
         _add(bar.addMenu("&Help"), "&About PDCal", window.show_about)
 
     def refresh(self) -> None:
-        session = self._window.session
+        session, results = self._window.session, self._window.session.results
         for action, verb, label in (
             (self.undo, "&Undo", session.history.undo_label),
             (self.redo, "&Redo", session.history.redo_label),
         ):
             action.setText(f"{verb} {label or ''}".strip())
             action.setEnabled(label is not None)
-        self.export.setEnabled(session.results is not None)
+        self.export.setEnabled(bool(results and (results.lights or session.findings())))
         self._recalculate.setEnabled(session.study.data is not None)
         self._cancel.setEnabled(session.busy)
 

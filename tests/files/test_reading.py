@@ -66,7 +66,7 @@ def test_a_layout_gives_the_clean_sample(tmp_path, layout, write):
     ("encoding", "name"),
     [
         ("utf-8", "Größe"), ("utf-8-sig", "балл"), ("utf-16", "балл"), ("cp1252", "Bonität"),
-        ("cp1251", "Оценка клиента"),
+        ("cp1251", "Оценка клиента"), ("cp1250", "Ocena zdolności spłaty"),
     ],
 )  # fmt: skip
 def test_separators_and_encodings(tmp_path, separator, encoding, name):
@@ -180,10 +180,10 @@ def test_a_file_that_cannot_be_opened_says_why(tmp_path, monkeypatch):
         with pytest.raises(InputError, match=cause):
             read(tmp_path / name)
 
-    def locked(path):
+    def locked(*_):
         raise PermissionError(13, "The process cannot access the file")
 
-    monkeypatch.setattr(Path, "read_bytes", locked)
+    monkeypatch.setattr(Path, "open", locked)
     with pytest.raises(InputError, match=r"a.xlsx is locked by another program"):
         read(tmp_path / "a.xlsx")
 
@@ -214,8 +214,17 @@ def test_real_workbooks_are_read_or_get_a_message(real_data):
     folder = real_data / "workbooks"
     cards = read(folder / "taiwan-cards.xlsx", score="LIMIT_BAL").sample
     assert (cards.obligors, cards.defaults) == (30_000, 6_636)
-    with pytest.raises(PdcalError, match="Choose the column"):
-        read(folder / "ecb-lgd-template.xlsx")
+    firms = read(folder / "corporate-sample.xls", score="ROA", default="BADGOOD").sample
+    assert (firms.obligors, firms.defaults) == (1_272, 51)
+    for path in folder.glob("*.xls*"):  # none has a column that is plainly a score
+        with pytest.raises(PdcalError, match=r"Choose the column|is empty|Column '"):
+            read(path)
+
+
+def test_a_table_that_starts_at_c4_has_excel_s_row_numbers(tmp_path):
+    data = read(write_xlsx(tmp_path / "a.xlsx", [HEADER, ("K", "?", 0), *ROWS], at=(3, 2)))
+    assert contents(data.sample) == contents(Sample.from_rows(SCORES, FLAGS))
+    assert data.remarks == ((5, "Skipped: no value", "score", "?"),)
 
 
 @pytest.mark.parametrize(
