@@ -3,16 +3,35 @@
 The names exported here are the public interface. Every submodule is internal.
 """
 
-from pdcal_gui.engine.calibration.curve import Curve
-from pdcal_gui.engine.calibration.registry import calibrate, methods
-from pdcal_gui.engine.discrimination import discrimination
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from pdcal_gui.engine.errors import FitError, InputError, PdcalError
-from pdcal_gui.engine.sample import Sample
-from pdcal_gui.engine.scale import Grade, MasterScale
-from pdcal_gui.engine.validation.lights import traffic_lights
-from pdcal_gui.engine.validation.passing import lowest_passing_pd
-from pdcal_gui.engine.validation.plane import plane
 from pdcal_gui.version import __version__
+
+if TYPE_CHECKING:
+    from pdcal_gui.engine.calibration.curve import Curve
+    from pdcal_gui.engine.calibration.registry import calibrate, methods
+    from pdcal_gui.engine.discrimination import discrimination
+    from pdcal_gui.engine.sample import Sample
+    from pdcal_gui.engine.scale import Grade, MasterScale
+    from pdcal_gui.engine.validation.lights import traffic_lights
+    from pdcal_gui.engine.validation.passing import lowest_passing_pd
+    from pdcal_gui.engine.validation.plane import plane
+
+# Loaded on first use, so that the window can show before scipy and numba are.
+_MODULES = {
+    "Curve": "calibration.curve",
+    "Grade": "scale",
+    "MasterScale": "scale",
+    "Sample": "sample",
+    "calibrate": "calibration.registry",
+    "discrimination": "discrimination",
+    "lowest_passing_pd": "validation.passing",
+    "methods": "calibration.registry",
+    "plane": "validation.plane",
+    "traffic_lights": "validation.lights",
+}
 
 __all__ = [
     "Curve",
@@ -30,3 +49,13 @@ __all__ = [
     "plane",
     "traffic_lights",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"pdcal_gui.engine.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

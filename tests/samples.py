@@ -8,6 +8,7 @@ import xlsxwriter
 
 from pdcal_gui import Sample, methods
 from pdcal_gui.engine.geometry.score import Population
+from pdcal_gui.files.dataset_reader import load
 from pdcal_gui.study.dataset import Dataset, Preview, Roles, Source
 from pdcal_gui.study.study import Study
 
@@ -98,3 +99,10 @@ def loan_book(obligors=1500, years=(2021, 2022, 2023), seed=0):
             (year, *row) for row in zip(*(np.asarray(c).tolist() for c in columns), strict=True)
         ]
     return [("year", "id", "land", "score", "pd", "default", "x1", "x2"), *rows]
+
+
+def loan_study(folder, **settings):
+    """The loan book in a file, with periods, segments and exposures."""
+    path = write_csv(folder / "loans.csv", loan_book(600))
+    roles = Roles("score", "default", period="year", segment="land", exposure="id")
+    return Study(load(Source(path), roles), **settings)

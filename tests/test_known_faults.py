@@ -16,7 +16,7 @@ import pdcal_gui as pdcal
 from pdcal_gui import MasterScale, Sample
 from pdcal_gui.files.dataset_reader import load
 from pdcal_gui.study.dataset import Roles, Source
-from pdcal_gui.ui.widgets import typed_number
+from pdcal_gui.ui.typed import typed_number
 from tests.samples import ten_scores, write_xlsx, written_out
 
 METHODS = [method.id for method in pdcal.methods()]

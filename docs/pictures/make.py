@@ -9,7 +9,6 @@ from pathlib import Path
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QApplication
 
-from pdcal_gui.study.dataset import Source
 from pdcal_gui.ui.window import MainWindow
 
 
@@ -18,7 +17,7 @@ def settle(window: MainWindow) -> None:
     while time.monotonic() < quiet_since + 0.4:
         QApplication.processEvents()
         time.sleep(0.005)
-        if window.session.busy:
+        if window.desk.session.busy:
             quiet_since = time.monotonic()
 
 
@@ -31,13 +30,13 @@ def draw(window: MainWindow) -> None:
     window.set_theme("light")
     window.resize(1366, 768)
     window.show()
-    window.open(Source(demo="mortgage"))
+    window.open_demo("mortgage")
     settle(window)
-    window.session.edit("overlay", overlays=frozenset({"three-segment"}))
+    window.desk.session.edit("overlay", overlays=frozenset({"three-segment"}))
     save(window, "calibrate")
-    window.switch_to(window.compare)
+    window.desk.switch_to(window.desk.compare)
     save(window, "compare")
-    window.switch_to(window.validate)
+    window.desk.switch_to(window.desk.validate)
     save(window, "validate")
     window.close()
 

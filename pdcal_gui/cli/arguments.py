@@ -3,29 +3,30 @@
 import argparse
 import math
 from collections.abc import Callable
-from dataclasses import fields, replace
 from pathlib import Path
+from typing import Any
 
 from pdcal_gui.engine.auc_variance import VARIANCES
-from pdcal_gui.engine.calibration.method import TIE_RULES, Options
-from pdcal_gui.engine.calibration.quantile_maps import EMPIRICAL, QUANTILE_MAPS
+from pdcal_gui.engine.calibration.method import TIE_RULES
+from pdcal_gui.engine.calibration.quantile_maps import QUANTILE_MAPS
 from pdcal_gui.engine.calibration.registry import method_named
-from pdcal_gui.engine.capital import ASSET_CLASSES, Irb
-from pdcal_gui.engine.errors import InputError
-from pdcal_gui.engine.margin import Conservatism
+from pdcal_gui.engine.capital import ASSET_CLASSES
+from pdcal_gui.engine.errors import InputError, look_up
 from pdcal_gui.engine.scale import PRESETS
 from pdcal_gui.engine.validation.grade_tests import GRADE_TESTS
-from pdcal_gui.engine.validation.lights import GRADE_PDS, Rules
+from pdcal_gui.engine.validation.lights import GRADE_PDS
 from pdcal_gui.engine.validation.multiple import CORRECTIONS
+from pdcal_gui.files.export import SUFFIXES
 from pdcal_gui.files.numbers import parse_number
+from pdcal_gui.files.rated_rows import ROW_SUFFIXES
 from pdcal_gui.files.scale_file import scale_named
-from pdcal_gui.study.contest import Contest
-from pdcal_gui.study.dataset import Roles, Source
 from pdcal_gui.study.periods import UNITS
 from pdcal_gui.study.planes import FINEST, LIMITS, Frame
-from pdcal_gui.study.scope import Benchmark, Scope
-from pdcal_gui.study.study import DEFAULT_METHOD, DEFAULT_SCALE, Study
+from pdcal_gui.study.report import SECTIONS
+from pdcal_gui.study.settings import applied
+from pdcal_gui.study.study import Study
 
+_READING = "source.", "roles."
 _FORMS = {"linear": "geometric-lda", "quadratic": "geometric-qda"}
 
 
@@ -41,66 +42,93 @@ def _correlation(text: str) -> float | None:
     return None if text.casefold() == "basel" else fraction(text)
 
 
+def _separator(text: str) -> str:
+    return "\t" if text in ("tab", "\\t") else text
+
+
 def _items(text: str) -> tuple[str, ...]:
     return tuple(filter(None, map(str.strip, text.split(","))))
 
 
+def _group(parser: argparse.ArgumentParser, title: str) -> Callable[..., object]:
+    """A flag that is left out leaves no trace, so that it cannot undo a study's setting.
+
+    One that sets a field of the study has that field's path as its `dest`.
+    """
+    group = parser.add_argument_group(title, argument_default=argparse.SUPPRESS)
+
+    def add(flag: str, dest: str | None = None, **more: Any) -> None:
+        if "type" in more:
+            more.setdefault(
+                "metavar", {int: "N", _items: "A,B,...", Path: "FILE"}.get(more["type"], "X")
+            )
+        group.add_argument(flag, dest=dest, **more)
+
+    return add
+
+
+def add_layout(parser: argparse.ArgumentParser) -> Callable[..., object]:
+    parser.add_argument("file", type=Path, metavar="FILE", help="a table or a study")
+    add = _group(parser, "reading (what is left out is detected)")
+    add("--sheet", "source.sheet", metavar="NAME")
+    add("--header-row", "source.header_row", type=int, help="0 if there is none")
+    add("--separator", "source.separator", type=_separator, metavar="C", help="one, or 'tab'")
+    add("--encoding", "source.encoding", metavar="NAME", help="such as utf-8 or cp1251")
+    add("--decimal", "roles.decimal", choices=(".", ","), metavar="MARK", help="'.' or ','")
+    add("--score", "roles.score", metavar="COLUMN", help="scores or grades")
+    add("--missing", "roles.missing", action="append", metavar="CODE", help="no value; repeats")
+    return add
+
+
 def add_reading(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="a workbook or a CSV file")
-    add = parser.add_argument_group("reading (what is left out is detected)").add_argument
-    add("--sheet", metavar="NAME")
-    add("--score", metavar="COLUMN", help="scores or grades")
-    add("--default", metavar="COLUMN", help="default flags or, with --obligors, default counts")
-    add("--obligors", metavar="COLUMN", help="obligor counts, if a row is not one obligor")
-    add("--period", metavar="COLUMN", help="years, quarters or months; never detected")
-    add("--period-unit", choices=(*UNITS, "each"), help="gather dates into these")
-    add("--only-periods", type=_items, default=(), metavar="A,B,...", help="keep only these")
-    add("--segment", metavar="COLUMN", help="countries, products or the like")
-    add("--only-segments", type=_items, default=(), metavar="A,B,...", help="keep only these")
-    add("--characteristics", type=_items, default=(), metavar="A,B,...", help="numeric columns")
+    add = add_layout(parser)
+    for role, summary in {
+        "default": "default flags or, with --obligors, default counts",
+        "obligors": "obligor counts, if a row is not one obligor",
+        "period": "years, quarters or months; never detected",
+        "segment": "countries, products or the like",
+        "exposure": "amounts at risk; without it they are equal",
+    }.items():
+        add(f"--{role}", f"roles.{role}", metavar="COLUMN", help=summary)
+    add("--period-unit", "roles.period_unit", choices=(*UNITS, "each"), help="gathers dates")
+    add("--only-periods", "roles.only_periods", type=_items, help="keep only these")
+    add("--only-segments", "roles.only_segments", type=_items, help="keep only these")
+    add("--characteristics", "roles.characteristics", type=_items, help="numeric columns")
     add("--geometric", choices=_FORMS, help="their geometric score, in place of --score")
-    add("--exposure", metavar="COLUMN", help="amounts at risk; without it they are equal")
-    add("--higher-is", choices=("better", "worse"))
-    add("--default-value", action="append", default=[], metavar="V", help="means default; repeats")
-    add("--missing", action="append", default=[], metavar="CODE", help="means no value; repeats")
-    add("--grade-order", default="", metavar="A,B,...", help="from best to worst")
-    add("--header-row", type=int, metavar="N", help="0 if there is none")
-    add("--separator", metavar="C", help="one character, or 'tab'")
-    add("--decimal", choices=(".", ","), metavar="MARK", help="'.' or ','")
-    add("--encoding", metavar="NAME", help="such as utf-8 or cp1251")
+    add("--higher-is", "roles.higher_is", choices=("better", "worse"))
+    add("--default-value", "roles.default_values", action="append", metavar="V", help="repeats")
+    add("--grade-order", "roles.grade_order", type=_items, help="from best to worst")
 
 
 def add_calibration(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("calibration").add_argument
-    add("--method", default=DEFAULT_METHOD, metavar="ID", help="see: pdcal methods")
-    add("--target-pd", type=fraction, metavar="X", help="0.05 or 5%%; else the default rate")
-    add("--target-ar", type=fraction, metavar="X", help="for methods with a free AR")
-    add("--floor", type=fraction, default=0.0, metavar="X", help="the lowest PD of any obligor")
-    add("--stepwise", action="store_true", help="LAR and RAR by the paper's sums")
-    add("--quantile-map", default=EMPIRICAL, metavar="ID", help=", ".join(QUANTILE_MAPS))
-    add("--ties", default=Options.ties, choices=TIE_RULES, help="where a score's PD is read in x")
-    add("--confidence", type=fraction, default=Options.confidence, metavar="X", help="pluto-tasche")
-    add("--correlation", type=fraction, default=0.0, metavar="X", help="for pluto-tasche")
-    add = parser.add_argument_group("traffic lights").add_argument
+    add = _group(parser, "calibration")
+    add("--method", ".method", metavar="ID", help="see: pdcal methods")
+    add("--target-pd", ".target_pd", type=fraction, help="0.05 or 5%%; else the default rate")
+    add("--target-ar", "options.target_ar", type=fraction, help="for methods with a free AR")
+    add("--floor", "options.floor", type=fraction, help="the lowest PD of any obligor")
+    add("--stepwise", "options.stepwise", action="store_true", help="LAR and RAR by sums")
+    add("--quantile-map", "options.quantile_map", metavar="ID", help=", ".join(QUANTILE_MAPS))
+    add("--ties", "options.ties", choices=TIE_RULES, help="where a score's PD is read in x")
+    add("--confidence", "options.confidence", type=fraction, help="for pluto-tasche")
+    add("--correlation", "options.correlation", type=fraction, help="for pluto-tasche")
+    add = _group(parser, "traffic lights")
     add("--scale", action="append", metavar="PRESET|FILE", help=", ".join(PRESETS))
-    add("--test", default=Rules.test, metavar="ID", help=", ".join(GRADE_TESTS))
-    add("--grade-pd", default=Rules.grade_pd, choices=GRADE_PDS, help="what a grade is tested at")
-    add("--yellow-level", type=fraction, default=Rules.yellow_level, metavar="X", help="0.05")
-    add("--red-level", type=fraction, default=Rules.red_level, metavar="X", help="0.01")
-    add(
-        "--asset-correlation", type=_correlation, default=Rules.asset_correlation, metavar="X|basel"
-    )
-    add("--correlated-red-level", type=fraction, default=Rules.correlated_red_level, metavar="X")
-    add("--most-yellow", type=int, default=Rules.most_yellow, metavar="N", help="in a green scale")
-    add("--red-grades", type=int, default=Rules.red_grades, metavar="N", help="make a scale red")
-    add("--failing-grades", type=int, default=Rules.failing_grades, metavar="N", help="do so too")
-    add = parser.add_argument_group("lowest passing PD and capital").add_argument
-    add("--central-tendency", type=fraction, metavar="X", help="the search starts here")
-    add("--asset-class", metavar="ID", help=", ".join(ASSET_CLASSES))
-    add("--lgd", type=fraction, default=Irb.lgd, metavar="X", help="0.45")
-    add("--maturity", type=fraction, default=Irb.maturity, metavar="YEARS", help="2.5")
-    add("--turnover", type=fraction, metavar="X", help="of small corporates, in millions of euros")
-    add("--capital-floor", type=fraction, default=Irb.floor, metavar="X", help="PD floor, 0.0005")
+    add("--test", "rules.test", metavar="ID", help=", ".join(GRADE_TESTS))
+    add("--grade-pd", "rules.grade_pd", choices=GRADE_PDS, help="what a grade is tested at")
+    add("--yellow-level", "rules.yellow_level", type=fraction, help="0.05")
+    add("--red-level", "rules.red_level", type=fraction, help="0.01")
+    add("--asset-correlation", "rules.asset_correlation", type=_correlation, metavar="X|basel")
+    add("--correlated-red-level", "rules.correlated_red_level", type=fraction, help="0.001")
+    add("--most-yellow", "rules.most_yellow", type=int, help="in a green scale")
+    add("--red-grades", "rules.red_grades", type=int, help="make a scale red")
+    add("--failing-grades", "rules.failing_grades", type=int, help="do so too")
+    add = _group(parser, "lowest passing PD and capital")
+    add("--central-tendency", ".central_tendency", type=fraction, help="the search starts here")
+    add("--asset-class", "irb.asset_class", metavar="ID", help=", ".join(ASSET_CLASSES))
+    add("--lgd", "irb.lgd", type=fraction, help="0.45")
+    add("--maturity", "irb.maturity", type=fraction, metavar="YEARS", help="2.5")
+    add("--turnover", "irb.turnover", type=fraction, help="of small corporates, in million euros")
+    add("--capital-floor", "irb.floor", type=fraction, help="PD floor, 0.0005")
 
 
 def add_plane(parser: argparse.ArgumentParser) -> None:
@@ -111,180 +139,139 @@ def add_plane(parser: argparse.ArgumentParser) -> None:
 
 
 def add_contest(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("league table (--scale may be repeated)").add_argument
-    add("--methods", type=_items, default=(), metavar="A,B,...", help="else all of them")
-    add("--folds", type=int, default=Contest.folds, metavar="N", help="4")
-    add("--test-from", metavar="PERIOD", help="out of time, in place of folds; needs --period")
-    add("--seed", type=int, default=Contest.seed, metavar="N", help="1")
-    add = parser.add_argument_group("split benchmark").add_argument
-    add("--splits", type=int, metavar="N", help="run it, with N splits at each training share")
-    add("--rivals", type=_items, default=Contest.rivals, metavar="A,B,...", help="three CAP curves")
+    add = _group(parser, "league table (--scale may be repeated)")
+    add("--methods", type=_items, default=(), help="else all of them")
+    add("--folds", "contest.folds", type=int, help="4")
+    add("--test-from", "contest.tested_from", metavar="PERIOD", help="out of time; needs --period")
+    add("--seed", "contest.seed", type=int, help="1")
+    add = _group(parser, "split benchmark")
+    add("--splits", "contest.rounds", type=int, help="run it, with N splits at each share")
+    add("--rivals", "contest.rivals", type=_items, help="three CAP curves")
 
 
 def add_margin(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("margin of conservatism").add_argument
-    add("--margin-confidence", type=fraction, default=Conservatism.confidence, metavar="X")
-    add("--variance", default=Conservatism.variance, choices=VARIANCES, help="of the AUC")
-    add("--no-upper-bound", action="store_true", help="leave out the error of the default rate")
-    add("--add-on-a", type=fraction, default=0.0, metavar="X", help="data and method: 0.1 or 10%%")
-    add("--add-on-b", type=fraction, default=0.0, metavar="X", help="changes")
+    add = _group(parser, "margin of conservatism")
+    add("--margin-confidence", "conservatism.confidence", type=fraction, help="0.95")
+    add("--variance", "conservatism.variance", choices=VARIANCES, help="of the AUC")
+    add("--no-upper-bound", "conservatism.upper_bound", action="store_false", help="on the rate")
+    add("--add-on-a", "conservatism.add_on_a", type=fraction, help="data and method: 0.1 or 10%%")
+    add("--add-on-b", "conservatism.add_on_b", type=fraction, help="changes")
     add("--experiment", choices=("paper", "sample"), help="on sample sizes, at whose AUC and PD")
-    add("--seed", type=int, default=Contest.seed, metavar="N", help="of the experiment")
+    add("--seed", "contest.seed", type=int, help="of the experiment")
 
 
 def _add_later(add: Callable[..., object]) -> None:
-    add("--second", type=Path, metavar="FILE", help="a later sample with the same columns")
+    add("--second", type=Path, help="a later sample with the same columns")
     add("--second-sheet", metavar="NAME")
     add("--test-from", metavar="PERIOD", help="the later sample starts here; needs --period")
 
 
 def add_validation(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("validation (without --pd, of the calibration)").add_argument
-    add("--pd", metavar="COLUMN", help="the PDs to test")
-    add("--pd-in-percent", action="store_true", help="5 means 5%%")
+    add = _group(parser, "validation (without --pd, of the calibration)")
+    add("--pd", "roles.pd", metavar="COLUMN", help="the PDs to test")
+    add("--pd-in-percent", "roles.pd_in_percent", action="store_true", help="5 means 5%%")
     add("--scale-pds", action="store_true", help="test the PDs that --scale gives the grades")
-    add("--fitted", action="store_true", help="the PDs were fitted to these very defaults")
+    add("--fitted", "scope.fitted", action="store_true", help="to these very defaults")
     _add_later(add)
-    add("--id", metavar="COLUMN", help="follows obligors from period to period")
-    add("--migration-from", metavar="PERIOD", help="else the last but one")
-    add("--rival", metavar="COLUMN", help="a second score, for DeLong's test")
-    add("--initial-auc", type=fraction, metavar="X", help="else the development sample's")
-    add("--correction", default=Scope.correction, choices=CORRECTIONS, help="for many grades")
+    add("--id", "roles.id", metavar="COLUMN", help="follows obligors from period to period")
+    add("--migration-from", "scope.migration_from", metavar="PERIOD", help="else the last but one")
+    add("--rival", "roles.rival", metavar="COLUMN", help="a second score, for DeLong's test")
+    add("--initial-auc", "scope.initial_auc", type=fraction, help="else the development sample's")
+    add("--correction", "scope.correction", choices=CORRECTIONS, help="for many grades")
 
 
 def add_geometry(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("geometry").add_argument
-    add("--weights", type=_items, default=(), metavar="X,Y,...", help="the bank's own, in order")
-    add("--weights-higher-is", choices=("better", "worse"), default=Benchmark.higher_is)
-    add("--intercept", type=fraction, metavar="X", help="if those weights give log-odds")
-    add("--levelled", action="store_true", help="shift the score so that its PDs average right")
+    add = _group(parser, "geometry")
+    add("--weights", type=_items, metavar="X,Y,...", help="the bank's own, in order")
+    add("--weights-higher-is", "benchmark.higher_is", choices=("better", "worse"))
+    add("--intercept", "benchmark.intercept", type=fraction, help="if the weights give log-odds")
+    add(
+        "--levelled",
+        "benchmark.levelled",
+        action="store_true",
+        help="so that the PDs average right",
+    )
     _add_later(add)
-    add("--seed", type=int, default=Contest.seed, metavar="N", help="of the bootstrap")
+    add("--seed", "contest.seed", type=int, help="of the bootstrap")
 
 
 def add_output(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("output").add_argument
-    add("--out", type=Path, action="append", default=[], metavar="FILE", help=".xlsx, .csv, .json")
-    add("--json", action="store_true", help="print one JSON object in place of the tables")
+    add = _group(parser, "output")
+    add("--out", type=Path, action="append", default=[], help=", ".join(SUFFIXES))
+    add("--rows", action="store_true", default=False, help="add every input row to the workbook")
+    add("--out-rows", type=Path, default=None, help="every input row with its PD and grade")
+    add("--save-curve", type=Path, default=None, help="as JSON, for pdcal apply")
+    add("--title", "report.title", metavar="TEXT", help="of the report")
+    add("--comments", "report.comments", metavar="TEXT", help="for the report")
+    add("--sections", type=_items, help=", ".join(SECTIONS))
+    add("--json", action="store_true", default=False, help="print one JSON object")
 
 
-def source_of(args: argparse.Namespace) -> Source:
-    separator = "\t" if args.separator in ("tab", "\\t") else args.separator
-    return Source(
-        args.file,
-        sheet=args.sheet,
-        header_row=args.header_row,
-        separator=separator,
-        encoding=args.encoding,
-    )
+def add_apply(parser: argparse.ArgumentParser) -> None:
+    add_layout(parser)
+    add = _group(parser, "applying")
+    add("--curve", type=Path, required=True, help="a saved curve, a study or a result workbook")
+    add("--out", type=Path, action="append", default=[], help=", ".join(ROW_SUFFIXES))
+    add("--json", action="store_true", default=False, help="print one JSON object")
 
 
-def roles_of(args: argparse.Namespace) -> Roles:
-    if args.geometric and args.score:
-        raise InputError("Give either --score or --geometric.")
-    return Roles(
-        score=args.score,
-        default=args.default,
-        obligors=args.obligors,
-        higher_is=args.higher_is,
-        default_values=tuple(args.default_value),
-        missing=tuple(args.missing),
-        grade_order=_items(args.grade_order),
-        decimal=args.decimal,
-        period=args.period,
-        exposure=args.exposure,
-        segment=args.segment,
-        characteristics=args.characteristics,
-        form=_FORMS.get(args.geometric),
-        period_unit=args.period_unit,
-        only_periods=args.only_periods,
-        only_segments=args.only_segments,
-        **{
-            key: getattr(args, key) for key in ("pd", "pd_in_percent", "id", "rival") if key in args
-        },
-    )
+def given(args: argparse.Namespace, part: str) -> dict[str, Any]:
+    """The fields of the source or of the roles that have a flag on this command line."""
+    found = {
+        key.removeprefix(f"{part}."): tuple(value) if isinstance(value, list) else value
+        for key, value in vars(args).items()
+        if key.startswith(f"{part}.")
+    }
+    if part == "roles" and "geometric" in args:
+        if "score" in found:
+            raise InputError("Give either --score or --geometric.")
+        found["form"] = _FORMS[args.geometric]
+    return found
 
 
-def settings_of(args: argparse.Namespace, asset_class: str) -> Study:
-    asset_class = args.asset_class or asset_class
-    return Study(
-        method=args.method,
-        target_pd=args.target_pd,
-        options=Options(
-            args.target_ar,
-            args.floor,
-            args.stepwise,
-            args.quantile_map,
-            args.ties,
-            args.confidence,
-            args.correlation,
-        ),
-        scale=scale_named(scale_names(args)[-1]),
-        rules=Rules(**{rule.name: getattr(args, rule.name) for rule in fields(Rules)}),
-        central_tendency=args.central_tendency,
-        irb=Irb(asset_class, args.lgd, args.maturity, args.turnover, args.capital_floor),
-    )
-
-
-def scale_names(args: argparse.Namespace) -> list[str]:
-    return args.scale or [DEFAULT_SCALE]
-
-
-def with_contest(args: argparse.Namespace, study: Study) -> Study:
-    first, *others = map(scale_named, scale_names(args))
-    rounds = Contest.rounds if args.splits is None else args.splits
-    contest = Contest(args.folds, args.seed, args.test_from, tuple(others), args.rivals, rounds)
-    return replace(study, scale=first, contest=contest)
-
-
-def with_conservatism(args: argparse.Namespace, study: Study) -> Study:
-    parts = args.variance, not args.no_upper_bound, args.add_on_a, args.add_on_b
-    settings, contest = Conservatism(args.margin_confidence, *parts), Contest(seed=args.seed)
-    return replace(
-        study,
-        conservatism=settings,
-        margin_applied=True,
-        contest=contest,
-        own_experiment=args.experiment == "sample",
-    )
-
-
-def with_scope(args: argparse.Namespace, study: Study) -> Study:
-    if args.pd and args.scale_pds:
+def with_settings(args: argparse.Namespace, study: Study) -> Study:
+    """With all that the flags set, apart from the data."""
+    values = {k: v for k, v in vars(args).items() if "." in k and not k.startswith(_READING)}
+    if "scale" in args:
+        scales = [*map(scale_named, args.scale)]
+        values["scale"], values["draft"] = scales[0 if "methods" in args else -1], None
+        values["contest.scales"] = tuple(scales[1:]) if "methods" in args else ()
+    if "sections" in args:
+        for section in args.sections:
+            look_up(SECTIONS, section, "section")
+        values["report.left_out"] = frozenset(SECTIONS) - {*args.sections}
+    if "experiment" in args:
+        values["own_experiment"] = args.experiment == "sample"
+    if "scale_pds" in args and "roles.pd" in args:
         raise InputError("Give either --pd or --scale-pds.")
-    scope = Scope(
-        pds="scale" if args.scale_pds else None,
-        fitted=args.fitted,
-        initial_auc=args.initial_auc,
-        correction=args.correction,
-        migration_from=args.migration_from,
-    )
-    return _with_later(args, replace(study, scope=scope))
+    if "scale_pds" in args or "roles.pd" in args:
+        values["scope.pds"] = "scale" if "scale_pds" in args else None
+    if "second" in args and "test_from" in args:
+        raise InputError("Give either --second or --test-from.")
+    if "second" in args or "test_from" in args:
+        values["scope.on_second"] = "second" in args
+        values["scope.tested_from"] = vars(args).get("test_from")
+    return applied(study, values)
 
 
-def with_benchmark(args: argparse.Namespace, study: Study) -> Study:
-    if args.weights and len(args.weights) != len(args.characteristics):
+def with_weights(args: argparse.Namespace, study: Study) -> Study:
+    names = study.dataset.roles.characteristics
+    if "weights" not in args:
+        return study
+    if len(args.weights) != len(names):
         raise InputError("--weights needs one number for each of --characteristics.")
     try:
-        weights = tuple(zip(args.characteristics, map(fraction, args.weights), strict=False))
+        weights = tuple(zip(names, map(fraction, args.weights), strict=True))
     except ValueError as error:
         raise InputError(f"--weights: '{error}' is not a number.") from None
-    settings = Benchmark(weights, args.weights_higher_is, args.intercept, args.levelled)
-    return _with_later(args, replace(study, benchmark=settings, contest=Contest(seed=args.seed)))
+    return applied(study, {"benchmark.weights": weights})
 
 
-def _with_later(args: argparse.Namespace, study: Study) -> Study:
-    if args.second and args.test_from:
-        raise InputError("Give either --second or --test-from.")
-    scope = replace(study.scope, on_second=bool(args.second), tested_from=args.test_from)
-    return replace(study, scope=scope)
-
-
-def frame_of(args: argparse.Namespace, home: Frame) -> Frame:
+def frame_of(args: argparse.Namespace, method: str, home: Frame) -> Frame:
     if not 2 <= args.steps <= FINEST:
         raise InputError(f"--steps must be from 2 to {FINEST}.")
-    if args.ar_range and not method_named(args.method).free_ar:
-        raise InputError(f"{args.method} takes its AR from the sample, so --ar-range has no use.")
+    if args.ar_range and not method_named(method).free_ar:
+        raise InputError(f"{method} takes its AR from the sample, so --ar-range has no use.")
     least_pd, most_pd, least_ar, most_ar = LIMITS["plane"]
     for flag, ends, least, most in (
         ("--pd-range", args.pd_range, 10**least_pd, 10**most_pd),

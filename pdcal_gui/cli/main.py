@@ -6,35 +6,34 @@ import json
 import os
 import sys
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
 
 from pdcal_gui.cli import arguments
 from pdcal_gui.cli.terminal import dossier_text, table_text
 from pdcal_gui.engine.calibration.registry import method_named, methods
-from pdcal_gui.engine.capital import Irb
 from pdcal_gui.engine.errors import FitError, InputError, PdcalError
 from pdcal_gui.engine.synthetic import DEMOS
-from pdcal_gui.files.dataset_reader import load, load_like
-from pdcal_gui.files.disk import refuse_overwriting
-from pdcal_gui.files.export import export, require_exportable, result_json
+from pdcal_gui.files.curve_file import curve_json
+from pdcal_gui.files.dataset_reader import load, load_like, read_dataset
+from pdcal_gui.files.disk import refuse_overwriting, write_bytes
+from pdcal_gui.files.export import export, require_exportable
+from pdcal_gui.files.inspection import reopened
+from pdcal_gui.files.opening import is_study, open_rating, open_study
+from pdcal_gui.files.rated_rows import rate_own_rows, rate_rows, require_rows_format, save_rows
+from pdcal_gui.files.result_json import result_json
+from pdcal_gui.files.roles import complete_roles
 from pdcal_gui.files.table import DEMO_PERIOD
-from pdcal_gui.study import league_views, margin_views, split_benchmark
-from pdcal_gui.study.dataset import Roles, Source
+from pdcal_gui.study import analyses, league_views
+from pdcal_gui.study.dataset import Dataset, Roles, Source
 from pdcal_gui.study.dossier import Dossier
-from pdcal_gui.study.geometry import views as geometry_views
 from pdcal_gui.study.league import competing
-from pdcal_gui.study.margins import experimenting, margins
 from pdcal_gui.study.planes import kind_of, plane_view
 from pdcal_gui.study.results import evaluate
 from pdcal_gui.study.study import Study
 from pdcal_gui.study.tables import Column, Table
-from pdcal_gui.study.validation import battery
 from pdcal_gui.version import __version__
-
-T = TypeVar("T")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -83,38 +82,40 @@ def _parser() -> argparse.ArgumentParser:
     for each in (calibrate, plane, compare, margin, validate, geometry, demo):
         arguments.add_calibration(each)
         arguments.add_output(each)
+    arguments.add_apply(command("apply", "Give new scores their PDs and grades.", _apply))
     listed = command("methods", "List the calibration methods.", _methods)
     listed.add_argument("--json", action="store_true", help="print one JSON object")
     return parser
 
 
 def _calibrate_file(args: argparse.Namespace) -> str:
-    return _report(args, Dossier(evaluate(_on_file(args, _settings(args)))))
+    return _report(args, Dossier(evaluate(_study(args))))
 
 
 def _calibrate_demo(args: argparse.Namespace) -> str:
-    settings = _settings(args, DEMOS[args.name].asset_class)
-    data = load(Source(demo=args.name), Roles(period=DEMO_PERIOD))
-    return _report(args, Dossier(evaluate(replace(settings, data=data))))
+    _check_outputs(args)
+    study = Study().on(load(Source(demo=args.name), Roles(period=DEMO_PERIOD)))
+    return _report(args, Dossier(evaluate(arguments.with_settings(args, study))))
 
 
 def _plane(args: argparse.Namespace) -> str:
-    study = _on_file(args, _settings(args))
+    study = _study(args)
     kind = kind_of(study, coefficients=False)
-    frame = arguments.frame_of(args, plane_view(study, kind, None, 2, 2).home)
+    frame = arguments.frame_of(args, study.method, plane_view(study, kind, None, 2, 2).home)
     plane = plane_view(study, kind, frame, args.steps, args.steps)
     return _report(args, Dossier(evaluate(study), plane=plane))
 
 
 def _compare(args: argparse.Namespace) -> str:
     entrants = list(dict.fromkeys(map(method_named, args.methods)))
-    study = _on_file(args, arguments.with_contest(args, _settings(args)))
-    league = _last(competing(study, entrants))
+    study = _study(args)
+    league = deque(competing(study, entrants), maxlen=1)[0]
     if league.recommended is None:
         raise FitError(league_views.finding(league))
-    more = [league_views.findings(league)]
-    if args.splits is not None:
-        more.append(split_benchmark.findings(_last(split_benchmark.benchmarking(study))))
+    found = league_views.findings(league)
+    more = [found if entrants else analyses.keep(study, found)]
+    if "contest.rounds" in args:
+        more.append(analyses.findings_of(study, analyses.SPLITS))
     results = evaluate(study)
     if results.lights is None:  # a method that cannot fit never stops the others
         results = evaluate(replace(study, method=league.recommended.method.id))
@@ -122,61 +123,115 @@ def _compare(args: argparse.Namespace) -> str:
 
 
 def _margin(args: argparse.Namespace) -> str:
-    study = _on_file(args, arguments.with_conservatism(args, _settings(args)))
-    more = [margin_views.findings(margins(study))]
-    if args.experiment:
-        more.append(margin_views.experiment_findings(_last(experimenting(study))))
-    return _report(args, Dossier(evaluate(study), tuple(more)))
+    study = replace(_study(args), margin_applied=True)
+    recipes = [analyses.MARGIN, analyses.SAMPLE_SIZE][: 1 + ("experiment" in args)]
+    more = tuple(analyses.findings_of(study, recipe) for recipe in recipes)
+    return _report(args, Dossier(evaluate(study), more))
 
 
 def _validate(args: argparse.Namespace) -> str:
-    study = _on_file(args, arguments.with_scope(args, _settings(args)))
-    found = battery.findings(battery.validate(study))
+    study = _study(args)
+    found = analyses.findings_of(study, analyses.VALIDATION)
     return _report(args, Dossier(evaluate(study), (found,), calibrated=False))
 
 
 def _geometry(args: argparse.Namespace) -> str:
-    if not args.characteristics:
-        raise InputError("Name the columns with --characteristics A,B,...")
-    args.geometric = args.geometric or (None if args.score else "linear")
-    study = _on_file(args, arguments.with_benchmark(args, _settings(args)))
-    spelt = zip(
-        study.dataset.roles.characteristics, dict(study.benchmark.weights).values(), strict=False
-    )
-    study = replace(study, benchmark=replace(study.benchmark, weights=tuple(spelt)))
-    found = geometry_views.findings(_last(geometry_views.geometry_pages(study)))
+    if not is_study(Source(args.file)):
+        if not arguments.given(args, "roles").get("characteristics"):
+            raise InputError("Name the columns with --characteristics A,B,...")
+        if "roles.score" not in args:
+            vars(args).setdefault("geometric", "linear")
+    study = arguments.with_weights(args, _study(args))
+    found = analyses.findings_of(study, analyses.GEOMETRY)
     return _report(args, Dossier(evaluate(study), (found,), calibrated=False))
 
 
-def _last(steps: Iterable[T]) -> T:
-    return deque(steps, maxlen=1)[0]
+def _apply(args: argparse.Namespace) -> str:
+    for path in args.out:
+        require_rows_format(path)
+        refuse_overwriting(path, [args.file, args.curve])
+    source = Source(args.file, **arguments.given(args, "source"))
+    roles = Roles(**arguments.given(args, "roles"))
+    if is_study(source):
+        data = open_study(args.file).study.dataset
+        source, roles = data.source, replace(data.roles, **arguments.given(args, "roles"))
+    rows = rate_rows(source, open_rating(args.curve), roles)
+    for path in args.out:
+        refuse_overwriting(path, [source.path])
+        save_rows(rows, path)
+    if args.json:
+        grades = [dict(zip(("name", "rows", "pd"), row, strict=True)) for row in rows.by_grade.rows]
+        counts = {"rows": len(rows.frame), "rated": rows.frame[:, -1].count()}
+        return json.dumps({**counts, "grades": grades, "notices": rows.notices}, indent=2)
+    lines = table_text(rows.by_grade), "", *(f"Notice: {text}" for text in rows.notices)
+    return "\n".join([*lines, rows.summary, *(f"Saved {path}" for path in args.out)])
 
 
-def _settings(args: argparse.Namespace, asset_class: str = Irb.asset_class) -> Study:
-    """All that can be checked before a large file is read."""
-    settings = arguments.settings_of(args, asset_class)
+def _outputs(args: argparse.Namespace) -> list[Path]:
+    return [path for path in (*args.out, args.out_rows, args.save_curve) if path]
+
+
+def _check_outputs(args: argparse.Namespace) -> None:
+    """Before a large file is read."""
     for path in args.out:
         require_exportable(path)
-        tables = map(vars(args).get, ("file", "second"))
-        refuse_overwriting(path, [*tables, *map(Path, arguments.scale_names(args))])
-    return settings
+    if args.out_rows:
+        require_rows_format(args.out_rows)
+    if args.rows and not any(path.suffix.lower() == ".xlsx" for path in args.out):
+        raise InputError("--rows needs a workbook: add --out FILE.xlsx, or use --out-rows.")
+    inputs = *map(vars(args).get, ("file", "second")), *map(Path, vars(args).get("scale", ()))
+    for path in _outputs(args):
+        refuse_overwriting(path, inputs)
 
 
-def _on_file(args: argparse.Namespace, settings: Study) -> Study:
-    data, later = (
-        load(arguments.source_of(args), arguments.roles_of(args)),
-        vars(args).get("second"),
-    )
-    second = load_like(Source(later, sheet=args.second_sheet), data) if later else None
-    return replace(settings, data=data, second=second)
+def _study(args: argparse.Namespace) -> Study:
+    """Of a table or of a stored study, with what the flags set."""
+    _check_outputs(args)
+    layout, roles = arguments.given(args, "source"), arguments.given(args, "roles")
+    if is_study(source := Source(args.file, **layout)):
+        opened = open_study(args.file)
+        study, data = opened.study, opened.study.dataset
+        for change in opened.changes:
+            print(f"pdcal: {args.file.name}: {change}", file=sys.stderr)
+        if layout or replace(data.roles, **roles) != data.roles:
+            table = reopened(replace(data.source, **layout), data.sha256)
+            data = read_dataset(table, complete_roles(table, data.roles.changed(**roles)))
+            study = study.reread(data, study.second and load_like(study.second.source, data))
+        study = arguments.with_settings(args, study)
+    else:
+        study = replace(arguments.with_settings(args, Study()), data=load(source, Roles(**roles)))
+    if "second" in args:
+        study = replace(study, second=_second(args, study.dataset))
+    return study
+
+
+def _second(args: argparse.Namespace, first: Dataset) -> Dataset:
+    source = Source(args.second, sheet=vars(args).get("second_sheet"))
+    if not is_study(source):
+        return load_like(source, first)
+    data = open_study(args.second).study.dataset
+    if data.sample.axis != first.sample.axis or data.formula or first.formula:
+        raise InputError(
+            f"The scores in {source.name} do not mean what those of the first file do."
+        )
+    return data
 
 
 def _report(args: argparse.Namespace, dossier: Dossier) -> str:
+    for path in _outputs(args):
+        refuse_overwriting(path, dossier.study.files)
+    asked = {found.sheet for found in dossier.more}
+    stored = tuple(found for found in analyses.kept(dossier.study) if found.sheet not in asked)
     for path in args.out:
-        export(dossier, path)
+        whole = path.suffix.lower() == ".xlsx"
+        export(replace(dossier, more=dossier.more + stored * whole), path, args.rows)
+    if args.out_rows:
+        save_rows(rate_own_rows(dossier.results), args.out_rows)
+    if args.save_curve:
+        write_bytes(args.save_curve, curve_json(dossier.results))
     if args.json:
         return result_json(dossier)
-    return "\n".join([dossier_text(dossier), *(f"Saved {path}" for path in args.out)])
+    return "\n".join([dossier_text(dossier), *(f"Saved {path}" for path in _outputs(args))])
 
 
 def _methods(args: argparse.Namespace) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, ndtr, softmax
 
+from pdcal_gui.engine.demos import DEMO_TITLES
 from pdcal_gui.engine.kernels import Floats
 from pdcal_gui.engine.sample import Sample
 
@@ -53,10 +54,6 @@ class Portfolio:
 
 
 DEMOS = {
-    "consumer": Portfolio(
-        "Consumer loans (synthetic)", 23_231_154, 0.0002, 0.8, 2.25, 4.5, 1, "other-retail"
-    ),
-    "mortgage": Portfolio(
-        "Mortgages (synthetic)", 2_425_852, 0.00022, 0.35, 3.0, 7.75, 3, "mortgage"
-    ),
+    "consumer": Portfolio(*DEMO_TITLES["consumer"], 0.0002, 0.8, 2.25, 4.5, 1, "other-retail"),
+    "mortgage": Portfolio(*DEMO_TITLES["mortgage"], 0.00022, 0.35, 3.0, 7.75, 3, "mortgage"),
 }

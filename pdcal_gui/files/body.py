@@ -61,7 +61,10 @@ class Body:
             return plain
         text, sheet = self.typed(name), self.table.sheet
         if sheet.stored is None:
-            numbers, top = parse_numbers(text, mark, _usual(self.table), whole), slice(MOST_REMARKS)
+            numbers, top = (
+                parse_numbers(text, mark, usual_decimal(self.table), whole),
+                slice(MOST_REMARKS),
+            )
             as_typed = numbers[top].eq_missing(text[top].cast(pl.Float64, strict=False))
             self.remark(numbers[top].is_not_null() & ~as_typed, name, _CONVERTED, numbers)
             return numbers if plain is None else plain.fill_null(numbers)
@@ -105,16 +108,21 @@ def rows_named(rows: pl.Series) -> str:
     return f"row{'s' if len(rows) > 1 else ''} {listing(rows.head(10), 10, len(rows))}"
 
 
-def _usual(table: InputTable) -> DecimalMark | None:
+def usual_decimal(table: InputTable) -> DecimalMark | None:
     return table.sheet.decimal or usual_mark(cell for row in table.sheet.head for cell in row)
 
 
 def read_body(
-    table: InputTable, names: list[str], totals_anywhere: bool, amounts: Collection[str | None] = ()
+    table: InputTable,
+    names: list[str],
+    totals_anywhere: bool,
+    amounts: Collection[str | None] = (),
+    keep_gaps: bool = False,
 ) -> Body:
     """Among obligors only a closing row counts as a total, since a company may be named Total.
 
-    Of the `amounts`, only the value matters and not its spelling.
+    Of the `amounts`, only the value matters and not its spelling. With `keep_gaps`, a
+    closing row whose first named cell is blank is not taken for a note.
     """
     header = table.header
     frame = _collected(table, _steps(table, names, amounts)).slice(header.body)
@@ -129,7 +137,7 @@ def read_body(
     body.frame = body.frame.filter("filled")
     repeated = pl.all_horizontal(pl.col(str(i)).eq_missing(name) for i, name in enumerate(names))
     body.drop(body.frame.select(repeated).to_series(), "a repeat of the header")
-    _drop_footer(body)
+    _drop_footer(body, keep_gaps)
     if totals_anywhere:
         total = pl.any_horizontal(pl.col("lead", "0").cast(pl.String).str.contains(words.TOTAL))
         body.drop(body.frame.select(total.fill_null(False)).to_series(), "a total")
@@ -166,7 +174,7 @@ def _steps(table: InputTable, names: list[str], amounts: Collection[str | None])
     third = {"lead": lead.cast(pl.Categorical)}
     for i, name in enumerate(names if table.contents.large else ()):
         text, many = pl.col(str(i)), len(set(table.values(name))) > MOST_GRADES
-        if many and name in amounts and _usual(table) == ".":
+        if many and name in amounts and usual_decimal(table) == ".":
             second[f"{i} plain"], number = text.cast(pl.Float64, strict=False), pl.col(f"{i} plain")
             third[f"{i} plain"] = pl.when(number.is_finite()).then(number)
             text, many = pl.when(~number.is_finite().fill_null(False)).then(text), False
@@ -193,7 +201,7 @@ def _collected(table: InputTable, steps: list[Step]) -> pl.DataFrame:
     return pl.concat(frames).with_row_index("row", 1)
 
 
-def _drop_footer(body: Body) -> None:
+def _drop_footer(body: Body, keep_gaps: bool) -> None:
     """Closing rows that are totals, or in which no needed cell looks like data."""
     frame, columns = body.frame, [str(i) for i in range(len(body.names))]
 
@@ -217,5 +225,7 @@ def _drop_footer(body: Body) -> None:
         keep -= 1
     else:
         return  # no data at all, which the columns' own checks explain better
+    while keep_gaps and keep < len(frame) and frame[keep, "0"] is frame[keep, "lead"] is None:
+        keep += 1
     if keep < len(frame):
         body.drop(body.rows >= body.rows[keep], "a total or a note below the table")

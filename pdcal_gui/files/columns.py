@@ -35,7 +35,7 @@ def refuse(body: Body, name: str, wrong: pl.Series, fault: str, advice: str = ""
         )
 
 
-def _is_gap(text: pl.Series, codes: tuple[str, ...]) -> pl.Series:
+def is_gap(text: pl.Series, codes: tuple[str, ...]) -> pl.Series:
     listed = [*words.MISSING_WORDS, *(code.strip().lower() for code in codes)]
     gap = text.str.to_lowercase().is_in(listed) | text.str.contains(words.ERROR_VALUE)
     return gap.fill_null(True)
@@ -46,7 +46,7 @@ def _numbers(body: Body, name: str, roles: Roles, whole: bool) -> tuple[pl.Serie
     numbers = body.numbers(name, roles.decimal, whole)
     other = numbers.is_null()
     if other.any():
-        other = other & ~_is_gap(body.typed(name), roles.missing)
+        other = other & ~is_gap(body.typed(name), roles.missing)
     codes = [
         x for code in roles.missing if (x := parse_number(code, roles.decimal or ".")) is not None
     ]
@@ -76,7 +76,7 @@ def scores(body: Body, name: str, roles: Roles) -> Labelled:
     labels = [
         label
         for label, gap in zip(
-            distinct.head(5 * MOST_GRADES), _is_gap(distinct, roles.missing), strict=False
+            distinct.head(5 * MOST_GRADES), is_gap(distinct, roles.missing), strict=False
         )
         if not gap or label_key(label) in ordered
     ]
@@ -174,7 +174,7 @@ def periods(body: Body, name: str, roles: Roles) -> Labelled:
     if text.head(1000).str.contains(_TIME_OF_DAY).any():
         text = text.str.replace(_TIME_OF_DAY, "")
     distinct = text.unique().drop_nulls()
-    spellings = distinct.filter(~_is_gap(distinct, roles.missing)).sort().head(_MOST_DATES + 1)
+    spellings = distinct.filter(~is_gap(distinct, roles.missing)).sort().head(_MOST_DATES + 1)
     if spellings.is_empty():
         raise InputError(f"Column '{name}' holds no periods.")
     labels = [tidy(value) for value in spellings]

@@ -9,7 +9,7 @@ from pdcal_gui.study.tables import Figure, Table
 
 def table_as_csv(table: Table, title: str | None = None) -> bytes:
     """Rates are fractions. The byte-order mark tells Excel that the text is UTF-8."""
-    rows = [[column.label for column in table.columns]]
+    rows = [[inert(column.label) for column in table.columns]]
     rows += [[_plain(cell) for cell in row] for row in table.cells()]
     return _joined(
         [*([line] for line in (title, table.note) if line), *rows] if title else rows, ","
@@ -29,10 +29,14 @@ def cells_as_text(rows: list[list[Figure]], decimal: str) -> str:
     return _joined([[text(cell) for cell in row] for row in rows], "\t")
 
 
+def inert(text: str) -> str:
+    """Excel would run such text as a formula. The readers take the apostrophe off again."""
+    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
+
+
 def _plain(cell: Figure) -> str:
     if isinstance(cell.value, str):
-        # Excel would run such text as a formula. The readers take the apostrophe off again.
-        return f"'{cell.value}" if cell.value.startswith(("=", "+", "-", "@")) else cell.value
+        return inert(cell.value)
     return "" if cell.value is None else repr(float(cell.value)).removesuffix(".0")
 
 

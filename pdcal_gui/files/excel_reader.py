@@ -46,6 +46,15 @@ class Workbook:
         sheet = Sheet(lambda: pieces, head_of(text), lambda i: numbers()[:, i], name=name)
         return sheet, visible
 
+    def cells(self, name: str) -> list[list[float | str | None]]:
+        """Of a small sheet, each as it is stored."""
+        text = self._load(self._data, name, dtypes="string")[0]
+        rows = zip(text.iter_rows(), self._numbers(self._data, name).iter_rows(), strict=True)
+        return [
+            [t if n is None or t in ("true", "false") else n for t, n in zip(*pair, strict=True)]
+            for pair in rows
+        ]
+
     def _numbers(self, data: bytes, name: str) -> pl.DataFrame:
         # As text, fastexcel rounds to nine decimals. As floats it also parses text, whatever
         # its decimal mark meant. Only cells stored as numbers have a boolean value.

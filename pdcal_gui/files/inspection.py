@@ -24,11 +24,27 @@ class Inspection:
     outcomes: tuple[str, ...] = ()
     grades: tuple[str, ...] = ()
     second: Dataset | None = None
+    sha256: str = ""  # of the file, for when the table has to be opened again
 
     @classmethod
     def of(cls, data: Dataset) -> "Inspection":
         grades = data.sample.axis.grades
-        return cls(data.source, data.preview, data.roles, None, data, "", data.outcomes, grades)
+        shown = data.source, data.preview, data.roles
+        return cls(*shown, None, data, "", data.outcomes, grades, None, data.sha256)
+
+
+def reopened(source: Source, sha256: str) -> InputTable:
+    """The table that a study was made from. Without a hash, it is taken as it is now."""
+    gone = not source.path.exists() if source.path else not (source.demo or source.pasted)
+    if gone:
+        raise InputError(
+            "This needs the source, and the study holds only its numbers. "
+            + (f"There is no file {source.path}." if source.path else "Paste the cells again.")
+        )
+    table = open_table(source)
+    if source.path and sha256 not in ("", table.contents.sha256):
+        raise InputError(f"{source.name} has changed since it was read. Reload it first (Ctrl+R).")
+    return table
 
 
 def inspect_source(source: Source, earlier: Roles | None = None) -> Inspection:
@@ -44,12 +60,15 @@ def inspect_source(source: Source, earlier: Roles | None = None) -> Inspection:
 
 def inspect_roles(asked: Inspection, second: Source | None = None) -> Inspection:
     """A `second` file is read again too, as its columns mean what those of the first do."""
-    table, roles = asked.table or open_table(asked.source), asked.roles
+    table, roles = asked.table, asked.roles
     try:
+        table = table or reopened(asked.source, asked.sha256)
         data = read_dataset(table, roles)
         other = load_like(second, data) if second else None
         return replace(Inspection.of(data), table=table, second=other)
     except InputError as error:
+        if table is None or table.preview.columns != asked.preview.columns:
+            return replace(asked, error=str(error))
         outcomes = () if roles.obligors else _labels(table, roles.default)
         grades = _labels(table, roles.score)
         if 2 * sum(map(words.is_numeric, grades)) > len(grades):

@@ -1,10 +1,8 @@
 """Proposes what a table's columns mean, from their names and first values."""
 
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from pdcal_gui.engine.errors import InputError
 from pdcal_gui.files import vocabulary as words
 from pdcal_gui.files.table import InputTable
 from pdcal_gui.study.dataset import Dataset, Preview, Roles
@@ -40,18 +38,14 @@ def complete_roles(table: InputTable, given: Roles) -> Roles:
 
 def roles_like(table: InputTable, first: Dataset) -> Roles:
     """The first file's roles for a second one, which may lack the optional columns."""
-
-    def has(name: str) -> bool:
-        with suppress(InputError):
-            return bool(table.column(name))
-        return False
-
     roles, needed = first.roles, ("score", "default", "obligors")
     spelt: dict[str, Any] = {
-        role: table.column(name) if role in needed or has(name) else None
+        role: table.column(name) if role in needed or table.has(name) else None
         for role, name in roles.single.items()
     }
-    traits = roles.characteristics if roles.form or all(map(has, roles.characteristics)) else ()
+    traits = (
+        roles.characteristics if roles.form or all(map(table.has, roles.characteristics)) else ()
+    )
     return replace(
         roles,
         **spelt,

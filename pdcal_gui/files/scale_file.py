@@ -11,9 +11,9 @@ from pdcal_gui.engine.scale import PRESETS, Grade, MasterScale
 from pdcal_gui.files import vocabulary as words
 from pdcal_gui.files.body import read_body
 from pdcal_gui.files.csv_writer import table_as_csv
-from pdcal_gui.files.disk import write_bytes
+from pdcal_gui.files.disk import replacing, write_bytes
 from pdcal_gui.files.table import InputTable, open_table
-from pdcal_gui.files.workbook import SCALE_FORMAT, scale_title, scale_workbook
+from pdcal_gui.files.workbook.result import SCALE_FORMAT, SCALE_TITLE, scale_workbook
 from pdcal_gui.study.dataset import Source
 from pdcal_gui.study.views import FROM_DATA, scale_table
 
@@ -42,9 +42,10 @@ def load_scale(path: Path) -> MasterScale:
 
 def save_scale(scale: MasterScale, path: Path) -> None:
     if path.suffix.lower() == ".xlsx":
-        write_bytes(path, scale_workbook(scale))
+        with replacing(path) as file:
+            scale_workbook(scale, file)
     elif path.suffix.lower() == ".csv":
-        write_bytes(path, table_as_csv(scale_table(scale.grades, scale.from_data), scale_title()))
+        write_bytes(path, table_as_csv(scale_table(scale.grades, scale.from_data), SCALE_TITLE))
     else:
         raise InputError(f"A scale is saved as .xlsx or .csv, not as '{path.suffix}'.")
 

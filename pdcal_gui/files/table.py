@@ -1,5 +1,6 @@
 """Opens a source as a table: the right sheet, with named columns."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -10,6 +11,7 @@ from pdcal_gui.files import parquet_reader
 from pdcal_gui.files import vocabulary as words
 from pdcal_gui.files.disk import Contents
 from pdcal_gui.files.excel_reader import Workbook, is_workbook
+from pdcal_gui.files.formats import STUDY_SUFFIX
 from pdcal_gui.files.header import Header, find_header
 from pdcal_gui.files.limits import require_text_size
 from pdcal_gui.files.sheet import Sheet
@@ -17,7 +19,6 @@ from pdcal_gui.files.text_reader import read_text
 from pdcal_gui.study.dataset import Preview, Source
 
 DEMO_PERIOD = "year"
-TABLE_PATTERNS = "*.xlsx *.xlsm *.xlsb *.xls *.ods *.csv *.tsv *.txt *.gz *.parquet"
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +65,11 @@ class InputTable:
             + f"Its columns are {listing(names, 12)}."
         )
 
+    def has(self, name: str) -> bool:
+        with suppress(InputError):
+            return bool(self.column(name))
+        return False
+
     def values(self, name: str) -> list[str]:
         """The first filled cells of a column."""
         column = (row[self.header.columns[name]] for row in self.sheet.head[self.header.body :])
@@ -75,7 +81,7 @@ def open_table(source: Source, wanted: tuple[str, ...] = ()) -> InputTable:
     checkpoint(f"Reading {source.name}")
     contents = Contents(source.name, source.path or _typed(source).encode())
     suffix, start = source.path.suffix.lower() if source.path else "", contents.read(4)
-    if suffix == ".pdcal":
+    if suffix == STUDY_SUFFIX:
         raise InputError(f"{source.name} is a study, and a table is needed here.")
     if is_workbook(start):
         if contents.packed:

@@ -45,6 +45,14 @@ class Source:
             return DEMOS[self.demo].name
         return self.path.name if self.path else "Pasted cells"
 
+    @property
+    def stem(self) -> str:
+        return Path(self.name.removesuffix(".gz")).stem
+
+    def beside(self, ending: str) -> Path:
+        """A name to propose for a file that is made from this one."""
+        return (self.path.parent if self.path else Path()) / f"{self.stem}{ending}"
+
 
 @dataclass(frozen=True)
 class Roles:
@@ -135,7 +143,8 @@ class Preview:
 class Dataset:
     """`outcomes` are the default column's values, where the user had to choose among them.
 
-    `periods` and `segments` are all that the file has, whichever are kept.
+    `periods` and `segments` are all that the file has, whichever are kept. `findings` belongs to
+    the module `analyses`.
     """
 
     source: Source
@@ -152,6 +161,7 @@ class Dataset:
     segments: tuple[str, ...] = ()
     remarks: tuple[Remark, ...] = ()
     sha256: str = ""
+    findings: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
     _memo: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     def once(self, key: Hashable, compute: Callable[[], T]) -> T:

@@ -13,6 +13,7 @@ from pdcal_gui.engine.synthetic import DEMOS
 from pdcal_gui.engine.validation.lights import Rules
 from pdcal_gui.study.contest import Contest
 from pdcal_gui.study.dataset import Dataset, Source
+from pdcal_gui.study.report import Report
 from pdcal_gui.study.scope import Benchmark, Scope
 
 DEFAULT_METHOD = "logistic"
@@ -46,6 +47,7 @@ class Study:
     second: Dataset | None = None
     scope: Scope = field(default_factory=Scope)
     benchmark: Benchmark = field(default_factory=Benchmark)
+    report: Report = field(default_factory=Report)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "method", method_named(self.method).id)
@@ -99,6 +101,7 @@ class Study:
             second=None,
             scope=Scope(correction=self.scope.correction),
             benchmark=Benchmark(),
+            report=Report(left_out=self.report.left_out),
             margin_applied=False,
             options=replace(self.options, target_ar=None),
             irb=replace(self.irb, asset_class=asset_class or self.irb.asset_class),
@@ -108,8 +111,8 @@ class Study:
 class History:
     """The present study, and the named edits that led to it."""
 
-    def __init__(self) -> None:
-        self._steps = [("", Study())]
+    def __init__(self, study: Study | None = None) -> None:
+        self._steps = [("", study or Study())]
         self._at = 0
 
     @property

@@ -55,6 +55,12 @@ class Table:
     rows: tuple[tuple[Value | Figure, ...], ...]
     note: str = ""
 
+    @property
+    def headed(self) -> bool:
+        """A list of figures or of sentences needs no line of headings."""
+        labels = [column.label for column in self.columns]
+        return all(labels[1:]) and any(labels) and labels[:2] != ["Figure", "Value"]
+
     def cell(self, row: int, column: int) -> Figure:
         value = self.rows[row][column]
         if isinstance(value, Figure):

@@ -12,7 +12,7 @@ from pdcal_gui.engine.errors import counted, percent
 from pdcal_gui.engine.sample import Sample
 from pdcal_gui.engine.scale import Grade, MasterScale
 from pdcal_gui.engine.validation.lights import GRADE_PDS, Rules, TrafficLights
-from pdcal_gui.study.dataset import COLUMN_ROLES, Preview, Roles
+from pdcal_gui.study.dataset import COLUMN_ROLES, MOST_REMARKS, Preview, Remark, Roles
 from pdcal_gui.study.results import Calibration, Results
 from pdcal_gui.study.tables import Column, Figure, Kind, Table, figure_table
 
@@ -246,13 +246,29 @@ def scale_summary(results: Results) -> str:
     )
 
 
-def preview_table(preview: Preview, roles: Roles) -> tuple[Table, int]:
+def preview_table(preview: Preview, roles: Roles, remarks: Sequence[Remark]) -> tuple[Table, int]:
     """The first rows with the chosen columns in front, and how many those are."""
     chosen = roles.columns
     names = list(dict.fromkeys((*chosen, *preview.columns)))
     order, most = [preview.columns.index(n) for n in names], max(_PREVIEW_CELLS // len(names), 10)
-    rows = tuple(tuple(row[i] for i in order) for row in preview.rows[:most])
+    said = {(remark.row, remark.column): remark.what for remark in remarks}
+
+    def cell(row: int, name: str, text: str) -> Figure:
+        what = said.get((row, name)) or said.get((row, ""), "")
+        tone = "" if not what else "red" if what.startswith(("Skipped", "Left out")) else "yellow"
+        return Figure(name, text, tip=what, tone=tone)
+
+    rows = tuple(
+        tuple(cell(number, name, row[i]) for name, i in zip(names, order, strict=True))
+        for number, row in enumerate(preview.rows[:most], preview.first_row)
+    )
     return Table("Preview", tuple(Column(name) for name in names), rows), len(chosen)
+
+
+def remarks_table(remarks: Sequence[Remark]) -> Table:
+    columns = Column("Row", "count"), Column("What was done"), Column("Column"), Column("Cell")
+    note = f"Rows are numbered as in Excel. Up to {MOST_REMARKS} of each kind are listed."
+    return Table("Rows converted or left out", columns, tuple(remarks), note)
 
 
 def curve_table(results: Results) -> Table:

@@ -1,11 +1,12 @@
 """A result that follows the study in the background."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Generic, TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from pdcal_gui.study.analyses import keep
 from pdcal_gui.study.findings import Findings
 from pdcal_gui.study.study import Study
 from pdcal_gui.ui.workers import Lane
@@ -44,7 +45,7 @@ class Analysis(QObject, Generic[T]):
         self._watchers: set[object] = {self} if wanted else set()
         self._study, self._free = Study(), False
         self._subject: object = _UNKNOWN  # the key of the study
-        self._current = self._started = self._whole = False
+        self._current = self._started = False
         self._held: T | None = None
         self._grace = QTimer(self, singleShot=True, interval=_GRACE_MS)
         self._grace.timeout.connect(self._on_grace_over)
@@ -55,12 +56,6 @@ class Analysis(QObject, Generic[T]):
     def current(self) -> T | None:
         """The value, unless it is about to be replaced. What acts on a value asks for this."""
         return self.value if self._current else None
-
-    @property
-    def findings(self) -> Findings | None:
-        """Those of a run that reached its end."""
-        value = self.current
-        return self.describe(value) if self.describe and self._whole and value is not None else None
 
     def follow(self, study: Study, free: bool = True) -> None:
         """Until it is `free`, it lets more urgent work go first."""
@@ -94,7 +89,14 @@ class Analysis(QObject, Generic[T]):
     def _start(self) -> None:
         if self._study.data and self._watchers and self._free and not self._started:
             self._started = True
-            self._lane.stream(partial(self._run, self._study), self._on_value, self._on_failed)
+            self._lane.stream(partial(self._values, self._study), self._on_value, self._on_failed)
+
+    def _values(self, study: Study) -> Iterator[T]:
+        """The findings of a run that reaches its end are kept, for the outputs."""
+        for value in self._run(study):
+            yield value
+        if self.describe:
+            keep(study, self.describe(value))
 
     def _on_value(self, value: T) -> None:
         if self._grace.isActive() and self.value is not None:
@@ -105,8 +107,6 @@ class Analysis(QObject, Generic[T]):
     def _on_lane_changed(self) -> None:
         if self._held is not None and not self._lane.busy:
             self._publish(self._held, "")
-        if self._started:
-            self._whole = not self._lane.busy
 
     def _on_grace_over(self) -> None:
         if self._held is not None:

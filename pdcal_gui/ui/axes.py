@@ -1,10 +1,12 @@
 """Axes for shares, PDs and scores."""
 
 import math
+import textwrap
 from decimal import Decimal
 
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
+from PySide6.QtGui import QFontMetrics
 
 from pdcal_gui.study import charts
 from pdcal_gui.study.tables import PER_CENT
@@ -74,14 +76,19 @@ class ScoreAxisItem(Axis):
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         if not self.grades:
             return super().tickValues(low, high, size)
-        room = 9 * max(map(len, self.grades)) + 8
+        texts = (line for name in self.grades for line in self._lines(name).split("\n"))
+        metrics = QFontMetrics(self.style["tickFont"] or self.font())
+        room = max(map(metrics.horizontalAdvance, texts)) + 8
         step = max(math.ceil(room * abs(high - low) / max(size, 1)), 1)
         return [(step, [x for x in range(1, len(self.grades) + 1, step) if low <= x <= high])]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         if self.grades:
-            return [self.grades[round(value) - 1] for value in values]
+            return [self._lines(self.grades[round(value) - 1]) for value in values]
         return [f"{value:.8g}" for value in values]
+
+    def _lines(self, name: str) -> str:
+        return textwrap.fill(name, 10, break_long_words=False) if len(self.grades) < 9 else name
 
 
 class ChartAxis(LogPdAxis, ScoreAxisItem):

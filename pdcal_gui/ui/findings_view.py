@@ -26,6 +26,8 @@ class _Captioned(QWidget):
 
     def show_table(self, table: Table) -> None:
         self.heading.setText(table.title)
+        self.heading.setVisible(bool(table.title))
+        self.view.horizontalHeader().setVisible(table.headed)
         self.view.show_table(table)
         self.note.setText(table.note)
         self.note.setVisible(bool(table.note))

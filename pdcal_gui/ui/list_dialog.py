@@ -4,7 +4,14 @@ from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QListWidgetItem, QWidget
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QListWidget,
+    QListWidgetItem,
+    QToolButton,
+    QWidget,
+)
 
 from pdcal_gui.ui.widgets import button, column, label, row
 
@@ -67,4 +74,15 @@ def ask_to_tick(
     dialog = ListDialog(parent, title, values)
     dialog.tick(ticked)
     dialog.accepted.connect(lambda: then(dialog.ticked))
+    dialog.open()
+
+
+def ask_to_pick(
+    parent: QWidget, title: str, values: tuple[str, ...], then: Callable[[str], object]
+) -> None:
+    dialog = ListDialog(parent, title, values)
+    for tick in dialog.findChildren(QToolButton):
+        tick.hide()
+    dialog.list.itemDoubleClicked.connect(dialog.accept)
+    dialog.accepted.connect(lambda: then(values[dialog.list.currentRow()]))
     dialog.open()

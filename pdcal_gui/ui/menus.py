@@ -2,89 +2,179 @@
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu
 
-from pdcal_gui.engine.synthetic import DEMOS
-from pdcal_gui.study.dataset import Source
+from pdcal_gui.engine.demos import DEMO_TITLES
+from pdcal_gui.ui.recovery import Unsaved
 from pdcal_gui.ui.theme import THEMES
 
 if TYPE_CHECKING:
+    from pdcal_gui.ui.desk import Desk
     from pdcal_gui.ui.window import MainWindow
 
+Condition = Callable[["Desk"], object]
 
-def _add(menu: QMenu, text: str, slot: Callable[[], object], *keys: str) -> QAction:
-    action = menu.addAction(text)
-    action.setShortcuts([QKeySequence(key) for key in keys])
-    action.triggered.connect(lambda: slot())
-    return action
+_WORKSPACES = "Calibrate", "Compare", "Validate", "Committee"
+
+
+def _has_data(desk: "Desk") -> object:
+    return desk.session.study.data
+
+
+def _has_file(desk: "Desk") -> object:
+    return desk.session.study.data and desk.session.study.dataset.source.path
+
+
+def _has_curve(desk: "Desk") -> object:
+    return desk.session.results and desk.session.results.lights
+
+
+def _has_results(desk: "Desk") -> object:
+    return _has_curve(desk) or (desk.session.results and desk.session.findings())
 
 
 class Menus:
     def __init__(self, window: "MainWindow") -> None:
-        self._window, session, workspace = window, window.session, window.calibrate
-        bar = window.menuBar()
+        self._window, self._conditions = window, dict[QAction, Condition]()
+        add, on_desk, bar = self._add, self._add_on_desk, window.menuBar()
 
         file = bar.addMenu("&File")
-        _add(file, "&Open…", workspace.data.ask_to_open, "Ctrl+O")
+        add(file, "&Open…", window.ask_to_open, "Ctrl+O")
         self._recent = file.addMenu("Open &recent")
         demos = file.addMenu("Open &demo")
-        for key, demo in DEMOS.items():
-            _add(demos, demo.name, partial(window.open, Source(demo=key)))
+        for key, (name, _) in DEMO_TITLES.items():
+            add(demos, name, partial(window.open_demo, key))
+        add(file, "Open cells &copied from Excel", window.paste, "Ctrl+Shift+V")
+        on_desk(file, "Re&load the source", lambda d: d.reload(), _has_file, "Ctrl+R")
         file.addSeparator()
-        self.export = _add(file, "&Export workbook…", window.ask_to_export, "Ctrl+E", "Ctrl+S")
+        on_desk(file, "&Save study", lambda d: d.filing.save(), _has_data, "Ctrl+S")
+        on_desk(file, "Save study &as…", lambda d: d.filing.ask_to_save(), _has_data, "F12")
+        file.addSeparator()
+        self.export = on_desk(
+            file, "&Export workbook…", lambda d: d.outputs.ask_to_export(), _has_results, "Ctrl+E"
+        )
         self.export.setToolTip("Save every result in one workbook (Ctrl+E)")
+        on_desk(
+            file,
+            "Export workbook &with every row…",
+            lambda d: d.outputs.ask_to_export(True),
+            _has_curve,
+        )
+        on_desk(
+            file, "Write re&port…", lambda d: d.outputs.ask_for_report(".pdf"), _has_data, "Ctrl+P"
+        )
         file.addSeparator()
-        _add(file, "E&xit", window.close, "Ctrl+Q")
+        add(file, "E&xit", window.close, "Ctrl+Q")
 
         edit = bar.addMenu("&Edit")
-        self.undo = _add(edit, "&Undo", window.undo, "Ctrl+Z")
-        self.redo = _add(edit, "&Redo", session.redo, "Ctrl+Y", "Ctrl+Shift+Z")
+        self.undo = on_desk(
+            edit, "&Undo", lambda d: d.undo(), lambda d: d.session.history.undo_label, "Ctrl+Z"
+        )
+        self.redo = on_desk(
+            edit,
+            "&Redo",
+            lambda d: d.session.redo(),
+            lambda d: d.session.history.redo_label,
+            "Ctrl+Y",
+            "Ctrl+Shift+Z",
+        )
         edit.addSeparator()
-        self._recalculate = _add(edit, "&Calculate again", session.recalculate, "F9")
-        self._cancel = _add(edit, "&Stop", session.cancel, "Esc")
+        on_desk(edit, "&Calculate again", lambda d: d.session.recalculate(), _has_data, "F9")
+        on_desk(
+            edit,
+            "&Stop",
+            lambda d: d.session.cancel(),
+            lambda d: d.session.busy and not d.presenting,
+            "Esc",
+        )
+
+        use = bar.addMenu("Appl&y")
+        on_desk(
+            use, "Save &every row with its PD…", lambda d: d.outputs.ask_for_own_rows(), _has_curve
+        )
+        on_desk(use, "Score a &new file…", lambda d: d.outputs.ask_to_score(), _has_curve)
+        on_desk(use, "Score a file with a &saved curve…", lambda d: d.outputs.ask_for_curve(), bool)
+        use.addSeparator()
+        on_desk(
+            use, "Save the &curve as JSON…", lambda d: d.outputs.ask_to_save_curve(), _has_curve
+        )
+        on_desk(
+            use,
+            "Copy the cut-offs as an E&xcel formula",
+            lambda d: d.outputs.copy_formula(),
+            _has_curve,
+        )
+        on_desk(use, "Copy the cut-offs as S&QL", lambda d: d.outputs.copy_sql(), _has_curve)
 
         view = bar.addMenu("&View")
-        for function, space in enumerate(window.workspaces, 5):
-            _add(view, f"{space.title} workspace", partial(window.switch_to, space), f"F{function}")
+        for i, title in enumerate(_WORKSPACES):
+            on_desk(view, f"{title} workspace", partial(_switch, i), _has_data, f"F{5 + i}")
+        on_desk(
+            view, "&Present full screen", lambda d: d.present(not d.presenting), _has_data, "F11"
+        )
         view.addSeparator()
-        for modifiers, space in zip(("Ctrl", "Ctrl+Shift", "Alt"), window.workspaces, strict=False):
-            panels = view.addMenu(f"{space.title} panels")
-            for number, panel in enumerate(space.docks, 1):
-                _add(
-                    panels, panel.title, partial(window.go_to, panel), f"{modifiers}+{number % 10}"
-                )
+        self._panels = [view.addMenu(f"{title} panels") for title in _WORKSPACES]
         view.addSeparator()
-        _add(view, "&Reset layout", lambda: window.workspace.arrange())
+        on_desk(view, "&Reset layout", lambda d: d.workspace.arrange(), lambda d: not d.presenting)
         themes, group = view.addMenu("&Theme"), QActionGroup(window)
         self.themes = {
-            name: _add(themes, f"&{name.capitalize()}", partial(window.set_theme, name))
+            name: add(themes, f"&{name.capitalize()}", partial(window.set_theme, name))
             for name in THEMES
         }
         for action in self.themes.values():
             action.setCheckable(True)
             group.addAction(action)
 
-        _add(bar.addMenu("&Help"), "&About PDCal", window.show_about)
+        help_ = bar.addMenu("&Help")
+        add(help_, "&Manual", window.show_manual, "F1")
+        add(help_, "&Tutorial", partial(window.show_manual, "tutorial.md"))
+        add(help_, "Copy &diagnostics", window.copy_diagnostics)
+        add(help_, "&About PDCal", window.show_about)
 
-    def refresh(self) -> None:
-        session, results = self._window.session, self._window.session.results
-        for action, verb, label in (
-            (self.undo, "&Undo", session.history.undo_label),
-            (self.redo, "&Redo", session.history.redo_label),
-        ):
-            action.setText(f"{verb} {label or ''}".strip())
-            action.setEnabled(label is not None)
-        self.export.setEnabled(bool(results and (results.lights or session.findings())))
-        self._recalculate.setEnabled(session.study.data is not None)
-        self._cancel.setEnabled(session.busy)
+    def furnish(self, desk: "Desk") -> None:
+        self._window.menuBar().setCornerWidget(desk.tabs)
+        desk.tabs.hide()
+        keys = "Ctrl", "Ctrl+Shift", "Alt", "Alt+Shift"
+        for menu, space, modifiers in zip(self._panels, desk.workspaces, keys, strict=True):
+            for number, panel in enumerate(space.docks, 1):
+                self._add(
+                    menu, panel.title, partial(desk.go_to, panel), f"{modifiers}+{number % 10}"
+                )
 
-    def show_recent(self) -> None:
+    def refresh(self, desk: "Desk") -> None:
+        history = desk.session.history
+        self.undo.setText(f"&Undo {history.undo_label or ''}".strip())
+        self.redo.setText(f"&Redo {history.redo_label or ''}".strip())
+        for action, condition in self._conditions.items():
+            action.setEnabled(bool(condition(desk)))
+
+    def show_recent(self, paths: list[Path], unsaved: list[Unsaved]) -> None:
         self._recent.clear()
-        for path in self._window.preferences.recent:
-            _add(
-                self._recent, path.name.replace("&", "&&"), partial(self._window.open, Source(path))
-            )
-        self._recent.setEnabled(not self._recent.isEmpty())
+        entries = [(p.name, p) for p in paths] + [(f"Unsaved: {u.label}", u.path) for u in unsaved]
+        for text, path in entries:
+            self._add(self._recent, text.replace("&", "&&"), partial(self._window.open_file, path))
+        self._recent.setEnabled(bool(entries))
+
+    def _add(self, menu: QMenu, text: str, slot: Callable[[], object], *keys: str) -> QAction:
+        action = menu.addAction(text)
+        action.triggered.connect(lambda: slot())
+        if keys:
+            action.setShortcuts([QKeySequence(key) for key in keys])
+            self._window.addAction(action)  # so that it works while the menus are hidden
+        return action
+
+    def _add_on_desk(
+        self, menu: QMenu, text: str, slot: Condition, condition: Condition, *keys: str
+    ) -> QAction:
+        action = self._add(menu, text, lambda: slot(self._window.desk), *keys)
+        action.setEnabled(False)
+        self._conditions[action] = condition
+        return action
+
+
+def _switch(number: int, desk: "Desk") -> None:
+    desk.switch_to(desk.workspaces[number])

@@ -11,14 +11,25 @@ from PySide6.QtCore import QBuffer, QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QAction, QColor, QGuiApplication, QImage, QKeySequence
 from PySide6.QtWidgets import QGraphicsRectItem, QWidget
 
+from pdcal_gui.engine.calibration.method import PRECISION
+from pdcal_gui.engine.calibration.registry import methods
 from pdcal_gui.engine.errors import PdcalError
 from pdcal_gui.engine.kernels import Floats
 from pdcal_gui.files.disk import write_bytes
+from pdcal_gui.study.charts import series_colour
+from pdcal_gui.study.study import Study
 from pdcal_gui.ui import theme
 from pdcal_gui.ui.widgets import ask_for_file
 
 Box = tuple[float, float, float, float]
 Describe = Callable[[float, float], tuple[float, list[str]] | None]
+
+
+def method_colours(study: Study) -> dict[str, QColor]:
+    """A precision method keeps its colour. The others that are shown take those left over."""
+    shown = {study.method, *study.overlays}
+    ids = (m.id for m in methods() if m.group == PRECISION or m.id in shown)
+    return {key: theme.colour(series_colour(number)) for number, key in enumerate(ids)}
 
 
 class Plot(pg.PlotWidget):
@@ -42,9 +53,8 @@ class Plot(pg.PlotWidget):
             axis.enableAutoSIPrefix(False)
             axis.setStyle(maxTickLevel=1, maxTextLevel=1, hideOverlappingLabels=False)
             axis.setStyle(autoReduceTextSpace=False)
-        # An axis that finds its labels too large lays the plot out and paints it once more.
-        left.textWidth = self.fontMetrics().horizontalAdvance(widest) + 2
-        bottom.textHeight = self.fontMetrics().height() + 1
+        self._widest = widest
+        self._fit_type()
         self.legend = self.addLegend(verSpacing=-7, sampleType=_Swatch)
         self._rule = pg.InfiniteLine()
         self.readout = pg.TextItem()
@@ -69,14 +79,24 @@ class Plot(pg.PlotWidget):
         if not self.keeps_legend:
             self.legend.clear()
         self.plotItem.clear()
-        if (look := (bottom, left, corner, theme.colour("base"))) != self._look:
+        if (look := (bottom, left, corner, theme.colour("base"), self.font().key())) != self._look:
             self._look = look
+            self._fit_type()
             self._dress(bottom, left, corner)
         self.addItem(self._rule, ignoreBounds=True)
         self._hide_readout()
         if home != self._home or self.plotItem.vb.autoRangeEnabled()[0]:
             self._home = home
             self.reset_zoom()
+
+    def _fit_type(self) -> None:
+        self.scene().setFont(self.font())
+        for side in ("left", "bottom"):
+            self.getAxis(side).setTickFont(self.font())
+            self.getAxis(side).label.setFont(self.font())
+        # An axis that finds its labels too large lays the plot out and paints it once more.
+        self.getAxis("left").textWidth = self.fontMetrics().horizontalAdvance(self._widest) + 2
+        self.getAxis("bottom").textHeight = self.fontMetrics().height() + 1
 
     def _dress(self, bottom: str, left: str, corner: tuple[int, int]) -> None:
         self.setBackground(theme.colour("base"))
@@ -89,6 +109,7 @@ class Plot(pg.PlotWidget):
         veil = theme.colour("base")
         veil.setAlpha(225)
         self.legend.setLabelTextColor(theme.colour("text"))
+        self.legend.setLabelTextSize(f"{self.fontInfo().pixelSize()}px")
         sheer = theme.colour("base")
         sheer.setAlpha(130)  # a long legend can lie over the curves
         self.legend.setBrush(sheer)

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, Signal
 
 from pdcal_gui.engine.calibration.registry import method_named
+from pdcal_gui.study.analyses import kept
 from pdcal_gui.study.comparison import comparing, comparison_key
 from pdcal_gui.study.findings import Findings
 from pdcal_gui.study.results import Results, evaluate
@@ -36,6 +37,7 @@ class Session(QObject):
         self.redraws = Turns(self)
         self.redraws.finished.connect(self.busy_changed)
         self.reading, self.filing = self.lane(), self.lane(replaces=False)
+        self.exports = self.lane(replaces=False)
         self.calibration = Analysis(self, self.lane(), lambda s: [evaluate(s)], lambda s: s)
         self.calibration.changed.connect(self._on_calibrated)
         self.comparison = self.analysis(self, comparing, comparison_key)
@@ -75,9 +77,14 @@ class Session(QObject):
         self._later.append(made)
         return made
 
-    def findings(self) -> list[Findings]:
-        """Of every analysis that has been run for the study as it is now."""
-        return [found for analysis in self._later if (found := analysis.findings)]
+    def findings(self) -> tuple[Findings, ...]:
+        """Of every analysis that has been run for the study as it is now, here or before a save."""
+        return kept(self.study)
+
+    def begin(self, study: Study) -> None:
+        """With nothing to undo."""
+        self.history = History(study)
+        self._on_moved()
 
     def input_files(self) -> list[Path]:
         return [*self.inputs, *self.study.files]
@@ -137,7 +144,7 @@ class Session(QObject):
     def close(self) -> None:
         self.redraws.close()
         for lane in self._lanes:
-            if lane is not self.filing:
+            if lane not in (self.filing, self.exports):
                 lane.drop()
         for lane in self._lanes:
             lane.close()

@@ -95,7 +95,7 @@ class TableModel(QStandardItemModel):
     def _dressed(self, cell: Figure, column: int) -> QStandardItem:
         item = _item(cell.text, cell.kind, cell.tip or self.table.columns[column].tip)
         tone = cell.value if cell.kind == "light" else cell.tone
-        if tone == "info" or column < self.tinted_columns:
+        if tone == "info" or (column < self.tinted_columns and not tone):
             item.setBackground(theme.colour("tint"))
         elif cell.shade:
             shade = theme.colour("accent")
@@ -219,6 +219,9 @@ class TableView(QTableView):
         super().changeEvent(event)
         if event.type() == QEvent.Type.PaletteChange:
             self.cells.show(self.cells.table)
+        elif event.type() == QEvent.Type.FontChange:
+            self.verticalHeader().setDefaultSectionSize(round(self.fontMetrics().height() * 1.35))
+            self._on_sorted()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

@@ -1,21 +1,13 @@
 """The light and dark themes."""
 
-import json
-from itertools import cycle
-from pathlib import Path
 from string import Template
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
 from PySide6.QtWidgets import QApplication
 
-from pdcal_gui.engine.calibration.method import PRECISION
-from pdcal_gui.engine.calibration.registry import methods
-from pdcal_gui.study.study import Study
+from pdcal_gui.files.resources import RESOURCES, colours
 
-# A wheel has the folder inside the package, and a checkout has it beside.
-_PACKAGE = Path(__file__).parents[1]
-RESOURCES = next(p for p in (_PACKAGE / "resources", _PACKAGE.parent / "resources") if p.is_dir())
 THEMES = ("system", "light", "dark")
 
 _ROLES = {
@@ -35,7 +27,7 @@ def apply(name: str) -> None:
     if name not in THEMES[1:]:
         dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
         name = "dark" if dark else "light"
-    wanted = json.loads((RESOURCES / "themes" / f"{name}.json").read_text("utf-8"))
+    wanted = colours(name)
     if wanted == _colours:
         return
     _colours.update(wanted)
@@ -58,11 +50,3 @@ def apply(name: str) -> None:
 
 def colour(token: str) -> QColor:
     return QColor(_colours[token])
-
-
-def method_colours(study: Study) -> dict[str, QColor]:
-    """A precision method keeps its colour. The others that are shown take those left over."""
-    shown = {study.method, *study.overlays}
-    ids = [m.id for m in methods() if m.group == PRECISION or m.id in shown]
-    series = [token for token in _colours if token.startswith("series_")]
-    return {key: colour(token) for key, token in zip(ids, cycle(series))}

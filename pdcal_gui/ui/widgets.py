@@ -1,7 +1,6 @@
 """Small widgets that the panels share. Text from users' files is never read as markup."""
 
 import html
-import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -29,8 +28,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from pdcal_gui.engine.errors import InputError, PdcalError
-from pdcal_gui.files.numbers import parse_number
+from pdcal_gui.engine.errors import PdcalError
 
 B = TypeVar("B", bound=QAbstractButton)
 Item = QWidget | QLayout | None
@@ -232,36 +230,6 @@ class Choice(QComboBox):
         self.setCurrentIndex(self._values.index(current) if current in entries else -1)
 
 
-def typed_number(text: str, per_cent: bool) -> float | None:
-    """A number as typed, with either decimal mark. With `per_cent`, 5 and 5% both give 0.05."""
-    text = text.strip()
-    if not text:
-        return None
-    unit = "%" if per_cent and not text.endswith("%") else ""
-    value = parse_number(text + unit, "," if "," in text else ".")
-    if value is None:
-        raise InputError(f"'{text}' is not a number.")
-    return value
-
-
-def typed_fraction(text: str, per_cent: bool, what: str) -> float | None:
-    value = typed_number(text, per_cent)
-    if value is not None and not 0 < value < 1:
-        raise InputError(f"The {what} must be above 0 and below {'100%' if per_cent else '1'}.")
-    return value
-
-
-def typed_whole(text: str) -> int:
-    """With or without marks between the thousands."""
-    if not re.fullmatch(r"\d{1,12}|\d{1,3}([ ,.']\d{3}){1,3}", text.strip(), re.ASCII):
-        raise InputError("Enter a whole number.")
-    return int(re.sub(r"\D", "", text))
-
-
-def typable(value: float | None, per_cent: bool) -> str:
-    return "" if value is None else f"{value * 100:.6g}%" if per_cent else f"{value:.6g}"
-
-
 class Entry(QLineEdit):
     def event(self, event: QEvent) -> bool:
         # With nothing typed, undo belongs to the study and not to this field.
@@ -315,9 +283,14 @@ class LiveDialog(QDialog):
         self.setWindowTitle(title)
         self.mistake = Message()
 
-    def set_content(self, *items: Item, action: QPushButton | None = None) -> None:
+    def set_content(
+        self, *items: Item, action: QPushButton | None = None, stretch: Item = None
+    ) -> None:
         close = push_button("Close", "", self.reject)
         buttons = [action, close] if action else [close]
         for each in buttons:
             each.setAutoDefault(False)  # Enter belongs to the fields
-        self.setLayout(column(*items, self.mistake, None, row(None, *buttons), margin=12))
+        gap = [] if stretch else [None]
+        self.setLayout(
+            column(*items, self.mistake, *gap, row(None, *buttons), stretch=stretch, margin=12)
+        )

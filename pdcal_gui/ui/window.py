@@ -1,135 +1,133 @@
-"""The main window: the welcome page, or the workspace under the headline strip."""
+"""The main window. It shows before the engine is loaded, and so imports nothing heavy."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSettings, QSize
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
-from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QTabBar
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon
+from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget
 
-from pdcal_gui.files.disk import refuse_overwriting
-from pdcal_gui.files.export import export
-from pdcal_gui.study.dataset import Source
-from pdcal_gui.study.dossier import Dossier
-from pdcal_gui.study.results import evaluate
-from pdcal_gui.ui import theme
+from pdcal_gui.engine.progress import checkpoint
+from pdcal_gui.files.formats import OPEN_FILTERS
+from pdcal_gui.files.resources import RESOURCES
+from pdcal_gui.ui import recovery, support, theme
 from pdcal_gui.ui.activity import Activity
-from pdcal_gui.ui.headline import Headline
+from pdcal_gui.ui.banner import Banner
+from pdcal_gui.ui.manual import Manual
 from pdcal_gui.ui.menus import Menus
-from pdcal_gui.ui.panels.panel import Panel
 from pdcal_gui.ui.preferences import Preferences
-from pdcal_gui.ui.session import Session
 from pdcal_gui.ui.welcome import Welcome
-from pdcal_gui.ui.widgets import Message, ask_for_file, boxed, button, column, row
-from pdcal_gui.ui.workers import explain
-from pdcal_gui.ui.workspace import (
-    CalibrateWorkspace,
-    CompareWorkspace,
-    ValidateWorkspace,
-    Workspace,
-)
+from pdcal_gui.ui.widgets import ask_for_file, boxed, column
+from pdcal_gui.ui.workers import Lane, explain, favour_the_window
 from pdcal_gui.version import __version__
+
+if TYPE_CHECKING:
+    from pdcal_gui.ui.desk import Desk
 
 
 class MainWindow(QMainWindow):
+    """The log and unsaved work lie beside the settings. The `desk` is there once it is `ready`."""
+
+    desk: "Desk"
+
     def __init__(self, settings: QSettings) -> None:
         super().__init__()
+        self.setWindowTitle("PDCal")
         self.setAcceptDrops(True)
-        self.preferences = Preferences(settings)
+        self.preferences, self.ready = Preferences(settings), False
+        self.folder = Path(settings.fileName()).parent
         theme.apply(self.preferences.theme)
-        self.setWindowIcon(QIcon(str(theme.RESOURCES / "icons" / "pdcal.svg")))
-        self.session = session = Session(self)
-        self.calibrate, self.compare = CalibrateWorkspace(session), CompareWorkspace(session)
-        self.validate = ValidateWorkspace(session, self.calibrate.data)
-        self.workspaces: tuple[Workspace, ...] = self.calibrate, self.compare, self.validate
-        self.tabs, self._spaces = QTabBar(drawBase=False), QStackedWidget()
-        self.tabs.setObjectName("workspaces")
-        for space in self.workspaces:
-            space.stored = self.preferences.state(space.setting)
-            self.tabs.addTab(space.title)
-            self._spaces.addWidget(space)
-            for panel in space.docks:
-                panel.failed.connect(self.say)
-        self.tabs.currentChanged.connect(self._spaces.setCurrentIndex)
-        self.menuBar().setCornerWidget(self.tabs)
-        self.menus = Menus(self)
-        self.headline = Headline(session, self.menus.export)
-        self.welcome = Welcome(self.calibrate.data.ask_to_open, self.open)
+        self.setWindowIcon(QIcon(str(RESOURCES / "icons" / "pdcal.svg")))
+        self.banner, self.loading = Banner(), Lane(self)
+        self.activity = Activity(self.loading)
+        self.say = self.banner.say
+        self.manual: Manual | None = None
+        self.menus, self.welcome = Menus(self), Welcome(self)
+        self._waiting: Callable[[Desk], object] | None = None
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
-        page = column(self.headline, self._spaces, stretch=self._spaces)
-        page.setSpacing(0)
-        self._pages.addWidget(boxed(page))
-        self.error = Message()
-        dismiss = button("Dismiss", "Hide this message.", self.say)
-        self._banner = boxed(column(row(self.error, dismiss, stretch=self.error), margin=4))
-        self.setCentralWidget(boxed(column(self._banner, self._pages, stretch=self._pages)))
-        self.activity = Activity(session)
+        self.setCentralWidget(boxed(column(self.banner, self._pages, stretch=self._pages)))
         self.statusBar().addPermanentWidget(self.activity)
-
-        self.calibrate.data.opened.connect(self._on_opened)
-        self.calibrate.data.shown_changed.connect(self._refresh)
-        self.calibrate.data.confirmed.connect(self._on_confirmed)
-        self.headline.notices_clicked.connect(self._show_notices)
-        session.study_changed.connect(self._on_edited)
-        self.headline.comparison_clicked.connect(lambda: self.reveal(self.compare.passing))
-        for signal in (session.results_changed, session.busy_changed):
-            signal.connect(self._refresh)
-
         self.resize(self.screen().availableSize().boundedTo(QSize(1600, 950)))
         if geometry := self.preferences.state("geometry"):
             self.restoreGeometry(geometry)
-        self.say()
-        self._show_recent()
+        self.show_recent()
+
+    def load_in_background(self) -> None:
+        def work() -> None:
+            checkpoint("Loading the engine")
+            import pdcal_gui.files.export  # noqa: F401 (it needs nearly all that is not Qt)
+
+        def done(_: None) -> None:
+            from pdcal_gui.study.warm_up import warm_up
+
+            self.furnish()
+            favour_the_window()
+            self.loading.submit(warm_up, lambda _: None, self.say)
+
+        self.loading.submit(work, done, self.say)
+
+    def furnish(self) -> None:
+        from pdcal_gui.ui.desk import Desk
+
+        self.desk, self.ready = Desk(self), True
+        self._pages.addWidget(self.desk)
+        self.menus.furnish(self.desk)
         self.set_theme(self.preferences.theme)
-        for space in self.workspaces:  # while nobody is waiting for them
-            session.redraws.add(space.ensurePolished)
+        if self._waiting:
+            self._waiting(self.desk)
 
-    @property
-    def workspace(self) -> Workspace:
-        return self.workspaces[self.tabs.currentIndex()]
+    def when_ready(self, action: Callable[["Desk"], object]) -> None:
+        """Of what is asked for while the engine loads, the last is done."""
+        if self.ready:
+            action(self.desk)
+        else:
+            self._waiting = action
 
-    def switch_to(self, space: Workspace) -> None:
-        self.tabs.setCurrentIndex(self.workspaces.index(space))
+    def ask_to_open(self) -> None:
+        ask_for_file(self, "Open", OPEN_FILTERS, self.open_file)
 
-    def reveal(self, panel: Panel) -> None:
-        space = next(space for space in self.workspaces if panel in space.docks)
-        self.switch_to(space)
-        space.bring_up(panel)
+    def open_file(self, path: Path) -> None:
+        self.when_ready(lambda desk: desk.filing.open(path))
 
-    def undo(self) -> None:
-        if not self.calibrate.data.discard_refused():
-            self.session.undo()
+    def open_demo(self, key: str) -> None:
+        self.when_ready(lambda desk: desk.calibrate.data.open_demo(key))
 
-    def open(self, source: Source) -> None:
-        self.calibrate.data.open(source)
+    def paste(self) -> None:
+        self.when_ready(lambda desk: desk.calibrate.data.paste())
 
-    def say(self, error: str = "") -> None:
-        """Show an error that belongs to no one panel."""
-        self.error.say(error)
-        self._banner.setVisible(bool(error))
+    def show_desk(self, in_use: bool) -> None:
+        self._pages.setCurrentIndex(int(in_use))
+
+    def show_recent(self) -> None:
+        unsaved = recovery.abandoned(self.folder)
+        self.menus.show_recent(self.preferences.recent, unsaved)
+        self.welcome.show_recent(self.preferences.recent, unsaved)
+
+    def add_recent(self, path: Path) -> None:
+        self.preferences.add_recent(path)
+        self.show_recent()
 
     def report_fault(self, error: BaseException) -> None:
         self.say(explain(error))
-
-    def go_to(self, panel: Panel) -> None:
-        self.reveal(panel)
-        panel.setFocus()
-        panel.focusNextChild()
 
     def set_theme(self, name: str) -> None:
         self.preferences.store("theme", name)
         theme.apply(name)
         for key, action in self.menus.themes.items():
             action.setChecked(key == name)
-        self.session.study_changed.emit()
-        self.session.results_changed.emit()
+        if self.ready:
+            self.desk.session.study_changed.emit()
+            self.desk.session.results_changed.emit()
 
-    def ask_to_export(self) -> None:
-        data = self.session.study.data
-        path = data.source.path if data else None
-        name = path.with_name(f"{path.name.split('.')[0]}-calibration.xlsx") if path else None
-        filters = "Excel workbook (*.xlsx);;Grades as CSV (*.csv);;JSON (*.json)"
-        ask_for_file(self, "Export", filters, self._export, str(name or "calibration.xlsx"))
+    def show_manual(self, page: str = "") -> None:
+        self.manual = self.manual or Manual(self)
+        self.manual.open_at(page or (self.desk.manual_page if self.ready else ""))
+
+    def copy_diagnostics(self) -> None:
+        QGuiApplication.clipboard().setText(support.diagnostics(self.folder))
+        self.statusBar().showMessage("Copied. The diagnostics hold none of your data.")
 
     def show_about(self) -> None:
         text = f"PDCal {__version__}\n\nIt works offline: your data never leaves this computer."
@@ -141,59 +139,19 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         url = next(url for url in event.mimeData().urls() if url.isLocalFile())
-        self.open(Source(Path(url.toLocalFile())))
+        self.open_file(Path(url.toLocalFile()))
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if self.ready:
+            self.desk.present(False)
         self.preferences.store("geometry", self.saveGeometry())
-        for space in self.workspaces:
-            self.preferences.store(space.setting, space.layout_state())
+        if self.manual:
+            self.manual.close()
+        self.loading.drop()
+        if self.ready:
+            self.desk.store_layouts()
         self.hide()  # a step that cannot be cancelled may take a moment more
-        self.session.close()
+        if self.ready:
+            self.desk.shut()
+        self.loading.close()
         super().closeEvent(event)
-
-    def _export(self, path: Path) -> None:
-        # Computed from the study as it is now, which the results on show may be a moment behind.
-        study, inputs = self.session.study, self.session.input_files()
-        more = self.session.findings()
-
-        def work() -> None:
-            refuse_overwriting(path, inputs)
-            results = evaluate(study)
-            calibrated = results.lights is not None or not more
-            shown = () if calibrated and path.suffix.lower() == ".csv" else tuple(more)
-            export(Dossier(results, shown, calibrated=calibrated), path)
-
-        self.say()
-        self.session.filing.submit(
-            work, lambda _: self.statusBar().showMessage(f"Saved {path}"), self.say
-        )
-
-    def _on_opened(self) -> None:
-        self.say()
-        self.reveal(self.calibrate.data)
-
-    def _on_confirmed(self) -> None:
-        data = self.session.study.data
-        if data and data.source.path:
-            self.preferences.add_recent(data.source.path)
-            self._show_recent()
-        self.reveal(self.calibrate.method)
-
-    def _on_edited(self) -> None:
-        self.statusBar().clearMessage()
-        self._refresh()
-
-    def _show_notices(self) -> None:
-        data, panels = self.session.study.data, self.calibrate
-        self.reveal(panels.data if data and data.notices else panels.method)
-
-    def _show_recent(self) -> None:
-        self.menus.show_recent()
-        self.welcome.show_recent(self.preferences.recent)
-
-    def _refresh(self) -> None:
-        data = self.session.study.data
-        self._pages.setCurrentIndex(int(self.calibrate.data.shown is not None))
-        self.tabs.setEnabled(self.calibrate.data.shown is not None)
-        self.setWindowTitle(f"{data.source.name} – PDCal" if data else "PDCal")
-        self.menus.refresh()

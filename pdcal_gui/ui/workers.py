@@ -1,7 +1,6 @@
 """Runs work off the GUI thread, with progress and cancel."""
 
 import gc
-import logging
 import os
 import sys
 import threading
@@ -15,22 +14,25 @@ from PySide6.QtCore import QObject, Qt, QThread, QTimer, Signal, Slot
 
 from pdcal_gui.engine.errors import PdcalError
 from pdcal_gui.engine.progress import Cancelled, watched_by
+from pdcal_gui.ui.support import log_fault
 
 T = TypeVar("T")
 
-_log = logging.getLogger(__name__)
 _may_work = threading.Event()  # clear while a panel is drawn, which would else wait for the GIL
 _may_work.set()
 
 
 def explain(error: BaseException) -> str:
-    """Any error as a message for an analyst. One that is our fault is logged in full."""
+    """Any error as a message for an analyst. One that is our fault is logged."""
     if isinstance(error, PdcalError):
         return str(error)
     if isinstance(error, MemoryError):
         return "There is not enough memory for this. Close other programs and try again."
-    _log.error("Unexpected error", exc_info=error)
-    return f"PDCal met an internal error ({type(error).__name__}: {error}). Your data is unchanged."
+    log_fault(error)
+    return (
+        f"PDCal met an internal error ({type(error).__name__}: {error}). Your data is unchanged. "
+        "Help > Copy diagnostics has what support needs."
+    )
 
 
 def favour_the_window() -> None:

@@ -5,11 +5,9 @@ from typing import ClassVar
 
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
-from pdcal_gui.study.geometry import views as geometry_views
-from pdcal_gui.study.geometry.benchmark import geometry_key
-from pdcal_gui.study.validation import battery
+from pdcal_gui.study import analyses
 from pdcal_gui.ui.panels.capital import CapitalPanel
 from pdcal_gui.ui.panels.data import DataPanel
 from pdcal_gui.ui.panels.geometry import GeometryPanel
@@ -17,12 +15,14 @@ from pdcal_gui.ui.panels.league import LeaguePanel
 from pdcal_gui.ui.panels.lights import LightsPanel
 from pdcal_gui.ui.panels.margin import MarginPanel
 from pdcal_gui.ui.panels.method import MethodPanel
+from pdcal_gui.ui.panels.pages import PagesPanel
 from pdcal_gui.ui.panels.panel import Panel
 from pdcal_gui.ui.panels.passing import PassingPanel
 from pdcal_gui.ui.panels.pd_curve import PdCurvePanel
 from pdcal_gui.ui.panels.plane import PlanePanel
 from pdcal_gui.ui.panels.quantile_maps import QuantileMapsPanel
 from pdcal_gui.ui.panels.ranking import RankingPanel
+from pdcal_gui.ui.panels.report import ReportPanel
 from pdcal_gui.ui.panels.scale import ScalePanel
 from pdcal_gui.ui.panels.scope import ScopePanel
 from pdcal_gui.ui.panels.second_order import SecondOrderPanel
@@ -38,6 +38,7 @@ _ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 
 class Workspace(QMainWindow):
     title: ClassVar[str]
+    manual_page: ClassVar[str]
 
     def __init__(self, *panels: Panel) -> None:
         super().__init__(dockNestingEnabled=True)
@@ -95,7 +96,7 @@ class Workspace(QMainWindow):
 
 
 class CalibrateWorkspace(Workspace):
-    title = "Calibrate"
+    title, manual_page = "Calibrate", "window.md"
 
     def __init__(self, session: Session) -> None:
         data, method, ranking = DataPanel(session), MethodPanel(session), RankingPanel(session)
@@ -125,7 +126,7 @@ class CalibrateWorkspace(Workspace):
 
 
 class CompareWorkspace(Workspace):
-    title = "Compare"
+    title, manual_page = "Compare", "comparing.md"
 
     def __init__(self, session: Session) -> None:
         league, passing, capital = (
@@ -149,16 +150,12 @@ class CompareWorkspace(Workspace):
 
 
 class ValidateWorkspace(Workspace):
-    title = "Validate"
+    title, manual_page = "Validate", "validation.md"
 
     def __init__(self, session: Session, data: DataPanel) -> None:
         scope = ScopePanel(session, data)
-        tests = session.analysis(
-            scope, lambda study: [battery.validate(study)], battery.validation_key, battery.findings
-        )
-        shapes = session.analysis(
-            scope, geometry_views.geometry_pages, geometry_key, geometry_views.findings
-        )
+        tests = session.analysis(scope, *analyses.VALIDATION)
+        shapes = session.analysis(scope, *analyses.GEOMETRY)
         overview, pages = OverviewPanel(session, tests, shapes), page_panels(session, tests)
         geometry = GeometryPanel(session, data, shapes)
         super().__init__(scope, overview, *pages, geometry)
@@ -177,3 +174,23 @@ class ValidateWorkspace(Workspace):
         if title not in self.pages:
             self.geometric.turn_to(title)
         self.bring_up(self.pages.get(title, self.geometric))
+
+
+class CommitteeWorkspace(Workspace):
+    title, manual_page = "Committee", "results.md"
+
+    def __init__(self, session: Session) -> None:
+        report, pages = ReportPanel(session), PagesPanel(session)
+        super().__init__(report, pages)
+        self.report, self.pages = report, pages
+        self.docks[pages].setTitleBarWidget(QWidget())  # a page has its own heading
+
+    def place(self, *docks: QDockWidget) -> None:
+        report, pages = docks
+        self.splitDockWidget(report, pages, _ACROSS)
+        self.share(_ACROSS, self.width(), {report: 20, pages: 80})
+
+    def set_presenting(self, on: bool) -> None:
+        self.bring_up(self.pages)
+        self.docks[self.report].setVisible(not on)
+        self.pages.set_presenting(on)

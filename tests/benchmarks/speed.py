@@ -31,6 +31,7 @@ from pdcal_gui.study.league import competing
 from pdcal_gui.study.scope import Scope
 from pdcal_gui.study.study import Study
 from pdcal_gui.study.validation import battery
+from tests.benchmarks import files
 from tests.benchmarks.plain_split import CAP_METHODS, one_split, stand_in
 from tests.benchmarks.stall import longest_stall
 from tests.samples import study_of
@@ -231,6 +232,17 @@ def main():
     report(
         "Ten times the rows, to three calibrations", measured, f"{ratio:.1f} ×", "12 ×", ratio <= 12
     )
+    ours, usual, read_only = files.xlsx_timings(score[:500_000], default[:500_000], timed)
+    measured = f"{ours:.1f} s against {usual:.0f} s ({read_only:.0f} s read-only)"
+    ratios = f"{usual / ours:.0f} × faster ({read_only / ours:.1f} ×)"
+    report("500,000 rows of xlsx, beside openpyxl", measured, ratios, "10 ×", usual >= 10 * ours)
+    if sys.platform == "linux":
+        seconds, peak = files.csv_to_lights(score, default)
+        measured = f"{peak / 1e9:.2f} GB, in {seconds:.0f} s"
+        report("A CSV file of the rows, to lights", measured, "", "2 GB", peak <= 2e9)
+    ours, empty = files.start_up_timings(timed)
+    measured, ratio = f"{ours:.2f} s against {empty:.2f} s", ours / empty
+    report("Start-up, beside an empty window", measured, f"{ratio:.1f} ×", "3 ×", ratio <= 3)
     stall, step = longest_stall(score, default)
     report(
         f"Longest stall of the event loop ({step})",

@@ -10,25 +10,24 @@ import polars as pl
 from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
-from pdcal_gui.study.dataset import Source
 from pdcal_gui.ui.window import MainWindow
 from pdcal_gui.ui.workers import favour_the_window
 from tests.samples import PRECISION_METHODS
 
 
 def steps(window, path):
-    session, panels = window.session, window.calibrate
+    session, panels = window.desk.session, window.desk.calibrate
     return {
-        "reading the file": lambda: window.open(Source(path)),
+        "reading the file": lambda: window.open_file(path),
         "first results": panels.data.use.click,
         "a new target PD": lambda: session.edit("target PD", target_pd=0.06),
         "the finest plane": panels.plane.finest.click,
         "overlays": lambda: session.edit("overlay", overlays=frozenset(PRECISION_METHODS)),
         "a new method": panels.method.picker.picks["three-segment"].click,
-        "opening Compare": lambda: window.switch_to(window.compare),
-        "the lowest passing PDs": lambda: window.reveal(window.compare.passing),
-        "the margin": lambda: window.reveal(window.compare.margin),
-        "adopting a PD": window.headline.adopt.click,
+        "opening Compare": lambda: window.desk.switch_to(window.desk.compare),
+        "the lowest passing PDs": lambda: window.desk.reveal(window.desk.compare.passing),
+        "the margin": lambda: window.desk.reveal(window.desk.compare.margin),
+        "adopting a PD": window.desk.headline.adopt.click,
         "undo": session.undo,
     }
 
@@ -40,7 +39,7 @@ def stall_during(window, step):
     def tick():
         nonlocal last_busy
         ticks.append(time.perf_counter())
-        if window.session.busy:
+        if window.desk.session.busy:
             last_busy = ticks[-1]
         elif ticks[-1] > last_busy + 0.5:
             loop.quit()
@@ -61,12 +60,13 @@ def stalls(score, default):
         path = Path(folder) / "loans.csv"
         pl.DataFrame({"score": score, "default": default.astype("i1")}).write_csv(path)
         window = MainWindow(QSettings(f"{folder}/settings.ini", QSettings.Format.IniFormat))
+        window.furnish()
         window.resize(1366, 768)
         window.show()
         favour_the_window()
         application.processEvents()
         found = {name: stall_during(window, step) for name, step in steps(window, path).items()}
-        assert window.headline.figures["Obligors"].text() == f"{len(score):,}"
+        assert window.desk.headline.figures["Obligors"].text() == f"{len(score):,}"
         window.close()
     return found
 

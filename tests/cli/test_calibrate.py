@@ -84,7 +84,7 @@ def test_a_red_verdict_is_printed_saved_and_exits_with_0(counts, tmp_path, capsy
         ("--target-pd 5", "between 0 and 1"),
         ("--higher-is worse", "Check the score's direction"),
         ("--scale mine.xlsx", "neither a file nor a preset"),
-        ("--out a.pdf", "saved as .xlsx, .csv, .json"),
+        ("--out a.doc", "saved as .xlsx, .pdf, .docx"),
     ],
 )
 def test_bad_input_exits_with_2_and_one_message(counts, capsys, options, cause):

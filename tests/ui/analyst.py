@@ -23,8 +23,10 @@ class Analyst:
     def __init__(self, qtbot, settings):
         QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
         self.bot, self.window = qtbot, MainWindow(settings)
-        self.session, self.panels = self.window.session, self.window.calibrate
-        self.compare, self.validate = self.window.compare, self.window.validate
+        self.window.furnish()
+        self.desk = self.window.desk
+        self.session, self.panels = self.desk.session, self.desk.calibrate
+        self.compare, self.validate = self.desk.compare, self.desk.validate
         qtbot.addWidget(self.window)
         self.window.resize(1366, 768)
         self.window.show()
@@ -40,10 +42,10 @@ class Analyst:
         QApplication.processEvents()
 
     def reach(self, widget):
-        for space in self.window.workspaces:
+        for space in self.desk.workspaces:
             for panel in space.docks:
                 if panel.isAncestorOf(widget) and not panel.in_sight:
-                    self.window.reveal(panel)
+                    self.desk.reveal(panel)
                     self.wait()
         QApplication.processEvents()
         for area in self.window.findChildren(QScrollArea):
@@ -167,8 +169,23 @@ class Analyst:
         self.name_file(path)
         return path
 
+    def menu(self, *texts):
+        """Go through the menu bar by the keyboard."""
+        self.activate()
+        menu = next(m for m in self.window.menuBar().findChildren(QMenu) if m.title() == texts[0])
+        menu.popup(self.window.mapToGlobal(QPoint()))
+        action = next(a for a in menu.actions() if a.text().replace("&", "").startswith(texts[1]))
+        assert action.isEnabled()
+        menu.setActiveAction(action)
+        self.bot.keyClick(menu, Key.Key_Return)
+        self.wait()
+
+    @property
+    def told(self):
+        return self.window.banner.message.text()
+
     def figure(self, label):
-        return self.window.headline.figures[label].text()
+        return self.desk.headline.figures[label].text()
 
 
 def shown(table, heading):

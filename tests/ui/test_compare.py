@@ -10,7 +10,6 @@ from pytest import approx
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.synthetic import DEMOS
 from pdcal_gui.study.comparison import passing
-from pdcal_gui.study.dataset import Source
 from tests.samples import COUNT_ROWS, write_csv
 from tests.ui.analyst import Key, shown
 
@@ -22,7 +21,7 @@ def numbers(table, heading):
 
 def open_demo(analyst, name):
     analyst.click(analyst.window.welcome.demos[name])
-    return analyst.window.headline
+    return analyst.desk.headline
 
 
 @pytest.mark.parametrize("name", DEMOS)
@@ -71,7 +70,7 @@ def test_a_scale_that_is_never_green(at_work, tmp_path):
         write_csv(tmp_path / "s.csv", [("Grade", "Upper bound", "PD"), ("A", 1, 0.001)])
     )
     assert at_work.figure("Lowest green PD") == "None"
-    assert not at_work.window.headline.adopt.isEnabled()
+    assert not at_work.desk.headline.adopt.isEnabled()
     at_work.reach(at_work.compare.passing.table)
     assert at_work.compare.passing.finding.text().startswith(
         "None of these methods makes this scale green"
@@ -139,7 +138,7 @@ def test_a_target_ar_is_named_wherever_it_skews_the_comparison(analyst):
 
 
 def test_undo_to_other_data_redraws_every_panel(at_work):
-    at_work.window.open(Source(demo="mortgage"))
+    at_work.window.open_demo("mortgage")
     at_work.wait()
     at_work.reach(at_work.compare.maps.table)
     at_work.press(Key.Key_Z)

@@ -82,7 +82,7 @@ def test_rows_are_sorted_overlaid_and_used(at_work, tmp_path):
     assert at_work.figure("Target PD") == "4.500%"
     at_work.click_cell(panel.table, ranked.index("Probit"), 0)
     at_work.click(panel.use)
-    assert at_work.window.headline.basis.text().startswith("Probit on")
+    assert at_work.desk.headline.basis.text().startswith("Probit on")
     at_work.type(panel.folds, "1")
     assert "from 2 to 20" in panel.mistake.text()
     at_work.tick(panel.scales, "geometric-10")
@@ -123,7 +123,7 @@ def test_the_margin_is_set_applied_and_undone(at_work):
     assert shown(layers, "Category")[-1] == "A: data and method, 25%"
     at_work.click(panel.applied)
     assert "With margin" in legend(at_work.compare.curve.plot)
-    assert "with margin" in at_work.window.headline.basis.text()
+    assert "with margin" in at_work.desk.headline.basis.text()
     at_work.type(panel.fields["confidence"], "20")
     assert "from 50%" in panel.mistake.text()
     at_work.reach(lights)
@@ -151,9 +151,9 @@ def test_a_portfolio_without_defaults_gets_its_pds_from_pluto_tasche(analyst, tm
     assert f"Pluto–Tasche: {1 - 0.01 ** (1 / 300):.2%}" in analyst.hover(
         analyst.panels.curve.plot, 3, -2
     )
-    for space in analyst.window.workspaces:
+    for space in analyst.desk.workspaces:
         for each in space.docks:
-            analyst.window.reveal(each)
+            analyst.desk.reveal(each)
             analyst.wait()
     assert "no defaults" in analyst.compare.passing.placeholder.text()
     assert "Grades" in openpyxl.load_workbook(analyst.export(tmp_path / "a.xlsx")).sheetnames

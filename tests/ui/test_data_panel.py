@@ -36,7 +36,7 @@ def test_bad_input_is_explained_and_the_study_stays(at_work, tmp_path, text, cau
     study, data = at_work.session.study, at_work.panels.data
     (tmp_path / "bad.csv").write_text(text)
     at_work.open(tmp_path / "bad.csv")
-    messages = [m.text() for m in (at_work.window.error, data.status) if m.isVisible()]
+    messages = [m.text() for m in (at_work.window.banner.message, data.status) if m.isVisible()]
     assert cause in " ".join(messages)
     assert at_work.session.study is study
     assert at_work.figure("Obligors") == "10,000"
@@ -65,7 +65,7 @@ def test_sheet_default_values_missing_codes_and_direction(analyst, tmp_path):
     analyst.choose(form.direction, "Higher is worse")
     assert analyst.figure("AR") == "-0.5000"
     assert "Check the score's direction" in analyst.panels.method.failures.text()
-    assert not analyst.window.headline.export.isEnabled()
+    assert not analyst.desk.headline.export.isEnabled()
     analyst.press(Key.Key_Z)
     assert form.direction.currentText() == "Detected: higher is better"
 

@@ -29,15 +29,17 @@ def test_a_workbook_in_and_a_calibrated_scale_out(analyst, tmp_path):
     # The worst score has 90 defaults in 200, in the grade from 33.1% to 50%.
     analyst.edit_cell(panels.scale.table, 18, PD, "34")
     assert shown(lights, "Light") == [*before[:-1], "■ Red"]
-    assert analyst.window.headline.verdict.text() == "▲ Yellow"
+    assert analyst.desk.headline.verdict.text() == "▲ Yellow"
 
     analyst.press(Key.Key_Z)
     assert shown(lights, "Light") == before
-    assert analyst.window.headline.verdict.text() == "● Green"
+    assert analyst.desk.headline.verdict.text() == "● Green"
 
-    analyst.click(analyst.window.headline.export)
+    analyst.click(analyst.desk.headline.export)
     analyst.name_file(tmp_path / "result")
-    grades = list(openpyxl.load_workbook(tmp_path / "result.xlsx")["Grades"].values)[4:]
+    grades = list(
+        openpyxl.load_workbook(tmp_path / "result.xlsx", data_only=True)["Grades"].values
+    )[4:24]
     assert [row[-1] for row in grades if row[-1]] == before
     assert grades[18][3:7] == approx((200, 90, 0.45, 0.5 * (0.0003 / 0.5) ** (1 / 36)))
 
@@ -58,5 +60,7 @@ def test_lending_club_saved_as_a_workbook(analyst, real_data, tmp_path):
 
     analyst.press(Key.Key_E)
     analyst.name_file(tmp_path / "result.xlsx")
-    grades = list(openpyxl.load_workbook(tmp_path / "result.xlsx")["Grades"].values)[4:]
+    grades = list(
+        openpyxl.load_workbook(tmp_path / "result.xlsx", data_only=True)["Grades"].values
+    )[4:24]
     assert [sum(row[i] for row in grades) for i in (3, 4)] == [119_015, 17_798]

@@ -28,8 +28,8 @@ def test_a_cell_has_the_colour_and_the_lights_that_a_click_then_gives(
 
     study, table = at_work.session.study, at_work.panels.lights.table
     assert (study.target_pd, study.options.target_ar) == approx((pd, ar), rel=0.01)
-    assert f"Verdict: {at_work.window.headline.verdict.text()}" in told
-    assert light in at_work.window.headline.verdict.text().lower()
+    assert f"Verdict: {at_work.desk.headline.verdict.text()}" in told
+    assert light in at_work.desk.headline.verdict.text().lower()
     red = [
         g
         for g, lit in zip(shown(table, "Grade"), shown(table, "Light"), strict=True)
@@ -100,4 +100,4 @@ def test_a_method_without_a_free_ar_gets_a_strip(at_work, plane):
     at_work.click_plot(plane.plot, math.log10(0.032), 0.3)
     assert at_work.session.study.target_pd == approx(0.032, rel=0.01)
     assert at_work.session.study.options.target_ar is None
-    assert at_work.window.headline.verdict.text() == "■ Red"
+    assert at_work.desk.headline.verdict.text() == "■ Red"

@@ -72,9 +72,9 @@ def test_a_loaded_scale_is_not_written_over(at_work, tmp_path):
     before = path.read_bytes()
     at_work.click(at_work.panels.scale.buttons["Load…"])
     at_work.name_file(path)
-    at_work.window._export(path)  # past the dialog's own question
+    at_work.desk.outputs._export(path)  # past the dialog's own question
     at_work.wait()
-    assert "one of the input files" in at_work.window.error.text()
+    assert "one of the input files" in at_work.window.banner.message.text()
     assert path.read_bytes() == before
 
 
@@ -91,7 +91,7 @@ def test_a_scale_is_designed_marked_and_undone(at_work):
     designer.close()
 
     at_work.edit_cell(at_work.panels.scale.table, 0, NAME, "Top")
-    assert at_work.window.headline.basis.text() == "Logistic on Custom (drawn from data)"
+    assert at_work.desk.headline.basis.text() == "Logistic on Custom (drawn from data)"
     at_work.press(Key.Key_Z)
     at_work.press(Key.Key_Z)
     assert not lights.notices.isVisible()

@@ -74,7 +74,7 @@ def test_any_test_can_drive_the_verdict(book):
     book.choose(panel.test, "Jeffreys")
     assert book.session.results.study.rules.test == "jeffreys"
     lights = page_table(book, "Grade tests", "Grades against tests")
-    assert shown(lights, "Jeffreys")[-1] == book.window.headline.verdict.text()
+    assert shown(lights, "Jeffreys")[-1] == book.desk.headline.verdict.text()
 
 
 def test_a_calibration_is_tested_on_a_second_file_or_a_later_period(book, tmp_path):

@@ -117,6 +117,10 @@ def _blochlinger(subject: Subject) -> Iterator[Check]:
     )
     passes, fails = "level and shape together pass.", "level and shape together fail."
     yield judged("blochlinger", joint, rules, f"The PDs' {passes}", f"The PDs' {fails}")
+    if subject.fitted:  # the test would steepen them for the factor a second time
+        said = "The PDs were fitted to these very defaults, and so hold the common factor already."
+        yield Check("blochlinger-correlated", said)
+        return
     rho = rules.asset_correlation
     if rho is None:
         rho = float(np.average(corporate_correlation(cells.pds), weights=cells.obligors))

@@ -13,18 +13,8 @@ from pdcal_gui.study.results import Results
 from pdcal_gui.ui.panels.panel import ResultPanel
 from pdcal_gui.ui.session import Session
 from pdcal_gui.ui.table_view import EMPTY, TableView
-from pdcal_gui.ui.widgets import (
-    Caption,
-    Choice,
-    Field,
-    Message,
-    column,
-    label,
-    labelled,
-    row,
-    typable,
-    typed_number,
-)
+from pdcal_gui.ui.typed import typable, typed_number
+from pdcal_gui.ui.widgets import Caption, Choice, Field, Message, column, label, labelled, row
 
 _SETTINGS = {
     "lgd": ("LGD", "Loss given default."),

@@ -8,23 +8,24 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QGuiApplication
 
 from pdcal_gui.files.inspection import Inspection, inspect_roles, inspect_source
-from pdcal_gui.files.table import TABLE_PATTERNS
 from pdcal_gui.study.dataset import Dataset, Roles, Source
-from pdcal_gui.study.views import preview_table
+from pdcal_gui.study.views import preview_table, remarks_table
 from pdcal_gui.ui.panels.panel import Panel
 from pdcal_gui.ui.panels.roles_form import RolesForm
 from pdcal_gui.ui.session import Session
 from pdcal_gui.ui.table_view import TableView
 from pdcal_gui.ui.widgets import (
     Caption,
+    LiveDialog,
     Message,
-    ask_for_file,
     boxed,
     button,
     column,
+    label,
     push_button,
     row,
     scrolling,
@@ -35,6 +36,7 @@ from pdcal_gui.ui.widgets import (
 class DataPanel(Panel):
     title = "Data"
 
+    open_wanted = Signal()
     opened = Signal()
     shown_changed = Signal()
     confirmed = Signal()
@@ -45,7 +47,10 @@ class DataPanel(Panel):
         self._in_study: Dataset | None = None
         self._confirmed = False
         self.name = Caption("heading")
-        self.open_button = button("Open…", "Open a workbook or a CSV file.", self.ask_to_open)
+        self.open_button = button("Open…", "Open a table or a study.", self.open_wanted.emit)
+        tip = "Read the file again, with the same settings (Ctrl+R)."
+        self.reload_button = button("Reload", tip, self.reload)
+        self.remarks = push_button("Rows converted or left out…", "", self._list_remarks, "link")
         self.preview = TableView()
         self.preview.verticalHeader().show()
         self.preview.setMinimumHeight(8 * self.fontMetrics().height())
@@ -54,18 +59,30 @@ class DataPanel(Panel):
         self.form.roles_changed.connect(self._read)
         self.form.source_changed.connect(self._reopen)
         self.use = push_button("&Use this data", "Calibrate this table.", self._use, "primary")
-        self.discard = push_button("Discard", "Leave the study as it is.", self._show_study_data)
-        self._table = boxed(column(self.preview, self.form, self.notices, stretch=self.preview))
+        self.discard = push_button("Discard", "Leave the study as it is.", self.show_study_data)
+        self._table = boxed(
+            column(self.preview, self.remarks, self.form, self.notices, stretch=self.preview)
+        )
         self._buttons = boxed(row(self.use, self.discard, stretch=self.use))
         body = scrolling(column(self._table))
-        top = row(self.name, self.open_button, stretch=self.name)
+        top = row(self.name, self.reload_button, self.open_button, stretch=self.name)
         self.setLayout(column(top, body, self.status, self._buttons, stretch=body, margin=6))
-        session.reading.cancelled.connect(self._show_study_data)
+        session.reading.cancelled.connect(self.show_study_data)
         self._show(None)
 
-    def ask_to_open(self) -> None:
-        filters = f"Tables ({TABLE_PATTERNS});;All files (*)"
-        ask_for_file(self, "Open scores", filters, lambda path: self.open(Source(path)))
+    def open_demo(self, key: str) -> None:
+        self.open(Source(demo=key))
+
+    def paste(self) -> None:
+        if text := QGuiApplication.clipboard().text().strip("\r\n"):
+            self.open(Source(pasted=text, separator="\t" if "\t" in text else None))
+        else:
+            self.failed.emit("The clipboard holds no cells. Copy the table in Excel first.")
+
+    def reload(self) -> None:
+        if self.shown and self.shown.source.path:
+            self.shown = replace(self.shown, table=None, sha256="")
+            self._read(self.shown.roles, "reload")
 
     def open(self, source: Source, roles: Roles | None = None) -> None:
         self.use.setEnabled(False)
@@ -78,7 +95,7 @@ class DataPanel(Panel):
         """Take back a role that could not be applied: the user's last step, though no edit."""
         refused = bool(self._confirmed and self.shown and self.shown.error)
         if refused:
-            self._show_study_data()
+            self.show_study_data()
         return refused
 
     @property
@@ -96,9 +113,9 @@ class DataPanel(Panel):
 
     def show_study(self) -> None:
         if self.session.study.data is not self._in_study:
-            self._show_study_data()
+            self.show_study_data()
 
-    def _show_study_data(self) -> None:
+    def show_study_data(self) -> None:
         self.session.reading.drop()
         self._in_study = data = self.session.study.data
         self._confirmed = data is not None
@@ -120,19 +137,19 @@ class DataPanel(Panel):
         else:
             self.failed.emit(message)
 
-    def _read(self, roles: Roles) -> None:
+    def _read(self, roles: Roles, step: str = "column roles") -> None:
         assert self.shown
         self._show(replace(self.shown, roles=roles, dataset=None, error=""))
         second = self.session.study.second if self._confirmed else None
         work = partial(inspect_roles, self.shown, second.source if second else None)
-        self.session.reading.submit(work, self._on_read, self._on_failed)
+        self.session.reading.submit(work, partial(self._on_read, step), self._on_failed)
 
-    def _on_read(self, read: Inspection) -> None:
+    def _on_read(self, step: str, read: Inspection) -> None:
         self._show(read)
         if read.dataset and self._confirmed:
-            self.session.record(
-                "column roles", self.session.study.reread(read.dataset, read.second)
-            )
+            self.session.record(step, self.session.study.reread(read.dataset, read.second))
+        elif read.error and step == "reload":
+            self.failed.emit(f"The study is as it was. {read.error}")
         elif read.dataset and read.source.demo:
             self._use()
         elif read.dataset and not self.form.isAncestorOf(self.focusWidget() or self):
@@ -143,12 +160,26 @@ class DataPanel(Panel):
         self.session.record("open data", self.session.study.on(self.shown.dataset))
         self.confirmed.emit()
 
+    def _list_remarks(self) -> None:
+        if self.shown and self.shown.dataset:
+            table, view = remarks_table(self.shown.dataset.remarks), TableView(sortable=True)
+            dialog = LiveDialog(self, table.title)
+            dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            dialog.set_content(view, label(table.note, "muted", wrap=True), stretch=view)
+            dialog.resize(
+                90 * self.fontMetrics().averageCharWidth(), 28 * self.fontMetrics().height()
+            )
+            view.show_table(table)
+            dialog.open()
+
     def _show(self, shown: Inspection | None) -> None:
         self.shown = shown
         data = shown.dataset if shown else None
         in_use = data is not None and data is self.session.study.data
         self.name.setText(shown.source.name if shown else "No file is open.")
         self._table.setVisible(shown is not None)
+        self.reload_button.setVisible(bool(shown and shown.source.path))
+        self.remarks.setVisible(bool(data and data.remarks))
         waiting = shown is not None and not in_use and (not self._confirmed or bool(shown.error))
         self._buttons.setVisible(waiting)
         self.use.setEnabled(data is not None)
@@ -159,7 +190,7 @@ class DataPanel(Panel):
         else:
             self.name.setToolTip(tooltip(str(shown.source.path or "")))
             self.form.show_inspection(shown)
-            table, chosen = preview_table(shown.preview, shown.roles)
+            table, chosen = preview_table(shown.preview, shown.roles, data.remarks if data else ())
             self.preview.cells.first_row = shown.preview.first_row
             self.preview.cells.tinted_columns = chosen
             self.preview.show_table(table)

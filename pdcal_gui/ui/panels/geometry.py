@@ -14,6 +14,7 @@ from pdcal_gui.ui.panels.data import DataPanel
 from pdcal_gui.ui.panels.panel import FindingsPanel
 from pdcal_gui.ui.panels.roles_form import DIRECTIONS, ask_for_characteristics
 from pdcal_gui.ui.session import Session
+from pdcal_gui.ui.typed import typed_number
 from pdcal_gui.ui.widgets import (
     Choice,
     Field,
@@ -29,7 +30,6 @@ from pdcal_gui.ui.widgets import (
     push_button,
     row,
     scrolling,
-    typed_number,
 )
 
 _TABS = {views.TITLE: "Weights", views.BOUNDARY: "Boundary", views.POPULATIONS: "Two populations"}

@@ -9,14 +9,16 @@ from PySide6.QtWidgets import QMenu
 
 from pdcal_gui.engine.calibration.method import Method
 from pdcal_gui.engine.scale import PRESETS, MasterScale
+from pdcal_gui.files.formats import TABLE_FILTERS
 from pdcal_gui.files.scale_file import load_scale
-from pdcal_gui.files.table import TABLE_PATTERNS
+from pdcal_gui.study import analyses
 from pdcal_gui.study import league_views as views
-from pdcal_gui.study.league import League, competing, league_key
+from pdcal_gui.study.league import League
 from pdcal_gui.study.results import Results
 from pdcal_gui.ui.panels.panel import ResultPanel
 from pdcal_gui.ui.session import Session
 from pdcal_gui.ui.table_view import TableView
+from pdcal_gui.ui.typed import typed_whole
 from pdcal_gui.ui.widgets import (
     Caption,
     Choice,
@@ -29,7 +31,6 @@ from pdcal_gui.ui.widgets import (
     menu_button,
     push_button,
     row,
-    typed_whole,
 )
 
 _MOST_OVERLAYS = 8
@@ -75,7 +76,7 @@ class LeaguePanel(ResultPanel[League]):
         self.table.doubleClicked.connect(self._use)
         top = row(self.split, *self._random, self.scales, None, self.use)
         body = column(self.finding, self.table, self.basis, stretch=self.table)
-        analysis = session.analysis(self, competing, league_key, views.findings)
+        analysis = session.analysis(self, *analyses.LEAGUE)
         self.set_content(analysis, body, column(top, self.mistake))
 
     def show_study(self) -> None:
@@ -145,4 +146,4 @@ class LeaguePanel(ResultPanel[League]):
             self.session.inputs.add(path)
             self.session.filing.submit(partial(load_scale, path), self._list, self.mistake.say)
 
-        ask_for_file(self, "Load a master scale", f"Tables ({TABLE_PATTERNS})", load)
+        ask_for_file(self, "Load a master scale", TABLE_FILTERS, load)

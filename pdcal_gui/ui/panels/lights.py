@@ -16,18 +16,8 @@ from pdcal_gui.study.views import grade_table
 from pdcal_gui.ui.panels.panel import ResultPanel
 from pdcal_gui.ui.session import Session
 from pdcal_gui.ui.table_view import EMPTY, TableView
-from pdcal_gui.ui.widgets import (
-    Choice,
-    Field,
-    LiveDialog,
-    Message,
-    button,
-    column,
-    row,
-    tooltip,
-    typable,
-    typed_number,
-)
+from pdcal_gui.ui.typed import typable, typed_number
+from pdcal_gui.ui.widgets import Choice, Field, LiveDialog, Message, button, column, row, tooltip
 
 _LIMITS = {
     "yellow_level": "A grade is yellow at a p-value up to",

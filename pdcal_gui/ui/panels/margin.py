@@ -7,30 +7,17 @@ from PySide6.QtWidgets import QTabWidget
 
 from pdcal_gui.engine.auc_variance import VARIANCES
 from pdcal_gui.engine.errors import InputError
-from pdcal_gui.study import margin_views as views
+from pdcal_gui.study import analyses
 from pdcal_gui.study.margins import (
     Experiment,
     Margins,
-    experiment_key,
-    experimenting,
-    margins,
-    margins_key,
 )
 from pdcal_gui.ui.findings_view import FindingsView
 from pdcal_gui.ui.panels.league import seed_field
 from pdcal_gui.ui.panels.panel import FindingsPanel, Panel
 from pdcal_gui.ui.session import Session
-from pdcal_gui.ui.widgets import (
-    Choice,
-    Field,
-    Message,
-    check_box,
-    column,
-    labelled,
-    row,
-    typable,
-    typed_number,
-)
+from pdcal_gui.ui.typed import typable, typed_number
+from pdcal_gui.ui.widgets import Choice, Field, Message, check_box, column, labelled, row
 
 _FIELDS = {
     "confidence": ("Confidence", "One-sided, for the AUC and the default rate alike."),
@@ -45,7 +32,7 @@ class _SamplePage(FindingsPanel[Margins]):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        analysis = session.analysis(self, lambda s: [margins(s)], margins_key, views.findings)
+        analysis = session.analysis(self, *analyses.MARGIN)
         self.set_view(analysis, FindingsView(table_share=56))
 
 
@@ -58,7 +45,7 @@ class _ExperimentPage(FindingsPanel[Experiment]):
         self.population.setAccessibleName("Population of the experiment")
         self.population.setMinimumContentsLength(26)
         self.seed = seed_field(session, mistake)
-        analysis = session.analysis(self, experimenting, experiment_key, views.experiment_findings)
+        analysis = session.analysis(self, *analyses.SAMPLE_SIZE)
         top = row(self.population, labelled("Seed", self.seed), None)
         self.set_view(analysis, FindingsView(table_share=42), top)
 

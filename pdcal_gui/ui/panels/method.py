@@ -14,6 +14,7 @@ from pdcal_gui.ui.panels.method_picker import MethodPicker
 from pdcal_gui.ui.panels.panel import Panel
 from pdcal_gui.ui.session import Session
 from pdcal_gui.ui.table_view import TableView
+from pdcal_gui.ui.typed import typable, typed_fraction, typed_number
 from pdcal_gui.ui.widgets import (
     Choice,
     Field,
@@ -24,9 +25,6 @@ from pdcal_gui.ui.widgets import (
     push_button,
     scrolling,
     tooltip,
-    typable,
-    typed_fraction,
-    typed_number,
 )
 
 

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QLabel, QRadioButton, QWid
 from pdcal_gui.engine.calibration.method import Method
 from pdcal_gui.engine.calibration.registry import methods
 from pdcal_gui.study.comparison_views import GREEN_TIP, lowest_green
-from pdcal_gui.ui import theme
+from pdcal_gui.ui.plot import method_colours
 from pdcal_gui.ui.session import Session
 from pdcal_gui.ui.widgets import Entry, boxed, column, label, row, scrolling, tooltip
 
@@ -79,7 +79,7 @@ class MethodPicker(QWidget):
 
     def _show_study(self) -> None:
         study = self._session.study
-        colours = theme.method_colours(study)
+        colours = method_colours(study)
         for key, overlay in self.overlays.items():
             swatch = QPixmap(16, 4)
             swatch.fill(colours.get(key, Qt.GlobalColor.transparent))

@@ -52,7 +52,8 @@ class ResultPanel(Panel, Generic[T]):
         self._pages.addWidget(self.placeholder)
         self._pages.addWidget(boxed(layout))
         above = [] if controls is None else [controls]
-        self.setLayout(column(*above, self._pages, stretch=self._pages, margin=4))
+        self._body = column(*above, self._pages, stretch=self._pages, margin=4)
+        self.setLayout(self._body)
 
     def set_in_sight(self, in_sight: bool) -> None:
         super().set_in_sight(in_sight)

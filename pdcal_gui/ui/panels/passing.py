@@ -14,6 +14,7 @@ from pdcal_gui.ui.axes import Axis, LogPdAxis
 from pdcal_gui.ui.panels.panel import ResultPanel
 from pdcal_gui.ui.session import Session
 from pdcal_gui.ui.table_view import TableView
+from pdcal_gui.ui.typed import typable, typed_fraction
 from pdcal_gui.ui.verdict_plot import VerdictPlot
 from pdcal_gui.ui.widgets import (
     Caption,
@@ -24,8 +25,6 @@ from pdcal_gui.ui.widgets import (
     push_button,
     row,
     scrolling,
-    typable,
-    typed_fraction,
 )
 
 _STRIP_CELLS = 8000

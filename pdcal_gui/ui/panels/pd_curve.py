@@ -12,7 +12,7 @@ from pdcal_gui.ui import theme
 from pdcal_gui.ui.axes import LogPdAxis, ScoreAxisItem
 from pdcal_gui.ui.grade_bounds import GradeBounds
 from pdcal_gui.ui.panels.panel import ResultPanel
-from pdcal_gui.ui.plot import Plot
+from pdcal_gui.ui.plot import Plot, method_colours
 from pdcal_gui.ui.session import Session
 from pdcal_gui.ui.widgets import column, tooltip
 
@@ -79,10 +79,10 @@ class PdCurvePanel(ResultPanel[Results]):
         )  # fmt: skip
         for key, fitted in results.calibrations.items():
             width = 2.5 if key == results.study.method else 1.2
-            colour = theme.method_colours(results.study)[key]
+            colour = method_colours(results.study)[key]
             plot.line(results.scores, np.log10(fitted.pds), colour, fitted.method.name, width)
         if raised := results.conservative:
-            colour = theme.method_colours(results.study)[results.study.method]
+            colour = method_colours(results.study)[results.study.method]
             plot.line(results.scores, np.log10(raised.pds), colour, "With margin", 2, dash=True)
         for shown, name, symbol, size, fill in (
             (seen, "Observed, with 95% interval", "o", 5, ink),

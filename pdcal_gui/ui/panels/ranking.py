@@ -11,7 +11,7 @@ from pdcal_gui.study.views import discrimination_table
 from pdcal_gui.ui import theme
 from pdcal_gui.ui.axes import ShareAxis
 from pdcal_gui.ui.panels.panel import ResultPanel
-from pdcal_gui.ui.plot import Plot
+from pdcal_gui.ui.plot import Plot, method_colours
 from pdcal_gui.ui.session import Session
 from pdcal_gui.ui.widgets import Caption, column, row, tooltip
 
@@ -65,7 +65,7 @@ class RankingPanel(ResultPanel[Results]):
             plot.line(self._x(results.ranking), results.ranking.bad, band, "Sample", 5)
         for key, fitted in results.calibrations.items():
             colour, width = (
-                theme.method_colours(results.study)[key],
+                method_colours(results.study)[key],
                 2 if key == results.study.method else 1.2,
             )
             plot.line(

@@ -14,8 +14,8 @@ from PySide6.QtGui import QGuiApplication, QKeySequence
 from pdcal_gui.engine.errors import InputError, PdcalError
 from pdcal_gui.engine.scale import PRESETS, MasterScale, mistakes
 from pdcal_gui.files.disk import refuse_overwriting
+from pdcal_gui.files.formats import TABLE_FILTERS
 from pdcal_gui.files.scale_file import load_scale, read_grades, save_scale
-from pdcal_gui.files.table import TABLE_PATTERNS
 from pdcal_gui.study import scale_edits as edits
 from pdcal_gui.study.dataset import Source
 from pdcal_gui.study.scale_edits import Draft
@@ -25,17 +25,8 @@ from pdcal_gui.ui.panels.panel import Panel
 from pdcal_gui.ui.panels.scale_designer import Designer
 from pdcal_gui.ui.session import Session
 from pdcal_gui.ui.table_view import Index, Role, TableModel, TableView
-from pdcal_gui.ui.widgets import (
-    Choice,
-    Message,
-    ask_for_file,
-    button,
-    column,
-    row,
-    tooltip,
-    typable,
-    typed_number,
-)
+from pdcal_gui.ui.typed import typable, typed_number
+from pdcal_gui.ui.widgets import Choice, Message, ask_for_file, button, column, row, tooltip
 
 NAME, LOWER, UPPER, PD = range(4)
 _COLUMN_OF = {"name": NAME, "upper": UPPER, "pd": PD}
@@ -212,7 +203,7 @@ class ScalePanel(Panel):
             self.session.inputs.add(path)
             self.session.filing.submit(partial(load_scale, path), self._use, self.message.say)
 
-        ask_for_file(self, "Load a master scale", f"Tables ({TABLE_PATTERNS})", load)
+        ask_for_file(self, "Load a master scale", TABLE_FILTERS, load)
 
     def _ask_to_save(self) -> None:
         def save(path: Path) -> None:

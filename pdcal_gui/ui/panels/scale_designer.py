@@ -8,7 +8,8 @@ from pdcal_gui.engine.scale_design import DESIGNS, Design, design_scale
 from pdcal_gui.study.results import evaluate
 from pdcal_gui.study.views import scale_summary
 from pdcal_gui.ui.session import Session
-from pdcal_gui.ui.widgets import Choice, LiveDialog, label, push_button, typable, typed_number
+from pdcal_gui.ui.typed import typable, typed_number
+from pdcal_gui.ui.widgets import Choice, LiveDialog, label, push_button
 
 _PURPOSES = {
     "geometric": "Bounds in equal ratios. They move only as far as the limits on size require.",

@@ -9,13 +9,14 @@ from PySide6.QtWidgets import QFormLayout
 
 from pdcal_gui.engine.validation.multiple import CORRECTIONS
 from pdcal_gui.files.dataset_reader import load_like
-from pdcal_gui.files.table import TABLE_PATTERNS
+from pdcal_gui.files.formats import TABLE_FILTERS
 from pdcal_gui.study.dataset import Dataset, Source
 from pdcal_gui.study.scope import PD_SOURCES
 from pdcal_gui.study.validation.subject import has_grades, pd_source
 from pdcal_gui.ui.panels.data import DataPanel
 from pdcal_gui.ui.panels.panel import Panel
 from pdcal_gui.ui.session import Session
+from pdcal_gui.ui.typed import typable, typed_number
 from pdcal_gui.ui.widgets import (
     Choice,
     Field,
@@ -28,8 +29,6 @@ from pdcal_gui.ui.widgets import (
     label,
     row,
     scrolling,
-    typable,
-    typed_number,
 )
 
 _COLUMNS = {
@@ -128,7 +127,7 @@ class ScopePanel(Panel):
         self._set("initial_auc", typed_number(text, False))
 
     def _ask_for_second(self) -> None:
-        ask_for_file(self, "Open a second file", f"Tables ({TABLE_PATTERNS})", self._load_second)
+        ask_for_file(self, "Open a second file", TABLE_FILTERS, self._load_second)
 
     def _load_second(self, path: Path) -> None:
         first = self.session.study.dataset

@@ -9,7 +9,7 @@ from pdcal_gui.study.results import Results
 from pdcal_gui.ui import theme
 from pdcal_gui.ui.axes import ShareAxis
 from pdcal_gui.ui.panels.panel import ResultPanel
-from pdcal_gui.ui.plot import Plot
+from pdcal_gui.ui.plot import Plot, method_colours
 from pdcal_gui.ui.session import Session
 from pdcal_gui.ui.table_view import TableView
 from pdcal_gui.ui.widgets import Message, column, row, scrolling, tooltip
@@ -57,7 +57,7 @@ class SecondOrderPanel(ResultPanel[SecondOrder]):
 
         plot, on = self.plot, {name for name, box in self.layers.items() if box.isChecked()}
         plot.begin("Share of non-defaults, worst first", "Share of defaults", (0, 1, 0, 1), (1, 1))
-        colours = theme.method_colours(results.study)
+        colours = method_colours(results.study)
         zones = views.zones(found) if "Zones" in on else []
         for height, (light, start, stop, multiplier) in zip((0.05, 0.26, 0.6), zones, strict=False):
             plot.area((start, stop, 0, 1), theme.colour(f"{light}_fill"))

@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QMenu
 
 from pdcal_gui.engine.calibration.registry import methods
 from pdcal_gui.engine.errors import counted
-from pdcal_gui.study.split_benchmark import SplitBenchmark, benchmark_key, benchmarking, findings
+from pdcal_gui.study import analyses
+from pdcal_gui.study.split_benchmark import SplitBenchmark
 from pdcal_gui.ui.findings_view import FindingsView
 from pdcal_gui.ui.panels.league import seed_field, set_contest, whole_field
 from pdcal_gui.ui.panels.panel import FindingsPanel
@@ -26,7 +27,7 @@ class SplitBenchmarkPanel(FindingsPanel[SplitBenchmark]):
         self.rounds = whole_field(session, "rounds", self.mistake, tip)
         self.seed = seed_field(session, self.mistake)
         top = row(self.rivals, labelled("Splits", self.rounds), labelled("Seed", self.seed), None)
-        analysis = session.analysis(self, benchmarking, benchmark_key, findings)
+        analysis = session.analysis(self, *analyses.SPLITS)
         analysis.finishes = True
         self.set_view(analysis, FindingsView(wide=True, table_share=42), column(top, self.mistake))
 

@@ -1,0 +1,1 @@
+"""The report for the committee, as PDF or as a Word document."""

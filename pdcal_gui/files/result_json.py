@@ -1,0 +1,81 @@
+"""The results as one JSON object."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from pdcal_gui.study.comparison import compare, passing
+from pdcal_gui.study.comparison_views import passing_document
+from pdcal_gui.study.dossier import Dossier
+from pdcal_gui.study.results import Results
+
+RESULT_FORMAT = 1
+
+
+def result_json(dossier: Dossier) -> str:
+    """Rates are fractions, and what is undefined is null."""
+    results, study, lights, plane = dossier.results, dossier.study, dossier.lights, dossier.plane
+    sample = results.data.sample
+    document: dict[str, object] = {
+        "format": RESULT_FORMAT,
+        "sample": {
+            "obligors": sample.obligors,
+            "defaults": sample.defaults,
+            "skipped": results.data.skipped,
+            "higher_is": sample.higher_is,
+            "grade_order": list(sample.axis.grades) or None,
+        },
+        "discrimination": asdict(results.discrimination),
+        "notices": dossier.notices,
+    }
+    if lights:
+        document |= {"test": study.rules.test, **asdict(lights)}
+    if dossier.calibrated:
+        document |= _calibration(results)
+    for findings in dossier.more:
+        document |= findings.document
+    document = _defined(document)
+    if plane:
+        comparison = compare(study)
+        document["methods"] = [
+            {**passing_document(outcome), "saving": comparison.saving(outcome)}
+            for outcome in comparison.outcomes.values()
+        ]
+        document["pds"], document["ars"] = (10**plane.xs).tolist(), plane.ys.tolist()
+        document["verdicts"] = plane.verdicts.tolist()
+    return json.dumps(document, indent=None if plane else 2, allow_nan=False)
+
+
+def _calibration(results: Results) -> dict[str, object]:
+    (chosen, lights), study = results.complete(), results.study
+    curve = chosen.curve
+    return {
+        "calibration": {
+            "method": curve.method,
+            "target_pd": curve.target_pd,
+            **curve.implied._asdict(),
+            "misfit": curve.misfit,
+            "residuals": curve.residuals._asdict(),
+            "parameters": curve.parameters,
+            "pd_with_margin": results.conservative and results.conservative.curve.implied.pd,
+        },
+        "scale": {"name": study.scale.name, "from_data": study.scale.from_data},
+        "grades": [
+            {**asdict(grade), "lower": lower, "upper": upper}
+            for grade, lower, upper in zip(
+                lights.grades, study.scale.lowers, study.scale.uppers, strict=True
+            )
+        ],
+        "lowest_passing_pd": passing_document(passing(study, chosen.method, study.options)),
+        "irb": asdict(study.irb),
+    }
+
+
+def _defined(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _defined(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_defined(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,91 @@
+import errno
+import os
+from dataclasses import replace
+
+import docx
+import pypdf
+import pytest
+
+from pdcal_gui import PdcalError, Sample
+from pdcal_gui.files.export import SUFFIXES, export
+from pdcal_gui.study import analyses
+from pdcal_gui.study.dossier import Dossier
+from pdcal_gui.study.report import SECTIONS, Report
+from pdcal_gui.study.results import evaluate
+from pdcal_gui.study.tables import formatted
+from tests.files.test_study_file import full_study
+from tests.files.test_workbook import SCALE
+from tests.samples import loan_study, study_of, ten_scores
+
+QUICK = frozenset({"league", "validation", "passing"})
+
+
+def text_of(study, path):
+    export(Dossier(evaluate(study)), path)
+    if path.suffix == ".pdf":
+        return " ".join(" ".join(p.extract_text() for p in pypdf.PdfReader(path).pages).split())
+    texts = docx.Document(path).element.body.xpath(".//w:t")
+    return " ".join(" ".join(each.text for each in texts).split())
+
+
+@pytest.mark.parametrize("suffix", [".pdf", ".docx"])
+def test_the_conclusion_comes_first_and_text_stays_text(tmp_path, suffix):
+    report = Report("Retail & <i>SME</i> $x^$", "Проверено, zażółć.\x01\nSecond line")
+    study = replace(full_study(tmp_path), scale=SCALE, report=report)
+    analyses.findings_of(study, analyses.MARGIN)
+    text, results = text_of(study, tmp_path / f"a{suffix}"), evaluate(study)
+    names = [*SECTIONS.values()]
+    names[8] = "Margin of conservatism"
+    places = [text.index(f" {number} {name}") for number, name in enumerate(names, 1)]
+    assert places == sorted(places)
+    assert f"The scale Custom is {results.lights.verdict} with" in text[: places[1]]
+    assert text.startswith(report.title)
+    for words in ("Проверено, zażółć.", "=1+1", "<b>'x'", study.data.sha256, "Parametric methods"):
+        assert words in text
+    for grade in results.lights.grades[1:4]:
+        assert (
+            f"{grade.obligors} {grade.defaults} {formatted(grade.default_rate, 'percent')}" in text
+        )
+
+
+def test_only_the_chosen_sections_are_printed(tmp_path):
+    report = Report(
+        comments="A long line. " * 1500, left_out=frozenset(SECTIONS) - {"conclusion", "scale"}
+    )
+    text = text_of(loan_study(tmp_path, report=report), tmp_path / "a.pdf")
+    assert ("2 Scale and lights" in text, "Discrimination" in text) == (True, False)
+    assert text.count("long") == 1500
+
+
+@pytest.mark.parametrize(
+    ("sample", "method", "words"),
+    [
+        (
+            Sample.from_grades(list("ABC"), [0] * 3, obligors=[90, 50, 9]),
+            "pluto-tasche",
+            "undefined",
+        ),
+        (Sample.from_counts([1, 2], [9, 9], [9, 0]), "logistic", "does not fit"),
+    ],
+)
+def test_a_sample_with_little_to_show_has_a_report_too(tmp_path, sample, method, words):
+    assert words in text_of(study_of(sample, method=method), tmp_path / "a.pdf")
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+@pytest.mark.parametrize(
+    ("step", "code", "cause"),
+    [("fsync", errno.ENOSPC, "disk is full"), ("replace", errno.EACCES, "open in Excel")],
+)
+def test_a_failed_save_leaves_the_earlier_file(tmp_path, monkeypatch, suffix, step, code, cause):
+    def fail(source, *_):
+        if step == "fsync" or ".pdcal-" in str(source):
+            raise OSError(code, os.strerror(code))
+        real(source, *_)
+
+    real, path = getattr(os, step), tmp_path / f"a{suffix}"
+    path.write_text("earlier")
+    monkeypatch.setattr(os, step, fail)
+    with pytest.raises(PdcalError, match=cause):
+        export(Dossier(evaluate(study_of(ten_scores(), report=Report(left_out=QUICK)))), path)
+    assert ([*tmp_path.iterdir()], path.read_text()) == ([path], "earlier")

@@ -1,0 +1,168 @@
+import json
+import pickle
+import subprocess
+import sys
+import time
+import zipfile
+from dataclasses import fields, replace
+
+import numpy as np
+import pytest
+
+from pdcal_gui import InputError, MasterScale
+from pdcal_gui.files.dataset_reader import load, load_like
+from pdcal_gui.files.opening import open_study
+from pdcal_gui.files.plain import to_plain
+from pdcal_gui.files.result_json import result_json
+from pdcal_gui.files.study_file import save_study
+from pdcal_gui.study import analyses
+from pdcal_gui.study.dataset import Roles, Source
+from pdcal_gui.study.dossier import Dossier
+from pdcal_gui.study.results import evaluate
+from pdcal_gui.study.settings import SETTINGS, applied
+from pdcal_gui.study.study import Study
+from tests.samples import DATA, loan_book, loan_study, write_csv
+
+UNUSUAL = {
+    "method": "three-segment", "target_pd": 0.13, "options.target_ar": 0.5, "options.floor": 0.001,
+    "options.stepwise": True, "options.quantile_map": "normal", "options.ties": "mid",
+    "options.confidence": 0.8, "options.correlation": 0.1, "rules.test": "jeffreys",
+    "rules.grade_pd": "mean", "rules.yellow_level": 0.1, "rules.red_level": 0.02,
+    "rules.most_yellow": 1, "rules.red_grades": 2, "rules.failing_grades": 4,
+    "rules.asset_correlation": None, "rules.correlated_red_level": 0.002, "central_tendency": 0.12,
+    "irb.asset_class": "mortgage", "irb.lgd": 0.2, "irb.maturity": 3.0, "irb.turnover": 20.0,
+    "irb.floor": 0.0003, "margin_applied": True, "conservatism.confidence": 0.9,
+    "conservatism.variance": "delong", "conservatism.upper_bound": False,
+    "conservatism.add_on_a": 0.1, "conservatism.add_on_b": 0.05, "contest.seed": 7,
+    "contest.folds": 2, "contest.rounds": 10, "scope.initial_auc": 0.75,
+    "scope.correction": "hommel", "scope.fitted": True, "report.title": "=1+1",
+    "report.comments": "Überprüft.\nПроверено.",
+}  # fmt: skip
+
+
+def full_study(folder):
+    """With every role and setting, a second file, and analyses that have been run."""
+    roles = Roles(
+        None, "default", period="year", segment="land", id="id", rival="x2", pd="pd",
+        characteristics=("x1", "x2"), form="geometric-qda", missing=("-9",),
+    )  # fmt: skip
+    first = load(Source(write_csv(folder / "loans.csv", loan_book(150))), roles)
+    second = load_like(Source(write_csv(folder / "later.csv", loan_book(100, seed=1))), first)
+    study = applied(Study(first, second=second, overlays=frozenset({"logit", "probit"})), UNUSUAL)
+    study = applied(study, {"contest.scales": (MasterScale.preset("pekao-9"),)})
+    for recipe in (analyses.VALIDATION, analyses.MARGIN):
+        analyses.findings_of(study, recipe)
+    return study
+
+
+def as_text(value):
+    return json.dumps(to_plain(value), sort_keys=True)
+
+
+def saved(study, path):
+    save_study(study, evaluate(study).lights, path)
+    return path
+
+
+def rewritten(path, change):
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    document = json.loads(parts["study.json"])
+    change(document, parts)
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, data in (parts | {"study.json": json.dumps(document)}).items():
+            archive.writestr(name, data)
+    return path
+
+
+def test_the_unusual_settings_cover_them_all():
+    assert all(UNUSUAL[path] != setting.value(Study()) for path, setting in SETTINGS.items())
+
+
+def test_a_colleague_gets_everything_without_the_source(tmp_path):
+    study = full_study(tmp_path)
+    (tmp_path / "away").mkdir()
+    moved = saved(study, tmp_path / "a.pdcal").rename(tmp_path / "away" / "a.pdcal")
+    opened = open_study(moved)
+    again = opened.study
+    assert (opened.changes, again.data.source.path) == ((), tmp_path / "away" / "loans.csv")
+    assert replace(again, data=None, second=None) == replace(study, data=None, second=None)
+    for was, now in ((study.data, again.data), (study.second, again.second)):
+        for name in {f.name for f in fields(was) if f.init} - {"source"}:
+            if name != "preview":
+                assert as_text(getattr(was, name)) == as_text(getattr(now, name)), name
+    assert as_text(analyses.kept(again)) == as_text(analyses.kept(study)) != "[]"
+    assert result_json(Dossier(evaluate(again))) == result_json(Dossier(evaluate(study)))
+    assert [found.sheet for found in analyses.kept(replace(again, target_pd=0.2))] == ["Validation"]
+
+
+def test_columns_without_a_role_stay_out(tmp_path):
+    rows = [("name", "score", "default"), *((f"Client{i}", i, int(i % 4 < 1)) for i in range(30))]
+    study = Study(load(Source(write_csv(tmp_path / "a.csv", rows)), Roles()))
+    with zipfile.ZipFile(saved(study, tmp_path / "a.pdcal")) as archive:
+        assert b"Client" not in archive.read("study.json")
+
+
+def test_damage_anywhere_gets_a_message_or_changes_nothing(tmp_path):
+    path = saved(loan_study(tmp_path), tmp_path / "a.pdcal")
+    whole, expected, refused = path.read_bytes(), as_text(open_study(path).study), 0
+    for at in np.random.default_rng(0).integers(0, len(whole), 60):
+        for data in (whole[:at], whole[:at] + bytes([whole[at] ^ 8]) + whole[at + 1 :]):
+            path.write_bytes(data)
+            try:
+                assert as_text(open_study(path).study) == expected
+            except InputError as error:
+                refused += "a.pdcal" in str(error)
+    assert refused > 100
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda d, _: d.update(format=2, version="9.0"), r"newer version of PDCal \(9.0\)"),
+        (lambda d, _: d["study"].update(target_pd="high"), "damaged"),
+        (lambda d, _: d["study"].update(target_pd=7), "target PD must lie between"),
+        (lambda d, _: d["study"].update(data=None), "damaged"),
+        (lambda d, _: d["study"]["data"]["sample"].update(keys="arrays/1.npy"), "damaged"),
+        (lambda _, parts: parts.update({"arrays/0.npy": pickle.dumps([1])}), "damaged"),
+    ],
+)
+def test_a_file_that_cannot_be_used_says_why(tmp_path, change, cause):
+    with pytest.raises(InputError, match=cause):
+        open_study(rewritten(saved(loan_study(tmp_path), tmp_path / "a.pdcal"), change))
+
+
+def test_results_that_differ_from_the_stored_ones_are_pointed_out(tmp_path):
+    path = saved(loan_study(tmp_path), tmp_path / "a.pdcal")
+    rewritten(path, lambda d, _: d["lights"]["grades"][12].update(light="red"))
+    assert "gives other grades or lights" in open_study(path).changes[0]
+
+
+def test_a_kill_in_the_middle_of_a_save_leaves_the_previous_file_whole(tmp_path):
+    path = saved(loan_study(tmp_path, target_pd=0.11), tmp_path / "a.pdcal")
+    saver = (
+        "import sys, time, pathlib, dataclasses; from pdcal_gui.files import study_file as s;"
+        "from pdcal_gui.engine.progress import watched_by; p = pathlib.Path(sys.argv[1]);"
+        "study = dataclasses.replace(s.load_study(p).study, target_pd=0.2)\n"
+        "with watched_by(lambda *_: time.sleep(0.5)): s.save_study(study, None, p)"
+    )
+    with subprocess.Popen([sys.executable, "-c", saver, path]) as process:
+        while not any(part.stat().st_size for part in tmp_path.glob(".pdcal-*")):
+            assert process.poll() is None
+            time.sleep(0.01)
+        process.kill()
+    assert open_study(path).study.target_pd == 0.11
+
+
+@pytest.mark.parametrize("name", ["study-1.pdcal", "result-2.xlsx"])
+def test_every_stored_format_opens_whole(name):
+    opened = open_study(DATA / "formats" / name)
+    study = opened.study
+    assert {path: setting.value(study) for path, setting in SETTINGS.items()} == UNUSUAL
+    assert (opened.changes, study.data.sample.obligors, study.second.sample.obligors) == (
+        (),
+        450,
+        300,
+    )
+    assert [found.sheet for found in analyses.kept(study)] == ["Margin", "Validation"]
+    assert evaluate(study).lights.verdict

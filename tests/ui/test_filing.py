@@ -1,0 +1,209 @@
+"""Studies saved, recovered and reloaded, and every output, from the window."""
+
+import os
+import subprocess
+import sys
+
+import docx
+import polars as pl
+import pypdf
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QDialogButtonBox
+
+from pdcal_gui.files.opening import open_study
+from pdcal_gui.ui.list_dialog import ListDialog
+from pdcal_gui.ui.table_view import TableView
+from tests.files.test_workbook import edit
+from tests.samples import COUNT_ROWS, write_csv, write_xlsx
+from tests.ui.analyst import CTRL, LEFT, NO_KEY, Analyst, Key, shown
+
+
+def restarted(analyst, settings):
+    analyst.window.close()
+    return Analyst(analyst.bot, settings)
+
+
+def test_a_saved_study_opens_without_its_source(at_work, tmp_path, settings):
+    at_work.type(at_work.panels.method.target_pd, "6")
+    at_work.press(Key.Key_F7, NO_KEY)
+    at_work.press(Key.Key_S)
+    at_work.name_file(tmp_path / "a.pdcal")
+    at_work.type(at_work.panels.method.floor, "0.1")
+    assert at_work.window.windowTitle() == "a.pdcal* – PDCal"
+    at_work.press(Key.Key_Z)
+    assert at_work.window.windowTitle() == "a.pdcal – PDCal"
+    at_work.type(at_work.panels.method.target_pd, "6.0")
+    (tmp_path / "counts.xlsx").unlink()
+
+    again = restarted(at_work, settings)
+    assert not again.window.welcome.unsaved
+    again.click(again.window.welcome.recent[0])
+    assert (again.figure("Obligors"), again.figure("Target PD")) == ("10,000", "6.000%")
+    assert [found.sheet for found in again.session.findings()] == ["Validation"]
+    again.choose(again.panels.data.form.direction, "Higher is worse")
+    assert "This needs the source" in again.panels.data.status.text()
+    again.type(again.panels.method.target_pd, "7")
+    again.press(Key.Key_S)
+    assert open_study(tmp_path / "a.pdcal").study.target_pd == 0.07
+    again.window.close()
+
+
+def test_another_table_is_not_saved_over_the_study(at_work, tmp_path):
+    at_work.press(Key.Key_S)
+    at_work.name_file(tmp_path / "a.pdcal")
+    at_work.open(write_csv(tmp_path / "other.csv", COUNT_ROWS[:8]))
+    at_work.click(at_work.panels.data.use)
+    at_work.press(Key.Key_S)
+    at_work.name_file(tmp_path / "b.pdcal")
+    assert open_study(tmp_path / "a.pdcal").study.data.sample.obligors == 10_000
+
+
+def test_work_comes_back_after_a_crash(qtbot, tmp_path, settings):
+    crash = """
+import os, sys
+from PySide6.QtCore import QSettings
+from PySide6.QtWidgets import QApplication
+from pdcal_gui.ui.window import MainWindow
+application = QApplication([])
+window = MainWindow(QSettings(sys.argv[1], QSettings.Format.IniFormat))
+window.furnish()
+window.open_demo("mortgage")
+while not window.desk.session.study.data:
+    application.processEvents()
+window.desk.session.edit("target PD", target_pd=0.007)
+while not [*window.folder.glob("unsaved/*/*.pdcal")]:
+    application.processEvents()
+os._exit(9)
+"""
+    assert subprocess.call([sys.executable, "-c", crash, settings.fileName()], timeout=200) == 9
+    analyst = Analyst(qtbot, settings)
+    other = Analyst(qtbot, settings)
+    ((link, _),) = analyst.window.welcome.unsaved
+    analyst.click(link)
+    assert (analyst.figure("Target PD"), analyst.told) == ("0.7000%", "This work was never saved.")
+    other.window.show_recent()
+    assert not other.window.welcome.unsaved, "it is in another window's hands"
+    other.window.close()
+    analyst.click(analyst.window.banner.step)
+    analyst.name_file(tmp_path / "a.pdcal")
+    analyst.window.close()
+    assert not [*tmp_path.glob("unsaved/*")]
+
+
+def test_closing_keeps_unsaved_work_until_it_is_discarded(at_work, tmp_path, settings):
+    at_work.type(at_work.panels.method.target_pd, "6")
+    again = restarted(at_work, settings)
+    (path,) = tmp_path.glob("unsaved/*/counts.pdcal")
+    assert open_study(path).study.target_pd == 0.06
+    again.click(again.window.welcome.unsaved[0][1])
+    assert not (path.exists() or again.window.welcome.unsaved)
+    again.window.close()
+
+
+def test_a_damaged_study_leaves_the_open_one(at_work, tmp_path):
+    (tmp_path / "a.pdcal").write_text("PK nothing")
+    at_work.open(tmp_path / "a.pdcal")
+    assert ("a.pdcal is damaged" in at_work.told, at_work.figure("Obligors")) == (True, "10,000")
+
+
+def test_a_changed_source_is_reloaded_with_one_click(at_work, tmp_path):
+    at_work.type(at_work.panels.method.target_pd, "6")
+    at_work.desk.watch.timer.setInterval(10)
+    os.utime(tmp_path / "counts.xlsx")
+    at_work.bot.wait(200)
+    assert not at_work.told
+    write_xlsx(tmp_path / "counts.xlsx", [*COUNT_ROWS, (11, 500, 1)])
+    at_work.bot.waitUntil(lambda: "counts.xlsx has changed" in at_work.told)
+    at_work.click(at_work.window.banner.step)
+    assert (at_work.figure("Obligors"), at_work.figure("Target PD")) == ("10,500", "6.000%")
+    write_xlsx(tmp_path / "counts.xlsx", [("points", "obligors", "defaults"), *COUNT_ROWS[1:]])
+    at_work.press(Key.Key_R)
+    assert ("no column 'score'" in at_work.told, at_work.figure("Obligors")) == (True, "10,500")
+
+
+def test_an_edited_workbook_restores_the_study_and_lists_the_changes(at_work, tmp_path):
+    path = at_work.export(tmp_path / "a.xlsx")
+    at_work.open(edit(path, {"Target PD": 0.05, "Scale!A5": "Top"}))
+    assert at_work.told == (
+        "Changes in a.xlsx: Target PD: 5.000%, was the observed default rate. Grade 1 removed. "
+        "Grade Top added, up to 0.03000%."
+    )
+    assert at_work.figure("Target PD") == "5.000%"
+    assert shown(at_work.panels.scale.table, "Grade")[0] == "Top"
+
+
+def test_pasted_cells_show_what_was_converted_and_skipped(analyst):
+    rows = [*COUNT_ROWS[:2], ("2,0", 400, 95), ("#N/A", 5, 1), *COUNT_ROWS[3:]]
+    QGuiApplication.clipboard().setText("".join("{}\t{}\t{}\r\n".format(*row) for row in rows))
+    analyst.click(analyst.window.welcome.paste)
+    data = analyst.panels.data
+    assert [data.preview.cells.table.cell(row, 0).tone for row in range(3)] == ["", "yellow", "red"]
+    analyst.click(data.remarks)
+    table = analyst.dialog().findChild(TableView)
+    assert (shown(table, "Row"), shown(table, "What was done")) == (
+        ["3", "4"],
+        ["Read as 2", "Skipped: no value"],
+    )
+    analyst.dialog().reject()
+    analyst.click(data.use)
+    assert analyst.figure("Obligors") == "10,000"
+
+
+def test_a_new_file_is_scored_with_the_study_or_its_saved_curve(at_work, tmp_path):
+    new = write_csv(tmp_path / "new.csv", [("id", "points"), ("a", 1), ("b", 10), ("c", "")])
+    at_work.menu("Appl&y", "Save the curve")
+    at_work.name_file(tmp_path / "curve.json")
+    expected = at_work.session.results.complete()[0].curve.pd([1, 10]).round(12).tolist()
+    for action, files in (("Score a new", [new]), ("Score a file", [tmp_path / "curve.json", new])):
+        at_work.menu("Appl&y", action)
+        for path in files:
+            at_work.name_file(path)
+        dialog = at_work.dialog(ListDialog)
+        at_work.bot.keyClick(dialog.list, Key.Key_Down)
+        at_work.bot.mouseClick(dialog.findChild(QDialogButtonBox).buttons()[0], LEFT)
+        at_work.name_file(out := tmp_path / f"{action}.csv")
+        assert pl.read_csv(out)["Calibrated PD"].round(12).to_list() == [*expected, None]
+        assert "2 rows rated" in at_work.told
+    at_work.menu("Appl&y", "Save every row")
+    at_work.name_file(tmp_path / "own.parquet")
+    assert pl.read_parquet(tmp_path / "own.parquet")["obligors"].sum() == 10_000
+    for action, start in (
+        ("Copy the cut-offs as SQL", "CASE"),
+        ("Copy the cut-offs as an", "=IF("),
+    ):
+        at_work.menu("Appl&y", action)
+        assert QGuiApplication.clipboard().text().startswith(start)
+
+
+def test_the_committee_turns_pages_and_gets_its_report(at_work, tmp_path):
+    report, pages = at_work.desk.committee.report, at_work.desk.committee.pages
+    at_work.press(Key.Key_F8, NO_KEY)
+    at_work.type(report.heading, "Retail <b>2026</b>")
+    at_work.bot.keyClicks(report.comments, "Fit for use.")
+    at_work.click(report.sections["references"])
+    states = []  # the offscreen screen is too narrow for the window to stay in full screen
+    at_work.window.windowHandle().windowStateChanged.connect(states.append)
+    at_work.press(Key.Key_F11, NO_KEY)
+    assert states[0] == Qt.WindowState.WindowFullScreen
+    assert not (report.isVisible() or at_work.desk.headline.isVisible())
+    at_work.type(pages.target_pd, "2")
+    assert (pages.verdict.text(), pages.heading.text()) == ("■ Red", "Conclusion")
+    assert "is red with the method Logistic at a PD of 2.000%" in pages.view.conclusion.text()
+    seen = []
+    while pages.next.isEnabled():
+        at_work.press(Key.Key_Right, NO_KEY)
+        seen.append(pages.heading.text())
+    assert (seen[0], seen[-1], pages.count.text()) == ("Data", "Notices", "9 of 9")
+    at_work.press(Key.Key_Z, CTRL)
+    assert pages.verdict.text() == "● Green"
+    at_work.press(Key.Key_Escape, NO_KEY)
+    assert (report.isVisible(), at_work.window.isFullScreen()) == (True, False)
+
+    at_work.click(report.pdf)
+    at_work.name_file(tmp_path / "a.pdf")
+    at_work.click(report.word)
+    at_work.name_file(tmp_path / "a.docx")
+    first = pypdf.PdfReader(tmp_path / "a.pdf").pages[0].extract_text()
+    assert ("Retail <b>2026</b>" in first, "Fit for use." in first) == (True, True)
+    assert docx.Document(tmp_path / "a.docx").paragraphs[0].text == "Retail <b>2026</b>"
