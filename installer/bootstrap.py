@@ -4,6 +4,9 @@ python installer/bootstrap.py run [FILE]     open the window, on a demo unless F
 python installer/bootstrap.py test [ARG...]  run the tests; the arguments go to pytest
 python installer/bootstrap.py check          run ruff, mypy and import-linter
 python installer/bootstrap.py benchmark      measure speed and memory against peers
+python installer/bootstrap.py package [git]  try the wheel, or the git URL, in a new environment
+python installer/bootstrap.py installer      on Windows: build the installer in `dist`
+python installer/bootstrap.py wine [FOLDER]  on Linux: build, install, use and remove it under wine
 """
 
 import hashlib
@@ -79,8 +82,25 @@ def benchmark(arguments: list[str]) -> int:
     return call(PYTHON, "-m", "tests.benchmarks.speed", *arguments)
 
 
+def package(arguments: list[str]) -> int:
+    prepare("requirements.lock")
+    return call(PYTHON, "installer/package.py", *arguments)
+
+
+def installer(arguments: list[str]) -> int:
+    if os.name != "nt":
+        sys.exit("The installer is built on Windows. Here, try: python installer/bootstrap.py wine")
+    prepare("requirements.lock", "requirements-installer.lock")
+    return call(PYTHON, "installer/build.py", *arguments)
+
+
+def wine(arguments: list[str]) -> int:
+    return call(sys.executable, ROOT / "installer" / "wine.py", *arguments, cwd=Path.cwd())
+
+
 def main() -> int:
-    commands = {command.__name__: command for command in (run, test, check, benchmark)}
+    jobs = run, test, check, benchmark, package, installer, wine
+    commands = {job.__name__: job for job in jobs}
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("PDCal needs Python 3.11 or later.")
     if len(sys.argv) < 2 or sys.argv[1] not in commands:

@@ -1,6 +1,7 @@
 """Where PDCal keeps its own files for this user."""
 
 import os
+import sys
 from pathlib import Path
 
 import platformdirs
@@ -15,4 +16,7 @@ def own_folder() -> Path:
 
 def cache_kernels() -> None:
     """Call it before numba is imported. The program's own folder may be read-only."""
-    os.environ.setdefault("NUMBA_CACHE_DIR", str(own_folder() / "kernels" / __version__))
+    folder = own_folder() / "kernels" / __version__
+    if hasattr(sys, "frozen"):  # numba then keys by the program, and the two would evict each other
+        folder /= Path(sys.executable).stem.lower()
+    os.environ.setdefault("NUMBA_CACHE_DIR", str(folder))

@@ -76,7 +76,8 @@ _STEPS: tuple[Callable[[Study], object], ...] = (
     _run(analyses.LEAGUE),
     lambda study: [*map_effects(study)],
     lambda study: second_order(study.dataset.sample, True),
-    _run(analyses.MARGIN),
+    _run(analyses.MARGIN, **{"conservatism.variance": "unbiased"}),
+    lambda _: compare(_study(70_000)),  # a large sample is searched in another way
     _run(analyses.SPLITS),
     _run(analyses.GEOMETRY),
     lambda study: next(iter(analyses.SAMPLE_SIZE.run(study))),

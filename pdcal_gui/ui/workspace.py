@@ -49,7 +49,7 @@ class Workspace(QMainWindow):
             dock = self.docks[panel] = QDockWidget(panel.title, self)
             dock.setObjectName(panel.title)
             dock.setWidget(panel)
-            dock.visibilityChanged.connect(panel.set_in_sight)
+            dock.visibilityChanged.connect(panel.notice_dock)
         self.stored: QByteArray | None = None
         self._arranged = False
 

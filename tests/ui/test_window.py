@@ -71,3 +71,8 @@ def test_layout_theme_and_recent_files_are_remembered(at_work, qtbot, settings):
     assert not again.panels.ranking.isVisible()
     again.press(Key.Key_3, Qt.KeyboardModifier.ControlModifier)
     assert again.panels.ranking.isVisible()
+
+
+def test_only_the_panel_in_sight_is_computed(at_work):
+    at_work.press(Key.Key_F6, Qt.KeyboardModifier.NoModifier)
+    assert [found.sheet for found in at_work.session.findings()] == ["League"]

@@ -24,9 +24,21 @@ class Panel(QWidget):
 
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self.session, self.in_sight = session, False
+        self.session, self.in_sight, self._dock_visible = session, False, False
         session.study_changed.connect(self.show_study)
         session.results_changed.connect(self.show_results)
+
+    def notice_dock(self, visible: bool) -> None:
+        """While docks are arranged each shows for a moment, which must not start its analysis."""
+        self._dock_visible = visible
+        if visible:
+            self.session.redraws.add(self._come_into_sight)
+        else:
+            self.set_in_sight(False)
+
+    def _come_into_sight(self) -> None:
+        if self._dock_visible:
+            self.set_in_sight(True)
 
     def set_in_sight(self, in_sight: bool) -> None:
         self.in_sight = in_sight
