@@ -37,18 +37,26 @@ VIAddVersionKey "LegalCopyright" "See THIRD-PARTY-NOTICES.txt"
 !insertmacro MUI_UNPAGE_INSTFILES
 !insertmacro MUI_LANGUAGE "English"
 
+; A program that is running cannot be opened for writing.
+!macro RequireClosed program
+  ${If} ${FileExists} "$INSTDIR\${program}"
+    ClearErrors
+    FileOpen $0 "$INSTDIR\${program}" a
+    ${If} ${Errors}
+      MessageBox MB_OK|MB_ICONSTOP "PDCal is running. Close it and try again." /SD IDOK
+      SetErrorLevel 2
+      Abort
+    ${EndIf}
+    FileClose $0
+  ${EndIf}
+!macroend
+
 ; Only what the installer put there goes, so that a study saved in this folder stays.
 !macro RemoveProgram
-  ClearErrors
+  !insertmacro RequireClosed pdcal-gui.exe
+  !insertmacro RequireClosed pdcal.exe
   Delete "$INSTDIR\pdcal-gui.exe"
-  IfErrors +2
   Delete "$INSTDIR\pdcal.exe"
-  ${If} ${FileExists} "$INSTDIR\pdcal-gui.exe"
-  ${OrIf} ${FileExists} "$INSTDIR\pdcal.exe"
-    MessageBox MB_OK|MB_ICONSTOP "PDCal is running. Close it and try again." /SD IDOK
-    SetErrorLevel 2
-    Abort
-  ${EndIf}
   Delete "$INSTDIR\THIRD-PARTY-NOTICES.txt"
   RMDir /r "$INSTDIR\pdcal-runtime"
   RMDir /r "$LOCALAPPDATA\PDCal\kernels"

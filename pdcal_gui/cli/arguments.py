@@ -18,7 +18,7 @@ from pdcal_gui.engine.validation.lights import GRADE_PDS
 from pdcal_gui.engine.validation.multiple import CORRECTIONS
 from pdcal_gui.files.export import SUFFIXES
 from pdcal_gui.files.numbers import parse_number
-from pdcal_gui.files.rated_rows import ROW_SUFFIXES
+from pdcal_gui.files.rows_writer import ROW_SUFFIXES
 from pdcal_gui.files.scale_file import scale_named
 from pdcal_gui.study.periods import UNITS
 from pdcal_gui.study.planes import FINEST, LIMITS, Frame

@@ -21,9 +21,10 @@ from pdcal_gui.files.disk import refuse_overwriting, write_bytes
 from pdcal_gui.files.export import export, require_exportable
 from pdcal_gui.files.inspection import reopened
 from pdcal_gui.files.opening import is_study, open_rating, open_study
-from pdcal_gui.files.rated_rows import rate_own_rows, rate_rows, require_rows_format, save_rows
+from pdcal_gui.files.rated_rows import rate_own_rows, rate_rows
 from pdcal_gui.files.result_json import result_json
 from pdcal_gui.files.roles import complete_roles
+from pdcal_gui.files.rows_writer import require_rows_format, save_rows
 from pdcal_gui.files.table import DEMO_PERIOD
 from pdcal_gui.study import analyses, league_views
 from pdcal_gui.study.dataset import Dataset, Roles, Source
@@ -161,7 +162,7 @@ def _apply(args: argparse.Namespace) -> str:
         save_rows(rows, path)
     if args.json:
         grades = [dict(zip(("name", "rows", "pd"), row, strict=True)) for row in rows.by_grade.rows]
-        counts = {"rows": len(rows.frame), "rated": rows.frame[:, -1].count()}
+        counts = {"rows": len(rows.added), "rated": rows.added[:, -1].count()}
         return json.dumps({**counts, "grades": grades, "notices": rows.notices}, indent=2)
     lines = table_text(rows.by_grade), "", *(f"Notice: {text}" for text in rows.notices)
     return "\n".join([*lines, rows.summary, *(f"Saved {path}" for path in args.out)])
@@ -226,7 +227,9 @@ def _report(args: argparse.Namespace, dossier: Dossier) -> str:
         whole = path.suffix.lower() == ".xlsx"
         export(replace(dossier, more=dossier.more + stored * whole), path, args.rows)
     if args.out_rows:
-        save_rows(rate_own_rows(dossier.results), args.out_rows)
+        save_rows(rows := rate_own_rows(dossier.results), args.out_rows)
+        for notice in rows.notices:
+            print(f"pdcal: {args.out_rows.name}: {notice}", file=sys.stderr)
     if args.save_curve:
         write_bytes(args.save_curve, curve_json(dossier.results))
     if args.json:

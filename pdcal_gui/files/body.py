@@ -20,6 +20,7 @@ from pdcal_gui.study.dataset import MOST_REMARKS, DecimalMark, Remark
 Step = dict[str, pl.Expr]
 
 _FOOTER_ROWS = 30
+_LONGEST_LABEL = 8
 _CONVERTED = "Read as {:.15g}"
 
 
@@ -117,12 +118,12 @@ def read_body(
     names: list[str],
     totals_anywhere: bool,
     amounts: Collection[str | None] = (),
-    keep_gaps: bool = False,
+    keep_all: bool = False,
 ) -> Body:
     """Among obligors only a closing row counts as a total, since a company may be named Total.
 
-    Of the `amounts`, only the value matters and not its spelling. With `keep_gaps`, a
-    closing row whose first named cell is blank is not taken for a note.
+    Of the `amounts`, only the value matters and not its spelling. With `keep_all`, a
+    closing row is a note only if the first named column alone is filled, with more than a label.
     """
     header = table.header
     frame = _collected(table, _steps(table, names, amounts)).slice(header.body)
@@ -137,7 +138,7 @@ def read_body(
     body.frame = body.frame.filter("filled")
     repeated = pl.all_horizontal(pl.col(str(i)).eq_missing(name) for i, name in enumerate(names))
     body.drop(body.frame.select(repeated).to_series(), "a repeat of the header")
-    _drop_footer(body, keep_gaps)
+    _drop_footer(body, keep_all)
     if totals_anywhere:
         total = pl.any_horizontal(pl.col("lead", "0").cast(pl.String).str.contains(words.TOTAL))
         body.drop(body.frame.select(total.fill_null(False)).to_series(), "a total")
@@ -201,7 +202,7 @@ def _collected(table: InputTable, steps: list[Step]) -> pl.DataFrame:
     return pl.concat(frames).with_row_index("row", 1)
 
 
-def _drop_footer(body: Body, keep_gaps: bool) -> None:
+def _drop_footer(body: Body, keep_all: bool) -> None:
     """Closing rows that are totals, or in which no needed cell looks like data."""
     frame, columns = body.frame, [str(i) for i in range(len(body.names))]
 
@@ -225,7 +226,11 @@ def _drop_footer(body: Body, keep_gaps: bool) -> None:
         keep -= 1
     else:
         return  # no data at all, which the columns' own checks explain better
-    while keep_gaps and keep < len(frame) and frame[keep, "0"] is frame[keep, "lead"] is None:
+    for row in frame[keep:].iter_rows(named=True) if keep_all else ():
+        first = row["0"] or ""
+        note = len(first) > _LONGEST_LABEL and not any(row[column] for column in columns[1:])
+        if note or row["lead"] or re.match(words.TOTAL, first):
+            break
         keep += 1
     if keep < len(frame):
         body.drop(body.rows >= body.rows[keep], "a total or a note below the table")

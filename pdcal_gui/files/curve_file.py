@@ -45,6 +45,7 @@ def curve_json(results: Results) -> bytes:
             {**grade._asdict(), "reached": grade.name in steps, "cut_off": steps.get(grade.name)}
             for grade in rating.scale.grades
         ],
+        "observed": rating.observed,
         "largest_error": rating.error,
         "scores": axis.scores(rating.keys)[rising].tolist(),
         "pds": rating.pds[rising].tolist(),
@@ -97,5 +98,6 @@ def _rating(document: dict) -> Rating:
         float(document["largest_error"]),
         MasterScale((Grade(g["name"], g["upper"], g["pd"]) for g in grades), document["scale"]),
         np.minimum.accumulate(cuts),
+        from_plain(tuple[float, float], document["observed"], floats),
         from_plain(GeometricScore | None, document["geometric_score"], floats),
     )

@@ -33,7 +33,7 @@ def export(dossier: Dossier, path: Path, with_rows: bool = False) -> None:
     refuse_overwriting(path, dossier.study.files)
     match path.suffix.lower():
         case ".xlsx":
-            rows = rate_own_rows(dossier.results).frame if with_rows else None
+            rows = rate_own_rows(dossier.results) if with_rows else None
             with replacing(path) as file:
                 result_workbook(dossier, file, path.parent, rows)
         case ".pdf" | ".docx":

@@ -7,7 +7,7 @@ import polars as pl
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.study.dataset import DecimalMark
 
-_AMBIGUOUS = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
+AMBIGUOUS = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
 
 
 def _pattern(decimal: str, thousands: str) -> str:
@@ -35,7 +35,7 @@ def parse_numbers(
 
     percent, bare = text.str.ends_with("%"), _bare(text)
     readings = {m: bare.str.contains(pattern).fill_null(False) for m, pattern in _PATTERNS.items()}
-    ambiguous = readings["."] & readings[","] & bare.str.contains(_AMBIGUOUS)
+    ambiguous = readings["."] & readings[","] & bare.str.contains(AMBIGUOUS)
     if mark is None and ambiguous.any():
         mark = _settle(text.name, bare.filter(ambiguous), _shown(readings), usual, whole)
     by_comma = readings[","] & (~readings["."] | (ambiguous & (mark == ",")))

@@ -42,7 +42,7 @@ def open_study(path: Path) -> Opened:
     notes = notes or _other_results(study, stored)
     if book is None:
         return Opened(path, study, tuple(notes))
-    edited, unused = book.edited(study, stored.lights)
+    edited, unused = book.edited(study, stored)
     return Opened(path, edited, (*notes, *changes(study, edited), *unused))
 
 

@@ -40,4 +40,9 @@ def read_parquet(path: Path) -> Sheet:
         for part in chunks(count):
             yield text.slice(part.start, part.stop - part.start)
 
-    return Sheet(pieces, head, decimal=".", bare=True)
+    def native() -> pl.DataFrame:
+        with _explained(path.name):
+            return scan.select(pl.nth([schema.names().index(n) for n in names])).collect()
+
+    omitted = tuple(name for name in schema if name not in names)
+    return Sheet(pieces, head, decimal=".", bare=True, native=native, omitted=omitted)

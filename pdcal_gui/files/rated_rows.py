@@ -1,51 +1,68 @@
 """Every row of a table with its PD and grade."""
 
-import io
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 import polars as pl
 
-from pdcal_gui.engine.errors import InputError, counted, listing, percent
-from pdcal_gui.engine.kernels import chunks
+from pdcal_gui.engine.errors import InputError, counted, listing
+from pdcal_gui.engine.kernels import Floats
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.files import columns
 from pdcal_gui.files.body import Body, read_body, rows_named, usual_decimal
-from pdcal_gui.files.csv_writer import inert
-from pdcal_gui.files.disk import replacing
 from pdcal_gui.files.inspection import reopened
+from pdcal_gui.files.numbers import AMBIGUOUS
 from pdcal_gui.files.table import InputTable, open_table
-from pdcal_gui.files.workbook.rows import rows_workbook
-from pdcal_gui.study.dataset import Roles, Source
+from pdcal_gui.study.dataset import DecimalMark, Roles, Source
 from pdcal_gui.study.rating import Rating
 from pdcal_gui.study.results import Results
 from pdcal_gui.study.tables import Column, Table
 
-ROW_SUFFIXES = ".xlsx", ".csv", ".parquet"
+_DATE = r"^\d{4}-\d\d-\d\d( 00:00:00)?$"
 
 
 @dataclass(frozen=True, eq=False)
 class RatedRows:
-    """The `frame` ends with the PD and the grade. A CSV file keeps the source's marks."""
+    """The `added` columns end with the PD and the grade."""
 
-    frame: pl.DataFrame
+    body: Body
+    added: pl.DataFrame
+    decimal: DecimalMark | None
     by_grade: Table
     notices: tuple[str, ...]
-    separator: str = ","
-    decimal_comma: bool = False
 
     @property
     def summary(self) -> str:
-        pds = self.frame[:, -2]
-        mean = percent(float(pds.drop_nulls().to_numpy().mean()))
-        return f"{counted(pds.count(), 'row')} rated, with a mean PD of {mean}."
+        return f"{counted(self.added[:, -1].count(), 'row')} rated."
+
+    @property
+    def frame(self) -> pl.DataFrame:
+        """With numbers and dates as such, where that is beyond doubt."""
+        table = self.body.table
+        if table.sheet.native:
+            native, names = table.sheet.native()[self.body.rows - 2], table.header.columns
+            own = [native[:, i].alias(name) for name, i in names.items()]
+        else:
+            own = [_typed(self.body, name, self.decimal) for name in table.header.columns]
+        return pl.DataFrame(own).hstack(self.added)
+
+    @property
+    def as_spelt(self) -> pl.DataFrame:
+        """A text file's cells exactly as they are."""
+        if self.body.table.sheet.separator is None:
+            return self.frame
+        return pl.DataFrame([*map(self.body.text, self.body.table.header.columns)]).hstack(
+            self.added
+        )
 
 
 def rate_own_rows(results: Results) -> RatedRows:
     data = results.data
-    return _rated(reopened(data.source, data.sha256), Rating.of(results), data.roles)
+    rows = _rated(reopened(data.source, data.sha256), Rating.of(results), data.roles)
+    if only := (*data.roles.only_periods, *data.roles.only_segments):
+        said = f"The curve was fitted to {listing(only)} alone, but every row is rated."
+        return replace(rows, notices=(said, *rows.notices))
+    return rows
 
 
 def rate_rows(source: Source, rating: Rating, roles: Roles) -> RatedRows:
@@ -59,104 +76,89 @@ def _rated(table: InputTable, rating: Rating, roles: Roles) -> RatedRows:
     formula = rating.formula
     needed = [*map(table.column, formula.names if formula else [roles.score or rating.column])]
     checkpoint("Reading every column")
-    every = list(dict.fromkeys((*needed, *table.header.columns)))
-    body = read_body(table, every, False, needed, keep_gaps=True)
-    if formula:
-        read = {name: columns.amounts(body, name, roles) for name in needed}
-        scores = formula(np.column_stack([each.to_numpy() for each in read.values()]))
-    else:
-        order = replace(roles, grade_order=rating.axis.grades)
-        values, labels = columns.scores(body, needed[0], order)
-        if labels and not rating.axis.grades:
-            raise InputError(
-                f"Column '{needed[0]}' holds grades ({listing(labels, 4)}), but the curve was "
-                "fitted to numbers."
-            )
-        scores = values.to_numpy()
+    body = read_body(
+        table, [*dict.fromkeys((*needed, *table.header.columns))], False, keep_all=True
+    )
+    scores = _scores(body, needed, rating, roles)
     checkpoint("Rating the rows")
-    known = ~np.isnan(scores)
+    known, names = ~np.isnan(scores), [grade.name for grade in rating.scale.grades]
     if not known.any():
         raise InputError(f"No row of {table.source.name} has a score.")
-    pds, grades = np.full(len(scores), np.nan), np.full(len(scores), len(rating.cuts), np.int16)
+    pds, grades = np.full(len(scores), np.nan), np.full(len(scores), len(names), np.int16)
     pds[known], grades[known] = rating.rate(scores[known])
-    names = [grade.name for grade in rating.scale.grades]
+
+    def unused(name: str) -> str:
+        return unused(f"{name} (new)") if name in table.header.columns else name
+
     added = {"Geometric score": pl.Series(scores, nan_to_null=True)} if formula else {}
     added["Calibrated PD"] = pl.Series(pds, nan_to_null=True)
     added["Calibrated grade"] = pl.Series([*names, None], dtype=pl.Enum(names)).gather(grades)
-
-    comma = (roles.decimal or usual_decimal(table)) == "," and table.sheet.separator is not None
-    frame = pl.DataFrame([_typed(body, name, comma) for name in table.header.columns])
-    for name, column in added.items():
-        while name in frame.columns:
-            name += " (new)"
-        frame = frame.with_columns(column.alias(name))
-    notices = list(body.notices)
-    if not known.all():
-        rows = rows_named(body.rows.filter(~known))
-        notices.append(f"No score, and so no PD, in {counted(int((~known).sum()), 'row')}: {rows}.")
     counts, sums = (np.bincount(grades[known], w, len(names)) for w in (None, pds[known]))
     lines = tuple(
         (name, n, total / n if n else None)
         for name, n, total in zip(names, counts.tolist(), sums.tolist(), strict=True)
     )
     heads = Column("Grade"), Column("Rows", "count"), Column("Mean PD", "percent")
-    by_grade = Table("Rows by grade", heads, lines)
-    return RatedRows(frame, by_grade, tuple(notices), table.sheet.separator or ",", comma)
+    return RatedRows(
+        body,
+        pl.DataFrame({unused(name): column for name, column in added.items()}),
+        roles.decimal or usual_decimal(table),
+        Table("Rows by grade", heads, lines),
+        (*body.notices, *_doubts(body, scores, rating)),
+    )
 
 
-def _typed(body: Body, name: str, comma: bool) -> pl.Series:
-    """Numbers, if the column holds only those and gaps. An id such as 007 stays text."""
+def _scores(body: Body, names: list[str], rating: Rating, roles: Roles) -> Floats:
+    """NaN for a gap."""
+    if rating.formula:
+        traits = [columns.amounts(body, name, roles).to_numpy() for name in names]
+        return rating.formula(np.column_stack(traits))
+    values, labels = columns.scores(body, names[0], replace(roles, grade_order=rating.axis.grades))
+    if labels and not rating.axis.grades:
+        raise InputError(
+            f"Column '{names[0]}' holds grades ({listing(labels, 4)}), but the curve was fitted to "
+            "numbers."
+        )
+    return values.to_numpy()
+
+
+def _doubts(body: Body, scores: Floats, rating: Rating) -> list[str]:
+    span = "{:.6g} to {:.6g}".format(*rating.observed)
+    found = [
+        f"{said} in {counted(int(which.sum()), 'row')}: {rows_named(body.rows.filter(which))}."
+        for said, which in (
+            ("No score, and so no PD,", np.isnan(scores)),
+            (
+                f"Check the score, which is far from those of the fit ({span}),",
+                rating.far_out(scores),
+            ),
+        )
+        if which.any()
+    ]
+    if omitted := body.table.sheet.omitted:
+        found.append(f"Left out, as they hold no plain values: the columns {listing(omitted)}.")
+    return found
+
+
+def _typed(body: Body, name: str, decimal: DecimalMark | None) -> pl.Series:
+    """If the column holds nothing else but gaps. An id such as 007 stays text."""
     checkpoint()
     text, sheet = body.text(name), body.table.sheet
+
+    def where(kept: pl.Series, values: pl.Series) -> pl.Series:
+        return pl.select(pl.when(kept).then(values)).to_series().alias(name)
+
     if sheet.stored:
         stored = sheet.stored(body.table.header.columns[name]).gather(body.rows - 1)
-        numbers = pl.select(pl.when(~text.is_in(["true", "false"])).then(stored)).to_series()
+        values = where(~text.is_in(["true", "false"]), stored)
     else:
-        mark = "," if comma else r"\."
+        mark = "," if decimal == "," else r"\."
         plain = rf"^-?(?:(?:0|[1-9]\d{{0,14}})(?:{mark}\d+)?|\d(?:{mark}\d+)?[eE][+-]\d\d?)$"
-        digits = pl.select(pl.when(text.str.contains(plain)).then(text)).to_series()
-        numbers = (digits.str.replace(",", ".") if comma else digits).cast(pl.Float64)
-    if not (numbers.count() and columns.is_gap(text.filter(numbers.is_null()), ()).all()):
+        clear = text.str.contains(plain) & ~(text.str.contains(AMBIGUOUS) & (decimal is None))
+        values = where(clear, text).str.replace(",", ".").cast(pl.Float64)
+    if not values.count():
+        values = where(text.str.contains(_DATE), text).str.head(10).str.to_date("%F", strict=False)
+    if not (values.count() and columns.is_gap(text.filter(values.is_null()), ()).all()):
         return text
-    numbers = numbers.alias(name)
-    whole = ((numbers == numbers.floor()) & (numbers.abs() < 1e15)).all()
-    return numbers.cast(pl.Int64) if whole else numbers
-
-
-def require_rows_format(path: Path) -> None:
-    if path.suffix.lower() not in ROW_SUFFIXES:
-        raise InputError(f"{path.name}: rows are saved as {', '.join(ROW_SUFFIXES)}.")
-
-
-def save_rows(rows: RatedRows, path: Path) -> None:
-    require_rows_format(path)
-    with replacing(path) as file:
-        if path.suffix.lower() == ".xlsx":
-            rows_workbook(rows.frame, file)
-            return
-        # Through memory, as polars would hide which error the disk gave.
-        for piece in _parquet(rows) if path.suffix.lower() == ".parquet" else _csv(rows):
-            file.write(piece)
-
-
-def _parquet(rows: RatedRows) -> Iterator[bytes]:
-    checkpoint("Writing the rows")
-    rows.frame.write_parquet(out := io.BytesIO())
-    yield out.getvalue()
-
-
-def _csv(rows: RatedRows) -> Iterator[bytes]:
-    text = pl.col(pl.String)
-    runs = text.str.contains("^[=+@-]") & ~text.str.contains(r"^[+-][\d.,]*%?$")
-    for part in chunks(len(rows.frame)):
-        checkpoint("Writing the rows", part.start / len(rows.frame))
-        piece = rows.frame[part].with_columns(pl.nth(-1).cast(pl.String))
-        piece = piece.with_columns(pl.when(runs).then(text.str.replace("^", "'")).otherwise(text))
-        piece.rename(inert).write_csv(
-            out := io.BytesIO(),
-            include_bom=not part.start,
-            include_header=not part.start,
-            separator=rows.separator,
-            decimal_comma=rows.decimal_comma,
-        )
-        yield out.getvalue()
+    whole = values.dtype.is_float() and ((values == values.floor()) & (values.abs() < 1e15)).all()
+    return values.cast(pl.Int64) if whole else values

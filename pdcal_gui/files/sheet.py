@@ -23,7 +23,8 @@ class Sheet:
     """`pieces` give every row in turn, from Excel's row 1, as unpadded text in columns 0, 1, 2 …
 
     `stored` gives a workbook's cells that are stored as numbers, at full precision. A `bare` table
-    has its names in the first row, and nothing but data below.
+    has its names in the first row, and nothing but data below. It may have its rows in their
+    `native` types, and have `omitted` columns that are not plain.
     """
 
     pieces: Callable[[], Iterable[Piece]]
@@ -34,6 +35,8 @@ class Sheet:
     separator: str | None = None
     encoding: str | None = None
     bare: bool = False
+    native: Callable[[], pl.DataFrame] | None = None
+    omitted: tuple[str, ...] = ()
 
 
 def tidy(cell: str | None) -> str:

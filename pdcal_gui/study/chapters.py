@@ -6,6 +6,7 @@ from typing import Any
 
 from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.errors import PdcalError, counted
+from pdcal_gui.engine.validation.lights import TrafficLights
 from pdcal_gui.study import analyses, views
 from pdcal_gui.study import calibration_charts as charts
 from pdcal_gui.study import comparison_views as compared
@@ -17,6 +18,7 @@ from pdcal_gui.study.report import SECTIONS
 from pdcal_gui.study.results import Results, evaluate
 from pdcal_gui.study.study import Study
 from pdcal_gui.study.tables import Column, Table
+from pdcal_gui.study.validation.subject import pd_source
 
 Chapters = tuple[Findings, ...]
 
@@ -25,7 +27,13 @@ _LEAGUE_ROWS, _LEAGUE_COLUMNS = 10, (0, 1, 2, 3, 4, 5, 10, 11)
 
 
 def report_title(study: Study) -> str:
-    return study.report.title.strip() or f"PD calibration: {study.dataset.source.name}"
+    job = "validation" if _of_existing_pds(study) else "calibration"
+    return study.report.title.strip() or f"PD {job}: {study.dataset.source.name}"
+
+
+def _of_existing_pds(study: Study) -> bool:
+    """Their verdict then leads, and the calibration is only a proposal."""
+    return pd_source(study) != "calibration" and "validation" not in study.report.left_out
 
 
 def writing(study: Study) -> Iterator[Chapters]:
@@ -90,9 +98,9 @@ def _conclusion(results: Results, done: dict[str, Any]) -> Findings:
         points.append(("Capital", compared.finding(comparison)))
     if isinstance(found := done.get("league"), Findings):
         points.append(("Method", _league(results, found).conclusion))
-    if isinstance(found := done.get("validation"), Findings):
-        red = "; ".join(row[1].text for row in found.tables[0].cells() if row[0].value == "red")
-        points.append(("Validation", found.conclusion + f" Red: {red}." * bool(red)))
+    if isinstance(tested := done.get("validation", "Calculating…"), Findings):
+        red = "; ".join(row[1].text for row in tested.tables[0].cells() if row[0].value == "red")
+        points.append(("Validation", tested.conclusion + f" Red: {red}." * bool(red)))
     if notices := _all_notices(results, done):
         points.append(("Notices", f"{counted(len(notices), 'notice')} to be read with this."))
     said = f"{name} does not fit. {results.failures.get(study.method)}"
@@ -102,6 +110,13 @@ def _conclusion(results: Results, done: dict[str, Any]) -> Findings:
             f"at a PD of {target}{', plus the margin of conservatism' * study.margin_applied}. "
             f"{lights.reason}"
         )
+    tone: str = lights.verdict if lights else "red"
+    if _of_existing_pds(study):
+        points.insert(0, ("Recalibration", said))
+        said, tone = f"The existing PDs: {tested}", "info"
+        if isinstance(tested, Findings) and (own := tested.lights):
+            said, tone = f"The existing PDs are {own.verdict}. {own.reason}", own.verdict
+            points.insert(0, points.pop([label for label, _ in points].index("Validation")))
     columns = tuple(Column(figure.label, figure.kind, figure.tip) for figure in figures)
     comments = tuple((line,) for line in study.report.comments.splitlines() if line.strip())
     return _chapter(
@@ -110,7 +125,7 @@ def _conclusion(results: Results, done: dict[str, Any]) -> Findings:
         Table("Key figures", columns, (tuple(figures),)),
         _sentences("Findings", "", points),
         Table("The analyst's comments", (Column("", wraps=True),), comments),
-        tone=lights.verdict if lights else "red",
+        tone=tone,
     )
 
 
@@ -167,10 +182,14 @@ def _league(results: Results, found: Findings) -> Findings:
     return _chapter("league", said, Table(table.title, columns, rows, note))
 
 
+def _held_grades(lights: TrafficLights) -> Table:
+    table = views.lights_table(lights).without("Best score").without("Worst score")
+    rows = zip(table.rows, lights.grades, strict=True)
+    return replace(table, rows=tuple(row for row, grade in rows if grade.obligors))
+
+
 def _scale(results: Results) -> Findings:
     lights, study = results.complete()[1], results.study
-    table = views.lights_table(lights).without("Best score").without("Worst score")
-    rows = tuple(row for row, g in zip(table.rows, lights.grades, strict=True) if g.obligors)
     note = f"{study.rules.grade_test.name} test. {views.scale_summary(results)}"
     scale, rating = views.scale_table(study.scale.grades, study.scale.from_data), Rating.of(results)
     if not rating.axis.grades:
@@ -180,8 +199,9 @@ def _scale(results: Results) -> Findings:
         scale = replace(scale, columns=(*scale.columns, column), rows=with_cuts)
     return _chapter(
         "scale",
-        f"The verdict is {lights.verdict}. {lights.reason}",
-        replace(table, rows=rows, note=note),
+        f"{'Recalibrated, the' if _of_existing_pds(study) else 'The'} verdict is {lights.verdict}. "
+        f"{lights.reason}",
+        replace(_held_grades(lights), note=note),
         scale,
         *([rating.table()] if rating.axis.grades else []),
         charts=(charts.grades_chart(lights),),
@@ -199,11 +219,14 @@ def _validation(results: Results, found: Findings) -> Findings:
     table = found.tables[0].without("Detail")
     applied = tuple(tuple(row) for row in table.cells() if row[0].kind == "light")
     idle = [(row[1].text, row[2].text) for row in table.cells() if row[0].kind != "light"]
+    scope = results.study.scope
+    elsewhere = _of_existing_pds(results.study) or scope.on_second or scope.tested_from
     over_time = (page for page in found.details if page.sheet in ("Portfolio tests", "Over time"))
     return _chapter(
         "validation",
         found.conclusion,
         replace(table, rows=applied),
+        *([_held_grades(found.lights)] if found.lights and elsewhere else []),
         _sentences("Tests that cannot be applied", "Test", idle),
         charts=tuple(chart for page in over_time for chart in page.charts[:1]),
         tone=found.tone,

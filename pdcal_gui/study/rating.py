@@ -20,7 +20,8 @@ from pdcal_gui.study.tables import Column, Table
 class Rating:
     """`keys` and `pds` are knots, whose interpolation is off by at most the share `error`.
 
-    A grade starts at its key in `cuts`. Where the `fitted` curve is at hand, it gives the PDs.
+    A grade starts at its key in `cuts`. `observed` are the sample's lowest and highest score. Where
+    the `fitted` curve is at hand, it gives the PDs.
     """
 
     method: str
@@ -32,6 +33,7 @@ class Rating:
     error: float
     scale: MasterScale
     cuts: Floats
+    observed: tuple[float, float]
     formula: GeometricScore | None = None
     fitted: Curve | None = field(default=None, repr=False)
 
@@ -54,7 +56,13 @@ class Rating:
         else:
             cuts = knots.cut_offs(sample, curve, uppers)
         about = curve.method, data.score_name, data.roles.missing, sample.axis
-        return cls(*about, keys, pds, error, scale, cuts, data.formula, curve)
+        low, high = sorted(sample.axis.scores(sample.keys[[0, -1]]).tolist())
+        return cls(*about, keys, pds, error, scale, cuts, (low, high), data.formula, curve)
+
+    def far_out(self, scores: Floats) -> np.ndarray:
+        """Beyond the observed scores by more than half their range, as a code or a new unit is."""
+        low, high = self.observed
+        return (abs(scores - (low + high) / 2) > high - low) & (not self.axis.grades)
 
     def rate(self, scores: Floats) -> tuple[Floats, Ints]:
         """The PDs, and the grades' places in the scale."""

@@ -79,7 +79,7 @@ class ScoreAxisItem(Axis):
         texts = (line for name in self.grades for line in self._lines(name).split("\n"))
         metrics = QFontMetrics(self.style["tickFont"] or self.font())
         room = max(map(metrics.horizontalAdvance, texts)) + 8
-        step = max(math.ceil(room * abs(high - low) / max(size, 1)), 1)
+        step = max(math.ceil(room * abs(high - low) / max(size, 1) - 0.15), 1)
         return [(step, [x for x in range(1, len(self.grades) + 1, step) if low <= x <= high])]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:

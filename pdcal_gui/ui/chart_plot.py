@@ -32,6 +32,10 @@ class ChartPlot(Plot):
         bottom, top = self._y(floats(self._spans[1])).tolist()
         home = left, right, bottom, top
         self.begin(chart.x.label, chart.y.label, home, self._free_corner(chart, *home))
+        names = self._axes[0].tickStrings([*range(1, len(chart.x.names) + 1)], 1, 1)
+        lines = 1 + max((name.count("\n") for name in names), default=0)
+        self._axes[0].textHeight = lines * self.fontMetrics().height() + 1
+        self._axes[0].setHeight(None)
         for series in chart.series:
             self._draw(series)
 

@@ -16,9 +16,9 @@ from pdcal_gui.study.results import evaluate
 from pdcal_gui.study.study import Study
 from pdcal_gui.ui import recovery
 from pdcal_gui.ui.autosave import Autosave
-from pdcal_gui.ui.panels.data import DataPanel
+from pdcal_gui.ui.panels.data import OPENING, DataPanel
 from pdcal_gui.ui.session import Session
-from pdcal_gui.ui.widgets import ask_for_file
+from pdcal_gui.ui.widgets import ask_for_file, finish_typing
 
 if TYPE_CHECKING:
     from pdcal_gui.ui.window import MainWindow
@@ -40,7 +40,8 @@ class Filing(QObject):
         self._window, self._session, self._data = window, session, data
         self._files: dict[Hashable, Path] = {}
         self._saved: Study | None = None
-        self._portfolio: Hashable = None
+        self._untouched: Study | None = None
+        self._last = session.study
         self.autosave = Autosave(self, window.folder)
         self.autosave.failed.connect(window.say)
         self.autosave.left.connect(window.show_recent)
@@ -76,6 +77,7 @@ class Filing(QObject):
         )
 
     def save(self) -> None:
+        finish_typing()
         if self.path:
             self._save(self.path)
         else:
@@ -108,8 +110,9 @@ class Filing(QObject):
         recovered = recovery.is_kept_in(self._window.folder, path)
         own_file = path.suffix.lower() == STUDY_SUFFIX and not recovered
         self.autosave.turn_to(path if recovered else None)
-        self._portfolio = _portfolio(study)
-        self._files = {self._portfolio: path} if own_file else {}
+        self._last, self._files = study, {_portfolio(study): path} if own_file else {}
+        if not (own_file or recovered):
+            self._session.inputs.add(path)  # the analyst may have added sheets to it
         self._saved = None if recovered or (opened.changes and not own_file) else study
         self._session.begin(study)
         if recovered:
@@ -122,12 +125,15 @@ class Filing(QObject):
         self.opened.emit()
 
     def _on_edited(self) -> None:
-        study = self._session.study
-        if _portfolio(study) != self._portfolio:
-            self._portfolio = _portfolio(study)
+        study, before = self._session.study, self._last
+        self._last, moved = study, _portfolio(study) != _portfolio(before)
+        just_opened = study.data is not before.data and self._session.history.undo_label == OPENING
+        if just_opened and (moved or not study.dataset.source.path):  # which resets the targets
+            self._files.pop(_portfolio(study), None)
+            self._untouched, moved = study, True
+        if moved:
             self.autosave.turn_to()
-        demo = study.data and study.data.source.demo
-        if study == self._saved or (demo and self._session.history.undo_label == "open data"):
+        if study in (self._saved, self._untouched):
             self.autosave.forget()
         elif study.data:
             self.autosave.keep(study)

@@ -1,8 +1,8 @@
 """The strip above the panels: the verdict and the few figures that matter most."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QFrame, QLabel, QLayout
+from PySide6.QtGui import QAction, QResizeEvent
+from PySide6.QtWidgets import QFrame, QLabel, QWidget
 
 from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.errors import counted
@@ -11,7 +11,17 @@ from pdcal_gui.study.comparison_views import better_method, lowest_green
 from pdcal_gui.study.tables import formatted
 from pdcal_gui.study.views import headline, scale_name
 from pdcal_gui.ui.session import Session
-from pdcal_gui.ui.widgets import Caption, button, column, label, push_button, restyle, row, tooltip
+from pdcal_gui.ui.widgets import (
+    Caption,
+    boxed,
+    button,
+    column,
+    label,
+    push_button,
+    restyle,
+    row,
+    tooltip,
+)
 
 _LOWEST = "Lowest green PD"
 
@@ -23,6 +33,7 @@ class Headline(QFrame):
     def __init__(self, session: Session, export: QAction) -> None:
         super().__init__()
         self.setObjectName("headline")
+        self.setMinimumWidth(1)
         self._session = session
         self.verdict = label(role="heading", scale=1.6)
         self.verdict.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -78,19 +89,30 @@ class Headline(QFrame):
         outcome = comparison.outcomes.get(study.method) if comparison else None
         for figure in [*figures, lowest_green(outcome)] if outcome else figures:
             if figure.label not in self.figures:
-                self._figures.addLayout(self._captioned(figure.label))
+                self._figures.addWidget(self._captioned(figure.label))
             self.figures[figure.label].setText(figure.text)
             self.figures[figure.label].setToolTip(tooltip(figure.tip))
         green = outcome.green if outcome else None
         self.adopt.setEnabled(bool(results and green and green != results.target_pd))
         self.advice.setText(better_method(comparison, study.method) if comparison else "")
-        self.advice.setVisible(bool(self.advice.text()))
+        self._fit()
 
-    def _captioned(self, caption: str) -> QLayout:
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit()
+
+    def _fit(self) -> None:
+        """On a narrow screen, what the panels show too gives way."""
+        letters = self.width() / self.fontMetrics().averageCharWidth()
+        self.advice.setVisible(bool(self.advice.text()) and letters > 180)
+        for caption in {"Obligors", "Defaults"} & {*self.figures}:
+            self.figures[caption].parent().setVisible(letters > 200)  # type: ignore[union-attr]
+
+    def _captioned(self, caption: str) -> QWidget:
         self.figures[caption] = label(role="heading", scale=1.3)
         pair = column(label(caption, "muted"), self.figures[caption])
         pair.setSpacing(0)
-        return pair
+        return boxed(pair)
 
     def _adopt(self) -> None:
         self._session.adopt_lowest_green(self._session.study.method)

@@ -13,7 +13,8 @@ from pdcal_gui.files.disk import refuse_overwriting, write_bytes
 from pdcal_gui.files.export import export
 from pdcal_gui.files.formats import TABLE_FILTERS
 from pdcal_gui.files.opening import open_rating
-from pdcal_gui.files.rated_rows import RatedRows, rate_own_rows, rate_rows, save_rows
+from pdcal_gui.files.rated_rows import RatedRows, rate_own_rows, rate_rows
+from pdcal_gui.files.rows_writer import save_rows
 from pdcal_gui.files.table import open_table
 from pdcal_gui.study.dataset import Roles, Source
 from pdcal_gui.study.dossier import Dossier

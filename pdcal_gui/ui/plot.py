@@ -45,6 +45,7 @@ class Plot(pg.PlotWidget):
         super().__init__(axisItems={"bottom": bottom, "left": left}, enableMenu=False)
         self._describe, self._home = describe, (0.0, 1.0, 0.0, 1.0)
         self._look: object = None
+        self._anchor = (0, 0), (0, 0), (0, 0)
         self.plotItem.hideButtons()
         self.setMinimumSize(120, 90)
         self.plotItem.layout.setContentsMargins(2, 8, 18, 2)
@@ -60,6 +61,8 @@ class Plot(pg.PlotWidget):
         self.readout = pg.TextItem()
         self.readout.setZValue(100)
         self.readout.setParentItem(self.plotItem.vb)
+        self.plotItem.vb.sigResized.connect(self._fit_legend)
+        self.legend.widthChanged.connect(self._fit_legend)
         self.scene().sigMouseMoved.connect(self._on_pointer)
         self.scene().sigMouseClicked.connect(self._on_click)
 
@@ -98,6 +101,13 @@ class Plot(pg.PlotWidget):
         self.getAxis("left").textWidth = self.fontMetrics().horizontalAdvance(self._widest) + 2
         self.getAxis("bottom").textHeight = self.fontMetrics().height() + 1
 
+    def _fit_legend(self) -> None:
+        """A legend that is wider than the plot is shrunk, and not cut."""
+        if not self.keeps_legend:
+            room = self.plotItem.vb.width() - 8
+            self.legend.setScale(min(max(room / max(self.legend.width(), 1), 0.5), 1))
+            self.legend.anchor(*self._anchor)
+
     def _dress(self, bottom: str, left: str, corner: tuple[int, int]) -> None:
         self.setBackground(theme.colour("base"))
         for side, text in (("bottom", bottom), ("left", left)):
@@ -113,7 +123,8 @@ class Plot(pg.PlotWidget):
         sheer = theme.colour("base")
         sheer.setAlpha(130)  # a long legend can lie over the curves
         self.legend.setBrush(sheer)
-        self.legend.anchor(corner, corner, (6 - 12 * corner[0], 4 - 8 * corner[1]))
+        self._anchor = corner, corner, (6 - 12 * corner[0], 4 - 8 * corner[1])
+        self.legend.anchor(*self._anchor)
         self.readout.setColor(theme.colour("text"))
         self.readout.fill, self.readout.border = pg.mkBrush(veil), pg.mkPen(theme.colour("line"))
         self._rule.setPen(pg.mkPen(theme.colour("muted"), style=Qt.PenStyle.DotLine))

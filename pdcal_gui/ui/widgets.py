@@ -9,6 +9,7 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QAction, QHelpEvent, QKeyEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QAbstractButton,
+    QApplication,
     QBoxLayout,
     QCheckBox,
     QComboBox,
@@ -273,6 +274,12 @@ class Field(Entry):
         if mistake or self.property("mistake"):
             self._message.say(mistake)
         restyle(self, "mistake", bool(mistake))
+
+
+def finish_typing() -> None:
+    """What stands in a field counts, though a shortcut does not take the focus from it."""
+    if isinstance(field := QApplication.focusWidget(), Field):
+        field.editingFinished.emit()
 
 
 class LiveDialog(QDialog):

@@ -18,7 +18,7 @@ from pdcal_gui.ui.manual import Manual
 from pdcal_gui.ui.menus import Menus
 from pdcal_gui.ui.preferences import Preferences
 from pdcal_gui.ui.welcome import Welcome
-from pdcal_gui.ui.widgets import ask_for_file, boxed, column
+from pdcal_gui.ui.widgets import ask_for_file, boxed, column, finish_typing
 from pdcal_gui.ui.workers import Lane, explain, favour_the_window
 from pdcal_gui.version import __version__
 
@@ -142,6 +142,7 @@ class MainWindow(QMainWindow):
         self.open_file(Path(url.toLocalFile()))
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        finish_typing()
         if self.ready:
             self.desk.present(False)
         self.preferences.store("geometry", self.saveGeometry())

@@ -4,7 +4,7 @@ from itertools import pairwise
 from typing import ClassVar
 
 from PySide6.QtCore import QByteArray, Qt
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
 from pdcal_gui.study import analyses
@@ -57,6 +57,11 @@ class Workspace(QMainWindow):
     def setting(self) -> str:
         return f"layout-{self.title.lower()}"
 
+    @property
+    def narrow(self) -> bool:
+        """As a full HD screen is at 200%. More panels then share a place."""
+        return self.width() < 1200
+
     def showEvent(self, event: QShowEvent) -> None:
         # Docks can be given their shares only once the workspace has its size.
         super().showEvent(event)
@@ -64,6 +69,11 @@ class Workspace(QMainWindow):
             self.arrange()
             if self.stored:
                 self.restoreState(self.stored, LAYOUT_VERSION)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if all(dock.isHidden() for dock in self.docks.values()):
+            advice = "Every panel is closed. View > Reset layout brings them back."
+            QPainter(self).drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, advice)
 
     def layout_state(self) -> QByteArray | None:
         return self.saveState(LAYOUT_VERSION) if self._arranged else self.stored
@@ -113,15 +123,19 @@ class CalibrateWorkspace(Workspace):
         self.splitDockWidget(data, ranking, _ACROSS)
         self.splitDockWidget(ranking, lights, _DOWN)
         self.splitDockWidget(ranking, curve, _ACROSS)
-        self.splitDockWidget(lights, plane, _ACROSS)
         self.stack(data, method)
-        self.stack(plane, scale)
+        if self.narrow:
+            self.stack(lights, plane, scale)
+        else:
+            self.splitDockWidget(lights, plane, _ACROSS)
+            self.stack(plane, scale)
         side = max(self.width() * 23 // 100, 300)
         rest = self.width() - side
         self.resizeDocks(
             [data, ranking, curve], [side, rest * 45 // 100, rest * 55 // 100], _ACROSS
         )
-        self.share(_ACROSS, rest, {lights: 63, plane: 37})
+        if not self.narrow:
+            self.share(_ACROSS, rest, {lights: 63, plane: 37})
         self.share(_DOWN, self.height(), {ranking: 44, lights: 56})
 
 
@@ -144,6 +158,9 @@ class CompareWorkspace(Workspace):
     def place(self, *docks: QDockWidget) -> None:
         """One analysis at a time, beside the curves."""
         first, *others, curve = docks
+        if self.narrow:
+            self.stack(*docks)
+            return
         self.splitDockWidget(first, curve, _ACROSS)
         self.stack(first, *others)
         self.share(_ACROSS, self.width(), {first: 73, curve: 27})
@@ -168,7 +185,7 @@ class ValidateWorkspace(Workspace):
         scope, first, *others = docks
         self.splitDockWidget(scope, first, _ACROSS)
         self.stack(first, *others)
-        self.share(_ACROSS, self.width(), {scope: 20, first: 80})
+        self.resizeDocks([scope, first], [270, self.width() - 270], _ACROSS)
 
     def _show_page(self, title: str) -> None:
         if title not in self.pages:
@@ -188,7 +205,7 @@ class CommitteeWorkspace(Workspace):
     def place(self, *docks: QDockWidget) -> None:
         report, pages = docks
         self.splitDockWidget(report, pages, _ACROSS)
-        self.share(_ACROSS, self.width(), {report: 20, pages: 80})
+        self.resizeDocks([report, pages], [270, self.width() - 270], _ACROSS)
 
     def set_presenting(self, on: bool) -> None:
         self.bring_up(self.pages)

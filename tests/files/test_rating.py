@@ -4,8 +4,10 @@ import csv
 import json
 import sqlite3
 from dataclasses import replace
+from datetime import date, datetime
 
 import numpy as np
+import openpyxl
 import polars as pl
 import pytest
 from pytest import approx
@@ -13,7 +15,8 @@ from pytest import approx
 from pdcal_gui import InputError, MasterScale, Sample
 from pdcal_gui.cli.main import main
 from pdcal_gui.files.curve_file import curve_json, load_curve
-from pdcal_gui.files.rated_rows import rate_own_rows, rate_rows, save_rows
+from pdcal_gui.files.rated_rows import rate_own_rows, rate_rows
+from pdcal_gui.files.rows_writer import save_rows
 from pdcal_gui.study.dataset import Roles, Source
 from pdcal_gui.study.rating import Rating
 from pdcal_gui.study.results import evaluate
@@ -103,7 +106,7 @@ def test_rows_keep_their_text_and_their_marks(tmp_path):
     out = list(csv.reader((tmp_path / "a.csv").read_text("utf-8-sig").splitlines(), delimiter=";"))
     assert [[*row[:3], row[4]] for row in out[1:3]] == [
         ["007", "2,5", "'=A1", "'=1+1"],
-        ["008", "", "-5", ""],
+        ["008", "n/a", "-5", ""],
     ]
     save_rows(rows, tmp_path / "a.parquet")
     assert pl.read_parquet(tmp_path / "a.parquet")["Calibrated grade"][0] == "=1+1"
@@ -158,3 +161,34 @@ def test_the_stored_curve_format_opens():
     curve = evaluate(study_of(ten_scores())).complete()[0].curve
     assert (pds, grades.tolist()) == (approx(curve.pd([1, 10])), [8, 0])
     assert rating.scale.grades == MasterScale.preset("pekao-9").grades
+
+
+def test_a_closing_row_with_a_rare_grade_is_no_note(tmp_path):
+    sample = Sample.from_grades(["A", "BB", "CCC"], [1, 6, 40], obligors=[100] * 3)
+    rating = saved(study_of(sample), tmp_path)
+    lines = [("name", "score"), ("Acme", "BB"), ("Beta", "BB"), ("Gamma", "A"), ("Delta", "CCC")]
+    path = write_csv(tmp_path / "a.csv", [*lines, ("Total", ""), ("Source: the ledger", "")])
+    assert rate_rows(Source(path), rating, Roles()).frame["name"].to_list() == [
+        n for n, _ in lines[1:]
+    ]
+
+
+def test_a_score_far_from_the_fitted_ones_is_named(tmp_path):
+    path = write_csv(tmp_path / "a.csv", [("id", "score"), (1, 12), (2, 999), (3, 5)])
+    assert rate_rows(Source(path), saved(study_of(ten_scores()), tmp_path), Roles()).notices == (
+        "Check the score, which is far from those of the fit (1 to 10), in 1 row: row 3.",
+    )
+
+
+def test_other_columns_keep_their_meaning(tmp_path):
+    rating = saved(study_of(ten_scores()), tmp_path)
+    lines = [("score", "amount", "day"), (1, "1.500", "2024-01-31"), (2, "750", "2024-02-29")]
+    rows = rate_rows(Source(write_csv(tmp_path / "a.csv", lines, delimiter=";")), rating, Roles())
+    assert rows.frame.row(0)[:3] == (1, "1.500", date(2024, 1, 31))
+    own = {"score": [1.0], "day": [date(2024, 1, 31)], "flag": [True], "id": [2**60 + 1]}
+    pl.DataFrame({"tags": [[1]], **own}).write_parquet(tmp_path / "a.parquet")
+    rows = rate_rows(Source(tmp_path / "a.parquet"), rating, Roles())
+    assert (rows.frame[:, :4].to_dict(as_series=False), "tags" in rows.notices[0]) == (own, True)
+    save_rows(rows, tmp_path / "a.xlsx")
+    written = list(openpyxl.load_workbook(tmp_path / "a.xlsx").active.values)[1]
+    assert written[:4] == (1, datetime(2024, 1, 31), True, str(2**60 + 1))

@@ -7,15 +7,18 @@ import pypdf
 import pytest
 
 from pdcal_gui import PdcalError, Sample
+from pdcal_gui.files.dataset_reader import load
 from pdcal_gui.files.export import SUFFIXES, export
 from pdcal_gui.study import analyses
+from pdcal_gui.study.dataset import Roles, Source
 from pdcal_gui.study.dossier import Dossier
 from pdcal_gui.study.report import SECTIONS, Report
 from pdcal_gui.study.results import evaluate
+from pdcal_gui.study.study import Study
 from pdcal_gui.study.tables import formatted
 from tests.files.test_study_file import full_study
 from tests.files.test_workbook import SCALE
-from tests.samples import loan_study, study_of, ten_scores
+from tests.samples import COUNT_ROWS, loan_study, study_of, ten_scores, write_csv
 
 QUICK = frozenset({"league", "validation", "passing"})
 
@@ -89,3 +92,15 @@ def test_a_failed_save_leaves_the_earlier_file(tmp_path, monkeypatch, suffix, st
     with pytest.raises(PdcalError, match=cause):
         export(Dossier(evaluate(study_of(ten_scores(), report=Report(left_out=QUICK)))), path)
     assert ([*tmp_path.iterdir()], path.read_text()) == ([path], "earlier")
+
+
+def test_the_verdict_on_existing_pds_leads_their_report(tmp_path):
+    rows = [
+        ("score", "obligors", "defaults", "pd"),
+        *((*row, 0.02 / row[0]) for row in COUNT_ROWS[1:]),
+    ]
+    data = load(Source(write_csv(tmp_path / "a.csv", rows)), Roles("score", pd="pd"))
+    text = text_of(Study(data, report=Report(left_out=frozenset({"league"}))), tmp_path / "a.pdf")
+    assert text.startswith("PD validation: a.csv")
+    assert "1 Conclusion The existing PDs are red." in text
+    assert "Recalibration The scale geometric-20 is green" in text

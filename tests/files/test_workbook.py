@@ -120,7 +120,7 @@ def test_a_scale_edited_in_libreoffice_gives_the_edited_result(tmp_path, kind):
         "Method: Isotonic, was Logistic.",
         "Grade =1+1's upper bound: 2.500%, was 3.000%.",
         "Grade <b>'x''s PD: 5.000%, was 4.000%.",
-        'Counts come from the data, so those typed for "3" are not used.',
+        'Typed on Grades but not used, as they come from the data: the counts of "3".',
     )
     scale = MasterScale([("=1+1", 0.025, 0.015), ("<b>'x'", 0.08, 0.05), *SCALE.grades[2:]])
     expected = evaluate(replace(study, method="isotonic", scale=scale)).lights
@@ -191,3 +191,11 @@ def test_rows_go_on_past_a_sheet_s_end(tmp_path, monkeypatch):
     assert counts == [grade.obligors for grade in evaluate(study).lights.grades]
     assert {cell.data_type for cell in book["Rows"]["J"]} == {"s"}
     assert open_study(path).changes == ()
+
+
+def test_a_pd_typed_as_text_for_a_renamed_grade_is_taken(tmp_path):
+    path = exported(loan_study(tmp_path, scale=SCALE), tmp_path / "a.xlsx")
+    book = openpyxl.load_workbook(edit(path, {"Scale!A5": "Top", "Grades!G5": "2,5%"}))
+    book["Grades"].insert_cols(2)
+    book.save(path)
+    assert open_study(path).study.scale.grades == (("Top", 0.03, 0.025), *SCALE.grades[1:])

@@ -57,6 +57,26 @@ def test_another_table_is_not_saved_over_the_study(at_work, tmp_path):
     at_work.press(Key.Key_S)
     at_work.name_file(tmp_path / "b.pdcal")
     assert open_study(tmp_path / "a.pdcal").study.data.sample.obligors == 10_000
+    at_work.open_counts(tmp_path)
+    assert at_work.window.windowTitle() == "counts.xlsx – PDCal"
+
+
+def test_a_value_that_is_still_being_typed_is_saved(at_work, tmp_path):
+    at_work.press(Key.Key_S)
+    at_work.name_file(tmp_path / "a.pdcal")
+    at_work.panels.method.target_pd.setFocus()
+    at_work.bot.keyClicks(at_work.panels.method.target_pd, "12")
+    at_work.press(Key.Key_S)
+    assert open_study(tmp_path / "a.pdcal").study.target_pd == 0.12
+
+
+def test_tables_that_are_only_opened_push_no_work_out(at_work, tmp_path):
+    at_work.type(at_work.panels.method.target_pd, "6")
+    for name in "ab":
+        at_work.open(write_csv(tmp_path / f"{name}.csv", COUNT_ROWS))
+        at_work.click(at_work.panels.data.use)
+    at_work.window.close()
+    assert [path.name for path in tmp_path.glob("unsaved/*/*.pdcal")] == ["counts.pdcal"]
 
 
 def test_work_comes_back_after_a_crash(qtbot, tmp_path, settings):
@@ -131,6 +151,9 @@ def test_an_edited_workbook_restores_the_study_and_lists_the_changes(at_work, tm
     )
     assert at_work.figure("Target PD") == "5.000%"
     assert shown(at_work.panels.scale.table, "Grade")[0] == "Top"
+    at_work.desk.outputs._export(path)
+    at_work.wait()
+    assert "one of the input files" in at_work.told
 
 
 def test_pasted_cells_show_what_was_converted_and_skipped(analyst):

@@ -76,3 +76,11 @@ def test_layout_theme_and_recent_files_are_remembered(at_work, qtbot, settings):
 def test_only_the_panel_in_sight_is_computed(at_work):
     at_work.press(Key.Key_F6, Qt.KeyboardModifier.NoModifier)
     assert [found.sheet for found in at_work.session.findings()] == ["League"]
+
+
+def test_it_fits_a_full_hd_screen_at_200_per_cent(analyst, tmp_path):
+    analyst.window.resize(960, 510)
+    analyst.open_counts(tmp_path)
+    for key in (Key.Key_F6, Key.Key_F7, Key.Key_F8, Key.Key_F5):
+        analyst.press(key, Qt.KeyboardModifier.NoModifier)
+        assert analyst.window.size().toTuple() == (960, 510)

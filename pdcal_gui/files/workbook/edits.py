@@ -9,25 +9,26 @@ import zlib
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from itertools import dropwhile
 from pathlib import Path
 from typing import Any
 
 from pdcal_gui.engine.errors import InputError, listing
 from pdcal_gui.engine.scale import Grade, MasterScale
-from pdcal_gui.engine.validation.lights import TrafficLights
 from pdcal_gui.files.disk import Contents
 from pdcal_gui.files.excel_reader import Workbook
 from pdcal_gui.files.numbers import parse_number
 from pdcal_gui.files.scale_file import read_grades
 from pdcal_gui.files.sheet import tidy
 from pdcal_gui.files.study_file import Stored, read_study
-from pdcal_gui.files.workbook.book import TOP
 from pdcal_gui.files.workbook.result import STUDY_SHEET, WORKBOOK_FORMAT
 from pdcal_gui.study.dataset import Source
 from pdcal_gui.study.settings import SETTINGS, Setting, applied
 from pdcal_gui.study.study import Study
 
 Cell = float | str | None
+
+_HEADINGS = "Grade", "Obligors", "Defaults", "PD"
 
 
 def holds_study(path: Path) -> bool:
@@ -61,7 +62,7 @@ class EditedWorkbook:
             packed = base64.b64decode("".join(str(line)[1:] for line in lines))
         return read_study(io.BytesIO(packed), self._path)
 
-    def edited(self, study: Study, lights: TrafficLights | None) -> tuple[Study, list[str]]:
+    def edited(self, study: Study, stored: Stored) -> tuple[Study, list[str]]:
         """The study with the edits, and a word on those that cannot be taken."""
         notes: list[str] = []
         sheet = "Settings"
@@ -70,7 +71,7 @@ class EditedWorkbook:
             sheet = "Scale"
             grades = self._scale(study.scale, notes)
             sheet = "Grades" if grades == study.scale.grades else "Scale or Grades"
-            grades = self._with_typed_pds(grades, study, lights, notes)
+            grades = self._with_typed_pds(grades, study, stored, notes)
             if grades != study.scale.grades:
                 name = f"{study.scale.name.removesuffix(' (edited)')} (edited)"
                 scale = MasterScale(grades, name, from_data=study.scale.from_data)
@@ -107,34 +108,39 @@ class EditedWorkbook:
         return tuple(Grade(names.get(g.name, g.name), exact(g.upper), exact(g.pd)) for g in read)
 
     def _with_typed_pds(
-        self,
-        grades: tuple[Grade, ...],
-        study: Study,
-        lights: TrafficLights | None,
-        notes: list[str],
+        self, grades: tuple[Grade, ...], study: Study, stored: Stored, notes: list[str]
     ) -> tuple[Grade, ...]:
         """A PD typed on Grades counts as the scale's, where the grade is tested at that."""
-        rows = {row[0]: row for row in self._cells("Grades")[TOP + 1 :] if len(row) > 6}
-        pds, counts, on_scale = {}, [], {grade.name: grade.pd for grade in grades}
-        for grade in lights.grades if lights else ():
-            if row := rows.get(grade.name):
-                if (row[3], row[4]) != (grade.obligors, grade.defaults):
-                    counts.append(grade.name)
-                known = grade.pd, on_scale.get(grade.name)
-                if (
-                    isinstance(row[6], float)
-                    and row[6]
-                    and not any(_same(row[6], x) for x in known)
-                ):
-                    pds[grade.name] = row[6]
-        if counts:
-            notes.append(
-                f"Counts come from the data, so those typed for {listing(counts)} are not used."
-            )
-        if pds and study.rules.grade_pd != "scale":
-            notes.append(f"Mean PDs are tested, so those typed for {listing(pds)} are not used.")
+        lights = stored.lights or next((f.lights for f in stored.findings if f.lights), None)
+        table = dropwhile(lambda row: not {*_HEADINGS} <= {*row}, self._cells("Grades"))
+        if lights is None or (heads := next(table, None)) is None:
             return grades
-        return tuple(grade._replace(pd=pds.get(grade.name, grade.pd)) for grade in grades)
+        places = [heads.index(heading) for heading in _HEADINGS]
+        typed = {row[places[0]]: [_number(row[i]) for i in places[1:]] for row in table}
+        names, taken, unused = [grade.name for grade in grades], [*grades], []
+        usable = stored.lights is not None and study.rules.grade_pd == "scale"
+        for place, grade in enumerate(lights.grades):
+            *counts, pd = typed.get(grade.name, (grade.obligors, grade.defaults, None))
+            at = names.index(grade.name) if grade.name in names else None
+            if at is None and len(grades) == len(lights.grades):
+                at = place  # it was renamed
+            if counts != [grade.obligors, grade.defaults]:
+                unused.append(f"the counts of {grade.name}")
+            on_scale = None if at is None else grades[at].pd  # which an untouched cell follows
+            if pd and not (_same(pd, grade.pd) or _same(pd, on_scale)):
+                if usable and at is not None:
+                    taken[at] = grades[at]._replace(pd=pd)
+                else:
+                    unused.append(f"the PD of {grade.name}")
+        if unused:
+            notes.append(
+                f"Typed on Grades but not used, as they come from the data: {listing(unused)}."
+            )
+        return tuple(taken)
+
+
+def _number(cell: Cell) -> float | None:
+    return parse_number(cell, "," if "," in cell else ".") if isinstance(cell, str) else cell
 
 
 def _same(a: object, b: object) -> bool:
@@ -156,7 +162,7 @@ def _value(setting: Setting, cell: Cell) -> Any:
         raise InputError(f"{setting.label} cannot be '{text}'. Choose from: {choices}.")
     if not text and setting.blank:
         return None
-    number = cell if isinstance(cell, float) else parse_number(text, "," if "," in text else ".")
+    number = _number(cell)
     if number is None or (setting.kind == "count" and number % 1):
         wanted = "a whole number" if setting.kind == "count" else "a number"
         raise InputError(f"{setting.label} must be {wanted}, not '{text}'.")

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import IO
 
 import numpy as np
-import polars as pl
 
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.scale import MasterScale
 from pdcal_gui.engine.second_order import second_order
+from pdcal_gui.files.rated_rows import RatedRows
 from pdcal_gui.files.study_file import write_study
 from pdcal_gui.files.workbook import live
 from pdcal_gui.files.workbook.book import INK, MUTED, Book
@@ -27,6 +27,7 @@ from pdcal_gui.study.rating import Rating
 from pdcal_gui.study.results import Results
 from pdcal_gui.study.study import Study
 from pdcal_gui.study.tables import Figure, Table, figure_table
+from pdcal_gui.study.validation.subject import pd_source
 from pdcal_gui.version import __version__
 
 WORKBOOK_FORMAT = 2
@@ -40,14 +41,14 @@ _SUMMARY_WIDTHS = (26, 14, 14, 14, 14, 14)
 
 
 def result_workbook(
-    dossier: Dossier, file: IO[bytes], folder: Path, rows: pl.DataFrame | None = None
+    dossier: Dossier, file: IO[bytes], folder: Path, rows: RatedRows | None = None
 ) -> None:
     results, study, lights = dossier.results, dossier.study, dossier.lights
     comparison = compare(study) if dossier.calibrated and results.data.sample.defaults else None
     checkpoint("Writing the workbook")
     book = Book(file, f"PDCal result {WORKBOOK_FORMAT}", in_memory=rows is None)
     charts, whole = Charts(book), _fits_in(study)
-    _summary(book, dossier, comparison)
+    _summary(book, dossier, comparison, [f"Rows: {text}" for text in rows.notices] if rows else [])
     if lights:
         on_scale = dossier.calibrated and study.rules.grade_pd == "scale"
         live.grades_sheet(book, lights, study.rules, study.scale if on_scale else None)
@@ -76,7 +77,7 @@ def result_workbook(
     if dossier.calibrated:
         book.table_sheet("Curve", views.curve_table(results))
     if rows is not None:
-        rows_sheets(book, rows)
+        rows_sheets(book, rows.frame)
     charts.finish()
     _study_sheet(book, dossier, folder, whole)
     book.close()
@@ -144,7 +145,9 @@ def _study_sheet(book: Book, dossier: Dossier, folder: Path, whole: bool) -> Non
         sheet.write_string(row, 0, f"|{text[start : start + _CELL_LETTERS]}")  # never a number
 
 
-def _summary(book: Book, dossier: Dossier, comparison: Comparison | None) -> None:
+def _summary(
+    book: Book, dossier: Dossier, comparison: Comparison | None, notices: list[str]
+) -> None:
     results, lights, report = dossier.results, dossier.lights, dossier.study.report
     usual = "PD calibration" if dossier.calibrated else "PD validation"
     sheet = book.sheet("Summary", report.title.strip() or usual)
@@ -161,7 +164,10 @@ def _summary(book: Book, dossier: Dossier, comparison: Comparison | None) -> Non
     about = "The verdict follows the Grades sheet. The rest of this sheet is as PDCal wrote it."
     paragraph(1, 0, about, font_color=MUTED)
     if lights:
-        sheet.write_string(3, 0, "Verdict", book.style(bold=True))
+        refit = dossier.calibrated and pd_source(dossier.study) != "calibration"
+        sheet.write_string(
+            3, 0, "Verdict, recalibrated" if refit else "Verdict", book.style(bold=True)
+        )
         verdict = Figure("Verdict", lights.verdict, "light")
         book.cell(sheet, 3, 1, verdict, "=verdict", bold=True, indent=0)
         live.colour_lights(book, sheet, "B4")
@@ -177,9 +183,17 @@ def _summary(book: Book, dossier: Dossier, comparison: Comparison | None) -> Non
     for findings in dossier.more:
         if findings.conclusion:
             sheet.write_string(row, 0, findings.sheet, book.style(bold=True))
-            paragraph(row, 1, findings.conclusion)
+            tested = (
+                f" The verdict on the tested PDs is {findings.lights.verdict}."
+                if findings.lights
+                else ""
+            )
+            paragraph(row, 1, findings.conclusion + tested)
             row += 1
-    for title, lines in (("Comments", report.comments.splitlines()), ("Notices", dossier.notices)):
+    for title, lines in (
+        ("Comments", report.comments.splitlines()),
+        ("Notices", [*dossier.notices, *notices]),
+    ):
         row = heading(row, title) if any(lines) else row
         for line in filter(None, lines):
             paragraph(row, 0, line)

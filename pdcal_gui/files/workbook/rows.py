@@ -1,6 +1,6 @@
 """Rows with their PDs and grades, continued from sheet to sheet."""
 
-from typing import IO
+from typing import IO, Any
 
 import polars as pl
 
@@ -11,6 +11,8 @@ from pdcal_gui.files.limits import MOST_CELLS, MOST_COLUMNS
 from pdcal_gui.files.workbook.book import INK, Book
 
 SHEET_ROWS = 1_048_575  # below the header
+
+_DAYS: dict[Any, str] = {pl.Date: "yyyy-mm-dd", pl.Datetime: "yyyy-mm-dd hh:mm:ss"}
 
 
 def rows_workbook(frame: pl.DataFrame, file: IO[bytes]) -> None:
@@ -28,7 +30,9 @@ def rows_sheets(book: Book, frame: pl.DataFrame) -> None:
         )
     book.raw.constant_memory = True  # for the sheets that are added from here on
     head = book.style(bold=True, bg_color=INK, font_color="white")
-    styles = [None] * (frame.width - 2) + [book.style(num_format="0.000%"), None]
+    frame = frame.select(_writable(i, column) for i, column in enumerate(frame))
+    shown = [_DAYS.get(kind.base_type()) for kind in frame.dtypes[:-2]] + ["0.000%", None]
+    styles = [each and book.style(num_format=each) for each in shown]
     for number, part in enumerate(chunks(len(frame), SHEET_ROWS), 1):
         sheet = book.raw.add_worksheet("Rows" if number == 1 else f"Rows {number}")
         sheet.freeze_panes(1, 0)
@@ -37,9 +41,9 @@ def rows_sheets(book: Book, frame: pl.DataFrame) -> None:
         for i, name in enumerate(frame.columns):
             sheet.set_column(i, i, min(max(len(name) + 5, 12), 40))
             sheet.write_string(0, i, name, head)
-        writers = [
-            sheet.write_number if kind.is_numeric() else sheet.write_string for kind in frame.dtypes
-        ]
+        kinds: dict[Any, Any] = {pl.String: sheet.write_string, pl.Boolean: sheet.write_boolean}
+        kinds |= dict.fromkeys(_DAYS, sheet.write_datetime)
+        writers = [kinds.get(kind.base_type(), sheet.write_number) for kind in frame.dtypes]
         for row, values in enumerate(frame[part].iter_rows(), 1):
             if row % 2000 == 1:
                 checkpoint("Writing the rows", (part.start + row) / len(frame))
@@ -47,3 +51,15 @@ def rows_sheets(book: Book, frame: pl.DataFrame) -> None:
                 if value is not None:
                     writers[i](row, i, value, styles[i])
     book.raw.constant_memory = False
+
+
+def _writable(place: int, column: pl.Series) -> pl.Expr:
+    """Excel has no time zones and no infinities, and keeps fifteen digits of an id."""
+    cells, kind = pl.nth(place), column.dtype
+    if kind.is_integer() and (column.cast(pl.Float64).abs() >= 1e15).any():
+        return cells.cast(pl.String)
+    if kind == pl.Datetime:
+        return cells.dt.replace_time_zone(None)
+    if kind.is_float():
+        return pl.when(cells.is_finite()).then(cells)
+    return cells if kind.is_numeric() or kind in (pl.Date, pl.Boolean) else cells.cast(pl.String)

@@ -32,6 +32,8 @@ from pdcal_gui.ui.widgets import (
     tooltip,
 )
 
+OPENING = "open data"
+
 
 class DataPanel(Panel):
     title = "Data"
@@ -157,7 +159,7 @@ class DataPanel(Panel):
 
     def _use(self) -> None:
         assert self.shown and self.shown.dataset
-        self.session.record("open data", self.session.study.on(self.shown.dataset))
+        self.session.record(OPENING, self.session.study.on(self.shown.dataset))
         self.confirmed.emit()
 
     def _list_remarks(self) -> None:

@@ -2,6 +2,7 @@
 
 import math
 
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QCheckBox, QFormLayout
 
 from pdcal_gui.engine.calibration.method import TIE_RULES, Options
@@ -82,6 +83,10 @@ class MethodPanel(Panel):
         messages = self.mistake, self.failures, self.notices
         content = column(self.picker, self.summary, form, *messages, self._details, None, margin=6)
         self.setLayout(column(scrolling(content)))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.picker.fit_to(self.height())
 
     def show_study(self) -> None:
         study = self.session.study

@@ -48,11 +48,16 @@ class MethodPicker(QWidget):
         self.nothing.hide()
         self._list = scrolling(column(boxed(grid), self.nothing, None))
         self._list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self._list.setFixedHeight(_ROWS_IN_SIGHT * (self.fontMetrics().height() + 3))
+        self.fit_to(0)
         captions = label("Green at", "muted"), label("Overlay", "muted")
         self.setLayout(column(row(self.search, *captions, stretch=self.search), self._list))
         session.study_changed.connect(self._show_study)
         session.comparison.changed.connect(self._show_lowest)
+
+    def fit_to(self, height: int) -> None:
+        """In a tall panel, more of the list is in sight."""
+        line = self.fontMetrics().height() + 3
+        self._list.setFixedHeight(max(_ROWS_IN_SIGHT, height // line - 31) * line)
 
     def _add(self, grid: QGridLayout, method: Method) -> None:
         pick = self.picks[method.id] = QRadioButton(method.name)

@@ -1,5 +1,7 @@
 """The findings of a validation, and a panel for each page of their detail."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import QModelIndex, Qt, Signal
 
 from pdcal_gui.study.findings import Findings
@@ -68,7 +70,10 @@ class PagePanel(FindingsPanel[Validation]):
         self.set_view(tests, view, controls)
 
     def describe(self, value: Validation) -> Findings:
-        return value.page(self.title)
+        page = value.page(self.title)
+        if page.charts or "column" not in page.conclusion:
+            return page
+        return replace(page, conclusion=f"{page.conclusion} Choose one in the Scope panel.")
 
 
 class GradeTestsPanel(PagePanel):
