@@ -26,9 +26,16 @@ _ICU = (
     "open", "close", "reset", "getMaxCharSize", "getName", "getStandardName", "getAvailableName",
     "countAvailable", "toUnicode", "fromUnicode",
 )  # fmt: skip
-# Windows 10 has these libraries, and wine 8 does not. They go into the prefix alone.
+_COLOUR = (
+    "OpenColorProfileW",
+    "CloseColorProfile",
+    "GetColorProfileFromHandle",
+    "WcsCreateIccProfile",
+)
+# Windows 10 has these functions, and wine 8 does not. They go into the prefix alone.
 _STAND_INS = {
     "icuuc": [f"ucnv_{name} = nothing" for name in _ICU],
+    "mscms": [f"{name} = nothing" for name in _COLOUR],
     "bcryptprimitives": ["ProcessPrng = advapi32.SystemFunction036"],
 }
 
@@ -71,7 +78,7 @@ def make_prefix(prefix: Path) -> None:
     packages = "--platform", "win-64", "--channel", "conda-forge", "python=3.11"
     run("micromamba", "create", "--yes", "--prefix", drive / "python", *packages)
     shutil.copy(drive / "python" / "ucrtbase.dll", system)  # wine's own is not enough for numpy
-    os.environ["WINEDLLOVERRIDES"] += ";ucrtbase=n,b"
+    os.environ["WINEDLLOVERRIDES"] += ";ucrtbase,mscms=n,b"
     (prefix / "nothing.s").write_text(".globl nothing\nnothing: xor %eax, %eax\nret\n")
     run("as", "nothing.s", "-o", "nothing.o", cwd=prefix)
     run("objcopy", "-O", "pe-x86-64", "nothing.o", cwd=prefix)
@@ -140,7 +147,8 @@ def open_window(folder: Path) -> None:
     """It has to open the study and compile the engine, with nothing in its log but its start."""
     own = folder.parents[1] / "PDCal"
     command = "xvfb-run", "--auto-servernum", "wine", str(folder / "pdcal-gui.exe"), "result.pdcal"
-    with subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL) as window:
+    streams: dict = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE}
+    with subprocess.Popen(command, cwd=folder, stderr=subprocess.STDOUT, **streams) as window:
         try:
             wait_for(
                 lambda: window.poll() is not None or [*own.glob("kernels/*/pdcal-gui/pdcal-*")],

@@ -28,7 +28,7 @@ class Activity(QWidget):
         self.cancel = button(
             "Cancel", tip, lambda: self._session.cancel() if self._session else None
         )
-        self.setLayout(row(self.stage, self.bar, self.cancel))
+        self.setLayout(row(None, self.stage, self.bar, self.cancel))
         policy = self.sizePolicy()
         policy.setRetainSizeWhenHidden(True)  # or the panels would jump each time
         self.setSizePolicy(policy)

@@ -49,7 +49,8 @@ class MainWindow(QMainWindow):
         self._pages.addWidget(self.welcome)
         self.setCentralWidget(boxed(column(self.banner, self._pages, stretch=self._pages)))
         self.statusBar().addPermanentWidget(self.activity)
-        self.resize(self.screen().availableSize().boundedTo(QSize(1600, 950)))
+        room = self.screen().availableSize() - QSize(16, 48)  # for the frame
+        self.resize(room.boundedTo(QSize(1600, 950)))
         if geometry := self.preferences.state("geometry"):
             self.restoreGeometry(geometry)
         self.show_recent()

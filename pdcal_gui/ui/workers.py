@@ -37,7 +37,9 @@ def explain(error: BaseException) -> str:
 
 def favour_the_window() -> None:
     """Set the interpreter up so that workers and collections hold the GUI thread up less."""
-    sys.setswitchinterval(0.0002)  # a repaint asks for the GIL hundreds of times
+    # A repaint asks for the GIL hundreds of times. Windows waits in whole milliseconds, and spins
+    # when that makes none.
+    sys.setswitchinterval(0.0011 if sys.platform == "win32" else 0.0002)
     gc.freeze()  # a full collection would walk every object of numba and scipy
 
 

@@ -5,9 +5,10 @@ quantile is of the count, at 1 − level.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
-from scipy.special import betaincc, betaincinv, ndtr, ndtri
+from scipy.special import betainc, betaincc, betaincinv, ndtr, ndtri
 
 from pdcal_gui.engine.kernels import Floats, frozen, kernel
 from pdcal_gui.engine.validation.intervals import bisected
@@ -58,8 +59,15 @@ def granular_p(n: Floats, k: Floats, pd: Floats, rho: Floats) -> Floats:
     return np.where(k > 0, ndtr(-x), 1.0)
 
 
+def _by_runs(function: Callable[..., Floats], *columns: Floats) -> Floats:
+    """Once for each run of equal rows, of which a sweep over many curves has plenty."""
+    new = np.ones(len(columns[0]), bool)
+    new[1:] = np.any([column[1:] != column[:-1] for column in columns], axis=0)
+    return function(*(column[new] for column in columns))[new.cumsum() - 1]
+
+
 def _beta_shapes(n: Floats, pd: Floats, rho: Floats) -> tuple[Floats, Floats]:
-    variance = joint_excess(pd, rho) * (n - 1) / n + pd * (1 - pd) / n
+    variance = _by_runs(joint_excess, pd, rho) * (n - 1) / n + pd * (1 - pd) / n
     size = np.where(n > 1, pd * (1 - pd) / variance - 1, np.nan)
     return pd * size, (1 - pd) * size
 
@@ -71,6 +79,13 @@ def moment_quantile(n: Floats, pd: Floats, rho: Floats, level: float) -> Floats:
 def moment_p(n: Floats, k: Floats, pd: Floats, rho: Floats) -> Floats:
     """NaN for a single obligor."""
     return betaincc(*_beta_shapes(n, pd, rho), np.minimum(k / n, 1))
+
+
+def moment_within(n: Floats, k: Floats, pd: Floats, rho: Floats, level: float) -> np.ndarray:
+    """By the lower tail of the survivors, which scipy computes many times faster."""
+    a, b = _beta_shapes(n, pd, rho)
+    tail = betainc(b, a, np.maximum(n - k, 0) / n)
+    return np.where(n > 1, tail, np.where(k > 0, pd, 1)) <= level
 
 
 def exact_p(n: Floats, k: Floats, pd: Floats, rho: Floats) -> Floats:
@@ -87,7 +102,7 @@ def exact_within(n: Floats, k: Floats, pd: Floats, rho: Floats, level: float) ->
     z = (np.sqrt(1 - rho) * centre - ndtri(pd)) / np.sqrt(rho + (1 - rho) * spread**2)
     found, near = z > limit, abs(z - limit) < 0.2 + limit**2 / 12
     at = np.flatnonzero(near | (np.minimum(k, n - k) < _NEARLY_NORMAL))
-    found[at] = exact_p(n[at], k[at], pd[at], rho[at]) <= level
+    found[at] = _by_runs(exact_p, n[at], k[at], pd[at], rho[at]) <= level
     return found
 
 

@@ -108,10 +108,6 @@ def _above(quantile: Callable[[Floats, Floats, Floats, float], Floats]) -> Rejec
     return lambda n, k, pd, rho, level: (k > 0) & (k > quantile(n, pd, rho, level))
 
 
-def _moment_rejects(n: Floats, k: Floats, pd: Floats, rho: Floats, level: float) -> np.ndarray:
-    return np.where(n > 1, correlated.moment_p(n, k, pd, rho), np.where(k > 0, pd, 1)) <= level
-
-
 def _correlated(
     key: str, name: str, summary: str, p_value: Callable[..., Floats], rejects: Rejects
 ) -> GradeTest:
@@ -203,7 +199,7 @@ GRADE_TESTS = {
             "Moment matching",
             "A beta distribution with the default rate's mean and variance. It needs two obligors.",
             correlated.moment_p,
-            _moment_rejects,
+            correlated.moment_within,
         ),
         _correlated(
             "granularity-adjustment",
