@@ -5,6 +5,7 @@ For a long walk: PDCAL_WALK=2000 PDCAL_SEED=1 pytest tests/ui/test_random_walk.p
 
 import os
 import random
+import time
 from collections import Counter
 from dataclasses import replace
 
@@ -140,7 +141,7 @@ class Walker:
 
     def open(self):
         self.window.open_file(self.random.choice([*self.tables, *self.folder.glob("*.pdcal")]))
-        self.analyst.wait()
+        wait_or_give_up(self.analyst)
         self.desk.calibrate.data.use.click()
         return True
 
@@ -174,9 +175,21 @@ class Walker:
         return move.__name__
 
 
+def wait_or_give_up(analyst):
+    """Some settings make a thousand splits take minutes. Cancelling has to end any of them."""
+    patience = time.monotonic() + 8
+    analyst.bot.waitUntil(
+        lambda: not analyst.session.busy or time.monotonic() > patience, timeout=60_000
+    )
+    while analyst.session.busy:
+        assert time.monotonic() < patience + 120, "it cannot be cancelled"
+        analyst.session.cancel()
+        analyst.bot.wait(100)
+
+
 def assert_nothing_is_stale(analyst):
     """Against results that are computed from nothing, on a copy of the data with no memory."""
-    analyst.wait()
+    wait_or_give_up(analyst)
     analyst.bot.wait(250)  # for as long as an earlier value may stay up
     analyst.wait()
     desk, study = analyst.desk, analyst.session.study
