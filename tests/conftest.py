@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests already take every core
 
 REAL_DATA = Path(os.environ.get("PDCAL_REAL_DATA", Path(__file__).parents[2] / "shared" / "data"))
 

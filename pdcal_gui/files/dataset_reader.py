@@ -216,7 +216,7 @@ def _rows(
 ) -> Rows:
     if not kept.any():
         raise InputError("The sample has no obligors.")
-    arrays: dict = {role: column.filter(kept).to_numpy() for role, column in values.items()}
+    arrays: dict = {role: _array(column.filter(kept)) for role, column in values.items()}
     for role in {"period", "segment"} & {*arrays}:
         arrays[role] = Coded(arrays[role], labels[role]).compact()
     if traits:
@@ -224,6 +224,13 @@ def _rows(
     if roles.id or traits:
         arrays["numbers"] = body.rows.filter(kept).to_numpy().astype(np.int64)
     return Rows(**{"score": np.empty(0), **arrays})
+
+
+def _array(column: pl.Series) -> np.ndarray:
+    """`to_numpy` holds the GIL while it copies, so it is left nothing to copy."""
+    if column.dtype == pl.Boolean:
+        return _array(column.cast(pl.UInt8)).view(bool)
+    return column.rechunk().to_numpy()
 
 
 def _formula(rows: Rows, roles: Roles) -> GeometricScore:
