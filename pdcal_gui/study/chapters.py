@@ -92,15 +92,15 @@ def _conclusion(results: Results, done: dict[str, Any]) -> Findings:
     study, lights, figures = results.study, results.lights, views.headline(results)
     name = method_name(method_named(study.method), study.options)
     figures[-1] = figures[-1]._replace(kind="target")
-    points, target = [], figures[-1].text
+    points, red, target = [], [], figures[-1].text
     if isinstance(comparison := done.get("passing"), Comparison):
         figures.append(compared.lowest_green(comparison.outcomes[study.method]))
         points.append(("Capital", compared.finding(comparison)))
     if isinstance(found := done.get("league"), Findings):
         points.append(("Method", _league(results, found).conclusion))
     if isinstance(tested := done.get("validation", "Calculating…"), Findings):
-        red = "; ".join(row[1].text for row in tested.tables[0].cells() if row[0].value == "red")
-        points.append(("Validation", tested.conclusion + f" Red: {red}." * bool(red)))
+        red = [row[1].text for row in tested.tables[0].cells() if row[0].value == "red"]
+        points.append(("Validation", tested.conclusion + f" Red: {'; '.join(red)}." * bool(red)))
     if notices := _all_notices(results, done):
         points.append(("Notices", f"{counted(len(notices), 'notice')} to be read with this."))
     said = f"{name} does not fit. {results.failures.get(study.method)}"
@@ -117,6 +117,8 @@ def _conclusion(results: Results, done: dict[str, Any]) -> Findings:
         if isinstance(tested, Findings) and (own := tested.lights):
             said, tone = f"The existing PDs are {own.verdict}. {own.reason}", own.verdict
             points.insert(0, points.pop([label for label, _ in points].index("Validation")))
+    if red and tone != "red":  # the lights ask only whether PDs are too low
+        said += f" The validation finds {counted(len(red), 'red test')}."
     columns = tuple(Column(figure.label, figure.kind, figure.tip) for figure in figures)
     comments = tuple((line,) for line in study.report.comments.splitlines() if line.strip())
     return _chapter(

@@ -36,6 +36,8 @@ def number_format(cell: Figure) -> str:
         return f"0.{'0' * percent_decimals(value, cell.kind)}%"
     if cell.kind == "amount":
         return "#,##0" if abs(value) >= 10 or not value else "0.00"
+    if cell.kind == "number" and "." in (text := cell.text) and "e" not in text:
+        return f"0.{'0' * len(text.partition('.')[2])}"
     return _NUMBER_FORMATS.get(cell.kind, "General")
 
 

@@ -72,7 +72,7 @@ class Charts:
         main.set_legend({"none": True} if len(guides) == len(drawn) else legend)
         main.set_title({"name": _inert(chart.title), "name_font": {"size": 12}, "overlay": False})
         main.set_x_axis(_axis(chart.x, None if named else chart.x_span))
-        main.set_y_axis(_axis(chart.y, chart.y_span))
+        main.set_y_axis(_axis(chart.y, chart.y_span) | ({"crossing": 0} if chart.bars else {}))
         main.set_chartarea({"border": {"color": colours()["line"]}})
         return main
 

@@ -149,7 +149,8 @@ def settings_sheet(book: Book, charts: Charts, study: Study, record: Table) -> N
             if setting.kind == "text":
                 book.paragraph(sheet, row, 1, widths, figure.text, **RULED, **INPUT, num_format="@")
                 continue
-            book.cell(sheet, row, 1, figure, align="left", indent=0, **RULED, **INPUT)
+            free: dict[str, Any] = {"num_format": "General"} if figure.kind == "number" else {}
+            book.cell(sheet, row, 1, figure, align="left", indent=0, **RULED, **INPUT, **free)
             blank = Figure("", f"If blank, {setting.blank}" if setting.blank else None)
             book.cell(sheet, row, 2, blank, font_color=MUTED, **RULED)
             if isinstance(setting.kind, Mapping):
@@ -204,7 +205,9 @@ def calculator_sheet(book: Book, rating: Rating, score: float) -> None:
         TOP,
     ):
         book.cell(sheet, row, 0, Figure("", figure.label), bold=True)
-        look: dict[str, Any] = {"bold": True} if live else {**INPUT, "border": 1}
+        look: dict[str, Any] = (
+            {"bold": True} if live else {**INPUT, "border": 1, "num_format": "General"}
+        )
         book.cell(sheet, row, 1, figure, live, align="right", indent=0, **look)
     table = rating.table()
     sheet.write_string(TOP + 4, 0, table.title, book.style(bold=True, font_color=INK))

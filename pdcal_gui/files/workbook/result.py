@@ -162,7 +162,7 @@ def _summary(
         return row + 2
 
     about = "The verdict follows the Grades sheet. The rest of this sheet is as PDCal wrote it."
-    paragraph(1, 0, about, font_color=MUTED)
+    paragraph(1, 0, about * bool(lights), font_color=MUTED)
     if lights:
         refit = dossier.calibrated and pd_source(dossier.study) != "calibration"
         sheet.write_string(
