@@ -17,7 +17,7 @@ from pdcal_gui.engine.validation.grade_tests import GRADE_TESTS
 from pdcal_gui.engine.validation.lights import GRADE_PDS
 from pdcal_gui.engine.validation.multiple import CORRECTIONS
 from pdcal_gui.files.export import SUFFIXES
-from pdcal_gui.files.numbers import parse_number
+from pdcal_gui.files.numbers import parse_typed
 from pdcal_gui.files.rows_writer import ROW_SUFFIXES
 from pdcal_gui.files.scale_file import scale_named
 from pdcal_gui.study.periods import UNITS
@@ -32,7 +32,7 @@ _FORMS = {"linear": "geometric-lda", "quadratic": "geometric-qda"}
 
 def fraction(text: str) -> float:
     """0.05 or 5%."""
-    value = parse_number(text, "," if "," in text else ".")
+    value = parse_typed(text)
     if value is None:
         raise ValueError(text)
     return value

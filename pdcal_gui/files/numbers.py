@@ -57,6 +57,11 @@ def parse_number(text: str, mark: DecimalMark | None = None) -> float | None:
     return parse_numbers(pl.Series("", [text.strip()], pl.String), mark)[0]
 
 
+def parse_typed(text: str) -> float | None:
+    """A setting as a person types it, in which a comma is a decimal mark."""
+    return parse_number(text, "," if "," in text else ".")
+
+
 def usual_mark(cells: Iterable[str]) -> DecimalMark | None:
     """The decimal mark of a file, if its cells show just one."""
     bare = _bare(pl.Series(list(cells), dtype=pl.String))

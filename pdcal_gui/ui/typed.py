@@ -3,7 +3,7 @@
 import re
 
 from pdcal_gui.engine.errors import InputError
-from pdcal_gui.files.numbers import parse_number
+from pdcal_gui.files.numbers import parse_typed
 
 
 def typed_number(text: str, per_cent: bool) -> float | None:
@@ -12,7 +12,7 @@ def typed_number(text: str, per_cent: bool) -> float | None:
     if not text:
         return None
     unit = "%" if per_cent and not text.endswith("%") else ""
-    value = parse_number(text + unit, "," if "," in text else ".")
+    value = parse_typed(text + unit)
     if value is None:
         raise InputError(f"'{text}' is not a number.")
     return value

@@ -99,19 +99,21 @@ class Scaled:
     def _solve(self, pds: Floats) -> tuple[Floats, Floats]:
         """The factors, or NaN, and the shares at the cap. Each round caps those now above it."""
         cum, cap = self._sample.cum_obligors, np.array([MOST_PD - 1e-15])
-        factors, capped, todo = np.empty(len(pds)), np.zeros(len(pds)), np.arange(len(pds))
+        factors, capped, unsettled = np.empty(len(pds)), np.zeros(len(pds)), np.arange(len(pds))
         for _ in range(_MOST_ROUNDS):
             with np.errstate(all="ignore"):
-                found = (pds[todo] - MOST_PD * capped[todo]) / self._rest(capped[todo])
-            factors[todo] = np.where((found > 0) & (found < 1e200), found, np.nan)
-            todo = todo[~np.isnan(factors[todo])]
-            above = cum[self._multiples.cuts(factors[todo, None], cap)[:, 0]] / cum[-1]
-            grown = above > capped[todo]
-            todo = todo[grown]
-            capped[todo] = above[grown]
-            if not len(todo):
+                found = (pds[unsettled] - MOST_PD * capped[unsettled]) / self._rest(
+                    capped[unsettled]
+                )
+            factors[unsettled] = np.where((found > 0) & (found < 1e200), found, np.nan)
+            unsettled = unsettled[~np.isnan(factors[unsettled])]
+            above = cum[self._multiples.cuts(factors[unsettled, None], cap)[:, 0]] / cum[-1]
+            grown = above > capped[unsettled]
+            unsettled = unsettled[grown]
+            capped[unsettled] = above[grown]
+            if not len(unsettled):
                 break
-        factors[todo] = np.nan
+        factors[unsettled] = np.nan
         return factors, capped
 
 

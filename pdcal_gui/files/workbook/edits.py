@@ -17,7 +17,7 @@ from pdcal_gui.engine.errors import InputError, listing
 from pdcal_gui.engine.scale import Grade, MasterScale
 from pdcal_gui.files.disk import Contents
 from pdcal_gui.files.excel_reader import Workbook
-from pdcal_gui.files.numbers import parse_number
+from pdcal_gui.files.numbers import parse_typed
 from pdcal_gui.files.scale_file import read_grades
 from pdcal_gui.files.sheet import tidy
 from pdcal_gui.files.study_file import Stored, read_study
@@ -140,7 +140,7 @@ class EditedWorkbook:
 
 
 def _number(cell: Cell) -> float | None:
-    return parse_number(cell, "," if "," in cell else ".") if isinstance(cell, str) else cell
+    return parse_typed(cell) if isinstance(cell, str) else cell
 
 
 def _same(a: object, b: object) -> bool:
