@@ -1,0 +1,58 @@
+"""What each release printed and stored is repeated, key for key and number for number."""
+
+import json
+import shutil
+
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+from pytest import approx
+
+from tests.release.record import RELEASES, printed_json
+
+RUNS = [
+    pytest.param(folder, run, id=f"{folder.name}-{run['name']}")
+    for folder in sorted(RELEASES.iterdir())
+    for run in map(json.loads, (folder / "commands.jsonl").read_text().splitlines())
+]
+
+
+def differences(was, now, path=""):
+    """Where `now` lacks a key of `was` or has another value. It may have further keys."""
+    if isinstance(was, dict) and isinstance(now, dict):
+        for key, value in was.items():
+            yield from differences(value, now.get(key, "(absent)"), f"{path}.{key}")
+    elif isinstance(was, list) and isinstance(now, list) and len(was) == len(now):
+        for i, pair in enumerate(zip(was, now, strict=True)):
+            yield from differences(*pair, f"{path}[{i}]")
+    # Another processor may end an optimisation in other last digits.
+    elif now != (approx(was, rel=1e-6, abs=1e-9) if isinstance(was, float) else was):
+        yield f"{path}: {now!r}, was {was!r}"
+
+
+@pytest.mark.parametrize(("folder", "run"), RUNS)
+def test_a_command_prints_what_the_release_printed(monkeypatch, folder, run):
+    monkeypatch.chdir(folder)
+    assert [*differences(run["json"], printed_json(run["command"]))] == []
+
+
+def test_the_comparison_sees_a_lost_key_and_a_changed_number():
+    was = {"a": [1.0, {"b": "x"}], "c": None}
+    assert [*differences(was, {"a": [1.00001, {"b": "x", "new": 1}]})] == [
+        ".a[0]: 1.00001, was 1.0",
+        ".c: '(absent)', was None",
+    ]
+
+
+@pytest.mark.parametrize("stored", ["study.pdcal", "result.xlsx"])
+def test_a_stored_study_gives_the_released_curve_and_rows(monkeypatch, tmp_path, capsys, stored):
+    monkeypatch.chdir(shutil.copytree(RELEASES / "0.1.0", tmp_path / "copy"))
+    printed_json(f"calibrate {stored} --save-curve again.json --out-rows again.csv")
+    assert stored not in capsys.readouterr().err  # where any change on opening is listed
+    was, now = (
+        json.loads((tmp_path / "copy" / name).read_text()) for name in ("curve.json", "again.json")
+    )
+    del was["version"]
+    assert [*differences(was, now)] == []
+    rows = pl.read_csv("rated.csv")
+    assert_frame_equal(pl.read_csv("again.csv")[:, : rows.width], rows)
