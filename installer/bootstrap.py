@@ -54,7 +54,7 @@ def run(arguments: list[str]) -> int:
     prepare("requirements.lock")
     here = Path.cwd()
     # Run by path, since importing the package would need what only the environment has.
-    if runpy.run_path(str(ROOT / "pdcal_gui" / "ui" / "system.py"))["has_display"]():
+    if runpy.run_path(str(ROOT / "pdcal_gui" / "ui/shell/system.py"))["has_display"]():
         return call(PYTHON, "-m", "pdcal_gui.ui", *(arguments or ["--demo", "consumer"]), cwd=here)
     job = ["calibrate", *arguments] if arguments else ["demo", "--out", DEMO_WORKBOOK]
     status = call(PYTHON, "-m", "pdcal_gui.cli", *job, cwd=here)
@@ -66,7 +66,7 @@ def run(arguments: list[str]) -> int:
 
 def test(arguments: list[str]) -> int:
     prepare("requirements.lock", "requirements-dev.lock")
-    libraries = "from pdcal_gui.ui.system import require_libraries as check; check('offscreen')"
+    libraries = "from pdcal_gui.ui.shell.system import *; require_libraries('offscreen')"
     arguments = arguments or ["--numprocesses", "auto", "--maxprocesses", "4"]
     return call(PYTHON, "-c", libraries) or call(PYTHON, "-m", "pytest", *arguments)
 

@@ -17,18 +17,18 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QApplication
 from pathlib import Path
 import pdcal_gui
-from pdcal_gui.ui.window import MainWindow
+from pdcal_gui.ui.shell.window import MainWindow
 assert Path(pdcal_gui.__file__).resolve().is_relative_to(Path.cwd().resolve())
 application = QApplication([])
 window = MainWindow(QSettings("settings.ini", QSettings.Format.IniFormat))
-window.furnish()
+window.build_study_view()
 window.show()
 window.show_manual("tutorial.md")
 window.open_file(Path("result.xlsx"))
-while window.desk.session.busy:
+while window.study_view.document.busy:
     application.processEvents()
 assert not window.windowIcon().pixmap(32).isNull()
-print(window.desk.session.results.lights.verdict)
+print(window.study_view.document.results.lights.verdict)
 window.close()
 """
 

@@ -12,24 +12,24 @@ from pdcal_gui.version import __version__
 if TYPE_CHECKING:
     from pdcal_gui.engine.calibration.curve import Curve
     from pdcal_gui.engine.calibration.registry import calibrate, methods
-    from pdcal_gui.engine.discrimination import discrimination
-    from pdcal_gui.engine.sample import Sample
-    from pdcal_gui.engine.scale import Grade, MasterScale
+    from pdcal_gui.engine.comparison.passing import lowest_passing_pd
+    from pdcal_gui.engine.comparison.plane import plane
+    from pdcal_gui.engine.data.sample import Sample
+    from pdcal_gui.engine.grading.scale import Grade, MasterScale
+    from pdcal_gui.engine.ranking.discrimination import discrimination
     from pdcal_gui.engine.validation.lights import traffic_lights
-    from pdcal_gui.engine.validation.passing import lowest_passing_pd
-    from pdcal_gui.engine.validation.plane import plane
 
 # Loaded on first use, so that the window can show before scipy and numba are.
 _MODULES = {
     "Curve": "calibration.curve",
-    "Grade": "scale",
-    "MasterScale": "scale",
-    "Sample": "sample",
+    "Grade": "grading.scale",
+    "MasterScale": "grading.scale",
+    "Sample": "data.sample",
     "calibrate": "calibration.registry",
-    "discrimination": "discrimination",
-    "lowest_passing_pd": "validation.passing",
+    "discrimination": "ranking.discrimination",
+    "lowest_passing_pd": "comparison.passing",
     "methods": "calibration.registry",
-    "plane": "validation.plane",
+    "plane": "comparison.plane",
     "traffic_lights": "validation.lights",
 }
 

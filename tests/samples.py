@@ -8,9 +8,9 @@ import xlsxwriter
 
 from pdcal_gui import Sample, methods
 from pdcal_gui.engine.geometry.score import Population
-from pdcal_gui.files.dataset_reader import load
-from pdcal_gui.study.dataset import Dataset, Preview, Roles, Source
-from pdcal_gui.study.study import Study
+from pdcal_gui.files.reading.dataset_reader import load
+from pdcal_gui.study.model.dataset import Dataset, Preview, Roles, Source
+from pdcal_gui.study.model.study import Study
 
 DATA = Path(__file__).parent / "data"
 

@@ -11,7 +11,7 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QApplication
 
 from pdcal_gui.cli.main import main
-from pdcal_gui.ui.window import MainWindow
+from pdcal_gui.ui.shell.window import MainWindow
 
 
 def settle(window: MainWindow) -> None:
@@ -19,7 +19,7 @@ def settle(window: MainWindow) -> None:
     while time.monotonic() < quiet_since + 0.4:
         QApplication.processEvents()
         time.sleep(0.005)
-        if window.desk.session.busy:
+        if window.study_view.document.busy:
             quiet_since = time.monotonic()
 
 
@@ -30,8 +30,8 @@ def save(window: MainWindow, name: str) -> None:
 
 def draw(window: MainWindow, folder: Path) -> None:
     """The tutorial's steps."""
-    window.furnish()
-    desk, data = window.desk, window.desk.calibrate.data
+    window.build_study_view()
+    study_view, data = window.study_view, window.study_view.calibrate.data
     window.set_theme("light")
     window.resize(1366, 768)
     window.show()
@@ -43,17 +43,17 @@ def draw(window: MainWindow, folder: Path) -> None:
     save(window, "data")
     data.use.click()
     save(window, "red")
-    desk.switch_to(desk.compare)
+    study_view.switch_to(study_view.compare)
     save(window, "compare")
-    desk.compare.league.use.click()
-    desk.switch_to(desk.validate)
+    study_view.compare.league.use.click()
+    study_view.switch_to(study_view.validate)
     save(window, "validate")
-    desk.switch_to(desk.committee)
+    study_view.switch_to(study_view.committee)
     settle(window)
-    desk.committee.pages.turn(5)
+    study_view.committee.pages.turn(5)
     save(window, "committee")
-    desk.switch_to(desk.calibrate)
-    desk.session.edit("overlay", overlays=frozenset({"logistic"}))
+    study_view.switch_to(study_view.calibrate)
+    study_view.document.edit("overlay", overlays=frozenset({"logistic"}))
     save(window, "calibrate")
     window.close()
 

@@ -6,25 +6,25 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from pdcal_gui.engine.auc_variance import VARIANCES
 from pdcal_gui.engine.calibration.method import TIE_RULES
 from pdcal_gui.engine.calibration.quantile_maps import QUANTILE_MAPS
 from pdcal_gui.engine.calibration.registry import method_named
-from pdcal_gui.engine.capital import ASSET_CLASSES
 from pdcal_gui.engine.errors import InputError, look_up
-from pdcal_gui.engine.scale import PRESETS
+from pdcal_gui.engine.grading.capital import ASSET_CLASSES
+from pdcal_gui.engine.grading.scale import PRESETS
+from pdcal_gui.engine.ranking.auc_variance import VARIANCES
 from pdcal_gui.engine.validation.grade_tests import GRADE_TESTS
 from pdcal_gui.engine.validation.lights import GRADE_PDS
 from pdcal_gui.engine.validation.multiple import CORRECTIONS
-from pdcal_gui.files.export import SUFFIXES
-from pdcal_gui.files.numbers import parse_typed
-from pdcal_gui.files.rows_writer import ROW_SUFFIXES
-from pdcal_gui.files.scale_file import scale_named
-from pdcal_gui.study.periods import UNITS
-from pdcal_gui.study.planes import FINEST, LIMITS, Frame
-from pdcal_gui.study.report import SECTIONS
-from pdcal_gui.study.settings import applied
-from pdcal_gui.study.study import Study
+from pdcal_gui.files.export.outputs import SUFFIXES
+from pdcal_gui.files.export.rows_writer import ROW_SUFFIXES
+from pdcal_gui.files.reading.numbers import parse_typed
+from pdcal_gui.files.stored.scale_file import scale_named
+from pdcal_gui.study.analyses.plane import FINEST, LIMITS, Frame
+from pdcal_gui.study.model.periods import UNITS
+from pdcal_gui.study.model.settings import applied
+from pdcal_gui.study.model.study import Study
+from pdcal_gui.study.report.settings import SECTIONS
 
 _READING = "source.", "roles."
 _FORMS = {"linear": "geometric-lda", "quadratic": "geometric-qda"}

@@ -11,29 +11,30 @@ from dataclasses import replace
 from pathlib import Path
 
 from pdcal_gui.cli import arguments
-from pdcal_gui.cli.terminal import dossier_text, table_text
+from pdcal_gui.cli.terminal import result_text, table_text
 from pdcal_gui.engine.calibration.registry import method_named, methods
+from pdcal_gui.engine.data.synthetic import DEMOS
 from pdcal_gui.engine.errors import FitError, InputError, PdcalError
-from pdcal_gui.engine.synthetic import DEMOS
-from pdcal_gui.files.curve_file import curve_json
-from pdcal_gui.files.dataset_reader import load, load_like, read_dataset
 from pdcal_gui.files.disk import refuse_overwriting, write_bytes
-from pdcal_gui.files.export import export, require_exportable
-from pdcal_gui.files.inspection import reopened
-from pdcal_gui.files.opening import is_study, open_rating, open_study
-from pdcal_gui.files.rated_rows import rate_own_rows, rate_rows
-from pdcal_gui.files.result_json import result_json
-from pdcal_gui.files.roles import complete_roles
-from pdcal_gui.files.rows_writer import require_rows_format, save_rows
-from pdcal_gui.files.table import DEMO_PERIOD
-from pdcal_gui.study import analyses, league_views
-from pdcal_gui.study.dataset import Dataset, Roles, Source
-from pdcal_gui.study.dossier import Dossier
-from pdcal_gui.study.league import competing
-from pdcal_gui.study.planes import kind_of, plane_view
-from pdcal_gui.study.results import evaluate
-from pdcal_gui.study.study import Study
-from pdcal_gui.study.tables import Column, Table
+from pdcal_gui.files.export.outputs import export, require_exportable
+from pdcal_gui.files.export.rated_rows import rate_own_rows, rate_rows
+from pdcal_gui.files.export.result_json import result_json
+from pdcal_gui.files.export.rows_writer import require_rows_format, save_rows
+from pdcal_gui.files.reading.dataset_reader import load, load_like, read_dataset
+from pdcal_gui.files.reading.inspection import reopened
+from pdcal_gui.files.reading.roles import complete_roles
+from pdcal_gui.files.reading.table import DEMO_PERIOD
+from pdcal_gui.files.stored.curve_file import curve_json
+from pdcal_gui.files.stored.opening import is_study, open_rating, open_study
+from pdcal_gui.study.analyses import registry as analyses
+from pdcal_gui.study.analyses.calibration.results import evaluate
+from pdcal_gui.study.analyses.league import views as league_views
+from pdcal_gui.study.analyses.league.ranking import competing
+from pdcal_gui.study.analyses.plane import kind_of, plane_view
+from pdcal_gui.study.display.tables import Column, Table
+from pdcal_gui.study.model.dataset import Dataset, Roles, Source
+from pdcal_gui.study.model.study import Study
+from pdcal_gui.study.report.result_set import ResultSet
 from pdcal_gui.version import __version__
 
 
@@ -90,13 +91,13 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _calibrate_file(args: argparse.Namespace) -> str:
-    return _report(args, Dossier(evaluate(_study(args))))
+    return _report(args, ResultSet(evaluate(_study(args))))
 
 
 def _calibrate_demo(args: argparse.Namespace) -> str:
     _check_outputs(args)
     study = Study().on(load(Source(demo=args.name), Roles(period=DEMO_PERIOD)))
-    return _report(args, Dossier(evaluate(arguments.with_settings(args, study))))
+    return _report(args, ResultSet(evaluate(arguments.with_settings(args, study))))
 
 
 def _plane(args: argparse.Namespace) -> str:
@@ -104,7 +105,7 @@ def _plane(args: argparse.Namespace) -> str:
     kind = kind_of(study, coefficients=False)
     frame = arguments.frame_of(args, study.method, plane_view(study, kind, None, 2, 2).home)
     plane = plane_view(study, kind, frame, args.steps, args.steps)
-    return _report(args, Dossier(evaluate(study), plane=plane))
+    return _report(args, ResultSet(evaluate(study), plane=plane))
 
 
 def _compare(args: argparse.Namespace) -> str:
@@ -120,20 +121,20 @@ def _compare(args: argparse.Namespace) -> str:
     results = evaluate(study)
     if results.lights is None:  # a method that cannot fit never stops the others
         results = evaluate(replace(study, method=league.recommended.method.id))
-    return _report(args, Dossier(results, tuple(more)))
+    return _report(args, ResultSet(results, tuple(more)))
 
 
 def _margin(args: argparse.Namespace) -> str:
     study = replace(_study(args), margin_applied=True)
     recipes = [analyses.MARGIN, analyses.SAMPLE_SIZE][: 1 + ("experiment" in args)]
     more = tuple(analyses.findings_of(study, recipe) for recipe in recipes)
-    return _report(args, Dossier(evaluate(study), more))
+    return _report(args, ResultSet(evaluate(study), more))
 
 
 def _validate(args: argparse.Namespace) -> str:
     study = _study(args)
     found = analyses.findings_of(study, analyses.VALIDATION)
-    return _report(args, Dossier(evaluate(study), (found,), calibrated=False))
+    return _report(args, ResultSet(evaluate(study), (found,), calibrated=False))
 
 
 def _geometry(args: argparse.Namespace) -> str:
@@ -144,7 +145,7 @@ def _geometry(args: argparse.Namespace) -> str:
             vars(args).setdefault("geometric", "linear")
     study = arguments.with_weights(args, _study(args))
     found = analyses.findings_of(study, analyses.GEOMETRY)
-    return _report(args, Dossier(evaluate(study), (found,), calibrated=False))
+    return _report(args, ResultSet(evaluate(study), (found,), calibrated=False))
 
 
 def _apply(args: argparse.Namespace) -> str:
@@ -218,23 +219,23 @@ def _second(args: argparse.Namespace, first: Dataset) -> Dataset:
     return data
 
 
-def _report(args: argparse.Namespace, dossier: Dossier) -> str:
+def _report(args: argparse.Namespace, result_set: ResultSet) -> str:
     for path in _outputs(args):
-        refuse_overwriting(path, dossier.study.files)
-    asked = {found.sheet for found in dossier.more}
-    stored = tuple(found for found in analyses.kept(dossier.study) if found.sheet not in asked)
+        refuse_overwriting(path, result_set.study.files)
+    asked = {found.sheet for found in result_set.more}
+    stored = tuple(found for found in analyses.kept(result_set.study) if found.sheet not in asked)
     for path in args.out:
         whole = path.suffix.lower() == ".xlsx"
-        export(replace(dossier, more=dossier.more + stored * whole), path, args.rows)
+        export(replace(result_set, more=result_set.more + stored * whole), path, args.rows)
     if args.out_rows:
-        save_rows(rows := rate_own_rows(dossier.results), args.out_rows)
+        save_rows(rows := rate_own_rows(result_set.results), args.out_rows)
         for notice in rows.notices:
             print(f"pdcal: {args.out_rows.name}: {notice}", file=sys.stderr)
     if args.save_curve:
-        write_bytes(args.save_curve, curve_json(dossier.results))
+        write_bytes(args.save_curve, curve_json(result_set.results))
     if args.json:
-        return result_json(dossier)
-    return "\n".join([dossier_text(dossier), *(f"Saved {path}" for path in _outputs(args))])
+        return result_json(result_set)
+    return "\n".join([result_text(result_set), *(f"Saved {path}" for path in _outputs(args))])
 
 
 def _methods(args: argparse.Namespace) -> str:

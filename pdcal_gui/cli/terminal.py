@@ -5,13 +5,13 @@ from itertools import zip_longest
 
 import numpy as np
 
-from pdcal_gui.study import comparison_views as compared
-from pdcal_gui.study import views
-from pdcal_gui.study.comparison import compare, passing
-from pdcal_gui.study.dossier import Dossier
-from pdcal_gui.study.planes import PlaneView
-from pdcal_gui.study.results import Results
-from pdcal_gui.study.tables import Figure, Table, formatted
+from pdcal_gui.study.analyses.calibration import views
+from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.study.analyses.lowest_pd import views as compared
+from pdcal_gui.study.analyses.lowest_pd.comparison import compare, passing
+from pdcal_gui.study.analyses.plane import PlaneView
+from pdcal_gui.study.display.tables import Figure, Table, formatted
+from pdcal_gui.study.report.result_set import ResultSet
 
 
 def _text(cell: Figure) -> str:
@@ -46,13 +46,13 @@ def _figures_text(table: Table) -> str:
     return "\n".join([table.title, *lines])
 
 
-def dossier_text(dossier: Dossier) -> str:
-    if dossier.more:
-        return _findings_text(dossier)
+def result_text(result_set: ResultSet) -> str:
+    if result_set.more:
+        return _findings_text(result_set)
     return (
-        _plane_text(dossier.results, dossier.plane)
-        if dossier.plane
-        else _result_text(dossier.results)
+        _plane_text(result_set.results, result_set.plane)
+        if result_set.plane
+        else _result_text(result_set.results)
     )
 
 
@@ -86,20 +86,20 @@ def _plane_text(results: Results, plane: PlaneView) -> str:
     return "\n\n".join(parts)
 
 
-def _findings_text(dossier: Dossier) -> str:
+def _findings_text(result_set: ResultSet) -> str:
     """The detail comes first, so that the conclusion is what stays on the screen."""
-    pages = (page for findings in dossier.more for page in (*findings.details, findings))
+    pages = (page for findings in result_set.more for page in (*findings.details, findings))
     tables = (table for page in pages for table in page.tables if table.rows)
     parts = [
-        _figures_text(views.data_table(dossier.results)),
+        _figures_text(views.data_table(result_set.results)),
         *(f"{table_text(table)}\n  {table.note}".rstrip() for table in tables),
-        *_notices(dossier),
-        *(textwrap.fill(each.conclusion, 100) for each in dossier.more if each.conclusion),
+        *_notices(result_set),
+        *(textwrap.fill(each.conclusion, 100) for each in result_set.more if each.conclusion),
     ]
     return "\n\n".join(parts)
 
 
-def _notices(found: Results | Dossier) -> list[str]:
+def _notices(found: Results | ResultSet) -> list[str]:
     return [textwrap.fill(f"Notice: {notice}", 100) for notice in found.notices]
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.errors import InputError
-from pdcal_gui.engine.scale import MasterScale
+from pdcal_gui.engine.grading.scale import MasterScale
 
 MOST_FOLDS = 20
 MOST_ROUNDS = 10_000

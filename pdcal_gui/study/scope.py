@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from pdcal_gui.engine.data.sample import Direction
 from pdcal_gui.engine.errors import InputError, look_up
-from pdcal_gui.engine.sample import Direction
 from pdcal_gui.engine.validation.multiple import CORRECTIONS
 
 PD_SOURCES = {

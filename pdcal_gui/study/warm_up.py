@@ -9,19 +9,19 @@ from pathlib import Path
 import numpy as np
 
 from pdcal_gui.engine.calibration.registry import method_named
+from pdcal_gui.engine.data.rows import Coded, Rows
+from pdcal_gui.engine.data.sample import ScoreAxis
+from pdcal_gui.engine.data.synthetic import DEMOS
 from pdcal_gui.engine.progress import in_steps
-from pdcal_gui.engine.rows import Coded, Rows
-from pdcal_gui.engine.sample import ScoreAxis
-from pdcal_gui.engine.second_order import second_order
-from pdcal_gui.engine.synthetic import DEMOS
-from pdcal_gui.study import analyses
-from pdcal_gui.study.comparison import compare, map_effects
+from pdcal_gui.engine.ranking.second_order import second_order
+from pdcal_gui.study.analyses import registry as analyses
+from pdcal_gui.study.analyses.calibration.results import evaluate
+from pdcal_gui.study.analyses.lowest_pd.comparison import compare, map_effects
+from pdcal_gui.study.analyses.plane import plane_view
 from pdcal_gui.study.contest import Contest
-from pdcal_gui.study.dataset import Dataset, Preview, Roles, Source
-from pdcal_gui.study.planes import plane_view
-from pdcal_gui.study.results import evaluate
-from pdcal_gui.study.settings import applied
-from pdcal_gui.study.study import Study
+from pdcal_gui.study.model.dataset import Dataset, Preview, Roles, Source
+from pdcal_gui.study.model.settings import applied
+from pdcal_gui.study.model.study import Study
 from pdcal_gui.version import __version__
 
 

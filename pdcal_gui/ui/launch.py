@@ -5,9 +5,9 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from pdcal_gui.engine.demos import DEMO_TITLES
+from pdcal_gui.engine.data.demos import DEMO_TITLES
 from pdcal_gui.files.folders import cache_kernels, own_folder
-from pdcal_gui.ui import system
+from pdcal_gui.ui.shell import system
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -27,9 +27,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     from PySide6.QtCore import QSettings, QTimer
     from PySide6.QtWidgets import QApplication
 
-    from pdcal_gui.ui.support import start_log
-    from pdcal_gui.ui.window import MainWindow
-    from pdcal_gui.ui.workers import favour_the_window
+    from pdcal_gui.ui.document.workers import favour_the_window
+    from pdcal_gui.ui.shell.support import start_log
+    from pdcal_gui.ui.shell.window import MainWindow
 
     application = QApplication(sys.argv[:1])
     application.setApplicationName("PDCal")

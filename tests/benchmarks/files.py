@@ -10,8 +10,8 @@ from pathlib import Path
 import openpyxl
 import polars as pl
 
-from pdcal_gui.files.dataset_reader import load
-from pdcal_gui.study.dataset import Roles, Source
+from pdcal_gui.files.reading.dataset_reader import load
+from pdcal_gui.study.model.dataset import Roles, Source
 from tests.samples import write_xlsx
 
 _TO_LIGHTS = """

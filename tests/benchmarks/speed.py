@@ -21,16 +21,16 @@ from sklearn.metrics import roc_auc_score
 import pdcal_gui as pdcal
 from pdcal_gui.engine.calibration.method import Options
 from pdcal_gui.engine.calibration.registry import method_named
-from pdcal_gui.engine.rows import Coded, Rows
-from pdcal_gui.engine.sample import ScoreAxis
-from pdcal_gui.engine.splits import random_split
-from pdcal_gui.engine.synthetic import DEMOS
-from pdcal_gui.engine.validation.split_benchmark import SHARES, gains_on
-from pdcal_gui.study.dataset import Roles
-from pdcal_gui.study.league import competing
+from pdcal_gui.engine.comparison.split_benchmark import SHARES, gains_on
+from pdcal_gui.engine.data.rows import Coded, Rows
+from pdcal_gui.engine.data.sample import ScoreAxis
+from pdcal_gui.engine.data.splits import random_split
+from pdcal_gui.engine.data.synthetic import DEMOS
+from pdcal_gui.study.analyses.league.ranking import competing
+from pdcal_gui.study.analyses.validation import battery
+from pdcal_gui.study.model.dataset import Roles
+from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.scope import Scope
-from pdcal_gui.study.study import Study
-from pdcal_gui.study.validation import battery
 from tests.benchmarks import files
 from tests.benchmarks.plain_split import CAP_METHODS, one_split, stand_in
 from tests.benchmarks.stall import longest_stall

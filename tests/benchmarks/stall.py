@@ -10,25 +10,27 @@ import polars as pl
 from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
-from pdcal_gui.ui.window import MainWindow
-from pdcal_gui.ui.workers import favour_the_window
+from pdcal_gui.ui.document.workers import favour_the_window
+from pdcal_gui.ui.shell.window import MainWindow
 from tests.samples import PRECISION_METHODS
 
 
 def steps(window, path):
-    session, panels = window.desk.session, window.desk.calibrate
+    document, panels = window.study_view.document, window.study_view.calibrate
     return {
         "reading the file": lambda: window.open_file(path),
         "first results": panels.data.use.click,
-        "a new target PD": lambda: session.edit("target PD", target_pd=0.06),
+        "a new target PD": lambda: document.edit("target PD", target_pd=0.06),
         "the finest plane": panels.plane.finest.click,
-        "overlays": lambda: session.edit("overlay", overlays=frozenset(PRECISION_METHODS)),
+        "overlays": lambda: document.edit("overlay", overlays=frozenset(PRECISION_METHODS)),
         "a new method": panels.method.picker.picks["three-segment"].click,
-        "opening Compare": lambda: window.desk.switch_to(window.desk.compare),
-        "the lowest passing PDs": lambda: window.desk.reveal(window.desk.compare.passing),
-        "the margin": lambda: window.desk.reveal(window.desk.compare.margin),
-        "adopting a PD": window.desk.headline.adopt.click,
-        "undo": session.undo,
+        "opening Compare": lambda: window.study_view.switch_to(window.study_view.compare),
+        "the lowest passing PDs": lambda: window.study_view.reveal(
+            window.study_view.compare.passing
+        ),
+        "the margin": lambda: window.study_view.reveal(window.study_view.compare.margin),
+        "adopting a PD": window.study_view.headline.adopt.click,
+        "undo": document.undo,
     }
 
 
@@ -39,7 +41,7 @@ def stall_during(window, step):
     def tick():
         nonlocal last_busy
         ticks.append(time.perf_counter())
-        if window.desk.session.busy:
+        if window.study_view.document.busy:
             last_busy = ticks[-1]
         elif ticks[-1] > last_busy + 0.5:
             loop.quit()
@@ -60,13 +62,13 @@ def stalls(score, default):
         path = Path(folder) / "loans.csv"
         pl.DataFrame({"score": score, "default": default.astype("i1")}).write_csv(path)
         window = MainWindow(QSettings(f"{folder}/settings.ini", QSettings.Format.IniFormat))
-        window.furnish()
+        window.build_study_view()
         window.resize(1366, 768)
         window.show()
         favour_the_window()
         application.processEvents()
         found = {name: stall_during(window, step) for name, step in steps(window, path).items()}
-        assert window.desk.headline.figures["Obligors"].text() == f"{len(score):,}"
+        assert window.study_view.headline.figures["Obligors"].text() == f"{len(score):,}"
         window.close()
     return found
 

@@ -7,7 +7,7 @@ from scipy.integrate import quad
 from scipy.stats import rankdata
 
 from pdcal_gui import InputError, Sample, calibrate, discrimination
-from pdcal_gui.engine.calibration.cap import Entropy, Exponential, Logarithmic
+from pdcal_gui.engine.calibration.methods.cap import Entropy, Exponential, Logarithmic
 from tests.benchmarks.plain_split import CAP_METHODS, FAMILIES, cap_pds
 from tests.engine.test_classic_methods import FLAGS, SCORES
 from tests.samples import draw, ten_obligors, ten_scores

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 from pdcal_gui import InputError, MasterScale, Sample, calibrate, traffic_lights
-from pdcal_gui.engine.capital import Irb, capital_of
+from pdcal_gui.engine.grading.capital import Irb, capital_of
 from tests.samples import draw
 
 

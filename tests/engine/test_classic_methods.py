@@ -9,7 +9,7 @@ from scipy.special import expit, logit, ndtri
 from sklearn.isotonic import IsotonicRegression
 
 from pdcal_gui import FitError, Sample, calibrate
-from pdcal_gui.engine.calibration import densities
+from pdcal_gui.engine.calibration.methods import densities
 from tests.samples import draw, ten_scores
 
 SCORES = ndtri((np.arange(200) + 0.5) / 200)
@@ -120,5 +120,5 @@ def test_screening_the_powers_on_few_points_finds_the_same_one(method, monkeypat
         return calibrate(Sample.from_rows(*draw(30_000)), method).parameters
 
     screened = power()
-    monkeypatch.setattr("pdcal_gui.engine.calibration.regression._FINALISTS", 100)
+    monkeypatch.setattr("pdcal_gui.engine.calibration.methods.regression._FINALISTS", 100)
     assert screened == power()

@@ -15,7 +15,7 @@ from pdcal_gui import (
     methods,
 )
 from pdcal_gui.engine.calibration.registry import method_named
-from pdcal_gui.engine.synthetic import DEMOS
+from pdcal_gui.engine.data.synthetic import DEMOS
 from tests.samples import PRECISION_METHODS, draw, ten_scores
 
 pytestmark = pytest.mark.parametrize("method", [method.id for method in methods()])

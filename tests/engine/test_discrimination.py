@@ -5,8 +5,13 @@ from scipy.stats import ks_2samp, norm
 from sklearn.metrics import roc_auc_score
 
 from pdcal_gui import Sample, discrimination
-from pdcal_gui.engine.calibration.hyperbolic import fit_side, neutral_ar, neutral_beta, side_ar
-from pdcal_gui.engine.triangulation import triangle_lar, triangulate
+from pdcal_gui.engine.calibration.methods.hyperbolic import (
+    fit_side,
+    neutral_ar,
+    neutral_beta,
+    side_ar,
+)
+from pdcal_gui.engine.ranking.triangulation import triangle_lar, triangulate
 from tests.engine import twins
 from tests.samples import draw, published, ten_scores
 

@@ -9,11 +9,11 @@ from sklearn.metrics import brier_score_loss, log_loss
 from pdcal_gui import InputError, MasterScale, Sample, calibrate
 from pdcal_gui.engine.calibration.method import Options
 from pdcal_gui.engine.calibration.registry import method_named
-from pdcal_gui.engine.splits import MOST_SCORES, Split, folds, out_of_time, random_split
+from pdcal_gui.engine.comparison.holdout import held_out
+from pdcal_gui.engine.comparison.split_benchmark import gains_on
+from pdcal_gui.engine.data.splits import MOST_SCORES, Split, folds, out_of_time, random_split
 from pdcal_gui.engine.validation import portfolio_tests as tests
-from pdcal_gui.engine.validation.holdout import held_out
 from pdcal_gui.engine.validation.lights import Rules
-from pdcal_gui.engine.validation.split_benchmark import gains_on
 from tests.benchmarks import plain_split
 from tests.samples import EACH_KIND, draw, ten_obligors, ten_scores, written_out
 

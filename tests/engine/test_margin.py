@@ -6,10 +6,10 @@ from pytest import approx
 from scipy.stats import beta
 
 from pdcal_gui import FitError, InputError, Sample, calibrate
-from pdcal_gui.engine.auc_variance import auc_variance, binormal_variance
-from pdcal_gui.engine.calibration.cap import Exponential
-from pdcal_gui.engine.margin import Conservatism, Margin, margin_of, with_margin
-from pdcal_gui.engine.margin_experiment import Binormal, spread_at
+from pdcal_gui.engine.calibration.methods.cap import Exponential
+from pdcal_gui.engine.conservatism.experiment import Binormal, spread_at
+from pdcal_gui.engine.conservatism.margin import Conservatism, Margin, margin_of, with_margin
+from pdcal_gui.engine.ranking.auc_variance import auc_variance, binormal_variance
 from tests.samples import EACH_KIND, draw, ten_obligors, ten_scores
 
 

@@ -10,8 +10,8 @@ from scipy.optimize import brentq, differential_evolution
 from scipy.special import expit
 
 from pdcal_gui import FitError, InputError, Sample, calibrate, discrimination, methods
-from pdcal_gui.engine.roc import exact_side_ar
-from pdcal_gui.engine.synthetic import DEMOS
+from pdcal_gui.engine.data.synthetic import DEMOS
+from pdcal_gui.engine.ranking.roc import exact_side_ar
 from tests.engine import twins
 from tests.samples import DEFAULTS, OBLIGORS, SCORES, draw, ten_scores
 

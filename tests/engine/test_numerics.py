@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from pdcal_gui.engine.search import Index
-from pdcal_gui.engine.tabulate import tabulate
+from pdcal_gui.engine.numerics.search import Index
+from pdcal_gui.engine.numerics.tabulate import tabulate
 
 SHAPES = {
     "normal": lambda z: z,

@@ -10,9 +10,9 @@ from scipy.stats import binom
 
 import pdcal_gui as pdcal
 from pdcal_gui import FitError, InputError, MasterScale, Sample
-from pdcal_gui.engine.synthetic import DEMOS
+from pdcal_gui.engine.comparison.plane import over_coefficients, targets_of
+from pdcal_gui.engine.data.synthetic import DEMOS
 from pdcal_gui.engine.validation.lights import LIGHTS, Rules
-from pdcal_gui.engine.validation.plane import over_coefficients, targets_of
 from tests.samples import DEFAULTS, EACH_KIND, OBLIGORS, SCORES, draw, ten_scores
 
 SCALE = MasterScale.preset("geometric-20")

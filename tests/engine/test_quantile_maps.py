@@ -6,7 +6,7 @@ from scipy.stats import ks_2samp, kstest, norm
 
 from pdcal_gui import FitError, Sample, calibrate
 from pdcal_gui.engine.calibration.quantile_maps import QUANTILE_MAPS
-from pdcal_gui.engine.grid import grid_of
+from pdcal_gui.engine.data.grid import grid_of
 from tests.engine import twins
 from tests.engine.test_curve_contract import SAMPLES, check, sample_named
 from tests.samples import draw

@@ -4,7 +4,7 @@ from numpy.testing import assert_array_equal
 
 import pdcal_gui as pdcal
 from pdcal_gui import InputError, Sample
-from pdcal_gui.engine.grade_order import order_grades
+from pdcal_gui.engine.data.grade_order import order_grades
 from pdcal_gui.engine.progress import Cancelled, watched_by
 from tests.samples import draw, ten_scores, written_out
 

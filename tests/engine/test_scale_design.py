@@ -6,7 +6,7 @@ from pytest import approx
 from sklearn.metrics import roc_auc_score
 
 from pdcal_gui import InputError, MasterScale, Sample, calibrate, traffic_lights
-from pdcal_gui.engine.scale_design import DESIGNS, Design, design_scale
+from pdcal_gui.engine.grading.scale_design import DESIGNS, Design, design_scale
 from tests.samples import OBLIGORS, draw, ten_scores, written_out
 
 

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 from pdcal_gui import Sample, discrimination
-from pdcal_gui.engine.second_order import second_order
+from pdcal_gui.engine.ranking.second_order import second_order
 from tests.engine import twins
 from tests.samples import DEFAULTS, OBLIGORS, SCORES, draw, ten_scores
 

@@ -9,10 +9,10 @@ from pytest import approx
 from scipy.special import expit, ndtr, ndtri, softmax
 
 from pdcal_gui import Sample, calibrate
+from pdcal_gui.engine.data.rows import Rows
+from pdcal_gui.engine.data.sample import ScoreAxis
 from pdcal_gui.engine.geometry.logistic import Regression
 from pdcal_gui.engine.geometry.weights import Resamples, angle, bootstrap
-from pdcal_gui.engine.rows import Rows
-from pdcal_gui.engine.sample import ScoreAxis
 from pdcal_gui.engine.validation import portfolio_tests as portfolio
 from pdcal_gui.engine.validation import ranking_tests as ranking
 from pdcal_gui.engine.validation import stability

@@ -7,10 +7,10 @@ from scipy.stats import ks_2samp, kstwobign
 from statsmodels.stats.proportion import proportions_ztest
 
 from pdcal_gui import Sample, discrimination
-from pdcal_gui.engine.discrimination import delong_variance
+from pdcal_gui.engine.data.rows import Coded, Rows
+from pdcal_gui.engine.data.sample import ScoreAxis
 from pdcal_gui.engine.errors import NotApplicable
-from pdcal_gui.engine.rows import Coded, Rows
-from pdcal_gui.engine.sample import ScoreAxis
+from pdcal_gui.engine.ranking.discrimination import delong_variance
 from pdcal_gui.engine.validation import ranking_tests as ranking
 from pdcal_gui.engine.validation import stability
 from pdcal_gui.engine.validation.migration import Migration, migration

@@ -8,7 +8,7 @@ from scipy.integrate import quad
 from scipy.special import expit, logit, ndtr, ndtri
 
 from pdcal_gui import FitError, InputError, Sample, calibrate, discrimination, methods
-from pdcal_gui.engine.calibration.pluto_tasche import prudent_pd
+from pdcal_gui.engine.calibration.methods.pluto_tasche import prudent_pd
 from tests.samples import draw, ten_scores
 
 OBLIGORS, DEFAULTS = np.array([413, 1269, 1765, 1163, 845]), np.array([63, 134, 80, 28, 10])

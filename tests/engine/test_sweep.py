@@ -7,8 +7,8 @@ from scipy.special import expit, logit
 from pdcal_gui import FitError, MasterScale, traffic_lights
 from pdcal_gui.engine.calibration.method import Options
 from pdcal_gui.engine.calibration.registry import calibrator_for
+from pdcal_gui.engine.comparison.sweep import sweep
 from pdcal_gui.engine.validation.lights import LIGHTS, Rules
-from pdcal_gui.engine.validation.sweep import sweep
 from tests.engine.test_curve_contract import SAMPLES, sample_named, too_few_scores
 from tests.samples import EACH_KIND
 

@@ -6,13 +6,13 @@ import pytest
 from pytest import approx
 
 from pdcal_gui import MasterScale, PdcalError, lowest_passing_pd
-from pdcal_gui.files.dataset_reader import load
-from pdcal_gui.files.export import export
-from pdcal_gui.files.scale_file import load_scale
-from pdcal_gui.study.dataset import Roles, Source
-from pdcal_gui.study.dossier import Dossier
-from pdcal_gui.study.results import evaluate
-from pdcal_gui.study.study import Study
+from pdcal_gui.files.export.outputs import export
+from pdcal_gui.files.reading.dataset_reader import load
+from pdcal_gui.files.stored.scale_file import load_scale
+from pdcal_gui.study.analyses.calibration.results import evaluate
+from pdcal_gui.study.model.dataset import Roles, Source
+from pdcal_gui.study.model.study import Study
+from pdcal_gui.study.report.result_set import ResultSet
 from tests.samples import COUNT_ROWS, DATA, SCORES, write_xlsx
 
 SCALE = MasterScale([("=1+1", 0.001, 0.0005), ("B", 0.03, 0.01), ("C", 0.2), ("D", 1, 0.4)])
@@ -25,7 +25,7 @@ def results(tmp_path):
 
 
 def test_the_workbook_holds_the_results_as_formatted_numbers(results, tmp_path):
-    export(Dossier(results), tmp_path / "a.xlsx")
+    export(ResultSet(results), tmp_path / "a.xlsx")
     book = openpyxl.load_workbook(tmp_path / "a.xlsx", data_only=True)
     assert book.sheetnames[:5] == ["Summary", "Grades", "Scale", "Settings", "Calculator"]
     summary = {row[0]: row[1] for row in reversed(list(book["Summary"].values))}
@@ -45,7 +45,7 @@ def test_the_workbook_holds_the_results_as_formatted_numbers(results, tmp_path):
 
 
 def test_csv_keeps_text_from_running_as_a_formula(results, tmp_path):
-    export(Dossier(results), tmp_path / "a.csv")
+    export(ResultSet(results), tmp_path / "a.csv")
     rows = list(csv.DictReader((tmp_path / "a.csv").read_text("utf-8-sig").splitlines()))
     assert [(row["Grade"], row["Obligors"]) for row in rows[:2]] == [("'=1+1", "0"), ("B", "7200")]
 
@@ -53,7 +53,7 @@ def test_csv_keeps_text_from_running_as_a_formula(results, tmp_path):
 def test_the_source_is_never_overwritten(results, tmp_path):
     before = (tmp_path / "in.xlsx").read_bytes()
     with pytest.raises(PdcalError, match="one of the input files"):
-        export(Dossier(results), tmp_path / "in.xlsx")
+        export(ResultSet(results), tmp_path / "in.xlsx")
     assert (tmp_path / "in.xlsx").read_bytes() == before
 
 
@@ -63,7 +63,7 @@ def test_the_scale_in_every_stored_format_opens(name):
 
 
 def test_the_workbook_has_the_lowest_pds_and_their_capital(results, tmp_path):
-    export(Dossier(results), tmp_path / "a.xlsx")
+    export(ResultSet(results), tmp_path / "a.xlsx")
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
     assert book.sheetnames[7:11] == ["Lowest PD", "Capital", "Second order", "Quantile maps"]
     found = lowest_passing_pd(results.data.sample, "logistic", SCALE)
@@ -78,7 +78,7 @@ def test_the_workbook_has_the_lowest_pds_and_their_capital(results, tmp_path):
 def test_a_score_that_separates_perfectly_has_a_workbook_too(tmp_path):
     rows = [("score", "default"), *((i, int(i < 6)) for i in range(20))]
     data = load(Source(write_xlsx(tmp_path / "in.xlsx", rows)), Roles())
-    export(Dossier(evaluate(Study(data, "logit"))), tmp_path / "a.xlsx")
+    export(ResultSet(evaluate(Study(data, "logit"))), tmp_path / "a.xlsx")
     found = {
         row[0]: row[1] for row in openpyxl.load_workbook(tmp_path / "a.xlsx")["Lowest PD"].values
     }

@@ -14,12 +14,12 @@ from pytest import approx
 
 from pdcal_gui import InputError, MasterScale, Sample
 from pdcal_gui.cli.main import main
-from pdcal_gui.files.curve_file import curve_json, load_curve
-from pdcal_gui.files.rated_rows import rate_own_rows, rate_rows
-from pdcal_gui.files.rows_writer import save_rows
-from pdcal_gui.study.dataset import Roles, Source
-from pdcal_gui.study.rating import Rating
-from pdcal_gui.study.results import evaluate
+from pdcal_gui.files.export.rated_rows import rate_own_rows, rate_rows
+from pdcal_gui.files.export.rows_writer import save_rows
+from pdcal_gui.files.stored.curve_file import curve_json, load_curve
+from pdcal_gui.study.analyses.calibration.rating import Rating
+from pdcal_gui.study.analyses.calibration.results import evaluate
+from pdcal_gui.study.model.dataset import Roles, Source
 from tests.files.test_study_file import full_study
 from tests.files.test_workbook import SCALE
 from tests.samples import (

@@ -7,15 +7,15 @@ import pypdf
 import pytest
 
 from pdcal_gui import PdcalError, Sample
-from pdcal_gui.files.dataset_reader import load
-from pdcal_gui.files.export import SUFFIXES, export
-from pdcal_gui.study import analyses
-from pdcal_gui.study.dataset import Roles, Source
-from pdcal_gui.study.dossier import Dossier
-from pdcal_gui.study.report import SECTIONS, Report
-from pdcal_gui.study.results import evaluate
-from pdcal_gui.study.study import Study
-from pdcal_gui.study.tables import formatted
+from pdcal_gui.files.export.outputs import SUFFIXES, export
+from pdcal_gui.files.reading.dataset_reader import load
+from pdcal_gui.study.analyses import registry as analyses
+from pdcal_gui.study.analyses.calibration.results import evaluate
+from pdcal_gui.study.display.tables import formatted
+from pdcal_gui.study.model.dataset import Roles, Source
+from pdcal_gui.study.model.study import Study
+from pdcal_gui.study.report.result_set import ResultSet
+from pdcal_gui.study.report.settings import SECTIONS, Report
 from tests.files.test_study_file import full_study
 from tests.files.test_workbook import SCALE
 from tests.samples import COUNT_ROWS, loan_study, study_of, ten_scores, write_csv
@@ -24,7 +24,7 @@ QUICK = frozenset({"league", "validation", "passing"})
 
 
 def text_of(study, path):
-    export(Dossier(evaluate(study)), path)
+    export(ResultSet(evaluate(study)), path)
     if path.suffix == ".pdf":
         return " ".join(" ".join(p.extract_text() for p in pypdf.PdfReader(path).pages).split())
     texts = docx.Document(path).element.body.xpath(".//w:t")
@@ -90,7 +90,7 @@ def test_a_failed_save_leaves_the_earlier_file(tmp_path, monkeypatch, suffix, st
     path.write_text("earlier")
     monkeypatch.setattr(os, step, fail)
     with pytest.raises(PdcalError, match=cause):
-        export(Dossier(evaluate(study_of(ten_scores(), report=Report(left_out=QUICK)))), path)
+        export(ResultSet(evaluate(study_of(ten_scores(), report=Report(left_out=QUICK)))), path)
     assert ([*tmp_path.iterdir()], path.read_text()) == ([path], "earlier")
 
 

@@ -10,17 +10,17 @@ import numpy as np
 import pytest
 
 from pdcal_gui import InputError, MasterScale
-from pdcal_gui.files.dataset_reader import load, load_like
-from pdcal_gui.files.opening import open_study
-from pdcal_gui.files.plain import to_plain
-from pdcal_gui.files.result_json import result_json
-from pdcal_gui.files.study_file import save_study
-from pdcal_gui.study import analyses
-from pdcal_gui.study.dataset import Roles, Source
-from pdcal_gui.study.dossier import Dossier
-from pdcal_gui.study.results import evaluate
-from pdcal_gui.study.settings import SETTINGS, applied
-from pdcal_gui.study.study import Study
+from pdcal_gui.files.export.result_json import result_json
+from pdcal_gui.files.reading.dataset_reader import load, load_like
+from pdcal_gui.files.stored.opening import open_study
+from pdcal_gui.files.stored.serialise import to_plain
+from pdcal_gui.files.stored.study_file import save_study
+from pdcal_gui.study.analyses import registry as analyses
+from pdcal_gui.study.analyses.calibration.results import evaluate
+from pdcal_gui.study.model.dataset import Roles, Source
+from pdcal_gui.study.model.settings import SETTINGS, applied
+from pdcal_gui.study.model.study import Study
+from pdcal_gui.study.report.result_set import ResultSet
 from tests.samples import DATA, loan_book, loan_study, write_csv
 
 UNUSUAL = {
@@ -92,7 +92,7 @@ def test_a_colleague_gets_everything_without_the_source(tmp_path):
             if name != "preview":
                 assert as_text(getattr(was, name)) == as_text(getattr(now, name)), name
     assert as_text(analyses.kept(again)) == as_text(analyses.kept(study)) != "[]"
-    assert result_json(Dossier(evaluate(again))) == result_json(Dossier(evaluate(study)))
+    assert result_json(ResultSet(evaluate(again))) == result_json(ResultSet(evaluate(study)))
     assert [found.sheet for found in analyses.kept(replace(again, target_pd=0.2))] == ["Validation"]
 
 
@@ -141,7 +141,7 @@ def test_results_that_differ_from_the_stored_ones_are_pointed_out(tmp_path):
 def test_a_kill_in_the_middle_of_a_save_leaves_the_previous_file_whole(tmp_path):
     path = saved(loan_study(tmp_path, target_pd=0.11), tmp_path / "a.pdcal")
     saver = (
-        "import sys, time, pathlib, dataclasses; from pdcal_gui.files import study_file as s;"
+        "import sys, time, pathlib, dataclasses, pdcal_gui.files.stored.study_file as s;"
         "from pdcal_gui.engine.progress import watched_by; p = pathlib.Path(sys.argv[1]);"
         "study = dataclasses.replace(s.load_study(p).study, target_pd=0.2)\n"
         "with watched_by(lambda *_: time.sleep(0.5)): s.save_study(study, None, p)"

@@ -11,17 +11,17 @@ from pytest import approx
 
 from pdcal_gui import InputError, MasterScale
 from pdcal_gui.engine.validation.lights import Rules, lights_of
-from pdcal_gui.files.dataset_reader import load
-from pdcal_gui.files.export import export
-from pdcal_gui.files.opening import open_study
-from pdcal_gui.files.workbook import result, rows
-from pdcal_gui.study import analyses
-from pdcal_gui.study.dataset import Roles, Source
-from pdcal_gui.study.dossier import Dossier
-from pdcal_gui.study.results import evaluate
-from pdcal_gui.study.settings import SETTINGS
-from pdcal_gui.study.study import Study
-from pdcal_gui.study.tables import formatted
+from pdcal_gui.files.export.outputs import export
+from pdcal_gui.files.export.workbook import result, rows
+from pdcal_gui.files.reading.dataset_reader import load
+from pdcal_gui.files.stored.opening import open_study
+from pdcal_gui.study.analyses import registry as analyses
+from pdcal_gui.study.analyses.calibration.results import evaluate
+from pdcal_gui.study.display.tables import formatted
+from pdcal_gui.study.model.dataset import Roles, Source
+from pdcal_gui.study.model.settings import SETTINGS
+from pdcal_gui.study.model.study import Study
+from pdcal_gui.study.report.result_set import ResultSet
 from tests.files.test_study_file import UNUSUAL, full_study
 from tests.samples import loan_book, loan_study, write_csv
 
@@ -32,7 +32,7 @@ TESTS = "binomial", "binomial-critical", "jeffreys", "wilson-corrected", "one-fa
 
 
 def exported(study, path, **how):
-    export(Dossier(evaluate(study), analyses.kept(study)), path, **how)
+    export(ResultSet(evaluate(study), analyses.kept(study)), path, **how)
     return path
 
 

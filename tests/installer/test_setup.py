@@ -8,7 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from pdcal_gui.ui import launch, system
+from pdcal_gui.ui import launch
+from pdcal_gui.ui.shell import system
 
 ROOT = Path(__file__).parents[2]
 linux_only = pytest.mark.skipif(

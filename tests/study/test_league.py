@@ -6,9 +6,9 @@ from scipy.stats import rankdata
 
 from pdcal_gui import MasterScale, Sample
 from pdcal_gui.engine.calibration.registry import method_named
-from pdcal_gui.study import league_views as views
+from pdcal_gui.study.analyses.league import views
+from pdcal_gui.study.analyses.league.ranking import competing
 from pdcal_gui.study.contest import Contest
-from pdcal_gui.study.league import competing
 from tests.samples import study_of, ten_scores
 
 # Each with the true PD at a standard normal score, and a method that has the wrong shape.

@@ -1,6 +1,6 @@
 import pytest
 
-from pdcal_gui.study.periods import in_time_order
+from pdcal_gui.study.model.periods import in_time_order
 
 
 @pytest.mark.parametrize(

@@ -6,14 +6,14 @@ from pytest import approx
 
 from pdcal_gui import FitError, Grade, InputError, MasterScale
 from pdcal_gui.engine.calibration.method import Options
+from pdcal_gui.engine.data.synthetic import DEMOS
+from pdcal_gui.engine.grading.scale import mistakes
 from pdcal_gui.engine.progress import Cancelled, watched_by
-from pdcal_gui.engine.scale import mistakes
-from pdcal_gui.engine.synthetic import DEMOS
-from pdcal_gui.files.dataset_reader import load
-from pdcal_gui.study import scale_edits as edits
-from pdcal_gui.study.dataset import Roles, Source
-from pdcal_gui.study.results import evaluate
-from pdcal_gui.study.study import History, Study
+from pdcal_gui.files.reading.dataset_reader import load
+from pdcal_gui.study.analyses.calibration.results import evaluate
+from pdcal_gui.study.model import scale_edits as edits
+from pdcal_gui.study.model.dataset import Roles, Source
+from pdcal_gui.study.model.study import History, Study
 
 DRAFT = (Grade("A", 0.01, 0.004), Grade("B", 0.04, 0.02), Grade("C", 1, 0.1))
 

@@ -11,8 +11,8 @@ from PySide6.QtWidgets import (
     QScrollArea,
 )
 
-from pdcal_gui.ui.list_dialog import ListDialog
-from pdcal_gui.ui.window import MainWindow
+from pdcal_gui.ui.shell.window import MainWindow
+from pdcal_gui.ui.widgets.list_dialog import ListDialog
 from tests.samples import COUNT_ROWS, write_xlsx
 
 Key, CTRL = Qt.Key, Qt.KeyboardModifier.ControlModifier
@@ -23,10 +23,10 @@ class Analyst:
     def __init__(self, qtbot, settings):
         QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
         self.bot, self.window = qtbot, MainWindow(settings)
-        self.window.furnish()
-        self.desk = self.window.desk
-        self.session, self.panels = self.desk.session, self.desk.calibrate
-        self.compare, self.validate = self.desk.compare, self.desk.validate
+        self.window.build_study_view()
+        self.study_view = self.window.study_view
+        self.document, self.panels = self.study_view.document, self.study_view.calibrate
+        self.compare, self.validate = self.study_view.compare, self.study_view.validate
         qtbot.addWidget(self.window)
         self.window.resize(1366, 768)
         self.window.show()
@@ -38,14 +38,14 @@ class Analyst:
 
     def wait(self):
         QApplication.processEvents()
-        self.bot.waitUntil(lambda: not self.session.busy, timeout=300_000)
+        self.bot.waitUntil(lambda: not self.document.busy, timeout=300_000)
         QApplication.processEvents()
 
     def reach(self, widget):
-        for space in self.desk.workspaces:
+        for space in self.study_view.workspaces:
             for panel in space.docks:
                 if panel.isAncestorOf(widget) and not panel.in_sight:
-                    self.desk.reveal(panel)
+                    self.study_view.reveal(panel)
                     self.wait()
         QApplication.processEvents()
         for area in self.window.findChildren(QScrollArea):
@@ -185,7 +185,7 @@ class Analyst:
         return self.window.banner.message.text()
 
     def figure(self, label):
-        return self.desk.headline.figures[label].text()
+        return self.study_view.headline.figures[label].text()
 
 
 def shown(table, heading):

@@ -1,7 +1,7 @@
 import pytest
 from PySide6.QtCore import QSettings
 
-from pdcal_gui.ui.workers import Lane
+from pdcal_gui.ui.document.workers import Worker
 from tests.ui.analyst import Analyst
 
 
@@ -15,7 +15,7 @@ def analyst(qtbot, settings, caplog):
     analyst = Analyst(qtbot, settings)
     yield analyst
     analyst.window.close()
-    assert not Lane._running, "a thread outlived the window"
+    assert not Worker._running, "a thread outlived the window"
     assert not caplog.get_records("call"), "an internal error was logged"
 
 

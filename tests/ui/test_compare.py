@@ -7,9 +7,9 @@ import pytest
 from PySide6.QtCore import Qt
 from pytest import approx
 
+from pdcal_gui.engine.data.synthetic import DEMOS
 from pdcal_gui.engine.progress import checkpoint
-from pdcal_gui.engine.synthetic import DEMOS
-from pdcal_gui.study.comparison import passing
+from pdcal_gui.study.analyses.lowest_pd.comparison import passing
 from tests.samples import COUNT_ROWS, write_csv
 from tests.ui.analyst import Key, shown
 
@@ -21,7 +21,7 @@ def numbers(table, heading):
 
 def open_demo(analyst, name):
     analyst.click(analyst.window.welcome.demos[name])
-    return analyst.desk.headline
+    return analyst.study_view.headline
 
 
 @pytest.mark.parametrize("name", DEMOS)
@@ -45,7 +45,7 @@ def test_three_segment_passes_below_logistic_and_saves_capital(analyst, name):
     assert f"It needs {saving:.1f}% less capital" in panels.passing.finding.text()
 
     analyst.click(panels.passing.adopt)
-    assert (headline.verdict.text(), analyst.session.study.method) == ("● Green", "three-segment")
+    assert (headline.verdict.text(), analyst.document.study.method) == ("● Green", "three-segment")
     assert not headline.advice.isVisible()
 
 
@@ -70,7 +70,7 @@ def test_a_scale_that_is_never_green(at_work, tmp_path):
         write_csv(tmp_path / "s.csv", [("Grade", "Upper bound", "PD"), ("A", 1, 0.001)])
     )
     assert at_work.figure("Lowest green PD") == "None"
-    assert not at_work.desk.headline.adopt.isEnabled()
+    assert not at_work.study_view.headline.adopt.isEnabled()
     at_work.reach(at_work.compare.passing.table)
     assert at_work.compare.passing.finding.text().startswith(
         "None of these methods makes this scale green"
@@ -154,8 +154,8 @@ def test_half_a_comparison_is_withdrawn_on_cancel_and_finished_on_f9(at_work, mo
 
     hold, panel = [True], at_work.compare.passing
     at_work.reach(panel.table)
-    monkeypatch.setattr("pdcal_gui.study.comparison.passing", held)
-    at_work.session.edit("central tendency", central_tendency=0.05)
+    monkeypatch.setattr("pdcal_gui.study.analyses.lowest_pd.comparison.passing", held)
+    at_work.document.edit("central tendency", central_tendency=0.05)
     at_work.bot.waitUntil(lambda: panel.table.model().rowCount() == 3)
     at_work.press(Key.Key_Escape, Qt.KeyboardModifier.NoModifier)
     assert (panel.table.isVisible(), "F9" in panel.placeholder.text()) == (False, True)

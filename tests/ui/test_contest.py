@@ -7,12 +7,12 @@ import openpyxl
 import pytest
 from PySide6.QtCore import Qt
 
+from pdcal_gui.engine.comparison.holdout import held_out
 from pdcal_gui.engine.progress import checkpoint
-from pdcal_gui.engine.validation.holdout import held_out
-from pdcal_gui.files.dataset_reader import load
-from pdcal_gui.study.dataset import Roles, Source
-from pdcal_gui.study.league import competing
-from pdcal_gui.study.league_views import league_table
+from pdcal_gui.files.reading.dataset_reader import load
+from pdcal_gui.study.analyses.league.ranking import competing
+from pdcal_gui.study.analyses.league.views import league_table
+from pdcal_gui.study.model.dataset import Roles, Source
 from tests.samples import write_csv
 from tests.ui.analyst import CTRL, Key, shown
 
@@ -36,19 +36,19 @@ def test_the_league_runs_is_cancelled_and_repeats_exactly(analyst, real_data, mo
         return held_out(splits, method, *rest)
 
     hold, panel, source = [True], analyst.compare.league, Source(real_data / name)
-    monkeypatch.setattr("pdcal_gui.study.league.held_out", held)
+    monkeypatch.setattr("pdcal_gui.study.analyses.league.ranking.held_out", held)
     analyst.open(source.path)
-    analyst.session.edit("open", data=load(source, REAL[name]))
+    analyst.document.edit("open", data=load(source, REAL[name]))
     analyst.wait()
     analyst.bot.keyClick(analyst.window, Key.Key_F6)
     analyst.bot.waitUntil(lambda: "12 of 47" in panel.finding.text(), timeout=120_000)
     assert panel.table.model().rowCount() == 12
     analyst.press(Key.Key_Escape, PLAIN)
     assert (panel.table.isVisible(), "F9" in panel.placeholder.text()) == (False, True)
-    assert not analyst.session.findings()
+    assert not analyst.document.findings()
     hold.clear()
     analyst.press(Key.Key_F9, PLAIN)
-    *_, afresh = competing(replace(analyst.session.study, data=load(source, REAL[name])))
+    *_, afresh = competing(replace(analyst.document.study, data=load(source, REAL[name])))
     assert panel.table.cells.table == league_table(afresh)
     assert (len(afresh.entries), shown(panel.table, "Standing").count("Recommended")) == (47, 1)
 
@@ -76,13 +76,13 @@ def test_rows_are_sorted_overlaid_and_used(at_work, tmp_path):
     at_work.bot.keyClick(panel.table, Key.Key_A, CTRL)
     at_work.wait()
     assert len(panel.table.selectionModel().selectedRows()) == 47
-    assert len(at_work.session.study.overlays) == 8
+    assert len(at_work.document.study.overlays) == 8
     at_work.click_cell(panel.table, ranked.index("Pluto–Tasche"), 0)
     at_work.click(panel.use)
     assert at_work.figure("Target PD") == "4.500%"
     at_work.click_cell(panel.table, ranked.index("Probit"), 0)
     at_work.click(panel.use)
-    assert at_work.desk.headline.basis.text().startswith("Probit on")
+    assert at_work.study_view.headline.basis.text().startswith("Probit on")
     at_work.type(panel.folds, "1")
     assert "from 2 to 20" in panel.mistake.text()
     at_work.tick(panel.scales, "geometric-10")
@@ -123,7 +123,7 @@ def test_the_margin_is_set_applied_and_undone(at_work):
     assert shown(layers, "Category")[-1] == "A: data and method, 25%"
     at_work.click(panel.applied)
     assert "With margin" in legend(at_work.compare.curve.plot)
-    assert "with margin" in at_work.desk.headline.basis.text()
+    assert "with margin" in at_work.study_view.headline.basis.text()
     at_work.type(panel.fields["confidence"], "20")
     assert "from 50%" in panel.mistake.text()
     at_work.reach(lights)
@@ -133,7 +133,7 @@ def test_the_margin_is_set_applied_and_undone(at_work):
 
 
 def test_the_experiment_runs_from_the_margin_panel(at_work, monkeypatch):
-    monkeypatch.setattr("pdcal_gui.study.margins.SIZES", (500, 2000))
+    monkeypatch.setattr("pdcal_gui.study.analyses.margin.layers.SIZES", (500, 2000))
     panel = at_work.compare.margin
     at_work.click_tab(panel.pages, 1)
     medians = shown(panel.experiment.view.table("Margin by sample size"), "50%")
@@ -151,9 +151,9 @@ def test_a_portfolio_without_defaults_gets_its_pds_from_pluto_tasche(analyst, tm
     assert f"Pluto–Tasche: {1 - 0.01 ** (1 / 300):.2%}" in analyst.hover(
         analyst.panels.curve.plot, 3, -2
     )
-    for space in analyst.desk.workspaces:
+    for space in analyst.study_view.workspaces:
         for each in space.docks:
-            analyst.desk.reveal(each)
+            analyst.study_view.reveal(each)
             analyst.wait()
     assert "no defaults" in analyst.compare.passing.placeholder.text()
     assert "Grades" in openpyxl.load_workbook(analyst.export(tmp_path / "a.xlsx")).sheetnames

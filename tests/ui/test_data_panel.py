@@ -33,12 +33,12 @@ def test_a_dropped_file_opens(analyst, tmp_path):
     ],
 )
 def test_bad_input_is_explained_and_the_study_stays(at_work, tmp_path, text, cause):
-    study, data = at_work.session.study, at_work.panels.data
+    study, data = at_work.document.study, at_work.panels.data
     (tmp_path / "bad.csv").write_text(text)
     at_work.open(tmp_path / "bad.csv")
     messages = [m.text() for m in (at_work.window.banner.message, data.status) if m.isVisible()]
     assert cause in " ".join(messages)
-    assert at_work.session.study is study
+    assert at_work.document.study is study
     assert at_work.figure("Obligors") == "10,000"
     if text:
         assert not data.use.isEnabled()
@@ -65,7 +65,7 @@ def test_sheet_default_values_missing_codes_and_direction(analyst, tmp_path):
     analyst.choose(form.direction, "Higher is worse")
     assert analyst.figure("AR") == "-0.5000"
     assert "Check the score's direction" in analyst.panels.method.failures.text()
-    assert not analyst.desk.headline.export.isEnabled()
+    assert not analyst.study_view.headline.export.isEnabled()
     analyst.press(Key.Key_Z)
     assert form.direction.currentText() == "Detected: higher is better"
 
@@ -78,7 +78,7 @@ def test_the_display_locale_changes_no_parsed_value(analyst, tmp_path):
             QLocale.setDefault(QLocale(name))
             analyst.open(path)
             analyst.click(analyst.panels.data.use)
-            assert analyst.session.results.scores.tolist() == [1.234, 2.5, 3.125, 1000.75]
+            assert analyst.document.results.scores.tolist() == [1.234, 2.5, 3.125, 1000.75]
     finally:
         QLocale.setDefault(QLocale.system())
 

@@ -11,9 +11,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QDialogButtonBox
 
-from pdcal_gui.files.opening import open_study
-from pdcal_gui.ui.list_dialog import ListDialog
-from pdcal_gui.ui.table_view import TableView
+from pdcal_gui.files.stored.opening import open_study
+from pdcal_gui.ui.widgets.list_dialog import ListDialog
+from pdcal_gui.ui.widgets.table_view import TableView
 from tests.files.test_workbook import edit
 from tests.samples import COUNT_ROWS, write_csv, write_xlsx
 from tests.ui.analyst import CTRL, LEFT, NO_KEY, Analyst, Key, shown
@@ -40,7 +40,7 @@ def test_a_saved_study_opens_without_its_source(at_work, tmp_path, settings):
     assert not again.window.welcome.unsaved
     again.click(again.window.welcome.recent[0])
     assert (again.figure("Obligors"), again.figure("Target PD")) == ("10,000", "6.000%")
-    assert [found.sheet for found in again.session.findings()] == ["Validation"]
+    assert [found.sheet for found in again.document.findings()] == ["Validation"]
     again.choose(again.panels.data.form.direction, "Higher is worse")
     assert "This needs the source" in again.panels.data.status.text()
     again.type(again.panels.method.target_pd, "7")
@@ -87,11 +87,11 @@ from PySide6.QtWidgets import QApplication
 from pdcal_gui.ui.window import MainWindow
 application = QApplication([])
 window = MainWindow(QSettings(sys.argv[1], QSettings.Format.IniFormat))
-window.furnish()
+window.build_study_view()
 window.open_demo("mortgage")
-while not window.desk.session.study.data:
+while not window.study_view.document.study.data:
     application.processEvents()
-window.desk.session.edit("target PD", target_pd=0.007)
+window.study_view.document.edit("target PD", target_pd=0.007)
 while not [*window.folder.glob("unsaved/*/*.pdcal")]:
     application.processEvents()
 os._exit(9)
@@ -129,7 +129,7 @@ def test_a_damaged_study_leaves_the_open_one(at_work, tmp_path):
 
 def test_a_changed_source_is_reloaded_with_one_click(at_work, tmp_path):
     at_work.type(at_work.panels.method.target_pd, "6")
-    at_work.desk.watch.timer.setInterval(10)
+    at_work.study_view.watch.timer.setInterval(10)
     os.utime(tmp_path / "counts.xlsx")
     at_work.bot.wait(200)
     assert not at_work.told
@@ -151,7 +151,7 @@ def test_an_edited_workbook_restores_the_study_and_lists_the_changes(at_work, tm
     )
     assert at_work.figure("Target PD") == "5.000%"
     assert shown(at_work.panels.scale.table, "Grade")[0] == "Top"
-    at_work.desk.outputs._export(path)
+    at_work.study_view.outputs._export(path)
     at_work.wait()
     assert "one of the input files" in at_work.told
 
@@ -177,7 +177,7 @@ def test_a_new_file_is_scored_with_the_study_or_its_saved_curve(at_work, tmp_pat
     new = write_csv(tmp_path / "new.csv", [("id", "points"), ("a", 1), ("b", 10), ("c", "")])
     at_work.menu("Appl&y", "Save the curve")
     at_work.name_file(tmp_path / "curve.json")
-    expected = at_work.session.results.complete()[0].curve.pd([1, 10]).round(12).tolist()
+    expected = at_work.document.results.complete()[0].curve.pd([1, 10]).round(12).tolist()
     for action, files in (("Score a new", [new]), ("Score a file", [tmp_path / "curve.json", new])):
         at_work.menu("Appl&y", action)
         for path in files:
@@ -200,7 +200,7 @@ def test_a_new_file_is_scored_with_the_study_or_its_saved_curve(at_work, tmp_pat
 
 
 def test_the_committee_turns_pages_and_gets_its_report(at_work, tmp_path):
-    report, pages = at_work.desk.committee.report, at_work.desk.committee.pages
+    report, pages = at_work.study_view.committee.report, at_work.study_view.committee.pages
     at_work.press(Key.Key_F8, NO_KEY)
     at_work.type(report.heading, "Retail <b>2026</b>")
     at_work.bot.keyClicks(report.comments, "Fit for use.")
@@ -209,7 +209,7 @@ def test_the_committee_turns_pages_and_gets_its_report(at_work, tmp_path):
     at_work.window.windowHandle().windowStateChanged.connect(states.append)
     at_work.press(Key.Key_F11, NO_KEY)
     assert states[0] == Qt.WindowState.WindowFullScreen
-    assert not (report.isVisible() or at_work.desk.headline.isVisible())
+    assert not (report.isVisible() or at_work.study_view.headline.isVisible())
     at_work.type(pages.target_pd, "2")
     assert (pages.verdict.text(), pages.heading.text()) == ("■ Red", "Conclusion")
     assert "is red with the method Logistic at a PD of 2.000%" in pages.view.conclusion.text()

@@ -4,7 +4,7 @@ import gzip
 import openpyxl
 from pytest import approx
 
-from pdcal_gui.ui.panels.scale import PD
+from pdcal_gui.ui.panels.calibrate.scale import PD
 from tests.samples import write_xlsx, written_out
 from tests.ui.analyst import Key, shown
 
@@ -29,13 +29,13 @@ def test_a_workbook_in_and_a_calibrated_scale_out(analyst, tmp_path):
     # The worst score has 90 defaults in 200, in the grade from 33.1% to 50%.
     analyst.edit_cell(panels.scale.table, 18, PD, "34")
     assert shown(lights, "Light") == [*before[:-1], "■ Red"]
-    assert analyst.desk.headline.verdict.text() == "▲ Yellow"
+    assert analyst.study_view.headline.verdict.text() == "▲ Yellow"
 
     analyst.press(Key.Key_Z)
     assert shown(lights, "Light") == before
-    assert analyst.desk.headline.verdict.text() == "● Green"
+    assert analyst.study_view.headline.verdict.text() == "● Green"
 
-    analyst.click(analyst.desk.headline.export)
+    analyst.click(analyst.study_view.headline.export)
     analyst.name_file(tmp_path / "result")
     grades = list(
         openpyxl.load_workbook(tmp_path / "result.xlsx", data_only=True)["Grades"].values

@@ -6,7 +6,7 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication
 from pytest import approx
 
-from pdcal_gui.ui import theme
+from pdcal_gui.ui.widgets import theme
 from tests.ui.analyst import Key, shown
 
 
@@ -26,10 +26,10 @@ def test_a_cell_has_the_colour_and_the_lights_that_a_click_then_gives(
     told = at_work.hover(plot, x, ar)
     at_work.click_plot(plot, x, ar)
 
-    study, table = at_work.session.study, at_work.panels.lights.table
+    study, table = at_work.document.study, at_work.panels.lights.table
     assert (study.target_pd, study.options.target_ar) == approx((pd, ar), rel=0.01)
-    assert f"Verdict: {at_work.desk.headline.verdict.text()}" in told
-    assert light in at_work.desk.headline.verdict.text().lower()
+    assert f"Verdict: {at_work.study_view.headline.verdict.text()}" in told
+    assert light in at_work.study_view.headline.verdict.text().lower()
     red = [
         g
         for g, lit in zip(shown(table, "Grade"), shown(table, "Light"), strict=True)
@@ -37,7 +37,7 @@ def test_a_cell_has_the_colour_and_the_lights_that_a_click_then_gives(
     ]
     assert (f"red: {', '.join(red)}" in told) == bool(red)
     at_work.press(Key.Key_Z)
-    assert (at_work.session.study.target_pd, at_work.session.study.options.target_ar) == (
+    assert (at_work.document.study.target_pd, at_work.document.study.options.target_ar) == (
         None,
         None,
     )
@@ -46,7 +46,7 @@ def test_a_cell_has_the_colour_and_the_lights_that_a_click_then_gives(
 def test_a_click_on_the_sample_returns_to_it(at_work, plane):
     at_work.click_plot(plane.plot, math.log10(0.065), 0.62)
     at_work.click_plot(plane.plot, math.log10(0.045), 0.6645)
-    assert (at_work.session.study.target_pd, at_work.session.study.options.target_ar) == (
+    assert (at_work.document.study.target_pd, at_work.document.study.options.target_ar) == (
         None,
         None,
     )
@@ -90,7 +90,7 @@ def test_the_papers_coefficients_are_a_view(at_work, plane):
     at_work.choose(plane.view, "â and b̂")
     assert plane.analysis.value.frame == (0, 10, 0, 6)
     at_work.click_plot(plane.plot, 3.5, 1.5)
-    found = at_work.session.results.calibrations["logistic"].curve.parameters
+    found = at_work.document.results.calibrations["logistic"].curve.parameters
     assert (found["a_hat"], found["b_hat"]) == approx((1.5, 3.5), abs=0.05)
 
 
@@ -98,6 +98,6 @@ def test_a_method_without_a_free_ar_gets_a_strip(at_work, plane):
     at_work.click(at_work.panels.method.picker.picks["three-segment"])
     assert plane.cells.text().endswith("PDs")
     at_work.click_plot(plane.plot, math.log10(0.032), 0.3)
-    assert at_work.session.study.target_pd == approx(0.032, rel=0.01)
-    assert at_work.session.study.options.target_ar is None
-    assert at_work.desk.headline.verdict.text() == "■ Red"
+    assert at_work.document.study.target_pd == approx(0.032, rel=0.01)
+    assert at_work.document.study.options.target_ar is None
+    assert at_work.study_view.headline.verdict.text() == "■ Red"

@@ -23,14 +23,15 @@ from PySide6.QtWidgets import (
 )
 
 from pdcal_gui.engine.calibration.registry import method_named
-from pdcal_gui.study import analyses, views
-from pdcal_gui.study.comparison import passing
-from pdcal_gui.study.comparison_views import lowest_green
-from pdcal_gui.study.results import evaluate
-from pdcal_gui.study.tables import formatted
-from pdcal_gui.ui.list_dialog import ListDialog
-from pdcal_gui.ui.table_view import TableView
-from pdcal_gui.ui.widgets import Choice, Field
+from pdcal_gui.study.analyses import registry as analyses
+from pdcal_gui.study.analyses.calibration import views
+from pdcal_gui.study.analyses.calibration.results import evaluate
+from pdcal_gui.study.analyses.lowest_pd.comparison import passing
+from pdcal_gui.study.analyses.lowest_pd.views import lowest_green
+from pdcal_gui.study.display.tables import formatted
+from pdcal_gui.ui.widgets.controls import ComboBox, Field
+from pdcal_gui.ui.widgets.list_dialog import ListDialog
+from pdcal_gui.ui.widgets.table_view import TableView
 from tests.samples import COUNT_ROWS, loan_book, write_csv, write_xlsx
 from tests.ui.analyst import CTRL, LEFT, NO_KEY, Key, shown
 
@@ -41,7 +42,7 @@ NEVER = "E&xit", "&About PDCal", "Open it"  # they end the walk, block it, or st
 class Walker:
     def __init__(self, analyst, folder, seed):
         self.analyst, self.folder, self.random = analyst, folder, random.Random(seed)
-        self.window, self.desk, self.bot = analyst.window, analyst.desk, analyst.bot
+        self.window, self.study_view, self.bot = analyst.window, analyst.study_view, analyst.bot
         grades = [("grade", "obligors", "defaults"), ("A", 90, 0), ("B", 50, 0), ("C", 9, 0)]
         self.tables = [
             write_csv(folder / "loans.csv", loan_book(150)),
@@ -81,7 +82,7 @@ class Walker:
         return not button.click()
 
     def choose(self):
-        if (box := self.any(Choice)) and box.count():
+        if (box := self.any(ComboBox)) and box.count():
             box.setCurrentIndex(self.random.randrange(box.count()))
             box.activated.emit(box.currentIndex())
         return box
@@ -120,15 +121,19 @@ class Walker:
         return self.trigger(self.random.choice([m for m in menus if m.title() != "Open &demo"]))
 
     def go_to_panel(self):
-        self.desk.go_to(self.random.choice([p for s in self.desk.workspaces for p in s.docks]))
+        self.study_view.go_to(
+            self.random.choice([p for s in self.study_view.workspaces for p in s.docks])
+        )
         return True
 
     def close_panel(self):
-        return self.random.choice([*self.desk.workspace.docks.values()]).close()
+        return self.random.choice([*self.study_view.workspace.docks.values()]).close()
 
     def switch_method(self):
-        self.desk.reveal(self.desk.calibrate.method)
-        return not self.random.choice([*self.desk.calibrate.method.picker.picks.values()]).click()
+        self.study_view.reveal(self.study_view.calibrate.method)
+        return not self.random.choice(
+            [*self.study_view.calibrate.method.picker.picks.values()]
+        ).click()
 
     def undo(self):
         return not self.key(self.random.choice([Key.Key_Z, Key.Key_Z, Key.Key_Y]))
@@ -142,7 +147,7 @@ class Walker:
     def open(self):
         self.window.open_file(self.random.choice([*self.tables, *self.folder.glob("*.pdcal")]))
         wait_or_give_up(self.analyst)
-        self.desk.calibrate.data.use.click()
+        self.study_view.calibrate.data.use.click()
         return True
 
     def answer(self, dialog):
@@ -179,11 +184,11 @@ def wait_or_give_up(analyst):
     """Some settings make a thousand splits take minutes. Cancelling has to end any of them."""
     patience = time.monotonic() + 8
     analyst.bot.waitUntil(
-        lambda: not analyst.session.busy or time.monotonic() > patience, timeout=60_000
+        lambda: not analyst.document.busy or time.monotonic() > patience, timeout=60_000
     )
-    while analyst.session.busy:
+    while analyst.document.busy:
         assert time.monotonic() < patience + 120, "it cannot be cancelled"
-        analyst.session.cancel()
+        analyst.document.cancel()
         analyst.bot.wait(100)
 
 
@@ -192,24 +197,24 @@ def assert_nothing_is_stale(analyst):
     wait_or_give_up(analyst)
     analyst.bot.wait(250)  # for as long as an earlier value may stay up
     analyst.wait()
-    desk, study = analyst.desk, analyst.session.study
-    if analyst.session.results is None:
-        assert {figure.text() for figure in desk.headline.figures.values()} <= {"–", ""}
+    study_view, study = analyst.study_view, analyst.document.study
+    if analyst.document.results is None:
+        assert {figure.text() for figure in study_view.headline.figures.values()} <= {"–", ""}
         return 0
     fresh = replace(study, data=replace(study.data))
     results = evaluate(fresh)
     figures, lights = views.headline(results), results.lights
-    if analyst.session.comparison.value and analyst.figure("Lowest green PD") != "–":
+    if analyst.document.comparison.value and analyst.figure("Lowest green PD") != "–":
         figures.append(lowest_green(passing(fresh, method_named(study.method), study.options)))
     assert [analyst.figure(figure.label) for figure in figures] == [f.text for f in figures]
     verdict = formatted(lights.verdict, "light") if lights else "No verdict"
-    assert desk.headline.verdict.text() == verdict
-    if lights and desk.calibrate.lights.table.isVisible():
+    assert study_view.headline.verdict.text() == verdict
+    if lights and study_view.calibrate.lights.table.isVisible():
         expected = [formatted(g.p_value, "p_value") for g in lights.grades if g.p_value is not None]
-        assert [*filter(None, shown(desk.calibrate.lights.table, "p-value"))] == expected
+        assert [*filter(None, shown(study_view.calibrate.lights.table, "p-value"))] == expected
     for view, recipe in (
-        (desk.validate.overview, analyses.VALIDATION),
-        (desk.compare.margin.sample.view, analyses.MARGIN),
+        (study_view.validate.overview, analyses.VALIDATION),
+        (study_view.compare.margin.sample.view, analyses.MARGIN),
     ):
         if view.conclusion.isVisible() and not view.visibleRegion().isEmpty():
             said = analyses.findings_of(fresh, recipe).conclusion

@@ -1,7 +1,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 
-from pdcal_gui.ui.panels.scale import NAME, PD, UPPER
+from pdcal_gui.ui.panels.calibrate.scale import NAME, PD, UPPER
 from tests.samples import write_csv
 from tests.ui.analyst import LEFT, Key, shown
 
@@ -32,11 +32,11 @@ def test_grades_are_pasted_split_merged_added_renamed_and_deleted(at_work):
 
 
 def test_a_mistake_shows_in_place_and_the_last_valid_scale_is_tested(at_work):
-    panel, lights = at_work.panels.scale, at_work.session.results.lights
+    panel, lights = at_work.panels.scale, at_work.document.results.lights
     at_work.edit_cell(panel.table, 19, UPPER, "90")
     assert "gap: PDs above 90% have no grade" in panel.message.text()
     assert "gap" in panel.table.model().index(19, UPPER).data(Qt.ItemDataRole.ToolTipRole)
-    assert at_work.session.results.lights == lights
+    assert at_work.document.results.lights == lights
     at_work.edit_cell(panel.table, 3, PD, "low")
     assert panel.message.text() == "'low' is not a number."
     at_work.edit_cell(panel.table, 19, UPPER, "100%")
@@ -63,7 +63,7 @@ def test_presets_saving_and_loading(at_work, tmp_path):
 def test_a_pasted_column_is_read_as_fractions_or_per_cent_as_fits_the_scale(at_work):
     for text in ("0.0002\n0.0004", "0.02\n0.04"):
         paste(at_work, text, column=UPPER)
-        assert at_work.session.study.scale.uppers[:2] == [0.0002, 0.0004]
+        assert at_work.document.study.scale.uppers[:2] == [0.0002, 0.0004]
         at_work.press(Key.Key_Z)
 
 
@@ -72,7 +72,7 @@ def test_a_loaded_scale_is_not_written_over(at_work, tmp_path):
     before = path.read_bytes()
     at_work.click(at_work.panels.scale.buttons["Load…"])
     at_work.name_file(path)
-    at_work.desk.outputs._export(path)  # past the dialog's own question
+    at_work.study_view.outputs._export(path)  # past the dialog's own question
     at_work.wait()
     assert "one of the input files" in at_work.window.banner.message.text()
     assert path.read_bytes() == before
@@ -91,7 +91,7 @@ def test_a_scale_is_designed_marked_and_undone(at_work):
     designer.close()
 
     at_work.edit_cell(at_work.panels.scale.table, 0, NAME, "Top")
-    assert at_work.desk.headline.basis.text() == "Logistic on Custom (drawn from data)"
+    assert at_work.study_view.headline.basis.text() == "Logistic on Custom (drawn from data)"
     at_work.press(Key.Key_Z)
     at_work.press(Key.Key_Z)
     assert not lights.notices.isVisible()
@@ -112,7 +112,7 @@ def test_the_lights_follow_a_dragged_bound_and_one_undo_takes_it_back(at_work):
     assert shown(lights, "Light")[0] == "■ Red"
     bot.mouseRelease(plot.viewport(), LEFT, pos=at_work.point(plot, 3, -1.35))
     at_work.wait()
-    assert at_work.session.study.scale.from_data
+    assert at_work.document.study.scale.from_data
     at_work.press(Key.Key_Z)
     assert shown(lights, "Obligors")[0] == "2,800"
     assert at_work.panels.curve.bounds.lines[0].value() == -2

@@ -10,8 +10,8 @@ import pytest
 from PySide6.QtGui import QGuiApplication
 
 from pdcal_gui.files.resources import shipped
-from pdcal_gui.ui import manual, support
-from pdcal_gui.ui.window import MainWindow
+from pdcal_gui.ui.shell import manual, support
+from pdcal_gui.ui.shell.window import MainWindow
 from tests.ui.analyst import LEFT, NO_KEY, Key
 
 
@@ -21,12 +21,12 @@ def python(code, **settings):
 
 
 def test_the_window_needs_nothing_heavy_to_show():
-    code = "import sys, pdcal_gui.ui.launch, pdcal_gui.ui.window; print(*sys.modules)"
+    code = "import sys, pdcal_gui.ui.launch, pdcal_gui.ui.shell.window; print(*sys.modules)"
     assert not {"numpy", "scipy", "numba", "polars", "pyqtgraph"} & {*python(code)}
 
 
 def test_a_click_while_the_engine_loads_is_carried_out(qtbot, settings, monkeypatch):
-    monkeypatch.setattr("pdcal_gui.ui.window.favour_the_window", lambda: None)
+    monkeypatch.setattr("pdcal_gui.ui.shell.window.favour_the_window", lambda: None)
     window = MainWindow(settings)
     qtbot.addWidget(window)
     window.show()
@@ -36,9 +36,9 @@ def test_a_click_while_the_engine_loads_is_carried_out(qtbot, settings, monkeypa
     qtbot.waitUntil(window.activity.isVisible, timeout=60_000)
     assert "the engine" in window.activity.stage.text()
     qtbot.waitUntil(
-        lambda: window.ready and window.desk.session.results is not None, timeout=200_000
+        lambda: window.ready and window.study_view.document.results is not None, timeout=200_000
     )
-    assert window.desk.headline.figures["Defaults"].text() == "12,491"
+    assert window.study_view.headline.figures["Defaults"].text() == "12,491"
     window.close()
     assert not window.loading.busy
 
@@ -89,12 +89,12 @@ def test_a_fault_is_shown_and_its_diagnostics_hold_no_data(at_work, tmp_path, mo
     monkeypatch.setattr(log, "propagate", False)
     monkeypatch.setattr(log, "level", log.level)
     support.start_log(tmp_path)
-    monkeypatch.setattr("pdcal_gui.ui.session.evaluate", faulty)
+    monkeypatch.setattr("pdcal_gui.ui.document.document.evaluate", faulty)
     at_work.type(at_work.panels.method.target_pd, "6")
     assert "internal error" in at_work.panels.lights.placeholder.text()
     at_work.menu("&Help", "Copy diagnostics")
     log.handlers[0].close()
     for text in (QGuiApplication.clipboard().text(), (tmp_path / support.LOG_NAME).read_text()):
         assert "Unexpected KeyError" in text
-        assert "pdcal_gui.ui.workers, line" in text
+        assert "pdcal_gui.ui.document.workers, line" in text
         assert not re.search(r"Müller|counts|[/\\]", text)

@@ -64,7 +64,7 @@ def test_further_columns_bring_in_every_test(book, tmp_path):
     assert sum(int(n) for n in shown(moves, "Obligors")) == 1500
     book.click(book.validate.pages["Over time"].adopt)
     defaults = sum(row[5] for row in loan_book()[1:])
-    assert book.session.study.target_pd == approx(defaults / 4500)
+    assert book.document.study.target_pd == approx(defaults / 4500)
     sheets = openpyxl.load_workbook(book.export(tmp_path / "out.xlsx")).sheetnames
     assert {"Validation", "Grade tests", "Migration"} <= {*sheets}
 
@@ -72,9 +72,9 @@ def test_further_columns_bring_in_every_test(book, tmp_path):
 def test_any_test_can_drive_the_verdict(book):
     panel = book.validate.pages["Grade tests"]
     book.choose(panel.test, "Jeffreys")
-    assert book.session.results.study.rules.test == "jeffreys"
+    assert book.document.results.study.rules.test == "jeffreys"
     lights = page_table(book, "Grade tests", "Grades against tests")
-    assert shown(lights, "Jeffreys")[-1] == book.desk.headline.verdict.text()
+    assert shown(lights, "Jeffreys")[-1] == book.study_view.headline.verdict.text()
 
 
 def test_a_calibration_is_tested_on_a_second_file_or_a_later_period(book, tmp_path):
@@ -85,7 +85,7 @@ def test_a_calibration_is_tested_on_a_second_file_or_a_later_period(book, tmp_pa
     assert findings(book)["Jeffreys, whole portfolio"][0] == "■ Red"
     assert "tested on later.csv" in book.validate.overview.conclusion.text()
     book.choose(scope.columns["period"], "year")
-    assert book.session.study.second.periods == ("2021", "2022", "2023")
+    assert book.document.study.second.periods == ("2021", "2022", "2023")
     book.click(scope.close_second)
     book.choose(scope.tested, "From 2023")
     assert findings(book)["Population stability"][0] == "● Green"
@@ -119,7 +119,7 @@ def test_own_weights_are_set_beside_the_geometry_whose_score_can_be_calibrated(b
     assert panel.in_sight
     before = float(book.figure("AR"))
     book.tick(panel.use, "Linear geometric score")
-    assert book.session.study.data.formula
+    assert book.document.study.data.formula
     assert float(book.figure("AR")) == approx(before, abs=0.01)
 
 
@@ -150,7 +150,7 @@ def test_polish_companies_by_geometry(analyst, real_data):
     analyst.choose(form.score, form.score.currentText())
     analyst.tick_values("Attr1", "Attr3", "Attr29", "Attr39")
     analyst.click(analyst.panels.data.use)
-    assert analyst.session.results.lights
+    assert analyst.document.results.lights
     analyst.reach(panel.view)
     assert "from the geometric ones" in panel.view.conclusion.text()
     assert len(shown(panel.view.table("Shares of the score"), "Characteristic")) == 4

@@ -7,8 +7,8 @@ import pytest
 from PySide6.QtCore import Qt
 
 from pdcal_gui.engine.progress import checkpoint
-from pdcal_gui.study.results import evaluate
-from pdcal_gui.ui import theme
+from pdcal_gui.study.analyses.calibration.results import evaluate
+from pdcal_gui.ui.widgets import theme
 from tests.ui.analyst import LEFT, Analyst, Key
 
 
@@ -24,7 +24,7 @@ def held(at_work, monkeypatch):
             time.sleep(0.001)
         return evaluate(study)
 
-    monkeypatch.setattr("pdcal_gui.ui.session.evaluate", endless)
+    monkeypatch.setattr("pdcal_gui.ui.document.document.evaluate", endless)
     at_work.panels.method.picker.picks["hyperbolic"].click()
     at_work.bot.waitUntil(started.is_set)
     return at_work
@@ -43,12 +43,12 @@ def test_a_long_run_shows_progress_hides_stale_figures_and_can_be_cancelled(held
 
 def test_a_newer_request_replaces_an_older_one(held):
     held.click(held.panels.method.picker.picks["three-segment"])
-    assert held.desk.headline.basis.text() == "Three-segment on geometric-20"
+    assert held.study_view.headline.basis.text() == "Three-segment on geometric-20"
 
 
 def test_closing_during_a_run_stops_its_thread(held):
     held.window.close()
-    assert not held.session.busy
+    assert not held.document.busy
 
 
 def test_a_demo_opens_with_one_click(analyst):
@@ -75,7 +75,7 @@ def test_layout_theme_and_recent_files_are_remembered(at_work, qtbot, settings):
 
 def test_only_the_panel_in_sight_is_computed(at_work):
     at_work.press(Key.Key_F6, Qt.KeyboardModifier.NoModifier)
-    assert [found.sheet for found in at_work.session.findings()] == ["League"]
+    assert [found.sheet for found in at_work.document.findings()] == ["League"]
 
 
 def test_it_fits_a_full_hd_screen_at_200_per_cent(analyst, tmp_path):

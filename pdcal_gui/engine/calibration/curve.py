@@ -7,10 +7,10 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pdcal_gui.engine import roc
-from pdcal_gui.engine.grid import Grid
-from pdcal_gui.engine.kernels import Floats, frozen
-from pdcal_gui.engine.sample import ScoreAxis
+from pdcal_gui.engine.data.grid import Grid
+from pdcal_gui.engine.data.sample import ScoreAxis
+from pdcal_gui.engine.numerics.kernels import Floats, frozen
+from pdcal_gui.engine.ranking import roc
 
 PD_MARGIN = 1e-12
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from pdcal_gui.engine.calibration.curve import Shape
-from pdcal_gui.engine.kernels import Floats, Ints
+from pdcal_gui.engine.numerics.kernels import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ import numpy as np
 from scipy.special import expit, logit
 
 from pdcal_gui.engine.calibration.curve import Curve
-from pdcal_gui.engine.kernels import Floats
-from pdcal_gui.engine.sample import LARGEST_SCORE, Sample
-from pdcal_gui.engine.series import shown_scores
+from pdcal_gui.engine.calibration.series import shown_scores
+from pdcal_gui.engine.data.sample import LARGEST_SCORE, Sample
+from pdcal_gui.engine.numerics.kernels import Floats
 
 _TOLERANCE = 1e-6  # in the log-odds, which for a small PD is its relative error
 _OWN_KNOTS_UP_TO = 20_000

@@ -11,9 +11,9 @@ from scipy.optimize import brentq
 from scipy.special import expit, logit
 
 from pdcal_gui.engine.calibration.family import Family
+from pdcal_gui.engine.data.grid import Grid
 from pdcal_gui.engine.errors import FitError, percent
-from pdcal_gui.engine.grid import Grid
-from pdcal_gui.engine.kernels import Floats, chunks
+from pdcal_gui.engine.numerics.kernels import Floats, chunks
 
 _MARGINS = np.array([0.1, 0.5, 1.5, 4, 12])
 

@@ -10,7 +10,8 @@ from pdcal_gui.engine.calibration.family import Family, Fit
 from pdcal_gui.engine.calibration.levels import fitted_pd, levelled_rows
 from pdcal_gui.engine.calibration.quantile_maps import EMPIRICAL, QUANTILE_MAPS
 from pdcal_gui.engine.calibration.scaled import Scaled
-from pdcal_gui.engine.discrimination import Discrimination, accuracy
+from pdcal_gui.engine.data.grid import grid_of
+from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.errors import (
     FitError,
     InputError,
@@ -19,9 +20,8 @@ from pdcal_gui.engine.errors import (
     require_confidence,
     require_fraction,
 )
-from pdcal_gui.engine.grid import grid_of
-from pdcal_gui.engine.kernels import Floats
-from pdcal_gui.engine.sample import Sample
+from pdcal_gui.engine.numerics.kernels import Floats
+from pdcal_gui.engine.ranking.discrimination import Discrimination, accuracy
 
 LOWEST_TARGET_PD = 1e-7
 PRECISION = "Precision"
@@ -83,7 +83,7 @@ class Method:
     group: str = PRECISION
     aliases: tuple[str, ...] = ()
 
-    def heeded(self, options: Options) -> Options:
+    def used_options(self, options: Options) -> Options:
         """The options without those that this method ignores."""
         return replace(
             options,
@@ -108,7 +108,11 @@ class Calibrator:
         self.sample, self.method, self.options = sample, method, options
         self._aim = accuracy(sample, options.stepwise, sides=method.group == PRECISION)
         self._notices: tuple[str, ...] = ()
-        if not sample.defaults and method.needs_defaults and not method.heeded(options).target_ar:
+        if (
+            not sample.defaults
+            and method.needs_defaults
+            and not method.used_options(options).target_ar
+        ):
             way = "Set a target PD and a target AR, or choose" if method.free_ar else "Choose"
             raise FitError(
                 f"The sample has no defaults, so its AR is undefined. {way} Pluto–Tasche "

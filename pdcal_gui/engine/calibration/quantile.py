@@ -8,10 +8,10 @@ import numpy as np
 from pdcal_gui.engine.calibration.family import Fit
 from pdcal_gui.engine.calibration.method import Options
 from pdcal_gui.engine.calibration.quantile_maps import QUANTILE_MAPS, SmoothMap
-from pdcal_gui.engine.grid import Grid, grid_of
-from pdcal_gui.engine.kernels import Floats, Ints
-from pdcal_gui.engine.sample import Sample, key_index, obligor_index
-from pdcal_gui.engine.search import count_up_to
+from pdcal_gui.engine.data.grid import Grid, grid_of
+from pdcal_gui.engine.data.sample import Sample, key_index, obligor_index
+from pdcal_gui.engine.numerics.kernels import Floats, Ints
+from pdcal_gui.engine.numerics.search import count_up_to
 
 # Wosnitza (2022): beyond the sample the PD moves by this share, up to an anchor, to keep the order.
 _DRIFT = 1e-5

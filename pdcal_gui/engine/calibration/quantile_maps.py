@@ -8,11 +8,11 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.special import ndtr, ndtri
 
+from pdcal_gui.engine.data.sample import Sample, per_sample
+from pdcal_gui.engine.data.standard import STANDARDISATION, standardised
 from pdcal_gui.engine.errors import FitError, percent
-from pdcal_gui.engine.kernels import Floats, Ints
+from pdcal_gui.engine.numerics.kernels import Floats, Ints
 from pdcal_gui.engine.progress import checkpoint
-from pdcal_gui.engine.sample import Sample, per_sample
-from pdcal_gui.engine.standard import STANDARDISATION, standardised
 
 EMPIRICAL = "empirical"
 FEWEST_PERIODS = 5

@@ -1,20 +1,20 @@
 """Every calibration method. The picker and the command line are built from this list."""
 
-from pdcal_gui.engine.calibration.bayes import DENSITY_METHODS
-from pdcal_gui.engine.calibration.cap import CAP_METHODS
-from pdcal_gui.engine.calibration.cubic import CUBIC_LOGISTIC
 from pdcal_gui.engine.calibration.curve import Curve
-from pdcal_gui.engine.calibration.existing import PD_ODDS_SHIFT, PD_SCALING
-from pdcal_gui.engine.calibration.hyperbolic import HYPERBOLIC, HYPERBOLIC_NEUTRAL
-from pdcal_gui.engine.calibration.isotonic import ISOTONIC
-from pdcal_gui.engine.calibration.logistic import LOGISTIC
 from pdcal_gui.engine.calibration.method import Calibrator, Method, Options
-from pdcal_gui.engine.calibration.pluto_tasche import PLUTO_TASCHE
-from pdcal_gui.engine.calibration.regression import REGRESSIONS
-from pdcal_gui.engine.calibration.robust import QMM_ROBUST
-from pdcal_gui.engine.calibration.three_segment import THREE_SEGMENT
+from pdcal_gui.engine.calibration.methods.bayes import DENSITY_METHODS
+from pdcal_gui.engine.calibration.methods.cap import CAP_METHODS
+from pdcal_gui.engine.calibration.methods.cubic import CUBIC_LOGISTIC
+from pdcal_gui.engine.calibration.methods.existing import PD_ODDS_SHIFT, PD_SCALING
+from pdcal_gui.engine.calibration.methods.hyperbolic import HYPERBOLIC, HYPERBOLIC_NEUTRAL
+from pdcal_gui.engine.calibration.methods.isotonic import ISOTONIC
+from pdcal_gui.engine.calibration.methods.logistic import LOGISTIC
+from pdcal_gui.engine.calibration.methods.pluto_tasche import PLUTO_TASCHE
+from pdcal_gui.engine.calibration.methods.regression import REGRESSIONS
+from pdcal_gui.engine.calibration.methods.robust import QMM_ROBUST
+from pdcal_gui.engine.calibration.methods.three_segment import THREE_SEGMENT
+from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.errors import look_up
-from pdcal_gui.engine.sample import Sample
 
 _METHODS = (
     LOGISTIC,

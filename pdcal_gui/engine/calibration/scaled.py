@@ -8,10 +8,10 @@ import numpy as np
 
 from pdcal_gui.engine.calibration.curve import Shape
 from pdcal_gui.engine.calibration.family import Fit
+from pdcal_gui.engine.data.grid import Grid, averaged_onto, grid_of, sums_to_the_end
+from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.errors import FitError, percent
-from pdcal_gui.engine.grid import Grid, averaged_onto, grid_of, sums_to_the_end
-from pdcal_gui.engine.kernels import Floats, Ints
-from pdcal_gui.engine.sample import Sample
+from pdcal_gui.engine.numerics.kernels import Floats, Ints
 
 MOST_PD = 1 - 1e-6
 

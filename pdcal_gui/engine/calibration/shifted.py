@@ -9,12 +9,12 @@ import numpy as np
 from scipy.special import expit, logit
 
 from pdcal_gui.engine.calibration.family import Fit
-from pdcal_gui.engine.calibration.log_odds import match_mean
-from pdcal_gui.engine.grid import Grid, averaged_onto, grid_of, grid_with_cuts
-from pdcal_gui.engine.kernels import Floats, Ints
-from pdcal_gui.engine.sample import Sample, key_index
-from pdcal_gui.engine.search import Index
-from pdcal_gui.engine.tabulate import tabulate
+from pdcal_gui.engine.calibration.methods.log_odds import match_mean
+from pdcal_gui.engine.data.grid import Grid, averaged_onto, grid_of, grid_with_cuts
+from pdcal_gui.engine.data.sample import Sample, key_index
+from pdcal_gui.engine.numerics.kernels import Floats, Ints
+from pdcal_gui.engine.numerics.search import Index
+from pdcal_gui.engine.numerics.tabulate import tabulate
 
 _MOST_LOGIT = float(logit(1 - 1e-6))
 _EVEN_POINTS = 1001

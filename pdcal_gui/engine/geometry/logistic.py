@@ -5,7 +5,7 @@ from scipy.special import expit
 
 from pdcal_gui.engine.errors import FitError
 from pdcal_gui.engine.geometry.score import GeometricScore, Population
-from pdcal_gui.engine.kernels import Floats, chunks, frozen, in_parallel, kernel
+from pdcal_gui.engine.numerics.kernels import Floats, chunks, frozen, in_parallel, kernel
 from pdcal_gui.engine.progress import checkpoint
 
 _NO_FIT = "The characteristics separate the classes, so a logistic regression has no finite fit."

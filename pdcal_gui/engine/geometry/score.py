@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 from scipy.special import expit, logit
 
 from pdcal_gui.engine.errors import FitError, counted, listing
-from pdcal_gui.engine.kernels import Floats, chunks
+from pdcal_gui.engine.numerics.kernels import Floats, chunks
 
 FORMS = {"geometric-lda": "Linear geometric score", "geometric-qda": "Quadratic geometric score"}
 MOST_CHARACTERISTICS = 100

@@ -8,7 +8,7 @@ import numpy as np
 from pdcal_gui.engine.errors import FitError, NotApplicable
 from pdcal_gui.engine.geometry.logistic import Regression
 from pdcal_gui.engine.geometry.score import Population, solved
-from pdcal_gui.engine.kernels import Floats, in_parallel
+from pdcal_gui.engine.numerics.kernels import Floats, in_parallel
 from pdcal_gui.engine.progress import checkpoint
 
 RESAMPLES = 999

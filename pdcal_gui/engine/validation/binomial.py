@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import betainc, ndtri
 
-from pdcal_gui.engine.kernels import Floats, frozen, kernel
+from pdcal_gui.engine.numerics.kernels import Floats, frozen, kernel
 from pdcal_gui.engine.validation.intervals import jeffreys_p
 
 

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import betainc, betaincc, betaincinv, ndtr, ndtri
 
-from pdcal_gui.engine.kernels import Floats, frozen, kernel
+from pdcal_gui.engine.numerics.kernels import Floats, frozen, kernel
 from pdcal_gui.engine.validation.intervals import bisected
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)

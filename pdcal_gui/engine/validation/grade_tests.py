@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from pdcal_gui.engine.kernels import Floats
+from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.validation import correlated, intervals
 from pdcal_gui.engine.validation.binomial import binomial_tail, jeffreys_within, tail_within
 from pdcal_gui.engine.validation.intervals import Limits

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pdcal_gui.engine.kernels import Floats, frozen, kernel
-from pdcal_gui.engine.rows import Coded, Rows
+from pdcal_gui.engine.data.rows import Coded, Rows
+from pdcal_gui.engine.numerics.kernels import Floats, frozen, kernel
 
 
 class Cells(NamedTuple):

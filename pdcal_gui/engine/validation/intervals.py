@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import betainc, betaincinv, ndtr, ndtri
 
-from pdcal_gui.engine.kernels import Floats
+from pdcal_gui.engine.numerics.kernels import Floats
 
 Limits = tuple[Floats, Floats]
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from pdcal_gui.engine.calibration.curve import Curve
 from pdcal_gui.engine.calibration.method import Options
+from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.errors import InputError, counted, listing, look_up, require_fraction
-from pdcal_gui.engine.kernels import Floats, Ints, chunks, frozen, in_parallel, kernel
-from pdcal_gui.engine.sample import Sample
-from pdcal_gui.engine.scale import MasterScale
+from pdcal_gui.engine.grading.scale import MasterScale
+from pdcal_gui.engine.numerics.kernels import Floats, Ints, chunks, frozen, in_parallel, kernel
 from pdcal_gui.engine.validation.grade_tests import GRADE_TESTS, GradeTest
 
 Light = Literal["green", "yellow", "red"]
@@ -160,10 +160,10 @@ def traffic_lights(
     **rules: str | float,
 ) -> TrafficLights:
     """Test each grade of the scale. `rules` are the other fields of `Rules`, by name."""
-    return judge(sample, curve, scale, named_settings(scale, test, rules, (Rules,))[1])
+    return grade_lights(sample, curve, scale, named_settings(scale, test, rules, (Rules,))[1])
 
 
-def judge(sample: Sample, curve: Curve, scale: MasterScale, rules: Rules) -> TrafficLights:
+def grade_lights(sample: Sample, curve: Curve, scale: MasterScale, rules: Rules) -> TrafficLights:
     if curve.axis != sample.axis:
         raise InputError("The curve was fitted to scores with another direction or other grades.")
     cuts = grade_cuts(sample, curve.pd_at_keys, scale)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pdcal_gui.engine.data.rows import Rows
 from pdcal_gui.engine.errors import NotApplicable, listing
-from pdcal_gui.engine.kernels import Floats
-from pdcal_gui.engine.rows import Rows
+from pdcal_gui.engine.numerics.kernels import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pdcal_gui.engine.kernels import Floats
+from pdcal_gui.engine.numerics.kernels import Floats
 
 CORRECTIONS = {
     "bonferroni": "Bonferroni",

@@ -11,9 +11,9 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import betainc, betaincinv, betaln, chdtrc, gammaln, ndtr, ndtri, softmax
 
-from pdcal_gui.engine import roc
 from pdcal_gui.engine.errors import NotApplicable
-from pdcal_gui.engine.kernels import Floats, frozen
+from pdcal_gui.engine.numerics.kernels import Floats, frozen
+from pdcal_gui.engine.ranking import roc
 
 _FACTOR = np.linspace(-8, 8, 3201)
 _FACTOR_WEIGHTS = softmax(-(_FACTOR**2) / 2)

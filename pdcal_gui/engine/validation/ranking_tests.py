@@ -5,11 +5,11 @@ import math
 import numpy as np
 from scipy.special import kolmogorov, ndtr
 
-from pdcal_gui.engine.discrimination import auc_sums, delong_variance
+from pdcal_gui.engine.data.rows import Rows
+from pdcal_gui.engine.data.sample import Sample, key_index
 from pdcal_gui.engine.errors import NotApplicable
-from pdcal_gui.engine.kernels import Floats, Ints, chunks, frozen, in_parallel, kernel
-from pdcal_gui.engine.rows import Rows
-from pdcal_gui.engine.sample import Sample, key_index
+from pdcal_gui.engine.numerics.kernels import Floats, Ints, chunks, frozen, in_parallel, kernel
+from pdcal_gui.engine.ranking.discrimination import auc_sums, delong_variance
 from pdcal_gui.engine.validation.portfolio_tests import Outcome, two_sided
 from pdcal_gui.engine.validation.stability import psi
 

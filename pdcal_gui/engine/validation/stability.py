@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import chdtrc, chdtri, ndtr
 
 from pdcal_gui.engine.errors import NotApplicable
-from pdcal_gui.engine.kernels import Floats
+from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.validation.portfolio_tests import Outcome
 
 FEWEST_A_SIDE = 30

@@ -1,0 +1,1 @@
+"""The calibration methods, a module for each family of curves."""

@@ -1,0 +1,136 @@
+"""PD by Bayes' rule, from a density for the defaults' scores and one for the non-defaults'."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from functools import partial
+
+import numpy as np
+from scipy.special import logit
+
+from pdcal_gui.engine.calibration.method import Method
+from pdcal_gui.engine.calibration.methods import densities as d
+from pdcal_gui.engine.calibration.shifted import SHIFT, Estimate, Shifted
+from pdcal_gui.engine.data.classes import classes_of
+from pdcal_gui.engine.data.sample import Sample, per_sample
+from pdcal_gui.engine.data.standard import STANDARDISATION, standardised
+from pdcal_gui.engine.errors import FitError
+from pdcal_gui.engine.numerics.kernels import Floats
+from pdcal_gui.engine.progress import checkpoint
+
+Density = d.SkewNormal | d.ScaledBeta | d.Asymmetric
+Estimator = Callable[[d.Points], Density]
+
+_FEWEST_SCORES = 5
+_CLASSES = {"bad": "defaults", "good": "non-defaults"}
+
+
+@dataclass(frozen=True)
+class DensityRatio:
+    """The densities are those of the standardised score."""
+
+    mean: float
+    sd: float
+    prior: float
+    bad: Density
+    good: Density
+
+    def logit_pd(self, keys: Floats) -> Floats:
+        z = (keys - self.mean) / self.sd
+        return self.prior + self.bad.log_density(z) - self.good.log_density(z)
+
+
+@per_sample
+def density_ratio(sample: Sample, estimator: Estimator) -> Estimate:
+    scores, notices, fitted = standardised(sample), list[str](), []
+    parameters: dict[str, float | str] = {}
+    low, high = ((sample.keys[[0, -1]] - scores.mean) / scores.sd).tolist()
+    for (suffix, name), held in zip(_CLASSES.items(), classes_of(sample), strict=True):
+        checkpoint()
+        z, group = np.unique((held.keys - scores.mean) / scores.sd, return_inverse=True)
+        if len(z) < _FEWEST_SCORES:
+            raise FitError(
+                f"A density needs {_FEWEST_SCORES} distinct scores in each class, but the {name} "
+                f"have {len(z)}."
+            )
+
+        def warn(fault: str, name: str = name) -> None:
+            notices.append(f"The {name}' scores {fault}.")
+
+        shares = np.bincount(group, held.counts) / held.counts.sum()
+        fitted.append(estimator(d.Points(z, shares, low, high, warn)))
+        parameters |= {f"{k}_{suffix}": v for k, v in asdict(fitted[-1]).items() if k != "power"}
+    modes = np.array([each.theta for each in fitted if isinstance(each, d.Asymmetric)])
+    curve = DensityRatio(scores.mean, scores.sd, float(logit(sample.default_rate)), *fitted)
+    return Estimate(
+        curve, parameters | scores.parameters, tuple(notices), scores.mean + scores.sd * modes
+    )
+
+
+_MEANINGS = {
+    "xi": "Location", "omega": "Scale", "slant": "Slant", "alpha": "First shape",
+    "beta": "Second shape", "start": "Lower end", "length": "Width", "theta": "Mode",
+    "left": "Scale below the mode", "right": "Scale above the mode",
+}  # fmt: skip
+_GLOSSARY = {
+    f"{key}_{suffix}": f"{meaning} of the {name}' density in z"
+    for key, meaning in _MEANINGS.items()
+    for suffix, name in _CLASSES.items()
+}
+
+
+def _method(key: str, name: str, estimator: Estimator, summary: str, *aliases: str) -> Method:
+    return Method(
+        id=key,
+        name=name,
+        group="Class densities",
+        summary=summary,
+        source="Nehrebecka (2016)",
+        formula="logit PD = logit p + ln f(z | default) − ln f(z | no default)",
+        prepare=lambda sample, aim, options: Shifted(sample, density_ratio(sample, estimator)),
+        glossary={**_GLOSSARY, **STANDARDISATION, **SHIFT},
+        size=9 if key.startswith("beta") else 7,
+        aliases=aliases,
+        separable=True,
+    )
+
+
+_SKEWED, _BOUNDED = "For bell-shaped, skewed scores.", "For scores within fixed ends."
+_SIDED = "For bell-shaped scores with a wider side."
+
+DENSITY_METHODS = (
+    _method(
+        "skewnormal-mlm1",
+        "Skew normal, MLM1",
+        d.skew_normal_mlm1,
+        f"{_SKEWED} Two steps of maximum likelihood, which understate the skew.",
+    ),
+    _method(
+        "skewnormal-mlm2",
+        "Skew normal, MLM2",
+        d.skew_normal_mlm2,
+        f"{_SKEWED} By maximum likelihood.",
+    ),
+    _method("skewnormal-mm", "Skew normal, MM", d.skew_normal_mm, f"{_SKEWED} By three moments."),
+    _method("beta-mlm1", "Scaled beta, MLM1", d.beta_mlm1, f"{_BOUNDED} The ends hug the sample."),
+    _method("beta-mlm2", "Scaled beta, MLM2", d.beta_mlm2, f"{_BOUNDED} The ends are fitted too."),
+    _method("beta-mm1", "Scaled beta, MM", d.beta_mm, f"{_BOUNDED} By four moments.", "beta-mm2"),
+    _method(
+        "laplace-mlm1",
+        "Asymmetric Laplace",
+        partial(d.asymmetric, power=1, refined=False),
+        "For scores with a sharp peak and long tails.",
+        "laplace-mlm2",
+    ),
+    _method(
+        "gauss-mlm1",
+        "Asym. Gauss, MLM1",
+        partial(d.asymmetric, power=2, refined=False),
+        f"{_SIDED} The mode is an observed score.",
+    ),
+    _method(
+        "gauss-mlm2",
+        "Asym. Gauss, MLM2",
+        partial(d.asymmetric, power=2, refined=True),
+        f"{_SIDED} The mode can lie between scores.",
+    ),
+)

@@ -1,0 +1,135 @@
+"""How a method does on obligors that it was not fitted to."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pdcal_gui.engine.calibration.curve import bounded
+from pdcal_gui.engine.calibration.method import Calibrator, Method, Options
+from pdcal_gui.engine.data.sample import Sample
+from pdcal_gui.engine.data.splits import Split
+from pdcal_gui.engine.errors import FitError, NotApplicable, percent
+from pdcal_gui.engine.grading.scale import MasterScale
+from pdcal_gui.engine.numerics.kernels import Floats, in_parallel
+from pdcal_gui.engine.validation import portfolio_tests as tests
+from pdcal_gui.engine.validation.lights import LIGHTS, Light, Rules
+
+Predict = Callable[[Floats], Floats]
+
+_LEAST_PD = 1e-15
+_WIDEST_GAP = math.log(20)
+
+
+@dataclass(frozen=True, eq=False)
+class Losses:
+    """`each` is the log loss of `counts` obligors. All methods on the same splits share those."""
+
+    counts: Floats = field(repr=False)
+    each: Floats = field(repr=False)
+    log_loss: float
+    brier: float
+
+    def gap_error(self, other: "Losses") -> float:
+        """The standard error of the difference in log loss, paired by obligor.
+
+        A default at a PD near 0 would raise it as much as the gap, so one obligor's part is capped.
+        """
+        n, gaps = self.counts.sum(), (self.each - other.each).clip(-_WIDEST_GAP, _WIDEST_GAP)
+        gaps -= (self.counts * gaps).sum() / n
+        return math.sqrt((self.counts * gaps**2).sum() / (n * max(n - 1, 1)))
+
+
+@dataclass(frozen=True)
+class ScaleTests:
+    """p-values and the verdict on the held-out grades. A test that does not apply has None."""
+
+    hosmer_lemeshow: float | None
+    spiegelhalter: float | None
+    blochlinger: float | None
+    verdict: Light
+
+    @property
+    def p_values(self) -> tuple[float | None, ...]:
+        return self.hosmer_lemeshow, self.spiegelhalter, self.blochlinger
+
+
+@dataclass(frozen=True)
+class Holdout:
+    """`size` is the number of parameters that were fitted."""
+
+    losses: Losses
+    size: int
+    scales: tuple[ScaleTests, ...]
+
+
+def fitted_to(train: Sample, method: Method, options: Options) -> tuple[Predict, int]:
+    """The PDs at the default rate of the part that is trained on, and the number of parameters."""
+    if options.floor and options.floor >= train.default_rate:
+        raise FitError(
+            f"Methods are compared at the default rate that they are fitted to, "
+            f"{percent(train.default_rate)}, so the PD floor must be below that."
+        )
+    fit = Calibrator(train, method, options).fit(train.default_rate)
+    size = method.size + int(fit.parameters.get("steps", 0))
+    return lambda keys: bounded(fit.shape.pd(keys), options.floor), size
+
+
+def losses_of(pds: Floats, bad: Floats, good: Floats) -> Losses:
+    """For so many defaults and non-defaults at each PD."""
+    pds, counts = np.clip(pds, _LEAST_PD, 1 - _LEAST_PD), np.append(bad, good)
+    given = np.append(pds, 1 - pds)[counts > 0]  # the chance that each outcome was given
+    counts, each = counts[counts > 0], -np.log(given)
+    log_loss, brier = ((counts * v).sum() / counts.sum() for v in (each, (1 - given) ** 2))
+    return Losses(counts, each, float(log_loss), float(brier))
+
+
+def held_out(
+    splits: Sequence[Split],
+    method: Method,
+    options: Options,
+    scales: Sequence[MasterScale],
+    rules: Rules,
+) -> Holdout:
+    """Several splits are folds, whose counts are pooled. One is a test on other data."""
+
+    def predicted(split: Split) -> tuple[Floats, int]:
+        predict, size = fitted_to(split.train, method, options)
+        return predict(split.test.keys), size
+
+    parts, sizes = zip(*in_parallel(predicted, splits), strict=True)
+    pds = np.concatenate(parts)
+    obligors = np.concatenate([np.diff(test.cum_obligors) for _, test in splits])
+    defaults = np.concatenate([np.diff(test.cum_defaults) for _, test in splits])
+    return Holdout(
+        losses_of(pds, defaults, obligors - defaults),
+        round(sum(sizes) / len(sizes)),
+        tuple(_tested(pds, obligors, defaults, s, rules, len(splits) > 1) for s in scales),
+    )
+
+
+def _tested(
+    pds: Floats, obligors: Floats, defaults: Floats, scale: MasterScale, rules: Rules, pooled: bool
+) -> ScaleTests:
+    grade = np.searchsorted(scale.uppers, pds)
+    worst_first = np.flatnonzero(np.bincount(grade))[::-1]
+    size, bad, expected = (
+        np.bincount(grade, each)[worst_first].astype(float)
+        for each in (obligors, defaults, obligors * pds)
+    )
+    own = np.array(rules.own_pds(scale), float)[worst_first]
+    grades = size, bad, np.where(np.isnan(own), expected / size, own)
+
+    def p_value(test: Callable[[], tests.Outcome]) -> float | None:
+        try:
+            return test().p_value
+        except NotApplicable:
+            return None
+
+    return ScaleTests(
+        p_value(lambda: tests.hosmer_lemeshow(*grades, fitted=pooled)),
+        p_value(lambda: tests.spiegelhalter(*grades)),
+        p_value(lambda: tests.blochlinger(*grades).joint),
+        LIGHTS[rules.verdicts(rules.lights(*grades))],
+    )

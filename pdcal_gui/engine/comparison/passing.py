@@ -1,0 +1,127 @@
+"""The lowest target PD at which a scale passes.
+
+The verdict is not monotone in the PD, as obligors move between grades, so no bisection will do.
+Every PD with four significant digits is tested, which also gives answers that can be typed.
+"""
+
+import math
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from pdcal_gui.engine.calibration.method import Calibrator, require_target_pd
+from pdcal_gui.engine.calibration.registry import calibrator_for
+from pdcal_gui.engine.comparison.sweep import Codes, sweep
+from pdcal_gui.engine.data.sample import Sample
+from pdcal_gui.engine.errors import FitError
+from pdcal_gui.engine.grading.scale import MasterScale
+from pdcal_gui.engine.numerics.kernels import Floats, chunks, in_parallel
+from pdcal_gui.engine.progress import checkpoint
+from pdcal_gui.engine.validation.lights import (
+    GREEN,
+    LIGHTS,
+    NO_LIGHT,
+    YELLOW,
+    Rules,
+    grade_lights,
+    named_settings,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class PassingPds:
+    """The lowest green PD, the lowest that is at least yellow, and where green holds to the end.
+
+    Each is None if there is none. `pds` are all that were tested, from the central tendency halfway
+    to 100%. Their `verdicts` are 0 green, 1 yellow, 2 red, or −1 where the method has no curve.
+    """
+
+    green: float | None
+    yellow: float | None
+    stays_green: float | None
+    pds: Floats = field(repr=False)
+    verdicts: Codes = field(repr=False)
+
+
+def lowest_passing_pd(
+    sample: Sample,
+    method: str,
+    scale: MasterScale,
+    test: str = "binomial",
+    *,
+    central_tendency: float | None = None,
+    **settings: Any,
+) -> PassingPds:
+    """Search upwards from the central tendency, by default the observed default rate.
+
+    `settings` are the keyword arguments of `calibrate` and of `traffic_lights`.
+    """
+    options, rules = named_settings(scale, test, settings)
+    return search(calibrator_for(sample, method, options), scale, rules, central_tendency)
+
+
+def search(
+    calibrator: Calibrator, scale: MasterScale, rules: Rules, central_tendency: float | None
+) -> PassingPds:
+    sample = calibrator.sample
+    require_defaults(sample)
+    start = sample.default_rate if central_tendency is None else central_tendency
+    require_target_pd(start, "The central tendency")
+    pds = _candidates(float(start))
+    rows = calibrator.rows(pds)
+    verdicts = np.concatenate(
+        in_parallel(
+            lambda part: rules.verdicts(sweep(calibrator, rows[part], scale, rules)),
+            chunks(len(pds), 2048),
+        )
+    )
+    if (verdicts == NO_LIGHT).all():
+        calibrator.curve(start)  # raises the reason
+
+    @cache
+    def confirmed(i: int) -> int:
+        """The sweep interpolates, so an answer and the PD below it are calibrated in full."""
+        checkpoint()
+        try:
+            found = LIGHTS.index(
+                grade_lights(sample, calibrator.curve(pds[i]), scale, rules).verdict
+            )
+        except FitError:
+            found = NO_LIGHT
+        verdicts[i] = found
+        return found
+
+    def first(after: int, *wanted: int) -> float | None:
+        hopeful = np.flatnonzero(np.isin(verdicts, wanted)).tolist()
+        at = next((i for i in hopeful if i > after and confirmed(i) in wanted), None)
+        if at is None:
+            return None
+        while at > 0 and confirmed(at - 1) in wanted:
+            at -= 1
+        return float(pds[at])
+
+    def answers() -> tuple[float | None, ...]:
+        last_failure = np.flatnonzero(verdicts > GREEN).max(initial=-1)
+        return first(-1, GREEN), first(-1, GREEN, YELLOW), first(last_failure, GREEN)
+
+    answers()  # what is confirmed for one answer can change another
+    green, yellow, stays = answers()
+    return PassingPds(green, yellow, stays, pds, verdicts)
+
+
+def require_defaults(sample: Sample) -> None:
+    if not sample.defaults:
+        raise FitError("The sample has no defaults, so every PD passes and none is the lowest.")
+
+
+def search_limit(central_tendency: float) -> float:
+    """Near 100% every obligor is in the worst grade, where a green light means nothing."""
+    return (1 + central_tendency) / 2
+
+
+def _candidates(start: float) -> Floats:
+    decades = range(math.floor(math.log10(start)), 0)
+    round_pds = np.concatenate([np.arange(1000, 10_000) / 10.0 ** (3 - d) for d in decades])
+    return np.append(start, round_pds[(round_pds > start) & (round_pds <= search_limit(start))])

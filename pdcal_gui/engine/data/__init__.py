@@ -1,0 +1,1 @@
+"""The sample, its rows, and the forms in which the methods take it."""

@@ -1,0 +1,66 @@
+"""The scores of the defaults and of the non-defaults, apart."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pdcal_gui.engine.data.grid import EXACT_UP_TO, add_gauss_points, bin_edges, bin_runs
+from pdcal_gui.engine.data.sample import Sample, per_sample
+from pdcal_gui.engine.numerics.kernels import Floats, Ints, in_parallel, kernel
+
+
+@dataclass(frozen=True, eq=False)
+class Scores:
+    """Ascending keys with their counts: a class's own, or a grid that stands for them."""
+
+    keys: Floats
+    counts: Floats
+
+
+@per_sample
+def classes_of(sample: Sample) -> list[Scores]:
+    """The defaults, then the non-defaults."""
+    keys, obligors, defaults = sample.keys, sample.cum_obligors, sample.cum_defaults
+    edges = bin_edges(sample)
+
+    def scores(bad: bool) -> Scores:
+        parts = in_parallel(
+            lambda p: _condense(keys, obligors, defaults, edges[p.start : p.stop + 1], bad),
+            bin_runs(sample, edges),
+        )
+        points, counts, distinct = zip(*parts, strict=True)
+        if sum(distinct) > EXACT_UP_TO:
+            return Scores(np.concatenate(points), np.concatenate(counts))
+        running = defaults if bad else obligors - defaults
+        at = np.flatnonzero(running[1:] > running[:-1])
+        return Scores(keys[at], running[at + 1] - running[at])
+
+    return [scores(True), scores(False)]
+
+
+@kernel
+def _condense(
+    keys: Floats, obligors: Floats, defaults: Floats, edges: Ints, bad: bool
+) -> tuple[Floats, Floats, int]:
+    """One class's Gauss points in these bins, and how many distinct scores it has there."""
+    points, counts = np.empty(2 * len(edges)), np.empty(2 * len(edges))
+    widest = np.diff(edges).max()
+    held, running = np.empty(widest + 1), np.zeros(widest + 2)
+    filled = distinct = 0
+    for b in range(len(edges) - 1):
+        start, stop = edges[b], edges[b + 1]
+        own, every, flagged = (
+            keys[start:stop],
+            obligors[start : stop + 1],
+            defaults[start : stop + 1],
+        )
+        size, before = np.uint64(0), flagged[0] if bad else every[0] - flagged[0]
+        running[0] = before
+        for i in range(len(own)):
+            now = flagged[i + 1] if bad else every[i + 1] - flagged[i + 1]
+            held[size], running[size + np.uint64(1)] = own[i], now
+            size, before = size + np.uint64(now > before), now
+        if size:
+            filled = add_gauss_points(held, running, 0, int(np.int64(size)), points, counts, filled)
+            distinct += int(np.int64(size))
+    return points[:filled], counts[:filled], distinct

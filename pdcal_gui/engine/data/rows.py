@@ -1,0 +1,87 @@
+"""A table's rows, for what needs more than the counts by score."""
+
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pdcal_gui.engine.data.sample import Sample, ScoreAxis
+from pdcal_gui.engine.numerics.kernels import Floats, Ints
+
+
+class Coded(NamedTuple):
+    """Each row's label, as a position among the names."""
+
+    codes: np.ndarray
+    names: tuple[str, ...]
+
+    def compact(self) -> "Coded":
+        """Without the labels that no row has."""
+        used = np.zeros(len(self.names), bool)
+        used[self.codes] = True
+        names = tuple(name for name, on in zip(self.names, used, strict=True) if on)
+        return self if used.all() else Coded((used.cumsum(dtype=np.int16) - 1)[self.codes], names)
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Without `obligors`, a row is one obligor and `defaults` are flags.
+
+    `numbers` are the rows' own in the file, and `ids` count from 0. In `rival`, a second score,
+    higher is better. `characteristics` has a column for each, with NaN for a gap.
+    """
+
+    score: Floats = field(repr=False)
+    defaults: np.ndarray = field(repr=False)
+    obligors: Floats | None = None
+    exposure: Floats | None = None
+    period: Coded | None = None
+    segment: Coded | None = None
+    numbers: Ints | None = None
+    ids: Ints | None = None
+    pd: Floats | None = None
+    rival: Floats | None = None
+    characteristics: Floats | None = None
+
+    @classmethod
+    def of(cls, sample: Sample) -> "Rows":
+        """A row for each score in each period."""
+        parts = list(sample.periods.values()) or [sample]
+        columns = (
+            (p.axis.scores(p.keys), np.diff(p.cum_defaults), np.diff(p.cum_obligors)) for p in parts
+        )
+        scores, defaults, obligors = map(np.concatenate, zip(*columns, strict=True))
+        if sample.periods:
+            codes = np.repeat(np.arange(len(parts), dtype=np.int16), [len(p.keys) for p in parts])
+            return cls(scores, defaults, obligors, period=Coded(codes, tuple(sample.periods)))
+        exposure = None if sample.cum_exposure is None else np.diff(sample.cum_exposure)
+        return cls(scores, defaults, obligors, exposure)
+
+    def where(self, kept: np.ndarray) -> "Rows":
+        """Labels that no row is left with go too."""
+        taken: dict[str, Any] = {}
+        for name in (each.name for each in fields(self)):
+            if isinstance(column := getattr(self, name), Coded):
+                taken[name] = Coded(column.codes[kept], column.names).compact()
+            elif column is not None:
+                taken[name] = column[kept]
+        return replace(self, **taken)
+
+    def bare(self, score: Floats | None = None) -> "Rows":
+        """The counts alone, by this score or another."""
+        return Rows(self.score if score is None else score, self.defaults, self.obligors)
+
+    def sample(self, axis: ScoreAxis) -> Sample:
+        period = self.period.codes if self.period else None
+        if self.obligors is None:
+            made = Sample.from_rows(
+                self.score, self.defaults, axis.higher_is, period=period, exposure=self.exposure
+            )
+        else:
+            counts = self.score, self.obligors, self.defaults
+            made = Sample.from_counts(
+                *counts, axis.higher_is, period=period, exposure=self.exposure
+            )
+        names = self.period.names if self.period else ()
+        named = {names[int(code)]: part for code, part in made.periods.items()}
+        return replace(made, periods=named).labelled(axis.grades)

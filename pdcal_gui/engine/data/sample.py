@@ -1,0 +1,298 @@
+"""The sample: distinct scores, worst first, with their obligors and defaults."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import wraps
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pdcal_gui.engine.data.grade_order import label_key, order_grades
+from pdcal_gui.engine.errors import InputError, listing
+from pdcal_gui.engine.numerics.kernels import Floats, chunks, frozen, in_parallel
+from pdcal_gui.engine.numerics.search import Index
+from pdcal_gui.engine.numerics.tally import tally
+
+Direction = Literal["better", "worse"]
+R = TypeVar("R")
+
+LARGEST_SCORE = 1e100
+LARGEST_COUNT = 1e12
+MOST_PERIODS = 1000
+
+
+@dataclass(frozen=True)
+class ScoreAxis:
+    """Converts between the user's scores and keys, in which higher is always better.
+
+    Grades are scored 1, 2, 3 … in the order of `grades`.
+    """
+
+    higher_is: Direction
+    grades: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.higher_is not in ("better", "worse"):
+            raise InputError(f"higher_is must be 'better' or 'worse', not {self.higher_is!r}.")
+
+    @property
+    def sign(self) -> float:
+        return 1.0 if self.higher_is == "better" else -1.0
+
+    def keys(self, scores: ArrayLike) -> Floats:
+        values = np.asarray(scores)
+        if self.grades and values.dtype.kind not in "iuf":
+            return self.sign * _positions(values, self.grades)
+        numbers = _numbers(values, "scores")
+        if np.isnan(numbers).any():
+            raise InputError("A score is missing (NaN), so it has no PD.")
+        return self.sign * numbers
+
+    def scores(self, keys: Floats) -> Floats:
+        return self.sign * keys + 0.0
+
+    def label(self, score: float) -> float | str:
+        """An observed score as the user has it."""
+        return self.grades[round(score) - 1] if self.grades else float(score)
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Distinct scores, worst first, with obligors and defaults for each.
+
+    Build one with `from_rows`, `from_counts` or `from_grades`. The counts are kept as running sums
+    from 0, so any range of scores is counted in constant time. So is exposure, if there is any.
+    """
+
+    axis: ScoreAxis
+    keys: Floats = field(repr=False)
+    cum_obligors: Floats = field(repr=False)
+    cum_defaults: Floats = field(repr=False)
+    cum_exposure: Floats | None = field(default=None, repr=False)
+    periods: Mapping[str, "Sample"] = field(default_factory=dict, repr=False)
+    _memo: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        for name in ("keys", "cum_obligors", "cum_defaults"):
+            object.__setattr__(self, name, frozen(getattr(self, name)))
+
+    @classmethod
+    def from_rows(
+        cls,
+        score: ArrayLike,
+        default: ArrayLike,
+        higher_is: Direction = "better",
+        *,
+        period: ArrayLike | None = None,
+        exposure: ArrayLike | None = None,
+    ) -> "Sample":
+        """One row for each obligor; `default` is 1 or true for a default."""
+        axis, scores = ScoreAxis(higher_is), _scores(score)
+        given = np.asarray(default)
+        if given.dtype.kind not in "biu":
+            given = _numbers(given, "default flags")
+        _require_length(given, scores, "default flags")
+        flags = given.astype(bool, copy=False)
+        if given is not flags:
+            _refuse(given != flags, given, "A default flag must be 0 or 1")
+        return cls(axis, *tally(scores, flags, axis.sign))._with(
+            scores, exposure, period, lambda at: cls.from_rows(scores[at], flags[at], higher_is)
+        )
+
+    @classmethod
+    def from_counts(
+        cls,
+        score: ArrayLike,
+        obligors: ArrayLike,
+        defaults: ArrayLike,
+        higher_is: Direction = "better",
+        *,
+        period: ArrayLike | None = None,
+        exposure: ArrayLike | None = None,
+    ) -> "Sample":
+        """Obligors, defaults and their total exposure. A score may repeat or have no obligors."""
+        axis, scores = ScoreAxis(higher_is), _scores(score)
+        size, bad = _counts(obligors, scores, "obligors"), _counts(defaults, scores, "defaults")
+        _refuse(bad > size, bad, "There cannot be more defaults than obligors")
+        if not size.any():
+            raise InputError("The sample has no obligors.")
+        keys, group = np.unique(axis.keys(scores[size > 0]) + 0.0, return_inverse=True)
+        running = [np.bincount(group + 1, counts[size > 0]).cumsum() for counts in (size, bad)]
+
+        def part(at: np.ndarray) -> "Sample | None":
+            held = size[at].any()
+            return cls.from_counts(scores[at], size[at], bad[at], higher_is) if held else None
+
+        if exposure is not None:
+            amounts = _exposures(exposure, scores)
+            _refuse((size == 0) & (amounts > 0), amounts, "Exposure needs obligors to belong to")
+        return cls(axis, keys, running[0], running[1])._with(scores, exposure, period, part)
+
+    @classmethod
+    def from_grades(
+        cls,
+        grade: ArrayLike,
+        defaults: ArrayLike,
+        *,
+        obligors: ArrayLike | None = None,
+        order: Sequence[str] | None = None,
+    ) -> "Sample":
+        """Grade labels with default flags or, if `obligors` is given, with counts.
+
+        `order` runs from best to worst. Without it, grades take the agencies' or the natural order.
+        """
+        labels = np.asarray(grade).astype(str)
+        if not labels.size:
+            raise InputError("The sample has no rows.")
+        grades = order_grades(np.unique(labels).tolist(), None if order is None else list(order))
+        positions = _positions(labels, grades)
+        if obligors is None:
+            return cls.from_rows(positions, defaults, "worse").labelled(grades)
+        return cls.from_counts(positions, obligors, defaults, "worse").labelled(grades)
+
+    @property
+    def higher_is(self) -> Direction:
+        return self.axis.higher_is
+
+    @property
+    def obligors(self) -> int:
+        return int(self.cum_obligors[-1])
+
+    @property
+    def defaults(self) -> int:
+        return int(self.cum_defaults[-1])
+
+    @property
+    def default_rate(self) -> float:
+        return self.defaults / self.obligors
+
+    def labelled(self, grades: tuple[str, ...]) -> "Sample":
+        """The same sample, with scores 1, 2, 3 … standing for these grades."""
+        periods = {name: period.labelled(grades) for name, period in self.periods.items()}
+        return replace(self, axis=ScoreAxis(self.higher_is, grades), periods=periods)
+
+    def flipped(self) -> "Sample":
+        """The same obligors with the score's direction turned round."""
+        axis = replace(self.axis, higher_is="worse" if self.higher_is == "better" else "better")
+        obligors, defaults = (c[-1] - c[::-1] for c in (self.cum_obligors, self.cum_defaults))
+        exposure = self.cum_exposure
+        exposure = None if exposure is None else exposure[-1] - exposure[::-1]
+        periods = {name: period.flipped() for name, period in self.periods.items()}
+        return Sample(axis, 0.0 - self.keys[::-1], obligors, defaults, exposure, periods)
+
+    def _with(
+        self,
+        scores: Floats,
+        exposure: ArrayLike | None,
+        period: ArrayLike | None,
+        part: Callable[[np.ndarray], "Sample | None"],
+    ) -> "Sample":
+        """Add the rows' exposures and periods. `part` makes the sample of some of the rows."""
+        running, periods = None, {}
+        if exposure is not None:
+            amounts, running = _exposures(exposure, scores), np.zeros(len(self.keys) + 2)
+            pieces = chunks(len(scores))
+            index = key_index(self)
+            places = in_parallel(lambda p: index.count_below(self.axis.keys(scores[p])), pieces)
+            for piece, at in zip(pieces, places, strict=True):
+                np.add.at(running[1:], at, amounts[piece])
+            running = np.cumsum(running, out=running)[:-1]
+        if period is not None:
+            labels = np.asarray(period)
+            _require_length(labels, scores, "periods")
+            labels = labels.astype(str) if labels.dtype.kind == "O" else labels
+            names = np.unique(labels)
+            if len(names) > MOST_PERIODS:
+                raise InputError(
+                    f"There are {len(names):,} periods, and the most is {MOST_PERIODS:,}. Use "
+                    "years, quarters or months."
+                )
+            if (names != names).any():
+                raise InputError("A period is missing (NaN).")
+            periods = {str(name): found for name in names if (found := part(labels == name))}
+        return replace(self, cum_exposure=running, periods=periods)
+
+
+def per_sample(function: Callable[..., R]) -> Callable[..., R]:
+    """Compute `function(sample, *args)` once, and keep it for as long as the sample lives."""
+
+    @wraps(function)
+    def remembered(sample: Sample, *args: object) -> R:
+        key = (function.__module__, function.__name__, args)
+        if key not in sample._memo:
+            sample._memo[key] = function(sample, *args)
+        return sample._memo[key]
+
+    return remembered
+
+
+@per_sample
+def key_index(sample: Sample) -> Index:
+    return Index(sample.keys)
+
+
+@per_sample
+def obligor_index(sample: Sample) -> Index:
+    return Index(sample.cum_obligors)
+
+
+def _numbers(values: ArrayLike, what: str) -> Floats:
+    try:
+        return np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The {what} must be numbers: {error}.") from None
+
+
+def _scores(values: ArrayLike) -> Floats:
+    scores = _numbers(values, "scores")
+    if scores.ndim != 1:
+        raise InputError("The scores must be a single column.")
+    if not len(scores):
+        raise InputError("The sample has no rows.")
+    if not (scores.min() >= -LARGEST_SCORE and scores.max() <= LARGEST_SCORE):
+        _refuse(~(abs(scores) <= LARGEST_SCORE), scores, "A score must be a number within ±1e100")
+    return scores
+
+
+def _counts(values: ArrayLike, scores: Floats, what: str) -> Floats:
+    counts = _numbers(values, what)
+    _require_length(counts, scores, f"counts of {what}")
+    _refuse(~is_count(counts), counts, f"A count of {what} must be a whole number, 0 or more")
+    return counts
+
+
+def _exposures(values: ArrayLike, scores: Floats) -> Floats:
+    amounts = _numbers(values, "exposures")
+    _require_length(amounts, scores, "exposures")
+    _refuse(~is_exposure(amounts), amounts, "An exposure must be an amount, 0 or more")
+    if not amounts.any():
+        raise InputError("Every exposure is 0.")
+    return amounts
+
+
+def is_exposure(values: Floats) -> np.ndarray:
+    return (values >= 0) & (values <= LARGEST_SCORE)
+
+
+def is_count(values: Floats) -> np.ndarray:
+    return (values >= 0) & (values <= LARGEST_COUNT) & (values == np.floor(values))
+
+
+def _require_length(values: np.ndarray, scores: Floats, what: str) -> None:
+    if values.shape != scores.shape:
+        raise InputError(f"There are {len(scores):,} scores but {values.size:,} {what}.")
+
+
+def _refuse(wrong: np.ndarray, values: np.ndarray, rule: str) -> None:
+    if wrong.any():
+        first = int(wrong.argmax())
+        raise InputError(f"{rule}, but entry {first + 1:,} is {values[first]:g}.")
+
+
+def _positions(labels: np.ndarray, grades: tuple[str, ...]) -> Floats:
+    position = {label_key(grade): i + 1.0 for i, grade in enumerate(grades)}
+    distinct, group = np.unique(labels.astype(str), return_inverse=True)
+    if unknown := [label for label in distinct if label_key(label) not in position]:
+        raise InputError(f"{listing(unknown)}: not among the grades {listing(grades)}.")
+    return np.array([position[label_key(label)] for label in distinct])[group]

@@ -1,0 +1,163 @@
+"""A sample in two parts, one to fit to and one to test on. Neither turns the score round."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from pdcal_gui.engine.data.grid import bin_edges
+from pdcal_gui.engine.data.sample import Sample, per_sample
+from pdcal_gui.engine.errors import InputError, counted, listing
+from pdcal_gui.engine.numerics.kernels import Floats, frozen, kernel
+from pdcal_gui.engine.progress import checkpoint
+
+Columns = tuple[Floats, Floats, Floats]
+
+MOST_SCORES = 1 << 15
+
+_MOST_OBLIGORS = 10**9 - 1  # numpy's limit for a hypergeometric draw
+_OBLIGORS_A_DRAW = 64  # up to this many to a score, it is quicker to pick them one by one
+
+
+class Split(NamedTuple):
+    train: Sample
+    test: Sample
+
+
+def random_split(sample: Sample, share: float, random: np.random.Generator) -> Split:
+    """This share of the defaults and of the others to train on, and at least one of each left."""
+    whole = _thinned(sample)
+    _require_each_class(whole, 2, "A split")
+    counts = whole.defaults, whole.obligors - whole.defaults
+    bad, good = (min(max(count - round(share * count), 1), count - 1) for count in counts)
+    return _parted(whole, *_draw(whole.cum_obligors, whole.cum_defaults, bad, good, random))
+
+
+def folds(sample: Sample, count: int, seed: int) -> list[Split]:
+    """Each obligor is tested once, and the folds' defaults and non-defaults differ by at most 1."""
+    whole, random, splits = _thinned(sample), np.random.default_rng(seed), list[Split]()
+    _require_each_class(whole, count, f"Cross-validation in {count} folds")
+    obligors, defaults = whole.cum_obligors, whole.cum_defaults
+    for left in range(count, 0, -1):
+        checkpoint()
+        bad, good = (int(n) // left for n in (defaults[-1], obligors[-1] - defaults[-1]))
+        taken = _draw(obligors, defaults, bad, good, random)
+        obligors, defaults = frozen(obligors - taken[0]), frozen(defaults - taken[1])
+        splits.append(_parted(whole, *taken))
+    return splits
+
+
+def out_of_time(sample: Sample, first_tested: str) -> Split:
+    """Train on the periods before this one."""
+    names = list(sample.periods)
+    if not names:
+        raise InputError("An out-of-time split needs a period column.")
+    if first_tested not in names[1:]:
+        later = f"Choose from: {listing(names[1:], 12)}." if names[1:] else "There is only one."
+        raise InputError(f"'{first_tested}' is not a period with another before it. {later}")
+    first, counts = names.index(first_tested), np.zeros((2, len(sample.keys) + 1))
+    for period in list(sample.periods.values())[first:]:
+        checkpoint()
+        at = np.searchsorted(sample.keys, period.keys) + 1
+        counts[:, at] += np.diff([period.cum_obligors, period.cum_defaults])
+    train, test = _parted(sample, *counts.cumsum(axis=1))
+    train = replace(train, periods={name: sample.periods[name] for name in names[:first]})
+    _require_each_class(train, 1, f"Fitting to the periods before {first_tested}")
+    return Split(_thinned(train), _thinned(test))
+
+
+def _require_each_class(sample: Sample, fewest: int, what: str) -> None:
+    survivors = sample.obligors - sample.defaults
+    if min(sample.defaults, survivors) < fewest:
+        raise InputError(
+            f"{what} needs at least {counted(fewest, 'default')} and as many non-defaults, but "
+            f"there are {sample.defaults:,} and {survivors:,}."
+        )
+
+
+@per_sample
+def _thinned(sample: Sample) -> Sample:
+    """Among very many scores, close neighbours share their median, which moves no PD visibly."""
+    count, cum = len(sample.keys), sample.cum_obligors
+    if count <= MOST_SCORES:
+        return sample
+    edges = np.union1d(np.linspace(0, count, MOST_SCORES).astype(int), bin_edges(sample))
+    edges = np.union1d(edges, [1, count - 1])
+    medians = np.searchsorted(cum, (cum[edges[:-1]] + cum[edges[1:]]) / 2) - 1
+    counts = cum[edges], sample.cum_defaults[edges]
+    return Sample(sample.axis, sample.keys[medians], *counts, periods=sample.periods)
+
+
+def _parted(whole: Sample, obligors: Floats, defaults: Floats) -> Split:
+    """From the running counts of the part to test on, which are overwritten.
+
+    The other keeps the periods, as a quantile map reads from them only how far the scores drift.
+    """
+    train, test = _apart(whole.keys, whole.cum_obligors, whole.cum_defaults, obligors, defaults)
+    return Split(Sample(whole.axis, *train, periods=whole.periods), Sample(whole.axis, *test))
+
+
+@kernel
+def _apart(
+    keys: Floats, obligors: Floats, defaults: Floats, taken: Floats, taken_bad: Floats
+) -> tuple[Columns, Columns]:
+    """What is left and what is taken, each without the scores at which it has no obligors."""
+    room = np.empty((4, len(obligors)))
+    left_keys, left, left_bad, taken_keys = room[0], room[1], room[2], room[3]
+    left[0] = left_bad[0] = left_before = taken_before = 0.0
+    a, b, one = np.uint64(0), np.uint64(0), np.uint64(1)  # a signed index is checked for < 0
+    for i in range(len(keys)):
+        now, now_bad = taken[i + 1], taken_bad[i + 1]
+        rest, rest_bad = obligors[i + 1] - now, defaults[i + 1] - now_bad
+        left_keys[a], left[a + one], left_bad[a + one] = keys[i], rest, rest_bad
+        taken_keys[b], taken[b + one], taken_bad[b + one] = keys[i], now, now_bad
+        a, b = a + np.uint64(rest > left_before), b + np.uint64(now > taken_before)
+        left_before, taken_before = rest, now
+    return (
+        (left_keys[:a], left[: a + one], left_bad[: a + one]),
+        (taken_keys[:b], taken[: b + one], taken_bad[: b + one]),
+    )
+
+
+def _draw(
+    obligors: Floats, defaults: Floats, bad: int, good: int, random: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """The running counts of so many defaults and non-defaults, drawn without replacement."""
+    if obligors[-1] <= _OBLIGORS_A_DRAW * len(obligors):
+        return _pick(obligors, defaults, bad, good, int(random.integers(1 << 62)))
+    if obligors[-1] > _MOST_OBLIGORS:
+        raise InputError(f"A sample can be split at random up to {_MOST_OBLIGORS:,} obligors.")
+    drawn = [
+        np.append(0.0, random.multivariate_hypergeometric(np.diff(cum).astype(np.int64), count))
+        for cum, count in ((defaults, bad), (obligors - defaults, good))
+    ]
+    return (drawn[0] + drawn[1]).cumsum(), drawn[0].cumsum()
+
+
+@kernel
+def _pick(
+    obligors: Floats, defaults: Floats, bad: int, good: int, seed: int
+) -> tuple[Floats, Floats]:
+    """Each in turn, with the chance that the still wanted have among those left (Knuth's S)."""
+    taken, taken_bad = np.empty(len(obligors)), np.empty(len(obligors))
+    taken[0] = taken_bad[0] = 0
+    all_bad, all_good = int(defaults[-1]), int(obligors[-1] - defaults[-1])
+    seen_bad = seen_good = got_bad = got_good = 0
+    for i in range(1, len(obligors)):
+        while seen_bad < defaults[i]:
+            got_bad += _below(seed + 2 * seen_bad, all_bad - seen_bad) < bad - got_bad
+            seen_bad += 1
+        while seen_good + seen_bad < obligors[i]:
+            got_good += _below(seed + 2 * seen_good + 1, all_good - seen_good) < good - got_good
+            seen_good += 1
+        taken[i], taken_bad[i] = got_bad + got_good, got_bad
+    return taken, taken_bad
+
+
+@kernel
+def _below(counter: int, limit: int) -> int:
+    """A random whole number below a limit of up to 2²⁷: this counter's value of SplitMix64."""
+    z = np.uint64(counter) * np.uint64(0x9E3779B97F4A7C15)
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return (int(np.int64(z >> np.uint64(28))) * limit) >> 36

@@ -1,0 +1,43 @@
+"""The standardised score."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from pdcal_gui.engine.data.grid import grid_of
+from pdcal_gui.engine.data.sample import Sample, per_sample
+from pdcal_gui.engine.numerics.kernels import Floats
+
+STANDARDISATION = {
+    "score_mean": "Mean score",
+    "score_sd": "Standard deviation of the score; z counts these from the mean, better upwards",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Standardised:
+    """Moments of the keys. `z` is the grid's, from the median, which outliers do not move."""
+
+    sign: float
+    centre: float
+    mean: float
+    sd: float
+    z: Floats
+
+    @property
+    def parameters(self) -> dict[str, float | str]:
+        return {"score_mean": self.sign * self.mean, "score_sd": self.sd}
+
+
+@per_sample
+def standardised(sample: Sample) -> Standardised:
+    grid = grid_of(sample)
+    centre = float(grid.keys[np.searchsorted(grid.cum_shares, 0.5) - 1])
+    span = float(grid.keys[-1] - grid.keys[0])
+    unit = (grid.keys - centre) / span
+    offset = float(grid.shares @ unit)
+    sd = span * math.sqrt(grid.shares @ (unit - offset) ** 2)
+    return Standardised(
+        sample.axis.sign, centre, centre + span * offset, sd, (grid.keys - centre) / sd
+    )

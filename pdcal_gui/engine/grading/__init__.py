@@ -1,0 +1,1 @@
+"""Master scales, their design, and the capital that their grades need."""

@@ -1,0 +1,144 @@
+"""Master scales made to measure: the best cuts of a calibrated sample, by dynamic programming."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+from pdcal_gui.engine.calibration.curve import Curve
+from pdcal_gui.engine.data.grade_order import MOST_GRADES
+from pdcal_gui.engine.data.sample import Sample
+from pdcal_gui.engine.errors import InputError, counted, look_up, percent, require_fraction
+from pdcal_gui.engine.grading.scale import Grade, MasterScale, geometric, midpoint
+from pdcal_gui.engine.numerics.kernels import Floats, Ints
+from pdcal_gui.engine.progress import checkpoint
+from pdcal_gui.engine.validation.lights import grade_cuts, mean_pd
+
+DESIGNS = {
+    "geometric": "Geometric",
+    "equal-count": "Equal count",
+    "best-separating": "Best separating",
+}
+
+_MOST_CUTS = 1200
+
+
+@dataclass(frozen=True)
+class Design:
+    """Each grade holds from `least_share` to `most_share` of the obligors.
+
+    A geometric scale's upper bounds run from `first` to `last`, and then to 100%.
+    """
+
+    kind: str = "geometric"
+    grades: int = 10
+    least_share: float = 0.0
+    most_share: float = 1.0
+    first: float = 0.0003
+    last: float = 0.5
+
+    def __post_init__(self) -> None:
+        look_up(DESIGNS, self.kind, "design")
+        if not 2 <= self.grades <= MOST_GRADES:
+            raise InputError(f"A designed scale has 2 to {MOST_GRADES} grades.")
+        even = percent(1 / self.grades)
+        if not 0 <= self.least_share * self.grades <= 1 + 1e-12:
+            raise InputError(f"The smallest of {self.grades} grades holds from 0% to {even}.")
+        if not 1 / self.grades - 1e-12 <= self.most_share <= 1:
+            raise InputError(f"The largest of {self.grades} grades holds from {even} to 100%.")
+        require_fraction(self.first, "The first bound")
+        require_fraction(self.last, "The last bound")
+        if self.first >= self.last:
+            raise InputError("The first bound must be below the last.")
+
+
+def design_scale(sample: Sample, curve: Curve, design: Design) -> MasterScale:
+    """A geometric scale that keeps within the limits as it is owes nothing to the data."""
+    name, n = f"{design.kind}-{design.grades}", sample.obligors
+    least, most = design.least_share * n - 1e-6, design.most_share * n + 1e-6
+    plain = MasterScale(geometric(design.grades, design.first, design.last), name)
+    if design.kind == "geometric":
+        sizes = -np.diff(sample.cum_obligors[grade_cuts(sample, curve.pd_at_keys, plain)])
+        if least <= sizes.min() and sizes.max() <= most:
+            return plain
+
+    # From here on, cuts run from the best score to the worst, as grades do.
+    cuts, below, above = _possible_cuts(sample, curve, design.grades)
+    if len(cuts) <= design.grades:
+        raise InputError(
+            f"The curve tells only {counted(len(cuts) - 1, 'group')} of scores apart, too few for "
+            f"{design.grades} grades."
+        )
+    obligors, bad = sample.cum_obligors[cuts], sample.cum_defaults[cuts]
+    sizes = obligors[:, None] - obligors  # of the grade from one cut to another
+    barred = np.where((sizes > 0) & (sizes >= least) & (sizes <= most), 0, np.inf)
+    if design.kind == "geometric":
+        ideal = np.array(plain.uppers)[:, None]
+        misses = np.log(np.clip(ideal, below, above) / ideal) ** 2
+        path = _cheapest(barred, misses.__getitem__, design)
+        uppers = [
+            upper if below[i] <= upper < above[i] else _round_between(below[i], above[i])
+            for upper, i in zip(plain.uppers, path[1:-1], strict=False)
+        ] + [1.0]
+        pds = [midpoint(uppers, row) for row in range(design.grades)]
+    else:
+        good = obligors - bad
+        area = (good[:, None] - good) * (bad[:, None] + bad) / 2
+        path = _cheapest(
+            barred + (sizes**2 if design.kind == "equal-count" else -area), None, design
+        )
+        uppers = [_round_between(below[i], above[i]) for i in path[1:-1]] + [1.0]
+        pds = [
+            min(mean_pd(sample, curve, cuts[stop], cuts[start]), upper)
+            for start, stop, upper in zip(path, path[1:], uppers, strict=False)
+        ]
+    grades = (Grade(str(row), *pair) for row, pair in enumerate(zip(uppers, pds, strict=True), 1))
+    return MasterScale(grades, name, from_data=True)
+
+
+def _possible_cuts(sample: Sample, curve: Curve, grades: int) -> tuple[Ints, Floats, Floats]:
+    """Places at which the PD steps up, with the PDs on either side, and the sample's two ends."""
+    keys, inner = sample.keys, np.arange(1, len(sample.keys))[: _MOST_CUTS + 1]
+    if len(inner) > _MOST_CUTS:
+        even = np.linspace(0, 1, grades * math.ceil(0.7 * _MOST_CUTS / grades) + 1)
+        shares = np.append(even, ndtr(np.linspace(-5, 5, _MOST_CUTS // 3)))
+        inner = np.searchsorted(sample.cum_obligors, np.round(shares * sample.obligors))
+        inner = np.unique(np.clip(inner, 1, len(keys) - 1))
+    inner = inner[::-1]
+    below, above = curve.pd_at_keys(keys[inner]), curve.pd_at_keys(keys[inner - 1])
+    steps = above > below * (1 + 1e-11)
+    return (
+        np.concatenate(([len(keys)], inner[steps], [0])),
+        np.concatenate(([1.0], below[steps], [1.0])),
+        np.concatenate(([1.0], above[steps], [1.0])),
+    )
+
+
+def _cheapest(costs: Floats, toll: Callable[[int], Floats] | None, design: Design) -> list[int]:
+    """The cuts of the cheapest way from first to last. Each grade pays the toll where it ends."""
+    best, came_from = np.full(len(costs), np.inf), []
+    best[0] = 0
+    for grade in range(design.grades):
+        checkpoint(fraction=grade / design.grades)
+        totals = best[:, None] + costs
+        came_from.append(totals.argmin(axis=0))
+        best = totals.min(axis=0) + (toll(grade) if toll else 0)
+    if not np.isfinite(best[-1]):
+        raise InputError(
+            f"No {design.grades} grades each hold from {percent(design.least_share)} to "
+            f"{percent(design.most_share)} of the obligors, as those with one PD stay together. "
+            "Widen the limits, or choose another number of grades."
+        )
+    path = [len(costs) - 1]
+    for previous in reversed(came_from):
+        path.append(int(previous[path[-1]]))
+    return path[::-1]
+
+
+def _round_between(low: float, high: float) -> float:
+    """A bound with few digits, well inside the gap between two PDs."""
+    middle = math.sqrt(low * high)
+    rounded = (float(f"{middle:.{digits}g}") for digits in range(2, 18))
+    return next(x for x in rounded if abs(x - middle) <= (middle - low) / 2)

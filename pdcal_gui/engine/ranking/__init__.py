@@ -1,0 +1,1 @@
+"""How well a score ranks defaults below non-defaults."""

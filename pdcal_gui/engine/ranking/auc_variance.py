@@ -1,0 +1,41 @@
+"""Three estimates of the variance of the sample's AUC."""
+
+from pdcal_gui.engine.data.sample import Sample
+from pdcal_gui.engine.errors import FitError
+from pdcal_gui.engine.numerics.kernels import Floats, kernel
+from pdcal_gui.engine.ranking.discrimination import auc_sums, delong_variance
+from pdcal_gui.engine.validation.correlated import joint_excess
+
+VARIANCES = {"binormal": "Binormal", "delong": "DeLong", "unbiased": "Unbiased"}
+
+
+def binormal_variance(auc: float, bad: float, good: float, sd_ratio: float = 1.0) -> float:
+    """For normal scores without ties (Wosnitza 2022, equation 16)."""
+    share = sd_ratio**2 / (1 + sd_ratio**2)
+    shared = (good - 1) * joint_excess(auc, share) + (bad - 1) * joint_excess(auc, 1 - share)
+    return float(auc * (1 - auc) + shared) / (bad * good)
+
+
+def auc_variance(sample: Sample, estimator: str) -> float:
+    """DeLong's allows for ties and any distribution. The unbiased one drops its small excess."""
+    auc, among_bad, among_good, _ = auc_sums(sample)
+    bad, good = sample.defaults, sample.obligors - sample.defaults
+    if estimator == "binormal":
+        return binormal_variance(auc, bad, good)
+    if min(bad, good) < 2:
+        raise FitError("Only the binormal variance can do with one obligor in a class.")
+    if estimator == "delong":
+        return delong_variance(sample)
+    pair = auc * (1 - auc) - _tied_pairs(sample.cum_obligors, sample.cum_defaults) / (
+        4 * bad * good
+    )
+    return max(good * among_bad + bad * among_good - pair, 0) / ((bad - 1) * (good - 1))
+
+
+@kernel
+def _tied_pairs(obligors: Floats, defaults: Floats) -> float:
+    pairs = 0.0
+    for i in range(1, len(obligors)):
+        bad = defaults[i] - defaults[i - 1]
+        pairs += bad * (obligors[i] - obligors[i - 1] - bad)
+    return pairs

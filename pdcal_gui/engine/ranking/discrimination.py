@@ -1,0 +1,88 @@
+"""How well a score ranks: accuracy of first order (AUC, AR, KS) and second order (LAR, RAR)."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+from scipy.special import ndtri
+
+from pdcal_gui.engine.data.sample import Sample, per_sample
+from pdcal_gui.engine.errors import InputError
+from pdcal_gui.engine.numerics.kernels import CHUNK, in_parallel
+from pdcal_gui.engine.ranking import roc
+
+
+@dataclass(frozen=True)
+class Discrimination:
+    """`auc_low` and `auc_high` are DeLong's 95% interval, or None with one obligor in a class."""
+
+    auc: float
+    auc_low: float | None
+    auc_high: float | None
+    ar: float
+    ks: float
+    lar: float
+    rar: float
+    sigma_pd: float
+    sigma_ar: float
+
+
+def discrimination(sample: Sample, *, stepwise: bool = False) -> Discrimination:
+    """Ties count a half. LAR and RAR are exact unless `stepwise` asks for the paper's sums."""
+    require_both_classes(sample)
+    return accuracy(sample, stepwise)
+
+
+def accuracy(sample: Sample, stepwise: bool = False, sides: bool = True) -> Discrimination:
+    """The same, with NaN for a sample with no defaults, and for LAR and RAR without `sides`."""
+    if not sample.defaults:
+        return Discrimination(math.nan, None, None, *[math.nan] * 6)
+    auc, _, _, ks = auc_sums(sample)
+    lar, rar = _side_ars(sample, stepwise) if sides else (math.nan, math.nan)
+    margin = float(ndtri(0.975)) * math.sqrt(delong_variance(sample))
+    low, high = (None, None) if math.isnan(margin) else (max(auc - margin, 0), min(auc + margin, 1))
+    n, p, ar = sample.obligors, sample.default_rate, 2 * auc - 1
+    return Discrimination(
+        auc, low, high, ar, ks, lar, rar, math.sqrt(p * (1 - p) / n), _sigma_ar(ar, n, p)
+    )
+
+
+def delong_variance(sample: Sample) -> float:
+    """Of the AUC. NaN with one obligor in a class."""
+    _, among_bad, among_good, _ = auc_sums(sample)
+    bad, good = sample.defaults, sample.obligors - sample.defaults
+    return among_bad / (bad - 1) + among_good / (good - 1) if min(bad, good) > 1 else math.nan
+
+
+def facing_forward(sample: Sample) -> Sample:
+    """The sample in the direction in which its score ranks no worse than chance."""
+    return sample if auc_sums(sample)[0] >= 0.5 else sample.flipped()
+
+
+def require_both_classes(sample: Sample) -> None:
+    if sample.defaults in (0, sample.obligors):
+        lack = "has no defaults" if sample.defaults == 0 else "holds nothing but defaults"
+        raise InputError(
+            f"The sample {lack}, so its AUC is undefined: ranking needs both defaults and "
+            "non-defaults."
+        )
+
+
+@per_sample
+def auc_sums(sample: Sample) -> tuple[float, float, float, float]:
+    require_both_classes(sample)
+    return roc.auc_sums(sample.cum_obligors, sample.cum_defaults)
+
+
+@per_sample
+def _side_ars(sample: Sample, stepwise: bool) -> list[float]:
+    side_ar = roc.stepwise_side_ar if stepwise else roc.exact_side_ar
+    sides = partial(side_ar, sample.cum_obligors, sample.cum_defaults), (False, True)
+    return in_parallel(*sides) if len(sample.keys) > CHUNK else list(map(*sides))
+
+
+def _sigma_ar(ar: float, n: int, p: float) -> float:
+    """Hanley and McNeil's standard error, written for AR."""
+    among_bad = (n * p - 1) * (1 - ar) ** 2 * (1 + ar) / (3 - ar)
+    among_good = (n * (1 - p) - 1) * (1 + ar) ** 2 * (1 - ar) / (3 + ar)
+    return math.sqrt(max(1 - ar**2 + among_bad + among_good, 0) / (n**2 * p * (1 - p)))

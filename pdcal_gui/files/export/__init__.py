@@ -1,0 +1,1 @@
+"""Writes results out: workbooks, reports, rated rows, CSV and JSON."""

@@ -1,0 +1,67 @@
+"""Results as files. The extension picks the format."""
+
+from collections import deque
+from pathlib import Path
+
+from pdcal_gui.engine.errors import InputError
+from pdcal_gui.engine.progress import checkpoint
+from pdcal_gui.files.disk import refuse_overwriting, replacing, write_bytes
+from pdcal_gui.files.export.csv_writer import table_as_csv
+from pdcal_gui.files.export.rated_rows import rate_own_rows
+from pdcal_gui.files.export.result_json import result_json
+from pdcal_gui.files.export.workbook.result import result_workbook
+from pdcal_gui.files.formats import STUDY_SUFFIX
+from pdcal_gui.files.stored.study_file import save_study
+from pdcal_gui.study.analyses.calibration import views
+from pdcal_gui.study.analyses.calibration.rating import Rating
+from pdcal_gui.study.display.tables import Table
+from pdcal_gui.study.model.study import Study
+from pdcal_gui.study.report.chapters import writing
+from pdcal_gui.study.report.result_set import ResultSet
+
+SUFFIXES = ".xlsx", ".pdf", ".docx", STUDY_SUFFIX, ".csv", ".json", ".sql"
+
+
+def require_exportable(path: Path) -> None:
+    if path.suffix.lower() not in SUFFIXES:
+        raise InputError(f"{path.name}: results are saved as {', '.join(SUFFIXES)}.")
+
+
+def export(result_set: ResultSet, path: Path, with_rows: bool = False) -> None:
+    """`with_rows` adds every input row to a workbook."""
+    require_exportable(path)
+    refuse_overwriting(path, result_set.study.files)
+    match path.suffix.lower():
+        case ".xlsx":
+            rows = rate_own_rows(result_set.results) if with_rows else None
+            with replacing(path) as file:
+                result_workbook(result_set, file, path.parent, rows)
+        case ".pdf" | ".docx":
+            _write_report(result_set.study, path)
+        case ".csv":
+            write_bytes(path, table_as_csv(_main_table(result_set)))
+        case ".json":
+            write_bytes(path, result_json(result_set).encode())
+        case ".sql":
+            write_bytes(path, Rating.of(result_set.results).sql_case().encode())
+        case _:
+            save_study(result_set.study, result_set.results.lights, path)
+
+
+def _main_table(result_set: ResultSet) -> Table:
+    if result_set.plane:
+        return result_set.plane.table()
+    return (
+        result_set.more[0].tables[0] if result_set.more else views.grade_table(result_set.results)
+    )
+
+
+def _write_report(study: Study, path: Path) -> None:
+    # Their libraries take a second to load, which no other job should wait for.
+    from pdcal_gui.files.export.report.pdf import write_pdf
+    from pdcal_gui.files.export.report.word import write_word
+
+    chapters = deque(writing(study), maxlen=1)[0]
+    checkpoint("Writing the report")
+    with replacing(path) as file:
+        (write_pdf if path.suffix.lower() == ".pdf" else write_word)(study, chapters, file)

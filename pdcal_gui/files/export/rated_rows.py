@@ -1,0 +1,164 @@
+"""Every row of a table with its PD and grade."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from pdcal_gui.engine.errors import InputError, counted, listing
+from pdcal_gui.engine.numerics.kernels import Floats
+from pdcal_gui.engine.progress import checkpoint
+from pdcal_gui.files.reading import columns
+from pdcal_gui.files.reading.body import Body, read_body, rows_named, usual_decimal
+from pdcal_gui.files.reading.inspection import reopened
+from pdcal_gui.files.reading.numbers import AMBIGUOUS
+from pdcal_gui.files.reading.table import InputTable, open_table
+from pdcal_gui.study.analyses.calibration.rating import Rating
+from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.study.display.tables import Column, Table
+from pdcal_gui.study.model.dataset import DecimalMark, Roles, Source
+
+_DATE = r"^\d{4}-\d\d-\d\d( 00:00:00)?$"
+
+
+@dataclass(frozen=True, eq=False)
+class RatedRows:
+    """The `added` columns end with the PD and the grade."""
+
+    body: Body
+    added: pl.DataFrame
+    decimal: DecimalMark | None
+    by_grade: Table
+    notices: tuple[str, ...]
+
+    @property
+    def summary(self) -> str:
+        return f"{counted(self.added[:, -1].count(), 'row')} rated."
+
+    @property
+    def frame(self) -> pl.DataFrame:
+        """With numbers and dates as such, where that is beyond doubt."""
+        table = self.body.table
+        if table.sheet.native:
+            native, names = table.sheet.native()[self.body.rows - 2], table.header.columns
+            own = [native[:, i].alias(name) for name, i in names.items()]
+        else:
+            own = [_typed(self.body, name, self.decimal) for name in table.header.columns]
+        return pl.DataFrame(own).hstack(self.added)
+
+    @property
+    def as_spelt(self) -> pl.DataFrame:
+        """A text file's cells exactly as they are."""
+        if self.body.table.sheet.separator is None:
+            return self.frame
+        return pl.DataFrame([*map(self.body.text, self.body.table.header.columns)]).hstack(
+            self.added
+        )
+
+
+def rate_own_rows(results: Results) -> RatedRows:
+    data = results.data
+    rows = _rated(reopened(data.source, data.sha256), Rating.of(results), data.roles)
+    if only := (*data.roles.only_periods, *data.roles.only_segments):
+        said = f"The curve was fitted to {listing(only)} alone, but every row is rated."
+        return replace(rows, notices=(said, *rows.notices))
+    return rows
+
+
+def rate_rows(source: Source, rating: Rating, roles: Roles) -> RatedRows:
+    """What the `roles` leave open is as it was for the calibration."""
+    wanted = rating.formula.names if rating.formula else (roles.score or rating.column,)
+    roles = replace(roles, missing=(*roles.missing, *rating.missing))
+    return _rated(open_table(source, wanted), rating, roles)
+
+
+def _rated(table: InputTable, rating: Rating, roles: Roles) -> RatedRows:
+    formula = rating.formula
+    needed = [*map(table.column, formula.names if formula else [roles.score or rating.column])]
+    checkpoint("Reading every column")
+    body = read_body(
+        table, [*dict.fromkeys((*needed, *table.header.columns))], False, keep_all=True
+    )
+    scores = _scores(body, needed, rating, roles)
+    checkpoint("Rating the rows")
+    known, names = ~np.isnan(scores), [grade.name for grade in rating.scale.grades]
+    if not known.any():
+        raise InputError(f"No row of {table.source.name} has a score.")
+    pds, grades = np.full(len(scores), np.nan), np.full(len(scores), len(names), np.int16)
+    pds[known], grades[known] = rating.rate(scores[known])
+
+    def unused(name: str) -> str:
+        return unused(f"{name} (new)") if name in table.header.columns else name
+
+    added = {"Geometric score": pl.Series(scores, nan_to_null=True)} if formula else {}
+    added["Calibrated PD"] = pl.Series(pds, nan_to_null=True)
+    added["Calibrated grade"] = pl.Series([*names, None], dtype=pl.Enum(names)).gather(grades)
+    counts, sums = (np.bincount(grades[known], w, len(names)) for w in (None, pds[known]))
+    lines = tuple(
+        (name, n, total / n if n else None)
+        for name, n, total in zip(names, counts.tolist(), sums.tolist(), strict=True)
+    )
+    heads = Column("Grade"), Column("Rows", "count"), Column("Mean PD", "percent")
+    return RatedRows(
+        body,
+        pl.DataFrame({unused(name): column for name, column in added.items()}),
+        roles.decimal or usual_decimal(table),
+        Table("Rows by grade", heads, lines),
+        (*body.notices, *_doubts(body, scores, rating)),
+    )
+
+
+def _scores(body: Body, names: list[str], rating: Rating, roles: Roles) -> Floats:
+    """NaN for a gap."""
+    if rating.formula:
+        traits = [columns.amounts(body, name, roles).to_numpy() for name in names]
+        return rating.formula(np.column_stack(traits))
+    values, labels = columns.scores(body, names[0], replace(roles, grade_order=rating.axis.grades))
+    if labels and not rating.axis.grades:
+        raise InputError(
+            f"Column '{names[0]}' holds grades ({listing(labels, 4)}), but the curve was fitted to "
+            "numbers."
+        )
+    return values.to_numpy()
+
+
+def _doubts(body: Body, scores: Floats, rating: Rating) -> list[str]:
+    span = "{:.6g} to {:.6g}".format(*rating.observed)
+    found = [
+        f"{said} in {counted(int(which.sum()), 'row')}: {rows_named(body.rows.filter(which))}."
+        for said, which in (
+            ("No score, and so no PD,", np.isnan(scores)),
+            (
+                f"Check the score, which is far from those of the fit ({span}),",
+                rating.far_out(scores),
+            ),
+        )
+        if which.any()
+    ]
+    if omitted := body.table.sheet.omitted:
+        found.append(f"Left out, as they hold no plain values: the columns {listing(omitted)}.")
+    return found
+
+
+def _typed(body: Body, name: str, decimal: DecimalMark | None) -> pl.Series:
+    """If the column holds nothing else but gaps. An id such as 007 stays text."""
+    checkpoint()
+    text, sheet = body.text(name), body.table.sheet
+
+    def where(kept: pl.Series, values: pl.Series) -> pl.Series:
+        return pl.select(pl.when(kept).then(values)).to_series().alias(name)
+
+    if sheet.stored:
+        stored = sheet.stored(body.table.header.columns[name]).gather(body.rows - 1)
+        values = where(~text.is_in(["true", "false"]), stored)
+    else:
+        mark = "," if decimal == "," else r"\."
+        plain = rf"^-?(?:(?:0|[1-9]\d{{0,14}})(?:{mark}\d+)?|\d(?:{mark}\d+)?[eE][+-]\d\d?)$"
+        clear = text.str.contains(plain) & ~(text.str.contains(AMBIGUOUS) & (decimal is None))
+        values = where(clear, text).str.replace(",", ".").cast(pl.Float64)
+    if not values.count():
+        values = where(text.str.contains(_DATE), text).str.head(10).str.to_date("%F", strict=False)
+    if not (values.count() and columns.is_gap(text.filter(values.is_null()), ()).all()):
+        return text
+    whole = values.dtype.is_float() and ((values == values.floor()) & (values.abs() < 1e15)).all()
+    return values.cast(pl.Int64) if whole else values

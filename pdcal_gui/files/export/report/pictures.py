@@ -1,0 +1,99 @@
+"""Plain charts as pictures for print. It needs no window."""
+
+import io
+import textwrap
+import warnings
+from typing import Any
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from pdcal_gui.engine.progress import checkpoint
+from pdcal_gui.files.export.report.layout import CHART_HEIGHT, WIDTH
+from pdcal_gui.files.resources import colours
+from pdcal_gui.study.display.charts import Axis, Chart, Series
+from pdcal_gui.study.display.tables import PER_CENT
+
+_TYPE = 7.5
+_MARKS = {"points": ("o", 3.0), "marks": ("D", 4.5), "cloud": ("o", 1.3)}
+# So that a light can be told without its colour.
+_LIGHT_MARKS = {"green_mark": "o", "yellow_mark": "^", "red_mark": "s"}
+
+
+def picture(chart: Chart) -> io.BytesIO:
+    """A PNG as wide as the text."""
+    checkpoint()
+    figure = Figure((WIDTH / 72, CHART_HEIGHT / 72), dpi=220, layout="constrained")
+    axes, palette = figure.add_subplot(), colours()
+    for series in chart.series:
+        _draw(axes, chart, series)
+    _set_up_axis(axes.xaxis, axes.set_xscale, chart.x, chart.x_span)
+    _set_up_axis(axes.yaxis, axes.set_yscale, chart.y, chart.y_span)
+    axes.set(xlim=chart.x_span, ylim=chart.y_span, axisbelow=True)
+    if chart.bars and chart.y_span[0] < 0 <= min(np.nanmin(bars.ys) for bars in chart.bars):
+        axes.set_ylim(bottom=0)
+    axes.grid(color="#E8EBEF", linewidth=0.6, axis="y" if chart.bars else "both")
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.spines[["left", "bottom"]].set_color(palette["edge"])
+    axes.tick_params(which="both", labelsize=_TYPE, color=palette["edge"], labelcolor="#444444")
+    if axes.get_legend_handles_labels()[0]:
+        legend = axes.legend(fontsize=_TYPE, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+        for text in legend.get_texts():
+            text.set_parse_math(False)
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # a letter the font lacks
+        FigureCanvasAgg(figure).print_png(out := io.BytesIO())
+    out.seek(0)
+    return out
+
+
+def _set_up_axis(drawn: Any, set_scale: Any, axis: Axis, span: tuple[float, float]) -> None:
+    drawn.set_label_text(axis.label, fontsize=_TYPE, parse_math=False)
+    if axis.names:
+        longest, room = max(map(len, axis.names)), 80 // len(axis.names)
+        step = 1 if room > 9 else -(-(longest + 1) * len(axis.names) // 70)
+        names = [textwrap.fill(name, max(room, longest * (room <= 9))) for name in axis.names]
+        drawn.set_ticks(range(1, len(names) + 1, step), names[::step], parse_math=False)
+        return
+    if axis.log:
+        set_scale("log")
+        steps = (
+            (1,)
+            if span[1] / span[0] > 300
+            else (1, 2, 5)
+            if span[1] / span[0] > 6
+            else range(1, 10)
+        )
+        drawn.set_major_locator(LogLocator(subs=steps, numticks=20))
+        drawn.set_minor_formatter(NullFormatter())
+
+    def text(value: float, _: object) -> str:
+        if axis.kind in PER_CENT:
+            return f"{np.format_float_positional(value * 100, 6, fractional=False, trim='-')}%"
+        return f"{value:,.10g}" if axis.kind in ("amount", "count") else f"{round(value, 12):.8g}"
+
+    drawn.set_major_formatter(FuncFormatter(text))
+
+
+def _draw(axes: Any, chart: Chart, series: Series) -> None:
+    known, least = np.isfinite(series.ys), chart.y_span[0] if chart.y.log else -np.inf
+    xs, ys = series.xs[known], np.maximum(series.ys[known], least)
+    low, high = (np.maximum(v[known], least) for v in series.limits or (series.ys, series.ys))
+    look = {"color": colours()[series.colour], "label": series.name or None}
+    if not known.any():
+        return
+    if series.style == "bars":
+        centres, width = chart.bar_places(series)
+        axes.bar(centres[known], ys, width * 0.85, **look)
+    elif series.style in _MARKS:
+        shape, size = _MARKS[series.style]
+        if series.limits:
+            axes.vlines(xs, low, high, color=colours()["muted"], linewidth=0.6)
+        alpha = 0.5 if series.style == "cloud" else 1
+        axes.plot(xs, ys, _LIGHT_MARKS.get(series.colour, shape), ms=size, alpha=alpha, **look)
+    else:
+        if series.limits:
+            axes.fill_between(xs, low, high, color=look["color"], alpha=0.18, linewidth=0)
+        dashes = "--" if series.style == "dash" else "-"
+        axes.plot(xs, ys, dashes, linewidth=1.4 if series.name else 0.7, **look)

@@ -1,0 +1,56 @@
+"""Rated rows as a workbook, CSV or Parquet."""
+
+import io
+from collections.abc import Iterator
+from pathlib import Path
+
+import polars as pl
+
+from pdcal_gui.engine.errors import InputError
+from pdcal_gui.engine.numerics.kernels import chunks
+from pdcal_gui.engine.progress import checkpoint
+from pdcal_gui.files.disk import replacing
+from pdcal_gui.files.export.csv_writer import inert
+from pdcal_gui.files.export.rated_rows import RatedRows
+from pdcal_gui.files.export.workbook.rows import rows_workbook
+
+ROW_SUFFIXES = ".xlsx", ".csv", ".parquet"
+
+
+def require_rows_format(path: Path) -> None:
+    if path.suffix.lower() not in ROW_SUFFIXES:
+        raise InputError(f"{path.name}: rows are saved as {', '.join(ROW_SUFFIXES)}.")
+
+
+def save_rows(rows: RatedRows, path: Path) -> None:
+    require_rows_format(path)
+    checkpoint("Writing the rows")
+    with replacing(path) as file:
+        # polars writes to memory, as it would hide which error the disk gave.
+        match path.suffix.lower():
+            case ".xlsx":
+                rows_workbook(rows.frame, file)
+            case ".csv":
+                file.writelines(_csv(rows))
+            case _:
+                rows.frame.write_parquet(out := io.BytesIO())
+                file.write(out.getbuffer())
+
+
+def _csv(rows: RatedRows) -> Iterator[bytes]:
+    """With the separator and the decimal mark of the source, if that is text."""
+    frame, separator, text = rows.as_spelt, rows.body.table.sheet.separator, pl.col(pl.String)
+    runs = text.str.contains("^[=+@-]") & ~text.str.contains(r"^[+-][\d.,]*([eE][+-]?\d+)?%?$")
+    for part in chunks(len(frame)):
+        checkpoint("Writing the rows", part.start / len(frame))
+        labels = pl.selectors.categorical() | pl.selectors.enum()
+        piece = frame[part].with_columns(labels.cast(pl.String))
+        piece = piece.with_columns(pl.when(runs).then(text.str.replace("^", "'")).otherwise(text))
+        piece.rename(inert).write_csv(
+            out := io.BytesIO(),
+            include_bom=not part.start,
+            include_header=not part.start,
+            separator=separator or ",",
+            decimal_comma=bool(separator) and rows.decimal == ",",
+        )
+        yield out.getvalue()

@@ -1,0 +1,198 @@
+"""A workbook in the house style: sheets, tables and cells."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import IO, Any
+
+import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
+
+from pdcal_gui.files.resources import colours, shade
+from pdcal_gui.study.display.tables import FIXED, Figure, Table, percent_decimals
+from pdcal_gui.version import __version__
+
+INK, MUTED = "#1F3A5F", "#555555"
+TOP = 3  # the row of a sheet's first header, counted from 0
+RULED: dict[str, Any] = {"bottom": 1, "bottom_color": "#E0E4EA"}
+INPUT: dict[str, Any] = {"font_color": "#0000FF", "bg_color": "#FFFDF2"}
+
+_NUMBER_FORMATS = {"count": "#,##0", "p_value": "0.0000"} | {
+    kind: f"{0:.{decimals}f}{'%' * per_cent}" for kind, (decimals, per_cent) in FIXED.items()
+}
+_WRAPPED_WIDTH = 80
+
+
+def toned(tone: str) -> dict[str, object]:
+    palette = colours()
+    if tone == "info":
+        return {"bg_color": palette["tint"]}
+    return {"bg_color": palette[f"{tone}_fill"], "font_color": palette[tone]} if tone else {}
+
+
+def number_format(cell: Figure) -> str:
+    value = cell.value if isinstance(cell.value, float | int) else 0
+    if cell.kind in ("percent", "target"):
+        return f"0.{'0' * percent_decimals(value, cell.kind)}%"
+    if cell.kind == "amount":
+        return "#,##0" if abs(value) >= 10 or not value else "0.00"
+    if cell.kind == "number" and "." in (text := cell.text) and "e" not in text:
+        return f"0.{'0' * len(text.partition('.')[2])}"
+    return _NUMBER_FORMATS.get(cell.kind, "General")
+
+
+def height_of(text: str, width: float) -> float:
+    """Excel does not fit a merged row to its text, and some programs fit none."""
+    lines = sum(max(math.ceil(len(line) / width), 1) for line in text.split("\n"))
+    return min(15 * lines, 409)
+
+
+class PageBreaks:
+    """Starts a new page before what a page's end would cut in two. `width` is in letters."""
+
+    def __init__(self, sheet: Any, width: float) -> None:
+        self.width, self._sheet, self._used, self._breaks = width, sheet, 30.0, list[int]()
+        wide = width > 125
+        self._height = 490 * max(width / 140, 1) if wide else 735 * max(width / 96, 1)
+        if wide:
+            sheet.set_landscape()
+
+    def take(self, row: int, points: float) -> None:
+        if self._used + points > self._height and points < self._height and row > TOP:
+            self._breaks.append(row)
+            self._sheet.set_h_pagebreaks(self._breaks)
+            self._used = 0
+        self._used = (self._used + points) % self._height
+
+
+class Book:
+    def __init__(self, file: IO[bytes], format_name: str, in_memory: bool = True) -> None:
+        self.raw = xlsxwriter.Workbook(file, {"in_memory": in_memory, "use_zip64": not in_memory})
+        self.raw.set_custom_property("PDCal format", format_name)
+        self.raw.set_custom_property("PDCal version", __version__)
+        self.page_breaks: dict[Any, PageBreaks] = {}
+        self._styles: dict[Any, Any] = {}
+
+    def close(self) -> None:
+        try:
+            self.raw.close()
+        except FileCreateError as error:
+            raise error.args[0] from None
+
+    def style(self, **properties: object) -> Any:
+        key = tuple(sorted(properties.items()))
+        if key not in self._styles:
+            self._styles[key] = self.raw.add_format({"valign": "top", **properties})
+        return self._styles[key]
+
+    def sheet(self, name: str, title: str) -> Any:
+        sheet = self.raw.add_worksheet(name)
+        sheet.hide_gridlines(2)
+        sheet.set_paper(9)
+        sheet.set_margins(0.5, 0.5, 0.6, 0.7)
+        sheet.fit_to_pages(1, 0)
+        sheet.set_footer("&L&A&RPage &P of &N")
+        sheet.write_string(0, 0, title, self.style(bold=True, font_size=15, font_color=INK))
+        return sheet
+
+    def paragraph(
+        self, sheet: Any, row: int, first: int, widths: Sequence[float], text: str, **style: Any
+    ) -> Any:
+        """Across the columns from `first` on, which have these `widths`."""
+        wrapped = self.style(text_wrap=True, **style)
+        if len(widths) - first > 1:
+            sheet.merge_range(row, first, row, len(widths) - 1, "", wrapped)
+        sheet.write_string(row, first, text, wrapped)
+        sheet.set_row(row, height_of(text, sum(widths[first:]) * 11 / style.get("font_size", 11)))
+        return wrapped
+
+    def table_sheet(
+        self, name: str, table: Table, title: str | None = None, below: Sequence[Table] = ()
+    ) -> tuple[Any, int]:
+        """The sheet, and the first row that is free below its tables."""
+        sheet, tables = self.sheet(name, title or table.title), [table]
+        tables += (more for more in below if more.rows)
+        widths = _widths(tables)
+        for i, width in enumerate(widths):
+            sheet.set_column(i, i, width)
+        across = [*widths, *[9] * math.ceil((90 - sum(widths)) / 9)]
+        self.page_breaks[sheet] = page_breaks = PageBreaks(sheet, sum(across))
+        self.paragraph(sheet, 1, 0, across, table.note, font_color=MUTED)
+        top = TOP
+        for each in tables:
+            if each is not table:
+                heading = f"{each.title}. {each.note}" if each.note else each.title
+                self.paragraph(sheet, top - 1, 0, across, heading, bold=True, font_color=INK)
+            self.table(sheet, top, each, across)
+            page_breaks.take(top - 1, 15 * (len(each.rows) * (1 + _runs_on(each)) + 4))
+            top += len(each.rows) + 3
+        if len(tables) == 1:
+            sheet.freeze_panes(TOP + 1, 0)
+            sheet.repeat_rows(TOP)
+        return sheet, top - 1
+
+    def table(self, sheet: Any, top: int, table: Table, widths: Sequence[float]) -> None:
+        """A last column of sentences runs on to the sheet's edge."""
+        last = len(table.columns) - 1
+        runs_on = _runs_on(table) and last < len(widths) - 1
+        for i, column in enumerate(table.columns):
+            look = {"bold": True, "bg_color": INK, "font_color": "white", "valign": "bottom"}
+            look |= _aligned(column.kind, i)
+            if runs_on and i == last:
+                self.paragraph(sheet, top, i, widths, column.label, **look)
+            sheet.write_string(top, i, column.label, self.style(text_wrap=True, **look))
+        labels = zip(table.columns[: last + 1 - runs_on], widths, strict=False)
+        sheet.set_row(top, max(height_of(column.label, width - 2) for column, width in labels))
+        for row, cells in enumerate(table.cells(), top + 1):
+            for i, cell in enumerate(cells):
+                if runs_on and i == last:
+                    self.paragraph(sheet, row, i, widths, cell.text, **RULED, **_aligned("text", i))
+                elif len(cell.text) > widths[i] and isinstance(cell.value, str):
+                    self.cell(sheet, row, i, cell, text_wrap=True, **RULED)
+                    sheet.set_row(row, height_of(cell.text, widths[i]))
+                else:
+                    self.cell(sheet, row, i, cell, **RULED)
+
+    def cell(
+        self, sheet: Any, row: int, column: int, cell: Figure, formula: str = "", **style: object
+    ) -> None:
+        """A `formula` is stored with the cell's value. Text such as =1+1 stays text."""
+        style = {"num_format": number_format(cell), **_aligned(cell.kind, column), **style}
+        is_number = isinstance(cell.value, float | int) and math.isfinite(cell.value)
+        if formula:
+            stored = cell.value if is_number else cell.text
+            sheet.write_formula(row, column, formula, self.style(**style), stored)
+        elif cell.value is None:
+            sheet.write_blank(row, column, None, self.style(**style))
+        elif is_number:
+            sheet.write_number(row, column, cell.value, self.style(**style, **_shaded(cell)))
+        else:
+            look = toned(str(cell.value) if cell.kind == "light" else cell.tone)
+            sheet.write_string(row, column, cell.text, self.style(**(style | look)))
+
+
+def _runs_on(table: Table) -> bool:
+    last = table.columns[-1]
+    return last.wraps or (last.kind == "text" and any(len(r[-1].text) > 50 for r in table.cells()))
+
+
+def _widths(tables: list[Table]) -> list[float]:
+    widths, most = defaultdict[int, float](float), max(len(table.columns) for table in tables)
+    for table in tables:
+        cells, count = table.cells(), len(table.columns)
+        for i, column in enumerate(table.columns[: count - (_runs_on(table) and count < most)]):
+            words = max(map(len, column.label.split() or [""]))
+            label = len(column.label) if len(column.label) < 14 else len(column.label) / 2
+            longest = max(words, label, *(len(row[i].text) for row in cells))
+            widths[i] = max(widths[i], min(longest + 3, _WRAPPED_WIDTH if column.wraps else 50))
+    return [max(widths[i], 11) for i in range(most)]
+
+
+def _shaded(cell: Figure) -> dict[str, object]:
+    return {"bg_color": shade(cell.shade)} if cell.shade else toned(cell.tone)
+
+
+def _aligned(kind: str, column: int) -> dict[str, object]:
+    if kind in ("text", "light"):
+        return {"align": "left", "indent": min(column, 1)}  # clear of the numbers before it
+    return {"align": "right"}

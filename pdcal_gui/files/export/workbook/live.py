@@ -1,0 +1,214 @@
+"""The sheets that Excel recalculates: the lights, the scale, the settings and the calculator."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pdcal_gui.engine.grading.scale import MasterScale
+from pdcal_gui.engine.validation.lights import LIGHTS, GradeResult, Rules, TrafficLights
+from pdcal_gui.files.export.workbook.book import INK, INPUT, MUTED, RULED, TOP, Book, toned
+from pdcal_gui.files.export.workbook.charts import Charts
+from pdcal_gui.study.analyses.calibration import views
+from pdcal_gui.study.analyses.calibration.rating import Rating
+from pdcal_gui.study.display.tables import Figure, Table, formatted
+from pdcal_gui.study.model.settings import GROUPS
+from pdcal_gui.study.model.study import Study
+
+GREEN, YELLOW, RED = (f'"{formatted(light, "light")}"' for light in LIGHTS)
+UNKNOWN = "Needs PDCal"
+
+_NAMED = (
+    "yellow_level", "red_level", "correlated_red_level", "most_yellow", "red_grades",
+    "failing_grades",
+)  # fmt: skip
+_BINOMIAL = {"binomial": 0, "clopper-pearson": 0, "binomial-critical": 1}  # defaults to spare
+_WILSON = {"binomial-normal": "", "wilson": "", "wilson-corrected": "-0.5"}
+
+
+def colour_lights(book: Book, sheet: Any, cells: str) -> None:
+    for light, text in zip(LIGHTS, (GREEN, YELLOW, RED), strict=True):
+        rule = {"type": "cell", "criteria": "==", "value": text}
+        sheet.conditional_format(cells, rule | {"format": book.raw.add_format(toned(light))})
+
+
+def grades_sheet(
+    book: Book, lights: TrafficLights, rules: Rules, scale: MasterScale | None
+) -> None:
+    """A grade that is tested at the `scale`'s PD takes it from that sheet."""
+    table = views.lights_table(lights)
+    note = (
+        f"{rules.grade_test.name} test. Change a blue cell, a PD on Scale or a level on Settings, "
+        "and the lights follow. The counts follow a new bound or method once PDCal has opened "
+        "this workbook again."
+    )
+    sheet, free = book.table_sheet("Grades", Table(table.title, table.columns, table.rows, note))
+    for row, (grade, cells) in enumerate(zip(lights.grades, table.cells(), strict=True), TOP + 1):
+        r = row + 1
+        formulas = {5: f"E{r}/D{r}", **_tests(grade, rules, f"D{r}", f"E{r}", f"G{r}", r)}
+        for i, formula in formulas.items():
+            tested = f"N(D{r})>0" if i == 5 else f"AND(N(D{r})>0,N(G{r})>0)"
+            book.cell(sheet, row, i, cells[i], f'=IF({tested},{formula},"")', **RULED)
+        linked = f"=Scale!D{r}" if scale and scale.grades[row - TOP - 1].pd else ""
+        for i in (3, 4, 6):
+            book.cell(sheet, row, i, cells[i], linked * (i == 6), **RULED, **INPUT)
+    cells_ = f"$K${TOP + 2}:$K${TOP + 1 + len(lights.grades)}"
+    found = [grade.light for grade in lights.grades]
+    yellow, red, verdict = (f"K{free + i}" for i in (1, 2, 3))
+    decided = (
+        f'=IF(COUNTIF({cells_},"{UNKNOWN}")>0,"{UNKNOWN}",'
+        f"IF(OR({red}>=red_grades,{red}+{yellow}>=failing_grades),{RED},"
+        f"IF(OR({red}>0,{yellow}>most_yellow),{YELLOW},{GREEN})))"
+    )
+    totals = (
+        (Figure("Yellow grades", found.count("yellow"), "count"), f"=COUNTIF({cells_},{YELLOW})"),
+        (Figure("Red grades", found.count("red"), "count"), f"=COUNTIF({cells_},{RED})"),
+        (Figure("Verdict", lights.verdict, "light"), decided),
+    )
+    for row, (figure, formula) in enumerate(totals, free):
+        sheet.write_string(row, 9, figure.label, book.style(bold=True, align="right"))
+        book.cell(sheet, row, 10, figure, formula, bold=True, align="left", indent=1)
+    for name, cell in (("yellow_count", yellow), ("red_count", red), ("verdict", verdict)):
+        book.raw.define_name(name, f"=Grades!$K${cell[1:]}")
+    colour_lights(book, sheet, f"K{TOP + 2}:{verdict}")
+    sheet.set_column(9, 10, 14)
+    sheet.set_landscape()
+
+
+def tally(lights: TrafficLights, rules: Rules) -> tuple[str, str]:
+    """The reason for the verdict, as a formula and as its present text."""
+    found = [grade.light for grade in lights.grades]
+    text = (
+        "Grades: {} red and {} yellow. Green allows no red and at most {} yellow. A scale is red "
+        "from {} red, or {} not green."
+    )
+    names = "red_count", "yellow_count", *_NAMED[3:]
+    counts = found.count("red"), found.count("yellow"), *(getattr(rules, n) for n in names[2:])
+    return '="{}"'.format(text.format(*(f'"&{name}&"' for name in names))), text.format(*counts)
+
+
+def _tests(grade: GradeResult, rules: Rules, n: str, k: str, pd: str, row: int) -> dict[int, str]:
+    """By column: the two critical counts, the p-value and the light.
+
+    What Excel has no function for keeps its value for as long as its inputs do.
+    """
+    red = "correlated_red_level" if rules.grade_test.correlated else "red_level"
+    levels = "yellow_level", f"MIN({red},yellow_level)"
+    inputs = zip((n, pd, *levels), (grade.obligors, grade.pd or 0, *rules.levels), strict=True)
+    same = ",".join(f"ABS({cell}-{value!r})<1E-13" for cell, value in inputs).replace("e-0", "E-0")
+
+    def held(value: float | None, *more: str) -> str:
+        return '""' if value is None else f'IF(AND({",".join((same, *more))}),{value!r},"")'
+
+    def tail(count: str) -> str:
+        """Of this many defaults or more, as that of few survivors, which keeps the digits."""
+        return f"IF({count}<=0,1,BINOMDIST({n}-({count}),{n},1-{pd},TRUE))"
+
+    def light(figure: str) -> str:
+        return f"IF({figure}<={levels[1]},{RED},IF({figure}<={levels[0]},{YELLOW},{GREEN}))"
+
+    counts, p = [held(grade.yellow_from), held(grade.red_from)], f"J{row}"
+    if (spare := _BINOMIAL.get(rules.test)) is not None:
+        counts = [f"CRITBINOM({n},{pd},1-{level})+{1 + spare}" for level in levels]
+        p_value, signal = tail(k), light(tail(f"{k}-1") if spare else p)
+    elif rules.test in _WILSON:
+        z = f"({k}{_WILSON[rules.test]}-{n}*{pd})/SQRT({n}*{pd}*(1-{pd}))"
+        p_value, signal = f"NORMSDIST(-{z})", light(p)
+    elif rules.test == "jeffreys":
+        p_value, signal = f"BETADIST({pd},{k}+0.5,{n}-{k}+0.5)", f"IF({k}=0,{GREEN},{light(p)})"
+    else:
+        p_value = held(grade.p_value, f"{k}={grade.defaults}")
+        by_counts = f"IF({k}>=I{row},{RED},IF({k}>=H{row},{YELLOW},{GREEN}))"
+        signal = f'IF(H{row}="","{UNKNOWN}",{by_counts})'
+    return {7: counts[0], 8: counts[1], 9: p_value, 10: signal}
+
+
+def scale_sheet(book: Book, scale: MasterScale, title: str) -> None:
+    table = views.scale_table(scale.grades, scale.from_data)
+    sheet, _ = book.table_sheet("Scale", table, title)
+    for row, cells in enumerate(table.cells(), TOP + 1):
+        # Unlike a plain reference, this still holds when a row is put in or taken out.
+        book.cell(sheet, row, 1, cells[1], "=N(INDEX(C:C,ROW()-1))", **RULED)
+        for i in (0, 2, 3):
+            book.cell(sheet, row, i, cells[i], **RULED, **INPUT)
+
+
+def settings_sheet(book: Book, charts: Charts, study: Study, record: Table) -> None:
+    sheet, widths = book.sheet("Settings", "Settings"), (40, 34, 40)
+    for i, width in enumerate(widths):
+        sheet.set_column(i, i, width)
+    note = "Change a blue cell here or on Scale, save, and open this workbook in PDCal."
+    book.paragraph(sheet, 1, 0, widths, note, font_color=MUTED)
+    row = TOP
+    for group, settings in (*GROUPS.items(), (record.title, ())):
+        book.paragraph(sheet, row, 0, widths, group, bold=True, bg_color=INK, font_color="white")
+        for row, setting in enumerate(settings, row + 1):  # noqa: B020
+            figure = setting.figure(study)
+            book.cell(sheet, row, 0, Figure("", setting.label), **RULED)
+            if setting.kind == "text":
+                book.paragraph(sheet, row, 1, widths, figure.text, **RULED, **INPUT, num_format="@")
+                continue
+            free: dict[str, Any] = {"num_format": "General"} if figure.kind == "number" else {}
+            book.cell(sheet, row, 1, figure, align="left", indent=0, **RULED, **INPUT, **free)
+            blank = Figure("", f"If blank, {setting.blank}" if setting.blank else None)
+            book.cell(sheet, row, 2, blank, font_color=MUTED, **RULED)
+            if isinstance(setting.kind, Mapping):
+                choices = charts.stored(list(setting.kind.values()))
+                sheet.data_validation(row, 1, row, 1, {"validate": "list", "source": choices})
+            if (name := setting.path.removeprefix("rules.")) in _NAMED:
+                book.raw.define_name(name, f"=Settings!$B${row + 1}")
+        row += 1
+    for row, (label, figure) in enumerate(record.cells(), row):  # noqa: B020
+        book.cell(sheet, row, 0, label, **RULED)
+        book.paragraph(sheet, row, 1, widths, figure.text, **RULED)
+
+
+def calculator_sheet(book: Book, rating: Rating, score: float) -> None:
+    """It opens on this score. Its knots lie on a hidden sheet."""
+    sheet, axis, widths = book.sheet("Calculator", "Calculator"), rating.axis, (26, 18, 18, 18)
+    for i, width in enumerate(widths):
+        sheet.set_column(i, i, width)
+    knots = book.raw.add_worksheet("Knots")
+    knots.hide()
+    count, cell = len(rating.keys), f"B{TOP + 1}"
+    xs, ys = (f"Knots!${letter}$1:${letter}${count}" for letter in "AB")
+    if axis.grades:
+        note = "Pick one of the file's grades."
+        for row, (label, pd, _) in enumerate(rating.by_label):
+            knots.write_string(row, 0, label)
+            knots.write_number(row, 1, pd)
+        sheet.data_validation(cell, {"validate": "list", "source": f"={xs}"})
+        found = f'SUMPRODUCT(({xs}={cell}&"")*{ys})'
+        formula = f'=IF({found}>0,{found},"")'
+    else:
+        gap = "exact" if rating.error < 1e-9 else f"off by up to {rating.error:.2g} of the PD"
+        note = (
+            f"Type a score. Its grade is exact. Its PD is interpolated between {count:,} points of "
+            f"the curve, which on the sample's scores is {gap}."
+        )
+        knots.write_column(0, 0, rating.keys.tolist())
+        knots.write_column(0, 1, np.log(rating.pds / (1 - rating.pds)).tolist())
+        key = f"MEDIAN(MIN({xs}),{'-' * (axis.sign < 0)}{cell},MAX({xs}))"
+        at = f"MIN(MATCH({key},{xs},1),{count - 1})"
+        x0, x1, y0, y1 = (f"INDEX({each},{at}{step})" for each in (xs, ys) for step in ("", "+1"))
+        odds = f"{y0}+({y1}-{y0})*({key}-{x0})/({x1}-{x0})"
+        formula = f'=IF({rating.excel_guard(cell)},1/(1+EXP(-({odds}))),"")'
+    book.paragraph(sheet, 1, 0, widths, note, font_color=MUTED)
+    (pd,), (grade,) = replace(rating, fitted=None).rate(np.array([score]))
+    for row, (figure, live) in enumerate(
+        (
+            (Figure(rating.column, axis.label(score), "number"), ""),
+            (Figure("PD", float(pd), "target"), formula),
+            (Figure("Grade", rating.scale.grades[grade].name), rating.excel_formula(cell)),
+        ),
+        TOP,
+    ):
+        book.cell(sheet, row, 0, Figure("", figure.label), bold=True)
+        look: dict[str, Any] = (
+            {"bold": True} if live else {**INPUT, "border": 1, "num_format": "General"}
+        )
+        book.cell(sheet, row, 1, figure, live, align="right", indent=0, **look)
+    table = rating.table()
+    sheet.write_string(TOP + 4, 0, table.title, book.style(bold=True, font_color=INK))
+    book.table(sheet, TOP + 5, table, widths)

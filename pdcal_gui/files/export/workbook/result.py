@@ -1,0 +1,221 @@
+"""The result workbook, sheet by sheet."""
+
+import base64
+import io
+from datetime import datetime
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+
+from pdcal_gui.engine.grading.scale import MasterScale
+from pdcal_gui.engine.progress import checkpoint
+from pdcal_gui.engine.ranking.second_order import second_order
+from pdcal_gui.files.export.rated_rows import RatedRows
+from pdcal_gui.files.export.workbook import live
+from pdcal_gui.files.export.workbook.book import INK, MUTED, Book
+from pdcal_gui.files.export.workbook.charts import Charts
+from pdcal_gui.files.export.workbook.rows import rows_sheets
+from pdcal_gui.files.stored.study_file import write_study
+from pdcal_gui.study.analyses import second_order as second
+from pdcal_gui.study.analyses.calibration import charts as drawn
+from pdcal_gui.study.analyses.calibration import views
+from pdcal_gui.study.analyses.calibration.rating import Rating
+from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.study.analyses.lowest_pd import views as compared
+from pdcal_gui.study.analyses.lowest_pd.comparison import Comparison, compare, map_effects
+from pdcal_gui.study.analyses.validation.subject import pd_source
+from pdcal_gui.study.display.tables import Figure, Table, figure_table
+from pdcal_gui.study.model.study import Study
+from pdcal_gui.study.report.result_set import ResultSet
+from pdcal_gui.version import __version__
+
+WORKBOOK_FORMAT = 2
+SCALE_FORMAT = 1
+SCALE_TITLE = f"PDCal master scale (format {SCALE_FORMAT})"
+STUDY_SHEET = "PDCal study"
+
+_MOST_EMBEDDED = 1_500_000  # numbers, which pack into about 10 MB
+_CELL_LETTERS = 30_000
+_SUMMARY_WIDTHS = (26, 14, 14, 14, 14, 14)
+
+
+def result_workbook(
+    result_set: ResultSet, file: IO[bytes], folder: Path, rows: RatedRows | None = None
+) -> None:
+    results, study, lights = result_set.results, result_set.study, result_set.lights
+    comparison = compare(study) if result_set.calibrated and results.data.sample.defaults else None
+    checkpoint("Writing the workbook")
+    book = Book(file, f"PDCal result {WORKBOOK_FORMAT}", in_memory=rows is None)
+    charts, whole = Charts(book), _fits_in(study)
+    _summary(
+        book, result_set, comparison, [f"Rows: {text}" for text in rows.notices] if rows else []
+    )
+    if lights:
+        on_scale = result_set.calibrated and study.rules.grade_pd == "scale"
+        live.grades_sheet(book, lights, study.rules, study.scale if on_scale else None)
+    live.scale_sheet(book, study.scale, SCALE_TITLE)
+    live.settings_sheet(book, charts, study, _record(study, whole))
+    if result_set.calibrated:
+        typical = results.rates.scores[np.argmax(results.rates.obligors)]
+        live.calculator_sheet(book, Rating.of(results), float(typical))
+        pictures = drawn.curve_chart(results), drawn.grades_chart(results.complete()[1])
+        ranking = [drawn.roc_chart(results)] if results.data.sample.defaults else []
+        sheet = book.sheet("Charts", "Charts")
+        sheet.fit_to_pages(1, 1)
+        charts.place(sheet, 2, [*pictures, *ranking])
+    if comparison:
+        _comparison_sheets(book, charts, results, comparison)
+    if result_set.plane:
+        book.table_sheet("Plane", result_set.plane.table())
+    for findings in result_set.pages:
+        first, *below = findings.tables
+        title = (
+            None
+            if any(findings is main for main in result_set.more)
+            else f"{findings.sheet}: {first.title}"
+        )
+        charts.place(*book.table_sheet(findings.sheet, first, title, below), findings.charts)
+    if result_set.calibrated:
+        book.table_sheet("Curve", views.curve_table(results))
+    if rows is not None:
+        rows_sheets(book, rows.frame)
+    charts.finish()
+    _study_sheet(book, result_set, folder, whole)
+    book.close()
+
+
+def scale_workbook(scale: MasterScale, file: IO[bytes]) -> None:
+    book = Book(file, f"PDCal scale {SCALE_FORMAT}")
+    live.scale_sheet(book, scale, SCALE_TITLE)
+    book.close()
+
+
+def _comparison_sheets(
+    book: Book, charts: Charts, results: Results, comparison: Comparison
+) -> None:
+    study = results.study
+    sheet, free = book.table_sheet("Lowest PD", compared.passing_table(comparison))
+    charts.place(sheet, free, drawn.capital_charts(comparison))
+    by_grade = (
+        compared.grade_capital_table(comparison, o)
+        for o in comparison.outcomes.values()
+        if o.capital
+    )
+    book.table_sheet("Capital", compared.capital_table(comparison), below=[*by_grade])
+    if results.discrimination.ar < 1:
+        shape = second_order(results.data.sample, study.options.stepwise)
+        parts = [second.zone_table(shape, results.target_pd), second.segment_table(shape)]
+        book.table_sheet("Second order", second.side_table(shape), below=parts)
+    effects = [*map_effects(study)][-1]
+    details = (compared.map_detail_table(effect, results.data.sample.axis) for effect in effects)
+    book.table_sheet("Quantile maps", compared.map_table(effects), below=[*filter(None, details)])
+
+
+def _fits_in(study: Study) -> bool:
+    """Whether the data goes into the workbook. Pasted cells have no file to be read from."""
+    sets = [data for data in (study.data, study.second) if data]
+    numbers = sum(
+        3 * len(data.sample.keys) * (2 if data.sample.periods else 1)
+        + (len(data.rows.score) * len(data.roles.columns) if data.rows else 0)
+        for data in sets
+    )
+    return numbers <= _MOST_EMBEDDED or not study.dataset.source.path
+
+
+def _record(study: Study, whole: bool) -> Table:
+    figures = [
+        Figure("Written", f"{datetime.now().astimezone():%Y-%m-%d %H:%M %z}"),
+        Figure("Version", f"PDCal {__version__}, workbook format {WORKBOOK_FORMAT}"),
+    ]
+    for name, data in (("Source", study.data), ("Second file", study.second)):
+        if data:
+            figures += Figure(name, data.source.name), Figure(f"{name}, SHA-256", data.sha256)
+    held = "In a hidden sheet: the columns that have a role, by score or by row"
+    figures.append(Figure("Data", held if whole else "Too large to be held here: read the source"))
+    return figure_table("Record", figures)
+
+
+def _study_sheet(book: Book, result_set: ResultSet, folder: Path, whole: bool) -> None:
+    """A study file in Base64. Unlike a part of its own, a sheet survives any program's saving."""
+    lights = result_set.lights if result_set.calibrated else None
+    write_study(packed := io.BytesIO(), result_set.study, lights, folder, whole)
+    sheet, text = book.raw.add_worksheet(STUDY_SHEET), base64.b64encode(packed.getvalue()).decode()
+    sheet.hide()
+    sheet.write_string(0, 0, f"PDCal workbook format {WORKBOOK_FORMAT}")
+    for row, start in enumerate(range(0, len(text), _CELL_LETTERS), 1):
+        sheet.write_string(row, 0, f"|{text[start : start + _CELL_LETTERS]}")  # never a number
+
+
+def _summary(
+    book: Book, result_set: ResultSet, comparison: Comparison | None, notices: list[str]
+) -> None:
+    results, lights, report = result_set.results, result_set.lights, result_set.study.report
+    usual = "PD calibration" if result_set.calibrated else "PD validation"
+    sheet = book.sheet("Summary", report.title.strip() or usual)
+    for i, width in enumerate(_SUMMARY_WIDTHS):
+        sheet.set_column(i, i, width)
+
+    def paragraph(row: int, first: int, text: str, **style: object) -> object:
+        return book.paragraph(sheet, row, first, _SUMMARY_WIDTHS, text, **style)
+
+    def heading(row: int, text: str) -> int:
+        paragraph(row + 1, 0, text, bold=True, font_color=INK, bottom=2, bottom_color=INK)
+        return row + 2
+
+    about = "The verdict follows the Grades sheet. The rest of this sheet is as PDCal wrote it."
+    paragraph(1, 0, about * bool(lights), font_color=MUTED)
+    if lights:
+        refit = result_set.calibrated and pd_source(result_set.study) != "calibration"
+        sheet.write_string(
+            3, 0, "Verdict, recalibrated" if refit else "Verdict", book.style(bold=True)
+        )
+        verdict = Figure("Verdict", lights.verdict, "light")
+        book.cell(sheet, 3, 1, verdict, "=verdict", bold=True, indent=0)
+        live.colour_lights(book, sheet, "B4")
+        formula, tally = live.tally(lights, result_set.study.rules)
+        sheet.write_formula(4, 1, formula, paragraph(4, 1, tally), tally)
+    row = 5
+    if comparison:
+        lowest = compared.lowest_green(comparison.outcomes[results.study.method])
+        sheet.write_string(5, 0, lowest.label, book.style(bold=True))
+        book.cell(sheet, 5, 1, lowest, bold=True, align="left")
+        paragraph(6, 1, compared.finding(comparison))
+        row = 7
+    for findings in result_set.more:
+        if findings.conclusion:
+            sheet.write_string(row, 0, findings.sheet, book.style(bold=True))
+            tested = (
+                f" The verdict on the tested PDs is {findings.lights.verdict}."
+                if findings.lights
+                else ""
+            )
+            paragraph(row, 1, findings.conclusion + tested)
+            row += 1
+    for title, lines in (
+        ("Comments", report.comments.splitlines()),
+        ("Notices", [*result_set.notices, *notices]),
+    ):
+        row = heading(row, title) if any(lines) else row
+        for line in filter(None, lines):
+            paragraph(row, 0, line)
+            row += 1
+    figures, fits = [views.data_table(results), views.discrimination_table(results)], []
+    if result_set.calibrated:
+        chosen = results.complete()[0]
+        figures += views.settings_table(results), views.parameter_table(chosen)
+        fits = [views.residual_table(results, chosen), views.fit_table(results)]
+    for table in figures:
+        row = heading(row, table.title)
+        for _, figure in table.cells():
+            sheet.write_string(row, 0, figure.label, book.style())
+            if figure.kind == "text":
+                paragraph(row, 1, figure.text)
+            else:
+                book.cell(sheet, row, 1, figure, align="left")
+                paragraph(row, 2, figure.tip, font_color=MUTED, font_size=9)
+            row += 1
+    for table in fits:
+        row = heading(row, table.title)
+        book.table(sheet, row, table, _SUMMARY_WIDTHS)
+        row += len(table.rows) + 1

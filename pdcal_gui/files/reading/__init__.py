@@ -1,0 +1,1 @@
+"""Reads a table from a file or the clipboard, and turns it into a dataset."""

@@ -1,0 +1,247 @@
+"""What each role makes of its column. A gap becomes null, and what is unclear stops the read."""
+
+import re
+from dataclasses import replace
+
+import polars as pl
+
+from pdcal_gui.engine.data.grade_order import MOST_GRADES, is_dotted, label_key, order_grades
+from pdcal_gui.engine.data.sample import LARGEST_SCORE, MOST_PERIODS, is_count, is_exposure
+from pdcal_gui.engine.errors import InputError, listing
+from pdcal_gui.files.reading import vocabulary as words
+from pdcal_gui.files.reading.body import Body, rows_named
+from pdcal_gui.files.reading.numbers import parse_number
+from pdcal_gui.files.reading.sheet import tidy
+from pdcal_gui.study.model.dataset import Roles
+from pdcal_gui.study.model.periods import UNITS, grouped, in_time_order
+
+Labelled = tuple[pl.Series, tuple[str, ...]]
+
+MOST_SEGMENTS = 200
+LEAST_PD = 1e-6
+
+# Numbers this small beside labels such as 4a or 5+ are grades, not scores with typing errors.
+_HIGHEST_NUMBERED_GRADE = 30
+_MOST_DATES = 40_000
+_MOST_UNGROUPED = 60
+_TIME_OF_DAY = r"(?i)[ T]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([AP]M|Z|[+-]\d\d:?\d\d)?$"
+
+
+def refuse(body: Body, name: str, wrong: pl.Series, fault: str, advice: str = "") -> None:
+    if wrong.any():
+        rows, value = rows_named(body.rows.filter(wrong)), body.text(name, wrong.arg_true()[:1])[0]
+        raise InputError(
+            f"Column '{name}' has {fault} in {rows}: '{tidy(value)}'. {advice}".strip()
+        )
+
+
+def is_gap(text: pl.Series, codes: tuple[str, ...]) -> pl.Series:
+    listed = [*words.MISSING_WORDS, *(code.strip().lower() for code in codes)]
+    gap = text.str.to_lowercase().is_in(listed) | text.str.contains(words.ERROR_VALUE)
+    return gap.fill_null(True)
+
+
+def _numbers(body: Body, name: str, roles: Roles, whole: bool) -> tuple[pl.Series, pl.Series]:
+    """A column's numbers without the missing-value codes, and which cells hold other text."""
+    numbers = body.numbers(name, roles.decimal, whole)
+    other = numbers.is_null()
+    if other.any():
+        other = other & ~is_gap(body.typed(name), roles.missing)
+    codes = [
+        x for code in roles.missing if (x := parse_number(code, roles.decimal or ".")) is not None
+    ]
+    # A code such as 0 or 999 is meant for the score: as a count it is a count.
+    codes = [code for code in codes if code < 0 or not whole]
+    kept = pl.select(pl.when(~numbers.is_in(codes)).then(numbers)).to_series() if codes else numbers
+    return kept.alias(name), other
+
+
+def scores(body: Body, name: str, roles: Roles) -> Labelled:
+    """The scores or, for grades, their positions and their order."""
+    first = body.text(name, pl.int_range(min(len(body.frame), 100_000), eager=True))
+    if not roles.grade_order and not is_dotted(first.drop_nulls().unique().to_list()):
+        numbers, other = _numbers(body, name, roles, whole=False)
+        if not other.any():
+            return numbers, ()
+        values = numbers.drop_nulls()
+        small = (values.is_between(0, _HIGHEST_NUMBERED_GRADE) & (values == values.floor())).all()
+        notched = body.text(name, other.arg_true()).str.contains(r"^\d+\s?[\p{L}+\-−–]$").all()
+        if len(values) > other.sum() and not (small and notched):
+            advice = "Correct it or, if it means 'no score', name it as a missing-value code."
+            refuse(body, name, other, "text that is not a number", advice)
+
+    text = body.text(name)
+    distinct = text.unique(maintain_order=True).drop_nulls()
+    ordered = {label_key(grade) for grade in roles.grade_order}
+    labels = [
+        label
+        for label, gap in zip(
+            distinct.head(5 * MOST_GRADES), is_gap(distinct, roles.missing), strict=False
+        )
+        if not gap or label_key(label) in ordered
+    ]
+    if not labels:
+        raise InputError(f"Column '{name}' holds no scores.")
+    try:
+        grades = order_grades(map(tidy, labels), roles.grade_order)
+    except InputError as error:
+        raise InputError(f"Column '{name}': {error}") from None
+    position = {label_key(grade): i + 1.0 for i, grade in enumerate(grades)}
+    mapping = {label: position[label_key(tidy(label))] for label in labels}
+    return text.replace_strict(mapping, default=None, return_dtype=pl.Float64), grades
+
+
+def counts(body: Body, name: str, roles: Roles) -> pl.Series:
+    numbers, other = _numbers(body, name, roles, whole=True)
+    refuse(body, name, other, "text that is not a number")
+    wrong = pl.Series(~is_count(numbers.fill_null(0).to_numpy()))
+    refuse(body, name, wrong, "a value that is not a count (a whole number, 0 or more)")
+    return numbers
+
+
+def amounts(body: Body, name: str, roles: Roles) -> pl.Series:
+    """Numbers to which the missing-value codes apply, such as a characteristic."""
+    numbers, other = _numbers(body, name, roles, whole=False)
+    refuse(body, name, other, "text that is not a number")
+    refuse(body, name, (numbers.abs() > LARGEST_SCORE).fill_null(False), "a number beyond ±1e100")
+    return numbers
+
+
+def _without_positive_codes(roles: Roles) -> Roles:
+    """A code such as 999 is meant for the score: as an amount it is an amount."""
+    return replace(roles, missing=tuple(c for c in roles.missing if not c.strip()[:1].isdigit()))
+
+
+def exposures(body: Body, name: str, roles: Roles) -> pl.Series:
+    numbers = amounts(body, name, _without_positive_codes(roles))
+    wrong = pl.Series(~is_exposure(numbers.fill_null(0).to_numpy()))
+    refuse(body, name, wrong, "a value that is not an exposure (an amount, 0 or more)")
+    return numbers
+
+
+def pds(body: Body, name: str, roles: Roles) -> pl.Series:
+    """Fractions, kept off 0 and 1, at which a test would divide by zero."""
+    numbers = amounts(body, name, roles)
+    if roles.pd_in_percent:
+        signed = body.typed(name).str.ends_with("%").fill_null(False)
+        numbers = numbers.zip_with(signed, numbers / 100)
+    above, wild = (numbers > 1).fill_null(False), ~numbers.is_between(0, 100).fill_null(True)
+    if not (roles.pd_in_percent or wild.any()) and 100 * above.sum() >= numbers.count():
+        advice = "They look like percentages. If they are, say that the PDs are in per cent."
+        refuse(body, name, above, "PDs above 1", advice)
+    refuse(body, name, above | wild, "a PD outside 0 to 100%")
+    if (ends := numbers.is_in([0.0, 1.0]).fill_null(False)).any():
+        body.remark(ends, name, "Tested 0.0001% from the end")
+        body.notices.append(
+            f"'{name}' has a PD of exactly 0 or 1 in {rows_named(body.rows.filter(ends))}. One "
+            "contrary outcome would refute it, so it is tested at 0.0001% or 99.9999%. Obligors "
+            "that were already in default belong outside the sample."
+        )
+        numbers = numbers.zip_with(~ends, numbers.clip(LEAST_PD, 1 - LEAST_PD))
+    return numbers
+
+
+def ids(body: Body, name: str) -> pl.Series:
+    """Numbered from 0. Any text can be an id, even NA."""
+    text = body.text(name)
+    known = pl.select(pl.when(~text.str.contains(words.ERROR_VALUE)).then(text)).to_series()
+    return (known.rank("dense").cast(pl.Int64) - 1).alias(name)
+
+
+def segments(body: Body, name: str) -> Labelled:
+    """A gap is a segment of its own, as NA may be North America and no obligor need be lost."""
+    text = body.text(name).fill_null("(blank)")
+    if len(distinct := text.unique().sort()) > MOST_SEGMENTS:
+        raise InputError(
+            f"Column '{name}' has {len(distinct):,} values, and the most segments there can be "
+            f"is {MOST_SEGMENTS}."
+        )
+    labels = {label_key(tidy(value)): tidy(value) for value in distinct}
+    ordered = sorted(
+        labels.values(),
+        key=lambda label: (
+            not label.isdecimal(),
+            label.isdecimal() and len(label),
+            label.casefold(),
+        ),
+    )
+    return _coded(text, {value: tidy(value) for value in distinct}, ordered)
+
+
+def periods(body: Body, name: str, roles: Roles) -> Labelled:
+    """Each distinct value is a period, unless dates are gathered into longer ones."""
+    text = body.text(name)
+    if text.head(1000).str.contains(_TIME_OF_DAY).any():
+        text = text.str.replace(_TIME_OF_DAY, "")
+    distinct = text.unique().drop_nulls()
+    spellings = distinct.filter(~is_gap(distinct, roles.missing)).sort().head(_MOST_DATES + 1)
+    if spellings.is_empty():
+        raise InputError(f"Column '{name}' holds no periods.")
+    labels = [tidy(value) for value in spellings]
+    if len(labels) <= _MOST_DATES:
+        labels = _gathered(body, name, labels, roles.period_unit)
+    names = [*{label_key(label): label for label in labels}.values()]
+    if len(names) > MOST_PERIODS:
+        raise InputError(
+            f"Column '{name}' has {len(distinct):,} values, and the most periods there can be is "
+            f"{MOST_PERIODS:,}. Use a column of dates, years, quarters or months."
+        )
+    if (ordered := in_time_order(names)) is None:
+        body.notices.append(
+            f"The order in time of the periods in '{name}' is not clear, so it is taken to be "
+            f"{listing(names, 6)}. Labels such as 2024, 2024-Q3 or 2024-07 leave no doubt."
+        )
+    return _coded(text, dict(zip(spellings, labels, strict=True)), ordered or names)
+
+
+def _gathered(body: Body, name: str, labels: list[str], unit: str | None) -> list[str]:
+    if unit in UNITS:
+        if (found := grouped(labels, unit)) is None:
+            raise InputError(
+                f"Column '{name}' cannot be gathered into {unit}s: {listing(labels, 3)} are not "
+                "dates, or day and month cannot be told apart. Write them as 2024-07-31."
+            )
+        return found
+    months = grouped(labels, "month") if unit is None and len(labels) > _MOST_UNGROUPED else None
+    if months is None or len(set(months)) == len(labels):
+        return labels
+    longer = {each: grouped(months, each) or months for each in UNITS}
+    unit = next((each for each, names in longer.items() if len(set(names)) > 2), "month")
+    body.notices.append(f"The {len(labels):,} dates in '{name}' are gathered into {unit}s.")
+    return longer[unit]
+
+
+def _coded(text: pl.Series, labels: dict[str, str], ordered: list[str]) -> Labelled:
+    places = {label_key(label): place for place, label in enumerate(ordered)}
+    mapping = {value: places[label_key(label)] for value, label in labels.items()}
+    return text.replace_strict(mapping, default=None, return_dtype=pl.Int16), tuple(ordered)
+
+
+def flags(body: Body, name: str, roles: Roles) -> pl.Series:
+    text = body.cells(name)
+    distinct = text.unique().cast(pl.String).drop_nulls().sort()
+    if len(distinct) > 10 * MOST_GRADES:
+        raise InputError(f"Column '{name}' has {len(distinct):,} values, too many for a flag.")
+    chosen = {words.value_key(tidy(value)) for value in roles.default_values}
+    codes = {words.value_key(code) for code in roles.missing if not words.is_flag(code)}
+    keys = {value: words.value_key(tidy(value)) for value in distinct}
+    keys = {
+        value: key
+        for value, key in keys.items()
+        if key in chosen or not (words.is_missing(tidy(value)) or key in codes)
+    }
+    if absent := [v for v in roles.default_values if words.value_key(tidy(v)) not in keys.values()]:
+        raise InputError(
+            f"Column '{name}' never holds {listing(absent)}. Its values are {listing(keys)}."
+        )
+    if not chosen and (unknown := [value for value in keys if not words.is_flag(tidy(value))]):
+        advice = "Say which values mean default"
+        if all(re.fullmatch(r"\d+", key) for key in keys.values()):
+            advice += " or, if these are counts, which column holds the obligors"
+        fault = f"the values {listing(keys)}, and one that is no usual default flag"
+        refuse(body, name, text.is_in(unknown).fill_null(False), fault, f"{advice}.")
+    meant = {value: key in (chosen or words.DEFAULT_WORDS) for value, key in keys.items()}
+    if not meant:
+        raise InputError(f"Column '{name}' holds no default flags.")
+    bad, good = (text.is_in([v for v in meant if meant[v] is side]) for side in (True, False))
+    return pl.select(pl.when(bad | good).then(bad)).to_series()

@@ -1,0 +1,140 @@
+"""Workbooks: xlsx, xlsm, xlsb, xls and ods."""
+
+import io
+import logging
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache, cached_property
+from itertools import islice
+from typing import Any
+
+import fastexcel
+import polars as pl
+
+from pdcal_gui.engine.errors import InputError
+from pdcal_gui.engine.numerics.kernels import in_parallel
+from pdcal_gui.files.reading.limits import require_workbook_size
+from pdcal_gui.files.reading.sheet import HEAD_ROWS, Sheet, head_of, unpadded
+
+_QUICK_FROM_BYTES = 1 << 19
+_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+logging.getLogger("fastexcel").setLevel(logging.ERROR)  # it warns of every empty column
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(_SIGNATURES)
+
+
+class Workbook:
+    def __init__(self, data: bytes, name: str) -> None:
+        self._data, self._name = data, name
+        if data.startswith(_SIGNATURES[0]):
+            require_workbook_size(io.BytesIO(data), name)
+        with self._explained():
+            self.sheets = tuple(fastexcel.read_excel(data).sheet_names)
+
+    def sheet(self, name: str) -> tuple[Sheet, bool]:
+        """The sheet, and whether it is visible."""
+        if quick := self._in_one_pass(name):
+            return quick
+        text, visible = self._load(self._data, name, dtypes="string")
+        numbers = cache(lambda: self._numbers(self._data, name))
+        pieces = [text.lazy().select(unpadded(pl.all()))]
+        sheet = Sheet(lambda: pieces, head_of(text), lambda i: numbers()[:, i], name=name)
+        return sheet, visible
+
+    def cells(self, name: str) -> list[list[float | str | None]]:
+        """Of a small sheet, each as it is stored."""
+        text = self._load(self._data, name, dtypes="string")[0]
+        rows = zip(text.iter_rows(), self._numbers(self._data, name).iter_rows(), strict=True)
+        return [
+            [t if n is None or t in ("true", "false") else n for t, n in zip(*pair, strict=True)]
+            for pair in rows
+        ]
+
+    def _numbers(self, data: bytes, name: str) -> pl.DataFrame:
+        # As text, fastexcel rounds to nine decimals. As floats it also parses text, whatever
+        # its decimal mark meant. Only cells stored as numbers have a boolean value.
+        kinds = ["float", "boolean"]
+        floats, truths = in_parallel(lambda kind: self._load(data, name, dtypes=kind)[0], kinds)
+        return floats.select(pl.when(truths[c].is_not_null()).then(c) for c in floats.columns)
+
+    def _in_one_pass(self, name: str) -> tuple[Sheet, bool] | None:
+        """In place of three, for a long sheet whose columns are each of one type below its top."""
+        if self._tops is None:
+            return None
+        try:
+            top, visible = self._load(self._tops, name, dtypes="string")
+            rest, _ = self._load(
+                self._data, name, len(top), schema_sample_rows=None, dtype_coercion="strict"
+            )
+        except InputError:
+            return None
+        texts = [_as_text(column) for column in rest]
+        if rest.is_empty() or rest.width != top.width or any(text is None for text in texts):
+            return None
+        above = self._numbers(self._tops, name)
+
+        def stored(i: int) -> pl.Series:
+            numbers = rest[:, i] if rest.dtypes[i].is_numeric() else above[:, i].clear(len(rest))
+            return pl.concat([above[:, i], numbers.cast(pl.Float64)])
+
+        pieces = top.lazy().select(unpadded(pl.all())), rest.lazy().select(texts)
+        return Sheet(lambda: pieces, head_of(top), stored, name=name), visible
+
+    @cached_property
+    def _tops(self) -> bytes | None:
+        """A large xlsx workbook with each sheet cut short, as the reader always takes it whole."""
+        if len(self._data) < _QUICK_FROM_BYTES or not self._data.startswith(_SIGNATURES[0]):
+            return None
+        out = io.BytesIO()
+        with zipfile.ZipFile(io.BytesIO(self._data)) as book, zipfile.ZipFile(out, "w") as short:
+            if "xl/workbook.xml" not in book.namelist():
+                return None
+            for part in book.namelist():
+                with book.open(part) as file:
+                    start = file.read(1 << 22)
+                    last = next(islice(re.finditer(b"</row>", start), HEAD_ROWS, None), None)
+                    if last and part.startswith("xl/worksheets/"):
+                        short.writestr(part, start[: last.end()] + b"</sheetData></worksheet>")
+                    else:
+                        short.writestr(part, start + file.read())
+        return out.getvalue()
+
+    def _load(self, data: bytes, name: str, skip: int = 0, **how: Any) -> tuple[pl.DataFrame, bool]:
+        with self._explained():
+            # skip_rows=0 keeps leading blank rows, so that rows have Excel's numbers.
+            reader = fastexcel.read_excel(data)
+            sheet = reader.load_sheet(name, header_row=None, skip_rows=skip, **how)
+            frame = sheet.to_polars() if sheet.width else pl.DataFrame()
+        frame.columns = [str(i) for i in range(frame.width)]
+        return frame, sheet.visible == "visible"
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except BaseException as error:
+            # A panic in the Rust reader derives from BaseException, and cannot be imported.
+            if not isinstance(error, fastexcel.FastExcelError) and "Panic" not in repr(type(error)):
+                raise
+            if "EncryptedPackage".encode("utf-16-le") in self._data or "assword" in str(error):
+                cause = "is locked with a password. Save a copy without one"
+            else:
+                cause = "is damaged, or is not a workbook. Open it in Excel and save it again"
+            raise InputError(f"{self._name} {cause}.") from None
+
+
+def _as_text(column: pl.Series) -> pl.Expr | None:
+    """As fastexcel would spell it, or None for a type whose spelling is not known."""
+    cells = pl.col(column.name)
+    if column.dtype.is_float():
+        return cells.round(9).cast(pl.String).str.strip_suffix(".0")
+    if column.dtype == pl.Datetime:
+        return cells.dt.strftime("%Y-%m-%d %H:%M:%S%.f")
+    if column.dtype == pl.String:
+        return unpadded(cells)
+    return cells.cast(pl.String) if column.dtype in (pl.Boolean, pl.Int64) else None

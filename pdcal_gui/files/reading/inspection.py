@@ -1,0 +1,83 @@
+"""A table on its way into a study: what it looks like, and what the present roles make of it."""
+
+from dataclasses import dataclass, replace
+
+from pdcal_gui.engine.errors import InputError
+from pdcal_gui.files.reading import vocabulary as words
+from pdcal_gui.files.reading.body import read_body
+from pdcal_gui.files.reading.dataset_reader import load_like, read_dataset
+from pdcal_gui.files.reading.roles import complete_roles
+from pdcal_gui.files.reading.table import DEMO_PERIOD, InputTable, open_table
+from pdcal_gui.study.model.dataset import Dataset, Preview, Roles, Source
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """`outcomes` and `grades` are the values among which the user may have to choose."""
+
+    source: Source
+    preview: Preview
+    roles: Roles
+    table: InputTable | None = None
+    dataset: Dataset | None = None
+    error: str = ""
+    outcomes: tuple[str, ...] = ()
+    grades: tuple[str, ...] = ()
+    second: Dataset | None = None
+    sha256: str = ""  # of the file, for when the table has to be opened again
+
+    @classmethod
+    def of(cls, data: Dataset) -> "Inspection":
+        grades = data.sample.axis.grades
+        shown = data.source, data.preview, data.roles
+        return cls(*shown, None, data, "", data.outcomes, grades, None, data.sha256)
+
+
+def reopened(source: Source, sha256: str) -> InputTable:
+    """The table that a study was made from. Without a hash, it is taken as it is now."""
+    gone = not source.path.exists() if source.path else not (source.demo or source.pasted)
+    if gone:
+        raise InputError(
+            "This needs the source, and the study holds only its numbers. "
+            + (f"There is no file {source.path}." if source.path else "Paste the cells again.")
+        )
+    table = open_table(source)
+    if source.path and sha256 not in ("", table.contents.sha256):
+        raise InputError(f"{source.name} has changed since it was read. Reload it first (Ctrl+R).")
+    return table
+
+
+def inspect_source(source: Source, earlier: Roles | None = None) -> Inspection:
+    """Roles from an `earlier` reading of the file are kept if their columns are still there."""
+    table = open_table(source)
+    source = replace(source, sheet=table.sheet.name)
+    if source.demo:
+        earlier = Roles(period=DEMO_PERIOD)
+    if not (earlier and {*earlier.columns} <= {*table.header.columns}):
+        earlier = Roles()
+    return Inspection(source, table.preview, complete_roles(table, earlier), table)
+
+
+def inspect_roles(asked: Inspection, second: Source | None = None) -> Inspection:
+    """A `second` file is read again too, as its columns mean what those of the first do."""
+    table, roles = asked.table, asked.roles
+    try:
+        table = table or reopened(asked.source, asked.sha256)
+        data = read_dataset(table, roles)
+        other = load_like(second, data) if second else None
+        return replace(Inspection.of(data), table=table, second=other)
+    except InputError as error:
+        if table is None or table.preview.columns != asked.preview.columns:
+            return replace(asked, error=str(error))
+        outcomes = () if roles.obligors else _labels(table, roles.default)
+        grades = _labels(table, roles.score)
+        if 2 * sum(map(words.is_numeric, grades)) > len(grades):
+            grades = ()
+        return replace(asked, table=table, error=str(error), outcomes=outcomes, grades=grades)
+
+
+def _labels(table: InputTable, name: str | None) -> tuple[str, ...]:
+    try:
+        return read_body(table, [table.column(name)], False).labels(name) if name else ()
+    except InputError:
+        return ()

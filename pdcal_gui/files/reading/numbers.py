@@ -1,0 +1,110 @@
+"""Numbers from text, whatever the marks. The machine's locale plays no part."""
+
+from collections.abc import Iterable
+
+import polars as pl
+
+from pdcal_gui.engine.errors import InputError
+from pdcal_gui.study.model.dataset import DecimalMark
+
+AMBIGUOUS = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
+
+
+def _pattern(decimal: str, thousands: str) -> str:
+    grouped = rf"[1-9]\d{{0,2}}(?:(?:[{thousands}]\d{{2}})*[{thousands}]\d{{3}})+"
+    return rf"^[+-]?(?:(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?$"
+
+
+_PATTERNS: dict[DecimalMark, str] = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def parse_numbers(
+    text: pl.Series,
+    mark: DecimalMark | None = None,
+    usual: DecimalMark | None = None,
+    whole: bool = False,
+) -> pl.Series:
+    """The numbers in a column of trimmed text, and null for what is not one.
+
+    Only 1,234 and 1.234 can be read in two ways. They follow `mark` if it is given, else the rest
+    of the column, else the file's `usual` mark. `whole` says that the column holds counts.
+    """
+    plain = text.cast(pl.Float64, strict=False)
+    if (mark or usual) == "." and plain.null_count() == text.null_count() and not whole:
+        return _finite(plain)
+
+    percent, bare = text.str.ends_with("%"), _bare(text)
+    readings = {m: bare.str.contains(pattern).fill_null(False) for m, pattern in _PATTERNS.items()}
+    ambiguous = readings["."] & readings[","] & bare.str.contains(AMBIGUOUS)
+    if mark is None and ambiguous.any():
+        mark = _settle(text.name, bare.filter(ambiguous), _shown(readings), usual, whole)
+    by_comma = readings[","] & (~readings["."] | (ambiguous & (mark == ",")))
+    digits = pl.select(
+        pl.when(by_comma)
+        .then(bare.str.replace_all(".", "", literal=True).str.replace(",", ".", literal=True))
+        .when(readings["."])
+        .then(bare.str.replace_all(",", "", literal=True))
+    ).to_series()
+    numbers = digits.cast(pl.Float64, strict=False)
+    if percent.any():
+        # Shifting the exponent gives the very number that 0.07% stands for; dividing may not.
+        shifted = (digits + "e-2").cast(pl.Float64, strict=False).fill_null(numbers / 100)
+        numbers = shifted.zip_with(percent.fill_null(False), numbers)
+    return _finite(numbers)
+
+
+def parse_number(text: str, mark: DecimalMark | None = None) -> float | None:
+    return parse_numbers(pl.Series("", [text.strip()], pl.String), mark)[0]
+
+
+def parse_typed(text: str) -> float | None:
+    """A setting as a person types it, in which a comma is a decimal mark."""
+    return parse_number(text, "," if "," in text else ".")
+
+
+def usual_mark(cells: Iterable[str]) -> DecimalMark | None:
+    """The decimal mark of a file, if its cells show just one."""
+    bare = _bare(pl.Series(list(cells), dtype=pl.String))
+    marks = _shown({mark: bare.str.contains(pattern) for mark, pattern in _PATTERNS.items()})
+    return marks[0] if len(marks) == 1 else None
+
+
+def _bare(text: pl.Series) -> pl.Series:
+    """Without units and grouping spaces, and with the sign in front."""
+    return (
+        text.str.replace_all(r"[€$£]|%$", "")
+        .str.strip_chars()
+        .str.replace_all(r"(\d)[\s'’](\d{3})(?:[\s'’](\d{3}))?(?:[\s'’](\d{3}))?\b", "$1$2$3$4")
+        .str.replace(r"^[−–]\s?", "-")
+        .str.replace(r"^\(([\d.,]+)\)$|^([\d.,]+)-$", "-$1$2")
+    )
+
+
+def _finite(numbers: pl.Series) -> pl.Series:
+    return pl.select(pl.when(numbers.is_finite()).then(numbers)).to_series()
+
+
+def _shown(readings: dict[DecimalMark, pl.Series]) -> list[DecimalMark]:
+    """The marks under which some value is a number that is none under the other."""
+    only: dict[DecimalMark, pl.Series] = {
+        ".": readings["."] & ~readings[","],
+        ",": readings[","] & ~readings["."],
+    }
+    return [mark for mark, values in only.items() if values.any()]
+
+
+def _settle(
+    column: str, values: pl.Series, shown: list[DecimalMark], usual: DecimalMark | None, whole: bool
+) -> DecimalMark:
+    if len(shown) == 1:
+        return shown[0]
+    used = [mark for mark in _PATTERNS if values.str.contains(mark, literal=True).any()]
+    if not shown and len(used) == 1:
+        if whole and not values.str.ends_with("000").all():
+            return "," if used == ["."] else "."
+        if used == [usual] and not whole:
+            return used[0]
+    raise InputError(
+        f"In column '{column}', {values[0]} could be a decimal or a number in the thousands. "
+        "Say which decimal mark the file uses."
+    )

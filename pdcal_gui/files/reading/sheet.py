@@ -1,0 +1,55 @@
+"""A grid of cells, as every reader delivers it: before any header or meaning is known."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import polars as pl
+
+from pdcal_gui.study.model.dataset import DecimalMark
+
+Piece = pl.LazyFrame
+
+HEAD_ROWS = 300
+
+_SPACES = " \t\r\n\xa0\u2007\u2009\u202f\u200b\ufeff"
+# Quotes round a whole value, as exports leave them, or the apostrophe that marks text in Excel.
+# A quote elsewhere is part of the value: A' is not the grade A.
+_QUOTED = r"""^(?:=?"([^"]*)"|'([^']*)'?)$"""
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """`pieces` give every row in turn, from Excel's row 1, as unpadded text in columns 0, 1, 2 …
+
+    `stored` gives a workbook's cells that are stored as numbers, at full precision. A `bare` table
+    has its names in the first row, and nothing but data below. It may have its rows in their
+    `native` types, and have `omitted` columns that are not plain.
+    """
+
+    pieces: Callable[[], Iterable[Piece]]
+    head: list[list[str]]
+    stored: Callable[[int], pl.Series] | None = None
+    decimal: DecimalMark | None = None
+    name: str | None = None
+    separator: str | None = None
+    encoding: str | None = None
+    bare: bool = False
+    native: Callable[[], pl.DataFrame] | None = None
+    omitted: tuple[str, ...] = ()
+
+
+def tidy(cell: str | None) -> str:
+    """A cell's text without padding or control characters."""
+    bare = re.sub(_QUOTED, r"\1\2", (cell or "").strip(_SPACES))
+    return " ".join("".join(c if c.isprintable() else " " for c in bare).split())
+
+
+def unpadded(text: pl.Expr) -> pl.Expr:
+    """A blank cell becomes null."""
+    bare = text.str.strip_chars(_SPACES).str.replace(_QUOTED, "$1$2").str.strip_chars(_SPACES)
+    return bare.replace("", None)
+
+
+def head_of(frame: pl.DataFrame) -> list[list[str]]:
+    return [[tidy(cell) for cell in row] for row in frame.head(HEAD_ROWS).iter_rows()]

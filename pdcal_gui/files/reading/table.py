@@ -1,0 +1,147 @@
+"""Opens a source as a table: the right sheet, with named columns."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+from pdcal_gui.engine.data.synthetic import DEMOS
+from pdcal_gui.engine.errors import InputError, listing, look_up
+from pdcal_gui.engine.progress import checkpoint
+from pdcal_gui.files.disk import Contents
+from pdcal_gui.files.formats import STUDY_SUFFIX
+from pdcal_gui.files.reading import parquet_reader
+from pdcal_gui.files.reading import vocabulary as words
+from pdcal_gui.files.reading.excel_reader import Workbook, is_workbook
+from pdcal_gui.files.reading.header import Header, find_header
+from pdcal_gui.files.reading.limits import require_text_size
+from pdcal_gui.files.reading.sheet import Sheet
+from pdcal_gui.files.reading.text_reader import read_text
+from pdcal_gui.study.model.dataset import Preview, Source
+
+DEMO_PERIOD = "year"
+
+
+@dataclass(frozen=True, eq=False)
+class InputTable:
+    source: Source
+    sheet: Sheet
+    header: Header
+    contents: Contents
+    sheets: tuple[str, ...] = ()
+
+    @property
+    def preview(self) -> Preview:
+        sheet, header = self.sheet, self.header
+        rows = tuple(
+            tuple(row[i] for i in header.columns.values()) for row in sheet.head[header.body :]
+        )
+        return Preview(
+            tuple(header.columns), rows, header.body + 1, header.row,
+            self.sheets, sheet.name, sheet.separator, sheet.encoding,
+        )  # fmt: skip
+
+    def column(self, name: str) -> str:
+        """The column of this name, whatever its case, spaces or underscores."""
+        names = list(self.header.columns)
+        if name in names:
+            return name
+        key = words.name_key(name)
+        for same in (
+            [
+                n
+                for n in names
+                if key and words.name_key(n).replace(" ", "") == key.replace(" ", "")
+            ],
+            [n for n in names if words.name_key(n).startswith(f"{key} column ")],
+        ):
+            if len(same) == 1:
+                return same[0]
+            if same:
+                raise InputError(f"More than one column is named '{name}'. Choose {listing(same)}.")
+        close = get_close_matches(name, names, 1)
+        raise InputError(
+            f"{self.source.name} has no column '{name}'. "
+            + (f"Is it '{close[0]}'? " if close else "")
+            + f"Its columns are {listing(names, 12)}."
+        )
+
+    def has(self, name: str) -> bool:
+        with suppress(InputError):
+            return bool(self.column(name))
+        return False
+
+    def values(self, name: str) -> list[str]:
+        """The first filled cells of a column."""
+        column = (row[self.header.columns[name]] for row in self.sheet.head[self.header.body :])
+        return [cell for cell in column if not words.is_missing(cell)]
+
+
+def open_table(source: Source, wanted: tuple[str, ...] = ()) -> InputTable:
+    """Unless the source names a sheet, it is the one with the `wanted` or the usual columns."""
+    checkpoint(f"Reading {source.name}")
+    contents = Contents(source.name, source.path or _typed(source).encode())
+    suffix, start = source.path.suffix.lower() if source.path else "", contents.read(4)
+    if suffix == STUDY_SUFFIX:
+        raise InputError(f"{source.name} is a study, and a table is needed here.")
+    if is_workbook(start):
+        if contents.packed:
+            require_text_size(contents)
+        return _best_sheet(source, contents, wanted)
+    if source.path and (suffix == ".parquet" or start == parquet_reader.SIGNATURE):
+        return _table(source, parquet_reader.read_parquet(source.path), contents)
+    if suffix in (".xlsx", ".xlsm", ".xlsb", ".ods"):
+        raise InputError(f"{source.name} is damaged, or is not a workbook.")
+    return _table(source, read_text(contents, source.separator, source.encoding), contents)
+
+
+def _typed(source: Source) -> str:
+    if not source.demo:
+        return source.pasted or ""
+    lines = look_up(DEMOS, source.demo, "demo").counts_by_year()
+    header = "score", "obligors", "defaults", DEMO_PERIOD
+    return "\n".join(",".join(map(str, line)) for line in (header, *lines))
+
+
+def _table(
+    source: Source, sheet: Sheet, contents: Contents, sheets: tuple[str, ...] = ()
+) -> InputTable:
+    if not any(map(any, sheet.head)):
+        raise InputError(
+            f"{f'Sheet {sheet.name} of ' if sheet.name else ''}{source.name} is empty."
+        )
+    header = find_header(sheet.head, 1 if sheet.bare else source.header_row)
+    return InputTable(source, sheet, header, contents, sheets)
+
+
+def _best_sheet(source: Source, contents: Contents, wanted: tuple[str, ...]) -> InputTable:
+    book = Workbook(contents.read(), source.name)
+    if source.sheet is not None:
+        same = (name for name in book.sheets if name.casefold() == source.sheet.casefold())
+        if (name := next(same, None)) is None:
+            choices = listing(book.sheets, 12)
+            raise InputError(f"{source.name} has no sheet '{source.sheet}'. It has {choices}.")
+        return _table(source, book.sheet(name)[0], contents, book.sheets)
+
+    ranked, failures = [], []
+    for name in book.sheets:
+        checkpoint()
+        try:
+            sheet, visible = book.sheet(name)
+            table = _table(source, sheet, contents, book.sheets)
+        except InputError as error:  # a chart or an empty sheet, which another may make up for
+            failures.append(error)
+            continue
+        names = list(table.header.columns)
+        keys = {words.name_key(name) for name in names}
+        found = [words.name_key(name) in keys for name in wanted] or [
+            bool(words.columns_for(role, names)) for role in ("score", "default")
+        ]
+        has_numbers = any(
+            words.is_numeric(v) or words.is_flag(v) for n in names for v in table.values(n)
+        )
+        if visible and all(found) and has_numbers:
+            return table
+        ranked.append(((visible, has_numbers, sum(found), len(sheet.head) * len(names)), table))
+    if not ranked:
+        raise failures[0] if failures else InputError(f"{source.name} has no sheets.")
+    return max(ranked, key=lambda entry: entry[0])[1]

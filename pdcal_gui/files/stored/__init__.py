@@ -1,0 +1,1 @@
+"""The versioned formats that PDCal reads back: studies, workbooks, curves and scales."""

@@ -1,0 +1,103 @@
+"""A calibration as JSON, from which PDCal or any other program can score new obligors."""
+
+import json
+import math
+from pathlib import Path
+
+import numpy as np
+
+from pdcal_gui.engine.data.sample import ScoreAxis
+from pdcal_gui.engine.errors import InputError
+from pdcal_gui.engine.geometry.score import GeometricScore
+from pdcal_gui.engine.grading.scale import Grade, MasterScale
+from pdcal_gui.files.disk import reading
+from pdcal_gui.files.stored.serialise import from_plain, to_plain
+from pdcal_gui.study.analyses.calibration.rating import Rating
+from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.version import __version__
+
+CURVE_FORMAT = 1
+
+_KIND = "PDCal curve"
+_LARGEST = 1 << 26
+
+
+def curve_json(results: Results) -> bytes:
+    rating, best = Rating.of(results), results.complete()[0].curve
+    axis, steps = rating.axis, dict(rating.steps)
+    rising = slice(None, None, int(axis.sign))
+    document = {
+        "kind": _KIND,
+        "format": CURVE_FORMAT,
+        "version": __version__,
+        "method": rating.method,
+        "target_pd": best.target_pd,
+        "parameters": {k: v for k, v in best.parameters.items() if v == v and v != math.inf},
+        "with_margin": results.conservative is not None,
+        "source": {"name": results.data.source.name, "sha256": results.data.sha256},
+        "column": rating.column,
+        "missing": rating.missing,
+        "higher_is": axis.higher_is,
+        "grade_order": axis.grades,
+        "geometric_score": to_plain(rating.formula),
+        "scale": rating.scale.name,
+        "grades": [
+            {**grade._asdict(), "reached": grade.name in steps, "cut_off": steps.get(grade.name)}
+            for grade in rating.scale.grades
+        ],
+        "observed": rating.observed,
+        "largest_error": rating.error,
+        "scores": axis.scores(rating.keys)[rising].tolist(),
+        "pds": rating.pds[rising].tolist(),
+    }
+    lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in document.items())
+    return "{{\n{}\n}}\n".format(",\n".join(lines)).encode()
+
+
+def load_curve(path: Path) -> Rating:
+    with reading(path) as file:
+        text = file.read(_LARGEST)
+    try:
+        document = json.loads(text)
+        if document["kind"] == _KIND and document["format"] > CURVE_FORMAT:
+            raise InputError(f"{path.name} was saved by a newer version of PDCal.")
+        return _rating(document)
+    except (KeyError, TypeError, ValueError, RecursionError):
+        raise InputError(f"{path.name} is damaged, or is not a curve saved by PDCal.") from None
+
+
+def _rating(document: dict) -> Rating:
+    def floats(values: list) -> np.ndarray:
+        return np.array(values, float)
+
+    axis = ScoreAxis(document["higher_is"], tuple(map(str, document["grade_order"])))
+    rising, grades = slice(None, None, int(axis.sign)), document["grades"]
+    keys, pds = axis.sign * floats(document["scores"])[rising], floats(document["pds"])[rising]
+    cuts = [
+        np.inf
+        if not g["reached"]
+        else -np.inf
+        if g["cut_off"] is None
+        else axis.sign * g["cut_off"]
+        for g in grades
+    ]
+    sound = len(keys) and keys.shape == pds.shape == (len(keys),) and np.isfinite(keys).all()
+    if not (sound and (np.diff(keys) > 0).all() and ((pds > 0) & (pds < 1)).all()):
+        raise ValueError
+    if axis.grades:  # whose worst cut-off is the worst of them
+        cuts[-1] = -np.inf
+    if document["kind"] != _KIND or min(cuts) > -np.inf:
+        raise ValueError
+    return Rating(
+        document["method"],
+        str(document["column"]),
+        tuple(map(str, document["missing"])),
+        axis,
+        keys,
+        pds,
+        float(document["largest_error"]),
+        MasterScale((Grade(g["name"], g["upper"], g["pd"]) for g in grades), document["scale"]),
+        np.minimum.accumulate(cuts),
+        from_plain(tuple[float, float], document["observed"], floats),
+        from_plain(GeometricScore | None, document["geometric_score"], floats),
+    )

@@ -1,0 +1,160 @@
+"""Master scales from files and from pasted cells, and back to files."""
+
+import math
+import re
+from pathlib import Path
+
+import polars as pl
+
+from pdcal_gui.engine.errors import InputError, listing, percent
+from pdcal_gui.engine.grading.scale import PRESETS, Grade, MasterScale
+from pdcal_gui.files.disk import replacing, write_bytes
+from pdcal_gui.files.export.csv_writer import table_as_csv
+from pdcal_gui.files.export.workbook.result import SCALE_FORMAT, SCALE_TITLE, scale_workbook
+from pdcal_gui.files.reading import vocabulary as words
+from pdcal_gui.files.reading.body import read_body
+from pdcal_gui.files.reading.table import InputTable, open_table
+from pdcal_gui.study.analyses.calibration.views import FROM_DATA, scale_table
+from pdcal_gui.study.model.dataset import Source
+
+_NAMES = {
+    "lower": r".*\b(lower|low|min|minimum|from|above)\b.*",
+    "upper": r".*\b(upper|high|max|maximum|to)\b.*|(pd )?bound(ary)?",
+    "pd": r".*\b(pd|mid|midpoint|mean|probability)\b.*",
+    "name": r".*\b(grade|rating|name|class)\b.*",
+}
+
+
+def scale_named(preset_or_path: str) -> MasterScale:
+    if preset_or_path in PRESETS:
+        return MasterScale.preset(preset_or_path)
+    path = Path(preset_or_path)
+    if not path.exists():
+        raise InputError(f"'{path}' is neither a file nor a preset scale ({', '.join(PRESETS)}).")
+    return load_scale(path)
+
+
+def load_scale(path: Path) -> MasterScale:
+    table = _open(Source(path))
+    marked = any(row[0] == FROM_DATA for row in table.sheet.head[: table.header.body])
+    return MasterScale(_grades(table), path.stem, from_data=marked)
+
+
+def save_scale(scale: MasterScale, path: Path) -> None:
+    if path.suffix.lower() == ".xlsx":
+        with replacing(path) as file:
+            scale_workbook(scale, file)
+    elif path.suffix.lower() == ".csv":
+        write_bytes(path, table_as_csv(scale_table(scale.grades, scale.from_data), SCALE_TITLE))
+    else:
+        raise InputError(f"A scale is saved as .xlsx or .csv, not as '{path.suffix}'.")
+
+
+def read_grades(source: Source) -> tuple[Grade, ...]:
+    """Grades from best to worst, which need not yet be a valid scale. A gap is an error."""
+    return _grades(_open(source))
+
+
+def _grades(table: InputTable) -> tuple[Grade, ...]:
+    columns = _columns(table)
+    body = read_body(table, list(columns.values()), totals_anywhere=False)
+    numbers, signed = {}, {}
+    for role, name in columns.items():
+        if role != "name":
+            text = body.text(name)
+            # No PD is in the thousands, so a mark is a decimal mark.
+            values = body.numbers(name, "," if text.str.contains(",").any() else ".")
+            for row, cell, value in zip(body.rows, text, values, strict=True):
+                if value is None and (role == "upper" or not words.is_missing(cell or "")):
+                    raise InputError(f"Row {row} of the scale has no number under '{name}'.")
+            numbers[role], signed[role] = values, text.str.ends_with("%").fill_null(False)
+
+    # The last bound is 100%, which shows whether numbers without a sign are in per cent.
+    in_percent = any((values.filter(~signed[role]) > 1).any() for role, values in numbers.items())
+    for role, values in numbers.items():
+        numbers[role] = values.zip_with(signed[role], values / 100) if in_percent else values
+    blank = pl.Series([None] * len(body.rows))
+    names = body.text(columns["name"]) if "name" in columns else blank
+    rows = list(zip(names, *(numbers.get(r, blank) for r in ("lower", "upper", "pd")), strict=True))
+    if rows[0][2] > rows[-1][2]:
+        rows.reverse()
+    if len(rows) > 1 and rows[-1][2] == 1 and 1 in (rows[-1][1], rows[-1][3], rows[-2][2]):
+        rows.pop()  # the default grade, to which no performing obligor is mapped
+        if rows[-1][2] >= 0.9999:
+            rows[-1] = (*rows[-1][:2], 1.0, rows[-1][3])
+
+    grades: list[Grade] = []
+    for name, lower, upper, pd in rows:
+        name = name or ("" if "name" in columns else str(len(grades) + 1))
+        end = grades[-1].upper if grades else 0.0
+        if lower is not None and not math.isclose(lower, end, rel_tol=1e-9):
+            before = (
+                f"grade {grades[-1].name} ends at {percent(end)}" if grades else "PDs start at 0%"
+            )
+            fault = "a gap" if lower > end else "an overlap"
+            raise InputError(
+                f"The scale has {fault}: {before}, but grade {name} starts at {percent(lower)}."
+            )
+        grades.append(Grade(name, upper, pd))
+    return tuple(grades)
+
+
+def _open(source: Source) -> InputTable:
+    table = open_table(source, ("Upper bound",))
+    for row in table.sheet.head[: table.header.body]:
+        found = re.fullmatch(r"PDCal master scale \(format (\d+)\)", row[0])
+        if found and int(found[1]) > SCALE_FORMAT:
+            raise InputError(f"{table.source.name} was saved by a newer version of PDCal.")
+    return table
+
+
+def _role_of(name: str) -> str | None:
+    key = words.name_key(name)
+    found = next((role for role, pattern in _NAMES.items() if re.fullmatch(pattern, key)), None)
+    return "score" if re.search(r"score|points", key) and found != "name" else found
+
+
+def _named_columns(table: InputTable) -> dict[str, str]:
+    """A wrong guess would test other PDs than the bank's, so what is unclear is refused."""
+    names, columns = list(table.header.columns), {}
+    for role in _NAMES:
+        found = [name for name in names if _role_of(name) == role]
+        plain = [name for name in found if words.name_key(name) in ("pd", f"{role} bound")]
+        if len(plain or found) > 1 and role != "name":
+            raise InputError(f"The scale's columns {listing(found)} mean the same. Keep one.")
+        if found:
+            columns[role] = (plain or found)[0]
+    if "upper" not in columns:
+        raise InputError(
+            "A scale needs a column named Upper bound, beside Grade and, if you wish, Lower "
+            f"bound and PD. {table.source.name} has {listing(names)}."
+        )
+    if "name" not in columns and names[0] not in columns.values():
+        columns["name"] = names[0]
+    for name in names if "pd" not in columns else ():
+        unused = name not in columns.values() and not _role_of(name)
+        if unused and any(map(words.is_numeric, table.values(name))):
+            raise InputError(
+                f"If the scale's column '{name}' holds the grades' PDs, name it PD. If not, "
+                "remove it."
+            )
+    return dict(sorted(columns.items()))
+
+
+def _columns(table: InputTable) -> dict[str, str]:
+    """The column for each role: by name or, without a header, by position."""
+    names = list(table.header.columns)
+    if table.header.row:
+        return _named_columns(table)
+    layouts = {
+        1: ["upper"],
+        2: ["name", "upper"],
+        3: ["name", "upper", "pd"],
+        4: ["name", "lower", "upper", "pd"],
+    }
+    if len(names) not in layouts:
+        raise InputError("A scale has up to four columns: Grade, Lower bound, Upper bound and PD.")
+    roles = layouts[len(names)]
+    if len(names) == 3 and table.values(names[1])[1:2] == table.values(names[2])[:1]:
+        roles = ["name", "lower", "upper"]
+    return dict(zip(roles, names, strict=True))

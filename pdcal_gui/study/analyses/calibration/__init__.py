@@ -1,0 +1,1 @@
+"""The calibration: the curve, its adjustments, and the lights of the grades."""

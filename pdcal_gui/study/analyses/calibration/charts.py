@@ -1,0 +1,100 @@
+"""The calibration's charts, for the workbook, the report and the committee's pages."""
+
+import numpy as np
+
+from pdcal_gui.engine.grading.capital import CAPITAL_RATIO
+from pdcal_gui.engine.validation.lights import LIGHTS, TrafficLights
+from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.study.analyses.lowest_pd.comparison import Comparison
+from pdcal_gui.study.display.charts import Axis, Chart, Series, floats, places, series_colour
+
+_MOST_POINTS = 400
+
+
+def _thinned(count: int) -> np.ndarray:
+    return np.unique(np.linspace(0, count - 1, _MOST_POINTS).round().astype(int))
+
+
+def score_axis(results: Results) -> Axis:
+    axis = results.data.sample.axis
+    label = f"{results.data.score_name} ({axis.higher_is} to the right)"
+    low, high = results.score_span
+    room = 0.02 * (high - low) or 1.0
+    span = None if axis.grades else (low - room, high + room)
+    return Axis(label, names=axis.grades, span=span)
+
+
+def scores_chart(results: Results) -> Chart:
+    sample, rates = results.data.sample, results.rates
+    if len(rates.scores) == len(sample.keys):
+        xs, good, bad = rates.scores, rates.obligors - rates.defaults, rates.defaults
+    else:
+        low, high = np.sort(sample.axis.keys(results.score_span))
+        edges = np.linspace(low, high, 31)
+        whole = not (sample.keys[:1000] % 1).any() and edges[-1] - edges[0] < 1e6
+        if whole:  # or some bins would hold one whole score more than others
+            step = np.ceil(edges[1] - edges[0])
+            edges = np.arange(edges[0] - 0.5, edges[-1] + step, step)
+        at = np.concatenate(([0], sample.keys.searchsorted(edges[1:-1]), [len(sample.keys)]))
+        bad = np.diff(sample.cum_defaults[at])
+        good = np.diff(sample.cum_obligors[at]) - bad
+        xs = sample.axis.scores((edges[:-1] + edges[1:]) / 2)
+    series = tuple(
+        Series(name, xs, counts / counts.sum(), series_colour(colour))
+        for name, counts, colour in (("Non-defaults", good, 0), ("Defaults", bad, 2))
+        if counts.any()
+    )
+    return Chart("Scores by outcome", score_axis(results), Axis("Share", "percent"), series)
+
+
+def roc_chart(results: Results) -> Chart:
+    curves = {"Sample": results.ranking}
+    if chosen := results.calibrations.get(results.study.method):
+        curves[chosen.method.name] = chosen.ranking
+    series = [Series("", floats([0, 1]), floats([0, 1]), "muted", "dash")]
+    for (name, curve), colour in zip(curves.items(), ("text", series_colour(0)), strict=False):
+        at = _thinned(len(curve.bad))
+        series.append(Series(name, curve.good[at], curve.bad[at], colour))
+    x = Axis("Share of non-defaults, worst first", "share", span=(0, 1))
+    return Chart("ROC curve", x, Axis("Share of defaults", "share", span=(0, 1)), tuple(series))
+
+
+def curve_chart(results: Results) -> Chart:
+    chosen, rates, at = results.complete()[0], results.rates, _thinned(len(results.scores))
+    fits = chosen, *(fitted for fitted in results.calibrations.values() if fitted is not chosen)
+    scores, seen = results.scores[at], np.where(rates.defaults > 0, rates.rates, np.nan)
+    series = [
+        Series(fitted.method.name, scores, fitted.pds[at], series_colour(i))
+        for i, fitted in enumerate(fits)
+    ]
+    if raised := results.conservative:
+        series.append(Series("With margin", scores, raised.pds[at], series_colour(0), "dash"))
+    limits = rates.low, rates.high
+    series.append(Series("Observed, 95% interval", rates.scores, seen, "text", "points", limits))
+    least = np.where(rates.defaults > 0, rates.low, rates.high / 3).min()
+    low = max(min(least, chosen.bulk[0]), least / 1000) / 2
+    span = float(low), min(2 * max(float(rates.high.max()), chosen.bulk[1]), 1.0)
+    y = Axis("PD (log scale)", "percent", log=True, span=span)
+    return Chart("PD curve", score_axis(results), y, tuple(series))
+
+
+def grades_chart(lights: TrafficLights) -> Chart:
+    held = [grade for grade in lights.grades if grade.obligors]
+    xs, rates = places(len(held)), floats([grade.default_rate or None for grade in held])
+    series = [Series("PD", xs, floats([grade.pd for grade in held]), series_colour(0))]
+    for light in LIGHTS:
+        if any(at := [grade.light == light for grade in held]):
+            ys = np.where(at, rates, np.nan)
+            series.append(Series(f"Default rate, {light}", xs, ys, f"{light}_mark", "marks"))
+    x = Axis("Grade", names=tuple(grade.name for grade in held))
+    y = Axis("PD (log scale)", "percent", log=True)
+    return Chart("Default rate against PD", x, y, tuple(series))
+
+
+def capital_charts(comparison: Comparison) -> tuple[Chart, ...]:
+    """None if no method passes."""
+    passed = {o.method.name: o.capital for o in comparison.outcomes.values() if o.capital}
+    amounts = floats([CAPITAL_RATIO * capital.rwa for capital in passed.values()])
+    bars = Series("", places(len(passed)), amounts, series_colour(0), "bars")
+    axes = Axis("", names=tuple(passed)), Axis("Capital", "amount")
+    return (Chart("Capital at the lowest green PD", *axes, (bars,)),) if passed else ()

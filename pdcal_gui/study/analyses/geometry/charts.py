@@ -1,0 +1,111 @@
+"""The pictures of the geometric benchmark."""
+
+import numpy as np
+from scipy.special import logit
+
+from pdcal_gui.engine.errors import percent
+from pdcal_gui.engine.geometry.score import GeometricScore, Population
+from pdcal_gui.engine.geometry.weights import shares
+from pdcal_gui.engine.numerics.kernels import Floats
+from pdcal_gui.study.analyses.geometry.benchmark import Geometry
+from pdcal_gui.study.display.charts import Axis, Chart, Series, floats, places
+
+_MOST_DOTS = 1200  # of each class
+
+
+def share_bars(population: Population, weights: dict[str, Floats]) -> Chart:
+    at = places(len(population.names))
+    bars = (
+        Series(name, at, shares(population, each), colour, "bars")
+        for (name, each), colour in zip(weights.items(), ("series_0", "series_2"), strict=False)
+    )
+    across = Axis("Characteristic", names=population.names)
+    return Chart("Shares of the score", across, Axis("Signed share", "change"), tuple(bars))
+
+
+def plotted_pair(found: Geometry) -> tuple[int, int]:
+    """The chosen two, or those with the largest shares."""
+    population = found.first.population
+    chosen = [
+        population.names.index(n) for n in found.study.benchmark.pair if n in population.names
+    ]
+    largest = np.argsort(-abs(shares(population, found.first.score.weights))).tolist()
+    first, second, *_ = dict.fromkeys((*chosen, *largest))
+    return first, second
+
+
+def boundary_chart(found: Geometry, both: bool = False) -> Chart:
+    """The other characteristics stay at their means."""
+    first, (i, j) = found.first, plotted_pair(found)
+    population, at_pd = first.population, f"at a PD of {percent(found.pd)}"
+    rate, dots = population.default_rate, _dots(population)
+    means = rate * population.bad.mean + (1 - rate) * population.good.mean
+    spans = _span(dots, i), _span(dots, j)
+
+    def line(name: str, score: GeometricScore, colour: str, dash: bool = False) -> Series:
+        w, level = score.weights[[i, j]], score(means[None])[0]
+        along = int(abs(w[0]) * np.ptp(spans[0]) > abs(w[1]) * np.ptp(spans[1]))
+        points = np.full((2, 2), np.nan)
+        points[along] = spans[along]
+        if w[1 - along]:
+            offsets = points[along] - means[(i, j)[along]]
+            points[1 - along] = (
+                means[(i, j)[1 - along]] - (level + w[along] * offsets) / w[1 - along]
+            )
+        return Series(name, points[0], points[1], colour, "dash" if dash else "line")
+
+    def clouds(rows: list[Floats], names: list[str], colours: tuple[str, str]) -> list[Series]:
+        each = zip(names, rows, colours, strict=True)
+        return [Series(name, x[:, i], x[:, j], colour, "cloud") for name, x, colour in each]
+
+    even = float(logit(found.pd))
+    if both and not isinstance(second := found.second, str):
+        defaults = [dots[1], _dots(second.population)[1]]
+        names = [f"Defaults, {each.name}" for each in (first, second)]
+        series = [
+            *clouds(defaults, names, ("series_0", "series_2")),
+            line(f"{first.name}, even priors", first.score.shifted(even), "series_0"),
+            line(f"{second.name}, even priors", second.score.shifted(even), "series_2"),
+        ]
+    else:
+        shift = found.shift * found.study.benchmark.levelled
+        series = [
+            *clouds(dots, ["Non-defaults", "Defaults"], ("series_0", "series_6")),
+            line("Boundary at even priors", first.score.shifted(even), "text", dash=True),
+            line(f"Boundary {at_pd}", first.score.shifted(shift), "text"),
+        ]
+        if not isinstance(found.rival, str) and found.rival_has_pds:
+            series.append(line(found.rival_name, found.rival, "series_2"))
+    across, up = (Axis(population.names[k], span=s) for k, s in zip((i, j), spans, strict=True))
+    return Chart("Boundary, where the PD is 50%", across, up, tuple(series))
+
+
+def score_chart(found: Geometry, rival: GeometricScore) -> Chart:
+    rows = _dots(found.first.population)
+    points = [np.column_stack([found.first.score(x), rival(x)]) for x in rows]
+    clouds = (
+        Series(name, each[:, 0], each[:, 1], colour, "cloud")
+        for name, each, colour in zip(
+            ("Non-defaults", "Defaults"), points, ("series_0", "series_6"), strict=True
+        )
+    )
+    across = Axis("Geometric score", span=_span(points, 0))
+    return Chart(
+        "Score against score", across, Axis(found.rival_name, span=_span(points, 1)), (*clouds,)
+    )
+
+
+def _dots(population: Population) -> list[Floats]:
+    """Evenly picked non-defaults and defaults."""
+    rows = (np.flatnonzero(flags) for flags in (~population.default, population.default))
+    return [population.x[at[:: -(-len(at) // _MOST_DOTS)]] for at in rows]
+
+
+def _span(dots: list[Floats], column: int) -> tuple[float, float]:
+    """Far outliers would squash the rest."""
+    values = floats(np.concatenate([each[:, column] for each in dots]))
+    low, high = np.quantile(values, (0.03, 0.97))
+    reach = 0.5 * (high - low) or np.inf
+    low, high = max(values.min(), low - reach), min(values.max(), high + reach)
+    room = 0.03 * (high - low) or 1.0
+    return float(low - room), float(high + room)

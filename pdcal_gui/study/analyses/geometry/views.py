@@ -1,0 +1,288 @@
+"""What the geometric benchmark shows: the weights, the boundary, and a second population."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import expit, ndtr
+
+from pdcal_gui.engine.data.sample import Sample
+from pdcal_gui.engine.errors import NotApplicable, percent
+from pdcal_gui.engine.geometry.score import GeometricScore, Population
+from pdcal_gui.engine.geometry.weights import Bootstrap, angle, shares
+from pdcal_gui.engine.numerics.kernels import Floats
+from pdcal_gui.engine.ranking.discrimination import auc_sums
+from pdcal_gui.study.analyses.geometry import charts
+from pdcal_gui.study.analyses.geometry.benchmark import Geometry, Group, geometry
+from pdcal_gui.study.analyses.validation.checks import Check, Page, light_of, page
+from pdcal_gui.study.display.findings import Findings
+from pdcal_gui.study.display.tables import Column, Figure, Table, figure_table, formatted, rows_of
+from pdcal_gui.study.model.study import Study
+
+TITLE, BOUNDARY, POPULATIONS = "Geometry", "Boundary", "Two populations"
+
+Pages = tuple[Page, Page, Page]
+
+_MOST_RANKED = 200_000
+_NAME = Column("Characteristic")
+_SEPARATION = "The distance between the classes' means, in standard deviations."
+
+
+def geometry_pages(study: Study) -> Iterator[Pages]:
+    for found in geometry(study):
+        yield _weights_page(found), _boundary_page(found), _populations_page(found)
+
+
+def findings(pages: Pages) -> Findings:
+    first, *others = (each.findings for each in pages)
+    document = {key: value for each in pages for key, value in each.findings.document.items()}
+    document["tests"] = {check.id: check.document for each in pages for check in each.checks}
+    details = tuple(replace(each, document={}) for each in others if each.charts)
+    return replace(first, document={"geometry": document}, details=details)
+
+
+def _measured(
+    found: Geometry, score: GeometricScore, population: Population
+) -> tuple[float, float]:
+    """The AUC and the mean PD."""
+
+    def measure() -> tuple[float, float]:
+        scores = score(population.x)
+        auc = auc_sums(Sample.from_rows(scores.clip(-1e99, 1e99), population.default))[0]
+        return auc, float(expit(-scores).mean())
+
+    key = population, score.weights.tobytes(), score.constant
+    return found.study.dataset.once(key, measure)
+
+
+def _angle_check(found: Geometry, key: str, other: GeometricScore, said: str) -> Check:
+    """`said` has a place for the angle."""
+    drawn = found.against_rival if key == "geometry-angle" else found.against_second
+    try:
+        degrees = angle(found.first.population, found.first.score.weights, other.weights)
+    except NotApplicable as reason:
+        return Check(key, str(reason))
+    said = said.replace("…°", f"{degrees:.1f}°")
+    if not isinstance(drawn, Bootstrap):
+        return Check(key, f"{said} {drawn or 'Resampling…'}")
+    light = light_of(drawn.p_value, found.study.rules)
+    said += f" That is {'within' if light == 'green' else 'beyond'} sampling noise"
+    said += f" (p-value {formatted(drawn.p_value, 'p_value')}, from {drawn.resamples} resamples)."
+    if degrees > 90 and found.own_weights:
+        said += " Above 90°, the weights' direction is probably the wrong way round."
+    return Check(key, said, light, degrees, drawn.p_value)
+
+
+def _share_table(
+    population: Population, weights: dict[str, Floats], drawn: Bootstrap | str | None
+) -> Table:
+    (first, ours), (second, theirs) = ((name, shares(population, w)) for name, w in weights.items())
+    limits = drawn[1:3] if isinstance(drawn, Bootstrap) else np.full((2, len(ours)), np.nan)
+    signs = [Figure("", "Opposite", tone="yellow") if flip else None for flip in ours * theirs < 0]
+    tip = "Weight times spread within the classes, as a signed share of their sum."
+    columns = (
+        _NAME,
+        *(Column(name, "change", tip) for name in (first, second)),
+        Column("Difference", "change"),
+        *(Column(end, "change", "The difference's 95% interval.") for end in ("From", "To")),
+        Column("Signs"),
+    )
+    rows = rows_of(population.names, ours, theirs, theirs - ours, *limits, signs)
+    return Table("Shares of the score", columns, rows)
+
+
+def _weights_page(found: Geometry) -> Page:
+    population, rival, names = found.first.population, found.rival, found.first.population.names
+    linear = found.first.score.shifted(found.shift * found.study.benchmark.levelled)
+    delta = float(population.norm(linear.weights))
+    scores = {"Geometric, linear": linear, "Geometric, quadratic": found.quadratic}
+    scores[found.rival_name] = rival
+    measured = {
+        name: _measured(found, score, population)
+        for name, score in scores.items()
+        if not isinstance(score, str)
+    }
+    auc = measured["Geometric, linear"][0]
+    normal = {"Geometric, linear": float(ndtr(delta / math.sqrt(2)))}
+    weights, tables = {"Geometric": linear.weights}, []
+    figures = [
+        Figure("Bank's PD", found.pd, "percent", "The target PD, or else the default rate."),
+        Figure("Separation Δ", delta, "ratio", _SEPARATION),
+        Figure("Constant c", linear.intercept, "number", "Of the score s = wᵀx + c."),
+        Figure("Shift from even priors", math.log(1 / found.pd - 1), "ratio", "ln((1 − PD)/PD)."),
+        Figure(
+            "Shift to level the mean PD", found.shift, "ratio", "It makes the mean PD the bank's."
+        ),
+    ]
+    document: dict[str, object] = {
+        "characteristics": names,
+        "rows": len(population.x),
+        "defaults": population.bad.count,
+        "pd": found.pd,
+        "weights": linear.weights.tolist(),
+        "constant": linear.intercept,
+        "levelling_shift": found.shift,
+        "separation": delta,
+        "shares": shares(population, linear.weights).tolist(),
+        "auc": auc,
+        "normal_auc": normal["Geometric, linear"],
+        "mean_pd": measured["Geometric, linear"][1],
+        "quadratic_auc": measured.get("Geometric, quadratic", (None,))[0],
+        "default_means": population.bad.mean.tolist(),
+        "non_default_means": population.good.mean.tolist(),
+        "covariance": population.covariance.tolist(),
+        "rival": None,
+    }
+    if isinstance(rival, str):
+        check = Check("geometry-angle", f"The geometric score has an AUC of {auc:.4f}. {rival}")
+    else:
+        theirs, whose = (
+            measured[found.rival_name][0],
+            found.rival_name.lower().removesuffix(" weights"),
+        )
+        aucs = f"AUC {theirs:.4f} against {auc:.4f}"
+        said = f"The {whose} weights are …° from the geometric ones ({aucs})."
+        check = _angle_check(found, "geometry-angle", rival, said)
+        weights[found.rival_name], length = rival.weights, float(population.norm(rival.weights))
+        reach = linear.weights @ population.covariance @ rival.weights / (length or 1)
+        normal[found.rival_name] = float(ndtr(reach / math.sqrt(2)))
+        tables.append(_share_table(population, weights, found.against_rival))
+        scale = length / delta if found.rival_has_pds and delta else None
+        tip = "Above 1, the rival's PDs spread more widely than the geometry supports."
+        figures += [Figure("Scale of the rival", scale, "ratio", tip)] * (scale is not None)
+        document["rival"] = {
+            "own": found.own_weights,
+            "weights": rival.weights.tolist(),
+            "constant": rival.intercept if found.rival_has_pds else None,
+            "shares": shares(population, rival.weights).tolist(),
+            "auc": theirs,
+            "angle": check.statistic,
+            "p_value": check.p_value,
+            "scale": scale,
+        }
+    without_pds = None if found.rival_has_pds else found.rival_name
+    spreads = population.bad.mean, population.good.mean, population.spreads
+    moments = "Mean, defaults", "Mean, non-defaults", "Spread"
+    tables += (
+        Table(
+            "Scores",
+            (
+                Column("Score"),
+                Column("AUC", "ratio"),
+                Column("AUC if normal", "ratio", "What normal classes with these moments give."),
+                Column("Mean PD", "percent", "It is the bank's PD only if the classes are normal."),
+            ),
+            tuple(
+                (name, area, normal.get(name), None if name == without_pds else mean)
+                for name, (area, mean) in measured.items()
+            ),
+            found.quadratic if isinstance(found.quadratic, str) else "",
+        ),
+        figure_table("The linear score", figures),
+        Table(
+            "Weights and moments",
+            (_NAME, *(Column(name, "number") for name in (*weights, *moments))),
+            rows_of(names, *weights.values(), *spreads),
+            "A higher score is better. The spread is pooled within the classes.",
+        ),
+    )
+    checks, made = page(TITLE, [check], tables, [charts.share_bars(population, weights)], document)
+    return Page(checks, replace(made, notices=found.notices))
+
+
+def _boundary_page(found: Geometry) -> Page:
+    population, rival = found.first.population, found.rival
+    pictures = [charts.boundary_chart(found)] if len(population.names) > 1 else []
+    tables = []
+    if not isinstance(rival, str):
+        pictures.append(charts.score_chart(found, rival))
+        tables.append(_disputed(found, rival))
+    columns = _NAME, *(Column(name, "number") for name in population.names)
+    tables.append(
+        Table("Pooled covariance", columns, rows_of(population.names, *population.covariance))
+    )
+    said = (
+        "On the boundary the PD is 50%, with the other characteristics at their means; it is no "
+        "lending cut-off. Another target PD slides it, and does not turn it."
+    )
+    if len(population.names) == 1:
+        said = "A boundary can be drawn from two characteristics on."
+    return Page((), Findings(BOUNDARY, said, tuple(tables), {}, tuple(pictures)))
+
+
+def _disputed(found: Geometry, rival: GeometricScore) -> Table:
+    population = found.first.population
+    some = slice(None, None, -(-len(population.x) // _MOST_RANKED))
+    scores = found.first.score(population.x[some]), rival(population.x[some])
+    ours, theirs = (np.searchsorted(np.sort(each), each) / len(each) for each in scores)
+    at, tip = np.argsort(-abs(ours - theirs))[:10], "The share of obligors with a worse score."
+    columns = (
+        Column("Row", "count", "In the file."),
+        Column("Outcome"),
+        Column("Geometric rank", "change", tip),
+        Column(f"{found.rival_name} rank", "change", tip),
+        Column("Geometric score", "ratio"),
+        Column("Geometric PD", "percent"),
+    )
+    outcomes = np.where(population.default[some][at], "Default", "Non-default")
+    score = scores[0][at] + found.shift * found.study.benchmark.levelled
+    rows = rows_of(
+        found.first.numbers[some][at], outcomes, ours[at], theirs[at], score, expit(-score)
+    )
+    note = f"Among one row in {some.step}." * (some.step > 1)
+    return Table("Obligors whose ranks differ most", columns, rows, note)
+
+
+def _populations_page(found: Geometry) -> Page:
+    first, second = found.first, found.second
+    if isinstance(second, str):
+        return page(POPULATIONS, [Check("geometry-stability", second)], document={"second": None})
+    groups: dict[str, Group] = {first.name: first}
+    groups[second.name + " (second)" * (second.name == first.name)] = second
+    a, b, weights = (
+        first.population,
+        second.population,
+        {n: g.score.weights for n, g in groups.items()},
+    )
+    centre = a.default_rate * a.bad.mean + (1 - a.default_rate) * a.good.mean
+    gap = float(second.score(centre[None])[0] - first.score(centre[None])[0])
+    said = f"From {first.name} to {second.name}, the geometric weights turn by …°."
+    check = _angle_check(found, "geometry-stability", second.score, said)
+    aucs = [[_measured(found, g.score, on)[0] for on in (a, b)] for g in groups.values()]
+    deltas = [float(g.population.norm(g.score.weights)) for g in groups.values()]
+    shifts = (b.bad.mean - a.bad.mean) / a.spreads, (b.good.mean - a.good.mean) / a.spreads
+    tables = (
+        _share_table(a, weights, found.against_second),
+        Table(
+            "Each population's score",
+            (
+                Column("Built on"),
+                Column("Separation Δ", "ratio", _SEPARATION),
+                *(Column(f"AUC on {name}", "ratio") for name in groups),
+            ),
+            rows_of([*groups], deltas, *zip(*aucs, strict=True)),
+            f"Both at a PD of {percent(found.pd)}. Level gap: on the first population, the second "
+            f"score is {gap:+.4f} log-odds from the first. A turn means other risk drivers, and a "
+            "gap alone only another calibration.",
+        ),
+        Table(
+            "Shift of the means, in spreads",
+            (_NAME, Column("Defaults", "ratio"), Column("Non-defaults", "ratio")),
+            rows_of(a.names, *shifts),
+        ),
+    )
+    document = {
+        "angle": check.statistic,
+        "p_value": check.p_value,
+        "weights": second.score.weights.tolist(),
+        "shares": shares(a, second.score.weights).tolist(),
+        "separation": deltas[1],
+        "aucs": aucs,
+        "level_gap": gap,
+        "default_shifts": shifts[0].tolist(),
+        "non_default_shifts": shifts[1].tolist(),
+    }
+    pictures = [charts.share_bars(a, weights)]
+    pictures += [charts.boundary_chart(found, both=True)] if len(a.names) > 1 else []
+    return page(POPULATIONS, [check], tables, pictures, {"second": document})

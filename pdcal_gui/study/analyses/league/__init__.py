@@ -1,0 +1,1 @@
+"""The league table, which ranks the methods on held-out obligors."""

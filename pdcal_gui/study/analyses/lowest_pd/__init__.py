@@ -1,0 +1,1 @@
+"""The lowest target PD at which each method passes, and its capital."""

@@ -1,0 +1,1 @@
+"""The margin of conservatism, part by part and by sample size."""

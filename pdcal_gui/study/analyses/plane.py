@@ -1,0 +1,174 @@
+"""The plane as it is shown: which part of it, how finely, and what a cell means."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from pdcal_gui.engine.calibration.method import LOWEST_TARGET_PD, Method
+from pdcal_gui.engine.calibration.methods.logistic import LOGISTIC
+from pdcal_gui.engine.calibration.registry import method_named
+from pdcal_gui.engine.comparison.passing import PassingPds
+from pdcal_gui.engine.comparison.plane import over_coefficients, over_pd_and_ar, targets_of
+from pdcal_gui.engine.comparison.sweep import Codes, needs_means, sweep
+from pdcal_gui.engine.data.grid import grid_of
+from pdcal_gui.engine.errors import FitError, listing
+from pdcal_gui.engine.numerics.kernels import Floats
+from pdcal_gui.engine.progress import checkpoint
+from pdcal_gui.engine.ranking.discrimination import discrimination
+from pdcal_gui.engine.validation.lights import LIGHTS, NO_LIGHT
+from pdcal_gui.study.analyses.calibration.results import calibrator_of
+from pdcal_gui.study.analyses.lowest_pd.comparison import passing
+from pdcal_gui.study.display.tables import Column, Table, formatted
+from pdcal_gui.study.model.study import Study
+
+Kind = Literal["plane", "strip", "coefficients"]
+
+FINEST = 1000
+
+_COARSEST = 40
+_MOST_TERMS = 3e8  # cells times grid points, where grades are tested at their mean PD
+_ELLIPSE_95 = math.sqrt(-2 * math.log(0.05))
+
+
+class Frame(NamedTuple):
+    """x is log10 of the PD, and y the AR. For coefficients they are b̂ and â."""
+
+    left: float
+    right: float
+    bottom: float
+    top: float
+
+
+_PD_LIMITS = math.log10(2 * LOWEST_TARGET_PD), math.log10(0.999)
+LIMITS: dict[Kind, Frame] = {
+    "plane": Frame(*_PD_LIMITS, 0.001, 0.9999),
+    "strip": Frame(*_PD_LIMITS, -1, 2),
+    "coefficients": Frame(-30, 60, 0, 60),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class PlaneView:
+    """`verdicts[i, j]` and `lights[i, j]` are for `xs[i]` and `ys[j]`. A strip has one y.
+
+    `lowest` holds the passing PDs at the sample's own AR.
+    """
+
+    study: Study
+    kind: Kind
+    method: Method
+    home: Frame
+    frame: Frame
+    xs: Floats
+    ys: Floats
+    verdicts: Codes
+    lights: Codes
+    lowest: PassingPds
+
+    def cell_at(self, x: float, y: float) -> tuple[int, int] | None:
+        left, right, bottom, top = self.frame
+        if not (left <= x <= right and (self.kind == "strip" or bottom <= y <= top)):
+            return None
+        return int(np.abs(self.xs - x).argmin()), int(np.abs(self.ys - y).argmin())
+
+    def targets(self, i: int, j: int) -> tuple[float, float | None]:
+        """The target PD and AR that give a cell's curve."""
+        x, y, study = float(self.xs[i]), float(self.ys[j]), self.study
+        if self.kind == "coefficients":
+            return targets_of(study.dataset.sample, study.options.floor, y, x)
+        return float(f"{10**x:.6g}"), round(y, 6) if self.kind == "plane" else None
+
+    def describe(self, i: int, j: int) -> list[str]:
+        pd, ar = self.targets(i, j)
+        lines = [f"PD {formatted(pd, 'target')}" + (f", AR {ar:.4f}" if ar else "")]
+        if self.kind == "coefficients":
+            lines.insert(0, f"â {self.ys[j]:.3f}, b̂ {self.xs[i]:.3f}")
+        if self.verdicts[i, j] == NO_LIGHT:
+            return [*lines, "The method has no such curve"]
+        lines.append(f"Verdict: {formatted(LIGHTS[self.verdicts[i, j]], 'light')}")
+        for code, light in reversed(list(enumerate(LIGHTS))):
+            at = np.flatnonzero(self.lights[i, j] == code)
+            if len(at):
+                names = listing((self.study.scale.grades[k].name for k in at), 10)
+                lines.append(f"{len(at)} {light}" + (f": {names}" if code else ""))
+        return lines
+
+    def ellipse(self) -> tuple[Floats, Floats]:
+        """The 95% region of the sample's PD and AR, whose errors are taken as independent."""
+        sample, angles = self.study.dataset.sample, np.linspace(0, 2 * np.pi, 121)
+        found = discrimination(sample)
+        pds = sample.default_rate + _ELLIPSE_95 * found.sigma_pd * np.cos(angles)
+        ars = found.ar + _ELLIPSE_95 * found.sigma_ar * np.sin(angles)
+        return np.log10(np.maximum(pds, LOWEST_TARGET_PD)), ars
+
+    def table(self) -> Table:
+        """A row for each AR, highest first, and a column for each PD."""
+        across = [f"{x:.4g}" for x in self.xs]
+        if self.kind != "coefficients":
+            across = [formatted(10**x, "target") for x in self.xs]
+        corner = Column("â by b̂" if self.kind == "coefficients" else "AR by PD", "ratio")
+        names = np.array([*LIGHTS, None])[self.verdicts.T].tolist()
+        rows = tuple((y, *line) for y, line in zip(self.ys.tolist(), names, strict=True))[::-1]
+        columns = corner, *(Column(label, "light") for label in across)
+        return Table("PD–AR plane", columns, rows, f"{self.method.name}: the verdict on the scale.")
+
+
+def kind_of(study: Study, coefficients: bool) -> Kind:
+    if coefficients and study.method == LOGISTIC.id:
+        return "coefficients"
+    return "plane" if method_named(study.method).free_ar else "strip"
+
+
+def refining(
+    study: Study, kind: Kind, frame: Frame | None, size: tuple[int, int]
+) -> Iterator[PlaneView]:
+    """Coarse at once, and then finer, up to this many cells across and down."""
+    most = FINEST
+    if needs_means(study.scale, study.rules):
+        most = min(most, int(math.sqrt(_MOST_TERMS / len(grid_of(study.dataset.sample).keys))))
+    sides = (FINEST,) if kind == "strip" else (_COARSEST, 160, most)
+    for steps in dict.fromkeys(tuple(max(min(n, side), 2) for n in size) for side in sides):
+        yield plane_view(study, kind, frame, steps[0], steps[1])
+
+
+def plane_view(study: Study, kind: Kind, frame: Frame | None, across: int, down: int) -> PlaneView:
+    """Without a frame, the part around the sample and its lowest passing PDs."""
+    method, sample = method_named(study.method), study.dataset.sample
+    options = replace(study.options, target_ar=None)
+    outcome = passing(study, method, options)
+    if outcome.pds is None:
+        raise FitError(outcome.failure)
+    home = _home(study, kind, outcome.pds)
+    limits = np.repeat(np.reshape(LIMITS[kind], (2, 2)), 2, axis=0).T
+    frame = Frame(*np.clip(frame or home, *limits).tolist())
+    xs, ys = _centres(*frame[:2], across), _centres(*frame[2:], down)
+    checkpoint("Colouring the plane")
+    tests = study.scale, study.rules
+    if kind == "coefficients":
+        verdicts, lights = over_coefficients(sample, options.floor, xs, ys, *tests)
+    elif kind == "plane":
+        verdicts, lights = over_pd_and_ar(sample, method, options, 10**xs, ys, *tests)
+    else:
+        calibrator = calibrator_of(study.dataset, method, options)
+        lights = sweep(calibrator, calibrator.rows(10**xs), *tests)[:, None]
+        verdicts, ys = study.rules.verdicts(lights), np.array([discrimination(sample).ar])
+    return PlaneView(study, kind, method, home, frame, xs, ys, verdicts, lights, outcome.pds)
+
+
+def _centres(low: float, high: float, count: int) -> Floats:
+    return low + (high - low) * (np.arange(count) + 0.5) / count
+
+
+def _home(study: Study, kind: Kind, lowest: PassingPds) -> Frame:
+    if kind == "coefficients":
+        return Frame(0, 10, 0, 6)
+    sample = study.dataset.sample
+    found, marks = discrimination(sample), (sample.default_rate, float(lowest.pds[0]))
+    low = max(min(marks) / 1.3 - 3 * found.sigma_pd, min(marks) / 5)
+    high = max(1.7 * max(marks) + 3 * found.sigma_pd, 1.3 * (lowest.green or float(lowest.pds[-1])))
+    reach = max(0.08, 3.5 * found.sigma_ar)
+    ars = (max(found.ar - reach, 0.01), min(found.ar + reach, 0.995)) if kind == "plane" else (0, 1)
+    return Frame(math.log10(low), math.log10(min(high, 0.99)), *ars)

@@ -1,0 +1,108 @@
+"""A test's outcome as a light and a plain sentence, and pages of those."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from pdcal_gui.engine.errors import NotApplicable
+from pdcal_gui.engine.validation.lights import Light, Rules
+from pdcal_gui.study.analyses.validation.catalogue import TESTS
+from pdcal_gui.study.display.charts import Chart
+from pdcal_gui.study.display.findings import Findings
+from pdcal_gui.study.display.tables import Column, Figure, Table
+
+NOT_APPLICABLE = "Not applicable"
+
+_WORST_FIRST = "red", "yellow", "green", None
+
+
+@dataclass(frozen=True)
+class Check:
+    """One that does not apply has no light and no number, and its sentence says why."""
+
+    id: str
+    sentence: str
+    light: Light | None = None
+    statistic: float | None = None
+    p_value: float | None = None
+
+    @property
+    def name(self) -> Figure:
+        return Figure("", TESTS[self.id].name, tip=f"Null hypothesis: {TESTS[self.id].statement}")
+
+    @property
+    def signal(self) -> Figure:
+        if self.light:
+            return Figure("", self.light, "light")
+        return Figure("", NOT_APPLICABLE, tip=self.sentence)
+
+    @property
+    def document(self) -> dict[str, object]:
+        test = TESTS[self.id]
+        return {
+            "statistic": self.statistic,
+            "p_value": self.p_value,
+            "light": self.light,
+            "finding": self.sentence,
+            "null": test.null,
+            "sides": test.sides,
+            "assumptions": test.assumes,
+        }
+
+
+class Page(NamedTuple):
+    checks: tuple[Check, ...]
+    findings: Findings
+
+
+def light_of(p_value: float, rules: Rules) -> Light:
+    if p_value <= rules.red_level:
+        return "red"
+    return "yellow" if p_value <= rules.yellow_level else "green"
+
+
+def judged(key: str, outcome: tuple[float, float], rules: Rules, passes: str, fails: str) -> Check:
+    """For a test in which rejection is bad."""
+    light = light_of(outcome[1], rules)
+    return Check(key, passes if light == "green" else fails, light, *map(float, outcome))
+
+
+def attempted(key: str, run: Callable[[], Check]) -> Check:
+    try:
+        return run()
+    except NotApplicable as reason:
+        return Check(key, str(reason))
+
+
+def severity(check: Check) -> tuple[int, float]:
+    rank = _WORST_FIRST.index(check.light)
+    return rank, check.p_value if rank < 2 and check.p_value is not None else 0.0
+
+
+def page(
+    title: str,
+    checks: Iterable[Check],
+    tables: Sequence[Table] = (),
+    charts: Sequence[Chart] = (),
+    document: Mapping[str, object] | None = None,
+    tests_first: bool = False,
+) -> Page:
+    """It concludes with its worst finding, and ends with what each test assumes."""
+    checks = tuple(checks)
+    worst = min(checks, key=severity)
+    columns = (
+        Column("Test"),
+        Column("Light", "light"),
+        Column("Statistic", "number"),
+        Column("p-value", "p_value"),
+    )
+    outcomes = tuple(
+        (c.name, c.signal, c.statistic and float(f"{c.statistic:.5g}"), c.p_value) for c in checks
+    )
+    statements = tuple((TESTS[check.id].name, TESTS[check.id].statement) for check in checks)
+    about = Column("Test"), Column("Null hypothesis, sidedness and assumptions", wraps=True)
+    tested = Table("Tests", columns, outcomes)
+    tables = (tested, *tables) if tests_first else (*tables, tested)
+    tables = *tables, Table("What is tested", about, statements)
+    tone = worst.light or "info"
+    return Page(checks, Findings(title, worst.sentence, tables, document or {}, (*charts,), tone))

@@ -1,0 +1,156 @@
+"""Every grade against every test, and the grades' order."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pdcal_gui.engine.errors import NotApplicable, counted, listing, percent
+from pdcal_gui.engine.numerics.kernels import Floats
+from pdcal_gui.engine.validation import stability
+from pdcal_gui.engine.validation.grade_tests import GRADE_TESTS
+from pdcal_gui.engine.validation.lights import LIGHTS
+from pdcal_gui.engine.validation.multiple import CORRECTIONS, adjusted
+from pdcal_gui.study.analyses.calibration.views import correlation_name
+from pdcal_gui.study.analyses.validation.checks import Check, Page, attempted, light_of, page
+from pdcal_gui.study.analyses.validation.subject import Subject
+from pdcal_gui.study.display.charts import Axis, Chart, Series, floats, places
+from pdcal_gui.study.display.tables import Column, Figure, Table, formatted, rows_of
+
+TITLE = "Grade tests"
+
+_GRADE = Column("Grade", tip="Grades run from best to worst. Empty ones are left out.")
+
+
+def grades_page(subject: Subject) -> Page:
+    rules, cells, names, lights = (
+        subject.study.rules,
+        subject.cells,
+        subject.held_names,
+        subject.lights,
+    )
+    counts = cells.obligors, cells.defaults, cells.pds
+    # The binomial test and its normal form are Clopper and Pearson's and Wilson's by other names.
+    shown = [key for key in GRADE_TESTS if key == rules.test or not key.startswith("binomial")]
+    shown = [key for key in shown if (key, rules.test) != ("clopper-pearson", "binomial")]
+    tests = {key: replace(rules, test=key) for key in dict.fromkeys((*shown, "clopper-pearson"))}
+    p_values = {key: each.grade_test.p_value(*counts) for key, each in tests.items()}
+    codes = {key: each.lights(*counts) for key, each in tests.items()}
+    verdicts = {key: LIGHTS[rules.verdicts(codes[key])] for key in tests}
+    corrected = {key: adjusted(p_values[rules.test], key) for key in CORRECTIONS}
+    low, high = rules.grade_test.limits(*counts[:2], rules.yellow_level)
+    apart = np.append(np.nan, stability.heterogeneity(*counts[:2]))
+
+    heads = [
+        Column(t.name, "light", f"{t.summary} {t.source}.")
+        for t in map(GRADE_TESTS.get, shown)
+        if t
+    ]
+    signals = [[*map(_signal, codes[key], p_values[key])] for key in shown]
+    note = (
+        f"One-sided: the null hypothesis is that the PD is not too low. Yellow from "
+        f"{percent(rules.yellow_level)} and red from {percent(rules.red_level)}. The last four "
+        f"allow for {correlation_name(rules)} and are red from "
+        f"{percent(rules.correlated_red_level)}; the others assume independent defaults."
+    )
+    last = "Verdict", *(verdicts[key] for key in shown)
+    detail = (
+        _GRADE,
+        Column("Obligors", "count"),
+        Column("Defaults", "count"),
+        Column("Default rate", "percent"),
+        Column("PD", "percent", "The PD at which the grade is tested."),
+        Column("Lower limit", "percent", "Of the true PD."),
+        Column("Upper limit", "percent", "Of the true PD. A correlated test has none."),
+        Column("p-value", "p_value"),
+        Column("Heterogeneity", "p_value", "Small if it defaults more than the grade above."),
+    )
+    values = names, *counts[:2], cells.rates, cells.pds, low, high, p_values[rules.test], apart
+    tables = (
+        Table("Grades against tests", (_GRADE, *heads), (*rows_of(names, *signals), last), note),
+        Table(f"Grades by the {rules.grade_test.name} test", detail, rows_of(*values)),
+        Table(
+            "p-values corrected for the number of grades",
+            (_GRADE, *(Column(name, "p_value") for name in ("Uncorrected", *CORRECTIONS.values()))),
+            rows_of(names, p_values[rules.test], *corrected.values()),
+        ),
+        Table(
+            "p-values of every test",
+            (_GRADE, *(head._replace(kind="p_value") for head in heads)),
+            rows_of(names, *(p_values[key] for key in shown)),
+        ),
+    )
+    checks = (
+        Check("grades", f"By the {rules.grade_test.name} test: {lights.reason}", lights.verdict),
+        attempted("multiple", lambda: _corrected(subject, corrected)),
+        attempted("heterogeneity", lambda: _heterogeneity(subject, apart[1:])),
+    )
+    document = {
+        "grades": names,
+        "lower": low.tolist(),
+        "upper": high.tolist(),
+        "p_values": {key: each.tolist() for key, each in p_values.items()},
+        "verdicts": verdicts,
+        "corrected": {key: each.tolist() for key, each in corrected.items()},
+        "heterogeneity": apart.tolist(),
+    }
+    return page(TITLE, checks, tables, [_chart(subject, low, high)], {"grade_tests": document})
+
+
+def _signal(code: int, p_value: float) -> Figure:
+    if np.isnan(p_value):
+        return Figure("", "n/a", tip="The test does not apply to these counts.")
+    return Figure("", LIGHTS[code], "light", f"p-value {formatted(p_value, 'p_value')}")
+
+
+def _chart(subject: Subject, low: Floats, high: Floats) -> Chart:
+    cells, at = subject.cells, places(len(low))
+    level = percent(1 - subject.study.rules.yellow_level)
+    one_sided = not subject.study.rules.grade_test.interval
+    name = f"Default rate, {level} {'lower limit' if one_sided else 'interval'}"
+    limits = tuple(np.where(np.isnan(each), cells.rates, each) for each in (low, high))
+    lights = [grade.light for grade in subject.lights.grades if grade.obligors]
+    lines = [Series(name, at, cells.rates, "text", "points", (limits[0], limits[1]))]
+    for light in dict.fromkeys(sorted(filter(None, lights), key=LIGHTS.index)):
+        pds = floats(
+            [pd if each == light else None for pd, each in zip(cells.pds, lights, strict=True)]
+        )
+        lines.append(Series(f"PD, {light}", at, pds, f"{light}_mark", "marks"))
+    up = Axis("Log scale, with 0 on the lower edge", "percent", log=True)
+    return Chart(
+        "Each grade's interval and PD", Axis("Grade", names=subject.held_names), up, (*lines,)
+    )
+
+
+def _corrected(subject: Subject, corrected: dict[str, Floats]) -> Check:
+    rules, key = subject.study.rules, subject.study.scope.correction
+    if np.isnan(p := corrected[key]).all():
+        raise NotApplicable("The chosen test applies to no grade.")
+    failing = [
+        name for name, each in zip(subject.held_names, p, strict=True) if each <= rules.yellow_level
+    ]
+    found = (
+        f"the PD is too low in grade {listing(failing)}" if failing else "no grade's PD is too low"
+    )
+    least = float(np.nanmin(p))
+    light = light_of(least, replace(rules, red_level=rules.levels[1]))
+    return Check("multiple", f"After {CORRECTIONS[key]}'s correction, {found}.", light, None, least)
+
+
+def _heterogeneity(subject: Subject, p: Floats) -> Check:
+    rules, names = subject.study.rules, subject.held_names
+    if np.isnan(p).all():
+        raise NotApplicable("It needs two grades, with both defaults and non-defaults.")
+
+    def pairs(which: np.ndarray) -> str:
+        return listing(
+            (f"{names[i]} and {names[i + 1]}" for i in np.flatnonzero(which).tolist()), 4
+        )
+
+    if (inverted := adjusted(1 - p, "holm") <= rules.red_level).any():
+        sentence = f"The worse grade defaults significantly less, between {pairs(inverted)}."
+        return Check("heterogeneity", sentence, "red")
+    if (alike := ~(p <= rules.yellow_level)).any():
+        some = f"{alike.sum()} of {counted(len(p), 'pair')} of neighbouring grades"
+        sentence = f"In {some} the worse cannot be shown to default more: {pairs(alike)}."
+        return Check("heterogeneity", sentence, "yellow")
+    return Check("heterogeneity", "Each grade defaults more often than the one above it.", "green")

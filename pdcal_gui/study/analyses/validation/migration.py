@@ -1,0 +1,96 @@
+"""The migration matrix, with its bandwidths and z-tests."""
+
+import numpy as np
+from scipy.special import ndtr
+
+from pdcal_gui.engine.errors import NotApplicable, listing
+from pdcal_gui.engine.validation.migration import Migration, migration
+from pdcal_gui.engine.validation.multiple import adjusted
+from pdcal_gui.study.analyses.validation.checks import Check, Page, light_of, page
+from pdcal_gui.study.analyses.validation.over_time import why_no_periods
+from pdcal_gui.study.analyses.validation.subject import Subject
+from pdcal_gui.study.display.tables import Column, Figure, Table, figure_table
+
+TITLE = "Migration"
+
+_BANDWIDTH = "The mean length of the moves, as a share of the longest there could be."
+
+
+def migration_page(subject: Subject) -> Page:
+    try:
+        found, span = _followed(subject)
+    except NotApplicable as reason:
+        return page(TITLE, [Check("migration", str(reason))])
+    size, rules, names = len(subject.names), subject.study.rules, subject.names
+    shares, z, totals = found.shares, found.z_scores(), found.counts.sum(axis=1)
+    corrected = adjusted(ndtr(z).ravel(), "holm").reshape(z.shape)
+    starts = np.flatnonzero(totals).tolist()
+    ends = np.flatnonzero(totals + found.counts[:, :size].sum(axis=0)).tolist()
+
+    def share(i: int, j: int) -> Figure:
+        value, tip = float(shares[i, j]), f"{found.counts[i, j]:,.0f} obligors"
+        return Figure("", value or None, "change", tip, shade=value**0.5)
+
+    def score(i: int, j: int) -> Figure:
+        light = light_of(corrected[i, j], rules)
+        value = None if np.isnan(z[i, j]) else float(z[i, j])
+        return Figure("", value, "tenths", tone=light * (light != "green"))
+
+    heat = Table(
+        f"Migration from {span}",
+        (
+            Column("From"),
+            Column("Obligors", "count"),
+            *(Column(names[j], "change") for j in ends),
+            Column("Default", "change", "Defaulted in the first period."),
+            Column("Left", "change", "Not in the second period."),
+        ),
+        tuple(
+            (names[i], float(totals[i]), *(share(i, j) for j in (*ends, size, size + 1)))
+            for i in starts
+        ),
+    )
+    tests = Table(
+        "z-tests of each move against the one a step shorter",
+        (Column("From"), *(Column(names[j], "tenths") for j in ends)),
+        tuple((names[i], *(score(i, j) for j in ends)) for i in starts),
+        "Negative where the longer move is more common. Coloured where that is significant after "
+        "Holm's correction.",
+    )
+    upper, lower = found.bandwidth(True), found.bandwidth(False)
+    figures = [
+        Figure("Upper bandwidth (downgrades)", upper, "ratio", _BANDWIDTH),
+        Figure("Lower bandwidth (upgrades)", lower, "ratio", _BANDWIDTH),
+    ]
+    if np.isnan(z).all():
+        check = Check("migration", f"From {span}, no move between grades can be tested.")
+    else:
+        failing = np.argwhere(corrected <= rules.yellow_level).tolist()
+        moves = listing((f"{names[i]} to {names[j]}" for i, j in failing), 4)
+        said = f"some moves are more common than shorter ones: {moves}"
+        stay = f"{np.trace(found.counts) / totals.sum():.1%} keep their grade"
+        sentence = f"From {span}, {stay}, and {said if failing else 'longer moves are rarer'}."
+        least = float(np.nanmin(corrected))
+        check = Check("migration", sentence, light_of(least, rules), float(np.nanmin(z)), least)
+    document = {
+        "grades": names,
+        "counts": found.counts.astype(int).tolist(),
+        "z": z.tolist(),
+        "upper_bandwidth": upper,
+        "lower_bandwidth": lower,
+    }
+    tables = heat, figure_table("Bandwidths", figures), tests
+    return page(TITLE, [check], tables, document={"migration": document})
+
+
+def _followed(subject: Subject) -> tuple[Migration, str]:
+    if reason := why_no_periods(subject):
+        raise NotApplicable(reason)
+    if subject.rows.ids is None:
+        raise NotApplicable("There is no id column by which to follow the obligors.")
+    periods, first = list(subject.sample.periods), subject.study.scope.migration_from
+    if first is not None and first not in periods[:-1]:
+        raise NotApplicable(f"'{first}' is not a tested period with another after it.")
+    start = len(periods) - 2 if first is None else periods.index(first)
+    found = migration(subject.rows, subject.grades, len(subject.names), start)
+    return found, " to ".join(periods[start : start + 2])

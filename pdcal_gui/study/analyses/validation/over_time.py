@@ -1,0 +1,192 @@
+"""The periods: their rates, the long-run rate, and how stable the grades' shares are."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from pdcal_gui.engine.data.sample import Sample, per_sample
+from pdcal_gui.engine.errors import NotApplicable, counted, listing, percent
+from pdcal_gui.engine.numerics.kernels import Floats
+from pdcal_gui.engine.validation import stability
+from pdcal_gui.engine.validation.lights import Light
+from pdcal_gui.study.analyses.validation.checks import Check, Page, attempted, judged, page
+from pdcal_gui.study.analyses.validation.groups import by_group
+from pdcal_gui.study.analyses.validation.subject import Subject
+from pdcal_gui.study.display.charts import Axis, Chart, Series, places
+from pdcal_gui.study.display.tables import Column, Figure, Table, figure_table, rows_of
+from pdcal_gui.study.model.periods import grouped
+
+TITLE, STABILITY = "Over time", "Stability"
+HERFINDAHL_TIP = "0 for an even spread over all the grades, and 1 for everyone in one."
+
+
+class LongRun(NamedTuple):
+    """The plain mean of the yearly rates or, where labels name no year, of the periods'."""
+
+    rate: float
+    span: str
+    short: bool
+
+
+@per_sample
+def long_run(sample: Sample) -> LongRun | None:
+    names = list(sample.periods)
+    if len(names) < 2:
+        return None
+    years = grouped(names, "year")
+    group = np.unique(years or names, return_inverse=True)[1]
+    counts = np.array([(part.defaults, part.obligors) for part in sample.periods.values()])
+    rates = np.bincount(group, counts[:, 0]) / np.bincount(group, counts[:, 1])
+    span = counted(len(rates), "year" if years else "period")
+    return LongRun(float(rates.mean()), span, len(rates) < 5)
+
+
+def why_no_periods(subject: Subject) -> str:
+    """Empty if there are several."""
+    names, column = list(subject.sample.periods), subject.study.dataset.roles.period
+    if len(names) == 1:
+        return f"The obligors that are tested have a single period in '{column}': {names[0]}."
+    return "" if names else "There is no period column."
+
+
+def time_page(subject: Subject) -> Page:
+    if reason := why_no_periods(subject):
+        return page(TITLE, (Check(key, reason) for key in ("normal", "long-run")))
+    sample, rules, cells = subject.sample, subject.study.rules, subject.sums.by_period
+    groups = by_group("Period", tuple(sample.periods), cells, [*sample.periods.values()], rules)
+    total, found = cells.summed(1), long_run(sample)
+    assert found
+    above = (
+        f"The default rate is above the PD in {(total.rates > total.pds).sum()} of {len(total.pds)}"
+    )
+
+    def normal() -> Check:
+        return judged(
+            "normal",
+            stability.normal_test(total.rates, total.pds),
+            rules,
+            f"{above} periods, and not significantly so on the whole.",
+            f"{above} periods, and on the whole by more than chance.",
+        )
+
+    pd = float(total.summed(0).pds)
+    low = pd < found.rate * (1 - 1e-9)
+    sentence = (
+        f"The mean PD of {percent(pd)} {'is below' if low else 'reaches'} the long-run default "
+        f"rate of {percent(found.rate)}, over {found.span}."
+    ) + " That is under the five years that the EBA asks for." * found.short
+    light: Light = "yellow" if low or found.short else "green"
+    figures = [
+        Figure("Long-run default rate", found.rate, "percent", f"The mean over {found.span}."),
+        Figure("Pooled default rate", sample.default_rate, "percent", "All defaults over all."),
+        Figure("Mean PD", pd, "percent"),
+    ]
+    checks = attempted("normal", normal), Check("long-run", sentence, light, found.rate)
+    document = {"periods": groups.document, "long_run_default_rate": found.rate}
+    tables = figure_table("Central tendency", figures), groups.table
+    return page(TITLE, checks, tables, groups.charts, document)
+
+
+def stability_page(subject: Subject) -> Page:
+    """The tested obligors against the development sample, or the last period against the first."""
+    by_period, whole = subject.sums.by_period.obligors, subject.sums.by_grade
+    indices = {"herfindahl": stability.herfindahl(whole.obligors)}
+    figures = [Figure("Herfindahl index", indices["herfindahl"], "ratio", HERFINDAHL_TIP)]
+    if subject.rows.exposure is not None:
+        indices["herfindahl_by_exposure"] = by_exposure = stability.herfindahl(whole.exposure)
+        figures.append(
+            Figure("Herfindahl index, by exposure", by_exposure, "ratio", HERFINDAHL_TIP)
+        )
+    periods = list(subject.sample.periods)
+    if subject.earlier and subject.earlier_counts is not None:
+        labels, before, now = (
+            (subject.earlier.name, "Tested"),
+            subject.earlier_counts,
+            whole.obligors,
+        )
+    elif reason := why_no_periods(subject):
+        checks = (
+            Check(key, f"{reason} Nor is there a development sample.")
+            for key in ("psi", "concentration")
+        )
+        tables = [figure_table("Concentration", figures)]
+        chart = _shares(subject.held_names, {"Obligors": subject.cells.obligors})
+        return page(STABILITY, checks, tables, [chart], {"stability": indices})
+    else:
+        labels, before, now = (periods[0], periods[-1]), by_period[0], by_period[-1]
+
+    used = before + now > 0
+    names = tuple(name for name, on in zip(subject.names, used, strict=True) if on)
+    found = stability.psi(before[used], now[used])
+    empty = [name for name, on in zip(names, found.empty, strict=True) if on]
+    smoothing = f"Grade {listing(empty)} is empty on one side, so ½ is added to every count."
+    columns = Column("Grade"), *(Column(n, "percent", "Share of obligors.") for n in labels)
+    shares = (counts[used] / counts.sum() for counts in (before, now))
+    tables = [
+        Table(
+            "Population stability by grade",
+            (*columns, Column("Part of PSI", "ratio")),
+            rows_of(names, *shares, found.parts),
+            smoothing * bool(empty),
+        ),
+        figure_table("Concentration", figures),
+    ]
+    if len(periods) > 1:
+        tables.append(_by_period(periods, by_period, before, labels[0]))
+    since = f"since {labels[0]}" if not subject.earlier else f"against {labels[0]}"
+    checks_ = (
+        attempted("psi", lambda: _psi(found, since, f" {smoothing}" * bool(empty))),
+        attempted("concentration", lambda: _concentration(subject, before, now, since)),
+    )
+    document = {"stability": {**indices, "psi": found.value, "limit": found.limit, "empty": empty}}
+    chart = _shares(names, {labels[0]: before[used], labels[1]: now[used]})
+    return page(STABILITY, checks_, tables, [chart], document, tests_first=True)
+
+
+def _psi(found: stability.Psi, since: str, smoothing: str) -> Check:
+    if len(found.parts) < 2:
+        raise NotApplicable("It needs two grades.")
+    light: Light = "green"
+    if found.value > found.limit and found.value >= 0.1:
+        light = "red" if found.value >= 0.25 else "yellow"
+    moved = {"green": "are stable", "yellow": "have shifted", "red": "have shifted far"}[light]
+    figures = f"PSI {found.value:.4f}, where chance alone gives up to {found.limit:.2g}"
+    sentence = f"The grades' shares {moved} {since} ({figures}).{smoothing}"
+    return Check("psi", sentence, light, found.value, found.p_value)
+
+
+def _concentration(subject: Subject, before: Floats, now: Floats, since: str) -> Check:
+    outcome = stability.concentration(now, before)
+    index = (
+        f"Herfindahl index {stability.herfindahl(before):.4f} to {stability.herfindahl(now):.4f}"
+    )
+    check = judged(
+        "concentration", outcome, subject.study.rules, "has not risen significantly", "has risen"
+    )
+    return replace(check, sentence=f"Concentration {check.sentence} {since} ({index}).")
+
+
+def _by_period(names: list[str], counts: Floats, base: Floats, base_name: str) -> Table:
+    found = [stability.psi(base[base + now > 0], now[base + now > 0]) for now in counts]
+    columns = (
+        Column("Period"),
+        Column("PSI", "ratio", f"Against {base_name}."),
+        Column("Chance limit", "ratio", "What chance alone exceeds once in 20."),
+        Column("Smoothed grades", "count", "Empty on one side, so that ½ is added to every count."),
+        Column("Herfindahl", "ratio", HERFINDAHL_TIP),
+    )
+    rows = (
+        (name, psi.value, psi.limit, int(psi.empty.sum()), stability.herfindahl(now))
+        for name, psi, now in zip(names, found, counts, strict=True)
+    )
+    return Table("Stability by period", columns, tuple(rows))
+
+
+def _shares(names: tuple[str, ...], counts: dict[str, Floats]) -> Chart:
+    bars = (
+        Series(label, places(len(names)), each / each.sum(), colour, "bars")
+        for (label, each), colour in zip(counts.items(), ("series_0", "series_2"), strict=False)
+    )
+    up = Axis("Share of obligors", "percent")
+    return Chart("Obligors by grade", Axis("Grade", names=names), up, tuple(bars))

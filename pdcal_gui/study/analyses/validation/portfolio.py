@@ -1,0 +1,148 @@
+"""The tests of all grades together, the Brier score, and the reliability diagram."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from pdcal_gui.engine.errors import NotApplicable, counted, percent
+from pdcal_gui.engine.validation import intervals
+from pdcal_gui.engine.validation import portfolio_tests as tests
+from pdcal_gui.engine.validation.correlated import corporate_correlation
+from pdcal_gui.study.analyses.validation.checks import Check, Page, attempted, judged, page
+from pdcal_gui.study.analyses.validation.subject import Subject
+from pdcal_gui.study.display.charts import Axis, Chart, Series, floats
+from pdcal_gui.study.display.tables import Figure, figure_table
+
+TITLE = "Portfolio tests"
+
+_BLOCHLINGER = "blochlinger-level", "blochlinger-shape", "blochlinger", "blochlinger-correlated"
+
+
+def portfolio_page(subject: Subject) -> Page:
+    cells = subject.cells
+    parts = tests.brier_parts(cells.obligors, cells.defaults, cells.pds)
+    within = subject.sums.brier - (parts.uncertainty + parts.calibration - parts.resolution)
+    within *= abs(within) > 1e-12
+    figures = [
+        Figure("Brier score", subject.sums.brier, "loss", "The mean of (PD − outcome)²."),
+        Figure("Uncertainty", parts.uncertainty, "loss", "The score of one PD for everyone."),
+        Figure("plus calibration", parts.calibration, "loss", "The grades' squared misses."),
+        Figure("less resolution", parts.resolution, "loss", "How far the grades' rates differ."),
+        Figure("plus within grades", within, "loss", "It is 0 where each grade has one PD."),
+    ]
+    checks = (
+        attempted("jeffreys", lambda: _jeffreys(subject)),
+        attempted("hosmer-lemeshow", lambda: _hosmer_lemeshow(subject)),
+        attempted("spiegelhalter", lambda: _spiegelhalter(subject)),
+        *_blochlinger(subject),
+    )
+    document = {"brier": {"score": subject.sums.brier, **parts._asdict(), "within_grades": within}}
+    table = figure_table("Brier score (Murphy 1973)", figures)
+    return page(TITLE, checks, [table], [_reliability(subject)], document, tests_first=True)
+
+
+def _means(subject: Subject) -> tuple[str, str]:
+    total = subject.cells.summed(0)
+    return percent(float(total.pds)), percent(float(total.rates))
+
+
+def _jeffreys(subject: Subject) -> Check:
+    total, (pd, rate) = subject.cells.summed(0), _means(subject)
+    if not total.defaults:
+        raise NotApplicable("Without defaults, no PD can be shown to be too low.")
+    p_value = float(intervals.jeffreys_p(total.obligors, total.defaults, total.pds))
+    said = f"The mean PD of {pd} is {{}} for a default rate of {rate}."
+    outcome = float(total.rates), p_value
+    return judged(
+        "jeffreys", outcome, subject.study.rules, *map(said.format, ("not too low", "too low"))
+    )
+
+
+def _hosmer_lemeshow(subject: Subject) -> Check:
+    cells, names = subject.cells, subject.held_names
+    outcome = tests.hosmer_lemeshow(cells.obligors, cells.defaults, cells.pds, subject.fitted)
+    gaps = (cells.defaults - cells.expected) / np.sqrt(cells.expected * (1 - cells.pds))
+    at, thin = int(abs(gaps).argmax()), int((cells.expected < 5).sum())
+    degrees = f"({counted(len(names) - 2 * subject.fitted, 'degree')} of freedom)"
+    rough = f" Under 5 defaults are expected in {counted(thin, 'grade')}, so it is rough."
+    caveat = rough if thin else ""
+    return judged(
+        "hosmer-lemeshow",
+        outcome,
+        subject.study.rules,
+        f"The grades' default rates agree with their PDs {degrees}.{caveat}",
+        f"The grades' default rates differ from their PDs {degrees}, most in grade {names[at]}, "
+        f"whose PD is too {'low' if gaps[at] > 0 else 'high'}.{caveat}",
+    )
+
+
+def _spiegelhalter(subject: Subject) -> Check:
+    sums = subject.sums
+    if not sums.brier_variance:
+        raise NotApplicable("Every PD is 50%, so the Brier score cannot vary.")
+    outcome = tests.two_sided((sums.brier - sums.expected_brier) / math.sqrt(sums.brier_variance))
+    implied = f"the {sums.expected_brier:.4g} that the PDs imply"
+    said = f"The Brier score of {sums.brier:.4g} is {{}} {implied}."
+    caveat = " On the sample that was fitted, a pass says little." * subject.fitted
+    failed = said.format("above" if outcome.statistic > 0 else "below")
+    return judged(
+        "spiegelhalter", outcome, subject.study.rules, said.format("near") + caveat, failed
+    )
+
+
+def _blochlinger(subject: Subject) -> Iterator[Check]:
+    cells, rules, (pd, rate) = subject.cells, subject.study.rules, _means(subject)
+    grades = cells.obligors[::-1], cells.defaults[::-1], cells.pds[::-1]
+    try:
+        level, shape, joint, implied = tests.blochlinger(*grades)
+    except NotApplicable as reason:
+        yield from (Check(key, str(reason)) for key in _BLOCHLINGER)
+        return
+    side = "below" if level.statistic > 0 else "above"
+    yield judged(
+        "blochlinger-level",
+        level,
+        rules,
+        f"The mean PD of {pd} agrees with the default rate of {rate}.",
+        f"The mean PD of {pd} is {side} the default rate of {rate}.",
+    )
+    steep = "steep: they imply a higher" if shape.statistic < 0 else "flat: they imply a lower"
+    yield judged(
+        "blochlinger-shape",
+        shape,
+        rules,
+        f"The PDs are as steep as the default rates, and imply an AUC of {implied:.4f}.",
+        f"The PDs are too {steep} AUC ({implied:.4f}) than the grades have.",
+    )
+    passes, fails = "level and shape together pass.", "level and shape together fail."
+    yield judged("blochlinger", joint, rules, f"The PDs' {passes}", f"The PDs' {fails}")
+    if subject.fitted:  # the test would steepen them for the factor a second time
+        said = "The PDs were fitted to these very defaults, and so hold the common factor already."
+        yield Check("blochlinger-correlated", said)
+        return
+    rho = rules.asset_correlation
+    if rho is None:
+        rho = float(np.average(corporate_correlation(cells.pds), weights=cells.obligors))
+    given, joint = (
+        f"At an asset correlation of {percent(rho)},",
+        tests.blochlinger(*grades, rho).joint,
+    )
+    yield judged("blochlinger-correlated", joint, rules, f"{given} {passes}", f"{given} {fails}")
+
+
+def _reliability(subject: Subject) -> Chart:
+    cells = subject.cells
+    limits = intervals.clopper_pearson(cells.obligors, cells.defaults, 0.05)
+    ends = floats([cells.pds.min() / 1.5, min(cells.pds.max() * 1.5, 1)])
+    return Chart(
+        "Reliability diagram",
+        Axis("PD", "percent", log=True, span=(ends[0], ends[1])),
+        Axis("Default rate (0 on the lower edge)", "percent", log=True),
+        (
+            Series("", ends, ends, "muted", "dash"),
+            Series(
+                "Grades, with 95% interval", cells.pds, cells.rates, "series_0", "points", limits
+            ),
+        ),
+    )

@@ -1,0 +1,119 @@
+"""How well the score ranks."""
+
+import math
+
+from scipy.special import ndtr
+
+from pdcal_gui.engine.calibration import series
+from pdcal_gui.engine.data.sample import Sample, ScoreAxis
+from pdcal_gui.engine.errors import NotApplicable
+from pdcal_gui.engine.ranking.discrimination import accuracy, auc_sums, delong_variance
+from pdcal_gui.engine.validation import ranking_tests as tests
+from pdcal_gui.engine.validation.lights import LIGHTS, Light, Rules
+from pdcal_gui.study.analyses.calibration.views import accuracy_figures
+from pdcal_gui.study.analyses.validation.checks import (
+    Check,
+    Page,
+    attempted,
+    judged,
+    light_of,
+    page,
+)
+from pdcal_gui.study.analyses.validation.subject import Subject
+from pdcal_gui.study.display.charts import Axis, Chart, Series, floats, series_colour
+from pdcal_gui.study.display.tables import Figure, figure_table
+
+TITLE = "Ranking"
+
+
+def ranking_page(subject: Subject) -> Page:
+    sample, rules, rows = subject.sample, subject.study.rules, subject.rows
+    roles, curves = subject.study.dataset.roles, {subject.study.dataset.score_name: sample}
+    rival, rival_name = rows.rival, roles.rival
+    if rival is None and rows.pd is not None and roles.pd != roles.score:
+        rival, rival_name = -rows.pd, roles.pd
+
+    def paired() -> Check:
+        if rival is None:
+            raise NotApplicable("There is no second score to compare with.")
+        curves[str(rival_name)] = other = rows.bare(rival).sample(ScoreAxis("better"))
+        outcome = tests.paired_auc(rows, sample, rival, other)
+        aucs = f"(AUC {auc_sums(other)[0]:.4f} against {auc_sums(sample)[0]:.4f})"
+        light = light_of(outcome.p_value, rules)
+        if light == "green":
+            return Check("delong", f"'{rival_name}' ranks about as well {aucs}.", light, *outcome)
+        if outcome.statistic > 0:
+            return Check("delong", f"'{rival_name}' ranks worse {aucs}.", "green", *outcome)
+        return Check("delong", f"'{rival_name}' ranks better {aucs}.", light, *outcome)
+
+    checks = (
+        attempted("auc", lambda: _above_chance(sample, rules)),
+        attempted("kolmogorov-smirnov", lambda: _separated(sample, rules)),
+        attempted("initial-auc", lambda: _against_initial(subject)),
+        attempted("delong", paired),
+    )
+    if not 0 < sample.defaults < sample.obligors:
+        return page(TITLE, checks)
+    found, (value, smoothed) = accuracy(sample, sides=False), tests.information_value(sample)
+    over = "Over grades or score deciles." + smoothed * " A cell is empty, so ½ is added to each."
+    figures = [
+        *accuracy_figures(found),
+        Figure("Pietra", tests.PIETRA * found.ks, "ratio", "KS·√2/4 (Basel Committee 2005)."),
+        Figure("Information value" + " (smoothed)" * smoothed, value, "ratio", over),
+    ]
+    document = {key: getattr(found, key) for key in ("auc", "auc_low", "auc_high", "ar", "ks")}
+    document |= {"pietra": tests.PIETRA * found.ks, "information_value": value}
+    if subject.earlier and 0 < subject.earlier.sample.default_rate < 1:
+        curves[subject.earlier.name] = subject.earlier.sample
+    table = figure_table("Discrimination", figures)
+    return page(TITLE, checks, [table], [roc_chart(curves)], {"ranking": document})
+
+
+def roc_chart(samples: dict[str, Sample]) -> Chart:
+    lines = [Series("", floats([0, 1]), floats([0, 1]), "muted", "dash")]
+    for number, (name, sample) in enumerate(samples.items()):
+        shares, label = series.observed_ranking(sample), f"{name}, AUC {auc_sums(sample)[0]:.4f}"
+        lines.append(Series(label, shares.good, shares.bad, series_colour(number)))
+    across, up = (
+        Axis(f"Share of {who}", "share", span=(0, 1)) for who in ("non-defaults", "defaults")
+    )
+    return Chart("ROC curve", across, up, tuple(lines))
+
+
+def _rejected(p_value: float, rules: Rules) -> Light:
+    """For a test in which rejection is good."""
+    return LIGHTS[2 - LIGHTS.index(light_of(p_value, rules))]
+
+
+def _above_chance(sample: Sample, rules: Rules) -> Check:
+    tests.require_classes(sample, 2)
+    auc = auc_sums(sample)[0]
+    z = (auc - 0.5) / max(math.sqrt(delong_variance(sample)), 1e-9)
+    light = _rejected(float(ndtr(-z)), rules)
+    how = "cannot be shown to rank" if light == "red" else "ranks"
+    sentence = f"The score {how} better than chance (AUC {auc:.4f}, AR {2 * auc - 1:.4f})."
+    return Check("auc", sentence, light, z, float(ndtr(-z)))
+
+
+def _separated(sample: Sample, rules: Rules) -> Check:
+    outcome = tests.kolmogorov_smirnov(sample)
+    light = _rejected(outcome.p_value, rules)
+    how = "cannot be told from" if light == "red" else "differ from"
+    sentence = f"The defaults' scores {how} the others' (KS {outcome.statistic:.4f})."
+    return Check("kolmogorov-smirnov", sentence, light, *outcome)
+
+
+def _against_initial(subject: Subject) -> Check:
+    initial, earlier = subject.study.scope.initial_auc, subject.earlier
+    if initial is None and earlier and 0 < earlier.sample.default_rate < 1:
+        initial = auc_sums(earlier.sample)[0]
+    if initial is None:
+        raise NotApplicable("No initial AUC is given, and there is no development sample.")
+    outcome, now = tests.auc_below(subject.sample, initial), auc_sums(subject.sample)[0]
+    return judged(
+        "initial-auc",
+        outcome,
+        subject.study.rules,
+        f"The AUC of {now:.4f} is not significantly below the initial {initial:.4f}.",
+        f"The AUC has fallen from {initial:.4f} to {now:.4f}.",
+    )

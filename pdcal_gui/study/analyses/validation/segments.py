@@ -1,0 +1,62 @@
+"""The segments: their rates, and whether a grade means the same in each."""
+
+import numpy as np
+
+from pdcal_gui.engine.data.sample import Sample
+from pdcal_gui.engine.errors import listing, percent
+from pdcal_gui.engine.numerics.kernels import in_parallel
+from pdcal_gui.engine.validation import stability
+from pdcal_gui.engine.validation.multiple import adjusted
+from pdcal_gui.study.analyses.validation.checks import Check, Page, light_of, page
+from pdcal_gui.study.analyses.validation.groups import by_group
+from pdcal_gui.study.analyses.validation.subject import Subject
+from pdcal_gui.study.display.tables import Column, Figure, Table
+
+TITLE = "Segments"
+
+
+def segments_page(subject: Subject) -> Page:
+    segment, rules = subject.rows.segment, subject.study.rules
+    if segment is None:
+        return page(TITLE, [Check("homogeneity", "There is no segment column.")])
+
+    def sample_of(code: int) -> Sample:
+        return subject.rows.bare().where(segment.codes == code).sample(subject.sample.axis)
+
+    samples = in_parallel(sample_of, range(len(segment.names)))
+    groups = by_group("Segment", segment.names, subject.sums.by_segment, samples, rules)
+    cells, names = subject.sums.by_segment.at((slice(None), subject.held)), subject.held_names
+    p = stability.homogeneity(cells.obligors, cells.defaults)
+    # With two segments, each test is the other's.
+    distinct = p[:1] if len(p) == 2 else p
+    corrected = np.broadcast_to(adjusted(distinct.ravel(), "holm").reshape(distinct.shape), p.shape)
+
+    def cell(i: int, j: int) -> Figure:
+        if np.isnan(p[i, j]):
+            return Figure("", None)
+        light = light_of(corrected[i, j], rules)
+        tip = f"Default rate {percent(cells.rates[i, j])} of {cells.obligors[i, j]:,.0f}."
+        return Figure("", float(p[i, j]), "p_value", tip, light * (light != "green"))
+
+    table = Table(
+        "Homogeneity: each segment against the rest of its grade",
+        (Column("Grade"), *(Column(name, "p_value") for name in segment.names)),
+        tuple((name, *(cell(i, j) for i in range(len(p)))) for j, name in enumerate(names)),
+        "Two-sided p-values, coloured where they fail after Holm's correction. Blank under "
+        f"{stability.FEWEST_A_SIDE} obligors a side, or without defaults.",
+    )
+    if np.isnan(p).all():
+        enough = f"{stability.FEWEST_A_SIDE} obligors both in and outside a segment"
+        check = Check("homogeneity", f"No grade has defaults and {enough}.")
+    else:
+        failing = np.argwhere(corrected[: len(distinct)] <= rules.yellow_level).tolist()
+        where = listing((f"{segment.names[i]} in grade {names[j]}" for i, j in failing), 4)
+        sentence = (
+            f"A segment defaults at another rate than the rest of its grade: {where}."
+            if failing
+            else "Within each grade, the segments default alike."
+        )
+        least = float(np.nanmin(corrected))
+        check = Check("homogeneity", sentence, light_of(least, rules), None, least)
+    document = {"segments": groups.document, "homogeneity": p.tolist()}
+    return page(TITLE, [check], [groups.table, table], groups.charts, document)

@@ -1,0 +1,217 @@
+"""What a validation tests: obligors with their PDs and grades."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from pdcal_gui.engine.calibration.curve import Curve
+from pdcal_gui.engine.calibration.registry import method_named
+from pdcal_gui.engine.data.grade_order import label_key
+from pdcal_gui.engine.data.rows import Rows
+from pdcal_gui.engine.data.sample import Sample
+from pdcal_gui.engine.errors import InputError, listing
+from pdcal_gui.engine.numerics.kernels import Floats, chunks, in_parallel
+from pdcal_gui.engine.validation.graded import Cells, Graded, graded
+from pdcal_gui.engine.validation.lights import GradeResult, TrafficLights, lights_of
+from pdcal_gui.study.analyses.calibration.results import evaluate
+from pdcal_gui.study.model.dataset import Dataset
+from pdcal_gui.study.model.study import Study
+
+_MOST_NUMBERED_GRADES = 30
+
+
+class Part(NamedTuple):
+    name: str
+    rows: Rows
+    sample: Sample
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """`grades` has each row's place among the `names`, best first.
+
+    `earlier` is the development sample, if it is another, and `earlier_counts` its grades.
+    """
+
+    study: Study
+    basis: str
+    rows: Rows
+    sample: Sample
+    names: tuple[str, ...]
+    grades: np.ndarray
+    sums: Graded
+    fitted: bool
+    earlier: Part | None
+    earlier_counts: Floats | None
+
+    @cached_property
+    def held(self) -> np.ndarray:
+        """The grades that have obligors."""
+        return np.flatnonzero(self.sums.by_grade.obligors)
+
+    @property
+    def held_names(self) -> tuple[str, ...]:
+        return tuple(self.names[i] for i in self.held.tolist())
+
+    @cached_property
+    def cells(self) -> Cells:
+        return self.sums.by_grade.at(self.held)
+
+    @cached_property
+    def lights(self) -> TrafficLights:
+        cells, exposed = self.sums.by_grade, self.rows.exposure is not None
+        grades = (
+            GradeResult(
+                name, float(pd), int(n), int(d), exposure=float(amount) if exposed else None
+            )
+            if n
+            else GradeResult(name, None)
+            for name, pd, n, d, amount in zip(
+                self.names, cells.pds, cells.obligors, cells.defaults, cells.exposure, strict=True
+            )
+        )
+        return lights_of([*grades], self.study.rules)
+
+
+def pd_source(study: Study) -> str:
+    has_column = bool(study.data and study.data.roles.pd)
+    if study.scope.pds in (None, "column"):
+        return "column" if has_column else "calibration"
+    return str(study.scope.pds)
+
+
+def has_grades(data: Dataset) -> bool:
+    """Whether the scores are labels, or a few whole numbers."""
+    keys = data.sample.keys
+    numbered = len(keys) <= _MOST_NUMBERED_GRADES and not (keys % 1).any()
+    return bool(data.sample.axis.grades or (numbered and data.roles.score != data.roles.pd))
+
+
+def parts_of(study: Study) -> tuple[Part | None, Part]:
+    """The development sample, if it is another, and the obligors that are tested."""
+    data, first = study.dataset, study.scope.tested_from
+
+    def whole(each: Dataset) -> Part:
+        return Part(each.source.name, each.rows or Rows.of(each.sample), each.sample)
+
+    def by_time() -> tuple[Part, Part]:
+        rows, names = whole(data).rows, list(data.sample.periods)
+        if first not in names[1:] or rows.period is None:
+            later = f"Choose from: {listing(names[1:], 12)}." if names[1:] else ""
+            cause = later or ("There is only one." if names else "Choose a period column.")
+            raise InputError(f"'{first}' is not a period with another before it. {cause}")
+        late = rows.period.codes >= names.index(first)
+        return part(rows.where(~late)), part(rows.where(late))
+
+    def part(rows: Rows) -> Part:
+        sample = rows.sample(data.sample.axis)
+        names = list(sample.periods)
+        return Part(" to ".join(dict.fromkeys((names[0], names[-1]))), rows, sample)
+
+    if study.scope.on_second and study.second:
+        return whole(data), whole(study.second)
+    return (None, whole(data)) if first is None else data.once(("parts", first), by_time)
+
+
+def subject_of(study: Study) -> Subject:
+    data, source, scale = study.dataset, pd_source(study), study.scale
+    earlier, tested = parts_of(study)
+    own = source == "scale" or (source == "column" and study.scope.own_grades and has_grades(data))
+    if own:
+        names, keys = _own_grades(data, tested.sample)
+    else:
+        names = tuple(grade.name for grade in scale.grades)
+    curve = _curve(study, earlier) if source == "calibration" else None
+    fixed = _scale_pds(study, names) if source == "scale" else None
+    if curve:
+        fixed = np.array(study.rules.own_pds(scale), float)
+
+    def assigned(rows: Rows) -> tuple[Floats, np.ndarray]:
+        pds, grades = np.empty(len(rows.score)), np.empty(len(rows.score), np.int16)
+
+        def fill(at: slice) -> None:
+            if source != "scale":
+                assert curve or rows.pd is not None
+                pds[at] = curve.pd(rows.score[at]) if curve else rows.pd[at]  # type: ignore[index]
+            if own:
+                grades[at] = np.searchsorted(-keys, -data.sample.axis.keys(rows.score[at]))
+            else:
+                grades[at] = np.searchsorted(scale.uppers, pds[at])
+            if fixed is not None:
+                np.copyto(pds[at], given := fixed[grades[at]], where=~np.isnan(given))
+
+        in_parallel(fill, chunks(len(pds), 1 << 18))
+        return pds, grades
+
+    if source == "column" and tested.rows.pd is None:
+        raise InputError(f"{tested.name} has no column '{data.roles.pd}' of PDs to test.")
+    pds, grades = assigned(tested.rows)
+    counts = None
+    if earlier:
+        counts = np.bincount(assigned(earlier.rows)[1], earlier.rows.obligors, len(names)).astype(
+            float
+        )
+    return Subject(
+        study,
+        _basis(study, own, earlier, tested),
+        tested.rows,
+        tested.sample,
+        names,
+        grades,
+        graded(tested.rows, pds, grades, len(names)),
+        fitted=earlier is None and (curve is not None or study.scope.fitted),
+        earlier=earlier,
+        earlier_counts=counts,
+    )
+
+
+def _own_grades(data: Dataset, tested: Sample) -> tuple[tuple[str, ...], Floats]:
+    """Their names and keys, best first."""
+    axis = data.sample.axis
+    if not has_grades(data):
+        raise InputError(
+            f"'{data.score_name}' holds scores and not grades, so they have no names to look up in "
+            "the master scale."
+        )
+    keys = np.union1d(data.sample.keys, tested.keys)
+    keys = np.sort(axis.keys(np.arange(1.0, len(axis.grades) + 1)) if axis.grades else keys)[::-1]
+    if len(keys) > max(len(axis.grades), 2 * _MOST_NUMBERED_GRADES):
+        raise InputError(f"The second file has {len(keys):,} scores, too many to be grades.")
+    labels = map(axis.label, axis.scores(keys))
+    return tuple(label if isinstance(label, str) else f"{label:g}" for label in labels), keys
+
+
+def _scale_pds(study: Study, names: tuple[str, ...]) -> Floats:
+    known = {label_key(grade.name): grade.pd for grade in study.scale.grades}
+    if lacking := [name for name in names if not known.get(label_key(name))]:
+        raise InputError(
+            f"The master scale {study.scale.name} has no PD for grade {listing(lacking)}. Load or "
+            "type a scale with the file's grades, or choose a PD column."
+        )
+    return np.array([known[label_key(name)] for name in names], float)
+
+
+def _curve(study: Study, earlier: Part | None) -> Curve:
+    """Fitted to the development sample alone."""
+    data = study.dataset
+    if earlier and earlier.sample is not data.sample:
+        whole, sample = data, earlier.sample
+        data = whole.once(sample, lambda: replace(whole, sample=sample, rows=None))
+    results = evaluate(replace(study, data=data, overlays=frozenset()))
+    chosen, _ = results.complete()
+    return (results.conservative or chosen).curve
+
+
+def _basis(study: Study, own: bool, earlier: Part | None, tested: Part) -> str:
+    data = study.dataset
+    whose = {
+        "calibration": f"The calibration ({method_named(study.method).name})"
+        + (f" to {earlier.name}" if earlier else ""),
+        "column": f"The PDs in '{data.roles.pd}'",
+        "scale": f"The PDs of {study.scale.name}",
+    }[pd_source(study)]
+    grades = f"the grades in '{data.score_name}'" if own else f"the grades of {study.scale.name}"
+    where = f"on {tested.name}" if earlier or pd_source(study) != "calibration" else "in sample"
+    return f"{whose}, in {grades}, tested {where}."

@@ -1,0 +1,1 @@
+"""Tables, charts and pages, described once for every output that draws them."""

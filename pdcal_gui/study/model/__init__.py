@@ -1,0 +1,1 @@
+"""The study itself: its data, its scenarios and their settings, and the store of results."""

@@ -1,0 +1,22 @@
+"""The papers that the registries cite by author and year."""
+
+_PAPERS = {
+    "Miemiec": "Validation of rating models.",
+    "Nehrebecka (2016)": "Probability-of-default curve calibration and validation of internal "
+    "rating systems. Eighth IFC Conference, Basel.",
+    "Pomazanov (2021)": "ROC analysis and calibration of scoring models by accuracy metrics of the "
+    "second order (in Russian).",
+    "Pomazanov and Berezhnoy (2024)": "Parametric methods for precision calibration of scoring "
+    "models. 11th Conference on Information Technology and Quantitative Management.",
+    "van der Burgt (2008)": "Calibrating low-default portfolios, using the cumulative accuracy "
+    "profile. Journal of Risk Model Validation 1(4), 17–33.",
+    "Wosnitza (2022)": "Calibration alternatives to logistic regression and their potential for "
+    "transferring the dispersion of discriminatory power into uncertainties of probabilities of "
+    "default. Deutsche Bundesbank Discussion PageBreaks 04/2022.",
+}
+
+
+def in_full(source: str) -> str:
+    """With the paper's title, where that is known."""
+    title = next((title for key, title in _PAPERS.items() if source.startswith(key)), "")
+    return f"{source}. {title}".strip()

@@ -1,0 +1,64 @@
+"""Unsaved work, kept in a folder each, which a running window holds locked."""
+
+import secrets
+import shutil
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+from typing import NamedTuple
+
+from PySide6.QtCore import QLockFile
+
+from pdcal_gui.files.formats import STUDY_SUFFIX
+
+_MOST_KEPT = 5
+
+
+class Unsaved(NamedTuple):
+    saved: datetime
+    path: Path
+
+    @property
+    def label(self) -> str:
+        return f"{self.path.stem}, {self.saved:%Y-%m-%d %H:%M}"
+
+
+class RecoveryFile:
+    """Where one study is kept. The lock of a process that has died counts for nothing."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        with suppress(OSError):
+            path.parent.mkdir(parents=True, exist_ok=True)
+        self._lock = QLockFile(str(path.with_name("lock")))
+        self._lock.setStaleLockTime(0)
+        self.held = self._lock.tryLock(0)
+
+    @classmethod
+    def new(cls, folder: Path, name: str) -> "RecoveryFile":
+        return cls(folder / "unsaved" / secrets.token_hex(4) / f"{name}{STUDY_SUFFIX}")
+
+    def release(self) -> None:
+        self._lock.unlock()
+
+    def remove(self) -> None:
+        self.release()
+        shutil.rmtree(self.path.parent, ignore_errors=True)
+
+
+def is_kept_in(folder: Path, path: Path) -> bool:
+    return path.absolute().parent.parent == (folder / "unsaved").absolute()
+
+
+def abandoned(folder: Path) -> list[Unsaved]:
+    """Newest first. Any beyond the last few are removed."""
+    found = []
+    for path in folder.glob(f"unsaved/*/*{STUDY_SUFFIX}"):
+        with suppress(OSError):
+            if (recovery := RecoveryFile(path)).held:
+                recovery.release()
+                found.append(Unsaved(datetime.fromtimestamp(path.stat().st_mtime), path))
+    found.sort(reverse=True)
+    for old in found[_MOST_KEPT:]:
+        RecoveryFile(old.path).remove()
+    return found[:_MOST_KEPT]

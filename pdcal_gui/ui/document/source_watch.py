@@ -1,0 +1,55 @@
+"""Notices that the study's source file is no longer the one that was read."""
+
+from contextlib import suppress
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from pdcal_gui.engine.errors import PdcalError
+from pdcal_gui.files.disk import Contents, stamp
+from pdcal_gui.study.model.dataset import Dataset
+from pdcal_gui.ui.document.document import Document
+from pdcal_gui.ui.document.workers import Worker
+
+Look = tuple[Dataset, object, bool]  # the data, its file's stamp, and whether the file differs
+
+
+class SourceWatch(QObject):
+    """It polls, as Excel saves by renaming and a network drive tells of nothing."""
+
+    changed = Signal(str)
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self._document, self.worker = document, Worker(self)
+        self._last: Look | None = None
+        self.timer = QTimer(self, interval=2500)
+        self.timer.timeout.connect(self._look)
+        self.timer.start()
+
+    def told(self) -> None:
+        """Until then, `changed` is sent again at each look."""
+        self._last = self._last and (*self._last[:2], False)
+
+    def close(self) -> None:
+        self.timer.stop()
+        self.worker.close()
+
+    def _look(self) -> None:
+        data, last = self._document.study.data, self._last
+        if not (data and (path := data.source.path)) or self.worker.busy or self._document.busy:
+            return
+
+        def work() -> Look:
+            now = stamp(path)
+            if last and last[:2] == (data, now):
+                return last
+            with suppress(PdcalError):
+                return data, now, Contents(path.name, path).sha256 != data.sha256
+            return data, None, False  # out of reach, or being saved
+
+        self.worker.submit(work, self._on_looked, lambda _: None)
+
+    def _on_looked(self, look: Look) -> None:
+        self._last, (data, _, differs) = look, look
+        if differs and data is self._document.study.data:
+            self.changed.emit(data.source.name)

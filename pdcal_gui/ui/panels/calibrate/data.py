@@ -1,0 +1,203 @@
+"""Open a table, see it, and confirm what its columns mean.
+
+A new table joins the study only when it has been read without fault and the user confirms it. From
+then on, changes to its roles apply at once.
+"""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QGuiApplication
+
+from pdcal_gui.files.reading.inspection import Inspection, inspect_roles, inspect_source
+from pdcal_gui.study.analyses.calibration.views import preview_table, remarks_table
+from pdcal_gui.study.model.dataset import Dataset, Roles, Source
+from pdcal_gui.ui.document.document import Document
+from pdcal_gui.ui.panels.calibrate.roles_form import RolesForm
+from pdcal_gui.ui.panels.panel import Panel
+from pdcal_gui.ui.widgets.controls import (
+    ElidedLabel,
+    LiveDialog,
+    Message,
+    boxed,
+    button,
+    column,
+    label,
+    push_button,
+    row,
+    scrolling,
+    tooltip,
+)
+from pdcal_gui.ui.widgets.table_view import TableView
+
+OPENING = "open data"
+
+
+class DataPanel(Panel):
+    title = "Data"
+
+    open_wanted = Signal()
+    opened = Signal()
+    shown_changed = Signal()
+    confirmed = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.shown: Inspection | None = None
+        self._in_study: Dataset | None = None
+        self._confirmed = False
+        self.name = ElidedLabel("heading")
+        self.open_button = button("Open…", "Open a table or a study.", self.open_wanted.emit)
+        tip = "Read the file again, with the same settings (Ctrl+R)."
+        self.reload_button = button("Reload", tip, self.reload)
+        self.remarks = push_button("Rows converted or left out…", "", self._list_remarks, "link")
+        self.preview = TableView()
+        self.preview.verticalHeader().show()
+        self.preview.setMinimumHeight(8 * self.fontMetrics().height())
+        self.status, self.notices = Message(), Message()
+        self.form = RolesForm(self.status)
+        self.form.roles_changed.connect(self._read)
+        self.form.source_changed.connect(self._reopen)
+        self.use = push_button("&Use this data", "Calibrate this table.", self._use, "primary")
+        self.discard = push_button("Discard", "Leave the study as it is.", self.show_study_data)
+        self._table = boxed(
+            column(self.preview, self.remarks, self.form, self.notices, stretch=self.preview)
+        )
+        self._buttons = boxed(row(self.use, self.discard, stretch=self.use))
+        body = scrolling(column(self._table))
+        top = row(self.name, self.reload_button, self.open_button, stretch=self.name)
+        self.setLayout(column(top, body, self.status, self._buttons, stretch=body, margin=6))
+        document.reading.cancelled.connect(self.show_study_data)
+        self._show(None)
+
+    def open_demo(self, key: str) -> None:
+        self.open(Source(demo=key))
+
+    def paste(self) -> None:
+        if text := QGuiApplication.clipboard().text().strip("\r\n"):
+            self.open(Source(pasted=text, separator="\t" if "\t" in text else None))
+        else:
+            self.failed.emit("The clipboard holds no cells. Copy the table in Excel first.")
+
+    def reload(self) -> None:
+        if self.shown and self.shown.source.path:
+            self.shown = replace(self.shown, table=None, sha256="")
+            self._read(self.shown.roles, "reload")
+
+    def open(self, source: Source, roles: Roles | None = None) -> None:
+        self.use.setEnabled(False)
+        self.form.setEnabled(False)
+        self.document.reading.submit(
+            partial(inspect_source, source, roles), self._on_opened, self._on_failed
+        )
+
+    def discard_refused(self) -> bool:
+        """Take back a role that could not be applied: the user's last step, though no edit."""
+        refused = bool(self._confirmed and self.shown and self.shown.error)
+        if refused:
+            self.show_study_data()
+        return refused
+
+    @property
+    def settled(self) -> bool:
+        """Whether the table on show is the study's, so that its roles can be changed elsewhere."""
+        return self._confirmed and self.shown is not None
+
+    def change_roles(self, **changes: Any) -> None:
+        if self.shown and replace(self.shown.roles, **changes) != self.shown.roles:
+            self._read(self.shown.roles.changed(**changes))
+
+    def _reopen(self, source: Source) -> None:
+        assert self.shown
+        self.open(source, self.shown.roles if source.sheet == self.shown.source.sheet else None)
+
+    def show_study(self) -> None:
+        if self.document.study.data is not self._in_study:
+            self.show_study_data()
+
+    def show_study_data(self) -> None:
+        self.document.reading.drop()
+        self._in_study = data = self.document.study.data
+        self._confirmed = data is not None
+        if self.shown and data and self.shown.dataset is data:
+            self._show(self.shown)  # which still holds the table, so new roles need no new read
+        else:
+            self._show(Inspection.of(data) if data else None)
+
+    def _on_opened(self, opened: Inspection) -> None:
+        self._confirmed = False
+        self.shown = opened
+        self._read(opened.roles)
+        self.opened.emit()
+
+    def _on_failed(self, message: str) -> None:
+        self._show(self.shown)
+        if self.shown and not (self.shown.dataset or self.shown.error):
+            self.status.display(message)
+        else:
+            self.failed.emit(message)
+
+    def _read(self, roles: Roles, step: str = "column roles") -> None:
+        assert self.shown
+        self._show(replace(self.shown, roles=roles, dataset=None, error=""))
+        second = self.document.study.second if self._confirmed else None
+        work = partial(inspect_roles, self.shown, second.source if second else None)
+        self.document.reading.submit(work, partial(self._on_read, step), self._on_failed)
+
+    def _on_read(self, step: str, read: Inspection) -> None:
+        self._show(read)
+        if read.dataset and self._confirmed:
+            self.document.record(step, self.document.study.reread(read.dataset, read.second))
+        elif read.error and step == "reload":
+            self.failed.emit(f"The study is as it was. {read.error}")
+        elif read.dataset and read.source.demo:
+            self._use()
+        elif read.dataset and not self.form.isAncestorOf(self.focusWidget() or self):
+            self.use.setFocus()
+
+    def _use(self) -> None:
+        assert self.shown and self.shown.dataset
+        self.document.record(OPENING, self.document.study.on(self.shown.dataset))
+        self.confirmed.emit()
+
+    def _list_remarks(self) -> None:
+        if self.shown and self.shown.dataset:
+            table, view = remarks_table(self.shown.dataset.remarks), TableView(sortable=True)
+            dialog = LiveDialog(self, table.title)
+            dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            dialog.set_content(view, label(table.note, "muted", wrap=True), stretch=view)
+            dialog.resize(
+                90 * self.fontMetrics().averageCharWidth(), 28 * self.fontMetrics().height()
+            )
+            view.show_table(table)
+            dialog.open()
+
+    def _show(self, shown: Inspection | None) -> None:
+        self.shown = shown
+        data = shown.dataset if shown else None
+        in_use = data is not None and data is self.document.study.data
+        self.name.setText(shown.source.name if shown else "No file is open.")
+        self._table.setVisible(shown is not None)
+        self.reload_button.setVisible(bool(shown and shown.source.path))
+        self.remarks.setVisible(bool(data and data.remarks))
+        waiting = shown is not None and not in_use and (not self._confirmed or bool(shown.error))
+        self._buttons.setVisible(waiting)
+        self.use.setEnabled(data is not None)
+        self.form.setEnabled(True)
+        self.notices.display("\n\n".join(data.notices) if data else "", "yellow")
+        if shown is None:
+            self.status.display("Open a workbook or a CSV file, or drop one here.", "info")
+        else:
+            self.name.setToolTip(tooltip(str(shown.source.path or "")))
+            self.form.show_inspection(shown)
+            table, chosen = preview_table(shown.preview, shown.roles, data.remarks if data else ())
+            self.preview.cells.first_row = shown.preview.first_row
+            self.preview.cells.tinted_columns = chosen
+            self.preview.show_table(table)
+            if shown.error:
+                self.status.display(shown.error)
+            else:
+                self.status.display(data.summary if data else "Reading…", "info")
+        self.shown_changed.emit()

@@ -1,0 +1,202 @@
+"""The verdict over PD and AR, or along the PD where a method has no free AR."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QCheckBox
+
+from pdcal_gui.engine.errors import PdcalError
+from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.study.analyses.plane import FINEST, LIMITS, Frame, Kind, PlaneView, kind_of, refining
+from pdcal_gui.study.display.tables import formatted
+from pdcal_gui.study.model.study import Study
+from pdcal_gui.ui.document.document import Document
+from pdcal_gui.ui.panels.panel import ResultPanel
+from pdcal_gui.ui.plots.axes import Axis, LogPdAxis
+from pdcal_gui.ui.plots.verdict_plot import VerdictPlot
+from pdcal_gui.ui.widgets import theme
+from pdcal_gui.ui.widgets.controls import ComboBox, ElidedLabel, button, column, row, tooltip
+
+_VIEWS = {False: "PD and AR", True: "â and b̂"}
+_GRADES_UP_TO, _VERDICT_FROM = 0.74, 0.78  # a strip's two parts
+
+
+class PlanePanel(ResultPanel[PlaneView]):
+    title = "PD–AR plane"
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self._coefficients, self._drawing = False, False
+        self._zoom: Frame | None = None
+        self._zoomed_on: object = None
+        self._size = FINEST, FINEST
+        self.view = ComboBox(self._on_view, "The paper sweeps the logistic curve's coefficients.")
+        self.view.setAccessibleName("Axes")
+        self.finest = QCheckBox("Finest")
+        self.finest.setToolTip(tooltip("Refine to 1,000 × 1,000, and not only to the pixel."))
+        self.finest.clicked.connect(self._refine)
+        self.cells = ElidedLabel("muted")
+        self._across = LogPdAxis("bottom")
+        self.plot = VerdictPlot(self._across, Axis("left"), self._describe, "Verdict")
+        self.plot.failed.connect(self.failed)
+        self.plot.picked.connect(self._on_picked)
+        self.plot.zoom_reset.connect(self._on_zoom_reset)
+        self.reset = button("Reset zoom", "Show the part around the sample.", self.plot.reset_zoom)
+        self._settle = QTimer(self, singleShot=True, interval=120)
+        self._settle.timeout.connect(self._refine)
+        self.plot.plotItem.vb.sigRangeChangedManually.connect(self._on_zoomed)
+        self.plot.plotItem.vb.sigResized.connect(self._on_resized)
+        top = row(self.view, self.finest, self.cells, self.reset, stretch=self.cells)
+        self.set_content(document.analysis(self, self._run, self._key), column(self.plot), top)
+
+    def _kind(self, study: Study) -> Kind:
+        return kind_of(study, self._coefficients)
+
+    def _key(self, study: Study) -> object:
+        if (subject := (study.data, self._kind(study))) != self._zoomed_on:
+            self._zoom, self._zoomed_on = None, subject
+        options = replace(study.options, target_ar=None)
+        return subject, study.method, options, study.scale, study.rules, study.central_tendency
+
+    def _run(self, study: Study) -> Iterator[PlaneView]:
+        return refining(study, self._kind(study), self._zoom, self._size)
+
+    def show_study(self) -> None:
+        self.view.set_items(_VIEWS, self._coefficients)
+        self.view.setVisible(kind_of(self.document.study, True) == "coefficients")
+
+    def draw(self, view: PlaneView, results: Results) -> None:
+        plot, box, strip = self.plot, self.plot.plotItem.vb, view.kind == "strip"
+        across, down = view.verdicts.shape
+        self.cells.setText(f"{across:,} PDs" if strip else f"{across:,} × {down:,}")
+        self.reset.setEnabled(self._zoom is not None)
+        by_pd, self._drawing = view.kind != "coefficients", True
+        self._across.linear = not by_pd
+        box.setLimits(**dict(zip(("xMin", "xMax", "yMin", "yMax"), LIMITS[view.kind], strict=True)))
+        box.setLimits(minXRange=1e-5, minYRange=1e-5)
+        plot.setMouseEnabled(y=not strip)
+        labels = ("Target PD (log scale)", "" if strip else "Target AR") if by_pd else ("b̂", "â")
+        plot.begin(*labels, view.home)
+        shown = self._zoom or view.home
+        plot.setRange(xRange=shown[:2], yRange=shown[2:], padding=0)
+        self._drawing = False
+        plot.showGrid(y=not strip)
+        plot.getAxis("left").setTicks(self._strip_ticks(view) if strip else None)
+        if strip:
+            plot.paint_codes(view.verdicts, (*view.frame[:2], _VERDICT_FROM, 1))
+            plot.paint_codes(view.lights[:, 0, ::-1], (*view.frame[:2], 0, _GRADES_UP_TO))
+        else:
+            plot.paint_codes(view.verdicts, view.frame)
+        if by_pd:
+            self._mark_passing(view, results)
+        chosen = results.calibrations.get(view.method.id)
+        if chosen and not by_pd:
+            at = [float(chosen.curve.parameters[name]) for name in ("b_hat", "a_hat")]
+            plot.points(at[:1], at[1:], "+", 13, theme.colour("accent"))
+            plot.note(at[0], at[1], "Target", (0.5, 1.1))
+
+    def _mark_passing(self, view: PlaneView, results: Results) -> None:
+        plot, ink, y = self.plot, theme.colour("text"), self._level(view, results)
+        if view.kind == "plane":
+            plot.line(np.array(LIMITS["plane"][:2]), np.array([y, y]), ink, None, 1, dash=True)
+            plot.line(*view.ellipse(), ink, None, 1.2)
+        green, yellow = view.lowest.green, view.lowest.yellow
+        for pd, light, symbol, anchor in (
+            (yellow != green and yellow, "yellow", "t1", (0, -0.15)),
+            (green, "green", "o", (0, 1.15)),
+        ):
+            if pd:
+                plot.points([math.log10(pd)], [y], symbol, 11, theme.colour(f"{light}_area"))
+                plot.note(math.log10(pd), y, f"{light.title()} {formatted(pd, 'target')}", anchor)
+        x = math.log10(results.data.sample.default_rate)
+        plot.points([x], [y], "o", 5, ink)
+        plot.note(x, y, "Sample", (1, 1.15))
+        study = results.study
+        target_ar = study.options.target_ar if view.kind == "plane" else None
+        if study.target_pd or target_ar:
+            x = math.log10(results.target_pd)
+            plot.points([x], [target_ar or y], "+", 13, theme.colour("accent"))
+
+    def _level(self, view: PlaneView, results: Results) -> float:
+        """The height of the marks."""
+        return (1 + _VERDICT_FROM) / 2 if view.kind == "strip" else results.discrimination.ar
+
+    def _strip_ticks(self, view: PlaneView) -> list[list[tuple[float, str]]]:
+        grades = view.study.scale.grades
+        rows = range(0, len(grades), math.ceil(len(grades) / 7))
+        ticks = [(_GRADES_UP_TO * (1 - (i + 0.5) / len(grades)), grades[i].name[:8]) for i in rows]
+        return [[((1 + _VERDICT_FROM) / 2, "Verdict"), *ticks]]
+
+    def _mark_near(self, view: PlaneView, x: float, y: float) -> tuple[str, float] | None:
+        results = self.document.results
+        if results is None or view.kind == "coefficients":
+            return None
+        marks = {
+            "Lowest green at the sample's AR": view.lowest.green,
+            "Lowest yellow at the sample's AR": view.lowest.yellow,
+            "The sample": results.data.sample.default_rate,
+        }
+        level = self._level(view, results)
+        near = [
+            (name, pd)
+            for name, pd in marks.items()
+            if pd and self.plot.is_near(x, y, (math.log10(pd), level))
+        ]
+        return min(near, key=lambda mark: abs(math.log10(mark[1]) - x), default=None)
+
+    def _describe(self, x: float, y: float) -> tuple[float, list[str]] | None:
+        view = self.analysis.current
+        if view and (mark := self._mark_near(view, x, y)):
+            return math.log10(mark[1]), [
+                f"{mark[0]}: {formatted(mark[1], 'target')}",
+                "Click to adopt",
+            ]
+        cell = view.cell_at(x, y) if view else None
+        return (x, view.describe(*cell)) if view and cell else None
+
+    def _on_picked(self, x: float, y: float) -> None:
+        view = self.analysis.current
+        cell = view.cell_at(x, y) if view else None
+        if view is None or cell is None or view.verdicts[cell] < 0:
+            return
+        mark = self._mark_near(view, x, y)
+        pd, ar = (mark[1], None) if mark else view.targets(*cell)
+        try:
+            self.document.adopt(view.method.id, pd, ar)
+        except PdcalError as error:
+            self.failed.emit(str(error))
+
+    def _on_view(self, coefficients: bool) -> None:
+        self._coefficients = coefficients
+        self.analysis.follow(self.document.study)
+
+    def _on_zoomed(self) -> None:
+        (left, right), (bottom, top) = self.plot.viewRange()
+        self._zoom = Frame(left, right, bottom, top)
+        self._settle.start()
+
+    def _on_zoom_reset(self) -> None:
+        if self._zoom and not self._drawing:
+            self._zoom = None
+            self._refine()
+
+    def _on_resized(self) -> None:
+        if any(new > 1.2 * old for new, old in zip(self._wanted(), self._size, strict=True)):
+            self._settle.start()
+
+    def set_in_sight(self, in_sight: bool) -> None:
+        self._size = self._wanted()
+        super().set_in_sight(in_sight)
+
+    def _wanted(self) -> tuple[int, int]:
+        if self.finest.isChecked():
+            return FINEST, FINEST
+        size = self.size() * self.devicePixelRatioF()
+        return min(max(size.width() - 60, 200), FINEST), min(max(size.height() - 90, 160), FINEST)
+
+    def _refine(self) -> None:
+        self._size = self._wanted()
+        self.analysis.again()

@@ -1,0 +1,89 @@
+"""The ROC or CAP curve of the sample, and those that the calibrations imply."""
+
+import numpy as np
+from PySide6.QtWidgets import QRadioButton
+
+from pdcal_gui.engine.calibration.series import Ranking
+from pdcal_gui.engine.numerics.kernels import Floats
+from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.study.analyses.calibration.views import discrimination_table
+from pdcal_gui.study.display.tables import formatted
+from pdcal_gui.ui.document.document import Document
+from pdcal_gui.ui.panels.panel import ResultPanel
+from pdcal_gui.ui.plots.axes import ShareAxis
+from pdcal_gui.ui.plots.plot import Plot, method_colours
+from pdcal_gui.ui.widgets import theme
+from pdcal_gui.ui.widgets.controls import ElidedLabel, column, row, tooltip
+
+
+class RankingPanel(ResultPanel[Results]):
+    title = "ROC / CAP"
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.roc = QRadioButton("ROC")
+        self.roc.setChecked(True)
+        self.roc.setToolTip(
+            tooltip("Defaults found against non-defaults, from the worst score on.")
+        )
+        self.cap = QRadioButton("CAP")
+        self.cap.setToolTip(
+            tooltip("Defaults found against all obligors, from the worst score on.")
+        )
+        self.roc.toggled.connect(self.show_results)
+        self.figures = ElidedLabel()
+        self.plot = Plot(ShareAxis("bottom"), ShareAxis("left"), self._describe)
+        self.plot.failed.connect(self.failed)
+        top = row(self.roc, self.cap, None, self.figures)
+        self.set_content(document.calibration, column(top, self.plot, stretch=self.plot))
+
+    def draw(self, _: Results, results: Results) -> None:
+        found = results.discrimination
+        limits = [formatted(limit, "ratio") for limit in (found.auc_low, found.auc_high)]
+        interval = f" (95%: {limits[0]} to {limits[1]})" if all(limits) else ""
+        ranked, figures = (
+            results.data.sample.defaults,
+            f"AUC {found.auc:.4f}{interval}   KS {found.ks:.4f}",
+        )
+        self.figures.setText(figures if ranked else "No defaults, so no AUC")
+        lines = (
+            tooltip(f"{f.label} {f.text}: {f.tip}")
+            for _, f in discrimination_table(results).cells()
+        )
+        self.figures.setToolTip("".join(lines))
+
+        plot, muted = self.plot, theme.colour("muted")
+        plot.begin(
+            f"Share of {self._across}, worst first", "Share of defaults", (0, 1, 0, 1), (1, 1)
+        )
+        plot.line(np.array([0, 1]), np.array([0, 1]), muted, None, 1, dash=True)
+        if self.cap.isChecked():
+            corner = np.array([0, results.data.sample.default_rate, 1])
+            plot.line(corner, np.array([0, 1, 1]), muted, "Perfect and random", 1, dash=True)
+        band = theme.colour("edge")  # wide and pale, so that a close fit does not hide it
+        if ranked:
+            plot.line(self._x(results.ranking), results.ranking.bad, band, "Sample", 5)
+        for key, fitted in results.calibrations.items():
+            colour, width = (
+                method_colours(results.study)[key],
+                2 if key == results.study.method else 1.2,
+            )
+            plot.line(
+                self._x(fitted.ranking), fitted.ranking.bad, colour, fitted.method.name, width
+            )
+
+    @property
+    def _across(self) -> str:
+        return "non-defaults" if self.roc.isChecked() else "obligors"
+
+    def _x(self, ranking: Ranking) -> Floats:
+        return ranking.good if self.roc.isChecked() else ranking.obligors
+
+    def _describe(self, x: float, y: float) -> tuple[float, list[str]] | None:
+        results = self.document.results
+        if results is None or not 0 <= x <= 1:
+            return None
+        curves = {"Sample": results.ranking} if results.data.sample.defaults else {}
+        curves |= {fitted.method.name: fitted.ranking for fitted in results.calibrations.values()}
+        lines = (f"{name}: {np.interp(x, self._x(r), r.bad):.2%}" for name, r in curves.items())
+        return x, [f"Defaults found with {x:.1%} of {self._across}", *lines]

@@ -1,0 +1,259 @@
+"""The master scale's editor. A draft with mistakes is shown, but the last valid scale is tested."""
+
+import csv
+import io
+import statistics
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QGuiApplication, QKeySequence
+
+from pdcal_gui.engine.errors import InputError, PdcalError
+from pdcal_gui.engine.grading.scale import PRESETS, MasterScale, mistakes
+from pdcal_gui.files.disk import refuse_overwriting
+from pdcal_gui.files.formats import TABLE_FILTERS
+from pdcal_gui.files.stored.scale_file import load_scale, read_grades, save_scale
+from pdcal_gui.study.analyses.calibration.views import scale_name, scale_table
+from pdcal_gui.study.model import scale_edits as edits
+from pdcal_gui.study.model.dataset import Source
+from pdcal_gui.study.model.scale_edits import Draft
+from pdcal_gui.ui.document.document import Document
+from pdcal_gui.ui.panels.calibrate.scale_designer import Designer
+from pdcal_gui.ui.panels.panel import Panel
+from pdcal_gui.ui.widgets import theme
+from pdcal_gui.ui.widgets.controls import (
+    ComboBox,
+    Message,
+    ask_for_file,
+    button,
+    column,
+    row,
+    tooltip,
+)
+from pdcal_gui.ui.widgets.table_view import Index, Role, TableModel, TableView
+from pdcal_gui.ui.widgets.typed import typable, typed_number
+
+NAME, LOWER, UPPER, PD = range(4)
+_COLUMN_OF = {"name": NAME, "upper": UPPER, "pd": PD}
+
+
+class _ScaleModel(TableModel):
+    typed = Signal(int, int, str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.two_line_header = True
+        self.mistakes: dict[tuple[int, int], str] = {}
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        fixed = (index.row(), index.column()) == (0, LOWER)
+        return super().flags(index) | (Qt.ItemFlag(0) if fixed else Qt.ItemFlag.ItemIsEditable)
+
+    def data(self, index: Index, role: int = 0) -> Any:
+        mistake = self.mistakes.get((index.row(), index.column()))
+        match role:
+            case Role.EditRole:
+                value = self.table.cell(index.row(), index.column()).value
+                return value if isinstance(value, str) else typable(value, True)
+            case Role.ToolTipRole if mistake:
+                return tooltip(mistake)
+            case Role.BackgroundRole if mistake:
+                return theme.colour("red_fill")
+            case Role.ForegroundRole if mistake:
+                return theme.colour("red")
+        return super().data(index, role)
+
+    def setData(self, index: Index, value: Any, role: int = 0) -> bool:
+        if value != self.data(index, Role.EditRole):  # or a look would round the value
+            self.typed.emit(index.row(), index.column(), value)
+        return True
+
+
+def _with_text(draft: Draft, at: int, place: int, text: str, fractions: bool = False) -> Draft:
+    """The draft with what was typed into a cell. Bounds and PDs are in per cent."""
+    if place == NAME:
+        return edits.with_cell(draft, at, name=text.strip())
+    value = typed_number(text, per_cent=not fractions)
+    if place == PD:
+        return edits.with_cell(draft, at, pd=value)
+    if value is None:
+        raise InputError("A bound cannot be blank. To remove a grade, use Delete.")
+    if place == UPPER:
+        return edits.with_cell(draft, at, upper=value)
+    if at == 0 and value != 0:
+        raise InputError("The scale would have a gap: the first grade must start at 0%.")
+    return edits.with_cell(draft, at - 1, upper=value) if at else draft
+
+
+class ScalePanel(Panel):
+    title = "Master scale"
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.presets = ComboBox(self._on_preset, "Replace the scale with a preset.")
+        self.presets.setAccessibleName("Preset scale")
+        self._model = _ScaleModel()
+        self._model.typed.connect(self._on_typed)
+        self.table = TableView(self._model)
+        self.table.add_action("Paste", self.paste, QKeySequence.StandardKey.Paste)
+        self.message = Message()
+        self.designer = Designer(document, self)
+        self.buttons = {
+            text: button(text, tip, action)
+            for text, tip, action in (
+                ("Load…", "Read a scale from a workbook or a CSV file.", self._ask_to_load),
+                ("Save…", "Write the scale to a workbook or a CSV file.", self._ask_to_save),
+                ("Design…", "Make a scale to measure.", self.designer.show),
+                ("Add", "Add a grade below the selected one.", self._add),
+                ("Delete", "Delete the selected grades. The next takes their range.", self._delete),
+                ("Split", "Split the selected grade in two.", self._split),
+                ("Merge", "Merge the selected grades, or one with the next.", self._merge),
+                ("Paste", "Paste a whole scale from Excel, or cells at the selection.", self.paste),
+            )
+        }
+        load, save, design, *editing = self.buttons.values()
+        top = row(self.presets, design, load, save, stretch=self.presets)
+        self.setLayout(
+            column(top, row(*editing, None), self.message, self.table, stretch=self.table, margin=4)
+        )
+
+    @property
+    def _draft(self) -> Draft:
+        study = self.document.study
+        return study.draft or study.scale.grades
+
+    def show_study(self) -> None:
+        study = self.document.study
+        own = scale_name(study.scale)
+        self.presets.set_items({name: name for name in (*PRESETS, own)}, own)
+        found = mistakes(self._draft)
+        self._model.mistakes = {(m.row, _COLUMN_OF[m.field]): m.message for m in found}
+        self.table.show_table(scale_table(self._draft))
+        self.message.display(
+            f"{found[0].message} The last valid scale stays in use." if found else ""
+        )
+        for text in ("Save…", "Add", "Split", "Merge"):
+            self.buttons[text].setEnabled(not found)
+
+    def select(self, name: str) -> None:
+        for at, grade in enumerate(self._draft):
+            if grade.name == name:
+                self.table.setCurrentIndex(self._model.index(at, PD))
+
+    def paste(self) -> None:
+        """A block with names and bounds is a whole scale. A smaller one fills cells."""
+        text, at = QGuiApplication.clipboard().text(), self.table.currentIndex()
+        rows = [cells for cells in csv.reader(io.StringIO(text), delimiter="\t") if any(cells)]
+        top, left = max(at.row(), 0), max(at.column(), 0)
+        if not rows:
+            self.message.display("There are no cells on the clipboard. Copy them in Excel first.")
+        elif len(rows) > 1 and max(map(len, rows)) > 1 and (left == NAME or len(rows[-1]) > 2):
+            source = Source(pasted=text, separator="\t")
+            self._edit("paste", lambda _: read_grades(source), afresh=True)
+        else:
+            self._edit("paste", partial(_with_block, rows, top, left))
+
+    def _edit(
+        self,
+        name: str,
+        change: Callable[[Draft], Draft],
+        select: int | None = None,
+        afresh: bool = False,
+    ) -> None:
+        from_data = self.document.study.scale.from_data and not afresh
+        try:
+            draft = change(self._draft)
+            if mistakes(draft):
+                self.document.edit(name, draft=draft)
+            elif draft != self._draft:
+                self.document.edit(name, scale=MasterScale(draft, from_data=from_data), draft=None)
+            else:
+                self.show_study()
+        except PdcalError as error:
+            self.message.display(str(error))
+        else:
+            if select is not None:
+                self.table.setCurrentIndex(self._model.index(min(select, len(draft) - 1), NAME))
+
+    def _edit_selection(self, name: str, change: Callable[[Draft, int, int], Draft]) -> None:
+        rows = sorted({index.row() for index in self.table.selectedIndexes()})
+        if not rows or rows[-1] - rows[0] >= len(rows):
+            self.message.display(
+                "Select a grade, or neighbouring grades, in the table first.", "info"
+            )
+        else:
+            self._edit(name, lambda draft: change(draft, rows[0], rows[-1]), rows[0])
+
+    def _add(self) -> None:
+        self._edit_selection("add grade", lambda draft, _, last: edits.add(draft, last))
+
+    def _delete(self) -> None:
+        self._edit_selection("delete grade", edits.delete)
+
+    def _split(self) -> None:
+        self._edit_selection("split grade", lambda draft, first, _: edits.split(draft, first))
+
+    def _merge(self) -> None:
+        self._edit_selection("merge grades", lambda d, a, b: edits.merge(d, a, max(b, a + 1)))
+
+    def _on_typed(self, at: int, place: int, text: str) -> None:
+        self._edit("edit grade", lambda draft: _with_text(draft, at, place, text))
+
+    def _on_preset(self, name: str) -> None:
+        if name in PRESETS:
+            self._use(MasterScale.preset(name))
+
+    def _use(self, scale: MasterScale) -> None:
+        self.document.edit("scale", scale=scale, draft=None)
+        self.show_study()
+
+    def _ask_to_load(self) -> None:
+        def load(path: Path) -> None:
+            self.document.inputs.add(path)
+            self.document.saving.submit(partial(load_scale, path), self._use, self.message.display)
+
+        ask_for_file(self, "Load a master scale", TABLE_FILTERS, load)
+
+    def _ask_to_save(self) -> None:
+        def save(path: Path) -> None:
+            study, inputs = self.document.study, self.document.input_files()
+
+            def work() -> str:
+                refuse_overwriting(path, inputs)
+                save_scale(study.scale, path)
+                return f"Saved {path.name}."
+
+            self.document.saving.submit(
+                work, partial(self.message.display, tone="info"), self.message.display
+            )
+
+        filters = "Excel workbook (*.xlsx);;CSV file (*.csv)"
+        ask_for_file(self, "Save the master scale", filters, save, "master-scale.xlsx")
+
+
+def _with_block(rows: list[list[str]], top: int, left: int, draft: Draft) -> Draft:
+    if top + len(rows) > len(draft) or left + max(map(len, rows)) > PD + 1:
+        raise InputError(
+            "The cells do not fit from here. To replace the whole scale, copy its names with its "
+            "bounds, and paste into the Grade column."
+        )
+    cells = [(at, *cell) for at, line in enumerate(rows, top) for cell in enumerate(line, left)]
+    fractions = len(rows) > 1 and _are_fractions(draft, cells)
+    for at, place, text in cells:
+        draft = _with_text(draft, at, place, text, fractions)
+    return draft
+
+
+def _are_fractions(draft: Draft, cells: list[tuple[int, int, str]]) -> bool:
+    """Whether pasted numbers without a % sign lie nearer to their grades as fractions."""
+    pairs = [
+        (value, draft[at].upper)
+        for at, place, text in cells
+        if place != NAME and "%" not in text and (value := typed_number(text, False))
+    ]
+    if not pairs or not all(0 < value <= 1 and upper > 0 for value, upper in pairs):
+        return False
+    return statistics.geometric_mean(value / upper for value, upper in pairs) < 10

@@ -1,0 +1,161 @@
+"""The report's findings, a page at a time and in large type, with the target PD still live."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent, QResizeEvent
+
+from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.study.analyses.calibration.views import TARGET_TIP
+from pdcal_gui.study.display.findings import Findings
+from pdcal_gui.study.display.tables import formatted
+from pdcal_gui.study.report.chapters import Chapters, report_title, writing
+from pdcal_gui.ui.document.document import Document
+from pdcal_gui.ui.panels.findings_view import FindingsView
+from pdcal_gui.ui.panels.panel import ResultPanel
+from pdcal_gui.ui.widgets.controls import (
+    ElidedLabel,
+    Field,
+    Message,
+    boxed,
+    column,
+    label,
+    labelled,
+    push_button,
+    restyle,
+    row,
+)
+from pdcal_gui.ui.widgets.typed import typable, typed_fraction
+
+_STEPS = {
+    Qt.Key.Key_Right: 1, Qt.Key.Key_PageDown: 1, Qt.Key.Key_Space: 1, Qt.Key.Key_End: 99,
+    Qt.Key.Key_Left: -1, Qt.Key.Key_PageUp: -1, Qt.Key.Key_Home: -99,
+}  # fmt: skip
+_DETAIL = {"Yellow from", "Red from", "Gap in σ", "Brier", "Size", "Stays green", "Meaning"}
+
+
+def _page(chapter: Findings) -> Findings:
+    """Less than on paper, to be read from across a room."""
+    tables = []
+    for table in chapter.tables[: 1 if chapter.charts else 3]:
+        for name in _DETAIL & {each.label for each in table.columns}:
+            table = table.without(name)
+        tables.append(replace(table, note="") if chapter.charts else table)
+    wordy = any(each.wraps for table in tables for each in table.columns)
+    return replace(chapter, tables=tuple(tables), charts=() if wordy else chapter.charts[:1])
+
+
+class PagesPanel(ResultPanel[Chapters]):
+    title = "Pages"
+
+    presenting_wanted = Signal(bool)
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.number, self.presenting, self._size = 0, False, 0
+        self.heading, self.subject, self.count = (
+            label(role="heading"),
+            ElidedLabel("muted"),
+            label(),
+        )
+        self.view, self.mistake, self.verdict = FindingsView(), Message(), label(role="heading")
+        self.verdict.setProperty("tone", "info")
+        self.view.setObjectName("page")
+        self.view.conclusion.setObjectName("finding")
+        self.view.failed.connect(self.failed)
+        self.target_pd = Field(self._on_target_pd, self.mistake, TARGET_TIP)
+        self.back = push_button("Back", "Left arrow", partial(self.turn, -1))
+        self.next = push_button("Next", "Right arrow", partial(self.turn, 1))
+        self.present = push_button(
+            "Present", "Full screen (F11)", lambda: self.presenting_wanted.emit(not self.presenting)
+        )
+        for button in (self.back, self.next, self.present):
+            button.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # the keys turn the pages
+        self.subject.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        top = row(self.heading, self.subject, stretch=self.subject)
+        analysis = document.analysis(self, writing, lambda study: study)
+        self.set_content(analysis, column(top, self.view, stretch=self.view))
+        target = labelled("Target PD", self.target_pd)
+        turning = self.count, self.back, self.next, self.present
+        self._bar = boxed(row(self.verdict, target, None, *turning))
+        self._body.addWidget(self.mistake)
+        self._body.addWidget(self._bar)
+
+    def set_presenting(self, on: bool) -> None:
+        self.presenting = on
+        self.present.setText("Leave" if on else "Present")
+        self.setFocus()
+
+    def turn(self, step: int) -> None:
+        if chapters := self.analysis.value:
+            self.number = min(max(self.number + step, 0), len(chapters) - 1)
+            self.setFocus()
+            self.show_results()
+
+    def show_study(self) -> None:
+        study = self.document.study
+        rate = formatted(study.data.sample.default_rate, "percent") if study.data else ""
+        self.target_pd.show_value(typable(study.target_pd, True), rate)
+
+    def redraw(self) -> None:
+        super().redraw()
+        lights = self.document.results.lights if self.document.results else None
+        self.verdict.setText(formatted(lights.verdict, "light") if lights else "No verdict")
+        restyle(self.verdict, "tone", lights.verdict if lights else "info")
+        self.verdict.updateGeometry()
+
+    def draw(self, chapters: Chapters, results: Results) -> None:
+        self.number = max(min(self.number, len(chapters) - 1), 0)
+        chapter = chapters[self.number] if chapters else Findings("", "Tick a section.", (), {})
+        self.heading.setText(chapter.sheet)
+        self.subject.setText(report_title(results.study))
+        self.count.setText(f"{self.number + 1} of {len(chapters) or 1}")
+        self.back.setEnabled(self.number > 0)
+        self.next.setEnabled(self.number < len(chapters) - 1)
+        page = _page(chapter)
+        self._fit_type(page)
+        self.view.show_findings(page)
+
+    def _fit_type(self, page: Findings) -> None:
+        """As large as lets the whole page be seen."""
+        tables, width = [table for table in page.tables if table.rows], self.width()
+        texts = [page.conclusion + " " * (len(page.conclusion) // 5)]
+        texts += [" ".join(f"{c.text:8}" for c in line) for t in tables for line in t.cells()]
+
+        def fits(size: int) -> bool:
+            lines = sum(1 + int(len(text) * 0.62 * size / width) for text in texts)
+            return (lines + 3.2 * len(tables) + 2) * 1.6 * size <= self.height() - width / 12
+
+        columns = max((len(table.columns) for table in tables), default=0)
+        most = width // (56 if not page.charts else 88 if columns > 5 else 72)
+        size = next(filter(fits, range(most, 12, -1)), 12)
+        if size != self._size:
+            self._size, edge = size, self.width() // 60
+            self.setStyleSheet(
+                f"#page * {{font-size: {size}px}} #page #finding {{font-size: {size * 6 // 5}px}}"
+            )
+            self.view.layout().setSpacing(size // 2)  # type: ignore[union-attr]
+            self._body.setContentsMargins(edge, edge // 2, edge, edge // 2)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self.presenting_wanted.emit(False)
+        elif event.key() in _STEPS:
+            self.turn(_STEPS[Qt.Key(event.key())])
+        else:
+            super().keyPressEvent(event)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        size = max(self.width() // 80, self.fontInfo().pixelSize())
+        self.heading.setStyleSheet(f"font-size: {2 * size}px")
+        self._bar.setStyleSheet(f"* {{font-size: {size}px}}")
+        self.target_pd.setFixedWidth(6 * size)
+        self._size = 0
+        self.show_results()
+
+    def _on_target_pd(self, text: str) -> None:
+        self.document.edit("target PD", target_pd=typed_fraction(text, True, "target PD"))
+        self.setFocus()

@@ -1,0 +1,136 @@
+"""The lowest passing PD of every method, as a table and as strips along the PD."""
+
+import math
+
+import numpy as np
+
+from pdcal_gui.engine.validation.lights import LIGHTS
+from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.study.analyses.lowest_pd import views
+from pdcal_gui.study.analyses.lowest_pd.comparison import Comparison, Passing
+from pdcal_gui.study.display.tables import formatted
+from pdcal_gui.ui.document.document import Document
+from pdcal_gui.ui.panels.panel import ResultPanel
+from pdcal_gui.ui.plots.axes import Axis, LogPdAxis
+from pdcal_gui.ui.plots.verdict_plot import VerdictPlot
+from pdcal_gui.ui.widgets import theme
+from pdcal_gui.ui.widgets.controls import (
+    ElidedLabel,
+    Field,
+    Message,
+    column,
+    labelled,
+    push_button,
+    row,
+    scrolling,
+)
+from pdcal_gui.ui.widgets.table_view import TableView
+from pdcal_gui.ui.widgets.typed import typable, typed_fraction
+
+_STRIP_CELLS = 8000
+
+
+class PassingPanel(ResultPanel[Comparison]):
+    title = "Lowest passing PD"
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.finding, self.mistake = Message(), Message()
+        self.table = TableView(whole=True)
+        self.table.choose_rows(self._show_choice)
+        self.table.doubleClicked.connect(self._adopt)
+        self.central_tendency = Field(
+            self._on_central_tendency, self.mistake, views.CENTRAL_TIP, 21
+        )
+        self.note = ElidedLabel("muted")
+        tip = "Calibrate with the selected method at its lowest green PD."
+        self.adopt = push_button("Adopt", tip, self._adopt)
+        self.plot = VerdictPlot(LogPdAxis("bottom"), Axis("left"), self._describe, "Method")
+        self.plot.setMouseEnabled(y=False)
+        self.plot.showGrid(y=False)
+        self.plot.failed.connect(self.failed)
+        self.plot.picked.connect(self._on_picked)
+        top = row(
+            labelled("Central &tendency", self.central_tendency),
+            self.note,
+            self.adopt,
+            stretch=self.note,
+        )
+        both = scrolling(column(self.table, self.plot, stretch=self.plot))
+        body = column(self.finding, both, stretch=both)
+        self.set_content(document.comparison, body, column(top, self.mistake))
+
+    def show_study(self) -> None:
+        study = self.document.study
+        rate = formatted(study.data.sample.default_rate, "percent") if study.data else ""
+        self.central_tendency.show_value(typable(study.central_tendency, True), f"Observed {rate}")
+
+    def draw(self, comparison: Comparison, results: Results) -> None:
+        table = views.passing_table(comparison)
+        self.finding.display(
+            views.finding(comparison) if comparison.complete else "Calculating…", "info"
+        )
+        self.table.show_table(table)
+        self.note.setText(table.note)
+        self._show_choice()
+
+        plot, outcomes = self.plot, list(comparison.outcomes.values())
+        plot.setMinimumHeight((len(outcomes) + 3) * self.fontMetrics().height())
+        pds, verdicts = comparison.strips(_STRIP_CELLS)
+        left, right = np.log10(pds[[0, -1]])
+        reach = max((o.green or pds[-1] for o in outcomes if o.pds), default=pds[-1])
+        end = min(left + max(1.25 * (math.log10(reach) - left), 0.1), right)
+        plot.plotItem.vb.setLimits(xMin=left - 0.1, xMax=0, minXRange=1e-3)
+        plot.begin("", "", (left - (end - left) / 60, end, -len(outcomes) + 0.5, 0.5))
+        plot.getAxis("left").setTicks([[(-j, o.method.name) for j, o in enumerate(outcomes)]])
+        for j, outcome in enumerate(outcomes):
+            plot.paint_codes(verdicts[:, j : j + 1], (left, right, -j - 0.4, -j + 0.4))
+            if outcome.green:
+                plot.points([math.log10(outcome.green)], [-j], "o", 9, theme.colour("green_area"))
+            if outcome.method.id == results.study.method:
+                plot.points([math.log10(results.target_pd)], [-j], "+", 11, theme.colour("accent"))
+
+    def _choice(self) -> Passing | None:
+        comparison = self.analysis.value
+        if comparison is None:
+            return None
+        return self.table.chosen(list(comparison.outcomes.values())) or comparison.best
+
+    def _show_choice(self) -> None:
+        outcome = self._choice()
+        self.adopt.setEnabled(bool(outcome and outcome.green))
+        self.adopt.setText(f"Adopt {outcome.method.name}" if outcome else "Adopt")
+
+    def _adopt(self) -> None:
+        if outcome := self._choice():
+            self.document.adopt_lowest_green(outcome.method.id)
+
+    def _tested_at(self, x: float, y: float) -> tuple[Passing, float, int] | None:
+        """The method under the pointer, with the PD that was tested there and its verdict."""
+        comparison = self.analysis.current
+        outcomes = list(comparison.outcomes.values()) if comparison else []
+        outcome = outcomes[-round(y)] if 0 <= -round(y) < len(outcomes) else None
+        if outcome is None or outcome.pds is None:
+            return None
+        pd, pds = 10**x, outcome.pds.pds
+        if outcome.green and self.plot.is_near(x, y, (math.log10(outcome.green), round(y))):
+            pd = outcome.green
+        i = int(np.searchsorted(pds, pd, side="right")) - 1
+        if not pds[0] <= pd <= pds[-1] or outcome.pds.verdicts[i] < 0:
+            return None
+        return outcome, float(pds[i]), int(outcome.pds.verdicts[i])
+
+    def _describe(self, x: float, y: float) -> tuple[float, list[str]] | None:
+        if (found := self._tested_at(x, y)) is None:
+            return None
+        outcome, pd, verdict = found
+        where = f"{outcome.method.name} at {formatted(pd, 'target')}"
+        return math.log10(pd), [f"{where}: {formatted(LIGHTS[verdict], 'light')}", "Click to adopt"]
+
+    def _on_picked(self, x: float, y: float) -> None:
+        if found := self._tested_at(x, y):
+            self.document.adopt(found[0].method.id, found[1], self.document.study.options.target_ar)
+
+    def _on_central_tendency(self, text: str) -> None:
+        value = typed_fraction(text, True, "central tendency")
+        self.document.edit("central tendency", central_tendency=value)

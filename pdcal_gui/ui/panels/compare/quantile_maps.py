@@ -1,0 +1,106 @@
+"""The maps from score to quantile: how close each is, and what it does to the lowest green PD."""
+
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtWidgets import QCheckBox
+
+from pdcal_gui.engine.calibration.quantile_maps import EMPIRICAL, QUANTILE_MAPS
+from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.study.analyses.lowest_pd import views
+from pdcal_gui.study.analyses.lowest_pd.comparison import (
+    MapEffect,
+    comparison_key,
+    map_effects,
+    mapped_method,
+)
+from pdcal_gui.study.display.tables import formatted
+from pdcal_gui.study.model.study import Study
+from pdcal_gui.ui.document.document import Document
+from pdcal_gui.ui.panels.panel import ResultPanel
+from pdcal_gui.ui.plots.axes import ScoreAxisItem, ShareAxis
+from pdcal_gui.ui.plots.plot import Plot
+from pdcal_gui.ui.widgets import theme
+from pdcal_gui.ui.widgets.controls import ElidedLabel, Message, column, push_button, row, tooltip
+from pdcal_gui.ui.widgets.table_view import TableView, copy_table
+
+
+def _key(study: Study) -> object:
+    options = replace(study.options, quantile_map=EMPIRICAL)
+    return comparison_key(replace(study, options=options)), mapped_method(study).id
+
+
+class QuantileMapsPanel(ResultPanel[tuple[MapEffect, ...]]):
+    title = "Quantile maps"
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.table, self.remark = TableView(whole=True), Message()
+        self.table.choose_rows(self.show_results)
+        self.table.add_action("Copy the map's parameters", self._copy_details)
+        self.note = ElidedLabel("muted")
+        self.gaps = QCheckBox("Gaps")
+        self.gaps.setToolTip(tooltip("Draw each map less the sample's own distribution."))
+        self.gaps.toggled.connect(self.show_results)
+        self.use = push_button("Use", "Calibrate with the selected map.", self._use)
+        self._scores = ScoreAxisItem("bottom")
+        self.plot = Plot(self._scores, ShareAxis("left"), self._describe)
+        self.plot.failed.connect(self.failed)
+        middle = row(self.note, self.gaps, self.use, stretch=self.note)
+        body = column(self.table, middle, self.remark, self.plot, stretch=self.plot)
+        self.set_content(document.analysis(self, map_effects, _key), body)
+
+    def draw(self, effects: tuple[MapEffect, ...], results: Results) -> None:
+        table, used = views.map_table(effects), results.study.options.quantile_map
+        self.table.show_table(table.without("Uplift").without("Stays green"))
+        self.note.setText(
+            f"{effects[0].outcome.method.name}, {QUANTILE_MAPS[used].name.lower()} in use"
+        )
+        chosen = self.table.chosen(effects)
+        self.use.setEnabled(bool(chosen and chosen.outcome.pds and chosen.map.id != used))
+        notices = chosen.fitted.notices if chosen and chosen.fitted else ()
+        self.remark.display(
+            " ".join(notices) or (chosen.outcome.failure if chosen else ""), "yellow"
+        )
+
+        own, axis, gaps = effects[0].xs, results.data.sample.axis, self.gaps.isChecked()
+        assert own is not None
+        drawn = [(i, e, e.xs - own * gaps) for i, e in enumerate(effects) if e.xs is not None]
+        reach = max(1e-4, *(float(np.abs(xs).max()) for _, _, xs in drawn))
+        self._scores.grades = axis.grades
+        corner = 1, int(axis.higher_is == "better" and not gaps)
+        bottom, top = (-reach, reach) if gaps else (0, 1)
+        self.plot.begin(
+            "",
+            "Gap" if gaps else "Quantile, worst first",
+            (*results.score_span, bottom, top),
+            corner,
+        )
+        for i, effect, xs in drawn:
+            colour = theme.colour(f"series_{i - 1}" if i else "edge")
+            width = 4 if i == 0 else 2.2 if effect is chosen else 1.2
+            self.plot.line(results.scores, xs, colour, effect.map.name, width)
+
+    def _describe(self, x: float, y: float) -> tuple[float, list[str]] | None:
+        effects, results = self.analysis.current, self.document.results
+        if effects is None or results is None:
+            return None
+        i = int(np.abs(results.scores - x).argmin())
+        score = float(results.scores[i])
+        lines = [f"{e.map.name}: {e.xs[i]:.2%}" for e in effects if e.xs is not None]
+        return score, [
+            f"Score {formatted(results.data.sample.axis.label(score), 'number')}",
+            *lines,
+        ]
+
+    def _use(self) -> None:
+        if chosen := self.table.chosen(self.analysis.current or ()):
+            options = replace(self.document.study.options, quantile_map=chosen.map.id)
+            self.document.edit("quantile map", method=chosen.outcome.method.id, options=options)
+
+    def _copy_details(self) -> None:
+        chosen = self.table.chosen(self.analysis.current or ())
+        if table := chosen and views.map_detail_table(
+            chosen, self.document.study.dataset.sample.axis
+        ):
+            copy_table(table)

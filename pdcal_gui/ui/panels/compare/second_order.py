@@ -1,0 +1,99 @@
+"""Left or right preference, and the triangles, trapezoid and segments on the ROC curve."""
+
+import numpy as np
+from PySide6.QtWidgets import QCheckBox
+
+from pdcal_gui.engine.ranking.second_order import SecondOrder, second_order
+from pdcal_gui.study.analyses import second_order as views
+from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.ui.document.document import Document
+from pdcal_gui.ui.panels.panel import ResultPanel
+from pdcal_gui.ui.plots.axes import ShareAxis
+from pdcal_gui.ui.plots.plot import Plot, method_colours
+from pdcal_gui.ui.widgets import theme
+from pdcal_gui.ui.widgets.controls import Message, column, row, scrolling, tooltip
+from pdcal_gui.ui.widgets.table_view import TableView
+
+_LAYERS = {
+    "Zones": "Where the odds of default are high, average and low, with their multipliers.",
+    "Triangles": "Each has the sample's AR, and its LAR or its RAR. Their corners bound the zones.",
+    "Trapezoid": "The trapezoid with the sample's AR and the triangles' outer slopes.",
+    "Segments": "The three parts of the curve to which three-segment fits a hyperbola each.",
+    "Neutral": "The symmetric curve with the sample's AR.",
+}
+
+
+class SecondOrderPanel(ResultPanel[SecondOrder]):
+    title = "Second order"
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.layers = {name: QCheckBox(name) for name in _LAYERS}
+        for name, box in self.layers.items():
+            box.setChecked(name in ("Zones", "Trapezoid", "Neutral"))
+            box.setToolTip(tooltip(_LAYERS[name]))
+            box.toggled.connect(self.show_results)
+        self.plot = Plot(ShareAxis("bottom"), ShareAxis("left"), self._describe)
+        self.plot.failed.connect(self.failed)
+        self.preference = Message()
+        self.sides, self.zones, self.segments = (TableView(whole=True) for _ in range(3))
+        self.sides.cells.two_line_header = True
+        tables = scrolling(column(self.preference, self.sides, self.zones, self.segments, None))
+        tables.setMinimumWidth(60 * self.fontMetrics().averageCharWidth())
+        picture = column(row(*self.layers.values(), None), self.plot, stretch=self.plot)
+        analysis = document.analysis(
+            self,
+            lambda study: [second_order(study.dataset.sample, study.options.stepwise)],
+            lambda study: (study.data, study.options.stepwise),
+        )
+        self.set_content(analysis, row(picture, tables, stretch=picture))
+
+    def draw(self, found: SecondOrder, results: Results) -> None:
+        self.preference.display(views.preference(found), "info")
+        self.sides.show_table(views.side_table(found).without("Lower limit").without("Upper limit"))
+        self.zones.show_table(views.zone_table(found, results.target_pd))
+        self.segments.show_table(views.segment_table(found))
+        self.segments.setVisible(bool(found.segments))
+
+        plot, on = self.plot, {name for name, box in self.layers.items() if box.isChecked()}
+        plot.begin("Share of non-defaults, worst first", "Share of defaults", (0, 1, 0, 1), (1, 1))
+        colours = method_colours(results.study)
+        zones = views.zones(found) if "Zones" in on else []
+        for height, (light, start, stop, multiplier) in zip((0.05, 0.26, 0.6), zones, strict=False):
+            plot.area((start, stop, 0, 1), theme.colour(f"{light}_fill"))
+            plot.note(
+                min(max(start + 0.01, 0.1), 0.7),
+                height,
+                f"{light.title()} × {multiplier:.3g}",
+                (0, 0.5),
+            )
+        plot.line(results.ranking.good, results.ranking.bad, theme.colour("edge"), "Sample", 4)
+        if "Neutral" in on:
+            plot.line(*found.neutral_curve(), colours["hyperbolic-neutral"], "Neutral", 1.3)
+        if "Triangles" in on:
+            for name, triangle in zip(("Triangles", None), found.triangles(), strict=True):
+                plot.line(*triangle, theme.colour("text"), name, 1, dash=True)
+        if "Trapezoid" in on and (trapezoid := found.trapezoid()):
+            plot.line(*trapezoid, theme.colour("accent"), "Trapezoid", 1.5)
+        if "Segments" in on and found.segments:
+            (g, r), colour = found.segment_corners(), colours["three-segment"]
+            for i in range(3):
+                outline = g[i + np.array([0, 1, 1, 0, 0])], r[i + np.array([0, 0, 1, 1, 0])]
+                plot.line(*outline, colour, None if i else "Segments", 1.3)
+
+    def _describe(self, x: float, y: float) -> tuple[float, list[str]] | None:
+        found, results = self.analysis.value, self.document.results
+        if found is None or results is None or not 0 <= x <= 1:
+            return None
+        curves = {
+            "Sample": (results.ranking.good, results.ranking.bad),
+            "Neutral": found.neutral_curve(),
+            "Trapezoid": found.trapezoid(),
+        }
+        lines = [f"{name}: {np.interp(x, *line):.2%}" for name, line in curves.items() if line]
+        lines += [
+            f"{light.title()} zone: odds × {multiplier:.3g}"
+            for light, start, stop, multiplier in views.zones(found)
+            if start <= x <= stop
+        ]
+        return x, [f"Defaults found with {x:.1%} of non-defaults", *lines]

@@ -1,0 +1,87 @@
+"""Shows an analysis: its conclusion, then its charts and tables."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QBoxLayout, QSizePolicy, QWidget
+
+from pdcal_gui.study.display.findings import Findings
+from pdcal_gui.study.display.tables import Table
+from pdcal_gui.ui.plots.chart_plot import ChartPlot
+from pdcal_gui.ui.widgets.controls import Message, boxed, column, label, row, scrolling
+from pdcal_gui.ui.widgets.table_view import TableView
+
+W = TypeVar("W", bound=QWidget)
+
+
+class _Captioned(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.heading, self.note = label(role="heading"), label(role="muted", wrap=True)
+        self.heading.setMinimumWidth(1)
+        self.view = TableView(whole=True)
+        self.view.cells.two_line_header, self.view.most_rows = True, 60
+        self.setLayout(column(self.heading, self.view, self.note))
+
+    def show_table(self, table: Table) -> None:
+        self.heading.setText(table.title)
+        self.heading.setVisible(bool(table.title))
+        self.view.horizontalHeader().setVisible(table.headed)
+        self.view.show_table(table)
+        self.note.setText(table.note)
+        self.note.setVisible(bool(table.note))
+
+
+class FindingsView(QWidget):
+    """The charts stand beside the tables or, for `wide` tables, above them."""
+
+    failed = Signal(str)
+
+    def __init__(self, wide: bool = False, table_share: int = 50) -> None:
+        super().__init__()
+        self.conclusion, self.notices = Message(), Message()
+        self._tables: list[_Captioned] = []
+        self.plots: list[ChartPlot] = []
+        self._table_layout, self._plot_layout = column(), row() if wide else column()
+        tables = scrolling(column(self._table_layout, None))
+        self._charts = boxed(self._plot_layout)
+        body = column(self._charts, tables) if wide else row(tables, self._charts)
+        body.setStretchFactor(tables, table_share)
+        body.setStretchFactor(self._charts, 100 - table_share)
+        self.setLayout(column(self.conclusion, self.notices, body, stretch=body))
+
+    def table(self, title: str) -> TableView:
+        return next(each.view for each in self._tables if each.heading.text() == title)
+
+    def show_findings(self, findings: Findings) -> None:
+        self.conclusion.display(findings.conclusion, findings.tone)
+        self.notices.display(" ".join(findings.notices), "yellow")
+        tables, charts = [table for table in findings.tables if table.rows], findings.charts
+        _fill(self._tables, len(tables), self._table_layout, _Captioned)
+        _fill(self.plots, len(charts), self._plot_layout, self._new_plot)
+        self._charts.setVisible(bool(charts))
+        for view, table in zip(self._tables, tables, strict=False):
+            view.show_table(table)
+        for plot, chart in zip(self.plots, charts, strict=False):
+            plot.show_chart(chart)
+
+    def reserve(self, plots: int) -> None:
+        """Make plots ahead of need, as each takes a moment."""
+        if len(self.plots) < plots:
+            _fill(self.plots, plots, self._plot_layout, self._new_plot)
+
+    def _new_plot(self) -> ChartPlot:
+        plot = ChartPlot()
+        plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)  # equal shares
+        plot.failed.connect(self.failed)
+        return plot
+
+
+def _fill(pool: list[W], count: int, layout: QBoxLayout, make: Callable[[], W]) -> None:
+    """Have this many of the widgets on show."""
+    while len(pool) < count:
+        pool.append(make())
+        layout.addWidget(pool[-1])
+    for i, widget in enumerate(pool):
+        widget.setVisible(i < count)

@@ -1,0 +1,106 @@
+"""Axes for shares, PDs and scores."""
+
+import math
+import textwrap
+from decimal import Decimal
+
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QFontMetrics
+
+from pdcal_gui.study.display import charts
+from pdcal_gui.study.display.tables import PER_CENT
+
+
+class Axis(pg.AxisItem):
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        return super().tickValues(low, high, size)[:2]
+
+    def boundingRect(self) -> QRectF:
+        # With a grid, pyqtgraph drops the labels that stick out at either end.
+        across, up = (18, 0) if self.orientation == "bottom" else (0, 8)
+        return super().boundingRect().adjusted(-across, -up, across, up)
+
+
+def _share(value: float) -> str:
+    return f"{round(value * 100, 8) + 0.0:g}%"
+
+
+class ShareAxis(Axis):
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        return [_share(value) for value in values]
+
+
+class LogPdAxis(Axis):
+    """For log10 of a PD. Plots take the logarithm themselves, as error bars ignore log mode."""
+
+    linear = False  # for plain numbers instead
+
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        if self.linear:
+            return super().tickValues(low, high, size)
+        low, high = max(low, -13), min(high, 0.05)
+        if high <= low:
+            return []
+        room = 2.4 if self.orientation == "bottom" else 1  # labels are wider than they are tall
+        per_decade = size / room / (high - low)
+        if high - low < 0.6:  # nearly linear, and too narrow to hold the usual ticks
+            pixels = size / (high - low) / math.log(10) / 10**high  # to a unit of PD, at the least
+            unit = 10.0 ** math.floor(math.log10(20 / pixels))
+            digits = 3 + max(-math.floor(math.log10(unit * 100)), 0)
+            least = (8 * digits + 8 if room > 1 else 20) / pixels
+            step = next(unit * m for m in (1, 2, 5, 10, 20, 50, 100) if unit * m >= least)
+            pds = [k * step for k in range(math.ceil(10**low / step), int(10**high / step) + 1)]
+        else:
+            steps = (
+                (1, 1.5, 2, 3, 4, 5, 7)
+                if per_decade > 190
+                else (1, 2, 5)
+                if per_decade > 60
+                else (1,)
+            )
+            pds = [m * 10.0**d for d in range(math.floor(low), 1) for m in steps]
+        return [(1.0, [tick for tick in map(math.log10, pds) if low <= tick <= min(high, 0)])]
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        if self.linear:
+            return super().tickStrings(values, scale, spacing)
+        return [f"{Decimal(f'{10 ** (value + 2):.7g}'):f}%" for value in values]
+
+
+class ScoreAxisItem(Axis):
+    """Plain numbers or, given `grades`, as many of their names as there is room for."""
+
+    grades: tuple[str, ...] = ()
+
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        if not self.grades:
+            return super().tickValues(low, high, size)
+        texts = (line for name in self.grades for line in self._lines(name).split("\n"))
+        metrics = QFontMetrics(self.style["tickFont"] or self.font())
+        room = max(map(metrics.horizontalAdvance, texts)) + 8
+        step = max(math.ceil(room * abs(high - low) / max(size, 1) - 0.15), 1)
+        return [(step, [x for x in range(1, len(self.grades) + 1, step) if low <= x <= high])]
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        if self.grades:
+            return [self._lines(self.grades[round(value) - 1]) for value in values]
+        return [f"{value:.8g}" for value in values]
+
+    def _lines(self, name: str) -> str:
+        return textwrap.fill(name, 10, break_long_words=False) if len(self.grades) < 9 else name
+
+
+class ChartAxis(LogPdAxis, ScoreAxisItem):
+    """Whichever of these a chart's axis calls for."""
+
+    _per_cent = False
+
+    def follow(self, axis: charts.Axis) -> None:
+        self.linear, self.grades, self._per_cent = not axis.log, axis.names, axis.kind in PER_CENT
+        self.picture = None
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        if self.linear and self._per_cent:
+            return [_share(value) for value in values]
+        return super().tickStrings(values, scale, spacing)

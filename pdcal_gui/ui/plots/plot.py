@@ -1,0 +1,228 @@
+"""What every plot shares: the theme, a legend, values under the pointer, and copying."""
+
+import html
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import pyqtgraph as pg
+from numpy.typing import ArrayLike
+from PySide6.QtCore import QBuffer, QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QAction, QColor, QGuiApplication, QImage, QKeySequence
+from PySide6.QtWidgets import QGraphicsRectItem, QWidget
+
+from pdcal_gui.engine.calibration.method import PRECISION
+from pdcal_gui.engine.calibration.registry import methods
+from pdcal_gui.engine.errors import PdcalError
+from pdcal_gui.engine.numerics.kernels import Floats
+from pdcal_gui.files.disk import write_bytes
+from pdcal_gui.study.display.charts import series_colour
+from pdcal_gui.study.model.study import Study
+from pdcal_gui.ui.widgets import theme
+from pdcal_gui.ui.widgets.controls import ask_for_file
+
+Box = tuple[float, float, float, float]
+Describe = Callable[[float, float], tuple[float, list[str]] | None]
+
+
+def method_colours(study: Study) -> dict[str, QColor]:
+    """A precision method keeps its colour. The others that are shown take those left over."""
+    shown = {study.method, *study.overlays}
+    ids = (m.id for m in methods() if m.group == PRECISION or m.id in shown)
+    return {key: theme.colour(series_colour(number)) for number, key in enumerate(ids)}
+
+
+class Plot(pg.PlotWidget):
+    """`describe(x, y)` gives the x of the rule and the lines to show, for the pointer there.
+
+    `widest` is the longest label to expect on the left axis.
+    """
+
+    failed = Signal(str)
+    padding, keeps_legend = 0.02, False
+
+    def __init__(self, bottom: Any, left: Any, describe: Describe, widest: str = "100%") -> None:
+        super().__init__(axisItems={"bottom": bottom, "left": left}, enableMenu=False)
+        self._describe, self._home = describe, (0.0, 1.0, 0.0, 1.0)
+        self._look: object = None
+        self._anchor = (0, 0), (0, 0), (0, 0)
+        self.plotItem.hideButtons()
+        self.setMinimumSize(120, 90)
+        self.plotItem.layout.setContentsMargins(2, 8, 18, 2)
+        self.showGrid(x=True, y=True, alpha=0.14)
+        for axis in (bottom, left):
+            axis.enableAutoSIPrefix(False)
+            axis.setStyle(maxTickLevel=1, maxTextLevel=1, hideOverlappingLabels=False)
+            axis.setStyle(autoReduceTextSpace=False)
+        self._widest = widest
+        self._fit_type()
+        self.legend = self.addLegend(verSpacing=-7, sampleType=_Swatch)
+        self._rule = pg.InfiniteLine()
+        self.readout = pg.TextItem()
+        self.readout.setZValue(100)
+        self.readout.setParentItem(self.plotItem.vb)
+        self.plotItem.vb.sigResized.connect(self._fit_legend)
+        self.legend.widthChanged.connect(self._fit_legend)
+        self.scene().sigMouseMoved.connect(self._on_pointer)
+        self.scene().sigMouseClicked.connect(self._on_click)
+
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        for text, slot in (
+            ("Copy picture", self.copy_picture),
+            ("Save picture…", self._ask_to_save),
+            ("Reset zoom", self.reset_zoom),
+        ):
+            action = QAction(text, self, shortcutContext=Qt.ShortcutContext.WidgetShortcut)
+            action.triggered.connect(slot)
+            self.addAction(action)
+        self.actions()[0].setShortcuts(QKeySequence.StandardKey.Copy)
+
+    def begin(self, bottom: str, left: str, home: Box, corner: tuple[int, int]) -> None:
+        """Empty the plot for drawing. A zoom is kept for as long as `home` stays the same."""
+        if not self.keeps_legend:
+            self.legend.clear()
+        self.plotItem.clear()
+        if (look := (bottom, left, corner, theme.colour("base"), self.font().key())) != self._look:
+            self._look = look
+            self._fit_type()
+            self._apply_style(bottom, left, corner)
+        self.addItem(self._rule, ignoreBounds=True)
+        self._hide_readout()
+        if home != self._home or self.plotItem.vb.autoRangeEnabled()[0]:
+            self._home = home
+            self.reset_zoom()
+
+    def _fit_type(self) -> None:
+        self.scene().setFont(self.font())
+        for side in ("left", "bottom"):
+            self.getAxis(side).setTickFont(self.font())
+            self.getAxis(side).label.setFont(self.font())
+        # An axis that finds its labels too large lays the plot out and paints it once more.
+        self.getAxis("left").textWidth = self.fontMetrics().horizontalAdvance(self._widest) + 2
+        self.getAxis("bottom").textHeight = self.fontMetrics().height() + 1
+
+    def _fit_legend(self) -> None:
+        """A legend that is wider than the plot is shrunk, and not cut."""
+        if not self.keeps_legend:
+            room = self.plotItem.vb.width() - 8
+            self.legend.setScale(min(max(room / max(self.legend.width(), 1), 0.5), 1))
+            self.legend.anchor(*self._anchor)
+
+    def _apply_style(self, bottom: str, left: str, corner: tuple[int, int]) -> None:
+        self.setBackground(theme.colour("base"))
+        for side, text in (("bottom", bottom), ("left", left)):
+            axis = self.getAxis(side)
+            axis.setPen(theme.colour("muted"))
+            axis.setTextPen(theme.colour("muted"))
+            axis.setLabel(html.escape(text), color=theme.colour("text").name())
+            axis.showLabel(bool(text))
+        veil = theme.colour("base")
+        veil.setAlpha(225)
+        self.legend.setLabelTextColor(theme.colour("text"))
+        self.legend.setLabelTextSize(f"{self.fontInfo().pixelSize()}px")
+        sheer = theme.colour("base")
+        sheer.setAlpha(130)  # a long legend can lie over the curves
+        self.legend.setBrush(sheer)
+        self._anchor = corner, corner, (6 - 12 * corner[0], 4 - 8 * corner[1])
+        self.legend.anchor(*self._anchor)
+        self.readout.setColor(theme.colour("text"))
+        self.readout.fill, self.readout.border = pg.mkBrush(veil), pg.mkPen(theme.colour("line"))
+        self._rule.setPen(pg.mkPen(theme.colour("muted"), style=Qt.PenStyle.DotLine))
+
+    def line(
+        self,
+        x: Floats,
+        y: Floats,
+        colour: QColor,
+        name: str | None,
+        width: float,
+        dash: bool = False,
+    ) -> None:
+        style = Qt.PenStyle.DashLine if dash else Qt.PenStyle.SolidLine
+        pen = pg.mkPen(colour, width=width, style=style)
+        self.addItem(pg.PlotCurveItem(x, y, pen=pen, name=name, antialias=True))
+
+    def points(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        symbol: str,
+        size: int,
+        fill: QColor,
+        name: str | None = None,
+    ) -> None:
+        style = {"symbol": symbol, "size": size, "pen": theme.colour("text"), "brush": fill}
+        self.addItem(pg.ScatterPlotItem(x, y, name=name, antialias=True, **style))
+
+    def note(self, x: float, y: float, text: str, anchor: tuple[float, float]) -> None:
+        item = pg.TextItem(text, theme.colour("text"), anchor=anchor)
+        item.setPos(x, y)
+        self.addItem(item, ignoreBounds=True)
+
+    def area(self, box: Box, colour: QColor) -> None:
+        """A coloured rectangle behind everything else."""
+        item = QGraphicsRectItem(QRectF(QPointF(box[0], box[2]), QPointF(box[1], box[3])))
+        item.setPen(pg.mkPen(None))
+        item.setBrush(colour)
+        item.setZValue(-10)
+        self.addItem(item, ignoreBounds=True)
+
+    def reset_zoom(self) -> None:
+        self.setRange(xRange=self._home[:2], yRange=self._home[2:], padding=self.padding)
+
+    def picture(self) -> QImage:
+        """At twice the size on screen, so that it stays sharp on a slide."""
+        self._hide_readout()
+        image = QImage(2 * self.viewport().size(), QImage.Format.Format_RGB32)
+        image.setDevicePixelRatio(2)
+        QWidget.render(self, image)
+        return image
+
+    def copy_picture(self) -> None:
+        QGuiApplication.clipboard().setImage(self.picture())
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._hide_readout()
+        super().leaveEvent(event)
+
+    def _ask_to_save(self) -> None:
+        ask_for_file(self, "Save picture", "Picture (*.png)", self._save, "plot.png")
+
+    def _save(self, path: Path) -> None:
+        buffer = QBuffer()
+        self.picture().save(buffer, "PNG")  # type: ignore[call-overload]
+        try:
+            write_bytes(path, bytes(buffer.data().data()))
+        except PdcalError as error:
+            self.failed.emit(str(error))
+
+    def _hide_readout(self) -> None:
+        self._rule.hide()
+        self.readout.hide()
+
+    def _on_click(self, event: Any) -> None:
+        if event.double():
+            self.reset_zoom()
+
+    def _on_pointer(self, position: QPointF) -> None:
+        view = self.plotItem.vb
+        inside = view.sceneBoundingRect().contains(position)
+        found = self._describe(*view.mapSceneToView(position).toTuple()) if inside else None
+        if found is None:
+            self._hide_readout()
+            return
+        self._rule.setPos(found[0])
+        self.readout.setText("\n".join(found[1]))
+        at, size = view.mapFromScene(position), self.readout.textItem.boundingRect()
+        x = at.x() + 14 if at.x() < view.width() / 2 else at.x() - 14 - size.width()
+        y = min(at.y() + 10, view.height() - size.height())
+        self.readout.setPos(max(min(x, view.width() - size.width()), 0), max(y, 0))
+        self._rule.show()
+        self.readout.show()
+
+
+class _Swatch(pg.ItemSample):
+    """A legend's sample that does not hide its curve when it is clicked."""
+
+    def mouseClickEvent(self, event: Any) -> None:
+        event.ignore()

@@ -1,0 +1,73 @@
+"""Progress and Cancel in the status bar."""
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QProgressBar, QWidget
+
+from pdcal_gui.ui.document.workers import Worker
+from pdcal_gui.ui.widgets.controls import button, label, row
+
+if TYPE_CHECKING:
+    from pdcal_gui.ui.document.document import Document
+
+_IDLE = "", -1.0
+
+
+class ProgressIndicator(QWidget):
+    """It appears only for work that lasts long enough to be noticed."""
+
+    def __init__(self, loading: Worker) -> None:
+        super().__init__()
+        self._loading = loading
+        self._document: Document | None = None
+        self.stage = label(role="muted")
+        self.bar = QProgressBar(textVisible=False)
+        self.bar.setMaximumSize(160, 10)
+        tip = "Stop the work in progress (Esc)."
+        self.cancel = button(
+            "Cancel", tip, lambda: self._document.cancel() if self._document else None
+        )
+        self.setLayout(row(None, self.stage, self.bar, self.cancel))
+        policy = self.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)  # or the panels would jump each time
+        self.setSizePolicy(policy)
+        self.hide()
+        self._latest = self._loaded = _IDLE
+        # A progress bar repaints the window at once, so it is not told of every step.
+        self._beat = QTimer(self, interval=150)
+        self._beat.timeout.connect(self._show_latest)
+        loading.changed.connect(self._on_changed)
+        loading.progressed.connect(self._on_loading)
+
+    def follow(self, document: "Document") -> None:
+        self._document = document
+        document.busy_changed.connect(self._on_changed)
+        document.progressed.connect(self._on_progress)
+
+    @property
+    def _working(self) -> bool:
+        return bool(self._document and self._document.busy)
+
+    def _on_changed(self) -> None:
+        if not self._working:
+            self._latest = _IDLE
+        if not (self._working or self._loading.busy):
+            self._beat.stop()
+            self.hide()
+        elif not self._beat.isActive():
+            self._beat.start()
+
+    def _on_progress(self, stage: str, fraction: float) -> None:
+        self._latest = stage, fraction
+
+    def _on_loading(self, stage: str, fraction: float) -> None:
+        self._loaded = stage, fraction
+
+    def _show_latest(self) -> None:
+        stage, fraction = self._loaded if self._loading.busy else self._latest
+        self.stage.setText(f"{stage or 'Working'}…")
+        self.bar.setRange(0, 100 if fraction >= 0 else 0)
+        self.bar.setValue(round(100 * fraction))
+        self.cancel.setEnabled(self._working)
+        self.show()

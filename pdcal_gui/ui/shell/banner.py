@@ -1,0 +1,38 @@
+"""A message that belongs to no one panel, with perhaps a step to take."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QWidget
+
+from pdcal_gui.ui.widgets.controls import Message, button, column, push_button, row
+
+
+class Banner(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.message = Message()
+        self._step: tuple[str, Callable[[], object]] | None = None
+        self.step = push_button("", "", self._take, "primary")
+        self.dismiss = button("Dismiss", "Hide this message.", self.display)
+        self.setLayout(
+            column(row(self.message, self.step, self.dismiss, stretch=self.message), margin=4)
+        )
+        self.display()
+
+    def display(
+        self,
+        text: str = "",
+        tone: str = "red",
+        step: tuple[str, Callable[[], object]] | None = None,
+    ) -> None:
+        self.message.display(text, tone)
+        self._step = step
+        self.step.setText(step[0] if step else "")
+        self.step.setVisible(step is not None)
+        self.setVisible(bool(text))
+
+    def _take(self) -> None:
+        step = self._step
+        self.display()
+        if step:
+            step[1]()

@@ -1,0 +1,118 @@
+"""The strip above the panels: the verdict and the few figures that matter most."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QAction, QResizeEvent
+from PySide6.QtWidgets import QFrame, QLabel, QWidget
+
+from pdcal_gui.engine.calibration.registry import method_named
+from pdcal_gui.engine.errors import counted
+from pdcal_gui.study.analyses.calibration.views import headline, scale_name
+from pdcal_gui.study.analyses.lowest_pd.comparison import method_name
+from pdcal_gui.study.analyses.lowest_pd.views import better_method, lowest_green
+from pdcal_gui.study.display.tables import formatted
+from pdcal_gui.ui.document.document import Document
+from pdcal_gui.ui.widgets.controls import (
+    ElidedLabel,
+    boxed,
+    button,
+    column,
+    label,
+    push_button,
+    restyle,
+    row,
+    tooltip,
+)
+
+_LOWEST = "Lowest green PD"
+
+
+class Headline(QFrame):
+    notices_clicked = Signal()
+    comparison_clicked = Signal()
+
+    def __init__(self, document: Document, export: QAction) -> None:
+        super().__init__()
+        self.setObjectName("headline")
+        self.setMinimumWidth(1)
+        self._document = document
+        self.verdict = label(role="heading", scale=1.6)
+        self.verdict.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.verdict.setMinimumWidth(
+            self.verdict.fontMetrics().horizontalAdvance("No verdict") + 20
+        )
+        self.subject, self.basis = ElidedLabel("heading"), ElidedLabel("muted")
+        self.notices = push_button("", "", self.notices_clicked.emit, "link")
+        self.export = push_button("Export…", export.toolTip(), export.trigger, "primary")
+        export.enabledChanged.connect(self.export.setEnabled)
+        self.export.setEnabled(export.isEnabled())
+
+        self.advice = push_button("", "Compare the methods.", self.comparison_clicked.emit, "link")
+        self.advice.setMinimumWidth(1)
+        self.adopt = button("Adopt", "Make the lowest green PD the target PD.", self._adopt)
+
+        self.figures: dict[str, QLabel] = {}
+        self._figures = row()
+        self._figures.setSpacing(20)
+        self._green = row(self._captioned(_LOWEST), self.adopt)
+        about = column(self.subject, self.basis)
+        about.setSpacing(0)
+        links = self.notices, self.advice
+        layout = row(
+            self.verdict, about, *links, self._figures, self._green, self.export, stretch=about
+        )
+        layout.setContentsMargins(10, 5, 10, 6)
+        layout.setSpacing(18)
+        self.setLayout(layout)
+        document.results_changed.connect(self.show_results)
+        document.comparison.changed.connect(self.show_results)
+
+    def show_results(self) -> None:
+        results, study = self._document.results, self._document.study
+        lights = results.lights if results else None
+        self.verdict.setText(formatted(lights.verdict, "light") if lights else "No verdict")
+        self.verdict.setToolTip(
+            tooltip(f"The verdict on the scale. {lights.reason}" if lights else "")
+        )
+        restyle(self.verdict, "tone", lights.verdict if lights else "info")
+        self.subject.setText(study.data.source.name if study.data else "No data yet")
+        method = method_name(method_named(study.method), study.options)
+        basis = f"{method}{', with margin,' * study.margin_applied} on {scale_name(study.scale)}"
+        self.basis.setText(basis if results else self._document.status)
+        notices = results.notices if results else ()
+        self.notices.setText(counted(len(notices), "notice"))
+        self.notices.setToolTip("".join(map(tooltip, notices)))
+        self.notices.setVisible(bool(notices))
+        for value in self.figures.values():
+            value.setText("–")
+        figures = headline(results) if results else []
+        comparison = self._document.comparison.value if results else None
+        outcome = comparison.outcomes.get(study.method) if comparison else None
+        for figure in [*figures, lowest_green(outcome)] if outcome else figures:
+            if figure.label not in self.figures:
+                self._figures.addWidget(self._captioned(figure.label))
+            self.figures[figure.label].setText(figure.text)
+            self.figures[figure.label].setToolTip(tooltip(figure.tip))
+        green = outcome.green if outcome else None
+        self.adopt.setEnabled(bool(results and green and green != results.target_pd))
+        self.advice.setText(better_method(comparison, study.method) if comparison else "")
+        self._fit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit()
+
+    def _fit(self) -> None:
+        """On a narrow screen, what the panels show too gives way."""
+        letters = self.width() / self.fontMetrics().averageCharWidth()
+        self.advice.setVisible(bool(self.advice.text()) and letters > 180)
+        for caption in {"Obligors", "Defaults"} & {*self.figures}:
+            self.figures[caption].parent().setVisible(letters > 200)  # type: ignore[union-attr]
+
+    def _captioned(self, caption: str) -> QWidget:
+        self.figures[caption] = label(role="heading", scale=1.3)
+        pair = column(label(caption, "muted"), self.figures[caption])
+        pair.setSpacing(0)
+        return boxed(pair)
+
+    def _adopt(self) -> None:
+        self._document.adopt_lowest_green(self._document.study.method)

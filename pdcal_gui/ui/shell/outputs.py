@@ -1,0 +1,160 @@
+"""Asks where results go, and writes them in the background."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QDesktopServices, QGuiApplication
+
+from pdcal_gui.files.disk import refuse_overwriting, write_bytes
+from pdcal_gui.files.export.outputs import export
+from pdcal_gui.files.export.rated_rows import RatedRows, rate_own_rows, rate_rows
+from pdcal_gui.files.export.rows_writer import save_rows
+from pdcal_gui.files.formats import TABLE_FILTERS
+from pdcal_gui.files.reading.table import open_table
+from pdcal_gui.files.stored.curve_file import curve_json
+from pdcal_gui.files.stored.opening import open_rating
+from pdcal_gui.study.analyses.calibration.rating import Rating
+from pdcal_gui.study.analyses.calibration.results import evaluate
+from pdcal_gui.study.model.dataset import Roles, Source
+from pdcal_gui.study.report.result_set import ResultSet
+from pdcal_gui.ui.document.document import Document
+from pdcal_gui.ui.widgets.controls import ask_for_file
+from pdcal_gui.ui.widgets.list_dialog import ask_to_pick
+
+if TYPE_CHECKING:
+    from pdcal_gui.ui.shell.window import MainWindow
+
+_WORKBOOK = "Excel workbook (*.xlsx)"
+_REPORTS = {".pdf": "PDF (*.pdf)", ".docx": "Word document (*.docx)"}
+_ROWS = f"{_WORKBOOK};;CSV (*.csv);;Parquet (*.parquet)"
+
+
+class Outputs:
+    """Each is made from the study as it is, as the results on show may be a moment behind."""
+
+    def __init__(self, window: "MainWindow", document: Document) -> None:
+        self._window, self._document = window, document
+
+    def ask_to_export(self, with_rows: bool = False) -> None:
+        others = ";;Grades as CSV (*.csv);;JSON (*.json);;Cut-offs as SQL (*.sql)" * (not with_rows)
+        then = partial(self._export, with_rows=with_rows)
+        self._ask("Export", _WORKBOOK + others, "-calibration.xlsx", then)
+
+    def ask_for_report(self, suffix: str) -> None:
+        filters = ";;".join(dict.fromkeys((_REPORTS[suffix], *_REPORTS.values())))
+        self._ask("Write the report", filters, f"-report{suffix}", self._export)
+
+    def ask_to_save_curve(self) -> None:
+        def save(path: Path) -> None:
+            study = self._document.study
+            self._write(path, lambda: write_bytes(path, curve_json(evaluate(study))))
+
+        self._ask("Save the curve", "Curve (*.json)", "-curve.json", save)
+
+    def ask_for_own_rows(self) -> None:
+        study = self._document.study
+        self._ask_for_rows(study.dataset.source, lambda: rate_own_rows(evaluate(study)))
+
+    def ask_to_score(self) -> None:
+        study = self._document.study
+        self._ask_for_scores(lambda: Rating.of(evaluate(study)))
+
+    def ask_for_curve(self) -> None:
+        def chosen(path: Path) -> None:
+            self._document.inputs.add(path)
+            self._ask_for_scores(partial(open_rating, path))
+
+        filters = "Curves, studies and result workbooks (*.json *.pdcal *.xlsx)"
+        ask_for_file(self._window, "Open the saved curve", filters, chosen)
+
+    def copy_formula(self) -> None:
+        self._copy(
+            Rating.excel_formula,
+            "Copied. It grades the score in A2. Unless your Excel is in English, copy it from "
+            "the workbook's Calculator sheet.",
+        )
+
+    def copy_sql(self) -> None:
+        self._copy(Rating.sql_case, "Copied the CASE expression.")
+
+    def _copy(self, text_of: Callable[[Rating], str], said: str) -> None:
+        study = self._document.study
+
+        def done(text: str) -> None:
+            QGuiApplication.clipboard().setText(text)
+            self._window.statusBar().showMessage(said)
+
+        work = lambda: text_of(Rating.of(evaluate(study)))  # noqa: E731
+        self._document.exports.submit(work, done, self._window.display)
+
+    def _ask(self, title: str, filters: str, ending: str, then: Callable[[Path], None]) -> None:
+        name = self._document.study.dataset.source.beside(ending)
+        ask_for_file(self._window, title, filters, then, str(name))
+
+    def _export(self, path: Path, with_rows: bool = False) -> None:
+        study, more = self._document.study, self._document.findings()
+
+        def work() -> None:
+            results = evaluate(study)
+            calibrated = results.lights is not None or not more
+            shown = () if calibrated and path.suffix.lower() == ".csv" else more
+            export(ResultSet(results, shown, calibrated=calibrated), path, with_rows)
+
+        self._write(path, work)
+
+    def _ask_for_scores(self, rating_of: Callable[[], Rating]) -> None:
+        def look(source: Source) -> tuple[Rating, Sequence[str]]:
+            """With the columns to choose from, if none has the name of the curve's."""
+            rating = rating_of()
+            table = open_table(source, (rating.column,))
+            named = rating.formula or table.has(rating.column)
+            return rating, () if named else tuple(table.header.columns)
+
+        def rate(source: Source, rating: Rating, score: str | None = None) -> None:
+            self._ask_for_rows(source, partial(rate_rows, source, rating, Roles(score)))
+
+        def looked(source: Source, found: tuple[Rating, Sequence[str]]) -> None:
+            rating, names = found
+            if names:
+                title = f"Which column holds the score '{rating.column}'?"
+                ask_to_pick(self._window, title, tuple(names), partial(rate, source, rating))
+            else:
+                rate(source, rating)
+
+        def chosen(path: Path) -> None:
+            self._document.inputs.add(path)
+            source = Source(path)
+            self._document.exports.submit(
+                partial(look, source), partial(looked, source), self._window.display
+            )
+
+        ask_for_file(self._window, "Open the file to score", TABLE_FILTERS, chosen)
+
+    def _ask_for_rows(self, source: Source, rate: Callable[[], RatedRows]) -> None:
+        def save(path: Path) -> None:
+            def work() -> str:
+                save_rows(rows := rate(), path)
+                return " ".join((rows.summary, *rows.notices))
+
+            self._write(path, work)
+
+        name = str(source.beside("-rated.xlsx"))
+        ask_for_file(self._window, "Save the rows with their PDs", _ROWS, save, name)
+
+    def _write(self, path: Path, work: Callable[[], str | None]) -> None:
+        inputs = self._document.input_files()
+
+        def checked() -> str | None:
+            refuse_overwriting(path, inputs)
+            return work()
+
+        def done(said: str | None) -> None:
+            url = QUrl.fromLocalFile(str(path.absolute()))
+            step = "Open it", partial(QDesktopServices.openUrl, url)
+            self._window.display(f"Saved {path}. {said or ''}".strip(), "info", step)
+
+        self._window.display()
+        self._document.exports.submit(checked, done, self._window.display)

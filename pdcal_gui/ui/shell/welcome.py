@@ -1,0 +1,78 @@
+"""What the window offers while nothing is open."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QPushButton, QWidget
+
+from pdcal_gui.engine.data.demos import DEMO_TITLES
+from pdcal_gui.ui.document.recovery import RecoveryFile, Unsaved
+from pdcal_gui.ui.widgets.controls import boxed, column, label, push_button, row, scrolling
+
+if TYPE_CHECKING:
+    from pdcal_gui.ui.shell.window import MainWindow
+
+
+def _link(text: str, action: Callable[[], object], tip: str = "") -> QPushButton:
+    return push_button(text.replace("&", "&&"), tip, action, "link")
+
+
+class Welcome(QWidget):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__()
+        self._window = window
+        self.open_button = push_button(
+            "Open a table or a study…", "", window.ask_to_open, "primary"
+        )
+        tip = "Copy the table with its headings in Excel first."
+        self.paste = push_button("Paste cells", tip, window.paste)
+        self.tutorial = _link("Ten-minute tutorial", partial(window.show_manual, "tutorial.md"))
+        self.demos = {
+            key: _link(f"{name}, {size:,} loans", partial(window.open_demo, key))
+            for key, (name, size) in DEMO_TITLES.items()
+        }
+        self.recent: list[QPushButton] = []
+        self.unsaved: list[tuple[QPushButton, QPushButton]] = []
+        self._lists = row()
+        intro = (
+            "Turn credit scores into PDs, and test every grade.\n\nThe table needs a score or a "
+            "grade and a default flag for each obligor, or counts for each score. You can also "
+            "drop a file on this window."
+        )
+        card = column(
+            label("PDCal", "heading", 2.6),
+            label(intro, wrap=True),
+            row(self.open_button, self.paste, None, self.tutorial),
+            boxed(column(label("Or try a demo", "heading"), *self.demos.values())),
+            self._lists,
+        )
+        card.setSpacing(20)
+        box = boxed(card)
+        box.setFixedWidth(self.fontMetrics().averageCharWidth() * 84)
+        self.setLayout(column(scrolling(column(None, row(None, box, None), None, None))))
+
+    def show_recent(self, paths: list[Path], unsaved: list[Unsaved]) -> None:
+        while (item := self._lists.takeAt(0)) and (box := item.widget()):
+            box.hide()
+            box.deleteLater()
+        opening = self._window.open_file
+        self.recent = [_link(path.name, partial(opening, path), str(path)) for path in paths]
+        self.unsaved = [
+            (
+                _link(work.label, partial(opening, work.path)),
+                _link("Discard", partial(self._discard, work.path), "Delete this unsaved work."),
+            )
+            for work in unsaved
+        ]
+        work = [row(link, None, discard) for link, discard in self.unsaved]
+        for title, items in (("Unsaved work", work), ("Recent files", self.recent)):
+            if items:
+                self._lists.addWidget(boxed(column(label(title, "heading"), *items, None)), 1)
+        self._lists.setSpacing(30)
+
+    def _discard(self, path: Path) -> None:
+        if (kept := RecoveryFile(path)).held:
+            kept.remove()
+        self._window.show_recent()

@@ -1,0 +1,161 @@
+"""The main window. It shows before the engine is loaded, and so imports nothing heavy."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QSettings, QSize
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon
+from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget
+
+from pdcal_gui.engine.progress import checkpoint
+from pdcal_gui.files.formats import OPEN_FILTERS
+from pdcal_gui.files.resources import RESOURCES
+from pdcal_gui.ui.document import recovery
+from pdcal_gui.ui.document.workers import Worker, explain, favour_the_window
+from pdcal_gui.ui.shell import support
+from pdcal_gui.ui.shell.activity import ProgressIndicator
+from pdcal_gui.ui.shell.banner import Banner
+from pdcal_gui.ui.shell.manual import Manual
+from pdcal_gui.ui.shell.menus import Menus
+from pdcal_gui.ui.shell.preferences import Preferences
+from pdcal_gui.ui.shell.welcome import Welcome
+from pdcal_gui.ui.widgets import theme
+from pdcal_gui.ui.widgets.controls import ask_for_file, boxed, column, finish_typing
+from pdcal_gui.version import __version__
+
+if TYPE_CHECKING:
+    from pdcal_gui.ui.shell.study_view import StudyView
+
+
+class MainWindow(QMainWindow):
+    """The log and unsaved work lie beside the settings. The `study_view` exists once `ready`."""
+
+    study_view: "StudyView"
+
+    def __init__(self, settings: QSettings) -> None:
+        super().__init__()
+        self.setWindowTitle("PDCal")
+        self.setAcceptDrops(True)
+        self.preferences, self.ready = Preferences(settings), False
+        self.folder = Path(settings.fileName()).parent
+        theme.apply(self.preferences.theme)
+        self.setWindowIcon(QIcon(str(RESOURCES / "icons" / "pdcal.svg")))
+        self.banner, self.loading = Banner(), Worker(self)
+        self.activity = ProgressIndicator(self.loading)
+        self.display = self.banner.display
+        self.manual: Manual | None = None
+        self.menus, self.welcome = Menus(self), Welcome(self)
+        self._waiting: Callable[[StudyView], object] | None = None
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.welcome)
+        self.setCentralWidget(boxed(column(self.banner, self._pages, stretch=self._pages)))
+        self.statusBar().addPermanentWidget(self.activity)
+        room = self.screen().availableSize() - QSize(16, 48)  # for the frame
+        self.resize(room.boundedTo(QSize(1600, 950)))
+        if geometry := self.preferences.state("geometry"):
+            self.restoreGeometry(geometry)
+        self.show_recent()
+
+    def load_in_background(self) -> None:
+        def work() -> None:
+            checkpoint("Loading the engine")
+            import pdcal_gui.files.export.outputs  # noqa: F401 (it needs all that is not Qt)
+
+        def done(_: None) -> None:
+            from pdcal_gui.study.warm_up import warm_up
+
+            self.build_study_view()
+            favour_the_window()
+            self.loading.submit(warm_up, lambda _: None, self.display)
+
+        self.loading.submit(work, done, self.display)
+
+    def build_study_view(self) -> None:
+        from pdcal_gui.ui.shell.study_view import StudyView
+
+        self.study_view, self.ready = StudyView(self), True
+        self._pages.addWidget(self.study_view)
+        self.menus.build_study_view(self.study_view)
+        self.set_theme(self.preferences.theme)
+        if self._waiting:
+            self._waiting(self.study_view)
+
+    def when_ready(self, action: Callable[["StudyView"], object]) -> None:
+        """Of what is asked for while the engine loads, the last is done."""
+        if self.ready:
+            action(self.study_view)
+        else:
+            self._waiting = action
+
+    def ask_to_open(self) -> None:
+        ask_for_file(self, "Open", OPEN_FILTERS, self.open_file)
+
+    def open_file(self, path: Path) -> None:
+        self.when_ready(lambda study_view: study_view.files.open(path))
+
+    def open_demo(self, key: str) -> None:
+        self.when_ready(lambda study_view: study_view.calibrate.data.open_demo(key))
+
+    def paste(self) -> None:
+        self.when_ready(lambda study_view: study_view.calibrate.data.paste())
+
+    def show_study_view(self, in_use: bool) -> None:
+        self._pages.setCurrentIndex(int(in_use))
+
+    def show_recent(self) -> None:
+        unsaved = recovery.abandoned(self.folder)
+        self.menus.show_recent(self.preferences.recent, unsaved)
+        self.welcome.show_recent(self.preferences.recent, unsaved)
+
+    def add_recent(self, path: Path) -> None:
+        self.preferences.add_recent(path)
+        self.show_recent()
+
+    def report_fault(self, error: BaseException) -> None:
+        self.display(explain(error))
+
+    def set_theme(self, name: str) -> None:
+        self.preferences.store("theme", name)
+        theme.apply(name)
+        for key, action in self.menus.themes.items():
+            action.setChecked(key == name)
+        if self.ready:
+            self.study_view.document.study_changed.emit()
+            self.study_view.document.results_changed.emit()
+
+    def show_manual(self, page: str = "") -> None:
+        self.manual = self.manual or Manual(self)
+        self.manual.open_at(page or (self.study_view.manual_page if self.ready else ""))
+
+    def copy_diagnostics(self) -> None:
+        QGuiApplication.clipboard().setText(support.diagnostics(self.folder))
+        self.statusBar().showMessage("Copied. The diagnostics hold none of your data.")
+
+    def show_about(self) -> None:
+        text = f"PDCal {__version__}\n\nIt works offline: your data never leaves this computer."
+        QMessageBox.about(self, "About PDCal", text)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        url = next(url for url in event.mimeData().urls() if url.isLocalFile())
+        self.open_file(Path(url.toLocalFile()))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        finish_typing()
+        if self.ready:
+            self.study_view.present(False)
+        self.preferences.store("geometry", self.saveGeometry())
+        if self.manual:
+            self.manual.close()
+        self.loading.drop()
+        if self.ready:
+            self.study_view.store_layouts()
+        self.hide()  # a step that cannot be cancelled may take a moment more
+        if self.ready:
+            self.study_view.shut()
+        self.loading.close()
+        super().closeEvent(event)

@@ -1,0 +1,213 @@
+"""The workspaces: their dock panels, and how those are arranged."""
+
+from itertools import pairwise
+from typing import ClassVar
+
+from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtGui import QPainter, QPaintEvent, QShowEvent
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
+
+from pdcal_gui.study.analyses import registry as analyses
+from pdcal_gui.ui.document.document import Document
+from pdcal_gui.ui.panels.calibrate.data import DataPanel
+from pdcal_gui.ui.panels.calibrate.lights import LightsPanel
+from pdcal_gui.ui.panels.calibrate.method import MethodPanel
+from pdcal_gui.ui.panels.calibrate.pd_curve import PdCurvePanel
+from pdcal_gui.ui.panels.calibrate.plane import PlanePanel
+from pdcal_gui.ui.panels.calibrate.ranking import RankingPanel
+from pdcal_gui.ui.panels.calibrate.scale import ScalePanel
+from pdcal_gui.ui.panels.committee.pages import PagesPanel
+from pdcal_gui.ui.panels.committee.report import ReportPanel
+from pdcal_gui.ui.panels.compare.capital import CapitalPanel
+from pdcal_gui.ui.panels.compare.league import LeaguePanel
+from pdcal_gui.ui.panels.compare.lowest_pd import PassingPanel
+from pdcal_gui.ui.panels.compare.margin import MarginPanel
+from pdcal_gui.ui.panels.compare.quantile_maps import QuantileMapsPanel
+from pdcal_gui.ui.panels.compare.second_order import SecondOrderPanel
+from pdcal_gui.ui.panels.compare.split_benchmark import SplitBenchmarkPanel
+from pdcal_gui.ui.panels.panel import Panel
+from pdcal_gui.ui.panels.validate.geometry import GeometryPanel
+from pdcal_gui.ui.panels.validate.scope import ScopePanel
+from pdcal_gui.ui.panels.validate.validation import OverviewPanel, page_panels
+
+# Raise this when the set of docks changes, so that a stored layout is not misapplied.
+LAYOUT_VERSION = 4
+
+_ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
+
+
+class Workspace(QMainWindow):
+    title: ClassVar[str]
+    manual_page: ClassVar[str]
+
+    def __init__(self, *panels: Panel) -> None:
+        super().__init__(dockNestingEnabled=True)
+        self.setWindowFlags(Qt.WindowType.Widget)
+        self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
+        self.docks: dict[Panel, QDockWidget] = {}
+        for panel in panels:
+            dock = self.docks[panel] = QDockWidget(panel.title, self)
+            dock.setObjectName(panel.title)
+            dock.setWidget(panel)
+            dock.visibilityChanged.connect(panel.notice_dock)
+        self.stored: QByteArray | None = None
+        self._arranged = False
+
+    @property
+    def setting(self) -> str:
+        return f"layout-{self.title.lower()}"
+
+    @property
+    def narrow(self) -> bool:
+        """As a full HD screen is at 200%. More panels then share a place."""
+        return self.width() < 1200
+
+    def showEvent(self, event: QShowEvent) -> None:
+        # Docks can be given their shares only once the workspace has its size.
+        super().showEvent(event)
+        if not self._arranged:
+            self.arrange()
+            if self.stored:
+                self.restoreState(self.stored, LAYOUT_VERSION)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if all(dock.isHidden() for dock in self.docks.values()):
+            advice = "Every panel is closed. View > Reset layout brings them back."
+            QPainter(self).drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, advice)
+
+    def layout_state(self) -> QByteArray | None:
+        return self.saveState(LAYOUT_VERSION) if self._arranged else self.stored
+
+    def arrange(self) -> None:
+        self._arranged = True
+        for dock in self.docks.values():
+            if dock.isFloating():
+                dock.setFloating(False)
+            self.removeDockWidget(dock)
+        for dock in self.docks.values():
+            self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, dock)
+            dock.show()
+        self.place(*self.docks.values())
+
+    def bring_up(self, panel: Panel) -> None:
+        self.docks[panel].show()
+        self.docks[panel].raise_()
+
+    def place(self, *docks: QDockWidget) -> None:
+        raise NotImplementedError
+
+    def stack(self, *docks: QDockWidget) -> None:
+        for below, above in pairwise(docks):
+            self.tabifyDockWidget(below, above)
+        docks[0].raise_()
+
+    def share(self, way: Qt.Orientation, total: int, shares: dict[QDockWidget, int]) -> None:
+        self.resizeDocks(list(shares), [total * share // 100 for share in shares.values()], way)
+
+
+class CalibrateWorkspace(Workspace):
+    title, manual_page = "Calibrate", "window.md"
+
+    def __init__(self, document: Document) -> None:
+        data, method, ranking = DataPanel(document), MethodPanel(document), RankingPanel(document)
+        curve, lights = PdCurvePanel(document), LightsPanel(document)
+        scale, plane = ScalePanel(document), PlanePanel(document)
+        super().__init__(data, method, ranking, curve, lights, scale, plane)
+        self.data, self.method, self.ranking, self.curve = data, method, ranking, curve
+        self.lights, self.scale, self.plane = lights, scale, plane
+        lights.grade_chosen.connect(scale.select)
+
+    def place(self, *docks: QDockWidget) -> None:
+        """Inputs on the left; on the right, the curves above their tests."""
+        data, method, ranking, curve, lights, scale, plane = docks
+        self.splitDockWidget(data, ranking, _ACROSS)
+        self.splitDockWidget(ranking, lights, _DOWN)
+        self.splitDockWidget(ranking, curve, _ACROSS)
+        self.stack(data, method)
+        if self.narrow:
+            self.stack(lights, plane, scale)
+        else:
+            self.splitDockWidget(lights, plane, _ACROSS)
+            self.stack(plane, scale)
+        side = max(self.width() * 23 // 100, 300)
+        rest = self.width() - side
+        self.resizeDocks(
+            [data, ranking, curve], [side, rest * 45 // 100, rest * 55 // 100], _ACROSS
+        )
+        if not self.narrow:
+            self.share(_ACROSS, rest, {lights: 63, plane: 37})
+        self.share(_DOWN, self.height(), {ranking: 44, lights: 56})
+
+
+class CompareWorkspace(Workspace):
+    title, manual_page = "Compare", "comparing.md"
+
+    def __init__(self, document: Document) -> None:
+        league, passing, capital = (
+            LeaguePanel(document),
+            PassingPanel(document),
+            CapitalPanel(document),
+        )
+        splits, margin = SplitBenchmarkPanel(document), MarginPanel(document)
+        second_order, maps = SecondOrderPanel(document), QuantileMapsPanel(document)
+        curve = PdCurvePanel(document)
+        super().__init__(league, passing, capital, splits, margin, second_order, maps, curve)
+        self.league, self.passing, self.capital, self.splits = league, passing, capital, splits
+        self.margin, self.second_order, self.maps, self.curve = margin, second_order, maps, curve
+
+    def place(self, *docks: QDockWidget) -> None:
+        """One analysis at a time, beside the curves."""
+        first, *others, curve = docks
+        if self.narrow:
+            self.stack(*docks)
+            return
+        self.splitDockWidget(first, curve, _ACROSS)
+        self.stack(first, *others)
+        self.share(_ACROSS, self.width(), {first: 73, curve: 27})
+
+
+class ValidateWorkspace(Workspace):
+    title, manual_page = "Validate", "validation.md"
+
+    def __init__(self, document: Document, data: DataPanel) -> None:
+        scope = ScopePanel(document, data)
+        tests = document.analysis(scope, *analyses.VALIDATION)
+        shapes = document.analysis(scope, *analyses.GEOMETRY)
+        overview, pages = OverviewPanel(document, tests, shapes), page_panels(document, tests)
+        geometry = GeometryPanel(document, data, shapes)
+        super().__init__(scope, overview, *pages, geometry)
+        self.scope, self.overview, self.geometric = scope, overview, geometry
+        self.pages = {panel.title: panel for panel in pages}
+        overview.page_chosen.connect(self._show_page)
+
+    def place(self, *docks: QDockWidget) -> None:
+        """What is tested, beside one page at a time."""
+        scope, first, *others = docks
+        self.splitDockWidget(scope, first, _ACROSS)
+        self.stack(first, *others)
+        self.resizeDocks([scope, first], [270, self.width() - 270], _ACROSS)
+
+    def _show_page(self, title: str) -> None:
+        if title not in self.pages:
+            self.geometric.turn_to(title)
+        self.bring_up(self.pages.get(title, self.geometric))
+
+
+class CommitteeWorkspace(Workspace):
+    title, manual_page = "Committee", "results.md"
+
+    def __init__(self, document: Document) -> None:
+        report, pages = ReportPanel(document), PagesPanel(document)
+        super().__init__(report, pages)
+        self.report, self.pages = report, pages
+        self.docks[pages].setTitleBarWidget(QWidget())  # a page has its own heading
+
+    def place(self, *docks: QDockWidget) -> None:
+        report, pages = docks
+        self.splitDockWidget(report, pages, _ACROSS)
+        self.resizeDocks([report, pages], [270, self.width() - 270], _ACROSS)
+
+    def set_presenting(self, on: bool) -> None:
+        self.bring_up(self.pages)
+        self.docks[self.report].setVisible(not on)
+        self.pages.set_presenting(on)

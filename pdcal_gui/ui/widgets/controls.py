@@ -1,0 +1,303 @@
+"""Small widgets that the panels share. Text from users' files is never read as markup."""
+
+import html
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QAction, QHelpEvent, QKeyEvent, QKeySequence, QPainter, QPaintEvent
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QBoxLayout,
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QFileDialog,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QLineEdit,
+    QMenu,
+    QPushButton,
+    QScrollArea,
+    QToolButton,
+    QToolTip,
+    QVBoxLayout,
+    QWidget,
+)
+
+from pdcal_gui.engine.errors import PdcalError
+
+B = TypeVar("B", bound=QAbstractButton)
+Item = QWidget | QLayout | None
+
+
+def tooltip(text: str) -> str:
+    """Escaped, and marked as rich text so that Qt wraps it."""
+    return f"<p>{html.escape(text)}</p>" if text else ""
+
+
+def label(text: str = "", role: str = "", scale: float = 1.0, wrap: bool = False) -> QLabel:
+    made = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    made.setProperty("role", role)
+    if scale != 1:
+        font = made.font()
+        font.setPointSizeF(font.pointSizeF() * scale)
+        made.setFont(font)
+    return made
+
+
+class ElidedLabel(QLabel):
+    """A line that gives way when room is short. It then ends in … and is whole in its tooltip."""
+
+    def __init__(self, role: str = "") -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText)
+        self.setProperty("role", role)
+        self.setMinimumWidth(1)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+        QPainter(self).drawText(self.rect(), self.alignment(), text)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and not self.toolTip():
+            QToolTip.showText(event.globalPos(), tooltip(self.text()), self)
+            return True
+        return super().event(event)
+
+
+def restyle(widget: QWidget, name: str, value: object) -> None:
+    """Set a property that the style sheet selects on."""
+    if widget.property(name) != value:
+        widget.setProperty(name, value)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+
+
+def row(*items: Item, stretch: Item = None) -> QHBoxLayout:
+    """Items side by side. None is a gap that grows."""
+    layout = QHBoxLayout()
+    _fill(layout, items, stretch)
+    return layout
+
+
+def column(*items: Item, stretch: Item = None, margin: int = 0) -> QVBoxLayout:
+    layout = QVBoxLayout()
+    _fill(layout, items, stretch)
+    layout.setContentsMargins(margin, margin, margin, margin)
+    return layout
+
+
+def _fill(layout: QBoxLayout, items: Iterable[Item], stretch: Item) -> None:
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(5)
+    for item in items:
+        if item is None:
+            layout.addStretch(1)
+        elif isinstance(item, QWidget):
+            layout.addWidget(item, int(item is stretch))
+        else:
+            layout.addLayout(item, int(item is stretch))
+
+
+def boxed(layout: QLayout) -> QWidget:
+    box = QWidget()
+    box.setLayout(layout)
+    return box
+
+
+def scrolling(layout: QLayout) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setWidget(boxed(layout))
+    return area
+
+
+def button(text: str, tip: str, action: Callable[[], object]) -> QToolButton:
+    """A compact button, for a row of them."""
+    return _wired(QToolButton(), text, tip, action)
+
+
+def push_button(text: str, tip: str, action: Callable[[], object], role: str = "") -> QPushButton:
+    """`role` is "primary" for the step to take next, or "link"."""
+    made = _wired(QPushButton(), text, tip, action)
+    made.setProperty("role", role)
+    if role == "link":
+        made.setCursor(Qt.CursorShape.PointingHandCursor)
+    return made
+
+
+def check_box(text: str, tip: str, ticked: Callable[[bool], object]) -> QCheckBox:
+    made = QCheckBox()
+    return _wired(made, text, tip, lambda: ticked(made.isChecked()))
+
+
+def menu_button(text: str, tip: str, fill: Callable[[QMenu], None]) -> QPushButton:
+    """Its menu is filled afresh each time that it opens."""
+    made = QPushButton(text)
+    made.setToolTip(tooltip(tip))
+    menu = QMenu(made)
+    made.setMenu(menu)
+
+    def refill() -> None:
+        for inner in menu.findChildren(QMenu):
+            inner.deleteLater()
+        menu.clear()
+        fill(menu)
+
+    menu.aboutToShow.connect(refill)
+    return made
+
+
+def add_tick(menu: QMenu, text: str, ticked: bool, toggle: Callable[[], object]) -> QAction:
+    action = menu.addAction(text.replace("&", "&&"))
+    action.setCheckable(True)
+    action.setChecked(ticked)
+    action.triggered.connect(lambda: toggle())
+    return action
+
+
+def labelled(text: str, control: QWidget) -> QWidget:
+    caption = label(text)
+    caption.setBuddy(control)
+    control.setAccessibleName(text.replace("&", ""))
+    pair = row(caption, control)
+    pair.setContentsMargins(4, 0, 4, 0)
+    return boxed(pair)
+
+
+def _wired(made: B, text: str, tip: str, action: Callable[[], object]) -> B:
+    made.setText(text)
+    made.setToolTip(tooltip(tip))
+    made.clicked.connect(lambda: action())
+    return made
+
+
+def ask_for_file(
+    parent: QWidget, title: str, filters: str, then: Callable[[Path], None], save_as: str = ""
+) -> None:
+    """Ask without blocking. `save_as` is the name to propose, and makes it a save dialog."""
+    dialog = QFileDialog(parent, title, filter=filters)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setFileMode(
+        QFileDialog.FileMode.AnyFile if save_as else QFileDialog.FileMode.ExistingFile
+    )
+    if save_as:
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setDefaultSuffix(Path(save_as).suffix)
+        dialog.filterSelected.connect(
+            lambda kind: dialog.setDefaultSuffix(kind[kind.rindex(".") : -1])
+        )
+        dialog.selectFile(save_as)
+    dialog.fileSelected.connect(lambda name: then(Path(name)))
+    dialog.open()
+
+
+class Message(QLabel):
+    """A coloured note beside its cause. It takes no room while it is empty."""
+
+    def __init__(self) -> None:
+        super().__init__(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+        self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.setMinimumWidth(1)
+        self.display("")
+
+    def display(self, text: str, tone: str = "red") -> None:
+        self.setText(text)
+        self.setVisible(bool(text))
+        restyle(self, "tone", tone)
+
+
+class ComboBox(QComboBox):
+    """Calls `chosen` with an entry's value when the user, and only the user, picks it."""
+
+    def __init__(self, chosen: Callable[[Any], object], tip: str = "") -> None:
+        super().__init__()
+        self.setToolTip(tooltip(tip))
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(8)
+        self._values: list[Any] = []
+        self.activated.connect(lambda index: chosen(self._values[index]))
+
+    def set_items(self, entries: dict[Any, str], current: object) -> None:
+        self._values = list(entries)
+        if [self.itemText(i) for i in range(self.count())] != list(entries.values()):
+            self.clear()
+            self.addItems(list(entries.values()))
+        self.setCurrentIndex(self._values.index(current) if current in entries else -1)
+
+
+class LineEdit(QLineEdit):
+    def event(self, event: QEvent) -> bool:
+        # With nothing typed, undo belongs to the study and not to this field.
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            keys = QKeySequence.StandardKey
+            if not self.isModified() and (event.matches(keys.Undo) or event.matches(keys.Redo)):
+                return False
+        return super().event(event)
+
+
+class Field(LineEdit):
+    """Text that applies on Enter or on leaving. If it is refused, `message` says why."""
+
+    def __init__(
+        self, entered: Callable[[str], None], message: Message, tip: str = "", characters: int = 0
+    ) -> None:
+        super().__init__()
+        self.setToolTip(tooltip(tip))
+        if characters:
+            self.setFixedWidth((characters + 1) * self.fontMetrics().averageCharWidth())
+        self._entered, self._message = entered, message
+        self.editingFinished.connect(self._on_finished)
+
+    def show_value(self, text: str, placeholder: str = "") -> None:
+        """Show the study's value, unless the user is in the middle of typing another."""
+        self.setPlaceholderText(placeholder)
+        if not self.isModified():
+            self.setText(text)
+            self._mark("")
+
+    def _on_finished(self) -> None:
+        if self.isModified():
+            self.setModified(False)
+            self._mark("")
+            try:
+                self._entered(self.text())
+            except PdcalError as error:
+                self._mark(str(error))
+
+    def _mark(self, mistake: str) -> None:
+        if mistake or self.property("mistake"):
+            self._message.display(mistake)
+        restyle(self, "mistake", bool(mistake))
+
+
+def finish_typing() -> None:
+    """What stands in a field counts, though a shortcut does not take the focus from it."""
+    if isinstance(field := QApplication.focusWidget(), Field):
+        field.editingFinished.emit()
+
+
+class LiveDialog(QDialog):
+    """Not modal, so that the results can be watched as its settings change."""
+
+    def __init__(self, parent: QWidget, title: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.mistake = Message()
+
+    def set_content(
+        self, *items: Item, action: QPushButton | None = None, stretch: Item = None
+    ) -> None:
+        close = push_button("Close", "", self.reject)
+        buttons = [action, close] if action else [close]
+        for each in buttons:
+            each.setAutoDefault(False)  # Enter belongs to the fields
+        gap = [] if stretch else [None]
+        self.setLayout(
+            column(*items, self.mistake, *gap, row(None, *buttons), stretch=stretch, margin=12)
+        )

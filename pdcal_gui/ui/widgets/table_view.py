@@ -1,0 +1,282 @@
+"""Shows a plain table, and copies it into Excel as numbers."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache
+from typing import Any, TypeVar
+
+from PySide6.QtCore import (
+    QEvent,
+    QItemSelection,
+    QItemSelectionModel,
+    QLocale,
+    QModelIndex,
+    QPersistentModelIndex,
+    QRect,
+    QSignalBlocker,
+    Qt,
+)
+from PySide6.QtGui import (
+    QAction,
+    QGuiApplication,
+    QKeySequence,
+    QResizeEvent,
+    QStandardItem,
+    QStandardItemModel,
+)
+from PySide6.QtWidgets import QHeaderView, QTableView
+
+from pdcal_gui.files.export.csv_writer import cells_as_text
+from pdcal_gui.study.display.tables import Figure, Table
+from pdcal_gui.ui.widgets import theme
+from pdcal_gui.ui.widgets.controls import tooltip
+
+T = TypeVar("T")
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+
+EMPTY = Table("", (), ())
+_MEASURED_ROWS = 50
+# A bar that comes and goes by itself would resize a whole table without end.
+_BARS = Qt.ScrollBarPolicy.ScrollBarAlwaysOff, Qt.ScrollBarPolicy.ScrollBarAlwaysOn
+
+
+@cache
+def _alignment(kind: str) -> Qt.AlignmentFlag:
+    flag = Qt.AlignmentFlag
+    side = {"text": flag.AlignLeft, "light": flag.AlignHCenter}.get(kind, flag.AlignRight)
+    return side | flag.AlignVCenter
+
+
+def _in_two_lines(text: str) -> str:
+    """A remark in brackets gets a line of its own."""
+    name, bracket, remark = text.partition(" (")
+    breaks = [i + 1 for i, character in enumerate(name) if character in " –"]
+    if breaks:
+        at = (
+            name.find(", ") + 2
+            if ", " in name
+            else min(breaks, key=lambda i: abs(2 * i - 1 - len(name)))
+        )
+        name = f"{name[:at].rstrip()}\n{name[at:]}"
+    return f"{name}\n({remark}" if bracket else name
+
+
+class TableModel(QStandardItemModel):
+    """The cells are kept by Qt. Asking Python for each would make a repaint queue for the GIL."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.table = EMPTY
+        self.first_row = 1
+        self.tinted_columns = 0
+        self.two_line_header = False
+
+    def show(self, table: Table) -> None:
+        self.table, rows = table, len(table.rows)
+        self.setRowCount(rows)
+        self.setColumnCount(len(table.columns))
+        for i, column in enumerate(table.columns):
+            self.setHorizontalHeaderItem(i, _item(self.heading(i), column.kind, column.tip))
+        if self.first_row != 1 or self.verticalHeaderItem(0):
+            self.setVerticalHeaderLabels([str(self.first_row + row) for row in range(rows)])
+        with QSignalBlocker(self):
+            for row, cells in enumerate(table.cells()):
+                for i, cell in enumerate(cells):
+                    self.setItem(row, i, self._styled(cell, i))
+        if rows:
+            self.dataChanged.emit(self.index(0, 0), self.index(rows - 1, len(table.columns) - 1))
+
+    def heading(self, section: int) -> str:
+        column = self.table.columns[section]
+        split = self.two_line_header and not column.wraps
+        return _in_two_lines(column.label) if split else column.label
+
+    def _styled(self, cell: Figure, column: int) -> QStandardItem:
+        item = _item(cell.text, cell.kind, cell.tip or self.table.columns[column].tip)
+        tone = cell.value if cell.kind == "light" else cell.tone
+        if tone == "info" or (column < self.tinted_columns and not tone):
+            item.setBackground(theme.colour("tint"))
+        elif cell.shade:
+            shade = theme.colour("accent")
+            shade.setAlphaF(0.55 * cell.shade)
+            item.setBackground(shade)
+        elif tone:
+            item.setForeground(theme.colour(str(tone)))
+            item.setBackground(theme.colour(f"{tone}_fill"))
+        return item
+
+
+def _item(text: str, kind: str, tip: str) -> QStandardItem:
+    item = QStandardItem(text)
+    item.setEditable(False)
+    item.setTextAlignment(_alignment(kind))
+    if tip:
+        item.setToolTip(tooltip(tip))
+    return item
+
+
+class TableView(QTableView):
+    """With `whole`, it is as tall as its rows and scrolls only beyond `most_rows`.
+
+    Clicks on the header of a `sortable` one sort it up, down, and then as it was given.
+    """
+
+    most_rows = 1000
+
+    def __init__(
+        self, model: TableModel | None = None, whole: bool = False, sortable: bool = False
+    ) -> None:
+        self.cells = model or TableModel()
+        super().__init__(showGrid=False, wordWrap=False)
+        self.setAlternatingRowColors(True)
+        self.cells.setParent(self)
+        self.setModel(self.cells)
+        self._whole = whole
+        self._widths: list[int] = []
+        self._given, self._order, self._selecting = EMPTY, list[int](), False
+        header = self.horizontalHeader()
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        if sortable:
+            header.setSortIndicatorClearable(True)
+            header.sortIndicatorChanged.connect(self._on_sorted)
+            header.sectionPressed.disconnect()  # or a click would select the column
+        self.setTabKeyNavigation(False)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.horizontalHeader().setHighlightSections(False)
+        self.horizontalHeader().setMinimumSectionSize(1)
+        rows = self.verticalHeader()
+        rows.hide()
+        rows.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        rows.setMinimumSectionSize(1)
+        rows.setDefaultSectionSize(round(self.fontMetrics().height() * 1.35))
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.add_action("Copy", self.copy, QKeySequence.StandardKey.Copy)
+        self.add_action("Copy the whole table", self.copy_all)
+
+    def add_action(
+        self, text: str, slot: Any, keys: QKeySequence.StandardKey | None = None
+    ) -> None:
+        """Add an entry to the context menu."""
+        action = QAction(text, self, shortcutContext=Qt.ShortcutContext.WidgetShortcut)
+        if keys:
+            action.setShortcuts(keys)
+        action.triggered.connect(lambda: slot())
+        self.addAction(action)
+
+    def choose_rows(self, changed: Callable[[], object], several: bool = False) -> None:
+        """Select whole rows, as a choice among what the rows stand for."""
+        modes = QTableView.SelectionMode
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(modes.ExtendedSelection if several else modes.SingleSelection)
+        self.selectionModel().selectionChanged.connect(lambda: self._selecting or changed())
+
+    def chosen(self, subjects: Sequence[T]) -> T | None:
+        return next(iter(self.all_chosen(subjects)), None)
+
+    def all_chosen(self, subjects: Sequence[T]) -> list[T]:
+        rows = (self._order[index.row()] for index in self.selectionModel().selectedRows())
+        return [subjects[row] for row in rows if row < len(subjects)]
+
+    def select(self, rows: Sequence[int]) -> None:
+        """Rows of the table as it was given. This is not the user's choice, so nobody is told."""
+        if rows and sorted(rows) == sorted(self.all_chosen(range(len(self._order)))):
+            return
+        selection, flags = QItemSelection(), QItemSelectionModel.SelectionFlag
+        for index in (self.cells.index(self._order.index(row), 0) for row in rows):
+            selection.select(index, index)
+        self._selecting = True
+        self.selectionModel().select(selection, flags.ClearAndSelect | flags.Rows)
+        self._selecting = False
+
+    def _on_sorted(self) -> None:
+        selected = self.all_chosen(range(len(self._order)))
+        self.show_table(self._given)
+        self.select(selected)
+
+    def show_table(self, table: Table) -> None:
+        """One of the same shape keeps the selection."""
+        if (len(table.rows), table.columns) != (len(self._given.rows), self._given.columns):
+            self.select(())
+        header, self._given, self._order = self.horizontalHeader(), table, [*range(len(table.rows))]
+        if 0 <= (by := header.sortIndicatorSection()) < len(table.columns):
+            descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
+            self._order = table.order_by(by, descending)
+            table = replace(table, rows=tuple(table.rows[row] for row in self._order))
+        header.setSortIndicatorShown(by >= 0)
+        self.cells.show(table)
+        self.setAccessibleName(table.title)
+        metrics, rows = self.fontMetrics(), range(min(len(table.rows), _MEASURED_ROWS))
+        pad = metrics.horizontalAdvance("n") + 2
+        self._widths = []
+        for i in range(len(table.columns)):
+            texts = [*self.cells.heading(i).split("\n"), *(table.cell(r, i).text for r in rows)]
+            self._widths.append(min(max(map(metrics.horizontalAdvance, texts)), 28 * pad) + pad)
+        if self._whole:
+            self.setVerticalScrollBarPolicy(_BARS[len(table.rows) > self.most_rows])
+        self.setWordWrap(any(column.wraps for column in table.columns))
+        self._spread_columns()
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange:
+            self.cells.show(self.cells.table)
+        elif event.type() == QEvent.Type.FontChange:
+            self.verticalHeader().setDefaultSectionSize(round(self.fontMetrics().height() * 1.35))
+            self._on_sorted()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if event.size().width() != event.oldSize().width():
+            self._spread_columns()
+
+    def _spread_columns(self) -> None:
+        table, widths, room = self.cells.table, [*self._widths], self.viewport().width()
+        wrapping = next((i for i, column in enumerate(table.columns) if column.wraps), None)
+        spare, letter = room - sum(widths), self.fontMetrics().averageCharWidth()
+        if wrapping is not None:
+            widths[wrapping] = max(widths[wrapping] + spare, 20 * letter)
+        elif spare >= 0:
+            widths = [width + (spare + i) // len(widths) for i, width in enumerate(widths)]
+        elif widths:  # names give way, so that numbers need not
+            fits = self._whole and widths[0] + spare >= min(widths[0], 5 * letter)
+            widths[0] = max(widths[0] + spare, 0 if fits else min(widths[0], 22 * letter))
+        for i, width in enumerate(widths):
+            self.setColumnWidth(i, width)
+        least = self.verticalHeader().defaultSectionSize()
+        for row in range(len(table.rows)):
+            lines = 1 if wrapping is None else self._lines(row, wrapping)
+            self.setRowHeight(row, least + (lines - 1) * self.fontMetrics().lineSpacing())
+        if self._whole:
+            header, bar = self.horizontalHeader(), self.horizontalScrollBar()
+            height = sum(map(self.rowHeight, range(min(len(table.rows), self.most_rows))))
+            height += header.sizeHint().height() * (not header.isHidden())
+            height += bar.sizeHint().height() * (sum(widths) > room)
+            self.setHorizontalScrollBarPolicy(_BARS[sum(widths) > room])
+            self.setFixedHeight(height + 2 * self.frameWidth())
+
+    def _lines(self, row: int, column: int) -> int:
+        metrics, text = self.fontMetrics(), self.cells.table.cell(row, column).text
+        box = QRect(0, 0, self.columnWidth(column) - 12, 0)
+        height = metrics.boundingRect(box, Qt.TextFlag.TextWordWrap, text).height()
+        return max(round(height / metrics.lineSpacing()), 1)
+
+    def copy(self) -> None:
+        """The selection, with the header if that is everything."""
+        chosen, table = self.selectedIndexes(), self.cells.table
+        rows, columns = sorted({i.row() for i in chosen}), sorted({i.column() for i in chosen})
+        if len(chosen) in (0, len(table.rows) * len(table.columns)):
+            self.copy_all()
+        else:
+            copy_cells([[table.cell(row, column) for column in columns] for row in rows])
+
+    def copy_all(self) -> None:
+        copy_table(self.cells.table)
+
+
+def copy_table(table: Table) -> None:
+    copy_cells([[Figure("", column.label) for column in table.columns], *table.cells()])
+
+
+def copy_cells(rows: list[list[Figure]]) -> None:
+    QGuiApplication.clipboard().setText(cells_as_text(rows, QLocale().decimalPoint()))

@@ -1,0 +1,36 @@
+"""Numbers as they are typed into a field, and as a field shows them."""
+
+import re
+
+from pdcal_gui.engine.errors import InputError
+from pdcal_gui.files.reading.numbers import parse_typed
+
+
+def typed_number(text: str, per_cent: bool) -> float | None:
+    """A number as typed, with either decimal mark. With `per_cent`, 5 and 5% both give 0.05."""
+    text = text.strip()
+    if not text:
+        return None
+    unit = "%" if per_cent and not text.endswith("%") else ""
+    value = parse_typed(text + unit)
+    if value is None:
+        raise InputError(f"'{text}' is not a number.")
+    return value
+
+
+def typed_fraction(text: str, per_cent: bool, what: str) -> float | None:
+    value = typed_number(text, per_cent)
+    if value is not None and not 0 < value < 1:
+        raise InputError(f"The {what} must be above 0 and below {'100%' if per_cent else '1'}.")
+    return value
+
+
+def typed_whole(text: str) -> int:
+    """With or without marks between the thousands."""
+    if not re.fullmatch(r"\d{1,12}|\d{1,3}([ ,.']\d{3}){1,3}", text.strip(), re.ASCII):
+        raise InputError("Enter a whole number.")
+    return int(re.sub(r"\D", "", text))
+
+
+def typable(value: float | None, per_cent: bool) -> str:
+    return "" if value is None else f"{value * 100:.6g}%" if per_cent else f"{value:.6g}"
