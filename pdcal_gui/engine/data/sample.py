@@ -63,6 +63,10 @@ class Sample:
 
     Build one with `from_rows`, `from_counts` or `from_grades`. The counts are kept as running sums
     from 0, so any range of scores is counted in constant time. So is exposure, if there is any.
+
+    `periods` and `segments` hold the same obligors in parts. The counts are always those of
+    obligors, as errors and tests need them. `weighted` is the place for the same scores summed by
+    sampling weight, as rates and fits need them. No reader fills `segments` or `weighted`.
     """
 
     axis: ScoreAxis
@@ -71,6 +75,8 @@ class Sample:
     cum_defaults: Floats = field(repr=False)
     cum_exposure: Floats | None = field(default=None, repr=False)
     periods: Mapping[str, "Sample"] = field(default_factory=dict, repr=False)
+    segments: Mapping[str, "Sample"] = field(default_factory=dict, repr=False)
+    weighted: "Sample | None" = field(default=None, repr=False)
     _memo: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -167,10 +173,15 @@ class Sample:
     def default_rate(self) -> float:
         return self.defaults / self.obligors
 
+    @property
+    def parts(self) -> list["Sample"]:
+        """The samples that this one holds: its periods, its segments and its weighted sums."""
+        return [*self.periods.values(), *self.segments.values(), *filter(None, [self.weighted])]
+
     def labelled(self, grades: tuple[str, ...]) -> "Sample":
         """The same sample, with scores 1, 2, 3 … standing for these grades."""
-        periods = {name: period.labelled(grades) for name, period in self.periods.items()}
-        return replace(self, axis=ScoreAxis(self.higher_is, grades), periods=periods)
+        parts = self._changed_parts(lambda part: part.labelled(grades))
+        return replace(self, axis=ScoreAxis(self.higher_is, grades), **parts)
 
     def flipped(self) -> "Sample":
         """The same obligors with the score's direction turned round."""
@@ -178,8 +189,15 @@ class Sample:
         obligors, defaults = (c[-1] - c[::-1] for c in (self.cum_obligors, self.cum_defaults))
         exposure = self.cum_exposure
         exposure = None if exposure is None else exposure[-1] - exposure[::-1]
-        periods = {name: period.flipped() for name, period in self.periods.items()}
-        return Sample(axis, 0.0 - self.keys[::-1], obligors, defaults, exposure, periods)
+        parts = self._changed_parts(Sample.flipped)
+        return Sample(axis, 0.0 - self.keys[::-1], obligors, defaults, exposure, **parts)
+
+    def _changed_parts(self, change: Callable[["Sample"], "Sample"]) -> dict[str, Any]:
+        return {
+            "periods": {name: change(part) for name, part in self.periods.items()},
+            "segments": {name: change(part) for name, part in self.segments.items()},
+            "weighted": self.weighted and change(self.weighted),
+        }
 
     def _with(
         self,
