@@ -10,6 +10,7 @@ from pdcal_gui.engine.errors import FitError, InputError, PdcalError
 from pdcal_gui.version import __version__
 
 if TYPE_CHECKING:
+    from pdcal_gui.api.study import Result, Study, analyses, load
     from pdcal_gui.engine.calibration.curve import Curve
     from pdcal_gui.engine.calibration.registry import calibrate, methods
     from pdcal_gui.engine.comparison.passing import lowest_passing_pd
@@ -21,16 +22,20 @@ if TYPE_CHECKING:
 
 # Loaded on first use, so that the window can show before scipy and numba are.
 _MODULES = {
-    "Curve": "calibration.curve",
-    "Grade": "grading.scale",
-    "MasterScale": "grading.scale",
-    "Sample": "data.sample",
-    "calibrate": "calibration.registry",
-    "discrimination": "ranking.discrimination",
-    "lowest_passing_pd": "comparison.passing",
-    "methods": "calibration.registry",
-    "plane": "comparison.plane",
-    "traffic_lights": "validation.lights",
+    "Curve": "engine.calibration.curve",
+    "Grade": "engine.grading.scale",
+    "MasterScale": "engine.grading.scale",
+    "Sample": "engine.data.sample",
+    "Result": "api.study",
+    "Study": "api.study",
+    "analyses": "api.study",
+    "load": "api.study",
+    "calibrate": "engine.calibration.registry",
+    "discrimination": "engine.ranking.discrimination",
+    "lowest_passing_pd": "engine.comparison.passing",
+    "methods": "engine.calibration.registry",
+    "plane": "engine.comparison.plane",
+    "traffic_lights": "engine.validation.lights",
 }
 
 __all__ = [
@@ -40,10 +45,14 @@ __all__ = [
     "InputError",
     "MasterScale",
     "PdcalError",
+    "Result",
     "Sample",
+    "Study",
     "__version__",
+    "analyses",
     "calibrate",
     "discrimination",
+    "load",
     "lowest_passing_pd",
     "methods",
     "plane",
@@ -54,7 +63,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"pdcal_gui.engine.{_MODULES[name]}"), name)
+    return getattr(import_module(f"pdcal_gui.{_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -9,9 +9,12 @@ import xlsxwriter
 from pdcal_gui import Sample, methods
 from pdcal_gui.engine.geometry.score import Population
 from pdcal_gui.files.reading.dataset_reader import load
-from pdcal_gui.study.model.dataset import Dataset, Preview, Roles, Source
+from pdcal_gui.study.analyses.registry import all_settings
+from pdcal_gui.study.model.dataset import Dataset, Preview
+from pdcal_gui.study.model.roles import Roles, Source
 from pdcal_gui.study.model.study import Study
 
+SETTINGS = {setting.id: setting for setting in all_settings()}
 DATA = Path(__file__).parent / "data"
 
 PRECISION_METHODS = [method.id for method in methods() if method.group == "Precision"]
@@ -59,10 +62,18 @@ def two_classes(bad, good, seed):
     return Population(tuple("abcde"), x - default[:, None] * TRUE_WEIGHTS, default)
 
 
+def by_setting(**values):
+    """Values by the ids of their settings, as changes to a scenario."""
+    return {SETTINGS[key]: value for key, value in values.items()}
+
+
+def changed(study, **values):
+    return study.with_settings(by_setting(**values))
+
+
 def study_of(sample, **settings):
-    return Study(
-        Dataset(Source(), Roles("score", "default"), Preview((), (), 0, 0), sample), **settings
-    )
+    data = Dataset(Source(), Roles("score", "default"), Preview((), (), 0, 0), sample)
+    return changed(Study(data), **settings)
 
 
 def published(name):
@@ -105,4 +116,16 @@ def loan_study(folder, **settings):
     """The loan book in a file, with periods, segments and exposures."""
     path = write_csv(folder / "loans.csv", loan_book(600))
     roles = Roles("score", "default", period="year", segment="land", exposure="id")
-    return Study(load(Source(path), roles), **settings)
+    return changed(Study(load(Source(path), roles)), **settings)
+
+
+def graded_loans(count=20_000):
+    """A synthetic twin of a lender's loans: a month, a grade, its sub-grade and a default flag."""
+    random = np.random.default_rng(5)
+    notch = np.minimum(random.gamma(3.0, 3.8, count).astype(int), 34)
+    default = random.random(count) < 1 / (1 + np.exp(3.0 - 0.1 * notch))
+    rows = (
+        (f"2015-0{1 + i % 5}-01", "ABCDEFG"[n // 5], f"{'ABCDEFG'[n // 5]}{1 + n % 5}", int(d))
+        for i, (n, d) in enumerate(zip(notch, default, strict=True))
+    )
+    return [("issue_d", "grade", "sub_grade", "default"), *rows]

@@ -15,7 +15,7 @@ from pytest import approx
 import pdcal_gui as pdcal
 from pdcal_gui import MasterScale, Sample
 from pdcal_gui.files.reading.dataset_reader import load
-from pdcal_gui.study.model.dataset import Roles, Source
+from pdcal_gui.study.model.roles import Roles, Source
 from pdcal_gui.ui.widgets.typed import typed_number
 from tests.samples import ten_scores, write_xlsx, written_out
 

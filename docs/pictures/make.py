@@ -11,6 +11,7 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QApplication
 
 from pdcal_gui.cli.main import main
+from pdcal_gui.study.model.settings import OVERLAYS
 from pdcal_gui.ui.shell.window import MainWindow
 
 
@@ -53,7 +54,7 @@ def draw(window: MainWindow, folder: Path) -> None:
     study_view.committee.pages.turn(5)
     save(window, "committee")
     study_view.switch_to(study_view.calibrate)
-    study_view.document.edit("overlay", overlays=frozenset({"logistic"}))
+    study_view.document.set(OVERLAYS, ["logistic"])
     save(window, "calibrate")
     window.close()
 

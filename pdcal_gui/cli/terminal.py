@@ -6,9 +6,8 @@ from itertools import zip_longest
 import numpy as np
 
 from pdcal_gui.study.analyses.calibration import views
-from pdcal_gui.study.analyses.calibration.results import Results
-from pdcal_gui.study.analyses.lowest_pd import views as compared
-from pdcal_gui.study.analyses.lowest_pd.comparison import compare, passing
+from pdcal_gui.study.analyses.lowest_pd.comparison import passing
+from pdcal_gui.study.analyses.lowest_pd.views import lowest_green
 from pdcal_gui.study.analyses.plane import PlaneView
 from pdcal_gui.study.display.tables import Figure, Table, formatted
 from pdcal_gui.study.report.result_set import ResultSet
@@ -47,64 +46,37 @@ def _figures_text(table: Table) -> str:
 
 
 def result_text(result_set: ResultSet) -> str:
-    if result_set.more:
-        return _findings_text(result_set)
-    return (
-        _plane_text(result_set.results, result_set.plane)
-        if result_set.plane
-        else _result_text(result_set.results)
-    )
-
-
-def _result_text(results: Results) -> str:
-    chosen, lights = results.complete()
-    lowest = compared.lowest_green(passing(results.study, chosen.method, results.study.options))
-    parts = [
-        _figures_text(views.data_table(results)),
-        _figures_text(views.discrimination_table(results)),
-        _figures_text(views.settings_table(results)),
-        _figures_text(views.parameter_table(chosen)),
-        table_text(views.residual_table(results, chosen)),
-        table_text(views.grade_table(results)),
-        *_notices(results),
-        f"{lowest.label}: {lowest.text}",
-        textwrap.fill(f"Verdict: {lights.verdict}. {lights.reason}", 100),
-    ]
-    return "\n\n".join(parts)
-
-
-def _plane_text(results: Results, plane: PlaneView) -> str:
-    comparison = compare(results.study)
-    tables = compared.passing_table(comparison), compared.capital_table(comparison)
-    parts = [
-        _figures_text(views.data_table(results)),
-        _picture(plane),
-        *(f"{table_text(table)}\n  {table.note}" for table in tables),
-        *_notices(results),
-        textwrap.fill(compared.finding(comparison), 100),
-    ]
-    return "\n\n".join(parts)
-
-
-def _findings_text(result_set: ResultSet) -> str:
-    """The detail comes first, so that the conclusion is what stays on the screen."""
-    pages = (page for findings in result_set.more for page in (*findings.details, findings))
-    tables = (table for page in pages for table in page.tables if table.rows)
-    parts = [
-        _figures_text(views.data_table(result_set.results)),
-        *(f"{table_text(table)}\n  {table.note}".rstrip() for table in tables),
-        *_notices(result_set),
-        *(textwrap.fill(each.conclusion, 100) for each in result_set.more if each.conclusion),
-    ]
-    return "\n\n".join(parts)
-
-
-def _notices(found: Results | ResultSet) -> list[str]:
-    return [textwrap.fill(f"Notice: {notice}", 100) for notice in found.notices]
+    """All that a command prints. The conclusion comes last, so that it stays on the screen."""
+    results = result_set.results
+    parts, conclusions = [_figures_text(views.data_table(results))], []
+    for place, (_, result, findings) in enumerate(result_set.runs):
+        pages = *findings.details, findings
+        tables = findings.tables[:1] if place else [t for p in pages for t in p.tables if t.rows]
+        if isinstance(result, PlaneView):
+            parts.append(_picture(result))
+        else:
+            parts += (f"{table_text(table)}\n  {table.note}".rstrip() for table in tables)
+        conclusions.append(findings.conclusion)
+    if not result_set.runs:
+        (chosen, lights), study = results.complete(), results.study
+        lowest = lowest_green(passing(study, chosen.method, study.options))
+        parts += (
+            _figures_text(views.discrimination_table(results)),
+            _figures_text(views.settings_table(results)),
+            _figures_text(views.parameter_table(chosen)),
+            table_text(views.residual_table(results, chosen)),
+            table_text(views.lights_table(lights)),
+        )
+        conclusions += (
+            f"{lowest.label}: {lowest.text}",
+            f"Verdict: {lights.verdict}. {lights.reason}",
+        )
+    texts = *(f"Notice: {notice}" for notice in result_set.notices), *dict.fromkeys(conclusions)
+    return "\n\n".join([*parts, *(textwrap.fill(text, 100) for text in texts if text)])
 
 
 def _picture(plane: PlaneView) -> str:
-    """As many of the cells as a terminal has room for."""
+    """The plane in letters, with as many of its cells as a terminal has room for."""
     across, down = (
         np.linspace(0, count - 1, min(count, most)).round().astype(int)
         for count, most in zip(plane.verdicts.shape, (80, 21), strict=True)

@@ -11,7 +11,7 @@ import openpyxl
 import polars as pl
 
 from pdcal_gui.files.reading.dataset_reader import load
-from pdcal_gui.study.model.dataset import Roles, Source
+from pdcal_gui.study.model.roles import Roles, Source
 from tests.samples import write_xlsx
 
 _TO_LIGHTS = """

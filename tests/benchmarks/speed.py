@@ -27,14 +27,13 @@ from pdcal_gui.engine.data.sample import ScoreAxis
 from pdcal_gui.engine.data.splits import random_split
 from pdcal_gui.engine.data.synthetic import DEMOS
 from pdcal_gui.study.analyses.league.ranking import competing
-from pdcal_gui.study.analyses.validation import battery
-from pdcal_gui.study.model.dataset import Roles
+from pdcal_gui.study.analyses.validation.analysis import findings, validate
+from pdcal_gui.study.model.roles import Roles
 from pdcal_gui.study.model.study import Study
-from pdcal_gui.study.scope import Scope
 from tests.benchmarks import files
 from tests.benchmarks.plain_split import CAP_METHODS, one_split, stand_in
 from tests.benchmarks.stall import longest_stall
-from tests.samples import study_of
+from tests.samples import changed, study_of
 
 SCALE = pdcal.MasterScale.preset("geometric-20")
 PRECISION = "logistic", "cubic-logistic", "three-segment"
@@ -166,9 +165,9 @@ def battery_timings():
             data = replace(
                 study_of(table.sample(ScoreAxis("better"))).data, rows=table, roles=roles
             )
-            found = battery.validate(Study(data, scope=Scope(initial_auc=0.9)))
+            found = validate(study := changed(Study(data), initial_auc=0.9))
             assert all(check.light for page in found.pages for check in page.checks)
-            return battery.findings(found)
+            return findings(study, found)
 
         return run, lambda: roc_auc_score(default, score)
 

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication
 
 from pdcal_gui.ui.document.workers import favour_the_window
 from pdcal_gui.ui.shell.window import MainWindow
-from tests.samples import PRECISION_METHODS
+from tests.samples import PRECISION_METHODS, by_setting
 
 
 def steps(window, path):
@@ -20,9 +20,9 @@ def steps(window, path):
     return {
         "reading the file": lambda: window.open_file(path),
         "first results": panels.data.use.click,
-        "a new target PD": lambda: document.edit("target PD", target_pd=0.06),
+        "a new target PD": lambda: document.edit("target PD", by_setting(target_pd=0.06)),
         "the finest plane": panels.plane.finest.click,
-        "overlays": lambda: document.edit("overlay", overlays=frozenset(PRECISION_METHODS)),
+        "overlays": lambda: document.edit("overlay", by_setting(overlays=PRECISION_METHODS)),
         "a new method": panels.method.picker.picks["three-segment"].click,
         "opening Compare": lambda: window.study_view.switch_to(window.study_view.compare),
         "the lowest passing PDs": lambda: window.study_view.reveal(
@@ -68,7 +68,7 @@ def stalls(score, default):
         favour_the_window()
         application.processEvents()
         found = {name: stall_during(window, step) for name, step in steps(window, path).items()}
-        assert window.study_view.headline.figures["Obligors"].text() == f"{len(score):,}"
+        assert window.study_view.headline.figures["obligors"].text() == f"{len(score):,}"
         window.close()
     return found
 

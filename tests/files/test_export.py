@@ -10,10 +10,10 @@ from pdcal_gui.files.export.outputs import export
 from pdcal_gui.files.reading.dataset_reader import load
 from pdcal_gui.files.stored.scale_file import load_scale
 from pdcal_gui.study.analyses.calibration.results import evaluate
-from pdcal_gui.study.model.dataset import Roles, Source
+from pdcal_gui.study.model.roles import Roles, Source
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.result_set import ResultSet
-from tests.samples import COUNT_ROWS, DATA, SCORES, write_xlsx
+from tests.samples import COUNT_ROWS, DATA, SCORES, changed, write_xlsx
 
 SCALE = MasterScale([("=1+1", 0.001, 0.0005), ("B", 0.03, 0.01), ("C", 0.2), ("D", 1, 0.4)])
 
@@ -21,7 +21,7 @@ SCALE = MasterScale([("=1+1", 0.001, 0.0005), ("B", 0.03, 0.01), ("C", 0.2), ("D
 @pytest.fixture
 def results(tmp_path):
     data = load(Source(write_xlsx(tmp_path / "in.xlsx", COUNT_ROWS)), Roles())
-    return evaluate(Study(data, "three-segment", scale=SCALE))
+    return evaluate(changed(Study(data), method="three-segment", scale=SCALE))
 
 
 def test_the_workbook_holds_the_results_as_formatted_numbers(results, tmp_path):
@@ -78,7 +78,7 @@ def test_the_workbook_has_the_lowest_pds_and_their_capital(results, tmp_path):
 def test_a_score_that_separates_perfectly_has_a_workbook_too(tmp_path):
     rows = [("score", "default"), *((i, int(i < 6)) for i in range(20))]
     data = load(Source(write_xlsx(tmp_path / "in.xlsx", rows)), Roles())
-    export(ResultSet(evaluate(Study(data, "logit"))), tmp_path / "a.xlsx")
+    export(ResultSet(evaluate(changed(Study(data), method="logit"))), tmp_path / "a.xlsx")
     found = {
         row[0]: row[1] for row in openpyxl.load_workbook(tmp_path / "a.xlsx")["Lowest PD"].values
     }

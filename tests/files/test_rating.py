@@ -19,7 +19,7 @@ from pdcal_gui.files.export.rows_writer import save_rows
 from pdcal_gui.files.stored.curve_file import curve_json, load_curve
 from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.analyses.calibration.results import evaluate
-from pdcal_gui.study.model.dataset import Roles, Source
+from pdcal_gui.study.model.roles import Roles, Source
 from tests.files.test_study_file import full_study
 from tests.files.test_workbook import SCALE
 from tests.samples import (

@@ -9,7 +9,7 @@ import pytest
 from pdcal_gui import InputError, PdcalError, Sample
 from pdcal_gui.files.reading.dataset_reader import load
 from pdcal_gui.files.reading.numbers import parse_number
-from pdcal_gui.study.model.dataset import Roles, Source
+from pdcal_gui.study.model.roles import Roles, Source
 from tests.samples import COUNT_ROWS, draw, ten_scores, write_csv, write_xlsx
 
 _z, FLAGS = draw(300, intercept=2)

@@ -1,6 +1,5 @@
 import errno
 import os
-from dataclasses import replace
 
 import docx
 import pypdf
@@ -9,18 +8,18 @@ import pytest
 from pdcal_gui import PdcalError, Sample
 from pdcal_gui.files.export.outputs import SUFFIXES, export
 from pdcal_gui.files.reading.dataset_reader import load
-from pdcal_gui.study.analyses import registry as analyses
 from pdcal_gui.study.analyses.calibration.results import evaluate
+from pdcal_gui.study.analyses.margin.analysis import MARGIN
 from pdcal_gui.study.display.tables import formatted
-from pdcal_gui.study.model.dataset import Roles, Source
+from pdcal_gui.study.model.roles import Roles, Source
+from pdcal_gui.study.model.settings import REPORT_SECTIONS
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.result_set import ResultSet
-from pdcal_gui.study.report.settings import SECTIONS, Report
 from tests.files.test_study_file import full_study
 from tests.files.test_workbook import SCALE
-from tests.samples import COUNT_ROWS, loan_study, study_of, ten_scores, write_csv
+from tests.samples import COUNT_ROWS, changed, loan_study, study_of, ten_scores, write_csv
 
-QUICK = frozenset({"league", "validation", "passing"})
+QUICK = [key for key in REPORT_SECTIONS if key not in ("league", "validation", "passing")]
 
 
 def text_of(study, path):
@@ -33,16 +32,16 @@ def text_of(study, path):
 
 @pytest.mark.parametrize("suffix", [".pdf", ".docx"])
 def test_the_conclusion_comes_first_and_text_stays_text(tmp_path, suffix):
-    report = Report("Retail & <i>SME</i> $x^$", "Проверено, zażółć.\x01\nSecond line")
-    study = replace(full_study(tmp_path), scale=SCALE, report=report)
-    analyses.findings_of(study, analyses.MARGIN)
+    title, comments = ("Retail & <i>SME</i> $x^$", "Проверено, zażółć.\x01\nSecond line")
+    study = changed(full_study(tmp_path), scale=SCALE, title=title, comments=comments, sections=())
+    MARGIN.result(study)
     text, results = text_of(study, tmp_path / f"a{suffix}"), evaluate(study)
-    names = [*SECTIONS.values()]
+    names = [name for key, name in REPORT_SECTIONS.items() if key != "scenarios"]
     names[8] = "Margin of conservatism"
     places = [text.index(f" {number} {name}") for number, name in enumerate(names, 1)]
     assert places == sorted(places)
     assert f"The scale Custom is {results.lights.verdict} with" in text[: places[1]]
-    assert text.startswith(report.title)
+    assert text.startswith(title)
     for words in ("Проверено, zażółć.", "=1+1", "<b>'x'", study.data.sha256, "Parametric methods"):
         assert words in text
     for grade in results.lights.grades[1:4]:
@@ -52,10 +51,10 @@ def test_the_conclusion_comes_first_and_text_stays_text(tmp_path, suffix):
 
 
 def test_only_the_chosen_sections_are_printed(tmp_path):
-    report = Report(
-        comments="A long line. " * 1500, left_out=frozenset(SECTIONS) - {"conclusion", "scale"}
+    text = text_of(
+        loan_study(tmp_path, comments="A long line. " * 1500, sections=["conclusion", "scale"]),
+        tmp_path / "a.pdf",
     )
-    text = text_of(loan_study(tmp_path, report=report), tmp_path / "a.pdf")
     assert ("2 Scale and lights" in text, "Discrimination" in text) == (True, False)
     assert text.count("long") == 1500
 
@@ -90,7 +89,7 @@ def test_a_failed_save_leaves_the_earlier_file(tmp_path, monkeypatch, suffix, st
     path.write_text("earlier")
     monkeypatch.setattr(os, step, fail)
     with pytest.raises(PdcalError, match=cause):
-        export(ResultSet(evaluate(study_of(ten_scores(), report=Report(left_out=QUICK)))), path)
+        export(ResultSet(evaluate(study_of(ten_scores(), sections=QUICK))), path)
     assert ([*tmp_path.iterdir()], path.read_text()) == ([path], "earlier")
 
 
@@ -100,7 +99,9 @@ def test_the_verdict_on_existing_pds_leads_their_report(tmp_path):
         *((*row, 0.02 / row[0]) for row in COUNT_ROWS[1:]),
     ]
     data = load(Source(write_csv(tmp_path / "a.csv", rows)), Roles("score", pd="pd"))
-    text = text_of(Study(data, report=Report(left_out=frozenset({"league"}))), tmp_path / "a.pdf")
+    text = text_of(
+        changed(Study(data), sections=[*QUICK, "validation", "passing"]), tmp_path / "a.pdf"
+    )
     assert text.startswith("PD validation: a.csv")
     assert "1 Conclusion The existing PDs are red." in text
     assert "Recalibration The scale geometric-20 is green" in text

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from pdcal_gui import Grade, InputError, MasterScale
-from pdcal_gui.files.stored.scale_file import load_scale, read_grades, save_scale, scale_named
-from pdcal_gui.study.model.dataset import Source
+from pdcal_gui.files.export.outputs import save_scale
+from pdcal_gui.files.stored.scale_file import load_scale, read_grades, scale_named
+from pdcal_gui.study.model.roles import Source
 from tests.samples import write_csv
 
 GRADES = (Grade("A", 0.005, 0.002), Grade("B", 0.05, 0.02), Grade("C", 1, 0.2))

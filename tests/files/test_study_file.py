@@ -10,53 +10,71 @@ import numpy as np
 import pytest
 
 from pdcal_gui import InputError, MasterScale
-from pdcal_gui.files.export.result_json import result_json
 from pdcal_gui.files.reading.dataset_reader import load, load_like
 from pdcal_gui.files.stored.opening import open_study
-from pdcal_gui.files.stored.serialise import to_plain
+from pdcal_gui.files.stored.serialise import converter
 from pdcal_gui.files.stored.study_file import save_study
-from pdcal_gui.study.analyses import registry as analyses
 from pdcal_gui.study.analyses.calibration.results import evaluate
-from pdcal_gui.study.model.dataset import Roles, Source
-from pdcal_gui.study.model.settings import SETTINGS, applied
+from pdcal_gui.study.analyses.margin.analysis import MARGIN
+from pdcal_gui.study.analyses.registry import were_run
+from pdcal_gui.study.analyses.validation.analysis import VALIDATION
+from pdcal_gui.study.model.roles import Roles, Source
+from pdcal_gui.study.model.settings import TARGET_PD
 from pdcal_gui.study.model.study import Study
+from pdcal_gui.study.report.result_json import result_json
 from pdcal_gui.study.report.result_set import ResultSet
-from tests.samples import DATA, loan_book, loan_study, write_csv
+from tests.samples import DATA, SETTINGS, changed, loan_book, loan_study, write_csv
 
-UNUSUAL = {
-    "method": "three-segment", "target_pd": 0.13, "options.target_ar": 0.5, "options.floor": 0.001,
-    "options.stepwise": True, "options.quantile_map": "normal", "options.ties": "mid",
-    "options.confidence": 0.8, "options.correlation": 0.1, "rules.test": "jeffreys",
-    "rules.grade_pd": "mean", "rules.yellow_level": 0.1, "rules.red_level": 0.02,
-    "rules.most_yellow": 1, "rules.red_grades": 2, "rules.failing_grades": 4,
-    "rules.asset_correlation": None, "rules.correlated_red_level": 0.002, "central_tendency": 0.12,
-    "irb.asset_class": "mortgage", "irb.lgd": 0.2, "irb.maturity": 3.0, "irb.turnover": 20.0,
-    "irb.floor": 0.0003, "margin_applied": True, "conservatism.confidence": 0.9,
-    "conservatism.variance": "delong", "conservatism.upper_bound": False,
-    "conservatism.add_on_a": 0.1, "conservatism.add_on_b": 0.05, "contest.seed": 7,
-    "contest.folds": 2, "contest.rounds": 10, "scope.initial_auc": 0.75,
-    "scope.correction": "hommel", "scope.fitted": True, "report.title": "=1+1",
-    "report.comments": "Überprüft.\nПроверено.",
+# Those of the stored files, which were all that the workbook of format 2 listed.
+STORED = {
+    "method": "three-segment", "target_pd": 0.13, "target_ar": 0.5, "floor": 0.001,
+    "stepwise": True, "quantile_map": "normal", "ties": "mid", "confidence": 0.8,
+    "correlation": 0.1, "test": "jeffreys", "grade_pd": "mean", "yellow_level": 0.1,
+    "red_level": 0.02, "most_yellow": 1, "red_grades": 2, "failing_grades": 4,
+    "asset_correlation": None, "correlated_red_level": 0.002, "central_tendency": 0.12,
+    "asset_class": "mortgage", "lgd": 0.2, "maturity": 3.0, "turnover": 20.0,
+    "capital_floor": 0.0003, "margin_applied": True, "margin_confidence": 0.9,
+    "variance": "delong", "upper_bound": False, "add_on_a": 0.1, "add_on_b": 0.05, "seed": 7,
+    "folds": 2, "splits": 10, "initial_auc": 0.75, "correction": "hommel", "fitted": True,
+    "title": "=1+1", "comments": "Überprüft.\nПроверено.",
+}  # fmt: skip
+PEKAO = MasterScale.preset("pekao-9")
+ALSO_STORED = {"overlays": ("logit", "probit"), "more_scales": (PEKAO,)}
+UNUSUAL = STORED | ALSO_STORED | {
+    "only_periods": ("2021", "2023"), "only_segments": ("North",), "test_from": "2023",
+    "refit": True, "on_second": True, "scale": MasterScale.preset("geometric-10"),
+    "sections": ("conclusion", "scale"), "pd_range": (0.05, 0.2), "ar_range": (0.3, 0.6),
+    "steps": 5, "methods": ("logit", "cap-entropy"), "rivals": ("probit",), "experiment": "sample",
+    "pds": "calibration", "own_grades": False, "migration_from": "2021",
+    "weights": (("x1", -1.0), ("x2", -0.5)), "weights_higher_is": "worse", "intercept": -2.5,
+    "levelled": True, "pair": ("x2", "x1"),
 }  # fmt: skip
 
 
 def full_study(folder):
-    """With every role and setting, a second file, and analyses that have been run."""
+    """With every role, unusual settings, a second file, and analyses that have been run."""
     roles = Roles(
         None, "default", period="year", segment="land", id="id", rival="x2", pd="pd",
         characteristics=("x1", "x2"), form="geometric-qda", missing=("-9",),
     )  # fmt: skip
     first = load(Source(write_csv(folder / "loans.csv", loan_book(150))), roles)
     second = load_like(Source(write_csv(folder / "later.csv", loan_book(100, seed=1))), first)
-    study = applied(Study(first, second=second, overlays=frozenset({"logit", "probit"})), UNUSUAL)
-    study = applied(study, {"contest.scales": (MasterScale.preset("pekao-9"),)})
-    for recipe in (analyses.VALIDATION, analyses.MARGIN):
-        analyses.findings_of(study, recipe)
+    study = changed(Study(first, second), **STORED, **ALSO_STORED)
+    for analysis in (VALIDATION, MARGIN):
+        analysis.result(study)
     return study
 
 
 def as_text(value):
-    return json.dumps(to_plain(value), sort_keys=True)
+    return json.dumps(converter().unstructure(value), sort_keys=True, default=np.generic.item)
+
+
+def contents(study):
+    return as_text((study.data, study.second)), study.scenarios
+
+
+def ids_run(study):
+    return [analysis.id for analysis in were_run(study)]
 
 
 def saved(study, path):
@@ -75,8 +93,12 @@ def rewritten(path, change):
     return path
 
 
+def settings_in(document):
+    return document["study"]["scenarios"][0]["settings"]
+
+
 def test_the_unusual_settings_cover_them_all():
-    assert all(UNUSUAL[path] != setting.value(Study()) for path, setting in SETTINGS.items())
+    assert all(UNUSUAL[key] != setting.default for key, setting in SETTINGS.items())
 
 
 def test_a_colleague_gets_everything_without_the_source(tmp_path):
@@ -91,9 +113,10 @@ def test_a_colleague_gets_everything_without_the_source(tmp_path):
         for name in {f.name for f in fields(was) if f.init} - {"source"}:
             if name != "preview":
                 assert as_text(getattr(was, name)) == as_text(getattr(now, name)), name
-    assert as_text(analyses.kept(again)) == as_text(analyses.kept(study)) != "[]"
+    for analysis in (VALIDATION, MARGIN):
+        assert as_text(analysis.known(again)) == as_text(analysis.known(study)) != "null"
     assert result_json(ResultSet(evaluate(again))) == result_json(ResultSet(evaluate(study)))
-    assert [found.sheet for found in analyses.kept(replace(again, target_pd=0.2))] == ["Validation"]
+    assert ids_run(changed(again, target_pd=0.2)) == ["validation"]
 
 
 def test_columns_without_a_role_stay_out(tmp_path):
@@ -105,12 +128,12 @@ def test_columns_without_a_role_stay_out(tmp_path):
 
 def test_damage_anywhere_gets_a_message_or_changes_nothing(tmp_path):
     path = saved(loan_study(tmp_path), tmp_path / "a.pdcal")
-    whole, expected, refused = path.read_bytes(), as_text(open_study(path).study), 0
+    whole, expected, refused = path.read_bytes(), contents(open_study(path).study), 0
     for at in np.random.default_rng(0).integers(0, len(whole), 60):
         for data in (whole[:at], whole[:at] + bytes([whole[at] ^ 8]) + whole[at + 1 :]):
             path.write_bytes(data)
             try:
-                assert as_text(open_study(path).study) == expected
+                assert contents(open_study(path).study) == expected
             except InputError as error:
                 refused += "a.pdcal" in str(error)
     assert refused > 100
@@ -119,9 +142,9 @@ def test_damage_anywhere_gets_a_message_or_changes_nothing(tmp_path):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda d, _: d.update(format=2, version="9.0"), r"newer version of PDCal \(9.0\)"),
-        (lambda d, _: d["study"].update(target_pd="high"), "damaged"),
-        (lambda d, _: d["study"].update(target_pd=7), "target PD must lie between"),
+        (lambda d, _: d.update(format=3, version="9.0"), r"newer version of PDCal \(9.0\)"),
+        (lambda d, _: settings_in(d).update(target_pd="high"), "damaged"),
+        (lambda d, _: settings_in(d).update(target_pd=7), "target PD must lie between"),
         (lambda d, _: d["study"].update(data=None), "damaged"),
         (lambda d, _: d["study"]["data"]["sample"].update(keys="arrays/1.npy"), "damaged"),
         (lambda _, parts: parts.update({"arrays/0.npy": pickle.dumps([1])}), "damaged"),
@@ -141,9 +164,9 @@ def test_results_that_differ_from_the_stored_ones_are_pointed_out(tmp_path):
 def test_a_kill_in_the_middle_of_a_save_leaves_the_previous_file_whole(tmp_path):
     path = saved(loan_study(tmp_path, target_pd=0.11), tmp_path / "a.pdcal")
     saver = (
-        "import sys, time, pathlib, dataclasses, pdcal_gui.files.stored.study_file as s;"
+        "import sys, time, pathlib, pdcal_gui.files.stored.study_file as s;"
         "from pdcal_gui.engine.progress import watched_by; p = pathlib.Path(sys.argv[1]);"
-        "study = dataclasses.replace(s.load_study(p).study, target_pd=0.2)\n"
+        "study = s.load_study(p).study.copy_scenario()\n"
         "with watched_by(lambda *_: time.sleep(0.5)): s.save_study(study, None, p)"
     )
     with subprocess.Popen([sys.executable, "-c", saver, path]) as process:
@@ -151,18 +174,15 @@ def test_a_kill_in_the_middle_of_a_save_leaves_the_previous_file_whole(tmp_path)
             assert process.poll() is None
             time.sleep(0.01)
         process.kill()
-    assert open_study(path).study.target_pd == 0.11
+    assert [each[TARGET_PD] for each in open_study(path).study.scenarios] == [0.11]
 
 
 @pytest.mark.parametrize("name", ["study-1.pdcal", "result-2.xlsx"])
-def test_every_stored_format_opens_whole(name):
+def test_a_released_format_opens_whole_as_one_scenario(name):
     opened = open_study(DATA / "formats" / name)
     study = opened.study
-    assert {path: setting.value(study) for path, setting in SETTINGS.items()} == UNUSUAL
-    assert (opened.changes, study.data.sample.obligors, study.second.sample.obligors) == (
-        (),
-        450,
-        300,
-    )
-    assert [found.sheet for found in analyses.kept(study)] == ["Margin", "Validation"]
+    assert study.scenarios == changed(Study(), **STORED, **ALSO_STORED).scenarios
+    assert opened.changes == ()
+    assert (study.data.sample.obligors, study.second.sample.obligors) == (450, 300)
+    assert ids_run(study) == ["margin", "validation"]
     assert evaluate(study).lights.verdict

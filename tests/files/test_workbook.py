@@ -15,15 +15,13 @@ from pdcal_gui.files.export.outputs import export
 from pdcal_gui.files.export.workbook import result, rows
 from pdcal_gui.files.reading.dataset_reader import load
 from pdcal_gui.files.stored.opening import open_study
-from pdcal_gui.study.analyses import registry as analyses
 from pdcal_gui.study.analyses.calibration.results import evaluate
 from pdcal_gui.study.display.tables import formatted
-from pdcal_gui.study.model.dataset import Roles, Source
-from pdcal_gui.study.model.settings import SETTINGS
+from pdcal_gui.study.model.roles import Roles, Source
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.result_set import ResultSet
 from tests.files.test_study_file import UNUSUAL, full_study
-from tests.samples import loan_book, loan_study, write_csv
+from tests.samples import SETTINGS, changed, loan_book, loan_study, write_csv
 
 SCALE = MasterScale(
     [("=1+1", 0.03, 0.015), ("<b>'x'", 0.08, 0.04), ('"3"', 0.2), ("007", 0.95, 0.3), ("E", 1)]
@@ -32,7 +30,7 @@ TESTS = "binomial", "binomial-critical", "jeffreys", "wilson-corrected", "one-fa
 
 
 def exported(study, path, **how):
-    export(ResultSet(evaluate(study), analyses.kept(study)), path, **how)
+    export(ResultSet.of(study, path), path, **how)
     return path
 
 
@@ -69,8 +67,8 @@ def assert_shows(path, lights):
 
 def test_libreoffice_recalculates_the_engine_s_numbers(tmp_path):
     small = loan_study(tmp_path, scale=SCALE, target_pd=0.09)
-    studies = [replace(small, rules=Rules(test)) for test in TESTS]
-    studies.append(Study(load(Source(demo="consumer"), Roles()), "three-segment"))
+    studies = [changed(small, test=test) for test in TESTS]
+    studies.append(changed(Study(load(Source(demo="consumer"), Roles())), method="three-segment"))
     paths = [edit(exported(s, tmp_path / f"{i}.xlsx"), {}) for i, s in enumerate(studies)]
     assert openpyxl.load_workbook(paths[0], data_only=True)["Grades"]["J6"].value is None
     for study, path in zip(studies, through_libreoffice(tmp_path, *paths), strict=True):
@@ -87,7 +85,7 @@ def test_a_count_a_pd_or_a_level_changes_the_light(tmp_path):
     study = loan_study(tmp_path, scale=SCALE, target_pd=0.2)
     changes = {"Grades!E5": 9, "Scale!D8": 0.21, "Grades!G7": 0.081, "Red level": 0.02}
     paths = [
-        edit(exported(replace(study, rules=Rules(test)), tmp_path / f"{test}.xlsx"), cells)
+        edit(exported(changed(study, test=test), tmp_path / f"{test}.xlsx"), cells)
         for test, cells in (
             ("binomial", changes | {"Calculator!B4": -0.12345}),
             ("one-factor", {"Grades!E6": 200}),
@@ -123,16 +121,17 @@ def test_a_scale_edited_in_libreoffice_gives_the_edited_result(tmp_path, kind):
         'Typed on Grades but not used, as they come from the data: the counts of "3".',
     )
     scale = MasterScale([("=1+1", 0.025, 0.015), ("<b>'x'", 0.08, 0.05), *SCALE.grades[2:]])
-    expected = evaluate(replace(study, method="isotonic", scale=scale)).lights
+    expected = evaluate(changed(study, method="isotonic", scale=scale)).lights
     assert evaluate(opened.study).lights == expected
 
 
 def test_every_setting_can_be_typed_into_the_workbook(tmp_path):
-    figures = (setting.figure(full_study(tmp_path)) for setting in SETTINGS.values())
-    typed = {figure.label: figure.value for figure in figures} | {"Title": "Q4"}
+    typable = {key: v for key, v in UNUSUAL.items() if SETTINGS[key].kind.typable} | {"title": "Q4"}
+    figures = (SETTINGS[key].figure(value) for key, value in typable.items())
+    typed = {figure.label: figure.value for figure in figures}
     opened = open_study(edit(exported(loan_study(tmp_path), tmp_path / "a.xlsx"), typed))
-    found = {path: setting.value(opened.study) for path, setting in SETTINGS.items()}
-    assert (found, len(opened.changes)) == (UNUSUAL | {"report.title": "Q4"}, len(SETTINGS))
+    assert {key: opened.study[SETTINGS[key]] for key in typable} == typable
+    assert len(opened.changes) == len(typable) == len(SETTINGS) - 3
 
 
 @pytest.mark.parametrize(
@@ -141,10 +140,10 @@ def test_every_setting_can_be_typed_into_the_workbook(tmp_path):
         ({"Target PD": 5}, "sheet Settings: The target PD must lie between"),
         ({"Method": "magic"}, "Method cannot be 'magic'"),
         ({"Folds": 2.5}, "Folds must be a whole number"),
-        ({"LGD": None}, "LGD must be a number"),
+        ({"LGD": None}, "LGD cannot be blank"),
         ({"Scale!C6": 0.01}, "Grade <b>'x''s upper bound must be above 3%"),
         ({"PDCal study!A2": "|AAAA"}, "damaged"),
-        ({"PDCal study!A1": "PDCal workbook format 3"}, "newer version"),
+        ({"PDCal study!A1": "PDCal workbook format 4"}, "newer version"),
     ],
 )
 def test_an_edit_that_cannot_be_used_names_its_place(tmp_path, cells, cause):

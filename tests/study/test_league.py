@@ -5,11 +5,9 @@ from scipy.special import expit, ndtr
 from scipy.stats import rankdata
 
 from pdcal_gui import MasterScale, Sample
-from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.study.analyses.league import views
 from pdcal_gui.study.analyses.league.ranking import competing
-from pdcal_gui.study.contest import Contest
-from tests.samples import study_of, ten_scores
+from tests.samples import changed, study_of, ten_scores
 
 # Each with the true PD at a standard normal score, and a method that has the wrong shape.
 FAMILIES = {
@@ -22,7 +20,7 @@ FAMILIES = {
 
 
 def league_of(study, *ids):
-    return [*competing(study, [method_named(key) for key in ids])][-1]
+    return [*competing(changed(study, methods=ids))][-1]
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -33,9 +31,9 @@ def test_the_family_that_the_data_is_drawn_from_is_among_the_best(family):
     league = league_of(
         study_of(Sample.from_counts(z, obligors, random.binomial(obligors, true_pd(z))))
     )
-    level = [entry.method.id for entry in league.level]
+    level = [entry.method.id for entry in league.entries if entry.among_best]
     assert (league.total, family in level, wrong in level) == (47, True, False)
-    assert league.recommended.held.size == 2
+    assert league.recommended.parameters == 2
 
 
 def test_the_simplest_of_the_best_is_recommended_with_the_reason():
@@ -46,21 +44,21 @@ def test_the_simplest_of_the_best_is_recommended_with_the_reason():
         e.log_loss for e in league.entries
     )
     assert league.recommended.method.id == "logit-boxcox"
-    assert views.finding(league).startswith("Recommended: Logit, Box-Cox.")
-    assert "with 3 parameters" in views.finding(league)
-    assert views.standing(league, league.entries[-1]) == "Worse"
+    assert views.conclusion(league).startswith("Recommended: Logit, Box-Cox.")
+    assert "with 3 parameters" in views.conclusion(league)
+    assert views.league_table(study_of(ten_scores()), league).cell(-1, 1).text == "Worse"
 
 
 def test_rows_come_one_by_one_and_a_failure_stops_no_other():
     sample = Sample.from_counts([1, 2], [500, 500], [50, 10])
     ids = "logit", "logit-boxcox", "isotonic"
-    steps = [*competing(study_of(sample), [method_named(key) for key in ids])]
+    steps = [*competing(study := study_of(sample, methods=ids))]
     assert [(len(s.entries), s.recommended is None) for s in steps] == [
         (1, True),
         (1, True),
         (2, False),
     ]
-    row = views.league_table(steps[-1]).cells()[-1]
+    row = views.league_table(study, steps[-1]).cells()[-1]
     assert (row[0].text, row[1].text, "distinct scores" in row[1].tip) == (
         "Logit, Box-Cox",
         "No fit",
@@ -69,18 +67,16 @@ def test_rows_come_one_by_one_and_a_failure_stops_no_other():
 
 
 def test_the_mean_rank_runs_over_every_test_and_scale():
-    contest = Contest(scales=(MasterScale.preset("geometric-10"),))
-    league = league_of(
-        study_of(ten_scores(), contest=contest), "logit", "probit", "cauchit", "logistic"
-    )
-    p = np.array([[p for tests in e.held.scales for p in tests.p_values] for e in league.entries])
+    study = study_of(ten_scores(), more_scales=[MasterScale.preset("geometric-10")])
+    league = league_of(study, "logit", "probit", "cauchit", "logistic")
+    p = np.array([[p for tests in e.scales for p in tests.p_values] for e in league.entries])
     assert p.shape == (4, 6)
-    assert league.mean_ranks == approx(rankdata(-p, axis=0).mean(axis=1))
-    assert "Verdict (geometric-10)" in [c.label for c in views.league_table(league).columns]
+    assert [e.mean_rank for e in league.entries] == approx(rankdata(-p, axis=0).mean(axis=1))
+    assert "Verdict (geometric-10)" in [c.label for c in views.league_table(study, league).columns]
 
 
 def test_defaults_at_a_pd_near_zero_do_not_pass_for_noise():
     pds, obligors = [0, 0.01, 0.02, 0.05, 0.1], [300, 300, 300, 200, 100]
     sample = Sample.from_counts(pds, obligors, [3, 3, 6, 10, 10], "worse")
     league = league_of(study_of(sample), "logit", "pd-odds-shift")
-    assert [entry.method.id for entry in league.level] == ["logit"]
+    assert [entry.method.id for entry in league.entries if entry.among_best] == ["logit"]

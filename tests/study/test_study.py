@@ -5,15 +5,17 @@ import pytest
 from pytest import approx
 
 from pdcal_gui import FitError, Grade, InputError, MasterScale
-from pdcal_gui.engine.calibration.method import Options
 from pdcal_gui.engine.data.synthetic import DEMOS
 from pdcal_gui.engine.grading.scale import mistakes
 from pdcal_gui.engine.progress import Cancelled, watched_by
 from pdcal_gui.files.reading.dataset_reader import load
 from pdcal_gui.study.analyses.calibration.results import evaluate
 from pdcal_gui.study.model import scale_edits as edits
-from pdcal_gui.study.model.dataset import Roles, Source
-from pdcal_gui.study.model.study import History, Study
+from pdcal_gui.study.model.history import History
+from pdcal_gui.study.model.roles import Roles, Source
+from pdcal_gui.study.model.settings import TARGET_PD
+from pdcal_gui.study.model.study import Study
+from tests.samples import changed
 
 DRAFT = (Grade("A", 0.01, 0.004), Grade("B", 0.04, 0.02), Grade("C", 1, 0.1))
 
@@ -27,12 +29,12 @@ def test_history_undoes_redoes_and_branches():
     history = History()
     assert not history.record("nothing", Study())
     for pd in (0.01, 0.02):
-        history.record(f"PD {pd}", Study(target_pd=pd))
+        history.record(f"PD {pd}", changed(Study(), target_pd=pd))
     history.undo()
-    assert (history.study.target_pd, history.undo_label, history.redo_label) == (
+    assert (history.study[TARGET_PD], history.undo_label, history.redo_label) == (
         0.01, "PD 0.01", "PD 0.02",
     )  # fmt: skip
-    history.record("method", Study(method="qmm", target_pd=0.03))
+    history.record("method", changed(Study(), method="qmm", target_pd=0.03))
     assert (history.study.method, history.redo_label) == ("logistic", None)
     for _ in range(5):
         history.undo()
@@ -41,8 +43,8 @@ def test_history_undoes_redoes_and_branches():
 
 def test_an_edit_recomputes_only_what_depends_on_it(study):
     first = evaluate(study)
-    rescaled = evaluate(replace(study, scale=MasterScale(DRAFT)))
-    raised = evaluate(replace(study, target_pd=0.01))
+    rescaled = evaluate(changed(study, scale=MasterScale(DRAFT)))
+    raised = evaluate(changed(study, target_pd=0.01))
     assert rescaled.calibrations["logistic"] is first.calibrations["logistic"]
     assert [grade.name for grade in rescaled.lights.grades] == ["A", "B", "C"]
     assert raised.calibrations["logistic"].curve.implied.pd == approx(0.01)
@@ -50,7 +52,7 @@ def test_an_edit_recomputes_only_what_depends_on_it(study):
 
 
 def test_a_method_that_fails_does_not_stop_its_overlay(study):
-    steep = replace(study, overlays=frozenset({"hyperbolic"}), options=Options(0.9999999))
+    steep = changed(study, overlays=["hyperbolic"], target_ar=0.9999999)
     results = evaluate(steep)
     assert (list(results.calibrations), results.lights) == (["hyperbolic"], None)
     with pytest.raises(FitError, match="No logistic curve reaches"):
@@ -99,7 +101,7 @@ def test_a_dragged_bound_stays_between_its_neighbours_and_carries_a_pd_along():
 
 
 def test_a_grade_pd_below_the_floor_gets_a_notice(study):
-    results = evaluate(replace(study, scale=MasterScale(DRAFT), options=Options(floor=0.005)))
+    results = evaluate(changed(study, scale=MasterScale(DRAFT), floor=0.005))
     assert "below the PD floor in grade A" in results.notices[-1]
 
 

@@ -11,9 +11,10 @@ from PySide6.QtWidgets import (
     QScrollArea,
 )
 
+from pdcal_gui.study.analyses import registry
 from pdcal_gui.ui.shell.window import MainWindow
 from pdcal_gui.ui.widgets.list_dialog import ListDialog
-from tests.samples import COUNT_ROWS, write_xlsx
+from tests.samples import COUNT_ROWS, SETTINGS, write_xlsx
 
 Key, CTRL = Qt.Key, Qt.KeyboardModifier.ControlModifier
 LEFT, NO_KEY = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
@@ -184,8 +185,8 @@ class Analyst:
     def told(self):
         return self.window.banner.message.text()
 
-    def figure(self, label):
-        return self.study_view.headline.figures[label].text()
+    def figure(self, key):
+        return self.study_view.headline.figures[key].text()
 
 
 def shown(table, heading):
@@ -193,3 +194,12 @@ def shown(table, heading):
     model = table.model()
     column = [column.label for column in model.table.columns].index(heading)
     return [model.index(row, column).data() for row in range(model.rowCount())]
+
+
+def control(owner, setting_id):
+    """A setting's control in a form, or in a panel's form."""
+    return getattr(owner, "form", owner)[SETTINGS[setting_id]]
+
+
+def were_run(analyst):
+    return [analysis.id for analysis in registry.were_run(analyst.document.study)]

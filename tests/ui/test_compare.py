@@ -10,8 +10,8 @@ from pytest import approx
 from pdcal_gui.engine.data.synthetic import DEMOS
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.study.analyses.lowest_pd.comparison import passing
-from tests.samples import COUNT_ROWS, write_csv
-from tests.ui.analyst import Key, shown
+from tests.samples import COUNT_ROWS, by_setting, write_csv
+from tests.ui.analyst import Key, control, shown
 
 
 def numbers(table, heading):
@@ -31,14 +31,14 @@ def test_three_segment_passes_below_logistic_and_saves_capital(analyst, name):
     assert headline.advice.text().startswith("Three-segment is green at")
     analyst.click(headline.adopt)
     assert headline.verdict.text() == "● Green"
-    assert analyst.figure("Target PD") == analyst.figure("Lowest green PD")
+    assert analyst.figure("target_pd") == analyst.figure("green")
     assert not headline.adopt.isEnabled()
 
     analyst.click(headline.advice)
     assert panels.passing.table.isVisible()
     analyst.reach(panels.capital.table)
     green, rwa = numbers(panels.passing.table, "Lowest green"), numbers(panels.capital.table, "RWA")
-    assert green["Three-segment"] < green["Logistic"] == float(analyst.figure("Target PD")[:-1])
+    assert green["Three-segment"] < green["Logistic"] == float(analyst.figure("target_pd")[:-1])
     saving = 100 * (1 - rwa["Three-segment"] / rwa["Logistic"])
     assert numbers(panels.capital.table, "Saving")["Three-segment"] == approx(saving, abs=0.06)
     assert saving > 4
@@ -53,14 +53,14 @@ def test_a_strip_shows_and_adopts_a_pd_that_fails_again(analyst):
     headline, plot = open_demo(analyst, "consumer"), analyst.compare.passing.plot
     assert "Hyperbolic at 7.2" in analyst.hover(plot, math.log10(0.0728), -3)
     analyst.click_plot(plot, math.log10(0.0728), -3)
-    assert (headline.verdict.text(), analyst.figure("Lowest green PD")) == ("▲ Yellow", "6.417%")
+    assert (headline.verdict.text(), analyst.figure("green")) == ("▲ Yellow", "6.417%")
 
 
 def test_the_search_starts_at_the_central_tendency(at_work):
     panel = at_work.compare.passing
-    at_work.type(panel.central_tendency, "7")
+    at_work.type(control(panel, "central_tendency"), "7")
     assert set(shown(panel.table, "Lowest green")) == {"7.000%"}
-    at_work.type(panel.central_tendency, "100")
+    at_work.type(control(panel, "central_tendency"), "100")
     assert "below 100%" in panel.mistake.text()
 
 
@@ -69,7 +69,7 @@ def test_a_scale_that_is_never_green(at_work, tmp_path):
     at_work.name_file(
         write_csv(tmp_path / "s.csv", [("Grade", "Upper bound", "PD"), ("A", 1, 0.001)])
     )
-    assert at_work.figure("Lowest green PD") == "None"
+    assert at_work.figure("green") == "None"
     assert not at_work.study_view.headline.adopt.isEnabled()
     at_work.reach(at_work.compare.passing.table)
     assert at_work.compare.passing.finding.text().startswith(
@@ -84,15 +84,15 @@ def test_capital_follows_its_settings_and_the_exposure_column(analyst, tmp_path)
     analyst.open(write_csv(tmp_path / "a.csv", rows))
     analyst.click(analyst.panels.data.use)
     panel = analyst.compare.capital
-    analyst.choose(panel.asset_class, "Other retail")
-    assert not panel.fields["maturity"].isVisible()
+    analyst.choose(control(panel, "asset_class"), "Other retail")
+    assert not control(panel, "maturity").isVisible()
     before = numbers(panel.table, "RWA")["Logistic"]
-    analyst.choose(analyst.panels.data.form.exposure, "ead")
-    analyst.type(panel.fields["lgd"], "90")
+    analyst.choose(analyst.panels.data.form.columns["exposure"], "ead")
+    analyst.type(control(panel, "lgd"), "90")
     assert numbers(panel.table, "RWA")["Logistic"] == approx(2000 * before, rel=1e-3)
     analyst.click_cell(panel.table, 0, 0)
     assert sum(numbers(panel.grades, "RWA").values()) == approx(2000 * before, rel=1e-3)
-    analyst.type(panel.fields["lgd"], "120")
+    analyst.type(control(panel, "lgd"), "120")
     assert "at most 100%" in panel.mistake.text()
 
 
@@ -115,8 +115,8 @@ def test_a_quantile_map_is_compared_and_used(analyst):
     green = shown(panel.table, "Lowest green")
     assert green[3] != green[0]
     analyst.click(panel.use)
-    assert analyst.figure("Lowest green PD") == green[3]
-    assert analyst.panels.method.quantile_map.currentText() == "Piecewise linear"
+    assert analyst.figure("green") == green[3]
+    assert control(analyst.panels.method, "quantile_map").currentText() == "Piecewise linear"
 
 
 def test_a_map_that_cannot_be_fitted_says_why(at_work):
@@ -128,7 +128,7 @@ def test_a_map_that_cannot_be_fitted_says_why(at_work):
 
 def test_a_target_ar_is_named_wherever_it_skews_the_comparison(analyst):
     headline = open_demo(analyst, "mortgage")
-    analyst.type(analyst.panels.method.target_ar, "0.83")
+    analyst.type(control(analyst.panels.method, "target_ar"), "0.83")
     assert headline.basis.text().startswith("Logistic with AR 0.8300")
     assert "capital" not in headline.advice.text()
     analyst.click(headline.advice)
@@ -155,7 +155,7 @@ def test_half_a_comparison_is_withdrawn_on_cancel_and_finished_on_f9(at_work, mo
     hold, panel = [True], at_work.compare.passing
     at_work.reach(panel.table)
     monkeypatch.setattr("pdcal_gui.study.analyses.lowest_pd.comparison.passing", held)
-    at_work.document.edit("central tendency", central_tendency=0.05)
+    at_work.document.edit("central tendency", by_setting(central_tendency=0.05))
     at_work.bot.waitUntil(lambda: panel.table.model().rowCount() == 3)
     at_work.press(Key.Key_Escape, Qt.KeyboardModifier.NoModifier)
     assert (panel.table.isVisible(), "F9" in panel.placeholder.text()) == (False, True)

@@ -4,7 +4,7 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
 
 from tests.samples import COUNT_ROWS, write_csv, write_xlsx
-from tests.ui.analyst import LEFT, Key, shown
+from tests.ui.analyst import LEFT, Key, control, shown
 
 
 def test_a_dropped_file_opens(analyst, tmp_path):
@@ -39,7 +39,7 @@ def test_bad_input_is_explained_and_the_study_stays(at_work, tmp_path, text, cau
     messages = [m.text() for m in (at_work.window.banner.message, data.status) if m.isVisible()]
     assert cause in " ".join(messages)
     assert at_work.document.study is study
-    assert at_work.figure("Obligors") == "10,000"
+    assert at_work.figure("obligors") == "10,000"
     if text:
         assert not data.use.isEnabled()
         at_work.click(data.discard)
@@ -60,10 +60,10 @@ def test_sheet_default_values_missing_codes_and_direction(analyst, tmp_path):
     analyst.type(form.missing, "-9")
     assert data.status.text().startswith("4 obligors, 2 defaults (50%), 1 row skipped")
     analyst.click(data.use)
-    assert analyst.figure("AR") == "0.5000"
+    assert analyst.figure("ar") == "0.5000"
 
     analyst.choose(form.direction, "Higher is worse")
-    assert analyst.figure("AR") == "-0.5000"
+    assert analyst.figure("ar") == "-0.5000"
     assert "Check the score's direction" in analyst.panels.method.failures.text()
     assert not analyst.study_view.headline.export.isEnabled()
     analyst.press(Key.Key_Z)
@@ -88,17 +88,20 @@ def test_another_encoding_keeps_the_roles_and_the_targets(analyst, tmp_path):
     analyst.open(write_csv(tmp_path / "a.csv", [*COUNT_ROWS, (-9, 500, 100)]))
     analyst.click(data.use)
     analyst.type(data.form.missing, "-9")
-    analyst.type(analyst.panels.method.target_pd, "5")
+    analyst.type(control(analyst.panels.method, "target_pd"), "5")
     analyst.click(data.form.more)
     analyst.choose(data.form.encoding, "Western")
     analyst.click(data.use)
-    assert (analyst.figure("Obligors"), analyst.figure("Target PD")) == ("10,000", "5.000%")
+    assert (analyst.figure("obligors"), analyst.figure("target_pd")) == ("10,000", "5.000%")
 
 
 def test_undo_takes_back_a_refused_role_first(at_work):
     data = at_work.panels.data
-    at_work.type(at_work.panels.method.target_pd, "5")
-    at_work.choose(data.form.default, "score")
+    at_work.type(control(at_work.panels.method, "target_pd"), "5")
+    at_work.choose(data.form.columns["default"], "score")
     assert "chosen twice" in data.status.text()
     at_work.press(Key.Key_Z)
-    assert (data.form.default.currentText(), at_work.figure("Target PD")) == ("defaults", "5.000%")
+    assert (data.form.columns["default"].currentText(), at_work.figure("target_pd")) == (
+        "defaults",
+        "5.000%",
+    )

@@ -12,11 +12,12 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QDialogButtonBox
 
 from pdcal_gui.files.stored.opening import open_study
+from pdcal_gui.study.model.settings import TARGET_PD
 from pdcal_gui.ui.widgets.list_dialog import ListDialog
 from pdcal_gui.ui.widgets.table_view import TableView
 from tests.files.test_workbook import edit
 from tests.samples import COUNT_ROWS, write_csv, write_xlsx
-from tests.ui.analyst import CTRL, LEFT, NO_KEY, Analyst, Key, shown
+from tests.ui.analyst import CTRL, LEFT, NO_KEY, Analyst, Key, control, shown, were_run
 
 
 def restarted(analyst, settings):
@@ -25,27 +26,27 @@ def restarted(analyst, settings):
 
 
 def test_a_saved_study_opens_without_its_source(at_work, tmp_path, settings):
-    at_work.type(at_work.panels.method.target_pd, "6")
+    at_work.type(control(at_work.panels.method, "target_pd"), "6")
     at_work.press(Key.Key_F7, NO_KEY)
     at_work.press(Key.Key_S)
     at_work.name_file(tmp_path / "a.pdcal")
-    at_work.type(at_work.panels.method.floor, "0.1")
+    at_work.type(control(at_work.panels.method, "floor"), "0.1")
     assert at_work.window.windowTitle() == "a.pdcal* – PDCal"
     at_work.press(Key.Key_Z)
     assert at_work.window.windowTitle() == "a.pdcal – PDCal"
-    at_work.type(at_work.panels.method.target_pd, "6.0")
+    at_work.type(control(at_work.panels.method, "target_pd"), "6.0")
     (tmp_path / "counts.xlsx").unlink()
 
     again = restarted(at_work, settings)
     assert not again.window.welcome.unsaved
     again.click(again.window.welcome.recent[0])
-    assert (again.figure("Obligors"), again.figure("Target PD")) == ("10,000", "6.000%")
-    assert [found.sheet for found in again.document.findings()] == ["Validation"]
+    assert (again.figure("obligors"), again.figure("target_pd")) == ("10,000", "6.000%")
+    assert were_run(again) == ["validation"]
     again.choose(again.panels.data.form.direction, "Higher is worse")
     assert "This needs the source" in again.panels.data.status.text()
-    again.type(again.panels.method.target_pd, "7")
+    again.type(control(again.panels.method, "target_pd"), "7")
     again.press(Key.Key_S)
-    assert open_study(tmp_path / "a.pdcal").study.target_pd == 0.07
+    assert open_study(tmp_path / "a.pdcal").study[TARGET_PD] == 0.07
     again.window.close()
 
 
@@ -64,14 +65,14 @@ def test_another_table_is_not_saved_over_the_study(at_work, tmp_path):
 def test_a_value_that_is_still_being_typed_is_saved(at_work, tmp_path):
     at_work.press(Key.Key_S)
     at_work.name_file(tmp_path / "a.pdcal")
-    at_work.panels.method.target_pd.setFocus()
-    at_work.bot.keyClicks(at_work.panels.method.target_pd, "12")
+    control(at_work.panels.method, "target_pd").setFocus()
+    at_work.bot.keyClicks(control(at_work.panels.method, "target_pd"), "12")
     at_work.press(Key.Key_S)
-    assert open_study(tmp_path / "a.pdcal").study.target_pd == 0.12
+    assert open_study(tmp_path / "a.pdcal").study[TARGET_PD] == 0.12
 
 
 def test_tables_that_are_only_opened_push_no_work_out(at_work, tmp_path):
-    at_work.type(at_work.panels.method.target_pd, "6")
+    at_work.type(control(at_work.panels.method, "target_pd"), "6")
     for name in "ab":
         at_work.open(write_csv(tmp_path / f"{name}.csv", COUNT_ROWS))
         at_work.click(at_work.panels.data.use)
@@ -84,14 +85,15 @@ def test_work_comes_back_after_a_crash(qtbot, tmp_path, settings):
 import os, sys
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QApplication
-from pdcal_gui.ui.window import MainWindow
+from pdcal_gui.ui.shell.window import MainWindow
 application = QApplication([])
 window = MainWindow(QSettings(sys.argv[1], QSettings.Format.IniFormat))
 window.build_study_view()
 window.open_demo("mortgage")
 while not window.study_view.document.study.data:
     application.processEvents()
-window.study_view.document.edit("target PD", target_pd=0.007)
+from pdcal_gui.study.model.settings import TARGET_PD
+window.study_view.document.set(TARGET_PD, 0.007)
 while not [*window.folder.glob("unsaved/*/*.pdcal")]:
     application.processEvents()
 os._exit(9)
@@ -101,7 +103,7 @@ os._exit(9)
     other = Analyst(qtbot, settings)
     ((link, _),) = analyst.window.welcome.unsaved
     analyst.click(link)
-    assert (analyst.figure("Target PD"), analyst.told) == ("0.7000%", "This work was never saved.")
+    assert (analyst.figure("target_pd"), analyst.told) == ("0.7000%", "This work was never saved.")
     other.window.show_recent()
     assert not other.window.welcome.unsaved, "it is in another window's hands"
     other.window.close()
@@ -112,10 +114,10 @@ os._exit(9)
 
 
 def test_closing_keeps_unsaved_work_until_it_is_discarded(at_work, tmp_path, settings):
-    at_work.type(at_work.panels.method.target_pd, "6")
+    at_work.type(control(at_work.panels.method, "target_pd"), "6")
     again = restarted(at_work, settings)
     (path,) = tmp_path.glob("unsaved/*/counts.pdcal")
-    assert open_study(path).study.target_pd == 0.06
+    assert open_study(path).study[TARGET_PD] == 0.06
     again.click(again.window.welcome.unsaved[0][1])
     assert not (path.exists() or again.window.welcome.unsaved)
     again.window.close()
@@ -124,11 +126,11 @@ def test_closing_keeps_unsaved_work_until_it_is_discarded(at_work, tmp_path, set
 def test_a_damaged_study_leaves_the_open_one(at_work, tmp_path):
     (tmp_path / "a.pdcal").write_text("PK nothing")
     at_work.open(tmp_path / "a.pdcal")
-    assert ("a.pdcal is damaged" in at_work.told, at_work.figure("Obligors")) == (True, "10,000")
+    assert ("a.pdcal is damaged" in at_work.told, at_work.figure("obligors")) == (True, "10,000")
 
 
 def test_a_changed_source_is_reloaded_with_one_click(at_work, tmp_path):
-    at_work.type(at_work.panels.method.target_pd, "6")
+    at_work.type(control(at_work.panels.method, "target_pd"), "6")
     at_work.study_view.watch.timer.setInterval(10)
     os.utime(tmp_path / "counts.xlsx")
     at_work.bot.wait(200)
@@ -136,10 +138,10 @@ def test_a_changed_source_is_reloaded_with_one_click(at_work, tmp_path):
     write_xlsx(tmp_path / "counts.xlsx", [*COUNT_ROWS, (11, 500, 1)])
     at_work.bot.waitUntil(lambda: "counts.xlsx has changed" in at_work.told)
     at_work.click(at_work.window.banner.step)
-    assert (at_work.figure("Obligors"), at_work.figure("Target PD")) == ("10,500", "6.000%")
+    assert (at_work.figure("obligors"), at_work.figure("target_pd")) == ("10,500", "6.000%")
     write_xlsx(tmp_path / "counts.xlsx", [("points", "obligors", "defaults"), *COUNT_ROWS[1:]])
     at_work.press(Key.Key_R)
-    assert ("no column 'score'" in at_work.told, at_work.figure("Obligors")) == (True, "10,500")
+    assert ("no column 'score'" in at_work.told, at_work.figure("obligors")) == (True, "10,500")
 
 
 def test_an_edited_workbook_restores_the_study_and_lists_the_changes(at_work, tmp_path):
@@ -149,7 +151,7 @@ def test_an_edited_workbook_restores_the_study_and_lists_the_changes(at_work, tm
         "Changes in a.xlsx: Target PD: 5.000%, was the observed default rate. Grade 1 removed. "
         "Grade Top added, up to 0.03000%."
     )
-    assert at_work.figure("Target PD") == "5.000%"
+    assert at_work.figure("target_pd") == "5.000%"
     assert shown(at_work.panels.scale.table, "Grade")[0] == "Top"
     at_work.study_view.outputs._export(path)
     at_work.wait()
@@ -170,7 +172,7 @@ def test_pasted_cells_show_what_was_converted_and_skipped(analyst):
     )
     analyst.dialog().reject()
     analyst.click(data.use)
-    assert analyst.figure("Obligors") == "10,000"
+    assert analyst.figure("obligors") == "10,000"
 
 
 def test_a_new_file_is_scored_with_the_study_or_its_saved_curve(at_work, tmp_path):
@@ -202,7 +204,7 @@ def test_a_new_file_is_scored_with_the_study_or_its_saved_curve(at_work, tmp_pat
 def test_the_committee_turns_pages_and_gets_its_report(at_work, tmp_path):
     report, pages = at_work.study_view.committee.report, at_work.study_view.committee.pages
     at_work.press(Key.Key_F8, NO_KEY)
-    at_work.type(report.heading, "Retail <b>2026</b>")
+    at_work.type(control(report, "title"), "Retail <b>2026</b>")
     at_work.bot.keyClicks(report.comments, "Fit for use.")
     at_work.click(report.sections["references"])
     states = []  # the offscreen screen is too narrow for the window to stay in full screen

@@ -1,11 +1,14 @@
 import csv
 import gzip
 
+import numpy as np
 import openpyxl
+import pytest
 from pytest import approx
+from sklearn.metrics import roc_auc_score
 
 from pdcal_gui.ui.panels.calibrate.scale import PD
-from tests.samples import write_xlsx, written_out
+from tests.samples import graded_loans, write_xlsx, written_out
 from tests.ui.analyst import Key, shown
 
 
@@ -19,7 +22,7 @@ def test_a_workbook_in_and_a_calibrated_scale_out(analyst, tmp_path):
     assert panels.data.form.sheet.currentText() == "Loans"
     assert panels.data.status.text().startswith("10,000 obligors, 450 defaults")
     analyst.click(panels.data.use)
-    assert (analyst.figure("Obligors"), analyst.figure("AR")) == ("10,000", "0.6645")
+    assert (analyst.figure("obligors"), analyst.figure("ar")) == ("10,000", "0.6645")
 
     analyst.click(panels.method.picker.picks["three-segment"])
     assert float(shown(panels.method.parameters, "Value")[0]) == approx(0.097244, abs=5e-7)
@@ -44,23 +47,33 @@ def test_a_workbook_in_and_a_calibrated_scale_out(analyst, tmp_path):
     assert grades[18][3:7] == approx((200, 90, 0.45, 0.5 * (0.0003 / 0.5) ** (1 / 36)))
 
 
-def test_lending_club_saved_as_a_workbook(analyst, real_data, tmp_path):
-    with gzip.open(real_data / "lending-club-2015.csv.gz", "rt") as file:
+def lending_club(folder):
+    with gzip.open(folder / "lending-club-2015.csv.gz", "rt") as file:
         rows = [
             (row["issue_d"], row["grade"], row["sub_grade"], int(row["default"]))
             for row in csv.DictReader(file)
         ]
-    header = "issue_d", "grade", "sub_grade", "default"
-    analyst.open(write_xlsx(tmp_path / "loans.xlsx", [header, *rows]))
+    assert (len(rows), sum(row[3] for row in rows)) == (119_015, 17_798)
+    return [("issue_d", "grade", "sub_grade", "default"), *rows]
+
+
+@pytest.mark.parametrize("lender", ["LendingClub", "synthetic"])
+def test_a_lenders_loans_saved_as_a_workbook(analyst, request, tmp_path, lender):
+    """The AUCs are scikit-learn's, on the labels in alphabetical order."""
+    real = lender == "LendingClub"
+    rows = lending_club(request.getfixturevalue("real_data")) if real else graded_loans()
+    _, grades, sub_grades, defaults = zip(*rows[1:], strict=True)
+    aucs = [
+        f"AUC {roc_auc_score(defaults, np.unique(labels, return_inverse=True)[1]):.4f}"
+        for labels in (sub_grades, grades)
+    ]
+    assert not real or aucs == ["AUC 0.6784", "AUC 0.6673"]
+    analyst.open(write_xlsx(tmp_path / "loans.xlsx", rows))
     analyst.click(analyst.panels.data.use)
     analyst.click(analyst.panels.method.picker.picks["three-segment"])
-    assert analyst.panels.ranking.figures.text().startswith("AUC 0.6784")
-    analyst.choose(analyst.panels.data.form.score, "grade")
-    assert analyst.panels.ranking.figures.text().startswith("AUC 0.6673")
-
-    analyst.press(Key.Key_E)
-    analyst.name_file(tmp_path / "result.xlsx")
-    grades = list(
-        openpyxl.load_workbook(tmp_path / "result.xlsx", data_only=True)["Grades"].values
-    )[4:24]
-    assert [sum(row[i] for row in grades) for i in (3, 4)] == [119_015, 17_798]
+    assert analyst.panels.ranking.figures.text().startswith(aucs[0])
+    analyst.choose(analyst.panels.data.form.columns["score"], "grade")
+    assert analyst.panels.ranking.figures.text().startswith(aucs[1])
+    book = openpyxl.load_workbook(analyst.export(tmp_path / "result.xlsx"), data_only=True)
+    lines = list(book["Grades"].values)[4:24]
+    assert [sum(row[i] for row in lines) for i in (3, 4)] == [len(defaults), sum(defaults)]

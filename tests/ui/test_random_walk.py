@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QApplication,
     QDialog,
     QFileDialog,
+    QInputDialog,
     QLineEdit,
     QMenu,
     QPushButton,
@@ -23,12 +24,15 @@ from PySide6.QtWidgets import (
 )
 
 from pdcal_gui.engine.calibration.registry import method_named
-from pdcal_gui.study.analyses import registry as analyses
 from pdcal_gui.study.analyses.calibration import views
 from pdcal_gui.study.analyses.calibration.results import evaluate
 from pdcal_gui.study.analyses.lowest_pd.comparison import passing
 from pdcal_gui.study.analyses.lowest_pd.views import lowest_green
+from pdcal_gui.study.analyses.margin.analysis import MARGIN
+from pdcal_gui.study.analyses.registry import SCENARIOS
+from pdcal_gui.study.analyses.validation.analysis import VALIDATION
 from pdcal_gui.study.display.tables import formatted
+from pdcal_gui.study.report.result_set import Run
 from pdcal_gui.ui.widgets.controls import ComboBox, Field
 from pdcal_gui.ui.widgets.list_dialog import ListDialog
 from pdcal_gui.ui.widgets.table_view import TableView
@@ -53,7 +57,7 @@ class Walker:
         self.moves = {
             self.click: 22, self.choose: 12, self.type: 12, self.pick_cell: 8, self.turn_tab: 6,
             self.use_menu: 12, self.go_to_panel: 12, self.undo: 6, self.cancel: 3, self.open: 2,
-            self.close_panel: 2, self.save: 2, self.switch_method: 5,
+            self.close_panel: 2, self.save: 2, self.switch_method: 5, self.use_scenarios: 6,
         }  # fmt: skip
 
     def any(self, kind, within=None):
@@ -135,6 +139,10 @@ class Walker:
             [*self.study_view.calibrate.method.picker.picks.values()]
         ).click()
 
+    def use_scenarios(self):
+        button = self.study_view.headline.scenario
+        return button.isEnabled() and self.trigger(button.menu())
+
     def undo(self):
         return not self.key(self.random.choice([Key.Key_Z, Key.Key_Z, Key.Key_Y]))
 
@@ -162,6 +170,8 @@ class Walker:
         elif isinstance(dialog, ListDialog) and self.random.random() < 0.8:
             dialog.tick(tuple(i.text() for i in dialog.items() if self.random.random() < 0.4))
             dialog.accept()
+        elif isinstance(dialog, QInputDialog):
+            self.enter(dialog.findChild(QLineEdit))
         elif not dialog.isModal() and (field := self.any(Field, dialog)):
             self.enter(field)
             if button := self.any(QPushButton, dialog):
@@ -204,25 +214,26 @@ def assert_nothing_is_stale(analyst):
     fresh = replace(study, data=replace(study.data))
     results = evaluate(fresh)
     figures, lights = views.headline(results), results.lights
-    if analyst.document.comparison.value and analyst.figure("Lowest green PD") != "–":
-        figures.append(lowest_green(passing(fresh, method_named(study.method), study.options)))
-    assert [analyst.figure(figure.label) for figure in figures] == [f.text for f in figures]
+    if analyst.document.comparison.value and analyst.figure("green") != "–":
+        figures["green"] = lowest_green(passing(fresh, method_named(study.method), study.options))
+    assert [*map(analyst.figure, figures)] == [figure.text for figure in figures.values()]
     verdict = formatted(lights.verdict, "light") if lights else "No verdict"
     assert study_view.headline.verdict.text() == verdict
     if lights and study_view.calibrate.lights.table.isVisible():
         expected = [formatted(g.p_value, "p_value") for g in lights.grades if g.p_value is not None]
         assert [*filter(None, shown(study_view.calibrate.lights.table, "p-value"))] == expected
-    for view, recipe in (
-        (study_view.validate.overview, analyses.VALIDATION),
-        (study_view.compare.margin.sample.view, analyses.MARGIN),
+    for view, analysis in (
+        (study_view.validate.overview, VALIDATION),
+        (study_view.compare.margin.sample.view, MARGIN),
+        (study_view.compare.scenarios, SCENARIOS),
     ):
-        if view.conclusion.isVisible() and not view.visibleRegion().isEmpty():
-            said = analyses.findings_of(fresh, recipe).conclusion
-            assert view.conclusion.text().partition(" Of ")[0] == said.partition(" Of ")[0]
-    for found in analyses.kept(study):
-        if found.sheet in ("Validation", "Margin"):
-            again = analyses.findings_of(fresh, analyses.RECIPES[found.sheet])
-            assert repr(found.tables) == repr(again.tables)
+        lone = analysis is SCENARIOS and len(study.scenarios) == 1
+        if view.conclusion.isVisible() and not view.visibleRegion().isEmpty() and not lone:
+            expected = Run.of(analysis, fresh).findings.conclusion
+            assert view.conclusion.text().partition(" Of ")[0] == expected.partition(" Of ")[0]
+    for analysis in (each for each in (VALIDATION, MARGIN) if each.was_run(study)):
+        kept, again = (Run.of(analysis, each).findings for each in (study, fresh))
+        assert repr(kept.tables) == repr(again.tables)
     return 1
 
 

@@ -1,7 +1,7 @@
 from PySide6.QtGui import QGuiApplication
 
 from tests.samples import write_csv
-from tests.ui.analyst import Key, shown
+from tests.ui.analyst import Key, control, shown
 
 
 def legend(plot):
@@ -10,19 +10,19 @@ def legend(plot):
 
 def test_targets_apply_and_a_bad_one_is_explained_beside_its_field(at_work):
     panel = at_work.panels.method
-    at_work.type(panel.target_pd, "2,5")
-    at_work.type(panel.target_ar, "0.5")
+    at_work.type(control(panel, "target_pd"), "2,5")
+    at_work.type(control(panel, "target_ar"), "0.5")
     assert shown(panel.residuals, "Implied")[:2] == ["2.50%", "0.5000"]
     assert at_work.study_view.headline.verdict.text() == "■ Red"
-    at_work.type(panel.target_pd, "150")
+    at_work.type(control(panel, "target_pd"), "150")
     assert "must be above 0 and below 100%" in panel.mistake.text()
-    assert at_work.figure("Target PD") == "2.500%"
-    at_work.type(panel.target_pd, "")
-    assert (at_work.figure("Target PD"), panel.mistake.isVisible()) == ("4.50%", False)
+    assert at_work.figure("target_pd") == "2.500%"
+    at_work.type(control(panel, "target_pd"), "")
+    assert (at_work.figure("target_pd"), panel.mistake.isVisible()) == ("4.50%", False)
     at_work.press(Key.Key_Z)
-    assert panel.target_pd.text() == "2.5%"
+    assert control(panel, "target_pd").text() == "2.5%"
     at_work.press(Key.Key_Y)
-    assert panel.target_pd.text() == ""
+    assert control(panel, "target_pd").text() == ""
 
 
 def test_plots_show_overlays_and_values_under_the_pointer(at_work):
@@ -63,12 +63,12 @@ def test_tables_copy_as_numbers_and_plots_as_pictures(at_work):
 def test_the_test_and_its_rules_can_be_changed(at_work):
     panel = at_work.panels.lights
     usual = list(map(int, shown(panel.table, "Red from")))
-    at_work.choose(panel.test, "Binomial, critical value")
+    at_work.choose(control(panel, "test"), "Binomial, critical value")
     assert shown(panel.table, "Red from") == [str(count + 1) for count in usual]
     at_work.click(panel.edit_rules)
-    at_work.type(panel.rules.fields["yellow_level"], "50")
+    at_work.type(control(panel.rules_form, "yellow_level"), "50")
     assert "▲ Yellow" in shown(panel.table, "Light")
-    at_work.type(panel.rules.fields["red_level"], "60")
+    at_work.type(control(panel.rules_form, "red_level"), "60")
     assert "must not exceed" in panel.rules.mistake.text()
     at_work.click(panel.show_empty)
     assert len(shown(panel.table, "Light")) == 20
@@ -82,7 +82,7 @@ def test_a_method_is_found_picked_and_joins_the_comparison(at_work):
     assert found == ["probit-broken", "probit-platt-broken", "probit-boxcox-broken"]
     at_work.click(picker.picks["probit-broken"])
     assert "break" in shown(at_work.panels.method.parameters, "Figure")
-    assert picker.lowest["probit-broken"].text() == at_work.figure("Lowest green PD") != "–"
+    assert picker.lowest["probit-broken"].text() == at_work.figure("green") != "–"
 
     at_work.type(picker.search, "beta-mm2")
     at_work.click(picker.overlays["beta-mm1"])

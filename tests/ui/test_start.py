@@ -12,7 +12,7 @@ from PySide6.QtGui import QGuiApplication
 from pdcal_gui.files.resources import shipped
 from pdcal_gui.ui.shell import manual, support
 from pdcal_gui.ui.shell.window import MainWindow
-from tests.ui.analyst import LEFT, NO_KEY, Key
+from tests.ui.analyst import LEFT, NO_KEY, Key, control
 
 
 def python(code, **settings):
@@ -38,7 +38,7 @@ def test_a_click_while_the_engine_loads_is_carried_out(qtbot, settings, monkeypa
     qtbot.waitUntil(
         lambda: window.ready and window.study_view.document.results is not None, timeout=200_000
     )
-    assert window.study_view.headline.figures["Defaults"].text() == "12,491"
+    assert window.study_view.headline.figures["defaults"].text() == "12,491"
     window.close()
     assert not window.loading.busy
 
@@ -89,8 +89,8 @@ def test_a_fault_is_shown_and_its_diagnostics_hold_no_data(at_work, tmp_path, mo
     monkeypatch.setattr(log, "propagate", False)
     monkeypatch.setattr(log, "level", log.level)
     support.start_log(tmp_path)
-    monkeypatch.setattr("pdcal_gui.ui.document.document.evaluate", faulty)
-    at_work.type(at_work.panels.method.target_pd, "6")
+    monkeypatch.setattr("pdcal_gui.study.analyses.calibration.analysis.calibrate", faulty)
+    at_work.type(control(at_work.panels.method, "target_pd"), "6")
     assert "internal error" in at_work.panels.lights.placeholder.text()
     at_work.menu("&Help", "Copy diagnostics")
     log.handlers[0].close()

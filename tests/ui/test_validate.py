@@ -4,14 +4,15 @@ import openpyxl
 import pytest
 from pytest import approx
 
+from pdcal_gui.study.model.settings import TARGET_PD
 from tests.samples import loan_book, write_csv
-from tests.ui.analyst import NO_KEY, Key, shown
+from tests.ui.analyst import NO_KEY, Key, control, shown
 
 
 def opened(analyst, path, **columns):
     analyst.open(path)
     for role, name in columns.items():
-        analyst.choose(getattr(analyst.panels.data.form, role), name)
+        analyst.choose(analyst.panels.data.form.columns[role], name)
     analyst.click(analyst.panels.data.use)
     return analyst
 
@@ -28,10 +29,10 @@ def findings(analyst):
     return dict(zip(shown(table, "Test"), zip(*columns, strict=True), strict=True))
 
 
-def page_table(analyst, page, title):
+def page_table(analyst, page, key):
     view = analyst.validate.pages[page].view
     analyst.reach(view)
-    return view.table(title)
+    return view.table(key)
 
 
 def test_it_opens_on_findings_worst_first_and_each_leads_to_its_detail(book):
@@ -43,8 +44,8 @@ def test_it_opens_on_findings_worst_first_and_each_leads_to_its_detail(book):
     assert lights == sorted(lights, key=order.index)
     assert findings(book)["Migration"] == ("Not applicable", "There is no period column.", "")
     book.click_cell(overview.table, shown(overview.table, "Test").index("Spiegelhalter"), 2)
-    assert book.validate.pages["Portfolio tests"].in_sight
-    stated = page_table(book, "Portfolio tests", "What is tested")
+    assert book.validate.pages["portfolio"].in_sight
+    stated = page_table(book, "portfolio", "portfolio_hypotheses")
     assert all("-sided" in row[1] for row in stated.cells.table.rows)
 
 
@@ -53,27 +54,28 @@ def test_further_columns_bring_in_every_test(book, tmp_path):
     names = {"pd": "pd", "period": "year", "segment": "land", "id": "id", "rival": "x2"}
     for role, name in names.items():
         book.choose(scope.columns[role], name)
-    book.type(scope.initial_auc, "0.95")
+    book.type(control(scope, "initial_auc"), "0.95")
     found = findings(book)
     assert "Not applicable" not in {light for light, *_ in found.values()}
     assert found["AUC against the initial AUC"][0] == "■ Red"
     assert "'x2' ranks worse" in found["DeLong's paired test"][1]
-    assert shown(page_table(book, "Segments", "By segment"), "Segment") == ["North", "South"]
-    book.choose(book.validate.pages["Migration"].start, "2021")
-    moves = page_table(book, "Migration", "Migration from 2021 to 2022")
+    assert shown(page_table(book, "segment", "segments"), "Segment") == ["North", "South"]
+    book.choose(book.validate.pages["migration"].start, "2021")
+    moves = page_table(book, "migration", "migration")
+    assert moves.cells.table.title == "Migration from 2021 to 2022"
     assert sum(int(n) for n in shown(moves, "Obligors")) == 1500
-    book.click(book.validate.pages["Over time"].adopt)
+    book.click(book.validate.pages["time"].adopt)
     defaults = sum(row[5] for row in loan_book()[1:])
-    assert book.document.study.target_pd == approx(defaults / 4500)
+    assert book.document.study[TARGET_PD] == approx(defaults / 4500)
     sheets = openpyxl.load_workbook(book.export(tmp_path / "out.xlsx")).sheetnames
     assert {"Validation", "Grade tests", "Migration"} <= {*sheets}
 
 
 def test_any_test_can_drive_the_verdict(book):
-    panel = book.validate.pages["Grade tests"]
-    book.choose(panel.test, "Jeffreys")
+    panel = book.validate.pages["grade"]
+    book.choose(control(panel, "test"), "Jeffreys")
     assert book.document.results.study.rules.test == "jeffreys"
-    lights = page_table(book, "Grade tests", "Grades against tests")
+    lights = page_table(book, "grade", "grade_lights")
     assert shown(lights, "Jeffreys")[-1] == book.study_view.headline.verdict.text()
 
 
@@ -117,10 +119,10 @@ def test_own_weights_are_set_beside_the_geometry_whose_score_can_be_calibrated(b
         book.validate.overview.table, [*findings(book)].index("Weights against the geometry"), 1
     )
     assert panel.in_sight
-    before = float(book.figure("AR"))
+    before = float(book.figure("ar"))
     book.tick(panel.use, "Linear geometric score")
     assert book.document.study.data.formula
-    assert float(book.figure("AR")) == approx(before, abs=0.01)
+    assert float(book.figure("ar")) == approx(before, abs=0.01)
 
 
 def test_bondora_on_its_own_pds(analyst, real_data):
@@ -128,14 +130,14 @@ def test_bondora_on_its_own_pds(analyst, real_data):
     analyst.choose(analyst.validate.scope.columns["pd"], "ProbabilityOfDefault")
     found = findings(analyst)
     assert "AUC 0.6508 against 0.5902" in found["DeLong's paired test"][1]
-    grades = shown(page_table(analyst, "Grade tests", "Grades against tests"), "Grade")
+    grades = shown(page_table(analyst, "grade", "grade_lights"), "Grade")
     assert grades[:2] + grades[-2:] == ["AA", "A", "HR", "Verdict"]
 
 
 def test_cerep_by_year(analyst, real_data):
     opened(analyst, real_data / "cerep-sp-2000-2025.csv", score="grade", period="year")
     assert "AUC 0.9182" in findings(analyst)["AUC above chance"][1]
-    years = page_table(analyst, "Over time", "By period")
+    years = page_table(analyst, "time", "periods")
     assert sum(int(n) for n in shown(years, "Defaults")) == 2706
     assert shown(years, "Period")[0] == "2000"
 
@@ -143,14 +145,14 @@ def test_cerep_by_year(analyst, real_data):
 def test_polish_companies_by_geometry(analyst, real_data):
     form, panel = analyst.panels.data.form, analyst.validate.geometric
     analyst.open(real_data / "polish-companies.csv.gz")
-    analyst.choose(form.default, "class")
-    analyst.choose(form.score, "From characteristics…")
+    analyst.choose(form.columns["default"], "class")
+    analyst.choose(form.columns["score"], "From characteristics…")
     analyst.tick_values("Attr7", "Attr14", "Attr18", "Attr29")
     assert "'Attr7'" in analyst.panels.data.status.text()
-    analyst.choose(form.score, form.score.currentText())
+    analyst.choose(form.columns["score"], form.columns["score"].currentText())
     analyst.tick_values("Attr1", "Attr3", "Attr29", "Attr39")
     analyst.click(analyst.panels.data.use)
     assert analyst.document.results.lights
     analyst.reach(panel.view)
     assert "from the geometric ones" in panel.view.conclusion.text()
-    assert len(shown(panel.view.table("Shares of the score"), "Characteristic")) == 4
+    assert len(shown(panel.view.table("shares"), "Characteristic")) == 4

@@ -7,9 +7,9 @@ import pytest
 from PySide6.QtCore import Qt
 
 from pdcal_gui.engine.progress import checkpoint
-from pdcal_gui.study.analyses.calibration.results import evaluate
+from pdcal_gui.study.analyses.calibration.results import calibrate
 from pdcal_gui.ui.widgets import theme
-from tests.ui.analyst import LEFT, Analyst, Key
+from tests.ui.analyst import LEFT, Analyst, Key, were_run
 
 
 @pytest.fixture
@@ -22,9 +22,9 @@ def held(at_work, monkeypatch):
             checkpoint("Held up", 0.5)
             started.set()
             time.sleep(0.001)
-        return evaluate(study)
+        return calibrate(study)
 
-    monkeypatch.setattr("pdcal_gui.ui.document.document.evaluate", endless)
+    monkeypatch.setattr("pdcal_gui.study.analyses.calibration.analysis.calibrate", endless)
     at_work.panels.method.picker.picks["hyperbolic"].click()
     at_work.bot.waitUntil(started.is_set)
     return at_work
@@ -32,13 +32,13 @@ def held(at_work, monkeypatch):
 
 def test_a_long_run_shows_progress_hides_stale_figures_and_can_be_cancelled(held):
     activity = held.window.activity
-    held.bot.waitUntil(lambda: activity.isVisible() and held.figure("AR") == "–")
+    held.bot.waitUntil(lambda: activity.isVisible() and held.figure("ar") == "–")
     assert (activity.stage.text(), activity.bar.value()) == ("Held up…", 50)
     held.bot.mouseClick(activity.cancel, LEFT)
     held.wait()
     assert held.panels.lights.placeholder.text().startswith("Cancelled")
     held.press(Key.Key_Z)
-    assert held.figure("AR") == "0.6645"
+    assert held.figure("ar") == "0.6645"
 
 
 def test_a_newer_request_replaces_an_older_one(held):
@@ -53,7 +53,7 @@ def test_closing_during_a_run_stops_its_thread(held):
 
 def test_a_demo_opens_with_one_click(analyst):
     analyst.click(analyst.window.welcome.demos["consumer"])
-    assert analyst.figure("Obligors") == "23,231,154"
+    assert analyst.figure("obligors") == "23,231,154"
     assert "synthetic" in analyst.window.windowTitle()
     assert analyst.window.size().toTuple() == (1366, 768)
 
@@ -75,7 +75,7 @@ def test_layout_theme_and_recent_files_are_remembered(at_work, qtbot, settings):
 
 def test_only_the_panel_in_sight_is_computed(at_work):
     at_work.press(Key.Key_F6, Qt.KeyboardModifier.NoModifier)
-    assert [found.sheet for found in at_work.document.findings()] == ["League"]
+    assert were_run(at_work) == ["league"]
 
 
 def test_it_fits_a_full_hd_screen_at_200_per_cent(analyst, tmp_path):

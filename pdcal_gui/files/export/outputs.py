@@ -4,12 +4,12 @@ from collections import deque
 from pathlib import Path
 
 from pdcal_gui.engine.errors import InputError
+from pdcal_gui.engine.grading.scale import MasterScale
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.files.disk import refuse_overwriting, replacing, write_bytes
 from pdcal_gui.files.export.csv_writer import table_as_csv
 from pdcal_gui.files.export.rated_rows import rate_own_rows
-from pdcal_gui.files.export.result_json import result_json
-from pdcal_gui.files.export.workbook.result import result_workbook
+from pdcal_gui.files.export.workbook.result import SCALE_TITLE, result_workbook, scale_workbook
 from pdcal_gui.files.formats import STUDY_SUFFIX
 from pdcal_gui.files.stored.study_file import save_study
 from pdcal_gui.study.analyses.calibration import views
@@ -17,6 +17,7 @@ from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.display.tables import Table
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.chapters import writing
+from pdcal_gui.study.report.result_json import result_json
 from pdcal_gui.study.report.result_set import ResultSet
 
 SUFFIXES = ".xlsx", ".pdf", ".docx", STUDY_SUFFIX, ".csv", ".json", ".sql"
@@ -28,14 +29,14 @@ def require_exportable(path: Path) -> None:
 
 
 def export(result_set: ResultSet, path: Path, with_rows: bool = False) -> None:
-    """`with_rows` adds every input row to a workbook."""
+    """Write results in the format of the path's extension. `with_rows` is for a workbook."""
     require_exportable(path)
     refuse_overwriting(path, result_set.study.files)
     match path.suffix.lower():
         case ".xlsx":
             rows = rate_own_rows(result_set.results) if with_rows else None
             with replacing(path) as file:
-                result_workbook(result_set, file, path.parent, rows)
+                result_workbook(result_set.with_earlier_runs(), file, path.parent, rows)
         case ".pdf" | ".docx":
             _write_report(result_set.study, path)
         case ".csv":
@@ -48,11 +49,23 @@ def export(result_set: ResultSet, path: Path, with_rows: bool = False) -> None:
             save_study(result_set.study, result_set.results.lights, path)
 
 
+def save_scale(scale: MasterScale, path: Path) -> None:
+    if path.suffix.lower() == ".xlsx":
+        with replacing(path) as file:
+            scale_workbook(scale, file)
+    elif path.suffix.lower() == ".csv":
+        write_bytes(
+            path, table_as_csv(views.scale_table(scale.grades, scale.from_data), SCALE_TITLE)
+        )
+    else:
+        raise InputError(f"A scale is saved as .xlsx or .csv, not as '{path.suffix}'.")
+
+
 def _main_table(result_set: ResultSet) -> Table:
-    if result_set.plane:
-        return result_set.plane.table()
     return (
-        result_set.more[0].tables[0] if result_set.more else views.grade_table(result_set.results)
+        result_set.runs[0].findings.tables[0]
+        if result_set.runs
+        else views.lights_table(result_set.results.complete()[1])
     )
 
 

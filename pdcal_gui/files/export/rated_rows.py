@@ -16,7 +16,7 @@ from pdcal_gui.files.reading.table import InputTable, open_table
 from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.analyses.calibration.results import Results
 from pdcal_gui.study.display.tables import Column, Table
-from pdcal_gui.study.model.dataset import DecimalMark, Roles, Source
+from pdcal_gui.study.model.roles import DecimalMark, Roles, Source
 
 _DATE = r"^\d{4}-\d\d-\d\d( 00:00:00)?$"
 
@@ -59,7 +59,8 @@ class RatedRows:
 def rate_own_rows(results: Results) -> RatedRows:
     data = results.data
     rows = _rated(reopened(data.source, data.sha256), Rating.of(results), data.roles)
-    if only := (*data.roles.only_periods, *data.roles.only_segments):
+    periods = data.sample.periods if data.part else data.selection.periods
+    if only := (*periods, *data.selection.segments):
         said = f"The curve was fitted to {listing(only)} alone, but every row is rated."
         return replace(rows, notices=(said, *rows.notices))
     return rows
@@ -103,7 +104,7 @@ def _rated(table: InputTable, rating: Rating, roles: Roles) -> RatedRows:
         body,
         pl.DataFrame({unused(name): column for name, column in added.items()}),
         roles.decimal or usual_decimal(table),
-        Table("Rows by grade", heads, lines),
+        Table("rows_by_grade", "Rows by grade", heads, lines),
         (*body.notices, *_doubts(body, scores, rating)),
     )
 

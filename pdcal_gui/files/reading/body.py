@@ -15,7 +15,8 @@ from pdcal_gui.files.reading import vocabulary as words
 from pdcal_gui.files.reading.numbers import parse_numbers, usual_mark
 from pdcal_gui.files.reading.sheet import Piece, tidy
 from pdcal_gui.files.reading.table import InputTable
-from pdcal_gui.study.model.dataset import MOST_REMARKS, DecimalMark, Remark
+from pdcal_gui.study.model.dataset import MOST_REMARKS, Remark
+from pdcal_gui.study.model.roles import DecimalMark
 
 Step = dict[str, pl.Expr]
 

@@ -12,8 +12,8 @@ from pdcal_gui.files.reading import vocabulary as words
 from pdcal_gui.files.reading.body import Body, rows_named
 from pdcal_gui.files.reading.numbers import parse_number
 from pdcal_gui.files.reading.sheet import tidy
-from pdcal_gui.study.model.dataset import Roles
 from pdcal_gui.study.model.periods import UNITS, grouped, in_time_order
+from pdcal_gui.study.model.roles import Roles
 
 Labelled = tuple[pl.Series, tuple[str, ...]]
 

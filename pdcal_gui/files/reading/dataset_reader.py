@@ -5,19 +5,18 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from pdcal_gui.engine.data.grade_order import label_key
 from pdcal_gui.engine.data.rows import Coded, Rows
-from pdcal_gui.engine.data.sample import Sample, ScoreAxis
-from pdcal_gui.engine.errors import FitError, InputError, counted, listing, look_up, percent
-from pdcal_gui.engine.geometry.score import FORMS, MOST_CHARACTERISTICS, GeometricScore, Population
+from pdcal_gui.engine.errors import FitError, InputError, listing, look_up
+from pdcal_gui.engine.geometry.score import FORMS, MOST_CHARACTERISTICS
 from pdcal_gui.engine.progress import checkpoint
-from pdcal_gui.engine.ranking.discrimination import facing_forward, require_both_classes
 from pdcal_gui.files.reading import columns
 from pdcal_gui.files.reading import vocabulary as words
-from pdcal_gui.files.reading.body import Body, read_body, rows_named
+from pdcal_gui.files.reading.body import Body, read_body
 from pdcal_gui.files.reading.roles import complete_roles, roles_like, unused_counts
 from pdcal_gui.files.reading.table import InputTable, open_table
-from pdcal_gui.study.model.dataset import Dataset, Roles, Source, doubts
+from pdcal_gui.study.model.dataset import Dataset, RowAccount
+from pdcal_gui.study.model.roles import Roles, Source
+from pdcal_gui.study.model.sampling import sampled
 
 
 def load(source: Source, roles: Roles) -> Dataset:
@@ -48,54 +47,34 @@ def read_dataset(table: InputTable, roles: Roles, like: Dataset | None = None) -
         _drop_unlabelled_total(body, roles)
     values, labels = _values(body, roles)
     traits = [columns.amounts(body, name, roles) for name in roles.characteristics]
-    wanted = _wanted(body, roles, values, labels)
-    kept, skipped = _without_gaps(body, wanted, [*values.values(), *(traits if roles.form else ())])
-    skips = body.notices[0] if skipped else ""
+    kept, account = _without_gaps(body, values, labels, traits if roles.form else [])
+    skipped, skips = account.skipped_in(np.ones(account.counts.shape, bool))
+    if skipped == len(body.frame):
+        raise InputError(f"No row can be used. {skips[0]}")
     outcomes = body.labels(str(roles.default)) if roles.default_values else ()
     if "obligors" in values:
         _refuse_idle_exposure(body, roles, values)
-        kept &= (values["obligors"] > 0).fill_null(False)
     rows = _rows(body, kept, values, labels, traits, roles)
     body.frame = body.frame.clear()  # the text takes more room than all that follows
     del values, traits
 
-    checkpoint("Sorting the scores")
+    account = replace(account, notices=(*body.notices, *unused_counts(table, roles)))
     try:
-        formula = (like.formula if like else _formula(rows, roles)) if roles.form else None
-        if formula and rows.characteristics is not None:
-            rows = replace(rows, score=formula(rows.characteristics))
-        sample = (
-            rows.sample(like.sample.axis)
-            if like
-            else _sample(rows, labels.get("score", ()), roles, body.notices)
-        )
+        parts = sampled(rows, roles, labels.get("score", ()), [*skips, *account.notices], like)
     except (InputError, FitError) as error:
-        raise InputError(f"{error} {skips}".strip()) from None
-    rival_is = like.rival_is if like else "better"
-    if rows.rival is not None:
-        if not like and sample.defaults:
-            rival_is = facing_forward(rows.bare(rows.rival).sample(ScoreAxis("better"))).higher_is
-        rows = replace(rows, rival=ScoreAxis(rival_is).sign * rows.rival)
+        raise InputError(" ".join((str(error), *skips))) from None
     return Dataset(
         replace(table.source, sheet=table.sheet.name),
         roles,
         table.preview,
-        sample,
-        skipped,
-        (
-            *body.notices,
-            *unused_counts(table, roles),
-            *doubts(sample),
-            *_pd_doubts(rows, sample, roles),
-        ),
-        outcomes,
-        rows if roles.need_rows else None,
-        formula,
-        rival_is,
-        labels.get("period", ()),
-        labels.get("segment", ()),
-        tuple(sorted(set(body.remarks))),
-        table.contents.sha256,
+        **parts._asdict(),
+        skipped=skipped,
+        outcomes=outcomes,
+        periods=labels.get("period", ()),
+        segments=labels.get("segment", ()),
+        remarks=tuple(sorted(set(body.remarks))),
+        sha256=table.contents.sha256,
+        account=account if roles.period or roles.segment else None,
     )
 
 
@@ -151,53 +130,40 @@ def _values(body: Body, roles: Roles) -> tuple[dict[str, pl.Series], dict[str, t
     return values, labels
 
 
-def _wanted(
-    body: Body, roles: Roles, values: dict[str, pl.Series], labels: dict[str, tuple[str, ...]]
-) -> pl.Series:
-    """The rows in the chosen periods and segments."""
-    wanted = pl.repeat(True, len(body.frame), eager=True)
-    for role, only in (("period", roles.only_periods), ("segment", roles.only_segments)):
-        if only:
-            if role not in values:
-                raise InputError(f"To keep only some {role}s, choose a {role} column.")
-            places = {label_key(label): code for code, label in enumerate(labels[role])}
-            if unknown := [label for label in only if label_key(label) not in places]:
-                raise InputError(
-                    f"Column '{values[role].name}' has no {role} {listing(unknown)}. It has "
-                    f"{listing(labels[role], 12)}."
-                )
-            wanted &= values[role].is_in([places[label_key(x)] for x in only]).fill_null(True)
-    if not wanted.any():
-        raise InputError("No row is in both the chosen periods and the chosen segments.")
-    if others := int((~wanted).sum()):
-        only = *roles.only_periods, *roles.only_segments
-        body.notices.append(
-            f"Only {listing(only)} kept: the filter leaves out {counted(others, 'row')}."
-        )
-    return wanted
+def _without_gaps(
+    body: Body,
+    values: dict[str, pl.Series],
+    labels: dict[str, tuple[str, ...]],
+    traits: list[pl.Series],
+) -> tuple[pl.Series, RowAccount]:
+    """Which rows have obligors and every needed value, and the account of all rows."""
+    kept = pl.repeat(True, len(body.frame), eager=True)
+    gappy = [column for column in (*values.values(), *traits) if column.has_nulls()]
+    for column in gappy:
+        body.remark(column.is_null() & kept, column.name, "Skipped: no value")
+        kept &= column.is_not_null()
+    lost = (~kept).arg_true()
+    if "obligors" in values:
+        kept &= (values["obligors"] > 0).fill_null(False)
 
-
-def _without_gaps(body: Body, wanted: pl.Series, needed: list[pl.Series]) -> tuple[pl.Series, int]:
-    """The wanted rows that have every needed value, and the number of those that do not."""
-    kept, names = wanted, []
-    for column in needed:
-        if column.has_nulls() and (gaps := column.is_null() & wanted).any():
-            body.remark(gaps & kept, column.name, "Skipped: no value")
-            kept = kept & ~gaps
-            names.append(f"'{column.name}'")
-    if skipped := int((wanted & ~kept).sum()):
-        where, rows = (
-            " or ".join(dict.fromkeys(names)),
-            rows_named(body.rows.filter(wanted & ~kept)),
-        )
-        body.notices.insert(
-            0,
-            f"{counted(skipped, 'row')} skipped for a blank, an error value or a missing-value "
-            f"code in {where}: {rows}.",
-        )
-    if not kept.any():
-        raise InputError(f"No row can be used. {body.notices[0]}")
-    return kept, skipped
+    shape = tuple(len(labels.get(role, ())) + 1 for role in ("period", "segment"))
+    cells = pl.DataFrame({"kept": kept, **values}).select(
+        "kept",
+        *(
+            (pl.col(role).fill_null(size - 1) if role in values else pl.lit(0)).alias(role)
+            for role, size in zip(("period", "segment"), shape, strict=True)
+        ),
+    )
+    counts, used = np.zeros(shape, np.int64), np.zeros(shape, bool)
+    if shape != (1, 1):
+        sums = cells.group_by("period", "segment").agg(pl.len(), pl.col("kept").any())
+        period, segment, sizes, any_kept = (column.to_numpy() for column in sums)
+        counts[period, segment], used[period, segment] = sizes, any_kept
+    skipped = [each.gather(lost) for each in (body.rows, cells["period"], cells["segment"])]
+    gaps = np.array([column.gather(lost).is_null() for column in gappy], bool)
+    names = tuple(column.name for column in gappy)
+    gaps = gaps.reshape(len(names), len(lost)).T
+    return kept, RowAccount(counts, used, np.column_stack(skipped), gaps, names)
 
 
 def _refuse_idle_exposure(body: Body, roles: Roles, values: dict[str, pl.Series]) -> None:
@@ -231,51 +197,6 @@ def _array(column: pl.Series) -> np.ndarray:
     if column.dtype == pl.Boolean:
         return _array(column.cast(pl.UInt8)).view(bool)
     return column.rechunk().to_numpy()
-
-
-def _formula(rows: Rows, roles: Roles) -> GeometricScore:
-    assert rows.characteristics is not None and roles.form
-    population = Population(roles.characteristics, rows.characteristics, rows.defaults)
-    return population.score(roles.form, population.default_rate)
-
-
-def _sample(rows: Rows, grades: tuple[str, ...], roles: Roles, notices: list[str]) -> Sample:
-    """Facing the way that is given, or else the way that the defaults show."""
-    given = "better" if roles.form else "worse" if roles.grade_order else roles.higher_is
-    given = given or ("worse" if roles.pd and roles.pd == roles.score else None)
-    sample = rows.sample(ScoreAxis(given or ("worse" if grades else "better"), grades))
-    if not sample.defaults:
-        if not (grades or given):
-            raise InputError(
-                f"Column '{roles.default}' has no defaults, so the score's direction cannot be "
-                "found. If that is the right column, say whether a higher score is better or worse."
-            )
-        return sample
-    require_both_classes(sample)
-    if given:
-        return sample
-    checkpoint("Finding the score's direction")
-    forward = facing_forward(sample)
-    if grades and forward is not sample:
-        notices.append(
-            f"The default rates contradict the usual order of the grades, so {grades[-1]} is "
-            f"taken as the best and {grades[0]} as the worst."
-        )
-    return forward
-
-
-def _pd_doubts(rows: Rows, sample: Sample, roles: Roles) -> list[str]:
-    """Percentages that are all below 1 pass for fractions."""
-    if rows.pd is None:
-        return []
-    mean = float(np.average(rows.pd, weights=rows.obligors))
-    rate, per_cent = sample.default_rate, roles.pd_in_percent
-    if not (20 * mean < rate if per_cent else mean > max(20 * rate, 0.03)):
-        return []
-    return [
-        f"The PDs in '{roles.pd}' average {percent(mean)}, against a default rate of "
-        f"{percent(rate)}. They may be {'fractions, and not ' * per_cent}in per cent."
-    ]
 
 
 def _drop_unlabelled_total(body: Body, roles: Roles) -> None:

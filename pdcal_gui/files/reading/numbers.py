@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import polars as pl
 
 from pdcal_gui.engine.errors import InputError
-from pdcal_gui.study.model.dataset import DecimalMark
+from pdcal_gui.study.model.roles import DecimalMark
 
 AMBIGUOUS = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
 

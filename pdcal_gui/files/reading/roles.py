@@ -5,7 +5,8 @@ from typing import Any
 
 from pdcal_gui.files.reading import vocabulary as words
 from pdcal_gui.files.reading.table import InputTable
-from pdcal_gui.study.model.dataset import Dataset, Preview, Roles
+from pdcal_gui.study.model.dataset import Dataset, Preview
+from pdcal_gui.study.model.roles import Roles
 
 
 def complete_roles(table: InputTable, given: Roles) -> Roles:
@@ -51,7 +52,6 @@ def roles_like(table: InputTable, first: Dataset) -> Roles:
         **spelt,
         characteristics=tuple(map(table.column, traits)),
         grade_order=first.sample.axis.grades,
-        only_periods=(),
     )
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from pdcal_gui.study.model.dataset import DecimalMark
+from pdcal_gui.study.model.roles import DecimalMark
 
 Piece = pl.LazyFrame
 

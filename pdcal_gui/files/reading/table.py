@@ -16,7 +16,8 @@ from pdcal_gui.files.reading.header import Header, find_header
 from pdcal_gui.files.reading.limits import require_text_size
 from pdcal_gui.files.reading.sheet import Sheet
 from pdcal_gui.files.reading.text_reader import read_text
-from pdcal_gui.study.model.dataset import Preview, Source
+from pdcal_gui.study.model.dataset import Preview
+from pdcal_gui.study.model.roles import Source
 
 DEMO_PERIOD = "year"
 

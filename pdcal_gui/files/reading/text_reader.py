@@ -20,7 +20,7 @@ from pdcal_gui.files import disk
 from pdcal_gui.files.disk import Contents
 from pdcal_gui.files.reading.limits import LONGEST_LINE, require_size, require_text_size
 from pdcal_gui.files.reading.sheet import HEAD_ROWS, Piece, Sheet, tidy, unpadded
-from pdcal_gui.study.model.dataset import DecimalMark
+from pdcal_gui.study.model.roles import DecimalMark
 
 SEPARATORS = {"\t": "Tab", ";": "Semicolon", "|": "Bar", ",": "Comma"}
 CODE_PAGES = ("cp1252", "cp1250", "cp1251")

@@ -5,18 +5,19 @@ import math
 from pathlib import Path
 
 import numpy as np
+from cattrs import ForbiddenExtraKeysError
 
 from pdcal_gui.engine.data.sample import ScoreAxis
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.geometry.score import GeometricScore
 from pdcal_gui.engine.grading.scale import Grade, MasterScale
 from pdcal_gui.files.disk import reading
-from pdcal_gui.files.stored.serialise import from_plain, to_plain
+from pdcal_gui.files.formats import CURVE_FORMAT
+from pdcal_gui.files.stored.serialise import converter
 from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.study.report.result_json import split_document
 from pdcal_gui.version import __version__
-
-CURVE_FORMAT = 1
 
 _KIND = "PDCal curve"
 _LARGEST = 1 << 26
@@ -34,12 +35,14 @@ def curve_json(results: Results) -> bytes:
         "target_pd": best.target_pd,
         "parameters": {k: v for k, v in best.parameters.items() if v == v and v != math.inf},
         "with_margin": results.conservative is not None,
+        "scenario": results.study.scenario.name,
+        "split": split_document(results),
         "source": {"name": results.data.source.name, "sha256": results.data.sha256},
         "column": rating.column,
         "missing": rating.missing,
         "higher_is": axis.higher_is,
         "grade_order": axis.grades,
-        "geometric_score": to_plain(rating.formula),
+        "geometric_score": converter().unstructure(rating.formula),
         "scale": rating.scale.name,
         "grades": [
             {**grade._asdict(), "reached": grade.name in steps, "cut_off": steps.get(grade.name)}
@@ -62,6 +65,8 @@ def load_curve(path: Path) -> Rating:
         if document["kind"] == _KIND and document["format"] > CURVE_FORMAT:
             raise InputError(f"{path.name} was saved by a newer version of PDCal.")
         return _rating(document)
+    except ForbiddenExtraKeysError:
+        raise InputError(f"{path.name} was saved by a newer version of PDCal.") from None
     except (KeyError, TypeError, ValueError, RecursionError):
         raise InputError(f"{path.name} is damaged, or is not a curve saved by PDCal.") from None
 
@@ -98,6 +103,6 @@ def _rating(document: dict) -> Rating:
         float(document["largest_error"]),
         MasterScale((Grade(g["name"], g["upper"], g["pd"]) for g in grades), document["scale"]),
         np.minimum.accumulate(cuts),
-        from_plain(tuple[float, float], document["observed"], floats),
-        from_plain(GeometricScore | None, document["geometric_score"], floats),
+        converter().structure(document["observed"], tuple[float, float]),
+        (formula := document["geometric_score"]) and converter().structure(formula, GeometricScore),
     )

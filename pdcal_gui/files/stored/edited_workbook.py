@@ -6,9 +6,7 @@ import math
 import re
 import zipfile
 import zlib
-from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
 from itertools import dropwhile
 from pathlib import Path
 from typing import Any
@@ -16,14 +14,21 @@ from typing import Any
 from pdcal_gui.engine.errors import InputError, listing
 from pdcal_gui.engine.grading.scale import Grade, MasterScale
 from pdcal_gui.files.disk import Contents
-from pdcal_gui.files.export.workbook.result import STUDY_SHEET, WORKBOOK_FORMAT
+from pdcal_gui.files.formats import STUDY_SHEET, WORKBOOK_FORMAT
 from pdcal_gui.files.reading.excel_reader import Workbook
 from pdcal_gui.files.reading.numbers import parse_typed
 from pdcal_gui.files.reading.sheet import tidy
+from pdcal_gui.files.reading.typed_settings import parse_setting
+from pdcal_gui.files.stored.migrations import WORKBOOK_2_IDS
 from pdcal_gui.files.stored.scale_file import read_grades
 from pdcal_gui.files.stored.study_file import Stored, read_study
-from pdcal_gui.study.model.dataset import Source
-from pdcal_gui.study.model.settings import SETTINGS, Setting, applied
+from pdcal_gui.study.analyses.registry import all_settings
+from pdcal_gui.study.analyses.validation.analysis import VALIDATION
+from pdcal_gui.study.model.kinds import Choice, Number, Whole
+from pdcal_gui.study.model.roles import Source
+from pdcal_gui.study.model.scenario import Changes
+from pdcal_gui.study.model.setting import Setting
+from pdcal_gui.study.model.settings import SCALE
 from pdcal_gui.study.model.study import Study
 
 Cell = float | str | None
@@ -32,7 +37,7 @@ _HEADINGS = "Grade", "Obligors", "Defaults", "PD"
 
 
 def holds_study(path: Path) -> bool:
-    """A look at the names of an xlsx workbook's sheets spares reading a large one twice."""
+    """Whether a workbook holds a study. Of a large xlsx, only the sheets' names are read."""
     with (
         suppress(OSError, zipfile.BadZipFile, zlib.error, KeyError, ValueError, RuntimeError),
         zipfile.ZipFile(path) as book,
@@ -49,17 +54,20 @@ def _opened(path: Path) -> Workbook:
 
 
 class EditedWorkbook:
+    """A result workbook, as a spreadsheet program may have saved it."""
+
     def __init__(self, path: Path) -> None:
         self._path, self._book = path, _opened(path)
+        first, *self._lines = [line[0] for line in self._cells(STUDY_SHEET)] or [""]
+        heading = re.fullmatch(r"PDCal workbook format (\d+)", str(first))
+        self._format = int(heading[1]) if heading else WORKBOOK_FORMAT
 
     def stored(self) -> Stored:
-        first, *lines = [line[0] for line in self._cells(STUDY_SHEET)] or [""]
-        found = re.fullmatch(r"PDCal workbook format (\d+)", str(first))
-        if found and int(found[1]) > WORKBOOK_FORMAT:
+        if self._format > WORKBOOK_FORMAT:
             raise InputError(f"{self._path.name} was saved by a newer version of PDCal.")
         packed = b""
         with suppress(ValueError):
-            packed = base64.b64decode("".join(str(line)[1:] for line in lines))
+            packed = base64.b64decode("".join(str(line)[1:] for line in self._lines))
         return read_study(io.BytesIO(packed), self._path)
 
     def edited(self, study: Study, stored: Stored) -> tuple[Study, list[str]]:
@@ -67,7 +75,7 @@ class EditedWorkbook:
         notes: list[str] = []
         sheet = "Settings"
         try:
-            edited = applied(study, self._settings(study, notes))
+            edited = study.with_settings(self._settings(study, notes))
             sheet = "Scale"
             grades = self._scale(study.scale, notes)
             sheet = "Grades" if grades == study.scale.grades else "Scale or Grades"
@@ -75,7 +83,7 @@ class EditedWorkbook:
             if grades != study.scale.grades:
                 name = f"{study.scale.name.removesuffix(' (edited)')} (edited)"
                 scale = MasterScale(grades, name, from_data=study.scale.from_data)
-                edited = replace(edited, scale=scale, draft=None)
+                edited = edited.with_settings({SCALE: scale})
         except InputError as error:
             raise InputError(f"{self._path.name}, sheet {sheet}: {error}") from None
         return edited, notes
@@ -83,16 +91,24 @@ class EditedWorkbook:
     def _cells(self, name: str) -> list[list[Cell]]:
         return self._book.cells(name) if name in self._book.sheets else []
 
-    def _settings(self, study: Study, notes: list[str]) -> dict[str, Any]:
-        typed = {row[0]: row[1] for row in reversed(self._cells("Settings")) if len(row) > 1}
-        if absent := [s.label for s in SETTINGS.values() if s.label not in typed]:
+    def _settings(self, study: Study, notes: list[str]) -> Changes:
+        """The settings whose cells no longer hold what was written."""
+        rows = [row + [None] * 3 for row in reversed(self._cells("Settings"))]
+        settings = [setting for setting in all_settings() if setting.kind.typable]
+        if self._format == 2:  # which knew its settings by their labels, and listed fewer
+            typed = {WORKBOOK_2_IDS.get(str(row[0])): row[1] for row in rows}
+            settings = [setting for setting in settings if setting.id in WORKBOOK_2_IDS.values()]
+        else:
+            typed = {str(row[3]): row[1] for row in rows}
+        if absent := [setting.label for setting in settings if setting.id not in typed]:
             notes.append(f"Not found on Settings, and so kept: {listing(absent, 4)}.")
         values = {
-            path: _value(setting, typed[setting.label])
-            for path, setting in SETTINGS.items()
-            if setting.label in typed
+            setting: _value(setting, typed[setting.id])
+            for setting in settings
+            if setting.id in typed
+            and not _same(typed[setting.id], setting.figure(study[setting]).value)
         }
-        return {p: v for p, v in values.items() if not _same(v, SETTINGS[p].value(study))}
+        return {each: value for each, value in values.items() if not _same(value, study[each])}
 
     def _scale(self, scale: MasterScale, notes: list[str]) -> tuple[Grade, ...]:
         if "Scale" not in self._book.sheets:
@@ -111,7 +127,8 @@ class EditedWorkbook:
         self, grades: tuple[Grade, ...], study: Study, stored: Stored, notes: list[str]
     ) -> tuple[Grade, ...]:
         """A PD typed on Grades counts as the scale's, where the grade is tested at that."""
-        lights = stored.lights or next((f.lights for f in stored.findings if f.lights), None)
+        validated = not stored.lights and VALIDATION.was_run(study)
+        lights = VALIDATION.result(study).lights if validated else stored.lights
         table = dropwhile(lambda row: not {*_HEADINGS} <= {*row}, self._cells("Grades"))
         if lights is None or (heads := next(table, None)) is None:
             return grades
@@ -144,26 +161,20 @@ def _number(cell: Cell) -> float | None:
 
 
 def _same(a: object, b: object) -> bool:
-    """Spreadsheets keep fifteen digits."""
+    """Whether two values are the same to a spreadsheet, which keeps fifteen digits."""
     if isinstance(a, float | int) and isinstance(b, float | int):
         return math.isclose(a, b, rel_tol=1e-13)
     return a.split() == b.split() if isinstance(a, str) and isinstance(b, str) else a == b
 
 
-def _value(setting: Setting, cell: Cell) -> Any:
-    text = "" if cell is None else f"{cell:.15g}" if isinstance(cell, float) else cell.strip()
-    if setting.kind == "text":
-        return text
-    if isinstance(setting.kind, Mapping):
-        for key, name in setting.kind.items():
-            if text.casefold() in (name.casefold(), str(key).casefold()):
-                return key
-        choices = listing(setting.kind.values())
-        raise InputError(f"{setting.label} cannot be '{text}'. Choose from: {choices}.")
-    if not text and setting.blank:
-        return None
-    number = _number(cell)
-    if number is None or (setting.kind == "count" and number % 1):
-        wanted = "a whole number" if setting.kind == "count" else "a number"
-        raise InputError(f"{setting.label} must be {wanted}, not '{text}'.")
-    return int(number) if setting.kind == "count" else number
+def _value(setting: Setting[Any], cell: Cell) -> Any:
+    if isinstance(cell, float) and isinstance(setting.kind, Number | Whole):
+        return setting.checked(cell)
+    text = f"{cell:.15g}" if isinstance(cell, float) else (cell or "").strip()
+    try:
+        return parse_setting(setting, text or None, ";")
+    except InputError:
+        if not isinstance(setting.kind, Choice):
+            raise
+        choices = listing(setting.kind.options.values())
+        raise InputError(f"{setting.label} cannot be '{text}'. Choose from: {choices}.") from None

@@ -12,15 +12,16 @@ from pdcal_gui.files.stored.edited_workbook import EditedWorkbook, holds_study
 from pdcal_gui.files.stored.study_file import Stored, load_study
 from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.analyses.calibration.results import evaluate
-from pdcal_gui.study.analyses.registry import keep
-from pdcal_gui.study.model.dataset import Dataset, Source
-from pdcal_gui.study.model.settings import changes
+from pdcal_gui.study.analyses.registry import all_settings, analysis_named
+from pdcal_gui.study.model.dataset import Dataset
+from pdcal_gui.study.model.roles import Source
+from pdcal_gui.study.model.scenario import differences
 from pdcal_gui.study.model.study import Study
 
 
 @dataclass(frozen=True)
 class Opened:
-    """`changes` says how the study differs from the one that was stored."""
+    """A study that has been opened. `changes` say how it differs from the one that was stored."""
 
     path: Path
     study: Study
@@ -28,7 +29,7 @@ class Opened:
 
 
 def is_study(source: Source) -> bool:
-    """A result workbook is a table like any other once one of its sheets is named."""
+    """Whether this is a study or a result workbook. With a sheet named, a workbook is a table."""
     path = source.path
     return bool(
         path and (path.suffix.lower() == STUDY_SUFFIX or (not source.sheet and holds_study(path)))
@@ -39,21 +40,26 @@ def open_study(path: Path) -> Opened:
     book = None if path.suffix.lower() == STUDY_SUFFIX else EditedWorkbook(path)
     stored = book.stored() if book else load_study(path)
     study, notes = _with_data(stored, path)
-    notes = notes or _other_results(study, stored)
+    if not notes:
+        notes = _other_results(study, stored)
+        for run in stored.runs:
+            analysis_named(run.analysis).keep(study.at(run.scenario), None if notes else run.result)
     if book is None:
-        return Opened(path, study, tuple(notes))
+        return Opened(path, study, (*stored.notes, *notes))
     edited, unused = book.edited(study, stored)
-    return Opened(path, edited, (*notes, *changes(study, edited), *unused))
+    changes = differences(study.scenario, edited.scenario, all_settings())
+    return Opened(path, edited, (*stored.notes, *notes, *changes, *unused))
 
 
 def open_rating(path: Path) -> Rating:
-    """From a saved curve, or exactly from a study."""
+    """Load a rating from a saved curve or, with no interpolation, from a study."""
     if is_study(Source(path)):
         return Rating.of(evaluate(open_study(path).study))
     return load_curve(path)
 
 
 def _with_data(stored: Stored, path: Path) -> tuple[Study, list[str]]:
+    """The study with its tables, which are read again if the file does not hold them."""
     if not stored.origins:
         return stored.study, []
     read: list[Dataset] = []
@@ -68,21 +74,17 @@ def _with_data(stored: Stored, path: Path) -> tuple[Study, list[str]]:
                 f"The data was too large to be held in {path.name}, so {source.name} is needed "
                 f"beside it. {error}"
             ) from None
-    study = stored.study.reread(*read)
     pairs = zip(read, stored.origins, strict=True)
-    if changed := [data.source.name for data, origin in pairs if data.sha256 != origin.sha256]:
-        return study, [f"{listing(changed)} has changed, and is read as it is now."]
-    for found in stored.findings:
-        keep(study, found)
-    return study, []
+    changed = [data.source.name for data, origin in pairs if data.sha256 != origin.sha256]
+    note = f"{listing(changed)} has changed, and is read as it is now."
+    return stored.study.reread(*read), [note] * bool(changed)
 
 
 def _other_results(study: Study, stored: Stored) -> list[str]:
-    """A later version may have corrected a result, and must say so."""
+    """A note if the lights are not the stored ones, as after a correction in a later version."""
     was, now = stored.lights, evaluate(study).lights if stored.lights else None
     if was is None or (now and _outcome(was) == _outcome(now)):
         return []
-    study.dataset.findings.clear()
     return [
         f"This version of PDCal gives other grades or lights. The stored verdict was {was.verdict}."
     ]

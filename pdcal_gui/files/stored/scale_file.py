@@ -1,4 +1,4 @@
-"""Master scales from files and from pasted cells, and back to files."""
+"""Master scales from files and from pasted cells."""
 
 import math
 import re
@@ -8,14 +8,12 @@ import polars as pl
 
 from pdcal_gui.engine.errors import InputError, listing, percent
 from pdcal_gui.engine.grading.scale import PRESETS, Grade, MasterScale
-from pdcal_gui.files.disk import replacing, write_bytes
-from pdcal_gui.files.export.csv_writer import table_as_csv
-from pdcal_gui.files.export.workbook.result import SCALE_FORMAT, SCALE_TITLE, scale_workbook
+from pdcal_gui.files.formats import SCALE_FORMAT
 from pdcal_gui.files.reading import vocabulary as words
 from pdcal_gui.files.reading.body import read_body
 from pdcal_gui.files.reading.table import InputTable, open_table
-from pdcal_gui.study.analyses.calibration.views import FROM_DATA, scale_table
-from pdcal_gui.study.model.dataset import Source
+from pdcal_gui.study.analyses.calibration.views import FROM_DATA
+from pdcal_gui.study.model.roles import Source
 
 _NAMES = {
     "lower": r".*\b(lower|low|min|minimum|from|above)\b.*",
@@ -38,16 +36,6 @@ def load_scale(path: Path) -> MasterScale:
     table = _open(Source(path))
     marked = any(row[0] == FROM_DATA for row in table.sheet.head[: table.header.body])
     return MasterScale(_grades(table), path.stem, from_data=marked)
-
-
-def save_scale(scale: MasterScale, path: Path) -> None:
-    if path.suffix.lower() == ".xlsx":
-        with replacing(path) as file:
-            scale_workbook(scale, file)
-    elif path.suffix.lower() == ".csv":
-        write_bytes(path, table_as_csv(scale_table(scale.grades, scale.from_data), SCALE_TITLE))
-    else:
-        raise InputError(f"A scale is saved as .xlsx or .csv, not as '{path.suffix}'.")
 
 
 def read_grades(source: Source) -> tuple[Grade, ...]:

@@ -3,26 +3,30 @@
 import json
 import zipfile
 import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
+from cattrs import Converter, ForbiddenExtraKeysError
 
 from pdcal_gui.engine.data.rows import Coded
 from pdcal_gui.engine.data.sample import Sample
-from pdcal_gui.engine.errors import InputError, PdcalError
+from pdcal_gui.engine.errors import InputError, PdcalError, listing
+from pdcal_gui.engine.grading.scale import Grade
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.validation.lights import TrafficLights
 from pdcal_gui.files.disk import reading, refuse_overwriting, replacing
-from pdcal_gui.files.stored.serialise import from_plain, to_plain
-from pdcal_gui.study.analyses.registry import keep, kept
-from pdcal_gui.study.display.findings import Findings
-from pdcal_gui.study.model.dataset import Dataset, Roles, Source
+from pdcal_gui.files.formats import STUDY_FORMAT
+from pdcal_gui.files.stored import migrations
+from pdcal_gui.files.stored.serialise import converter
+from pdcal_gui.study.analyses.registry import ANALYSES, all_settings, were_run
+from pdcal_gui.study.model.dataset import Dataset
+from pdcal_gui.study.model.roles import Roles, Source
+from pdcal_gui.study.model.scenario import Scenario
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.version import __version__
-
-STUDY_FORMAT = 1
 
 _INDEX = "study.json"
 _PACKED_UP_TO = 1 << 23  # packing 23 million scores takes many seconds, and saves little
@@ -43,13 +47,50 @@ class Origin:
 
 
 @dataclass(frozen=True)
+class StoredRun:
+    """An analysis that was run on a scenario. Only a `result` of the present version is used."""
+
+    analysis: str
+    version: int
+    scenario: int
+    result: Any = None
+
+
+@dataclass(frozen=True)
+class _StoredScenario:
+    name: str
+    settings: dict[str, Any]
+    draft: tuple[Grade, ...] | None
+
+
+@dataclass(frozen=True)
+class _StoredStudy:
+    data: Dataset | None
+    second: Dataset | None
+    scenarios: tuple[_StoredScenario, ...]
+    current: int
+
+
+@dataclass(frozen=True)
+class _Index:
+    study: _StoredStudy
+    lights: TrafficLights | None
+    findings: tuple[StoredRun, ...]
+    origins: tuple[Origin, ...]
+
+
+@dataclass(frozen=True)
 class Stored:
-    """`lights` are those that the study gave when it was stored."""
+    """A study as it was read, with the `lights` that its current scenario gave when it was saved.
+
+    `notes` say what could not be kept as it was.
+    """
 
     study: Study
-    lights: TrafficLights | None = None
-    findings: tuple[Findings, ...] = ()
-    origins: tuple[Origin, ...] = ()
+    lights: TrafficLights | None
+    runs: tuple[StoredRun, ...]
+    origins: tuple[Origin, ...]
+    notes: tuple[str, ...]
 
 
 def save_study(study: Study, lights: TrafficLights | None, path: Path) -> None:
@@ -66,15 +107,12 @@ def load_study(path: Path) -> Stored:
 def write_study(
     file: IO[bytes], study: Study, lights: TrafficLights | None, folder: Path, whole: bool = True
 ) -> None:
-    """Unless it is `whole`, the data is left out, and only its origin is kept."""
+    """Write a study. Unless it is `whole`, only the data's origin is kept, and not the data."""
     data, second = (each and _to_store(each, folder) for each in (study.data, study.second))
-    origins = tuple(Origin(d.source, d.roles, d.sha256) for d in (data, second) if d)
-    stored = Stored(replace(study, data=data, second=second), lights, kept(study))
-    if not whole:
-        stored = replace(stored, study=replace(study, data=None, second=None), origins=origins)
+    origins = tuple(Origin(d.source, d.roles, d.sha256) for d in (data, second) if d and not whole)
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
 
-        def array(values: np.ndarray) -> str:
+        def store(values: np.ndarray) -> str:
             checkpoint()
             name = f"arrays/{len(archive.filelist)}.npy"
             entry = name if values.nbytes <= _PACKED_UP_TO else zipfile.ZipInfo(name)
@@ -82,34 +120,38 @@ def write_study(
                 np.lib.format.write_array(out, values, allow_pickle=False)
             return name
 
-        document = {"format": STUDY_FORMAT, "version": __version__, **to_plain(stored, array)}
-        archive.writestr(_INDEX, json.dumps(document))
+        # Every setting is written, so that a later change of a default leaves this study alone.
+        scenarios = tuple(
+            _StoredScenario(each.name, {s.id: each[s] for s in all_settings()}, each.draft)
+            for each in study.scenarios
+        )
+        runs = tuple(
+            StoredRun(a.id, a.version, each.current, a.known(each) if a.stored_as else None)
+            for each in study.each_scenario()
+            for a in were_run(each)
+        )
+        held = (data, second) if whole else (None, None)
+        index = _Index(_StoredStudy(*held, scenarios, study.current), lights, runs, origins)
+        document = {"format": STUDY_FORMAT, "version": __version__}
+        document |= converter(store).unstructure(index)
+        archive.writestr(_INDEX, json.dumps(document, default=np.generic.item))
 
 
 def read_study(file: IO[bytes], path: Path) -> Stored:
     checkpoint(f"Opening {path.name}")
     try:
         with zipfile.ZipFile(file) as archive:
-            stored = _unpacked(archive, path.name)
+            return _unpacked(archive, path)
     except _DAMAGE:
         raise InputError(
             f"{path.name} is damaged, or is not a PDCal study. Open an earlier copy of it, or its "
             "source table."
         ) from None
-    folder, study = path.absolute().parent, stored.study
-    data, second = (
-        each and replace(each, source=_located(each.source, folder))
-        for each in (study.data, study.second)
-    )
-    study = replace(study, data=data, second=second)
-    for found in stored.findings if data else ():
-        keep(study, found)
-    origins = (replace(each, source=_located(each.source, folder)) for each in stored.origins)
-    return replace(stored, study=study, origins=tuple(origins))
 
 
-def _unpacked(archive: zipfile.ZipFile, name: str) -> Stored:
-    def array(entry: str) -> np.ndarray:
+def _unpacked(archive: zipfile.ZipFile, path: Path) -> Stored:
+    def fetch(entry: str) -> np.ndarray:
+        checkpoint()
         with archive.open(entry) as file:
             values = np.lib.format.read_array(file, allow_pickle=False)
             _require(not file.read(1))  # the checksum is tested at the end
@@ -117,20 +159,65 @@ def _unpacked(archive: zipfile.ZipFile, name: str) -> Stored:
 
     _require(archive.getinfo(_INDEX).file_size <= _LONGEST_INDEX)
     document = json.loads(archive.read(_INDEX))
-    version = document.pop("version", "")
-    if document.pop("format") > STUDY_FORMAT:
-        raise InputError(
-            f"{name} was saved by a newer version of PDCal ({version}), and this is "
-            f"{__version__}. Install the newer one to open it."
-        )
+    version, number = document.pop("version", ""), document.pop("format")
+    newer = f"a newer version of PDCal{f' ({version})' * (version != __version__)}"
+    advice = f"This is PDCal {__version__}. Install the newer one to open it."
+    if number > STUDY_FORMAT:
+        raise InputError(f"{path.name} was saved by {newer}. {advice}")
+    notes = [
+        note for step in range(number, STUDY_FORMAT) for note in migrations.STEPS[step](document)
+    ]
     try:
-        stored: Stored = from_plain(Stored, document, array)
+        return _stored(document, converter(fetch=fetch), path.absolute().parent, notes)
+    except ForbiddenExtraKeysError as error:
+        unknown = listing(f"'{key}'" for key in sorted(error.extra_fields))
+        raise InputError(
+            f"{path.name} holds {unknown}, which must come from a newer version of PDCal. {advice}"
+        ) from None
     except PdcalError as error:
-        raise InputError(f"{name} holds a setting that cannot be used. {error}") from None
-    _require(bool(stored.study.data or stored.origins))
-    for data in filter(None, (stored.study.data, stored.study.second)):
-        _require_sound(data)
-    return stored
+        raise InputError(
+            f"{path.name} holds a setting that cannot be used, and may come from a newer version "
+            f"of PDCal. {error}"
+        ) from None
+
+
+def _stored(document: dict[str, Any], plain: Converter, folder: Path, notes: list[str]) -> Stored:
+    index = plain.structure(document, _Index)
+    settings, analyses = {s.id: s for s in all_settings()}, {a.id: a for a in ANALYSES}
+
+    def scenario(stored: _StoredScenario) -> Scenario:
+        _require_known(stored.settings, settings)
+        values = {
+            settings[key]: plain.structure(value, settings[key].kind.stored_as | None)
+            for key, value in stored.settings.items()
+        }
+        return replace(Scenario(stored.name).with_settings(values), draft=stored.draft)
+
+    def run(stored: StoredRun) -> StoredRun:
+        analysis = analyses[stored.analysis]
+        _require(0 <= stored.scenario < len(index.study.scenarios))
+        if stored.version > analysis.version:
+            notes.append(
+                f"{analysis.title} is from a newer version of PDCal, and is computed again."
+            )
+        if stored.version != analysis.version or stored.result is None:
+            return replace(stored, result=None)
+        return replace(stored, result=plain.structure(stored.result, analysis.stored_as))
+
+    _require_known((each.analysis for each in index.findings), analyses)
+    _require(index.study.data or index.origins)
+    data, second = (
+        each and replace(_sound(each), source=_located(each.source, folder))
+        for each in (index.study.data, index.study.second)
+    )
+    study = Study(data, second, tuple(map(scenario, index.study.scenarios)), index.study.current)
+    origins = tuple(replace(each, source=_located(each.source, folder)) for each in index.origins)
+    return Stored(study, index.lights, tuple(map(run, index.findings)), origins, tuple(notes))
+
+
+def _require_known(keys: Iterable[str], known: Iterable[str]) -> None:
+    if unknown := {*keys} - {*known}:
+        raise ForbiddenExtraKeysError(None, Study, unknown)
 
 
 def _require(condition: Any) -> None:
@@ -138,8 +225,8 @@ def _require(condition: Any) -> None:
         raise ValueError
 
 
-def _require_sound(data: Dataset) -> None:
-    """The kernels do not check their bounds."""
+def _sound(data: Dataset) -> Dataset:
+    """The dataset, once its arrays are known to fit, as the kernels do not check their bounds."""
 
     def check(sample: Sample) -> None:
         keys, sums = sample.keys, (sample.cum_obligors, sample.cum_defaults, sample.cum_exposure)
@@ -148,7 +235,7 @@ def _require_sound(data: Dataset) -> None:
         _require((sample.cum_obligors[1:] > sample.cum_obligors[:-1]).all() and len(keys))
         _require(0 <= sample.defaults <= sample.obligors)
 
-    for sample in (data.sample, *data.sample.periods.values()):
+    for sample in (data.sample, *data.sample.parts):
         check(sample)
     if rows := data.rows:
         for column in (getattr(rows, each.name) for each in fields(rows)):
@@ -156,10 +243,17 @@ def _require_sound(data: Dataset) -> None:
                 _require(0 <= column.codes.min() <= column.codes.max() < len(column.names))
                 column = column.codes
             _require(column is None or len(column) == len(rows.score))
+    if account := data.account:
+        shape = len(data.periods) + 1, len(data.segments) + 1
+        _require(account.counts.shape == account.used.shape == shape)
+        _require(account.gaps.shape == (len(account.skipped), len(account.columns)))
+        _require(((account.skipped[:, 1:] >= 0) & (account.skipped[:, 1:] < shape)).all())
+    _require(data.name and data.score_name)  # which raise for an unknown demo or form
+    return data
 
 
 def _to_store(data: Dataset, folder: Path) -> Dataset:
-    """A source beside the study moves with it. Columns without a role, such as names, stay out."""
+    """The dataset as it is stored: with a relative path, and with no column without a role."""
     path, preview = data.source.path, data.preview
     if path and (path := path.absolute()).is_relative_to(folder.absolute()):
         path = path.relative_to(folder.absolute())

@@ -14,14 +14,22 @@ from pdcal_gui.engine.comparison.passing import PassingPds
 from pdcal_gui.engine.comparison.plane import over_coefficients, over_pd_and_ar, targets_of
 from pdcal_gui.engine.comparison.sweep import Codes, needs_means, sweep
 from pdcal_gui.engine.data.grid import grid_of
-from pdcal_gui.engine.errors import FitError, listing
+from pdcal_gui.engine.data.sample import Sample
+from pdcal_gui.engine.errors import FitError, InputError, listing
+from pdcal_gui.engine.grading.scale import MasterScale
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.ranking.discrimination import discrimination
 from pdcal_gui.engine.validation.lights import LIGHTS, NO_LIGHT
+from pdcal_gui.study.analyses.analysis import Analysis, Command
 from pdcal_gui.study.analyses.calibration.results import calibrator_of
+from pdcal_gui.study.analyses.lowest_pd.analysis import CAPITAL, LOWEST_PD
 from pdcal_gui.study.analyses.lowest_pd.comparison import passing
+from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Table, formatted
+from pdcal_gui.study.model import settings
+from pdcal_gui.study.model.kinds import Range, Whole
+from pdcal_gui.study.model.setting import Setting
 from pdcal_gui.study.model.study import Study
 
 Kind = Literal["plane", "strip", "coefficients"]
@@ -34,7 +42,7 @@ _ELLIPSE_95 = math.sqrt(-2 * math.log(0.05))
 
 
 class Frame(NamedTuple):
-    """x is log10 of the PD, and y the AR. For coefficients they are b̂ and â."""
+    """The edges of a view. x is log10 of the PD and y the AR, or else they are b̂ and â."""
 
     left: float
     right: float
@@ -48,16 +56,29 @@ LIMITS: dict[Kind, Frame] = {
     "strip": Frame(*_PD_LIMITS, -1, 2),
     "coefficients": Frame(-30, 60, 0, 60),
 }
+_AROUND = "around the sample"
+PD_RANGE = Setting[tuple[float, float] | None](
+    "pd_range", "Range of PDs", Range(2 * LOWEST_TARGET_PD, 0.999), None,
+    "The lowest and the highest PD of the plane.", _AROUND, per_portfolio=True,
+)  # fmt: skip
+AR_RANGE = Setting[tuple[float, float] | None](
+    "ar_range", "Range of ARs", Range(*LIMITS["plane"][2:]), None,
+    "The lowest and the highest AR of the plane.", _AROUND, per_portfolio=True,
+)  # fmt: skip
+STEPS = Setting("steps", "Cells each way", Whole(2, FINEST), 100, "How fine the plane is.")
 
 
 @dataclass(frozen=True, eq=False)
 class PlaneView:
-    """`verdicts[i, j]` and `lights[i, j]` are for `xs[i]` and `ys[j]`. A strip has one y.
+    """The verdicts over a part of the plane.
 
-    `lowest` holds the passing PDs at the sample's own AR.
+    `verdicts[i, j]` and `lights[i, j]` are for `xs[i]` and `ys[j]`. A strip has one y. `lowest`
+    holds the passing PDs at the sample's own AR.
     """
 
-    study: Study
+    sample: Sample
+    floor: float
+    scale: MasterScale
     kind: Kind
     method: Method
     home: Frame
@@ -76,9 +97,9 @@ class PlaneView:
 
     def targets(self, i: int, j: int) -> tuple[float, float | None]:
         """The target PD and AR that give a cell's curve."""
-        x, y, study = float(self.xs[i]), float(self.ys[j]), self.study
+        x, y = float(self.xs[i]), float(self.ys[j])
         if self.kind == "coefficients":
-            return targets_of(study.dataset.sample, study.options.floor, y, x)
+            return targets_of(self.sample, self.floor, y, x)
         return float(f"{10**x:.6g}"), round(y, 6) if self.kind == "plane" else None
 
     def describe(self, i: int, j: int) -> list[str]:
@@ -92,16 +113,16 @@ class PlaneView:
         for code, light in reversed(list(enumerate(LIGHTS))):
             at = np.flatnonzero(self.lights[i, j] == code)
             if len(at):
-                names = listing((self.study.scale.grades[k].name for k in at), 10)
+                names = listing((self.scale.grades[k].name for k in at), 10)
                 lines.append(f"{len(at)} {light}" + (f": {names}" if code else ""))
         return lines
 
     def ellipse(self) -> tuple[Floats, Floats]:
         """The 95% region of the sample's PD and AR, whose errors are taken as independent."""
-        sample, angles = self.study.dataset.sample, np.linspace(0, 2 * np.pi, 121)
-        found = discrimination(sample)
-        pds = sample.default_rate + _ELLIPSE_95 * found.sigma_pd * np.cos(angles)
-        ars = found.ar + _ELLIPSE_95 * found.sigma_ar * np.sin(angles)
+        sample, angles = self.sample, np.linspace(0, 2 * np.pi, 121)
+        measured = discrimination(sample)
+        pds = sample.default_rate + _ELLIPSE_95 * measured.sigma_pd * np.cos(angles)
+        ars = measured.ar + _ELLIPSE_95 * measured.sigma_ar * np.sin(angles)
         return np.log10(np.maximum(pds, LOWEST_TARGET_PD)), ars
 
     def table(self) -> Table:
@@ -113,7 +134,9 @@ class PlaneView:
         names = np.array([*LIGHTS, None])[self.verdicts.T].tolist()
         rows = tuple((y, *line) for y, line in zip(self.ys.tolist(), names, strict=True))[::-1]
         columns = corner, *(Column(label, "light") for label in across)
-        return Table("PD–AR plane", columns, rows, f"{self.method.name}: the verdict on the scale.")
+        return Table(
+            "plane", "PD–AR plane", columns, rows, f"{self.method.name}: the verdict on the scale."
+        )
 
 
 def kind_of(study: Study, coefficients: bool) -> Kind:
@@ -125,18 +148,18 @@ def kind_of(study: Study, coefficients: bool) -> Kind:
 def refining(
     study: Study, kind: Kind, frame: Frame | None, size: tuple[int, int]
 ) -> Iterator[PlaneView]:
-    """Coarse at once, and then finer, up to this many cells across and down."""
+    """Yield a coarse view at once, and then finer ones up to this many cells across and down."""
     most = FINEST
     if needs_means(study.scale, study.rules):
-        most = min(most, int(math.sqrt(_MOST_TERMS / len(grid_of(study.dataset.sample).keys))))
+        most = min(most, int(math.sqrt(_MOST_TERMS / len(grid_of(study.fitted.sample).keys))))
     sides = (FINEST,) if kind == "strip" else (_COARSEST, 160, most)
     for steps in dict.fromkeys(tuple(max(min(n, side), 2) for n in size) for side in sides):
         yield plane_view(study, kind, frame, steps[0], steps[1])
 
 
 def plane_view(study: Study, kind: Kind, frame: Frame | None, across: int, down: int) -> PlaneView:
-    """Without a frame, the part around the sample and its lowest passing PDs."""
-    method, sample = method_named(study.method), study.dataset.sample
+    """Colour a frame or, without one, the part around the sample and its lowest passing PDs."""
+    method, sample = method_named(study.method), study.fitted.sample
     options = replace(study.options, target_ar=None)
     outcome = passing(study, method, options)
     if outcome.pds is None:
@@ -152,10 +175,11 @@ def plane_view(study: Study, kind: Kind, frame: Frame | None, across: int, down:
     elif kind == "plane":
         verdicts, lights = over_pd_and_ar(sample, method, options, 10**xs, ys, *tests)
     else:
-        calibrator = calibrator_of(study.dataset, method, options)
+        calibrator = calibrator_of(study, method, options)
         lights = sweep(calibrator, calibrator.rows(10**xs), *tests)[:, None]
         verdicts, ys = study.rules.verdicts(lights), np.array([discrimination(sample).ar])
-    return PlaneView(study, kind, method, home, frame, xs, ys, verdicts, lights, outcome.pds)
+    about = sample, options.floor, study.scale, kind, method
+    return PlaneView(*about, home, frame, xs, ys, verdicts, lights, outcome.pds)
 
 
 def _centres(low: float, high: float, count: int) -> Floats:
@@ -165,10 +189,59 @@ def _centres(low: float, high: float, count: int) -> Floats:
 def _home(study: Study, kind: Kind, lowest: PassingPds) -> Frame:
     if kind == "coefficients":
         return Frame(0, 10, 0, 6)
-    sample = study.dataset.sample
-    found, marks = discrimination(sample), (sample.default_rate, float(lowest.pds[0]))
-    low = max(min(marks) / 1.3 - 3 * found.sigma_pd, min(marks) / 5)
-    high = max(1.7 * max(marks) + 3 * found.sigma_pd, 1.3 * (lowest.green or float(lowest.pds[-1])))
-    reach = max(0.08, 3.5 * found.sigma_ar)
-    ars = (max(found.ar - reach, 0.01), min(found.ar + reach, 0.995)) if kind == "plane" else (0, 1)
+    sample = study.fitted.sample
+    measured, marks = discrimination(sample), (sample.default_rate, float(lowest.pds[0]))
+    low = max(min(marks) / 1.3 - 3 * measured.sigma_pd, min(marks) / 5)
+    high = max(
+        1.7 * max(marks) + 3 * measured.sigma_pd, 1.3 * (lowest.green or float(lowest.pds[-1]))
+    )
+    reach = max(0.08, 3.5 * measured.sigma_ar)
+    ars = (
+        (max(measured.ar - reach, 0.01), min(measured.ar + reach, 0.995))
+        if kind == "plane"
+        else (0, 1)
+    )
     return Frame(math.log10(low), math.log10(min(high, 0.99)), *ars)
+
+
+def _run(study: Study) -> list[PlaneView]:
+    kind, pds, ars = kind_of(study, coefficients=False), study[PD_RANGE], study[AR_RANGE]
+    if ars and kind == "strip":
+        raise InputError(f"{study.method} takes its AR from the sample, so --ar-range has no use.")
+    home = plane_view(study, kind, None, 2, 2).home
+    left, right = map(math.log10, pds) if pds else home[:2]
+    frame = Frame(left, right, *(ars or home[2:]))
+    return [plane_view(study, kind, frame, study[STEPS], study[STEPS])]
+
+
+def _describe(study: Study, view: PlaneView) -> Findings:
+    return Findings(
+        "", (view.table(),), {"pds": 10**view.xs, "ars": view.ys, "verdicts": view.verdicts}
+    )
+
+
+PLANE = Analysis(
+    id="plane",
+    title="PD–AR plane",
+    summary="Find the lowest passing PDs, their capital, and the plane.",
+    settings=(PD_RANGE, AR_RANGE, STEPS),
+    inputs=(settings.METHOD, *settings.SHAPE, *settings.GRADING, settings.CENTRAL_TENDENCY),
+    run=_run,
+    describe=_describe,
+    command=Command(also=(LOWEST_PD, CAPITAL)),
+    workspace="calibrate",
+    sheet="Plane",
+    section=None,
+)
+
+
+def viewport(coefficients: bool, frame: Frame | None, size: tuple[int, int]) -> Analysis[PlaneView]:
+    """The plane for the window, whose zoom and pixels take the place of its settings."""
+    return replace(
+        PLANE,
+        id="plane-viewport",
+        settings=(),
+        depends_on=lambda _: (coefficients, frame, size),
+        run=lambda study: refining(study, kind_of(study, coefficients), frame, size),
+        on_request=False,
+    )

@@ -1,71 +1,63 @@
-"""The analyses that are run on request, and their findings for as long as those hold."""
+"""Every analysis. The command line, Python, the window and the outputs all read this list."""
 
-from collections import deque
-from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
-from pdcal_gui.study.analyses import split_benchmark
-from pdcal_gui.study.analyses.geometry import views as geometry_views
-from pdcal_gui.study.analyses.geometry.benchmark import geometry_key
-from pdcal_gui.study.analyses.league import views as league_views
-from pdcal_gui.study.analyses.league.ranking import competing, league_key
-from pdcal_gui.study.analyses.margin import views as margin_views
-from pdcal_gui.study.analyses.margin.layers import (
-    experiment_key,
-    experimenting,
-    margins,
-    margins_key,
-)
-from pdcal_gui.study.analyses.validation import battery
-from pdcal_gui.study.display.findings import Findings
+from pdcal_gui.engine.errors import look_up
+from pdcal_gui.study.analyses.analysis import Analysis
+from pdcal_gui.study.analyses.calibration.adjustments import ADJUSTMENTS
+from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
+from pdcal_gui.study.analyses.geometry.analysis import GEOMETRY
+from pdcal_gui.study.analyses.league.analysis import LEAGUE
+from pdcal_gui.study.analyses.lowest_pd.analysis import CAPITAL, LOWEST_PD
+from pdcal_gui.study.analyses.margin.analysis import MARGIN
+from pdcal_gui.study.analyses.margin.sample_size import SAMPLE_SIZE
+from pdcal_gui.study.analyses.plane import PLANE
+from pdcal_gui.study.analyses.quantile_maps import QUANTILE_MAP_EFFECTS
+from pdcal_gui.study.analyses.scenarios import side_by_side
+from pdcal_gui.study.analyses.second_order import SECOND_ORDER
+from pdcal_gui.study.analyses.split_benchmark import SPLIT_BENCHMARK
+from pdcal_gui.study.analyses.validation.analysis import VALIDATION
+from pdcal_gui.study.model.settings import GROUPS, Settings
 from pdcal_gui.study.model.study import Study
 
-
-class Recipe(NamedTuple):
-    """`run` yields ever fuller values. `key` is all that they depend on, with the data first."""
-
-    run: Callable[[Study], Iterable[Any]]
-    key: Callable[[Study], Any]
-    describe: Callable[[Any], Findings]
-
-
-LEAGUE = Recipe(competing, league_key, league_views.findings)
-SPLITS = Recipe(
-    split_benchmark.benchmarking, split_benchmark.benchmark_key, split_benchmark.findings
-)
-MARGIN = Recipe(lambda study: [margins(study)], margins_key, margin_views.findings)
-SAMPLE_SIZE = Recipe(experimenting, experiment_key, margin_views.experiment_findings)
-VALIDATION = Recipe(
-    lambda study: [battery.validate(study)], battery.validation_key, battery.findings
-)
-GEOMETRY = Recipe(geometry_views.geometry_pages, geometry_key, geometry_views.findings)
-
-RECIPES = {
-    "League": LEAGUE,
-    "Splits": SPLITS,
-    "Margin": MARGIN,
-    "Sample size": SAMPLE_SIZE,
-    battery.TITLE: VALIDATION,
-    geometry_views.TITLE: GEOMETRY,
-}
+SCENARIOS = side_by_side(lambda: all_settings())
+# In the order of the workbook's sheets.
+ANALYSES: list[Analysis[Any]] = [
+    CALIBRATION,
+    SCENARIOS,
+    LOWEST_PD,
+    CAPITAL,
+    SECOND_ORDER,
+    QUANTILE_MAP_EFFECTS,
+    PLANE,
+    LEAGUE,
+    SPLIT_BENCHMARK,
+    MARGIN,
+    SAMPLE_SIZE,
+    VALIDATION,
+    GEOMETRY,
+]
 
 
-def keep(study: Study, found: Findings) -> Findings:
-    study.dataset.findings[found.sheet] = RECIPES[found.sheet].key(study)[1:], found
-    return found
+def analysis_named(key: str) -> Analysis[Any]:
+    return look_up({analysis.id: analysis for analysis in ANALYSES}, key, "analysis")
 
 
-def kept(study: Study) -> tuple[Findings, ...]:
-    """Of each analysis that was last run with the settings that this study has."""
-    held = study.data.findings.copy() if study.data else {}
-    return tuple(
-        held[sheet][1]
-        for sheet, recipe in RECIPES.items()
-        if sheet in held and held[sheet][0] == recipe.key(study)[1:]
-    )
+def were_run(study: Study) -> list[Analysis[Any]]:
+    """The analyses that have been run on request with the current scenario's settings."""
+    return [analysis for analysis in ANALYSES if study.data and analysis.was_run(study)]
 
 
-def findings_of(study: Study, recipe: Recipe) -> Findings:
-    """Those that are kept, or else those of a new run."""
-    known = next((found for found in kept(study) if RECIPES[found.sheet] is recipe), None)
-    return known or keep(study, recipe.describe(deque(recipe.run(study), maxlen=1)[0]))
+def setting_groups() -> dict[str, Settings]:
+    """Every setting once, under the heading of its group or of its analysis."""
+    adjusting = (each for a in ADJUSTMENTS for each in (a.switch, *a.settings))
+    groups = {**GROUPS, "Adjustments": tuple(adjusting)}
+    for analysis in ANALYSES:
+        listed = {setting for group in groups.values() for setting in group}
+        if own := tuple(setting for setting in analysis.settings if setting not in listed):
+            groups[analysis.title] = own
+    return groups
+
+
+def all_settings() -> Settings:
+    return tuple(setting for group in setting_groups().values() for setting in group)

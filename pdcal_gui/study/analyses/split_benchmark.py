@@ -1,4 +1,4 @@
-"""Wosnitza's benchmark as it grows, and what it shows."""
+"""Wosnitza's benchmark: methods against logistic regression, on random splits of every size."""
 
 import time
 from collections.abc import Iterator
@@ -12,9 +12,13 @@ from pdcal_gui.engine.comparison.split_benchmark import LOSSES, SHARES, one_roun
 from pdcal_gui.engine.errors import InputError, counted
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.progress import in_steps
+from pdcal_gui.study.analyses.analysis import Analysis
 from pdcal_gui.study.display.charts import Axis, Chart, Series, floats, series_colour
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Table
+from pdcal_gui.study.model.kinds import Several, Whole
+from pdcal_gui.study.model.setting import Setting
+from pdcal_gui.study.model.settings import A_METHOD, SEED, SELECTION, SHAPE
 from pdcal_gui.study.model.study import Study
 
 QUANTILES = 0.1, 0.5, 0.9
@@ -23,54 +27,55 @@ GAIN_TIP = "The share of logistic regression's loss on the test part that the me
 _SECONDS_A_REPORT = 0.5
 
 
+RIVALS = Setting[tuple[str, ...]](
+    "rivals", "Methods of the split benchmark", Several(A_METHOD),
+    ("cap-exponential", "cap-entropy", "cap-logarithmic"),
+    "The methods to set against logistic regression.", caption="Methods",
+)  # fmt: skip
+SPLITS = Setting(
+    "splits", "Splits at each training share", Whole(10, 10_000), 100,
+    "The number of random splits at each of the ten training shares.", caption="Splits",
+)  # fmt: skip
+
+
 @dataclass(frozen=True, eq=False)
 class SplitBenchmark:
-    """`bands[method, loss, share]` holds the quantiles of the gain, over the splits that `fitted`.
+    """Each method's gain over logistic regression, after so many `rounds` of splits.
 
-    They are NaN where most splits had no fit.
+    `bands[method, loss, share]` holds the quantiles of the gain over the splits that `fitted`. They
+    are NaN where most splits had no fit.
     """
 
-    study: Study
-    methods: list[Method]
+    methods: tuple[Method, ...]
     rounds: int
     bands: Floats
     fitted: np.ndarray
 
-    @property
-    def complete(self) -> bool:
-        return self.rounds == self.study.contest.rounds
-
-
-def benchmark_key(study: Study) -> object:
-    contest = study.contest
-    options = replace(study.options, target_ar=None)
-    return study.data, options, contest.rivals, contest.rounds, contest.seed
-
 
 def benchmarking(study: Study) -> Iterator[SplitBenchmark]:
-    contest, options = study.contest, replace(study.options, target_ar=None)
-    methods = [method_named(key) for key in contest.rivals]
+    total, options = study[SPLITS], replace(study.options, target_ar=None)
+    methods, sample = tuple(map(method_named, study[RIVALS])), study.selected.sample
     if not methods:
         raise InputError("Choose at least one method to set against logistic regression.")
     rounds, reported = [], time.monotonic()
-    for done in range(contest.rounds):
-        with in_steps("Splitting, fitting and testing", done, contest.rounds):
-            rounds.append(one_round(study.dataset.sample, methods, options, contest.seed, done))
-        if done + 1 == contest.rounds or time.monotonic() > reported + _SECONDS_A_REPORT:
+    for done in range(total):
+        with in_steps("Splitting, fitting and testing", done, total):
+            rounds.append(one_round(sample, methods, options, study[SEED], done))
+        if done + 1 == total or time.monotonic() > reported + _SECONDS_A_REPORT:
             gains = np.transpose(rounds, (2, 3, 1, 0))
             fitted = np.isfinite(gains).sum(axis=-1)
             enough, bands = 2 * fitted > len(rounds), np.full((*fitted.shape, 3), np.nan)
             if enough.any():
                 bands[enough] = np.nanquantile(gains[enough], QUANTILES, axis=-1).T
-            yield SplitBenchmark(study, methods, len(rounds), bands, fitted[:, 0])
+            yield SplitBenchmark(methods, len(rounds), bands, fitted[:, 0])
             reported = time.monotonic()
 
 
-def finding(found: SplitBenchmark) -> str:
-    if not found.complete:
-        return f"{found.rounds:,} of {found.study.contest.rounds:,} splits at each share done…"
+def _conclusion(study: Study, result: SplitBenchmark) -> str:
+    if result.rounds < study[SPLITS]:
+        return f"{result.rounds:,} of {study[SPLITS]:,} splits at each share done…"
     kinds: dict[str, list[str]] = {}
-    for method, bands in zip(found.methods, found.bands, strict=True):
+    for method, bands in zip(result.methods, result.bands, strict=True):
         low, _, high = bands[list(LOSSES).index("log_loss")].T
         wins, defeats = int((low > 0).sum()), int((high < 0).sum())
         counts = [f"{word} at {n}" for word, n in (("better", wins), ("worse", defeats)) if n]
@@ -80,7 +85,7 @@ def finding(found: SplitBenchmark) -> str:
     return f"Log loss against logistic regression, in nine splits of ten. {' '.join(parts)}"
 
 
-def band_table(found: SplitBenchmark) -> Table:
+def _band_table(study: Study, result: SplitBenchmark) -> Table:
     columns = (
         Column("Method"),
         Column("Training share", "share", "Of the defaults and of the non-defaults alike."),
@@ -102,38 +107,41 @@ def band_table(found: SplitBenchmark) -> Table:
             *(None if np.isnan(v) else v for v in bands[:, j].ravel().tolist()),
             int(fitted[j]),
         )
-        for method, bands, fitted in zip(found.methods, found.bands, found.fitted, strict=True)
+        for method, bands, fitted in zip(result.methods, result.bands, result.fitted, strict=True)
         for j, share in enumerate(SHARES)
     )
-    note = f"{counted(found.rounds, 'split')} at each share, with seed {found.study.contest.seed}."
-    return Table("Gain over logistic regression", columns, rows, note)
+    note = f"{counted(result.rounds, 'split')} at each share, with seed {study[SEED]}."
+    return Table("split_benchmark", "Gain over logistic regression", columns, rows, note)
 
 
-def findings(found: SplitBenchmark) -> Findings:
+def _describe(study: Study, result: SplitBenchmark) -> Findings:
     methods = [
         {
             "method": method.id,
             "splits": fitted.tolist(),
             **dict(zip(LOSSES, bands.tolist(), strict=True)),
         }
-        for method, bands, fitted in zip(found.methods, found.bands, found.fitted, strict=True)
+        for method, bands, fitted in zip(result.methods, result.bands, result.fitted, strict=True)
     ]
-    document = {
-        "seed": found.study.contest.seed,
+    json = {
+        "seed": study[SEED],
         "shares": SHARES,
         "quantiles": QUANTILES,
         "methods": methods,
     }
-    tables, charts = (band_table(found),), tuple(_chart(found, i) for i in range(len(LOSSES)))
-    return Findings("Splits", finding(found), tables, {"split_benchmark": document}, charts)
+    tables, charts = (
+        (_band_table(study, result),),
+        tuple(_chart(result, i) for i in range(len(LOSSES))),
+    )
+    return Findings(_conclusion(study, result), tables, {"split_benchmark": json}, charts)
 
 
-def _chart(found: SplitBenchmark, loss: int) -> Chart:
+def _chart(result: SplitBenchmark, loss: int) -> Chart:
     shares, name = floats(SHARES), list(LOSSES.values())[loss]
     bands = (
         Series(method.name, shares, middle, series_colour(i), "line", (low, high))
-        for i, method in enumerate(found.methods)
-        for low, middle, high in [found.bands[i, loss].T]
+        for i, method in enumerate(result.methods)
+        for low, middle, high in [result.bands[i, loss].T]
     )
     return Chart(
         f"{name}: median gain over logistic regression, with its 10% to 90% band",
@@ -141,3 +149,17 @@ def _chart(found: SplitBenchmark, loss: int) -> Chart:
         Axis(f"{name}, gain over logistic", "gain"),
         (Series("", shares, 0 * shares, "text", "dash"), *bands),
     )
+
+
+SPLIT_BENCHMARK = Analysis(
+    id="split-benchmark",
+    title="Split benchmark",
+    summary="Set methods against logistic regression, on random splits of every size.",
+    settings=(RIVALS, SPLITS, SEED),
+    inputs=SHAPE,
+    data_inputs=SELECTION,
+    run=benchmarking,
+    describe=_describe,
+    stored_as=SplitBenchmark,
+    sheet="Splits",
+)

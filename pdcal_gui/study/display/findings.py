@@ -1,7 +1,8 @@
-"""What an analysis found, for the window, a workbook, the terminal and JSON."""
+"""A page of findings, which the window, the workbook, the report and the terminal all draw."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from pdcal_gui.engine.validation.lights import TrafficLights
 from pdcal_gui.study.display.charts import Chart
@@ -10,17 +11,19 @@ from pdcal_gui.study.display.tables import Table
 
 @dataclass(frozen=True)
 class Findings:
-    """The main table comes first. `document` holds the keys that it adds to the JSON.
+    """A conclusion with its tables, the main one first, and its charts.
 
-    `details` are further pages. `lights` are those of the grades that the analysis tested itself.
+    `json` holds the keys that it adds to the JSON. `details` are further pages, each with its own
+    `id` and `title`. `lights` are those of the grades that the analysis tested itself.
     """
 
-    sheet: str
     conclusion: str
-    tables: tuple[Table, ...]
-    document: Mapping[str, object]
+    tables: tuple[Table, ...] = ()
+    json: Mapping[str, Any] = field(default_factory=dict)
     charts: tuple[Chart, ...] = ()
     tone: str = "info"
-    details: tuple["Findings", ...] = ()
+    details: "tuple[Findings, ...]" = ()
     notices: tuple[str, ...] = ()
     lights: TrafficLights | None = None
+    id: str = ""
+    title: str = ""

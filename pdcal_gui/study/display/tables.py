@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -23,10 +24,16 @@ PER_CENT = {"percent", "target", *(kind for kind, (_, per_cent) in FIXED.items()
 
 
 class Column(NamedTuple):
+    """A table's column. One that code picks out has an `id`, as its label may change."""
+
     label: str
     kind: Kind = "text"
     tip: str = ""
     wraps: bool = False  # sentences, which take what room is left
+    id: str = ""
+
+
+_FIGURE_COLUMNS = Column("Figure"), Column("Value", "number")
 
 
 class Figure(NamedTuple):
@@ -50,6 +57,9 @@ class Figure(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
+    """Rows of values under columns. Its `id` is stable, and public in Python."""
+
+    id: str
     title: str
     columns: tuple[Column, ...]
     rows: tuple[tuple[Value | Figure, ...], ...]
@@ -57,9 +67,9 @@ class Table:
 
     @property
     def headed(self) -> bool:
-        """A list of figures or of sentences needs no line of headings."""
+        """Whether it needs a line of headings, as a list of figures or of sentences does not."""
         labels = [column.label for column in self.columns]
-        return all(labels[1:]) and any(labels) and labels[:2] != ["Figure", "Value"]
+        return all(labels[1:]) and any(labels) and self.columns[:2] != _FIGURE_COLUMNS
 
     def cell(self, row: int, column: int) -> Figure:
         value = self.rows[row][column]
@@ -67,10 +77,20 @@ class Table:
             return value
         return Figure(self.columns[column].label, value, self.columns[column].kind)
 
-    def without(self, label: str) -> "Table":
-        at = [column.label for column in self.columns].index(label)
-        rows = tuple(row[:at] + row[at + 1 :] for row in self.rows)
-        return replace(self, columns=self.columns[:at] + self.columns[at + 1 :], rows=rows)
+    def only(self, *ids: str) -> "Table":
+        """The same table with just the columns that have these ids."""
+        return self.with_columns([i for i, c in enumerate(self.columns) if c.id in ids])
+
+    def without(self, *ids: str) -> "Table":
+        return self.with_columns([i for i, c in enumerate(self.columns) if c.id not in ids])
+
+    def with_columns(self, places: list[int]) -> "Table":
+        rows = tuple(tuple(row[i] for i in places) for row in self.rows)
+        return replace(self, columns=tuple(self.columns[i] for i in places), rows=rows)
+
+    def where(self, kept: Iterable[object]) -> "Table":
+        """The same table with just the rows for which `kept` is true."""
+        return replace(self, rows=tuple(compress(self.rows, kept)))
 
     def order_by(self, column: int, descending: bool) -> list[int]:
         """The rows' numbers. Blanks come last, after any words in a column of numbers."""
@@ -101,9 +121,14 @@ def rows_of(*columns: Iterable[Any]) -> tuple[tuple[Value | Figure, ...], ...]:
     return tuple(tuple(map(plain, row)) for row in zip(*columns, strict=True))
 
 
-def figure_table(title: str, figures: list[Figure]) -> Table:
+def figure_table(id: str, title: str, figures: list[Figure]) -> Table:
     rows = tuple((figure._replace(value=figure.label, kind="text"), figure) for figure in figures)
-    return Table(title, (Column("Figure"), Column("Value", "number")), rows)
+    return Table(id, title, _FIGURE_COLUMNS, rows)
+
+
+def sentence_table(id: str, title: str, heading: str, rows: Iterable[tuple[str, str]]) -> Table:
+    """A table of labels, each with a sentence or two."""
+    return Table(id, title, (Column(heading), Column("", wraps=True)), tuple(rows))
 
 
 def formatted(value: Value, kind: Kind) -> str:

@@ -1,137 +1,247 @@
-"""The study's plain settings, listed once for the command line and the workbook."""
+"""The settings that every scenario has. An analysis declares its own beside its work."""
 
-from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any, Literal, NamedTuple
+from functools import partial
+from typing import Any
 
-from pdcal_gui.engine.calibration.method import TIE_RULES
+from pdcal_gui.engine.calibration.method import TIE_RULES, Options, require_target_pd
 from pdcal_gui.engine.calibration.quantile_maps import QUANTILE_MAPS
 from pdcal_gui.engine.calibration.registry import methods
-from pdcal_gui.engine.grading.capital import ASSET_CLASSES
+from pdcal_gui.engine.conservatism.margin import Conservatism
+from pdcal_gui.engine.grading.capital import ASSET_CLASSES, Irb
+from pdcal_gui.engine.grading.scale import PRESETS, MasterScale
 from pdcal_gui.engine.ranking.auc_variance import VARIANCES
 from pdcal_gui.engine.validation.grade_tests import GRADE_TESTS
-from pdcal_gui.engine.validation.lights import GRADE_PDS
-from pdcal_gui.engine.validation.multiple import CORRECTIONS
-from pdcal_gui.study.display.tables import Figure, formatted
-from pdcal_gui.study.model.study import Study
+from pdcal_gui.engine.validation.lights import GRADE_PDS, Rules
+from pdcal_gui.study.model.kinds import Choice, Number, Scale, Several, Switch, Text, Whole
+from pdcal_gui.study.model.setting import Setting
 
-_FLAG = {True: "Yes", False: "No"}
-
-
-class Setting(NamedTuple):
-    """`path` is its place in the study, and `blank` what None means, if it can be None."""
-
-    path: str
-    label: str
-    kind: Literal["target", "number", "count", "text"] | Mapping[Any, str]
-    blank: str = ""
-
-    def value(self, study: Study) -> Any:
-        part, _, name = self.path.rpartition(".")
-        return getattr(getattr(study, part) if part else study, name)
-
-    def figure(self, study: Study) -> Figure:
-        value = self.value(study)
-        if isinstance(self.kind, Mapping):
-            return Figure(self.label, self.kind[value])
-        return Figure(self.label, value, self.kind)
-
-    def text(self, study: Study) -> str:
-        figure = self.figure(study)
-        return self.blank if figure.value is None else formatted(figure.value, figure.kind)
+Settings = tuple[Setting[Any], ...]
 
 
 def _names(entries: Mapping[str, Any]) -> dict[str, str]:
     return {key: entry.name for key, entry in entries.items()}
 
 
-_RATE = "the observed default rate"
-
-# A workbook's settings are read back by their labels, so a label never changes.
-GROUPS = {
-    "Calibration": (
-        Setting("method", "Method", {method.id: method.name for method in methods()}),
-        Setting("target_pd", "Target PD", "target", _RATE),
-        Setting("options.target_ar", "Target AR", "number", "the sample's AR"),
-        Setting("options.floor", "PD floor", "target"),
-        Setting("options.stepwise", "Stepwise LAR and RAR", _FLAG),
-        Setting("options.quantile_map", "Quantile map", _names(QUANTILE_MAPS)),
-        Setting("options.ties", "Ties", TIE_RULES),
-        Setting("options.confidence", "Confidence, Pluto–Tasche", "target"),
-        Setting("options.correlation", "Correlation, Pluto–Tasche", "target"),
-    ),
-    "Traffic lights": (
-        Setting("rules.test", "Grade test", _names(GRADE_TESTS)),
-        Setting("rules.grade_pd", "Grades tested at", GRADE_PDS),
-        Setting("rules.yellow_level", "Yellow level", "target"),
-        Setting("rules.red_level", "Red level", "target"),
-        Setting("rules.most_yellow", "Most yellow grades in a green scale", "count"),
-        Setting("rules.red_grades", "Red grades that make a scale red", "count"),
-        Setting("rules.failing_grades", "Failing grades that make a scale red", "count"),
-        Setting("rules.asset_correlation", "Asset correlation", "target", "Basel's"),
-        Setting("rules.correlated_red_level", "Red level, correlated tests", "target"),
-    ),
-    "Lowest passing PD and capital": (
-        Setting("central_tendency", "Central tendency", "target", _RATE),
-        Setting("irb.asset_class", "Asset class", ASSET_CLASSES),
-        Setting("irb.lgd", "LGD", "target"),
-        Setting("irb.maturity", "Maturity in years", "number"),
-        Setting("irb.turnover", "Turnover in millions of euros", "number", "not a small corporate"),
-        Setting("irb.floor", "Regulatory PD floor", "target"),
-    ),
-    "Margin of conservatism": (
-        Setting("margin_applied", "Margin applied", _FLAG),
-        Setting("conservatism.confidence", "Confidence of the margin", "target"),
-        Setting("conservatism.variance", "Variance of the AUC", VARIANCES),
-        Setting("conservatism.upper_bound", "Default rate bounded", _FLAG),
-        Setting("conservatism.add_on_a", "Add-on A", "target"),
-        Setting("conservatism.add_on_b", "Add-on B", "target"),
-    ),
-    "Comparison and validation": (
-        Setting("contest.seed", "Seed of every random draw", "count"),
-        Setting("contest.folds", "Folds", "count"),
-        Setting("contest.rounds", "Splits at each training share", "count"),
-        Setting("scope.initial_auc", "Initial AUC", "number", "the development sample's"),
-        Setting("scope.correction", "Correction for many grades", CORRECTIONS),
-        Setting("scope.fitted", "Existing PDs fitted to these defaults", _FLAG),
-    ),
-    "Report": (
-        Setting("report.title", "Title", "text"),
-        Setting("report.comments", "Comments", "text"),
-    ),
+A_METHOD = Choice(
+    {method.id: method.name for method in methods()},
+    "method",
+    {alias: method.id for method in methods() for alias in method.aliases},
+)
+REPORT_SECTIONS = {
+    "conclusion": "Conclusion",
+    "data": "Data",
+    "discrimination": "Discrimination",
+    "method": "Method",
+    "league": "Why this method",
+    "scale": "Scale and lights",
+    "passing": "Lowest passing PD and capital",
+    "scenarios": "Scenarios",
+    "validation": "Validation",
+    "more": "Further analyses",
+    "notices": "Notices",
+    "references": "References",
 }
-SETTINGS = {setting.path: setting for group in GROUPS.values() for setting in group}
+_PER_CENT, _FRACTION = Number(per_cent=True), Number(per_cent=True, fraction=True)
+_OBSERVED = "the observed default rate"
 
+# Where the engine's dataclass has a field for a setting, it holds the default and the limits.
+# fmt: off
+ONLY_PERIODS = Setting[tuple[str, ...]](
+    "only_periods", "Periods kept", Several(), (), "Keep only these periods.",
+    blank="all periods", per_portfolio=True,
+)
+ONLY_SEGMENTS = Setting[tuple[str, ...]](
+    "only_segments", "Segments kept", Several(), (), "Keep only these segments.",
+    blank="all segments", per_portfolio=True,
+)
+TEST_FROM = Setting[str | None](
+    "test_from", "First tested period", Text(), None,
+    "The curve is fitted to the periods before this one, and tested on the rest.",
+    blank="no period is held out", per_portfolio=True,
+)
+REFIT = Setting(
+    "refit", "Refit to all periods", Switch(), False,
+    "The tests keep the split, but the curve in use is fitted to the tested periods too.",
+    per_portfolio=True,
+)
+ON_SECOND = Setting(
+    "on_second", "Tested on the second file", Switch(), False, flag=False, per_portfolio=True
+)
 
-def applied(study: Study, values: Mapping[str, Any]) -> Study:
-    """With values by their paths. Those of a group are set together, as they are checked so."""
-    parts: defaultdict[str, dict[str, Any]] = defaultdict(dict)
-    for path, value in values.items():
-        part, _, name = path.rpartition(".")
-        parts[part][name] = value
-    own = parts.pop("", {})
-    groups = {part: replace(getattr(study, part), **changes) for part, changes in parts.items()}
-    return replace(study, **own, **groups)
+METHOD = Setting("method", "Method", A_METHOD, "logistic", "How the PD curve is fitted.")
+TARGET_PD = Setting[float | None](
+    "target_pd", "Target PD", Number(True, True, require_target_pd), None,
+    "The portfolio PD to which the curve averages.",
+    blank=_OBSERVED, caption="Target &PD", per_portfolio=True,
+)
+TARGET_AR = Setting(
+    "target_ar", "Target AR", Number(fraction=True), Options.target_ar,
+    "The AR that the curve implies, where the method leaves it free.",
+    blank="the sample's AR", caption="Target &AR", per_portfolio=True,
+)
+FLOOR = Setting(
+    "floor", "PD floor", _FRACTION, Options.floor, "No obligor gets a lower PD than this.",
+    caption="PD fl&oor",
+)
+STEPWISE = Setting(
+    "stepwise", "Stepwise LAR and RAR", Switch(), Options.stepwise,
+    "The paper's sums in place of exact integrals. They are far off on few grades.",
+)
+QUANTILE_MAP = Setting(
+    "quantile_map", "Quantile map", Choice(_names(QUANTILE_MAPS), "quantile map"),
+    Options.quantile_map,
+    "How a score becomes a share of obligors, for the curves that are defined on shares.",
+    caption="&Quantiles",
+)
+TIES = Setting(
+    "ties", "Ties", Choice(TIE_RULES, "rule for ties"), Options.ties,
+    "Obligors with one score span a range of quantiles. This says where their PD is read.",
+    caption="&Ties",
+)
+CONFIDENCE = Setting(
+    "confidence", "Confidence, Pluto–Tasche", _FRACTION, Options.confidence,
+    "Pluto–Tasche's PDs are upper confidence limits at this level.", caption="&Confidence",
+)
+CORRELATION = Setting(
+    "correlation", "Correlation, Pluto–Tasche", _FRACTION, Options.correlation,
+    "With 0, defaults are independent. A correlation raises Pluto–Tasche's limits.",
+    caption="Corre&lation",
+)
+OVERLAYS = Setting[tuple[str, ...]](
+    "overlays", "Overlaid methods", Several(A_METHOD), (),
+    "Further methods, which are drawn and compared beside the chosen one.", flag=False,
+)
 
+SCALE = Setting(
+    "scale", "Master scale", Scale(), MasterScale.preset("geometric-20"),
+    f"A scale's file, or one of the presets {', '.join(PRESETS)}.",
+)
+TEST = Setting(
+    "test", "Grade test", Choice(_names(GRADE_TESTS), "test"), Rules.test,
+    "The test that gives each grade its light.",
+)
+GRADE_PD = Setting(
+    "grade_pd", "Grades tested at", Choice(GRADE_PDS, "grade PD"), Rules.grade_pd,
+    "The PD at which a grade is tested.",
+)
+YELLOW_LEVEL = Setting(
+    "yellow_level", "Yellow level", _FRACTION, Rules.yellow_level,
+    caption="A grade is yellow at a p-value up to",
+)
+RED_LEVEL = Setting(
+    "red_level", "Red level", _FRACTION, Rules.red_level,
+    caption="A grade is red at a p-value up to",
+)
+CORRELATED_RED_LEVEL = Setting(
+    "correlated_red_level", "Red level, correlated tests", _FRACTION, Rules.correlated_red_level,
+    caption="With a correlated test, it is red up to",
+)
+MOST_YELLOW = Setting(
+    "most_yellow", "Most yellow grades in a green scale", Whole(), Rules.most_yellow,
+    caption="A green scale has at most this many yellow grades",
+)
+RED_GRADES = Setting(
+    "red_grades", "Red grades that make a scale red", Whole(), Rules.red_grades,
+    caption="A scale is red from this many red grades",
+)
+FAILING_GRADES = Setting(
+    "failing_grades", "Failing grades that make a scale red", Whole(), Rules.failing_grades,
+    caption="A scale is red from this many grades not green",
+)
+ASSET_CORRELATION = Setting(
+    "asset_correlation", "Asset correlation", _PER_CENT, Rules.asset_correlation,
+    "For the tests that allow for it. 'Basel' stands for Basel's formula for corporates.",
+    blank="Basel",
+)
 
-def changes(before: Study, after: Study) -> list[str]:
-    """What differs in the settings and the scale, in words."""
-    found = [
-        f"{each.label} changed."
-        if each.kind == "text"
-        else f"{each.label}: {each.text(after)}, was {each.text(before)}."
-        for each in SETTINGS.values()
-        if each.value(before) != each.value(after)
-    ]
-    old, new = ({grade.name: grade for grade in s.scale.grades} for s in (before, after))
-    found += [f"Grade {name} removed." for name in old if name not in new]
-    for name, grade in new.items():
-        if name not in old:
-            found.append(f"Grade {name} added, up to {formatted(grade.upper, 'target')}.")
-            continue
-        for what, now, was in zip(("upper bound", "PD"), grade[1:], old[name][1:], strict=True):
-            if now != was:
-                texts = [formatted(value, "target") or "blank" for value in (now, was)]
-                found.append(f"Grade {name}'s {what}: {texts[0]}, was {texts[1]}.")
-    return found
+CENTRAL_TENDENCY = Setting[float | None](
+    "central_tendency", "Central tendency",
+    Number(True, True, partial(require_target_pd, what="The central tendency")), None,
+    "The PD that the bank expects in the long run. No lower PD is considered.",
+    blank=_OBSERVED, caption="Central &tendency", per_portfolio=True,
+)
+ASSET_CLASS = Setting(
+    "asset_class", "Asset class", Choice(ASSET_CLASSES, "asset class"), Irb.asset_class,
+    "The IRB asset class.",
+)
+LGD = Setting("lgd", "LGD", _PER_CENT, Irb.lgd, "Loss given default.")
+CAPITAL_FLOOR = Setting(
+    "capital_floor", "Regulatory PD floor", _PER_CENT, Irb.floor,
+    "The regulatory floor: 0.05% under final Basel III, 0.03% under Basel II.", caption="PD floor",
+)
+MATURITY = Setting(
+    "maturity", "Maturity in years", Number(), Irb.maturity,
+    "Effective maturity, from 1 to 5 years.", caption="Maturity",
+)
+TURNOVER = Setting(
+    "turnover", "Turnover in millions of euros", Number(), Irb.turnover,
+    "In millions of euros. Below 50 it lowers the correlation.", blank="50+", caption="Turnover",
+)
+
+MARGIN_APPLIED = Setting(
+    "margin_applied", "Margin applied", Switch(), False,
+    "The grades, the verdict and the exported PDs then include it.",
+    caption="Apply the margin to the study's PDs", flag=False, per_portfolio=True,
+)
+MARGIN_CONFIDENCE = Setting(
+    "margin_confidence", "Confidence of the margin", _PER_CENT, Conservatism.confidence,
+    "One-sided, for the AUC and the default rate alike.", caption="Confidence",
+)
+VARIANCE = Setting(
+    "variance", "Variance of the AUC", Choice(VARIANCES, "variance"), Conservatism.variance,
+    "The formula for the AUC's error.", caption="Variance",
+)
+UPPER_BOUND = Setting(
+    "upper_bound", "Default rate bounded", Switch(), Conservatism.upper_bound,
+    "Also raise the default rate to its upper confidence limit.", caption="Bound the default rate",
+)
+ADD_ON_A = Setting(
+    "add_on_a", "Add-on A", _PER_CENT, Conservatism.add_on_a,
+    "For deficiencies in data and method, as a share of the PD.",
+)
+ADD_ON_B = Setting(
+    "add_on_b", "Add-on B", _PER_CENT, Conservatism.add_on_b,
+    "For changes in lending or the market, as a share of the PD.",
+)
+
+SEED = Setting(
+    "seed", "Seed of every random draw", Whole(0, 10**9), 1,
+    "The same seed gives the same random draws.", caption="Seed",
+)
+
+TITLE = Setting(
+    "title", "Title", Text(200), "", "It heads the report and the workbook.", per_portfolio=True
+)
+COMMENTS = Setting(
+    "comments", "Comments", Text(), "", "They follow the report's conclusion.", per_portfolio=True
+)
+SECTIONS = Setting[tuple[str, ...]](
+    "sections", "Sections", Several(Choice(REPORT_SECTIONS, "section")), (),
+    "The sections of the report.", blank="all sections",
+)
+
+SHAPE: Settings = FLOOR, STEPWISE, QUANTILE_MAP, TIES, CONFIDENCE, CORRELATION
+OPTIONS: Settings = TARGET_AR, *SHAPE
+RULES: Settings = (
+    TEST, GRADE_PD, YELLOW_LEVEL, RED_LEVEL, CORRELATED_RED_LEVEL, MOST_YELLOW, RED_GRADES,
+    FAILING_GRADES, ASSET_CORRELATION,
+)
+IRB: Settings = ASSET_CLASS, LGD, CAPITAL_FLOOR, MATURITY, TURNOVER
+CONSERVATISM: Settings = MARGIN_CONFIDENCE, VARIANCE, UPPER_BOUND, ADD_ON_A, ADD_ON_B
+# fmt: on
+
+SELECTION: Settings = ONLY_PERIODS, ONLY_SEGMENTS
+FITTED_DATA: Settings = *SELECTION, TEST_FROM, REFIT
+CURVE: Settings = METHOD, TARGET_PD, *OPTIONS
+GRADING: Settings = SCALE, *RULES
+PASSING: Settings = CENTRAL_TENDENCY, *IRB
+MARGIN: Settings = MARGIN_APPLIED, *CONSERVATISM
+REPORT: Settings = TITLE, COMMENTS, SECTIONS
+GROUPS: dict[str, Settings] = {
+    "Data": (*FITTED_DATA, ON_SECOND),
+    "Calibration": (*CURVE, OVERLAYS),
+    "Traffic lights": GRADING,
+    "Lowest passing PD and capital": PASSING,
+    "Report": REPORT,
+}

@@ -1,63 +1,143 @@
-"""A study is data plus settings. It is immutable, so undo is a list of earlier studies."""
+"""A study: data, and the named scenarios that calibrate it. Each edit makes a new study."""
 
+from collections.abc import Hashable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import count
 from pathlib import Path
+from typing import Any, TypeVar
 
-from pdcal_gui.engine.calibration.method import Options, require_target_pd
-from pdcal_gui.engine.calibration.registry import method_named
-from pdcal_gui.engine.conservatism.margin import Conservatism
+from pdcal_gui.engine.calibration.method import Options
 from pdcal_gui.engine.data.synthetic import DEMOS
 from pdcal_gui.engine.errors import InputError
-from pdcal_gui.engine.grading.capital import Irb
-from pdcal_gui.engine.grading.scale import Grade, MasterScale
+from pdcal_gui.engine.grading.scale import MasterScale
 from pdcal_gui.engine.validation.lights import Rules
-from pdcal_gui.study.contest import Contest
-from pdcal_gui.study.model.dataset import Dataset, Source
-from pdcal_gui.study.report.settings import Report
-from pdcal_gui.study.scope import Benchmark, Scope
+from pdcal_gui.study.model import selection, settings
+from pdcal_gui.study.model.dataset import Dataset, Selection
+from pdcal_gui.study.model.roles import Source
+from pdcal_gui.study.model.scenario import LONGEST_NAME, Changes, Scenario
+from pdcal_gui.study.model.setting import Setting
+from pdcal_gui.study.model.settings import ONLY_PERIODS, ONLY_SEGMENTS, TEST_FROM
+from pdcal_gui.study.model.store import ResultStore
 
-DEFAULT_METHOD = "logistic"
-DEFAULT_SCALE = "geometric-20"
+T = TypeVar("T")
 
-_MOST_SCORES_KEPT = 60_000_000  # about 1.5 GB of samples held only for undo
+MOST_SCENARIOS = 10  # as many as a chart has colours
 
 
 @dataclass(frozen=True)
 class Study:
-    """A `target_pd` of None means the observed default rate.
+    """Data and scenarios, of which one is `current`. `study[setting]` gives that one's value.
 
-    So does a `central_tendency` of None, from which the lowest passing PD is sought.
-    `draft` is an edit of the scale that still has mistakes. It changes no result.
+    `data` is the whole table, and `second` a later file with the same columns. Studies of the same
+    data share a `store`, so that no result is computed twice.
     """
 
     data: Dataset | None = None
-    method: str = DEFAULT_METHOD
-    overlays: frozenset[str] = frozenset()
-    target_pd: float | None = None
-    options: Options = field(default_factory=Options)
-    scale: MasterScale = field(default_factory=lambda: MasterScale.preset(DEFAULT_SCALE))
-    draft: tuple[Grade, ...] | None = None
-    rules: Rules = field(default_factory=Rules)
-    central_tendency: float | None = None
-    irb: Irb = field(default_factory=Irb)
-    contest: Contest = field(default_factory=Contest)
-    conservatism: Conservatism = field(default_factory=Conservatism)
-    margin_applied: bool = False
-    own_experiment: bool = False  # on sample sizes, at the sample's AUC and not the paper's
     second: Dataset | None = None
-    scope: Scope = field(default_factory=Scope)
-    benchmark: Benchmark = field(default_factory=Benchmark)
-    report: Report = field(default_factory=Report)
+    scenarios: tuple[Scenario, ...] = (Scenario(),)
+    current: int = 0
+    store: ResultStore = field(default_factory=lambda: ResultStore(None), compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "method", method_named(self.method).id)
-        if self.target_pd is not None:
-            require_target_pd(self.target_pd)
-        if self.central_tendency is not None:
-            require_target_pd(self.central_tendency, "The central tendency")
+        if self.store.data is not self.data:
+            object.__setattr__(self, "store", ResultStore(self.data))
+        if len(self.scenarios) > MOST_SCENARIOS:
+            raise InputError(f"A study can have {MOST_SCENARIOS} scenarios. Delete one first.")
+        if not 0 <= self.current < len(self.scenarios):
+            raise InputError("A study needs at least one scenario.")
+        for place, scenario in enumerate(self.scenarios):
+            if self.place_of(scenario.name) != place:
+                raise InputError(f"There is already a scenario named '{scenario.name}'.")
+
+    # The current scenario
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.scenarios[self.current]
+
+    def __getitem__(self, setting: Setting[T]) -> T:
+        return self.scenario[setting]
+
+    def values(self, of: Iterable[Setting[Any]]) -> Hashable:
+        """The values of these settings, as a key for a result that depends on them."""
+        return tuple(self.scenario[setting] for setting in of)
+
+    @property
+    def method(self) -> str:
+        return self[settings.METHOD]
+
+    @property
+    def scale(self) -> MasterScale:
+        return self[settings.SCALE]
+
+    @property
+    def options(self) -> Options:
+        return self.scenario.options
+
+    @property
+    def rules(self) -> Rules:
+        return self.scenario.rules
+
+    def with_settings(self, changes: Changes) -> "Study":
+        """Change the current scenario. A split at a period that is no longer selected ends."""
+        study = self.with_scenario(self.scenario.with_settings(changes))
+        if study.data is None or not {*changes} & {*settings.FITTED_DATA}:
+            return study
+        periods = selection.selected_periods(study.data, study.selection)
+        if (first := study[TEST_FROM]) is not None and TEST_FROM in changes:
+            selection.require_later_period(first, periods)
+        return study._without_lost_split()
+
+    def with_scenario(self, scenario: Scenario) -> "Study":
+        """Put a scenario in the place of the current one."""
+        before, after = self.scenarios[: self.current], self.scenarios[self.current + 1 :]
+        return replace(self, scenarios=(*before, scenario, *after))
+
+    # The list of scenarios
+
+    def place_of(self, name: str) -> int | None:
+        """The position of the scenario with this name, whatever its case."""
+        names = [scenario.name.casefold() for scenario in self.scenarios]
+        return names.index(name.casefold()) if name.casefold() in names else None
+
+    def at(self, place: int) -> "Study":
+        """Make the scenario at this position the current one."""
+        return replace(self, current=place)
+
+    def each_scenario(self) -> list["Study"]:
+        """This study with each of its scenarios as the current one in turn."""
+        return [self.at(place) for place in range(len(self.scenarios))]
+
+    def copy_scenario(self, name: str = "") -> "Study":
+        """Add a copy of the current scenario at the end, and switch to it."""
+        stem = f"{self.scenario.name[: LONGEST_NAME - 8]} copy"
+        copy = replace(self.scenario, name=name or self._unused_name(stem))
+        return replace(self, scenarios=(*self.scenarios, copy), current=len(self.scenarios))
+
+    def add_scenario(self) -> "Study":
+        """Add a scenario with the default curve and no margin, and otherwise as the current one."""
+        study = self.copy_scenario(self._unused_name("Scenario", len(self.scenarios) + 1))
+        reset = *settings.CURVE, settings.OVERLAYS, *settings.MARGIN, settings.COMMENTS
+        return study.with_scenario(study.scenario.with_defaults(reset))
+
+    def rename_scenario(self, name: str) -> "Study":
+        return self.with_scenario(replace(self.scenario, name=name.strip()))
+
+    def delete_scenario(self) -> "Study":
+        """Delete the current scenario, and switch to the one before it."""
+        others = self.scenarios[: self.current] + self.scenarios[self.current + 1 :]
+        return replace(self, scenarios=others, current=max(self.current - 1, 0))
+
+    def _unused_name(self, stem: str, start: int = 1) -> str:
+        names = (f"{stem} {number}" if number > 1 else stem for number in count(start))
+        return next(name for name in names if self.place_of(name) is None)
+
+    # The data. A selection or a split sorts the scores again, so ask for those only in a worker.
 
     @property
     def dataset(self) -> Dataset:
+        """The whole table, which must be there."""
         if self.data is None:
             raise InputError("No data is open.")
         return self.data
@@ -66,87 +146,75 @@ class Study:
     def files(self) -> list[Path]:
         return [data.source.path for data in (self.data, self.second) if data and data.source.path]
 
+    @property
+    def selection(self) -> Selection:
+        return Selection(self[ONLY_PERIODS], self[ONLY_SEGMENTS])
+
+    @property
+    def periods(self) -> list[str]:
+        """The periods of the current scenario's obligors, in time order."""
+        with suppress(InputError):  # the results say what is wrong with the selection
+            return selection.selected_periods(self.dataset, self.selection)
+        return []
+
+    @property
+    def selected(self) -> Dataset:
+        """The current scenario's periods and segments."""
+        data, wanted = self.dataset, self.selection
+        if wanted == data.selection:
+            return data
+        return self.store.once(("selected", wanted), lambda: selection.select(data, wanted))
+
+    @property
+    def fitted(self) -> Dataset:
+        """The obligors to which the curve in use is fitted."""
+        whole = self[TEST_FROM] is None or self[settings.REFIT]
+        return self.selected if whole else self._split_part(tested=False)
+
+    def split(self, on_second: bool) -> tuple[Dataset | None, Dataset]:
+        """The development sample, if the tested obligors are others, and the tested obligors."""
+        if on_second and (second := self.second):
+            if (first := self.selected) is not self.data:
+                key = "second", second, self.selection
+                second = self.store.once(key, lambda: selection.select_second(key[1], first))
+            return self.fitted, second
+        if self[TEST_FROM] is None:
+            return None, self.selected
+        return self._split_part(tested=False), self._split_part(tested=True)
+
+    def _split_part(self, tested: bool) -> Dataset:
+        first = str(self[TEST_FROM])
+        key = "split", self.selection, first, tested
+        return self.store.once(key, lambda: selection.split_part(self.selected, first, tested))
+
+    def _without_lost_split(self) -> "Study":
+        if self[TEST_FROM] in self.periods[1:]:
+            return self
+        return self.with_scenario(self.scenario.with_defaults([TEST_FROM, settings.REFIT]))
+
     def reread(self, data: Dataset, second: Dataset | None = None) -> "Study":
-        """The same portfolio read anew. A setting that names a period which is gone goes too."""
-        periods, scope = list(data.sample.periods), self.scope
-
-        def known(period: str | None, among: list[str]) -> str | None:
-            return period if period in among else None
-
-        scope = replace(
-            scope,
-            on_second=scope.on_second and second is not None,
-            tested_from=known(scope.tested_from, periods[1:]),
-            migration_from=known(
-                scope.migration_from, periods + list(second.periods if second else ())
-            ),
-        )
-        contest = replace(self.contest, tested_from=known(self.contest.tested_from, periods[1:]))
-        return replace(self, data=data, second=second, scope=scope, contest=contest)
+        """The same portfolio read anew. A setting that names what is gone is reset."""
+        was, now = (self.data or data).roles, data.roles
+        gone: dict[Setting[Any], bool] = {
+            ONLY_PERIODS: (was.period, was.period_unit) != (now.period, now.period_unit),
+            ONLY_SEGMENTS: was.segment != now.segment,
+            settings.ON_SECOND: second is None,
+        }
+        reset = [setting for setting, is_gone in gone.items() if is_gone]
+        scenarios = tuple(scenario.with_defaults(reset) for scenario in self.scenarios)
+        study = replace(self, data=data, second=second, scenarios=scenarios)
+        kept = (each._without_lost_split().scenario for each in study.each_scenario())
+        return replace(study, scenarios=tuple(kept))
 
     def on(self, data: Dataset) -> "Study":
-        """Targets belong to one portfolio, and would go unnoticed on the next."""
+        """A study of other data, with the current settings apart from those of one portfolio."""
         was, now = self.data.source if self.data else Source(), data.source
         if now.path and (now.path, now.sheet) == (was.path, was.sheet):
             return self.reread(data)
-        asset_class = DEMOS[now.demo].asset_class if now.demo else None
-        if was.demo and not now.demo and self.irb.asset_class == DEMOS[was.demo].asset_class:
-            asset_class = Irb.asset_class
-        return replace(
-            self,
-            data=data,
-            target_pd=None,
-            central_tendency=None,
-            contest=replace(self.contest, tested_from=None),
-            second=None,
-            scope=Scope(correction=self.scope.correction),
-            benchmark=Benchmark(),
-            report=Report(left_out=self.report.left_out),
-            margin_applied=False,
-            options=replace(self.options, target_ar=None),
-            irb=replace(self.irb, asset_class=asset_class or self.irb.asset_class),
-        )
-
-
-class History:
-    """The present study, and the named edits that led to it."""
-
-    def __init__(self, study: Study | None = None) -> None:
-        self._steps = [("", study or Study())]
-        self._at = 0
-
-    @property
-    def study(self) -> Study:
-        return self._steps[self._at][1]
-
-    @property
-    def undo_label(self) -> str | None:
-        return self._steps[self._at][0] if self._at else None
-
-    @property
-    def redo_label(self) -> str | None:
-        return self._steps[self._at + 1][0] if self._at + 1 < len(self._steps) else None
-
-    def record(self, label: str, study: Study, amend: bool = False) -> bool:
-        """Make this the present study. False if it already is.
-
-        With `amend`, it replaces the last step if that has this label, so a drag is undone whole.
-        """
-        if study == self.study:
-            return False
-        self._steps[self._at + (not (amend and self.undo_label == label)) :] = [(label, study)]
-        while self._older_scores() > _MOST_SCORES_KEPT:
-            del self._steps[0]
-        self._at = len(self._steps) - 1
-        return True
-
-    def undo(self) -> None:
-        self._at = max(self._at - 1, 0)
-
-    def redo(self) -> None:
-        self._at = min(self._at + 1, len(self._steps) - 1)
-
-    def _older_scores(self) -> int:
-        *earlier, (_, last) = self._steps
-        older = {d for _, s in earlier for d in (s.data, s.second)} - {last.data, last.second}
-        return sum(len(d.sample.keys) + (len(d.rows.score) if d.rows else 0) for d in older if d)
+        values = {each: v for each, v in self.scenario.values.items() if not each.per_portfolio}
+        if now.demo:
+            values[settings.ASSET_CLASS] = DEMOS[now.demo].asset_class
+        elif was.demo and values.get(settings.ASSET_CLASS) == DEMOS[was.demo].asset_class:
+            del values[settings.ASSET_CLASS]
+        scenario = replace(Scenario().with_settings(values), draft=self.scenario.draft)
+        return Study(data, scenarios=(scenario,))

@@ -1,132 +1,164 @@
 """What the committee is told, as chapters: the report prints them and the window presents them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.errors import PdcalError, counted
-from pdcal_gui.engine.validation.lights import TrafficLights
-from pdcal_gui.study.analyses import registry as analyses
+from pdcal_gui.study.analyses.analysis import Analysis
 from pdcal_gui.study.analyses.calibration import charts, views
 from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.analyses.calibration.results import Results, evaluate
-from pdcal_gui.study.analyses.lowest_pd import views as compared
-from pdcal_gui.study.analyses.lowest_pd.comparison import Comparison, compare, method_name
+from pdcal_gui.study.analyses.geometry.analysis import GEOMETRY
+from pdcal_gui.study.analyses.league.analysis import LEAGUE
+from pdcal_gui.study.analyses.lowest_pd.analysis import LOWEST_PD
+from pdcal_gui.study.analyses.lowest_pd.comparison import method_name
+from pdcal_gui.study.analyses.lowest_pd.views import lowest_green
+from pdcal_gui.study.analyses.margin.analysis import MARGIN
+from pdcal_gui.study.analyses.margin.sample_size import SAMPLE_SIZE
+from pdcal_gui.study.analyses.registry import ANALYSES, SCENARIOS, were_run
+from pdcal_gui.study.analyses.split_benchmark import SPLIT_BENCHMARK
+from pdcal_gui.study.analyses.validation.analysis import VALIDATION, worst_first
 from pdcal_gui.study.analyses.validation.subject import pd_source
 from pdcal_gui.study.display.findings import Findings
-from pdcal_gui.study.display.tables import Column, Table
+from pdcal_gui.study.display.tables import Column, Table, sentence_table
+from pdcal_gui.study.model.settings import (
+    COMMENTS,
+    MARGIN_APPLIED,
+    REPORT_SECTIONS,
+    SECTIONS,
+    TITLE,
+)
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.references import in_full
-from pdcal_gui.study.report.settings import SECTIONS
+from pdcal_gui.study.report.result_set import Run
 
 Chapters = tuple[Findings, ...]
+Runs = dict[Analysis[Any], Run | str]  # a string says why there is no result
 
-_SLOW = {"validation": analyses.VALIDATION, "league": analyses.LEAGUE}
-_LEAGUE_ROWS, _LEAGUE_COLUMNS = 10, (0, 1, 2, 3, 4, 5, 10, 11)
+_FURTHER = "more"  # the section for the analyses that the analyst chose to run
+
+
+def sections_of(study: Study) -> list[str]:
+    return [key for key in REPORT_SECTIONS if key in (study[SECTIONS] or REPORT_SECTIONS)]
 
 
 def report_title(study: Study) -> str:
     job = "validation" if _of_existing_pds(study) else "calibration"
-    return study.report.title.strip() or f"PD {job}: {study.dataset.source.name}"
+    return study[TITLE].strip() or f"PD {job}: {study.dataset.source.name}"
 
 
 def _of_existing_pds(study: Study) -> bool:
-    """Their verdict then leads, and the calibration is only a proposal."""
-    return pd_source(study) != "calibration" and "validation" not in study.report.left_out
+    """Whether existing PDs are validated. Their verdict then leads, and the curve is a proposal."""
+    return pd_source(study) != "calibration" and VALIDATION.section in sections_of(study)
+
+
+def reported_analyses(study: Study) -> tuple[Analysis[Any], ...]:
+    """The analyses with a section of their own in the report, and further ones that were run."""
+    sections, earlier = sections_of(study), were_run(study)
+    return tuple(
+        each
+        for each in ANALYSES
+        if each.section in sections
+        and (each in earlier if each.section == _FURTHER else each.applies(study))
+    )
 
 
 def writing(study: Study) -> Iterator[Chapters]:
-    """The chapters, again each time that a slow analysis has come in."""
+    """Yield the chapters, again each time that a slow analysis has come in."""
     results = evaluate(study)
-    ranked = results.data.sample.defaults
-    waiting = [key for key in ("passing", *_SLOW) if key not in study.report.left_out]
-    done: dict[str, Any] = {}
-    for key in waiting:
-        yield _chapters(results, done)
+    runs: Runs = dict.fromkeys(reported_analyses(study), "Calculating…")
+    for analysis in sorted(runs, key=lambda each: each is LEAGUE):  # which takes longest
+        if analysis.known(study) is None:
+            yield _chapters(results, runs)
         try:
-            if key in _SLOW:
-                done[key] = analyses.findings_of(study, _SLOW[key])
-            else:
-                done[key] = compare(study) if ranked else "There is no lowest PD to seek."
+            runs[analysis] = Run.of(analysis, study)
         except PdcalError as error:
-            done[key] = str(error)
-    yield _chapters(results, done)
+            runs[analysis] = str(error)
+    yield _chapters(results, runs)
 
 
-def _chapters(results: Results, done: dict[str, Any]) -> Chapters:
-    """`done` has each slow section's outcome, or the reason why it has none."""
-    study = results.study
-
-    def slow(key: str, make: Callable[[Results, Any], Findings]) -> Findings:
-        outcome = done.get(key, "Calculating…")
-        return _chapter(key, outcome) if isinstance(outcome, str) else make(results, outcome)
-
-    others = [f for f in analyses.kept(study) if analyses.RECIPES[f.sheet] not in _SLOW.values()]
-    sections: dict[str, Callable[[], list[Findings]]] = {
-        "conclusion": lambda: [_conclusion(results, done)],
-        "data": lambda: [_data(results)],
-        "discrimination": lambda: [_discrimination(results)],
-        "method": lambda: [_method(results)],
-        "league": lambda: [slow("league", _league)],
-        "scale": lambda: [_scale(results)] if results.lights else [],
-        "passing": lambda: [slow("passing", _passing)],
-        "validation": lambda: [slow("validation", _validation)],
-        "more": lambda: [_further(found) for found in others],
-        "notices": lambda: [_notices(results, done)],
-        "references": lambda: [_references(results, done)],
+def _chapters(results: Results, runs: Runs) -> Chapters:
+    own = {
+        "conclusion": lambda: _conclusion(results, runs),
+        "data": lambda: _data(results),
+        "discrimination": lambda: _discrimination(results),
+        "method": lambda: _method(results),
+        "scale": lambda: results.lights and _scale(results),
+        "notices": lambda: _notices(results, runs),
+        "references": lambda: _references(results, runs),
     }
-    wanted = (make for key, make in sections.items() if key not in study.report.left_out)
-    return tuple(chapter for make in wanted for chapter in make())
+    chapters = []
+    for key in sections_of(results.study):
+        if key in own and (chapter := own[key]()):
+            chapters.append(replace(chapter, id=key, title=REPORT_SECTIONS[key]))
+        for analysis in (each for each in runs if each.section == key):
+            title = analysis.title if key == _FURTHER else REPORT_SECTIONS[key]
+            chapter = _analysis_chapter(results.study, runs[analysis])
+            chapters.append(replace(chapter, id=analysis.id, title=title))
+    return tuple(chapters)
 
 
-def _chapter(key: str, conclusion: str, *tables: Table, **rest: Any) -> Findings:
-    return Findings(SECTIONS[key], conclusion, tables, {}, **rest)
+def _analysis_chapter(study: Study, run: Run | str) -> Findings:
+    if isinstance(run, str):
+        return Findings(run)
+    if run.analysis.chapter:
+        return run.analysis.chapter(study, run.result)
+    page = run.findings
+    return Findings(page.conclusion, page.tables[:2], charts=page.charts[:2], tone=page.tone)
 
 
-def _sentences(title: str, heading: str, rows: list[tuple[str, str]]) -> Table:
-    return Table(title, (Column(heading), Column("", wraps=True)), tuple(rows))
+def _chapter(conclusion: str, *tables: Table, **rest: Any) -> Findings:
+    return Findings(conclusion, tables, **rest)
 
 
-def _conclusion(results: Results, done: dict[str, Any]) -> Findings:
-    study, lights, figures = results.study, results.lights, views.headline(results)
+def _conclusion(results: Results, runs: Runs) -> Findings:
+    study, lights, headline = results.study, results.lights, views.headline(results)
     name = method_name(method_named(study.method), study.options)
-    figures[-1] = figures[-1]._replace(kind="target")
-    points, red, target = [], [], figures[-1].text
-    if isinstance(comparison := done.get("passing"), Comparison):
-        figures.append(compared.lowest_green(comparison.outcomes[study.method]))
-        points.append(("Capital", compared.finding(comparison)))
-    if isinstance(found := done.get("league"), Findings):
-        points.append(("Method", _league(results, found).conclusion))
-    if isinstance(tested := done.get("validation", "Calculating…"), Findings):
-        red = [row[1].text for row in tested.tables[0].cells() if row[0].value == "red"]
-        points.append(("Validation", tested.conclusion + f" Red: {'; '.join(red)}." * bool(red)))
-    if notices := _all_notices(results, done):
-        points.append(("Notices", f"{counted(len(notices), 'notice')} to be read with this."))
-    said = f"{name} does not fit. {results.failures.get(study.method)}"
+    target = headline["target_pd"] = headline["target_pd"]._replace(kind="target")
+    figures, points, red = [*headline.values()], {}, []
+    if isinstance(run := runs.get(LOWEST_PD), Run):
+        figures.append(lowest_green(run.result.outcomes[study.method]))
+        points["Capital"] = run.findings.conclusion
+    if isinstance(run := runs.get(LEAGUE), Run):
+        points["Method"] = _analysis_chapter(study, run).conclusion
+    if isinstance(run := runs.get(SCENARIOS), Run):
+        points["Scenario"] = f"This report is on {study.scenario.name}. {run.findings.conclusion}"
+    validation = {}
+    if isinstance(tested := runs.get(VALIDATION), Run):
+        red = [
+            check.name.text for check, _ in worst_first(tested.result.pages) if check.light == "red"
+        ]
+        listed = f" Red: {'; '.join(red)}." * bool(red)
+        points |= (validation := {"Validation": tested.findings.conclusion + listed})
+    if notices := _all_notices(results, runs):
+        points["Notices"] = f"{counted(len(notices), 'notice')} to be read with this."
+
+    text = f"{name} does not fit. {results.failures.get(study.method)}"
     if lights:
-        said = (
+        margin = ", plus the margin of conservatism" * study[MARGIN_APPLIED]
+        text = (
             f"The scale {views.scale_name(study.scale)} is {lights.verdict} with the method {name} "
-            f"at a PD of {target}{', plus the margin of conservatism' * study.margin_applied}. "
-            f"{lights.reason}"
+            f"at a PD of {target.text}{margin}. {lights.reason}"
         )
     tone: str = lights.verdict if lights else "red"
     if _of_existing_pds(study):
-        points.insert(0, ("Recalibration", said))
-        said, tone = f"The existing PDs: {tested}", "info"
-        if isinstance(tested, Findings) and (own := tested.lights):
-            said, tone = f"The existing PDs are {own.verdict}. {own.reason}", own.verdict
-            points.insert(0, points.pop([label for label, _ in points].index("Validation")))
+        points = {**validation, "Recalibration": text, **points}
+        if isinstance(tested, Run):
+            own = tested.result.lights
+            text, tone = f"The existing PDs are {own.verdict}. {own.reason}", own.verdict
+        else:
+            text, tone = f"The existing PDs: {tested}", "info"
     if red and tone != "red":  # the lights ask only whether PDs are too low
-        said += f" The validation finds {counted(len(red), 'red test')}."
+        text += f" The validation finds {counted(len(red), 'red test')}."
     columns = tuple(Column(figure.label, figure.kind, figure.tip) for figure in figures)
-    comments = tuple((line,) for line in study.report.comments.splitlines() if line.strip())
+    comments = tuple((line,) for line in study[COMMENTS].splitlines() if line.strip())
     return _chapter(
-        "conclusion",
-        said,
-        Table("Key figures", columns, (tuple(figures),)),
-        _sentences("Findings", "", points),
-        Table("The analyst's comments", (Column("", wraps=True),), comments),
+        text,
+        Table("key_figures", "Key figures", columns, (tuple(figures),)),
+        sentence_table("findings", "Findings", "", points.items()),
+        Table("comments", "The analyst's comments", (Column("", wraps=True),), comments),
         tone=tone,
     )
 
@@ -135,59 +167,37 @@ def _data(results: Results) -> Findings:
     table, pictures = views.data_table(results), (charts.scores_chart(results),)
     if sha256 := results.data.sha256:
         table = replace(table, note=f"SHA-256 of the source: {sha256}")
-    return _chapter("data", results.data.summary, table, charts=pictures)
+    return _chapter(results.selected.summary, table, charts=pictures)
 
 
 def _discrimination(results: Results) -> Findings:
-    found = results.discrimination
+    measured = results.discrimination
     if not results.data.sample.defaults:
-        return _chapter("discrimination", "The sample has no defaults, so its AUC is undefined.")
-    said = (
-        f"A default scores worse than a non-default in {found.auc:.1%} of pairs, where chance "
-        f"gives 50%. That is an accuracy ratio of {found.ar:.4f}."
+        return _chapter("The sample has no defaults, so its AUC is undefined.")
+    text = (
+        f"A default scores worse than a non-default in {measured.auc:.1%} of pairs, where chance "
+        f"gives 50%. That is an accuracy ratio of {measured.ar:.4f}."
     )
     table = _explained(views.discrimination_table(results))
-    return _chapter("discrimination", said, table, charts=(charts.roc_chart(results),))
+    return _chapter(text, table, charts=(charts.roc_chart(results),))
 
 
 def _explained(table: Table) -> Table:
-    """Figures with their definitions, as paper has no tooltips."""
+    """A table of figures with their definitions, as paper has no tooltips."""
     rows = tuple((name, figure, figure.tip) for name, figure in table.cells())
-    return replace(table, columns=(*table.columns, Column("Meaning", wraps=True)), rows=rows)
+    return replace(
+        table, columns=(*table.columns, Column("Meaning", wraps=True, id="meaning")), rows=rows
+    )
 
 
 def _method(results: Results) -> Findings:
     method = method_named(results.study.method)
     if results.lights is None:
-        return _chapter("method", f"{method.name}: {results.failures[method.id]}", tone="red")
+        return _chapter(f"{method.name}: {results.failures[method.id]}", tone="red")
     chosen = results.complete()[0]
     tables = views.residual_table(results, chosen), _explained(views.parameter_table(chosen))
-    said, pictures = f"{method.name}. {method.summary}", (charts.curve_chart(results),)
-    return _chapter("method", said, *tables, views.settings_table(results), charts=pictures)
-
-
-def _league(results: Results, found: Findings) -> Findings:
-    """The top of the table, and the study's own method wherever it stands."""
-    table, own = found.tables[0], method_named(results.study.method).name
-    names = [row[0].value for row in table.cells()]
-    said = found.conclusion
-    if own in names and (standing := table.cell(names.index(own), 1).text) != "Recommended":
-        stands = {"Worse": "predicts held-out obligors worse than the best", "No fit": "has no fit"}
-        said = f"{own}, which is used here, {stands.get(standing, 'is among the best')}. {said}"
-    rows = tuple(
-        tuple(row[i] for i in _LEAGUE_COLUMNS)
-        for place, row in enumerate(table.cells())
-        if place < _LEAGUE_ROWS or row[0].value == own or row[1].value == "Recommended"
-    )
-    columns = tuple(table.columns[i] for i in _LEAGUE_COLUMNS)
-    note = f"{len(rows)} of {len(names)} methods, by log loss. {table.note}"
-    return _chapter("league", said, Table(table.title, columns, rows, note))
-
-
-def _held_grades(lights: TrafficLights) -> Table:
-    table = views.lights_table(lights).without("Best score").without("Worst score")
-    rows = zip(table.rows, lights.grades, strict=True)
-    return replace(table, rows=tuple(row for row, grade in rows if grade.obligors))
+    text, pictures = f"{method.name}. {method.summary}", (charts.curve_chart(results),)
+    return _chapter(text, *tables, views.settings_table(results), charts=pictures)
 
 
 def _scale(results: Results) -> Findings:
@@ -200,10 +210,9 @@ def _scale(results: Results) -> Findings:
         with_cuts = tuple((*row, cells.get(str(row[0]), "Not reached")) for row in scale.rows)
         scale = replace(scale, columns=(*scale.columns, column), rows=with_cuts)
     return _chapter(
-        "scale",
         f"{'Recalibrated, the' if _of_existing_pds(study) else 'The'} verdict is {lights.verdict}. "
         f"{lights.reason}",
-        replace(_held_grades(lights), note=note),
+        replace(views.held_grades_table(lights), note=note),
         scale,
         *([rating.table()] if rating.axis.grades else []),
         charts=(charts.grades_chart(lights),),
@@ -211,69 +220,43 @@ def _scale(results: Results) -> Findings:
     )
 
 
-def _passing(results: Results, comparison: Comparison) -> Findings:
-    tables = compared.passing_table(comparison), compared.capital_table(comparison)
-    pictures = charts.capital_charts(comparison)
-    return _chapter("passing", compared.finding(comparison), *tables, charts=pictures)
-
-
-def _validation(results: Results, found: Findings) -> Findings:
-    table = found.tables[0].without("Detail")
-    applied = tuple(tuple(row) for row in table.cells() if row[0].kind == "light")
-    idle = [(row[1].text, row[2].text) for row in table.cells() if row[0].kind != "light"]
-    scope = results.study.scope
-    elsewhere = _of_existing_pds(results.study) or scope.on_second or scope.tested_from
-    over_time = (page for page in found.details if page.sheet in ("Portfolio tests", "Over time"))
-    return _chapter(
-        "validation",
-        found.conclusion,
-        replace(table, rows=applied),
-        *([_held_grades(found.lights)] if found.lights and elsewhere else []),
-        _sentences("Tests that cannot be applied", "Test", idle),
-        charts=tuple(chart for page in over_time for chart in page.charts[:1]),
-        tone=found.tone,
-    )
-
-
-def _further(found: Findings) -> Findings:
-    names = {"Splits": "Split benchmark", "Margin": "Margin of conservatism"}
-    sheet, tables = names.get(found.sheet, found.sheet), found.tables[:2]
-    return Findings(sheet, found.conclusion, tables, {}, found.charts[:2], found.tone)
-
-
-def _all_notices(results: Results, done: dict[str, Any]) -> list[str]:
-    more = (
-        text for found in done.values() if isinstance(found, Findings) for text in found.notices
-    )
+def _all_notices(results: Results, runs: Runs) -> list[str]:
+    more = (text for run in runs.values() if isinstance(run, Run) for text in run.findings.notices)
     return list(dict.fromkeys((*results.notices, *more)))
 
 
-def _notices(results: Results, done: dict[str, Any]) -> Findings:
-    notices = _all_notices(results, done)
-    if not notices:
-        return _chapter("notices", "Nothing in the data or the fit called for a notice.")
-    table = _sentences("", "", [(f"{i}.", text) for i, text in enumerate(notices, 1)])
-    return _chapter("notices", "", table)
+def _notices(results: Results, runs: Runs) -> Findings:
+    numbered = [(f"{i}.", text) for i, text in enumerate(_all_notices(results, runs), 1)]
+    if not numbered:
+        return _chapter("Nothing in the data or the fit called for a notice.")
+    return _chapter("", sentence_table("notices", "", "", numbered))
 
 
-def _references(results: Results, done: dict[str, Any]) -> Findings:
+def _references(results: Results, runs: Runs) -> Findings:
     study, test = results.study, results.study.rules.grade_test
-    used = [method_named(study.method)]
-    if isinstance(comparison := done.get("passing"), Comparison):
-        used += [outcome.method for outcome in comparison.outcomes.values()]
-    rows = [(method.name, method.source) for method in dict.fromkeys(used)]
-    rows.append((f"{test.name} test", test.source))
-    if isinstance(comparison, Comparison):
+    compared = run.result.outcomes if isinstance(run := runs.get(LOWEST_PD), Run) else {}
+    used = map(method_named, dict.fromkeys((study.method, *compared)))
+    rows = [*((method.name, method.source) for method in used), (f"{test.name} test", test.source)]
+    if compared:
         rows.append(("Capital", "The Basel Framework, CRE31: the IRB risk-weight functions"))
-    run = {found.sheet for found in analyses.kept(study)}
-    if study.margin_applied or run & {"Margin", "Splits", "Sample size"}:
+    if study[MARGIN_APPLIED] or {*runs} & {MARGIN, SPLIT_BENCHMARK, SAMPLE_SIZE}:
         rows.append(("Margin, split benchmark", "Wosnitza (2022)"))
-    if "validation" in done:
+    if VALIDATION in runs:
         rows.append(("Validation", "Nehrebecka (2016)"))
-    if study.dataset.formula or "Geometry" in run:
+    if study.dataset.formula or GEOMETRY in runs:
         rows.append(("Geometric score", "Miemiec"))
     uses: dict[str, list[str]] = {}
     for use, source in rows:
         uses.setdefault(source.partition(", section")[0], []).append(use)
     cited = [(", ".join(names), in_full(source)) for source, names in uses.items()]
-    return _chapter("references", "", _sentences("", "", cited))
+    return _chapter("", sentence_table("references", "", "", cited))
+
+
+CHAPTERS = Analysis(
+    id="chapters",
+    title="Report",
+    depends_on=lambda s: (s.scenarios, s.current, s.second, reported_analyses(s)),
+    run=writing,
+    describe=lambda _, chapters: Findings("", details=chapters),
+    on_request=False,
+)

@@ -1,22 +1,79 @@
-"""All that is written out together: a study's results and the analyses that were run on it."""
+"""All that is written out together: a scenario's calibration and the analyses that go with it."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
 
+from pdcal_gui.engine.errors import PdcalError
 from pdcal_gui.engine.validation.lights import TrafficLights
-from pdcal_gui.study.analyses.calibration.results import Results
-from pdcal_gui.study.analyses.plane import PlaneView
+from pdcal_gui.study.analyses.analysis import Analysis
+from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
+from pdcal_gui.study.analyses.calibration.results import Results, evaluate
+from pdcal_gui.study.analyses.registry import ANALYSES, were_run
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.model.study import Study
 
 
+class Run(NamedTuple):
+    """An analysis with its result, and the page that describes it."""
+
+    analysis: Analysis[Any]
+    result: Any
+    findings: Findings
+
+    @classmethod
+    def of(cls, analysis: Analysis[Any], study: Study) -> "Run":
+        result = analysis.result(study)
+        return cls(analysis, result, analysis.findings(study, result))
+
+
 @dataclass(frozen=True)
 class ResultSet:
-    """Unless it is `calibrated`, the analyses stand alone, and the calibration is left out."""
+    """The calibration and further `runs`. Unless it is `calibrated`, those stand alone."""
 
     results: Results
-    more: tuple[Findings, ...] = ()
-    plane: PlaneView | None = None
+    runs: tuple[Run, ...] = ()
     calibrated: bool = True
+
+    @classmethod
+    def of(cls, study: Study, path: Path) -> "ResultSet":
+        """What this file holds: the calibration, if it fits, and the analyses that were run."""
+        alone = cls(results := evaluate(study))
+        if results.lights and path.suffix.lower() not in (".xlsx", ".json"):
+            return alone
+        everything = alone.with_earlier_runs()
+        return replace(everything, calibrated=bool(results.lights or not everything.runs))
+
+    @classmethod
+    def of_command(
+        cls, study: Study, analysis: Analysis[Any], also: Iterable[Analysis[Any]] = ()
+    ) -> "ResultSet":
+        """What an analysis's command gives, with any analyses that its flags ask for."""
+        if analysis is CALIBRATION:
+            return cls(evaluate(study))
+        first, command = Run.of(analysis, study), analysis.command
+        results = evaluate(command.study_after(study, first.result))
+        others = (Run.of(each, study) for each in (*command.also, *also))
+        return cls(results, (first, *others), command.calibrated)
+
+    def with_earlier_runs(self) -> "ResultSet":
+        """Add the analyses that have been run before with the same settings."""
+        present = [run.analysis for run in self.runs]
+        earlier = (Run.of(each, self.study) for each in were_run(self.study) if each not in present)
+        return replace(self, runs=(*self.runs, *earlier))
+
+    def sheets(self) -> Iterator[Run]:
+        """The runs that a workbook holds: these, and those that need no request."""
+        present = {run.analysis: run for run in self.runs}
+        for analysis in ANALYSES:
+            routine = not analysis.on_request and analysis is not CALIBRATION
+            if analysis in present:
+                yield present[analysis]
+            elif routine and self.calibrated and analysis.applies(self.study):
+                with suppress(PdcalError):  # as on a sample without defaults
+                    yield Run.of(analysis, self.study)
 
     @property
     def study(self) -> Study:
@@ -26,13 +83,10 @@ class ResultSet:
     def lights(self) -> TrafficLights | None:
         if self.calibrated:
             return self.results.complete()[1]
-        return next((findings.lights for findings in self.more if findings.lights), None)
-
-    @property
-    def pages(self) -> list[Findings]:
-        return [page for findings in self.more for page in (findings, *findings.details)]
+        return next((run.findings.lights for run in self.runs if run.findings.lights), None)
 
     @property
     def notices(self) -> tuple[str, ...]:
         own = self.results.notices if self.calibrated else self.results.data.notices
-        return tuple(dict.fromkeys((*own, *(text for page in self.more for text in page.notices))))
+        more = (text for run in self.runs for text in run.findings.notices)
+        return tuple(dict.fromkeys((*own, *more)))

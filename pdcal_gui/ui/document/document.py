@@ -1,19 +1,21 @@
 """The open study: every edit goes through here, and results follow in the background."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
 from pdcal_gui.engine.calibration.registry import method_named
-from pdcal_gui.study.analyses.calibration.results import Results, evaluate
-from pdcal_gui.study.analyses.lowest_pd.comparison import comparing, comparison_key
-from pdcal_gui.study.analyses.registry import kept
+from pdcal_gui.study.analyses.analysis import Analysis
+from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
+from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.study.analyses.lowest_pd.analysis import LOWEST_PD
 from pdcal_gui.study.analyses.validation.over_time import long_run
-from pdcal_gui.study.display.findings import Findings
-from pdcal_gui.study.model.study import History, Study
+from pdcal_gui.study.model.history import History
+from pdcal_gui.study.model.scenario import Changes
+from pdcal_gui.study.model.setting import Setting
+from pdcal_gui.study.model.settings import METHOD, TARGET_AR, TARGET_PD
+from pdcal_gui.study.model.study import Study
 from pdcal_gui.ui.document.runner import AnalysisRunner
 from pdcal_gui.ui.document.workers import RedrawQueue, Worker
 
@@ -21,7 +23,11 @@ T = TypeVar("T")
 
 
 class Document(QObject):
-    """The `calibration` comes first, and the other analyses wait for it."""
+    """The study with its history, and the workers that compute its results.
+
+    The calibration comes first, and the other analyses wait for it. `results` is None while there
+    is none to show, and `status` then says why.
+    """
 
     study_changed = Signal()
     results_changed = Signal()
@@ -31,24 +37,22 @@ class Document(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.history = History()
-        self.inputs: set[Path] = set()  # files that were read, beside the data's own
+        self.results: Results | None = None
+        self.inputs = set[Path]()  # files that were read, beside the data's own
         self._workers: list[Worker] = []
-        self._later: list[AnalysisRunner[Any]] = []
+        self._runners: dict[str, AnalysisRunner[Any]] = {}
         self.redraws = RedrawQueue(self)
         self.redraws.finished.connect(self.busy_changed)
         self.reading, self.saving = self.worker(), self.worker(replaces=False)
         self.exports = self.worker(replaces=False)
-        self.calibration = AnalysisRunner(self, self.worker(), lambda s: [evaluate(s)], lambda s: s)
+        self.calibration, self.comparison = self.runner(CALIBRATION), self.runner(LOWEST_PD)
         self.calibration.changed.connect(self._on_calibrated)
-        self.comparison = self.analysis(self, comparing, comparison_key)
+        self.calibration.watch(self, True)
+        self.comparison.watch(self, True)
 
     @property
     def study(self) -> Study:
         return self.history.study
-
-    @property
-    def results(self) -> Results | None:
-        return self.calibration.value
 
     @property
     def status(self) -> str:
@@ -59,30 +63,21 @@ class Document(QObject):
         return self.redraws.busy or any(worker.busy for worker in self._workers)
 
     def worker(self, replaces: bool = True) -> Worker:
+        """A new worker, whose progress is shown and which Cancel stops."""
         worker = Worker(self, replaces)
         worker.changed.connect(self.busy_changed)
         worker.progressed.connect(self.progressed)
         self._workers.append(worker)
         return worker
 
-    def analysis(
-        self,
-        owner: QObject,
-        run: Callable[[Study], Iterable[T]],
-        key: Callable[[Study], object],
-        describe: Callable[[T], Findings] | None = None,
-    ) -> AnalysisRunner[T]:
-        """Any but the document's own runs only while a panel that shows it is in sight."""
-        made = AnalysisRunner(owner, self.worker(), run, key, owner is self, describe)
-        self._later.append(made)
-        return made
-
-    def findings(self) -> tuple[Findings, ...]:
-        """Of every analysis that has been run for the study as it is now, here or before a save."""
-        return kept(self.study)
+    def runner(self, analysis: Analysis[T]) -> AnalysisRunner[T]:
+        """The one runner of this analysis."""
+        if analysis.id not in self._runners:
+            self._runners[analysis.id] = AnalysisRunner(self, self.worker(), analysis)
+        return self._runners[analysis.id]
 
     def begin(self, study: Study) -> None:
-        """With nothing to undo."""
+        """Start a new history with this study, so that there is nothing to undo."""
         self.history = History(study)
         self._on_moved()
 
@@ -90,38 +85,45 @@ class Document(QObject):
         return [*self.inputs, *self.study.files]
 
     def record(self, label: str, study: Study, amend: bool = False) -> None:
-        """One step that can be undone."""
+        """Make this the present study, as one step that can be undone."""
         if self.history.record(label, study, amend):
             self._on_moved()
 
-    def edit(self, label: str, **changes: Any) -> None:
-        """An invalid change raises, and leaves the study as it was."""
-        self.record(label, replace(self.study, **changes))
+    def edit(self, label: str, changes: Changes, amend: bool = False) -> None:
+        """Change settings of the current scenario. A mistake raises, and changes nothing."""
+        self.record(label, self.study.with_settings(changes), amend)
 
-    def set_part(self, label: str, part: str, **changes: Any) -> None:
-        """Edit one of the study's groups of settings."""
-        self.edit(label, **{part: replace(getattr(self.study, part), **changes)})
-
-    def set_option(self, label: str, **changes: Any) -> None:
-        self.set_part(label, "options", **changes)
+    def set(self, setting: Setting[Any], value: Any, amend: bool = False) -> None:
+        """Change one setting, as a step that is named after it."""
+        text = setting.label
+        self.edit(
+            text[0].lower() + text[1:] if text[1].islower() else text, {setting: value}, amend
+        )
 
     def adopt(self, method: str, target_pd: float, target_ar: float | None) -> None:
-        rate = self.study.dataset.sample.default_rate
+        """Calibrate with this method and these targets. The observed rate stays a blank target."""
+        rate = self.results.data.sample.default_rate if self.results else None
         observed = target_pd == rate and not method_named(method).prudent
-        options = replace(self.study.options, target_ar=target_ar)
         self.edit(
-            "adopt", method=method, target_pd=None if observed else target_pd, options=options
+            "adopt",
+            {METHOD: method, TARGET_PD: None if observed else target_pd, TARGET_AR: target_ar},
         )
 
     def adopt_lowest_green(self, method: str) -> None:
         comparison = self.comparison.current
         outcome = comparison.outcomes.get(method) if comparison else None
         if outcome and outcome.green:
-            self.adopt(method, outcome.green, self.study.options.target_ar)
+            self.adopt(method, outcome.green, self.study[TARGET_AR])
+
+    @property
+    def long_run_rate(self) -> float | None:
+        """The mean of the yearly default rates, where that could be a target PD."""
+        mean = long_run(self.results.selected.sample) if self.results else None
+        return mean.rate if mean and 0 < mean.rate < 1 else None
 
     def adopt_long_run(self) -> None:
-        if (found := long_run(self.study.dataset.sample)) and 0 < found.rate < 1:
-            self.edit("target PD", target_pd=found.rate)
+        if self.calibration.current and self.long_run_rate:
+            self.set(TARGET_PD, self.long_run_rate)
 
     def undo(self) -> None:
         self.history.undo()
@@ -132,11 +134,11 @@ class Document(QObject):
         self._on_moved()
 
     def recalculate(self) -> None:
-        for analysis in (self.calibration, *self._later):
-            analysis.again()
+        for runner in self._runners.values():
+            runner.again()
 
     def cancel(self) -> None:
-        """A save is short, and half of one helps nobody, so it goes on."""
+        """Stop all work but a save, which is short, and of which half helps nobody."""
         for worker in self._workers:
             if worker is not self.saving:
                 worker.cancel()
@@ -151,13 +153,16 @@ class Document(QObject):
 
     def _on_moved(self) -> None:
         self.calibration.follow(self.study)
-        self._lead()
+        self._follow(free=False)
         self.study_changed.emit()
 
     def _on_calibrated(self) -> None:
+        study, calibrated = self.calibration.study, self.calibration.value
+        self.results = Results.of(study, calibrated) if calibrated else None
         self.results_changed.emit()
-        self.redraws.add(self._lead)  # last, so that the panels are drawn in peace
+        self.redraws.add(self._follow)  # last, so that the panels are drawn in peace
 
-    def _lead(self) -> None:
-        for analysis in self._later:
-            analysis.follow(self.study, free=self.calibration.current is not None)
+    def _follow(self, free: bool = True) -> None:
+        for runner in self._runners.values():
+            if runner is not self.calibration:
+                runner.follow(self.study, free and self.calibration.current is not None)

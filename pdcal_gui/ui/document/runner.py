@@ -1,13 +1,11 @@
 """A result that follows the study in the background."""
 
-from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Generic, TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from pdcal_gui.study.analyses.registry import keep
-from pdcal_gui.study.display.findings import Findings
+from pdcal_gui.study.analyses.analysis import Analysis
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.ui.document.workers import Worker
 
@@ -16,35 +14,26 @@ T = TypeVar("T")
 _GRACE_MS = 200
 _NO_DATA = "Confirm the columns in the Data panel to see results."
 _WORKING = "Calculating…"
-_UNKNOWN = object()
 
 
 class AnalysisRunner(QObject, Generic[T]):
-    """`value` is None, with the reason in `status`, or it belongs to the study.
+    """Keeps one analysis's result in step with the study, while something watches it.
 
-    Only for a moment after an edit does the last value stay up, so that a quick run does not
-    flicker. `run` yields ever fuller values, and runs again when the study's `key` changes.
-    One that `finishes` goes on to the end of a run that is no longer wanted.
+    `value` is the result for `study`, or None with the reason in `status`. After an edit the last
+    value stays up for a moment, so that a quick run does not flicker. A runner that `finishes` goes
+    on to the end of a run that is no longer watched.
     """
 
     changed = Signal()
 
-    def __init__(
-        self,
-        parent: QObject,
-        worker: Worker,
-        run: Callable[[Study], Iterable[T]],
-        key: Callable[[Study], object],
-        wanted: bool = True,
-        describe: Callable[[T], Findings] | None = None,
-    ) -> None:
+    def __init__(self, parent: QObject, worker: Worker, analysis: Analysis[T]) -> None:
         super().__init__(parent)
+        self.analysis, self.study = analysis, Study()
         self.value: T | None = None
-        self.status, self.describe, self.finishes = _NO_DATA, describe, False
-        self._worker, self._run, self._key = worker, run, key
-        self._watchers: set[object] = {self} if wanted else set()
-        self._study, self._free = Study(), False
-        self._subject: object = _UNKNOWN  # the key of the study
+        self.status, self.finishes = _NO_DATA, False
+        self._worker, self._watchers = worker, set[object]()
+        self._latest, self._free = self.study, False
+        self._key: object = None
         self._current = self._started = False
         self._held: T | None = None
         self._grace = QTimer(self, singleShot=True, interval=_GRACE_MS)
@@ -58,26 +47,33 @@ class AnalysisRunner(QObject, Generic[T]):
         return self.value if self._current else None
 
     def follow(self, study: Study, free: bool = True) -> None:
-        """Until it is `free`, it lets more urgent work go first."""
-        same_data, self._study, self._free = study.data is self._study.data, study, free
-        if (subject := self._key(study)) != self._subject:
-            self._subject, self._current = subject, False
+        """Turn to this study. A known result shows at once, and a run waits until it is `free`."""
+        before, self._latest, self._free = self._latest, study, free
+        if (key := (study.store, self.analysis.key(study))) != self._key:
+            self._key, self._current = key, False
             self._stop()
-            if not (same_data and study.data):
+            if not (study.data and study.data is before.data):
                 self._publish(None, _WORKING if study.data else _NO_DATA)
             elif not self._grace.isActive():
                 self._grace.start()
+        elif self._current and study is not self.study:
+            self.study = study
+            self.changed.emit()
+        if not self._started and (known := self.analysis.known(study)) is not None:
+            self._started = True
+            self._publish(known, "")
         self._start()
 
     def watch(self, watcher: object, watching: bool) -> None:
-        """Unless it is always wanted, it runs only while something watches it."""
         self._watchers = self._watchers | {watcher} if watching else self._watchers - {watcher}
         if not (self._watchers or self.finishes) and self._worker.busy:
             self._stop()
-        self._start()
+        self.follow(self._latest, self._free)
 
-    def again(self) -> None:
-        """Run anew for the same study. The value stays up meanwhile."""
+    def again(self, analysis: Analysis[T] | None = None) -> None:
+        """Run anew for the same study, perhaps as another analysis, with the value still up."""
+        self.analysis = analysis or self.analysis
+        self._key = self._latest.store, self.analysis.key(self._latest)
         self._stop()
         self._grace.start()
         self._start()
@@ -87,16 +83,10 @@ class AnalysisRunner(QObject, Generic[T]):
         self._started, self._held = False, None
 
     def _start(self) -> None:
-        if self._study.data and self._watchers and self._free and not self._started:
+        if self._latest.data and self._watchers and self._free and not self._started:
             self._started = True
-            self._worker.stream(partial(self._values, self._study), self._on_value, self._on_failed)
-
-    def _values(self, study: Study) -> Iterator[T]:
-        """The findings of a run that reaches its end are kept, for the outputs."""
-        for value in self._run(study):
-            yield value
-        if self.describe:
-            keep(study, self.describe(value))
+            work = partial(self.analysis.stream, self._latest)
+            self._worker.stream(work, self._on_value, self._on_failed)
 
     def _on_value(self, value: T) -> None:
         if self._grace.isActive() and self.value is not None:
@@ -122,6 +112,6 @@ class AnalysisRunner(QObject, Generic[T]):
 
     def _publish(self, value: T | None, status: str) -> None:
         self._grace.stop()
-        self.value, self.status = value, status
+        self.study, self.value, self.status = self._latest, value, status
         self._current, self._held = value is not None, None
         self.changed.emit()

@@ -1,10 +1,10 @@
 """Opens and saves the study, and knows whether it has been saved."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
 
 from pdcal_gui.engine.errors import listing
 from pdcal_gui.files.disk import refuse_overwriting
@@ -12,40 +12,58 @@ from pdcal_gui.files.formats import STUDY_SUFFIX
 from pdcal_gui.files.stored.opening import Opened, is_study, open_study
 from pdcal_gui.files.stored.study_file import save_study
 from pdcal_gui.study.analyses.calibration.results import evaluate
-from pdcal_gui.study.model.dataset import Source
+from pdcal_gui.study.analyses.registry import were_run
+from pdcal_gui.study.model.roles import Source
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.ui.document import recovery
 from pdcal_gui.ui.document.autosave import Autosave
 from pdcal_gui.ui.document.document import Document
-from pdcal_gui.ui.panels.calibrate.data import OPENING, DataPanel
 from pdcal_gui.ui.widgets.controls import ask_for_file, finish_typing
 
-if TYPE_CHECKING:
-    from pdcal_gui.ui.shell.window import MainWindow
-
+OPENING = "open data"  # the name of the step that brings a new table into the study
 _MOST_LISTED = 30
 
 
 def _portfolio(study: Study) -> Hashable:
-    """Another table makes another study, which must not be saved over the first."""
+    """What tells one study's table from another's, which must not be saved over it."""
     data = study.data
     return data and (data.source.path or data.source.demo or data.sha256, data.source.sheet)
 
 
-class StudyFiles(QObject):
-    opened = Signal()
+def _contents(study: Study) -> Hashable:
+    """What a save would hold: the study, and which analyses have been run on each scenario."""
+    return study, tuple(tuple(were_run(each)) for each in study.each_scenario())
 
-    def __init__(self, window: "MainWindow", document: Document, data: DataPanel) -> None:
-        super().__init__(window)
-        self._window, self._document, self._data = window, document, data
+
+class StudyFiles(QObject):
+    """Opens and saves the document, and keeps its unsaved work. `display` shows a message."""
+
+    opening = Signal()
+    opened = Signal()
+    open_failed = Signal()
+    table_chosen = Signal(object)
+    file_used = Signal(object)
+    saved = Signal(object)
+    changed = Signal()
+
+    def __init__(
+        self, parent: QWidget, document: Document, folder: Path, display: Callable[..., None]
+    ) -> None:
+        super().__init__(parent)
+        self._parent, self._document, self._folder, self._display = (
+            parent,
+            document,
+            folder,
+            display,
+        )
         self._files: dict[Hashable, Path] = {}
-        self._saved: Study | None = None
+        self._saved: Hashable = None
         self._untouched: Study | None = None
-        self._last = document.study
-        self.autosave = Autosave(self, window.folder)
-        self.autosave.failed.connect(window.display)
-        self.autosave.left.connect(window.show_recent)
+        self._last, self._contents = document.study, _contents(document.study)
+        self.autosave = Autosave(self, folder)
+        self.autosave.failed.connect(display)
         document.study_changed.connect(self._on_edited)
+        document.busy_changed.connect(self._on_busy_changed)
 
     @property
     def path(self) -> Path | None:
@@ -55,23 +73,23 @@ class StudyFiles(QObject):
     def title(self) -> str:
         study, path = self._document.study, self.path
         if path:
-            return f"{path.name}{'*' * (study != self._saved)} – PDCal"
+            return f"{path.name}{'*' * (self._contents != self._saved)} – PDCal"
         return f"{study.data.source.name} – PDCal" if study.data else "PDCal"
 
     def open(self, path: Path) -> None:
-        """A table, a study or a result workbook."""
+        """Open a study or a result workbook. A table is passed on by `table_chosen`."""
 
         def done(opened: Opened | None) -> None:
             if opened:
                 self._adopt(opened)
             else:
-                self._data.open(Source(path))
+                self.table_chosen.emit(Source(path))
 
         def failed(message: str) -> None:
-            self._data.show_study_data()
-            self._window.display(message)
+            self.open_failed.emit()
+            self._display(message)
 
-        self._data.use.setEnabled(False)
+        self.opening.emit()
         self._document.reading.submit(
             lambda: open_study(path) if is_study(Source(path)) else None, done, failed
         )
@@ -85,43 +103,44 @@ class StudyFiles(QObject):
 
     def ask_to_save(self) -> None:
         name = self.path or self._document.study.dataset.source.beside(STUDY_SUFFIX)
-        ask_for_file(self._window, "Save study", f"Study (*{STUDY_SUFFIX})", self._save, str(name))
+        ask_for_file(self._parent, "Save study", f"Study (*{STUDY_SUFFIX})", self._save, str(name))
 
     def _save(self, path: Path) -> None:
         if path.suffix.lower() != STUDY_SUFFIX:
             path = path.with_name(path.name + STUDY_SUFFIX)
         study, inputs = self._document.study, self._document.input_files()
+        contents = _contents(study)
 
         def work() -> None:
             refuse_overwriting(path, inputs)
             save_study(study, evaluate(study).lights, path)
 
         def done(_: None) -> None:
-            self._files[_portfolio(study)], self._saved = path, study
-            self._window.add_recent(path)
-            self._window.statusBar().showMessage(f"Saved {path}")
+            self._files[_portfolio(study)], self._saved = path, contents
+            self.file_used.emit(path)
+            self.saved.emit(path)
             self._on_edited()
 
-        self._window.display()
-        self._document.saving.submit(work, done, self._window.display)
+        self._display()
+        self._document.saving.submit(work, done, self._display)
 
     def _adopt(self, opened: Opened) -> None:
         path, study = opened.path, opened.study
-        recovered = recovery.is_kept_in(self._window.folder, path)
+        recovered = recovery.is_kept_in(self._folder, path)
         own_file = path.suffix.lower() == STUDY_SUFFIX and not recovered
         self.autosave.turn_to(path if recovered else None)
         self._last, self._files = study, {_portfolio(study): path} if own_file else {}
         if not (own_file or recovered):
             self._document.inputs.add(path)  # the analyst may have added sheets to it
-        self._saved = None if recovered or (opened.changes and not own_file) else study
+        self._saved = None if recovered or (opened.changes and not own_file) else _contents(study)
         self._document.begin(study)
         if recovered:
-            self._window.show_recent()
-            self._window.display("This work was never saved.", "info", ("Save…", self.ask_to_save))
+            self.autosave.left.emit()
+            self._display("This work was never saved.", "info", ("Save…", self.ask_to_save))
         else:
-            self._window.add_recent(path)
+            self.file_used.emit(path)
             listed = listing(opened.changes, _MOST_LISTED).replace("., ", ". ")
-            self._window.display(f"Changes in {path.name}: {listed}" * bool(listed), "yellow")
+            self._display(f"Changes in {path.name}: {listed}" * bool(listed), "yellow")
         self.opened.emit()
 
     def _on_edited(self) -> None:
@@ -133,7 +152,14 @@ class StudyFiles(QObject):
             self._untouched, moved = study, True
         if moved:
             self.autosave.turn_to()
-        if study in (self._saved, self._untouched):
+        self._contents = _contents(study)
+        # Only a few pieces of unsaved work are kept, so a mere look at a table is not one of them.
+        if self._contents == self._saved or study == self._untouched:
             self.autosave.forget()
         elif study.data:
             self.autosave.keep(study)
+        self.changed.emit()
+
+    def _on_busy_changed(self) -> None:
+        if not self._document.busy and _contents(self._document.study) != self._contents:
+            self._on_edited()  # an analysis has finished

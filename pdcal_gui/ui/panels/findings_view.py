@@ -15,7 +15,7 @@ from pdcal_gui.ui.widgets.table_view import TableView
 W = TypeVar("W", bound=QWidget)
 
 
-class _Captioned(QWidget):
+class CaptionedTable(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.heading, self.note = label(role="heading"), label(role="muted", wrap=True)
@@ -41,7 +41,7 @@ class FindingsView(QWidget):
     def __init__(self, wide: bool = False, table_share: int = 50) -> None:
         super().__init__()
         self.conclusion, self.notices = Message(), Message()
-        self._tables: list[_Captioned] = []
+        self._tables: list[CaptionedTable] = []
         self.plots: list[ChartPlot] = []
         self._table_layout, self._plot_layout = column(), row() if wide else column()
         tables = scrolling(column(self._table_layout, None))
@@ -51,14 +51,14 @@ class FindingsView(QWidget):
         body.setStretchFactor(self._charts, 100 - table_share)
         self.setLayout(column(self.conclusion, self.notices, body, stretch=body))
 
-    def table(self, title: str) -> TableView:
-        return next(each.view for each in self._tables if each.heading.text() == title)
+    def table(self, key: str) -> TableView:
+        return next(each.view for each in self._tables if each.view.cells.table.id == key)
 
     def show_findings(self, findings: Findings) -> None:
         self.conclusion.display(findings.conclusion, findings.tone)
         self.notices.display(" ".join(findings.notices), "yellow")
         tables, charts = [table for table in findings.tables if table.rows], findings.charts
-        _fill(self._tables, len(tables), self._table_layout, _Captioned)
+        _fill(self._tables, len(tables), self._table_layout, CaptionedTable)
         _fill(self.plots, len(charts), self._plot_layout, self._new_plot)
         self._charts.setVisible(bool(charts))
         for view, table in zip(self._tables, tables, strict=False):

@@ -6,12 +6,14 @@ from typing import Generic, TypeVar
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLayout, QStackedLayout, QWidget
 
+from pdcal_gui.study.analyses.analysis import Analysis
 from pdcal_gui.study.analyses.calibration.results import Results
 from pdcal_gui.study.display.findings import Findings
+from pdcal_gui.study.model.settings import Settings
 from pdcal_gui.ui.document.document import Document
-from pdcal_gui.ui.document.runner import AnalysisRunner
 from pdcal_gui.ui.panels.findings_view import FindingsView
-from pdcal_gui.ui.widgets.controls import Item, boxed, column, label
+from pdcal_gui.ui.panels.settings_form import SettingsForm
+from pdcal_gui.ui.widgets.controls import Item, Message, boxed, column, label, row
 
 T = TypeVar("T")
 
@@ -29,7 +31,7 @@ class Panel(QWidget):
         document.results_changed.connect(self.show_results)
 
     def notice_dock(self, visible: bool) -> None:
-        """While docks are arranged each shows for a moment, which must not start its analysis."""
+        """Follow the dock a moment later, as each shows briefly while they are arranged."""
         self._dock_visible = visible
         if visible:
             self.document.redraws.add(self._come_into_sight)
@@ -53,13 +55,10 @@ class Panel(QWidget):
 class ResultPanel(Panel, Generic[T]):
     """Draws an analysis while the panel is in sight. Until there is one, it says why."""
 
-    def set_content(
-        self, analysis: AnalysisRunner[T], layout: QLayout, controls: Item = None
-    ) -> None:
-        """The `controls` stay, as they may be what brings the analysis back."""
-        self.analysis = analysis
-        if analysis is not self.document.calibration:
-            analysis.changed.connect(self.show_results)
+    def set_content(self, analysis: Analysis[T], layout: QLayout, controls: Item = None) -> None:
+        """Lay the panel out. The `controls` always show, as they may bring a result back."""
+        self.runner = self.document.runner(analysis)
+        self.runner.changed.connect(self.show_results)
         self.placeholder = label(role="muted", wrap=True)
         self.placeholder.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._pages = QStackedLayout()
@@ -71,7 +70,7 @@ class ResultPanel(Panel, Generic[T]):
 
     def set_in_sight(self, in_sight: bool) -> None:
         super().set_in_sight(in_sight)
-        self.analysis.watch(self, in_sight)
+        self.runner.watch(self, in_sight)
         self.show_results()
 
     def show_results(self) -> None:
@@ -79,8 +78,8 @@ class ResultPanel(Panel, Generic[T]):
             self.document.redraws.add(self.redraw)
 
     def redraw(self) -> None:
-        value, results = self.analysis.value, self.document.results
-        self.placeholder.setText(self.document.status or self.analysis.status)
+        value, results = self.runner.value, self.document.results
+        self.placeholder.setText(self.document.status or self.runner.status)
         self._pages.setCurrentIndex(int(value is not None and results is not None))
         if value is not None and results is not None:
             self.draw(value, results)
@@ -92,9 +91,7 @@ class ResultPanel(Panel, Generic[T]):
 class FindingsPanel(ResultPanel[T]):
     """Shows an analysis as it describes itself."""
 
-    def set_view(
-        self, analysis: AnalysisRunner[T], view: FindingsView, controls: Item = None
-    ) -> None:
+    def set_view(self, analysis: Analysis[T], view: FindingsView, controls: Item = None) -> None:
         self.view = view
         view.failed.connect(self.failed)
         self.set_content(analysis, column(view), controls)
@@ -108,5 +105,21 @@ class FindingsPanel(ResultPanel[T]):
         self.view.show_findings(self.describe(value))
 
     def describe(self, value: T) -> Findings:
-        assert self.analysis.describe
-        return self.analysis.describe(value)
+        return self.runner.analysis.findings(self.runner.study, value)
+
+
+class AnalysisPanel(FindingsPanel[T]):
+    """The plain panel of any analysis: a row of its settings above its findings."""
+
+    def __init__(
+        self,
+        document: Document,
+        analysis: Analysis[T],
+        view: FindingsView | None = None,
+        settings: Settings | None = None,
+    ) -> None:
+        super().__init__(document)
+        self.title, self.mistake = analysis.title, Message()
+        shown = analysis.settings if settings is None else settings
+        self.form = SettingsForm(document, shown, self.mistake, across=True)
+        self.set_view(analysis, view or FindingsView(), column(row(self.form, None), self.mistake))

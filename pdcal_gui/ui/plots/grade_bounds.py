@@ -1,7 +1,6 @@
 """The grades' bounds on a plot of log PD, as lines that can be dragged."""
 
 import math
-from dataclasses import replace
 from functools import partial
 
 import pyqtgraph as pg
@@ -9,6 +8,7 @@ from PySide6.QtCore import QObject, Qt
 
 from pdcal_gui.engine.grading.scale import MasterScale
 from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.scale_edits import with_dragged_bound
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.ui.document.document import Document
@@ -71,7 +71,7 @@ class GradeBounds(QObject):
             self._before = before
         if moved:
             scale = MasterScale(grades, from_data=True)
-            self._recorded = replace(document.study, scale=scale, draft=None)
+            self._recorded = document.study.with_settings({settings.SCALE: scale})
             document.record("drag bound", self._recorded, amend)
         elif dropped:
             line.setValue(math.log10(grades[row].upper))

@@ -17,6 +17,7 @@ from pdcal_gui.engine.errors import PdcalError
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.files.disk import write_bytes
 from pdcal_gui.study.display.charts import series_colour
+from pdcal_gui.study.model.settings import OVERLAYS
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.ui.widgets import theme
 from pdcal_gui.ui.widgets.controls import ask_for_file
@@ -27,7 +28,7 @@ Describe = Callable[[float, float], tuple[float, list[str]] | None]
 
 def method_colours(study: Study) -> dict[str, QColor]:
     """A precision method keeps its colour. The others that are shown take those left over."""
-    shown = {study.method, *study.overlays}
+    shown = {study.method, *study[OVERLAYS]}
     ids = (m.id for m in methods() if m.group == PRECISION or m.id in shown)
     return {key: theme.colour(series_colour(number)) for number, key in enumerate(ids)}
 

@@ -10,7 +10,9 @@ from pdcal_gui.study.analyses.calibration.views import headline, scale_name
 from pdcal_gui.study.analyses.lowest_pd.comparison import method_name
 from pdcal_gui.study.analyses.lowest_pd.views import better_method, lowest_green
 from pdcal_gui.study.display.tables import formatted
+from pdcal_gui.study.model.settings import MARGIN_APPLIED
 from pdcal_gui.ui.document.document import Document
+from pdcal_gui.ui.shell.scenario_button import ScenarioButton
 from pdcal_gui.ui.widgets.controls import (
     ElidedLabel,
     boxed,
@@ -22,8 +24,6 @@ from pdcal_gui.ui.widgets.controls import (
     row,
     tooltip,
 )
-
-_LOWEST = "Lowest green PD"
 
 
 class Headline(QFrame):
@@ -53,12 +53,22 @@ class Headline(QFrame):
         self.figures: dict[str, QLabel] = {}
         self._figures = row()
         self._figures.setSpacing(20)
-        self._green = row(self._captioned(_LOWEST), self.adopt)
+        self._green = row(self._captioned("green", "Lowest green PD"), self.adopt)
+        self.scenario = ScenarioButton(document)
+        scenario = column(label("Scenario", "muted"), self.scenario)
+        scenario.setSpacing(0)
         about = column(self.subject, self.basis)
         about.setSpacing(0)
         links = self.notices, self.advice
         layout = row(
-            self.verdict, about, *links, self._figures, self._green, self.export, stretch=about
+            self.verdict,
+            scenario,
+            about,
+            *links,
+            self._figures,
+            self._green,
+            self.export,
+            stretch=about,
         )
         layout.setContentsMargins(10, 5, 10, 6)
         layout.setSpacing(18)
@@ -76,7 +86,7 @@ class Headline(QFrame):
         restyle(self.verdict, "tone", lights.verdict if lights else "info")
         self.subject.setText(study.data.source.name if study.data else "No data yet")
         method = method_name(method_named(study.method), study.options)
-        basis = f"{method}{', with margin,' * study.margin_applied} on {scale_name(study.scale)}"
+        basis = f"{method}{', with margin,' * study[MARGIN_APPLIED]} on {scale_name(study.scale)}"
         self.basis.setText(basis if results else self._document.status)
         notices = results.notices if results else ()
         self.notices.setText(counted(len(notices), "notice"))
@@ -84,14 +94,16 @@ class Headline(QFrame):
         self.notices.setVisible(bool(notices))
         for value in self.figures.values():
             value.setText("–")
-        figures = headline(results) if results else []
+        figures = headline(results) if results else {}
         comparison = self._document.comparison.value if results else None
         outcome = comparison.outcomes.get(study.method) if comparison else None
-        for figure in [*figures, lowest_green(outcome)] if outcome else figures:
-            if figure.label not in self.figures:
-                self._figures.addWidget(self._captioned(figure.label))
-            self.figures[figure.label].setText(figure.text)
-            self.figures[figure.label].setToolTip(tooltip(figure.tip))
+        for key, figure in (
+            figures | {"green": lowest_green(outcome)} if outcome else figures
+        ).items():
+            if key not in self.figures:
+                self._figures.addWidget(self._captioned(key, figure.label))
+            self.figures[key].setText(figure.text)
+            self.figures[key].setToolTip(tooltip(figure.tip))
         green = outcome.green if outcome else None
         self.adopt.setEnabled(bool(results and green and green != results.target_pd))
         self.advice.setText(better_method(comparison, study.method) if comparison else "")
@@ -102,15 +114,15 @@ class Headline(QFrame):
         self._fit()
 
     def _fit(self) -> None:
-        """On a narrow screen, what the panels show too gives way."""
+        """On a narrow screen, hide what the panels show too."""
         letters = self.width() / self.fontMetrics().averageCharWidth()
         self.advice.setVisible(bool(self.advice.text()) and letters > 180)
-        for caption in {"Obligors", "Defaults"} & {*self.figures}:
-            self.figures[caption].parent().setVisible(letters > 200)  # type: ignore[union-attr]
+        for key in {"obligors", "defaults"} & {*self.figures}:
+            self.figures[key].parent().setVisible(letters > 200)  # type: ignore[union-attr]
 
-    def _captioned(self, caption: str) -> QWidget:
-        self.figures[caption] = label(role="heading", scale=1.3)
-        pair = column(label(caption, "muted"), self.figures[caption])
+    def _captioned(self, key: str, caption: str) -> QWidget:
+        self.figures[key] = label(role="heading", scale=1.3)
+        pair = column(label(caption, "muted"), self.figures[key])
         pair.setSpacing(0)
         return boxed(pair)
 

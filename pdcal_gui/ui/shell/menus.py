@@ -1,185 +1,130 @@
-"""The window's actions, each declared once with its place, keys and condition."""
+"""The menus. Each action is declared here once, and is bound by whoever can carry it out."""
 
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMainWindow, QMenu
 
 from pdcal_gui.engine.data.demos import DEMO_TITLES
 from pdcal_gui.ui.document.recovery import Unsaved
 from pdcal_gui.ui.widgets.theme import THEMES
 
-if TYPE_CHECKING:
-    from pdcal_gui.ui.shell.study_view import StudyView
-    from pdcal_gui.ui.shell.window import MainWindow
+WORKSPACES = {
+    "calibrate": "Calibrate",
+    "compare": "Compare",
+    "validate": "Validate",
+    "committee": "Committee",
+}
+# Each entry is an id, a text and its keys. An id that ends in / is a submenu, and () a separator.
+_MENUS: dict[str, list[tuple[str, ...]]] = {
+    "&File": [
+        ("open", "&Open…", "Ctrl+O"),
+        ("recent/", "Open &recent"),
+        ("demos/", "Open &demo"),
+        ("paste", "Open cells &copied from Excel", "Ctrl+Shift+V"),
+        ("reload", "Re&load the source", "Ctrl+R"),
+        (),
+        ("save", "&Save study", "Ctrl+S"),
+        ("save-as", "Save study &as…", "F12"),
+        (),
+        ("export", "&Export workbook…", "Ctrl+E"),
+        ("export-with-rows", "Export workbook &with every row…"),
+        ("report", "Write re&port…", "Ctrl+P"),
+        (),
+        ("exit", "E&xit", "Ctrl+Q"),
+    ],
+    "&Edit": [
+        ("undo", "&Undo", "Ctrl+Z"),
+        ("redo", "&Redo", "Ctrl+Y", "Ctrl+Shift+Z"),
+        (),
+        ("recalculate", "&Calculate again", "F9"),
+        ("stop", "&Stop", "Esc"),
+    ],
+    "Appl&y": [
+        ("save-rows", "Save &every row with its PD…"),
+        ("score", "Score a &new file…"),
+        ("score-with-curve", "Score a file with a &saved curve…"),
+        (),
+        ("save-curve", "Save the &curve as JSON…"),
+        ("copy-formula", "Copy the cut-offs as an E&xcel formula"),
+        ("copy-sql", "Copy the cut-offs as S&QL"),
+    ],
+    "&View": [
+        *((k, f"{name} workspace", f"F{i}") for i, (k, name) in enumerate(WORKSPACES.items(), 5)),
+        ("present", "&Present full screen", "F11"),
+        (),
+        *((f"{key}/", f"{name} panels") for key, name in WORKSPACES.items()),
+        (),
+        ("reset-layout", "&Reset layout"),
+        ("themes/", "&Theme"),
+    ],
+    "&Help": [
+        ("manual", "&Manual", "F1"),
+        ("tutorial", "&Tutorial"),
+        ("diagnostics", "Copy &diagnostics"),
+        ("about", "&About PDCal"),
+    ],
+}
 
-Condition = Callable[["StudyView"], object]
 
-_WORKSPACES = "Calibrate", "Compare", "Validate", "Committee"
+class Menus(QObject):
+    """The window's `actions` and `submenus` by id. An action is disabled until it is bound."""
 
+    file_chosen = Signal(object)
+    demo_chosen = Signal(str)
+    theme_chosen = Signal(str)
 
-def _has_data(study_view: "StudyView") -> object:
-    return study_view.document.study.data
-
-
-def _has_file(study_view: "StudyView") -> object:
-    return study_view.document.study.data and study_view.document.study.dataset.source.path
-
-
-def _has_curve(study_view: "StudyView") -> object:
-    return study_view.document.results and study_view.document.results.lights
-
-
-def _has_results(study_view: "StudyView") -> object:
-    return _has_curve(study_view) or (
-        study_view.document.results and study_view.document.findings()
-    )
-
-
-class Menus:
-    def __init__(self, window: "MainWindow") -> None:
-        self._window, self._conditions = window, dict[QAction, Condition]()
-        add, on_desk, bar = self._add, self._add_on_desk, window.menuBar()
-
-        file = bar.addMenu("&File")
-        add(file, "&Open…", window.ask_to_open, "Ctrl+O")
-        self._recent = file.addMenu("Open &recent")
-        demos = file.addMenu("Open &demo")
+    def __init__(self, window: QMainWindow) -> None:
+        super().__init__(window)
+        self._window, self._conditions = window, dict[QAction, Callable[[], object]]()
+        self.actions, self.submenus = dict[str, QAction](), dict[str, QMenu]()
+        for title, entries in _MENUS.items():
+            menu = window.menuBar().addMenu(title)
+            for entry in entries:
+                if not entry:
+                    menu.addSeparator()
+                elif entry[0].endswith("/"):
+                    self.submenus[entry[0][:-1]] = menu.addMenu(entry[1])
+                else:
+                    self.actions[entry[0]] = self.add(menu, entry[1], None, *entry[2:])
+        self.actions["export"].setToolTip("Save every result in one workbook (Ctrl+E)")
         for key, (name, _) in DEMO_TITLES.items():
-            add(demos, name, partial(window.open_demo, key))
-        add(file, "Open cells &copied from Excel", window.paste, "Ctrl+Shift+V")
-        on_desk(file, "Re&load the source", lambda d: d.reload(), _has_file, "Ctrl+R")
-        file.addSeparator()
-        on_desk(file, "&Save study", lambda d: d.files.save(), _has_data, "Ctrl+S")
-        on_desk(file, "Save study &as…", lambda d: d.files.ask_to_save(), _has_data, "F12")
-        file.addSeparator()
-        self.export = on_desk(
-            file, "&Export workbook…", lambda d: d.outputs.ask_to_export(), _has_results, "Ctrl+E"
-        )
-        self.export.setToolTip("Save every result in one workbook (Ctrl+E)")
-        on_desk(
-            file,
-            "Export workbook &with every row…",
-            lambda d: d.outputs.ask_to_export(True),
-            _has_curve,
-        )
-        on_desk(
-            file, "Write re&port…", lambda d: d.outputs.ask_for_report(".pdf"), _has_data, "Ctrl+P"
-        )
-        file.addSeparator()
-        add(file, "E&xit", window.close, "Ctrl+Q")
+            self.add(self.submenus["demos"], name, partial(self.demo_chosen.emit, key))
+        self.themes, group = dict[str, QAction](), QActionGroup(window)
+        for name in THEMES:
+            chosen = partial(self.theme_chosen.emit, name)
+            self.themes[name] = self.add(self.submenus["themes"], f"&{name.capitalize()}", chosen)
+            group.addAction(self.themes[name]).setCheckable(True)
 
-        edit = bar.addMenu("&Edit")
-        self.undo = on_desk(
-            edit, "&Undo", lambda d: d.undo(), lambda d: d.document.history.undo_label, "Ctrl+Z"
-        )
-        self.redo = on_desk(
-            edit,
-            "&Redo",
-            lambda d: d.document.redo(),
-            lambda d: d.document.history.redo_label,
-            "Ctrl+Y",
-            "Ctrl+Shift+Z",
-        )
-        edit.addSeparator()
-        on_desk(edit, "&Calculate again", lambda d: d.document.recalculate(), _has_data, "F9")
-        on_desk(
-            edit,
-            "&Stop",
-            lambda d: d.document.cancel(),
-            lambda d: d.document.busy and not d.presenting,
-            "Esc",
-        )
-
-        use = bar.addMenu("Appl&y")
-        on_desk(
-            use, "Save &every row with its PD…", lambda d: d.outputs.ask_for_own_rows(), _has_curve
-        )
-        on_desk(use, "Score a &new file…", lambda d: d.outputs.ask_to_score(), _has_curve)
-        on_desk(use, "Score a file with a &saved curve…", lambda d: d.outputs.ask_for_curve(), bool)
-        use.addSeparator()
-        on_desk(
-            use, "Save the &curve as JSON…", lambda d: d.outputs.ask_to_save_curve(), _has_curve
-        )
-        on_desk(
-            use,
-            "Copy the cut-offs as an E&xcel formula",
-            lambda d: d.outputs.copy_formula(),
-            _has_curve,
-        )
-        on_desk(use, "Copy the cut-offs as S&QL", lambda d: d.outputs.copy_sql(), _has_curve)
-
-        view = bar.addMenu("&View")
-        for i, title in enumerate(_WORKSPACES):
-            on_desk(view, f"{title} workspace", partial(_switch, i), _has_data, f"F{5 + i}")
-        on_desk(
-            view, "&Present full screen", lambda d: d.present(not d.presenting), _has_data, "F11"
-        )
-        view.addSeparator()
-        self._panels = [view.addMenu(f"{title} panels") for title in _WORKSPACES]
-        view.addSeparator()
-        on_desk(view, "&Reset layout", lambda d: d.workspace.arrange(), lambda d: not d.presenting)
-        themes, group = view.addMenu("&Theme"), QActionGroup(window)
-        self.themes = {
-            name: add(themes, f"&{name.capitalize()}", partial(window.set_theme, name))
-            for name in THEMES
-        }
-        for action in self.themes.values():
-            action.setCheckable(True)
-            group.addAction(action)
-
-        help_ = bar.addMenu("&Help")
-        add(help_, "&Manual", window.show_manual, "F1")
-        add(help_, "&Tutorial", partial(window.show_manual, "tutorial.md"))
-        add(help_, "Copy &diagnostics", window.copy_diagnostics)
-        add(help_, "&About PDCal", window.show_about)
-
-    def build_study_view(self, study_view: "StudyView") -> None:
-        self._window.menuBar().setCornerWidget(study_view.tabs)
-        study_view.tabs.hide()
-        keys = "Ctrl", "Ctrl+Shift", "Alt", "Alt+Shift"
-        for menu, space, modifiers in zip(self._panels, study_view.workspaces, keys, strict=True):
-            for number, panel in enumerate(space.docks, 1):
-                self._add(
-                    menu,
-                    panel.title,
-                    partial(study_view.go_to, panel),
-                    f"{modifiers}+{number % 10}",
-                )
-
-    def refresh(self, study_view: "StudyView") -> None:
-        history = study_view.document.history
-        self.undo.setText(f"&Undo {history.undo_label or ''}".strip())
-        self.redo.setText(f"&Redo {history.redo_label or ''}".strip())
-        for action, condition in self._conditions.items():
-            action.setEnabled(bool(condition(study_view)))
-
-    def show_recent(self, paths: list[Path], unsaved: list[Unsaved]) -> None:
-        self._recent.clear()
-        entries = [(p.name, p) for p in paths] + [(f"Unsaved: {u.label}", u.path) for u in unsaved]
-        for text, path in entries:
-            self._add(self._recent, text.replace("&", "&&"), partial(self._window.open_file, path))
-        self._recent.setEnabled(bool(entries))
-
-    def _add(self, menu: QMenu, text: str, slot: Callable[[], object], *keys: str) -> QAction:
+    def add(self, menu: QMenu, text: str, slot: Callable[[], object] | None, *keys: str) -> QAction:
         action = menu.addAction(text)
-        action.triggered.connect(lambda: slot())
+        action.setEnabled(slot is not None)
+        if slot:
+            action.triggered.connect(lambda: slot())
         if keys:
             action.setShortcuts([QKeySequence(key) for key in keys])
             self._window.addAction(action)  # so that it works while the menus are hidden
         return action
 
-    def _add_on_desk(
-        self, menu: QMenu, text: str, slot: Condition, condition: Condition, *keys: str
-    ) -> QAction:
-        action = self._add(menu, text, lambda: slot(self._window.study_view), *keys)
-        action.setEnabled(False)
-        self._conditions[action] = condition
-        return action
+    def bind(
+        self, key: str, slot: Callable[[], object], when: Callable[[], object] = lambda: True
+    ) -> None:
+        """Give an action its work, and the condition under which it is enabled."""
+        action = self.actions[key]
+        action.triggered.connect(lambda: slot())
+        action.setEnabled(bool(when()))
+        self._conditions[action] = when
 
+    def refresh(self) -> None:
+        for action, condition in self._conditions.items():
+            action.setEnabled(bool(condition()))
 
-def _switch(number: int, study_view: "StudyView") -> None:
-    study_view.switch_to(study_view.workspaces[number])
+    def show_recent(self, paths: list[Path], unsaved: list[Unsaved]) -> None:
+        (menu := self.submenus["recent"]).clear()
+        entries = [(p.name, p) for p in paths] + [(f"Unsaved: {u.label}", u.path) for u in unsaved]
+        for text, path in entries:
+            self.add(menu, text.replace("&", "&&"), partial(self.file_chosen.emit, path))
+        menu.setEnabled(bool(entries))

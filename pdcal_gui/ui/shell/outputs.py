@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QUrl
+from PySide6.QtCore import QObject, QUrl, Signal
 from PySide6.QtGui import QDesktopServices, QGuiApplication
+from PySide6.QtWidgets import QWidget
 
 from pdcal_gui.files.disk import refuse_overwriting, write_bytes
 from pdcal_gui.files.export.outputs import export
@@ -18,25 +18,25 @@ from pdcal_gui.files.stored.curve_file import curve_json
 from pdcal_gui.files.stored.opening import open_rating
 from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.analyses.calibration.results import evaluate
-from pdcal_gui.study.model.dataset import Roles, Source
+from pdcal_gui.study.model.roles import Roles, Source
 from pdcal_gui.study.report.result_set import ResultSet
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.widgets.controls import ask_for_file
 from pdcal_gui.ui.widgets.list_dialog import ask_to_pick
-
-if TYPE_CHECKING:
-    from pdcal_gui.ui.shell.window import MainWindow
 
 _WORKBOOK = "Excel workbook (*.xlsx)"
 _REPORTS = {".pdf": "PDF (*.pdf)", ".docx": "Word document (*.docx)"}
 _ROWS = f"{_WORKBOOK};;CSV (*.csv);;Parquet (*.parquet)"
 
 
-class Outputs:
-    """Each is made from the study as it is, as the results on show may be a moment behind."""
+class Outputs(QObject):
+    """Writes each output from the study as it is, as the results on show may be a moment behind."""
 
-    def __init__(self, window: "MainWindow", document: Document) -> None:
-        self._window, self._document = window, document
+    copied = Signal(str)
+
+    def __init__(self, parent: QWidget, document: Document, display: Callable[..., None]) -> None:
+        super().__init__(parent)
+        self._parent, self._document, self._display = parent, document, display
 
     def ask_to_export(self, with_rows: bool = False) -> None:
         others = ";;Grades as CSV (*.csv);;JSON (*.json);;Cut-offs as SQL (*.sql)" * (not with_rows)
@@ -68,7 +68,7 @@ class Outputs:
             self._ask_for_scores(partial(open_rating, path))
 
         filters = "Curves, studies and result workbooks (*.json *.pdcal *.xlsx)"
-        ask_for_file(self._window, "Open the saved curve", filters, chosen)
+        ask_for_file(self._parent, "Open the saved curve", filters, chosen)
 
     def copy_formula(self) -> None:
         self._copy(
@@ -85,25 +85,18 @@ class Outputs:
 
         def done(text: str) -> None:
             QGuiApplication.clipboard().setText(text)
-            self._window.statusBar().showMessage(said)
+            self.copied.emit(said)
 
         work = lambda: text_of(Rating.of(evaluate(study)))  # noqa: E731
-        self._document.exports.submit(work, done, self._window.display)
+        self._document.exports.submit(work, done, self._display)
 
     def _ask(self, title: str, filters: str, ending: str, then: Callable[[Path], None]) -> None:
         name = self._document.study.dataset.source.beside(ending)
-        ask_for_file(self._window, title, filters, then, str(name))
+        ask_for_file(self._parent, title, filters, then, str(name))
 
     def _export(self, path: Path, with_rows: bool = False) -> None:
-        study, more = self._document.study, self._document.findings()
-
-        def work() -> None:
-            results = evaluate(study)
-            calibrated = results.lights is not None or not more
-            shown = () if calibrated and path.suffix.lower() == ".csv" else more
-            export(ResultSet(results, shown, calibrated=calibrated), path, with_rows)
-
-        self._write(path, work)
+        study = self._document.study
+        self._write(path, lambda: export(ResultSet.of(study, path), path, with_rows))
 
     def _ask_for_scores(self, rating_of: Callable[[], Rating]) -> None:
         def look(source: Source) -> tuple[Rating, Sequence[str]]:
@@ -120,7 +113,7 @@ class Outputs:
             rating, names = found
             if names:
                 title = f"Which column holds the score '{rating.column}'?"
-                ask_to_pick(self._window, title, tuple(names), partial(rate, source, rating))
+                ask_to_pick(self._parent, title, tuple(names), partial(rate, source, rating))
             else:
                 rate(source, rating)
 
@@ -128,10 +121,10 @@ class Outputs:
             self._document.inputs.add(path)
             source = Source(path)
             self._document.exports.submit(
-                partial(look, source), partial(looked, source), self._window.display
+                partial(look, source), partial(looked, source), self._display
             )
 
-        ask_for_file(self._window, "Open the file to score", TABLE_FILTERS, chosen)
+        ask_for_file(self._parent, "Open the file to score", TABLE_FILTERS, chosen)
 
     def _ask_for_rows(self, source: Source, rate: Callable[[], RatedRows]) -> None:
         def save(path: Path) -> None:
@@ -142,7 +135,7 @@ class Outputs:
             self._write(path, work)
 
         name = str(source.beside("-rated.xlsx"))
-        ask_for_file(self._window, "Save the rows with their PDs", _ROWS, save, name)
+        ask_for_file(self._parent, "Save the rows with their PDs", _ROWS, save, name)
 
     def _write(self, path: Path, work: Callable[[], str | None]) -> None:
         inputs = self._document.input_files()
@@ -154,7 +147,7 @@ class Outputs:
         def done(said: str | None) -> None:
             url = QUrl.fromLocalFile(str(path.absolute()))
             step = "Open it", partial(QDesktopServices.openUrl, url)
-            self._window.display(f"Saved {path}. {said or ''}".strip(), "info", step)
+            self._display(f"Saved {path}. {said or ''}".strip(), "info", step)
 
-        self._window.display()
-        self._document.exports.submit(checked, done, self._window.display)
+        self._display()
+        self._document.exports.submit(checked, done, self._display)

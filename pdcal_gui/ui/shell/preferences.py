@@ -9,7 +9,7 @@ _MOST_RECENT = 6
 
 class Preferences:
     def __init__(self, settings: QSettings) -> None:
-        self._settings = settings
+        self._settings, self.folder = settings, Path(settings.fileName()).parent
 
     @property
     def theme(self) -> str:

@@ -1,69 +1,127 @@
 """All that needs the engine: the document, and the workspaces under the headline strip."""
 
-from typing import TYPE_CHECKING
+from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 
+from pdcal_gui.study.analyses.registry import were_run
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.document.source_watch import SourceWatch
 from pdcal_gui.ui.document.study_files import StudyFiles
 from pdcal_gui.ui.panels.panel import Panel
+from pdcal_gui.ui.shell import workspace as spaces
+from pdcal_gui.ui.shell.banner import Banner
 from pdcal_gui.ui.shell.headline import Headline
+from pdcal_gui.ui.shell.menus import WORKSPACES, Menus
 from pdcal_gui.ui.shell.outputs import Outputs
-from pdcal_gui.ui.shell.workspace import (
-    CalibrateWorkspace,
-    CommitteeWorkspace,
-    CompareWorkspace,
-    ValidateWorkspace,
-    Workspace,
-)
+from pdcal_gui.ui.shell.preferences import Preferences
+from pdcal_gui.ui.shell.workspace import Workspace
 from pdcal_gui.ui.widgets.controls import column
 
-if TYPE_CHECKING:
-    from pdcal_gui.ui.shell.window import MainWindow
+_PANEL_KEYS = "Ctrl", "Ctrl+Shift", "Alt", "Alt+Shift"
 
 
 class StudyView(QWidget):
-    def __init__(self, window: "MainWindow") -> None:
+    """The document, and the workspaces under the headline strip. The window follows `changed`."""
+
+    changed = Signal()
+    status_changed = Signal(str)
+    presenting_changed = Signal(bool)
+
+    def __init__(self, banner: Banner, menus: Menus, preferences: Preferences) -> None:
         super().__init__()
-        self._window, self.presenting = window, False
-        self.document = document = Document(window)
-        self.outputs = Outputs(window, document)
-        self.calibrate, self.compare = CalibrateWorkspace(document), CompareWorkspace(document)
-        data = self.calibrate.data
-        self.validate = ValidateWorkspace(document, data)
-        self.committee = CommitteeWorkspace(document)
+        self._banner, self._menus, self._preferences = banner, menus, preferences
+        self.document, self.presenting = (document := Document(self)), False
+        self.outputs = Outputs(self, document, banner.display)
+        self.files = StudyFiles(self, document, preferences.folder, banner.display)
+        self.watch = SourceWatch(document)
+        self.calibrate = spaces.CalibrateWorkspace(document)
+        self.compare, data = spaces.CompareWorkspace(document), self.calibrate.data
+        self.validate = spaces.ValidateWorkspace(document, data)
+        self.committee = spaces.CommitteeWorkspace(document)
         self.workspaces = self.calibrate, self.compare, self.validate, self.committee
-        self.files, self.watch = StudyFiles(window, document, data), SourceWatch(document)
         self.tabs, self._spaces = QTabBar(drawBase=False), QStackedWidget()
         self.tabs.setObjectName("workspaces")
         for space in self.workspaces:
-            space.stored = window.preferences.state(space.setting)
-            self.tabs.addTab(space.title)
+            space.stored = preferences.state(space.setting)
+            self.tabs.addTab(WORKSPACES[space.id])
             self._spaces.addWidget(space)
             for panel in space.docks:
-                panel.failed.connect(window.display)
+                panel.failed.connect(banner.display)
             document.redraws.add(space.ensurePolished)  # while nobody is waiting for it
         self.tabs.currentChanged.connect(self._spaces.setCurrentIndex)
-        self.headline = Headline(document, window.menus.export)
+        self.headline = Headline(document, menus.actions["export"])
         self.setLayout(page := column(self.headline, self._spaces, stretch=self._spaces))
         page.setSpacing(0)
-        window.activity.follow(document)
+        self._bind_actions()
 
-        data.open_wanted.connect(window.ask_to_open)
+        data.open_wanted.connect(menus.actions["open"].trigger)
         data.opened.connect(self._on_opened)
         data.confirmed.connect(self._on_confirmed)
+        self.files.opening.connect(lambda: data.use.setEnabled(False))
+        self.files.table_chosen.connect(data.open)
+        self.files.open_failed.connect(data.show_study_data)
         self.files.opened.connect(lambda: self.reveal(self.calibrate.method))
+        self.files.saved.connect(lambda path: self.status_changed.emit(f"Saved {path}"))
+        self.outputs.copied.connect(self.status_changed)
         self.watch.changed.connect(self._on_source_changed)
         self.headline.notices_clicked.connect(self._show_notices)
         self.headline.comparison_clicked.connect(lambda: self.reveal(self.compare.passing))
+        self.headline.scenario.comparison_wanted.connect(
+            lambda: self.reveal(self.compare.scenarios)
+        )
+        self.headline.scenario.failed.connect(banner.display)
         self.committee.report.report_wanted.connect(self.outputs.ask_for_report)
         self.committee.pages.presenting_wanted.connect(self.present)
-        document.study_changed.connect(window.statusBar().clearMessage)
-        changes = document.study_changed, document.results_changed, document.busy_changed
+        document.study_changed.connect(lambda: self.status_changed.emit(""))
+        changes = self.files.changed, document.results_changed, document.busy_changed
         for signal in (*changes, data.shown_changed):
             signal.connect(self._refresh)
+
+    def _bind_actions(self) -> None:
+        document, outputs, bind = self.document, self.outputs, self._menus.bind
+
+        def has_data() -> object:
+            return document.study.data
+
+        def has_curve() -> object:
+            return document.results and document.results.lights
+
+        def has_results() -> object:
+            return has_curve() or (document.results and were_run(document.study))
+
+        bind("reload", self.reload, lambda: has_data() and document.study.dataset.source.path)
+        bind("save", self.files.save, has_data)
+        bind("save-as", self.files.ask_to_save, has_data)
+        bind("export", outputs.ask_to_export, has_results)
+        bind("export-with-rows", partial(outputs.ask_to_export, True), has_curve)
+        bind("report", partial(outputs.ask_for_report, ".pdf"), has_data)
+        bind("undo", self.undo, lambda: document.history.undo_label)
+        bind("redo", document.redo, lambda: document.history.redo_label)
+        bind("recalculate", document.recalculate, has_data)
+        bind("stop", document.cancel, lambda: document.busy and not self.presenting)
+        bind("save-rows", outputs.ask_for_own_rows, has_curve)
+        bind("score", outputs.ask_to_score, has_curve)
+        bind("score-with-curve", outputs.ask_for_curve)
+        bind("save-curve", outputs.ask_to_save_curve, has_curve)
+        bind("copy-formula", outputs.copy_formula, has_curve)
+        bind("copy-sql", outputs.copy_sql, has_curve)
+        bind("present", lambda: self.present(not self.presenting), has_data)
+        bind("reset-layout", lambda: self.workspace.arrange(), lambda: not self.presenting)
+        for space, modifiers in zip(self.workspaces, _PANEL_KEYS, strict=True):
+            bind(space.id, partial(self.switch_to, space), has_data)
+            for number, panel in enumerate(space.docks, 1):
+                keys, menu = (
+                    [f"{modifiers}+{number % 10}"] * (number <= 10),
+                    self._menus.submenus[space.id],
+                )
+                self._menus.add(menu, panel.title, partial(self.go_to, panel), *keys)
+
+    @property
+    def in_use(self) -> bool:
+        """Whether there is a table to show."""
+        return self.calibrate.data.shown is not None
 
     @property
     def workspace(self) -> Workspace:
@@ -93,44 +151,42 @@ class StudyView(QWidget):
             self.document.undo()
 
     def reload(self) -> None:
-        self._window.display()
+        self._banner.display()
         self.calibrate.data.reload()
 
     def present(self, on: bool) -> None:
-        """Full screen, with nothing but the committee's pages."""
+        """Enter or leave full screen, with nothing but the committee's pages."""
         if on != self.presenting:
-            self.presenting, window = on, self._window
+            self.presenting = on
             if on:
                 self.switch_to(self.committee)
             self.committee.set_presenting(on)
-            for part in (self.headline, window.menuBar(), window.statusBar()):
-                part.setVisible(not on)
-            state, full = window.windowState(), Qt.WindowState.WindowFullScreen
-            window.setWindowState(state | full if on else state & ~full)
+            self.headline.setVisible(not on)
+            self.presenting_changed.emit(on)
             self._refresh()
 
     def store_layouts(self) -> None:
         for space in self.workspaces:
-            self._window.preferences.store(space.setting, space.layout_state())
+            self._preferences.store(space.setting, space.layout_state())
 
-    def shut(self) -> None:
+    def shut_down(self) -> None:
         self.watch.close()
         self.document.close()
         self.files.autosave.close()
 
     def _on_opened(self) -> None:
-        self._window.display()
+        self._banner.display()
         self.reveal(self.calibrate.data)
 
     def _on_confirmed(self) -> None:
         if path := self.document.study.dataset.source.path:
-            self._window.add_recent(path)
+            self.files.file_used.emit(path)
         self.reveal(self.calibrate.method)
 
     def _on_source_changed(self, name: str) -> None:
         said = f"{name} has changed since it was read. The results are those of the earlier file."
-        if not self._window.banner.isVisible():  # which may list a workbook's edits
-            self._window.display(said, "yellow", ("Reload", self.reload))
+        if not self._banner.isVisible():  # which may list a workbook's edits
+            self._banner.display(said, "yellow", ("Reload", self.reload))
             self.watch.told()
 
     def _show_notices(self) -> None:
@@ -138,12 +194,10 @@ class StudyView(QWidget):
         self.reveal(panels.data if data and data.notices else panels.method)
 
     def _refresh(self) -> None:
-        in_use = self.calibrate.data.shown is not None
+        history, actions = self.document.history, self._menus.actions
         if not self.document.study.data:
             self.present(False)
-        self._window.show_study_view(in_use)
-        if self.tabs.isHidden() == in_use:
-            self.tabs.setVisible(in_use)
-            self._window.menuBar().setCornerWidget(self.tabs)  # which lays the bar out anew
-        self._window.setWindowTitle(self.files.title)
-        self._window.menus.refresh(self)
+        actions["undo"].setText(f"&Undo {history.undo_label or ''}".strip())
+        actions["redo"].setText(f"&Redo {history.redo_label or ''}".strip())
+        self._menus.refresh()
+        self.changed.emit()

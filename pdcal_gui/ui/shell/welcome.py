@@ -3,16 +3,14 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from pdcal_gui.engine.data.demos import DEMO_TITLES
 from pdcal_gui.ui.document.recovery import RecoveryFile, Unsaved
+from pdcal_gui.ui.shell.menus import Menus
 from pdcal_gui.ui.widgets.controls import boxed, column, label, push_button, row, scrolling
-
-if TYPE_CHECKING:
-    from pdcal_gui.ui.shell.window import MainWindow
 
 
 def _link(text: str, action: Callable[[], object], tip: str = "") -> QPushButton:
@@ -20,17 +18,21 @@ def _link(text: str, action: Callable[[], object], tip: str = "") -> QPushButton
 
 
 class Welcome(QWidget):
-    def __init__(self, window: "MainWindow") -> None:
+    """The start page. Its buttons trigger the actions of the menus."""
+
+    discarded = Signal()
+
+    def __init__(self, menus: Menus) -> None:
         super().__init__()
-        self._window = window
+        self._menus, actions = menus, menus.actions
         self.open_button = push_button(
-            "Open a table or a study…", "", window.ask_to_open, "primary"
+            "Open a table or a study…", "", actions["open"].trigger, "primary"
         )
         tip = "Copy the table with its headings in Excel first."
-        self.paste = push_button("Paste cells", tip, window.paste)
-        self.tutorial = _link("Ten-minute tutorial", partial(window.show_manual, "tutorial.md"))
+        self.paste = push_button("Paste cells", tip, actions["paste"].trigger)
+        self.tutorial = _link("Ten-minute tutorial", actions["tutorial"].trigger)
         self.demos = {
-            key: _link(f"{name}, {size:,} loans", partial(window.open_demo, key))
+            key: _link(f"{name}, {size:,} loans", partial(menus.demo_chosen.emit, key))
             for key, (name, size) in DEMO_TITLES.items()
         }
         self.recent: list[QPushButton] = []
@@ -57,7 +59,7 @@ class Welcome(QWidget):
         while (item := self._lists.takeAt(0)) and (box := item.widget()):
             box.hide()
             box.deleteLater()
-        opening = self._window.open_file
+        opening = self._menus.file_chosen.emit
         self.recent = [_link(path.name, partial(opening, path), str(path)) for path in paths]
         self.unsaved = [
             (
@@ -75,4 +77,4 @@ class Welcome(QWidget):
     def _discard(self, path: Path) -> None:
         if (kept := RecoveryFile(path)).held:
             kept.remove()
-        self._window.show_recent()
+        self.discarded.emit()

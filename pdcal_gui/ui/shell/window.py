@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QSettings, QSize
+from PySide6.QtCore import QSettings, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget
 
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 
 class MainWindow(QMainWindow):
-    """The log and unsaved work lie beside the settings. The `study_view` exists once `ready`."""
+    """The window. Its `study_view` needs the engine, and exists once the window is `ready`."""
 
     study_view: "StudyView"
 
@@ -38,14 +38,29 @@ class MainWindow(QMainWindow):
         self.setWindowTitle("PDCal")
         self.setAcceptDrops(True)
         self.preferences, self.ready = Preferences(settings), False
-        self.folder = Path(settings.fileName()).parent
+        self.folder = self.preferences.folder
         theme.apply(self.preferences.theme)
         self.setWindowIcon(QIcon(str(RESOURCES / "icons" / "pdcal.svg")))
         self.banner, self.loading = Banner(), Worker(self)
         self.activity = ProgressIndicator(self.loading)
         self.display = self.banner.display
         self.manual: Manual | None = None
-        self.menus, self.welcome = Menus(self), Welcome(self)
+        self.menus = menus = Menus(self)
+        for key, slot in {
+            "open": self.ask_to_open,
+            "paste": self.paste,
+            "exit": self.close,
+            "manual": self.show_manual,
+            "tutorial": lambda: self.show_manual("tutorial.md"),
+            "diagnostics": self.copy_diagnostics,
+            "about": self.show_about,
+        }.items():
+            menus.bind(key, slot)
+        menus.file_chosen.connect(self.open_file)
+        menus.demo_chosen.connect(self.open_demo)
+        menus.theme_chosen.connect(self.set_theme)
+        self.welcome = Welcome(menus)
+        self.welcome.discarded.connect(self.show_recent)
         self._waiting: Callable[[StudyView], object] | None = None
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
@@ -74,15 +89,37 @@ class MainWindow(QMainWindow):
     def build_study_view(self) -> None:
         from pdcal_gui.ui.shell.study_view import StudyView
 
-        self.study_view, self.ready = StudyView(self), True
-        self._pages.addWidget(self.study_view)
-        self.menus.build_study_view(self.study_view)
+        self.study_view = view = StudyView(self.banner, self.menus, self.preferences)
+        self.ready = True
+        self._pages.addWidget(view)
+        self.menuBar().setCornerWidget(view.tabs)
+        view.tabs.hide()
+        self.activity.follow(view.document)
+        view.changed.connect(self._on_view_changed)
+        view.status_changed.connect(self.statusBar().showMessage)
+        view.presenting_changed.connect(self._on_presenting)
+        view.files.file_used.connect(self.add_recent)
+        view.files.autosave.left.connect(self.show_recent)
         self.set_theme(self.preferences.theme)
         if self._waiting:
-            self._waiting(self.study_view)
+            self._waiting(view)
+
+    def _on_view_changed(self) -> None:
+        view = self.study_view
+        self._pages.setCurrentIndex(int(view.in_use))
+        if view.tabs.isHidden() == view.in_use:
+            view.tabs.setVisible(view.in_use)
+            self.menuBar().setCornerWidget(view.tabs)  # which lays the bar out anew
+        self.setWindowTitle(view.files.title)
+
+    def _on_presenting(self, on: bool) -> None:
+        for bar in (self.menuBar(), self.statusBar()):
+            bar.setVisible(not on)
+        state, full = self.windowState(), Qt.WindowState.WindowFullScreen
+        self.setWindowState(state | full if on else state & ~full)
 
     def when_ready(self, action: Callable[["StudyView"], object]) -> None:
-        """Of what is asked for while the engine loads, the last is done."""
+        """Act on the study view. Of what is asked for while the engine loads, the last is done."""
         if self.ready:
             action(self.study_view)
         else:
@@ -92,16 +129,13 @@ class MainWindow(QMainWindow):
         ask_for_file(self, "Open", OPEN_FILTERS, self.open_file)
 
     def open_file(self, path: Path) -> None:
-        self.when_ready(lambda study_view: study_view.files.open(path))
+        self.when_ready(lambda view: view.files.open(path))
 
     def open_demo(self, key: str) -> None:
-        self.when_ready(lambda study_view: study_view.calibrate.data.open_demo(key))
+        self.when_ready(lambda view: view.calibrate.data.open_demo(key))
 
     def paste(self) -> None:
-        self.when_ready(lambda study_view: study_view.calibrate.data.paste())
-
-    def show_study_view(self, in_use: bool) -> None:
-        self._pages.setCurrentIndex(int(in_use))
+        self.when_ready(lambda view: view.calibrate.data.paste())
 
     def show_recent(self) -> None:
         unsaved = recovery.abandoned(self.folder)
@@ -156,6 +190,6 @@ class MainWindow(QMainWindow):
             self.study_view.store_layouts()
         self.hide()  # a step that cannot be cancelled may take a moment more
         if self.ready:
-            self.study_view.shut()
+            self.study_view.shut_down()
         self.loading.close()
         super().closeEvent(event)

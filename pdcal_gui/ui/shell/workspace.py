@@ -2,12 +2,14 @@
 
 from itertools import pairwise
 from typing import ClassVar
+from zlib import crc32
 
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
-from pdcal_gui.study.analyses import registry as analyses
+from pdcal_gui.study.analyses.registry import ANALYSES
+from pdcal_gui.study.analyses.split_benchmark import SPLIT_BENCHMARK
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.calibrate.data import DataPanel
 from pdcal_gui.ui.panels.calibrate.lights import LightsPanel
@@ -23,43 +25,52 @@ from pdcal_gui.ui.panels.compare.league import LeaguePanel
 from pdcal_gui.ui.panels.compare.lowest_pd import PassingPanel
 from pdcal_gui.ui.panels.compare.margin import MarginPanel
 from pdcal_gui.ui.panels.compare.quantile_maps import QuantileMapsPanel
+from pdcal_gui.ui.panels.compare.scenarios import ScenariosPanel
 from pdcal_gui.ui.panels.compare.second_order import SecondOrderPanel
-from pdcal_gui.ui.panels.compare.split_benchmark import SplitBenchmarkPanel
-from pdcal_gui.ui.panels.panel import Panel
+from pdcal_gui.ui.panels.findings_view import FindingsView
+from pdcal_gui.ui.panels.panel import AnalysisPanel, Panel
 from pdcal_gui.ui.panels.validate.geometry import GeometryPanel
 from pdcal_gui.ui.panels.validate.scope import ScopePanel
 from pdcal_gui.ui.panels.validate.validation import OverviewPanel, page_panels
 
-# Raise this when the set of docks changes, so that a stored layout is not misapplied.
-LAYOUT_VERSION = 4
-
+# Every other analysis gets a plain panel in the workspace that it names.
+_WITH_OWN_PANELS = (
+    "calibration", "plane", "league", "lowest-pd", "capital", "split-benchmark", "margin",
+    "sample-size", "second-order", "quantile-maps", "scenarios", "validation", "geometry",
+)  # fmt: skip
 _ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 
 
 class Workspace(QMainWindow):
-    title: ClassVar[str]
+    """Dock panels, in an arrangement that the analyst can change and that is remembered."""
+
+    id: ClassVar[str]
     manual_page: ClassVar[str]
 
-    def __init__(self, *panels: Panel) -> None:
+    def __init__(self, document: Document, *panels: Panel) -> None:
         super().__init__(dockNestingEnabled=True)
         self.setWindowFlags(Qt.WindowType.Widget)
         self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         self.docks: dict[Panel, QDockWidget] = {}
-        for panel in panels:
+        plain = (a for a in ANALYSES if a.workspace == self.id and a.id not in _WITH_OWN_PANELS)
+        self.plain_panels = {analysis.id: AnalysisPanel(document, analysis) for analysis in plain}
+        for panel in (*panels, *self.plain_panels.values()):
             dock = self.docks[panel] = QDockWidget(panel.title, self)
             dock.setObjectName(panel.title)
             dock.setWidget(panel)
             dock.visibilityChanged.connect(panel.notice_dock)
         self.stored: QByteArray | None = None
         self._arranged = False
+        # A stored layout is applied only to the panels that it was made for.
+        self._version = crc32("".join(panel.title for panel in self.docks).encode()) >> 1
 
     @property
     def setting(self) -> str:
-        return f"layout-{self.title.lower()}"
+        return f"layout-{self.id}"
 
     @property
     def narrow(self) -> bool:
-        """As a full HD screen is at 200%. More panels then share a place."""
+        """Whether it is as narrow as a full HD screen at 200%. More panels then share a place."""
         return self.width() < 1200
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -68,7 +79,7 @@ class Workspace(QMainWindow):
         if not self._arranged:
             self.arrange()
             if self.stored:
-                self.restoreState(self.stored, LAYOUT_VERSION)
+                self.restoreState(self.stored, self._version)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if all(dock.isHidden() for dock in self.docks.values()):
@@ -76,7 +87,7 @@ class Workspace(QMainWindow):
             QPainter(self).drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, advice)
 
     def layout_state(self) -> QByteArray | None:
-        return self.saveState(LAYOUT_VERSION) if self._arranged else self.stored
+        return self.saveState(self._version) if self._arranged else self.stored
 
     def arrange(self) -> None:
         self._arranged = True
@@ -87,13 +98,20 @@ class Workspace(QMainWindow):
         for dock in self.docks.values():
             self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, dock)
             dock.show()
-        self.place(*self.docks.values())
+        docks = [*self.docks.values()]
+        own = len(docks) - len(self.plain_panels)
+        for dock in docks[own:]:
+            self.removeDockWidget(dock)
+        self.stack(self.place(*docks[:own]), *docks[own:])
+        for dock in docks[own:]:
+            dock.show()
 
     def bring_up(self, panel: Panel) -> None:
         self.docks[panel].show()
         self.docks[panel].raise_()
 
-    def place(self, *docks: QDockWidget) -> None:
+    def place(self, *docks: QDockWidget) -> QDockWidget:
+        """Arrange the docks, and return the one that further panels join as tabs."""
         raise NotImplementedError
 
     def stack(self, *docks: QDockWidget) -> None:
@@ -106,18 +124,18 @@ class Workspace(QMainWindow):
 
 
 class CalibrateWorkspace(Workspace):
-    title, manual_page = "Calibrate", "window.md"
+    id, manual_page = "calibrate", "window.md"
 
     def __init__(self, document: Document) -> None:
         data, method, ranking = DataPanel(document), MethodPanel(document), RankingPanel(document)
         curve, lights = PdCurvePanel(document), LightsPanel(document)
         scale, plane = ScalePanel(document), PlanePanel(document)
-        super().__init__(data, method, ranking, curve, lights, scale, plane)
+        super().__init__(document, data, method, ranking, curve, lights, scale, plane)
         self.data, self.method, self.ranking, self.curve = data, method, ranking, curve
         self.lights, self.scale, self.plane = lights, scale, plane
         lights.grade_chosen.connect(scale.select)
 
-    def place(self, *docks: QDockWidget) -> None:
+    def place(self, *docks: QDockWidget) -> QDockWidget:
         """Inputs on the left; on the right, the curves above their tests."""
         data, method, ranking, curve, lights, scale, plane = docks
         self.splitDockWidget(data, ranking, _ACROSS)
@@ -137,75 +155,76 @@ class CalibrateWorkspace(Workspace):
         if not self.narrow:
             self.share(_ACROSS, rest, {lights: 63, plane: 37})
         self.share(_DOWN, self.height(), {ranking: 44, lights: 56})
+        return lights
 
 
 class CompareWorkspace(Workspace):
-    title, manual_page = "Compare", "comparing.md"
+    id, manual_page = "compare", "comparing.md"
 
     def __init__(self, document: Document) -> None:
-        league, passing, capital = (
-            LeaguePanel(document),
-            PassingPanel(document),
-            CapitalPanel(document),
-        )
-        splits, margin = SplitBenchmarkPanel(document), MarginPanel(document)
+        league, passing = LeaguePanel(document), PassingPanel(document)
+        capital, margin = CapitalPanel(document), MarginPanel(document)
+        splits = AnalysisPanel(document, SPLIT_BENCHMARK, FindingsView(wide=True, table_share=42))
+        splits.runner.finishes = True  # it takes minutes, in which other panels can be used
         second_order, maps = SecondOrderPanel(document), QuantileMapsPanel(document)
-        curve = PdCurvePanel(document)
-        super().__init__(league, passing, capital, splits, margin, second_order, maps, curve)
+        scenarios, curve = ScenariosPanel(document), PdCurvePanel(document)
+        analyses = league, passing, capital, splits, margin, second_order, maps, scenarios
+        super().__init__(document, *analyses, curve)
         self.league, self.passing, self.capital, self.splits = league, passing, capital, splits
-        self.margin, self.second_order, self.maps, self.curve = margin, second_order, maps, curve
+        self.margin, self.second_order, self.maps = margin, second_order, maps
+        self.scenarios, self.curve = scenarios, curve
 
-    def place(self, *docks: QDockWidget) -> None:
+    def place(self, *docks: QDockWidget) -> QDockWidget:
         """One analysis at a time, beside the curves."""
         first, *others, curve = docks
         if self.narrow:
             self.stack(*docks)
-            return
+            return first
         self.splitDockWidget(first, curve, _ACROSS)
         self.stack(first, *others)
         self.share(_ACROSS, self.width(), {first: 73, curve: 27})
+        return first
 
 
 class ValidateWorkspace(Workspace):
-    title, manual_page = "Validate", "validation.md"
+    id, manual_page = "validate", "validation.md"
 
     def __init__(self, document: Document, data: DataPanel) -> None:
-        scope = ScopePanel(document, data)
-        tests = document.analysis(scope, *analyses.VALIDATION)
-        shapes = document.analysis(scope, *analyses.GEOMETRY)
-        overview, pages = OverviewPanel(document, tests, shapes), page_panels(document, tests)
-        geometry = GeometryPanel(document, data, shapes)
-        super().__init__(scope, overview, *pages, geometry)
+        scope, overview = ScopePanel(document, data), OverviewPanel(document)
+        pages, geometry = page_panels(document), GeometryPanel(document, data)
+        super().__init__(document, scope, overview, *pages, geometry)
         self.scope, self.overview, self.geometric = scope, overview, geometry
-        self.pages = {panel.title: panel for panel in pages}
+        self.pages = {panel.page: panel for panel in pages}
         overview.page_chosen.connect(self._show_page)
 
-    def place(self, *docks: QDockWidget) -> None:
+    def place(self, *docks: QDockWidget) -> QDockWidget:
         """What is tested, beside one page at a time."""
         scope, first, *others = docks
         self.splitDockWidget(scope, first, _ACROSS)
         self.stack(first, *others)
         self.resizeDocks([scope, first], [270, self.width() - 270], _ACROSS)
+        return first
 
-    def _show_page(self, title: str) -> None:
-        if title not in self.pages:
-            self.geometric.turn_to(title)
-        self.bring_up(self.pages.get(title, self.geometric))
+    def _show_page(self, key: str) -> None:
+        if key not in self.pages:
+            self.geometric.turn_to(key)
+        self.bring_up(self.pages.get(key, self.geometric))
 
 
 class CommitteeWorkspace(Workspace):
-    title, manual_page = "Committee", "results.md"
+    id, manual_page = "committee", "results.md"
 
     def __init__(self, document: Document) -> None:
         report, pages = ReportPanel(document), PagesPanel(document)
-        super().__init__(report, pages)
+        super().__init__(document, report, pages)
         self.report, self.pages = report, pages
         self.docks[pages].setTitleBarWidget(QWidget())  # a page has its own heading
 
-    def place(self, *docks: QDockWidget) -> None:
+    def place(self, *docks: QDockWidget) -> QDockWidget:
         report, pages = docks
         self.splitDockWidget(report, pages, _ACROSS)
         self.resizeDocks([report, pages], [270, self.width() - 270], _ACROSS)
+        return pages
 
     def set_presenting(self, on: bool) -> None:
         self.bring_up(self.pages)

@@ -1,7 +1,7 @@
 """Small widgets that the panels share. Text from users' files is never read as markup."""
 
 import html
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -137,11 +137,15 @@ def check_box(text: str, tip: str, ticked: Callable[[bool], object]) -> QCheckBo
 
 
 def menu_button(text: str, tip: str, fill: Callable[[QMenu], None]) -> QPushButton:
-    """Its menu is filled afresh each time that it opens."""
     made = QPushButton(text)
     made.setToolTip(tooltip(tip))
-    menu = QMenu(made)
-    made.setMenu(menu)
+    set_menu(made, fill)
+    return made
+
+
+def set_menu(owner: QPushButton, fill: Callable[[QMenu], None]) -> None:
+    """Give a button a menu that is filled afresh each time that it opens."""
+    owner.setMenu(menu := QMenu(owner))
 
     def refill() -> None:
         for inner in menu.findChildren(QMenu):
@@ -150,7 +154,6 @@ def menu_button(text: str, tip: str, fill: Callable[[QMenu], None]) -> QPushButt
         fill(menu)
 
     menu.aboutToShow.connect(refill)
-    return made
 
 
 def add_tick(menu: QMenu, text: str, ticked: bool, toggle: Callable[[], object]) -> QAction:
@@ -212,6 +215,12 @@ class Message(QLabel):
         restyle(self, "tone", tone)
 
 
+def with_blank(blank: str, entries: Mapping[str, str]) -> dict[Any, str]:
+    """A combo box's entries after one for None, if that has a text."""
+    first: dict[Any, str] = {None: blank} if blank else {}
+    return first | dict(entries)
+
+
 class ComboBox(QComboBox):
     """Calls `chosen` with an entry's value when the user, and only the user, picks it."""
 
@@ -228,7 +237,10 @@ class ComboBox(QComboBox):
         if [self.itemText(i) for i in range(self.count())] != list(entries.values()):
             self.clear()
             self.addItems(list(entries.values()))
-        self.setCurrentIndex(self._values.index(current) if current in entries else -1)
+        self.set_current(current)
+
+    def set_current(self, value: object) -> None:
+        self.setCurrentIndex(self._values.index(value) if value in self._values else -1)
 
 
 class LineEdit(QLineEdit):

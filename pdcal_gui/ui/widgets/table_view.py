@@ -35,7 +35,7 @@ T = TypeVar("T")
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 
-EMPTY = Table("", (), ())
+EMPTY = Table("", "", (), ())
 _MEASURED_ROWS = 50
 # A bar that comes and goes by itself would resize a whole table without end.
 _BARS = Qt.ScrollBarPolicy.ScrollBarAlwaysOff, Qt.ScrollBarPolicy.ScrollBarAlwaysOn

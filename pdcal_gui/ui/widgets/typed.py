@@ -18,13 +18,6 @@ def typed_number(text: str, per_cent: bool) -> float | None:
     return value
 
 
-def typed_fraction(text: str, per_cent: bool, what: str) -> float | None:
-    value = typed_number(text, per_cent)
-    if value is not None and not 0 < value < 1:
-        raise InputError(f"The {what} must be above 0 and below {'100%' if per_cent else '1'}.")
-    return value
-
-
 def typed_whole(text: str) -> int:
     """With or without marks between the thousands."""
     if not re.fullmatch(r"\d{1,12}|\d{1,3}([ ,.']\d{3}){1,3}", text.strip(), re.ASCII):

@@ -69,11 +69,10 @@ def fitted_tables(chapter: Findings) -> Iterator[tuple[Table, list[float]]]:
                 parts.append([0])
             parts[-1].append(i)
         for part in parts:
-            piece = Table(
-                table.title if part is parts[0] else f"{table.title}, continued",
-                tuple(table.columns[i] for i in part),
-                tuple(tuple(row[i] for i in part) for row in table.rows),
-                table.note if part is parts[-1] else "",
+            piece = replace(
+                table.with_columns(part),
+                title=table.title if part is parts[0] else f"{table.title}, continued",
+                note=table.note if part is parts[-1] else "",
             )
             yield piece, _shared([least[i] for i in part], [most[i] for i in part])
 

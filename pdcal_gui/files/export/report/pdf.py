@@ -34,7 +34,7 @@ def write_pdf(study: Study, chapters: Chapters, file: IO[bytes]) -> None:
         _text(layout.byline(study), 8.5, colour=colours()["muted"]),
     ]
     for number, chapter in enumerate(chapters, 1):
-        story += _chapter(f"{number}  {chapter.sheet}", chapter)
+        story += _chapter(f"{number}  {chapter.title}", chapter)
     document.build(story)
 
 

@@ -41,7 +41,7 @@ def write_word(study: Study, chapters: Chapters, file: IO[bytes]) -> None:
     document.add_paragraph(title, "Title")
     document.add_paragraph(_legal(layout.byline(study)), "Note")
     for number, chapter in enumerate(chapters, 1):
-        document.add_heading(f"{number}  {chapter.sheet}", 1)
+        document.add_heading(f"{number}  {chapter.title}", 1)
         if chapter.conclusion:
             ink, ground = layout.cell_colours(Figure("", None, tone=chapter.tone))
             paragraph = document.add_paragraph()

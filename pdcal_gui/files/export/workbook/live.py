@@ -1,6 +1,6 @@
 """The sheets that Excel recalculates: the lights, the scale, the settings and the calculator."""
 
-from collections.abc import Mapping
+import itertools
 from dataclasses import replace
 from typing import Any
 
@@ -8,17 +8,30 @@ import numpy as np
 
 from pdcal_gui.engine.grading.scale import MasterScale
 from pdcal_gui.engine.validation.lights import LIGHTS, GradeResult, Rules, TrafficLights
-from pdcal_gui.files.export.workbook.book import INK, INPUT, MUTED, RULED, TOP, Book, toned
+from pdcal_gui.files.export.workbook.book import (
+    INK,
+    INPUT,
+    MUTED,
+    RULED,
+    TOP,
+    Book,
+    height_of,
+    toned,
+)
 from pdcal_gui.files.export.workbook.charts import Charts
 from pdcal_gui.study.analyses.calibration import views
 from pdcal_gui.study.analyses.calibration.rating import Rating
+from pdcal_gui.study.analyses.registry import setting_groups
 from pdcal_gui.study.display.tables import Figure, Table, formatted
-from pdcal_gui.study.model.settings import GROUPS
+from pdcal_gui.study.model.kinds import Choice, Range, Several, Switch
+from pdcal_gui.study.model.setting import Setting
+from pdcal_gui.study.model.settings import COMMENTS, TITLE
 from pdcal_gui.study.model.study import Study
 
 GREEN, YELLOW, RED = (f'"{formatted(light, "light")}"' for light in LIGHTS)
 UNKNOWN = "Needs PDCal"
 
+_SETTINGS_WIDTHS = 40, 34, 52
 _NAMED = (
     "yellow_level", "red_level", "correlated_red_level", "most_yellow", "red_grades",
     "failing_grades",
@@ -43,7 +56,7 @@ def grades_sheet(
         "and the lights follow. The counts follow a new bound or method once PDCal has opened "
         "this workbook again."
     )
-    sheet, free = book.table_sheet("Grades", Table(table.title, table.columns, table.rows, note))
+    sheet, free = book.table_sheet("Grades", replace(table, note=note))
     for row, (grade, cells) in enumerate(zip(lights.grades, table.cells(), strict=True), TOP + 1):
         r = row + 1
         formulas = {5: f"E{r}/D{r}", **_tests(grade, rules, f"D{r}", f"E{r}", f"G{r}", r)}
@@ -135,33 +148,50 @@ def scale_sheet(book: Book, scale: MasterScale, title: str) -> None:
 
 
 def settings_sheet(book: Book, charts: Charts, study: Study, record: Table) -> None:
-    sheet, widths = book.sheet("Settings", "Settings"), (40, 34, 40)
+    sheet, widths = book.sheet("Settings", "Settings"), _SETTINGS_WIDTHS
     for i, width in enumerate(widths):
         sheet.set_column(i, i, width)
+    sheet.set_column(3, 3, None, None, {"hidden": True})  # the ids by which it is read back
     note = "Change a blue cell here or on Scale, save, and open this workbook in PDCal."
-    book.paragraph(sheet, 1, 0, widths, note, font_color=MUTED)
-    row = TOP
-    for group, settings in (*GROUPS.items(), (record.title, ())):
-        book.paragraph(sheet, row, 0, widths, group, bold=True, bg_color=INK, font_color="white")
-        for row, setting in enumerate(settings, row + 1):  # noqa: B020
-            figure = setting.figure(study)
-            book.cell(sheet, row, 0, Figure("", setting.label), **RULED)
-            if setting.kind == "text":
-                book.paragraph(sheet, row, 1, widths, figure.text, **RULED, **INPUT, num_format="@")
-                continue
-            free: dict[str, Any] = {"num_format": "General"} if figure.kind == "number" else {}
-            book.cell(sheet, row, 1, figure, align="left", indent=0, **RULED, **INPUT, **free)
-            blank = Figure("", f"If blank, {setting.blank}" if setting.blank else None)
-            book.cell(sheet, row, 2, blank, font_color=MUTED, **RULED)
-            if isinstance(setting.kind, Mapping):
-                choices = charts.stored(list(setting.kind.values()))
-                sheet.data_validation(row, 1, row, 1, {"validate": "list", "source": choices})
-            if (name := setting.path.removeprefix("rules.")) in _NAMED:
-                book.raw.define_name(name, f"=Settings!$B${row + 1}")
-        row += 1
-    for row, (label, figure) in enumerate(record.cells(), row):  # noqa: B020
+    about = f"These are the settings of {study.scenario.name}. " * (len(study.scenarios) > 1)
+    book.paragraph(sheet, 1, 0, widths, about + note, font_color=MUTED)
+    rows = itertools.count(TOP)
+    for heading, settings in (*setting_groups().items(), (record.title, ())):
+        look = {"bold": True, "bg_color": INK, "font_color": "white"}
+        book.paragraph(sheet, next(rows), 0, widths, heading, **look)
+        for setting in settings:
+            _setting_row(book, charts, sheet, next(rows), setting, setting.figure(study[setting]))
+    for (label, figure), row in zip(record.cells(), rows, strict=False):
         book.cell(sheet, row, 0, label, **RULED)
         book.paragraph(sheet, row, 1, widths, figure.text, **RULED)
+
+
+def _setting_row(
+    book: Book, charts: Charts, sheet: Any, row: int, setting: Setting[Any], figure: Figure
+) -> None:
+    kind = setting.kind
+    look: dict[str, Any] = RULED | (INPUT if kind.typable else {})
+    book.cell(sheet, row, 0, Figure("", setting.label), **RULED)
+    sheet.write_string(row, 3, setting.id)
+    if setting in (TITLE, COMMENTS):
+        book.paragraph(sheet, row, 1, _SETTINGS_WIDTHS, figure.text, **look, num_format="@")
+        return
+    if figure.kind == "number":
+        look["num_format"] = "General"
+    elif figure.kind == "text":  # or Excel would make a date of the period 2024-07
+        look |= {"num_format": "@", "text_wrap": True}
+        sheet.set_row(row, height_of(figure.text, _SETTINGS_WIDTHS[1]))
+    book.cell(sheet, row, 1, figure, align="left", indent=0, **look)
+    hints = [f"If blank, {setting.blank}"] * bool(setting.blank)
+    hints += ["Put ; between items"] * isinstance(kind, Several | Range)
+    book.cell(sheet, row, 2, Figure("", ". ".join(hints) or None), font_color=MUTED, **RULED)
+    if isinstance(kind, Choice | Switch):
+        choices = charts.stored(
+            [*kind.options.values()] if isinstance(kind, Choice) else ["Yes", "No"]
+        )
+        sheet.data_validation(row, 1, row, 1, {"validate": "list", "source": choices})
+    if setting.id in _NAMED:
+        book.raw.define_name(setting.id, f"=Settings!$B${row + 1}")
 
 
 def calculator_sheet(book: Book, rating: Rating, score: float) -> None:

@@ -4,36 +4,34 @@ import base64
 import io
 from datetime import datetime
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
 from pdcal_gui.engine.grading.scale import MasterScale
 from pdcal_gui.engine.progress import checkpoint
-from pdcal_gui.engine.ranking.second_order import second_order
 from pdcal_gui.files.export.rated_rows import RatedRows
 from pdcal_gui.files.export.workbook import live
 from pdcal_gui.files.export.workbook.book import INK, MUTED, Book
 from pdcal_gui.files.export.workbook.charts import Charts
 from pdcal_gui.files.export.workbook.rows import rows_sheets
+from pdcal_gui.files.formats import SCALE_FORMAT, STUDY_SHEET, WORKBOOK_FORMAT
 from pdcal_gui.files.stored.study_file import write_study
-from pdcal_gui.study.analyses import second_order as second
+from pdcal_gui.study.analyses.analysis import Analysis
 from pdcal_gui.study.analyses.calibration import charts as drawn
 from pdcal_gui.study.analyses.calibration import views
 from pdcal_gui.study.analyses.calibration.rating import Rating
-from pdcal_gui.study.analyses.calibration.results import Results
-from pdcal_gui.study.analyses.lowest_pd import views as compared
-from pdcal_gui.study.analyses.lowest_pd.comparison import Comparison, compare, map_effects
+from pdcal_gui.study.analyses.lowest_pd.analysis import LOWEST_PD
+from pdcal_gui.study.analyses.lowest_pd.views import lowest_green
+from pdcal_gui.study.analyses.registry import SCENARIOS
 from pdcal_gui.study.analyses.validation.subject import pd_source
 from pdcal_gui.study.display.tables import Figure, Table, figure_table
+from pdcal_gui.study.model.settings import COMMENTS, TITLE
 from pdcal_gui.study.model.study import Study
-from pdcal_gui.study.report.result_set import ResultSet
+from pdcal_gui.study.report.result_set import ResultSet, Run
 from pdcal_gui.version import __version__
 
-WORKBOOK_FORMAT = 2
-SCALE_FORMAT = 1
 SCALE_TITLE = f"PDCal master scale (format {SCALE_FORMAT})"
-STUDY_SHEET = "PDCal study"
 
 _MOST_EMBEDDED = 1_500_000  # numbers, which pack into about 10 MB
 _CELL_LETTERS = 30_000
@@ -44,13 +42,11 @@ def result_workbook(
     result_set: ResultSet, file: IO[bytes], folder: Path, rows: RatedRows | None = None
 ) -> None:
     results, study, lights = result_set.results, result_set.study, result_set.lights
-    comparison = compare(study) if result_set.calibrated and results.data.sample.defaults else None
+    runs = {run.analysis: run for run in result_set.sheets()}
     checkpoint("Writing the workbook")
     book = Book(file, f"PDCal result {WORKBOOK_FORMAT}", in_memory=rows is None)
     charts, whole = Charts(book), _fits_in(study)
-    _summary(
-        book, result_set, comparison, [f"Rows: {text}" for text in rows.notices] if rows else []
-    )
+    _summary(book, result_set, runs, [f"Rows: {text}" for text in rows.notices] if rows else [])
     if lights:
         on_scale = result_set.calibrated and study.rules.grade_pd == "scale"
         live.grades_sheet(book, lights, study.rules, study.scale if on_scale else None)
@@ -64,18 +60,12 @@ def result_workbook(
         sheet = book.sheet("Charts", "Charts")
         sheet.fit_to_pages(1, 1)
         charts.place(sheet, 2, [*pictures, *ranking])
-    if comparison:
-        _comparison_sheets(book, charts, results, comparison)
-    if result_set.plane:
-        book.table_sheet("Plane", result_set.plane.table())
-    for findings in result_set.pages:
-        first, *below = findings.tables
-        title = (
-            None
-            if any(findings is main for main in result_set.more)
-            else f"{findings.sheet}: {first.title}"
-        )
-        charts.place(*book.table_sheet(findings.sheet, first, title, below), findings.charts)
+    for analysis, _, findings in runs.values():
+        for page in (findings, *findings.details):
+            (first, *below), main = page.tables, page is findings
+            name = (analysis.sheet if main else "") or page.title
+            title = first.title if main else f"{page.title}: {first.title}"
+            charts.place(*book.table_sheet(name, first, title, below), page.charts)
     if result_set.calibrated:
         book.table_sheet("Curve", views.curve_table(results))
     if rows is not None:
@@ -89,27 +79,6 @@ def scale_workbook(scale: MasterScale, file: IO[bytes]) -> None:
     book = Book(file, f"PDCal scale {SCALE_FORMAT}")
     live.scale_sheet(book, scale, SCALE_TITLE)
     book.close()
-
-
-def _comparison_sheets(
-    book: Book, charts: Charts, results: Results, comparison: Comparison
-) -> None:
-    study = results.study
-    sheet, free = book.table_sheet("Lowest PD", compared.passing_table(comparison))
-    charts.place(sheet, free, drawn.capital_charts(comparison))
-    by_grade = (
-        compared.grade_capital_table(comparison, o)
-        for o in comparison.outcomes.values()
-        if o.capital
-    )
-    book.table_sheet("Capital", compared.capital_table(comparison), below=[*by_grade])
-    if results.discrimination.ar < 1:
-        shape = second_order(results.data.sample, study.options.stepwise)
-        parts = [second.zone_table(shape, results.target_pd), second.segment_table(shape)]
-        book.table_sheet("Second order", second.side_table(shape), below=parts)
-    effects = [*map_effects(study)][-1]
-    details = (compared.map_detail_table(effect, results.data.sample.axis) for effect in effects)
-    book.table_sheet("Quantile maps", compared.map_table(effects), below=[*filter(None, details)])
 
 
 def _fits_in(study: Study) -> bool:
@@ -133,11 +102,11 @@ def _record(study: Study, whole: bool) -> Table:
             figures += Figure(name, data.source.name), Figure(f"{name}, SHA-256", data.sha256)
     held = "In a hidden sheet: the columns that have a role, by score or by row"
     figures.append(Figure("Data", held if whole else "Too large to be held here: read the source"))
-    return figure_table("Record", figures)
+    return figure_table("record", "Record", figures)
 
 
 def _study_sheet(book: Book, result_set: ResultSet, folder: Path, whole: bool) -> None:
-    """A study file in Base64. Unlike a part of its own, a sheet survives any program's saving."""
+    """Add the study file in Base64. Unlike a zip part, a sheet survives any program's saving."""
     lights = result_set.lights if result_set.calibrated else None
     write_study(packed := io.BytesIO(), result_set.study, lights, folder, whole)
     sheet, text = book.raw.add_worksheet(STUDY_SHEET), base64.b64encode(packed.getvalue()).decode()
@@ -148,11 +117,11 @@ def _study_sheet(book: Book, result_set: ResultSet, folder: Path, whole: bool) -
 
 
 def _summary(
-    book: Book, result_set: ResultSet, comparison: Comparison | None, notices: list[str]
+    book: Book, result_set: ResultSet, runs: dict[Analysis[Any], Run], notices: list[str]
 ) -> None:
-    results, lights, report = result_set.results, result_set.lights, result_set.study.report
+    results, lights, study = result_set.results, result_set.lights, result_set.study
     usual = "PD calibration" if result_set.calibrated else "PD validation"
-    sheet = book.sheet("Summary", report.title.strip() or usual)
+    sheet = book.sheet("Summary", study[TITLE].strip() or usual)
     for i, width in enumerate(_SUMMARY_WIDTHS):
         sheet.set_column(i, i, width)
 
@@ -166,35 +135,38 @@ def _summary(
     about = "The verdict follows the Grades sheet. The rest of this sheet is as PDCal wrote it."
     paragraph(1, 0, about * bool(lights), font_color=MUTED)
     if lights:
-        refit = result_set.calibrated and pd_source(result_set.study) != "calibration"
+        refit = result_set.calibrated and pd_source(study) != "calibration"
         sheet.write_string(
             3, 0, "Verdict, recalibrated" if refit else "Verdict", book.style(bold=True)
         )
         verdict = Figure("Verdict", lights.verdict, "light")
         book.cell(sheet, 3, 1, verdict, "=verdict", bold=True, indent=0)
         live.colour_lights(book, sheet, "B4")
-        formula, tally = live.tally(lights, result_set.study.rules)
+        formula, tally = live.tally(lights, study.rules)
         sheet.write_formula(4, 1, formula, paragraph(4, 1, tally), tally)
     row = 5
-    if comparison:
-        lowest = compared.lowest_green(comparison.outcomes[results.study.method])
+    if lowest_pd := runs.get(LOWEST_PD):
+        lowest = lowest_green(lowest_pd.result.outcomes[study.method])
         sheet.write_string(5, 0, lowest.label, book.style(bold=True))
         book.cell(sheet, 5, 1, lowest, bold=True, align="left")
-        paragraph(6, 1, compared.finding(comparison))
+        paragraph(6, 1, lowest_pd.findings.conclusion)
         row = 7
-    for findings in result_set.more:
-        if findings.conclusion:
-            sheet.write_string(row, 0, findings.sheet, book.style(bold=True))
+    for analysis, _, findings in runs.values():
+        if findings.conclusion and (analysis.on_request or analysis is SCENARIOS):
+            sheet.write_string(row, 0, analysis.sheet or analysis.title, book.style(bold=True))
             tested = (
-                f" The verdict on the tested PDs is {findings.lights.verdict}."
-                if findings.lights
-                else ""
+                findings.lights and f" The verdict on the tested PDs is {findings.lights.verdict}."
             )
-            paragraph(row, 1, findings.conclusion + tested)
+            paragraph(row, 1, findings.conclusion + (tested or ""))
             row += 1
+    notices = [
+        *result_set.notices,
+        *(t for run in runs.values() for t in run.findings.notices),
+        *notices,
+    ]
     for title, lines in (
-        ("Comments", report.comments.splitlines()),
-        ("Notices", [*result_set.notices, *notices]),
+        ("Comments", study[COMMENTS].splitlines()),
+        ("Notices", dict.fromkeys(notices)),
     ):
         row = heading(row, title) if any(lines) else row
         for line in filter(None, lines):

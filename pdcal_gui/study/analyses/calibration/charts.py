@@ -1,11 +1,12 @@
 """The calibration's charts, for the workbook, the report and the committee's pages."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
-from pdcal_gui.engine.grading.capital import CAPITAL_RATIO
 from pdcal_gui.engine.validation.lights import LIGHTS, TrafficLights
 from pdcal_gui.study.analyses.calibration.results import Results
-from pdcal_gui.study.analyses.lowest_pd.comparison import Comparison
 from pdcal_gui.study.display.charts import Axis, Chart, Series, floats, places, series_colour
 
 _MOST_POINTS = 400
@@ -91,10 +92,15 @@ def grades_chart(lights: TrafficLights) -> Chart:
     return Chart("Default rate against PD", x, y, tuple(series))
 
 
-def capital_charts(comparison: Comparison) -> tuple[Chart, ...]:
-    """None if no method passes."""
-    passed = {o.method.name: o.capital for o in comparison.outcomes.values() if o.capital}
-    amounts = floats([CAPITAL_RATIO * capital.rwa for capital in passed.values()])
-    bars = Series("", places(len(passed)), amounts, series_colour(0), "bars")
-    axes = Axis("", names=tuple(passed)), Axis("Capital", "amount")
-    return (Chart("Capital at the lowest green PD", *axes, (bars,)),) if passed else ()
+def curves_chart(scenarios: Sequence[Results]) -> Chart:
+    """The curve in use of each scenario. Every second is dashed, as two may be the same."""
+    series: list[Series] = []
+    for results in scenarios:
+        at, study = _thinned(len(results.scores)), results.study
+        points, colour = (results.scores[at], results.final.pds[at]), series_colour(study.current)
+        style: Any = "dash" if len(series) % 2 else "line"
+        series.append(Series(study.scenario.name, *points, colour, style))
+    bulk = [pd for results in scenarios for pd in results.final.bulk]
+    span = max(min(bulk) / 2, max(bulk) / 1e5), min(4 * max(bulk), 1.0)
+    y = Axis("PD (log scale)", "percent", log=True, span=span)
+    return Chart("PD curves", score_axis(scenarios[0]), y, tuple(series))

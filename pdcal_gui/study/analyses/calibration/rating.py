@@ -40,7 +40,7 @@ class Rating:
     @classmethod
     def of(cls, results: Results) -> "Rating":
         data, scale = results.data, results.study.scale
-        sample, curve = data.sample, (results.conservative or results.complete()[0]).curve
+        sample, curve = data.sample, results.final.curve
 
         def tabulate() -> tuple[Floats, Floats, float]:
             if grades := sample.axis.grades:
@@ -49,7 +49,7 @@ class Rating:
             keys, pds = knots.knots_of(sample, curve)
             return keys, pds, knots.largest_error(sample, curve, keys, pds)
 
-        keys, pds, error = data.once(("knots", curve), tabulate)
+        keys, pds, error = results.study.store.once(("knots", curve), tabulate)
         uppers = np.array(scale.uppers)
         if sample.axis.grades:
             cuts = np.append(keys, np.inf)[np.searchsorted(-pds, -uppers)]
@@ -96,11 +96,11 @@ class Rating:
     def table(self) -> Table:
         if self.axis.grades:
             columns = Column(self.column), Column("PD", "percent"), Column("Grade")
-            return Table("Grades by score", columns, tuple(self.by_label))
+            return Table("cut_offs", "Grades by score", columns, tuple(self.by_label))
         side = "From" if self.axis.higher_is == "better" else "Up to"
         note = "A score takes the first grade whose cut-off it meets."
         columns_ = Column("Grade"), Column(f"{side} score", "number")
-        return Table("Score cut-offs", columns_, tuple(self.steps), note)
+        return Table("cut_offs", "Score cut-offs", columns_, tuple(self.steps), note)
 
     def excel_formula(self, cell: str = "A2") -> str:
         """It gives the grade of the score in this cell, and a blank for anything else."""

@@ -1,18 +1,23 @@
-"""From a study to its results. An edit recomputes only what depends on it."""
+"""The calibration of the current scenario. An edit recomputes only what depends on it."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 from pdcal_gui.engine.calibration import series
 from pdcal_gui.engine.calibration.curve import Curve
 from pdcal_gui.engine.calibration.method import Calibrator, Method, Options
 from pdcal_gui.engine.calibration.registry import methods
-from pdcal_gui.engine.conservatism.margin import with_margin
+from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.errors import FitError, listing, percent
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.ranking.discrimination import Discrimination, accuracy
 from pdcal_gui.engine.validation.lights import TrafficLights, grade_lights
+from pdcal_gui.study.analyses.calibration import adjustments
+from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.dataset import Dataset
+from pdcal_gui.study.model.selection import span
+from pdcal_gui.study.model.settings import OVERLAYS, TARGET_PD
 from pdcal_gui.study.model.study import Study
 
 FLATTERY = "The scale was drawn from data. A test on that same data flatters it."
@@ -30,13 +35,15 @@ class Calibration:
 
 
 @dataclass(frozen=True, eq=False)
-class Results:
-    """`calibrations` has the study's method and its overlays; `failures` says why one is not.
+class Calibrated:
+    """The curves that were fitted to `data`, and the lights of the chosen one.
 
-    Where the margin is applied, the `lights` are those of the `conservative` curve.
+    `selected` is the scenario's data before any split. `calibrations` has the chosen method and the
+    overlays, and `failures` says why one is missing. `adjusted` has the chosen curve after each
+    adjustment in use, and the `lights` are those of the last.
     """
 
-    study: Study
+    selected: Dataset
     data: Dataset
     discrimination: Discrimination
     ranking: series.Ranking
@@ -45,17 +52,35 @@ class Results:
     score_span: tuple[float, float]
     calibrations: dict[str, Calibration]
     failures: dict[str, str]
-    conservative: Calibration | None
+    adjusted: tuple[Calibration, ...]
     lights: TrafficLights | None
+
+
+@dataclass(frozen=True, eq=False)
+class Results(Calibrated):
+    """A calibration together with the study that it belongs to."""
+
+    study: Study
+
+    @classmethod
+    def of(cls, study: Study, calibrated: Calibrated) -> "Results":
+        return cls(**vars(calibrated), study=study)
 
     @property
     def target_pd(self) -> float:
-        chosen = self.calibrations.get(self.study.method)
-        return (
-            chosen.curve.target_pd
-            if chosen
-            else self.study.target_pd or self.data.sample.default_rate
-        )
+        if chosen := self.calibrations.get(self.study.method):
+            return chosen.curve.target_pd
+        return self.study[TARGET_PD] or self.data.sample.default_rate
+
+    @property
+    def conservative(self) -> Calibration | None:
+        """The curve after all adjustments, if any is in use."""
+        return self.adjusted[-1] if self.adjusted else None
+
+    @property
+    def final(self) -> Calibration:
+        """The curve that is tested and exported."""
+        return self.conservative or self.complete()[0]
 
     @property
     def notices(self) -> tuple[str, ...]:
@@ -64,52 +89,64 @@ class Results:
     @property
     def curve_notices(self) -> tuple[str, ...]:
         chosen = self.calibrations.get(self.study.method)
-        found = chosen.curve.notices if chosen else ()
-        if self.conservative:
-            mean = percent(self.conservative.curve.implied.pd)
-            found += (
-                f"The margin of conservatism raises the mean PD to {mean}. The grades and the "
-                "verdict include it. The target PD, the plane, and the lowest passing PDs with "
-                "their capital are those of the best estimate.",
-                *self.conservative.curve.notices,
+        notices = [*chosen.curve.notices] if chosen else []
+        if self.data.part:
+            later = span(self.study.periods[len(self.data.sample.periods) :])
+            notices.append(
+                f"The curve is fitted to {self.data.part}, and these figures and lights are of "
+                f"those periods. The validation tests it on {later}."
             )
-        return found
+        for adjustment, step in zip(adjustments.in_use(self.study), self.adjusted, strict=False):
+            notices += adjustment.notice.format(percent(step.curve.implied.pd)), *step.curve.notices
+        return tuple(notices)
 
     @property
     def scale_notices(self) -> tuple[str, ...]:
-        found = [FLATTERY] if self.study.scale.from_data else []
+        notices = [FLATTERY] if self.study.scale.from_data else []
         grades, floor = self.lights.grades if self.lights else (), self.study.options.floor
         if low := [g.name for g in grades if g.obligors and g.pd and g.pd < floor * (1 - 1e-9)]:
-            found.append(f"The scale's PD is below the PD floor in grade {listing(low)}.")
-        return tuple(found)
+            notices.append(f"The scale's PD is below the PD floor in grade {listing(low)}.")
+        return tuple(notices)
 
     def complete(self) -> tuple[Calibration, TrafficLights]:
-        """The study's own calibration and lights, or the reason why there are none."""
+        """The best estimate and the lights. If there are none, `FitError` gives the reason."""
         if self.lights is None:
             raise FitError(self.failures[self.study.method])
         return self.calibrations[self.study.method], self.lights
 
 
 def evaluate(study: Study) -> Results:
-    data, sample = study.dataset, study.dataset.sample
+    """Calibrate the current scenario and test its grades."""
+    return Results.of(study, calibrate(study))
+
+
+def curve_key(study: Study) -> Hashable:
+    """What the curve in use depends on, apart from the data."""
+    return study.values(settings.CURVE), adjustments.adjustments_key(study)
+
+
+def calibrate(study: Study) -> Calibrated:
+    data = study.fitted
+    sample, once = data.sample, study.store.once
     checkpoint("Measuring the ranking")
     measured = accuracy(sample, study.options.stepwise)
-    calibrations, failures, conservative, lights = {}, {}, None, None
+
+    calibrations, failures, adjusted, lights = {}, {}, tuple[Calibration, ...](), None
     for method in chosen_first(study):
-        if method.id == study.method or method.id in study.overlays:
+        if method.id == study.method or method.id in study[OVERLAYS]:
             checkpoint(f"Fitting: {method.name}")
             try:
                 calibrations[method.id] = calibration_of(study, method)
-                if study.margin_applied and method.id == study.method:
-                    conservative = _conservative(study, calibrations[method.id])
+                if method.id == study.method:
+                    adjusted = _adjusted(study, calibrations[method.id])
             except FitError as error:
                 failures[method.id] = str(error)
     if study.method not in failures:
         checkpoint("Testing the grades")
-        inputs = (conservative or calibrations[study.method]).curve, study.scale, study.rules
-        lights = data.once(inputs, lambda: grade_lights(sample, *inputs))
-    return Results(
-        study=study,
+        inputs = (calibrations[study.method], *adjusted)[-1].curve, study.scale, study.rules
+        lights = once(("lights", *inputs), lambda: grade_lights(sample, *inputs))
+    return Calibrated(
+        selected=study.selected,
         data=data,
         discrimination=measured,
         ranking=series.observed_ranking(sample),
@@ -118,7 +155,7 @@ def evaluate(study: Study) -> Results:
         score_span=series.score_span(sample),
         calibrations=calibrations,
         failures=failures,
-        conservative=conservative,
+        adjusted=adjusted,
         lights=lights,
     )
 
@@ -127,28 +164,33 @@ def chosen_first(study: Study) -> list[Method]:
     return sorted(methods(), key=lambda method: method.id != study.method)
 
 
-def calibrator_of(data: Dataset, method: Method, options: Options) -> Calibrator:
-    return data.once((method.id, options), lambda: Calibrator(data.sample, method, options))
+def calibrator_of(study: Study, method: Method, options: Options) -> Calibrator:
+    sample = study.fitted.sample
+    key = "calibrator", sample, method.id, options
+    return study.store.once(key, lambda: Calibrator(sample, method, options))
 
 
 def calibration_of(study: Study, method: Method) -> Calibration:
-    data = study.dataset
-
-    def calibration() -> Calibration:
-        return _drawn(
-            data, method, calibrator_of(data, method, study.options).curve(study.target_pd)
-        )
-
-    return data.once((method.id, study.options, study.target_pd), calibration)
+    """One method's best estimate at the scenario's target PD."""
+    calibrator, target = calibrator_of(study, method, study.options), study[TARGET_PD]
+    return study.store.once(
+        ("curve", calibrator, target),
+        lambda: _drawn(calibrator.sample, method, calibrator.curve(target)),
+    )
 
 
-def _conservative(study: Study, best: Calibration) -> Calibration:
-    data = study.dataset
-    inputs = best.curve, study.conservatism, best.method.used_options(study.options).ties
-    return data.once(inputs, lambda: _drawn(data, best.method, with_margin(data.sample, *inputs)))
+def _adjusted(study: Study, best: Calibration) -> tuple[Calibration, ...]:
+    def adjust() -> tuple[Calibration, ...]:
+        steps = [best]
+        for adjustment in adjustments.in_use(study):
+            curve = adjustment.apply(study, steps[-1].curve)
+            steps.append(_drawn(study.fitted.sample, best.method, curve))
+        return tuple(steps[1:])
+
+    key = adjustments.adjustments_key(study)
+    return study.store.once(("adjusted", best, key), adjust) if key else ()
 
 
-def _drawn(data: Dataset, method: Method, curve: Curve) -> Calibration:
-    sample = data.sample
+def _drawn(sample: Sample, method: Method, curve: Curve) -> Calibration:
     pds, ranking = curve.pd(series.shown_scores(sample)), series.implied_ranking(sample, curve)
     return Calibration(method, curve, ranking, pds, series.bulk_pds(sample, curve))

@@ -13,17 +13,16 @@ from pdcal_gui.engine.grading.scale import Grade, MasterScale
 from pdcal_gui.engine.ranking.discrimination import Discrimination, accuracy
 from pdcal_gui.engine.validation.lights import GRADE_PDS, Rules, TrafficLights
 from pdcal_gui.study.analyses.calibration.results import Calibration, Results
-from pdcal_gui.study.display.tables import Column, Figure, Kind, Table, figure_table
-from pdcal_gui.study.model.dataset import COLUMN_ROLES, MOST_REMARKS, Preview, Remark, Roles
+from pdcal_gui.study.display.tables import Column, Figure, Kind, Table, figure_table, formatted
+from pdcal_gui.study.model.roles import COLUMN_ROLES
+from pdcal_gui.study.model.settings import SCALE, SELECTION, TARGET_PD, TEST_FROM
 
 AR_TIP = "Accuracy ratio (Gini) = 2·AUC − 1. 0 is chance and 1 is perfect."
 LAR_TIP = "Left accuracy ratio: how well the score finds bad borrowers."
 RAR_TIP = "Right accuracy ratio: how well the score finds good borrowers."
 MISFIT_TIP = "F adds up the four squared gaps, in standard errors. Below 1 is a close fit."
-TARGET_TIP = "The portfolio PD to which the curve averages."
 FROM_DATA = "Drawn from data: a test on that same data flatters it."
 
-_PREVIEW_CELLS = 2000
 _SCALE_COLUMNS = (
     Column("Grade", tip="Grades run from best to worst."),
     Column("Lower bound", "percent", "The grade holds PDs above this, where the last one ends."),
@@ -50,66 +49,89 @@ _GRADE_COLUMNS = {
 }
 
 
-def headline(results: Results) -> list[Figure]:
-    sample = results.data.sample
-    return [
-        Figure("Obligors", sample.obligors, "count", "Obligors in the sample, after skipped rows."),
-        Figure("Defaults", sample.defaults, "count", "Observed defaults in the sample."),
-        Figure("Default rate", sample.default_rate, "percent", "Defaults divided by obligors."),
-        Figure("AR", results.discrimination.ar, "ratio", AR_TIP),
-        _target(results),
-    ]
+def headline(results: Results) -> dict[str, Figure]:
+    """The few figures that matter most, by id."""
+    kind: Kind = "target" if results.study[TARGET_PD] else "percent"
+    return {
+        **_counts(results.data.sample),
+        "ar": Figure("AR", results.discrimination.ar, "ratio", AR_TIP),
+        "target_pd": Figure("Target PD", results.target_pd, kind, TARGET_PD.tip),
+    }
 
 
-def _target(results: Results) -> Figure:
-    kind: Kind = "target" if results.study.target_pd else "percent"
-    return Figure("Target PD", results.target_pd, kind, TARGET_TIP)
+def _counts(sample: Sample) -> dict[str, Figure]:
+    return {
+        "obligors": Figure("Obligors", sample.obligors, "count", "After skipped rows."),
+        "defaults": Figure("Defaults", sample.defaults, "count", "Observed defaults among them."),
+        "rate": Figure("Default rate", sample.default_rate, "percent", "Defaults over obligors."),
+    }
+
+
+def observed_rate(results: Results | None) -> str:
+    """What a blank target PD or central tendency stands for."""
+    return f"Observed {formatted(results.data.sample.default_rate, 'percent') if results else ''}"
 
 
 def scale_name(scale: MasterScale) -> str:
-    return f"{scale.name} (drawn from data)" if scale.from_data else scale.name
+    return SCALE.text(scale)
 
 
 def data_table(results: Results) -> Table:
-    data = results.data
+    study, data = results.study, results.selected
+    roles, second = data.roles, results.study.second
     figures = [
         Figure("Source", data.source.name),
         Figure("Sheet", data.preview.sheet),
+        Figure("Scenario", study.scenario.name if len(study.scenarios) > 1 else None),
         Figure("Score", data.score_name if data.formula else None),
-        *(Figure(f"{COLUMN_ROLES[role]} column", name) for role, name in data.roles.single.items()),
-        Figure("Characteristics", ", ".join(data.roles.characteristics) or None),
-        Figure("Periods kept", ", ".join(data.roles.only_periods) or None),
-        Figure("Segments kept", ", ".join(data.roles.only_segments) or None),
-        Figure("Second file", second.source.name if (second := results.study.second) else None),
-        Figure("Default values", ", ".join(data.roles.default_values) or None),
-        Figure("Missing-value codes", ", ".join(data.roles.missing) or None),
+        *(Figure(f"{COLUMN_ROLES[role].label} column", n) for role, n in roles.single.items()),
+        Figure("Characteristics", ", ".join(roles.characteristics) or None),
+        *(setting.figure(study[setting]) for setting in SELECTION),
+        Figure("Second file", second.source.name if second else None),
+        Figure("Default values", ", ".join(roles.default_values) or None),
+        Figure("Missing-value codes", ", ".join(roles.missing) or None),
         Figure("Direction", data.direction),
-        *headline(results)[:3],
+        *_counts(data.sample).values(),
         Figure("Rows skipped", data.skipped, "count"),
+        Figure("Curve fitted to", _fitted_to(results)),
+        TEST_FROM.figure(study[TEST_FROM]),
     ]
-    return figure_table("Data", [figure for figure in figures if figure.value is not None])
+    return figure_table("data", "Data", [each for each in figures if each.value is not None])
 
 
-def accuracy_figures(found: Discrimination) -> list[Figure]:
+def _fitted_to(results: Results) -> str | None:
+    """Which obligors the curve is fitted to, where periods are held out."""
+    if results.study[TEST_FROM] is None:
+        return None
+    obligors, defaults = results.data.sample.obligors, results.data.sample.defaults
+    counts = f"{counted(obligors, 'obligor')}, {counted(defaults, 'default')}"
+    return f"{results.data.part or 'All periods, the tested ones too'} ({counts})"
+
+
+def accuracy_figures(measured: Discrimination) -> list[Figure]:
     interval = "DeLong's 95% confidence interval, which allows for ties."
     return [
-        Figure("AUC", found.auc, "ratio", "The chance that a default scores worse than another."),
-        Figure("AUC, lower 95% limit", found.auc_low, "ratio", interval),
-        Figure("AUC, upper 95% limit", found.auc_high, "ratio", interval),
-        Figure("AR", found.ar, "ratio", AR_TIP),
-        Figure("Standard error of AR", found.sigma_ar, "ratio", "By Hanley and McNeil."),
-        Figure("KS", found.ks, "ratio", "The widest gap between the two classes' distributions."),
+        Figure(
+            "AUC", measured.auc, "ratio", "The chance that a default scores worse than another."
+        ),
+        Figure("AUC, lower 95% limit", measured.auc_low, "ratio", interval),
+        Figure("AUC, upper 95% limit", measured.auc_high, "ratio", interval),
+        Figure("AR", measured.ar, "ratio", AR_TIP),
+        Figure("Standard error of AR", measured.sigma_ar, "ratio", "By Hanley and McNeil."),
+        Figure(
+            "KS", measured.ks, "ratio", "The widest gap between the two classes' distributions."
+        ),
     ]
 
 
 def discrimination_table(results: Results) -> Table:
-    found, steps = results.discrimination, " (stepwise)" * results.study.options.stepwise
+    measured, steps = results.discrimination, " (stepwise)" * results.study.options.stepwise
     figures = [
-        *accuracy_figures(found),
-        Figure(f"LAR{steps}", found.lar, "ratio", LAR_TIP),
-        Figure(f"RAR{steps}", found.rar, "ratio", RAR_TIP),
+        *accuracy_figures(measured),
+        Figure(f"LAR{steps}", measured.lar, "ratio", LAR_TIP),
+        Figure(f"RAR{steps}", measured.rar, "ratio", RAR_TIP),
     ]
-    return figure_table("Discrimination", figures)
+    return figure_table("discrimination", "Discrimination", figures)
 
 
 def settings_table(results: Results) -> Table:
@@ -120,7 +142,7 @@ def settings_table(results: Results) -> Table:
         Figure("Method", method.name),
         Figure("Formula", method.formula),
         Figure("Published in", method.source),
-        _target(results),
+        headline(results)["target_pd"],
         Figure("Target AR", study.options.target_ar, "ratio"),
         Figure("PD floor", study.options.floor or None, "percent"),
         Figure(
@@ -138,7 +160,9 @@ def settings_table(results: Results) -> Table:
         Figure("Grades tested at", GRADE_PDS[rules.grade_pd]),
         *rule_figures(rules),
     ]
-    return figure_table("Settings", [figure for figure in figures if figure.value is not None])
+    return figure_table(
+        "settings", "Settings", [figure for figure in figures if figure.value is not None]
+    )
 
 
 def correlation_name(rules: Rules) -> str:
@@ -158,7 +182,7 @@ def rule_figures(rules: Rules) -> list[Figure]:
 
 def fit_table(results: Results) -> Table:
     """What each curve implies, under the sample's own figures."""
-    found = results.discrimination
+    measured = results.discrimination
     columns = (
         Column("Curve", tip="Each curve's figures are those it implies on the sample's scores."),
         Column("AR", "ratio", AR_TIP),
@@ -167,32 +191,32 @@ def fit_table(results: Results) -> Table:
         Column("F", "number", MISFIT_TIP),
     )
     rows = (
-        ("Sample", found.ar, found.lar, found.rar, None),
+        ("Sample", measured.ar, measured.lar, measured.rar, None),
         *(
             (fitted.method.name, *fitted.curve.implied[1:], round(fitted.curve.misfit, 1))
             for fitted in results.calibrations.values()
         ),
     )
-    return Table("Fit", columns, rows)
+    return Table("fit", "Fit", columns, rows)
 
 
 def residual_table(results: Results, fitted: Calibration) -> Table:
     """One curve's figures beside the sample's."""
-    found, curve = results.discrimination, fitted.curve
+    measured, curve = results.discrimination, fitted.curve
     observed = (
         Figure("PD", results.data.sample.default_rate, "percent", "The mean PD."),
-        Figure("AR", found.ar, "ratio", AR_TIP),
-        Figure("LAR", found.lar, "ratio", LAR_TIP),
-        Figure("RAR", found.rar, "ratio", RAR_TIP),
+        Figure("AR", measured.ar, "ratio", AR_TIP),
+        Figure("LAR", measured.lar, "ratio", LAR_TIP),
+        Figure("RAR", measured.rar, "ratio", RAR_TIP),
     )
     target_ar = fitted.method.used_options(results.study.options).target_ar
-    targets = curve.target_pd, target_ar or found.ar, found.lar, found.rar
+    targets = curve.target_pd, target_ar or measured.ar, measured.lar, measured.rar
     columns = (
         Column("Figure"),
         Column("Sample", "number", "As observed."),
-        Column("Target", "number", "What the curve aims for."),
+        Column("Target", "number", "What the curve aims for.", id="target"),
         Column("Implied", "number", "What the curve would show if defaults followed it exactly."),
-        Column("Gap in σ", "number", "Implied minus target, in standard errors."),
+        Column("Gap in σ", "number", "Implied minus target, in standard errors.", id="gap"),
     )
     rows = tuple(
         (
@@ -206,8 +230,8 @@ def residual_table(results: Results, fitted: Calibration) -> Table:
             observed, targets, curve.implied, curve.residuals, strict=True
         )
     )
-    table = Table("Implied against observed", columns, rows)
-    return table if results.study.target_pd or target_ar else table.without("Target")
+    table = Table("residuals", "Implied against observed", columns, rows)
+    return table if results.study[TARGET_PD] or target_ar else table.without("target")
 
 
 def parameter_table(fitted: Calibration) -> Table:
@@ -215,22 +239,25 @@ def parameter_table(fitted: Calibration) -> Table:
         Figure(name, value, "number", {**MAP_GLOSSARY, **fitted.method.glossary}[name])
         for name, value in fitted.curve.parameters.items()
     ]
-    return figure_table("Parameters", figures)
+    return figure_table("parameters", "Parameters", figures)
 
 
-def grade_table(results: Results) -> Table:
-    return lights_table(results.complete()[1])
+def held_grades_table(lights: TrafficLights) -> Table:
+    """The lights of the grades that have obligors, without their scores."""
+    table = lights_table(lights).without("best_score", "worst_score")
+    return table.where(grade.obligors for grade in lights.grades)
 
 
 def lights_table(lights: TrafficLights) -> Table:
+    columns = tuple(column._replace(id=key) for key, column in _GRADE_COLUMNS.items())
     rows = tuple(tuple(getattr(grade, key) for key in _GRADE_COLUMNS) for grade in lights.grades)
-    return Table("Traffic lights", tuple(_GRADE_COLUMNS.values()), rows, lights.reason)
+    return Table("grades", "Traffic lights", columns, rows, lights.reason)
 
 
 def scale_table(grades: Sequence[Grade], from_data: bool = False) -> Table:
     lowers = [0.0, *(grade.upper for grade in grades)]
     rows = tuple((g.name, lower, g.upper, g.pd) for g, lower in zip(grades, lowers, strict=False))
-    return Table("Master scale", _SCALE_COLUMNS, rows, FROM_DATA if from_data else "")
+    return Table("scale", "Master scale", _SCALE_COLUMNS, rows, FROM_DATA if from_data else "")
 
 
 def scale_summary(results: Results) -> str:
@@ -246,37 +273,11 @@ def scale_summary(results: Results) -> str:
     )
 
 
-def preview_table(preview: Preview, roles: Roles, remarks: Sequence[Remark]) -> tuple[Table, int]:
-    """The first rows with the chosen columns in front, and how many those are."""
-    chosen = roles.columns
-    names = list(dict.fromkeys((*chosen, *preview.columns)))
-    order, most = [preview.columns.index(n) for n in names], max(_PREVIEW_CELLS // len(names), 10)
-    said = {(remark.row, remark.column): remark.what for remark in remarks}
-
-    def cell(row: int, name: str, text: str) -> Figure:
-        what = said.get((row, name)) or said.get((row, ""), "")
-        tone = "" if not what else "red" if what.startswith(("Skipped", "Left out")) else "yellow"
-        return Figure(name, text, tip=what, tone=tone)
-
-    rows = tuple(
-        tuple(cell(number, name, row[i]) for name, i in zip(names, order, strict=True))
-        for number, row in enumerate(preview.rows[:most], preview.first_row)
-    )
-    return Table("Preview", tuple(Column(name) for name in names), rows), len(chosen)
-
-
-def remarks_table(remarks: Sequence[Remark]) -> Table:
-    columns = Column("Row", "count"), Column("What was done"), Column("Column"), Column("Cell")
-    note = f"Rows are numbered as in Excel. Up to {MOST_REMARKS} of each kind are listed."
-    return Table("Rows converted or left out", columns, tuple(remarks), note)
-
-
 def curve_table(results: Results) -> Table:
     """The PD and grade of each score, best first, with the overlaid methods' PDs beside them."""
     chosen, _ = results.complete()
     sample, scale = results.data.sample, results.study.scale
     others = [fitted for fitted in results.calibrations.values() if fitted is not chosen]
-    final = results.conservative or chosen
     labels = [f"PD: {fitted.method.name}" for fitted in others]
     if results.conservative:
         others, labels = [chosen, *others], ["PD without the margin", *labels]
@@ -288,11 +289,11 @@ def curve_table(results: Results) -> Table:
     )
     values = (
         [sample.axis.label(score) for score in results.scores],
-        final.pds.tolist(),
-        [scale.grades[row].name for row in np.searchsorted(scale.uppers, final.pds)],
+        results.final.pds.tolist(),
+        [scale.grades[row].name for row in np.searchsorted(scale.uppers, results.final.pds)],
         *(fitted.pds.tolist() for fitted in others),
     )
     shown, distinct = len(results.scores), len(sample.keys)
     part = "Every observed score" if shown == distinct else f"{shown:,} of {distinct:,} scores"
     rows = tuple(zip(*values, strict=True))[::-1]
-    return Table("PD curve", columns, rows, f"{chosen.method.name}. {part}, best first.")
+    return Table("curve", "PD curve", columns, rows, f"{chosen.method.name}. {part}, best first.")

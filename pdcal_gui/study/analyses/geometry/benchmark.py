@@ -1,4 +1,4 @@
-"""The geometric scores of the study's characteristics, beside a rival and a second population."""
+"""The geometric scores of the study's characteristics, beside another model and population."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -12,10 +12,38 @@ from pdcal_gui.engine.geometry.score import GeometricScore, Population, levellin
 from pdcal_gui.engine.geometry.weights import Bootstrap, Resamples, bootstrap
 from pdcal_gui.engine.numerics.kernels import Floats, Ints
 from pdcal_gui.engine.progress import checkpoint
-from pdcal_gui.study.analyses.validation.subject import parts_of
+from pdcal_gui.study.model.kinds import Number, Several, Switch, Weights
+from pdcal_gui.study.model.roles import DIRECTION
+from pdcal_gui.study.model.setting import Setting
+from pdcal_gui.study.model.settings import SEED, TARGET_PD
 from pdcal_gui.study.model.study import Study
 
 NO_CHARACTERISTICS = "Choose the characteristics from which to build the geometric score."
+
+# fmt: off
+WEIGHTS = Setting[tuple[tuple[str, float], ...]](
+    "weights", "Own weights", Weights(), (), "The bank's weight for each characteristic, in order.",
+    blank="a logistic regression's", per_portfolio=True,
+)
+WEIGHTS_HIGHER_IS = Setting(
+    "weights_higher_is", "Direction of the own weights", DIRECTION, "better",
+    "The direction of the score that they give.", caption="Direction", per_portfolio=True,
+)
+INTERCEPT = Setting[float | None](
+    "intercept", "Intercept of the own weights", Number(), None,
+    "Only if the weights give log-odds. Their PDs are then compared too.",
+    caption="Intercept", per_portfolio=True,
+)
+LEVELLED = Setting(
+    "levelled", "Geometric PDs levelled", Switch(), False,
+    "Shift the score so that its PDs average to the bank's.",
+    caption="Level the PDs", per_portfolio=True,
+)
+PAIR = Setting[tuple[str, ...]](
+    "pair", "Characteristics plotted", Several(), (),
+    blank="those with the largest shares", flag=False, per_portfolio=True,
+)
+# fmt: on
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,58 +58,55 @@ class Group:
 
 @dataclass(frozen=True, eq=False)
 class Geometry:
-    """A string says why a part is not there. A bootstrap of None is still to come."""
+    """The geometric scores, and the `model` that they are set against: the bank's or a regression.
+
+    A string says why a part is not there. A bootstrap of None is still to come.
+    """
 
     study: Study
     pd: float
     first: Group
     shift: float
     quadratic: GeometricScore | str
-    rival: GeometricScore | str
+    model: GeometricScore | str
     second: Group | str
     notices: tuple[str, ...]
-    against_rival: Bootstrap | str | None = None
+    against_model: Bootstrap | str | None = None
     against_second: Bootstrap | str | None = None
 
     @property
     def own_weights(self) -> bool:
-        return bool(self.study.benchmark.weights)
+        return bool(self.study[WEIGHTS])
 
     @property
-    def rival_name(self) -> str:
+    def model_name(self) -> str:
         return "Own weights" if self.own_weights else "Logistic"
 
     @property
-    def rival_has_pds(self) -> bool:
-        return not self.own_weights or self.study.benchmark.intercept is not None
-
-
-def geometry_key(study: Study) -> object:
-    settings = study.benchmark, study.target_pd, study.contest.seed, study.rules
-    return study.data, study.second, study.scope.tested_from, settings
+    def model_has_pds(self) -> bool:
+        return not self.own_weights or self.study[INTERCEPT] is not None
 
 
 def geometry(study: Study) -> Iterator[Geometry]:
-    """First without the bootstraps."""
+    """Yield the geometry at once, and then again with its bootstraps."""
     data, notices = study.dataset, list[str]()
     if not data.roles.characteristics:
         raise InputError(NO_CHARACTERISTICS)
     checkpoint("Measuring the geometry")
     # A second file is a second population, whichever sample the PDs are tested on.
-    scope = replace(study.scope, on_second=study.second is not None)
-    earlier, later = parts_of(replace(study, scope=scope))
-    reference = earlier or later
+    earlier, later = study.split(on_second=True)
+    reference, once, target = earlier or later, study.store.once, study[TARGET_PD]
 
     def group(name: str, rows: Rows, pd: float | None) -> Group:
-        population, numbers, dropped = data.once(
+        population, numbers, dropped = once(
             (rows, "complete"), lambda: _complete(name, rows, data.roles.characteristics)
         )
         notices.extend(dropped)
         return Group(name, population, numbers, population.linear(pd or population.default_rate))
 
-    first = group(reference.name, reference.rows, study.target_pd)
+    first = group(reference.name, reference.as_rows(), target)
     population = first.population
-    pd = study.target_pd or population.default_rate
+    pd = target or population.default_rate
     if population.bad.count < 10 * len(population.names):
         notices.append(
             "There are under ten defaults to a characteristic, so the weights are noisy."
@@ -91,7 +116,7 @@ def geometry(study: Study) -> Iterator[Geometry]:
             "If the labels are not defaults, only the direction counts, and labels that come from "
             "the model under test just return its weights."
         )
-    shift = data.once((population, pd), lambda: levelling_shift(first.score(population.x), pd))
+    shift = once((population, pd), lambda: levelling_shift(first.score(population.x), pd))
     regression = Regression(population)
     coefficients: Floats | None = None
     try:
@@ -99,28 +124,28 @@ def geometry(study: Study) -> Iterator[Geometry]:
     except FitError as reason:
         quadratic = str(reason)
     try:
-        if study.benchmark.weights:
-            rival: GeometricScore | str = _own(study)
+        if study[WEIGHTS]:
+            model: GeometricScore | str = _own(study)
         else:
-            coefficients = data.once((population, "logistic"), regression.fitted)
+            coefficients = once((population, "logistic"), regression.fitted)
             odds = np.log(population.default_rate / (1 - population.default_rate) * (1 - pd) / pd)
-            rival = regression.score(coefficients).shifted(float(odds))
+            model = regression.score(coefficients).shifted(float(odds))
     except FitError as reason:
-        rival = str(reason)
+        model = str(reason)
     second: Group | str = (
         "There is no second population. Open a second file, or test a later period."
     )
     try:
-        second = group(later.name, later.rows, pd) if earlier else second
+        second = group(later.name, later.as_rows(), pd) if earlier else second
     except FitError as reason:
         second = f"{later.name}: {reason}"
-    found = Geometry(study, pd, first, shift, quadratic, rival, second, tuple(notices))
-    yield found
+    result = Geometry(study, pd, first, shift, quadratic, model, second, tuple(notices))
+    yield result
 
     checkpoint("Resampling the weights")
-    seed = study.contest.seed
-    resamples = data.once((population, "resamples", seed), lambda: Resamples(population, seed))
-    ours = data.once((resamples, "geometric"), resamples.geometric)
+    seed = study[SEED]
+    resamples = once((population, "resamples", seed), lambda: Resamples(population, seed))
+    ours = once((resamples, "geometric"), resamples.geometric)
 
     def against(other: GeometricScore, others: Floats) -> Bootstrap | str:
         try:
@@ -128,19 +153,19 @@ def geometry(study: Study) -> Iterator[Geometry]:
         except NotApplicable as reason:
             return str(reason)
 
-    if isinstance(rival, str):
-        found = replace(found, against_rival=rival)
+    if isinstance(model, str):
+        result = replace(result, against_model=model)
     elif (fit := coefficients) is None:
-        found = replace(found, against_rival=against(rival, rival.weights))
+        result = replace(result, against_model=against(model, model.weights))
     else:
-        theirs = data.once((resamples, "logistic"), lambda: resamples.logistic(regression, fit))
-        found = replace(found, against_rival=against(rival, theirs))
+        theirs = once((resamples, "logistic"), lambda: resamples.logistic(regression, fit))
+        result = replace(result, against_model=against(model, theirs))
     if isinstance(second, str):
-        yield replace(found, against_second=second)
+        yield replace(result, against_second=second)
     else:
         other = second.population
-        theirs = data.once((other, "second", seed), lambda: Resamples(other, (seed, 1)).geometric())
-        yield replace(found, against_second=against(second.score, theirs))
+        theirs = once((other, "second", seed), lambda: Resamples(other, (seed, 1)).geometric())
+        yield replace(result, against_second=against(second.score, theirs))
 
 
 def _complete(name: str, rows: Rows, names: tuple[str, ...]) -> tuple[Population, Ints, list[str]]:
@@ -163,11 +188,11 @@ def _complete(name: str, rows: Rows, names: tuple[str, ...]) -> tuple[Population
 
 
 def _own(study: Study) -> GeometricScore:
-    settings, names = study.benchmark, study.dataset.roles.characteristics
-    given, sign = dict(settings.weights), 1 if settings.higher_is == "better" else -1
+    names = study.dataset.roles.characteristics
+    given, sign = dict(study[WEIGHTS]), 1 if study[WEIGHTS_HIGHER_IS] == "better" else -1
     if lacking := [f"'{name}'" for name in names if name not in given]:
         raise FitError(f"There is no own weight for {listing(lacking)}. Enter one, or 0.")
     weights = sign * np.array([given[name] for name in names], float)
     if not weights.any():
         raise FitError("Every own weight is 0, so they have no direction.")
-    return GeometricScore(names, np.zeros(len(names)), weights, sign * (settings.intercept or 0.0))
+    return GeometricScore(names, np.zeros(len(names)), weights, sign * (study[INTERCEPT] or 0.0))

@@ -7,7 +7,7 @@ from pdcal_gui.engine.errors import percent
 from pdcal_gui.engine.geometry.score import GeometricScore, Population
 from pdcal_gui.engine.geometry.weights import shares
 from pdcal_gui.engine.numerics.kernels import Floats
-from pdcal_gui.study.analyses.geometry.benchmark import Geometry
+from pdcal_gui.study.analyses.geometry.benchmark import LEVELLED, PAIR, Geometry
 from pdcal_gui.study.display.charts import Axis, Chart, Series, floats, places
 
 _MOST_DOTS = 1200  # of each class
@@ -23,21 +23,19 @@ def share_bars(population: Population, weights: dict[str, Floats]) -> Chart:
     return Chart("Shares of the score", across, Axis("Signed share", "change"), tuple(bars))
 
 
-def plotted_pair(found: Geometry) -> tuple[int, int]:
-    """The chosen two, or those with the largest shares."""
-    population = found.first.population
-    chosen = [
-        population.names.index(n) for n in found.study.benchmark.pair if n in population.names
-    ]
-    largest = np.argsort(-abs(shares(population, found.first.score.weights))).tolist()
+def plotted_pair(result: Geometry) -> tuple[int, int]:
+    """The places of the two chosen characteristics, or of those with the largest shares."""
+    population = result.first.population
+    chosen = [population.names.index(n) for n in result.study[PAIR] if n in population.names]
+    largest = np.argsort(-abs(shares(population, result.first.score.weights))).tolist()
     first, second, *_ = dict.fromkeys((*chosen, *largest))
     return first, second
 
 
-def boundary_chart(found: Geometry, both: bool = False) -> Chart:
-    """The other characteristics stay at their means."""
-    first, (i, j) = found.first, plotted_pair(found)
-    population, at_pd = first.population, f"at a PD of {percent(found.pd)}"
+def boundary_chart(result: Geometry, both: bool = False) -> Chart:
+    """The boundaries over two characteristics, with the others at their means."""
+    first, (i, j) = result.first, plotted_pair(result)
+    population, at_pd = first.population, f"at a PD of {percent(result.pd)}"
     rate, dots = population.default_rate, _dots(population)
     means = rate * population.bad.mean + (1 - rate) * population.good.mean
     spans = _span(dots, i), _span(dots, j)
@@ -58,8 +56,8 @@ def boundary_chart(found: Geometry, both: bool = False) -> Chart:
         each = zip(names, rows, colours, strict=True)
         return [Series(name, x[:, i], x[:, j], colour, "cloud") for name, x, colour in each]
 
-    even = float(logit(found.pd))
-    if both and not isinstance(second := found.second, str):
+    even = float(logit(result.pd))
+    if both and not isinstance(second := result.second, str):
         defaults = [dots[1], _dots(second.population)[1]]
         names = [f"Defaults, {each.name}" for each in (first, second)]
         series = [
@@ -68,21 +66,21 @@ def boundary_chart(found: Geometry, both: bool = False) -> Chart:
             line(f"{second.name}, even priors", second.score.shifted(even), "series_2"),
         ]
     else:
-        shift = found.shift * found.study.benchmark.levelled
+        shift = result.shift * result.study[LEVELLED]
         series = [
             *clouds(dots, ["Non-defaults", "Defaults"], ("series_0", "series_6")),
             line("Boundary at even priors", first.score.shifted(even), "text", dash=True),
             line(f"Boundary {at_pd}", first.score.shifted(shift), "text"),
         ]
-        if not isinstance(found.rival, str) and found.rival_has_pds:
-            series.append(line(found.rival_name, found.rival, "series_2"))
+        if not isinstance(result.model, str) and result.model_has_pds:
+            series.append(line(result.model_name, result.model, "series_2"))
     across, up = (Axis(population.names[k], span=s) for k, s in zip((i, j), spans, strict=True))
     return Chart("Boundary, where the PD is 50%", across, up, tuple(series))
 
 
-def score_chart(found: Geometry, rival: GeometricScore) -> Chart:
-    rows = _dots(found.first.population)
-    points = [np.column_stack([found.first.score(x), rival(x)]) for x in rows]
+def score_chart(result: Geometry, model: GeometricScore) -> Chart:
+    rows = _dots(result.first.population)
+    points = [np.column_stack([result.first.score(x), model(x)]) for x in rows]
     clouds = (
         Series(name, each[:, 0], each[:, 1], colour, "cloud")
         for name, each, colour in zip(
@@ -91,7 +89,7 @@ def score_chart(found: Geometry, rival: GeometricScore) -> Chart:
     )
     across = Axis("Geometric score", span=_span(points, 0))
     return Chart(
-        "Score against score", across, Axis(found.rival_name, span=_span(points, 1)), (*clouds,)
+        "Score against score", across, Axis(result.model_name, span=_span(points, 1)), (*clouds,)
     )
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit, ndtr
@@ -14,36 +15,34 @@ from pdcal_gui.engine.geometry.weights import Bootstrap, angle, shares
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.ranking.discrimination import auc_sums
 from pdcal_gui.study.analyses.geometry import charts
-from pdcal_gui.study.analyses.geometry.benchmark import Geometry, Group, geometry
-from pdcal_gui.study.analyses.validation.checks import Check, Page, light_of, page
+from pdcal_gui.study.analyses.geometry.benchmark import LEVELLED, Geometry, Group, geometry
+from pdcal_gui.study.analyses.validation.checks import PAGE_TITLES, Check, Page, light_of, page
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Figure, Table, figure_table, formatted, rows_of
 from pdcal_gui.study.model.study import Study
-
-TITLE, BOUNDARY, POPULATIONS = "Geometry", "Boundary", "Two populations"
-
-Pages = tuple[Page, Page, Page]
 
 _MOST_RANKED = 200_000
 _NAME = Column("Characteristic")
 _SEPARATION = "The distance between the classes' means, in standard deviations."
 
 
-def geometry_pages(study: Study) -> Iterator[Pages]:
-    for found in geometry(study):
-        yield _weights_page(found), _boundary_page(found), _populations_page(found)
+class GeometryPages(NamedTuple):
+    """The three pages of the geometry, and the two characteristics that their charts plot."""
+
+    pages: tuple[Page, ...]
+    pair: tuple[str, ...]
 
 
-def findings(pages: Pages) -> Findings:
-    first, *others = (each.findings for each in pages)
-    document = {key: value for each in pages for key, value in each.findings.document.items()}
-    document["tests"] = {check.id: check.document for each in pages for check in each.checks}
-    details = tuple(replace(each, document={}) for each in others if each.charts)
-    return replace(first, document={"geometry": document}, details=details)
+def geometry_pages(study: Study) -> Iterator[GeometryPages]:
+    for result in geometry(study):
+        pages = _weights_page(result), _boundary_page(result), _populations_page(result)
+        names = result.first.population.names
+        pair = tuple(names[i] for i in charts.plotted_pair(result)) if len(names) > 1 else ()
+        yield GeometryPages(pages, pair)
 
 
 def _measured(
-    found: Geometry, score: GeometricScore, population: Population
+    result: Geometry, score: GeometricScore, population: Population
 ) -> tuple[float, float]:
     """The AUC and the mean PD."""
 
@@ -53,25 +52,27 @@ def _measured(
         return auc, float(expit(-scores).mean())
 
     key = population, score.weights.tobytes(), score.constant
-    return found.study.dataset.once(key, measure)
+    return result.study.store.once(key, measure)
 
 
-def _angle_check(found: Geometry, key: str, other: GeometricScore, said: str) -> Check:
-    """`said` has a place for the angle."""
-    drawn = found.against_rival if key == "geometry-angle" else found.against_second
+def _angle_check(result: Geometry, key: str, other: GeometricScore, sentence: str) -> Check:
+    """The check of the angle to another score. `sentence` has a place for that angle."""
+    drawn = result.against_model if key == "geometry-angle" else result.against_second
     try:
-        degrees = angle(found.first.population, found.first.score.weights, other.weights)
+        degrees = angle(result.first.population, result.first.score.weights, other.weights)
     except NotApplicable as reason:
         return Check(key, str(reason))
-    said = said.replace("…°", f"{degrees:.1f}°")
+    sentence = sentence.replace("…°", f"{degrees:.1f}°")
     if not isinstance(drawn, Bootstrap):
-        return Check(key, f"{said} {drawn or 'Resampling…'}")
-    light = light_of(drawn.p_value, found.study.rules)
-    said += f" That is {'within' if light == 'green' else 'beyond'} sampling noise"
-    said += f" (p-value {formatted(drawn.p_value, 'p_value')}, from {drawn.resamples} resamples)."
-    if degrees > 90 and found.own_weights:
-        said += " Above 90°, the weights' direction is probably the wrong way round."
-    return Check(key, said, light, degrees, drawn.p_value)
+        return Check(key, f"{sentence} {drawn or 'Resampling…'}")
+    light = light_of(drawn.p_value, result.study.rules)
+    sentence += f" That is {'within' if light == 'green' else 'beyond'} sampling noise"
+    sentence += (
+        f" (p-value {formatted(drawn.p_value, 'p_value')}, from {drawn.resamples} resamples)."
+    )
+    if degrees > 90 and result.own_weights:
+        sentence += " Above 90°, the weights' direction is probably the wrong way round."
+    return Check(key, sentence, light, degrees, drawn.p_value)
 
 
 def _share_table(
@@ -89,17 +90,17 @@ def _share_table(
         Column("Signs"),
     )
     rows = rows_of(population.names, ours, theirs, theirs - ours, *limits, signs)
-    return Table("Shares of the score", columns, rows)
+    return Table("shares", "Shares of the score", columns, rows)
 
 
-def _weights_page(found: Geometry) -> Page:
-    population, rival, names = found.first.population, found.rival, found.first.population.names
-    linear = found.first.score.shifted(found.shift * found.study.benchmark.levelled)
+def _weights_page(result: Geometry) -> Page:
+    population, model, names = result.first.population, result.model, result.first.population.names
+    linear = result.first.score.shifted(result.shift * result.study[LEVELLED])
     delta = float(population.norm(linear.weights))
-    scores = {"Geometric, linear": linear, "Geometric, quadratic": found.quadratic}
-    scores[found.rival_name] = rival
+    scores = {"Geometric, linear": linear, "Geometric, quadratic": result.quadratic}
+    scores[result.model_name] = model
     measured = {
-        name: _measured(found, score, population)
+        name: _measured(result, score, population)
         for name, score in scores.items()
         if not isinstance(score, str)
     }
@@ -107,22 +108,22 @@ def _weights_page(found: Geometry) -> Page:
     normal = {"Geometric, linear": float(ndtr(delta / math.sqrt(2)))}
     weights, tables = {"Geometric": linear.weights}, []
     figures = [
-        Figure("Bank's PD", found.pd, "percent", "The target PD, or else the default rate."),
+        Figure("Bank's PD", result.pd, "percent", "The target PD, or else the default rate."),
         Figure("Separation Δ", delta, "ratio", _SEPARATION),
         Figure("Constant c", linear.intercept, "number", "Of the score s = wᵀx + c."),
-        Figure("Shift from even priors", math.log(1 / found.pd - 1), "ratio", "ln((1 − PD)/PD)."),
+        Figure("Shift from even priors", math.log(1 / result.pd - 1), "ratio", "ln((1 − PD)/PD)."),
         Figure(
-            "Shift to level the mean PD", found.shift, "ratio", "It makes the mean PD the bank's."
+            "Shift to level the mean PD", result.shift, "ratio", "It makes the mean PD the bank's."
         ),
     ]
-    document: dict[str, object] = {
+    json: dict[str, object] = {
         "characteristics": names,
         "rows": len(population.x),
         "defaults": population.bad.count,
-        "pd": found.pd,
+        "pd": result.pd,
         "weights": linear.weights.tolist(),
         "constant": linear.intercept,
-        "levelling_shift": found.shift,
+        "levelling_shift": result.shift,
         "separation": delta,
         "shares": shares(population, linear.weights).tolist(),
         "auc": auc,
@@ -134,38 +135,39 @@ def _weights_page(found: Geometry) -> Page:
         "covariance": population.covariance.tolist(),
         "rival": None,
     }
-    if isinstance(rival, str):
-        check = Check("geometry-angle", f"The geometric score has an AUC of {auc:.4f}. {rival}")
+    if isinstance(model, str):
+        check = Check("geometry-angle", f"The geometric score has an AUC of {auc:.4f}. {model}")
     else:
         theirs, whose = (
-            measured[found.rival_name][0],
-            found.rival_name.lower().removesuffix(" weights"),
+            measured[result.model_name][0],
+            result.model_name.lower().removesuffix(" weights"),
         )
         aucs = f"AUC {theirs:.4f} against {auc:.4f}"
-        said = f"The {whose} weights are …° from the geometric ones ({aucs})."
-        check = _angle_check(found, "geometry-angle", rival, said)
-        weights[found.rival_name], length = rival.weights, float(population.norm(rival.weights))
-        reach = linear.weights @ population.covariance @ rival.weights / (length or 1)
-        normal[found.rival_name] = float(ndtr(reach / math.sqrt(2)))
-        tables.append(_share_table(population, weights, found.against_rival))
-        scale = length / delta if found.rival_has_pds and delta else None
+        sentence = f"The {whose} weights are …° from the geometric ones ({aucs})."
+        check = _angle_check(result, "geometry-angle", model, sentence)
+        weights[result.model_name], length = model.weights, float(population.norm(model.weights))
+        reach = linear.weights @ population.covariance @ model.weights / (length or 1)
+        normal[result.model_name] = float(ndtr(reach / math.sqrt(2)))
+        tables.append(_share_table(population, weights, result.against_model))
+        scale = length / delta if result.model_has_pds and delta else None
         tip = "Above 1, the rival's PDs spread more widely than the geometry supports."
         figures += [Figure("Scale of the rival", scale, "ratio", tip)] * (scale is not None)
-        document["rival"] = {
-            "own": found.own_weights,
-            "weights": rival.weights.tolist(),
-            "constant": rival.intercept if found.rival_has_pds else None,
-            "shares": shares(population, rival.weights).tolist(),
+        json["rival"] = {
+            "own": result.own_weights,
+            "weights": model.weights.tolist(),
+            "constant": model.intercept if result.model_has_pds else None,
+            "shares": shares(population, model.weights).tolist(),
             "auc": theirs,
             "angle": check.statistic,
             "p_value": check.p_value,
             "scale": scale,
         }
-    without_pds = None if found.rival_has_pds else found.rival_name
+    without_pds = None if result.model_has_pds else result.model_name
     spreads = population.bad.mean, population.good.mean, population.spreads
     moments = "Mean, defaults", "Mean, non-defaults", "Spread"
     tables += (
         Table(
+            "scores",
             "Scores",
             (
                 Column("Score"),
@@ -177,67 +179,74 @@ def _weights_page(found: Geometry) -> Page:
                 (name, area, normal.get(name), None if name == without_pds else mean)
                 for name, (area, mean) in measured.items()
             ),
-            found.quadratic if isinstance(found.quadratic, str) else "",
+            result.quadratic if isinstance(result.quadratic, str) else "",
         ),
-        figure_table("The linear score", figures),
+        figure_table("linear_score", "The linear score", figures),
         Table(
+            "weights",
             "Weights and moments",
             (_NAME, *(Column(name, "number") for name in (*weights, *moments))),
             rows_of(names, *weights.values(), *spreads),
             "A higher score is better. The spread is pooled within the classes.",
         ),
     )
-    checks, made = page(TITLE, [check], tables, [charts.share_bars(population, weights)], document)
-    return Page(checks, replace(made, notices=found.notices))
+    checks, made = page("weights", [check], tables, [charts.share_bars(population, weights)], json)
+    return Page(checks, replace(made, notices=result.notices))
 
 
-def _boundary_page(found: Geometry) -> Page:
-    population, rival = found.first.population, found.rival
-    pictures = [charts.boundary_chart(found)] if len(population.names) > 1 else []
+def _boundary_page(result: Geometry) -> Page:
+    population, model = result.first.population, result.model
+    pictures = [charts.boundary_chart(result)] if len(population.names) > 1 else []
     tables = []
-    if not isinstance(rival, str):
-        pictures.append(charts.score_chart(found, rival))
-        tables.append(_disputed(found, rival))
+    if not isinstance(model, str):
+        pictures.append(charts.score_chart(result, model))
+        tables.append(_disputed(result, model))
     columns = _NAME, *(Column(name, "number") for name in population.names)
     tables.append(
-        Table("Pooled covariance", columns, rows_of(population.names, *population.covariance))
+        Table(
+            "covariance",
+            "Pooled covariance",
+            columns,
+            rows_of(population.names, *population.covariance),
+        )
     )
-    said = (
+    sentence = (
         "On the boundary the PD is 50%, with the other characteristics at their means; it is no "
         "lending cut-off. Another target PD slides it, and does not turn it."
     )
     if len(population.names) == 1:
-        said = "A boundary can be drawn from two characteristics on."
-    return Page((), Findings(BOUNDARY, said, tuple(tables), {}, tuple(pictures)))
+        sentence = "A boundary can be drawn from two characteristics on."
+    findings = Findings(sentence, tuple(tables), {}, tuple(pictures))
+    return Page((), replace(findings, id="boundary", title=PAGE_TITLES["boundary"]))
 
 
-def _disputed(found: Geometry, rival: GeometricScore) -> Table:
-    population = found.first.population
+def _disputed(result: Geometry, model: GeometricScore) -> Table:
+    population = result.first.population
     some = slice(None, None, -(-len(population.x) // _MOST_RANKED))
-    scores = found.first.score(population.x[some]), rival(population.x[some])
+    scores = result.first.score(population.x[some]), model(population.x[some])
     ours, theirs = (np.searchsorted(np.sort(each), each) / len(each) for each in scores)
     at, tip = np.argsort(-abs(ours - theirs))[:10], "The share of obligors with a worse score."
     columns = (
         Column("Row", "count", "In the file."),
         Column("Outcome"),
         Column("Geometric rank", "change", tip),
-        Column(f"{found.rival_name} rank", "change", tip),
+        Column(f"{result.model_name} rank", "change", tip),
         Column("Geometric score", "ratio"),
         Column("Geometric PD", "percent"),
     )
     outcomes = np.where(population.default[some][at], "Default", "Non-default")
-    score = scores[0][at] + found.shift * found.study.benchmark.levelled
+    score = scores[0][at] + result.shift * result.study[LEVELLED]
     rows = rows_of(
-        found.first.numbers[some][at], outcomes, ours[at], theirs[at], score, expit(-score)
+        result.first.numbers[some][at], outcomes, ours[at], theirs[at], score, expit(-score)
     )
     note = f"Among one row in {some.step}." * (some.step > 1)
-    return Table("Obligors whose ranks differ most", columns, rows, note)
+    return Table("disputed_ranks", "Obligors whose ranks differ most", columns, rows, note)
 
 
-def _populations_page(found: Geometry) -> Page:
-    first, second = found.first, found.second
+def _populations_page(result: Geometry) -> Page:
+    first, second = result.first, result.second
     if isinstance(second, str):
-        return page(POPULATIONS, [Check("geometry-stability", second)], document={"second": None})
+        return page("populations", [Check("geometry-stability", second)], json={"second": None})
     groups: dict[str, Group] = {first.name: first}
     groups[second.name + " (second)" * (second.name == first.name)] = second
     a, b, weights = (
@@ -247,14 +256,15 @@ def _populations_page(found: Geometry) -> Page:
     )
     centre = a.default_rate * a.bad.mean + (1 - a.default_rate) * a.good.mean
     gap = float(second.score(centre[None])[0] - first.score(centre[None])[0])
-    said = f"From {first.name} to {second.name}, the geometric weights turn by …°."
-    check = _angle_check(found, "geometry-stability", second.score, said)
-    aucs = [[_measured(found, g.score, on)[0] for on in (a, b)] for g in groups.values()]
+    sentence = f"From {first.name} to {second.name}, the geometric weights turn by …°."
+    check = _angle_check(result, "geometry-stability", second.score, sentence)
+    aucs = [[_measured(result, g.score, on)[0] for on in (a, b)] for g in groups.values()]
     deltas = [float(g.population.norm(g.score.weights)) for g in groups.values()]
     shifts = (b.bad.mean - a.bad.mean) / a.spreads, (b.good.mean - a.good.mean) / a.spreads
     tables = (
-        _share_table(a, weights, found.against_second),
+        _share_table(a, weights, result.against_second),
         Table(
+            "populations",
             "Each population's score",
             (
                 Column("Built on"),
@@ -262,17 +272,18 @@ def _populations_page(found: Geometry) -> Page:
                 *(Column(f"AUC on {name}", "ratio") for name in groups),
             ),
             rows_of([*groups], deltas, *zip(*aucs, strict=True)),
-            f"Both at a PD of {percent(found.pd)}. Level gap: on the first population, the second "
+            f"Both at a PD of {percent(result.pd)}. Level gap: on the first population, the second "
             f"score is {gap:+.4f} log-odds from the first. A turn means other risk drivers, and a "
             "gap alone only another calibration.",
         ),
         Table(
+            "mean_shifts",
             "Shift of the means, in spreads",
             (_NAME, Column("Defaults", "ratio"), Column("Non-defaults", "ratio")),
             rows_of(a.names, *shifts),
         ),
     )
-    document = {
+    json = {
         "angle": check.statistic,
         "p_value": check.p_value,
         "weights": second.score.weights.tolist(),
@@ -284,5 +295,5 @@ def _populations_page(found: Geometry) -> Page:
         "non_default_shifts": shifts[1].tolist(),
     }
     pictures = [charts.share_bars(a, weights)]
-    pictures += [charts.boundary_chart(found, both=True)] if len(a.names) > 1 else []
-    return page(POPULATIONS, [check], tables, pictures, {"second": document})
+    pictures += [charts.boundary_chart(result, both=True)] if len(a.names) > 1 else []
+    return page("populations", [check], tables, pictures, {"second": json})

@@ -1,29 +1,52 @@
-"""What the league table shows."""
+"""The league as a table, in words and as JSON."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
+from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.errors import counted, listing, percent
 from pdcal_gui.engine.grading.capital import CAPITAL_RATIO
-from pdcal_gui.study.analyses.league.ranking import LEVEL, Entry, League, scales_of
-from pdcal_gui.study.analyses.lowest_pd.views import lowest_green, passing_document
+from pdcal_gui.study.analyses.league.ranking import FOLDS, LEVEL, Entry, League, scales_of
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Figure, Table, Value, formatted
+from pdcal_gui.study.model.selection import span
+from pdcal_gui.study.model.settings import SEED, TEST_FROM
+from pdcal_gui.study.model.study import Study
 
+_REPORTED_ROWS = 10
+_REPORTED_COLUMNS = "method", "standing", "size", "log_loss", "gap", "brier", "verdict", "green"
 _INDEPENDENT = (
     "The null hypothesis is that every grade's PD is right. It assumes independent defaults: at an "
     "asset correlation of 5%, such a test rejects about half of all correct scales."
 )
 _COLUMNS = (
-    Column("Method"),
+    Column("Method", id="method"),
     Column(
         "Standing",
         tip=f"As good: a paired test of the log losses, one-sided at {percent(LEVEL)}, cannot tell "
         "it from the best. Recommended: the one of those with the fewest parameters.",
+        id="standing",
     ),
-    Column("Size", "count", "The number of parameters that are fitted. A step counts as one."),
-    Column("Log loss", "loss", "Minus the mean log-likelihood of the held-out. Lower is better."),
-    Column("Gap in σ", "tenths", "The log loss less the best one, in paired standard errors."),
-    Column("Brier", "loss", "The mean of (PD − outcome)² over the held-out. Lower is better."),
+    Column(
+        "Size",
+        "count",
+        "The number of parameters that are fitted. A step counts as one.",
+        id="size",
+    ),
+    Column(
+        "Log loss",
+        "loss",
+        "Minus the mean log-likelihood of the held-out. Lower is better.",
+        id="log_loss",
+    ),
+    Column(
+        "Gap in σ", "tenths", "The log loss less the best one, in paired standard errors.", id="gap"
+    ),
+    Column(
+        "Brier",
+        "loss",
+        "The mean of (PD − outcome)² over the held-out. Lower is better.",
+        id="brier",
+    ),
     Column(
         "Mean rank",
         "tenths",
@@ -39,121 +62,139 @@ _SCALE_COLUMNS = (
         f"Two-sided p-value of the Brier score. It seldom rejects on folds. {_INDEPENDENT}",
     ),
     Column("Blöchlinger", "p_value", f"p-value of the level and shape together. {_INDEPENDENT}"),
-    Column("Verdict", "light", "On the held-out grades, at the default rate that was trained on."),
-    Column("Lowest green", "target", "The lowest green PD, fitted and tested on the whole sample."),
+    Column(
+        "Verdict",
+        "light",
+        "On the held-out grades, at the default rate that was trained on.",
+        id="verdict",
+    ),
+    Column(
+        "Lowest green",
+        "target",
+        "The lowest green PD, fitted and tested on the whole sample.",
+        id="green",
+    ),
     Column("Capital", "amount", f"{percent(CAPITAL_RATIO)} of the RWA at the lowest green PD."),
 )
 
 
-def standing(league: League, entry: Entry) -> str:
+def _standing(league: League, entry: Entry) -> Figure:
     if entry is league.recommended:
-        return "Recommended"
-    if entry is league.entries[0]:
-        return "Best"
-    return "As good" if any(entry is other for other in league.level) else "Worse"
+        return Figure("", "Recommended", tone="green")
+    if not entry.among_best:
+        return Figure("", "Worse")
+    return Figure("", "Best" if entry is league.entries[0] else "As good", tone="info")
 
 
-def league_table(league: League) -> Table:
-    """The entries, and then the failures."""
-    scales = scales_of(league.study)
+def league_table(study: Study, league: League) -> Table:
+    """A row for each of the league's methods. Only the first scale's columns have ids."""
+    scales = scales_of(study)
     columns = _COLUMNS + tuple(
-        column._replace(label=f"{column.label} ({scale.name})") if len(scales) > 1 else column
-        for scale in scales
+        column._replace(label=f"{column.label} ({scale.name})", id=column.id * (not place))
+        if len(scales) > 1
+        else column
+        for place, scale in enumerate(scales)
         for column in _SCALE_COLUMNS
     )
     rows = []
-    for entry, gap, rank in zip(league.entries, league.gaps, league.mean_ranks, strict=True):
-        word, held, method = standing(league, entry), entry.held, entry.method
-        tone = {"Recommended": "green", "Worse": ""}.get(word, "info")
-        cells: list[Value | Figure] = [Figure("", method.name, tip=method.summary)]
-        cells += (
-            Figure("", word, tone=tone),
-            held.size,
-            entry.log_loss,
-            gap,
-            held.losses.brier,
-            rank,
-        )
-        for tests, outcome in zip(held.scales, entry.passings, strict=True):
-            capital = CAPITAL_RATIO * outcome.capital.rwa if outcome.capital else None
-            cells += *tests.p_values, tests.verdict, lowest_green(outcome).value, capital
+    for entry in league.entries:
+        name = Figure("", entry.method.name, tip=entry.method.summary)
+        cells: list[Value | Figure] = [name, _standing(league, entry), entry.parameters]
+        cells += entry.log_loss, entry.gap, entry.brier, entry.mean_rank
+        for tests, lowest in zip(entry.scales, entry.lowest, strict=True):
+            green = "No fit" if lowest.failure else lowest.green or "None"
+            cells += (
+                *tests.p_values,
+                tests.verdict,
+                green,
+                lowest.rwa and CAPITAL_RATIO * lowest.rwa,
+            )
         rows.append(tuple(cells))
     for method, reason in league.failures:
         named = (Figure("", text, tip=reason) for text in (method.name, "No fit"))
         rows.append((*named, *[None] * (len(columns) - 2)))
-    return Table("League table", columns, tuple(rows), basis(league))
+    return Table("league", "League table", columns, tuple(rows), _basis(study))
 
 
-def basis(league: League) -> str:
-    contest, periods = league.study.contest, list(league.study.dataset.sample.periods)
-    scales = listing(scale.name for scale in scales_of(league.study))
-    if contest.tested_from is None:
-        return f"{contest.folds} stratified folds with seed {contest.seed}, on {scales}."
-    at = periods.index(contest.tested_from)
-    fitted, tested = (
-        " to ".join(dict.fromkeys((part[0], part[-1]))) for part in (periods[:at], periods[at:])
-    )
-    return f"Fitted to {fitted} and tested on {tested}, on {scales}."
+def _basis(study: Study) -> str:
+    scales, periods = listing(scale.name for scale in scales_of(study)), study.periods
+    if (first := study[TEST_FROM]) is None:
+        return f"{study[FOLDS]} stratified folds with seed {study[SEED]}, on {scales}."
+    at = periods.index(first)
+    return f"Fitted to {span(periods[:at])} and tested on {span(periods[at:])}, on {scales}."
 
 
-def finding(league: League) -> str:
+def conclusion(league: League) -> str:
     if not league.complete:
-        return f"{league.done} of {league.total} methods done…"
+        return f"{len(league.methods)} of {league.total} methods done…"
     if (chosen := league.recommended) is None:
         return f"No method fits. {league.failures[0][1]}"
-    best, others = league.entries[0], len(league.level) - 1
-    size = counted(chosen.held.size, "parameter")
+    best, alike = league.entries[0], sum(entry.among_best for entry in league.entries)
+    size = counted(chosen.parameters, "parameter")
     if len(league.entries) == 1:
         reason = "It is the only method that fits." if league.failures else "It had no rival."
-    elif not others:
+    elif alike == 1:
         reason = "It has the least log loss on held-out obligors, and every other is worse."
     elif chosen is best:
         reason = (
             f"It has the least log loss on held-out obligors, and with {size} none is simpler "
-            f"among the {others + 1} that cannot be told apart."
+            f"among the {alike} that cannot be told apart."
         )
     else:
         reason = (
             f"Its log loss on held-out obligors cannot be told from the best ({best.method.name}), "
-            f"and with {size} it is the simplest of the {others + 1} for which that holds."
+            f"and with {size} it is the simplest of the {alike} for which that holds."
         )
-    verdict, green = chosen.held.scales[0].verdict, chosen.passings[0].green
+    verdict, green = chosen.scales[0].verdict, chosen.lowest[0].green
     if verdict != "green":
         passes = f"from a target PD of {formatted(green, 'target')}" if green else "at no target PD"
         reason += f" Held out, the scale is {verdict}; on the whole sample it is green {passes}."
     return f"Recommended: {chosen.method.name}. {reason}"
 
 
-def findings(league: League) -> Findings:
-    contest, scales = league.study.contest, scales_of(league.study)
+def findings(study: Study, league: League) -> Findings:
+    keys = "among_best", "parameters", "log_loss", "gap", "brier", "mean_rank"
     rows = [
         {
             "method": entry.method.id,
-            "among_best": standing(league, entry) != "Worse",
-            "parameters": entry.held.size,
-            "log_loss": entry.log_loss,
-            "gap": gap,
-            "brier": entry.held.losses.brier,
-            "mean_rank": rank,
+            **{key: getattr(entry, key) for key in keys},
             "scales": [
-                {"name": scale.name, **asdict(tests), "lowest_passing_pd": passing_document(found)}
-                for scale, tests, found in zip(
-                    scales, entry.held.scales, entry.passings, strict=True
+                {"name": scale.name, **asdict(tests), "lowest_passing_pd": low._asdict()}
+                for scale, tests, low in zip(
+                    scales_of(study), entry.scales, entry.lowest, strict=True
                 )
             ],
         }
-        for entry, gap, rank in zip(league.entries, league.gaps, league.mean_ranks, strict=True)
+        for entry in league.entries
     ]
-    folded = contest.tested_from is None
-    document = {
-        "folds": contest.folds if folded else None,
-        "seed": contest.seed if folded else None,
-        "tested_from": contest.tested_from,
+    folded = study[TEST_FROM] is None
+    json = {
+        "folds": study[FOLDS] if folded else None,
+        "seed": study[SEED] if folded else None,
+        "tested_from": study[TEST_FROM],
         "recommended": league.recommended and league.recommended.method.id,
-        "reason": finding(league),
+        "reason": conclusion(league),
         "methods": rows,
         "failures": {method.id: reason for method, reason in league.failures},
     }
     reasons = tuple((method.name, reason) for method, reason in league.failures)
-    failed = Table("Methods that do not fit", (Column("Method"), Column("Reason")), reasons)
-    return Findings("League", finding(league), (league_table(league), failed), {"league": document})
+    columns = Column("Method"), Column("Reason")
+    failed = Table("failures", "Methods that do not fit", columns, reasons)
+    return Findings(conclusion(league), (league_table(study, league), failed), {"league": json})
+
+
+def chapter(study: Study, league: League) -> Findings:
+    """The top of the table for the report, with the scenario's own method wherever it stands."""
+    own, text, chosen = method_named(study.method), conclusion(league), league.recommended
+    if own in league.methods and not (chosen and chosen.method == own):
+        entry = next((entry for entry in league.entries if entry.method == own), None)
+        worse = "predicts held-out obligors worse than the best"
+        stands = (
+            "has no fit" if entry is None else "is among the best" if entry.among_best else worse
+        )
+        text = f"{own.name}, which is used here, {stands}. {text}"
+    shown = *league.methods[:_REPORTED_ROWS], own, chosen and chosen.method
+    table = league_table(study, league).only(*_REPORTED_COLUMNS)
+    table = table.where(method in shown for method in league.methods)
+    note = f"{len(table.rows)} of {len(league.methods)} methods, by log loss. {table.note}"
+    return Findings(text, (replace(table, note=note),))

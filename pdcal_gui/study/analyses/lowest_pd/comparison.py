@@ -1,16 +1,14 @@
-"""Each method's and each quantile map's lowest passing PD, and what it costs in capital."""
+"""Each method's lowest passing PD, and what it costs in capital."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from pdcal_gui.engine.calibration.method import PRECISION, Method, Options
 from pdcal_gui.engine.calibration.methods.logistic import LOGISTIC
-from pdcal_gui.engine.calibration.methods.three_segment import THREE_SEGMENT
-from pdcal_gui.engine.calibration.quantile_maps import QUANTILE_MAPS, FittedMap, QuantileMap
-from pdcal_gui.engine.calibration.registry import method_named, methods
-from pdcal_gui.engine.calibration.series import shown_quantiles, shown_scores
+from pdcal_gui.engine.calibration.registry import methods
 from pdcal_gui.engine.comparison.passing import PassingPds, require_defaults, search, search_limit
 from pdcal_gui.engine.comparison.sweep import Codes
 from pdcal_gui.engine.errors import FitError
@@ -19,7 +17,21 @@ from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.validation.lights import NO_LIGHT, TrafficLights, grade_lights
 from pdcal_gui.study.analyses.calibration.results import calibrator_of, chosen_first
+from pdcal_gui.study.model.settings import CENTRAL_TENDENCY, OVERLAYS
 from pdcal_gui.study.model.study import Study
+
+
+class LowestPd(NamedTuple):
+    """One method's lowest passing PDs and its capital at the green one, as the JSON has them."""
+
+    method: str
+    green: float | None
+    yellow: float | None
+    stays_green: float | None
+    risk_weight: float | None
+    rwa: float | None
+    expected_loss: float | None
+    failure: str | None
 
 
 @dataclass(frozen=True)
@@ -36,21 +48,21 @@ class Passing:
     def green(self) -> float | None:
         return self.pds.green if self.pds else None
 
+    @property
+    def summary(self) -> LowestPd:
+        pds = (getattr(self.pds, key, None) for key in ("green", "yellow", "stays_green"))
+        costs = (getattr(self.capital, k, None) for k in ("risk_weight", "rwa", "expected_loss"))
+        return LowestPd._make((self.method.id, *pds, *costs, self.failure or None))
+
 
 @dataclass(frozen=True)
 class Comparison:
-    """`outcomes` has the methods that are done so far, in the registry's order."""
+    """The outcomes of the methods that are done so far, in the registry's order."""
 
-    study: Study
     outcomes: dict[str, Passing]
-
-    @property
-    def central_tendency(self) -> float:
-        return self.study.central_tendency or self.study.dataset.sample.default_rate
-
-    @property
-    def complete(self) -> bool:
-        return len(self.outcomes) == len(compared(self.study))
+    options: Options
+    central_tendency: float
+    complete: bool
 
     @property
     def best(self) -> Passing | None:
@@ -61,8 +73,8 @@ class Comparison:
         return next((o for o, rwa in first if rwa <= 1.001 * min(r for _, r in first)), None)
 
     def name(self, outcome: Passing) -> str:
-        """A method at another AR than the sample's is not like for like, and has to say so."""
-        return method_name(outcome.method, self.study.options)
+        """The method's name, with its AR if that is not the sample's and so not like for like."""
+        return method_name(outcome.method, self.options)
 
     def saving(self, outcome: Passing) -> float | None:
         """The share of logistic's risk-weighted assets that this method does without."""
@@ -77,27 +89,14 @@ class Comparison:
         pds = np.geomspace(start, search_limit(start), count)
         verdicts = np.full((count, len(self.outcomes)), NO_LIGHT, np.int8)
         for j, outcome in enumerate(self.outcomes.values()):
-            if found := outcome.pds:
-                verdicts[:, j] = found.verdicts[np.searchsorted(found.pds, pds, side="right") - 1]
+            if tested := outcome.pds:
+                verdicts[:, j] = tested.verdicts[np.searchsorted(tested.pds, pds, side="right") - 1]
         return pds, verdicts
-
-
-@dataclass(frozen=True, eq=False)
-class MapEffect:
-    """`fitted` is None for the empirical map, and for one that cannot be fitted.
-
-    `xs` is the map at the scores that are shown.
-    """
-
-    map: QuantileMap
-    fitted: FittedMap | None
-    outcome: Passing
-    xs: Floats | None = None
 
 
 def compared(study: Study) -> list[Method]:
     """The study's method, its overlays and the precision methods."""
-    named = {study.method, *study.overlays}
+    named = {study.method, *study[OVERLAYS]}
     return [m for m in chosen_first(study) if m.id in named or m.group == PRECISION]
 
 
@@ -107,62 +106,37 @@ def method_name(method: Method, options: Options) -> str:
 
 
 def passing(study: Study, method: Method, options: Options) -> Passing:
-    data, options = study.dataset, method.used_options(options)
-    inputs = study.scale, study.rules, study.central_tendency
+    """Seek one method's lowest passing PDs on the obligors to which the curve is fitted."""
+    sample, options = study.fitted.sample, method.used_options(options)
+    inputs = study.scale, study.rules, study[CENTRAL_TENDENCY]
 
     def find() -> tuple[PassingPds, TrafficLights | None]:
         checkpoint(f"Seeking the lowest passing PD: {method.name}")
-        calibrator = calibrator_of(data, method, options)
+        calibrator = calibrator_of(study, method, options)
         pds = search(calibrator, *inputs)
         if pds.green is None:
             return pds, None
-        return pds, grade_lights(data.sample, calibrator.curve(pds.green), study.scale, study.rules)
+        return pds, grade_lights(sample, calibrator.curve(pds.green), study.scale, study.rules)
 
     try:
-        require_defaults(data.sample)
-        pds, lights = data.once(("passing", method.id, options, *inputs), find)
+        require_defaults(sample)
+        pds, lights = study.store.once(("passing", sample, method.id, options, *inputs), find)
     except FitError as error:
-        return Passing(method, failure=str(error), sought=bool(data.sample.defaults))
-    return Passing(method, pds, capital_of(lights, study.irb) if lights else None)
+        return Passing(method, failure=str(error), sought=bool(sample.defaults))
+    return Passing(method, pds, capital_of(lights, study.scenario.irb) if lights else None)
+
+
+def central_tendency(study: Study) -> float:
+    """The PD from which the search starts."""
+    return study[CENTRAL_TENDENCY] or study.fitted.sample.default_rate
 
 
 def comparing(study: Study) -> Iterator[Comparison]:
-    """The comparison as it grows, from the study's own method on."""
-    require_defaults(study.dataset.sample)
-    done: dict[str, Passing] = {}
-    for method in compared(study):
+    """Yield the comparison as it grows, from the scenario's own method on."""
+    require_defaults(study.fitted.sample)
+    entrants, done = compared(study), dict[str, Passing]()
+    for method in entrants:
         done[method.id] = passing(study, method, study.options)
-        yield Comparison(study, {m.id: done[m.id] for m in methods() if m.id in done})
-
-
-def compare(study: Study) -> Comparison:
-    return [*comparing(study)][-1]
-
-
-def comparison_key(study: Study) -> object:
-    """What the comparison depends on."""
-    settings = study.options, study.scale, study.rules, study.central_tendency, study.irb
-    return study.data, {method.id for method in compared(study)}, settings
-
-
-def mapped_method(study: Study) -> Method:
-    """The method on which the quantile maps are tried: the study's, if it uses one."""
-    method = method_named(study.method)
-    return method if method.in_x else THREE_SEGMENT
-
-
-def map_effects(study: Study) -> Iterator[tuple[MapEffect, ...]]:
-    sample = study.dataset.sample
-    keys = sample.axis.keys(shown_scores(sample))
-    require_defaults(sample)
-    effects: list[MapEffect] = []
-    for entry in QUANTILE_MAPS.values():
-        checkpoint(f"Fitting the quantile map: {entry.name}")
-        method, options = mapped_method(study), replace(study.options, quantile_map=entry.id)
-        try:
-            fitted = entry.fit(sample) if entry.fit else None
-            xs = fitted.map.x(keys) if fitted else shown_quantiles(sample)
-            effects.append(MapEffect(entry, fitted, passing(study, method, options), xs))
-        except FitError as error:
-            effects.append(MapEffect(entry, None, Passing(method, failure=str(error))))
-        yield tuple(effects)
+        outcomes = {m.id: done[m.id] for m in methods() if m.id in done}
+        complete = len(done) == len(entrants)
+        yield Comparison(outcomes, study.options, central_tendency(study), complete)

@@ -1,7 +1,7 @@
 """A test's outcome as a light and a plain sentence, and pages of those."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from pdcal_gui.engine.errors import NotApplicable
@@ -11,6 +11,18 @@ from pdcal_gui.study.display.charts import Chart
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Figure, Table
 
+PAGE_TITLES = {
+    "ranking": "Ranking",
+    "grade": "Grade tests",
+    "portfolio": "Portfolio tests",
+    "time": "Over time",
+    "stability": "Stability",
+    "segment": "Segments",
+    "migration": "Migration",
+    "weights": "Geometry",
+    "boundary": "Boundary",
+    "populations": "Two populations",
+}
 NOT_APPLICABLE = "Not applicable"
 
 _WORST_FIRST = "red", "yellow", "green", None
@@ -18,7 +30,7 @@ _WORST_FIRST = "red", "yellow", "green", None
 
 @dataclass(frozen=True)
 class Check:
-    """One that does not apply has no light and no number, and its sentence says why."""
+    """A test's outcome. One that does not apply has no light, and its sentence says why."""
 
     id: str
     sentence: str
@@ -37,7 +49,7 @@ class Check:
         return Figure("", NOT_APPLICABLE, tip=self.sentence)
 
     @property
-    def document(self) -> dict[str, object]:
+    def json(self) -> dict[str, object]:
         test = TESTS[self.id]
         return {
             "statistic": self.statistic,
@@ -61,8 +73,10 @@ def light_of(p_value: float, rules: Rules) -> Light:
     return "yellow" if p_value <= rules.yellow_level else "green"
 
 
-def judged(key: str, outcome: tuple[float, float], rules: Rules, passes: str, fails: str) -> Check:
-    """For a test in which rejection is bad."""
+def check_of(
+    key: str, outcome: tuple[float, float], rules: Rules, passes: str, fails: str
+) -> Check:
+    """The check of a test in which rejection is bad."""
     light = light_of(outcome[1], rules)
     return Check(key, passes if light == "green" else fails, light, *map(float, outcome))
 
@@ -80,14 +94,14 @@ def severity(check: Check) -> tuple[int, float]:
 
 
 def page(
-    title: str,
+    key: str,
     checks: Iterable[Check],
     tables: Sequence[Table] = (),
     charts: Sequence[Chart] = (),
-    document: Mapping[str, object] | None = None,
+    json: Mapping[str, object] | None = None,
     tests_first: bool = False,
 ) -> Page:
-    """It concludes with its worst finding, and ends with what each test assumes."""
+    """A page that concludes with its worst finding, and ends with what each test assumes."""
     checks = tuple(checks)
     worst = min(checks, key=severity)
     columns = (
@@ -101,8 +115,9 @@ def page(
     )
     statements = tuple((TESTS[check.id].name, TESTS[check.id].statement) for check in checks)
     about = Column("Test"), Column("Null hypothesis, sidedness and assumptions", wraps=True)
-    tested = Table("Tests", columns, outcomes)
+    tested = Table(f"{key}_tests", "Tests", columns, outcomes)
     tables = (tested, *tables) if tests_first else (*tables, tested)
-    tables = *tables, Table("What is tested", about, statements)
+    tables = *tables, Table(f"{key}_hypotheses", "What is tested", about, statements)
     tone = worst.light or "info"
-    return Page(checks, Findings(title, worst.sentence, tables, document or {}, (*charts,), tone))
+    findings = Findings(worst.sentence, tables, json or {}, (*charts,), tone)
+    return Page(checks, replace(findings, id=key, title=PAGE_TITLES[key]))

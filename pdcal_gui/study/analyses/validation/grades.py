@@ -12,11 +12,10 @@ from pdcal_gui.engine.validation.lights import LIGHTS
 from pdcal_gui.engine.validation.multiple import CORRECTIONS, adjusted
 from pdcal_gui.study.analyses.calibration.views import correlation_name
 from pdcal_gui.study.analyses.validation.checks import Check, Page, attempted, light_of, page
+from pdcal_gui.study.analyses.validation.settings import CORRECTION
 from pdcal_gui.study.analyses.validation.subject import Subject
 from pdcal_gui.study.display.charts import Axis, Chart, Series, floats, places
 from pdcal_gui.study.display.tables import Column, Figure, Table, formatted, rows_of
-
-TITLE = "Grade tests"
 
 _GRADE = Column("Grade", tip="Grades run from best to worst. Empty ones are left out.")
 
@@ -66,14 +65,22 @@ def grades_page(subject: Subject) -> Page:
     )
     values = names, *counts[:2], cells.rates, cells.pds, low, high, p_values[rules.test], apart
     tables = (
-        Table("Grades against tests", (_GRADE, *heads), (*rows_of(names, *signals), last), note),
-        Table(f"Grades by the {rules.grade_test.name} test", detail, rows_of(*values)),
         Table(
+            "grade_lights",
+            "Grades against tests",
+            (_GRADE, *heads),
+            (*rows_of(names, *signals), last),
+            note,
+        ),
+        Table("grades", f"Grades by the {rules.grade_test.name} test", detail, rows_of(*values)),
+        Table(
+            "corrected_p_values",
             "p-values corrected for the number of grades",
             (_GRADE, *(Column(name, "p_value") for name in ("Uncorrected", *CORRECTIONS.values()))),
             rows_of(names, p_values[rules.test], *corrected.values()),
         ),
         Table(
+            "p_values",
             "p-values of every test",
             (_GRADE, *(head._replace(kind="p_value") for head in heads)),
             rows_of(names, *(p_values[key] for key in shown)),
@@ -84,7 +91,7 @@ def grades_page(subject: Subject) -> Page:
         attempted("multiple", lambda: _corrected(subject, corrected)),
         attempted("heterogeneity", lambda: _heterogeneity(subject, apart[1:])),
     )
-    document = {
+    json = {
         "grades": names,
         "lower": low.tolist(),
         "upper": high.tolist(),
@@ -93,7 +100,7 @@ def grades_page(subject: Subject) -> Page:
         "corrected": {key: each.tolist() for key, each in corrected.items()},
         "heterogeneity": apart.tolist(),
     }
-    return page(TITLE, checks, tables, [_chart(subject, low, high)], {"grade_tests": document})
+    return page("grade", checks, tables, [_chart(subject, low, high)], {"grade_tests": json})
 
 
 def _signal(code: int, p_value: float) -> Figure:
@@ -122,7 +129,7 @@ def _chart(subject: Subject, low: Floats, high: Floats) -> Chart:
 
 
 def _corrected(subject: Subject, corrected: dict[str, Floats]) -> Check:
-    rules, key = subject.study.rules, subject.study.scope.correction
+    rules, key = subject.study.rules, subject.study[CORRECTION]
     if np.isnan(p := corrected[key]).all():
         raise NotApplicable("The chosen test applies to no grade.")
     failing = [

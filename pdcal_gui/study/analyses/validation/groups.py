@@ -15,7 +15,7 @@ from pdcal_gui.study.display.tables import Column, Table, rows_of
 class Groups(NamedTuple):
     table: Table
     charts: tuple[Chart, Chart]
-    document: list[dict[str, object]]
+    json: list[dict[str, object]]
 
 
 def by_group(
@@ -44,7 +44,7 @@ def by_group(
     aucs = (Series("AUC, 95% interval", at, auc, "series_0", "points", (low, high)),)
     across, by = Axis(noun, names=names), f"by {noun.lower()}"
     return Groups(
-        Table(by.capitalize(), tuple(columns.values()), rows),
+        Table(f"{noun.lower()}s", by.capitalize(), tuple(columns.values()), rows),
         (
             Chart(f"Default rate and PD {by}", across, Axis("Rate", "percent"), rates),
             Chart(f"AUC {by}", across, Axis("AUC", "ratio"), aucs),

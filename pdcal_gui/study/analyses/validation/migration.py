@@ -8,10 +8,9 @@ from pdcal_gui.engine.validation.migration import Migration, migration
 from pdcal_gui.engine.validation.multiple import adjusted
 from pdcal_gui.study.analyses.validation.checks import Check, Page, light_of, page
 from pdcal_gui.study.analyses.validation.over_time import why_no_periods
+from pdcal_gui.study.analyses.validation.settings import MIGRATION_FROM
 from pdcal_gui.study.analyses.validation.subject import Subject
 from pdcal_gui.study.display.tables import Column, Figure, Table, figure_table
-
-TITLE = "Migration"
 
 _BANDWIDTH = "The mean length of the moves, as a share of the longest there could be."
 
@@ -20,7 +19,7 @@ def migration_page(subject: Subject) -> Page:
     try:
         found, span = _followed(subject)
     except NotApplicable as reason:
-        return page(TITLE, [Check("migration", str(reason))])
+        return page("migration", [Check("migration", str(reason))])
     size, rules, names = len(subject.names), subject.study.rules, subject.names
     shares, z, totals = found.shares, found.z_scores(), found.counts.sum(axis=1)
     corrected = adjusted(ndtr(z).ravel(), "holm").reshape(z.shape)
@@ -37,6 +36,7 @@ def migration_page(subject: Subject) -> Page:
         return Figure("", value, "tenths", tone=light * (light != "green"))
 
     heat = Table(
+        "migration",
         f"Migration from {span}",
         (
             Column("From"),
@@ -51,6 +51,7 @@ def migration_page(subject: Subject) -> Page:
         ),
     )
     tests = Table(
+        "move_tests",
         "z-tests of each move against the one a step shorter",
         (Column("From"), *(Column(names[j], "tenths") for j in ends)),
         tuple((names[i], *(score(i, j) for j in ends)) for i in starts),
@@ -72,15 +73,15 @@ def migration_page(subject: Subject) -> Page:
         sentence = f"From {span}, {stay}, and {said if failing else 'longer moves are rarer'}."
         least = float(np.nanmin(corrected))
         check = Check("migration", sentence, light_of(least, rules), float(np.nanmin(z)), least)
-    document = {
+    json = {
         "grades": names,
         "counts": found.counts.astype(int).tolist(),
         "z": z.tolist(),
         "upper_bandwidth": upper,
         "lower_bandwidth": lower,
     }
-    tables = heat, figure_table("Bandwidths", figures), tests
-    return page(TITLE, [check], tables, document={"migration": document})
+    tables = heat, figure_table("bandwidths", "Bandwidths", figures), tests
+    return page("migration", [check], tables, json={"migration": json})
 
 
 def _followed(subject: Subject) -> tuple[Migration, str]:
@@ -88,7 +89,7 @@ def _followed(subject: Subject) -> tuple[Migration, str]:
         raise NotApplicable(reason)
     if subject.rows.ids is None:
         raise NotApplicable("There is no id column by which to follow the obligors.")
-    periods, first = list(subject.sample.periods), subject.study.scope.migration_from
+    periods, first = list(subject.sample.periods), subject.study[MIGRATION_FROM]
     if first is not None and first not in periods[:-1]:
         raise NotApplicable(f"'{first}' is not a tested period with another after it.")
     start = len(periods) - 2 if first is None else periods.index(first)

@@ -10,14 +10,13 @@ from pdcal_gui.engine.errors import NotApplicable, counted, listing, percent
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.validation import stability
 from pdcal_gui.engine.validation.lights import Light
-from pdcal_gui.study.analyses.validation.checks import Check, Page, attempted, judged, page
+from pdcal_gui.study.analyses.validation.checks import Check, Page, attempted, check_of, page
 from pdcal_gui.study.analyses.validation.groups import by_group
 from pdcal_gui.study.analyses.validation.subject import Subject
 from pdcal_gui.study.display.charts import Axis, Chart, Series, places
 from pdcal_gui.study.display.tables import Column, Figure, Table, figure_table, rows_of
 from pdcal_gui.study.model.periods import grouped
 
-TITLE, STABILITY = "Over time", "Stability"
 HERFINDAHL_TIP = "0 for an even spread over all the grades, and 1 for everyone in one."
 
 
@@ -52,7 +51,7 @@ def why_no_periods(subject: Subject) -> str:
 
 def time_page(subject: Subject) -> Page:
     if reason := why_no_periods(subject):
-        return page(TITLE, (Check(key, reason) for key in ("normal", "long-run")))
+        return page("time", (Check(key, reason) for key in ("normal", "long-run")))
     sample, rules, cells = subject.sample, subject.study.rules, subject.sums.by_period
     groups = by_group("Period", tuple(sample.periods), cells, [*sample.periods.values()], rules)
     total, found = cells.summed(1), long_run(sample)
@@ -62,7 +61,7 @@ def time_page(subject: Subject) -> Page:
     )
 
     def normal() -> Check:
-        return judged(
+        return check_of(
             "normal",
             stability.normal_test(total.rates, total.pds),
             rules,
@@ -83,9 +82,9 @@ def time_page(subject: Subject) -> Page:
         Figure("Mean PD", pd, "percent"),
     ]
     checks = attempted("normal", normal), Check("long-run", sentence, light, found.rate)
-    document = {"periods": groups.document, "long_run_default_rate": found.rate}
-    tables = figure_table("Central tendency", figures), groups.table
-    return page(TITLE, checks, tables, groups.charts, document)
+    json = {"periods": groups.json, "long_run_default_rate": found.rate}
+    tables = figure_table("central_tendency", "Central tendency", figures), groups.table
+    return page("time", checks, tables, groups.charts, json)
 
 
 def stability_page(subject: Subject) -> Page:
@@ -110,9 +109,9 @@ def stability_page(subject: Subject) -> Page:
             Check(key, f"{reason} Nor is there a development sample.")
             for key in ("psi", "concentration")
         )
-        tables = [figure_table("Concentration", figures)]
+        tables = [figure_table("concentration", "Concentration", figures)]
         chart = _shares(subject.held_names, {"Obligors": subject.cells.obligors})
-        return page(STABILITY, checks, tables, [chart], {"stability": indices})
+        return page("stability", checks, tables, [chart], {"stability": indices})
     else:
         labels, before, now = (periods[0], periods[-1]), by_period[0], by_period[-1]
 
@@ -125,12 +124,13 @@ def stability_page(subject: Subject) -> Page:
     shares = (counts[used] / counts.sum() for counts in (before, now))
     tables = [
         Table(
+            "psi",
             "Population stability by grade",
             (*columns, Column("Part of PSI", "ratio")),
             rows_of(names, *shares, found.parts),
             smoothing * bool(empty),
         ),
-        figure_table("Concentration", figures),
+        figure_table("concentration", "Concentration", figures),
     ]
     if len(periods) > 1:
         tables.append(_by_period(periods, by_period, before, labels[0]))
@@ -139,9 +139,9 @@ def stability_page(subject: Subject) -> Page:
         attempted("psi", lambda: _psi(found, since, f" {smoothing}" * bool(empty))),
         attempted("concentration", lambda: _concentration(subject, before, now, since)),
     )
-    document = {"stability": {**indices, "psi": found.value, "limit": found.limit, "empty": empty}}
+    json = {"stability": {**indices, "psi": found.value, "limit": found.limit, "empty": empty}}
     chart = _shares(names, {labels[0]: before[used], labels[1]: now[used]})
-    return page(STABILITY, checks_, tables, [chart], document, tests_first=True)
+    return page("stability", checks_, tables, [chart], json, tests_first=True)
 
 
 def _psi(found: stability.Psi, since: str, smoothing: str) -> Check:
@@ -161,7 +161,7 @@ def _concentration(subject: Subject, before: Floats, now: Floats, since: str) ->
     index = (
         f"Herfindahl index {stability.herfindahl(before):.4f} to {stability.herfindahl(now):.4f}"
     )
-    check = judged(
+    check = check_of(
         "concentration", outcome, subject.study.rules, "has not risen significantly", "has risen"
     )
     return replace(check, sentence=f"Concentration {check.sentence} {since} ({index}).")
@@ -180,7 +180,7 @@ def _by_period(names: list[str], counts: Floats, base: Floats, base_name: str) -
         (name, psi.value, psi.limit, int(psi.empty.sum()), stability.herfindahl(now))
         for name, psi, now in zip(names, found, counts, strict=True)
     )
-    return Table("Stability by period", columns, tuple(rows))
+    return Table("psi_by_period", "Stability by period", columns, tuple(rows))
 
 
 def _shares(names: tuple[str, ...], counts: dict[str, Floats]) -> Chart:

@@ -9,12 +9,10 @@ from pdcal_gui.engine.errors import NotApplicable, counted, percent
 from pdcal_gui.engine.validation import intervals
 from pdcal_gui.engine.validation import portfolio_tests as tests
 from pdcal_gui.engine.validation.correlated import corporate_correlation
-from pdcal_gui.study.analyses.validation.checks import Check, Page, attempted, judged, page
+from pdcal_gui.study.analyses.validation.checks import Check, Page, attempted, check_of, page
 from pdcal_gui.study.analyses.validation.subject import Subject
 from pdcal_gui.study.display.charts import Axis, Chart, Series, floats
 from pdcal_gui.study.display.tables import Figure, figure_table
-
-TITLE = "Portfolio tests"
 
 _BLOCHLINGER = "blochlinger-level", "blochlinger-shape", "blochlinger", "blochlinger-correlated"
 
@@ -37,9 +35,9 @@ def portfolio_page(subject: Subject) -> Page:
         attempted("spiegelhalter", lambda: _spiegelhalter(subject)),
         *_blochlinger(subject),
     )
-    document = {"brier": {"score": subject.sums.brier, **parts._asdict(), "within_grades": within}}
-    table = figure_table("Brier score (Murphy 1973)", figures)
-    return page(TITLE, checks, [table], [_reliability(subject)], document, tests_first=True)
+    json = {"brier": {"score": subject.sums.brier, **parts._asdict(), "within_grades": within}}
+    table = figure_table("brier", "Brier score (Murphy 1973)", figures)
+    return page("portfolio", checks, [table], [_reliability(subject)], json, tests_first=True)
 
 
 def _means(subject: Subject) -> tuple[str, str]:
@@ -54,7 +52,7 @@ def _jeffreys(subject: Subject) -> Check:
     p_value = float(intervals.jeffreys_p(total.obligors, total.defaults, total.pds))
     said = f"The mean PD of {pd} is {{}} for a default rate of {rate}."
     outcome = float(total.rates), p_value
-    return judged(
+    return check_of(
         "jeffreys", outcome, subject.study.rules, *map(said.format, ("not too low", "too low"))
     )
 
@@ -67,7 +65,7 @@ def _hosmer_lemeshow(subject: Subject) -> Check:
     degrees = f"({counted(len(names) - 2 * subject.fitted, 'degree')} of freedom)"
     rough = f" Under 5 defaults are expected in {counted(thin, 'grade')}, so it is rough."
     caveat = rough if thin else ""
-    return judged(
+    return check_of(
         "hosmer-lemeshow",
         outcome,
         subject.study.rules,
@@ -86,7 +84,7 @@ def _spiegelhalter(subject: Subject) -> Check:
     said = f"The Brier score of {sums.brier:.4g} is {{}} {implied}."
     caveat = " On the sample that was fitted, a pass says little." * subject.fitted
     failed = said.format("above" if outcome.statistic > 0 else "below")
-    return judged(
+    return check_of(
         "spiegelhalter", outcome, subject.study.rules, said.format("near") + caveat, failed
     )
 
@@ -100,7 +98,7 @@ def _blochlinger(subject: Subject) -> Iterator[Check]:
         yield from (Check(key, str(reason)) for key in _BLOCHLINGER)
         return
     side = "below" if level.statistic > 0 else "above"
-    yield judged(
+    yield check_of(
         "blochlinger-level",
         level,
         rules,
@@ -108,7 +106,7 @@ def _blochlinger(subject: Subject) -> Iterator[Check]:
         f"The mean PD of {pd} is {side} the default rate of {rate}.",
     )
     steep = "steep: they imply a higher" if shape.statistic < 0 else "flat: they imply a lower"
-    yield judged(
+    yield check_of(
         "blochlinger-shape",
         shape,
         rules,
@@ -116,7 +114,7 @@ def _blochlinger(subject: Subject) -> Iterator[Check]:
         f"The PDs are too {steep} AUC ({implied:.4f}) than the grades have.",
     )
     passes, fails = "level and shape together pass.", "level and shape together fail."
-    yield judged("blochlinger", joint, rules, f"The PDs' {passes}", f"The PDs' {fails}")
+    yield check_of("blochlinger", joint, rules, f"The PDs' {passes}", f"The PDs' {fails}")
     if subject.fitted:  # the test would steepen them for the factor a second time
         said = "The PDs were fitted to these very defaults, and so hold the common factor already."
         yield Check("blochlinger-correlated", said)
@@ -128,7 +126,7 @@ def _blochlinger(subject: Subject) -> Iterator[Check]:
         f"At an asset correlation of {percent(rho)},",
         tests.blochlinger(*grades, rho).joint,
     )
-    yield judged("blochlinger-correlated", joint, rules, f"{given} {passes}", f"{given} {fails}")
+    yield check_of("blochlinger-correlated", joint, rules, f"{given} {passes}", f"{given} {fails}")
 
 
 def _reliability(subject: Subject) -> Chart:

@@ -15,15 +15,14 @@ from pdcal_gui.study.analyses.validation.checks import (
     Check,
     Page,
     attempted,
-    judged,
+    check_of,
     light_of,
     page,
 )
+from pdcal_gui.study.analyses.validation.settings import INITIAL_AUC
 from pdcal_gui.study.analyses.validation.subject import Subject
 from pdcal_gui.study.display.charts import Axis, Chart, Series, floats, series_colour
 from pdcal_gui.study.display.tables import Figure, figure_table
-
-TITLE = "Ranking"
 
 
 def ranking_page(subject: Subject) -> Page:
@@ -53,7 +52,7 @@ def ranking_page(subject: Subject) -> Page:
         attempted("delong", paired),
     )
     if not 0 < sample.defaults < sample.obligors:
-        return page(TITLE, checks)
+        return page("ranking", checks)
     found, (value, smoothed) = accuracy(sample, sides=False), tests.information_value(sample)
     over = "Over grades or score deciles." + smoothed * " A cell is empty, so ½ is added to each."
     figures = [
@@ -61,12 +60,12 @@ def ranking_page(subject: Subject) -> Page:
         Figure("Pietra", tests.PIETRA * found.ks, "ratio", "KS·√2/4 (Basel Committee 2005)."),
         Figure("Information value" + " (smoothed)" * smoothed, value, "ratio", over),
     ]
-    document = {key: getattr(found, key) for key in ("auc", "auc_low", "auc_high", "ar", "ks")}
-    document |= {"pietra": tests.PIETRA * found.ks, "information_value": value}
+    json = {key: getattr(found, key) for key in ("auc", "auc_low", "auc_high", "ar", "ks")}
+    json |= {"pietra": tests.PIETRA * found.ks, "information_value": value}
     if subject.earlier and 0 < subject.earlier.sample.default_rate < 1:
         curves[subject.earlier.name] = subject.earlier.sample
-    table = figure_table("Discrimination", figures)
-    return page(TITLE, checks, [table], [roc_chart(curves)], {"ranking": document})
+    table = figure_table("discrimination", "Discrimination", figures)
+    return page("ranking", checks, [table], [roc_chart(curves)], {"ranking": json})
 
 
 def roc_chart(samples: dict[str, Sample]) -> Chart:
@@ -104,13 +103,13 @@ def _separated(sample: Sample, rules: Rules) -> Check:
 
 
 def _against_initial(subject: Subject) -> Check:
-    initial, earlier = subject.study.scope.initial_auc, subject.earlier
+    initial, earlier = subject.study[INITIAL_AUC], subject.earlier
     if initial is None and earlier and 0 < earlier.sample.default_rate < 1:
         initial = auc_sums(earlier.sample)[0]
     if initial is None:
         raise NotApplicable("No initial AUC is given, and there is no development sample.")
     outcome, now = tests.auc_below(subject.sample, initial), auc_sums(subject.sample)[0]
-    return judged(
+    return check_of(
         "initial-auc",
         outcome,
         subject.study.rules,

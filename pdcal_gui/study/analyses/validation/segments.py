@@ -12,13 +12,11 @@ from pdcal_gui.study.analyses.validation.groups import by_group
 from pdcal_gui.study.analyses.validation.subject import Subject
 from pdcal_gui.study.display.tables import Column, Figure, Table
 
-TITLE = "Segments"
-
 
 def segments_page(subject: Subject) -> Page:
     segment, rules = subject.rows.segment, subject.study.rules
     if segment is None:
-        return page(TITLE, [Check("homogeneity", "There is no segment column.")])
+        return page("segment", [Check("homogeneity", "There is no segment column.")])
 
     def sample_of(code: int) -> Sample:
         return subject.rows.bare().where(segment.codes == code).sample(subject.sample.axis)
@@ -39,6 +37,7 @@ def segments_page(subject: Subject) -> Page:
         return Figure("", float(p[i, j]), "p_value", tip, light * (light != "green"))
 
     table = Table(
+        "homogeneity",
         "Homogeneity: each segment against the rest of its grade",
         (Column("Grade"), *(Column(name, "p_value") for name in segment.names)),
         tuple((name, *(cell(i, j) for i in range(len(p)))) for j, name in enumerate(names)),
@@ -58,5 +57,5 @@ def segments_page(subject: Subject) -> Page:
         )
         least = float(np.nanmin(corrected))
         check = Check("homogeneity", sentence, light_of(least, rules), None, least)
-    document = {"segments": groups.document, "homogeneity": p.tolist()}
-    return page(TITLE, [check], [groups.table, table], groups.charts, document)
+    json = {"segments": groups.json, "homogeneity": p.tolist()}
+    return page("segment", [check], [groups.table, table], groups.charts, json)

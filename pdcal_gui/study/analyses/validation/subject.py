@@ -1,12 +1,10 @@
 """What a validation tests: obligors with their PDs and grades."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from pdcal_gui.engine.calibration.curve import Curve
 from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.data.grade_order import label_key
 from pdcal_gui.engine.data.rows import Rows
@@ -16,23 +14,20 @@ from pdcal_gui.engine.numerics.kernels import Floats, chunks, in_parallel
 from pdcal_gui.engine.validation.graded import Cells, Graded, graded
 from pdcal_gui.engine.validation.lights import GradeResult, TrafficLights, lights_of
 from pdcal_gui.study.analyses.calibration.results import evaluate
+from pdcal_gui.study.analyses.validation.settings import FITTED, OWN_GRADES, PDS
 from pdcal_gui.study.model.dataset import Dataset
+from pdcal_gui.study.model.settings import ON_SECOND, OVERLAYS, REFIT
 from pdcal_gui.study.model.study import Study
 
 _MOST_NUMBERED_GRADES = 30
 
 
-class Part(NamedTuple):
-    name: str
-    rows: Rows
-    sample: Sample
-
-
 @dataclass(frozen=True, eq=False)
 class Subject:
-    """`grades` has each row's place among the `names`, best first.
+    """The tested obligors with their PDs and grades.
 
-    `earlier` is the development sample, if it is another, and `earlier_counts` its grades.
+    `grades` has each row's place among the `names`, best first. `earlier` is the development
+    sample, if it is another, and `earlier_counts` its obligors in each grade.
     """
 
     study: Study
@@ -43,7 +38,7 @@ class Subject:
     grades: np.ndarray
     sums: Graded
     fitted: bool
-    earlier: Part | None
+    earlier: Dataset | None
     earlier_counts: Floats | None
 
     @cached_property
@@ -76,10 +71,11 @@ class Subject:
 
 
 def pd_source(study: Study) -> str:
+    """Whose PDs are tested, as a key of `PD_SOURCES`."""
     has_column = bool(study.data and study.data.roles.pd)
-    if study.scope.pds in (None, "column"):
+    if study[PDS] in (None, "column"):
         return "column" if has_column else "calibration"
-    return str(study.scope.pds)
+    return str(study[PDS])
 
 
 def has_grades(data: Dataset) -> bool:
@@ -89,41 +85,19 @@ def has_grades(data: Dataset) -> bool:
     return bool(data.sample.axis.grades or (numbered and data.roles.score != data.roles.pd))
 
 
-def parts_of(study: Study) -> tuple[Part | None, Part]:
-    """The development sample, if it is another, and the obligors that are tested."""
-    data, first = study.dataset, study.scope.tested_from
-
-    def whole(each: Dataset) -> Part:
-        return Part(each.source.name, each.rows or Rows.of(each.sample), each.sample)
-
-    def by_time() -> tuple[Part, Part]:
-        rows, names = whole(data).rows, list(data.sample.periods)
-        if first not in names[1:] or rows.period is None:
-            later = f"Choose from: {listing(names[1:], 12)}." if names[1:] else ""
-            cause = later or ("There is only one." if names else "Choose a period column.")
-            raise InputError(f"'{first}' is not a period with another before it. {cause}")
-        late = rows.period.codes >= names.index(first)
-        return part(rows.where(~late)), part(rows.where(late))
-
-    def part(rows: Rows) -> Part:
-        sample = rows.sample(data.sample.axis)
-        names = list(sample.periods)
-        return Part(" to ".join(dict.fromkeys((names[0], names[-1]))), rows, sample)
-
-    if study.scope.on_second and study.second:
-        return whole(data), whole(study.second)
-    return (None, whole(data)) if first is None else data.once(("parts", first), by_time)
-
-
 def subject_of(study: Study) -> Subject:
-    data, source, scale = study.dataset, pd_source(study), study.scale
-    earlier, tested = parts_of(study)
-    own = source == "scale" or (source == "column" and study.scope.own_grades and has_grades(data))
+    data, source, scale = study.selected, pd_source(study), study.scale
+    earlier, tested = study.split(study[ON_SECOND])
+    tested_rows = tested.as_rows()
+    own = source == "scale" or (source == "column" and study[OWN_GRADES] and has_grades(data))
     if own:
         names, keys = _own_grades(data, tested.sample)
     else:
         names = tuple(grade.name for grade in scale.grades)
-    curve = _curve(study, earlier) if source == "calibration" else None
+    curve = None
+    if source == "calibration":  # a curve that is tested on later periods has not seen them
+        refit = study[REFIT] and not (earlier and earlier.part)
+        curve = evaluate(study.with_settings({OVERLAYS: (), REFIT: refit})).final.curve
     fixed = _scale_pds(study, names) if source == "scale" else None
     if curve:
         fixed = np.array(study.rules.own_pds(scale), float)
@@ -145,30 +119,29 @@ def subject_of(study: Study) -> Subject:
         in_parallel(fill, chunks(len(pds), 1 << 18))
         return pds, grades
 
-    if source == "column" and tested.rows.pd is None:
+    if source == "column" and tested_rows.pd is None:
         raise InputError(f"{tested.name} has no column '{data.roles.pd}' of PDs to test.")
-    pds, grades = assigned(tested.rows)
+    pds, grades = assigned(tested_rows)
     counts = None
     if earlier:
-        counts = np.bincount(assigned(earlier.rows)[1], earlier.rows.obligors, len(names)).astype(
-            float
-        )
+        rows = earlier.as_rows()
+        counts = np.bincount(assigned(rows)[1], rows.obligors, len(names)).astype(float)
     return Subject(
         study,
         _basis(study, own, earlier, tested),
-        tested.rows,
+        tested_rows,
         tested.sample,
         names,
         grades,
-        graded(tested.rows, pds, grades, len(names)),
-        fitted=earlier is None and (curve is not None or study.scope.fitted),
+        graded(tested_rows, pds, grades, len(names)),
+        fitted=earlier is None and (curve is not None or study[FITTED]),
         earlier=earlier,
         earlier_counts=counts,
     )
 
 
 def _own_grades(data: Dataset, tested: Sample) -> tuple[tuple[str, ...], Floats]:
-    """Their names and keys, best first."""
+    """The names and the keys of the file's own grades, best first."""
     axis = data.sample.axis
     if not has_grades(data):
         raise InputError(
@@ -193,18 +166,7 @@ def _scale_pds(study: Study, names: tuple[str, ...]) -> Floats:
     return np.array([known[label_key(name)] for name in names], float)
 
 
-def _curve(study: Study, earlier: Part | None) -> Curve:
-    """Fitted to the development sample alone."""
-    data = study.dataset
-    if earlier and earlier.sample is not data.sample:
-        whole, sample = data, earlier.sample
-        data = whole.once(sample, lambda: replace(whole, sample=sample, rows=None))
-    results = evaluate(replace(study, data=data, overlays=frozenset()))
-    chosen, _ = results.complete()
-    return (results.conservative or chosen).curve
-
-
-def _basis(study: Study, own: bool, earlier: Part | None, tested: Part) -> str:
+def _basis(study: Study, own: bool, earlier: Dataset | None, tested: Dataset) -> str:
     data = study.dataset
     whose = {
         "calibration": f"The calibration ({method_named(study.method).name})"

@@ -11,10 +11,14 @@ from typing import Any
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QGuiApplication
 
+from pdcal_gui.engine.errors import PdcalError
 from pdcal_gui.files.reading.inspection import Inspection, inspect_roles, inspect_source
-from pdcal_gui.study.analyses.calibration.views import preview_table, remarks_table
-from pdcal_gui.study.model.dataset import Dataset, Roles, Source
+from pdcal_gui.study.model.dataset import Dataset
+from pdcal_gui.study.model.preview import preview_table, remarks_table
+from pdcal_gui.study.model.roles import Roles, Source
+from pdcal_gui.study.model.setting import Setting
 from pdcal_gui.ui.document.document import Document
+from pdcal_gui.ui.document.study_files import OPENING
 from pdcal_gui.ui.panels.calibrate.roles_form import RolesForm
 from pdcal_gui.ui.panels.panel import Panel
 from pdcal_gui.ui.widgets.controls import (
@@ -31,8 +35,6 @@ from pdcal_gui.ui.widgets.controls import (
     tooltip,
 )
 from pdcal_gui.ui.widgets.table_view import TableView
-
-OPENING = "open data"
 
 
 class DataPanel(Panel):
@@ -60,6 +62,7 @@ class DataPanel(Panel):
         self.form = RolesForm(self.status)
         self.form.roles_changed.connect(self._read)
         self.form.source_changed.connect(self._reopen)
+        self.form.selection_changed.connect(self._select)
         self.use = push_button("&Use this data", "Calibrate this table.", self._use, "primary")
         self.discard = push_button("Discard", "Leave the study as it is.", self.show_study_data)
         self._table = boxed(
@@ -116,6 +119,21 @@ class DataPanel(Panel):
     def show_study(self) -> None:
         if self.document.study.data is not self._in_study:
             self.show_study_data()
+
+    def show_results(self) -> None:
+        """Show the current scenario's selection, and its counts once they are known."""
+        study, results = self.document.study, self.document.results
+        if self.shown and self.shown.dataset and self.shown.dataset is study.data:
+            self.form.show_selection(study.selection)
+            if results and results.study.data is study.data:
+                self.status.display(results.selected.summary, "info")
+                self.notices.display("\n\n".join(results.selected.notices), "yellow")
+
+    def _select(self, setting: Setting[tuple[str, ...]], labels: tuple[str, ...]) -> None:
+        try:
+            self.document.set(setting, labels)
+        except PdcalError as error:
+            self.status.display(str(error))
 
     def show_study_data(self) -> None:
         self.document.reading.drop()
@@ -200,4 +218,5 @@ class DataPanel(Panel):
                 self.status.display(shown.error)
             else:
                 self.status.display(data.summary if data else "Reading…", "info")
+        self.show_results()
         self.shown_changed.emit()

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QLabel, QRadioButton, QWid
 from pdcal_gui.engine.calibration.method import Method
 from pdcal_gui.engine.calibration.registry import methods
 from pdcal_gui.study.analyses.lowest_pd.views import GREEN_TIP, lowest_green
+from pdcal_gui.study.model import settings
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.plots.plot import method_colours
 from pdcal_gui.ui.widgets.controls import LineEdit, boxed, column, label, row, scrolling, tooltip
@@ -89,7 +90,7 @@ class MethodPicker(QWidget):
             swatch = QPixmap(16, 4)
             swatch.fill(colours.get(key, Qt.GlobalColor.transparent))
             overlay.setIcon(QIcon(swatch))
-            overlay.setChecked(key in study.overlays)
+            overlay.setChecked(key in study[settings.OVERLAYS])
         self.picks[study.method].setChecked(True)
         if study.method != self._picked:
             self._picked = study.method
@@ -112,7 +113,8 @@ class MethodPicker(QWidget):
             text.setToolTip(tooltip((outcome and outcome.failure) or GREEN_TIP))
 
     def _on_picked(self, key: str, *_: object) -> None:
-        self._document.edit("method", method=key)
+        self._document.set(settings.METHOD, key)
 
     def _on_overlaid(self, key: str, *_: object) -> None:
-        self._document.edit("overlay", overlays=self._document.study.overlays ^ {key})
+        overlays = {*self._document.study[settings.OVERLAYS]} ^ {key}
+        self._document.edit("overlay", {settings.OVERLAYS: sorted(overlays)})

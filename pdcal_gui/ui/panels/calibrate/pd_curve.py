@@ -6,7 +6,8 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtWidgets import QCheckBox
 
-from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
+from pdcal_gui.study.analyses.calibration.results import Calibrated, Results
 from pdcal_gui.study.display.tables import formatted
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.panel import ResultPanel
@@ -17,7 +18,7 @@ from pdcal_gui.ui.widgets import theme
 from pdcal_gui.ui.widgets.controls import column, tooltip
 
 
-class PdCurvePanel(ResultPanel[Results]):
+class PdCurvePanel(ResultPanel[Calibrated]):
     title = "PD curve"
 
     def __init__(self, document: Document) -> None:
@@ -32,9 +33,7 @@ class PdCurvePanel(ResultPanel[Results]):
             tooltip("Show each grade in the colour of its light. Drag a line to move a bound.")
         )
         self.show_bounds.toggled.connect(self.show_results)
-        self.set_content(
-            document.calibration, column(self.show_bounds, self.plot, stretch=self.plot)
-        )
+        self.set_content(CALIBRATION, column(self.show_bounds, self.plot, stretch=self.plot))
 
     def redraw(self) -> None:
         if (
@@ -42,7 +41,7 @@ class PdCurvePanel(ResultPanel[Results]):
         ):  # or the line would slip from the hand
             super().redraw()
 
-    def draw(self, _: Results, results: Results) -> None:
+    def draw(self, _: Calibrated, results: Results) -> None:
         rates, axis, plot = results.rates, results.data.sample.axis, self.plot
         seen = rates.defaults > 0
         drawn = *results.calibrations.values(), results.conservative

@@ -1,8 +1,6 @@
 """The verdict over PD and AR, or along the PD where a method has no free AR."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import QTimer
@@ -10,9 +8,16 @@ from PySide6.QtWidgets import QCheckBox
 
 from pdcal_gui.engine.errors import PdcalError
 from pdcal_gui.study.analyses.calibration.results import Results
-from pdcal_gui.study.analyses.plane import FINEST, LIMITS, Frame, Kind, PlaneView, kind_of, refining
+from pdcal_gui.study.analyses.plane import (
+    FINEST,
+    LIMITS,
+    Frame,
+    PlaneView,
+    kind_of,
+    viewport,
+)
 from pdcal_gui.study.display.tables import formatted
-from pdcal_gui.study.model.study import Study
+from pdcal_gui.study.model import settings
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.panel import ResultPanel
 from pdcal_gui.ui.plots.axes import Axis, LogPdAxis
@@ -50,21 +55,15 @@ class PlanePanel(ResultPanel[PlaneView]):
         self.plot.plotItem.vb.sigRangeChangedManually.connect(self._on_zoomed)
         self.plot.plotItem.vb.sigResized.connect(self._on_resized)
         top = row(self.view, self.finest, self.cells, self.reset, stretch=self.cells)
-        self.set_content(document.analysis(self, self._run, self._key), column(self.plot), top)
-
-    def _kind(self, study: Study) -> Kind:
-        return kind_of(study, self._coefficients)
-
-    def _key(self, study: Study) -> object:
-        if (subject := (study.data, self._kind(study))) != self._zoomed_on:
-            self._zoom, self._zoomed_on = None, subject
-        options = replace(study.options, target_ar=None)
-        return subject, study.method, options, study.scale, study.rules, study.central_tendency
-
-    def _run(self, study: Study) -> Iterator[PlaneView]:
-        return refining(study, self._kind(study), self._zoom, self._size)
+        self.set_content(viewport(False, None, self._size), column(self.plot), top)
 
     def show_study(self) -> None:
+        study = self.document.study
+        subject = study.data, study.values(settings.FITTED_DATA), kind_of(study, self._coefficients)
+        if subject != self._zoomed_on and self._zoom:
+            self._zoom = None
+            self._refine()
+        self._zoomed_on = subject
         self.view.set_items(_VIEWS, self._coefficients)
         self.view.setVisible(kind_of(self.document.study, True) == "coefficients")
 
@@ -116,7 +115,7 @@ class PlanePanel(ResultPanel[PlaneView]):
         plot.note(x, y, "Sample", (1, 1.15))
         study = results.study
         target_ar = study.options.target_ar if view.kind == "plane" else None
-        if study.target_pd or target_ar:
+        if study[settings.TARGET_PD] or target_ar:
             x = math.log10(results.target_pd)
             plot.points([x], [target_ar or y], "+", 13, theme.colour("accent"))
 
@@ -125,7 +124,7 @@ class PlanePanel(ResultPanel[PlaneView]):
         return (1 + _VERDICT_FROM) / 2 if view.kind == "strip" else results.discrimination.ar
 
     def _strip_ticks(self, view: PlaneView) -> list[list[tuple[float, str]]]:
-        grades = view.study.scale.grades
+        grades = view.scale.grades
         rows = range(0, len(grades), math.ceil(len(grades) / 7))
         ticks = [(_GRADES_UP_TO * (1 - (i + 0.5) / len(grades)), grades[i].name[:8]) for i in rows]
         return [[((1 + _VERDICT_FROM) / 2, "Verdict"), *ticks]]
@@ -148,7 +147,7 @@ class PlanePanel(ResultPanel[PlaneView]):
         return min(near, key=lambda mark: abs(math.log10(mark[1]) - x), default=None)
 
     def _describe(self, x: float, y: float) -> tuple[float, list[str]] | None:
-        view = self.analysis.current
+        view = self.runner.current
         if view and (mark := self._mark_near(view, x, y)):
             return math.log10(mark[1]), [
                 f"{mark[0]}: {formatted(mark[1], 'target')}",
@@ -158,7 +157,7 @@ class PlanePanel(ResultPanel[PlaneView]):
         return (x, view.describe(*cell)) if view and cell else None
 
     def _on_picked(self, x: float, y: float) -> None:
-        view = self.analysis.current
+        view = self.runner.current
         cell = view.cell_at(x, y) if view else None
         if view is None or cell is None or view.verdicts[cell] < 0:
             return
@@ -171,7 +170,9 @@ class PlanePanel(ResultPanel[PlaneView]):
 
     def _on_view(self, coefficients: bool) -> None:
         self._coefficients = coefficients
-        self.analysis.follow(self.document.study)
+        self._zoom = None
+        self._refine()
+        self.show_study()
 
     def _on_zoomed(self) -> None:
         (left, right), (bottom, top) = self.plot.viewRange()
@@ -188,7 +189,8 @@ class PlanePanel(ResultPanel[PlaneView]):
             self._settle.start()
 
     def set_in_sight(self, in_sight: bool) -> None:
-        self._size = self._wanted()
+        if in_sight and self._wanted() != self._size:
+            self._refine()
         super().set_in_sight(in_sight)
 
     def _wanted(self) -> tuple[int, int]:
@@ -199,4 +201,4 @@ class PlanePanel(ResultPanel[PlaneView]):
 
     def _refine(self) -> None:
         self._size = self._wanted()
-        self.analysis.again()
+        self.runner.again(viewport(self._coefficients, self._zoom, self._size))

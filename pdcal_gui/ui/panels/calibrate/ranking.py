@@ -5,7 +5,8 @@ from PySide6.QtWidgets import QRadioButton
 
 from pdcal_gui.engine.calibration.series import Ranking
 from pdcal_gui.engine.numerics.kernels import Floats
-from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
+from pdcal_gui.study.analyses.calibration.results import Calibrated, Results
 from pdcal_gui.study.analyses.calibration.views import discrimination_table
 from pdcal_gui.study.display.tables import formatted
 from pdcal_gui.ui.document.document import Document
@@ -16,7 +17,7 @@ from pdcal_gui.ui.widgets import theme
 from pdcal_gui.ui.widgets.controls import ElidedLabel, column, row, tooltip
 
 
-class RankingPanel(ResultPanel[Results]):
+class RankingPanel(ResultPanel[Calibrated]):
     title = "ROC / CAP"
 
     def __init__(self, document: Document) -> None:
@@ -35,9 +36,9 @@ class RankingPanel(ResultPanel[Results]):
         self.plot = Plot(ShareAxis("bottom"), ShareAxis("left"), self._describe)
         self.plot.failed.connect(self.failed)
         top = row(self.roc, self.cap, None, self.figures)
-        self.set_content(document.calibration, column(top, self.plot, stretch=self.plot))
+        self.set_content(CALIBRATION, column(top, self.plot, stretch=self.plot))
 
-    def draw(self, _: Results, results: Results) -> None:
+    def draw(self, _: Calibrated, results: Results) -> None:
         found = results.discrimination
         limits = [formatted(limit, "ratio") for limit in (found.auc_low, found.auc_high)]
         interval = f" (95%: {limits[0]} to {limits[1]})" if all(limits) else ""

@@ -17,12 +17,31 @@ from pdcal_gui.engine.geometry.score import FORMS
 from pdcal_gui.files.reading.inspection import Inspection
 from pdcal_gui.files.reading.roles import numeric_columns
 from pdcal_gui.files.reading.text_reader import CODE_PAGES, SEPARATORS
-from pdcal_gui.study.model.periods import UNITS
-from pdcal_gui.ui.widgets.controls import ComboBox, Field, Message, boxed, column, push_button
+from pdcal_gui.study.model.dataset import Preview, Selection
+from pdcal_gui.study.model.roles import COLUMN_ROLES, DIRECTION, Roles, Source, options_of
+from pdcal_gui.study.model.setting import Setting
+from pdcal_gui.study.model.settings import SELECTION
+from pdcal_gui.ui.widgets.controls import (
+    ComboBox,
+    Field,
+    Message,
+    boxed,
+    column,
+    push_button,
+    with_blank,
+)
 from pdcal_gui.ui.widgets.list_dialog import ListDialog, ask_to_tick
 
 _GEOMETRIC = object()
-DIRECTIONS = {"better": "Higher is better", "worse": "Higher is worse"}
+_OPTIONS = options_of(Source) | options_of(Roles)
+# These roles are chosen in the Validate workspace, and all others here.
+VALIDATION_ROLES = "pd", "id", "rival"
+_CAPTIONS = {
+    "score": "&Score",
+    "default": "&Default",
+    "obligors": "O&bligors",
+    "exposure": "E&xposure",
+}
 _GRADE_DIRECTIONS = {"worse": "First grade is best", "better": "Last grade is best"}
 _ENCODINGS = {
     "utf-8": "UTF-8",
@@ -36,63 +55,50 @@ class RolesForm(QWidget):
 
     roles_changed = Signal(object)
     source_changed = Signal(object)
+    selection_changed = Signal(object, object)
 
     def __init__(self, message: Message) -> None:
         super().__init__()
         self._shown: Inspection
-        self._labels: dict[str, tuple[str, ...]] = {}
-        role, layout = self._on_role, self._on_layout
-        self.sheet = ComboBox(partial(layout, "sheet"))
-        self.score = ComboBox(self._on_score, "The column of scores or grades.")
-        self.default = ComboBox(partial(role, "default"), "Default flags, or counts of defaults.")
-        self.obligors = ComboBox(partial(role, "obligors"), "For a table of counts per score.")
-        self.period = ComboBox(
-            partial(role, "period"), "Years, quarters or months, if there are any."
-        )
-        self.segment = ComboBox(partial(role, "segment"), "Countries, products or the like.")
-        self.period_unit = ComboBox(partial(role, "period_unit"), "What dates are gathered into.")
-        self.only_periods, self.only_segments = (
-            push_button("", f"Keep only some {noun}s.", partial(self._ask_filter, noun))
-            for noun in ("period", "segment")
-        )
-        self.exposure = ComboBox(partial(role, "exposure"), "The amounts at risk, for capital.")
-        self.direction = ComboBox(partial(role, "higher_is"), "Which end has the better borrowers.")
-        self.default_values = push_button(
-            "", "Choose what means default.", self._ask_default_values
-        )
-        self.grade_order = push_button("", "Put the grades in order.", self._ask_grade_order)
-        self.missing = Field(self._on_missing, message, "Rows with these values are skipped.")
-        self._form = QFormLayout(verticalSpacing=3)
-        for text, widget in (
-            ("S&heet", self.sheet),
-            ("&Score", self.score),
-            ("&Default", self.default),
-            ("Default is", self.default_values),
-            ("O&bligors", self.obligors),
-            ("Grades", self.grade_order),
-            ("Di&rection", self.direction),
-            ("M&issing", self.missing),
-            ("Period", self.period),
-            ("Gather into", self.period_unit),
-            ("Keep", self.only_periods),
-            ("Segment", self.segment),
-            ("Keep", self.only_segments),
-            ("E&xposure", self.exposure),
-        ):
-            self._form.addRow(text, widget)
+        self._selection = Selection()
 
-        self.header_row = Field(self._on_header_row, message, "The row of names, or 0 for none.")
-        self.separator = ComboBox(partial(layout, "separator"))
-        self.encoding = ComboBox(partial(layout, "encoding"))
-        self.decimal = ComboBox(
-            partial(role, "decimal"), "Settles whether 1,234 is one or a thousand."
+        def box(name: str, changed: Callable[[str, Any], None] = self._on_role) -> ComboBox:
+            return ComboBox(partial(changed, name), _OPTIONS[name].tip)
+
+        self.sheet = box("sheet", self._on_layout)
+        self.columns = {role: box(role) for role in COLUMN_ROLES if role not in VALIDATION_ROLES}
+        self.period_unit, self.direction = box("period_unit"), box("higher_is")
+        self.only_periods, self.only_segments = (
+            push_button("", each.tip, partial(self._ask_to_select, each)) for each in SELECTION
         )
+        tip = "Choose what means default."
+        self.default_values = push_button("", tip, self._ask_default_values)
+        self.grade_order = push_button("", "Put the grades in order.", self._ask_grade_order)
+        self.missing = Field(self._on_missing, message, _OPTIONS["missing"].tip)
+        below: dict[str, dict[str, QWidget]] = {
+            "default": {"Default is": self.default_values},
+            "obligors": {
+                "Grades": self.grade_order,
+                "Di&rection": self.direction,
+                "M&issing": self.missing,
+            },
+            "period": {"Gather into": self.period_unit, "Keep": self.only_periods},
+            "segment": {"Keep": self.only_segments},
+        }
+        self._form = QFormLayout(verticalSpacing=3)
+        self._form.addRow("S&heet", self.sheet)
+        for role, choice in self.columns.items():
+            self._form.addRow(_CAPTIONS.get(role, COLUMN_ROLES[role].label), choice)
+            for text, widget in below.get(role, {}).items():
+                self._form.addRow(text, widget)
+
+        self.header_row = Field(self._on_header_row, message, _OPTIONS["header_row"].tip)
+        self.separator, self.encoding = (box(n, self._on_layout) for n in ("separator", "encoding"))
+        self.decimal = box("decimal")
         self._format = QFormLayout(verticalSpacing=3)
         self._format.setContentsMargins(0, 0, 0, 0)
-        self._format.addRow("Header row", self.header_row)
-        self._format.addRow("Decimal mark", self.decimal)
-        self._format.addRow("Separator", self.separator)
-        self._format.addRow("Encoding", self.encoding)
+        for name in ("header_row", "decimal", "separator", "encoding"):
+            self._format.addRow(_OPTIONS[name].label, getattr(self, name))
         self.more, details = QCheckBox("Show the file's format"), boxed(self._format)
         details.hide()
         self.more.toggled.connect(details.setVisible)
@@ -101,26 +107,17 @@ class RolesForm(QWidget):
     def show_inspection(self, shown: Inspection) -> None:
         self._shown = shown
         preview, roles, data = shown.preview, shown.roles, shown.dataset
-        columns = {name: name for name in preview.columns}
         self.sheet.set_items({name: name for name in preview.sheets}, preview.sheet)
+        for role, choice in self.columns.items():
+            choice.set_items(column_items(role, preview), getattr(roles, role))
         geometric = {_GEOMETRIC: FORMS[roles.form] if roles.form else "From characteristics…"}
-        self.score.set_items({**columns, **geometric}, _GEOMETRIC if roles.form else roles.score)
-        self.default.set_items(columns, roles.default)
-        self.obligors.set_items({None: "One row for each obligor", **columns}, roles.obligors)
-        self.period.set_items({None: "None", **columns}, roles.period)
-        self.period_unit.set_items(
-            {None: "Detect", **UNITS, "each": "Each value"}, roles.period_unit
-        )
-        self.segment.set_items({None: "None", **columns}, roles.segment)
-        self.only_periods.setText(_caption(", ".join(roles.only_periods) or "All periods"))
-        self.only_segments.setText(_caption(", ".join(roles.only_segments) or "All segments"))
-        if data:
-            self._labels = {"period": data.periods, "segment": data.segments}
-        for widget in (self.period_unit, self.only_periods):
-            self._form.setRowVisible(widget, roles.period is not None)
-        self._form.setRowVisible(self.only_segments, roles.segment is not None)
-        self.exposure.set_items({None: "Equal for all", **columns}, roles.exposure)
-        directions = _GRADE_DIRECTIONS if shown.grades else DIRECTIONS
+        scores = column_items("score", preview) | geometric
+        self.columns["score"].set_items(scores, _GEOMETRIC if roles.form else roles.score)
+        self.period_unit.set_items(_choices("period_unit"), roles.period_unit)
+        self._form.setRowVisible(self.period_unit, roles.period is not None)
+        for widget in (self.only_periods, self.only_segments):
+            self._form.setRowVisible(widget, False)  # until the table is the study's
+        directions = _GRADE_DIRECTIONS if shown.grades else DIRECTION.options
         found = f": {directions[data.sample.higher_is].lower()}" if data else ""
         detected = "Detect" if roles.higher_is or not data else f"Detected{found}"
         self.direction.set_items({None: detected, **directions}, roles.higher_is)
@@ -129,9 +126,7 @@ class RolesForm(QWidget):
         self.grade_order.setText(_caption(" … ".join(shown.grades[:1] + shown.grades[-1:])))
         self.missing.show_value("; ".join(roles.missing), "Codes such as -9; 999")
         self.header_row.show_value(str(preview.header_row))
-        self.decimal.set_items(
-            {None: "Detect", ".": "Point (1.5)", ",": "Comma (1,5)"}, roles.decimal
-        )
+        self.decimal.set_items(_choices("decimal"), roles.decimal)
         self.separator.set_items(SEPARATORS, preview.separator)
         self.encoding.set_items(
             {preview.encoding: str(preview.encoding), **_ENCODINGS}, preview.encoding
@@ -139,19 +134,29 @@ class RolesForm(QWidget):
         self._form.setRowVisible(self.sheet, bool(preview.sheets))
         self._form.setRowVisible(self.default_values, bool(shown.outcomes))
         self._form.setRowVisible(self.grade_order, bool(shown.grades))
-        for widget in (self.separator, self.encoding):
-            self._format.setRowVisible(widget, preview.separator is not None)
+        for choice in (self.separator, self.encoding):
+            self._format.setRowVisible(choice, preview.separator is not None)
+
+    def show_selection(self, selection: Selection) -> None:
+        self._selection, roles = selection, self._shown.roles
+        buttons = self.only_periods, self.only_segments
+        for widget, setting, kept, role in zip(
+            buttons, SELECTION, selection, (roles.period, roles.segment), strict=True
+        ):
+            widget.setText(_caption(", ".join(kept) or setting.blank.capitalize()))
+            self._form.setRowVisible(widget, role is not None)
 
     def _on_role(self, name: str, value: Any) -> None:
-        if value != getattr(self._shown.roles, name):
+        if value is _GEOMETRIC:
+            self._ask_for_geometric_score()
+        elif value != getattr(self._shown.roles, name):
             self.roles_changed.emit(self._shown.roles.changed(**{name: value}))
 
-    def _on_score(self, name: object) -> None:
-        if name is not _GEOMETRIC:
-            self._on_role("score", name)
-            return
+    def _ask_for_geometric_score(self) -> None:
         roles = self._shown.roles
-        self.show_inspection(self._shown)  # until the dialog is accepted
+        self.columns["score"].set_current(
+            _GEOMETRIC if roles.form else roles.score
+        )  # until the dialog is accepted
 
         def apply(names: tuple[str, ...]) -> None:
             form = roles.form or next(iter(FORMS))
@@ -179,14 +184,16 @@ class RolesForm(QWidget):
         apply = partial(self._on_role, "default_values")
         ask_to_tick(self, "Tick the values that mean default", values, ticked, apply)
 
-    def _ask_filter(self, noun: str) -> None:
-        role, values = f"only_{noun}s", self._labels.get(noun, ())
+    def _ask_to_select(self, setting: Setting[tuple[str, ...]]) -> None:
+        data, place = self._shown.dataset, SELECTION.index(setting)
+        assert data
+        labels, noun = ((data.periods, "periods"), (data.segments, "segments"))[place]
 
         def apply(kept: tuple[str, ...]) -> None:
-            self._on_role(role, () if kept == values else kept)
+            self.selection_changed.emit(setting, () if kept == labels else kept)
 
-        ticked = getattr(self._shown.roles, role) or values
-        ask_to_tick(self, f"Tick the {noun}s to keep", values, ticked, apply)
+        title = f"Tick the {noun} that this scenario keeps"
+        ask_to_tick(self, title, labels, self._selection[place] or labels, apply)
 
     def _ask_grade_order(self) -> None:
         data, grades = self._shown.dataset, self._shown.grades
@@ -196,6 +203,15 @@ class RolesForm(QWidget):
             lambda: self._on_role("grade_order", tuple(item.text() for item in dialog.items()))
         )
         dialog.open()
+
+
+def column_items(role: str, preview: Preview) -> dict[Any, str]:
+    """The entries of a role's box: the table's columns, after a blank if the role is optional."""
+    return with_blank(COLUMN_ROLES[role].blank, {name: name for name in preview.columns})
+
+
+def _choices(name: str) -> dict[Any, str]:
+    return with_blank(_OPTIONS[name].blank, _OPTIONS[name].kind.options)  # type: ignore[attr-defined]
 
 
 def _caption(text: str) -> str:

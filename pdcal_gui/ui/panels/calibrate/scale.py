@@ -4,6 +4,7 @@ import csv
 import io
 import statistics
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,11 +15,13 @@ from PySide6.QtGui import QGuiApplication, QKeySequence
 from pdcal_gui.engine.errors import InputError, PdcalError
 from pdcal_gui.engine.grading.scale import PRESETS, MasterScale, mistakes
 from pdcal_gui.files.disk import refuse_overwriting
+from pdcal_gui.files.export.outputs import save_scale
 from pdcal_gui.files.formats import TABLE_FILTERS
-from pdcal_gui.files.stored.scale_file import load_scale, read_grades, save_scale
+from pdcal_gui.files.stored.scale_file import load_scale, read_grades
 from pdcal_gui.study.analyses.calibration.views import scale_name, scale_table
 from pdcal_gui.study.model import scale_edits as edits
-from pdcal_gui.study.model.dataset import Source
+from pdcal_gui.study.model import settings
+from pdcal_gui.study.model.roles import Source
 from pdcal_gui.study.model.scale_edits import Draft
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.calibrate.scale_designer import Designer
@@ -123,7 +126,7 @@ class ScalePanel(Panel):
     @property
     def _draft(self) -> Draft:
         study = self.document.study
-        return study.draft or study.scale.grades
+        return study.scenario.draft or study.scale.grades
 
     def show_study(self) -> None:
         study = self.document.study
@@ -167,9 +170,12 @@ class ScalePanel(Panel):
         try:
             draft = change(self._draft)
             if mistakes(draft):
-                self.document.edit(name, draft=draft)
+                study = self.document.study
+                self.document.record(
+                    name, study.with_scenario(replace(study.scenario, draft=draft))
+                )
             elif draft != self._draft:
-                self.document.edit(name, scale=MasterScale(draft, from_data=from_data), draft=None)
+                self.document.edit(name, {settings.SCALE: MasterScale(draft, from_data=from_data)})
             else:
                 self.show_study()
         except PdcalError as error:
@@ -207,7 +213,7 @@ class ScalePanel(Panel):
             self._use(MasterScale.preset(name))
 
     def _use(self, scale: MasterScale) -> None:
-        self.document.edit("scale", scale=scale, draft=None)
+        self.document.edit("scale", {settings.SCALE: scale})
         self.show_study()
 
     def _ask_to_load(self) -> None:

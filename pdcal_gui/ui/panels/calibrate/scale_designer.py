@@ -7,6 +7,7 @@ from pdcal_gui.engine.grading.scale import MasterScale
 from pdcal_gui.engine.grading.scale_design import DESIGNS, Design, design_scale
 from pdcal_gui.study.analyses.calibration.results import evaluate
 from pdcal_gui.study.analyses.calibration.views import scale_summary
+from pdcal_gui.study.model import settings
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.widgets.controls import ComboBox, LiveDialog, label, push_button
 from pdcal_gui.ui.widgets.typed import typable, typed_number
@@ -72,7 +73,7 @@ class Designer(LiveDialog):
             return
 
         def work() -> MasterScale:
-            return design_scale(study.dataset.sample, evaluate(study).complete()[0].curve, design)
+            return design_scale(study.fitted.sample, evaluate(study).complete()[0].curve, design)
 
         self.mistake.display("")
         self._worker.submit(work, self._use, self.mistake.display)
@@ -89,4 +90,4 @@ class Designer(LiveDialog):
         )
 
     def _use(self, scale: MasterScale) -> None:
-        self._document.edit("design scale", scale=scale, draft=None)
+        self._document.edit("design scale", {settings.SCALE: scale})

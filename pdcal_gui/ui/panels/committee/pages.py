@@ -7,40 +7,37 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QResizeEvent
 
 from pdcal_gui.study.analyses.calibration.results import Results
-from pdcal_gui.study.analyses.calibration.views import TARGET_TIP
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import formatted
-from pdcal_gui.study.report.chapters import Chapters, report_title, writing
+from pdcal_gui.study.model import settings
+from pdcal_gui.study.report.chapters import CHAPTERS, Chapters, report_title
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.findings_view import FindingsView
 from pdcal_gui.ui.panels.panel import ResultPanel
+from pdcal_gui.ui.panels.settings_form import SettingsForm
 from pdcal_gui.ui.widgets.controls import (
     ElidedLabel,
-    Field,
     Message,
     boxed,
     column,
     label,
-    labelled,
     push_button,
     restyle,
     row,
 )
-from pdcal_gui.ui.widgets.typed import typable, typed_fraction
 
 _STEPS = {
     Qt.Key.Key_Right: 1, Qt.Key.Key_PageDown: 1, Qt.Key.Key_Space: 1, Qt.Key.Key_End: 99,
     Qt.Key.Key_Left: -1, Qt.Key.Key_PageUp: -1, Qt.Key.Key_Home: -99,
 }  # fmt: skip
-_DETAIL = {"Yellow from", "Red from", "Gap in σ", "Brier", "Size", "Stays green", "Meaning"}
+_DETAIL = "yellow_from", "red_from", "gap", "brier", "size", "stays_green", "meaning"
 
 
 def _page(chapter: Findings) -> Findings:
-    """Less than on paper, to be read from across a room."""
+    """A chapter with less on it than on paper, to be read from across a room."""
     tables = []
     for table in chapter.tables[: 1 if chapter.charts else 3]:
-        for name in _DETAIL & {each.label for each in table.columns}:
-            table = table.without(name)
+        table = table.without(*_DETAIL)
         tables.append(replace(table, note="") if chapter.charts else table)
     wordy = any(each.wraps for table in tables for each in table.columns)
     return replace(chapter, tables=tuple(tables), charts=() if wordy else chapter.charts[:1])
@@ -65,7 +62,9 @@ class PagesPanel(ResultPanel[Chapters]):
         self.view.setObjectName("page")
         self.view.conclusion.setObjectName("finding")
         self.view.failed.connect(self.failed)
-        self.target_pd = Field(self._on_target_pd, self.mistake, TARGET_TIP)
+        form = SettingsForm(document, (settings.TARGET_PD,), self.mistake, across=True)
+        self._form, self.target_pd = form, form[settings.TARGET_PD]
+        self.target_pd.returnPressed.connect(self.setFocus)  # so that the keys turn the pages again
         self.back = push_button("Back", "Left arrow", partial(self.turn, -1))
         self.next = push_button("Next", "Right arrow", partial(self.turn, 1))
         self.present = push_button(
@@ -75,11 +74,9 @@ class PagesPanel(ResultPanel[Chapters]):
             button.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # the keys turn the pages
         self.subject.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         top = row(self.heading, self.subject, stretch=self.subject)
-        analysis = document.analysis(self, writing, lambda study: study)
-        self.set_content(analysis, column(top, self.view, stretch=self.view))
-        target = labelled("Target PD", self.target_pd)
+        self.set_content(CHAPTERS, column(top, self.view, stretch=self.view))
         turning = self.count, self.back, self.next, self.present
-        self._bar = boxed(row(self.verdict, target, None, *turning))
+        self._bar = boxed(row(self.verdict, form, None, *turning))
         self._body.addWidget(self.mistake)
         self._body.addWidget(self._bar)
 
@@ -89,27 +86,25 @@ class PagesPanel(ResultPanel[Chapters]):
         self.setFocus()
 
     def turn(self, step: int) -> None:
-        if chapters := self.analysis.value:
+        if chapters := self.runner.value:
             self.number = min(max(self.number + step, 0), len(chapters) - 1)
             self.setFocus()
             self.show_results()
 
-    def show_study(self) -> None:
-        study = self.document.study
-        rate = formatted(study.data.sample.default_rate, "percent") if study.data else ""
-        self.target_pd.show_value(typable(study.target_pd, True), rate)
-
     def redraw(self) -> None:
         super().redraw()
-        lights = self.document.results.lights if self.document.results else None
+        results = self.document.results
+        rate = results.data.sample.default_rate if results else None
+        self._form.set_placeholder(settings.TARGET_PD, formatted(rate, "percent"))
+        lights = results.lights if results else None
         self.verdict.setText(formatted(lights.verdict, "light") if lights else "No verdict")
         restyle(self.verdict, "tone", lights.verdict if lights else "info")
         self.verdict.updateGeometry()
 
     def draw(self, chapters: Chapters, results: Results) -> None:
         self.number = max(min(self.number, len(chapters) - 1), 0)
-        chapter = chapters[self.number] if chapters else Findings("", "Tick a section.", (), {})
-        self.heading.setText(chapter.sheet)
+        chapter = chapters[self.number] if chapters else Findings("Tick a section.")
+        self.heading.setText(chapter.title)
         self.subject.setText(report_title(results.study))
         self.count.setText(f"{self.number + 1} of {len(chapters) or 1}")
         self.back.setEnabled(self.number > 0)
@@ -155,7 +150,3 @@ class PagesPanel(ResultPanel[Chapters]):
         self.target_pd.setFixedWidth(6 * size)
         self._size = 0
         self.show_results()
-
-    def _on_target_pd(self, text: str) -> None:
-        self.document.edit("target PD", target_pd=typed_fraction(text, True, "target PD"))
-        self.setFocus()

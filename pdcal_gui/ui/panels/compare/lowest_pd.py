@@ -6,32 +6,33 @@ import numpy as np
 
 from pdcal_gui.engine.validation.lights import LIGHTS
 from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.study.analyses.calibration.views import observed_rate
 from pdcal_gui.study.analyses.lowest_pd import views
+from pdcal_gui.study.analyses.lowest_pd.analysis import LOWEST_PD
 from pdcal_gui.study.analyses.lowest_pd.comparison import Comparison, Passing
 from pdcal_gui.study.display.tables import formatted
+from pdcal_gui.study.model import settings
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.panel import ResultPanel
+from pdcal_gui.ui.panels.settings_form import SettingsForm
 from pdcal_gui.ui.plots.axes import Axis, LogPdAxis
 from pdcal_gui.ui.plots.verdict_plot import VerdictPlot
 from pdcal_gui.ui.widgets import theme
 from pdcal_gui.ui.widgets.controls import (
     ElidedLabel,
-    Field,
     Message,
     column,
-    labelled,
     push_button,
     row,
     scrolling,
 )
 from pdcal_gui.ui.widgets.table_view import TableView
-from pdcal_gui.ui.widgets.typed import typable, typed_fraction
 
 _STRIP_CELLS = 8000
 
 
 class PassingPanel(ResultPanel[Comparison]):
-    title = "Lowest passing PD"
+    title = LOWEST_PD.title
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -39,9 +40,7 @@ class PassingPanel(ResultPanel[Comparison]):
         self.table = TableView(whole=True)
         self.table.choose_rows(self._show_choice)
         self.table.doubleClicked.connect(self._adopt)
-        self.central_tendency = Field(
-            self._on_central_tendency, self.mistake, views.CENTRAL_TIP, 21
-        )
+        self.form = SettingsForm(document, (settings.CENTRAL_TENDENCY,), self.mistake, across=True)
         self.note = ElidedLabel("muted")
         tip = "Calibrate with the selected method at its lowest green PD."
         self.adopt = push_button("Adopt", tip, self._adopt)
@@ -50,25 +49,16 @@ class PassingPanel(ResultPanel[Comparison]):
         self.plot.showGrid(y=False)
         self.plot.failed.connect(self.failed)
         self.plot.picked.connect(self._on_picked)
-        top = row(
-            labelled("Central &tendency", self.central_tendency),
-            self.note,
-            self.adopt,
-            stretch=self.note,
-        )
+        top = row(self.form, self.note, self.adopt, stretch=self.note)
         both = scrolling(column(self.table, self.plot, stretch=self.plot))
         body = column(self.finding, both, stretch=both)
-        self.set_content(document.comparison, body, column(top, self.mistake))
-
-    def show_study(self) -> None:
-        study = self.document.study
-        rate = formatted(study.data.sample.default_rate, "percent") if study.data else ""
-        self.central_tendency.show_value(typable(study.central_tendency, True), f"Observed {rate}")
+        self.set_content(LOWEST_PD, body, column(top, self.mistake))
 
     def draw(self, comparison: Comparison, results: Results) -> None:
+        self.form.set_placeholder(settings.CENTRAL_TENDENCY, observed_rate(results))
         table = views.passing_table(comparison)
         self.finding.display(
-            views.finding(comparison) if comparison.complete else "Calculating…", "info"
+            views.conclusion(comparison) if comparison.complete else "Calculating…", "info"
         )
         self.table.show_table(table)
         self.note.setText(table.note)
@@ -91,7 +81,7 @@ class PassingPanel(ResultPanel[Comparison]):
                 plot.points([math.log10(results.target_pd)], [-j], "+", 11, theme.colour("accent"))
 
     def _choice(self) -> Passing | None:
-        comparison = self.analysis.value
+        comparison = self.runner.value
         if comparison is None:
             return None
         return self.table.chosen(list(comparison.outcomes.values())) or comparison.best
@@ -107,7 +97,7 @@ class PassingPanel(ResultPanel[Comparison]):
 
     def _tested_at(self, x: float, y: float) -> tuple[Passing, float, int] | None:
         """The method under the pointer, with the PD that was tested there and its verdict."""
-        comparison = self.analysis.current
+        comparison = self.runner.current
         outcomes = list(comparison.outcomes.values()) if comparison else []
         outcome = outcomes[-round(y)] if 0 <= -round(y) < len(outcomes) else None
         if outcome is None or outcome.pds is None:
@@ -130,7 +120,3 @@ class PassingPanel(ResultPanel[Comparison]):
     def _on_picked(self, x: float, y: float) -> None:
         if found := self._tested_at(x, y):
             self.document.adopt(found[0].method.id, found[1], self.document.study.options.target_ar)
-
-    def _on_central_tendency(self, text: str) -> None:
-        value = typed_fraction(text, True, "central tendency")
-        self.document.edit("central tendency", central_tendency=value)

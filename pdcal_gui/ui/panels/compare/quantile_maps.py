@@ -1,21 +1,14 @@
 """The maps from score to quantile: how close each is, and what it does to the lowest green PD."""
 
-from dataclasses import replace
-
 import numpy as np
 from PySide6.QtWidgets import QCheckBox
 
-from pdcal_gui.engine.calibration.quantile_maps import EMPIRICAL, QUANTILE_MAPS
+from pdcal_gui.engine.calibration.quantile_maps import QUANTILE_MAPS
+from pdcal_gui.study.analyses import quantile_maps as views
 from pdcal_gui.study.analyses.calibration.results import Results
-from pdcal_gui.study.analyses.lowest_pd import views
-from pdcal_gui.study.analyses.lowest_pd.comparison import (
-    MapEffect,
-    comparison_key,
-    map_effects,
-    mapped_method,
-)
+from pdcal_gui.study.analyses.quantile_maps import QUANTILE_MAP_EFFECTS, MapEffect
 from pdcal_gui.study.display.tables import formatted
-from pdcal_gui.study.model.study import Study
+from pdcal_gui.study.model import settings
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.panel import ResultPanel
 from pdcal_gui.ui.plots.axes import ScoreAxisItem, ShareAxis
@@ -25,13 +18,8 @@ from pdcal_gui.ui.widgets.controls import ElidedLabel, Message, column, push_but
 from pdcal_gui.ui.widgets.table_view import TableView, copy_table
 
 
-def _key(study: Study) -> object:
-    options = replace(study.options, quantile_map=EMPIRICAL)
-    return comparison_key(replace(study, options=options)), mapped_method(study).id
-
-
 class QuantileMapsPanel(ResultPanel[tuple[MapEffect, ...]]):
-    title = "Quantile maps"
+    title = QUANTILE_MAP_EFFECTS.title
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -48,11 +36,11 @@ class QuantileMapsPanel(ResultPanel[tuple[MapEffect, ...]]):
         self.plot.failed.connect(self.failed)
         middle = row(self.note, self.gaps, self.use, stretch=self.note)
         body = column(self.table, middle, self.remark, self.plot, stretch=self.plot)
-        self.set_content(document.analysis(self, map_effects, _key), body)
+        self.set_content(QUANTILE_MAP_EFFECTS, body)
 
     def draw(self, effects: tuple[MapEffect, ...], results: Results) -> None:
         table, used = views.map_table(effects), results.study.options.quantile_map
-        self.table.show_table(table.without("Uplift").without("Stays green"))
+        self.table.show_table(table.without("uplift", "stays_green"))
         self.note.setText(
             f"{effects[0].outcome.method.name}, {QUANTILE_MAPS[used].name.lower()} in use"
         )
@@ -82,7 +70,7 @@ class QuantileMapsPanel(ResultPanel[tuple[MapEffect, ...]]):
             self.plot.line(results.scores, xs, colour, effect.map.name, width)
 
     def _describe(self, x: float, y: float) -> tuple[float, list[str]] | None:
-        effects, results = self.analysis.current, self.document.results
+        effects, results = self.runner.current, self.document.results
         if effects is None or results is None:
             return None
         i = int(np.abs(results.scores - x).argmin())
@@ -94,13 +82,18 @@ class QuantileMapsPanel(ResultPanel[tuple[MapEffect, ...]]):
         ]
 
     def _use(self) -> None:
-        if chosen := self.table.chosen(self.analysis.current or ()):
-            options = replace(self.document.study.options, quantile_map=chosen.map.id)
-            self.document.edit("quantile map", method=chosen.outcome.method.id, options=options)
+        if chosen := self.table.chosen(self.runner.current or ()):
+            changes = {
+                settings.METHOD: chosen.outcome.method.id,
+                settings.QUANTILE_MAP: chosen.map.id,
+            }
+            self.document.edit("quantile map", changes)
 
     def _copy_details(self) -> None:
-        chosen = self.table.chosen(self.analysis.current or ())
-        if table := chosen and views.map_detail_table(
-            chosen, self.document.study.dataset.sample.axis
+        chosen, results = self.table.chosen(self.runner.current or ()), self.document.results
+        if (
+            chosen
+            and results
+            and (table := views.map_detail_table(chosen, results.data.sample.axis))
         ):
             copy_table(table)

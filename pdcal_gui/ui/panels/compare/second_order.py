@@ -3,7 +3,7 @@
 import numpy as np
 from PySide6.QtWidgets import QCheckBox
 
-from pdcal_gui.engine.ranking.second_order import SecondOrder, second_order
+from pdcal_gui.engine.ranking.second_order import SecondOrder
 from pdcal_gui.study.analyses import second_order as views
 from pdcal_gui.study.analyses.calibration.results import Results
 from pdcal_gui.ui.document.document import Document
@@ -24,7 +24,7 @@ _LAYERS = {
 
 
 class SecondOrderPanel(ResultPanel[SecondOrder]):
-    title = "Second order"
+    title = views.SECOND_ORDER.title
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -41,16 +41,11 @@ class SecondOrderPanel(ResultPanel[SecondOrder]):
         tables = scrolling(column(self.preference, self.sides, self.zones, self.segments, None))
         tables.setMinimumWidth(60 * self.fontMetrics().averageCharWidth())
         picture = column(row(*self.layers.values(), None), self.plot, stretch=self.plot)
-        analysis = document.analysis(
-            self,
-            lambda study: [second_order(study.dataset.sample, study.options.stepwise)],
-            lambda study: (study.data, study.options.stepwise),
-        )
-        self.set_content(analysis, row(picture, tables, stretch=picture))
+        self.set_content(views.SECOND_ORDER, row(picture, tables, stretch=picture))
 
     def draw(self, found: SecondOrder, results: Results) -> None:
         self.preference.display(views.preference(found), "info")
-        self.sides.show_table(views.side_table(found).without("Lower limit").without("Upper limit"))
+        self.sides.show_table(views.side_table(found).without("low", "high"))
         self.zones.show_table(views.zone_table(found, results.target_pd))
         self.segments.show_table(views.segment_table(found))
         self.segments.setVisible(bool(found.segments))
@@ -82,7 +77,7 @@ class SecondOrderPanel(ResultPanel[SecondOrder]):
                 plot.line(*outline, colour, None if i else "Segments", 1.3)
 
     def _describe(self, x: float, y: float) -> tuple[float, list[str]] | None:
-        found, results = self.analysis.value, self.document.results
+        found, results = self.runner.value, self.document.results
         if found is None or results is None or not 0 <= x <= 1:
             return None
         curves = {

@@ -5,15 +5,22 @@ from functools import partial
 from PySide6.QtWidgets import QFormLayout, QMenu, QTabBar, QWidget
 
 from pdcal_gui.engine.geometry.score import FORMS
-from pdcal_gui.study.analyses.geometry import views
-from pdcal_gui.study.analyses.geometry.views import Pages
+from pdcal_gui.study.analyses.geometry.analysis import GEOMETRY
+from pdcal_gui.study.analyses.geometry.benchmark import (
+    INTERCEPT,
+    LEVELLED,
+    PAIR,
+    WEIGHTS,
+    WEIGHTS_HIGHER_IS,
+)
+from pdcal_gui.study.analyses.geometry.views import GeometryPages
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.ui.document.document import Document
-from pdcal_gui.ui.document.runner import AnalysisRunner
 from pdcal_gui.ui.panels.calibrate.data import DataPanel
-from pdcal_gui.ui.panels.calibrate.roles_form import DIRECTIONS, ask_for_characteristics
+from pdcal_gui.ui.panels.calibrate.roles_form import ask_for_characteristics
 from pdcal_gui.ui.panels.findings_view import FindingsView
 from pdcal_gui.ui.panels.panel import FindingsPanel
+from pdcal_gui.ui.panels.settings_form import SettingsForm
 from pdcal_gui.ui.widgets.controls import (
     ComboBox,
     Field,
@@ -21,7 +28,6 @@ from pdcal_gui.ui.widgets.controls import (
     Message,
     add_tick,
     boxed,
-    check_box,
     column,
     label,
     labelled,
@@ -32,15 +38,13 @@ from pdcal_gui.ui.widgets.controls import (
 )
 from pdcal_gui.ui.widgets.typed import typed_number
 
-_TABS = {views.TITLE: "Weights", views.BOUNDARY: "Boundary", views.POPULATIONS: "Two populations"}
+_TABS = {"weights": "Weights", "boundary": "Boundary", "populations": "Two populations"}
 
 
-class GeometryPanel(FindingsPanel[Pages]):
-    title = "Geometry"
+class GeometryPanel(FindingsPanel[GeometryPages]):
+    title = GEOMETRY.title
 
-    def __init__(
-        self, document: Document, data: DataPanel, analysis: AnalysisRunner[Pages]
-    ) -> None:
+    def __init__(self, document: Document, data: DataPanel) -> None:
         super().__init__(document)
         self._data = data
         self.characteristics = push_button("Characteristics…", "Numeric columns.", self._ask)
@@ -48,11 +52,7 @@ class GeometryPanel(FindingsPanel[Pages]):
         tip = "Set the bank's weights beside the geometric ones, in place of a regression's."
         self.edit_own = push_button("Own weights…", tip, self.own.show)
         self.use = menu_button("Use as the score", "Calibrate the geometric score.", self._offer)
-        self.levelled = check_box(
-            "Level the PDs",
-            "Shift the score so that its PDs average to the bank's.",
-            lambda on: document.set_part("levelling", "benchmark", levelled=on),
-        )
+        self.levelled = SettingsForm(document, (LEVELLED,), Message(), across=True)
         self.tabs, self.refusal = QTabBar(drawBase=False), Message()
         for name in _TABS.values():
             self.tabs.addTab(name)
@@ -61,14 +61,14 @@ class GeometryPanel(FindingsPanel[Pages]):
         self._pair = boxed(row(labelled("Across", self.axes[0]), labelled("Up", self.axes[1])))
         self._controls = boxed(row(self.characteristics, self.edit_own, self.use, self.levelled))
         top = column(row(self._controls, None), row(self.tabs, None, self._pair), self.refusal)
-        self.set_view(analysis, FindingsView(), top)
+        self.set_view(GEOMETRY, FindingsView(), top)
         data.shown_changed.connect(self.show_study)
 
-    def turn_to(self, title: str) -> None:
-        self.tabs.setCurrentIndex([*_TABS].index(title))
+    def turn_to(self, page: str) -> None:
+        self.tabs.setCurrentIndex([*_TABS].index(page))
 
-    def describe(self, value: Pages) -> Findings:
-        return value[self.tabs.currentIndex()].findings
+    def describe(self, value: GeometryPages) -> Findings:
+        return value.pages[self.tabs.currentIndex()].findings
 
     def show_study(self) -> None:
         study, shown = self.document.study, self._data.shown
@@ -77,7 +77,6 @@ class GeometryPanel(FindingsPanel[Pages]):
         self.refusal.display(shown.error if shown and self._data.settled else "")
         for control in (self.edit_own, self.use, self.levelled, self.tabs):
             control.setEnabled(bool(names))
-        self.levelled.setChecked(study.benchmark.levelled)
         self._pair.setVisible(len(names) > 2 and self.tabs.currentIndex() > 0)
         self.own.show_study()
 
@@ -85,8 +84,7 @@ class GeometryPanel(FindingsPanel[Pages]):
         super().redraw()
         data = self.document.study.data
         names = {name: name for name in data.roles.characteristics} if data else {}
-        charts = self.analysis.value[1].findings.charts if self.analysis.value else ()
-        plotted = (charts[0].x.label, charts[0].y.label) if charts else (None, None)
+        plotted = (self.runner.value and self.runner.value.pair) or (None, None)
         for choice, name in zip(self.axes, plotted, strict=True):
             choice.set_items(names, name)
 
@@ -97,7 +95,7 @@ class GeometryPanel(FindingsPanel[Pages]):
     def _on_axis(self, axis: int, name: str) -> None:
         pair = [choice.currentText() for choice in self.axes]
         pair[axis] = name
-        self.document.set_part("plotted characteristics", "benchmark", pair=tuple(pair))
+        self.document.set(PAIR, pair)
 
     def _ask(self) -> None:
         assert self._data.shown
@@ -116,39 +114,26 @@ class WeightsDialog(LiveDialog):
         super().__init__(parent, "The bank's own weights")
         self._document = document
         self.fields: dict[str, Field] = {}
-        self.direction = ComboBox(
-            lambda way: self._set(higher_is=way), "Of the score that they give."
+        self.form = SettingsForm(document, (WEIGHTS_HIGHER_IS, INTERCEPT), self.mistake)
+        self._weights = QFormLayout()
+        clear = push_button(
+            "Clear", "Compare with a regression.", partial(document.set, WEIGHTS, ())
         )
-        tip = "Only if the weights give log-odds. Their PDs are then compared too."
-        self.intercept = Field(
-            lambda text: self._set(intercept=typed_number(text, False)), self.mistake, tip
-        )
-        self._weights, form = QFormLayout(), QFormLayout()
-        form.addRow("Direction", self.direction)
-        form.addRow("Intercept", self.intercept)
-        clear = push_button("Clear", "Compare with a regression.", partial(self._set, weights=()))
-        self.set_content(scrolling(column(self._weights)), form, action=clear)
+        self.set_content(scrolling(column(self._weights)), self.form, action=clear)
 
     def show_study(self) -> None:
         study = self._document.study
-        names, settings = study.data.roles.characteristics if study.data else (), study.benchmark
+        names = study.data.roles.characteristics if study.data else ()
         if names != tuple(self.fields):
             while self._weights.rowCount():
                 self._weights.removeRow(0)
             self.fields = {n: Field(partial(self._on_weight, n), self.mistake) for n in names}
             for name, field in self.fields.items():
                 self._weights.addRow(label(name), field)
-        given = dict(settings.weights)
+        given = dict(study[WEIGHTS])
         for name, field in self.fields.items():
             field.show_value(f"{given[name]:.12g}" if name in given else "")
-        self.direction.set_items(DIRECTIONS, settings.higher_is)
-        self.intercept.show_value(
-            "" if settings.intercept is None else f"{settings.intercept:.12g}"
-        )
 
     def _on_weight(self, name: str, text: str) -> None:
-        weights = {**dict(self._document.study.benchmark.weights), name: typed_number(text, False)}
-        self._set(weights=tuple(pair for pair in weights.items() if pair[1] is not None))
-
-    def _set(self, **changes: object) -> None:
-        self._document.set_part("own weights", "benchmark", **changes)
+        weights = {**dict(self._document.study[WEIGHTS]), name: typed_number(text, False)}
+        self._document.set(WEIGHTS, [pair for pair in weights.items() if pair[1] is not None])

@@ -1,0 +1,1 @@
+"""The Python interface to studies, on which the command line is built too."""

@@ -1,0 +1,149 @@
+"""From keywords, as Python and the command line give them, to a study."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from difflib import get_close_matches
+from os import PathLike, fspath
+from pathlib import Path
+from typing import Any
+
+from pdcal_gui.engine.errors import InputError
+from pdcal_gui.files.reading.dataset_reader import load, load_like, read_dataset
+from pdcal_gui.files.reading.inspection import reopened
+from pdcal_gui.files.reading.roles import complete_roles
+from pdcal_gui.files.reading.typed_settings import parse_setting
+from pdcal_gui.files.stored.opening import Opened, is_study, open_study
+from pdcal_gui.files.stored.scale_file import scale_named
+from pdcal_gui.study.analyses.geometry.benchmark import WEIGHTS
+from pdcal_gui.study.analyses.league.ranking import MORE_SCALES
+from pdcal_gui.study.analyses.registry import all_settings
+from pdcal_gui.study.analyses.validation.settings import PDS
+from pdcal_gui.study.model.dataset import Dataset
+from pdcal_gui.study.model.kinds import Number, Switch, Text
+from pdcal_gui.study.model.roles import Roles, Source, options_of
+from pdcal_gui.study.model.scenario import Changes
+from pdcal_gui.study.model.selection import needs_source
+from pdcal_gui.study.model.setting import Setting
+from pdcal_gui.study.model.settings import ON_SECOND, REFIT, SCALE, TEST_FROM
+from pdcal_gui.study.model.study import Study
+
+Keywords = Mapping[str, Any]
+
+# These keywords act on the study, and are not kept among its settings.
+ACTIONS: tuple[Setting[Any], ...] = (
+    Setting("scenario", "Scenario", Text(), None, "Use this one. A new name adds a copy."),
+    Setting("second", "Second file", Text(), None, "A later sample with the same columns."),
+    Setting("second_sheet", "Its sheet", Text(), None, "The sheet of the second file."),
+    Setting("scale_pds", "Scale's PDs", Switch(), False, "Test the PDs that the scale gives."),
+)
+_EXCLUSIVE = ("score", "geometric"), ("pd", "scale_pds"), ("second", "test_from")
+
+
+def open_with(source: Source, keywords: Keywords) -> Opened:
+    """Open a table, a study or a result workbook, and apply the keywords."""
+    layout, roles = reading_options(Source, keywords), reading_options(Roles, keywords)
+    path, source = source.path or Path(), replace(source, **layout)
+    if is_study(source):
+        opened = open_study(path)
+        return replace(opened, study=apply(opened.study, keywords))
+    # A mistake in a setting should be named before a large file is read.
+    Study().with_settings(_settings(keywords))
+    study = Study().on(load(source, Roles(**roles)))
+    if (name := keywords.get("scenario")) is not None:
+        study = study.rename_scenario(str(name))
+    return Opened(path, _with_settings(study, keywords))
+
+
+def apply(study: Study, keywords: Keywords) -> Study:
+    """A study with the keywords applied. If they say how to read the table, it is read again."""
+    if (name := keywords.get("scenario")) is not None:
+        place = study.place_of(name := str(name).strip())
+        study = study.copy_scenario().rename_scenario(name) if place is None else study.at(place)
+    layout, roles = reading_options(Source, keywords), reading_options(Roles, keywords)
+    data = study.dataset
+    wanted = Study(scenarios=(study.scenario,)).with_settings(_settings(keywords)).selection
+    if layout or replace(data.roles, **roles) != data.roles or needs_source(data, wanted):
+        table = reopened(replace(data.source, **layout), data.sha256)
+        data = read_dataset(table, complete_roles(table, data.roles.changed(**roles)))
+        study = study.reread(data, study.second and load_like(study.second.source, data))
+    return _with_settings(study, keywords)
+
+
+def reading_options(kind: type, keywords: Keywords) -> dict[str, Any]:
+    """The fields of `Source` or of `Roles` that the keywords give."""
+    options = ((field, each) for field, each in options_of(kind).items() if each.id in keywords)
+    return {field: parse_setting(each, keywords[each.id]) for field, each in options}
+
+
+def input_files(keywords: Keywords) -> list[Path]:
+    """The files that keywords name, which no output may overwrite."""
+    named = keywords.get("second"), *_as_list(keywords.get(SCALE.id))
+    return [Path(each) for each in named if isinstance(each, str | PathLike)]
+
+
+def _with_settings(study: Study, keywords: Keywords) -> Study:
+    if second := keywords.get("second"):
+        source = Source(Path(second), sheet=keywords.get("second_sheet"))
+        study = replace(study, second=_second(source, study))
+    elif "second" in keywords:
+        study = study.reread(study.dataset)
+    if WEIGHTS.id in keywords:
+        weights = _weights(keywords[WEIGHTS.id], study.dataset.roles.characteristics)
+        study = study.with_settings({WEIGHTS: weights})
+    return study.with_settings(_settings(keywords))
+
+
+def _settings(keywords: Keywords) -> Changes:
+    """The settings that the keywords give or imply, apart from the weights, which need the data."""
+    given, settings = dict(keywords), {setting.id: setting for setting in all_settings()}
+    for key in [key for key in given if key.startswith("no_") and key[3:] in settings]:
+        given[key[3:]] = not given.pop(key)
+    others = *ACTIONS, *options_of(Source).values(), *options_of(Roles).values()
+    known = [*settings, *(each.id for each in others)]
+    if unknown := next((key for key in given if key not in known), None):
+        close = "".join(f" Is it '{each}'?" for each in get_close_matches(unknown, known, 1))
+        raise InputError(f"There is no keyword '{unknown}'.{close}")
+    for pair in _EXCLUSIVE:
+        if all(given.get(key) for key in pair):
+            raise InputError("Give either --{} or --{}.".format(*pair).replace("_", "-"))
+
+    implied: dict[Setting[Any], Any] = {}
+    if "scale_pds" in given or "pd" in given:
+        implied[PDS] = "scale" if given.get("scale_pds") else None
+    if given.get("second") or given.get(TEST_FROM.id):
+        implied |= {ON_SECOND: bool(given.get("second")), TEST_FROM: None, REFIT: False}
+    if scales := _as_list(given.pop(SCALE.id, None)):
+        first, *more = (
+            scale_named(fspath(s)) if isinstance(s, str | PathLike) else s for s in scales
+        )
+        implied |= {SCALE: first, MORE_SCALES: more}
+    given.pop(WEIGHTS.id, None)
+    parsed = {settings[k]: parse_setting(settings[k], v) for k, v in given.items() if k in settings}
+    return implied | parsed
+
+
+def _as_list(value: Any) -> list[Any]:
+    return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _weights(weights: Any, characteristics: tuple[str, ...]) -> Any:
+    """Weights by name, from a mapping or from numbers in the order of the characteristics."""
+    if weights is None or isinstance(weights, Mapping):
+        return weights
+    numbers = weights.split(",") if isinstance(weights, str) else list(weights)
+    if len(numbers) != len(characteristics):
+        raise InputError("--weights needs one number for each of --characteristics.")
+    one = Setting("weight", "A weight", Number(), 0.0)
+    return {name: parse_setting(one, x) for name, x in zip(characteristics, numbers, strict=True)}
+
+
+def _second(source: Source, study: Study) -> Dataset:
+    if not is_study(source):
+        return load_like(source, study.dataset)
+    assert source.path
+    data, first = open_study(source.path).study.selected, study.dataset
+    if data.sample.axis != first.sample.axis or data.formula or first.formula:
+        raise InputError(
+            f"The scores in {source.name} do not mean what those of the first file do."
+        )
+    return data

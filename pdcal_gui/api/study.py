@@ -1,0 +1,200 @@
+"""The public `Study`: load a table or a study, run any analysis, and save any output."""
+
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pdcal_gui.api import keywords as given
+from pdcal_gui.api.outputs import Outputs
+from pdcal_gui.engine.calibration.curve import Curve
+from pdcal_gui.engine.data.sample import Sample
+from pdcal_gui.files.formats import STUDY_SUFFIX
+from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
+from pdcal_gui.study.analyses.calibration.results import evaluate
+from pdcal_gui.study.analyses.registry import ANALYSES, all_settings, analysis_named
+from pdcal_gui.study.model import study as model
+from pdcal_gui.study.model.roles import Source
+from pdcal_gui.study.report.result_json import result_document
+from pdcal_gui.study.report.result_set import ResultSet, Run
+
+FileName = str | PathLike[str]
+
+
+class AnalysisEntry(NamedTuple):
+    """An analysis: its `id` for `Study.run`, its `command`, and the keywords of its `settings`."""
+
+    id: str
+    title: str
+    summary: str
+    command: str
+    settings: tuple[str, ...]
+
+
+class ResultTable(NamedTuple):
+    """A table of plain values under the labels in `columns`. Rates are fractions."""
+
+    title: str
+    columns: tuple[str, ...]
+    rows: list[tuple[Any, ...]]
+    note: str
+
+
+class Result:
+    """What `Study.run` gives.
+
+    Attributes:
+        conclusion: The finding in words.
+        json: What the analysis's command prints with `--json`, as a dictionary.
+        tables: Its tables by id, each with a `title`, `columns`, `rows` and a `note`.
+    """
+
+    def __init__(self, result_set: ResultSet) -> None:
+        pages = [run.findings for run in result_set.runs or [Run.of(CALIBRATION, result_set.study)]]
+        self.conclusion = " ".join(dict.fromkeys(filter(None, (p.conclusion for p in pages))))
+        self.json = result_document(result_set)
+        self.tables = {
+            table.id: ResultTable(
+                table.title,
+                tuple(column.label for column in table.columns),
+                [tuple(cell.value for cell in row) for row in table.cells()],
+                table.note,
+            )
+            for main in pages
+            for page in (main, *main.details)
+            for table in page.tables
+        }
+
+
+class Study:
+    """Data with one or more scenarios, of which one is current. Get one from `load`.
+
+    A study never changes: `replace` gives a new one, which shares the results computed so far.
+
+    Attributes:
+        changes: How the study differed, when it was opened, from the one that had been saved.
+    """
+
+    def __init__(self, study: model.Study, inputs: Sequence[Path], changes: Sequence[str]) -> None:
+        self._study, self._inputs, self.changes = study, inputs, tuple(changes)
+
+    def __repr__(self) -> str:
+        return f"<Study of {self._study.dataset.source.name}, scenario {self.scenario}>"
+
+    @property
+    def scenario(self) -> str:
+        """The name of the current scenario."""
+        return self._study.scenario.name
+
+    @property
+    def scenarios(self) -> tuple[str, ...]:
+        """The names of all scenarios, in order."""
+        return tuple(scenario.name for scenario in self._study.scenarios)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The current scenario's value of every setting, by keyword."""
+        return {setting.id: self._study[setting] for setting in all_settings()}
+
+    @property
+    def sample(self) -> Sample:
+        """The obligors of the current scenario's periods and segments."""
+        return self._study.selected.sample
+
+    @property
+    def curve(self) -> Curve:
+        """The curve that is tested and exported, with the margin where that is applied."""
+        return evaluate(self._study).final.curve
+
+    def replace(self, **keywords: Any) -> "Study":
+        """Make a study that differs from this one in some settings.
+
+        Args:
+            **keywords: As for `load`. `scenario` switches to that scenario before the others
+                apply, and adds it as a copy of the current one if it is new. None restores a blank.
+
+        Returns:
+            The new study.
+
+        Raises:
+            InputError: If a keyword or its value cannot be used.
+        """
+        inputs = [*self._inputs, *given.input_files(keywords)]
+        return Study(given.apply(self._study, keywords), inputs, self.changes)
+
+    def run(self, analysis: str = "calibration") -> Result:
+        """Run an analysis on the current scenario. It then goes into the study's outputs too.
+
+        Args:
+            analysis: The id of one of `analyses()`.
+
+        Returns:
+            Its conclusion, its JSON and its tables.
+
+        Raises:
+            PdcalError: If the analysis cannot be run on this data with these settings.
+        """
+        return Result(ResultSet.of_command(self._study, analysis_named(analysis)))
+
+    def save(self, path: FileName, rows: bool = False) -> None:
+        """Save the study or its results, with the analyses that have been run.
+
+        Args:
+            path: Its extension picks a study (.pdcal), a workbook (.xlsx), a report (.pdf, .docx),
+                the grades (.csv), the results (.json) or the cut-offs (.sql).
+            rows: Whether a workbook also gets every input row with its PD and grade.
+        """
+        Outputs([Path(path)], rows).write(ResultSet.of(self._study, Path(path)), self._inputs)
+
+    def save_curve(self, path: FileName) -> None:
+        """Save the curve in use, for `pdcal apply` or for another program.
+
+        Args:
+            path: The JSON file to write.
+        """
+        Outputs(curve=Path(path)).write(ResultSet(evaluate(self._study)), self._inputs)
+
+    def save_rows(self, path: FileName) -> tuple[str, ...]:
+        """Save every row of the source table with its PD and grade.
+
+        Args:
+            path: The file to write, as .xlsx, .csv or .parquet.
+
+        Returns:
+            Notices on the rows, such as those without a score.
+        """
+        return Outputs(rows=Path(path)).write(ResultSet(evaluate(self._study)), self._inputs)
+
+
+def load(path: FileName, **keywords: Any) -> Study:
+    """Open a table, a study or a result workbook.
+
+    Args:
+        path: The file. What the keywords leave open about a table is detected.
+        **keywords: The flags of `pdcal`, with underscores for hyphens, such as `score="fico"` or
+            `target_pd=0.05`. A value may also be the flag's text, such as "5%".
+
+    Returns:
+        The study.
+
+    Raises:
+        InputError: If the file, a keyword or its value cannot be used.
+    """
+    opened = given.open_with(Source(Path(path)), keywords)
+    # A study may be saved over its own file, but a workbook may hold the analyst's own sheets.
+    own = [opened.path] * (opened.path.suffix.lower() != STUDY_SUFFIX)
+    return Study(opened.study, [*own, *given.input_files(keywords)], opened.changes)
+
+
+def analyses() -> tuple[AnalysisEntry, ...]:
+    """List the analyses that `Study.run` takes.
+
+    Returns:
+        An entry for each, with its `id`, `title`, `summary`, `command` and `settings`.
+    """
+    return tuple(
+        AnalysisEntry(
+            a.id, a.title, a.summary, a.command.name or a.id, tuple(s.id for s in a.settings)
+        )
+        for a in ANALYSES
+    )

@@ -1,0 +1,48 @@
+"""The geometry as an analysis."""
+
+from dataclasses import replace
+from typing import Any
+
+from pdcal_gui.engine.errors import InputError
+from pdcal_gui.study.analyses.analysis import Analysis, Command
+from pdcal_gui.study.analyses.geometry import benchmark
+from pdcal_gui.study.analyses.geometry.views import GeometryPages, geometry_pages
+from pdcal_gui.study.display.findings import Findings
+from pdcal_gui.study.model.settings import RULES, SEED, TARGET_PD
+from pdcal_gui.study.model.study import Study
+
+
+def _describe(study: Study, result: GeometryPages) -> Findings:
+    first, *others = (page.findings for page in result.pages)
+    json = {key: value for page in (first, *others) for key, value in page.json.items()}
+    json["tests"] = {check.id: check.json for page in result.pages for check in page.checks}
+    return replace(first, json={"geometry": json}, details=tuple(p for p in others if p.charts))
+
+
+def _with_a_score(keywords: dict[str, Any], is_table: bool) -> dict[str, Any]:
+    """A table needs no score of its own here, as the linear geometric score stands in."""
+    if is_table and not keywords.get("characteristics"):
+        raise InputError("Name the columns with --characteristics A,B,...")
+    return {"geometric": "linear", **keywords} if is_table and "score" not in keywords else keywords
+
+
+GEOMETRY = Analysis(
+    id="geometry",
+    title="Geometry",
+    summary="Set a model's weights beside the geometric ones.",
+    settings=(
+        benchmark.WEIGHTS,
+        benchmark.WEIGHTS_HIGHER_IS,
+        benchmark.INTERCEPT,
+        benchmark.LEVELLED,
+        benchmark.PAIR,
+        SEED,
+    ),
+    inputs=(TARGET_PD, *RULES),
+    depends_on=lambda study: study.second,
+    run=geometry_pages,
+    describe=_describe,
+    stored_as=GeometryPages,
+    command=Command(calibrated=False, keywords=_with_a_score),
+    workspace="validate",
+)

@@ -1,0 +1,44 @@
+"""The league table as an analysis."""
+
+from typing import Any
+
+from pdcal_gui.engine.errors import FitError
+from pdcal_gui.study.analyses.analysis import Analysis, Command
+from pdcal_gui.study.analyses.calibration.results import evaluate
+from pdcal_gui.study.analyses.league import views
+from pdcal_gui.study.analyses.league.ranking import FOLDS, METHODS, MORE_SCALES, League, competing
+from pdcal_gui.study.analyses.split_benchmark import SPLIT_BENCHMARK, SPLITS
+from pdcal_gui.study.model import settings
+from pdcal_gui.study.model.study import Study
+
+
+def _refitting(keywords: dict[str, Any], is_table: bool) -> dict[str, Any]:
+    """`compare --test-from` ranks out of time, and calibrates on all periods unless told not to."""
+    return {settings.REFIT.id: True, **keywords} if settings.TEST_FROM.id in keywords else keywords
+
+
+def _with_a_fit(study: Study, league: League) -> Study:
+    """The study, with the recommended method if its own does not fit."""
+    if league.recommended is None:
+        raise FitError(views.conclusion(league))
+    fits = evaluate(study).lights is not None
+    return study if fits else study.with_settings({settings.METHOD: league.recommended.method.id})
+
+
+LEAGUE = Analysis(
+    id="league",
+    title="League table",
+    summary="Rank the methods on held-out obligors.",
+    settings=(METHODS, FOLDS, settings.SEED, MORE_SCALES),
+    inputs=(*settings.SHAPE, *settings.GRADING, *settings.PASSING),
+    data_inputs=(*settings.SELECTION, settings.TEST_FROM),
+    run=competing,
+    describe=views.findings,
+    stored_as=League,
+    command=Command(
+        "compare", on_flag={SPLITS: SPLIT_BENCHMARK}, keywords=_refitting, study_after=_with_a_fit
+    ),
+    sheet="League",
+    section="league",
+    chapter=views.chapter,
+)

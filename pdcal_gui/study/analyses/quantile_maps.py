@@ -1,0 +1,151 @@
+"""The maps from score to quantile: how close each is, and its effect on the lowest green PD."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from pdcal_gui.engine.calibration.method import Method
+from pdcal_gui.engine.calibration.methods.three_segment import THREE_SEGMENT
+from pdcal_gui.engine.calibration.quantile_maps import (
+    MAP_GLOSSARY,
+    QUANTILE_MAPS,
+    FittedMap,
+    PiecewiseLinear,
+    QuantileMap,
+)
+from pdcal_gui.engine.calibration.registry import method_named
+from pdcal_gui.engine.calibration.series import shown_quantiles, shown_scores
+from pdcal_gui.engine.comparison.passing import require_defaults
+from pdcal_gui.engine.data.sample import ScoreAxis
+from pdcal_gui.engine.errors import FitError
+from pdcal_gui.engine.numerics.kernels import Floats
+from pdcal_gui.engine.progress import checkpoint
+from pdcal_gui.study.analyses.analysis import Analysis
+from pdcal_gui.study.analyses.lowest_pd.analysis import LOWEST_PD
+from pdcal_gui.study.analyses.lowest_pd.comparison import (
+    Passing,
+    passing,
+)
+from pdcal_gui.study.analyses.lowest_pd.views import (
+    PASSING_COLUMNS,
+    method_cell,
+    passing_cells,
+)
+from pdcal_gui.study.display.findings import Findings
+from pdcal_gui.study.display.tables import Column, Figure, Table, figure_table
+from pdcal_gui.study.model.settings import QUANTILE_MAP
+from pdcal_gui.study.model.study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class MapEffect:
+    """One map, with the lowest passing PDs that it gives.
+
+    `fitted` is None for the empirical map, and for one that cannot be fitted. `xs` is the map at
+    the scores that are shown.
+    """
+
+    map: QuantileMap
+    fitted: FittedMap | None
+    outcome: Passing
+    xs: Floats | None = None
+
+
+def mapped_method(study: Study) -> Method:
+    """The method on which the quantile maps are tried: the scenario's, if it uses one."""
+    method = method_named(study.method)
+    return method if method.in_x else THREE_SEGMENT
+
+
+def map_effects(study: Study) -> Iterator[tuple[MapEffect, ...]]:
+    sample = study.fitted.sample
+    keys = sample.axis.keys(shown_scores(sample))
+    require_defaults(sample)
+    effects: list[MapEffect] = []
+    for entry in QUANTILE_MAPS.values():
+        checkpoint(f"Fitting the quantile map: {entry.name}")
+        method, options = mapped_method(study), replace(study.options, quantile_map=entry.id)
+        try:
+            fitted = entry.fit(sample) if entry.fit else None
+            xs = fitted.map.x(keys) if fitted else shown_quantiles(sample)
+            effects.append(MapEffect(entry, fitted, passing(study, method, options), xs))
+        except FitError as error:
+            effects.append(MapEffect(entry, None, Passing(method, failure=str(error))))
+        yield tuple(effects)
+
+
+def map_table(effects: Sequence[MapEffect]) -> Table:
+    distance = Column(
+        "Distance",
+        "percent",
+        "The largest gap between the map and the sample's own share of obligors up to a score "
+        "(Kolmogorov–Smirnov).",
+    )
+    rows = tuple(
+        (
+            method_cell(effect.map.name, effect.outcome),
+            _distance(effect),
+            *passing_cells(effect.outcome),
+        )
+        for effect in effects
+    )
+    note = f"The PDs are those of the {effects[0].outcome.method.name.lower()} curve."
+    return Table(
+        "quantile_maps", "Quantile maps", (Column("Map"), distance, *PASSING_COLUMNS), rows, note
+    )
+
+
+def map_detail_table(effect: MapEffect, axis: ScoreAxis) -> Table | None:
+    """The table that is needed to apply a smooth map: its knots, or its parameters."""
+    if effect.fitted is None:
+        return None
+    smooth, title = effect.fitted.map, f"{effect.map.name} map"
+    if isinstance(smooth, PiecewiseLinear):
+        knots = zip(map(axis.label, axis.scores(smooth.knots)), smooth.shares.tolist(), strict=True)
+        return Table(
+            f"map_{effect.map.id}",
+            title,
+            (Column("Knot", "number"), Column("x", "percent")),
+            tuple(knots),
+        )
+    parameters = effect.fitted.parameters.items()
+    return figure_table(
+        f"map_{effect.map.id}",
+        title,
+        [Figure(k, v, "number", MAP_GLOSSARY[k]) for k, v in parameters],
+    )
+
+
+def _has_knots(effect: MapEffect) -> bool:
+    return bool(effect.fitted and isinstance(effect.fitted.map, PiecewiseLinear))
+
+
+def _distance(effect: MapEffect) -> float | None:
+    return effect.fitted.distance if effect.fitted else None if effect.map.fit else 0.0
+
+
+def _describe(study: Study, effects: tuple[MapEffect, ...]) -> Findings:
+    details = [map_detail_table(effect, study.fitted.sample.axis) for effect in effects]
+    maps = [
+        {
+            "map": effect.map.id,
+            "distance": _distance(effect),
+            "parameters": effect.fitted and effect.fitted.parameters,
+            "knots": table.rows if table and _has_knots(effect) else None,
+            "lowest_passing_pd": effect.outcome.summary._asdict(),
+        }
+        for effect, table in zip(effects, details, strict=True)
+    ]
+    return Findings("", (map_table(effects), *filter(None, details)), {"quantile_maps": maps})
+
+
+QUANTILE_MAP_EFFECTS = Analysis(
+    id="quantile-maps",
+    title="Quantile maps",
+    summary="Compare the maps from score to quantile.",
+    inputs=tuple(each for each in LOWEST_PD.inputs if each is not QUANTILE_MAP),
+    depends_on=lambda study: mapped_method(study).id,
+    run=map_effects,
+    describe=_describe,
+    on_request=False,
+    section=None,
+)

@@ -1,0 +1,157 @@
+"""The study's scenarios side by side: verdicts, capital, curves, and the settings that differ."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from pdcal_gui.engine.calibration.registry import method_named
+from pdcal_gui.engine.errors import PdcalError, listing
+from pdcal_gui.engine.grading.capital import CAPITAL_RATIO, Capital, capital_of
+from pdcal_gui.engine.progress import in_steps
+from pdcal_gui.study.analyses.analysis import Analysis, Command
+from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
+from pdcal_gui.study.analyses.calibration.charts import curves_chart
+from pdcal_gui.study.analyses.calibration.results import Calibrated, Results
+from pdcal_gui.study.analyses.lowest_pd.capital import capital_basis
+from pdcal_gui.study.analyses.lowest_pd.views import capital_change
+from pdcal_gui.study.display.findings import Findings
+from pdcal_gui.study.display.tables import Column, Figure, Table, formatted
+from pdcal_gui.study.model.setting import Setting
+from pdcal_gui.study.model.settings import IRB, OVERLAYS, REPORT, TARGET_PD, Settings
+from pdcal_gui.study.model.study import Study
+
+_COLUMNS = (
+    Column("Scenario", id="name"),
+    Column("Method", id="method"),
+    Column("Target PD", "target", TARGET_PD.tip, id="target_pd"),
+    Column("Mean PD", "target", "Of the curve, with the margin where it is applied.", id="pd"),
+    Column("Verdict", "light", "On the obligors to which the curve is fitted.", id="verdict"),
+    Column("Red grades", "count", id="red_grades"),
+    Column("Yellow grades", "count", id="yellow_grades"),
+    Column("Obligors", "count", "Those to which the curve is fitted.", id="obligors"),
+    Column("Risk weight", "percent", "Risk-weighted assets over exposure.", id="risk_weight"),
+    Column("Expected loss", "amount", "Exposure times PD times LGD.", id="expected_loss"),
+    Column("Capital", "amount", "At the PDs at which the grades are tested.", id="capital"),
+    Column("Against the first", "change", "Blank where the obligors differ.", id="capital_change"),
+)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One scenario's calibration and its capital, or else the reason why it has none."""
+
+    calibrated: Calibrated | None = None
+    capital: Capital | None = None
+    failure: str | None = None
+
+
+def _outcomes(study: Study) -> Iterator[Outcome]:
+    for each in study.each_scenario():
+        try:
+            with in_steps("Calibrating the scenarios", each.current, len(study.scenarios)):
+                calibrated = CALIBRATION.result(each)
+            lights = Results.of(each, calibrated).complete()[1]
+            yield Outcome(calibrated, capital_of(lights, each.scenario.irb))
+        except PdcalError as error:
+            yield Outcome(failure=str(error))
+
+
+def _figures(study: Study, outcome: Outcome, first: Outcome) -> dict:
+    """One scenario's figures, by the ids of the columns."""
+    figures = dict.fromkeys(column.id for column in _COLUMNS)
+    figures |= {"name": study.scenario.name, "method": study.method, "target_pd": study[TARGET_PD]}
+    if outcome.calibrated and (capital := outcome.capital):
+        results = Results.of(study, outcome.calibrated)
+        lights = results.complete()[1]
+        signals = [grade.light for grade in lights.grades]
+        alike = first.calibrated and first.calibrated.data is results.data and outcome is not first
+        figures |= {
+            "target_pd": results.target_pd,
+            "pd": results.final.curve.implied.pd,
+            "verdict": lights.verdict,
+            "red_grades": signals.count("red"),
+            "yellow_grades": signals.count("yellow"),
+            "obligors": results.data.sample.obligors,
+            "risk_weight": capital.risk_weight,
+            "expected_loss": capital.expected_loss,
+            "capital": CAPITAL_RATIO * capital.rwa,
+            "capital_change": capital.rwa / first.capital.rwa - 1
+            if alike and first.capital
+            else None,
+        }
+    return figures | {"failure": outcome.failure}
+
+
+def _sentence(figures: dict, first: str) -> str:
+    if figures["failure"]:
+        return f"{figures['name']} has no calibration. {figures['failure']}"
+    text = f"{figures['name']} is {figures['verdict']} at a mean PD of "
+    text += formatted(figures["pd"], "target")
+    if (change := figures["capital_change"]) is None:
+        return f"{text}."
+    return (
+        f"{text}, with {capital_change(-change)} {'than' if abs(change) >= 5e-4 else 'as'} {first}."
+    )
+
+
+def _texts(study: Study, setting: Setting) -> list[str]:
+    """Each scenario's value in words. Values that differ but read alike are numbered."""
+    values = [scenario[setting] for scenario in study.scenarios]
+    texts = [*map(setting.text, values)]
+    alike = [[*dict.fromkeys(v for v in values if setting.text(v) == text)] for text in texts]
+    return [
+        f"{text}, variant {others.index(value) + 1}" if len(others) > 1 else text
+        for value, text, others in zip(values, texts, alike, strict=True)
+    ]
+
+
+def _describe(study: Study, outcomes: tuple[Outcome, ...], settings: Settings) -> Findings:
+    pairs, first = [*zip(study.each_scenario(), outcomes, strict=True)], study.scenarios[0]
+    figures = [_figures(each, outcome, outcomes[0]) for each, outcome in pairs]
+    cells = (
+        {**each, "method": Figure("", method_named(each["method"]).name, tip=each["failure"] or "")}
+        for each in figures
+    )
+    rows = tuple(tuple(each[column.id] for column in _COLUMNS) for each in cells)
+    differing = [
+        setting
+        for setting in settings
+        if setting not in (*REPORT, OVERLAYS) and len({s[setting] for s in study.scenarios}) > 1
+    ]
+    priced = [setting.label for setting in differing if setting in IRB]
+    note = f"The verdicts are in sample. {'' if priced else capital_basis(study)}".strip()
+    notices = [f"The capital differs by more than the PDs: by {listing(priced)} too."] * bool(
+        priced
+    )
+    differences = Table(
+        "differences",
+        "Settings that differ",
+        (Column("Setting"), *(Column(scenario.name) for scenario in study.scenarios)),
+        tuple((setting.label, *_texts(study, setting)) for setting in differing),
+    )
+    fitted = [Results.of(each, outcome.calibrated) for each, outcome in pairs if outcome.calibrated]
+    return Findings(
+        " ".join(_sentence(each, first.name) for each in figures),
+        (Table("scenarios", "Scenarios", _COLUMNS, rows, note), differences),
+        {"scenarios": figures, "differences": [setting.id for setting in differing]},
+        (curves_chart(fitted),) if fitted else (),
+        notices=tuple(notices),
+    )
+
+
+def side_by_side(all_settings: Callable[[], Settings]) -> Analysis[tuple[Outcome, ...]]:
+    """The analysis. It is given the list of all settings, which the other analyses add to."""
+    return Analysis(
+        id="scenarios",
+        title="Scenarios",
+        summary="Set a study's scenarios side by side.",
+        data_inputs=(),
+        depends_on=lambda study: tuple(
+            (CALIBRATION.key(each), each.scenario.irb) for each in study.each_scenario()
+        ),
+        run=lambda study: [tuple(_outcomes(study))],
+        describe=lambda study, outcomes: _describe(study, outcomes, all_settings()),
+        on_request=False,
+        applies=lambda study: len(study.scenarios) > 1,
+        command=Command(calibrated=False),
+        section="scenarios",
+    )

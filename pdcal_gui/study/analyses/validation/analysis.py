@@ -1,0 +1,133 @@
+"""The validation as an analysis: all the tests, and the one list of their findings."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+
+from pdcal_gui.engine.errors import counted
+from pdcal_gui.engine.progress import in_steps
+from pdcal_gui.engine.validation.lights import LIGHTS, TrafficLights
+from pdcal_gui.study.analyses.analysis import Analysis, Command
+from pdcal_gui.study.analyses.calibration.results import curve_key
+from pdcal_gui.study.analyses.calibration.views import held_grades_table
+from pdcal_gui.study.analyses.validation import settings
+from pdcal_gui.study.analyses.validation.checks import Check, Page, severity
+from pdcal_gui.study.analyses.validation.grades import grades_page
+from pdcal_gui.study.analyses.validation.migration import migration_page
+from pdcal_gui.study.analyses.validation.over_time import stability_page, time_page
+from pdcal_gui.study.analyses.validation.portfolio import portfolio_page
+from pdcal_gui.study.analyses.validation.ranking import ranking_page
+from pdcal_gui.study.analyses.validation.segments import segments_page
+from pdcal_gui.study.analyses.validation.subject import pd_source, subject_of
+from pdcal_gui.study.display.findings import Findings
+from pdcal_gui.study.display.tables import Column, Table, sentence_table
+from pdcal_gui.study.model.settings import GRADING, ON_SECOND, REFIT, TEST_FROM
+from pdcal_gui.study.model.study import Study
+
+_PAGES = (
+    ranking_page, grades_page, portfolio_page, time_page, stability_page, segments_page,
+    migration_page,
+)  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False)
+class Validation:
+    """The pages of a validation. It keeps no rows, so it is small whatever the sample's size."""
+
+    basis: str
+    lights: TrafficLights
+    pages: tuple[Page, ...]
+    notices: tuple[str, ...]
+
+    def page(self, key: str) -> Findings:
+        return next(each.findings for each in self.pages if each.findings.id == key)
+
+
+def validate(study: Study) -> Validation:
+    with in_steps("Validating", 0, len(_PAGES) + 1):
+        subject = subject_of(study)
+    pages = []
+    for done, make in enumerate(_PAGES, 1):
+        with in_steps("Validating", done, len(_PAGES) + 1):
+            pages.append(make(subject))
+    tested, notices = study.split(study[ON_SECOND])[1], list[str]()
+    if study[ON_SECOND] and study.second:
+        notices += (f"{tested.name}: {text}" for text in tested.notices)
+    if tested.formula and tested.part:
+        notices.append(
+            "The geometric score was fitted to all periods, which flatters the later ones."
+        )
+    if study[REFIT] and tested.part and pd_source(study) == "calibration":
+        notices.append(
+            "The curve in use is refitted to all periods, and is not the one that is tested here."
+        )
+    return Validation(subject.basis, subject.lights, tuple(pages), tuple(notices))
+
+
+def worst_first(pages: Sequence[Page]) -> list[tuple[Check, Findings]]:
+    """Each check with its page, in the order of the table of findings."""
+    checks = ((check, page.findings) for page in pages for check in page.checks)
+    return sorted(checks, key=lambda pair: severity(pair[0]))
+
+
+def findings(study: Study, result: Validation, more: Sequence[Page] = ()) -> Findings:
+    """The list of all findings. `more` are pages from another analysis, whose checks join it."""
+    ranked = worst_first((*result.pages, *more))
+    lights = [check.light for check, _ in ranked]
+    tally = ", ".join(f"{lights.count(light)} {light}" for light in LIGHTS[::-1] if light in lights)
+    idle = lights.count(None)
+    conclusion = (
+        f"{result.basis} Of {counted(len(lights) - idle, 'test')}: {tally}."
+        + f" Another {idle} cannot be applied." * bool(idle)
+    )
+    columns = (
+        Column("Light", "light"),
+        Column("Test", tip="Rest the pointer on a test for its null hypothesis and assumptions."),
+        Column("Finding", wraps=True),
+        Column("p-value", "p_value"),
+        Column("Detail", id="page"),
+    )
+    rows = tuple((c.signal, c.name, c.sentence, c.p_value, page.title) for c, page in ranked)
+    detail = {key: v for page in result.pages for key, v in page.findings.json.items()}
+    json = {
+        "tests": {check.id: check.json for page in result.pages for check in page.checks},
+        "validation": {"basis": result.basis, **asdict(result.lights), **detail},
+    }
+    return Findings(
+        conclusion,
+        (Table("findings", "Findings, worst first", columns, rows),),
+        json,
+        tone=lights[0] or "info",
+        details=tuple(page.findings for page in result.pages if len(page.findings.tables) > 2),
+        notices=result.notices,
+        lights=result.lights,
+    )
+
+
+def _chapter(study: Study, result: Validation) -> Findings:
+    whole, checks = findings(study, result), [check for check, _ in worst_first(result.pages)]
+    idle = [(check.name.text, check.sentence) for check in checks if not check.light]
+    elsewhere = pd_source(study) != "calibration" or study[ON_SECOND] or study[TEST_FROM]
+    tables = (
+        whole.tables[0].without("page").where(check.light for check in checks),
+        *([held_grades_table(result.lights)] if elsewhere else []),
+        sentence_table("idle", "Tests that cannot be applied", "Test", idle),
+    )
+    charts = (chart for key in ("portfolio", "time") for chart in result.page(key).charts[:1])
+    return Findings(whole.conclusion, tables, charts=tuple(charts), tone=whole.tone)
+
+
+VALIDATION = Analysis(
+    id="validation",
+    title="Validation",
+    summary="Test existing PDs, or a calibration.",
+    settings=settings.SETTINGS,
+    inputs=(ON_SECOND, *GRADING),
+    depends_on=lambda s: (s.second, pd_source(s) == "calibration" and curve_key(s)),
+    run=lambda study: [validate(study)],
+    describe=findings,
+    stored_as=Validation,
+    command=Command("validate", calibrated=False),
+    workspace="validate",
+    section="validation",
+    chapter=_chapter,
+)

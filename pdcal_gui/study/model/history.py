@@ -1,0 +1,52 @@
+"""Undo and redo. A study is immutable, so its history is a list of earlier studies."""
+
+from pdcal_gui.study.model.store import memory_blocks
+from pdcal_gui.study.model.study import Study
+
+MOST_BYTES = 3 << 29  # of data and results that are held only for undo
+
+
+class History:
+    """The present study, and the named edits that led to it."""
+
+    def __init__(self, study: Study | None = None) -> None:
+        self._steps = [("", study or Study())]
+        self._at = 0
+
+    @property
+    def study(self) -> Study:
+        return self._steps[self._at][1]
+
+    @property
+    def undo_label(self) -> str | None:
+        return self._steps[self._at][0] if self._at else None
+
+    @property
+    def redo_label(self) -> str | None:
+        return self._steps[self._at + 1][0] if self._at + 1 < len(self._steps) else None
+
+    def record(self, label: str, study: Study, amend: bool = False) -> bool:
+        """Make this the present study. False if it already is.
+
+        With `amend`, it replaces the last step if that has this label, so a drag is undone whole.
+        """
+        if study == self.study:
+            return False
+        self._steps[self._at + (not (amend and self.undo_label == label)) :] = [(label, study)]
+        while self._older_bytes() > MOST_BYTES:
+            del self._steps[0]
+        self._at = len(self._steps) - 1
+        return True
+
+    def undo(self) -> None:
+        self._at = max(self._at - 1, 0)
+
+    def redo(self) -> None:
+        self._at = min(self._at + 1, len(self._steps) - 1)
+
+    def _older_bytes(self) -> int:
+        *earlier, last = (study for _, study in self._steps)
+        stores = {study.store for study in earlier} - {last.store}
+        seconds = {study.second for study in earlier} - {last.second}
+        held = sum(store.nbytes + store.data_nbytes for store in stores)
+        return held + sum(memory_blocks([*seconds]).values())

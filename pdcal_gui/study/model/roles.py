@@ -1,0 +1,172 @@
+"""Where a table comes from and what its columns mean.
+
+A field's annotation declares its flag, its keyword and its label.
+"""
+
+from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Any, Literal, get_type_hints
+
+from pdcal_gui.engine.data.sample import Direction
+from pdcal_gui.engine.data.synthetic import DEMOS
+from pdcal_gui.engine.errors import look_up
+from pdcal_gui.engine.geometry.score import FORMS
+from pdcal_gui.study.model.kinds import Choice, SettingKind, Several, Switch, Text, Whole
+from pdcal_gui.study.model.periods import UNITS
+from pdcal_gui.study.model.setting import Setting
+
+DecimalMark = Literal[".", ","]
+DIRECTION = Choice({"better": "Higher is better", "worse": "Higher is worse"}, "direction")
+
+_MARK = Choice({".": "Point (1.5)", ",": "Comma (1,5)"}, "decimal mark")
+_UNIT = Choice({**UNITS, "each": "Each value"}, "unit of periods")
+_FORM = Choice(FORMS, "geometric score", {"linear": "geometric-lda", "quadratic": "geometric-qda"})
+_TAB = Text(aliases={"tab": "\t", "\\t": "\t"})
+_CODES = Several(repeats=True)
+
+
+@dataclass(frozen=True)
+class ColumnName(Text):
+    """The column that plays a role. A role `needs_rows` if counts by score would lose it."""
+
+    needs_rows: bool = False
+
+
+def _option(label: str, kind: SettingKind, tip: str, blank: str = "", id: str = "") -> Setting[Any]:
+    return Setting(id, label, kind, () if isinstance(kind, Several) else None, tip, blank)
+
+
+def _role(label: str, tip: str, blank: str = "None", needs_rows: bool = False) -> Setting[Any]:
+    return _option(label, ColumnName(needs_rows=needs_rows), tip, blank)
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file, a demo or pasted cells, and its layout. What is left as None is detected."""
+
+    path: Path | None = None
+    demo: str | None = None
+    pasted: str | None = field(default=None, repr=False)
+    sheet: Annotated[str | None, _option("Sheet", Text(), "The sheet of a workbook.")] = None
+    header_row: Annotated[
+        int | None, _option("Header row", Whole(), "The row of names, or 0 for none.")
+    ] = None
+    separator: Annotated[str | None, _option("Separator", _TAB, "One character, or 'tab'.")] = None
+    encoding: Annotated[str | None, _option("Encoding", Text(), "Such as utf-8 or cp1251.")] = None
+
+    @property
+    def name(self) -> str:
+        if self.demo:
+            return look_up(DEMOS, self.demo, "demo").name
+        return self.path.name if self.path else "Pasted cells"
+
+    @property
+    def stem(self) -> str:
+        return Path(self.name.removesuffix(".gz")).stem
+
+    def beside(self, ending: str) -> Path:
+        """A name to propose for a file that is made from this one."""
+        return (self.path.parent if self.path else Path()) / f"{self.stem}{ending}"
+
+
+@dataclass(frozen=True)
+class Roles:
+    """What the columns mean. With a `form`, the score is built from the `characteristics`."""
+
+    score: Annotated[str | None, _role("Score", "The column of scores or grades.", "")] = None
+    default: Annotated[
+        str | None, _role("Default", "Default flags or, beside obligor counts, default counts.", "")
+    ] = None
+    obligors: Annotated[
+        str | None,
+        _role("Obligors", "For a table of counts per score.", "One row for each obligor"),
+    ] = None
+    period: Annotated[
+        str | None, _role("Period", "Dates, years, quarters or months. It is never detected.")
+    ] = None
+    exposure: Annotated[
+        str | None, _role("Exposure", "The amounts at risk, for capital.", "Equal for all")
+    ] = None
+    pd: Annotated[
+        str | None, _role("PD", "Existing PDs, such as the present model's.", needs_rows=True)
+    ] = None
+    segment: Annotated[
+        str | None, _role("Segment", "Countries, products or the like.", needs_rows=True)
+    ] = None
+    id: Annotated[
+        str | None, _role("Id", "It follows an obligor from period to period.", needs_rows=True)
+    ] = None
+    rival: Annotated[
+        str | None, _role("Second score", "Its AUC is set against the score's.", needs_rows=True)
+    ] = None
+    characteristics: Annotated[
+        tuple[str, ...], _option("Characteristics", Several(), "Numeric columns, for the geometry.")
+    ] = ()
+    form: Annotated[
+        str | None,
+        _option("Geometric score", _FORM, "Build the score from those columns.", id="geometric"),
+    ] = None
+    higher_is: Annotated[
+        Direction | None, _option("Direction", DIRECTION, "Which end has the better borrowers.")
+    ] = None
+    grade_order: Annotated[
+        tuple[str, ...], _option("Grades", Several(), "The grades from best to worst.")
+    ] = ()
+    default_values: Annotated[
+        tuple[str, ...],
+        _option("Default values", _CODES, "A value that means default.", id="default_value"),
+    ] = ()
+    missing: Annotated[
+        tuple[str, ...], _option("Missing-value codes", _CODES, "Rows with these are skipped.")
+    ] = ()
+    decimal: Annotated[
+        DecimalMark | None,
+        _option("Decimal mark", _MARK, "Settles whether 1,234 is one or a thousand.", "Detect"),
+    ] = None
+    pd_in_percent: Annotated[
+        bool, _option("In per cent", Switch(), "In the PD column, 5 then means 5%.")
+    ] = False
+    period_unit: Annotated[
+        str | None, _option("Gather into", _UNIT, "What dates are gathered into.", "Detect")
+    ] = None
+
+    def changed(self, **changes: Any) -> "Roles":
+        """A copy with these changes. What was said of a column does not hold for the next one."""
+        stale: dict[str, Any] = {}
+        if changes.get("score") or changes.get("form"):
+            stale |= {"score": None, "form": None, "higher_is": None, "grade_order": ()}
+        if "default" in changes or "obligors" in changes:
+            stale["default_values"] = ()
+        if "period" in changes:
+            stale["period_unit"] = None
+        if "pd" in changes:
+            stale["pd_in_percent"] = False
+        return replace(self, **(stale | changes))
+
+    @property
+    def single(self) -> dict[str, str]:
+        """The roles that have been given one column."""
+        return {role: name for role in COLUMN_ROLES if (name := getattr(self, role))}
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys((*self.single.values(), *self.characteristics)))
+
+    @property
+    def need_rows(self) -> bool:
+        """Whether counts by score and period would lose something."""
+        kinds: list[Any] = [COLUMN_ROLES[role].kind for role in self.single]
+        by_row = any(kind.needs_rows for kind in kinds) or self.characteristics
+        return bool(by_row or (self.exposure and self.period))
+
+
+@cache
+def options_of(kind: type) -> dict[str, Setting[Any]]:
+    """The declarations of the fields of `Source` or `Roles`, by field."""
+    hints = get_type_hints(kind, include_extras=True).items()
+    declared = ((name, each) for name, hint in hints for each in getattr(hint, "__metadata__", ()))
+    return {name: replace(option, id=option.id or name) for name, option in declared}
+
+
+COLUMN_ROLES = {k: v for k, v in options_of(Roles).items() if isinstance(v.kind, ColumnName)}

@@ -1,0 +1,98 @@
+"""The results as one JSON object."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from pdcal_gui.engine.ranking.discrimination import accuracy
+from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.study.analyses.lowest_pd.comparison import passing
+from pdcal_gui.study.model.settings import TEST_FROM
+from pdcal_gui.study.report.result_set import ResultSet
+
+RESULT_FORMAT = 1
+
+
+def result_document(result_set: ResultSet) -> dict[str, Any]:
+    """The results as plain data. Rates are fractions, and what is undefined is None."""
+    study, data, lights = result_set.study, result_set.results.selected, result_set.lights
+    sample = data.sample
+    document: dict[str, object] = {
+        "format": RESULT_FORMAT,
+        "scenario": study.scenario.name,
+        "sample": {
+            "obligors": sample.obligors,
+            "defaults": sample.defaults,
+            "skipped": data.skipped,
+            "higher_is": sample.higher_is,
+            "grade_order": sample.axis.grades or None,
+            "columns": data.roles.single,
+            "periods": [*sample.periods],
+            "segments": data.rows.segment.names if data.rows and data.rows.segment else [],
+            "exposure": None if sample.cum_exposure is None else sample.cum_exposure[-1],
+        },
+        "split": split_document(result_set.results),
+        "discrimination": asdict(accuracy(sample, study.options.stepwise)),
+        "notices": result_set.notices,
+    }
+    if lights:
+        document |= {"test": study.rules.test, **asdict(lights)}
+    if result_set.calibrated:
+        document |= _calibration(result_set.results)
+    for run in result_set.runs:
+        document |= run.findings.json
+    return _plain(document)
+
+
+def result_json(result_set: ResultSet) -> str:
+    """The results as text. A plane's many cells stand on one line."""
+    document = result_document(result_set)
+    return json.dumps(document, indent=None if "verdicts" in document else 2, allow_nan=False)
+
+
+def split_document(results: Results) -> dict[str, object] | None:
+    """Which periods the curve is fitted to and which are tested, if any are held out."""
+    study, sample = results.study, results.data.sample
+    if (first := study[TEST_FROM]) is None:
+        return None
+    periods = {"fitted": [*sample.periods], "tested": study.periods[study.periods.index(first) :]}
+    return {**periods, "obligors": sample.obligors, "defaults": sample.defaults}
+
+
+def _calibration(results: Results) -> dict[str, object]:
+    (chosen, lights), study = results.complete(), results.study
+    curve = chosen.curve
+    return {
+        "calibration": {
+            "method": curve.method,
+            "target_pd": curve.target_pd,
+            **curve.implied._asdict(),
+            "misfit": curve.misfit,
+            "residuals": curve.residuals._asdict(),
+            "parameters": curve.parameters,
+            "pd_with_margin": results.conservative and results.conservative.curve.implied.pd,
+        },
+        "scale": {"name": study.scale.name, "from_data": study.scale.from_data},
+        "grades": [
+            {**asdict(grade), "lower": lower, "upper": upper}
+            for grade, lower, upper in zip(
+                lights.grades, study.scale.lowers, study.scale.uppers, strict=True
+            )
+        ],
+        "lowest_passing_pd": passing(study, chosen.method, study.options).summary._asdict(),
+        "irb": asdict(study.scenario.irb),
+    }
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return _plain(value.tolist()) if value.dtype.kind == "f" else value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
