@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.special import ndtr, ndtri
 
-from pdcal_gui.engine.data.sample import Sample, per_sample
+from pdcal_gui.engine.data.sample import Sample, index_at, per_sample
 from pdcal_gui.engine.data.standard import STANDARDISATION, standardised
 from pdcal_gui.engine.errors import FitError, percent
 from pdcal_gui.engine.numerics.kernels import Floats, Ints
@@ -85,13 +85,8 @@ def _probes(sample: Sample) -> Ints:
     """Every score, or enough that a distance is missed by at most 1/65,536."""
     if len(sample.keys) <= _PROBES:
         return np.arange(len(sample.keys))
-    at = _score_of(sample, np.linspace(1, sample.obligors, _PROBES))
+    at = index_at(sample, np.linspace(1, sample.obligors, _PROBES))
     return np.unique(np.concatenate((at, np.maximum(at - 1, 0))))
-
-
-def _score_of(sample: Sample, ranks: Floats) -> Ints:
-    """The index of the score of the obligor at each rank, counted from 1."""
-    return np.searchsorted(sample.cum_obligors, ranks) - 1
 
 
 def _distance(sample: Sample, smooth: SmoothMap, every: int = 1) -> float:
@@ -114,7 +109,7 @@ def _skewed_normal(sample: Sample) -> FittedMap:
     keys, n, scores = sample.keys, sample.obligors, standardised(sample)
     few = len(keys) <= _CHI_SQUARE_BINS
     ranks = n * np.arange(1, _CHI_SQUARE_BINS) / _CHI_SQUARE_BINS
-    last = np.arange(len(keys)) if few else np.unique(_score_of(sample, ranks))
+    last = np.arange(len(keys)) if few else np.unique(index_at(sample, ranks))
     last = last[last < len(keys) - 1]
     if len(last) < 4:
         raise FitError("The skewed normal map needs five or more distinct, well filled scores.")
@@ -185,7 +180,7 @@ def _in_pieces(sample: Sample, pieces: int) -> PiecewiseLinear:
     spare = 2 + (n - 2) % pieces
     ranks = steps * float((n - spare) // pieces) + spare // 2
     ranks[[0, -1]] = 2, n - 1
-    knots, group = np.unique(sample.keys[_score_of(sample, ranks)], return_inverse=True)
+    knots, group = np.unique(sample.keys[index_at(sample, ranks)], return_inverse=True)
     return PiecewiseLinear(knots, np.bincount(group, steps / pieces) / np.bincount(group))
 
 

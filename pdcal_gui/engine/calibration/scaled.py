@@ -101,10 +101,9 @@ class Scaled:
         cum, cap = self._sample.cum_obligors, np.array([MOST_PD - 1e-15])
         factors, capped, unsettled = np.empty(len(pds)), np.zeros(len(pds)), np.arange(len(pds))
         for _ in range(_MOST_ROUNDS):
+            at_cap = capped[unsettled]
             with np.errstate(all="ignore"):
-                found = (pds[unsettled] - MOST_PD * capped[unsettled]) / self._rest(
-                    capped[unsettled]
-                )
+                found = (pds[unsettled] - MOST_PD * at_cap) / self._rest(at_cap)
             factors[unsettled] = np.where((found > 0) & (found < 1e200), found, np.nan)
             unsettled = unsettled[~np.isnan(factors[unsettled])]
             above = cum[self._multiples.cuts(factors[unsettled, None], cap)[:, 0]] / cum[-1]

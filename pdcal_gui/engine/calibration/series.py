@@ -7,7 +7,7 @@ from scipy.special import ndtr, ndtri
 
 from pdcal_gui.engine.calibration.curve import Curve, bounded, expected_defaults
 from pdcal_gui.engine.data.grid import bin_edges, grid_of
-from pdcal_gui.engine.data.sample import Sample, per_sample
+from pdcal_gui.engine.data.sample import Sample, index_at, per_sample
 from pdcal_gui.engine.numerics.kernels import Floats, Ints
 from pdcal_gui.engine.validation.intervals import clopper_pearson
 
@@ -63,10 +63,8 @@ def shown_scores(sample: Sample) -> Floats:
 @per_sample
 def shown_quantiles(sample: Sample) -> Floats:
     """For each of the shown scores, the share of obligors before the middle of its tie."""
-    at, cum = (
-        np.searchsorted(sample.keys, sample.axis.keys(shown_scores(sample))),
-        sample.cum_obligors,
-    )
+    at = np.searchsorted(sample.keys, sample.axis.keys(shown_scores(sample)))
+    cum = sample.cum_obligors
     return (cum[at] + cum[at + 1]) / (2 * cum[-1])
 
 
@@ -77,7 +75,7 @@ def bulk_pds(sample: Sample, curve: Curve) -> tuple[float, float]:
 
 
 def _bulk(sample: Sample) -> Floats:
-    return sample.keys[_index_at(sample, np.array([0.02, 0.98]) * sample.obligors)]
+    return sample.keys[index_at(sample, np.array([0.02, 0.98]) * sample.obligors)]
 
 
 def score_span(sample: Sample) -> tuple[float, float]:
@@ -94,7 +92,7 @@ def observed_rates(sample: Sample) -> ObservedRates:
     count = len(sample.keys)
     edges = np.arange(count + 1) if count <= _OWN_BIN_UP_TO else _normal_edges(sample)
     obligors, defaults = np.diff(sample.cum_obligors[edges]), np.diff(sample.cum_defaults[edges])
-    medians = _index_at(sample, sample.cum_obligors[edges[:-1]] + obligors / 2)
+    medians = index_at(sample, sample.cum_obligors[edges[:-1]] + obligors / 2)
     low, high = clopper_pearson(obligors, defaults, 0.05)
     scores = sample.axis.scores(sample.keys[medians])
     return ObservedRates(scores, obligors, defaults, defaults / obligors, low, high)
@@ -105,10 +103,5 @@ def _normal_edges(sample: Sample) -> Ints:
     n = sample.obligors
     bins = int(np.clip(np.sqrt(min(sample.defaults, n - sample.defaults)), 6, _BINS))
     reach = ndtri(min(max(50 / n, 0.0005), 1 / bins))
-    inner = _index_at(sample, n * ndtr(np.linspace(reach, -reach, bins - 1))) + 1
+    inner = index_at(sample, n * ndtr(np.linspace(reach, -reach, bins - 1))) + 1
     return np.unique(np.concatenate(([0, len(sample.keys)], inner)))
-
-
-def _index_at(sample: Sample, obligors: Floats) -> Ints:
-    """The score held by the obligor at each of these positions."""
-    return np.searchsorted(sample.cum_obligors, obligors) - 1

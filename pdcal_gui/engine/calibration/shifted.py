@@ -98,10 +98,8 @@ class Shifted:
         bends = np.linspace(points[turns], points[turns + 2], 33).ravel()
         steep = np.interp(np.arange(-envelope[0], -envelope[-1], _LOGIT_A_BIN), -envelope, points)
         cuts = np.concatenate((estimate.kinks, bends, steep))
-        self._curve, self._support = (
-            Monotone(estimate.curve, points, envelope),
-            grid_with_cuts(sample, cuts),
-        )
+        self._curve = Monotone(estimate.curve, points, envelope)
+        self._support = grid_with_cuts(sample, cuts)
         self._log_odds = -self._curve.logit_pd(self._support.keys)
 
     def fit(self, p: float) -> Fit:

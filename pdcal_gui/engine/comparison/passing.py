@@ -85,9 +85,8 @@ def search(
         """The sweep interpolates, so an answer and the PD below it are calibrated in full."""
         checkpoint()
         try:
-            found = LIGHTS.index(
-                grade_lights(sample, calibrator.curve(pds[i]), scale, rules).verdict
-            )
+            lights = grade_lights(sample, calibrator.curve(pds[i]), scale, rules)
+            found = LIGHTS.index(lights.verdict)
         except FitError:
             found = NO_LIGHT
         verdicts[i] = found

@@ -59,10 +59,8 @@ def _held(
             below[0, i], below[1, i] = cum_obligors[cut], cum_defaults[cut]
         for i in range(curves if grade >= 0 else 0):
             cells[filled] = i * grades + grade
-            found[0, filled], found[1, filled] = (
-                above[0, i] - below[0, i],
-                above[1, i] - below[1, i],
-            )
+            found[0, filled] = above[0, i] - below[0, i]
+            found[1, filled] = above[1, i] - below[1, i]
             found[2, filled] = pds[grade, min(i, pds.shape[1] - 1)]
             filled += above[0, i] > below[0, i]
         above, below = below, above

@@ -49,11 +49,8 @@ def _condense(
     filled = distinct = 0
     for b in range(len(edges) - 1):
         start, stop = edges[b], edges[b + 1]
-        own, every, flagged = (
-            keys[start:stop],
-            obligors[start : stop + 1],
-            defaults[start : stop + 1],
-        )
+        own = keys[start:stop]
+        every, flagged = obligors[start : stop + 1], defaults[start : stop + 1]
         size, before = np.uint64(0), flagged[0] if bad else every[0] - flagged[0]
         running[0] = before
         for i in range(len(own)):

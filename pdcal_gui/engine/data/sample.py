@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from pdcal_gui.engine.data.grade_order import label_key, order_grades
 from pdcal_gui.engine.errors import InputError, listing
-from pdcal_gui.engine.numerics.kernels import Floats, chunks, frozen, in_parallel
+from pdcal_gui.engine.numerics.kernels import Floats, Ints, chunks, frozen, in_parallel
 from pdcal_gui.engine.numerics.search import Index
 from pdcal_gui.engine.numerics.tally import tally
 
@@ -253,6 +253,11 @@ def key_index(sample: Sample) -> Index:
 @per_sample
 def obligor_index(sample: Sample) -> Index:
     return Index(sample.cum_obligors)
+
+
+def index_at(sample: Sample, ranks: Floats) -> Ints:
+    """The index of the score of the obligor at each rank, counted from 1."""
+    return np.searchsorted(sample.cum_obligors, ranks) - 1
 
 
 def _numbers(values: ArrayLike, what: str) -> Floats:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pdcal_gui.engine.data.grid import bin_edges
-from pdcal_gui.engine.data.sample import Sample, per_sample
+from pdcal_gui.engine.data.sample import Sample, index_at, per_sample
 from pdcal_gui.engine.errors import InputError, counted, listing
 from pdcal_gui.engine.numerics.kernels import Floats, frozen, kernel
 from pdcal_gui.engine.progress import checkpoint
@@ -83,7 +83,7 @@ def _thinned(sample: Sample) -> Sample:
         return sample
     edges = np.union1d(np.linspace(0, count, MOST_SCORES).astype(int), bin_edges(sample))
     edges = np.union1d(edges, [1, count - 1])
-    medians = np.searchsorted(cum, (cum[edges[:-1]] + cum[edges[1:]]) / 2) - 1
+    medians = index_at(sample, (cum[edges[:-1]] + cum[edges[1:]]) / 2)
     counts = cum[edges], sample.cum_defaults[edges]
     return Sample(sample.axis, sample.keys[medians], *counts, periods=sample.periods)
 

@@ -26,9 +26,8 @@ def auc_variance(sample: Sample, estimator: str) -> float:
         raise FitError("Only the binormal variance can do with one obligor in a class.")
     if estimator == "delong":
         return delong_variance(sample)
-    pair = auc * (1 - auc) - _tied_pairs(sample.cum_obligors, sample.cum_defaults) / (
-        4 * bad * good
-    )
+    ties = _tied_pairs(sample.cum_obligors, sample.cum_defaults)
+    pair = auc * (1 - auc) - ties / (4 * bad * good)
     return max(good * among_bad + bad * among_good - pair, 0) / ((bad - 1) * (good - 1))
 
 

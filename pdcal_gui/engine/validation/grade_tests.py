@@ -41,11 +41,9 @@ class GradeTest:
             return replace(self, p_value=binomial_tail, rejects=tail_within)
 
         def rho(pd: Floats) -> Floats:
-            return (
-                np.full(len(pd), correlation)
-                if correlation
-                else correlated.corporate_correlation(pd)
-            )
+            if correlation:
+                return np.full(len(pd), correlation)
+            return correlated.corporate_correlation(pd)
 
         return replace(
             self,

@@ -93,11 +93,9 @@ def _verdicts(scales: np.ndarray, most_yellow: int, red_grades: int, failing: in
     for i in range(len(scales)):
         green = yellow = red = 0
         for light in scales[i]:
-            green, yellow, red = (
-                green + (light == GREEN),
-                yellow + (light == YELLOW),
-                red + (light == RED),
-            )
+            green += light == GREEN
+            yellow += light == YELLOW
+            red += light == RED
         if red >= red_grades or yellow + red >= failing:
             verdicts[i] = RED
         elif red or yellow > most_yellow:

@@ -32,9 +32,8 @@ class Migration:
         size = len(self.counts)
         start, end = np.indices((size, size))
         a, b = self.shares[:, :size], self.shares[start, end + np.sign(start - end)]
-        variance = (a * (1 - a) + b * (1 - b) + 2 * a * b) / self.counts.sum(axis=1).clip(1)[
-            :, None
-        ]
+        obligors = self.counts.sum(axis=1).clip(1)[:, None]
+        variance = (a * (1 - a) + b * (1 - b) + 2 * a * b) / obligors
         return (b - a) / np.sqrt(np.where((variance > 0) & (start != end), variance, np.nan))
 
 

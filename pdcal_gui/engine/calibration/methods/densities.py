@@ -127,9 +127,8 @@ def _beta_within(points: Points, below: float, above: float) -> ScaledBeta:
     start, length = points.low - below * span, (1 + below + above) * span
     u = (points.z - start) / length
     logs, mean = np.array([points.mean(np.log(u)), points.mean(np.log1p(-u))]), points.mean(u)
-    shape = np.array([mean, 1 - mean]) * (
-        mean * (1 - mean) / max(points.mean((u - mean) ** 2), 1e-9) - 1
-    )
+    variance = max(points.mean((u - mean) ** 2), 1e-9)
+    shape = np.array([mean, 1 - mean]) * (mean * (1 - mean) / variance - 1)
     for _ in range(100):
         gaps = logs - digamma(shape) + digamma(shape.sum())
         step = np.linalg.solve(np.diag(polygamma(1, shape)) - polygamma(1, shape.sum()), gaps)

@@ -149,10 +149,8 @@ def _break(sample: Sample, link: str) -> float:
     """The score around which the plain curve misses the most defaults, or infinity."""
     keys, reach = sample.keys, standardised(sample).sd / 10
     at = bin_edges(sample)[:-1]
-    low, high = (
-        np.searchsorted(keys, keys[at] - reach),
-        np.searchsorted(keys, keys[at] + reach, "right"),
-    )
+    low = np.searchsorted(keys, keys[at] - reach)
+    high = np.searchsorted(keys, keys[at] + reach, "right")
     obligors, defaults = sample.cum_obligors, sample.cum_defaults
     pds = expit(regression(sample, link, "plain", False).curve.logit_pd(keys[at]))
     misses = (obligors[high] - obligors[low]) * pds - (defaults[high] - defaults[low])

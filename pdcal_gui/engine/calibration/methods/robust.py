@@ -78,10 +78,8 @@ class Robust:
         return self._logistic.rows(pds)
 
     def grid_pds(self, rows: Floats) -> Floats:
-        u, scores = (
-            _between(self._sample.keys, self._u, grid_of(self._sample).keys),
-            standardised(self._in_u),
-        )
+        u = _between(self._sample.keys, self._u, grid_of(self._sample).keys)
+        scores = standardised(self._in_u)
         return polynomial_pds((u - scores.centre) / scores.sd, rows)
 
     def cuts(self, rows: Floats, bounds: Floats) -> Ints:
