@@ -55,7 +55,7 @@ def test_area_chord_and_inverse_agree_with_the_slope(kind, k):
     assert quad(lambda x: (1 - x) * at(cap, x), 0, 1, points=[1e-4, 0.01])[0] == approx(cap.area())
     chord = cap.slope(np.array(0.2), np.array(0.7))
     assert chord == approx(2 * quad(lambda x: at(cap, x), 0.2, 0.7)[0])
-    assert cap.where(np.array(at(cap, 0.3))) == approx(0.3)
+    assert cap.x_at_slope(np.array(at(cap, 0.3))) == approx(0.3)
 
 
 @pytest.mark.parametrize(

@@ -120,5 +120,5 @@ def test_screening_the_powers_on_few_points_finds_the_same_one(method, monkeypat
         return calibrate(Sample.from_rows(*draw(30_000)), method).parameters
 
     screened = power()
-    monkeypatch.setattr("pdcal_gui.engine.calibration.methods.regression._FINALISTS", 100)
+    monkeypatch.setattr("pdcal_gui.engine.calibration.methods.regression._POWERS_REFITTED", 100)
     assert screened == power()

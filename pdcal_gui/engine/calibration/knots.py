@@ -24,20 +24,20 @@ def knots_of(sample: Sample, curve: Curve) -> tuple[Floats, Floats]:
     keys = sample.keys
     if len(keys) > _OWN_KNOTS_UP_TO:
         keys = sample.axis.keys(shown_scores(sample))
-    reach = (keys[-1] - keys[0] or 1.0) * 2.0 ** np.arange(-8, 12)
-    keys = np.unique(np.concatenate((keys[0] - reach, keys, keys[-1] + reach)))
+    offsets = (keys[-1] - keys[0] or 1.0) * 2.0 ** np.arange(-8, 12)
+    keys = np.unique(np.concatenate((keys[0] - offsets, keys, keys[-1] + offsets)))
     odds, room = logit(curve.pd_at_keys(keys)), _MOST_ADDED
     for _ in range(64):
         middles = (keys[:-1] + keys[1:]) / 2
-        there = logit(curve.pd_at_keys(middles))
-        gaps = abs(there - (odds[:-1] + odds[1:]) / 2)
+        middle_odds = logit(curve.pd_at_keys(middles))
+        gaps = abs(middle_odds - (odds[:-1] + odds[1:]) / 2)
         # Rounding swamps the log-odds of a PD that is all but 1.
-        gaps[(middles == keys[:-1]) | (middles == keys[1:]) | (there > 16)] = 0
+        gaps[(middles == keys[:-1]) | (middles == keys[1:]) | (middle_odds > 16)] = 0
         worst = np.argsort(-gaps, kind="stable")[: min((gaps > _TOLERANCE).sum(), (room + 2) // 3)]
         if not len(worst):
             break
         keys = np.insert(keys, worst + 1, middles[worst])
-        odds, room = np.insert(odds, worst + 1, there[worst]), room - len(worst)
+        odds, room = np.insert(odds, worst + 1, middle_odds[worst]), room - len(worst)
     flat = np.diff(odds) == 0
     keys = keys[np.concatenate(([True], ~(flat[:-1] & flat[1:]), [True]))]
     return keys, curve.pd_at_keys(keys)

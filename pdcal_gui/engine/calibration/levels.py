@@ -68,7 +68,7 @@ def levelled_rows(family: Family, grid: Grid, floor: float, targets: Floats) -> 
     spread = np.searchsorted(aims, np.linspace(aims[0], aims[-1], count))
     some = np.union1d(np.linspace(0, len(aims) - 1, count).astype(int), spread)
     levels, heights, guesses = np.empty(0), np.empty(0), np.linspace(fine[0], fine[-1], 24)
-    found = np.full(len(aims), np.nan)
+    solved = np.full(len(aims), np.nan)
     for round_ in range(6):
         measured = heights_of(rows_at(guesses))
         levels, order = np.unique(np.append(levels, guesses), return_index=True)
@@ -76,13 +76,13 @@ def levelled_rows(family: Family, grid: Grid, floor: float, targets: Floats) -> 
         rising = heights > np.fmax.accumulate(np.append(-np.inf, heights[:-1])) + 1e-10
         if rising.sum() < 2:
             break
-        found = PchipInterpolator(heights[rising], levels[rising], extrapolate=False)(aims)
+        solved = PchipInterpolator(heights[rising], levels[rising], extrapolate=False)(aims)
         settled = round_ and not (np.abs(measured - aims[some]) > 1e-3).any()
-        some = some[np.isfinite(found[some])]
+        some = some[np.isfinite(solved[some])]
         if settled or not len(some):
             break
-        guesses = found[some]
-    rows = rows_at(found)
+        guesses = solved[some]
+    rows = rows_at(solved)
     if np.isnan(table).any():  # a single fit starts from its target, and needs a curve there too
         rows[np.isnan(rows_at(logit(targets))[:, 0])] = np.nan
     return rows

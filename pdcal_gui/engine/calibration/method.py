@@ -113,9 +113,9 @@ class Calibrator:
             and method.needs_defaults
             and not method.used_options(options).target_ar
         ):
-            way = "Set a target PD and a target AR, or choose" if method.free_ar else "Choose"
+            advice = "Set a target PD and a target AR, or choose" if method.free_ar else "Choose"
             raise FitError(
-                f"The sample has no defaults, so its AR is undefined. {way} Pluto–Tasche "
+                f"The sample has no defaults, so its AR is undefined. {advice} Pluto–Tasche "
                 "(pluto-tasche), which needs none."
             )
         if not method.prudent:

@@ -24,7 +24,7 @@ class CurveInX(Protocol):
     def mean_pd(self, p: Floats | float, x0: Floats, x1: Floats) -> Floats:
         """The mean PD from x0 to x1, or the PD at that point where the two are equal."""
 
-    def reach(self, p: Floats, bound: Floats) -> Floats:
+    def x_at_pd(self, p: Floats, bound: Floats) -> Floats:
         """The x up to which the PD is above the bound, or infinity if it always is."""
 
 
@@ -139,13 +139,13 @@ class FamilyInX:
 
     def cuts(self, rows: Floats, bounds: Floats) -> Ints:
         keys, cum, bounds = self._sample.keys, self._sample.cum_obligors, bounds[:, None]
-        reach = self._curve.reach(rows.T, bounds)
+        x = self._curve.x_at_pd(rows.T, bounds)
         if self._map:
             first, last = self._map.x(keys[[0, -1]])
-            cuts = key_index(self._sample).count_below(self._map.key(np.clip(reach, first, last)))
-            return np.where(reach <= first, 0, np.where(reach > last, len(keys), cuts)).T
-        # The tie that straddles the reach goes to the side of its own PD.
-        tie = obligor_index(self._sample).count_below(reach * cum[-1]) - 1
+            cuts = key_index(self._sample).count_below(self._map.key(np.clip(x, first, last)))
+            return np.where(x <= first, 0, np.where(x > last, len(keys), cuts)).T
+        # The tie that straddles this x goes to the side of its own PD.
+        tie = obligor_index(self._sample).count_below(x * cum[-1]) - 1
         tie = np.clip(tie, 0, len(keys) - 1)
         span = tie_span(self._ties, cum[tie] / cum[-1], cum[tie + 1] / cum[-1])
         return (tie + (self._curve.mean_pd(rows.T, *span) > bounds)).T

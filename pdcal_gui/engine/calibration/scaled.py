@@ -75,7 +75,7 @@ class Scaled:
         return self._multiples.fit(1.0)
 
     def fit(self, p: float) -> Fit:
-        factor, capped = (float(found[0]) for found in self._solve(np.array([p])))
+        factor, capped = (float(column[0]) for column in self._solve(np.array([p])))
         if np.isnan(factor):
             raise FitError(f"No multiple of this curve averages to {percent(p)}.")
         fit = self._multiples.fit(factor)
@@ -103,8 +103,8 @@ class Scaled:
         for _ in range(_MOST_ROUNDS):
             at_cap = capped[unsettled]
             with np.errstate(all="ignore"):
-                found = (pds[unsettled] - MOST_PD * at_cap) / self._rest(at_cap)
-            factors[unsettled] = np.where((found > 0) & (found < 1e200), found, np.nan)
+                trial = (pds[unsettled] - MOST_PD * at_cap) / self._rest(at_cap)
+            factors[unsettled] = np.where((trial > 0) & (trial < 1e200), trial, np.nan)
             unsettled = unsettled[~np.isnan(factors[unsettled])]
             above = cum[self._multiples.cuts(factors[unsettled, None], cap)[:, 0]] / cum[-1]
             grown = above > capped[unsettled]

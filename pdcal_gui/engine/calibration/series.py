@@ -70,20 +70,20 @@ def shown_quantiles(sample: Sample) -> Floats:
 
 def bulk_pds(sample: Sample, curve: Curve) -> tuple[float, float]:
     """The lowest and the highest PD, leaving out 2% of the obligors at each end."""
-    high, low = curve.pd_at_keys(_bulk(sample)).tolist()
+    high, low = curve.pd_at_keys(_bulk_ends(sample)).tolist()
     return low, high
 
 
-def _bulk(sample: Sample) -> Floats:
+def _bulk_ends(sample: Sample) -> Floats:
     return sample.keys[index_at(sample, np.array([0.02, 0.98]) * sample.obligors)]
 
 
 def score_span(sample: Sample) -> tuple[float, float]:
     """The lowest and highest score worth showing: far outliers would squash the rest."""
     keys = sample.keys
-    low, high = _bulk(sample)
-    reach = high - low if high > low and len(keys) > _OWN_BIN_UP_TO else np.inf
-    ends = sample.axis.scores(np.array([max(keys[0], low - reach), min(keys[-1], high + reach)]))
+    low, high = _bulk_ends(sample)
+    margin = high - low if high > low and len(keys) > _OWN_BIN_UP_TO else np.inf
+    ends = sample.axis.scores(np.array([max(keys[0], low - margin), min(keys[-1], high + margin)]))
     return float(ends.min()), float(ends.max())
 
 
@@ -102,6 +102,6 @@ def _normal_edges(sample: Sample) -> Ints:
     """Bins that would be equally wide for normal scores, and fewer where defaults are few."""
     n = sample.obligors
     bins = int(np.clip(np.sqrt(min(sample.defaults, n - sample.defaults)), 6, _BINS))
-    reach = ndtri(min(max(50 / n, 0.0005), 1 / bins))
-    inner = index_at(sample, n * ndtr(np.linspace(reach, -reach, bins - 1))) + 1
+    z_low = ndtri(min(max(50 / n, 0.0005), 1 / bins))
+    inner = index_at(sample, n * ndtr(np.linspace(z_low, -z_low, bins - 1))) + 1
     return np.unique(np.concatenate(([0, len(sample.keys)], inner)))

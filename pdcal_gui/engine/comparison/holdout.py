@@ -80,9 +80,9 @@ def losses_of(pds: Floats, bad: Floats, good: Floats) -> Losses:
     """For so many defaults and non-defaults at each PD."""
     pds, counts = np.clip(pds, _LEAST_PD, 1 - _LEAST_PD), np.append(bad, good)
     given = np.append(pds, 1 - pds)[counts > 0]  # the chance that each outcome was given
-    counts, each = counts[counts > 0], -np.log(given)
-    log_loss, brier = ((counts * v).sum() / counts.sum() for v in (each, (1 - given) ** 2))
-    return Losses(counts, each, float(log_loss), float(brier))
+    counts, losses = counts[counts > 0], -np.log(given)
+    log_loss, brier = ((counts * v).sum() / counts.sum() for v in (losses, (1 - given) ** 2))
+    return Losses(counts, losses, float(log_loss), float(brier))
 
 
 def held_out(
@@ -105,18 +105,18 @@ def held_out(
     return Holdout(
         losses_of(pds, defaults, obligors - defaults),
         round(sum(sizes) / len(sizes)),
-        tuple(_tested(pds, obligors, defaults, s, rules, len(splits) > 1) for s in scales),
+        tuple(_test_scale(pds, obligors, defaults, s, rules, len(splits) > 1) for s in scales),
     )
 
 
-def _tested(
+def _test_scale(
     pds: Floats, obligors: Floats, defaults: Floats, scale: MasterScale, rules: Rules, pooled: bool
 ) -> ScaleTests:
     grade = np.searchsorted(scale.uppers, pds)
     worst_first = np.flatnonzero(np.bincount(grade))[::-1]
     size, bad, expected = (
-        np.bincount(grade, each)[worst_first].astype(float)
-        for each in (obligors, defaults, obligors * pds)
+        np.bincount(grade, weights)[worst_first].astype(float)
+        for weights in (obligors, defaults, obligors * pds)
     )
     own = np.array(rules.own_pds(scale), float)[worst_first]
     grades = size, bad, np.where(np.isnan(own), expected / size, own)

@@ -86,15 +86,15 @@ def search(
         checkpoint()
         try:
             lights = grade_lights(sample, calibrator.curve(pds[i]), scale, rules)
-            found = LIGHTS.index(lights.verdict)
+            verdict = LIGHTS.index(lights.verdict)
         except FitError:
-            found = NO_LIGHT
-        verdicts[i] = found
-        return found
+            verdict = NO_LIGHT
+        verdicts[i] = verdict
+        return verdict
 
     def first(after: int, *wanted: int) -> float | None:
-        hopeful = np.flatnonzero(np.isin(verdicts, wanted)).tolist()
-        at = next((i for i in hopeful if i > after and confirmed(i) in wanted), None)
+        matches = np.flatnonzero(np.isin(verdicts, wanted)).tolist()
+        at = next((i for i in matches if i > after and confirmed(i) in wanted), None)
         if at is None:
             return None
         while at > 0 and confirmed(at - 1) in wanted:

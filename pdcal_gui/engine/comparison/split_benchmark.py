@@ -25,8 +25,8 @@ def gains_on(split: Split, methods: Sequence[Method], options: Options) -> Float
     outcomes = np.append(bad.counts, none[0]), np.append(none[1], good.counts)
 
     def losses(predict: Predict) -> list[float]:
-        found = losses_of(predict(keys), *outcomes)
-        return [getattr(found, loss) for loss in LOSSES]
+        measured = losses_of(predict(keys), *outcomes)
+        return [getattr(measured, loss) for loss in LOSSES]
 
     def own(method: Method) -> list[float]:
         try:
@@ -36,9 +36,9 @@ def gains_on(split: Split, methods: Sequence[Method], options: Options) -> Float
 
     if len(split.train.keys) < 2:
         return np.full((len(methods), len(LOSSES)), np.nan)
-    rival = regression(split.train, "logit", "plain", False).curve
-    theirs = losses(lambda keys: expit(rival.logit_pd(keys)))
-    return 1 - np.array([own(method) for method in methods]) / theirs
+    reference = regression(split.train, "logit", "plain", False).curve
+    reference_losses = losses(lambda keys: expit(reference.logit_pd(keys)))
+    return 1 - np.array([own(method) for method in methods]) / reference_losses
 
 
 def one_round(

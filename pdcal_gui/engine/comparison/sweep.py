@@ -39,19 +39,19 @@ def sweep(calibrator: Calibrator, rows: Floats, scale: MasterScale, rules: Rules
         means = _mean_pds(calibrator, rows, sample.cum_obligors[cuts] / sample.obligors)
         means = np.clip(means, np.array(scale.lowers)[:, None], uppers[:, None])
         pds = np.where(np.isnan(pds), bounded(means, 0), pds)
-    cells, *held = _held(sample.cum_obligors, sample.cum_defaults, cuts, frozen(pds))
+    cells, *columns = _occupied_grades(sample.cum_obligors, sample.cum_defaults, cuts, frozen(pds))
     lights = np.full((len(rows), len(uppers)), NO_LIGHT, np.int8)
-    lights.put(cells, rules.lights(*held))
+    lights.put(cells, rules.lights(*columns))
     return lights
 
 
 @kernel
-def _held(
+def _occupied_grades(
     cum_obligors: Floats, cum_defaults: Floats, cuts: Ints, pds: Floats
 ) -> tuple[Ints, Floats, Floats, Floats]:
     """The grades with obligors: their places among the lights, obligors, defaults and PDs."""
     grades, curves = cuts.shape[0] - 1, cuts.shape[1]
-    cells, found = np.empty(grades * curves, np.int64), np.empty((3, grades * curves))
+    cells, table = np.empty(grades * curves, np.int64), np.empty((3, grades * curves))
     above, below, filled = np.empty((2, curves)), np.empty((2, curves)), 0
     for grade in range(-1, grades):
         for i in range(curves):  # on its own, so that the waits for memory overlap
@@ -59,12 +59,12 @@ def _held(
             below[0, i], below[1, i] = cum_obligors[cut], cum_defaults[cut]
         for i in range(curves if grade >= 0 else 0):
             cells[filled] = i * grades + grade
-            found[0, filled] = above[0, i] - below[0, i]
-            found[1, filled] = above[1, i] - below[1, i]
-            found[2, filled] = pds[grade, min(i, pds.shape[1] - 1)]
+            table[0, filled] = above[0, i] - below[0, i]
+            table[1, filled] = above[1, i] - below[1, i]
+            table[2, filled] = pds[grade, min(i, pds.shape[1] - 1)]
             filled += above[0, i] > below[0, i]
         above, below = below, above
-    return cells[:filled], found[0, :filled], found[1, :filled], found[2, :filled]
+    return cells[:filled], table[0, :filled], table[1, :filled], table[2, :filled]
 
 
 def _mean_pds(calibrator: Calibrator, rows: Floats, shares: Floats) -> Floats:
@@ -74,13 +74,13 @@ def _mean_pds(calibrator: Calibrator, rows: Floats, shares: Floats) -> Floats:
     for part in chunks(len(rows), 128):
         pds = bounded(calibrator.family.grid_pds(rows[part]), floor)
         means.append(
-            _between(pds, grid.cum_shares, places[:, part].T.copy(), shares[:, part].T.copy())
+            _grade_means(pds, grid.cum_shares, places[:, part].T.copy(), shares[:, part].T.copy())
         )
     return np.concatenate(means).T
 
 
 @kernel
-def _between(pds: Floats, cum_shares: Floats, places: Ints, shares: Floats) -> Floats:
+def _grade_means(pds: Floats, cum_shares: Floats, places: Ints, shares: Floats) -> Floats:
     means = np.zeros((len(pds), places.shape[1] - 1))
     for i in range(len(pds)):
         for grade in range(means.shape[1]):

@@ -66,20 +66,20 @@ def spread_at(
         random.multinomial(count, np.diff(ndtr((edges - centre) / _SD)), draws)
         for count, centre in ((bad, -mu), (good, mu))
     )
-    found = []
+    outcomes = []
     for own_bad, counts in zip(defaults, defaults + others, strict=True):
         checkpoint()
-        held = counts > 0
-        running, running_bad = (frozen(np.append(0.0, c[held].cumsum())) for c in (counts, own_bad))
+        used = counts > 0
+        running, running_bad = (frozen(np.append(0.0, c[used].cumsum())) for c in (counts, own_bad))
         auc = roc.area_under(running, running_bad) / (bad * good)
         if 0.5 < auc < 1:
             margin = Margin(auc, binormal_variance(auc, bad, good), bad, good, confidence)
-            x0, x1, shares = running[:-1] / size, running[1:] / size, counts[held] / size
+            x0, x1, shares = running[:-1] / size, running[1:] / size, counts[used] / size
             ratios = margin.ratio(x0, x1)
             pds = ratios * margin.p * Exponential(margin.k).slope(x0, x1)
-            found.append((shares @ ratios, shares @ (pds >= true_pds[held])))
-    if 2 * len(found) < draws:
+            outcomes.append((shares @ ratios, shares @ (pds >= true_pds[used])))
+    if 2 * len(outcomes) < draws:
         return None
-    means, covered = np.transpose(found)
+    means, covered = np.transpose(outcomes)
     low, median, high = np.quantile(means, (0.1, 0.5, 0.9)).tolist()
     return Spread(size, low, median, high, float(covered.mean()))

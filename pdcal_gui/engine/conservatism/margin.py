@@ -52,11 +52,11 @@ class Margin:
             fault = "separates the classes perfectly" if auc > 0.5 else "is no better than chance"
             raise FitError(f"The score {fault} (AUC {auc:.4f}), so there is no margin to find.")
         self.auc, self.error, self.p = auc, math.sqrt(variance), bad / (bad + good)
-        reach = float(ndtri(confidence)) * self.error
-        self.auc_low, self.auc_high = max(auc - reach, 0.5), min(auc + reach, 1.0)
-        self.clamped = not 0.5 + reach <= auc <= 1 - reach
+        half_width = float(ndtri(confidence)) * self.error
+        self.auc_low, self.auc_high = max(auc - half_width, 0.5), min(auc + half_width, 1.0)
+        self.clamped = not 0.5 + half_width <= auc <= 1 - half_width
         self.k, self.k_low, self.k_high = (
-            Exponential.with_auc(each, self.p).k for each in (auc, self.auc_low, self.auc_high)
+            Exponential.with_auc(value, self.p).k for value in (auc, self.auc_low, self.auc_high)
         )
         self.band = 1 - Exponential(self.k_high).area(), 1 - Exponential(self.k_low).area()
         self.p_upper = float(betaincinv(bad + 1, good, confidence))

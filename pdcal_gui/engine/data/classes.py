@@ -45,19 +45,19 @@ def _condense(
     """One class's Gauss points in these bins, and how many distinct scores it has there."""
     points, counts = np.empty(2 * len(edges)), np.empty(2 * len(edges))
     widest = np.diff(edges).max()
-    held, running = np.empty(widest + 1), np.zeros(widest + 2)
+    kept, running = np.empty(widest + 1), np.zeros(widest + 2)
     filled = distinct = 0
     for b in range(len(edges) - 1):
         start, stop = edges[b], edges[b + 1]
         own = keys[start:stop]
-        every, flagged = obligors[start : stop + 1], defaults[start : stop + 1]
-        size, before = np.uint64(0), flagged[0] if bad else every[0] - flagged[0]
+        cum, cum_bad = obligors[start : stop + 1], defaults[start : stop + 1]
+        size, before = np.uint64(0), cum_bad[0] if bad else cum[0] - cum_bad[0]
         running[0] = before
         for i in range(len(own)):
-            now = flagged[i + 1] if bad else every[i + 1] - flagged[i + 1]
-            held[size], running[size + np.uint64(1)] = own[i], now
+            now = cum_bad[i + 1] if bad else cum[i + 1] - cum_bad[i + 1]
+            kept[size], running[size + np.uint64(1)] = own[i], now
             size, before = size + np.uint64(now > before), now
         if size:
-            filled = add_gauss_points(held, running, 0, int(np.int64(size)), points, counts, filled)
+            filled = add_gauss_points(kept, running, 0, int(np.int64(size)), points, counts, filled)
             distinct += int(np.int64(size))
     return points[:filled], counts[:filled], distinct

@@ -31,11 +31,11 @@ def order_grades(labels: Iterable[str], order: Sequence[str] | None = None) -> t
     """The user's order if there is one, else the agencies' or the natural one."""
     distinct = list({label_key(label): label.strip() for label in labels}.values())
     if order:
-        return _checked(distinct, tuple(str(grade).strip() for grade in order))
+        return _checked_order(distinct, tuple(str(grade).strip() for grade in order))
     bare = _without_shared_word(distinct)
-    ranks = _numerals(bare) or _ranks(distinct) or _ranks(bare)
+    ranks = _numeral_ranks(bare) or _code_ranks(distinct) or _code_ranks(bare)
     if ranks is None or len(distinct) > MOST_GRADES:
-        odd = [label for label in distinct if not _ranks([label])] or distinct
+        odd = [label for label in distinct if not _code_ranks([label])] or distinct
         raise InputError(
             f"The scores hold text that is neither a number nor a grade in a known order: "
             f"{listing(odd, 4)}. If these are grades, give their order from best to worst."
@@ -50,7 +50,7 @@ def is_dotted(labels: Sequence[str]) -> bool:
     return any(label.endswith(".10") and label[:-1] in labels for label in labels)
 
 
-def _numerals(labels: list[str]) -> list[tuple[int, ...]] | None:
+def _numeral_ranks(labels: list[str]) -> list[tuple[int, ...]] | None:
     """Sort keys if the labels are all Roman numerals, or dotted."""
     if is_dotted(labels):
         return [tuple(map(int, label.split("."))) for label in labels]
@@ -59,7 +59,7 @@ def _numerals(labels: list[str]) -> list[tuple[int, ...]] | None:
     return None
 
 
-def _checked(labels: list[str], order: tuple[str, ...]) -> tuple[str, ...]:
+def _checked_order(labels: list[str], order: tuple[str, ...]) -> tuple[str, ...]:
     keys = [label_key(grade) for grade in order]
     if twice := {grade for grade in order if keys.count(label_key(grade)) > 1}:
         raise InputError(f"The grade order names {listing(sorted(twice))} more than once.")
@@ -76,7 +76,7 @@ def _without_shared_word(labels: list[str]) -> list[str]:
     return labels
 
 
-def _ranks(labels: list[str]) -> list[tuple[float, str, int, str, int, int]] | None:
+def _code_ranks(labels: list[str]) -> list[tuple[float, str, int, str, int, int]] | None:
     """Sort keys, or None unless every label is a code.
 
     More letters come first within an initial, which is all that the agencies' scales need:

@@ -87,8 +87,8 @@ def bin_edges(sample: Sample) -> Ints:
     keys, n = sample.keys, sample.obligors
     if len(keys) <= EXACT_UP_TO:
         return np.arange(len(keys) + 1)
-    reach = ndtri(0.5 / n)
-    shares = ndtr(np.linspace(reach, -reach, _BINS_BY_SHARE))
+    z_low = ndtri(0.5 / n)
+    shares = ndtr(np.linspace(z_low, -z_low, _BINS_BY_SHARE))
     by_share = count_up_to(sample.cum_obligors, n * shares) - 1
     heavy_ties = by_share[1:][by_share[1:] == by_share[:-1]]
     by_score = np.searchsorted(keys, np.linspace(keys[0], keys[-1], _BINS_BY_SCORE))
@@ -127,10 +127,10 @@ def add_gauss_points(
         m1, m2, m3 = m1 + term, m2 + term * t, m3 + term * t * t
     mean, m2, m3 = m1 / count, m2 / count, m3 / count
     variance = m2 - mean * mean
-    lean = (m3 - 3 * mean * m2 + 2 * mean**3) / (2 * variance)
-    reach = math.sqrt(lean * lean + variance)
+    offset = (m3 - 3 * mean * m2 + 2 * mean**3) / (2 * variance)
+    radius = math.sqrt(offset * offset + variance)
     for side in (-1.0, 1.0):
-        points[filled] = middle + width * (mean + lean + side * reach)
-        weights[filled] = count * (reach - side * lean) / (2 * reach)
+        points[filled] = middle + width * (mean + offset + side * radius)
+        weights[filled] = count * (radius - side * offset) / (2 * radius)
         filled += 1
     return filled

@@ -60,7 +60,7 @@ class Rows:
     def where(self, kept: np.ndarray) -> "Rows":
         """Labels that no row is left with go too."""
         taken: dict[str, Any] = {}
-        for name in (each.name for each in fields(self)):
+        for name in (entry.name for entry in fields(self)):
             if isinstance(column := getattr(self, name), Coded):
                 taken[name] = Coded(column.codes[kept], column.names).compact()
             elif column is not None:
@@ -74,14 +74,14 @@ class Rows:
     def sample(self, axis: ScoreAxis) -> Sample:
         period = self.period.codes if self.period else None
         if self.obligors is None:
-            made = Sample.from_rows(
+            sample = Sample.from_rows(
                 self.score, self.defaults, axis.higher_is, period=period, exposure=self.exposure
             )
         else:
             counts = self.score, self.obligors, self.defaults
-            made = Sample.from_counts(
+            sample = Sample.from_counts(
                 *counts, axis.higher_is, period=period, exposure=self.exposure
             )
         names = self.period.names if self.period else ()
-        named = {names[int(code)]: part for code, part in made.periods.items()}
-        return replace(made, periods=named).labelled(axis.grades)
+        named = {names[int(code)]: part for code, part in sample.periods.items()}
+        return replace(sample, periods=named).labelled(axis.grades)

@@ -102,7 +102,7 @@ class Sample:
         flags = given.astype(bool, copy=False)
         if given is not flags:
             _refuse(given != flags, given, "A default flag must be 0 or 1")
-        return cls(axis, *tally(scores, flags, axis.sign))._with(
+        return cls(axis, *tally(scores, flags, axis.sign))._with_columns(
             scores, exposure, period, lambda at: cls.from_rows(scores[at], flags[at], higher_is)
         )
 
@@ -127,13 +127,13 @@ class Sample:
         running = [np.bincount(group + 1, counts[size > 0]).cumsum() for counts in (size, bad)]
 
         def part(at: np.ndarray) -> "Sample | None":
-            held = size[at].any()
-            return cls.from_counts(scores[at], size[at], bad[at], higher_is) if held else None
+            used = size[at].any()
+            return cls.from_counts(scores[at], size[at], bad[at], higher_is) if used else None
 
         if exposure is not None:
             amounts = _exposures(exposure, scores)
             _refuse((size == 0) & (amounts > 0), amounts, "Exposure needs obligors to belong to")
-        return cls(axis, keys, running[0], running[1])._with(scores, exposure, period, part)
+        return cls(axis, keys, running[0], running[1])._with_columns(scores, exposure, period, part)
 
     @classmethod
     def from_grades(
@@ -199,7 +199,7 @@ class Sample:
             "weighted": self.weighted and change(self.weighted),
         }
 
-    def _with(
+    def _with_columns(
         self,
         scores: Floats,
         exposure: ArrayLike | None,
@@ -228,7 +228,7 @@ class Sample:
                 )
             if (names != names).any():
                 raise InputError("A period is missing (NaN).")
-            periods = {str(name): found for name in names if (found := part(labels == name))}
+            periods = {str(name): subset for name in names if (subset := part(labels == name))}
         return replace(self, cum_exposure=running, periods=periods)
 
 
@@ -236,13 +236,13 @@ def per_sample(function: Callable[..., R]) -> Callable[..., R]:
     """Compute `function(sample, *args)` once, and keep it for as long as the sample lives."""
 
     @wraps(function)
-    def remembered(sample: Sample, *args: object) -> R:
+    def cached(sample: Sample, *args: object) -> R:
         key = (function.__module__, function.__name__, args)
         if key not in sample._memo:
             sample._memo[key] = function(sample, *args)
         return sample._memo[key]
 
-    return remembered
+    return cached
 
 
 @per_sample

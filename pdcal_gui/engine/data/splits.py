@@ -30,7 +30,7 @@ def random_split(sample: Sample, share: float, random: np.random.Generator) -> S
     _require_each_class(whole, 2, "A split")
     counts = whole.defaults, whole.obligors - whole.defaults
     bad, good = (min(max(count - round(share * count), 1), count - 1) for count in counts)
-    return _parted(whole, *_draw(whole.cum_obligors, whole.cum_defaults, bad, good, random))
+    return _split_off(whole, *_draw(whole.cum_obligors, whole.cum_defaults, bad, good, random))
 
 
 def folds(sample: Sample, count: int, seed: int) -> list[Split]:
@@ -43,7 +43,7 @@ def folds(sample: Sample, count: int, seed: int) -> list[Split]:
         bad, good = (int(n) // left for n in (defaults[-1], obligors[-1] - defaults[-1]))
         taken = _draw(obligors, defaults, bad, good, random)
         obligors, defaults = frozen(obligors - taken[0]), frozen(defaults - taken[1])
-        splits.append(_parted(whole, *taken))
+        splits.append(_split_off(whole, *taken))
     return splits
 
 
@@ -60,7 +60,7 @@ def out_of_time(sample: Sample, first_tested: str) -> Split:
         checkpoint()
         at = np.searchsorted(sample.keys, period.keys) + 1
         counts[:, at] += np.diff([period.cum_obligors, period.cum_defaults])
-    train, test = _parted(sample, *counts.cumsum(axis=1))
+    train, test = _split_off(sample, *counts.cumsum(axis=1))
     train = replace(train, periods={name: sample.periods[name] for name in names[:first]})
     _require_each_class(train, 1, f"Fitting to the periods before {first_tested}")
     return Split(_thinned(train), _thinned(test))
@@ -88,22 +88,22 @@ def _thinned(sample: Sample) -> Sample:
     return Sample(sample.axis, sample.keys[medians], *counts, periods=sample.periods)
 
 
-def _parted(whole: Sample, obligors: Floats, defaults: Floats) -> Split:
+def _split_off(whole: Sample, obligors: Floats, defaults: Floats) -> Split:
     """From the running counts of the part to test on, which are overwritten.
 
     The other keeps the periods, as a quantile map reads from them only how far the scores drift.
     """
-    train, test = _apart(whole.keys, whole.cum_obligors, whole.cum_defaults, obligors, defaults)
+    train, test = _separate(whole.keys, whole.cum_obligors, whole.cum_defaults, obligors, defaults)
     return Split(Sample(whole.axis, *train, periods=whole.periods), Sample(whole.axis, *test))
 
 
 @kernel
-def _apart(
+def _separate(
     keys: Floats, obligors: Floats, defaults: Floats, taken: Floats, taken_bad: Floats
 ) -> tuple[Columns, Columns]:
     """What is left and what is taken, each without the scores at which it has no obligors."""
-    room = np.empty((4, len(obligors)))
-    left_keys, left, left_bad, taken_keys = room[0], room[1], room[2], room[3]
+    buffer = np.empty((4, len(obligors)))
+    left_keys, left, left_bad, taken_keys = buffer[0], buffer[1], buffer[2], buffer[3]
     left[0] = left_bad[0] = left_before = taken_before = 0.0
     a, b, one = np.uint64(0), np.uint64(0), np.uint64(1)  # a signed index is checked for < 0
     for i in range(len(keys)):
@@ -124,7 +124,7 @@ def _draw(
 ) -> tuple[Floats, Floats]:
     """The running counts of so many defaults and non-defaults, drawn without replacement."""
     if obligors[-1] <= _OBLIGORS_A_DRAW * len(obligors):
-        return _pick(obligors, defaults, bad, good, int(random.integers(1 << 62)))
+        return _draw_one_by_one(obligors, defaults, bad, good, int(random.integers(1 << 62)))
     if obligors[-1] > _MOST_OBLIGORS:
         raise InputError(f"A sample can be split at random up to {_MOST_OBLIGORS:,} obligors.")
     drawn = [
@@ -135,7 +135,7 @@ def _draw(
 
 
 @kernel
-def _pick(
+def _draw_one_by_one(
     obligors: Floats, defaults: Floats, bad: int, good: int, seed: int
 ) -> tuple[Floats, Floats]:
     """Each in turn, with the chance that the still wanted have among those left (Knuth's S)."""
@@ -145,17 +145,17 @@ def _pick(
     seen_bad = seen_good = got_bad = got_good = 0
     for i in range(1, len(obligors)):
         while seen_bad < defaults[i]:
-            got_bad += _below(seed + 2 * seen_bad, all_bad - seen_bad) < bad - got_bad
+            got_bad += _randint(seed + 2 * seen_bad, all_bad - seen_bad) < bad - got_bad
             seen_bad += 1
         while seen_good + seen_bad < obligors[i]:
-            got_good += _below(seed + 2 * seen_good + 1, all_good - seen_good) < good - got_good
+            got_good += _randint(seed + 2 * seen_good + 1, all_good - seen_good) < good - got_good
             seen_good += 1
         taken[i], taken_bad[i] = got_bad + got_good, got_bad
     return taken, taken_bad
 
 
 @kernel
-def _below(counter: int, limit: int) -> int:
+def _randint(counter: int, limit: int) -> int:
     """A random whole number below a limit of up to 2²⁷: this counter's value of SplitMix64."""
     z = np.uint64(counter) * np.uint64(0x9E3779B97F4A7C15)
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)

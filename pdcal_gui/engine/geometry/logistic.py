@@ -28,10 +28,10 @@ class Regression:
             counts = np.zeros(len(self._x))
             counts[::stride] = 1
             try:
-                start = self.climb(start, counts)
+                start = self.maximise(start, counts)
             except FitError:
                 checkpoint()  # a few of the rows can be separable where all are not
-        return self.climb(start, np.ones(len(self._x)))
+        return self.maximise(start, np.ones(len(self._x)))
 
     def score(self, coefficients: Floats) -> GeometricScore:
         weights = self.weights(coefficients)
@@ -40,19 +40,19 @@ class Regression:
     def weights(self, coefficients: Floats) -> Floats:
         return coefficients[..., 1:] / self._spreads
 
-    def climb(self, at: Floats, counts: Floats) -> Floats:
+    def maximise(self, at: Floats, counts: Floats) -> Floats:
         """Newton's method with step halving, for rows that each count so many times."""
-        best, slope, bend = self.derivatives(at, counts)
+        best, gradient, hessian = self.derivatives(at, counts)
         for _ in range(200):
             checkpoint()
-            if best > -1e-6 or np.linalg.cond(bend) > 1e14:
+            if best > -1e-6 or np.linalg.cond(hessian) > 1e14:
                 break
-            step = np.linalg.solve(bend, slope)
+            step = np.linalg.solve(hessian, gradient)
             if abs(step).max() < 1e-6 * max(abs(at).max(), 1):
                 return at + step
-            while (found := self.derivatives(at + step, counts))[0] < best * (1 + 1e-12):
+            while (trial := self.derivatives(at + step, counts))[0] < best * (1 + 1e-12):
                 step /= 2
-            at, (best, slope, bend) = at + step, found
+            at, (best, gradient, hessian) = at + step, trial
         raise FitError(_NO_FIT)
 
     def derivatives(self, at: Floats, counts: Floats) -> tuple[float, Floats, Floats]:
@@ -62,9 +62,9 @@ class Regression:
             rows = self._x[part], self._default[part], counts[part]
             return _derivatives(*rows, self._centre, 1 / self._spreads, at)
 
-        found = in_parallel(of, chunks(len(counts), 8 * _PIECE))
-        likelihood, slope, bend = (np.sum(each, axis=0) for each in zip(*found, strict=True))
-        return float(likelihood), slope, bend
+        parts = in_parallel(of, chunks(len(counts), 8 * _PIECE))
+        likelihood, gradient, hessian = (np.sum(sums, 0) for sums in zip(*parts, strict=True))
+        return float(likelihood), gradient, hessian
 
     def gradients(self, at: Floats, rows: np.ndarray) -> Floats:
         """The sum over these rows."""
@@ -77,7 +77,7 @@ def _derivatives(
     x: Floats, default: np.ndarray, counts: Floats, centre: Floats, scales: Floats, at: Floats
 ) -> tuple[float, Floats, Floats]:
     size = len(at)
-    likelihood, slope, bend, u = 0.0, np.zeros(size), np.zeros((size, size)), np.ones(size)
+    likelihood, gradient, hessian, u = 0.0, np.zeros(size), np.zeros((size, size)), np.ones(size)
     for i in range(len(x)):
         if counts[i]:
             score = at[0]
@@ -90,8 +90,8 @@ def _derivatives(
             miss = counts[i] * (1 if wrong else odds) / (1 + odds) * (-1 if default[i] else 1)
             weight = counts[i] * odds / (1 + odds) ** 2
             for j in range(size):
-                slope[j] += miss * u[j]
+                gradient[j] += miss * u[j]
                 factor = weight * u[j]
                 for m in range(size):
-                    bend[j, m] += factor * u[m]
-    return likelihood, slope, bend
+                    hessian[j, m] += factor * u[m]
+    return likelihood, gradient, hessian

@@ -88,7 +88,7 @@ class Population:
     def covariance(self) -> Floats:
         """Pooled within the classes. That of all rows together would flatten the PDs."""
         sums = sum((each.count - 1) * each.covariance for each in (self.bad, self.good))
-        return _checked(np.asarray(sums) / (len(self.x) - 2), self.good.mean, self.names, "")
+        return _full_rank(np.asarray(sums) / (len(self.x) - 2), self.good.mean, self.names, "")
 
     @property
     def spreads(self) -> Floats:
@@ -109,7 +109,7 @@ class Population:
         for sign, group, name in ((1, self.bad, "defaults"), (-1, self.good, "non-defaults")):
             if group.count <= size:
                 raise FitError(f"The quadratic score needs more {name} than characteristics.")
-            covariance = _checked(group.covariance, group.mean, self.names, f" among the {name}")
+            covariance = _full_rank(group.covariance, group.mean, self.names, f" among the {name}")
             inverse, offset = solved(covariance, np.eye(size)), centre - group.mean
             curvature += sign * inverse / 2
             weights += sign * inverse @ offset
@@ -136,10 +136,10 @@ def levelling_shift(scores: Floats, pd: float) -> float:
         return math.log(max(mean, 1e-300) / pd)
 
     near = excess(0.0)
-    reach = 2 * near
-    while near * excess(reach) > 0 and abs(reach) < 1e300:
-        reach *= 4
-    return float(brentq(excess, 0, reach, xtol=1e-9, maxiter=500)) if near else 0.0
+    bound = 2 * near
+    while near * excess(bound) > 0 and abs(bound) < 1e300:
+        bound *= 4
+    return float(brentq(excess, 0, bound, xtol=1e-9, maxiter=500)) if near else 0.0
 
 
 def _moments(x: Floats, kept: np.ndarray) -> Moments:
@@ -154,7 +154,7 @@ def _moments(x: Floats, kept: np.ndarray) -> Moments:
     return Moments(count, origin + sums / count, covariance)
 
 
-def _checked(covariance: Floats, mean: Floats, names: Sequence[str], where: str) -> Floats:
+def _full_rank(covariance: Floats, mean: Floats, names: Sequence[str], where: str) -> Floats:
     def named(which: np.ndarray) -> str:
         return listing((f"'{names[i]}'" for i in np.flatnonzero(which).tolist()), 12)
 

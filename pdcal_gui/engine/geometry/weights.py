@@ -70,12 +70,12 @@ class Resamples:
             means.append(mean + group.mean)
             total = total + counts
         covariances, gaps = scatter / (total - 2), means[1] - means[0]
-        found = np.full(gaps.shape, np.nan)
+        weights = np.full(gaps.shape, np.nan)
         for i, covariance in enumerate(covariances):
             scaled = covariance / np.outer(population.spreads, population.spreads)
             if np.linalg.eigvalsh(scaled)[0] > 1e-12:
-                found[i] = solved(covariance, gaps[i])
-        return found
+                weights[i] = solved(covariance, gaps[i])
+        return weights
 
     def logistic(self, regression: Regression, at: Floats) -> Floats:
         """On a large sample one Newton step stands in for each refit."""
@@ -83,14 +83,14 @@ class Resamples:
         rows = len(self._population.x)
         if rows * len(at) ** 2 > _MOST_REFIT_WORK or rows > 20_000:
             slopes = draws @ np.array([regression.gradients(at, block) for block in blocks])
-            bend = regression.derivatives(at, np.ones(rows))[2]
-            return regression.weights(at + np.linalg.solve(bend, slopes.T).T)
+            hessian = regression.derivatives(at, np.ones(rows))[2]
+            return regression.weights(at + np.linalg.solve(hessian, slopes.T).T)
         block_of = np.empty(rows, int)
         block_of[np.concatenate(blocks)] = np.repeat(np.arange(len(blocks)), [*map(len, blocks)])
 
         def refitted(i: int) -> Floats:
             try:
-                return regression.climb(at, draws[i, block_of])
+                return regression.maximise(at, draws[i, block_of])
             except FitError:
                 return at * np.nan
 

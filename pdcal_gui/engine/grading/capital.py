@@ -88,8 +88,8 @@ class Capital:
 
 def capital_of(lights: TrafficLights, irb: Irb) -> Capital:
     """Without an exposure column, each obligor's exposure is 1."""
-    held = [grade for grade in lights.grades if grade.obligors]
-    exposures = np.array([g.obligors if g.exposure is None else g.exposure for g in held], float)
-    pds = np.maximum(np.array([grade.pd for grade in held], float), irb.floor)
-    names = tuple(grade.name for grade in held)
+    used = [grade for grade in lights.grades if grade.obligors]
+    exposures = np.array([g.obligors if g.exposure is None else g.exposure for g in used], float)
+    pds = np.maximum(np.array([grade.pd for grade in used], float), irb.floor)
+    names = tuple(grade.name for grade in used)
     return Capital(names, exposures, pds, irb.risk_weights(pds), exposures * pds * irb.lgd)

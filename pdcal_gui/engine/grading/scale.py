@@ -49,8 +49,8 @@ class MasterScale:
             raise InputError("Each grade needs a name, an upper bound and a PD or None.") from None
         if not 1 <= len(rows) <= MOST_GRADES:
             raise InputError(f"A scale needs 1 to {MOST_GRADES} grades, not {len(rows):,}.")
-        if found := mistakes(rows):
-            raise InputError(found[0].message)
+        if errors := mistakes(rows):
+            raise InputError(errors[0].message)
         object.__setattr__(self, "grades", rows)
         object.__setattr__(self, "name", name)
         object.__setattr__(self, "from_data", from_data)
@@ -70,26 +70,26 @@ class MasterScale:
 
 def mistakes(grades: Sequence[Grade]) -> list[Mistake]:
     """Everything that keeps these grades from being a scale."""
-    found, names, lower = [], set(), 0.0
+    errors, names, lower = [], set(), 0.0
     for row, (name, upper, pd) in enumerate(grades):
         if not name.strip():
-            found.append(Mistake(row, "name", f"The grade in row {row + 1} has no name."))
+            errors.append(Mistake(row, "name", f"The grade in row {row + 1} has no name."))
         elif label_key(name) in names:
-            found.append(Mistake(row, "name", f"Two grades are named {name}."))
+            errors.append(Mistake(row, "name", f"Two grades are named {name}."))
         names.add(label_key(name))
         if not lower < upper <= 1:
             rule = f"must be above {percent(lower)} and at most 100%, but is {percent(upper)}"
-            found.append(Mistake(row, "upper", f"Grade {name}'s upper bound {rule}."))
+            errors.append(Mistake(row, "upper", f"Grade {name}'s upper bound {rule}."))
             continue
         if row == len(grades) - 1 and upper != 1:
             gap = f"PDs above {percent(upper)} have no grade. The last grade must end at 100%"
-            found.append(Mistake(row, "upper", f"The scale has a gap: {gap}."))
+            errors.append(Mistake(row, "upper", f"The scale has a gap: {gap}."))
         if pd is not None and not (lower < pd <= upper and pd < 1):
             bounds = f"above {percent(lower)}, up to {percent(upper)}"
             message = f"Grade {name}'s PD of {percent(pd)} is not inside its bounds ({bounds})."
-            found.append(Mistake(row, "pd", message))
+            errors.append(Mistake(row, "pd", message))
         lower = upper
-    return found
+    return errors
 
 
 def midpoint(uppers: Sequence[float], row: int) -> float:

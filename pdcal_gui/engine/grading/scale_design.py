@@ -77,7 +77,7 @@ def design_scale(sample: Sample, curve: Curve, design: Design) -> MasterScale:
     if design.kind == "geometric":
         ideal = np.array(plain.uppers)[:, None]
         misses = np.log(np.clip(ideal, below, above) / ideal) ** 2
-        path = _cheapest(barred, misses.__getitem__, design)
+        path = _best_cuts(barred, misses.__getitem__, design)
         uppers = [
             upper if below[i] <= upper < above[i] else _round_between(below[i], above[i])
             for upper, i in zip(plain.uppers, path[1:-1], strict=False)
@@ -86,7 +86,7 @@ def design_scale(sample: Sample, curve: Curve, design: Design) -> MasterScale:
     else:
         good = obligors - bad
         area = (good[:, None] - good) * (bad[:, None] + bad) / 2
-        path = _cheapest(
+        path = _best_cuts(
             barred + (sizes**2 if design.kind == "equal-count" else -area), None, design
         )
         uppers = [_round_between(below[i], above[i]) for i in path[1:-1]] + [1.0]
@@ -116,7 +116,7 @@ def _possible_cuts(sample: Sample, curve: Curve, grades: int) -> tuple[Ints, Flo
     )
 
 
-def _cheapest(costs: Floats, toll: Callable[[int], Floats] | None, design: Design) -> list[int]:
+def _best_cuts(costs: Floats, penalty: Callable[[int], Floats] | None, design: Design) -> list[int]:
     """The cuts of the cheapest way from first to last. Each grade pays the toll where it ends."""
     best, came_from = np.full(len(costs), np.inf), []
     best[0] = 0
@@ -124,7 +124,7 @@ def _cheapest(costs: Floats, toll: Callable[[int], Floats] | None, design: Desig
         checkpoint(fraction=grade / design.grades)
         totals = best[:, None] + costs
         came_from.append(totals.argmin(axis=0))
-        best = totals.min(axis=0) + (toll(grade) if toll else 0)
+        best = totals.min(axis=0) + (penalty(grade) if penalty else 0)
     if not np.isfinite(best[-1]):
         raise InputError(
             f"No {design.grades} grades each hold from {percent(design.least_share)} to "

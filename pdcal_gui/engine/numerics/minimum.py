@@ -8,10 +8,10 @@ from scipy.optimize import minimize_scalar
 from pdcal_gui.engine.numerics.kernels import Floats
 
 
-def least(function: Callable[[float], float], grid: Floats) -> float:
+def argmin(function: Callable[[float], float], grid: Floats) -> float:
     """A scan, refined between the best point's neighbours."""
     values = [function(x) for x in grid]
     i = int(np.argmin(values))
     bounds = grid[max(i - 1, 0)], grid[min(i + 1, len(grid) - 1)]
-    found = minimize_scalar(function, bounds=bounds, options={"xatol": 1e-9})
-    return float(found.x if found.fun < values[i] else grid[i])
+    refined = minimize_scalar(function, bounds=bounds, options={"xatol": 1e-9})
+    return float(refined.x if refined.fun < values[i] else grid[i])

@@ -22,19 +22,19 @@ def count_up_to(ascending: Floats, queries: Floats) -> Ints:
 class Index:
     def __init__(self, ascending: Floats) -> None:
         self._values = frozen(ascending)
-        self._rungs = frozen(ascending[::_RUN]) if len(ascending) > 64 * _RUN else None
+        self._coarse = frozen(ascending[::_RUN]) if len(ascending) > 64 * _RUN else None
 
     def count_below(self, queries: Floats) -> Ints:
         """How many values lie below each query."""
         flat = frozen(queries.ravel())
-        if self._rungs is None:
+        if self._coarse is None:
             return _bisect(self._values, flat).reshape(queries.shape)
-        return _climb(self._values, self._rungs, flat).reshape(queries.shape)
+        return _interpolate(self._values, self._coarse, flat).reshape(queries.shape)
 
 
 @kernel
 def _bisect(values: Floats, queries: Floats) -> Ints:
-    found = np.empty(len(queries), np.int64)
+    counts = np.empty(len(queries), np.int64)
     base = np.empty(_BLOCK, np.uint64)
     for start in range(0, len(queries), _BLOCK):
         block = queries[start : start + _BLOCK]
@@ -46,20 +46,20 @@ def _bisect(values: Floats, queries: Floats) -> Ints:
                 base[i] += half * np.uint64(values[base[i] + half] < block[i])
             size -= half
         for i in range(len(block)):
-            found[start + i] = np.int64(base[i]) + (values[base[i]] < block[i])
-    return found
+            counts[start + i] = np.int64(base[i]) + (values[base[i]] < block[i])
+    return counts
 
 
 @kernel
-def _climb(values: Floats, rungs: Floats, queries: Floats) -> Ints:
-    found, last = _bisect(rungs, queries), len(values) - 1
+def _interpolate(values: Floats, coarse: Floats, queries: Floats) -> Ints:
+    counts, last = _bisect(coarse, queries), len(values) - 1
     density, seen = np.empty(_BLOCK), np.empty(_BLOCK)
     for start in range(0, len(queries), _BLOCK):
-        block, at = queries[start : start + _BLOCK], found[start : start + _BLOCK]
+        block, at = queries[start : start + _BLOCK], counts[start : start + _BLOCK]
         for i in range(len(block)):
-            run = min(max(at[i] - 1, 0), len(rungs) - 2)
-            density[i] = _RUN / (rungs[run + 1] - rungs[run])
-            at[i], seen[i] = run * _RUN, rungs[run]
+            run = min(max(at[i] - 1, 0), len(coarse) - 2)
+            density[i] = _RUN / (coarse[run + 1] - coarse[run])
+            at[i], seen[i] = run * _RUN, coarse[run]
         for _ in range(3):
             for i in range(len(block)):
                 move = (block[i] - seen[i]) * density[i]
@@ -74,4 +74,4 @@ def _climb(values: Floats, rungs: Floats, queries: Floats) -> Ints:
             while steps < _MOST_STEPS and place > 0 and values[np.uint64(place - 1)] >= block[i]:
                 place, steps = place - 1, steps + 1
             at[i] = place if steps < _MOST_STEPS else np.searchsorted(values, block[i])
-    return found
+    return counts

@@ -23,14 +23,14 @@ def tabulate(
     """
     if len(xs) <= 2 * len(_NODES) or xs[-1] - xs[0] < 1e-12:
         return function(xs)
-    middle, reach = (xs[0] + xs[-1]) / 2, (xs[-1] - xs[0]) / 2
-    values, places = function(middle + reach * _NODES), (xs - middle) / reach
+    middle, radius = (xs[0] + xs[-1]) / 2, (xs[-1] - xs[0]) / 2
+    values, places = function(middle + radius * _NODES), (xs - middle) / radius
     if np.isnan(values).all():
         return function(xs)
     # einsum, as a threaded matrix product would fight the callers' own threads.
     coefficients = np.einsum("kn,nv->kv", _TO_COEFFICIENTS, values)
     if np.abs(coefficients[-3:]).max() <= tolerance:
-        return _series(coefficients, places)
+        return _chebyshev_sum(coefficients, places)
     if halvings <= 0 and np.isfinite(values).all():
         return np.column_stack([np.interp(places, _NODES, column) for column in values.T])
     halves = xs[xs <= middle], xs[xs > middle]
@@ -38,7 +38,7 @@ def tabulate(
 
 
 @kernel
-def _series(coefficients: Floats, places: Floats) -> Floats:
+def _chebyshev_sum(coefficients: Floats, places: Floats) -> Floats:
     values = np.zeros((coefficients.shape[1], len(places)))
     term, before = np.ones(len(places)), places.copy()
     for k in range(len(coefficients)):

@@ -24,26 +24,26 @@ def tally(score: Floats, default: NDArray[np.bool_], sign: float) -> tuple[Float
     """
     # Fresh memory is slow to come by, so `tags` holds each row's run and later its default flag.
     tags = np.empty(len(score), np.uint16)
-    dealt, starts = _deal(frozen(score), frozen(default.view(np.uint8)), sign, tags)
+    values, starts = _partition(frozen(score), frozen(default.view(np.uint8)), sign, tags)
     pieces = chunks(len(starts) // 2, _BUCKETS_A_PIECE)
     runs = [starts[2 * piece.start : 2 * piece.stop + 1] for piece in pieces]
-    distinct = np.cumsum([0, *in_parallel(lambda run: _sort_buckets(dealt, run, tags), runs)])
+    distinct = np.cumsum([0, *in_parallel(lambda run: _sort_buckets(values, run, tags), runs)])
     bad_before = np.cumsum([0, *(np.diff(run)[1::2].sum() for run in runs)])
 
-    keys = dealt if distinct[-1] == len(dealt) else np.empty(distinct[-1])
+    keys = values if distinct[-1] == len(values) else np.empty(distinct[-1])
     obligors, defaults = np.empty(len(keys) + 1), np.empty(len(keys) + 1)
     obligors[0] = defaults[0] = 0
 
     def count(i: int) -> None:
         at, rows = distinct[i], slice(runs[i][0], runs[i][-1])
         into = keys[at:], obligors[at + 1 :], defaults[at + 1 :]
-        _count(dealt[rows], tags[rows], rows.start, bad_before[i], *into)
+        _count(values[rows], tags[rows], rows.start, bad_before[i], *into)
 
     in_parallel(count, range(len(runs)))
     return keys, obligors, defaults
 
 
-def _deal(
+def _partition(
     score: Floats, default: NDArray[np.uint8], sign: float, run_of: NDArray[np.uint16]
 ) -> tuple[Floats, Ints]:
     """Rearrange into runs: run 2b holds bucket b's non-defaults and run 2b + 1 its defaults."""
@@ -58,12 +58,12 @@ def _deal(
     )
     starts = np.concatenate(([0], np.cumsum(counts.sum(axis=0))))
     cursors = starts[:-1] + np.cumsum(counts, axis=0) - counts
-    dealt = np.empty(len(score))
+    values = np.empty(len(score))
     in_parallel(
-        lambda i: _scatter(score[pieces[i]], sign, run_of[pieces[i]], cursors[i], dealt),
+        lambda i: _scatter(score[pieces[i]], sign, run_of[pieces[i]], cursors[i], values),
         range(len(pieces)),
     )
-    return dealt, starts
+    return values, starts
 
 
 @kernel
@@ -94,31 +94,31 @@ def _classify(
 
 @kernel
 def _scatter(
-    score: Floats, sign: float, run_of: NDArray[np.uint16], cursors: Ints, dealt: Floats
+    score: Floats, sign: float, run_of: NDArray[np.uint16], cursors: Ints, values: Floats
 ) -> None:
     for i in range(len(score)):
-        dealt[cursors[run_of[i]]] = sign * score[i] + 0.0  # adding zero turns −0 into 0
+        values[cursors[run_of[i]]] = sign * score[i] + 0.0  # adding zero turns −0 into 0
         cursors[run_of[i]] += 1
 
 
 @kernel
-def _sort_buckets(dealt: Floats, starts: Ints, flags: NDArray[np.uint16]) -> int:
+def _sort_buckets(values: Floats, starts: Ints, flags: NDArray[np.uint16]) -> int:
     """Sort each bucket in place, flag its defaults, and count the distinct values."""
     for run in range(0, len(starts) - 1, 2):
         first, good_stop, stop = starts[run], starts[run + 1], starts[run + 2]
-        bad = dealt[good_stop:stop].copy()
-        _sort(dealt[first:good_stop])
+        bad = values[good_stop:stop].copy()
+        _sort(values[first:good_stop])
         _sort(bad)
         flags[first:stop] = 0
         for j in range(len(bad) - 1, -1, -1):
-            while good_stop > first and dealt[good_stop - 1] > bad[j]:
+            while good_stop > first and values[good_stop - 1] > bad[j]:
                 good_stop -= 1
-                dealt[good_stop + j + 1] = dealt[good_stop]
-            dealt[good_stop + j], flags[good_stop + j] = bad[j], 1
-    values = dealt[starts[0] : starts[-1]]
-    distinct = min(len(values), 1)
-    for i in range(1, len(values)):
-        distinct += values[i] != values[i - 1]
+                values[good_stop + j + 1] = values[good_stop]
+            values[good_stop + j], flags[good_stop + j] = bad[j], 1
+    merged = values[starts[0] : starts[-1]]
+    distinct = min(len(merged), 1)
+    for i in range(1, len(merged)):
+        distinct += merged[i] != merged[i - 1]
     return distinct
 
 

@@ -63,39 +63,39 @@ class SecondOrder:
         return g, g * (1 + beta) / (g + beta)
 
     def triangles(self) -> list[Polyline]:
-        found = self.triangulation
-        return [_through((a, a + found.ar)) for a in (found.a_left, found.a_right)]
+        shape = self.triangulation
+        return [_roc_through((a, a + shape.ar)) for a in (shape.a_left, shape.a_right)]
 
     def trapezoid(self) -> Polyline | None:
-        found = self.triangulation
-        if (widths := found.trapezoid()) is None:
+        shape = self.triangulation
+        if (widths := shape.trapezoid()) is None:
             return None
         a, b = widths
-        return _through((a, a * found.mu_left), (1 - b, 1 - b * found.mu_right))
+        return _roc_through((a, a * shape.mu_left), (1 - b, 1 - b * shape.mu_right))
 
     def segment_corners(self) -> Polyline:
         g, r = np.cumsum([(0, 0), *(segment[:2] for segment in self.segments)], axis=0).T
         return g, r
 
 
-def _through(*corners: tuple[float, float]) -> Polyline:
+def _roc_through(*corners: tuple[float, float]) -> Polyline:
     g, r = np.array([(0, 0), *corners, (1, 1)]).T
     return g, r
 
 
 @per_sample
 def second_order(sample: Sample, stepwise: bool) -> SecondOrder:
-    found = discrimination(sample, stepwise=stepwise)
-    ar = found.ar
+    accuracy = discrimination(sample, stepwise=stepwise)
+    ar = accuracy.ar
     if not 1e-6 < ar < 1:
         raise FitError(f"Second-order analysis needs an AR above 0 and below 1, not {ar:.4f}.")
-    lars, rars = (np.array([found.lar, found.rar]) + _deviations(sample, stepwise)).T
-    triangles = triangulate(ar, found.lar, found.rar)
+    lars, rars = (np.array([accuracy.lar, accuracy.rar]) + _deviations(sample, stepwise)).T
+    triangles = triangulate(ar, accuracy.lar, accuracy.rar)
     widths = triangles.trapezoid()
     return SecondOrder(
-        lar=_estimate(found.lar, lars),
-        rar=_estimate(found.rar, rars),
-        lean=_estimate(found.lar - found.rar, lars - rars),
+        lar=_estimate(accuracy.lar, lars),
+        rar=_estimate(accuracy.rar, rars),
+        lean=_estimate(accuracy.lar - accuracy.rar, lars - rars),
         neutral=side_ar(neutral_beta(ar), 1),
         least=ar + (1 - ar) * math.log(1 - ar),
         most=-ar * math.log(ar) / (1 - ar),
@@ -121,11 +121,11 @@ def _deviations(sample: Sample, stepwise: bool) -> Floats:
     def drawn(counts: Floats) -> Floats:
         return random.multinomial(int(counts.sum()), counts / counts.sum()).astype(float)
 
-    found = []
+    resampled = []
     for i in range(RESAMPLES):
         checkpoint(fraction=i / RESAMPLES)
-        found.append(sides(drawn(good), drawn(bad)))
-    return np.array(found) - sides(good, bad)
+        resampled.append(sides(drawn(good), drawn(bad)))
+    return np.array(resampled) - sides(good, bad)
 
 
 def _estimate(value: float, resampled: Floats) -> Estimate:

@@ -17,10 +17,10 @@ def binomial_tail(n: Floats, k: Floats, pd: Floats) -> Floats:
 
 def tail_within(n: Floats, k: Floats, pd: Floats, level: float) -> np.ndarray:
     """Whether P(X ≥ k) ≤ level, for a level up to a half. Few cases need the tail itself."""
-    found = _screen(frozen(n), frozen(k), frozen(pd), -ndtri(level))
-    at = np.flatnonzero(found < 0)
-    found[at] = binomial_tail(n[at], k[at], pd[at]) <= level
-    return found.view(bool)
+    within = _screen(frozen(n), frozen(k), frozen(pd), -ndtri(level))
+    at = np.flatnonzero(within < 0)
+    within[at] = binomial_tail(n[at], k[at], pd[at]) <= level
+    return within.view(bool)
 
 
 def jeffreys_within(n: Floats, k: Floats, pd: Floats, level: float) -> np.ndarray:
@@ -28,11 +28,11 @@ def jeffreys_within(n: Floats, k: Floats, pd: Floats, level: float) -> np.ndarra
 
     It is small for a tiny grade even without defaults, which is no sign that the PD is too low.
     """
-    found = tail_within(n, k + 1, pd, level) & (k > 0)
-    at = np.flatnonzero(found)
+    within = tail_within(n, k + 1, pd, level) & (k > 0)
+    at = np.flatnonzero(within)
     at = at[~tail_within(n[at], k[at], pd[at], level)]
-    found[at] = jeffreys_p(n[at], k[at], pd[at]) <= level
-    return found
+    within[at] = jeffreys_p(n[at], k[at], pd[at]) <= level
+    return within
 
 
 @kernel
@@ -42,17 +42,17 @@ def _screen(n: Floats, k: Floats, pd: Floats, z: float) -> np.ndarray:
     It lies between Φ(−r(k)) and Φ(−r(k − 1)), with r the signed root of the deviance (Zubkov and
     Serov 2013), which leaves one count in doubt.
     """
-    found = np.full(len(n), -1, np.int8)
+    within = np.full(len(n), -1, np.int8)
     for i in range(len(n)):
         mean = n[i] * pd[i]
         if k[i] <= max(mean - 1, 0):
-            found[i] = 0
+            within[i] = 0
         elif max(mean, 1) < k[i] < n[i]:
             if k[i] - 1 > mean and _deviance(n[i], k[i] - 1, mean) > z * z + 1e-3:
-                found[i] = 1
+                within[i] = 1
             elif _deviance(n[i], k[i], mean) < z * z - 1e-3:
-                found[i] = 0
-    return found
+                within[i] = 0
+    return within
 
 
 @kernel

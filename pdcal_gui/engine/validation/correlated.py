@@ -30,13 +30,13 @@ def joint_excess(p: Floats | float, rho: Floats | float) -> Floats:
     return half * heights / (2 * math.pi)
 
 
-def _stressed(pd: Floats, rho: Floats, x: Floats | float) -> Floats:
+def _conditional_z(pd: Floats, rho: Floats, x: Floats | float) -> Floats:
     """Φ⁻¹ of the PD, given the factor x."""
     return (ndtri(pd) + np.sqrt(rho) * x) / np.sqrt(1 - rho)
 
 
 def one_factor_quantile(n: Floats, pd: Floats, rho: Floats, level: float) -> Floats:
-    return n * ndtr(_stressed(pd, rho, -ndtri(level)))
+    return n * ndtr(_conditional_z(pd, rho, -ndtri(level)))
 
 
 def one_factor_p(n: Floats, k: Floats, pd: Floats, rho: Floats) -> Floats:
@@ -44,7 +44,7 @@ def one_factor_p(n: Floats, k: Floats, pd: Floats, rho: Floats) -> Floats:
 
 
 def _granular(n: Floats, pd: Floats, rho: Floats, x: Floats | float) -> Floats:
-    w = _stressed(pd, rho, x).clip(-30, 30)
+    w = _conditional_z(pd, rho, x).clip(-30, 30)
     v, density = ndtr(w), np.exp(-w * w / 2) / math.sqrt(2 * math.pi)
     return n * v + (2 * v - 1 + v * ndtr(-w) / density * (x * np.sqrt(1 / rho - 1) - w)) / 2
 
@@ -93,17 +93,17 @@ def exact_p(n: Floats, k: Floats, pd: Floats, rho: Floats) -> Floats:
 
     Averaged over that beta variable and not over the factor, the integrand stays smooth for any n.
     """
-    return _exact(*map(frozen, (n, k, ndtri(pd), rho, *_order_statistic(n, k))))
+    return _exact_tail(*map(frozen, (n, k, ndtri(pd), rho, *_order_statistic(n, k))))
 
 
 def exact_within(n: Floats, k: Floats, pd: Floats, rho: Floats, level: float) -> np.ndarray:
     """With many of each class the beta variable is nearly normal, which settles most cases."""
     (centre, spread), limit = _order_statistic(n, k), -ndtri(level)
     z = (np.sqrt(1 - rho) * centre - ndtri(pd)) / np.sqrt(rho + (1 - rho) * spread**2)
-    found, near = z > limit, abs(z - limit) < 0.2 + limit**2 / 12
+    within, near = z > limit, abs(z - limit) < 0.2 + limit**2 / 12
     at = np.flatnonzero(near | (np.minimum(k, n - k) < _NEARLY_NORMAL))
-    found[at] = _by_runs(exact_p, n[at], k[at], pd[at], rho[at]) <= level
-    return found
+    within[at] = _by_runs(exact_p, n[at], k[at], pd[at], rho[at]) <= level
+    return within
 
 
 def _order_statistic(n: Floats, k: Floats) -> tuple[Floats, Floats]:
@@ -114,11 +114,11 @@ def _order_statistic(n: Floats, k: Floats) -> tuple[Floats, Floats]:
 
 
 @kernel
-def _exact(
+def _exact_tail(
     n: Floats, k: Floats, threshold: Floats, rho: Floats, centre: Floats, spread: Floats
 ) -> Floats:
     """By the trapezoid rule, outwards until the density is spent."""
-    found = np.where(k > n, 0.0, 1.0)
+    p_values = np.where(k > n, 0.0, 1.0)
     for i in np.flatnonzero((k > 0) & (k <= n)):
         own, shared = math.sqrt(1 - rho[i]), math.sqrt(rho[i])
         step, peak = min(spread[i], shared / own) / 2, _log_density(n[i], k[i], centre[i])
@@ -130,8 +130,8 @@ def _exact(
                 total += weight
                 tail += weight * math.erfc((own * w - threshold[i]) / (shared * math.sqrt(2))) / 2
                 w += way * step
-        found[i] = tail / total
-    return found
+        p_values[i] = tail / total
+    return p_values
 
 
 @kernel

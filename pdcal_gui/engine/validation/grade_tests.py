@@ -64,9 +64,9 @@ class GradeTest:
         """Of the true PD. Without an interval there is only a lower one: the least that passes."""
         if self.interval:
             return self.interval(obligors, defaults, level)
-        reach = np.full(len(obligors), 8.0)
+        z_max = np.full(len(obligors), 8.0)
         least = intervals.bisected(
-            lambda t: ~self.rejects(obligors, defaults, ndtr(t), level), -reach, reach
+            lambda t: ~self.rejects(obligors, defaults, ndtr(t), level), -z_max, z_max
         )
         return np.where(defaults > 0, ndtr(least), 0.0), np.full(len(obligors), np.nan)
 

@@ -63,7 +63,7 @@ def graded(rows: Rows, pds: Floats, grades: np.ndarray, size: int) -> Graded:
     n, d, q, amounts = (frozen(np.asarray(() if c is None else c, np.float64)) for c in columns)
     places = frozen(grades.astype(np.int16, copy=False)), codes(rows.period), codes(rows.segment)
     brier, expected, variance = _add_up(n, d, q, amounts, *places, *tables)
-    by_period, by_segment = (Cells(*np.moveaxis(each, -1, 0)) for each in tables)
+    by_period, by_segment = (Cells(*np.moveaxis(sums, -1, 0)) for sums in tables)
     total = float(by_period.obligors.sum())
     return Graded(by_period, by_segment, brier / total, expected / total, variance / total**2)
 

@@ -23,17 +23,17 @@ def bisected(is_past: Callable[[Floats], np.ndarray], low: Floats, high: Floats)
     return high
 
 
-def _held(n: Floats, k: Floats, low: Floats, high: Floats) -> Limits:
+def _clip(n: Floats, k: Floats, low: Floats, high: Floats) -> Limits:
     return np.where(k > 0, low.clip(0, 1), 0.0), np.where(k < n, high.clip(0, 1), 1.0)
 
 
 def clopper_pearson(n: Floats, k: Floats, alpha: float) -> Limits:
     low = betaincinv(np.maximum(k, 1), n - k + 1, alpha / 2)
-    return _held(n, k, low, betaincinv(k + 1, np.maximum(n - k, 1), 1 - alpha / 2))
+    return _clip(n, k, low, betaincinv(k + 1, np.maximum(n - k, 1), 1 - alpha / 2))
 
 
 def jeffreys(n: Floats, k: Floats, alpha: float) -> Limits:
-    return _held(n, k, *(betaincinv(k + 0.5, n - k + 0.5, q) for q in (alpha / 2, 1 - alpha / 2)))
+    return _clip(n, k, *(betaincinv(k + 0.5, n - k + 0.5, q) for q in (alpha / 2, 1 - alpha / 2)))
 
 
 def jeffreys_p(n: Floats, k: Floats, pd: Floats) -> Floats:
@@ -48,12 +48,12 @@ def agresti_coull_low(n: Floats, k: Floats, z: Floats | float) -> Floats:
 
 def agresti_coull(n: Floats, k: Floats, alpha: float) -> Limits:
     z = -ndtri(alpha / 2)
-    return _held(n, k, agresti_coull_low(n, k, z), agresti_coull_low(n, k, -z))
+    return _clip(n, k, agresti_coull_low(n, k, z), agresti_coull_low(n, k, -z))
 
 
 def agresti_coull_p(n: Floats, k: Floats, pd: Floats) -> Floats:
-    reach = np.full(len(n), 8.0)
-    return ndtr(-bisected(lambda z: agresti_coull_low(n, k, z) <= pd, -reach, reach))
+    z_max = np.full(len(n), 8.0)
+    return ndtr(-bisected(lambda z: agresti_coull_low(n, k, z) <= pd, -z_max, z_max))
 
 
 def _wald_error(n: Floats, k: Floats) -> Floats:
@@ -62,8 +62,8 @@ def _wald_error(n: Floats, k: Floats) -> Floats:
 
 
 def wald(n: Floats, k: Floats, alpha: float, corrected: bool) -> Limits:
-    reach = -ndtri(alpha / 2) * _wald_error(n, k) + corrected / (2 * n)
-    return (k / n - reach).clip(0, 1), (k / n + reach).clip(0, 1)
+    half_width = -ndtri(alpha / 2) * _wald_error(n, k) + corrected / (2 * n)
+    return (k / n - half_width).clip(0, 1), (k / n + half_width).clip(0, 1)
 
 
 def wald_z(n: Floats, k: Floats, pd: Floats, corrected: bool) -> Floats:
@@ -76,7 +76,7 @@ def wilson(n: Floats, k: Floats, alpha: float, corrected: bool) -> Limits:
         root = np.sqrt(rate * (1 - rate) / n + z * z / (4 * n * n))
         return (rate + z * z / (2 * n) + z * root) / (1 + z * z / n)
 
-    return _held(n, k, limit(ndtri(alpha / 2)), limit(-ndtri(alpha / 2)))
+    return _clip(n, k, limit(ndtri(alpha / 2)), limit(-ndtri(alpha / 2)))
 
 
 def wilson_z(n: Floats, k: Floats, pd: Floats, corrected: bool = False) -> Floats:

@@ -165,21 +165,21 @@ def grade_lights(sample: Sample, curve: Curve, scale: MasterScale, rules: Rules)
     if curve.axis != sample.axis:
         raise InputError("The curve was fitted to scores with another direction or other grades.")
     cuts = grade_cuts(sample, curve.pd_at_keys, scale)
-    held = np.flatnonzero(cuts[:-1] > cuts[1:])
-    starts, stops = cuts[held + 1], cuts[held]
+    occupied = np.flatnonzero(cuts[:-1] > cuts[1:])
+    starts, stops = cuts[occupied + 1], cuts[occupied]
     obligors = sample.cum_obligors[stops] - sample.cum_obligors[starts]
     defaults = sample.cum_defaults[stops] - sample.cum_defaults[starts]
     own, exposure = rules.own_pds(scale), sample.cum_exposure
     pds = np.array(
         [
             own[i] or mean_pd(sample, curve, a, b)
-            for i, a, b in zip(held, starts, stops, strict=True)
+            for i, a, b in zip(occupied, starts, stops, strict=True)
         ]
     )
 
     best, worst = (sample.axis.scores(sample.keys[ends]) for ends in (stops - 1, starts))
     grades = [GradeResult(grade.name, pd) for grade, pd in zip(scale.grades, own, strict=True)]
-    for i, row in enumerate(held):
+    for i, row in enumerate(occupied):
         grades[row] = GradeResult(
             name=grades[row].name,
             pd=float(pds[i]),
@@ -195,12 +195,12 @@ def grade_lights(sample: Sample, curve: Curve, scale: MasterScale, rules: Rules)
 def lights_of(counted_grades: Sequence[GradeResult], rules: Rules) -> TrafficLights:
     """Test grades that have their counts and PDs."""
     grades, test = list(counted_grades), rules.grade_test
-    held = [row for row, grade in enumerate(grades) if grade.obligors]
-    counts = [(grades[row].obligors, grades[row].defaults, grades[row].pd) for row in held]
+    occupied = [row for row, grade in enumerate(grades) if grade.obligors]
+    counts = [(grades[row].obligors, grades[row].defaults, grades[row].pd) for row in occupied]
     obligors, defaults, pds = np.array(counts, float).T.copy()
     lights, p_values = rules.lights(obligors, defaults, pds), test.p_value(obligors, defaults, pds)
     yellow_from, red_from = (test.critical_count(obligors, pds, level) for level in rules.levels)
-    for i, row in enumerate(held):
+    for i, row in enumerate(occupied):
         grades[row] = replace(
             grades[row],
             default_rate=float(defaults[i] / obligors[i]),
@@ -244,7 +244,7 @@ def _reason(grades: list[GradeResult], verdict: Light, rules: Rules) -> str:
     tested = sum(map(len, named.values()))
     if len(named["green"]) == tested:
         return f"Every grade with obligors is green ({tested} of {len(grades)})."
-    found = " and ".join(
+    failures = " and ".join(
         f"{counted(len(named[light]), f'{light} grade')} ({listing(named[light], 6)})"
         for light in LIGHTS[:0:-1]
         if named[light]
@@ -255,4 +255,4 @@ def _reason(grades: list[GradeResult], verdict: Light, rules: Rules) -> str:
         rule = f"A scale is red from {counted(rules.red_grades, 'red grade')}"
     else:
         rule = f"A scale is red from {counted(rules.failing_grades, 'grade')} not green"
-    return f"{found}. {rule}."
+    return f"{failures}. {rule}."

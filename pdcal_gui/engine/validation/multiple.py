@@ -16,12 +16,12 @@ CORRECTIONS = {
 def adjusted(p_values: Floats, correction: str) -> Floats:
     """A NaN is no test, and stays one."""
     order = np.argsort(p_values)[: np.isfinite(p_values).sum()]
-    found = np.full(len(p_values), np.nan)
-    found[order] = np.minimum(_ascending(p_values[order], correction), 1)
-    return found
+    corrected = np.full(len(p_values), np.nan)
+    corrected[order] = np.minimum(_adjust_sorted(p_values[order], correction), 1)
+    return corrected
 
 
-def _ascending(p: Floats, correction: str) -> Floats:
+def _adjust_sorted(p: Floats, correction: str) -> Floats:
     m = len(p)
     stepped = np.arange(m, 0, -1) * p
     match correction:
@@ -33,7 +33,7 @@ def _ascending(p: Floats, correction: str) -> Floats:
             return np.maximum.accumulate(stepped)
         case "hochberg":
             return np.minimum.accumulate(stepped[::-1])[::-1]
-    found = p
+    hommel = p
     for j in range(2, m + 1):
-        found = np.maximum(found, np.minimum(j * p, (j * p[-j:] / np.arange(1, j + 1)).min()))
-    return found
+        hommel = np.maximum(hommel, np.minimum(j * p, (j * p[-j:] / np.arange(1, j + 1)).min()))
+    return hommel

@@ -79,8 +79,8 @@ def blochlinger(
     if len(pds) < 2 or not 0 < bad < n:
         raise NotApplicable("It needs two grades, and both defaults and non-defaults.")
     thresholds = ndtri(pds) / math.sqrt(1 - correlation)
-    reach = np.abs(thresholds).max() + 9
-    shift = brentq(lambda s: obligors @ ndtr(thresholds + s) - bad, -reach, reach, xtol=1e-13)
+    bound = np.abs(thresholds).max() + 9
+    shift = brentq(lambda s: obligors @ ndtr(thresholds + s) - bad, -bound, bound, xtol=1e-13)
     given = ndtr(thresholds + shift)
     running = frozen(np.append(0.0, obligors.cumsum()))
     auc, implied = (
@@ -89,25 +89,25 @@ def blochlinger(
     )
     ranks, spread = (running[:-1] + obligors / 2) / n, obligors * given * (1 - given)
     error = math.sqrt(spread @ (ranks - np.average(ranks, weights=spread + 1e-300)) ** 2)
-    level = two_sided(_level(obligors, bad, pds, correlation))
+    level = two_sided(_level_z(obligors, bad, pds, correlation))
     shape = two_sided((auc - implied) * bad * (n - bad) / (n * max(error, 1e-100)))
     joint = level.statistic**2 + shape.statistic**2
     return Blochlinger(level, shape, Outcome(joint, math.exp(-joint / 2)), float(implied))
 
 
-def _level(obligors: Floats, bad: float, pds: Floats, correlation: float) -> float:
+def _level_z(obligors: Floats, bad: float, pds: Floats, correlation: float) -> float:
     n, mean = obligors.sum(), obligors @ pds
-    variance, tie = obligors @ (pds * (1 - pds)), 0.0
+    variance, rho = obligors @ (pds * (1 - pds)), 0.0
     if correlation:
         shifted = ndtri(pds) + math.sqrt(correlation) * _FACTOR[:, None]
         given = ndtr(shifted / math.sqrt(1 - correlation))
         variance = _FACTOR_WEIGHTS @ (
             given * (1 - given) @ obligors + (given @ obligors - mean) ** 2
         )
-        tie = (variance / (mean * (1 - mean / n)) - 1) / (n - 1)
-    if tie <= 1e-9:
+        rho = (variance / (mean * (1 - mean / n)) - 1) / (n - 1)
+    if rho <= 1e-9:
         return float((bad - mean) / math.sqrt(variance))
-    a, b = (share * (1 / tie - 1) for share in (mean / n, 1 - mean / n))
+    a, b = (share * (1 / rho - 1) for share in (mean / n, 1 - mean / n))
     return float(ndtri(np.clip(_mid_beta_binomial(bad, n, a, b), 1e-15, 1 - 1e-15)))
 
 

@@ -36,8 +36,8 @@ def information_value(sample: Sample) -> tuple[float, bool]:
     if not sample.axis.grades and len(sample.keys) > 30:
         edges = np.unique(np.searchsorted(cum, np.linspace(0, cum[-1], 11)))
     bad = np.diff(sample.cum_defaults[edges])
-    found = psi(np.diff(cum[edges]) - bad, bad)
-    return found.value, bool(found.empty.any())
+    divergence = psi(np.diff(cum[edges]) - bad, bad)
+    return divergence.value, bool(divergence.empty.any())
 
 
 def auc_below(sample: Sample, initial: float) -> Outcome:

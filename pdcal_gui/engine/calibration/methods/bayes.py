@@ -44,9 +44,9 @@ def density_ratio(sample: Sample, estimator: Estimator) -> Estimate:
     scores, notices, fitted = standardised(sample), list[str](), []
     parameters: dict[str, float | str] = {}
     low, high = ((sample.keys[[0, -1]] - scores.mean) / scores.sd).tolist()
-    for (suffix, name), held in zip(_CLASSES.items(), classes_of(sample), strict=True):
+    for (suffix, name), own in zip(_CLASSES.items(), classes_of(sample), strict=True):
         checkpoint()
-        z, group = np.unique((held.keys - scores.mean) / scores.sd, return_inverse=True)
+        z, group = np.unique((own.keys - scores.mean) / scores.sd, return_inverse=True)
         if len(z) < _FEWEST_SCORES:
             raise FitError(
                 f"A density needs {_FEWEST_SCORES} distinct scores in each class, but the {name} "
@@ -56,10 +56,10 @@ def density_ratio(sample: Sample, estimator: Estimator) -> Estimate:
         def warn(fault: str, name: str = name) -> None:
             notices.append(f"The {name}' scores {fault}.")
 
-        shares = np.bincount(group, held.counts) / held.counts.sum()
+        shares = np.bincount(group, own.counts) / own.counts.sum()
         fitted.append(estimator(d.Points(z, shares, low, high, warn)))
         parameters |= {f"{k}_{suffix}": v for k, v in asdict(fitted[-1]).items() if k != "power"}
-    modes = np.array([each.theta for each in fitted if isinstance(each, d.Asymmetric)])
+    modes = np.array([fit.theta for fit in fitted if isinstance(fit, d.Asymmetric)])
     curve = DensityRatio(scores.mean, scores.sd, float(logit(sample.default_rate)), *fitted)
     return Estimate(
         curve, parameters | scores.parameters, tuple(notices), scores.mean + scores.sd * modes

@@ -15,7 +15,7 @@ from pdcal_gui.engine.calibration.scaled import MOST_PD, Scaled
 from pdcal_gui.engine.data.grid import EXACT_UP_TO, bin_edges
 from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.numerics.kernels import Floats
-from pdcal_gui.engine.numerics.minimum import least
+from pdcal_gui.engine.numerics.minimum import argmin
 from pdcal_gui.engine.ranking.discrimination import Discrimination
 
 _MSE_RANGE = 1e-4, 500.0
@@ -46,15 +46,15 @@ class Cap:
         """Of the chord, or of the tangent where the two are equal. It takes no difference."""
         raise NotImplementedError
 
-    def where(self, slope: Floats) -> Floats:
+    def x_at_slope(self, slope: Floats) -> Floats:
         """The x at which the tangent has this slope."""
         raise NotImplementedError
 
     def mean_pd(self, p: Floats | float, x0: Floats, x1: Floats) -> Floats:
         return np.minimum(p * self.slope(x0, x1), MOST_PD)
 
-    def reach(self, p: Floats, bound: Floats) -> Floats:
-        x = self.where(bound / p)
+    def x_at_pd(self, p: Floats, bound: Floats) -> Floats:
+        x = self.x_at_slope(bound / p)
         return np.where(x < 1, np.maximum(x, 0), np.inf)
 
 
@@ -62,7 +62,7 @@ class Exponential(Cap):
     def slope(self, x0: Floats, x1: Floats) -> Floats:
         return np.exp(-self.k * x0) * exprel(self.k * (x0 - x1)) / exprel(-self.k)
 
-    def where(self, slope: Floats) -> Floats:
+    def x_at_slope(self, slope: Floats) -> Floats:
         return -np.log(slope * exprel(-self.k)) / self.k
 
 
@@ -83,7 +83,7 @@ class Entropy(Cap):
         fall = np.minimum(start * np.expm1(-width), -1e-300)
         return np.log1p(fall) / fall * start * self.k * exprel(-width) / self._height
 
-    def where(self, slope: Floats) -> Floats:
+    def x_at_slope(self, slope: Floats) -> Floats:
         return -logit(np.minimum(slope * self._height / self.k, 0.5)) / self.k
 
 
@@ -98,7 +98,7 @@ class Logarithmic(Cap):
         rise = np.log1p(width / (x0 + math.exp(max(self._log_offset, -600))))
         return (rise + (x0 == 0) * max(-600 - self._log_offset, 0)) / (self.k * width)
 
-    def where(self, slope: Floats) -> Floats:
+    def x_at_slope(self, slope: Floats) -> Floats:
         return 1 / (self.k * slope) - math.exp(self._log_offset)
 
 
@@ -125,7 +125,7 @@ def _by_least_squares(sample: Sample, aim: Discrimination, options: Options) -> 
         k = math.exp(log_k)
         return float(np.diff(x) @ (caught - np.expm1(-k * x) / math.expm1(-k))[1:] ** 2)
 
-    k = math.exp(least(loss, np.log(np.geomspace(*_MSE_RANGE, 32))))
+    k = math.exp(argmin(loss, np.log(np.geomspace(*_MSE_RANGE, 32))))
     at_end = any(math.isclose(k, end, rel_tol=1e-4) for end in _MSE_RANGE)
     notice = f"The best k is {k:.4g}, at the end of the range that is searched."
     return _family(sample, options, Exponential(k), (notice,) * at_end)

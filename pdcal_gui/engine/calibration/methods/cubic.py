@@ -23,7 +23,7 @@ from pdcal_gui.engine.numerics.kernels import Floats, Ints, in_parallel
 from pdcal_gui.engine.numerics.tabulate import tabulate
 from pdcal_gui.engine.ranking.discrimination import Discrimination
 
-_REACH = 5.0 ** np.arange(3)  # weighs the terms alike where t, a log-odds, is 5 from the median
+_SCALES = 5.0 ** np.arange(3)  # weighs the terms alike where t, a log-odds, is 5 from the median
 
 
 def _on_edge(slopes: Floats) -> Floats:
@@ -69,7 +69,7 @@ class Cubic(Logistic):
         def table(xs: Floats) -> Floats:
             return np.array(in_parallel(row, expit(xs).tolist())) * weights
 
-        weights = np.array([1, 5, *5 * _REACH])  # so that the tolerance is in log-odds
+        weights = np.array([1, 5, *5 * _SCALES])  # so that the tolerance is in log-odds
         return tabulate(table, logit(pds), 1e-3, halvings=3) / weights
 
     def cuts(self, rows: Floats, bounds: Floats) -> Ints:
@@ -87,13 +87,13 @@ class Cubic(Logistic):
             )
             return gaps
 
-        _, rough = min((_descend(gaps_at, start, 1e-4) for start in _STARTS), key=itemgetter(0))
-        _, terms = _descend(gaps_at, rough, 1e-11)
+        _, rough = min((_minimise(gaps_at, start, 1e-4) for start in _STARTS), key=itemgetter(0))
+        _, terms = _minimise(gaps_at, rough, 1e-11)
         gaps = gaps_at(terms)
         return [constant, log_slope, *terms.tolist()], gaps
 
 
-def _descend(
+def _minimise(
     gaps_at: Callable[[Floats], Floats], terms: Floats, least_gain: float
 ) -> tuple[float, Floats]:
     """Levenberg–Marquardt inside the cone: the least sum of squares, and where it is."""
@@ -104,24 +104,24 @@ def _descend(
         moved = np.array([gaps_at(terms + h * probe) - gaps for probe in _PROBES.T]).T
         jacobian = moved @ _FROM_PROBES / h
         normal = jacobian.T @ jacobian
-        metric = np.diag(_REACH**2) * (np.trace(normal / _REACH**2) + 1e-20)
+        metric = np.diag(_SCALES**2) * (np.trace(normal / _SCALES**2) + 1e-20)
         while True:
             damped = normal + damping * metric
             trial = _nearest_in_cone(damped, damped @ terms - jacobian.T @ gaps)
-            if np.abs((trial - terms) * _REACH).max() < 1e-7 or damping > 1e6:
-                return _rank(gaps), terms
-            found = gaps_at(trial)
-            if found @ found < gaps @ gaps:
+            if np.abs((trial - terms) * _SCALES).max() < 1e-7 or damping > 1e6:
+                return _rounded_loss(gaps), terms
+            new_gaps = gaps_at(trial)
+            if new_gaps @ new_gaps < gaps @ gaps:
                 break
             damping = max(10 * damping, 1e-6)
-        gain = 1 - (found @ found) / (gaps @ gaps)
-        terms, gaps, damping = trial, found, max(damping / 10, 1e-12)
+        gain = 1 - (new_gaps @ new_gaps) / (gaps @ gaps)
+        terms, gaps, damping = trial, new_gaps, max(damping / 10, 1e-12)
         if gain < least_gain:
             break
-    return _rank(gaps), terms
+    return _rounded_loss(gaps), terms
 
 
-def _rank(gaps: Floats) -> float:
+def _rounded_loss(gaps: Floats) -> float:
     """Fits that differ by rounding alone tie, so the first start wins."""
     return float(f"{gaps @ gaps + 1e-18:.3g}")
 

@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 from scipy.special import betaln, digamma, log_ndtr, polygamma
 
 from pdcal_gui.engine.numerics.kernels import Floats
-from pdcal_gui.engine.numerics.minimum import least
+from pdcal_gui.engine.numerics.minimum import argmin
 
 _MOST_SLANT = 20.0
 _MOST_SKEWNESS = 0.98
@@ -61,25 +61,25 @@ def _with_moments(points: Points, slant: float) -> SkewNormal:
 
 def _with_likelihood(points: Points, slant: float) -> SkewNormal:
     """Newton's method on t → c·t + d, in which the likelihood is concave."""
-    found = _with_moments(points, slant)
-    best = points.mean(found.log_density(points.z))
+    fit = _with_moments(points, slant)
+    best = points.mean(fit.log_density(points.z))
     for _ in range(100):
-        t = (points.z - found.xi) / found.omega
+        t = (points.z - fit.xi) / fit.omega
         mills = np.exp(-((slant * t) ** 2) / 2 - _LOG_ROOT_2PI - log_ndtr(slant * t))
         slope, bend = slant * mills - t, 1 + slant**2 * np.clip(mills * (slant * t + mills), 0, 1)
         cross = points.mean(bend * t)
         hessian = [[1 + points.mean(bend * t * t), cross], [cross, points.mean(bend)]]
         step = np.linalg.solve(hessian, [1 + points.mean(slope * t), points.mean(slope)])
         while np.abs(step).max() > 1e-8:
-            omega = found.omega / max(1 + step[0], 0.1)
-            trial = SkewNormal(float(found.xi - step[1] * omega), float(omega), slant)
+            omega = fit.omega / max(1 + step[0], 0.1)
+            trial = SkewNormal(float(fit.xi - step[1] * omega), float(omega), slant)
             if (value := points.mean(trial.log_density(points.z))) > best:
-                found, best = trial, value
+                fit, best = trial, value
                 break
             step /= 2
         else:
             break
-    return found
+    return fit
 
 
 def skew_normal_mm(points: Points) -> SkewNormal:
@@ -94,18 +94,18 @@ def skew_normal_mm(points: Points) -> SkewNormal:
 def skew_normal_mlm1(points: Points) -> SkewNormal:
     """Two rounds, of the slant alone and then of the rest, which understate the skew on purpose."""
 
-    def again(last: SkewNormal) -> SkewNormal:
+    def refit(last: SkewNormal) -> SkewNormal:
         t = (points.z - last.xi) / last.omega
-        return _with_likelihood(points, least(lambda s: -points.mean(log_ndtr(s * t)), _SLANTS))
+        return _with_likelihood(points, argmin(lambda s: -points.mean(log_ndtr(s * t)), _SLANTS))
 
-    return again(again(_with_moments(points, math.copysign(1, points.moments()[2]))))
+    return refit(refit(_with_moments(points, math.copysign(1, points.moments()[2]))))
 
 
 def skew_normal_mlm2(points: Points) -> SkewNormal:
     def loss(slant: float) -> float:
         return -points.mean(_with_likelihood(points, slant).log_density(points.z))
 
-    return _with_likelihood(points, least(loss, _SLANTS))
+    return _with_likelihood(points, argmin(loss, _SLANTS))
 
 
 @dataclass(frozen=True)
@@ -195,6 +195,6 @@ def asymmetric(points: Points, power: int, refined: bool) -> Asymmetric:
     def loss(theta: float) -> float:
         return sum(sides(theta))
 
-    theta = least(loss, z[1:-1]) if refined else float(min(z[1:-1], key=loss))
+    theta = argmin(loss, z[1:-1]) if refined else float(min(z[1:-1], key=loss))
     left, right = (float(side * loss(theta) ** (1 / power)) for side in sides(theta))
     return Asymmetric(theta, left, right, power)

@@ -68,8 +68,8 @@ def _has_pds(sample: Sample) -> bool:
 
 def _notices(sample: Sample) -> tuple[str, ...]:
     extreme = -sample.keys[-1] < _LEAST_PD or -sample.keys[0] > MOST_PD
-    held = " Those within a millionth of 0 or 1 are first moved to that distance."
-    return ("The scores are read as the existing PDs." + held * bool(extreme),)
+    clipped = " Those within a millionth of 0 or 1 are first moved to that distance."
+    return ("The scores are read as the existing PDs." + clipped * bool(extreme),)
 
 
 def _scaling(sample: Sample, aim: Discrimination, options: Options) -> Family:

@@ -44,15 +44,15 @@ class HyperbolicCurve:
     pieces: tuple[Piece, ...]
 
     def mean_pd(self, p: Floats | float, x0: Floats, x1: Floats) -> Floats:
-        return self._each(_mean_pd, p, x0, x1)
+        return self._broadcast(_mean_pd, p, x0, x1)
 
-    def reach(self, p: Floats, bound: Floats) -> Floats:
-        return self._each(_reach, p, bound)
+    def x_at_pd(self, p: Floats, bound: Floats) -> Floats:
+        return self._broadcast(_x_at_pd, p, bound)
 
-    def _each(self, function: Callable[..., Floats], *arguments: Floats | float) -> Floats:
+    def _broadcast(self, function: Callable[..., Floats], *arguments: Floats | float) -> Floats:
         arrays = np.broadcast_arrays(*arguments)
-        found = function(np.array(self.pieces, float), *(frozen(a.ravel()) for a in arrays))
-        return found.reshape(arrays[0].shape)
+        values = function(np.array(self.pieces, float), *(frozen(a.ravel()) for a in arrays))
+        return values.reshape(arrays[0].shape)
 
 
 @kernel
@@ -82,9 +82,9 @@ def _mean_pd(pieces: Floats, ps: Floats, x0: Floats, x1: Floats) -> Floats:
 
 
 @kernel
-def _reach(pieces: Floats, ps: Floats, bounds: Floats) -> Floats:
+def _x_at_pd(pieces: Floats, ps: Floats, bounds: Floats) -> Floats:
     """The PD is above a bound for as long as the ROC curve is steeper than their odds ratio."""
-    reach = np.zeros(len(ps))
+    x = np.zeros(len(ps))
     for i, p in enumerate(ps):
         g = r = 0.0
         for k in range(len(pieces)):
@@ -95,10 +95,10 @@ def _reach(pieces: Floats, ps: Floats, bounds: Floats) -> Floats:
                 g, r = 1 - mirrored[1], 1 - mirrored[0]
             else:
                 g, r = _tangent(slope, beta, d)
-            reach[i] += width * (1 - p) * g + height * p * r
+            x[i] += width * (1 - p) * g + height * p * r
         if g == 1:
-            reach[i] = math.inf
-    return reach
+            x[i] = math.inf
+    return x
 
 
 @kernel

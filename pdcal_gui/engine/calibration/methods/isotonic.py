@@ -10,7 +10,7 @@ from pdcal_gui.engine.calibration.shifted import SHIFT, Estimate, Shifted
 from pdcal_gui.engine.data.sample import Sample, per_sample
 from pdcal_gui.engine.numerics.kernels import Floats, Ints, kernel
 
-_FLATTERY = "The steps are the sample's own default rates, so a test on it flatters them."
+_IN_SAMPLE = "The steps are the sample's own default rates, so a test on it flatters them."
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,7 @@ def pooled_rates(sample: Sample) -> tuple[Ints, Floats, tuple[str, ...]]:
     edges = _concave_hull(sample.cum_obligors, sample.cum_defaults)
     rates = np.diff(sample.cum_defaults[edges]) / np.diff(sample.cum_obligors[edges])
     notice = "The best step has no defaults, so its PD is a token one in a million. Set a PD floor."
-    return edges, rates, (_FLATTERY, notice) if rates[-1] == 0 else (_FLATTERY,)
+    return edges, rates, (_IN_SAMPLE, notice) if rates[-1] == 0 else (_IN_SAMPLE,)
 
 
 def isotonic(sample: Sample) -> Estimate:

@@ -30,7 +30,7 @@ class Link:
         flat = float(self.inverse(bad.sum() / (bad.sum() + good.sum())))
         if x.min() == x.max():
             return flat, 0.0
-        a, b = _climb(self.code, frozen(x), frozen(bad), frozen(good), flat)
+        a, b = _maximise(self.code, frozen(x), frozen(bad), frozen(good), flat)
         return (a, b) if b <= 0 else (flat, 0.0)
 
 
@@ -101,34 +101,34 @@ def _logits(code: int, eta: Floats) -> Floats:
 
 
 @kernel
-def _climb(code: int, x: Floats, bad: Floats, good: Floats, a: float) -> tuple[float, float]:
+def _maximise(code: int, x: Floats, bad: Floats, good: Floats, a: float) -> tuple[float, float]:
     """From a flat curve, with step halving.
 
     Fisher scoring is sure-footed, but crawls where the link fits badly, so Newton's takes over.
     """
     b, slopes = 0.0, np.empty((3, len(x)))
-    best = _likelihood(code, x, bad, good, a, b, slopes)
+    best = _log_likelihood(code, x, bad, good, a, b, slopes)
     for round_ in range(300):
-        da, db = _step(x, slopes[0], slopes[2])
+        da, db = _newton_step(x, slopes[0], slopes[2])
         if round_ < _FISHER_ROUNDS or math.isnan(db):
-            da, db = _step(x, slopes[0], slopes[1])
+            da, db = _newton_step(x, slopes[0], slopes[1])
         if math.isnan(db):
             break
-        if _settled(x, a, b, da, db):
+        if _converged(x, a, b, da, db):
             return a + da, b + db
         for _ in range(60):
-            found = _likelihood(code, x, bad, good, a + da, b + db, slopes)
-            if found >= best * (1 + 1e-13):
+            likelihood = _log_likelihood(code, x, bad, good, a + da, b + db, slopes)
+            if likelihood >= best * (1 + 1e-13):
                 break
             da, db = da / 2, db / 2
-        a, b, best = a + da, b + db, found
-        if _settled(x, a, b, da, db):
+        a, b, best = a + da, b + db, likelihood
+        if _converged(x, a, b, da, db):
             break
     return a, b
 
 
 @kernel
-def _likelihood(
+def _log_likelihood(
     code: int, x: Floats, bad: Floats, good: Floats, a: float, b: float, slopes: Floats
 ) -> float:
     """`slopes` gets each point's derivative in η, and its expected and observed information."""
@@ -143,7 +143,7 @@ def _likelihood(
 
 
 @kernel
-def _step(x: Floats, pull: Floats, weight: Floats) -> tuple[float, float]:
+def _newton_step(x: Floats, gradient: Floats, weight: Floats) -> tuple[float, float]:
     """To the top of the quadratic, or NaN if it has none."""
     total = centre = spread = level = tilt = 0.0
     for i in range(len(x)):
@@ -151,14 +151,14 @@ def _step(x: Floats, pull: Floats, weight: Floats) -> tuple[float, float]:
     centre /= total
     for i in range(len(x)):
         spread += weight[i] * (x[i] - centre) ** 2
-        level, tilt = level + pull[i], tilt + pull[i] * (x[i] - centre)
+        level, tilt = level + gradient[i], tilt + gradient[i] * (x[i] - centre)
     if not (total > 0 and spread > 0):
         return math.nan, math.nan
     return level / total - centre * tilt / spread, tilt / spread
 
 
 @kernel
-def _settled(x: Floats, a: float, b: float, da: float, db: float) -> bool:
+def _converged(x: Floats, a: float, b: float, da: float, db: float) -> bool:
     worst = 0.0
     for i in range(len(x)):
         worst = max(worst, abs(da + db * x[i]) / (1 + abs(a + b * x[i])))

@@ -34,8 +34,8 @@ class LogOddsShape:
     coefficients: tuple[float, ...]
 
     def pd(self, keys: Floats) -> Floats:
-        reach = FAR * self.unit
-        t = np.clip(keys - self.centre, -reach, reach) / self.unit
+        limit = FAR * self.unit
+        t = np.clip(keys - self.centre, -limit, limit) / self.unit
         return expit(-np.polyval(self.coefficients[::-1], t))
 
     def pd_on(self, grid: Grid) -> Floats:
@@ -45,8 +45,8 @@ class LogOddsShape:
         """The coefficients for a variable v with key = offset + factor·v, constant first."""
         t = Polynomial([(offset - self.centre) / self.unit, factor / self.unit])
         with np.errstate(over="ignore", invalid="ignore"):
-            found = np.asarray(Polynomial(self.coefficients)(t).coef, float).tolist()
-        return found + [0.0] * (len(self.coefficients) - len(found))
+            terms = np.asarray(Polynomial(self.coefficients)(t).coef, float).tolist()
+        return terms + [0.0] * (len(self.coefficients) - len(terms))
 
 
 class Logistic:

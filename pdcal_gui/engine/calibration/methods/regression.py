@@ -22,7 +22,7 @@ from pdcal_gui.engine.progress import checkpoint
 
 _POWERS = sorted((np.arange(-20, 41) / 10).tolist(), key=lambda power: abs(power - 1))
 _FEWEST_A_SIDE = 5
-_FINALISTS = 3
+_POWERS_REFITTED = 3
 _POINTS_A_BIN = 48
 
 
@@ -97,7 +97,7 @@ def regression(sample: Sample, link: str, variant: str, broken: bool) -> Estimat
     if variant == "boxcox" and len(sample.keys) < 3:
         raise FitError("Box-Cox has three parameters, and needs as many distinct scores.")
     notices: tuple[str, ...] = ()
-    split = _break(sample, link) if broken else math.inf
+    split = _break_point(sample, link) if broken else math.inf
     if broken and split == math.inf:
         notices += (
             f"The curve is left unbroken, as no score has {_FEWEST_A_SIDE} defaults and as many "
@@ -128,8 +128,8 @@ def regression(sample: Sample, link: str, variant: str, broken: bool) -> Estimat
         powers = [Variable(origin, unit, power) for power in _POWERS]
         if not grid_of(sample).exact:
             coarse = points.coarse(split)
-            heats = sorted(fitted(coarse, powers), key=coarse.hosmer_lemeshow)
-            powers = [curve.variable for curve in heats[:_FINALISTS]]
+            ranked = sorted(fitted(coarse, powers), key=coarse.hosmer_lemeshow)
+            powers = [curve.variable for curve in ranked[:_POWERS_REFITTED]]
         curve = min(fitted(points, powers), key=points.hosmer_lemeshow)
     else:
         scores = standardised(sample)
@@ -145,12 +145,12 @@ def _separated(bad: Floats, good: Floats) -> bool:
 
 
 @per_sample
-def _break(sample: Sample, link: str) -> float:
+def _break_point(sample: Sample, link: str) -> float:
     """The score around which the plain curve misses the most defaults, or infinity."""
-    keys, reach = sample.keys, standardised(sample).sd / 10
+    keys, radius = sample.keys, standardised(sample).sd / 10
     at = bin_edges(sample)[:-1]
-    low = np.searchsorted(keys, keys[at] - reach)
-    high = np.searchsorted(keys, keys[at] + reach, "right")
+    low = np.searchsorted(keys, keys[at] - radius)
+    high = np.searchsorted(keys, keys[at] + radius, "right")
     obligors, defaults = sample.cum_obligors, sample.cum_defaults
     pds = expit(regression(sample, link, "plain", False).curve.logit_pd(keys[at]))
     misses = (obligors[high] - obligors[low]) * pds - (defaults[high] - defaults[low])
@@ -162,17 +162,17 @@ def _break(sample: Sample, link: str) -> float:
 
 def _parameters(sample: Sample, curve: Regression) -> dict[str, float | str]:
     variable, axis = curve.variable, sample.axis
-    found: dict[str, float | str] = {}
+    parameters: dict[str, float | str] = {}
     for suffix, (a, b) in zip(("", "_better"), curve.lines, strict=False):
         if variable.power is None:
             a, b = a - b * variable.origin / variable.unit, axis.sign * b / variable.unit
-        found |= {f"a{suffix}": a, f"b{suffix}": b}
+        parameters |= {f"a{suffix}": a, f"b{suffix}": b}
     if variable.power is not None:
         worst, best = axis.scores(sample.keys[[0, -1]]).tolist()
-        found |= {"lambda": variable.power, "worst_score": worst, "best_score": best}
+        parameters |= {"lambda": variable.power, "worst_score": worst, "best_score": best}
     if len(curve.lines) > 1:
-        found["break"] = axis.sign * curve.split
-    return found
+        parameters["break"] = axis.sign * curve.split
+    return parameters
 
 
 _VARIANTS = {

@@ -27,7 +27,7 @@ class RankShape:
     support: Grid
 
     def pd(self, keys: Floats) -> Floats:
-        return self.shape.pd(_between(self.keys, self.u, keys))
+        return self.shape.pd(_interpolate(self.keys, self.u, keys))
 
     def pd_on(self, grid: Grid) -> Floats:
         if grid.exact:
@@ -35,7 +35,7 @@ class RankShape:
         return averaged_onto(grid, self.support.cum_shares, self.shape.pd_on(self.support))
 
 
-def _between(keys: Floats, u: Floats, at: Floats) -> Floats:
+def _interpolate(keys: Floats, u: Floats, at: Floats) -> Floats:
     """As `np.interp`, which would copy all of the read-only keys at each call."""
     at = np.clip(at, keys[0], keys[-1])
     i = np.searchsorted(keys, at).clip(1, len(keys) - 1)
@@ -78,7 +78,7 @@ class Robust:
         return self._logistic.rows(pds)
 
     def grid_pds(self, rows: Floats) -> Floats:
-        u = _between(self._sample.keys, self._u, grid_of(self._sample).keys)
+        u = _interpolate(self._sample.keys, self._u, grid_of(self._sample).keys)
         scores = standardised(self._in_u)
         return polynomial_pds((u - scores.centre) / scores.sd, rows)
 
