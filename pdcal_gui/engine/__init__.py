@@ -1,1 +1,1 @@
-"""Numbers only: no Qt and no files."""
+"""The calculations. They use no Qt and touch no files."""

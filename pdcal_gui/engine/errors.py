@@ -40,7 +40,7 @@ def percent(fraction: float) -> str:
 
 
 def look_up(entries: Mapping[str, T], key: str, what: str) -> T:
-    """A registry's entry, or an error that lists the choices."""
+    """Return a registry's entry, or raise an error that lists the choices."""
     if not isinstance(key, str) or key not in entries:
         raise InputError(f"There is no {what} '{key}'. Choose from: {', '.join(entries)}.")
     return entries[key]

@@ -29,12 +29,12 @@ def checkpoint(stage: str | None = None, fraction: float | None = None) -> None:
 
 
 def quietly() -> AbstractContextManager[None]:
-    """The work inside can be cancelled, but its own progress is not reported."""
+    """A context in which work can be cancelled, but does not report its own progress."""
     outer = _watcher.get()
     return watched_by(lambda *_: outer(None, None) if outer else None)
 
 
 def in_steps(stage: str, done: int, total: int) -> AbstractContextManager[None]:
-    """One step of a long job."""
+    """Report a step of a long job, and return a context that hides the step's own progress."""
     checkpoint(stage, done / total)
     return quietly()

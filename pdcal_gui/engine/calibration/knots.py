@@ -15,12 +15,12 @@ _MOST_CHECKED = 200_000
 
 
 def interpolated(keys: Floats, knots: Floats, pds: Floats) -> Floats:
-    """Straight in the log-odds between the knots, and flat beyond them."""
+    """The PDs at these keys: linear in the log-odds between the knots, and flat beyond them."""
     return expit(np.interp(keys, knots, logit(pds)))
 
 
 def knots_of(sample: Sample, curve: Curve) -> tuple[Floats, Floats]:
-    """Keys and their PDs: the sample's scores, and more wherever a straight line is off."""
+    """The knots and their PDs: the sample's scores, and more wherever a straight line is off."""
     keys = sample.keys
     if len(keys) > _OWN_KNOTS_UP_TO:
         keys = sample.axis.keys(shown_scores(sample))
@@ -31,7 +31,7 @@ def knots_of(sample: Sample, curve: Curve) -> tuple[Floats, Floats]:
         middles = (keys[:-1] + keys[1:]) / 2
         middle_odds = logit(curve.pd_at_keys(middles))
         gaps = abs(middle_odds - (odds[:-1] + odds[1:]) / 2)
-        # Rounding swamps the log-odds of a PD that is all but 1.
+        # Rounding swamps the log-odds of a PD that is almost 1.
         gaps[(middles == keys[:-1]) | (middles == keys[1:]) | (middle_odds > 16)] = 0
         worst = np.argsort(-gaps, kind="stable")[: min((gaps > _TOLERANCE).sum(), (room + 2) // 3)]
         if not len(worst):
@@ -44,7 +44,7 @@ def knots_of(sample: Sample, curve: Curve) -> tuple[Floats, Floats]:
 
 
 def largest_error(sample: Sample, curve: Curve, knots: Floats, pds: Floats) -> float:
-    """Of an interpolated PD, relative to the curve's own, over the sample's scores."""
+    """The largest relative error of an interpolated PD over the sample's scores."""
     keys = sample.keys[:: len(sample.keys) // _MOST_CHECKED + 1]
     return float(abs(interpolated(keys, knots, pds) / curve.pd_at_keys(keys) - 1).max())
 
@@ -71,5 +71,5 @@ def cut_offs(sample: Sample, curve: Curve, uppers: Floats) -> Floats:
 
 
 def _ordinals(bits: np.ndarray) -> np.ndarray:
-    """The bits of floats as integers in the same order, and back."""
+    """Turn the bits of floats into integers in the same order, or those integers back."""
     return np.where(bits < 0, np.iinfo(np.int64).min - bits, bits)

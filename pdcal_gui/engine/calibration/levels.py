@@ -36,10 +36,10 @@ def fitted_pd(family: Family, grid: Grid, floor: float, target: float) -> float:
 
 
 def levelled_rows(family: Family, grid: Grid, floor: float, targets: Floats) -> Floats:
-    """The same for many ascending targets above the floor, by inverse interpolation."""
+    """As `fitted_pd`, but rows for ascending targets above the floor, by inverse interpolation."""
 
     def height(means: Floats) -> Floats:
-        """Nearly a straight line in the level, even where the mean comes down to the floor."""
+        """Transform mean PDs to be nearly linear in the level, even close to the floor."""
         return np.log(
             np.maximum(means - floor, floor * 1e-12 + 1e-300) / np.maximum(1 - means, 1e-16)
         )

@@ -144,7 +144,7 @@ class Calibrator:
         )
         pds = bounded(fit.shape.pd_on(self._grid), floor)
         implied = implied_profile(self._grid, pds, self.options.stepwise)
-        sigma = aim.sigma_ar or 1 / self.sample.defaults  # at AR 1, one default's worth
+        sigma = aim.sigma_ar or 1 / self.sample.defaults  # at AR 1 the error is 0: use one default
         residuals = Profile(
             (implied.pd - target) / aim.sigma_pd,
             (implied.ar - aim.ar) / sigma,
@@ -163,7 +163,7 @@ class Calibrator:
         )  # fmt: skip
 
     def own_pd(self) -> float:
-        """The mean PD where no target is set."""
+        """The curve's mean PD when no target is set."""
         if self.method.prudent:
             return self._unscaled.unscaled_mean(self.options.floor)
         if not self.sample.defaults:

@@ -1,4 +1,4 @@
-"""From score to x, the share of obligors up to a score: shared by every curve defined in x."""
+"""The step from a score to x, the share of obligors up to it, for every curve defined in x."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -42,7 +42,7 @@ def tie_span(
 
 @dataclass(frozen=True, eq=False)
 class EmpiricalShape:
-    """An observed score gets its PD from its obligors' interval of x. Others are interpolated.
+    """PDs read from each observed score's interval of x, and interpolated for other scores.
 
     With the mean over that interval, the portfolio PD is exact however few the scores are.
     """
@@ -87,7 +87,7 @@ class EmpiricalShape:
 
 @dataclass(frozen=True, eq=False)
 class MappedShape:
-    """A score gets the PD at its point of a smooth map, so the curve needs no sample."""
+    """PDs read at each score's point of a smooth map, so that the curve needs no sample."""
 
     curve: CurveInX
     p: float
@@ -102,7 +102,7 @@ class MappedShape:
 
 
 class FamilyInX:
-    """A curve in x, on a sample's scores. Its shape is the same at every PD, so a row is the PD."""
+    """The family of a curve in x. Its shape is the same at every PD, so a row is the PD."""
 
     def __init__(
         self,

@@ -26,12 +26,12 @@ class SmoothMap(Protocol):
     def x(self, keys: Floats) -> Floats: ...
 
     def key(self, x: Floats) -> Floats:
-        """The inverse, for an x that some observed score reaches."""
+        """The key at each x: the inverse map, for an x that some observed score reaches."""
 
 
 @dataclass(frozen=True)
 class FittedMap:
-    """`distance` is Kolmogorov and Smirnov's, from the sample's own distribution."""
+    """A fitted map, with its Kolmogorov–Smirnov `distance` from the sample's distribution."""
 
     map: SmoothMap
     distance: float
@@ -41,7 +41,7 @@ class FittedMap:
 
 @dataclass(frozen=True)
 class QuantileMap:
-    """A registry entry. The empirical map is the sample itself, and has nothing to `fit`."""
+    """A map's registry entry. The empirical map is the sample itself, and has nothing to `fit`."""
 
     id: str
     name: str
@@ -82,7 +82,7 @@ class PiecewiseLinear:
 
 @per_sample
 def _probes(sample: Sample) -> Ints:
-    """Every score, or enough that a distance is missed by at most 1/65,536."""
+    """The indices of the scores to check: all, or enough to miss a distance by at most 1/65,536."""
     if len(sample.keys) <= _PROBES:
         return np.arange(len(sample.keys))
     at = index_at(sample, np.linspace(1, sample.obligors, _PROBES))
@@ -105,7 +105,7 @@ def _normal(sample: Sample) -> FittedMap:
 
 @per_sample
 def _skewed_normal(sample: Sample) -> FittedMap:
-    """Minimum Pearson χ², on bins of equal count that are cut halfway between scores."""
+    """Fit the map by minimum Pearson χ², on bins of equal count cut halfway between scores."""
     keys, n, scores = sample.keys, sample.obligors, standardised(sample)
     few = len(keys) <= _CHI_SQUARE_BINS
     ranks = n * np.arange(1, _CHI_SQUARE_BINS) / _CHI_SQUARE_BINS
@@ -115,7 +115,7 @@ def _skewed_normal(sample: Sample) -> FittedMap:
         raise FitError("The skewed normal map needs five or more distinct, well filled scores.")
     edges, below = keys[last] / 2 + keys[last + 1] / 2, sample.cum_obligors[last + 1] / n
     observed = np.diff(below, prepend=0, append=1)
-    middle, unit = float(np.median(edges)), float(edges[-1] - edges[0]) / 4  # proof to outliers
+    middle, unit = float(np.median(edges)), float(edges[-1] - edges[0]) / 4  # robust to outliers
 
     def gaps(x: Floats) -> Floats:
         fitted = SkewedNormal(middle, unit, np.exp(x[0]), x[1], np.exp(x[2]), x[3]).x(edges)
@@ -144,7 +144,7 @@ def _skewed_normal(sample: Sample) -> FittedMap:
 
 @per_sample
 def _piecewise_linear(sample: Sample) -> FittedMap:
-    """The fewest pieces that come as close to all scores as the closest period does."""
+    """Fit the map with the fewest pieces that come as close to all scores as the closest period."""
     if len(sample.periods) < FEWEST_PERIODS:
         raise FitError(
             f"The piecewise linear map needs a period column with {FEWEST_PERIODS} or more periods"
@@ -175,7 +175,7 @@ def _shares_up_to(sample: Sample, keys: Floats) -> Floats:
 
 
 def _in_pieces(sample: Sample, pieces: int) -> PiecewiseLinear:
-    """One obligor is trimmed from each end. Knots that a tie makes equal share their mean x."""
+    """The map in equal pieces, less one obligor at each end. Tied knots share their mean x."""
     n, steps = sample.obligors, np.arange(pieces + 1)
     spare = 2 + (n - 2) % pieces
     ranks = steps * float((n - spare) // pieces) + spare // 2

@@ -20,7 +20,7 @@ _MOST_ROUNDS = 300
 
 
 class Multiples(Protocol):
-    """One curve times any factor. It is a family whose rows are the factors."""
+    """A family whose rows are factors, each of which multiplies one curve."""
 
     def fit(self, factor: float, /) -> Fit: ...
 
@@ -29,7 +29,7 @@ class Multiples(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class CappedShape:
-    """The worst `capped` share of obligors is at the cap, and the mean is p."""
+    """A curve with mean p, whose worst `capped` share of obligors is at the cap."""
 
     shape: Shape
     capped: float
@@ -47,7 +47,7 @@ class CappedShape:
 
 
 class Scaled:
-    """A row is the factor.
+    """The family that scales one curve to each target PD. A row is the factor.
 
     `rest(x)` is what the obligors beyond the share x add to the mean at a factor of 1, where that
     is known better than from the grid. With `relative`, the factor is reported as a multiple of p.
@@ -97,7 +97,7 @@ class Scaled:
         return np.where(bounds < MOST_PD, self._multiples.cuts(rows, bounds), 0)
 
     def _solve(self, pds: Floats) -> tuple[Floats, Floats]:
-        """The factors, or NaN, and the shares at the cap. Each round caps those now above it."""
+        """Solve for the factors (or NaN) and capped shares. Each round caps any PD too high."""
         cum, cap = self._sample.cum_obligors, np.array([MOST_PD - 1e-15])
         factors, capped, unsettled = np.empty(len(pds)), np.zeros(len(pds)), np.arange(len(pds))
         for _ in range(_MOST_ROUNDS):
@@ -118,7 +118,7 @@ class Scaled:
 
 @dataclass(frozen=True, eq=False)
 class StepShape:
-    """A score takes the PD of the last step that starts at or below it."""
+    """A step curve: a score takes the PD of the last step that starts at or below it."""
 
     starts: Floats
     cum_shares: Floats
@@ -150,7 +150,7 @@ class _Steps:
 
 
 def scaled_steps(sample: Sample, edges: Ints, pds: Floats, notices: tuple[str, ...]) -> Scaled:
-    """Step i holds the scores from `edges[i]` up to the next edge. The PDs must not rise."""
+    """The family of steps with these PDs, which must not rise. Step i starts at `edges[i]`."""
     steps = _Steps(sample, edges, pds, notices)
     return Scaled(sample, steps, steps.rest)
 

@@ -17,7 +17,7 @@ _BINS = 30
 
 @dataclass(frozen=True, eq=False)
 class Ranking:
-    """Running shares from the worst score on. ROC is bad over good, and CAP bad over obligors."""
+    """Running shares from the worst score on. ROC plots bad against good, CAP against obligors."""
 
     obligors: Floats
     good: Floats
@@ -26,7 +26,7 @@ class Ranking:
 
 @dataclass(frozen=True, eq=False)
 class ObservedRates:
-    """Bins of scores, each at its median, with Clopper–Pearson 95% intervals."""
+    """Default rates in bins of scores, each at its median, with Clopper–Pearson 95% intervals."""
 
     scores: Floats
     obligors: Floats

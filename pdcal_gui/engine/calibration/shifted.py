@@ -57,7 +57,7 @@ class Monotone:
 
 @dataclass(frozen=True, eq=False)
 class ShiftedShape:
-    """`support` is the sample's grid, cut finer where the curve bends, to keep its mean."""
+    """A shifted curve. To keep its mean, `support` is the grid, cut finer where the curve bends."""
 
     curve: Monotone
     shift: float

@@ -24,7 +24,7 @@ _WIDEST_GAP = math.log(20)
 
 @dataclass(frozen=True, eq=False)
 class Losses:
-    """`each` is the log loss of `counts` obligors. All methods on the same splits share those."""
+    """Held-out losses: `each` is the log loss of `counts` obligors. Only splits set `counts`."""
 
     counts: Floats = field(repr=False)
     each: Floats = field(repr=False)
@@ -57,7 +57,7 @@ class ScaleTests:
 
 @dataclass(frozen=True)
 class Holdout:
-    """`size` is the number of parameters that were fitted."""
+    """A method's held-out results. `size` is the number of parameters that were fitted."""
 
     losses: Losses
     size: int
@@ -65,7 +65,7 @@ class Holdout:
 
 
 def fitted_to(train: Sample, method: Method, options: Options) -> tuple[Predict, int]:
-    """The PDs at the default rate of the part that is trained on, and the number of parameters."""
+    """Fit at the training part's default rate. Return the PD function and its parameter count."""
     if options.floor and options.floor >= train.default_rate:
         raise FitError(
             f"Methods are compared at the default rate that they are fitted to, "
@@ -77,9 +77,9 @@ def fitted_to(train: Sample, method: Method, options: Options) -> tuple[Predict,
 
 
 def losses_of(pds: Floats, bad: Floats, good: Floats) -> Losses:
-    """For so many defaults and non-defaults at each PD."""
+    """The log loss and Brier score, given the defaults and non-defaults at each PD."""
     pds, counts = np.clip(pds, _LEAST_PD, 1 - _LEAST_PD), np.append(bad, good)
-    given = np.append(pds, 1 - pds)[counts > 0]  # the chance that each outcome was given
+    given = np.append(pds, 1 - pds)[counts > 0]  # the predicted chance of each outcome
     counts, losses = counts[counts > 0], -np.log(given)
     log_loss, brier = ((counts * v).sum() / counts.sum() for v in (losses, (1 - given) ** 2))
     return Losses(counts, losses, float(log_loss), float(brier))
@@ -92,7 +92,7 @@ def held_out(
     scales: Sequence[MasterScale],
     rules: Rules,
 ) -> Holdout:
-    """Several splits are folds, whose counts are pooled. One is a test on other data."""
+    """Test a method. Several splits are folds, which are pooled; one is a test on other data."""
 
     def predicted(split: Split) -> tuple[Floats, int]:
         predict, size = fitted_to(split.train, method, options)

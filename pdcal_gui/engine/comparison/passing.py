@@ -78,11 +78,11 @@ def search(
         )
     )
     if (verdicts == NO_LIGHT).all():
-        calibrator.curve(start)  # raises the reason
+        calibrator.curve(start)  # raises the error that says why there is no curve
 
     @cache
     def confirmed(i: int) -> int:
-        """The sweep interpolates, so an answer and the PD below it are calibrated in full."""
+        """The verdict from a full calibration. The sweep interpolates, so answers are checked."""
         checkpoint()
         try:
             lights = grade_lights(sample, calibrator.curve(pds[i]), scale, rules)
@@ -116,7 +116,7 @@ def require_defaults(sample: Sample) -> None:
 
 
 def search_limit(central_tendency: float) -> float:
-    """Near 100% every obligor is in the worst grade, where a green light means nothing."""
+    """The highest PD to test. Near 100% all are in the worst grade, so green means nothing."""
     return (1 + central_tendency) / 2
 
 

@@ -68,7 +68,7 @@ def over_pd_and_ar(
     scale: MasterScale,
     rules: Rules,
 ) -> tuple[Codes, Codes]:
-    """Verdicts and lights, for ascending PDs."""
+    """The verdicts and lights at each pair of a target PD and a target AR. The PDs must ascend."""
 
     def line(ar: float) -> Codes:
         calibrator = Calibrator(sample, method, replace(options, target_ar=ar))
@@ -102,7 +102,7 @@ def _logistic(sample: Sample, floor: float) -> tuple[Calibrator, Logistic]:
 
 
 def _line_by_line(line: Callable[[float], Codes], ys: Floats, rules: Rules) -> tuple[Codes, Codes]:
-    first = line(float(ys[0]))  # alone, so that what the sample remembers is computed once
+    first = line(float(ys[0]))  # alone, so that the sample's cache is filled only once
     lights = np.empty((len(ys), *first.shape), np.int8)
     verdicts = np.empty(lights.shape[:2], np.int8)
 

@@ -54,7 +54,7 @@ def _occupied_grades(
     cells, table = np.empty(grades * curves, np.int64), np.empty((3, grades * curves))
     above, below, filled = np.empty((2, curves)), np.empty((2, curves)), 0
     for grade in range(-1, grades):
-        for i in range(curves):  # on its own, so that the waits for memory overlap
+        for i in range(curves):  # a separate loop, so that the memory reads overlap
             cut = np.uint64(cuts[grade + 1, i])
             below[0, i], below[1, i] = cum_obligors[cut], cum_defaults[cut]
         for i in range(curves if grade >= 0 else 0):
@@ -68,7 +68,7 @@ def _occupied_grades(
 
 
 def _mean_pds(calibrator: Calibrator, rows: Floats, shares: Floats) -> Floats:
-    """Between the cuts at these shares. On a condensed grid they are right to about four digits."""
+    """The mean PDs between the cuts at these shares, good to about 4 digits on a condensed grid."""
     grid, floor = grid_of(calibrator.sample), calibrator.options.floor
     places, means = np.searchsorted(grid.cum_shares, shares, side="right") - 1, []
     for part in chunks(len(rows), 128):

@@ -23,7 +23,7 @@ _CELLS = 1024
 
 @dataclass(frozen=True)
 class Binormal:
-    """Defaults score around −μ and the others around μ. The defaults are the paper's."""
+    """Normal scores around −μ for defaults and μ for the rest, by default as in the paper."""
 
     auc: float = 0.85
     p: float = 0.05
@@ -52,7 +52,7 @@ class Spread(NamedTuple):
 def spread_at(
     population: Binormal, size: int, confidence: float, seed: int, draws: int = DRAWS
 ) -> Spread | None:
-    """None if most samples of this size have no margin.
+    """Simulate the margin on samples of this size. Return None if most of them have no margin.
 
     A sample is drawn as counts in narrow cells of the score, so its size costs nothing.
     """

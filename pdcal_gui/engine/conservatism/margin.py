@@ -22,7 +22,7 @@ _MOST_ADD_ON = 10.0
 
 @dataclass(frozen=True)
 class Conservatism:
-    """The add-ons for categories A and B are shares of the best estimate."""
+    """The margin's settings. The add-ons for categories A and B are shares of the best estimate."""
 
     confidence: float = 0.95
     variance: str = "binormal"
@@ -83,7 +83,7 @@ class Margin:
 
 
 def _log_slope(k: float, x0: Floats | float, x1: Floats | float) -> Floats:
-    """In logarithms, as both slopes of a ratio can underflow."""
+    """The log of the exponential CAP curve's slope, as both slopes of a ratio can underflow."""
     return np.log(exprel(k * (x0 - x1)) / exprel(-k)) - k * x0
 
 
@@ -97,7 +97,7 @@ def margin_of(sample: Sample, settings: Conservatism) -> Margin:
 
 @dataclass(frozen=True, eq=False)
 class ConservativeShape:
-    """Straight between the PDs at the knots, but nowhere with less than the least margin."""
+    """The PDs with the margin: linear between the knots, and never below the least margin."""
 
     best: Shape
     knots: Floats = field(repr=False)
@@ -122,7 +122,7 @@ def with_margin(sample: Sample, curve: Curve, settings: Conservatism, ties: str)
     at = np.unique(np.minimum(bin_edges(sample), len(sample.keys) - 1))
     span = tie_span(ties, cum[at] / cum[-1], cum[at + 1] / cum[-1])
     best = curve.pd_at_keys(sample.keys[at])
-    # The ratio is huge where the exponential curve all but vanishes, which another's PD need not.
+    # The ratio is huge where the exponential curve is nearly 0, though this curve's PD may not be.
     exponential = curve.implied.pd * np.exp(_log_slope(margin.k, *span))
     ratios = 1 + (margin.ratio(*span) - 1) * np.minimum(exponential / best, 1)
     ratios *= margin.p_upper / margin.p if settings.upper_bound else 1

@@ -1,4 +1,4 @@
-"""The scores of the defaults and of the non-defaults, apart."""
+"""The scores of the defaults and of the non-defaults, as two separate sets."""
 
 from dataclasses import dataclass
 
@@ -19,7 +19,7 @@ class Scores:
 
 @per_sample
 def classes_of(sample: Sample) -> list[Scores]:
-    """The defaults, then the non-defaults."""
+    """The scores of the defaults, and then those of the non-defaults."""
     keys, obligors, defaults = sample.keys, sample.cum_obligors, sample.cum_defaults
     edges = bin_edges(sample)
 

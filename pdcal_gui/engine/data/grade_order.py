@@ -23,12 +23,12 @@ _SHARED_WORD = re.compile(r"[^\W\d_]{2,}[ _-]+|[^\W\d_]{2,}(?=\d)")
 
 
 def label_key(label: object) -> str:
-    """What two spellings of one label have in common."""
+    """A label with its case and spacing normalised, so that two spellings compare equal."""
     return " ".join(str(label).split()).casefold()
 
 
 def order_grades(labels: Iterable[str], order: Sequence[str] | None = None) -> tuple[str, ...]:
-    """The user's order if there is one, else the agencies' or the natural one."""
+    """The grades from best to worst: in the user's order, else the agencies' or the natural one."""
     distinct = list({label_key(label): label.strip() for label in labels}.values())
     if order:
         return _checked_order(distinct, tuple(str(grade).strip() for grade in order))
@@ -69,7 +69,7 @@ def _checked_order(labels: list[str], order: tuple[str, ...]) -> tuple[str, ...]
 
 
 def _without_shared_word(labels: list[str]) -> list[str]:
-    """`Grade 1`, `Grade 2` become `1`, `2`."""
+    """Strip a word that starts every label, so that `Grade 1`, `Grade 2` become `1`, `2`."""
     word = _SHARED_WORD.match(labels[0])
     if word and all(label.casefold().startswith(word[0].casefold()) for label in labels):
         return [label[word.end() :] for label in labels]
@@ -77,7 +77,7 @@ def _without_shared_word(labels: list[str]) -> list[str]:
 
 
 def _code_ranks(labels: list[str]) -> list[tuple[float, str, int, str, int, int]] | None:
-    """Sort keys, or None unless every label is a code.
+    """The labels' sort keys, or None unless every label is a rating code.
 
     More letters come first within an initial, which is all that the agencies' scales need:
     AAA, AA, A, BBB and Aaa, Aa1, A1, Baa1.

@@ -25,7 +25,7 @@ _BINS_BY_SCORE = 128
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Ascending keys, and the share of obligors before each, from 0 to 1.
+    """A sample's weighted scores: ascending keys, and the share of obligors before each, 0 to 1.
 
     An `exact` grid is the sample's own distinct scores.
     """
@@ -52,12 +52,12 @@ def grid_with_cuts(sample: Sample, keys: Floats) -> Grid:
 
 
 def sums_to_the_end(values: Floats) -> Floats:
-    """From each place on. PDs at the best end are too small to survive a total from the worst."""
+    """The sum from each place on. A total from the worst end would lose the best end's tiny PDs."""
     return np.append(np.cumsum(values[::-1])[::-1], 0)
 
 
 def averaged_onto(grid: Grid, cum_shares: Floats, pds: Floats) -> Floats:
-    """The mean over each of the grid's shares, of PDs that hold between other running shares."""
+    """The mean PD at each grid point, of a step function that changes at `cum_shares`."""
     rest = sums_to_the_end(np.diff(cum_shares) * pds)
     return -np.diff(np.interp(grid.cum_shares, cum_shares, rest)) / grid.shares
 
@@ -72,7 +72,7 @@ def _condensed(sample: Sample, edges: Ints) -> Grid:
 
 
 def bin_runs(sample: Sample, edges: Ints) -> list[slice]:
-    """The bins in pieces for the cores, or in one where starting threads would take longer."""
+    """Split the bins into pieces for the cores, or one piece if threads would take longer."""
     return chunks(len(edges) - 1, 64 if len(sample.keys) > CHUNK else len(edges))
 
 
@@ -112,7 +112,7 @@ def gauss_points(keys: Floats, cum_obligors: Floats, edges: Ints) -> tuple[Float
 def add_gauss_points(
     keys: Floats, cum: Floats, start: int, stop: int, points: Floats, weights: Floats, filled: int
 ) -> int:
-    """Append one bin's points, and say how many there are now."""
+    """Append one bin's Gauss points, and return how many points there are now."""
     count, width = cum[stop] - cum[start], keys[stop - 1] - keys[start]
     if stop - start == 1:
         points[filled], weights[filled] = keys[start], count

@@ -16,7 +16,7 @@ class Coded(NamedTuple):
     names: tuple[str, ...]
 
     def compact(self) -> "Coded":
-        """Without the labels that no row has."""
+        """The same column without the labels that no row has."""
         used = np.zeros(len(self.names), bool)
         used[self.codes] = True
         names = tuple(name for name, on in zip(self.names, used, strict=True) if on)
@@ -25,9 +25,9 @@ class Coded(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """Without `obligors`, a row is one obligor and `defaults` are flags.
+    """A table's columns. Without `obligors`, a row is one obligor and `defaults` are flags.
 
-    `numbers` are the rows' own in the file, and `ids` count from 0. In `rival`, a second score,
+    `numbers` are the row numbers in the file, and `ids` count from 0. In `rival`, a second score,
     higher is better. `characteristics` has a column for each, with NaN for a gap.
     """
 
@@ -45,7 +45,7 @@ class Rows:
 
     @classmethod
     def of(cls, sample: Sample) -> "Rows":
-        """A row for each score in each period."""
+        """Turn a sample back into rows, one for each score in each period."""
         parts = list(sample.periods.values()) or [sample]
         columns = (
             (p.axis.scores(p.keys), np.diff(p.cum_defaults), np.diff(p.cum_obligors)) for p in parts
@@ -58,7 +58,7 @@ class Rows:
         return cls(scores, defaults, obligors, exposure)
 
     def where(self, kept: np.ndarray) -> "Rows":
-        """Labels that no row is left with go too."""
+        """Select these rows, and drop the labels that none of them has."""
         taken: dict[str, Any] = {}
         for name in (entry.name for entry in fields(self)):
             if isinstance(column := getattr(self, name), Coded):
@@ -68,7 +68,7 @@ class Rows:
         return replace(self, **taken)
 
     def bare(self, score: Floats | None = None) -> "Rows":
-        """The counts alone, by this score or another."""
+        """The rows with their counts alone, and their own score or the given one."""
         return Rows(self.score if score is None else score, self.defaults, self.obligors)
 
     def sample(self, axis: ScoreAxis) -> Sample:

@@ -53,7 +53,7 @@ class ScoreAxis:
         return self.sign * keys + 0.0
 
     def label(self, score: float) -> float | str:
-        """An observed score as the user has it."""
+        """An observed score as the user knows it: its grade's label, or the number."""
         return self.grades[round(score) - 1] if self.grades else float(score)
 
 

@@ -25,7 +25,7 @@ class Split(NamedTuple):
 
 
 def random_split(sample: Sample, share: float, random: np.random.Generator) -> Split:
-    """This share of the defaults and of the others to train on, and at least one of each left."""
+    """Train on this share of each class, leaving at least one of each class in both parts."""
     whole = _thinned(sample)
     _require_each_class(whole, 2, "A split")
     counts = whole.defaults, whole.obligors - whole.defaults
@@ -34,7 +34,7 @@ def random_split(sample: Sample, share: float, random: np.random.Generator) -> S
 
 
 def folds(sample: Sample, count: int, seed: int) -> list[Split]:
-    """Each obligor is tested once, and the folds' defaults and non-defaults differ by at most 1."""
+    """Stratified folds: each obligor is tested once, and a class's counts differ by at most 1."""
     whole, random, splits = _thinned(sample), np.random.default_rng(seed), list[Split]()
     _require_each_class(whole, count, f"Cross-validation in {count} folds")
     obligors, defaults = whole.cum_obligors, whole.cum_defaults
@@ -48,7 +48,7 @@ def folds(sample: Sample, count: int, seed: int) -> list[Split]:
 
 
 def out_of_time(sample: Sample, first_tested: str) -> Split:
-    """Train on the periods before this one."""
+    """Split by period: train on those before `first_tested`, and test on the rest."""
     names = list(sample.periods)
     if not names:
         raise InputError("An out-of-time split needs a period column.")
@@ -77,7 +77,7 @@ def _require_each_class(sample: Sample, fewest: int, what: str) -> None:
 
 @per_sample
 def _thinned(sample: Sample) -> Sample:
-    """Among very many scores, close neighbours share their median, which moves no PD visibly."""
+    """Merge close neighbours among very many scores at their median. No PD moves visibly."""
     count, cum = len(sample.keys), sample.cum_obligors
     if count <= MOST_SCORES:
         return sample
@@ -89,9 +89,9 @@ def _thinned(sample: Sample) -> Sample:
 
 
 def _split_off(whole: Sample, obligors: Floats, defaults: Floats) -> Split:
-    """From the running counts of the part to test on, which are overwritten.
+    """Split a sample, given the running counts of the test part, which are overwritten.
 
-    The other keeps the periods, as a quantile map reads from them only how far the scores drift.
+    The training part keeps the periods, as a quantile map reads only the scores' drift from them.
     """
     train, test = _separate(whole.keys, whole.cum_obligors, whole.cum_defaults, obligors, defaults)
     return Split(Sample(whole.axis, *train, periods=whole.periods), Sample(whole.axis, *test))
@@ -101,11 +101,11 @@ def _split_off(whole: Sample, obligors: Floats, defaults: Floats) -> Split:
 def _separate(
     keys: Floats, obligors: Floats, defaults: Floats, taken: Floats, taken_bad: Floats
 ) -> tuple[Columns, Columns]:
-    """What is left and what is taken, each without the scores at which it has no obligors."""
+    """The columns left and the columns taken, each without the scores that have no obligors."""
     buffer = np.empty((4, len(obligors)))
     left_keys, left, left_bad, taken_keys = buffer[0], buffer[1], buffer[2], buffer[3]
     left[0] = left_bad[0] = left_before = taken_before = 0.0
-    a, b, one = np.uint64(0), np.uint64(0), np.uint64(1)  # a signed index is checked for < 0
+    a, b, one = np.uint64(0), np.uint64(0), np.uint64(1)  # unsigned skips the < 0 check
     for i in range(len(keys)):
         now, now_bad = taken[i + 1], taken_bad[i + 1]
         rest, rest_bad = obligors[i + 1] - now, defaults[i + 1] - now_bad
@@ -122,7 +122,7 @@ def _separate(
 def _draw(
     obligors: Floats, defaults: Floats, bad: int, good: int, random: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    """The running counts of so many defaults and non-defaults, drawn without replacement."""
+    """Draw `bad` defaults and `good` others without replacement, and return the running counts."""
     if obligors[-1] <= _OBLIGORS_A_DRAW * len(obligors):
         return _draw_one_by_one(obligors, defaults, bad, good, int(random.integers(1 << 62)))
     if obligors[-1] > _MOST_OBLIGORS:
@@ -138,7 +138,7 @@ def _draw(
 def _draw_one_by_one(
     obligors: Floats, defaults: Floats, bad: int, good: int, seed: int
 ) -> tuple[Floats, Floats]:
-    """Each in turn, with the chance that the still wanted have among those left (Knuth's S)."""
+    """Take each obligor with a chance of the number still wanted over those left (Knuth's S)."""
     taken, taken_bad = np.empty(len(obligors)), np.empty(len(obligors))
     taken[0] = taken_bad[0] = 0
     all_bad, all_good = int(defaults[-1]), int(obligors[-1] - defaults[-1])

@@ -17,7 +17,7 @@ STANDARDISATION = {
 
 @dataclass(frozen=True, eq=False)
 class Standardised:
-    """Moments of the keys. `z` is the grid's, from the median, which outliers do not move."""
+    """The keys' moments. `z` is the grid's keys less the median (safe from outliers), over `sd`."""
 
     sign: float
     centre: float

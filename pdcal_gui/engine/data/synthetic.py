@@ -15,7 +15,7 @@ _DRIFTS = {2019: -0.12, 2020: -0.2, 2021: -0.06, 2022: 0.06, 2023: 0.13, 2024: 0
 
 @dataclass(frozen=True)
 class Portfolio:
-    """z is standard normal, and the true PD is base + top/(1 + exp(slope·z + intercept))."""
+    """A demo with standard normal z, and a true PD of base + top/(1 + exp(slope·z + intercept))."""
 
     name: str
     obligors: int

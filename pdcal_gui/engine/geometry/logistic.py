@@ -1,4 +1,4 @@
-"""The logistic regression that the geometric score is set beside."""
+"""The logistic regression that the geometric score is compared with."""
 
 import numpy as np
 from scipy.special import expit
@@ -14,7 +14,7 @@ _WARM_UP_ROWS = 100_000
 
 
 class Regression:
-    """Its coefficients are an intercept and weights, in standard units."""
+    """A logistic regression, whose coefficients are an intercept and weights in standard units."""
 
     def __init__(self, population: Population) -> None:
         self.population = population
@@ -41,7 +41,7 @@ class Regression:
         return coefficients[..., 1:] / self._spreads
 
     def maximise(self, at: Floats, counts: Floats) -> Floats:
-        """Newton's method with step halving, for rows that each count so many times."""
+        """Fit by Newton's method with step halving, with each row weighted by its count."""
         best, gradient, hessian = self.derivatives(at, counts)
         for _ in range(200):
             checkpoint()
@@ -67,7 +67,7 @@ class Regression:
         return float(likelihood), gradient, hessian
 
     def gradients(self, at: Floats, rows: np.ndarray) -> Floats:
-        """The sum over these rows."""
+        """The log-likelihood's gradient, summed over these rows."""
         misses = expit(-self.score(at)(self._x[rows])) - self._default[rows]
         return np.append(misses.sum(), misses @ ((self._x[rows] - self._centre) / self._spreads))
 

@@ -29,7 +29,7 @@ class Moments(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class GeometricScore:
-    """s = constant + weightsᵀu + uᵀ·curvature·u, with u = x − centre: the log-odds of survival."""
+    """The log-odds of survival: constant + weightsᵀu + uᵀ·curvature·u, with u = x − centre."""
 
     names: tuple[str, ...]
     centre: Floats
@@ -86,7 +86,7 @@ class Population:
 
     @cached_property
     def covariance(self) -> Floats:
-        """Pooled within the classes. That of all rows together would flatten the PDs."""
+        """The covariance pooled within the classes. That of all rows would flatten the PDs."""
         sums = sum((each.count - 1) * each.covariance for each in (self.bad, self.good))
         return _full_rank(np.asarray(sums) / (len(self.x) - 2), self.good.mean, self.names, "")
 
@@ -99,7 +99,7 @@ class Population:
         return np.sqrt(np.einsum("...i,ij,...j->...", weights, self.covariance, weights).clip(0))
 
     def linear(self, pd: float) -> GeometricScore:
-        """Another PD slides the boundary, and does not turn it."""
+        """The linear discriminant score. Another PD shifts its boundary, and does not turn it."""
         weights = solved(self.covariance, self.good.mean - self.bad.mean)
         return GeometricScore(self.names, (self.good.mean + self.bad.mean) / 2, weights, -logit(pd))
 
@@ -121,14 +121,14 @@ class Population:
 
 
 def solved(covariance: Floats, right: Floats) -> Floats:
-    """By Cholesky on the correlations, so that the columns' units play no part."""
+    """Solve covariance·x = right by Cholesky on the correlations, so that units play no part."""
     spreads = np.sqrt(np.diag(covariance))
     factor = cho_factor(covariance / np.outer(spreads, spreads))
     return (cho_solve(factor, (right.T / spreads).T).T / spreads).T
 
 
 def levelling_shift(scores: Floats, pd: float) -> float:
-    """What to add to the scores for their PDs to average to this one."""
+    """The constant to add to the scores so that their PDs average to `pd`."""
     pieces = chunks(len(scores), _PIECE)
 
     def excess(shift: float) -> float:
@@ -143,7 +143,7 @@ def levelling_shift(scores: Floats, pd: float) -> float:
 
 
 def _moments(x: Floats, kept: np.ndarray) -> Moments:
-    """About one of the rows, so that a large common offset costs no digits."""
+    """The kept rows' moments, taken about one of them so that a large offset costs no digits."""
     origin, count = x[kept.argmax()], int(kept.sum())
     sums, squares = np.zeros(x.shape[1]), np.zeros((x.shape[1], x.shape[1]))
     for part in chunks(len(x), _PIECE):

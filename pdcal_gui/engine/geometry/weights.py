@@ -18,7 +18,7 @@ _MOST_REFIT_WORK = 4_000_000  # rows times the square of the number of weights
 
 
 class Bootstrap(NamedTuple):
-    """`low` and `high` bound each difference in share at 95%, over the resamples that fitted."""
+    """A bootstrap test. `low` and `high` bound each share's difference in 95% of fitted draws."""
 
     p_value: float
     low: Floats
@@ -27,7 +27,7 @@ class Bootstrap(NamedTuple):
 
 
 def angle(population: Population, first: Floats, second: Floats) -> float:
-    """In degrees. Its cosine is the two scores' correlation within the classes."""
+    """The angle in degrees between two scores. Its cosine is their within-class correlation."""
     lengths = float(population.norm(first) * population.norm(second))
     if not lengths:
         raise NotApplicable("One set of weights is all zero, so there is no angle.")
@@ -41,8 +41,9 @@ def shares(population: Population, weights: Floats) -> Floats:
 
 
 class Resamples:
-    """Drawn within each class. A large class is drawn in random blocks, which is the same to
-    first order and costs one pass. A resample that cannot be fitted gives a row of NaN.
+    """Bootstrap resamples, drawn within each class. One that cannot be fitted gives a row of NaN.
+
+    A large class is drawn in random blocks, which is the same to first order and costs one pass.
     """
 
     def __init__(self, population: Population, seed: object, count: int = RESAMPLES) -> None:
@@ -78,7 +79,7 @@ class Resamples:
         return weights
 
     def logistic(self, regression: Regression, at: Floats) -> Floats:
-        """On a large sample one Newton step stands in for each refit."""
+        """Each resample's logistic weights. On a large sample one Newton step replaces a refit."""
         blocks, draws = [*self._blocks[0], *self._blocks[1]], np.hstack(self._draws)
         rows = len(self._population.x)
         if rows * len(at) ** 2 > _MOST_REFIT_WORK or rows > 20_000:
@@ -100,7 +101,7 @@ class Resamples:
 def bootstrap(
     population: Population, first: Floats, second: Floats, firsts: Floats, seconds: Floats
 ) -> Bootstrap:
-    """Against the two having one direction. Given weights are their own resamples."""
+    """Test whether two sets of weights point the same way. Fixed weights resample to themselves."""
 
     def gap(a: Floats, b: Floats) -> Floats:
         return a / population.norm(a)[..., None] - b / population.norm(b)[..., None]

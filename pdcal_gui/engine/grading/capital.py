@@ -23,7 +23,7 @@ _LOWEST_FLOOR = 1e-5  # the maturity adjustment divides by zero at a PD of 0.000
 
 @dataclass(frozen=True)
 class Irb:
-    """`maturity` in years and `turnover` in millions of euros matter for corporates alone."""
+    """The IRB settings. Only corporates use `maturity` (years) and `turnover` (million euros)."""
 
     asset_class: str = "corporate"
     lgd: float = 0.45
@@ -65,7 +65,7 @@ class Irb:
 
 @dataclass(frozen=True, eq=False)
 class Capital:
-    """For each grade that has obligors, at the PD at which it was tested, after the floor."""
+    """The capital figures of each grade with obligors, at its tested PD after the floor."""
 
     grades: tuple[str, ...]
     exposures: Floats
@@ -87,7 +87,7 @@ class Capital:
 
 
 def capital_of(lights: TrafficLights, irb: Irb) -> Capital:
-    """Without an exposure column, each obligor's exposure is 1."""
+    """The capital that the tested grades need. Without exposures, each obligor counts as 1."""
     used = [grade for grade in lights.grades if grade.obligors]
     exposures = np.array([g.obligors if g.exposure is None else g.exposure for g in used], float)
     pds = np.maximum(np.array([grade.pd for grade in used], float), irb.floor)

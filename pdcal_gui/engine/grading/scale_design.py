@@ -27,7 +27,7 @@ _MOST_CUTS = 1200
 
 @dataclass(frozen=True)
 class Design:
-    """Each grade holds from `least_share` to `most_share` of the obligors.
+    """The settings of a scale whose grades each hold `least_share` to `most_share` of obligors.
 
     A geometric scale's upper bounds run from `first` to `last`, and then to 100%.
     """
@@ -55,7 +55,7 @@ class Design:
 
 
 def design_scale(sample: Sample, curve: Curve, design: Design) -> MasterScale:
-    """A geometric scale that keeps within the limits as it is owes nothing to the data."""
+    """Design a scale. A geometric one that already meets the limits is not marked `from_data`."""
     name, n = f"{design.kind}-{design.grades}", sample.obligors
     least, most = design.least_share * n - 1e-6, design.most_share * n + 1e-6
     plain = MasterScale(geometric(design.grades, design.first, design.last), name)
@@ -72,7 +72,7 @@ def design_scale(sample: Sample, curve: Curve, design: Design) -> MasterScale:
             f"{design.grades} grades."
         )
     obligors, bad = sample.cum_obligors[cuts], sample.cum_defaults[cuts]
-    sizes = obligors[:, None] - obligors  # of the grade from one cut to another
+    sizes = obligors[:, None] - obligors  # obligors between each pair of cuts
     barred = np.where((sizes > 0) & (sizes >= least) & (sizes <= most), 0, np.inf)
     if design.kind == "geometric":
         ideal = np.array(plain.uppers)[:, None]
@@ -117,7 +117,7 @@ def _possible_cuts(sample: Sample, curve: Curve, grades: int) -> tuple[Ints, Flo
 
 
 def _best_cuts(costs: Floats, penalty: Callable[[int], Floats] | None, design: Design) -> list[int]:
-    """The cuts of the cheapest way from first to last. Each grade pays the toll where it ends."""
+    """The cuts with the least total cost. Each grade adds its `penalty` at the cut that ends it."""
     best, came_from = np.full(len(costs), np.inf), []
     best[0] = 0
     for grade in range(design.grades):

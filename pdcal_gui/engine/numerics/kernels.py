@@ -34,7 +34,7 @@ def kernel(function: F) -> F:
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
-    """A contiguous read-only view. numba compiles once more for every other kind of array."""
+    """A contiguous read-only view, as numba would compile again for each other kind of array."""
     view = np.ascontiguousarray(array).view()
     view.flags.writeable = False
     return view
@@ -45,9 +45,9 @@ def chunks(length: int, size: int = CHUNK) -> list[slice]:
 
 
 def in_parallel(function: Callable[[T], R], pieces: Sequence[T]) -> list[R]:
-    """Map over all cores, in order, with a checkpoint around each piece.
+    """Map a function over all cores, in order, with a checkpoint around each piece.
 
-    Inside a piece the cores are taken, so a further map is a plain loop.
+    Inside a piece the cores are already busy, so a nested map is a plain loop.
     """
     if len(pieces) < 2 or _pooled.get():
         return [function(piece) for piece in pieces]

@@ -1,4 +1,4 @@
-"""The minimum of a function of one variable that may have several."""
+"""The lowest point of a function of one variable that may have several local minima."""
 
 from collections.abc import Callable
 
@@ -9,7 +9,7 @@ from pdcal_gui.engine.numerics.kernels import Floats
 
 
 def argmin(function: Callable[[float], float], grid: Floats) -> float:
-    """A scan, refined between the best point's neighbours."""
+    """The x of the minimum: scan the grid, then refine between the best point's neighbours."""
     values = [function(x) for x in grid]
     i = int(np.argmin(values))
     bounds = grid[max(i - 1, 0)], grid[min(i + 1, len(grid) - 1)]

@@ -15,11 +15,12 @@ _TO_COEFFICIENTS = np.linalg.inv(chebvander(_NODES, _DEGREE))
 def tabulate(
     function: Callable[[Floats], Floats], xs: Floats, tolerance: float, halvings: int = 20
 ) -> Floats:
-    """`function` gives a row of values for each x, or of NaN where it fails. `xs` must ascend.
+    """Evaluate a function at the ascending `xs`, by interpolation wherever it is smooth.
 
-    A stretch is interpolated once its last Chebyshev coefficients are within the tolerance, and is
-    otherwise halved, so kinks and jumps end up being computed point by point. Where that would cost
-    too much, `halvings` limits it, and the nodes of a rough stretch are joined by straight lines.
+    `function` gives a row of values for each x, or of NaN where it fails. A stretch is interpolated
+    once its last Chebyshev coefficients are within the tolerance, and is otherwise halved, so kinks
+    and jumps end up being computed point by point. Where that would cost too much, `halvings`
+    limits it, and the nodes of a rough stretch are joined by straight lines.
     """
     if len(xs) <= 2 * len(_NODES) or xs[-1] - xs[0] < 1e-12:
         return function(xs)

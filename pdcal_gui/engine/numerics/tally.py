@@ -22,7 +22,7 @@ def tally(score: Floats, default: NDArray[np.bool_], sign: float) -> tuple[Float
 
     The two running counts have one more entry than there are values. Scores must be finite.
     """
-    # Fresh memory is slow to come by, so `tags` holds each row's run and later its default flag.
+    # Allocating memory is slow, so `tags` holds each row's run and later its default flag.
     tags = np.empty(len(score), np.uint16)
     values, starts = _partition(frozen(score), frozen(default.view(np.uint8)), sign, tags)
     pieces = chunks(len(starts) // 2, _BUCKETS_A_PIECE)
@@ -124,7 +124,7 @@ def _sort_buckets(values: Floats, starts: Ints, flags: NDArray[np.uint16]) -> in
 
 @kernel
 def _sort(values: Floats) -> None:
-    """Spread the values over as many slots, again within crowded slots, and finish by insertion."""
+    """Sort in place: spread over as many slots, again within crowded ones, then by insertion."""
     crowded = [(0, len(values))]
     while crowded:
         start, stop = crowded.pop()

@@ -10,14 +10,14 @@ VARIANCES = {"binormal": "Binormal", "delong": "DeLong", "unbiased": "Unbiased"}
 
 
 def binormal_variance(auc: float, bad: float, good: float, sd_ratio: float = 1.0) -> float:
-    """For normal scores without ties (Wosnitza 2022, equation 16)."""
+    """The AUC's variance for normal scores without ties (Wosnitza 2022, equation 16)."""
     share = sd_ratio**2 / (1 + sd_ratio**2)
     shared = (good - 1) * joint_excess(auc, share) + (bad - 1) * joint_excess(auc, 1 - share)
     return float(auc * (1 - auc) + shared) / (bad * good)
 
 
 def auc_variance(sample: Sample, estimator: str) -> float:
-    """DeLong's allows for ties and any distribution. The unbiased one drops its small excess."""
+    """The AUC's variance. DeLong's suits ties and any distribution; `unbiased` drops its excess."""
     auc, among_bad, among_good, _ = auc_sums(sample)
     bad, good = sample.defaults, sample.obligors - sample.defaults
     if estimator == "binormal":

@@ -34,7 +34,7 @@ def discrimination(sample: Sample, *, stepwise: bool = False) -> Discrimination:
 
 
 def accuracy(sample: Sample, stepwise: bool = False, sides: bool = True) -> Discrimination:
-    """The same, with NaN for a sample with no defaults, and for LAR and RAR without `sides`."""
+    """As `discrimination`, but NaN with no defaults, and for LAR and RAR unless `sides` is set."""
     if not sample.defaults:
         return Discrimination(math.nan, None, None, *[math.nan] * 6)
     auc, _, _, ks = auc_sums(sample)
@@ -48,7 +48,7 @@ def accuracy(sample: Sample, stepwise: bool = False, sides: bool = True) -> Disc
 
 
 def delong_variance(sample: Sample) -> float:
-    """Of the AUC. NaN with one obligor in a class."""
+    """DeLong's variance of the AUC, or NaN if a class has only one obligor."""
     _, among_bad, among_good, _ = auc_sums(sample)
     bad, good = sample.defaults, sample.obligors - sample.defaults
     return among_bad / (bad - 1) + among_good / (good - 1) if min(bad, good) > 1 else math.nan

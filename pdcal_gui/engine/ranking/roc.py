@@ -94,7 +94,7 @@ def _log_ratio(a: float, b: float) -> float:
 
 @kernel
 def stepwise_side_ar(obligors: Floats, defaults: Floats, right: bool) -> float:
-    """LAR or, if `right`, RAR by the sums of Pomazanov (2021), equation 7."""
+    """The LAR or, if `right`, the RAR, by the sums of Pomazanov (2021), equation 7."""
     bad, good = defaults[-1], obligors[-1] - defaults[-1]
     total = inner = g0 = r0 = 0.0
     for i in range(1, len(obligors)):

@@ -36,9 +36,9 @@ class Estimate:
 
 @dataclass(frozen=True, eq=False)
 class SecondOrder:
-    """`neutral` is the LAR and the RAR of the symmetric curve with this AR.
+    """A sample's LAR and RAR, their difference `lean`, and the shapes that match them.
 
-    `least` and `most` are the limits of both on a concave curve.
+    Both are `neutral` on the symmetric curve of this AR, and `least` to `most` on a concave one.
     """
 
     lar: Estimate

@@ -10,7 +10,7 @@ _MARGIN = 1e-6
 
 @dataclass(frozen=True)
 class Triangulation:
-    """The corners `a_left` and `a_right` on the non-default axis.
+    """Two triangular ROC curves, with corners at `a_left` and `a_right` on the non-default axis.
 
     `clipped` says that LAR or RAR lay outside what a concave curve can have.
     """

@@ -10,7 +10,7 @@ from pdcal_gui.engine.validation.intervals import jeffreys_p
 
 
 def binomial_tail(n: Floats, k: Floats, pd: Floats) -> Floats:
-    """P(X ≥ k) for X binomial."""
+    """The binomial upper tail P(X ≥ k), for n obligors with this PD."""
     inside = np.clip(k, 1, n)
     return np.where(k <= 0, 1.0, np.where(k > n, 0.0, betainc(inside, n - inside + 1, pd)))
 
@@ -24,9 +24,9 @@ def tail_within(n: Floats, k: Floats, pd: Floats, level: float) -> np.ndarray:
 
 
 def jeffreys_within(n: Floats, k: Floats, pd: Floats, level: float) -> np.ndarray:
-    """Jeffreys' p-value lies between the tails from k + 1 and from k.
+    """Whether Jeffreys' p-value, which lies between the tails from k + 1 and k, is ≤ level.
 
-    It is small for a tiny grade even without defaults, which is no sign that the PD is too low.
+    A grade without defaults passes: a tiny one has a small p-value, but its PD is not too low.
     """
     within = tail_within(n, k + 1, pd, level) & (k > 0)
     at = np.flatnonzero(within)
@@ -37,7 +37,7 @@ def jeffreys_within(n: Floats, k: Floats, pd: Floats, level: float) -> np.ndarra
 
 @kernel
 def _screen(n: Floats, k: Floats, pd: Floats, z: float) -> np.ndarray:
-    """1 if the tail is surely below Φ(−z), 0 if surely above, and else −1.
+    """Screen each tail: 1 if it is surely below Φ(−z), 0 if surely above, and else −1.
 
     It lies between Φ(−r(k)) and Φ(−r(k − 1)), with r the signed root of the deviance (Zubkov and
     Serov 2013), which leaves one count in doubt.

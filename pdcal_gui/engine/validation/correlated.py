@@ -18,7 +18,7 @@ _NEARLY_NORMAL = 30
 
 
 def corporate_correlation(pds: Floats) -> Floats:
-    """Basel's, which falls from 24% to 12% as the PD rises."""
+    """Basel's asset correlation for corporates, which falls from 24% to 12% as the PD rises."""
     return 0.24 - 0.12 * np.expm1(-50 * pds) / np.expm1(-50)
 
 
@@ -54,13 +54,13 @@ def granular_quantile(n: Floats, pd: Floats, rho: Floats, level: float) -> Float
 
 
 def granular_p(n: Floats, k: Floats, pd: Floats, rho: Floats) -> Floats:
-    """The expansion holds for factors from 0 to 6, so this stops at a half and at 1e-9."""
+    """The granularity-adjusted p-value. It stops at ½ and 1e-9, as it holds for factors 0 to 6."""
     x = bisected(lambda x: _granular(n, pd, rho, x) >= k, np.zeros(len(n)), np.full(len(n), 6.0))
     return np.where(k > 0, ndtr(-x), 1.0)
 
 
 def _by_runs(function: Callable[..., Floats], *columns: Floats) -> Floats:
-    """Once for each run of equal rows, of which a sweep over many curves has plenty."""
+    """Evaluate once for each run of equal rows, of which a sweep over many curves has plenty."""
     new = np.ones(len(columns[0]), bool)
     new[1:] = np.any([column[1:] != column[:-1] for column in columns], axis=0)
     return function(*(column[new] for column in columns))[new.cumsum() - 1]
@@ -77,19 +77,19 @@ def moment_quantile(n: Floats, pd: Floats, rho: Floats, level: float) -> Floats:
 
 
 def moment_p(n: Floats, k: Floats, pd: Floats, rho: Floats) -> Floats:
-    """NaN for a single obligor."""
+    """The p-value from the beta distribution with matching moments, or NaN for a single obligor."""
     return betaincc(*_beta_shapes(n, pd, rho), np.minimum(k / n, 1))
 
 
 def moment_within(n: Floats, k: Floats, pd: Floats, rho: Floats, level: float) -> np.ndarray:
-    """By the lower tail of the survivors, which scipy computes many times faster."""
+    """Whether `moment_p` ≤ level, by the survivors' lower tail, which scipy computes far faster."""
     a, b = _beta_shapes(n, pd, rho)
     tail = betainc(b, a, np.maximum(n - k, 0) / n)
     return np.where(n > 1, tail, np.where(k > 0, pd, 1)) <= level
 
 
 def exact_p(n: Floats, k: Floats, pd: Floats, rho: Floats) -> Floats:
-    """k or more default if the kth of n uniforms is below the PD that the factor gives.
+    """The exact p-value: the chance that the kth of n uniforms is below the conditional PD.
 
     Averaged over that beta variable and not over the factor, the integrand stays smooth for any n.
     """
@@ -97,7 +97,7 @@ def exact_p(n: Floats, k: Floats, pd: Floats, rho: Floats) -> Floats:
 
 
 def exact_within(n: Floats, k: Floats, pd: Floats, rho: Floats, level: float) -> np.ndarray:
-    """With many of each class the beta variable is nearly normal, which settles most cases."""
+    """Whether `exact_p` ≤ level. With many of each class, a normal approximation mostly decides."""
     (centre, spread), limit = _order_statistic(n, k), -ndtri(level)
     z = (np.sqrt(1 - rho) * centre - ndtri(pd)) / np.sqrt(rho + (1 - rho) * spread**2)
     within, near = z > limit, abs(z - limit) < 0.2 + limit**2 / 12
@@ -117,7 +117,7 @@ def _order_statistic(n: Floats, k: Floats) -> tuple[Floats, Floats]:
 def _exact_tail(
     n: Floats, k: Floats, threshold: Floats, rho: Floats, centre: Floats, spread: Floats
 ) -> Floats:
-    """By the trapezoid rule, outwards until the density is spent."""
+    """Integrate the tail by the trapezoid rule, outwards until the density is negligible."""
     p_values = np.where(k > n, 0.0, 1.0)
     for i in np.flatnonzero((k > 0) & (k <= n)):
         own, shared = math.sqrt(1 - rho[i]), math.sqrt(rho[i])

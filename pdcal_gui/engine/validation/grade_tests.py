@@ -17,7 +17,7 @@ Rejects = Callable[..., np.ndarray]
 
 @dataclass(frozen=True)
 class GradeTest:
-    """A registry entry. Its functions take arrays.
+    """A grade test's registry entry. Its functions take arrays.
 
     `p_value(obligors, defaults, pd)` is the figure shown, or NaN where the test does not apply.
     `rejects(obligors, defaults, pd, level)` sets the light, and must never turn false as defaults
@@ -34,7 +34,7 @@ class GradeTest:
     correlated: bool = False
 
     def at(self, correlation: float | None) -> "GradeTest":
-        """None stands for Basel's corporate correlation, which falls with the PD."""
+        """The test at this asset correlation. None is Basel's corporate one, falling with PD."""
         if not self.correlated:
             return self
         if correlation == 0:
@@ -61,7 +61,7 @@ class GradeTest:
         return fails
 
     def limits(self, obligors: Floats, defaults: Floats, level: float) -> Limits:
-        """Of the true PD. Without an interval there is only a lower one: the least that passes."""
+        """The true PD's limits. Without an interval, only a lower one: the least PD that passes."""
         if self.interval:
             return self.interval(obligors, defaults, level)
         z_max = np.full(len(obligors), 8.0)

@@ -34,7 +34,7 @@ class Cells(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Graded:
-    """Without periods or segments, there is one of each.
+    """The rows' sums by period and by segment. Without such a column, there is one group.
 
     `brier` is the mean of (outcome − PD)² over the obligors. If their PDs are right, it has this
     mean and variance.
@@ -74,7 +74,7 @@ def _add_up(
     grades: np.ndarray, periods: np.ndarray, segments: np.ndarray,
     by_period: Floats, by_segment: Floats,
 ) -> tuple[float, float, float]:  # fmt: skip
-    """A column that the rows do not have is empty."""
+    """Fill the two tables and return the Brier sums. A column that the rows lack is empty."""
     brier = expected = variance = 0.0
     for i in range(len(pds)):
         n, d, q = obligors[i] if len(obligors) else 1.0, defaults[i], pds[i]

@@ -15,7 +15,7 @@ Limits = tuple[Floats, Floats]
 
 
 def bisected(is_past: Callable[[Floats], np.ndarray], low: Floats, high: Floats) -> Floats:
-    """For each entry, the point from which a condition holds."""
+    """Find by bisection, for each entry, the point from which a condition holds."""
     for _ in range(56):
         middle = (low + high) / 2
         past = is_past(middle)
@@ -57,7 +57,7 @@ def agresti_coull_p(n: Floats, k: Floats, pd: Floats) -> Floats:
 
 
 def _wald_error(n: Floats, k: Floats) -> Floats:
-    """It collapses to 0 where none or all default, which would reject any PD."""
+    """Wald's standard error. NaN where none or all default, as its 0 would reject any PD."""
     return np.sqrt(np.where((k > 0) & (k < n), k * (n - k) / n**3, np.nan))
 
 

@@ -25,7 +25,7 @@ GRADE_PDS = {"scale": "The scale's PD", "mean": "Mean calibrated PD"}
 class Rules:
     """How grades are tested, and how many failures the scale may have.
 
-    The last two are for the tests that allow for correlation. None is Basel's for corporates.
+    The last two fields are for the correlated tests. A correlation of None is Basel's corporate.
     """
 
     test: str = "binomial"
@@ -64,7 +64,7 @@ class Rules:
 
     @property
     def levels(self) -> tuple[float, float]:
-        """Those at which this test turns yellow and red."""
+        """The significance levels at which this test turns yellow and red."""
         red = self.correlated_red_level if GRADE_TESTS[self.test].correlated else self.red_level
         return self.yellow_level, min(red, self.yellow_level)
 

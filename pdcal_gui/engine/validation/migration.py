@@ -11,7 +11,7 @@ from pdcal_gui.engine.numerics.kernels import Floats
 
 @dataclass(frozen=True, eq=False)
 class Migration:
-    """`counts[from, to]` runs from the best grade, with further columns for those who are gone."""
+    """A migration matrix `counts[from, to]`, best grade first, with columns for those gone."""
 
     counts: Floats
 
@@ -28,7 +28,7 @@ class Migration:
         return float((abs(end - start) * moves).sum() / longest) if longest else np.nan
 
     def z_scores(self) -> Floats:
-        """Negative where a move is more common than the one a step shorter. Else NaN."""
+        """Each move's z against the move a step shorter: below 0 if commoner, NaN if undefined."""
         size = len(self.counts)
         start, end = np.indices((size, size))
         a, b = self.shares[:, :size], self.shares[start, end + np.sign(start - end)]
@@ -38,7 +38,7 @@ class Migration:
 
 
 def migration(rows: Rows, grades: np.ndarray, size: int, start: int) -> Migration:
-    """From this period to the next. The last two columns are those who defaulted, and who left."""
+    """Count moves from period `start` to the next. The last two columns are defaults and exits."""
     assert rows.ids is not None and rows.period
     before, after = (np.flatnonzero(rows.period.codes == code) for code in (start, start + 1))
     place = np.empty(int(rows.ids.max()) + 1, np.int64)

@@ -14,7 +14,7 @@ CORRECTIONS = {
 
 
 def adjusted(p_values: Floats, correction: str) -> Floats:
-    """A NaN is no test, and stays one."""
+    """The p-values after this correction. A NaN does not count as a test, and stays NaN."""
     order = np.argsort(p_values)[: np.isfinite(p_values).sum()]
     corrected = np.full(len(p_values), np.nan)
     corrected[order] = np.minimum(_adjust_sorted(p_values[order], correction), 1)

@@ -26,7 +26,7 @@ class Outcome(NamedTuple):
 
 
 class Blochlinger(NamedTuple):
-    """A negative `shape` says that the PDs imply a higher AUC than there is: they are too steep."""
+    """Blöchlinger's tests. A negative `shape` means too steep PDs, which imply too high an AUC."""
 
     level: Outcome
     shape: Outcome
@@ -35,7 +35,7 @@ class Blochlinger(NamedTuple):
 
 
 class BrierParts(NamedTuple):
-    """The Brier score of the grades' PDs is uncertainty + calibration − resolution."""
+    """The parts of the grades' Brier score, which is uncertainty + calibration − resolution."""
 
     uncertainty: float
     calibration: float
@@ -55,7 +55,7 @@ def two_sided(z: float) -> Outcome:
 
 
 def hosmer_lemeshow(obligors: Floats, defaults: Floats, pds: Floats, fitted: bool) -> Outcome:
-    """PDs that were `fitted` to these defaults, even by cross-validation, cost two degrees."""
+    """The χ² test. PDs `fitted` to these defaults, even in folds, cost two degrees of freedom."""
     degrees = len(pds) - 2 * fitted
     if degrees < 1:
         raise NotApplicable("PDs that were fitted to these defaults need three grades or more.")
@@ -64,7 +64,7 @@ def hosmer_lemeshow(obligors: Floats, defaults: Floats, pds: Floats, fitted: boo
 
 
 def spiegelhalter(obligors: Floats, defaults: Floats, pds: Floats) -> Outcome:
-    """Two-sided: the Brier score against what the PDs let one expect."""
+    """Test, two-sided, the Brier score against the one that the PDs predict."""
     variance = obligors @ ((1 - 2 * pds) ** 2 * pds * (1 - pds))
     if not variance:
         raise NotApplicable("Every PD is 50%, so the Brier score cannot vary.")
@@ -74,7 +74,7 @@ def spiegelhalter(obligors: Floats, defaults: Floats, pds: Floats) -> Outcome:
 def blochlinger(
     obligors: Floats, defaults: Floats, pds: Floats, correlation: float = 0.0
 ) -> Blochlinger:
-    """After Blöchlinger and Leippold (2011). The shape test takes the defaults' count as given."""
+    """Test level and shape (Blöchlinger and Leippold 2011), the shape given the default count."""
     n, bad = obligors.sum(), defaults.sum()
     if len(pds) < 2 or not 0 < bad < n:
         raise NotApplicable("It needs two grades, and both defaults and non-defaults.")
@@ -112,8 +112,8 @@ def _level_z(obligors: Floats, bad: float, pds: Floats, correlation: float) -> f
 
 
 def _mid_beta_binomial(count: float, n: float, a: float, b: float) -> float:
-    """P(B < count) + P(B = count)/2."""
-    if count > _MOST_TERMS:  # the observed rate is then all but a point
+    """The mid-p value P(B < count) + P(B = count)/2, for a beta-binomial B."""
+    if count > _MOST_TERMS:  # the observed rate then has almost no sampling noise
         rates = betaincinv(count + 0.5, n - count + 0.5, ndtr(_FACTOR[200:-200:40]))
         return float(np.average(betainc(a, b, rates), weights=_FACTOR_WEIGHTS[200:-200:40]))
     k = np.arange(count + 1)

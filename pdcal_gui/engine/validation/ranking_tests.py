@@ -23,14 +23,14 @@ def require_classes(sample: Sample, fewest: int = 1) -> None:
 
 
 def kolmogorov_smirnov(sample: Sample) -> Outcome:
-    """Ties make it conservative."""
+    """Test whether the two classes' scores have one distribution. Ties make it conservative."""
     require_classes(sample)
     ks, size = auc_sums(sample)[3], sample.defaults * (1 - sample.default_rate)
     return Outcome(ks, float(kolmogorov(ks * math.sqrt(size))))
 
 
 def information_value(sample: Sample) -> tuple[float, bool]:
-    """Over grades or else deciles, and whether an empty cell called for smoothing."""
+    """The information value over grades or deciles, and whether an empty cell needed smoothing."""
     require_classes(sample)
     cum, edges = sample.cum_obligors, np.arange(len(sample.keys) + 1)
     if not sample.axis.grades and len(sample.keys) > 30:
@@ -41,7 +41,7 @@ def information_value(sample: Sample) -> tuple[float, bool]:
 
 
 def auc_below(sample: Sample, initial: float) -> Outcome:
-    """One-sided, with the initial AUC taken as known (ECB 2019)."""
+    """Test, one-sided, whether the AUC is below the initial one, taken as known (ECB 2019)."""
     require_classes(sample, 2)
     if not (variance := delong_variance(sample)):
         raise NotApplicable("The AUC has no variance, as the classes are all tied or all apart.")

@@ -14,7 +14,7 @@ FEWEST_A_SIDE = 30
 
 
 class Psi(NamedTuple):
-    """`parts` has each bin's share of the `value`. `limit` is what chance exceeds once in 20."""
+    """A PSI `value`, each bin's part of it, and the `limit` that chance exceeds once in 20."""
 
     value: float
     limit: float
@@ -24,7 +24,7 @@ class Psi(NamedTuple):
 
 
 def psi(first: Floats, second: Floats) -> Psi:
-    """Of two sets of counts. If a bin is empty on one side, a half is added to every count."""
+    """The PSI of two sets of counts. If a bin is empty on one side, ½ is added to every count."""
     empty, degrees = (first == 0) | (second == 0), max(len(first) - 1, 1)
     a, b = (counts + 0.5 * empty.any() for counts in (first, second))
     a, b, noise = a / a.sum(), b / b.sum(), 1 / first.sum() + 1 / second.sum()
@@ -38,7 +38,7 @@ def _variation(amounts: Floats) -> float:
 
 
 def herfindahl(amounts: Floats) -> float:
-    """The ECB's form: 0 for an even spread over all the grades, and 1 for everyone in one."""
+    """The ECB's Herfindahl index: 0 for an even spread over all grades, and 1 for all in one."""
     count = len(amounts)
     if count < 2 or not amounts.any():
         return math.nan
@@ -46,7 +46,7 @@ def herfindahl(amounts: Floats) -> float:
 
 
 def concentration(now: Floats, initial: Floats) -> Outcome:
-    """One-sided: whether the obligors are more concentrated than they were."""
+    """Test, one-sided, whether the obligors are more concentrated than they were."""
     if len(now) < 2:
         raise NotApplicable("It needs two grades.")
     if (cv := _variation(now)) < 1e-9:
@@ -63,19 +63,19 @@ def _rate_gap(n: Floats, d: Floats, other_n: Floats, other_d: Floats) -> Floats:
 
 
 def heterogeneity(obligors: Floats, defaults: Floats) -> Floats:
-    """From best to worst, one-sided p-values of each next grade's rate being the higher."""
+    """The one-sided p-values, best grade first, for each next grade having a higher rate."""
     return ndtr(-_rate_gap(obligors[:-1], defaults[:-1], obligors[1:], defaults[1:]))
 
 
 def homogeneity(obligors: Floats, defaults: Floats) -> Floats:
-    """For [segment, grade], two-sided p-values against the rest of the grade, or NaN if too few."""
+    """Two-sided p-values of each [segment, grade] against the grade's rest, or NaN if too few."""
     rest = obligors.sum(axis=0) - obligors
     z = _rate_gap(obligors, defaults, rest, defaults.sum(axis=0) - defaults)
     return np.where(np.minimum(obligors, rest) >= FEWEST_A_SIDE, 2 * ndtr(-abs(z)), np.nan)
 
 
 def normal_test(rates: Floats, pds: Floats) -> Outcome:
-    """One-sided, over the periods (Basel Committee 2005). Defaults in one may be correlated."""
+    """The one-sided normal test (Basel Committee 2005). Defaults in a period may correlate."""
     errors = rates - pds
     if len(errors) < 2:
         raise NotApplicable("It needs two periods or more.")

@@ -26,7 +26,7 @@ _CLASSES = {"bad": "defaults", "good": "non-defaults"}
 
 @dataclass(frozen=True)
 class DensityRatio:
-    """The densities are those of the standardised score."""
+    """The PD curve from the two classes' densities of the standardised score."""
 
     mean: float
     sd: float

@@ -36,14 +36,14 @@ class Cap:
         return cls(brentq(lambda k: cls(k).area() - area, *bracket, xtol=1e-300, rtol=1e-14))
 
     def area(self) -> float:
-        """That of the exponential curve, which the logarithmic one shares."""
+        """The area under the exponential curve, which the logarithmic one shares."""
         k = self.k
         if k < 0.05:
             return 0.5 + k / 12 - k**3 / 720 + k**5 / 30240
         return -1 / math.expm1(-k) - 1 / k
 
     def slope(self, x0: Floats, x1: Floats) -> Floats:
-        """Of the chord, or of the tangent where the two are equal. It takes no difference."""
+        """The chord's slope, or the tangent's where x0 equals x1, computed without cancellation."""
         raise NotImplementedError
 
     def x_at_slope(self, slope: Floats) -> Floats:

@@ -27,7 +27,7 @@ _SCALES = 5.0 ** np.arange(3)  # weighs the terms alike where t, a log-odds, is 
 
 
 def _on_edge(slopes: Floats) -> Floats:
-    """As columns, the cubics whose slope is (1 + s·t)²."""
+    """The cubics whose slope is (1 + s·t)², as a column for each s."""
     return np.array([np.ones(len(slopes)), slopes, slopes**2 / 3])
 
 
@@ -38,7 +38,7 @@ _STARTS = np.array([[1.0, 0.0, 0.0], [0.94, -0.12, 0.0075], [0.94, 0.12, 0.0075]
 
 
 class Cubic(Logistic):
-    """A row is the logistic fit's, then a₁, a₂ and a₃ for t, the log-odds of that fit."""
+    """The cubic family. A row is the logistic fit's, then a₁, a₂ and a₃ for t, its log-odds."""
 
     def __init__(self, sample: Sample, aim: Discrimination, options: Options) -> None:
         super().__init__(sample, aim, options)
@@ -96,7 +96,7 @@ class Cubic(Logistic):
 def _minimise(
     gaps_at: Callable[[Floats], Floats], terms: Floats, least_gain: float
 ) -> tuple[float, Floats]:
-    """Levenberg–Marquardt inside the cone: the least sum of squares, and where it is."""
+    """Run Levenberg–Marquardt inside the cone. Return the least sum of squares and its terms."""
     gaps, damping, h = gaps_at(terms), 1e-12, 1e-6
     for _ in range(100):
         if gaps @ gaps < 1e-20:
@@ -122,7 +122,7 @@ def _minimise(
 
 
 def _rounded_loss(gaps: Floats) -> float:
-    """Fits that differ by rounding alone tie, so the first start wins."""
+    """The sum of squares, rounded so that fits that differ by noise tie and the first one wins."""
     return float(f"{gaps @ gaps + 1e-18:.3g}")
 
 

@@ -38,7 +38,7 @@ class Points:
         return mean, sd, self.mean(t**3), self.mean(t**4) - 3
 
 
-_SLANTS = np.sinh(np.linspace(-1, 1, 24) * math.asinh(_MOST_SLANT))  # not 0, where ML is stuck
+_SLANTS = np.sinh(np.linspace(-1, 1, 24) * math.asinh(_MOST_SLANT))  # skips 0, where a fit stalls
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def _with_moments(points: Points, slant: float) -> SkewNormal:
 
 
 def _with_likelihood(points: Points, slant: float) -> SkewNormal:
-    """Newton's method on t → c·t + d, in which the likelihood is concave."""
+    """Maximise the likelihood at this slant by Newton's method on c·t + d, where it is concave."""
     fit = _with_moments(points, slant)
     best = points.mean(fit.log_density(points.z))
     for _ in range(100):
@@ -92,7 +92,7 @@ def skew_normal_mm(points: Points) -> SkewNormal:
 
 
 def skew_normal_mlm1(points: Points) -> SkewNormal:
-    """Two rounds, of the slant alone and then of the rest, which understate the skew on purpose."""
+    """Fit the slant alone and then the rest, twice over, which understates the skew on purpose."""
 
     def refit(last: SkewNormal) -> SkewNormal:
         t = (points.z - last.xi) / last.omega
@@ -122,7 +122,7 @@ class ScaledBeta:
 
 
 def _beta_within(points: Points, below: float, above: float) -> ScaledBeta:
-    """Maximum likelihood, with the ends this many score ranges outside the scores."""
+    """Fit a beta by maximum likelihood, with its ends this many score ranges beyond the scores."""
     span = points.high - points.low
     start, length = points.low - below * span, (1 + below + above) * span
     u = (points.z - start) / length
@@ -184,7 +184,7 @@ class Asymmetric:
 
 
 def asymmetric(points: Points, power: int, refined: bool) -> Asymmetric:
-    """The mode is the best of the inner scores or, if `refined`, anywhere beside that one."""
+    """Fit the density, with its mode at the best inner score or, if `refined`, anywhere near it."""
     z, shares = points.z, points.shares
 
     def sides(theta: float) -> tuple[float, float]:

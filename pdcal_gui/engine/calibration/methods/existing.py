@@ -26,7 +26,7 @@ _FROM_RATES = (
 
 @dataclass(frozen=True)
 class ScoreAsPd:
-    """A key is minus the score."""
+    """The curve that reads a score as a PD, times a factor. A key is minus the score."""
 
     factor: float = 1.0
 

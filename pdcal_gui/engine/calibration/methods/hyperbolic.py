@@ -83,7 +83,7 @@ def _mean_pd(pieces: Floats, ps: Floats, x0: Floats, x1: Floats) -> Floats:
 
 @kernel
 def _x_at_pd(pieces: Floats, ps: Floats, bounds: Floats) -> Floats:
-    """The PD is above a bound for as long as the ROC curve is steeper than their odds ratio."""
+    """The x up to which the PD is above a bound: where the ROC slope falls to their odds ratio."""
     x = np.zeros(len(ps))
     for i, p in enumerate(ps):
         g = r = 0.0
@@ -155,7 +155,7 @@ def side_ar(beta: float, d: float) -> float:
 
 
 def fit_side(ar: float, target: float) -> tuple[float, float, bool]:
-    """β and d for this AR and side AR, and whether the side AR was more than a curve can have."""
+    """Solve for β and d at this AR and side AR, and say whether the side AR was out of reach."""
     neutral = neutral_beta(ar)
 
     def shape(log_beta: float) -> tuple[float, float]:

@@ -15,7 +15,7 @@ _IN_SAMPLE = "The steps are the sample's own default rates, so a test on it flat
 
 @dataclass(frozen=True, eq=False)
 class Steps:
-    """A score takes the rate of the last step that starts at or below it."""
+    """A step curve: a score takes the rate of the last step that starts at or below it."""
 
     starts: Floats
     rates: Floats

@@ -26,7 +26,7 @@ class Link:
         return _logits(self.code, frozen(eta))
 
     def regress(self, x: Floats, bad: Floats, good: Floats) -> tuple[float, float]:
-        """a and b for these weights of each outcome. A curve that would rise is left flat."""
+        """Fit a and b to these weights of each outcome. A curve that would rise is left flat."""
         flat = float(self.inverse(bad.sum() / (bad.sum() + good.sum())))
         if x.min() == x.max():
             return flat, 0.0
@@ -102,9 +102,9 @@ def _logits(code: int, eta: Floats) -> Floats:
 
 @kernel
 def _maximise(code: int, x: Floats, bad: Floats, good: Floats, a: float) -> tuple[float, float]:
-    """From a flat curve, with step halving.
+    """Find the a and b of maximum likelihood, from a flat curve and with step halving.
 
-    Fisher scoring is sure-footed, but crawls where the link fits badly, so Newton's takes over.
+    Fisher scoring is stable, but slow where the link fits badly, so Newton's method takes over.
     """
     b, slopes = 0.0, np.empty((3, len(x)))
     best = _log_likelihood(code, x, bad, good, a, b, slopes)
@@ -131,7 +131,7 @@ def _maximise(code: int, x: Floats, bad: Floats, good: Floats, a: float) -> tupl
 def _log_likelihood(
     code: int, x: Floats, bad: Floats, good: Floats, a: float, b: float, slopes: Floats
 ) -> float:
-    """`slopes` gets each point's derivative in η, and its expected and observed information."""
+    """The log-likelihood. `slopes` gets each point's d/dη and expected and observed information."""
     total = 0.0
     for i in range(len(x)):
         log_bad, log_good, up, down, bend = _terms(code, a + b * x[i])
@@ -144,7 +144,7 @@ def _log_likelihood(
 
 @kernel
 def _newton_step(x: Floats, gradient: Floats, weight: Floats) -> tuple[float, float]:
-    """To the top of the quadratic, or NaN if it has none."""
+    """The step in a and b to the quadratic's maximum, or NaN if it has none."""
     total = centre = spread = level = tilt = 0.0
     for i in range(len(x)):
         total, centre = total + weight[i], centre + weight[i] * x[i]

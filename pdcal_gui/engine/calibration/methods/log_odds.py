@@ -14,7 +14,7 @@ FAR = 1e30  # no cubic overflows up to here, and every PD has reached its limit 
 def match_mean(log_odds: Floats, shares: Floats, p: float, guess: float) -> tuple[float, Floats]:
     """The constant that brings the mean PD to p, and the PDs with it. The guess may be NaN.
 
-    Newton's method on the log-odds of the mean, inside a shrinking bracket.
+    It is found by Newton's method on the log-odds of the mean, inside a shrinking bracket.
     """
     aim = math.log((1 - p) / p)
     low, high = aim - log_odds[-1], aim - log_odds[0]
@@ -24,7 +24,7 @@ def match_mean(log_odds: Floats, shares: Floats, p: float, guess: float) -> tupl
         while below < p and i < len(shares) - 1:
             i += 1
             below += shares[i]
-        constant = -log_odds[i]  # right for a step, and a fair start for the rest
+        constant = -log_odds[i]  # exact for a step curve, and a fair start for others
     pds, odds, base = np.empty(len(shares)), np.empty(len(shares)), math.inf
     for _ in range(400):
         if abs(constant - base) > 30:  # until then, one factor moves all the odds
@@ -65,7 +65,7 @@ def most_ar(cum_shares: Floats, p: float) -> float:
 
 @kernel
 def fit_lines(z: Floats, shares: Floats, cum_shares: Floats, pds: Floats, ar: float) -> Floats:
-    """The constant and log slope that give each PD at this AR, or NaN. Each starts the next."""
+    """The constant and log slope that give each PD at this AR, or NaN. Each fit seeds the next."""
     lines = np.full((len(pds), 2), np.nan)
     constant = log_slope = math.nan
     for i, p in enumerate(pds):
@@ -94,7 +94,7 @@ def _fit_line(
     constant: float,
     log_slope: float,
 ) -> tuple[float, float]:
-    """Newton's method on the log slope, with the mean held at p. Strides double to a bracket."""
+    """Fit the log slope by Newton's method at a mean of p. Strides double until it is bracketed."""
     low, high, stride = -math.inf, math.inf, 0.5
     for _ in range(300):
         t = math.exp(log_slope) * z
@@ -108,7 +108,7 @@ def _fit_line(
             vx, vxt = vx + spread * better, vxt + spread * better * t[i]
         gap = (2 * area / p - 1) / (1 - p) - ar
         step = -gap * p * (1 - p) / (2 * (vx * vt / v - vxt))
-        if abs(step) < 1e-6:  # which leaves an error of its square
+        if abs(step) < 1e-6:  # the error after this step is about its square
             return constant - step * vt / v, log_slope + step
         if gap == 0 or high - low < 1e-13:
             return constant, log_slope

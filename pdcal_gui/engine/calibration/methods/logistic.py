@@ -27,7 +27,7 @@ from pdcal_gui.engine.ranking.discrimination import Discrimination
 
 @dataclass(frozen=True)
 class LogOddsShape:
-    """PD = 1/(1 + exp(polynomial in t)), with t = (key − centre)/unit."""
+    """The curve PD = 1/(1 + exp(polynomial in t)), with t = (key − centre)/unit."""
 
     centre: float
     unit: float
@@ -50,7 +50,7 @@ class LogOddsShape:
 
 
 class Logistic:
-    """A row is the log-odds at the median score, and the logarithm of their slope on z."""
+    """The logistic family. A row is the log-odds at the median score, and their log slope on z."""
 
     keeps_mean = True
 

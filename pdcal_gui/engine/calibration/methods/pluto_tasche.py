@@ -19,7 +19,7 @@ _BANDS = 20
 
 
 def prudent_pd(obligors: float, defaults: float, confidence: float, correlation: float) -> float:
-    """The PD at which so few defaults have a chance of 1 − confidence."""
+    """The PD at which this many defaults or fewer have a chance of 1 − confidence."""
     if defaults == obligors:
         return 1.0
     shape = defaults + 1, obligors - defaults

@@ -28,7 +28,7 @@ _POINTS_A_BIN = 48
 
 @dataclass(frozen=True)
 class Variable:
-    """(key − origin)/unit or, with a power, the Box-Cox transform of that plus 0.01."""
+    """The regressor: (key − origin)/unit or, with a power, Box-Cox of that plus 0.01."""
 
     origin: float
     unit: float
@@ -41,7 +41,7 @@ class Variable:
 
 @dataclass(frozen=True)
 class Regression:
-    """The first line holds up to and including the `split`, and the last above it."""
+    """A fitted regression. Its first line holds up to and at the `split`, and its last above."""
 
     link: str
     variable: Variable
@@ -66,7 +66,7 @@ class _Points(NamedTuple):
         return [side for side in (self.keys <= split, self.keys > split) if side.any()]
 
     def coarse(self, split: float) -> "_Points":
-        """Far fewer, of which none stands for scores of two classes, deciles or sides."""
+        """Condense to far fewer points, none of which mixes two classes, deciles or sides."""
         kinds = np.array([self.default, self.decile, self.keys > split])
         starts = np.flatnonzero((kinds[:, 1:] != kinds[:, :-1]).any(axis=0)) + 1
         edges = np.union1d(starts, [*range(0, len(self.keys), _POINTS_A_BIN), len(self.keys)])
@@ -75,7 +75,7 @@ class _Points(NamedTuple):
         return _Points(keys, counts, self.default[at], self.decile[at])
 
     def hosmer_lemeshow(self, curve: Regression) -> float:
-        """Rounded, so that powers that fit alike tie."""
+        """The Hosmer–Lemeshow statistic, rounded so that powers that fit alike tie."""
         pds = np.clip(expit(curve.logit_pd(self.keys)), 1e-12, 1 - 1e-12)
         sums = np.array([np.bincount(self.decile, self.counts * w) for w in (1, self.default, pds)])
         size, seen, expected = sums[:, sums[0] > 0]

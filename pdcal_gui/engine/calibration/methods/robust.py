@@ -36,7 +36,7 @@ class RankShape:
 
 
 def _interpolate(keys: Floats, u: Floats, at: Floats) -> Floats:
-    """As `np.interp`, which would copy all of the read-only keys at each call."""
+    """Interpolate u as `np.interp` does, without its copy of the read-only keys at each call."""
     at = np.clip(at, keys[0], keys[-1])
     i = np.searchsorted(keys, at).clip(1, len(keys) - 1)
     return u[i] - (u[i] - u[i - 1]) * ((keys[i] - at) / (keys[i] - keys[i - 1]))
