@@ -8,19 +8,19 @@ T = TypeVar("T")
 
 
 class PdcalError(Exception):
-    """Something the user can put right. The message names the cause."""
+    """The base of the errors that the user can put right. The message names the cause."""
 
 
 class InputError(PdcalError):
-    """Data, a scale or a setting cannot be used."""
+    """Raised when the data, a scale or a setting cannot be used."""
 
 
 class FitError(PdcalError):
-    """A method cannot fit this sample."""
+    """Raised when a method cannot fit this sample."""
 
 
 class NotApplicable(PdcalError):
-    """A test has nothing to say about this sample."""
+    """Raised when a test does not apply to this sample."""
 
 
 def listing(items: Iterable[object], most: int = 8, total: int | None = None) -> str:

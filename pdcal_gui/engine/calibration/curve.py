@@ -25,7 +25,14 @@ class Shape(Protocol):
 
 
 class Profile(NamedTuple):
-    """A portfolio's PD and its accuracy of first and second order."""
+    """A portfolio's PD and its accuracy of first and second order.
+
+    Attributes:
+        pd: The mean PD.
+        ar: The accuracy ratio.
+        lar: The left accuracy ratio.
+        rar: The right accuracy ratio.
+    """
 
     pd: float
     ar: float
@@ -35,10 +42,19 @@ class Profile(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """A calibration: finite, inside (0, 1), never rising as the score improves.
+    """A calibration, whose PDs lie inside (0, 1) and never rise as the score improves.
 
-    `implied` is what the curve would show if defaults followed it exactly. `residuals` is implied
-    minus target in standard errors, and `misfit` (the papers' F) is their sum of squares.
+    Attributes:
+        method: The id of the method that fitted it.
+        target_pd: The mean PD on the sample that it was fitted to reach.
+        parameters: The fitted parameters, by name.
+        implied: The PD, AR, LAR and RAR that the sample would show if defaults followed the curve.
+        residuals: Implied minus target for each of those, in standard errors.
+        misfit: The residuals' sum of squares (the papers' F).
+        notices: Remarks on the fit, for the analyst.
+        floor: The PD floor, or 0 for none.
+        axis: Converts the user's scores or grades to keys, in which higher is better.
+        shape: The PD as a function of the key, before the floor.
     """
 
     method: str
@@ -56,7 +72,17 @@ class Curve:
         return sum(residual**2 for residual in self.residuals)
 
     def pd(self, scores: ArrayLike) -> Floats:
-        """The PDs of scores or grades as the user has them."""
+        """Compute the PDs of scores or grades.
+
+        Args:
+            scores: Scores in the sample's own units, or labels if it was built from grades.
+
+        Returns:
+            The PDs, in an array of the same shape.
+
+        Raises:
+            InputError: A score is NaN or not a number, or a label is not among the grades.
+        """
         keys = self.axis.keys(scores)
         return self.pd_at_keys(keys.ravel()).reshape(keys.shape)
 

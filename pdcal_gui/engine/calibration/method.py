@@ -55,16 +55,25 @@ class Options:
 
 @dataclass(frozen=True)
 class Method:
-    """A registry entry.
+    """A calibration method's entry in the registry.
 
-    `prepare` gets the sample, the accuracy to aim for (with LAR and RAR for a precision method)
-    and the options. It does the work that does not depend on the target PD.
-
-    A method `in_x` reaches the scores through the quantile map.
-    One that is `separable` also fits a score that separates the classes perfectly. A `prudent`
-    one needs no ranking, and without a target PD it keeps the level that it finds.
-
-    `size` counts the parameters that are fitted, apart from the `steps` of a curve that has them.
+    Attributes:
+        id: The name that `calibrate` takes.
+        name: The name for display.
+        summary: What the method does and when it suits.
+        source: Where it was published.
+        formula: Its curve, as text.
+        prepare: Does the work that does not depend on the target PD, from the sample, the accuracy
+            to aim for (with LAR and RAR for a precision method) and the options.
+        glossary: The meaning of each fitted parameter.
+        size: The number of fitted parameters, apart from the `steps` of a curve that has them.
+        free_ar: Whether it takes a target AR.
+        in_x: Whether it reaches the scores through the quantile map.
+        separable: Whether it also fits a score that separates the classes perfectly.
+        prudent: Whether it needs no ranking and, without a target PD, keeps the level it finds.
+        needs_defaults: Whether it needs defaults, unless it takes and is given a target AR.
+        group: The heading under which it is listed.
+        aliases: Other ids that select it.
     """
 
     id: str

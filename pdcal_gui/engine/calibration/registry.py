@@ -35,7 +35,11 @@ _BY_ID = {key: method for method in _METHODS for key in (method.id, *method.alia
 
 
 def methods() -> tuple[Method, ...]:
-    """The methods, each with an `id`, a `name`, a `group`, a `summary` and a `source`."""
+    """List the calibration methods.
+
+    Returns:
+        A `Method` for each, whose `id` is what `calibrate` takes.
+    """
     return _METHODS
 
 
@@ -60,13 +64,29 @@ def calibrate(
     confidence: float = 0.9,
     correlation: float = 0.0,
 ) -> Curve:
-    """Fit a PD curve that averages to `target_pd`, by default the observed default rate.
+    """Fit a PD curve that averages to the target PD on the sample.
 
-    `target_ar` replaces the sample's AR for methods with a free AR. No PD falls below `floor`.
-    `stepwise` measures LAR and RAR by the paper's sums. `quantile_map` takes scores to x for the
-    curves that are defined in x, and `ties` says where in its interval of x a score's PD is read.
-    `confidence` and `correlation` are those of `pluto-tasche`, which is scaled only if a target PD
-    is given. Raises `FitError` if the method cannot fit.
+    Args:
+        sample: The scores and defaults to fit.
+        method: The id of one of `methods()`.
+        target_pd: The mean PD, by default the observed default rate. Without it, "pluto-tasche"
+            is not scaled and keeps its own level.
+        target_ar: The AR to aim for in place of the sample's. Only methods with `free_ar` use it.
+        floor: The lowest PD. The rest of the curve is lowered to keep a target PD.
+        stepwise: Whether to measure LAR and RAR by the sums of Pomazanov (2021), and not exactly.
+        quantile_map: How a method with `in_x` takes a score to x, the share of obligors up to it:
+            "empirical", "normal", "skewed-normal" or "piecewise-linear".
+        ties: Where in its interval of x the empirical map reads a score's PD: "mean" (over the
+            whole interval), "mid" or "top".
+        confidence: The confidence level of "pluto-tasche".
+        correlation: The asset correlation of "pluto-tasche".
+
+    Returns:
+        The fitted `Curve`.
+
+    Raises:
+        InputError: The method is unknown, a setting is invalid, or every obligor defaulted.
+        FitError: The method cannot fit this sample at these targets.
     """
     options = Options(target_ar, floor, stepwise, quantile_map, ties, confidence, correlation)
     return calibrator_for(sample, method, options).curve(target_pd)

@@ -32,10 +32,14 @@ from pdcal_gui.engine.validation.lights import (
 
 @dataclass(frozen=True, eq=False)
 class PassingPds:
-    """The lowest green PD, the lowest that is at least yellow, and where green holds to the end.
+    """The lowest target PDs at which a scale passes. Each is None if there is no such PD.
 
-    Each is None if there is none. `pds` are all that were tested, from the central tendency halfway
-    to 100%. Their `verdicts` are 0 green, 1 yellow, 2 red, or −1 where the method has no curve.
+    Attributes:
+        green: The lowest PD with a green verdict.
+        yellow: The lowest PD with a yellow or green verdict.
+        stays_green: The lowest green PD above which no verdict is yellow or red.
+        pds: All the PDs that were tested, from the central tendency halfway to 100%.
+        verdicts: For each of those, 0 green, 1 yellow, 2 red, or −1 where the method has no curve.
     """
 
     green: float | None
@@ -54,9 +58,22 @@ def lowest_passing_pd(
     central_tendency: float | None = None,
     **settings: Any,
 ) -> PassingPds:
-    """Search upwards from the central tendency, by default the observed default rate.
+    """Find the lowest target PD at which the scale passes, to four significant digits.
 
-    `settings` are the keyword arguments of `calibrate` and of `traffic_lights`.
+    Args:
+        sample: The scores and defaults.
+        method: The id of one of `methods()`.
+        scale: The master scale to test.
+        test: The id of the test of each grade, as for `traffic_lights`.
+        central_tendency: The PD from which to search upwards, by default the observed default rate.
+        **settings: The keyword-only arguments of `calibrate`, and the rules of `traffic_lights`.
+
+    Returns:
+        The lowest green and yellow PDs and every verdict on the way, as `PassingPds`.
+
+    Raises:
+        InputError: The method, scale, test, central tendency or a setting is invalid.
+        FitError: The sample has no defaults, or the method has no curve at any of the PDs.
     """
     options, rules = named_settings(scale, test, settings)
     return search(calibrator_for(sample, method, options), scale, rules, central_tendency)

@@ -22,9 +22,15 @@ from pdcal_gui.engine.validation.lights import Rules, named_settings
 
 @dataclass(frozen=True, eq=False)
 class Plane:
-    """`verdicts[i, j]` is for `pds[i]` and `ars[j]`, and `lights[i, j]` has its grades' lights.
+    """The verdicts on a scale over a grid of target PDs and target ARs.
 
-    Both are 0 green, 1 yellow, 2 red, or −1 where there is no such curve or a grade is empty.
+    A verdict or a light is 0 green, 1 yellow, 2 red, or −1 for no curve or an empty grade.
+
+    Attributes:
+        pds: The target PDs, in the order given.
+        ars: The target ARs, in the order given.
+        verdicts: `verdicts[i, j]` is the verdict at `pds[i]` and `ars[j]`.
+        lights: `lights[i, j]` holds the grades' lights there, best grade first.
     """
 
     pds: Floats = field(repr=False)
@@ -44,7 +50,21 @@ def plane(
 ) -> Plane:
     """Calibrate at each pair of a target PD and a target AR, and test the scale.
 
-    `settings` are the keyword arguments of `calibrate` and of `traffic_lights`.
+    Args:
+        sample: The scores and defaults.
+        scale: The master scale to test.
+        pds: The target PDs.
+        ars: The target ARs. They override a `target_ar` among the settings.
+        method: The id of one of `methods()` that has `free_ar`.
+        test: The id of the test of each grade, as for `traffic_lights`.
+        **settings: The keyword-only arguments of `calibrate`, and the rules of `traffic_lights`.
+
+    Returns:
+        The verdict and the grades' lights at each pair, as a `Plane`.
+
+    Raises:
+        InputError: The method takes no target AR, or another argument is invalid.
+        FitError: The method cannot fit this sample at all, as when the score does not rank.
     """
     options, rules = named_settings(scale, test, settings)
     entry = method_named(method)

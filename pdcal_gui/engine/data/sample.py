@@ -59,14 +59,25 @@ class ScoreAxis:
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Distinct scores, worst first, with obligors and defaults for each.
+    """A portfolio's distinct scores, worst first, with obligors and defaults for each.
 
-    Build one with `from_rows`, `from_counts` or `from_grades`. The counts are kept as running sums
-    from 0, so any range of scores is counted in constant time. So is exposure, if there is any.
+    Build one with `from_rows`, `from_counts` or `from_grades`. The running sums start from 0, so
+    any range of scores is counted in constant time. The counts are always those of obligors, as
+    standard errors and tests need them. No reader fills `segments` or `weighted`.
 
-    `periods` and `segments` hold the same obligors in parts. The counts are always those of
-    obligors, as errors and tests need them. `weighted` is the place for the same scores summed by
-    sampling weight, as rates and fits need them. No reader fills `segments` or `weighted`.
+    Attributes:
+        obligors: The number of obligors.
+        defaults: The number of them that defaulted.
+        default_rate: Defaults over obligors.
+        higher_is: Whether a higher score is "better" or "worse".
+        axis: Converts between scores or grades and keys.
+        keys: The distinct scores, ascending, signed so that higher is better.
+        cum_obligors: The running sum of obligors, with one more entry than `keys`.
+        cum_defaults: The running sum of defaults.
+        cum_exposure: The running sum of exposure, or None if there is none.
+        periods: The same obligors, in a sample for each period.
+        segments: The same obligors, in a sample for each segment.
+        weighted: The same scores summed by sampling weight, as rates and fits need them, or None.
     """
 
     axis: ScoreAxis
@@ -93,7 +104,21 @@ class Sample:
         period: ArrayLike | None = None,
         exposure: ArrayLike | None = None,
     ) -> "Sample":
-        """One row for each obligor; `default` is 1 or true for a default."""
+        """Build a sample from one row for each obligor.
+
+        Args:
+            score: Each obligor's score.
+            default: 1 or true for a default, and 0 or false otherwise.
+            higher_is: Whether a higher score is "better" or "worse".
+            period: Each row's period, such as its year. Periods are put in sorted order.
+            exposure: Each row's exposure, 0 or more.
+
+        Returns:
+            The sample, with equal scores counted together.
+
+        Raises:
+            InputError: There are no rows, the lengths differ, or a value is missing or invalid.
+        """
         axis, scores = ScoreAxis(higher_is), _scores(score)
         given = np.asarray(default)
         if given.dtype.kind not in "biu":
@@ -117,7 +142,23 @@ class Sample:
         period: ArrayLike | None = None,
         exposure: ArrayLike | None = None,
     ) -> "Sample":
-        """Obligors, defaults and their total exposure. A score may repeat or have no obligors."""
+        """Build a sample from counts by score. A score may repeat or have no obligors.
+
+        Args:
+            score: Each row's score.
+            obligors: Each row's number of obligors, including its defaults.
+            defaults: Each row's number of defaults.
+            higher_is: Whether a higher score is "better" or "worse".
+            period: Each row's period, such as its year. Periods are put in sorted order.
+            exposure: The total exposure of each row's obligors, 0 or more.
+
+        Returns:
+            The sample, with equal scores counted together.
+
+        Raises:
+            InputError: There are no obligors, the lengths differ, a value is missing or invalid,
+                or a row has more defaults than obligors.
+        """
         axis, scores = ScoreAxis(higher_is), _scores(score)
         size, bad = _counts(obligors, scores, "obligors"), _counts(defaults, scores, "defaults")
         _refuse(bad > size, bad, "There cannot be more defaults than obligors")
@@ -144,9 +185,20 @@ class Sample:
         obligors: ArrayLike | None = None,
         order: Sequence[str] | None = None,
     ) -> "Sample":
-        """Grade labels with default flags or, if `obligors` is given, with counts.
+        """Build a sample from grade labels, with default flags or with counts.
 
-        `order` runs from best to worst. Without it, grades take the agencies' or the natural order.
+        Args:
+            grade: Each row's label. Case and extra spaces are ignored.
+            defaults: Each row's default flag or, if `obligors` is given, its number of defaults.
+            obligors: Each row's number of obligors. Without it, a row is one obligor.
+            order: The grades from best to worst, by default in the agencies' or the natural order.
+
+        Returns:
+            The sample, in which the grades are scored 1, 2, 3 … from the best.
+
+        Raises:
+            InputError: The labels have no known order, `order` omits or repeats a grade, or the
+                flags or counts are invalid.
         """
         labels = np.asarray(grade).astype(str)
         if not labels.size:

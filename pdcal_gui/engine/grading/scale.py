@@ -13,7 +13,14 @@ from pdcal_gui.engine.errors import InputError, look_up, percent
 
 
 class Grade(NamedTuple):
-    """A grade without a PD of its own is tested at the mean calibrated PD of its obligors."""
+    """One grade of a master scale.
+
+    Attributes:
+        name: Its label, which must be unique in the scale.
+        upper: The highest PD that it holds, as a fraction.
+        pd: The PD at which it is tested, inside its bounds. If None, it is tested at the mean
+            calibrated PD of its obligors.
+    """
 
     name: str
     upper: float
@@ -28,9 +35,20 @@ class Mistake(NamedTuple):
 
 @dataclass(frozen=True)
 class MasterScale:
-    """Each grade starts where the one before it ends, and the last ends at 100%.
+    """A rating scale: each grade starts where the one before it ends, and the last ends at 100%.
 
-    A scale `from_data` was drawn from a sample, and so looks better on it than it is.
+    Args:
+        grades: From 1 to 200 grades, best first, with rising upper bounds.
+        name: The scale's name, for display.
+        from_data: Whether it was drawn from a sample, and so looks better on it than it is.
+
+    Attributes:
+        lowers: Each grade's lower bound, which it excludes.
+        uppers: Each grade's upper bound, which it includes.
+
+    Raises:
+        InputError: There are too few or too many grades, a name is blank or repeated, the bounds
+            do not rise to 1, or a PD is outside its grade.
     """
 
     grades: tuple[Grade, ...]
@@ -57,6 +75,17 @@ class MasterScale:
 
     @classmethod
     def preset(cls, name: str) -> "MasterScale":
+        """Build one of the standard scales.
+
+        Args:
+            name: "geometric-10", "geometric-15", "geometric-20", "geometric-25" or "pekao-9".
+
+        Returns:
+            The scale of that name.
+
+        Raises:
+            InputError: There is no such preset.
+        """
         return cls(look_up(PRESETS, name, "preset scale")(), name)
 
     @property

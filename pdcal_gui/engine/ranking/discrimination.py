@@ -14,7 +14,19 @@ from pdcal_gui.engine.ranking import roc
 
 @dataclass(frozen=True)
 class Discrimination:
-    """`auc_low` and `auc_high` are DeLong's 95% interval, or None with one obligor in a class."""
+    """The measures of how well a score ranks defaults below non-defaults.
+
+    Attributes:
+        auc: The area under the ROC curve.
+        auc_low: The lower end of DeLong's 95% interval, or None with one obligor in a class.
+        auc_high: Its upper end, or None likewise.
+        ar: The accuracy ratio (Gini), 2·AUC − 1.
+        ks: The Kolmogorov–Smirnov distance between the two classes' scores.
+        lar: The left accuracy ratio: the skill at finding bad borrowers.
+        rar: The right accuracy ratio: the skill at finding good borrowers.
+        sigma_pd: The standard error of the default rate.
+        sigma_ar: The standard error of the AR, by Hanley and McNeil's formula.
+    """
 
     auc: float
     auc_low: float | None
@@ -28,7 +40,18 @@ class Discrimination:
 
 
 def discrimination(sample: Sample, *, stepwise: bool = False) -> Discrimination:
-    """Ties count a half. LAR and RAR are exact unless `stepwise` asks for the paper's sums."""
+    """Measure how well the sample's score ranks. A tied pair counts a half.
+
+    Args:
+        sample: The scores and defaults.
+        stepwise: Whether to measure LAR and RAR by the sums of Pomazanov (2021), and not exactly.
+
+    Returns:
+        The AUC, AR, KS, LAR and RAR, as a `Discrimination`.
+
+    Raises:
+        InputError: The sample has no defaults, or nothing but defaults.
+    """
     require_both_classes(sample)
     return accuracy(sample, stepwise)
 

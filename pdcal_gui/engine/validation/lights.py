@@ -125,7 +125,22 @@ def named_settings(
 
 @dataclass(frozen=True)
 class GradeResult:
-    """One grade. What an empty grade does not have is None."""
+    """One grade's counts and the outcome of its test. What an empty grade lacks is None.
+
+    Attributes:
+        name: The grade's name.
+        pd: The PD at which it is tested.
+        obligors: The number of obligors in it.
+        defaults: The number of them that defaulted.
+        default_rate: Defaults over obligors.
+        best_score: Its obligors' best score, or label if the sample has grades.
+        worst_score: Their worst score or label.
+        yellow_from: The fewest defaults that end its green light. It can exceed `obligors`.
+        red_from: The fewest defaults that turn it red. It can exceed `obligors` too.
+        p_value: The test's one-sided p-value, or None where the test has none.
+        light: "green", "yellow" or "red".
+        exposure: Its total exposure, or None if the sample has no exposures.
+    """
 
     name: str
     pd: float | None
@@ -143,7 +158,13 @@ class GradeResult:
 
 @dataclass(frozen=True)
 class TrafficLights:
-    """`grades` run from best to worst."""
+    """The outcome of testing a scale, grade by grade.
+
+    Attributes:
+        verdict: The light of the whole scale: "green", "yellow" or "red".
+        reason: The reason for the verdict, in words.
+        grades: A `GradeResult` for each grade, from best to worst.
+    """
 
     verdict: Light
     reason: str
@@ -157,7 +178,30 @@ def traffic_lights(
     test: str = "binomial",
     **rules: str | float,
 ) -> TrafficLights:
-    """Test each grade of the scale. `rules` are the other fields of `Rules`, by name."""
+    """Put the obligors into grades by their PDs, and test whether each grade's PD is too low.
+
+    Args:
+        sample: The scores and defaults to test on, which need not be those that were fitted.
+        curve: The calibration that gives each score its PD.
+        scale: The master scale to test.
+        test: The id of the test of each grade, such as "binomial", "jeffreys" or "one-factor".
+        **rules: Any of these, with the default in brackets.
+            grade_pd ("scale"): Test at the scale's PD if it has one, or at the obligors' "mean".
+            yellow_level (0.05): The significance level at which a grade turns yellow.
+            red_level (0.01): The level at which it turns red.
+            most_yellow (2): The most yellow grades in a green verdict, which allows no red one.
+            red_grades (3): The number of red grades from which the verdict is red.
+            failing_grades (5): The number of yellow and red grades from which it is red.
+            asset_correlation (0.05): For the correlated tests. None is Basel's for corporates.
+            correlated_red_level (0.001): Replaces `red_level` in the correlated tests.
+
+    Returns:
+        The verdict, its reason and each grade's result, as `TrafficLights`.
+
+    Raises:
+        InputError: The scale, the test or a rule is invalid, or the curve was fitted to scores
+            with another direction or other grades.
+    """
     return grade_lights(sample, curve, scale, named_settings(scale, test, rules, (Rules,))[1])
 
 
