@@ -7,7 +7,7 @@ from scipy.special import ndtr, ndtri
 
 from pdcal_gui.engine.calibration.curve import Curve, bounded, expected_defaults
 from pdcal_gui.engine.data.grid import bin_edges, grid_of
-from pdcal_gui.engine.data.sample import Sample, per_sample
+from pdcal_gui.engine.data.sample import Sample, index_at, per_sample
 from pdcal_gui.engine.numerics.kernels import Floats, Ints
 from pdcal_gui.engine.validation.intervals import clopper_pearson
 
@@ -17,7 +17,7 @@ _BINS = 30
 
 @dataclass(frozen=True, eq=False)
 class Ranking:
-    """Running shares from the worst score on. ROC is bad over good, and CAP bad over obligors."""
+    """Running shares from the worst score on. ROC plots bad against good, CAP against obligors."""
 
     obligors: Floats
     good: Floats
@@ -26,7 +26,7 @@ class Ranking:
 
 @dataclass(frozen=True, eq=False)
 class ObservedRates:
-    """Bins of scores, each at its median, with Clopper–Pearson 95% intervals."""
+    """Default rates in bins of scores, each at its median, with Clopper–Pearson 95% intervals."""
 
     scores: Floats
     obligors: Floats
@@ -63,29 +63,27 @@ def shown_scores(sample: Sample) -> Floats:
 @per_sample
 def shown_quantiles(sample: Sample) -> Floats:
     """For each of the shown scores, the share of obligors before the middle of its tie."""
-    at, cum = (
-        np.searchsorted(sample.keys, sample.axis.keys(shown_scores(sample))),
-        sample.cum_obligors,
-    )
+    at = np.searchsorted(sample.keys, sample.axis.keys(shown_scores(sample)))
+    cum = sample.cum_obligors
     return (cum[at] + cum[at + 1]) / (2 * cum[-1])
 
 
 def bulk_pds(sample: Sample, curve: Curve) -> tuple[float, float]:
     """The lowest and the highest PD, leaving out 2% of the obligors at each end."""
-    high, low = curve.pd_at_keys(_bulk(sample)).tolist()
+    high, low = curve.pd_at_keys(_bulk_ends(sample)).tolist()
     return low, high
 
 
-def _bulk(sample: Sample) -> Floats:
-    return sample.keys[_index_at(sample, np.array([0.02, 0.98]) * sample.obligors)]
+def _bulk_ends(sample: Sample) -> Floats:
+    return sample.keys[index_at(sample, np.array([0.02, 0.98]) * sample.obligors)]
 
 
 def score_span(sample: Sample) -> tuple[float, float]:
     """The lowest and highest score worth showing: far outliers would squash the rest."""
     keys = sample.keys
-    low, high = _bulk(sample)
-    reach = high - low if high > low and len(keys) > _OWN_BIN_UP_TO else np.inf
-    ends = sample.axis.scores(np.array([max(keys[0], low - reach), min(keys[-1], high + reach)]))
+    low, high = _bulk_ends(sample)
+    margin = high - low if high > low and len(keys) > _OWN_BIN_UP_TO else np.inf
+    ends = sample.axis.scores(np.array([max(keys[0], low - margin), min(keys[-1], high + margin)]))
     return float(ends.min()), float(ends.max())
 
 
@@ -94,7 +92,7 @@ def observed_rates(sample: Sample) -> ObservedRates:
     count = len(sample.keys)
     edges = np.arange(count + 1) if count <= _OWN_BIN_UP_TO else _normal_edges(sample)
     obligors, defaults = np.diff(sample.cum_obligors[edges]), np.diff(sample.cum_defaults[edges])
-    medians = _index_at(sample, sample.cum_obligors[edges[:-1]] + obligors / 2)
+    medians = index_at(sample, sample.cum_obligors[edges[:-1]] + obligors / 2)
     low, high = clopper_pearson(obligors, defaults, 0.05)
     scores = sample.axis.scores(sample.keys[medians])
     return ObservedRates(scores, obligors, defaults, defaults / obligors, low, high)
@@ -104,11 +102,6 @@ def _normal_edges(sample: Sample) -> Ints:
     """Bins that would be equally wide for normal scores, and fewer where defaults are few."""
     n = sample.obligors
     bins = int(np.clip(np.sqrt(min(sample.defaults, n - sample.defaults)), 6, _BINS))
-    reach = ndtri(min(max(50 / n, 0.0005), 1 / bins))
-    inner = _index_at(sample, n * ndtr(np.linspace(reach, -reach, bins - 1))) + 1
+    z_low = ndtri(min(max(50 / n, 0.0005), 1 / bins))
+    inner = index_at(sample, n * ndtr(np.linspace(z_low, -z_low, bins - 1))) + 1
     return np.unique(np.concatenate(([0, len(sample.keys)], inner)))
-
-
-def _index_at(sample: Sample, obligors: Floats) -> Ints:
-    """The score held by the obligor at each of these positions."""
-    return np.searchsorted(sample.cum_obligors, obligors) - 1

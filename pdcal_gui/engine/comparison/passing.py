@@ -32,10 +32,14 @@ from pdcal_gui.engine.validation.lights import (
 
 @dataclass(frozen=True, eq=False)
 class PassingPds:
-    """The lowest green PD, the lowest that is at least yellow, and where green holds to the end.
+    """The lowest target PDs at which a scale passes. Each is None if there is no such PD.
 
-    Each is None if there is none. `pds` are all that were tested, from the central tendency halfway
-    to 100%. Their `verdicts` are 0 green, 1 yellow, 2 red, or −1 where the method has no curve.
+    Attributes:
+        green: The lowest PD with a green verdict.
+        yellow: The lowest PD with a yellow or green verdict.
+        stays_green: The lowest green PD above which no verdict is yellow or red.
+        pds: All the PDs that were tested, from the central tendency halfway to 100%.
+        verdicts: For each of those, 0 green, 1 yellow, 2 red, or −1 where the method has no curve.
     """
 
     green: float | None
@@ -54,9 +58,22 @@ def lowest_passing_pd(
     central_tendency: float | None = None,
     **settings: Any,
 ) -> PassingPds:
-    """Search upwards from the central tendency, by default the observed default rate.
+    """Find the lowest target PD at which the scale passes, to four significant digits.
 
-    `settings` are the keyword arguments of `calibrate` and of `traffic_lights`.
+    Args:
+        sample: The scores and defaults.
+        method: The id of one of `methods()`.
+        scale: The master scale to test.
+        test: The id of the test of each grade, as for `traffic_lights`.
+        central_tendency: The PD from which to search upwards, by default the observed default rate.
+        **settings: The keyword-only arguments of `calibrate`, and the rules of `traffic_lights`.
+
+    Returns:
+        The lowest green and yellow PDs and every verdict on the way, as `PassingPds`.
+
+    Raises:
+        InputError: The method, scale, test, central tendency or a setting is invalid.
+        FitError: The sample has no defaults, or the method has no curve at any of the PDs.
     """
     options, rules = named_settings(scale, test, settings)
     return search(calibrator_for(sample, method, options), scale, rules, central_tendency)
@@ -78,24 +95,23 @@ def search(
         )
     )
     if (verdicts == NO_LIGHT).all():
-        calibrator.curve(start)  # raises the reason
+        calibrator.curve(start)  # raises the error that says why there is no curve
 
     @cache
     def confirmed(i: int) -> int:
-        """The sweep interpolates, so an answer and the PD below it are calibrated in full."""
+        """The verdict from a full calibration. The sweep interpolates, so answers are checked."""
         checkpoint()
         try:
-            found = LIGHTS.index(
-                grade_lights(sample, calibrator.curve(pds[i]), scale, rules).verdict
-            )
+            lights = grade_lights(sample, calibrator.curve(pds[i]), scale, rules)
+            verdict = LIGHTS.index(lights.verdict)
         except FitError:
-            found = NO_LIGHT
-        verdicts[i] = found
-        return found
+            verdict = NO_LIGHT
+        verdicts[i] = verdict
+        return verdict
 
     def first(after: int, *wanted: int) -> float | None:
-        hopeful = np.flatnonzero(np.isin(verdicts, wanted)).tolist()
-        at = next((i for i in hopeful if i > after and confirmed(i) in wanted), None)
+        matches = np.flatnonzero(np.isin(verdicts, wanted)).tolist()
+        at = next((i for i in matches if i > after and confirmed(i) in wanted), None)
         if at is None:
             return None
         while at > 0 and confirmed(at - 1) in wanted:
@@ -117,7 +133,7 @@ def require_defaults(sample: Sample) -> None:
 
 
 def search_limit(central_tendency: float) -> float:
-    """Near 100% every obligor is in the worst grade, where a green light means nothing."""
+    """The highest PD to test. Near 100% all are in the worst grade, so green means nothing."""
     return (1 + central_tendency) / 2
 
 

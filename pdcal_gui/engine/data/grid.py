@@ -25,7 +25,7 @@ _BINS_BY_SCORE = 128
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Ascending keys, and the share of obligors before each, from 0 to 1.
+    """A sample's weighted scores: ascending keys, and the share of obligors before each, 0 to 1.
 
     An `exact` grid is the sample's own distinct scores.
     """
@@ -52,12 +52,12 @@ def grid_with_cuts(sample: Sample, keys: Floats) -> Grid:
 
 
 def sums_to_the_end(values: Floats) -> Floats:
-    """From each place on. PDs at the best end are too small to survive a total from the worst."""
+    """The sum from each place on. A total from the worst end would lose the best end's tiny PDs."""
     return np.append(np.cumsum(values[::-1])[::-1], 0)
 
 
 def averaged_onto(grid: Grid, cum_shares: Floats, pds: Floats) -> Floats:
-    """The mean over each of the grid's shares, of PDs that hold between other running shares."""
+    """The mean PD at each grid point, of a step function that changes at `cum_shares`."""
     rest = sums_to_the_end(np.diff(cum_shares) * pds)
     return -np.diff(np.interp(grid.cum_shares, cum_shares, rest)) / grid.shares
 
@@ -72,7 +72,7 @@ def _condensed(sample: Sample, edges: Ints) -> Grid:
 
 
 def bin_runs(sample: Sample, edges: Ints) -> list[slice]:
-    """The bins in pieces for the cores, or in one where starting threads would take longer."""
+    """Split the bins into pieces for the cores, or one piece if threads would take longer."""
     return chunks(len(edges) - 1, 64 if len(sample.keys) > CHUNK else len(edges))
 
 
@@ -87,8 +87,8 @@ def bin_edges(sample: Sample) -> Ints:
     keys, n = sample.keys, sample.obligors
     if len(keys) <= EXACT_UP_TO:
         return np.arange(len(keys) + 1)
-    reach = ndtri(0.5 / n)
-    shares = ndtr(np.linspace(reach, -reach, _BINS_BY_SHARE))
+    z_low = ndtri(0.5 / n)
+    shares = ndtr(np.linspace(z_low, -z_low, _BINS_BY_SHARE))
     by_share = count_up_to(sample.cum_obligors, n * shares) - 1
     heavy_ties = by_share[1:][by_share[1:] == by_share[:-1]]
     by_score = np.searchsorted(keys, np.linspace(keys[0], keys[-1], _BINS_BY_SCORE))
@@ -112,7 +112,7 @@ def gauss_points(keys: Floats, cum_obligors: Floats, edges: Ints) -> tuple[Float
 def add_gauss_points(
     keys: Floats, cum: Floats, start: int, stop: int, points: Floats, weights: Floats, filled: int
 ) -> int:
-    """Append one bin's points, and say how many there are now."""
+    """Append one bin's Gauss points, and return how many points there are now."""
     count, width = cum[stop] - cum[start], keys[stop - 1] - keys[start]
     if stop - start == 1:
         points[filled], weights[filled] = keys[start], count
@@ -127,10 +127,10 @@ def add_gauss_points(
         m1, m2, m3 = m1 + term, m2 + term * t, m3 + term * t * t
     mean, m2, m3 = m1 / count, m2 / count, m3 / count
     variance = m2 - mean * mean
-    lean = (m3 - 3 * mean * m2 + 2 * mean**3) / (2 * variance)
-    reach = math.sqrt(lean * lean + variance)
+    offset = (m3 - 3 * mean * m2 + 2 * mean**3) / (2 * variance)
+    radius = math.sqrt(offset * offset + variance)
     for side in (-1.0, 1.0):
-        points[filled] = middle + width * (mean + lean + side * reach)
-        weights[filled] = count * (reach - side * lean) / (2 * reach)
+        points[filled] = middle + width * (mean + offset + side * radius)
+        weights[filled] = count * (radius - side * offset) / (2 * radius)
         filled += 1
     return filled

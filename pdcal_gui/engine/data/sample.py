@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from pdcal_gui.engine.data.grade_order import label_key, order_grades
 from pdcal_gui.engine.errors import InputError, listing
-from pdcal_gui.engine.numerics.kernels import Floats, chunks, frozen, in_parallel
+from pdcal_gui.engine.numerics.kernels import Floats, Ints, chunks, frozen, in_parallel
 from pdcal_gui.engine.numerics.search import Index
 from pdcal_gui.engine.numerics.tally import tally
 
@@ -53,20 +53,31 @@ class ScoreAxis:
         return self.sign * keys + 0.0
 
     def label(self, score: float) -> float | str:
-        """An observed score as the user has it."""
+        """An observed score as the user knows it: its grade's label, or the number."""
         return self.grades[round(score) - 1] if self.grades else float(score)
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Distinct scores, worst first, with obligors and defaults for each.
+    """A portfolio's distinct scores, worst first, with obligors and defaults for each.
 
-    Build one with `from_rows`, `from_counts` or `from_grades`. The counts are kept as running sums
-    from 0, so any range of scores is counted in constant time. So is exposure, if there is any.
+    Build one with `from_rows`, `from_counts` or `from_grades`. The running sums start from 0, so
+    any range of scores is counted in constant time. The counts are always those of obligors, as
+    standard errors and tests need them. No reader fills `segments` or `weighted`.
 
-    `periods` and `segments` hold the same obligors in parts. The counts are always those of
-    obligors, as errors and tests need them. `weighted` is the place for the same scores summed by
-    sampling weight, as rates and fits need them. No reader fills `segments` or `weighted`.
+    Attributes:
+        obligors: The number of obligors.
+        defaults: The number of them that defaulted.
+        default_rate: Defaults over obligors.
+        higher_is: Whether a higher score is "better" or "worse".
+        axis: Converts between scores or grades and keys.
+        keys: The distinct scores, ascending, signed so that higher is better.
+        cum_obligors: The running sum of obligors, with one more entry than `keys`.
+        cum_defaults: The running sum of defaults.
+        cum_exposure: The running sum of exposure, or None if there is none.
+        periods: The same obligors, in a sample for each period.
+        segments: The same obligors, in a sample for each segment.
+        weighted: The same scores summed by sampling weight, as rates and fits need them, or None.
     """
 
     axis: ScoreAxis
@@ -93,7 +104,21 @@ class Sample:
         period: ArrayLike | None = None,
         exposure: ArrayLike | None = None,
     ) -> "Sample":
-        """One row for each obligor; `default` is 1 or true for a default."""
+        """Build a sample from one row for each obligor.
+
+        Args:
+            score: Each obligor's score.
+            default: 1 or true for a default, and 0 or false otherwise.
+            higher_is: Whether a higher score is "better" or "worse".
+            period: Each row's period, such as its year. Periods are put in sorted order.
+            exposure: Each row's exposure, 0 or more.
+
+        Returns:
+            The sample, with equal scores counted together.
+
+        Raises:
+            InputError: There are no rows, the lengths differ, or a value is missing or invalid.
+        """
         axis, scores = ScoreAxis(higher_is), _scores(score)
         given = np.asarray(default)
         if given.dtype.kind not in "biu":
@@ -102,7 +127,7 @@ class Sample:
         flags = given.astype(bool, copy=False)
         if given is not flags:
             _refuse(given != flags, given, "A default flag must be 0 or 1")
-        return cls(axis, *tally(scores, flags, axis.sign))._with(
+        return cls(axis, *tally(scores, flags, axis.sign))._with_columns(
             scores, exposure, period, lambda at: cls.from_rows(scores[at], flags[at], higher_is)
         )
 
@@ -117,7 +142,23 @@ class Sample:
         period: ArrayLike | None = None,
         exposure: ArrayLike | None = None,
     ) -> "Sample":
-        """Obligors, defaults and their total exposure. A score may repeat or have no obligors."""
+        """Build a sample from counts by score. A score may repeat or have no obligors.
+
+        Args:
+            score: Each row's score.
+            obligors: Each row's number of obligors, including its defaults.
+            defaults: Each row's number of defaults.
+            higher_is: Whether a higher score is "better" or "worse".
+            period: Each row's period, such as its year. Periods are put in sorted order.
+            exposure: The total exposure of each row's obligors, 0 or more.
+
+        Returns:
+            The sample, with equal scores counted together.
+
+        Raises:
+            InputError: There are no obligors, the lengths differ, a value is missing or invalid,
+                or a row has more defaults than obligors.
+        """
         axis, scores = ScoreAxis(higher_is), _scores(score)
         size, bad = _counts(obligors, scores, "obligors"), _counts(defaults, scores, "defaults")
         _refuse(bad > size, bad, "There cannot be more defaults than obligors")
@@ -127,13 +168,13 @@ class Sample:
         running = [np.bincount(group + 1, counts[size > 0]).cumsum() for counts in (size, bad)]
 
         def part(at: np.ndarray) -> "Sample | None":
-            held = size[at].any()
-            return cls.from_counts(scores[at], size[at], bad[at], higher_is) if held else None
+            used = size[at].any()
+            return cls.from_counts(scores[at], size[at], bad[at], higher_is) if used else None
 
         if exposure is not None:
             amounts = _exposures(exposure, scores)
             _refuse((size == 0) & (amounts > 0), amounts, "Exposure needs obligors to belong to")
-        return cls(axis, keys, running[0], running[1])._with(scores, exposure, period, part)
+        return cls(axis, keys, running[0], running[1])._with_columns(scores, exposure, period, part)
 
     @classmethod
     def from_grades(
@@ -144,9 +185,20 @@ class Sample:
         obligors: ArrayLike | None = None,
         order: Sequence[str] | None = None,
     ) -> "Sample":
-        """Grade labels with default flags or, if `obligors` is given, with counts.
+        """Build a sample from grade labels, with default flags or with counts.
 
-        `order` runs from best to worst. Without it, grades take the agencies' or the natural order.
+        Args:
+            grade: Each row's label. Case and extra spaces are ignored.
+            defaults: Each row's default flag or, if `obligors` is given, its number of defaults.
+            obligors: Each row's number of obligors. Without it, a row is one obligor.
+            order: The grades from best to worst, by default in the agencies' or the natural order.
+
+        Returns:
+            The sample, in which the grades are scored 1, 2, 3 … from the best.
+
+        Raises:
+            InputError: The labels have no known order, `order` omits or repeats a grade, or the
+                flags or counts are invalid.
         """
         labels = np.asarray(grade).astype(str)
         if not labels.size:
@@ -199,7 +251,7 @@ class Sample:
             "weighted": self.weighted and change(self.weighted),
         }
 
-    def _with(
+    def _with_columns(
         self,
         scores: Floats,
         exposure: ArrayLike | None,
@@ -228,7 +280,7 @@ class Sample:
                 )
             if (names != names).any():
                 raise InputError("A period is missing (NaN).")
-            periods = {str(name): found for name in names if (found := part(labels == name))}
+            periods = {str(name): subset for name in names if (subset := part(labels == name))}
         return replace(self, cum_exposure=running, periods=periods)
 
 
@@ -236,13 +288,13 @@ def per_sample(function: Callable[..., R]) -> Callable[..., R]:
     """Compute `function(sample, *args)` once, and keep it for as long as the sample lives."""
 
     @wraps(function)
-    def remembered(sample: Sample, *args: object) -> R:
+    def cached(sample: Sample, *args: object) -> R:
         key = (function.__module__, function.__name__, args)
         if key not in sample._memo:
             sample._memo[key] = function(sample, *args)
         return sample._memo[key]
 
-    return remembered
+    return cached
 
 
 @per_sample
@@ -253,6 +305,11 @@ def key_index(sample: Sample) -> Index:
 @per_sample
 def obligor_index(sample: Sample) -> Index:
     return Index(sample.cum_obligors)
+
+
+def index_at(sample: Sample, ranks: Floats) -> Ints:
+    """The index of the score of the obligor at each rank, counted from 1."""
+    return np.searchsorted(sample.cum_obligors, ranks) - 1
 
 
 def _numbers(values: ArrayLike, what: str) -> Floats:

@@ -13,7 +13,14 @@ from pdcal_gui.engine.errors import InputError, look_up, percent
 
 
 class Grade(NamedTuple):
-    """A grade without a PD of its own is tested at the mean calibrated PD of its obligors."""
+    """One grade of a master scale.
+
+    Attributes:
+        name: Its label, which must be unique in the scale.
+        upper: The highest PD that it holds, as a fraction.
+        pd: The PD at which it is tested, inside its bounds. If None, it is tested at the mean
+            calibrated PD of its obligors.
+    """
 
     name: str
     upper: float
@@ -28,9 +35,20 @@ class Mistake(NamedTuple):
 
 @dataclass(frozen=True)
 class MasterScale:
-    """Each grade starts where the one before it ends, and the last ends at 100%.
+    """A rating scale: each grade starts where the one before it ends, and the last ends at 100%.
 
-    A scale `from_data` was drawn from a sample, and so looks better on it than it is.
+    Args:
+        grades: From 1 to 200 grades, best first, with rising upper bounds.
+        name: The scale's name, for display.
+        from_data: Whether it was drawn from a sample, and so looks better on it than it is.
+
+    Attributes:
+        lowers: Each grade's lower bound, which it excludes.
+        uppers: Each grade's upper bound, which it includes.
+
+    Raises:
+        InputError: There are too few or too many grades, a name is blank or repeated, the bounds
+            do not rise to 1, or a PD is outside its grade.
     """
 
     grades: tuple[Grade, ...]
@@ -49,14 +67,25 @@ class MasterScale:
             raise InputError("Each grade needs a name, an upper bound and a PD or None.") from None
         if not 1 <= len(rows) <= MOST_GRADES:
             raise InputError(f"A scale needs 1 to {MOST_GRADES} grades, not {len(rows):,}.")
-        if found := mistakes(rows):
-            raise InputError(found[0].message)
+        if errors := mistakes(rows):
+            raise InputError(errors[0].message)
         object.__setattr__(self, "grades", rows)
         object.__setattr__(self, "name", name)
         object.__setattr__(self, "from_data", from_data)
 
     @classmethod
     def preset(cls, name: str) -> "MasterScale":
+        """Build one of the standard scales.
+
+        Args:
+            name: "geometric-10", "geometric-15", "geometric-20", "geometric-25" or "pekao-9".
+
+        Returns:
+            The scale of that name.
+
+        Raises:
+            InputError: There is no such preset.
+        """
         return cls(look_up(PRESETS, name, "preset scale")(), name)
 
     @property
@@ -70,26 +99,26 @@ class MasterScale:
 
 def mistakes(grades: Sequence[Grade]) -> list[Mistake]:
     """Everything that keeps these grades from being a scale."""
-    found, names, lower = [], set(), 0.0
+    errors, names, lower = [], set(), 0.0
     for row, (name, upper, pd) in enumerate(grades):
         if not name.strip():
-            found.append(Mistake(row, "name", f"The grade in row {row + 1} has no name."))
+            errors.append(Mistake(row, "name", f"The grade in row {row + 1} has no name."))
         elif label_key(name) in names:
-            found.append(Mistake(row, "name", f"Two grades are named {name}."))
+            errors.append(Mistake(row, "name", f"Two grades are named {name}."))
         names.add(label_key(name))
         if not lower < upper <= 1:
             rule = f"must be above {percent(lower)} and at most 100%, but is {percent(upper)}"
-            found.append(Mistake(row, "upper", f"Grade {name}'s upper bound {rule}."))
+            errors.append(Mistake(row, "upper", f"Grade {name}'s upper bound {rule}."))
             continue
         if row == len(grades) - 1 and upper != 1:
             gap = f"PDs above {percent(upper)} have no grade. The last grade must end at 100%"
-            found.append(Mistake(row, "upper", f"The scale has a gap: {gap}."))
+            errors.append(Mistake(row, "upper", f"The scale has a gap: {gap}."))
         if pd is not None and not (lower < pd <= upper and pd < 1):
             bounds = f"above {percent(lower)}, up to {percent(upper)}"
             message = f"Grade {name}'s PD of {percent(pd)} is not inside its bounds ({bounds})."
-            found.append(Mistake(row, "pd", message))
+            errors.append(Mistake(row, "pd", message))
         lower = upper
-    return found
+    return errors
 
 
 def midpoint(uppers: Sequence[float], row: int) -> float:

@@ -25,7 +25,7 @@ GRADE_PDS = {"scale": "The scale's PD", "mean": "Mean calibrated PD"}
 class Rules:
     """How grades are tested, and how many failures the scale may have.
 
-    The last two are for the tests that allow for correlation. None is Basel's for corporates.
+    The last two fields are for the correlated tests. A correlation of None is Basel's corporate.
     """
 
     test: str = "binomial"
@@ -64,7 +64,7 @@ class Rules:
 
     @property
     def levels(self) -> tuple[float, float]:
-        """Those at which this test turns yellow and red."""
+        """The significance levels at which this test turns yellow and red."""
         red = self.correlated_red_level if GRADE_TESTS[self.test].correlated else self.red_level
         return self.yellow_level, min(red, self.yellow_level)
 
@@ -93,11 +93,9 @@ def _verdicts(scales: np.ndarray, most_yellow: int, red_grades: int, failing: in
     for i in range(len(scales)):
         green = yellow = red = 0
         for light in scales[i]:
-            green, yellow, red = (
-                green + (light == GREEN),
-                yellow + (light == YELLOW),
-                red + (light == RED),
-            )
+            green += light == GREEN
+            yellow += light == YELLOW
+            red += light == RED
         if red >= red_grades or yellow + red >= failing:
             verdicts[i] = RED
         elif red or yellow > most_yellow:
@@ -127,7 +125,22 @@ def named_settings(
 
 @dataclass(frozen=True)
 class GradeResult:
-    """One grade. What an empty grade does not have is None."""
+    """One grade's counts and the outcome of its test. What an empty grade lacks is None.
+
+    Attributes:
+        name: The grade's name.
+        pd: The PD at which it is tested.
+        obligors: The number of obligors in it.
+        defaults: The number of them that defaulted.
+        default_rate: Defaults over obligors.
+        best_score: Its obligors' best score, or label if the sample has grades.
+        worst_score: Their worst score or label.
+        yellow_from: The fewest defaults that end its green light. It can exceed `obligors`.
+        red_from: The fewest defaults that turn it red. It can exceed `obligors` too.
+        p_value: The test's one-sided p-value, or None where the test has none.
+        light: "green", "yellow" or "red".
+        exposure: Its total exposure, or None if the sample has no exposures.
+    """
 
     name: str
     pd: float | None
@@ -145,7 +158,13 @@ class GradeResult:
 
 @dataclass(frozen=True)
 class TrafficLights:
-    """`grades` run from best to worst."""
+    """The outcome of testing a scale, grade by grade.
+
+    Attributes:
+        verdict: The light of the whole scale: "green", "yellow" or "red".
+        reason: The reason for the verdict, in words.
+        grades: A `GradeResult` for each grade, from best to worst.
+    """
 
     verdict: Light
     reason: str
@@ -159,7 +178,30 @@ def traffic_lights(
     test: str = "binomial",
     **rules: str | float,
 ) -> TrafficLights:
-    """Test each grade of the scale. `rules` are the other fields of `Rules`, by name."""
+    """Put the obligors into grades by their PDs, and test whether each grade's PD is too low.
+
+    Args:
+        sample: The scores and defaults to test on, which need not be those that were fitted.
+        curve: The calibration that gives each score its PD.
+        scale: The master scale to test.
+        test: The id of the test of each grade, such as "binomial", "jeffreys" or "one-factor".
+        **rules: Any of these, with the default in brackets.
+            grade_pd ("scale"): Test at the scale's PD if it has one, or at the obligors' "mean".
+            yellow_level (0.05): The significance level at which a grade turns yellow.
+            red_level (0.01): The level at which it turns red.
+            most_yellow (2): The most yellow grades in a green verdict, which allows no red one.
+            red_grades (3): The number of red grades from which the verdict is red.
+            failing_grades (5): The number of yellow and red grades from which it is red.
+            asset_correlation (0.05): For the correlated tests. None is Basel's for corporates.
+            correlated_red_level (0.001): Replaces `red_level` in the correlated tests.
+
+    Returns:
+        The verdict, its reason and each grade's result, as `TrafficLights`.
+
+    Raises:
+        InputError: The scale, the test or a rule is invalid, or the curve was fitted to scores
+            with another direction or other grades.
+    """
     return grade_lights(sample, curve, scale, named_settings(scale, test, rules, (Rules,))[1])
 
 
@@ -167,21 +209,21 @@ def grade_lights(sample: Sample, curve: Curve, scale: MasterScale, rules: Rules)
     if curve.axis != sample.axis:
         raise InputError("The curve was fitted to scores with another direction or other grades.")
     cuts = grade_cuts(sample, curve.pd_at_keys, scale)
-    held = np.flatnonzero(cuts[:-1] > cuts[1:])
-    starts, stops = cuts[held + 1], cuts[held]
+    occupied = np.flatnonzero(cuts[:-1] > cuts[1:])
+    starts, stops = cuts[occupied + 1], cuts[occupied]
     obligors = sample.cum_obligors[stops] - sample.cum_obligors[starts]
     defaults = sample.cum_defaults[stops] - sample.cum_defaults[starts]
     own, exposure = rules.own_pds(scale), sample.cum_exposure
     pds = np.array(
         [
             own[i] or mean_pd(sample, curve, a, b)
-            for i, a, b in zip(held, starts, stops, strict=True)
+            for i, a, b in zip(occupied, starts, stops, strict=True)
         ]
     )
 
     best, worst = (sample.axis.scores(sample.keys[ends]) for ends in (stops - 1, starts))
     grades = [GradeResult(grade.name, pd) for grade, pd in zip(scale.grades, own, strict=True)]
-    for i, row in enumerate(held):
+    for i, row in enumerate(occupied):
         grades[row] = GradeResult(
             name=grades[row].name,
             pd=float(pds[i]),
@@ -197,12 +239,12 @@ def grade_lights(sample: Sample, curve: Curve, scale: MasterScale, rules: Rules)
 def lights_of(counted_grades: Sequence[GradeResult], rules: Rules) -> TrafficLights:
     """Test grades that have their counts and PDs."""
     grades, test = list(counted_grades), rules.grade_test
-    held = [row for row, grade in enumerate(grades) if grade.obligors]
-    counts = [(grades[row].obligors, grades[row].defaults, grades[row].pd) for row in held]
+    occupied = [row for row, grade in enumerate(grades) if grade.obligors]
+    counts = [(grades[row].obligors, grades[row].defaults, grades[row].pd) for row in occupied]
     obligors, defaults, pds = np.array(counts, float).T.copy()
     lights, p_values = rules.lights(obligors, defaults, pds), test.p_value(obligors, defaults, pds)
     yellow_from, red_from = (test.critical_count(obligors, pds, level) for level in rules.levels)
-    for i, row in enumerate(held):
+    for i, row in enumerate(occupied):
         grades[row] = replace(
             grades[row],
             default_rate=float(defaults[i] / obligors[i]),
@@ -246,7 +288,7 @@ def _reason(grades: list[GradeResult], verdict: Light, rules: Rules) -> str:
     tested = sum(map(len, named.values()))
     if len(named["green"]) == tested:
         return f"Every grade with obligors is green ({tested} of {len(grades)})."
-    found = " and ".join(
+    failures = " and ".join(
         f"{counted(len(named[light]), f'{light} grade')} ({listing(named[light], 6)})"
         for light in LIGHTS[:0:-1]
         if named[light]
@@ -257,4 +299,4 @@ def _reason(grades: list[GradeResult], verdict: Light, rules: Rules) -> str:
         rule = f"A scale is red from {counted(rules.red_grades, 'red grade')}"
     else:
         rule = f"A scale is red from {counted(rules.failing_grades, 'grade')} not green"
-    return f"{found}. {rule}."
+    return f"{failures}. {rule}."

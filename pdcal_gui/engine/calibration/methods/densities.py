@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 from scipy.special import betaln, digamma, log_ndtr, polygamma
 
 from pdcal_gui.engine.numerics.kernels import Floats
-from pdcal_gui.engine.numerics.minimum import least
+from pdcal_gui.engine.numerics.minimum import argmin
 
 _MOST_SLANT = 20.0
 _MOST_SKEWNESS = 0.98
@@ -38,7 +38,7 @@ class Points:
         return mean, sd, self.mean(t**3), self.mean(t**4) - 3
 
 
-_SLANTS = np.sinh(np.linspace(-1, 1, 24) * math.asinh(_MOST_SLANT))  # not 0, where ML is stuck
+_SLANTS = np.sinh(np.linspace(-1, 1, 24) * math.asinh(_MOST_SLANT))  # skips 0, where a fit stalls
 
 
 @dataclass(frozen=True)
@@ -60,26 +60,26 @@ def _with_moments(points: Points, slant: float) -> SkewNormal:
 
 
 def _with_likelihood(points: Points, slant: float) -> SkewNormal:
-    """Newton's method on t → c·t + d, in which the likelihood is concave."""
-    found = _with_moments(points, slant)
-    best = points.mean(found.log_density(points.z))
+    """Maximise the likelihood at this slant by Newton's method on c·t + d, where it is concave."""
+    fit = _with_moments(points, slant)
+    best = points.mean(fit.log_density(points.z))
     for _ in range(100):
-        t = (points.z - found.xi) / found.omega
+        t = (points.z - fit.xi) / fit.omega
         mills = np.exp(-((slant * t) ** 2) / 2 - _LOG_ROOT_2PI - log_ndtr(slant * t))
         slope, bend = slant * mills - t, 1 + slant**2 * np.clip(mills * (slant * t + mills), 0, 1)
         cross = points.mean(bend * t)
         hessian = [[1 + points.mean(bend * t * t), cross], [cross, points.mean(bend)]]
         step = np.linalg.solve(hessian, [1 + points.mean(slope * t), points.mean(slope)])
         while np.abs(step).max() > 1e-8:
-            omega = found.omega / max(1 + step[0], 0.1)
-            trial = SkewNormal(float(found.xi - step[1] * omega), float(omega), slant)
+            omega = fit.omega / max(1 + step[0], 0.1)
+            trial = SkewNormal(float(fit.xi - step[1] * omega), float(omega), slant)
             if (value := points.mean(trial.log_density(points.z))) > best:
-                found, best = trial, value
+                fit, best = trial, value
                 break
             step /= 2
         else:
             break
-    return found
+    return fit
 
 
 def skew_normal_mm(points: Points) -> SkewNormal:
@@ -92,20 +92,20 @@ def skew_normal_mm(points: Points) -> SkewNormal:
 
 
 def skew_normal_mlm1(points: Points) -> SkewNormal:
-    """Two rounds, of the slant alone and then of the rest, which understate the skew on purpose."""
+    """Fit the slant alone and then the rest, twice over, which understates the skew on purpose."""
 
-    def again(last: SkewNormal) -> SkewNormal:
+    def refit(last: SkewNormal) -> SkewNormal:
         t = (points.z - last.xi) / last.omega
-        return _with_likelihood(points, least(lambda s: -points.mean(log_ndtr(s * t)), _SLANTS))
+        return _with_likelihood(points, argmin(lambda s: -points.mean(log_ndtr(s * t)), _SLANTS))
 
-    return again(again(_with_moments(points, math.copysign(1, points.moments()[2]))))
+    return refit(refit(_with_moments(points, math.copysign(1, points.moments()[2]))))
 
 
 def skew_normal_mlm2(points: Points) -> SkewNormal:
     def loss(slant: float) -> float:
         return -points.mean(_with_likelihood(points, slant).log_density(points.z))
 
-    return _with_likelihood(points, least(loss, _SLANTS))
+    return _with_likelihood(points, argmin(loss, _SLANTS))
 
 
 @dataclass(frozen=True)
@@ -122,14 +122,13 @@ class ScaledBeta:
 
 
 def _beta_within(points: Points, below: float, above: float) -> ScaledBeta:
-    """Maximum likelihood, with the ends this many score ranges outside the scores."""
+    """Fit a beta by maximum likelihood, with its ends this many score ranges beyond the scores."""
     span = points.high - points.low
     start, length = points.low - below * span, (1 + below + above) * span
     u = (points.z - start) / length
     logs, mean = np.array([points.mean(np.log(u)), points.mean(np.log1p(-u))]), points.mean(u)
-    shape = np.array([mean, 1 - mean]) * (
-        mean * (1 - mean) / max(points.mean((u - mean) ** 2), 1e-9) - 1
-    )
+    variance = max(points.mean((u - mean) ** 2), 1e-9)
+    shape = np.array([mean, 1 - mean]) * (mean * (1 - mean) / variance - 1)
     for _ in range(100):
         gaps = logs - digamma(shape) + digamma(shape.sum())
         step = np.linalg.solve(np.diag(polygamma(1, shape)) - polygamma(1, shape.sum()), gaps)
@@ -185,7 +184,7 @@ class Asymmetric:
 
 
 def asymmetric(points: Points, power: int, refined: bool) -> Asymmetric:
-    """The mode is the best of the inner scores or, if `refined`, anywhere beside that one."""
+    """Fit the density, with its mode at the best inner score or, if `refined`, anywhere near it."""
     z, shares = points.z, points.shares
 
     def sides(theta: float) -> tuple[float, float]:
@@ -196,6 +195,6 @@ def asymmetric(points: Points, power: int, refined: bool) -> Asymmetric:
     def loss(theta: float) -> float:
         return sum(sides(theta))
 
-    theta = least(loss, z[1:-1]) if refined else float(min(z[1:-1], key=loss))
+    theta = argmin(loss, z[1:-1]) if refined else float(min(z[1:-1], key=loss))
     left, right = (float(side * loss(theta) ** (1 / power)) for side in sides(theta))
     return Asymmetric(theta, left, right, power)

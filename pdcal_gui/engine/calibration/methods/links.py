@@ -26,11 +26,11 @@ class Link:
         return _logits(self.code, frozen(eta))
 
     def regress(self, x: Floats, bad: Floats, good: Floats) -> tuple[float, float]:
-        """a and b for these weights of each outcome. A curve that would rise is left flat."""
+        """Fit a and b to these weights of each outcome. A curve that would rise is left flat."""
         flat = float(self.inverse(bad.sum() / (bad.sum() + good.sum())))
         if x.min() == x.max():
             return flat, 0.0
-        a, b = _climb(self.code, frozen(x), frozen(bad), frozen(good), flat)
+        a, b = _maximise(self.code, frozen(x), frozen(bad), frozen(good), flat)
         return (a, b) if b <= 0 else (flat, 0.0)
 
 
@@ -101,37 +101,37 @@ def _logits(code: int, eta: Floats) -> Floats:
 
 
 @kernel
-def _climb(code: int, x: Floats, bad: Floats, good: Floats, a: float) -> tuple[float, float]:
-    """From a flat curve, with step halving.
+def _maximise(code: int, x: Floats, bad: Floats, good: Floats, a: float) -> tuple[float, float]:
+    """Find the a and b of maximum likelihood, from a flat curve and with step halving.
 
-    Fisher scoring is sure-footed, but crawls where the link fits badly, so Newton's takes over.
+    Fisher scoring is stable, but slow where the link fits badly, so Newton's method takes over.
     """
     b, slopes = 0.0, np.empty((3, len(x)))
-    best = _likelihood(code, x, bad, good, a, b, slopes)
+    best = _log_likelihood(code, x, bad, good, a, b, slopes)
     for round_ in range(300):
-        da, db = _step(x, slopes[0], slopes[2])
+        da, db = _newton_step(x, slopes[0], slopes[2])
         if round_ < _FISHER_ROUNDS or math.isnan(db):
-            da, db = _step(x, slopes[0], slopes[1])
+            da, db = _newton_step(x, slopes[0], slopes[1])
         if math.isnan(db):
             break
-        if _settled(x, a, b, da, db):
+        if _converged(x, a, b, da, db):
             return a + da, b + db
         for _ in range(60):
-            found = _likelihood(code, x, bad, good, a + da, b + db, slopes)
-            if found >= best * (1 + 1e-13):
+            likelihood = _log_likelihood(code, x, bad, good, a + da, b + db, slopes)
+            if likelihood >= best * (1 + 1e-13):
                 break
             da, db = da / 2, db / 2
-        a, b, best = a + da, b + db, found
-        if _settled(x, a, b, da, db):
+        a, b, best = a + da, b + db, likelihood
+        if _converged(x, a, b, da, db):
             break
     return a, b
 
 
 @kernel
-def _likelihood(
+def _log_likelihood(
     code: int, x: Floats, bad: Floats, good: Floats, a: float, b: float, slopes: Floats
 ) -> float:
-    """`slopes` gets each point's derivative in η, and its expected and observed information."""
+    """The log-likelihood. `slopes` gets each point's d/dη and expected and observed information."""
     total = 0.0
     for i in range(len(x)):
         log_bad, log_good, up, down, bend = _terms(code, a + b * x[i])
@@ -143,22 +143,22 @@ def _likelihood(
 
 
 @kernel
-def _step(x: Floats, pull: Floats, weight: Floats) -> tuple[float, float]:
-    """To the top of the quadratic, or NaN if it has none."""
+def _newton_step(x: Floats, gradient: Floats, weight: Floats) -> tuple[float, float]:
+    """The step in a and b to the quadratic's maximum, or NaN if it has none."""
     total = centre = spread = level = tilt = 0.0
     for i in range(len(x)):
         total, centre = total + weight[i], centre + weight[i] * x[i]
     centre /= total
     for i in range(len(x)):
         spread += weight[i] * (x[i] - centre) ** 2
-        level, tilt = level + pull[i], tilt + pull[i] * (x[i] - centre)
+        level, tilt = level + gradient[i], tilt + gradient[i] * (x[i] - centre)
     if not (total > 0 and spread > 0):
         return math.nan, math.nan
     return level / total - centre * tilt / spread, tilt / spread
 
 
 @kernel
-def _settled(x: Floats, a: float, b: float, da: float, db: float) -> bool:
+def _converged(x: Floats, a: float, b: float, da: float, db: float) -> bool:
     worst = 0.0
     for i in range(len(x)):
         worst = max(worst, abs(da + db * x[i]) / (1 + abs(a + b * x[i])))

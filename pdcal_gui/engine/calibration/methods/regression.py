@@ -22,13 +22,13 @@ from pdcal_gui.engine.progress import checkpoint
 
 _POWERS = sorted((np.arange(-20, 41) / 10).tolist(), key=lambda power: abs(power - 1))
 _FEWEST_A_SIDE = 5
-_FINALISTS = 3
+_POWERS_REFITTED = 3
 _POINTS_A_BIN = 48
 
 
 @dataclass(frozen=True)
 class Variable:
-    """(key − origin)/unit or, with a power, the Box-Cox transform of that plus 0.01."""
+    """The regressor: (key − origin)/unit or, with a power, Box-Cox of that plus 0.01."""
 
     origin: float
     unit: float
@@ -41,7 +41,7 @@ class Variable:
 
 @dataclass(frozen=True)
 class Regression:
-    """The first line holds up to and including the `split`, and the last above it."""
+    """A fitted regression. Its first line holds up to and at the `split`, and its last above."""
 
     link: str
     variable: Variable
@@ -66,7 +66,7 @@ class _Points(NamedTuple):
         return [side for side in (self.keys <= split, self.keys > split) if side.any()]
 
     def coarse(self, split: float) -> "_Points":
-        """Far fewer, of which none stands for scores of two classes, deciles or sides."""
+        """Condense to far fewer points, none of which mixes two classes, deciles or sides."""
         kinds = np.array([self.default, self.decile, self.keys > split])
         starts = np.flatnonzero((kinds[:, 1:] != kinds[:, :-1]).any(axis=0)) + 1
         edges = np.union1d(starts, [*range(0, len(self.keys), _POINTS_A_BIN), len(self.keys)])
@@ -75,7 +75,7 @@ class _Points(NamedTuple):
         return _Points(keys, counts, self.default[at], self.decile[at])
 
     def hosmer_lemeshow(self, curve: Regression) -> float:
-        """Rounded, so that powers that fit alike tie."""
+        """The Hosmer–Lemeshow statistic, rounded so that powers that fit alike tie."""
         pds = np.clip(expit(curve.logit_pd(self.keys)), 1e-12, 1 - 1e-12)
         sums = np.array([np.bincount(self.decile, self.counts * w) for w in (1, self.default, pds)])
         size, seen, expected = sums[:, sums[0] > 0]
@@ -97,7 +97,7 @@ def regression(sample: Sample, link: str, variant: str, broken: bool) -> Estimat
     if variant == "boxcox" and len(sample.keys) < 3:
         raise FitError("Box-Cox has three parameters, and needs as many distinct scores.")
     notices: tuple[str, ...] = ()
-    split = _break(sample, link) if broken else math.inf
+    split = _break_point(sample, link) if broken else math.inf
     if broken and split == math.inf:
         notices += (
             f"The curve is left unbroken, as no score has {_FEWEST_A_SIDE} defaults and as many "
@@ -128,8 +128,8 @@ def regression(sample: Sample, link: str, variant: str, broken: bool) -> Estimat
         powers = [Variable(origin, unit, power) for power in _POWERS]
         if not grid_of(sample).exact:
             coarse = points.coarse(split)
-            heats = sorted(fitted(coarse, powers), key=coarse.hosmer_lemeshow)
-            powers = [curve.variable for curve in heats[:_FINALISTS]]
+            ranked = sorted(fitted(coarse, powers), key=coarse.hosmer_lemeshow)
+            powers = [curve.variable for curve in ranked[:_POWERS_REFITTED]]
         curve = min(fitted(points, powers), key=points.hosmer_lemeshow)
     else:
         scores = standardised(sample)
@@ -145,14 +145,12 @@ def _separated(bad: Floats, good: Floats) -> bool:
 
 
 @per_sample
-def _break(sample: Sample, link: str) -> float:
+def _break_point(sample: Sample, link: str) -> float:
     """The score around which the plain curve misses the most defaults, or infinity."""
-    keys, reach = sample.keys, standardised(sample).sd / 10
+    keys, radius = sample.keys, standardised(sample).sd / 10
     at = bin_edges(sample)[:-1]
-    low, high = (
-        np.searchsorted(keys, keys[at] - reach),
-        np.searchsorted(keys, keys[at] + reach, "right"),
-    )
+    low = np.searchsorted(keys, keys[at] - radius)
+    high = np.searchsorted(keys, keys[at] + radius, "right")
     obligors, defaults = sample.cum_obligors, sample.cum_defaults
     pds = expit(regression(sample, link, "plain", False).curve.logit_pd(keys[at]))
     misses = (obligors[high] - obligors[low]) * pds - (defaults[high] - defaults[low])
@@ -164,17 +162,17 @@ def _break(sample: Sample, link: str) -> float:
 
 def _parameters(sample: Sample, curve: Regression) -> dict[str, float | str]:
     variable, axis = curve.variable, sample.axis
-    found: dict[str, float | str] = {}
+    parameters: dict[str, float | str] = {}
     for suffix, (a, b) in zip(("", "_better"), curve.lines, strict=False):
         if variable.power is None:
             a, b = a - b * variable.origin / variable.unit, axis.sign * b / variable.unit
-        found |= {f"a{suffix}": a, f"b{suffix}": b}
+        parameters |= {f"a{suffix}": a, f"b{suffix}": b}
     if variable.power is not None:
         worst, best = axis.scores(sample.keys[[0, -1]]).tolist()
-        found |= {"lambda": variable.power, "worst_score": worst, "best_score": best}
+        parameters |= {"lambda": variable.power, "worst_score": worst, "best_score": best}
     if len(curve.lines) > 1:
-        found["break"] = axis.sign * curve.split
-    return found
+        parameters["break"] = axis.sign * curve.split
+    return parameters
 
 
 _VARIANTS = {

@@ -27,7 +27,7 @@ class RankShape:
     support: Grid
 
     def pd(self, keys: Floats) -> Floats:
-        return self.shape.pd(_between(self.keys, self.u, keys))
+        return self.shape.pd(_interpolate(self.keys, self.u, keys))
 
     def pd_on(self, grid: Grid) -> Floats:
         if grid.exact:
@@ -35,8 +35,8 @@ class RankShape:
         return averaged_onto(grid, self.support.cum_shares, self.shape.pd_on(self.support))
 
 
-def _between(keys: Floats, u: Floats, at: Floats) -> Floats:
-    """As `np.interp`, which would copy all of the read-only keys at each call."""
+def _interpolate(keys: Floats, u: Floats, at: Floats) -> Floats:
+    """Interpolate u as `np.interp` does, without its copy of the read-only keys at each call."""
     at = np.clip(at, keys[0], keys[-1])
     i = np.searchsorted(keys, at).clip(1, len(keys) - 1)
     return u[i] - (u[i] - u[i - 1]) * ((keys[i] - at) / (keys[i] - keys[i - 1]))
@@ -78,10 +78,8 @@ class Robust:
         return self._logistic.rows(pds)
 
     def grid_pds(self, rows: Floats) -> Floats:
-        u, scores = (
-            _between(self._sample.keys, self._u, grid_of(self._sample).keys),
-            standardised(self._in_u),
-        )
+        u = _interpolate(self._sample.keys, self._u, grid_of(self._sample).keys)
+        scores = standardised(self._in_u)
         return polynomial_pds((u - scores.centre) / scores.sd, rows)
 
     def cuts(self, rows: Floats, bounds: Floats) -> Ints:
