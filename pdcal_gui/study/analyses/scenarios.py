@@ -1,7 +1,8 @@
 """The study's scenarios side by side: verdicts, capital, curves, and the settings that differ."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.errors import PdcalError, listing
@@ -15,8 +16,9 @@ from pdcal_gui.study.analyses.lowest_pd.capital import capital_basis
 from pdcal_gui.study.analyses.lowest_pd.views import capital_change
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Figure, Table, formatted
+from pdcal_gui.study.model.selection import span
 from pdcal_gui.study.model.setting import Setting
-from pdcal_gui.study.model.settings import IRB, OVERLAYS, REPORT, TARGET_PD, Settings
+from pdcal_gui.study.model.settings import IRB, ONLY_PERIODS, OVERLAYS, REPORT, TARGET_PD, Settings
 from pdcal_gui.study.model.study import Study
 
 _COLUMNS = (
@@ -55,7 +57,13 @@ def _outcomes(study: Study) -> Iterator[Outcome]:
             yield Outcome(failure=str(error))
 
 
-def _figures(study: Study, outcome: Outcome, first: Outcome) -> dict:
+def _obligors(calibrated: Calibrated) -> object:
+    """What tells the obligors of one scenario from another's."""
+    rows = calibrated.data.rows
+    return *calibrated.data.sample.periods, rows and rows.segment and rows.segment.names
+
+
+def _figures(study: Study, outcome: Outcome, first: Outcome) -> dict[str, Any]:
     """One scenario's figures, by the ids of the columns."""
     figures = dict.fromkeys(column.id for column in _COLUMNS)
     figures |= {"name": study.scenario.name, "method": study.method, "target_pd": study[TARGET_PD]}
@@ -63,7 +71,7 @@ def _figures(study: Study, outcome: Outcome, first: Outcome) -> dict:
         results = Results.of(study, outcome.calibrated)
         lights = results.complete()[1]
         signals = [grade.light for grade in lights.grades]
-        alike = first.calibrated and first.calibrated.data is results.data and outcome is not first
+        alike = first.calibrated and _obligors(first.calibrated) == _obligors(results)
         figures |= {
             "target_pd": results.target_pd,
             "pd": results.final.curve.implied.pd,
@@ -75,53 +83,62 @@ def _figures(study: Study, outcome: Outcome, first: Outcome) -> dict:
             "expected_loss": capital.expected_loss,
             "capital": CAPITAL_RATIO * capital.rwa,
             "capital_change": capital.rwa / first.capital.rwa - 1
-            if alike and first.capital
+            if alike and first.capital and outcome is not first
             else None,
         }
     return figures | {"failure": outcome.failure}
 
 
-def _sentence(figures: dict, first: str) -> str:
+def _sentence(figures: dict[str, Any], first: str) -> str:
+    name, change = f"'{figures['name']}'", figures["capital_change"]
     if figures["failure"]:
-        return f"{figures['name']} has no calibration. {figures['failure']}"
-    text = f"{figures['name']} is {figures['verdict']} at a mean PD of "
-    text += formatted(figures["pd"], "target")
-    if (change := figures["capital_change"]) is None:
+        return f"{name} has no calibration. {figures['failure']}"
+    text = f"{name} is {figures['verdict']} at a mean PD of {formatted(figures['pd'], 'target')}"
+    if change is None:
         return f"{text}."
-    return (
-        f"{text}, with {capital_change(-change)} {'than' if abs(change) >= 5e-4 else 'as'} {first}."
-    )
+    amount = capital_change(-change)
+    return f"{text}, with {amount} {'as' if amount == capital_change(0) else 'than'} '{first}'."
 
 
-def _texts(study: Study, setting: Setting) -> list[str]:
+def _texts(study: Study, setting: Setting[Any]) -> list[str]:
     """Each scenario's value in words. Values that differ but read alike are numbered."""
+
+    def text(value: Any) -> str:
+        periods = study.dataset.periods
+        runs = (periods[start : start + len(value)] for start in range(len(periods)))
+        consecutive = setting is ONLY_PERIODS and len(value) > 2 and value in runs
+        return span(value) if consecutive else setting.text(value)
+
     values = [scenario[setting] for scenario in study.scenarios]
-    texts = [*map(setting.text, values)]
-    alike = [[*dict.fromkeys(v for v in values if setting.text(v) == text)] for text in texts]
+    alike = [[*dict.fromkeys(v for v in values if text(v) == text(own))] for own in values]
     return [
-        f"{text}, variant {others.index(value) + 1}" if len(others) > 1 else text
-        for value, text, others in zip(values, texts, alike, strict=True)
+        f"{text(own)}, variant {others.index(own) + 1}" if len(others) > 1 else text(own)
+        for own, others in zip(values, alike, strict=True)
     ]
 
 
+def _notices(differing: list[Setting[Any]], fitted: list[Results]) -> Iterator[str]:
+    """Yield a warning for each reason, other than the PDs, for which the capital differs."""
+    if len({_obligors(results) for results in fitted}) > 1:
+        yield "The scenarios cover different obligors, so compare their risk weights, not capital."
+    if priced := [setting.label for setting in differing if setting in IRB]:
+        yield f"The capital differs by more than the PDs, as these differ too: {listing(priced)}."
+
+
 def _describe(study: Study, outcomes: tuple[Outcome, ...], settings: Settings) -> Findings:
-    pairs, first = [*zip(study.each_scenario(), outcomes, strict=True)], study.scenarios[0]
+    pairs, rows = [*zip(study.each_scenario(), outcomes, strict=True)], []
     figures = [_figures(each, outcome, outcomes[0]) for each, outcome in pairs]
-    cells = (
-        {**each, "method": Figure("", method_named(each["method"]).name, tip=each["failure"] or "")}
-        for each in figures
-    )
-    rows = tuple(tuple(each[column.id] for column in _COLUMNS) for each in cells)
+    for place, each in enumerate(figures):
+        name = Figure("", each["name"], tone="info" * (place == study.current))
+        method = Figure("", method_named(each["method"]).name, tip=each["failure"] or "")
+        rows.append((name, method, *(each[column.id] for column in _COLUMNS[2:])))
     differing = [
         setting
         for setting in settings
         if setting not in (*REPORT, OVERLAYS) and len({s[setting] for s in study.scenarios}) > 1
     ]
-    priced = [setting.label for setting in differing if setting in IRB]
-    note = f"The verdicts are in sample. {'' if priced else capital_basis(study)}".strip()
-    notices = [f"The capital differs by more than the PDs: by {listing(priced)} too."] * bool(
-        priced
-    )
+    basis = "" if {*differing} & {*IRB} else capital_basis(study)
+    note = f"The verdicts are in sample. {basis}".strip()
     differences = Table(
         "differences",
         "Settings that differ",
@@ -130,16 +147,25 @@ def _describe(study: Study, outcomes: tuple[Outcome, ...], settings: Settings) -
     )
     fitted = [Results.of(each, outcome.calibrated) for each, outcome in pairs if outcome.calibrated]
     return Findings(
-        " ".join(_sentence(each, first.name) for each in figures),
-        (Table("scenarios", "Scenarios", _COLUMNS, rows, note), differences),
+        " ".join(_sentence(each, figures[0]["name"]) for each in figures),
+        (Table("scenarios", "Scenarios", _COLUMNS, tuple(rows), note), differences),
         {"scenarios": figures, "differences": [setting.id for setting in differing]},
         (curves_chart(fitted),) if fitted else (),
-        notices=tuple(notices),
+        notices=tuple(_notices(differing, fitted)),
     )
 
 
 def side_by_side(all_settings: Callable[[], Settings]) -> Analysis[tuple[Outcome, ...]]:
     """The analysis. It is given the list of all settings, which the other analyses add to."""
+
+    def describe(study: Study, outcomes: tuple[Outcome, ...]) -> Findings:
+        return _describe(study, outcomes, all_settings())
+
+    def chapter(study: Study, outcomes: tuple[Outcome, ...]) -> Findings:
+        page = describe(study, outcomes)
+        figures = page.tables[0].without("method", "target_pd", "yellow_grades", "expected_loss")
+        return replace(page, tables=(figures, page.tables[1]))
+
     return Analysis(
         id="scenarios",
         title="Scenarios",
@@ -149,9 +175,10 @@ def side_by_side(all_settings: Callable[[], Settings]) -> Analysis[tuple[Outcome
             (CALIBRATION.key(each), each.scenario.irb) for each in study.each_scenario()
         ),
         run=lambda study: [tuple(_outcomes(study))],
-        describe=lambda study, outcomes: _describe(study, outcomes, all_settings()),
+        describe=describe,
         on_request=False,
         applies=lambda study: len(study.scenarios) > 1,
         command=Command(calibrated=False),
         section="scenarios",
+        chapter=chapter,
     )

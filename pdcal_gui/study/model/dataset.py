@@ -114,6 +114,10 @@ class Dataset:
     def name(self) -> str:
         return self.part or self.source.name
 
+    def titled(self, title: str) -> str:
+        """A title for something computed on this dataset, with its periods if it is a part."""
+        return f"{title}, {self.part}" if self.part else title
+
     def as_rows(self) -> Rows:
         """The rows that were kept, or else a row for each score in each period."""
         return self.rows or Rows.of(self.sample)

@@ -124,7 +124,7 @@ def _conclusion(results: Results, runs: Runs) -> Findings:
     if isinstance(run := runs.get(LEAGUE), Run):
         points["Method"] = _analysis_chapter(study, run).conclusion
     if isinstance(run := runs.get(SCENARIOS), Run):
-        points["Scenario"] = f"This report is on {study.scenario.name}. {run.findings.conclusion}"
+        points["Scenario"] = f"This report is on '{study.scenario.name}'. {run.findings.conclusion}"
     validation = {}
     if isinstance(tested := runs.get(VALIDATION), Run):
         red = [
@@ -138,9 +138,10 @@ def _conclusion(results: Results, runs: Runs) -> Findings:
     text = f"{name} does not fit. {results.failures.get(study.method)}"
     if lights:
         margin = ", plus the margin of conservatism" * study[MARGIN_APPLIED]
+        fitted = f", fitted to {results.data.part}" * bool(results.data.part)
         text = (
             f"The scale {views.scale_name(study.scale)} is {lights.verdict} with the method {name} "
-            f"at a PD of {target.text}{margin}. {lights.reason}"
+            f"at a PD of {target.text}{margin}{fitted}. {lights.reason}"
         )
     tone: str = lights.verdict if lights else "red"
     if _of_existing_pds(study):
@@ -156,7 +157,7 @@ def _conclusion(results: Results, runs: Runs) -> Findings:
     comments = tuple((line,) for line in study[COMMENTS].splitlines() if line.strip())
     return _chapter(
         text,
-        Table("key_figures", "Key figures", columns, (tuple(figures),)),
+        Table("key_figures", results.data.titled("Key figures"), columns, (tuple(figures),)),
         sentence_table("findings", "Findings", "", points.items()),
         Table("comments", "The analyst's comments", (Column("", wraps=True),), comments),
         tone=tone,

@@ -55,20 +55,11 @@ class Headline(QFrame):
         self._figures.setSpacing(20)
         self._green = row(self._captioned("green", "Lowest green PD"), self.adopt)
         self.scenario = ScenarioButton(document)
-        scenario = column(label("Scenario", "muted"), self.scenario)
-        scenario.setSpacing(0)
-        about = column(self.subject, self.basis)
+        about = column(row(self.scenario, self.subject, stretch=self.subject), self.basis)
         about.setSpacing(0)
         links = self.notices, self.advice
         layout = row(
-            self.verdict,
-            scenario,
-            about,
-            *links,
-            self._figures,
-            self._green,
-            self.export,
-            stretch=about,
+            self.verdict, about, *links, self._figures, self._green, self.export, stretch=about
         )
         layout.setContentsMargins(10, 5, 10, 6)
         layout.setSpacing(18)

@@ -11,7 +11,7 @@ from pdcal_gui.study.model.study import MOST_SCENARIOS, Study
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.widgets.controls import add_tick, finish_typing, set_menu, tooltip
 
-_LETTERS = 18
+_LETTERS = 14
 
 
 class ScenarioButton(QPushButton):
@@ -29,9 +29,8 @@ class ScenarioButton(QPushButton):
     def _show_study(self) -> None:
         study, metrics = self._document.study, self.fontMetrics()
         name, room = study.scenario.name, _LETTERS * metrics.averageCharWidth()
-        self.setText(
-            metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, room).replace("&", "&&")
-        )
+        short = metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, room)
+        self.setText(f"Scenario: {short}".replace("&", "&&"))
         about = "A scenario is one set of settings for this data. Copy it to try others beside it."
         self.setToolTip(tooltip(f"{name}. {about}"))
         self.setEnabled(study.data is not None)

@@ -45,7 +45,12 @@ def scores_chart(results: Results) -> Chart:
         for name, counts, colour in (("Non-defaults", good, 0), ("Defaults", bad, 2))
         if counts.any()
     )
-    return Chart("Scores by outcome", score_axis(results), Axis("Share", "percent"), series)
+    return Chart(
+        results.data.titled("Scores by outcome"),
+        score_axis(results),
+        Axis("Share", "percent"),
+        series,
+    )
 
 
 def roc_chart(results: Results) -> Chart:
@@ -57,7 +62,12 @@ def roc_chart(results: Results) -> Chart:
         at = _thinned(len(curve.bad))
         series.append(Series(name, curve.good[at], curve.bad[at], colour))
     x = Axis("Share of non-defaults, worst first", "share", span=(0, 1))
-    return Chart("ROC curve", x, Axis("Share of defaults", "share", span=(0, 1)), tuple(series))
+    return Chart(
+        results.data.titled("ROC curve"),
+        x,
+        Axis("Share of defaults", "share", span=(0, 1)),
+        tuple(series),
+    )
 
 
 def curve_chart(results: Results) -> Chart:
@@ -94,13 +104,14 @@ def grades_chart(lights: TrafficLights) -> Chart:
 
 def curves_chart(scenarios: Sequence[Results]) -> Chart:
     """The curve in use of each scenario. Every second is dashed, as two may be the same."""
+    bulk = [pd for results in scenarios for pd in results.final.bulk]
+    low, high = max(min(bulk) / 2, max(bulk) / 1e6), min(4 * max(bulk), 1.0)
     series: list[Series] = []
     for results in scenarios:
         at, study = _thinned(len(results.scores)), results.study
-        points, colour = (results.scores[at], results.final.pds[at]), series_colour(study.current)
+        pds = np.where(results.final.pds < low, np.nan, results.final.pds)  # not flat on the edge
+        colour = series_colour(study.current)
         style: Any = "dash" if len(series) % 2 else "line"
-        series.append(Series(study.scenario.name, *points, colour, style))
-    bulk = [pd for results in scenarios for pd in results.final.bulk]
-    span = max(min(bulk) / 2, max(bulk) / 1e5), min(4 * max(bulk), 1.0)
-    y = Axis("PD (log scale)", "percent", log=True, span=span)
+        series.append(Series(study.scenario.name, results.scores[at], pds[at], colour, style))
+    y = Axis("PD (log scale)", "percent", log=True, span=(low, high))
     return Chart("PD curves", score_axis(scenarios[0]), y, tuple(series))

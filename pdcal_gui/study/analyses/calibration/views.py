@@ -131,7 +131,7 @@ def discrimination_table(results: Results) -> Table:
         Figure(f"LAR{steps}", measured.lar, "ratio", LAR_TIP),
         Figure(f"RAR{steps}", measured.rar, "ratio", RAR_TIP),
     ]
-    return figure_table("discrimination", "Discrimination", figures)
+    return figure_table("discrimination", results.data.titled("Discrimination"), figures)
 
 
 def settings_table(results: Results) -> Table:

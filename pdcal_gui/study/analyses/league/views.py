@@ -121,7 +121,8 @@ def _basis(study: Study) -> str:
     if (first := study[TEST_FROM]) is None:
         return f"{study[FOLDS]} stratified folds with seed {study[SEED]}, on {scales}."
     at = periods.index(first)
-    return f"Fitted to {span(periods[:at])} and tested on {span(periods[at:])}, on {scales}."
+    split = f"Fitted to {span(periods[:at])} and tested on {span(periods[at:])}, on {scales}."
+    return f"{split} The lowest green PDs are those of all periods."
 
 
 def conclusion(league: League) -> str:

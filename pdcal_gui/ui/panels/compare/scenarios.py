@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import QModelIndex
+from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtWidgets import QSizePolicy
 
 from pdcal_gui.study.analyses.calibration.results import Results
 from pdcal_gui.study.analyses.registry import SCENARIOS
@@ -11,7 +12,7 @@ from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.findings_view import CaptionedTable
 from pdcal_gui.ui.panels.panel import ResultPanel
 from pdcal_gui.ui.plots.chart_plot import ChartPlot
-from pdcal_gui.ui.widgets.controls import Message, column, row, scrolling
+from pdcal_gui.ui.widgets.controls import Message, column, scrolling
 
 _ALONE = (
     "This study has one scenario. To try other settings beside it, click its name in the strip "
@@ -27,13 +28,15 @@ class ScenariosPanel(ResultPanel[tuple[Outcome, ...]]):
         self.conclusion, self.notices = Message(), Message()
         self.figures, self.differences, self.plot = CaptionedTable(), CaptionedTable(), ChartPlot()
         self.plot.failed.connect(self.failed)
-        self.figures.view.choose_rows(lambda: None)
-        self.figures.view.clicked.connect(self._switch)
-        self.figures.view.activated.connect(self._switch)
-        below = row(scrolling(column(self.differences, None)), self.plot)
-        below.setStretch(0, 1)
-        below.setStretch(1, 1)
-        body = column(self.conclusion, self.notices, self.figures, below, stretch=below)
+        self.plot.setMinimumHeight(14 * self.fontMetrics().height())
+        self.plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        table = self.figures.view
+        table.setSelectionMode(table.SelectionMode.NoSelection)
+        table.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
+        table.clicked.connect(self._switch)
+        table.activated.connect(self._switch)
+        parts = self.conclusion, self.notices, self.figures, self.differences, self.plot
+        body = column(scrolling(column(*parts, stretch=self.plot)))
         self.set_content(SCENARIOS, body)
 
     def draw(self, outcomes: tuple[Outcome, ...], results: Results) -> None:
@@ -42,8 +45,7 @@ class ScenariosPanel(ResultPanel[tuple[Outcome, ...]]):
         self.conclusion.display(findings.conclusion if len(outcomes) > 1 else _ALONE, "info")
         self.notices.display(" ".join(findings.notices), "yellow")
         figures, differences = findings.tables
-        self.figures.show_table(replace(figures, title="").without("obligors", "expected_loss"))
-        self.figures.view.select([study.current])
+        self.figures.show_table(replace(figures, title="").without("expected_loss"))
         self.differences.show_table(differences)
         self.differences.setVisible(bool(differences.rows))
         self.plot.setVisible(bool(findings.charts))
