@@ -112,11 +112,14 @@ def _settings(keywords: Keywords) -> Changes:
         implied[PDS] = "scale" if given.get("scale_pds") else None
     if given.get("second") or given.get(TEST_FROM.id):
         implied |= {ON_SECOND: bool(given.get("second")), TEST_FROM: None, REFIT: False}
-    if scales := _as_list(given.pop(SCALE.id, None)):
+    if SCALE.id in given:
+        scales = _as_list(one_or_more := given.pop(SCALE.id)) or [None]
         first, *more = (
             scale_named(fspath(s)) if isinstance(s, str | PathLike) else s for s in scales
         )
-        implied |= {SCALE: first, MORE_SCALES: more}
+        implied[SCALE] = first
+        if isinstance(one_or_more, list | tuple):
+            implied[MORE_SCALES] = more
     given.pop(WEIGHTS.id, None)
     parsed = {settings[k]: parse_setting(settings[k], v) for k, v in given.items() if k in settings}
     return implied | parsed

@@ -90,7 +90,7 @@ def _analyse(analysis: Analysis[Any], args: argparse.Namespace) -> str:
     outputs.check(inputs)
 
     if "scale" in given and MORE_SCALES not in analysis.settings:
-        given["scale"] = given["scale"][-1]
+        given["scale"] = given["scale"][-1:]
     opened = keywords.open_with(source, command.keywords(given, not is_study(source)))
     for change in opened.changes:
         print(f"pdcal: {source.name}: {change}", file=sys.stderr)

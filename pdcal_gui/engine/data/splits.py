@@ -47,14 +47,18 @@ def folds(sample: Sample, count: int, seed: int) -> list[Split]:
     return splits
 
 
+def require_later_period(first_tested: str, periods: list[str]) -> None:
+    if not periods:
+        raise InputError("An out-of-time split needs a period column.")
+    if first_tested not in periods[1:]:
+        later = f"Choose from: {listing(periods[1:], 12)}." if periods[1:] else "There is only one."
+        raise InputError(f"'{first_tested}' is not a period with another before it. {later}")
+
+
 def out_of_time(sample: Sample, first_tested: str) -> Split:
     """Split by period: train on those before `first_tested`, and test on the rest."""
     names = list(sample.periods)
-    if not names:
-        raise InputError("An out-of-time split needs a period column.")
-    if first_tested not in names[1:]:
-        later = f"Choose from: {listing(names[1:], 12)}." if names[1:] else "There is only one."
-        raise InputError(f"'{first_tested}' is not a period with another before it. {later}")
+    require_later_period(first_tested, names)
     first, counts = names.index(first_tested), np.zeros((2, len(sample.keys) + 1))
     for period in list(sample.periods.values())[first:]:
         checkpoint()

@@ -176,7 +176,7 @@ def traffic_lights(
     curve: Curve,
     scale: MasterScale,
     test: str = "binomial",
-    **rules: str | float,
+    **rules: str | float | None,
 ) -> TrafficLights:
     """Put the obligors into grades by their PDs, and test whether each grade's PD is too low.
 

@@ -21,7 +21,7 @@ class Command:
         name: The command's name, where that is not the analysis's id.
         also: Analyses that the command runs too.
         on_flag: Analyses that it runs too if a setting's flag is given.
-        calibrated: Whether its output includes the calibration.
+        calibrated: Whether its output includes the calibration. None means if that fits.
         keywords: Completes the flags that were given, knowing whether the input is a table.
         study_after: Gives the study whose calibration is shown beside the result.
     """
@@ -29,7 +29,7 @@ class Command:
     name: str = ""
     also: tuple["Analysis[Any]", ...] = ()
     on_flag: Mapping[Setting[Any], "Analysis[Any]"] = field(default_factory=dict)
-    calibrated: bool = True
+    calibrated: bool | None = True
     keywords: Callable[[dict[str, Any], bool], dict[str, Any]] = lambda given, _: given
     study_after: Callable[[Study, Any], Study] = lambda study, _: study
 

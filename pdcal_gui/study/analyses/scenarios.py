@@ -178,7 +178,7 @@ def side_by_side(all_settings: Callable[[], Settings]) -> Analysis[tuple[Outcome
         describe=describe,
         on_request=False,
         applies=lambda study: len(study.scenarios) > 1,
-        command=Command(calibrated=False),
+        command=Command(calibrated=None),
         section="scenarios",
         chapter=chapter,
     )

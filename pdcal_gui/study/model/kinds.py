@@ -115,7 +115,7 @@ class Choice(SettingKind):
 
 @dataclass(frozen=True)
 class Several(SettingKind):
-    """A list of distinct values. Its flag `repeats` for each, or takes them between commas."""
+    """A list of values. Its flag `repeats` for each, or takes them between commas."""
 
     item: Choice | Text = field(default_factory=Text)
     repeats: bool = False
@@ -124,7 +124,8 @@ class Several(SettingKind):
     def checked(self, value: Any, label: str) -> tuple[str, ...]:
         items = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
         texts = (f"{item:.15g}" if isinstance(item, float) else item for item in items)
-        return tuple(dict.fromkeys(self.item.checked(text, label) for text in texts))
+        checked = tuple(self.item.checked(text, label) for text in texts)
+        return tuple(dict.fromkeys(checked)) if isinstance(self.item, Choice) else checked
 
     def figure(self, value: Any) -> Figure:
         return Figure("", "; ".join(self.item.figure(item).text for item in value) or None)

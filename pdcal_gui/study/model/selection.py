@@ -7,6 +7,7 @@ import numpy as np
 
 from pdcal_gui.engine.data.grade_order import label_key
 from pdcal_gui.engine.data.sample import ScoreAxis
+from pdcal_gui.engine.data.splits import require_later_period
 from pdcal_gui.engine.errors import InputError, counted, listing
 from pdcal_gui.study.model.dataset import Dataset, Selection
 from pdcal_gui.study.model.sampling import sampled
@@ -86,14 +87,6 @@ def _cells(data: Dataset, selection: Selection) -> np.ndarray:
             )
         axes.append([not only or key in wanted for key in keys] + [True])
     return np.outer(axes[0], axes[1])
-
-
-def require_later_period(first_tested: str, periods: Sequence[str]) -> None:
-    if not periods:
-        raise InputError("An out-of-time split needs a period column.")
-    if first_tested not in periods[1:]:
-        later = f"Choose from: {listing(periods[1:], 12)}." if periods[1:] else "There is only one."
-        raise InputError(f"'{first_tested}' is not a period with another before it. {later}")
 
 
 def span(periods: Sequence[str]) -> str:

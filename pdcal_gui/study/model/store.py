@@ -10,7 +10,7 @@ import numpy as np
 
 from pdcal_gui.engine.calibration.method import Method
 from pdcal_gui.engine.data.sample import Sample
-from pdcal_gui.study.model.dataset import Dataset, Preview
+from pdcal_gui.study.model.dataset import Dataset
 from pdcal_gui.study.model.setting import Setting
 
 T = TypeVar("T")
@@ -77,12 +77,14 @@ def memory_blocks(value: object) -> Blocks:
     waiting, seen, small = [value], set[int](), 0
     while waiting:
         part = waiting.pop()
-        if id(part) in seen or callable(part) or isinstance(part, Method | Setting | Preview):
+        if id(part) in seen or callable(part) or isinstance(part, Method | Setting):
             continue
         seen.add(id(part))
         if isinstance(part, np.ndarray):
             owner = part.base if isinstance(part.base, np.ndarray) else part
             blocks[id(owner)] = owner.nbytes
+        elif isinstance(part, Dataset):  # whose text is small, and shared by all its parts
+            waiting += part.sample, part.rows, part.account
         elif isinstance(part, Sample):  # taken as a whole, as it can have a thousand periods
             blocks[id(part)] = sum(3 * each.keys.nbytes for each in part.parts)
             waiting += part.keys, part.cum_obligors, part.cum_defaults, part.cum_exposure

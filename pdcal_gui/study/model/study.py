@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from pdcal_gui.engine.calibration.method import Options
+from pdcal_gui.engine.data.splits import require_later_period
 from pdcal_gui.engine.data.synthetic import DEMOS
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.grading.scale import MasterScale
@@ -86,7 +87,7 @@ class Study:
             return study
         periods = selection.selected_periods(study.data, study.selection)
         if (first := study[TEST_FROM]) is not None and TEST_FROM in changes:
-            selection.require_later_period(first, periods)
+            require_later_period(first, periods)
         return study._without_lost_split()
 
     def with_scenario(self, scenario: Scenario) -> "Study":

@@ -56,7 +56,8 @@ class ResultSet:
         first, command = Run.of(analysis, study), analysis.command
         results = evaluate(command.study_after(study, first.result))
         others = (Run.of(each, study) for each in (*command.also, *also))
-        return cls(results, (first, *others), command.calibrated)
+        calibrated = bool(results.lights) if command.calibrated is None else command.calibrated
+        return cls(results, (first, *others), calibrated)
 
     def with_earlier_runs(self) -> "ResultSet":
         """Add the analyses that have been run before with the same settings."""

@@ -98,13 +98,8 @@ class Workspace(QMainWindow):
         for dock in self.docks.values():
             self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, dock)
             dock.show()
-        docks = [*self.docks.values()]
-        own = len(docks) - len(self.plain_panels)
-        for dock in docks[own:]:
-            self.removeDockWidget(dock)
-        self.stack(self.place(*docks[:own]), *docks[own:])
-        for dock in docks[own:]:
-            dock.show()
+        plain = [self.docks[panel] for panel in self.plain_panels.values()]
+        self.stack(self.place(*(d for d in self.docks.values() if d not in plain)), *plain)
 
     def bring_up(self, panel: Panel) -> None:
         self.docks[panel].show()

@@ -1,0 +1,184 @@
+"""The Python interface to studies, and scenarios on the command line."""
+
+import inspect
+import json
+import re
+
+import docx
+import numpy as np
+import openpyxl
+import polars as pl
+import pytest
+from pytest import approx
+
+import pdcal_gui as pdcal
+from pdcal_gui.cli.main import main
+from tests.release.record import printed_json
+from tests.samples import loan_book, write_csv
+
+BOOK = loan_book(200)
+QUICK = {
+    "league": {"methods": "logit,isotonic", "folds": 2},
+    "split-benchmark": {"splits": 10, "rivals": "probit"},
+    "plane": {"steps": 5},
+    "margin": {"add_on_a": "10%"},
+}
+
+
+@pytest.fixture
+def loans(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return write_csv(tmp_path / "loans.csv", BOOK).name
+
+
+@pytest.mark.parametrize("entry", pdcal.analyses(), ids=lambda entry: entry.id)
+def test_every_analysis_gives_the_json_of_its_command_and_tables_by_id(loans, monkeypatch, entry):
+    monkeypatch.setattr("pdcal_gui.study.analyses.margin.sample_size.SIZES", (500,))
+    keywords = {"score": "score", "period": "year", "characteristics": "x1,x2", "target_pd": 0.14}
+    keywords |= QUICK.get(entry.id, {})
+    flags = " ".join(f"--{key.replace('_', '-')} {value}" for key, value in keywords.items())
+    result = pdcal.load(loans, **keywords).run(entry.id)
+    assert result.json == printed_json(f"{entry.command} {loans} {flags}")
+    assert main([entry.command, loans, *flags.split(), "--out", "a.csv"]) == 0
+    first = next(iter(result.tables.values()))
+    assert pl.read_csv("a.csv", infer_schema=False).shape == (len(first.rows), len(first.columns))
+    assert all(re.fullmatch(r"[a-z][a-z0-9_-]*", key) for key in result.tables)
+
+
+def test_the_triangulation_and_the_quantile_maps_are_in_the_json(loans):
+    printed_json("demo mortgage --out demo.pdcal")
+    study = pdcal.load("demo.pdcal")
+    shape, accuracy = (
+        study.run("second-order").json["second_order"],
+        pdcal.discrimination(study.sample),
+    )
+    corner, ar = shape["triangulation"]["a_left"], accuracy.ar
+    assert shape["triangulation"]["mu_left"] == approx(1 + ar / corner)
+    assert shape["lar"]["value"] == accuracy.lar
+    maps = {each["map"]: each for each in study.run("quantile-maps").json["quantile_maps"]}
+    scale = pdcal.MasterScale.preset("geometric-20")
+    lowest = pdcal.lowest_passing_pd(study.sample, "three-segment", scale, quantile_map="normal")
+    assert maps["normal"]["lowest_passing_pd"]["green"] == lowest.green
+    assert maps["normal"]["parameters"] and maps["piecewise-linear"]["knots"]
+
+
+def test_the_sample_says_how_the_table_was_read(loans):
+    study = pdcal.load(
+        loans, period="year", segment="land", exposure="id", only_periods=[2023, 2021]
+    )
+    sample = study.run().json["sample"]
+    given = {"period": "year", "exposure": "id", "segment": "land"}
+    assert sample["columns"] == {"score": "score", "default": "default", **given}
+    assert (sample["periods"], sample["segments"]) == (["2021", "2023"], ["North", "South"])
+    assert sample["exposure"] == 2 * sum(range(200))
+
+
+def test_replace_makes_a_new_study_from_values_or_from_the_text_of_flags(loans):
+    study = pdcal.load(loans)
+    other = study.replace(method="probit", target_pd=np.float64(0.05), no_upper_bound=True)
+    assert (study.curve.method, other.curve.method) == ("logistic", "probit")
+    assert other.curve.implied.pd == approx(0.05)
+    assert (
+        other.settings == study.replace(method="probit", target_pd="5%", upper_bound="no").settings
+    )
+    assert other.replace(target_pd=None).curve.target_pd == study.sample.default_rate
+    assert study.replace(**other.settings).settings == other.settings
+    weaker = study.replace(score="x2").sample
+    assert pdcal.discrimination(weaker).ar < pdcal.discrimination(study.sample).ar
+
+
+@pytest.mark.parametrize(
+    ("keywords", "cause"),
+    [
+        ({"targetpd": 0.05}, "no keyword 'targetpd'. Is it 'target_pd'?"),
+        ({"target_pd": "high"}, "Target PD must be a number, not 'high'"),
+        ({"target_pd": float("nan")}, "must be a number"),
+        ({"method": None}, "Method cannot be blank"),
+        ({"folds": 2.5}, "whole number"),
+        ({"stepwise": "perhaps"}, "Yes or No"),
+        ({"scale": 20}, "a preset's name, a file or a MasterScale"),
+        ({"score": "fico"}, "no column 'fico'"),
+        ({"weights": [1]}, "one number for each"),
+        ({"only_segments": "North"}, "choose a segment column"),
+    ],
+)
+def test_a_keyword_that_cannot_be_used_is_named(loans, keywords, cause):
+    for attempt in (
+        lambda: pdcal.load(loans, **keywords),
+        lambda: pdcal.load(loans).replace(**keywords),
+    ):
+        with pytest.raises(pdcal.InputError, match=cause):
+            attempt()
+
+
+def test_every_output_is_saved_and_the_inputs_are_not_overwritten(loans, tmp_path):
+    study = pdcal.load(loans, sections=["conclusion", "scenarios"])
+    study = study.replace(scenario="=High", target_pd=0.2)
+    study.run("validation")
+    for suffix in ("pdcal", "xlsx", "pdf", "docx", "csv", "json", "sql"):
+        study.save(f"out.{suffix}")
+    book = openpyxl.load_workbook("out.xlsx")
+    assert [(cell.value, cell.data_type) for cell in book["Scenarios"]["A"][4:6]] == [
+        ("Base", "s"),
+        ("=High", "s"),
+    ]
+    assert "Validation" in book.sheetnames
+    words = [each.text for each in docx.Document("out.docx").element.body.xpath(".//w:t")]
+    assert {"2  Scenarios", "Settings that differ", "=High"} <= {*words}
+    assert "tests" in json.loads((tmp_path / "out.json").read_text())
+    for name in ("out.pdcal", "out.xlsx"):
+        again = pdcal.load(name)
+        assert (again.scenarios, again.scenario, again.changes) == (("Base", "=High"), "=High", ())
+    pdcal.load("out.pdcal").replace(scenario="base").save("out.pdcal")
+    assert pdcal.load("out.pdcal").scenario == "Base"
+    for opened, name in ((study, loans), (pdcal.load("out.xlsx"), "out.xlsx")):
+        with pytest.raises(pdcal.InputError, match="one of the input files"):
+            opened.save(name)
+
+
+def test_the_exported_curve_and_rows_are_those_that_were_tested_out_of_time(loans):
+    flags = "--period year --test-from 2023 --grade-pd mean --save-curve c.json --out-rows r.csv"
+    tested = printed_json(f"validate {loans} {flags} --out s.pdcal")
+    assert tested["split"]["fitted"] == ["2021", "2022"]
+    study = pdcal.load("s.pdcal")
+    study.save_curve("d.json")
+    assert "fitted to 2021, 2022 alone" in study.save_rows("s.csv")[0]
+    printed_json(f"apply {loans} --curve c.json --out t.csv")
+    printed_json(f"apply {loans} --curve d.json --out u.csv")
+    expected = {
+        g["name"]: (g["obligors"], approx(g["pd"])) for g in tested["grades"] if g["obligors"]
+    }
+    for name in ("r.csv", "s.csv", "t.csv", "u.csv"):
+        late = pl.read_csv(name).filter(year=2023).group_by("Calibrated grade")
+        rows = late.agg(pl.len(), pl.mean("Calibrated PD")).rows()
+        assert {str(grade): (count, pd) for grade, count, pd in rows} == expected
+
+
+def test_scenarios_are_added_used_and_listed_on_the_command_line(loans):
+    printed_json(f"calibrate {loans} --scenario Approved --method probit --out s.pdcal")
+    high = printed_json("calibrate s.pdcal --scenario High --target-pd 20% --out s.pdcal")
+    printed_json("calibrate s.pdcal --scenario Low --target-pd 3% --method logit --out s.pdcal")
+    assert printed_json("calibrate s.pdcal --scenario high") == high
+    listed = printed_json("scenarios s.pdcal")["scenarios"]
+    assert [(s["name"], s["method"], s["target_pd"], s["verdict"]) for s in listed] == [
+        ("Approved", "probit", approx(np.mean([row[5] for row in BOOK[1:]])), "green"),
+        ("High", "probit", 0.2, "green"),
+        ("Low", "logit", 0.03, "red"),
+    ]
+    assert main(["calibrate", "s.pdcal", "--out", "s.pdcal"]) == 2
+
+
+def public_functions():
+    for name in pdcal.__all__:
+        if inspect.isclass(thing := getattr(pdcal, name)):
+            own = (key for key in vars(thing) if key[0] != "_")
+            yield from (getattr(thing, key) for key in own if name == "Study" or key[:4] == "from")
+        else:
+            yield thing
+
+
+@pytest.mark.parametrize("function", [*filter(inspect.isroutine, public_functions())])
+def test_a_public_function_documents_its_parameters_and_what_it_returns(function):
+    signature = inspect.signature(function)
+    assert all(f"{name}:" in function.__doc__ for name in signature.parameters if name != "self")
+    assert signature.return_annotation is None or "Returns:" in function.__doc__
