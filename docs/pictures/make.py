@@ -11,7 +11,7 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QApplication
 
 from pdcal_gui.cli.main import main
-from pdcal_gui.study.model.settings import OVERLAYS
+from pdcal_gui.study.model.settings import MARGIN_APPLIED, OVERLAYS
 from pdcal_gui.ui.shell.window import MainWindow
 
 
@@ -56,6 +56,13 @@ def draw(window: MainWindow, folder: Path) -> None:
     study_view.switch_to(study_view.calibrate)
     study_view.document.set(OVERLAYS, ["logistic"])
     save(window, "calibrate")
+
+    document = study_view.document
+    study = document.study.with_settings({OVERLAYS: ()}).rename_scenario("Proposal")
+    study = study.copy_scenario("With margin").with_settings({MARGIN_APPLIED: True})
+    document.record("scenarios", study.add_scenario().rename_scenario("Present").at(0))
+    study_view.reveal(study_view.compare.scenarios)
+    save(window, "scenarios")
     window.close()
 
 
