@@ -79,7 +79,7 @@ class Document(QObject):
     def begin(self, study: Study) -> None:
         """Start a new history with this study, so that there is nothing to undo."""
         self.history = History(study)
-        self._on_moved()
+        self._on_study_changed()
 
     def input_files(self) -> list[Path]:
         return [*self.inputs, *self.study.files]
@@ -87,7 +87,7 @@ class Document(QObject):
     def record(self, label: str, study: Study, amend: bool = False) -> None:
         """Make this the present study, as one step that can be undone."""
         if self.history.record(label, study, amend):
-            self._on_moved()
+            self._on_study_changed()
 
     def edit(self, label: str, changes: Changes, amend: bool = False) -> None:
         """Change settings of the current scenario. A mistake raises, and changes nothing."""
@@ -127,15 +127,15 @@ class Document(QObject):
 
     def undo(self) -> None:
         self.history.undo()
-        self._on_moved()
+        self._on_study_changed()
 
     def redo(self) -> None:
         self.history.redo()
-        self._on_moved()
+        self._on_study_changed()
 
     def recalculate(self) -> None:
         for runner in self._runners.values():
-            runner.again()
+            runner.rerun()
 
     def cancel(self) -> None:
         """Stop all work but a save, which is short, and of which half helps nobody."""
@@ -147,22 +147,22 @@ class Document(QObject):
         self.redraws.close()
         for worker in self._workers:
             if worker not in (self.saving, self.exports):
-                worker.drop()
+                worker.cancel_quietly()
         for worker in self._workers:
             worker.close()
 
-    def _on_moved(self) -> None:
-        self.calibration.follow(self.study)
-        self._follow(free=False)
+    def _on_study_changed(self) -> None:
+        self.calibration.set_study(self.study)
+        self._update_runners(may_start=False)
         self.study_changed.emit()
 
     def _on_calibrated(self) -> None:
         study, calibrated = self.calibration.study, self.calibration.value
         self.results = Results.of(study, calibrated) if calibrated else None
         self.results_changed.emit()
-        self.redraws.add(self._follow)  # last, so that the panels are drawn in peace
+        self.redraws.add(self._update_runners)  # last, so that the panels are drawn in peace
 
-    def _follow(self, free: bool = True) -> None:
+    def _update_runners(self, may_start: bool = True) -> None:
         for runner in self._runners.values():
             if runner is not self.calibration:
-                runner.follow(self.study, free and self.calibration.current is not None)
+                runner.set_study(self.study, may_start and self.calibration.current is not None)

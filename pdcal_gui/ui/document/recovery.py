@@ -32,7 +32,7 @@ class RecoveryFile:
             path.parent.mkdir(parents=True, exist_ok=True)
         self._lock = QLockFile(str(path.with_name("lock")))
         self._lock.setStaleLockTime(0)
-        self.held = self._lock.tryLock(0)
+        self.locked = self._lock.tryLock(0)
 
     @classmethod
     def new(cls, folder: Path, name: str) -> "RecoveryFile":
@@ -46,19 +46,19 @@ class RecoveryFile:
         shutil.rmtree(self.path.parent, ignore_errors=True)
 
 
-def is_kept_in(folder: Path, path: Path) -> bool:
+def is_recovery_file(folder: Path, path: Path) -> bool:
     return path.absolute().parent.parent == (folder / "unsaved").absolute()
 
 
 def abandoned(folder: Path) -> list[Unsaved]:
     """Newest first. Any beyond the last few are removed."""
-    found = []
+    unsaved = []
     for path in folder.glob(f"unsaved/*/*{STUDY_SUFFIX}"):
         with suppress(OSError):
-            if (recovery := RecoveryFile(path)).held:
+            if (recovery := RecoveryFile(path)).locked:
                 recovery.release()
-                found.append(Unsaved(datetime.fromtimestamp(path.stat().st_mtime), path))
-    found.sort(reverse=True)
-    for old in found[_MOST_KEPT:]:
+                unsaved.append(Unsaved(datetime.fromtimestamp(path.stat().st_mtime), path))
+    unsaved.sort(reverse=True)
+    for old in unsaved[_MOST_KEPT:]:
         RecoveryFile(old.path).remove()
-    return found[:_MOST_KEPT]
+    return unsaved[:_MOST_KEPT]

@@ -30,33 +30,33 @@ class AnalysisRunner(QObject, Generic[T]):
         super().__init__(parent)
         self.analysis, self.study = analysis, Study()
         self.value: T | None = None
-        self.status, self.finishes = _NO_DATA, False
+        self.status, self.runs_unwatched = _NO_DATA, False
         self._worker, self._watchers = worker, set[object]()
-        self._latest, self._free = self.study, False
+        self._latest, self._may_start = self.study, False
         self._key: object = None
-        self._current = self._started = False
-        self._held: T | None = None
-        self._grace = QTimer(self, singleShot=True, interval=_GRACE_MS)
-        self._grace.timeout.connect(self._on_grace_over)
+        self._up_to_date = self._started = False
+        self._pending: T | None = None
+        self._grace_timer = QTimer(self, singleShot=True, interval=_GRACE_MS)
+        self._grace_timer.timeout.connect(self._on_grace_over)
         worker.cancelled.connect(self._on_cancelled)
         worker.changed.connect(self._on_worker_changed)
 
     @property
     def current(self) -> T | None:
         """The value, unless it is about to be replaced. What acts on a value asks for this."""
-        return self.value if self._current else None
+        return self.value if self._up_to_date else None
 
-    def follow(self, study: Study, free: bool = True) -> None:
+    def set_study(self, study: Study, may_start: bool = True) -> None:
         """Turn to this study. A known result shows at once, and a run waits until it is `free`."""
-        before, self._latest, self._free = self._latest, study, free
+        before, self._latest, self._may_start = self._latest, study, may_start
         if (key := (study.store, self.analysis.key(study))) != self._key:
-            self._key, self._current = key, False
+            self._key, self._up_to_date = key, False
             self._stop()
             if not (study.data and study.data is before.data):
                 self._publish(None, _WORKING if study.data else _NO_DATA)
-            elif not self._grace.isActive():
-                self._grace.start()
-        elif self._current and study is not self.study:
+            elif not self._grace_timer.isActive():
+                self._grace_timer.start()
+        elif self._up_to_date and study is not self.study:
             self.study = study
             self.changed.emit()
         if not self._started and (known := self.analysis.known(study)) is not None:
@@ -66,42 +66,42 @@ class AnalysisRunner(QObject, Generic[T]):
 
     def watch(self, watcher: object, watching: bool) -> None:
         self._watchers = self._watchers | {watcher} if watching else self._watchers - {watcher}
-        if not (self._watchers or self.finishes) and self._worker.busy:
+        if not (self._watchers or self.runs_unwatched) and self._worker.busy:
             self._stop()
-        self.follow(self._latest, self._free)
+        self.set_study(self._latest, self._may_start)
 
-    def again(self, analysis: Analysis[T] | None = None) -> None:
+    def rerun(self, analysis: Analysis[T] | None = None) -> None:
         """Run anew for the same study, perhaps as another analysis, with the value still up."""
         self.analysis = analysis or self.analysis
         self._key = self._latest.store, self.analysis.key(self._latest)
         self._stop()
-        self._grace.start()
+        self._grace_timer.start()
         self._start()
 
     def _stop(self) -> None:
-        self._worker.drop()
-        self._started, self._held = False, None
+        self._worker.cancel_quietly()
+        self._started, self._pending = False, None
 
     def _start(self) -> None:
-        if self._latest.data and self._watchers and self._free and not self._started:
+        if self._latest.data and self._watchers and self._may_start and not self._started:
             self._started = True
             work = partial(self.analysis.stream, self._latest)
             self._worker.stream(work, self._on_value, self._on_failed)
 
     def _on_value(self, value: T) -> None:
-        if self._grace.isActive() and self.value is not None:
-            self._held = value  # a fuller one may follow before anyone could read this
+        if self._grace_timer.isActive() and self.value is not None:
+            self._pending = value  # a fuller one may follow before anyone could read this
         else:
             self._publish(value, "")
 
     def _on_worker_changed(self) -> None:
-        if self._held is not None and not self._worker.busy:
-            self._publish(self._held, "")
+        if self._pending is not None and not self._worker.busy:
+            self._publish(self._pending, "")
 
     def _on_grace_over(self) -> None:
-        if self._held is not None:
-            self._publish(self._held, "")
-        elif not self._current:
+        if self._pending is not None:
+            self._publish(self._pending, "")
+        elif not self._up_to_date:
             self._publish(None, _WORKING)
 
     def _on_failed(self, message: str) -> None:
@@ -111,7 +111,7 @@ class AnalysisRunner(QObject, Generic[T]):
         self._publish(None, "Cancelled. Press F9 to calculate again.")
 
     def _publish(self, value: T | None, status: str) -> None:
-        self._grace.stop()
+        self._grace_timer.stop()
         self.study, self.value, self.status = self._latest, value, status
-        self._current, self._held = value is not None, None
+        self._up_to_date, self._pending = value is not None, None
         self.changed.emit()

@@ -10,7 +10,7 @@ from pdcal_gui.study.model.dataset import Dataset
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.document.workers import Worker
 
-Look = tuple[Dataset, object, bool]  # the data, its file's stamp, and whether the file differs
+_Check = tuple[Dataset, object, bool]  # the data, its file's stamp, and whether the file differs
 
 
 class SourceWatch(QObject):
@@ -21,12 +21,12 @@ class SourceWatch(QObject):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self._document, self.worker = document, Worker(self)
-        self._last: Look | None = None
+        self._last: _Check | None = None
         self.timer = QTimer(self, interval=2500)
-        self.timer.timeout.connect(self._look)
+        self.timer.timeout.connect(self._poll)
         self.timer.start()
 
-    def told(self) -> None:
+    def acknowledge(self) -> None:
         """Until then, `changed` is sent again at each look."""
         self._last = self._last and (*self._last[:2], False)
 
@@ -34,12 +34,12 @@ class SourceWatch(QObject):
         self.timer.stop()
         self.worker.close()
 
-    def _look(self) -> None:
+    def _poll(self) -> None:
         data, last = self._document.study.data, self._last
         if not (data and (path := data.source.path)) or self.worker.busy or self._document.busy:
             return
 
-        def work() -> Look:
+        def work() -> _Check:
             now = stamp(path)
             if last and last[:2] == (data, now):
                 return last
@@ -47,9 +47,9 @@ class SourceWatch(QObject):
                 return data, now, Contents(path.name, path).sha256 != data.sha256
             return data, None, False  # out of reach, or being saved
 
-        self.worker.submit(work, self._on_looked, lambda _: None)
+        self.worker.submit(work, self._on_polled, lambda _: None)
 
-    def _on_looked(self, look: Look) -> None:
-        self._last, (data, _, differs) = look, look
+    def _on_polled(self, check: _Check) -> None:
+        self._last, (data, _, differs) = check, check
         if differs and data is self._document.study.data:
             self.changed.emit(data.source.name)

@@ -24,7 +24,7 @@ OPENING = "open data"  # the name of the step that brings a new table into the s
 _MOST_LISTED = 30
 
 
-def _portfolio(study: Study) -> Hashable:
+def _portfolio_key(study: Study) -> Hashable:
     """What tells one study's table from another's, which must not be saved over it."""
     data = study.data
     return data and (data.source.path or data.source.demo or data.sha256, data.source.sheet)
@@ -56,10 +56,10 @@ class StudyFiles(QObject):
             folder,
             display,
         )
-        self._files: dict[Hashable, Path] = {}
+        self._paths: dict[Hashable, Path] = {}
         self._saved: Hashable = None
-        self._untouched: Study | None = None
-        self._last, self._contents = document.study, _contents(document.study)
+        self._unedited: Study | None = None
+        self._last_study, self._contents = document.study, _contents(document.study)
         self.autosave = Autosave(self, folder)
         self.autosave.failed.connect(display)
         document.study_changed.connect(self._on_edited)
@@ -67,7 +67,7 @@ class StudyFiles(QObject):
 
     @property
     def path(self) -> Path | None:
-        return self._files.get(_portfolio(self._document.study))
+        return self._paths.get(_portfolio_key(self._document.study))
 
     @property
     def title(self) -> str:
@@ -81,7 +81,7 @@ class StudyFiles(QObject):
 
         def done(opened: Opened | None) -> None:
             if opened:
-                self._adopt(opened)
+                self._on_opened(opened)
             else:
                 self.table_chosen.emit(Source(path))
 
@@ -116,7 +116,7 @@ class StudyFiles(QObject):
             save_study(study, evaluate(study).lights, path)
 
         def done(_: None) -> None:
-            self._files[_portfolio(study)], self._saved = path, contents
+            self._paths[_portfolio_key(study)], self._saved = path, contents
             self.file_used.emit(path)
             self.saved.emit(path)
             self._on_edited()
@@ -124,18 +124,18 @@ class StudyFiles(QObject):
         self._display()
         self._document.saving.submit(work, done, self._display)
 
-    def _adopt(self, opened: Opened) -> None:
+    def _on_opened(self, opened: Opened) -> None:
         path, study = opened.path, opened.study
-        recovered = recovery.is_kept_in(self._folder, path)
+        recovered = recovery.is_recovery_file(self._folder, path)
         own_file = path.suffix.lower() == STUDY_SUFFIX and not recovered
-        self.autosave.turn_to(path if recovered else None)
-        self._last, self._files = study, {_portfolio(study): path} if own_file else {}
+        self.autosave.switch_to(path if recovered else None)
+        self._last_study, self._paths = study, {_portfolio_key(study): path} if own_file else {}
         if not (own_file or recovered):
             self._document.inputs.add(path)  # the analyst may have added sheets to it
         self._saved = None if recovered or (opened.changes and not own_file) else _contents(study)
         self._document.begin(study)
         if recovered:
-            self.autosave.left.emit()
+            self.autosave.recovery_changed.emit()
             self._display("This work was never saved.", "info", ("Save…", self.ask_to_save))
         else:
             self.file_used.emit(path)
@@ -144,20 +144,20 @@ class StudyFiles(QObject):
         self.opened.emit()
 
     def _on_edited(self) -> None:
-        study, before = self._document.study, self._last
-        self._last, moved = study, _portfolio(study) != _portfolio(before)
+        study, before = self._document.study, self._last_study
+        self._last_study, switched = study, _portfolio_key(study) != _portfolio_key(before)
         just_opened = study.data is not before.data and self._document.history.undo_label == OPENING
-        if just_opened and (moved or not study.dataset.source.path):  # which resets the targets
-            self._files.pop(_portfolio(study), None)
-            self._untouched, moved = study, True
-        if moved:
-            self.autosave.turn_to()
+        if just_opened and (switched or not study.dataset.source.path):  # which resets the targets
+            self._paths.pop(_portfolio_key(study), None)
+            self._unedited, switched = study, True
+        if switched:
+            self.autosave.switch_to()
         self._contents = _contents(study)
         # Only a few pieces of unsaved work are kept, so a mere look at a table is not one of them.
-        if self._contents == self._saved or study == self._untouched:
-            self.autosave.forget()
+        if self._contents == self._saved or study == self._unedited:
+            self.autosave.discard()
         elif study.data:
-            self.autosave.keep(study)
+            self.autosave.schedule(study)
         self.changed.emit()
 
     def _on_busy_changed(self) -> None:

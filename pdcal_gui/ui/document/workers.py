@@ -22,7 +22,7 @@ _may_work = threading.Event()  # clear while a panel is drawn, which would else 
 _may_work.set()
 
 
-def explain(error: BaseException) -> str:
+def error_message(error: BaseException) -> str:
     """Any error as a message for an analyst. One that is our fault is logged."""
     if isinstance(error, PdcalError):
         return str(error)
@@ -50,13 +50,13 @@ class _Task(QThread):
     def __init__(
         self,
         work: Callable[[], Iterable[Any]],
-        each: Callable[[Any], None],
+        on_result: Callable[[Any], None],
         failed: Callable[[str], None],
     ) -> None:
         super().__init__()
         self.setStackSize(16 << 20)  # compiling a kernel needs more than Windows gives a thread
-        self._work, self._each, self._failed = work, each, failed
-        self._stage, self._reported = "", 0.0
+        self._work, self._on_result, self._failed = work, on_result, failed
+        self._stage, self._reported_at = "", 0.0
         self._results: deque[Any] = deque(maxlen=1)  # a later result supersedes one not yet seen
         self._error: str | None = None
         self.cancelled = False
@@ -66,27 +66,27 @@ class _Task(QThread):
             with suppress(OSError):
                 os.nice(8)
         try:
-            with watched_by(self._watch):
+            with watched_by(self._on_checkpoint):
                 for result in self._work():
                     self._results.append(result)
                     self.yielded.emit()
         except Cancelled:
             pass
         except BaseException as error:
-            self._error = explain(error)
+            self._error = error_message(error)
 
     def deliver(self, finished: bool) -> None:
         if self._results and not self.cancelled:
-            self._each(self._results.pop())
+            self._on_result(self._results.pop())
         if finished and self._error is not None and not self.cancelled:
             self._failed(self._error)
 
-    def _watch(self, stage: str | None, fraction: float | None) -> None:
+    def _on_checkpoint(self, stage: str | None, fraction: float | None) -> None:
         _may_work.wait()
         if self.cancelled:
             raise Cancelled
-        if stage or (fraction is not None and time.monotonic() > self._reported + 0.05):
-            self._stage, self._reported = stage or self._stage, time.monotonic()
+        if stage or (fraction is not None and time.monotonic() > self._reported_at + 0.05):
+            self._stage, self._reported_at = stage or self._stage, time.monotonic()
             self.progressed.emit(self._stage, -1.0 if fraction is None else fraction)
 
 
@@ -105,13 +105,13 @@ class Worker(QObject):
     def __init__(self, parent: QObject, replaces: bool = True) -> None:
         super().__init__(parent)
         self._replaces = replaces
-        self._job: _Task | None = None
+        self._task: _Task | None = None
         self._waiting: list[_Task] = []
         self._closed = False
 
     @property
     def busy(self) -> bool:
-        return self._job is not None
+        return self._task is not None
 
     def submit(
         self, work: Callable[[], T], done: Callable[[T], None], failed: Callable[[str], None]
@@ -122,64 +122,64 @@ class Worker(QObject):
     def stream(
         self,
         work: Callable[[], Iterable[T]],
-        each: Callable[[T], None],
+        on_result: Callable[[T], None],
         failed: Callable[[str], None],
     ) -> None:
         """For work that gives ever fuller results."""
         if self._closed:
             return
         if self._replaces:
-            self.drop()
-        self._waiting.append(_Task(work, each, failed))
+            self.cancel_quietly()
+        self._waiting.append(_Task(work, on_result, failed))
         self._start_next()
 
-    def drop(self) -> None:
+    def cancel_quietly(self) -> None:
         """Forget all work, quietly."""
         self._waiting.clear()
-        if self._job:
-            self._job.cancelled = True
+        if self._task:
+            self._task.cancelled = True
 
     def cancel(self) -> None:
         if self.busy:
-            self.drop()
+            self.cancel_quietly()
             self.cancelled.emit()
 
     def close(self) -> None:
         """Wait for the thread, since Qt aborts if one is destroyed while it runs."""
         self._closed = True
         if self._replaces:
-            self.drop()
-        while self._job:
+            self.cancel_quietly()
+        while self._task:
             self._on_finished()
 
     def _start_next(self) -> None:
-        if self._job is None and self._waiting:
-            self._job = job = self._waiting.pop(0)
+        if self._task is None and self._waiting:
+            self._task = task = self._waiting.pop(0)
             # A collection in a worker would destroy unreachable widgets in the wrong thread.
             gc.disable()
-            self._running.add(job)
-            job.progressed.connect(self.progressed, Qt.ConnectionType.QueuedConnection)
-            job.yielded.connect(self._on_yielded, Qt.ConnectionType.QueuedConnection)
-            job.finished.connect(self._on_finished, Qt.ConnectionType.QueuedConnection)
-            job.start(QThread.Priority.LowPriority)
+            self._running.add(task)
+            task.progressed.connect(self.progressed, Qt.ConnectionType.QueuedConnection)
+            task.yielded.connect(self._on_yielded, Qt.ConnectionType.QueuedConnection)
+            task.finished.connect(self._on_finished, Qt.ConnectionType.QueuedConnection)
+            task.start(QThread.Priority.LowPriority)
         self.changed.emit()
 
     @Slot()
     def _on_yielded(self) -> None:
-        if self._job:
-            self._job.deliver(finished=False)
+        if self._task:
+            self._task.deliver(finished=False)
 
     @Slot()
     def _on_finished(self) -> None:
-        job, self._job = self._job, None
-        if job is None:
+        task, self._task = self._task, None
+        if task is None:
             return
-        job.wait()
-        self._running.discard(job)
+        task.wait()
+        self._running.discard(task)
         if not self._running:
             gc.enable()
         try:
-            job.deliver(finished=True)
+            task.deliver(finished=True)
         finally:
             self._start_next()
 
@@ -194,7 +194,7 @@ class RedrawQueue(QObject):
         self._steps: dict[Callable[[], None], None] = {}
         self._closed = False
         self._timer = QTimer(self, singleShot=True, interval=1)
-        self._timer.timeout.connect(self._take_one)
+        self._timer.timeout.connect(self._run_next)
 
     @property
     def busy(self) -> bool:
@@ -212,7 +212,7 @@ class RedrawQueue(QObject):
         self._timer.stop()
         self._steps.clear()
 
-    def _take_one(self) -> None:
+    def _run_next(self) -> None:
         step = next(iter(self._steps))
         del self._steps[step]
         _may_work.clear()

@@ -58,8 +58,8 @@ class FindingsView(QWidget):
         self.conclusion.display(findings.conclusion, findings.tone)
         self.notices.display(" ".join(findings.notices), "yellow")
         tables, charts = [table for table in findings.tables if table.rows], findings.charts
-        _fill(self._tables, len(tables), self._table_layout, CaptionedTable)
-        _fill(self.plots, len(charts), self._plot_layout, self._new_plot)
+        _show_widgets(self._tables, len(tables), self._table_layout, CaptionedTable)
+        _show_widgets(self.plots, len(charts), self._plot_layout, self._new_plot)
         self._charts.setVisible(bool(charts))
         for view, table in zip(self._tables, tables, strict=False):
             view.show_table(table)
@@ -69,7 +69,7 @@ class FindingsView(QWidget):
     def reserve(self, plots: int) -> None:
         """Make plots ahead of need, as each takes a moment."""
         if len(self.plots) < plots:
-            _fill(self.plots, plots, self._plot_layout, self._new_plot)
+            _show_widgets(self.plots, plots, self._plot_layout, self._new_plot)
 
     def _new_plot(self) -> ChartPlot:
         plot = ChartPlot()
@@ -78,7 +78,7 @@ class FindingsView(QWidget):
         return plot
 
 
-def _fill(pool: list[W], count: int, layout: QBoxLayout, make: Callable[[], W]) -> None:
+def _show_widgets(pool: list[W], count: int, layout: QBoxLayout, make: Callable[[], W]) -> None:
     """Have this many of the widgets on show."""
     while len(pool) < count:
         pool.append(make())

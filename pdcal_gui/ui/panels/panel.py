@@ -30,15 +30,15 @@ class Panel(QWidget):
         document.study_changed.connect(self.show_study)
         document.results_changed.connect(self.show_results)
 
-    def notice_dock(self, visible: bool) -> None:
+    def set_dock_visible(self, visible: bool) -> None:
         """Follow the dock a moment later, as each shows briefly while they are arranged."""
         self._dock_visible = visible
         if visible:
-            self.document.redraws.add(self._come_into_sight)
+            self.document.redraws.add(self._on_dock_shown)
         else:
             self.set_in_sight(False)
 
-    def _come_into_sight(self) -> None:
+    def _on_dock_shown(self) -> None:
         if self._dock_visible:
             self.set_in_sight(True)
 

@@ -33,7 +33,7 @@ class SettingsForm(QWidget):
     ) -> None:
         super().__init__()
         self._document, self._mistake, self._across = document, mistake, across
-        self._controls = {setting: self._control(setting) for setting in settings}
+        self._controls = {setting: self._make_control(setting) for setting in settings}
         self._placeholders: dict[Setting[Any], str] = {}
         self._boxes: dict[Setting[Any], QWidget] = {}
         self.rows = QFormLayout(verticalSpacing=3)
@@ -65,7 +65,7 @@ class SettingsForm(QWidget):
         self._placeholders[setting] = text
         self[setting].setPlaceholderText(text)
 
-    def _control(self, setting: Setting[Any]) -> QWidget:
+    def _make_control(self, setting: Setting[Any]) -> QWidget:
         change = partial(self._document.set, setting)
         match setting.kind:
             case kinds.Switch():

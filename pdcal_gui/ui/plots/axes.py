@@ -22,13 +22,13 @@ class Axis(pg.AxisItem):
         return super().boundingRect().adjusted(-across, -up, across, up)
 
 
-def _share(value: float) -> str:
+def _per_cent_text(value: float) -> str:
     return f"{round(value * 100, 8) + 0.0:g}%"
 
 
 class ShareAxis(Axis):
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        return [_share(value) for value in values]
+        return [_per_cent_text(value) for value in values]
 
 
 class LogPdAxis(Axis):
@@ -76,7 +76,7 @@ class ScoreAxisItem(Axis):
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         if not self.grades:
             return super().tickValues(low, high, size)
-        texts = (line for name in self.grades for line in self._lines(name).split("\n"))
+        texts = (line for name in self.grades for line in self._wrapped(name).split("\n"))
         metrics = QFontMetrics(self.style["tickFont"] or self.font())
         room = max(map(metrics.horizontalAdvance, texts)) + 8
         step = max(math.ceil(room * abs(high - low) / max(size, 1) - 0.15), 1)
@@ -84,10 +84,10 @@ class ScoreAxisItem(Axis):
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         if self.grades:
-            return [self._lines(self.grades[round(value) - 1]) for value in values]
+            return [self._wrapped(self.grades[round(value) - 1]) for value in values]
         return [f"{value:.8g}" for value in values]
 
-    def _lines(self, name: str) -> str:
+    def _wrapped(self, name: str) -> str:
         return textwrap.fill(name, 10, break_long_words=False) if len(self.grades) < 9 else name
 
 
@@ -96,11 +96,11 @@ class ChartAxis(LogPdAxis, ScoreAxisItem):
 
     _per_cent = False
 
-    def follow(self, axis: charts.Axis) -> None:
+    def set_axis(self, axis: charts.Axis) -> None:
         self.linear, self.grades, self._per_cent = not axis.log, axis.names, axis.kind in PER_CENT
         self.picture = None
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         if self.linear and self._per_cent:
-            return [_share(value) for value in values]
+            return [_per_cent_text(value) for value in values]
         return super().tickStrings(values, scale, spacing)

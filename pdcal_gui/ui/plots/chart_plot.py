@@ -12,14 +12,14 @@ from pdcal_gui.ui.widgets import theme
 _CORNERS = (1, 0), (0, 0), (1, 1), (0, 1)
 
 
-def _placed(axis: Axis, span: tuple[float, float], values: Floats) -> Floats:
+def _to_view(axis: Axis, span: tuple[float, float], values: Floats) -> Floats:
     return np.log10(np.maximum(values, span[0])) if axis.log else values
 
 
 class ChartPlot(Plot):
     def __init__(self) -> None:
         self._axes = ChartAxis("bottom"), ChartAxis("left")
-        super().__init__(*self._axes, self._read, "0.001%")
+        super().__init__(*self._axes, self._readout_at, "0.001%")
         self.chart: Chart | None = None
         self._spans = (0.0, 1.0), (0.0, 1.0)
 
@@ -27,7 +27,7 @@ class ChartPlot(Plot):
         self.chart, self._spans = chart, (chart.x_span, chart.y_span)
         self.setAccessibleName(chart.title)
         for item, axis in zip(self._axes, (chart.x, chart.y), strict=True):
-            item.follow(axis)
+            item.set_axis(axis)
         left, right = self._x(floats(self._spans[0])).tolist()
         bottom, top = self._y(floats(self._spans[1])).tolist()
         home = left, right, bottom, top
@@ -41,11 +41,11 @@ class ChartPlot(Plot):
 
     def _x(self, values: Floats) -> Floats:
         assert self.chart
-        return _placed(self.chart.x, self._spans[0], values)
+        return _to_view(self.chart.x, self._spans[0], values)
 
     def _y(self, values: Floats) -> Floats:
         assert self.chart
-        return _placed(self.chart.y, self._spans[1], values)
+        return _to_view(self.chart.y, self._spans[1], values)
 
     def _free_corner(
         self, chart: Chart, left: float, right: float, bottom: float, top: float
@@ -84,8 +84,8 @@ class ChartPlot(Plot):
         elif series.style == "bars":
             assert self.chart
             centres, width = self.chart.bar_places(series)
-            look = {"width": width, "brush": colour, "pen": pg.mkPen(None), "name": name}
-            self.addItem(pg.BarGraphItem(x=centres[known], height=y, **look))
+            options = {"width": width, "brush": colour, "pen": pg.mkPen(None), "name": name}
+            self.addItem(pg.BarGraphItem(x=centres[known], height=y, **options))
         elif series.style == "cloud":
             colour.setAlpha(130)
             self.addItem(pg.ScatterPlotItem(x, y, name=name, size=4, pen=None, brush=colour))
@@ -95,13 +95,13 @@ class ChartPlot(Plot):
                 self.addItem(pg.ErrorBarItem(x=x, y=y, **bars))
             self.points(x, y, *(("o", 6) if series.style == "points" else ("d", 9)), colour, name)
 
-    def _read(self, x: float, y: float) -> tuple[float, list[str]] | None:
+    def _readout_at(self, x: float, y: float) -> tuple[float, list[str]] | None:
         chart = self.chart
         named = [s for s in chart.series if s.name and s.style != "cloud"] if chart else []
-        every = np.concatenate([np.empty(0), *(series.xs for series in named)])
-        if chart is None or not np.isfinite(every).any():
+        all_xs = np.concatenate([np.empty(0), *(series.xs for series in named)])
+        if chart is None or not np.isfinite(all_xs).any():
             return None
-        at = every[np.nanargmin(abs(self._x(every) - x))]
+        at = all_xs[np.nanargmin(abs(self._x(all_xs) - x))]
         lines = [f"{chart.x.label}: {chart.x.text(at)}"]
         for series in named:
             for i in np.flatnonzero((series.xs == at) & np.isfinite(series.ys))[:1]:

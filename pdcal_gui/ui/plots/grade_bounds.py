@@ -23,12 +23,12 @@ class GradeBounds(QObject):
         super().__init__(plot)
         self._plot, self._document = plot, document
         self.lines: list[pg.InfiniteLine] = []
-        self._before: MasterScale | None = None
+        self._start_scale: MasterScale | None = None
         self._recorded: Study | None = None
 
     @property
     def dragging(self) -> bool:
-        return self._before is not None
+        return self._start_scale is not None
 
     def draw(self, results: Results | None, low: float, high: float) -> None:
         """With each grade's band in the colour of its light. None takes the lines away."""
@@ -61,14 +61,14 @@ class GradeBounds(QObject):
         if not dropped and document.calibration.current is None:
             return  # the last move's lights are still to come
         amend = self.dragging and document.study is self._recorded  # unless an undo came between
-        before = self._before if self._before and amend else document.study.scale
-        self._before = None
+        before = self._start_scale if self._start_scale and amend else document.study.scale
+        self._start_scale = None
         if row + 1 >= len(before.grades):
             return
         grades = with_dragged_bound(before.grades, row, 10 ** line.value())
         moved = grades != document.study.scale.grades
         if (amend or moved) and not dropped:
-            self._before = before
+            self._start_scale = before
         if moved:
             scale = MasterScale(grades, from_data=True)
             self._recorded = document.study.with_settings({settings.SCALE: scale})

@@ -45,7 +45,7 @@ class Plot(pg.PlotWidget):
     def __init__(self, bottom: Any, left: Any, describe: Describe, widest: str = "100%") -> None:
         super().__init__(axisItems={"bottom": bottom, "left": left}, enableMenu=False)
         self._describe, self._home = describe, (0.0, 1.0, 0.0, 1.0)
-        self._look: object = None
+        self._style_key: object = None
         self._anchor = (0, 0), (0, 0), (0, 0)
         self.plotItem.hideButtons()
         self.setMinimumSize(120, 90)
@@ -56,7 +56,7 @@ class Plot(pg.PlotWidget):
             axis.setStyle(maxTickLevel=1, maxTextLevel=1, hideOverlappingLabels=False)
             axis.setStyle(autoReduceTextSpace=False)
         self._widest = widest
-        self._fit_type()
+        self._apply_font()
         self.legend = self.addLegend(verSpacing=-7, sampleType=_Swatch)
         self._rule = pg.InfiniteLine()
         self.readout = pg.TextItem()
@@ -83,9 +83,11 @@ class Plot(pg.PlotWidget):
         if not self.keeps_legend:
             self.legend.clear()
         self.plotItem.clear()
-        if (look := (bottom, left, corner, theme.colour("base"), self.font().key())) != self._look:
-            self._look = look
-            self._fit_type()
+        if (
+            style_key := (bottom, left, corner, theme.colour("base"), self.font().key())
+        ) != self._style_key:
+            self._style_key = style_key
+            self._apply_font()
             self._apply_style(bottom, left, corner)
         self.addItem(self._rule, ignoreBounds=True)
         self._hide_readout()
@@ -93,7 +95,7 @@ class Plot(pg.PlotWidget):
             self._home = home
             self.reset_zoom()
 
-    def _fit_type(self) -> None:
+    def _apply_font(self) -> None:
         self.scene().setFont(self.font())
         for side in ("left", "bottom"):
             self.getAxis(side).setTickFont(self.font())
@@ -117,17 +119,20 @@ class Plot(pg.PlotWidget):
             axis.setTextPen(theme.colour("muted"))
             axis.setLabel(html.escape(text), color=theme.colour("text").name())
             axis.showLabel(bool(text))
-        veil = theme.colour("base")
-        veil.setAlpha(225)
+        readout_fill = theme.colour("base")
+        readout_fill.setAlpha(225)
         self.legend.setLabelTextColor(theme.colour("text"))
         self.legend.setLabelTextSize(f"{self.fontInfo().pixelSize()}px")
-        sheer = theme.colour("base")
-        sheer.setAlpha(130)  # a long legend can lie over the curves
-        self.legend.setBrush(sheer)
+        legend_fill = theme.colour("base")
+        legend_fill.setAlpha(130)  # a long legend can lie over the curves
+        self.legend.setBrush(legend_fill)
         self._anchor = corner, corner, (6 - 12 * corner[0], 4 - 8 * corner[1])
         self.legend.anchor(*self._anchor)
         self.readout.setColor(theme.colour("text"))
-        self.readout.fill, self.readout.border = pg.mkBrush(veil), pg.mkPen(theme.colour("line"))
+        self.readout.fill, self.readout.border = (
+            pg.mkBrush(readout_fill),
+            pg.mkPen(theme.colour("line")),
+        )
         self._rule.setPen(pg.mkPen(theme.colour("muted"), style=Qt.PenStyle.DotLine))
 
     def line(
@@ -208,12 +213,13 @@ class Plot(pg.PlotWidget):
     def _on_pointer(self, position: QPointF) -> None:
         view = self.plotItem.vb
         inside = view.sceneBoundingRect().contains(position)
-        found = self._describe(*view.mapSceneToView(position).toTuple()) if inside else None
-        if found is None:
+        description = self._describe(*view.mapSceneToView(position).toTuple()) if inside else None
+        if description is None:
             self._hide_readout()
             return
-        self._rule.setPos(found[0])
-        self.readout.setText("\n".join(found[1]))
+        rule_x, lines = description
+        self._rule.setPos(rule_x)
+        self.readout.setText("\n".join(lines))
         at, size = view.mapFromScene(position), self.readout.textItem.boundingRect()
         x = at.x() + 14 if at.x() < view.width() / 2 else at.x() - 14 - size.width()
         y = min(at.y() + 10, view.height() - size.height())

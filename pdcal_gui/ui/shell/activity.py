@@ -33,17 +33,17 @@ class ProgressIndicator(QWidget):
         policy.setRetainSizeWhenHidden(True)  # or the panels would jump each time
         self.setSizePolicy(policy)
         self.hide()
-        self._latest = self._loaded = _IDLE
+        self._work_progress = self._loading_progress = _IDLE
         # A progress bar repaints the window at once, so it is not told of every step.
-        self._beat = QTimer(self, interval=150)
-        self._beat.timeout.connect(self._show_latest)
+        self._timer = QTimer(self, interval=150)
+        self._timer.timeout.connect(self._show_progress)
         loading.changed.connect(self._on_changed)
-        loading.progressed.connect(self._on_loading)
+        loading.progressed.connect(self._on_loading_progress)
 
-    def follow(self, document: "Document") -> None:
+    def set_document(self, document: "Document") -> None:
         self._document = document
         document.busy_changed.connect(self._on_changed)
-        document.progressed.connect(self._on_progress)
+        document.progressed.connect(self._on_work_progress)
 
     @property
     def _working(self) -> bool:
@@ -51,21 +51,21 @@ class ProgressIndicator(QWidget):
 
     def _on_changed(self) -> None:
         if not self._working:
-            self._latest = _IDLE
+            self._work_progress = _IDLE
         if not (self._working or self._loading.busy):
-            self._beat.stop()
+            self._timer.stop()
             self.hide()
-        elif not self._beat.isActive():
-            self._beat.start()
+        elif not self._timer.isActive():
+            self._timer.start()
 
-    def _on_progress(self, stage: str, fraction: float) -> None:
-        self._latest = stage, fraction
+    def _on_work_progress(self, stage: str, fraction: float) -> None:
+        self._work_progress = stage, fraction
 
-    def _on_loading(self, stage: str, fraction: float) -> None:
-        self._loaded = stage, fraction
+    def _on_loading_progress(self, stage: str, fraction: float) -> None:
+        self._loading_progress = stage, fraction
 
-    def _show_latest(self) -> None:
-        stage, fraction = self._loaded if self._loading.busy else self._latest
+    def _show_progress(self) -> None:
+        stage, fraction = self._loading_progress if self._loading.busy else self._work_progress
         self.stage.setText(f"{stage or 'Working'}…")
         self.bar.setRange(0, 100 if fraction >= 0 else 0)
         self.bar.setValue(round(100 * fraction))

@@ -12,7 +12,7 @@ class Banner(QWidget):
         super().__init__()
         self.message = Message()
         self._step: tuple[str, Callable[[], object]] | None = None
-        self.step = push_button("", "", self._take, "primary")
+        self.step = push_button("", "", self._on_step_clicked, "primary")
         self.dismiss = button("Dismiss", "Hide this message.", self.display)
         self.setLayout(
             column(row(self.message, self.step, self.dismiss, stretch=self.message), margin=4)
@@ -31,7 +31,7 @@ class Banner(QWidget):
         self.step.setVisible(step is not None)
         self.setVisible(bool(text))
 
-    def _take(self) -> None:
+    def _on_step_clicked(self) -> None:
         step = self._step
         self.display()
         if step:

@@ -53,7 +53,7 @@ class Headline(QFrame):
         self.figures: dict[str, QLabel] = {}
         self._figures = row()
         self._figures.setSpacing(20)
-        self._green = row(self._captioned("green", "Lowest green PD"), self.adopt)
+        self._green = row(self._add_figure("green", "Lowest green PD"), self.adopt)
         self.scenario = ScenarioButton(document)
         about = column(row(self.scenario, self.subject, stretch=self.subject), self.basis)
         about.setSpacing(0)
@@ -92,26 +92,26 @@ class Headline(QFrame):
             figures | {"green": lowest_green(outcome)} if outcome else figures
         ).items():
             if key not in self.figures:
-                self._figures.addWidget(self._captioned(key, figure.label))
+                self._figures.addWidget(self._add_figure(key, figure.label))
             self.figures[key].setText(figure.text)
             self.figures[key].setToolTip(tooltip(figure.tip))
         green = outcome.green if outcome else None
         self.adopt.setEnabled(bool(results and green and green != results.target_pd))
         self.advice.setText(better_method(comparison, study.method) if comparison else "")
-        self._fit()
+        self._fit_to_width()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        self._fit()
+        self._fit_to_width()
 
-    def _fit(self) -> None:
+    def _fit_to_width(self) -> None:
         """On a narrow screen, hide what the panels show too."""
         letters = self.width() / self.fontMetrics().averageCharWidth()
         self.advice.setVisible(bool(self.advice.text()) and letters > 180)
         for key in {"obligors", "defaults"} & {*self.figures}:
             self.figures[key].parent().setVisible(letters > 200)  # type: ignore[union-attr]
 
-    def _captioned(self, key: str, caption: str) -> QWidget:
+    def _add_figure(self, key: str, caption: str) -> QWidget:
         self.figures[key] = label(role="heading", scale=1.3)
         pair = column(label(caption, "muted"), self.figures[key])
         pair.setSpacing(0)

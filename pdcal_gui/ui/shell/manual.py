@@ -33,7 +33,7 @@ class Manual(QDialog):
         self.contents.addItems([text.partition("\n")[0][2:] for text in self._texts.values()])
         self.contents.setFixedWidth(self.contents.sizeHintForColumn(0) + 16)
         self.search.setFixedWidth(self.contents.width())
-        self.contents.currentRowChanged.connect(self._show)
+        self.contents.currentRowChanged.connect(self._show_page)
         self.text = QTextBrowser(openLinks=False)
         self.text.anchorClicked.connect(lambda url: self.open_at(url.toString()))
         self.setLayout(column(row(column(self.search, self.contents), self.text), margin=8))
@@ -53,7 +53,7 @@ class Manual(QDialog):
                 self.text.verticalScrollBar().setValue(round(top))
             block = block.next()
 
-    def _show(self, number: int) -> None:
+    def _show_page(self, number: int) -> None:
         if number < 0:
             return
         text, document = self._texts[PAGES[number]], self.text.document()
@@ -66,15 +66,15 @@ class Manual(QDialog):
             image = image.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
             image.setDevicePixelRatio(ratio)
             document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), image)
-        _space_out(document)
+        _add_spacing(document)
         self._find()
 
-    def _on_search(self, wanted: str) -> None:
-        found = [wanted.casefold() in text.casefold() for text in self._texts.values()]
-        for i, has in enumerate(found):
-            self.contents.setRowHidden(i, not has)
-        if any(found) and not found[self.contents.currentRow()]:
-            self.contents.setCurrentRow(found.index(True))
+    def _on_search(self, query: str) -> None:
+        matches = [query.casefold() in text.casefold() for text in self._texts.values()]
+        for i, matched in enumerate(matches):
+            self.contents.setRowHidden(i, not matched)
+        if any(matches) and not matches[self.contents.currentRow()]:
+            self.contents.setCurrentRow(matches.index(True))
         self.text.moveCursor(QTextCursor.MoveOperation.Start)
         self._find()
 
@@ -84,17 +84,17 @@ class Manual(QDialog):
             self.text.find(self.search.text())
 
 
-def _space_out(document: QTextDocument) -> None:
+def _add_spacing(document: QTextDocument) -> None:
     """Qt sets Markdown tight, with heavy rules."""
     for frame in document.rootFrame().childFrames():
         if isinstance(frame, QTextTable):
-            look = frame.format()
-            look.setCellPadding(4)
-            look.setBorderBrush(theme.colour("line"))
-            look.setBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
-            look.setTopMargin(6)
-            look.setBottomMargin(10)
-            frame.setFormat(look)
+            table_format = frame.format()
+            table_format.setCellPadding(4)
+            table_format.setBorderBrush(theme.colour("line"))
+            table_format.setBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
+            table_format.setTopMargin(6)
+            table_format.setBottomMargin(10)
+            frame.setFormat(table_format)
     block = document.begin().next()
     while block.isValid():
         if (spacing := block.blockFormat()).headingLevel():

@@ -80,12 +80,12 @@ class Outputs(QObject):
     def copy_sql(self) -> None:
         self._copy(Rating.sql_case, "Copied the CASE expression.")
 
-    def _copy(self, text_of: Callable[[Rating], str], said: str) -> None:
+    def _copy(self, text_of: Callable[[Rating], str], message: str) -> None:
         study = self._document.study
 
         def done(text: str) -> None:
             QGuiApplication.clipboard().setText(text)
-            self.copied.emit(said)
+            self.copied.emit(message)
 
         work = lambda: text_of(Rating.of(evaluate(study)))  # noqa: E731
         self._document.exports.submit(work, done, self._display)
@@ -99,7 +99,7 @@ class Outputs(QObject):
         self._write(path, lambda: export(ResultSet.of(study, path), path, with_rows))
 
     def _ask_for_scores(self, rating_of: Callable[[], Rating]) -> None:
-        def look(source: Source) -> tuple[Rating, Sequence[str]]:
+        def read_columns(source: Source) -> tuple[Rating, Sequence[str]]:
             """With the columns to choose from, if none has the name of the curve's."""
             rating = rating_of()
             table = open_table(source, (rating.column,))
@@ -109,8 +109,8 @@ class Outputs(QObject):
         def rate(source: Source, rating: Rating, score: str | None = None) -> None:
             self._ask_for_rows(source, partial(rate_rows, source, rating, Roles(score)))
 
-        def looked(source: Source, found: tuple[Rating, Sequence[str]]) -> None:
-            rating, names = found
+        def on_columns(source: Source, result: tuple[Rating, Sequence[str]]) -> None:
+            rating, names = result
             if names:
                 title = f"Which column holds the score '{rating.column}'?"
                 ask_to_pick(self._parent, title, tuple(names), partial(rate, source, rating))
@@ -121,7 +121,7 @@ class Outputs(QObject):
             self._document.inputs.add(path)
             source = Source(path)
             self._document.exports.submit(
-                partial(look, source), partial(looked, source), self._display
+                partial(read_columns, source), partial(on_columns, source), self._display
             )
 
         ask_for_file(self._parent, "Open the file to score", TABLE_FILTERS, chosen)
@@ -144,10 +144,10 @@ class Outputs(QObject):
             refuse_overwriting(path, inputs)
             return work()
 
-        def done(said: str | None) -> None:
+        def done(message: str | None) -> None:
             url = QUrl.fromLocalFile(str(path.absolute()))
-            step = "Open it", partial(QDesktopServices.openUrl, url)
-            self._display(f"Saved {path}. {said or ''}".strip(), "info", step)
+            open_step = "Open it", partial(QDesktopServices.openUrl, url)
+            self._display(f"Saved {path}. {message or ''}".strip(), "info", open_step)
 
         self._display()
         self._document.exports.submit(checked, done, self._display)

@@ -11,11 +11,11 @@ from pdcal_gui.study.model.study import MOST_SCENARIOS, Study
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.widgets.controls import add_tick, finish_typing, set_menu, tooltip
 
-_LETTERS = 14
+_NAME_LETTERS = 14
 
 
 class ScenarioButton(QPushButton):
-    comparison_wanted = Signal()
+    comparison_requested = Signal()
     failed = Signal(str)
 
     def __init__(self, document: Document) -> None:
@@ -23,19 +23,19 @@ class ScenarioButton(QPushButton):
         self._document = document
         self.setObjectName("scenario")
         self.setAccessibleName("Scenario")
-        set_menu(self, self._fill)
+        set_menu(self, self._fill_menu)
         document.study_changed.connect(self._show_study)
 
     def _show_study(self) -> None:
         study, metrics = self._document.study, self.fontMetrics()
-        name, room = study.scenario.name, _LETTERS * metrics.averageCharWidth()
+        name, room = study.scenario.name, _NAME_LETTERS * metrics.averageCharWidth()
         short = metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, room)
         self.setText(f"Scenario: {short}".replace("&", "&&"))
         about = "A scenario is one set of settings for this data. Copy it to try others beside it."
         self.setToolTip(tooltip(f"{name}. {about}"))
         self.setEnabled(study.data is not None)
 
-    def _fill(self, menu: QMenu) -> None:
+    def _fill_menu(self, menu: QMenu) -> None:
         finish_typing()  # or a half-typed value would land in the next scenario
         study = self._document.study
         for place, scenario in enumerate(study.scenarios):
@@ -52,7 +52,7 @@ class ScenarioButton(QPushButton):
             ("&Add a new one", partial(self._change, "add scenario", Study.add_scenario), has_room),
             ("&Rename…", self._ask_for_name, True),
             ("&Delete", partial(self._change, "delete scenario", Study.delete_scenario), several),
-            ("Show them &side by side", self.comparison_wanted.emit, True),
+            ("Show them &side by side", self.comparison_requested.emit, True),
         ):
             action = menu.addAction(text)
             action.setEnabled(enabled)

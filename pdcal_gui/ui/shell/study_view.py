@@ -41,22 +41,22 @@ class StudyView(QWidget):
         self.validate = spaces.ValidateWorkspace(document, data)
         self.committee = spaces.CommitteeWorkspace(document)
         self.workspaces = self.calibrate, self.compare, self.validate, self.committee
-        self.tabs, self._spaces = QTabBar(drawBase=False), QStackedWidget()
+        self.tabs, self._stack = QTabBar(drawBase=False), QStackedWidget()
         self.tabs.setObjectName("workspaces")
         for space in self.workspaces:
-            space.stored = preferences.state(space.setting)
+            space.saved_state = preferences.state(space.settings_key)
             self.tabs.addTab(WORKSPACES[space.id])
-            self._spaces.addWidget(space)
+            self._stack.addWidget(space)
             for panel in space.docks:
                 panel.failed.connect(banner.display)
             document.redraws.add(space.ensurePolished)  # while nobody is waiting for it
-        self.tabs.currentChanged.connect(self._spaces.setCurrentIndex)
+        self.tabs.currentChanged.connect(self._stack.setCurrentIndex)
         self.headline = Headline(document, menus.actions["export"])
-        self.setLayout(page := column(self.headline, self._spaces, stretch=self._spaces))
+        self.setLayout(page := column(self.headline, self._stack, stretch=self._stack))
         page.setSpacing(0)
         self._bind_actions()
 
-        data.open_wanted.connect(menus.actions["open"].trigger)
+        data.open_requested.connect(menus.actions["open"].trigger)
         data.opened.connect(self._on_opened)
         data.confirmed.connect(self._on_confirmed)
         self.files.opening.connect(lambda: data.use.setEnabled(False))
@@ -68,12 +68,12 @@ class StudyView(QWidget):
         self.watch.changed.connect(self._on_source_changed)
         self.headline.notices_clicked.connect(self._show_notices)
         self.headline.comparison_clicked.connect(lambda: self.reveal(self.compare.passing))
-        self.headline.scenario.comparison_wanted.connect(
+        self.headline.scenario.comparison_requested.connect(
             lambda: self.reveal(self.compare.scenarios)
         )
         self.headline.scenario.failed.connect(banner.display)
-        self.committee.report.report_wanted.connect(self.outputs.ask_for_report)
-        self.committee.pages.presenting_wanted.connect(self.present)
+        self.committee.report.report_requested.connect(self.outputs.ask_for_report)
+        self.committee.pages.presenting_requested.connect(self.present)
         document.study_changed.connect(lambda: self.status_changed.emit(""))
         changes = self.files.changed, document.results_changed, document.busy_changed
         for signal in (*changes, data.shown_changed):
@@ -139,7 +139,7 @@ class StudyView(QWidget):
     def reveal(self, panel: Panel) -> None:
         space = next(space for space in self.workspaces if panel in space.docks)
         self.switch_to(space)
-        space.bring_up(panel)
+        space.raise_panel(panel)
 
     def go_to(self, panel: Panel) -> None:
         self.reveal(panel)
@@ -147,7 +147,7 @@ class StudyView(QWidget):
         panel.focusNextChild()
 
     def undo(self) -> None:
-        if not self.calibrate.data.discard_refused():
+        if not self.calibrate.data.discard_refused_roles():
             self.document.undo()
 
     def reload(self) -> None:
@@ -167,7 +167,7 @@ class StudyView(QWidget):
 
     def store_layouts(self) -> None:
         for space in self.workspaces:
-            self._preferences.store(space.setting, space.layout_state())
+            self._preferences.store(space.settings_key, space.layout_state())
 
     def shut_down(self) -> None:
         self.watch.close()
@@ -184,10 +184,12 @@ class StudyView(QWidget):
         self.reveal(self.calibrate.method)
 
     def _on_source_changed(self, name: str) -> None:
-        said = f"{name} has changed since it was read. The results are those of the earlier file."
+        message = (
+            f"{name} has changed since it was read. The results are those of the earlier file."
+        )
         if not self._banner.isVisible():  # which may list a workbook's edits
-            self._banner.display(said, "yellow", ("Reload", self.reload))
-            self.watch.told()
+            self._banner.display(message, "yellow", ("Reload", self.reload))
+            self.watch.acknowledge()
 
     def _show_notices(self) -> None:
         data, panels = self.document.study.data, self.calibrate

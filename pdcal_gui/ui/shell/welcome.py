@@ -75,6 +75,6 @@ class Welcome(QWidget):
         self._lists.setSpacing(30)
 
     def _discard(self, path: Path) -> None:
-        if (kept := RecoveryFile(path)).held:
+        if (kept := RecoveryFile(path)).locked:
             kept.remove()
         self.discarded.emit()

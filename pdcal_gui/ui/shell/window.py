@@ -12,7 +12,7 @@ from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.files.formats import OPEN_FILTERS
 from pdcal_gui.files.resources import RESOURCES
 from pdcal_gui.ui.document import recovery
-from pdcal_gui.ui.document.workers import Worker, explain, favour_the_window
+from pdcal_gui.ui.document.workers import Worker, error_message, favour_the_window
 from pdcal_gui.ui.shell import support
 from pdcal_gui.ui.shell.activity import ProgressIndicator
 from pdcal_gui.ui.shell.banner import Banner
@@ -61,7 +61,7 @@ class MainWindow(QMainWindow):
         menus.theme_chosen.connect(self.set_theme)
         self.welcome = Welcome(menus)
         self.welcome.discarded.connect(self.show_recent)
-        self._waiting: Callable[[StudyView], object] | None = None
+        self._pending_action: Callable[[StudyView], object] | None = None
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
         self.setCentralWidget(boxed(column(self.banner, self._pages, stretch=self._pages)))
@@ -94,15 +94,15 @@ class MainWindow(QMainWindow):
         self._pages.addWidget(view)
         self.menuBar().setCornerWidget(view.tabs)
         view.tabs.hide()
-        self.activity.follow(view.document)
+        self.activity.set_document(view.document)
         view.changed.connect(self._on_view_changed)
         view.status_changed.connect(self.statusBar().showMessage)
         view.presenting_changed.connect(self._on_presenting)
         view.files.file_used.connect(self.add_recent)
-        view.files.autosave.left.connect(self.show_recent)
+        view.files.autosave.recovery_changed.connect(self.show_recent)
         self.set_theme(self.preferences.theme)
-        if self._waiting:
-            self._waiting(view)
+        if self._pending_action:
+            self._pending_action(view)
 
     def _on_view_changed(self) -> None:
         view = self.study_view
@@ -123,7 +123,7 @@ class MainWindow(QMainWindow):
         if self.ready:
             action(self.study_view)
         else:
-            self._waiting = action
+            self._pending_action = action
 
     def ask_to_open(self) -> None:
         ask_for_file(self, "Open", OPEN_FILTERS, self.open_file)
@@ -147,7 +147,7 @@ class MainWindow(QMainWindow):
         self.show_recent()
 
     def report_fault(self, error: BaseException) -> None:
-        self.display(explain(error))
+        self.display(error_message(error))
 
     def set_theme(self, name: str) -> None:
         self.preferences.store("theme", name)
@@ -185,7 +185,7 @@ class MainWindow(QMainWindow):
         self.preferences.store("geometry", self.saveGeometry())
         if self.manual:
             self.manual.close()
-        self.loading.drop()
+        self.loading.cancel_quietly()
         if self.ready:
             self.study_view.store_layouts()
         self.hide()  # a step that cannot be cancelled may take a moment more

@@ -38,7 +38,7 @@ _WITH_OWN_PANELS = (
     "calibration", "plane", "league", "lowest-pd", "capital", "split-benchmark", "margin",
     "sample-size", "second-order", "quantile-maps", "scenarios", "validation", "geometry",
 )  # fmt: skip
-_ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
+_HORIZONTAL, _VERTICAL = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 
 
 class Workspace(QMainWindow):
@@ -58,14 +58,14 @@ class Workspace(QMainWindow):
             dock = self.docks[panel] = QDockWidget(panel.title, self)
             dock.setObjectName(panel.title)
             dock.setWidget(panel)
-            dock.visibilityChanged.connect(panel.notice_dock)
-        self.stored: QByteArray | None = None
+            dock.visibilityChanged.connect(panel.set_dock_visible)
+        self.saved_state: QByteArray | None = None
         self._arranged = False
         # A stored layout is applied only to the panels that it was made for.
         self._version = crc32("".join(panel.title for panel in self.docks).encode()) >> 1
 
     @property
-    def setting(self) -> str:
+    def settings_key(self) -> str:
         return f"layout-{self.id}"
 
     @property
@@ -78,8 +78,8 @@ class Workspace(QMainWindow):
         super().showEvent(event)
         if not self._arranged:
             self.arrange()
-            if self.stored:
-                self.restoreState(self.stored, self._version)
+            if self.saved_state:
+                self.restoreState(self.saved_state, self._version)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if all(dock.isHidden() for dock in self.docks.values()):
@@ -87,7 +87,7 @@ class Workspace(QMainWindow):
             QPainter(self).drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, advice)
 
     def layout_state(self) -> QByteArray | None:
-        return self.saveState(self._version) if self._arranged else self.stored
+        return self.saveState(self._version) if self._arranged else self.saved_state
 
     def arrange(self) -> None:
         self._arranged = True
@@ -102,25 +102,29 @@ class Workspace(QMainWindow):
         own = len(docks) - len(self.plain_panels)
         for dock in docks[own:]:
             self.removeDockWidget(dock)
-        self.stack(self.place(*docks[:own]), *docks[own:])
+        self.tabify(self.place_docks(*docks[:own]), *docks[own:])
         for dock in docks[own:]:
             dock.show()
 
-    def bring_up(self, panel: Panel) -> None:
+    def raise_panel(self, panel: Panel) -> None:
         self.docks[panel].show()
         self.docks[panel].raise_()
 
-    def place(self, *docks: QDockWidget) -> QDockWidget:
+    def place_docks(self, *docks: QDockWidget) -> QDockWidget:
         """Arrange the docks, and return the one that further panels join as tabs."""
         raise NotImplementedError
 
-    def stack(self, *docks: QDockWidget) -> None:
+    def tabify(self, *docks: QDockWidget) -> None:
         for below, above in pairwise(docks):
             self.tabifyDockWidget(below, above)
         docks[0].raise_()
 
-    def share(self, way: Qt.Orientation, total: int, shares: dict[QDockWidget, int]) -> None:
-        self.resizeDocks(list(shares), [total * share // 100 for share in shares.values()], way)
+    def set_shares(
+        self, orientation: Qt.Orientation, total: int, shares: dict[QDockWidget, int]
+    ) -> None:
+        self.resizeDocks(
+            list(shares), [total * share // 100 for share in shares.values()], orientation
+        )
 
 
 class CalibrateWorkspace(Workspace):
@@ -135,26 +139,26 @@ class CalibrateWorkspace(Workspace):
         self.lights, self.scale, self.plane = lights, scale, plane
         lights.grade_chosen.connect(scale.select)
 
-    def place(self, *docks: QDockWidget) -> QDockWidget:
+    def place_docks(self, *docks: QDockWidget) -> QDockWidget:
         """Inputs on the left; on the right, the curves above their tests."""
         data, method, ranking, curve, lights, scale, plane = docks
-        self.splitDockWidget(data, ranking, _ACROSS)
-        self.splitDockWidget(ranking, lights, _DOWN)
-        self.splitDockWidget(ranking, curve, _ACROSS)
-        self.stack(data, method)
+        self.splitDockWidget(data, ranking, _HORIZONTAL)
+        self.splitDockWidget(ranking, lights, _VERTICAL)
+        self.splitDockWidget(ranking, curve, _HORIZONTAL)
+        self.tabify(data, method)
         if self.narrow:
-            self.stack(lights, plane, scale)
+            self.tabify(lights, plane, scale)
         else:
-            self.splitDockWidget(lights, plane, _ACROSS)
-            self.stack(plane, scale)
+            self.splitDockWidget(lights, plane, _HORIZONTAL)
+            self.tabify(plane, scale)
         side = max(self.width() * 23 // 100, 300)
         rest = self.width() - side
         self.resizeDocks(
-            [data, ranking, curve], [side, rest * 45 // 100, rest * 55 // 100], _ACROSS
+            [data, ranking, curve], [side, rest * 45 // 100, rest * 55 // 100], _HORIZONTAL
         )
         if not self.narrow:
-            self.share(_ACROSS, rest, {lights: 63, plane: 37})
-        self.share(_DOWN, self.height(), {ranking: 44, lights: 56})
+            self.set_shares(_HORIZONTAL, rest, {lights: 63, plane: 37})
+        self.set_shares(_VERTICAL, self.height(), {ranking: 44, lights: 56})
         return lights
 
 
@@ -165,7 +169,7 @@ class CompareWorkspace(Workspace):
         league, passing = LeaguePanel(document), PassingPanel(document)
         capital, margin = CapitalPanel(document), MarginPanel(document)
         splits = AnalysisPanel(document, SPLIT_BENCHMARK, FindingsView(wide=True, table_share=42))
-        splits.runner.finishes = True  # it takes minutes, in which other panels can be used
+        splits.runner.runs_unwatched = True  # it takes minutes, in which other panels can be used
         second_order, maps = SecondOrderPanel(document), QuantileMapsPanel(document)
         scenarios, curve = ScenariosPanel(document), PdCurvePanel(document)
         analyses = league, passing, capital, splits, margin, second_order, maps, scenarios
@@ -174,15 +178,15 @@ class CompareWorkspace(Workspace):
         self.margin, self.second_order, self.maps = margin, second_order, maps
         self.scenarios, self.curve = scenarios, curve
 
-    def place(self, *docks: QDockWidget) -> QDockWidget:
+    def place_docks(self, *docks: QDockWidget) -> QDockWidget:
         """One analysis at a time, beside the curves."""
         first, *others, curve = docks
         if self.narrow:
-            self.stack(*docks)
+            self.tabify(*docks)
             return first
-        self.splitDockWidget(first, curve, _ACROSS)
-        self.stack(first, *others)
-        self.share(_ACROSS, self.width(), {first: 73, curve: 27})
+        self.splitDockWidget(first, curve, _HORIZONTAL)
+        self.tabify(first, *others)
+        self.set_shares(_HORIZONTAL, self.width(), {first: 73, curve: 27})
         return first
 
 
@@ -197,18 +201,18 @@ class ValidateWorkspace(Workspace):
         self.pages = {panel.page: panel for panel in pages}
         overview.page_chosen.connect(self._show_page)
 
-    def place(self, *docks: QDockWidget) -> QDockWidget:
+    def place_docks(self, *docks: QDockWidget) -> QDockWidget:
         """What is tested, beside one page at a time."""
         scope, first, *others = docks
-        self.splitDockWidget(scope, first, _ACROSS)
-        self.stack(first, *others)
-        self.resizeDocks([scope, first], [270, self.width() - 270], _ACROSS)
+        self.splitDockWidget(scope, first, _HORIZONTAL)
+        self.tabify(first, *others)
+        self.resizeDocks([scope, first], [270, self.width() - 270], _HORIZONTAL)
         return first
 
     def _show_page(self, key: str) -> None:
         if key not in self.pages:
-            self.geometric.turn_to(key)
-        self.bring_up(self.pages.get(key, self.geometric))
+            self.geometric.show_page(key)
+        self.raise_panel(self.pages.get(key, self.geometric))
 
 
 class CommitteeWorkspace(Workspace):
@@ -220,13 +224,13 @@ class CommitteeWorkspace(Workspace):
         self.report, self.pages = report, pages
         self.docks[pages].setTitleBarWidget(QWidget())  # a page has its own heading
 
-    def place(self, *docks: QDockWidget) -> QDockWidget:
+    def place_docks(self, *docks: QDockWidget) -> QDockWidget:
         report, pages = docks
-        self.splitDockWidget(report, pages, _ACROSS)
-        self.resizeDocks([report, pages], [270, self.width() - 270], _ACROSS)
+        self.splitDockWidget(report, pages, _HORIZONTAL)
+        self.resizeDocks([report, pages], [270, self.width() - 270], _HORIZONTAL)
         return pages
 
     def set_presenting(self, on: bool) -> None:
-        self.bring_up(self.pages)
+        self.raise_panel(self.pages)
         self.docks[self.report].setVisible(not on)
         self.pages.set_presenting(on)

@@ -41,13 +41,13 @@ def tooltip(text: str) -> str:
 
 
 def label(text: str = "", role: str = "", scale: float = 1.0, wrap: bool = False) -> QLabel:
-    made = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
-    made.setProperty("role", role)
+    widget = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    widget.setProperty("role", role)
     if scale != 1:
-        font = made.font()
+        font = widget.font()
         font.setPointSizeF(font.pointSizeF() * scale)
-        made.setFont(font)
-    return made
+        widget.setFont(font)
+    return widget
 
 
 class ElidedLabel(QLabel):
@@ -80,18 +80,18 @@ def restyle(widget: QWidget, name: str, value: object) -> None:
 def row(*items: Item, stretch: Item = None) -> QHBoxLayout:
     """Items side by side. None is a gap that grows."""
     layout = QHBoxLayout()
-    _fill(layout, items, stretch)
+    _fill_layout(layout, items, stretch)
     return layout
 
 
 def column(*items: Item, stretch: Item = None, margin: int = 0) -> QVBoxLayout:
     layout = QVBoxLayout()
-    _fill(layout, items, stretch)
+    _fill_layout(layout, items, stretch)
     layout.setContentsMargins(margin, margin, margin, margin)
     return layout
 
 
-def _fill(layout: QBoxLayout, items: Iterable[Item], stretch: Item) -> None:
+def _fill_layout(layout: QBoxLayout, items: Iterable[Item], stretch: Item) -> None:
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setSpacing(5)
     for item in items:
@@ -119,28 +119,28 @@ def scrolling(layout: QLayout) -> QScrollArea:
 
 def button(text: str, tip: str, action: Callable[[], object]) -> QToolButton:
     """A compact button, for a row of them."""
-    return _wired(QToolButton(), text, tip, action)
+    return _set_up_button(QToolButton(), text, tip, action)
 
 
 def push_button(text: str, tip: str, action: Callable[[], object], role: str = "") -> QPushButton:
     """`role` is "primary" for the step to take next, or "link"."""
-    made = _wired(QPushButton(), text, tip, action)
-    made.setProperty("role", role)
+    widget = _set_up_button(QPushButton(), text, tip, action)
+    widget.setProperty("role", role)
     if role == "link":
-        made.setCursor(Qt.CursorShape.PointingHandCursor)
-    return made
+        widget.setCursor(Qt.CursorShape.PointingHandCursor)
+    return widget
 
 
 def check_box(text: str, tip: str, ticked: Callable[[bool], object]) -> QCheckBox:
-    made = QCheckBox()
-    return _wired(made, text, tip, lambda: ticked(made.isChecked()))
+    widget = QCheckBox()
+    return _set_up_button(widget, text, tip, lambda: ticked(widget.isChecked()))
 
 
 def menu_button(text: str, tip: str, fill: Callable[[QMenu], None]) -> QPushButton:
-    made = QPushButton(text)
-    made.setToolTip(tooltip(tip))
-    set_menu(made, fill)
-    return made
+    widget = QPushButton(text)
+    widget.setToolTip(tooltip(tip))
+    set_menu(widget, fill)
+    return widget
 
 
 def set_menu(owner: QPushButton, fill: Callable[[QMenu], None]) -> None:
@@ -173,11 +173,11 @@ def labelled(text: str, control: QWidget) -> QWidget:
     return boxed(pair)
 
 
-def _wired(made: B, text: str, tip: str, action: Callable[[], object]) -> B:
-    made.setText(text)
-    made.setToolTip(tooltip(tip))
-    made.clicked.connect(lambda: action())
-    return made
+def _set_up_button(widget: B, text: str, tip: str, action: Callable[[], object]) -> B:
+    widget.setText(text)
+    widget.setToolTip(tooltip(tip))
+    widget.clicked.connect(lambda: action())
+    return widget
 
 
 def ask_for_file(
@@ -271,18 +271,18 @@ class Field(LineEdit):
         self.setPlaceholderText(placeholder)
         if not self.isModified():
             self.setText(text)
-            self._mark("")
+            self._show_mistake("")
 
     def _on_finished(self) -> None:
         if self.isModified():
             self.setModified(False)
-            self._mark("")
+            self._show_mistake("")
             try:
                 self._entered(self.text())
             except PdcalError as error:
-                self._mark(str(error))
+                self._show_mistake(str(error))
 
-    def _mark(self, mistake: str) -> None:
+    def _show_mistake(self, mistake: str) -> None:
         if mistake or self.property("mistake"):
             self._message.display(mistake)
         restyle(self, "mistake", bool(mistake))

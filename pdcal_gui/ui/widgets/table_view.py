@@ -38,7 +38,7 @@ Role = Qt.ItemDataRole
 EMPTY = Table("", "", (), ())
 _MEASURED_ROWS = 50
 # A bar that comes and goes by itself would resize a whole table without end.
-_BARS = Qt.ScrollBarPolicy.ScrollBarAlwaysOff, Qt.ScrollBarPolicy.ScrollBarAlwaysOn
+_BAR_POLICIES = Qt.ScrollBarPolicy.ScrollBarAlwaysOff, Qt.ScrollBarPolicy.ScrollBarAlwaysOn
 
 
 @cache
@@ -83,7 +83,7 @@ class TableModel(QStandardItemModel):
         with QSignalBlocker(self):
             for row, cells in enumerate(table.cells()):
                 for i, cell in enumerate(cells):
-                    self.setItem(row, i, self._styled(cell, i))
+                    self.setItem(row, i, self._styled_item(cell, i))
         if rows:
             self.dataChanged.emit(self.index(0, 0), self.index(rows - 1, len(table.columns) - 1))
 
@@ -92,7 +92,7 @@ class TableModel(QStandardItemModel):
         split = self.two_line_header and not column.wraps
         return _in_two_lines(column.label) if split else column.label
 
-    def _styled(self, cell: Figure, column: int) -> QStandardItem:
+    def _styled_item(self, cell: Figure, column: int) -> QStandardItem:
         item = _item(cell.text, cell.kind, cell.tip or self.table.columns[column].tip)
         tone = cell.value if cell.kind == "light" else cell.tone
         if tone == "info" or (column < self.tinted_columns and not tone):
@@ -134,7 +134,7 @@ class TableView(QTableView):
         self.setModel(self.cells)
         self._whole = whole
         self._widths: list[int] = []
-        self._given, self._order, self._selecting = EMPTY, list[int](), False
+        self._unsorted, self._order, self._selecting = EMPTY, list[int](), False
         header = self.horizontalHeader()
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         if sortable:
@@ -164,7 +164,7 @@ class TableView(QTableView):
         action.triggered.connect(lambda: slot())
         self.addAction(action)
 
-    def choose_rows(self, changed: Callable[[], object], several: bool = False) -> None:
+    def enable_row_selection(self, changed: Callable[[], object], several: bool = False) -> None:
         """Select whole rows, as a choice among what the rows stand for."""
         modes = QTableView.SelectionMode
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
@@ -191,14 +191,18 @@ class TableView(QTableView):
 
     def _on_sorted(self) -> None:
         selected = self.all_chosen(range(len(self._order)))
-        self.show_table(self._given)
+        self.show_table(self._unsorted)
         self.select(selected)
 
     def show_table(self, table: Table) -> None:
         """One of the same shape keeps the selection."""
-        if (len(table.rows), table.columns) != (len(self._given.rows), self._given.columns):
+        if (len(table.rows), table.columns) != (len(self._unsorted.rows), self._unsorted.columns):
             self.select(())
-        header, self._given, self._order = self.horizontalHeader(), table, [*range(len(table.rows))]
+        header, self._unsorted, self._order = (
+            self.horizontalHeader(),
+            table,
+            [*range(len(table.rows))],
+        )
         if 0 <= (by := header.sortIndicatorSection()) < len(table.columns):
             descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
             self._order = table.order_by(by, descending)
@@ -213,7 +217,7 @@ class TableView(QTableView):
             texts = [*self.cells.heading(i).split("\n"), *(table.cell(r, i).text for r in rows)]
             self._widths.append(min(max(map(metrics.horizontalAdvance, texts)), 28 * pad) + pad)
         if self._whole:
-            self.setVerticalScrollBarPolicy(_BARS[len(table.rows) > self.most_rows])
+            self.setVerticalScrollBarPolicy(_BAR_POLICIES[len(table.rows) > self.most_rows])
         self.setWordWrap(any(column.wraps for column in table.columns))
         self._spread_columns()
 
@@ -245,17 +249,17 @@ class TableView(QTableView):
             self.setColumnWidth(i, width)
         least = self.verticalHeader().defaultSectionSize()
         for row in range(len(table.rows)):
-            lines = 1 if wrapping is None else self._lines(row, wrapping)
+            lines = 1 if wrapping is None else self._line_count(row, wrapping)
             self.setRowHeight(row, least + (lines - 1) * self.fontMetrics().lineSpacing())
         if self._whole:
             header, bar = self.horizontalHeader(), self.horizontalScrollBar()
             height = sum(map(self.rowHeight, range(min(len(table.rows), self.most_rows))))
             height += header.sizeHint().height() * (not header.isHidden())
             height += bar.sizeHint().height() * (sum(widths) > room)
-            self.setHorizontalScrollBarPolicy(_BARS[sum(widths) > room])
+            self.setHorizontalScrollBarPolicy(_BAR_POLICIES[sum(widths) > room])
             self.setFixedHeight(height + 2 * self.frameWidth())
 
-    def _lines(self, row: int, column: int) -> int:
+    def _line_count(self, row: int, column: int) -> int:
         metrics, text = self.fontMetrics(), self.cells.table.cell(row, column).text
         box = QRect(0, 0, self.columnWidth(column) - 12, 0)
         height = metrics.boundingRect(box, Qt.TextFlag.TextWordWrap, text).height()

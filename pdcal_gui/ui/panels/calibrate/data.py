@@ -40,7 +40,7 @@ from pdcal_gui.ui.widgets.table_view import TableView
 class DataPanel(Panel):
     title = "Data"
 
-    open_wanted = Signal()
+    open_requested = Signal()
     opened = Signal()
     shown_changed = Signal()
     confirmed = Signal()
@@ -48,10 +48,10 @@ class DataPanel(Panel):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.shown: Inspection | None = None
-        self._in_study: Dataset | None = None
+        self._study_data: Dataset | None = None
         self._confirmed = False
         self.name = ElidedLabel("heading")
-        self.open_button = button("Open…", "Open a table or a study.", self.open_wanted.emit)
+        self.open_button = button("Open…", "Open a table or a study.", self.open_requested.emit)
         tip = "Read the file again, with the same settings (Ctrl+R)."
         self.reload_button = button("Reload", tip, self.reload)
         self.remarks = push_button("Rows converted or left out…", "", self._list_remarks, "link")
@@ -62,14 +62,14 @@ class DataPanel(Panel):
         self.form = RolesForm(self.status)
         self.form.roles_changed.connect(self._read)
         self.form.source_changed.connect(self._reopen)
-        self.form.selection_changed.connect(self._select)
+        self.form.selection_changed.connect(self._set_selection)
         self.use = push_button("&Use this data", "Calibrate this table.", self._use, "primary")
         self.discard = push_button("Discard", "Leave the study as it is.", self.show_study_data)
-        self._table = boxed(
+        self._table_box = boxed(
             column(self.preview, self.remarks, self.form, self.notices, stretch=self.preview)
         )
         self._buttons = boxed(row(self.use, self.discard, stretch=self.use))
-        body = scrolling(column(self._table))
+        body = scrolling(column(self._table_box))
         top = row(self.name, self.reload_button, self.open_button, stretch=self.name)
         self.setLayout(column(top, body, self.status, self._buttons, stretch=body, margin=6))
         document.reading.cancelled.connect(self.show_study_data)
@@ -96,7 +96,7 @@ class DataPanel(Panel):
             partial(inspect_source, source, roles), self._on_opened, self._on_failed
         )
 
-    def discard_refused(self) -> bool:
+    def discard_refused_roles(self) -> bool:
         """Take back a role that could not be applied: the user's last step, though no edit."""
         refused = bool(self._confirmed and self.shown and self.shown.error)
         if refused:
@@ -104,7 +104,7 @@ class DataPanel(Panel):
         return refused
 
     @property
-    def settled(self) -> bool:
+    def is_confirmed(self) -> bool:
         """Whether the table on show is the study's, so that its roles can be changed elsewhere."""
         return self._confirmed and self.shown is not None
 
@@ -117,7 +117,7 @@ class DataPanel(Panel):
         self.open(source, self.shown.roles if source.sheet == self.shown.source.sheet else None)
 
     def show_study(self) -> None:
-        if self.document.study.data is not self._in_study:
+        if self.document.study.data is not self._study_data:
             self.show_study_data()
 
     def show_results(self) -> None:
@@ -129,15 +129,15 @@ class DataPanel(Panel):
                 self.status.display(results.selected.summary, "info")
                 self.notices.display("\n\n".join(results.selected.notices), "yellow")
 
-    def _select(self, setting: Setting[tuple[str, ...]], labels: tuple[str, ...]) -> None:
+    def _set_selection(self, setting: Setting[tuple[str, ...]], labels: tuple[str, ...]) -> None:
         try:
             self.document.set(setting, labels)
         except PdcalError as error:
             self.status.display(str(error))
 
     def show_study_data(self) -> None:
-        self.document.reading.drop()
-        self._in_study = data = self.document.study.data
+        self.document.reading.cancel_quietly()
+        self._study_data = data = self.document.study.data
         self._confirmed = data is not None
         if self.shown and data and self.shown.dataset is data:
             self._show(self.shown)  # which still holds the table, so new roles need no new read
@@ -197,7 +197,7 @@ class DataPanel(Panel):
         data = shown.dataset if shown else None
         in_use = data is not None and data is self.document.study.data
         self.name.setText(shown.source.name if shown else "No file is open.")
-        self._table.setVisible(shown is not None)
+        self._table_box.setVisible(shown is not None)
         self.reload_button.setVisible(bool(shown and shown.source.path))
         self.remarks.setVisible(bool(data and data.remarks))
         waiting = shown is not None and not in_use and (not self._confirmed or bool(shown.error))

@@ -44,7 +44,7 @@ class MethodPicker(QWidget):
             self._headings[group] = label(group, "heading")
             grid.addWidget(self._headings[group], grid.rowCount(), 0, 1, 3)
             for method in members:
-                self._add(grid, method)
+                self._add_row(grid, method)
         self.nothing = label("No method has such a name.", "muted")
         self.nothing.hide()
         self._list = scrolling(column(boxed(grid), self.nothing, None))
@@ -60,7 +60,7 @@ class MethodPicker(QWidget):
         line = self.fontMetrics().height() + 3
         self._list.setFixedHeight(max(_ROWS_IN_SIGHT, height // line - 31) * line)
 
-    def _add(self, grid: QGridLayout, method: Method) -> None:
+    def _add_row(self, grid: QGridLayout, method: Method) -> None:
         pick = self.picks[method.id] = QRadioButton(method.name)
         pick.setMinimumWidth(1)
         pick.setToolTip(tooltip(f"{method.name}. {method.summary} {method.source}."))
@@ -75,13 +75,13 @@ class MethodPicker(QWidget):
         grid.addWidget(overlay, at, 2)
 
     def _filter(self, text: str) -> None:
-        found = [method for method in methods() if _matches(method, text.casefold().split())]
+        matching = [method for method in methods() if _matches(method, text.casefold().split())]
         for method in methods():
             for widgets in (self.picks, self.lowest, self.overlays):
-                widgets[method.id].setVisible(method in found)
+                widgets[method.id].setVisible(method in matching)
         for group, heading in self._headings.items():
-            heading.setVisible(any(method.group == group for method in found))
-        self.nothing.setVisible(not found)
+            heading.setVisible(any(method.group == group for method in matching))
+        self.nothing.setVisible(not matching)
 
     def _show_study(self) -> None:
         study = self._document.study

@@ -36,7 +36,7 @@ class PlanePanel(ResultPanel[PlaneView]):
         super().__init__(document)
         self._coefficients, self._drawing = False, False
         self._zoom: Frame | None = None
-        self._zoomed_on: object = None
+        self._zoom_key: object = None
         self._size = FINEST, FINEST
         self.view = ComboBox(self._on_view, "The paper sweeps the logistic curve's coefficients.")
         self.view.setAccessibleName("Axes")
@@ -44,14 +44,14 @@ class PlanePanel(ResultPanel[PlaneView]):
         self.finest.setToolTip(tooltip("Refine to 1,000 × 1,000, and not only to the pixel."))
         self.finest.clicked.connect(self._refine)
         self.cells = ElidedLabel("muted")
-        self._across = LogPdAxis("bottom")
-        self.plot = VerdictPlot(self._across, Axis("left"), self._describe, "Verdict")
+        self._x_axis = LogPdAxis("bottom")
+        self.plot = VerdictPlot(self._x_axis, Axis("left"), self._describe, "Verdict")
         self.plot.failed.connect(self.failed)
         self.plot.picked.connect(self._on_picked)
         self.plot.zoom_reset.connect(self._on_zoom_reset)
         self.reset = button("Reset zoom", "Show the part around the sample.", self.plot.reset_zoom)
-        self._settle = QTimer(self, singleShot=True, interval=120)
-        self._settle.timeout.connect(self._refine)
+        self._refine_timer = QTimer(self, singleShot=True, interval=120)
+        self._refine_timer.timeout.connect(self._refine)
         self.plot.plotItem.vb.sigRangeChangedManually.connect(self._on_zoomed)
         self.plot.plotItem.vb.sigResized.connect(self._on_resized)
         top = row(self.view, self.finest, self.cells, self.reset, stretch=self.cells)
@@ -59,11 +59,15 @@ class PlanePanel(ResultPanel[PlaneView]):
 
     def show_study(self) -> None:
         study = self.document.study
-        subject = study.data, study.values(settings.FITTED_DATA), kind_of(study, self._coefficients)
-        if subject != self._zoomed_on and self._zoom:
+        zoom_key = (
+            study.data,
+            study.values(settings.FITTED_DATA),
+            kind_of(study, self._coefficients),
+        )
+        if zoom_key != self._zoom_key and self._zoom:
             self._zoom = None
             self._refine()
-        self._zoomed_on = subject
+        self._zoom_key = zoom_key
         self.view.set_items(_VIEWS, self._coefficients)
         self.view.setVisible(kind_of(self.document.study, True) == "coefficients")
 
@@ -73,7 +77,7 @@ class PlanePanel(ResultPanel[PlaneView]):
         self.cells.setText(f"{across:,} PDs" if strip else f"{across:,} × {down:,}")
         self.reset.setEnabled(self._zoom is not None)
         by_pd, self._drawing = view.kind != "coefficients", True
-        self._across.linear = not by_pd
+        self._x_axis.linear = not by_pd
         box.setLimits(**dict(zip(("xMin", "xMax", "yMin", "yMax"), LIMITS[view.kind], strict=True)))
         box.setLimits(minXRange=1e-5, minYRange=1e-5)
         plot.setMouseEnabled(y=not strip)
@@ -98,7 +102,7 @@ class PlanePanel(ResultPanel[PlaneView]):
             plot.note(at[0], at[1], "Target", (0.5, 1.1))
 
     def _mark_passing(self, view: PlaneView, results: Results) -> None:
-        plot, ink, y = self.plot, theme.colour("text"), self._level(view, results)
+        plot, ink, y = self.plot, theme.colour("text"), self._mark_height(view, results)
         if view.kind == "plane":
             plot.line(np.array(LIMITS["plane"][:2]), np.array([y, y]), ink, None, 1, dash=True)
             plot.line(*view.ellipse(), ink, None, 1.2)
@@ -119,7 +123,7 @@ class PlanePanel(ResultPanel[PlaneView]):
             x = math.log10(results.target_pd)
             plot.points([x], [target_ar or y], "+", 13, theme.colour("accent"))
 
-    def _level(self, view: PlaneView, results: Results) -> float:
+    def _mark_height(self, view: PlaneView, results: Results) -> float:
         """The height of the marks."""
         return (1 + _VERDICT_FROM) / 2 if view.kind == "strip" else results.discrimination.ar
 
@@ -138,7 +142,7 @@ class PlanePanel(ResultPanel[PlaneView]):
             "Lowest yellow at the sample's AR": view.lowest.yellow,
             "The sample": results.data.sample.default_rate,
         }
-        level = self._level(view, results)
+        level = self._mark_height(view, results)
         near = [
             (name, pd)
             for name, pd in marks.items()
@@ -177,7 +181,7 @@ class PlanePanel(ResultPanel[PlaneView]):
     def _on_zoomed(self) -> None:
         (left, right), (bottom, top) = self.plot.viewRange()
         self._zoom = Frame(left, right, bottom, top)
-        self._settle.start()
+        self._refine_timer.start()
 
     def _on_zoom_reset(self) -> None:
         if self._zoom and not self._drawing:
@@ -185,20 +189,20 @@ class PlanePanel(ResultPanel[PlaneView]):
             self._refine()
 
     def _on_resized(self) -> None:
-        if any(new > 1.2 * old for new, old in zip(self._wanted(), self._size, strict=True)):
-            self._settle.start()
+        if any(new > 1.2 * old for new, old in zip(self._wanted_size(), self._size, strict=True)):
+            self._refine_timer.start()
 
     def set_in_sight(self, in_sight: bool) -> None:
-        if in_sight and self._wanted() != self._size:
+        if in_sight and self._wanted_size() != self._size:
             self._refine()
         super().set_in_sight(in_sight)
 
-    def _wanted(self) -> tuple[int, int]:
+    def _wanted_size(self) -> tuple[int, int]:
         if self.finest.isChecked():
             return FINEST, FINEST
         size = self.size() * self.devicePixelRatioF()
         return min(max(size.width() - 60, 200), FINEST), min(max(size.height() - 90, 160), FINEST)
 
     def _refine(self) -> None:
-        self._size = self._wanted()
-        self.runner.again(viewport(self._coefficients, self._zoom, self._size))
+        self._size = self._wanted_size()
+        self.runner.rerun(viewport(self._coefficients, self._zoom, self._size))

@@ -39,12 +39,12 @@ class RankingPanel(ResultPanel[Calibrated]):
         self.set_content(CALIBRATION, column(top, self.plot, stretch=self.plot))
 
     def draw(self, _: Calibrated, results: Results) -> None:
-        found = results.discrimination
-        limits = [formatted(limit, "ratio") for limit in (found.auc_low, found.auc_high)]
+        measured = results.discrimination
+        limits = [formatted(limit, "ratio") for limit in (measured.auc_low, measured.auc_high)]
         interval = f" (95%: {limits[0]} to {limits[1]})" if all(limits) else ""
         ranked, figures = (
             results.data.sample.defaults,
-            f"AUC {found.auc:.4f}{interval}   KS {found.ks:.4f}",
+            f"AUC {measured.auc:.4f}{interval}   KS {measured.ks:.4f}",
         )
         self.figures.setText(figures if ranked else "No defaults, so no AUC")
         lines = (
@@ -55,7 +55,7 @@ class RankingPanel(ResultPanel[Calibrated]):
 
         plot, muted = self.plot, theme.colour("muted")
         plot.begin(
-            f"Share of {self._across}, worst first", "Share of defaults", (0, 1, 0, 1), (1, 1)
+            f"Share of {self._x_noun}, worst first", "Share of defaults", (0, 1, 0, 1), (1, 1)
         )
         plot.line(np.array([0, 1]), np.array([0, 1]), muted, None, 1, dash=True)
         if self.cap.isChecked():
@@ -74,7 +74,7 @@ class RankingPanel(ResultPanel[Calibrated]):
             )
 
     @property
-    def _across(self) -> str:
+    def _x_noun(self) -> str:
         return "non-defaults" if self.roc.isChecked() else "obligors"
 
     def _x(self, ranking: Ranking) -> Floats:
@@ -87,4 +87,4 @@ class RankingPanel(ResultPanel[Calibrated]):
         curves = {"Sample": results.ranking} if results.data.sample.defaults else {}
         curves |= {fitted.method.name: fitted.ranking for fitted in results.calibrations.values()}
         lines = (f"{name}: {np.interp(x, self._x(r), r.bad):.2%}" for name, r in curves.items())
-        return x, [f"Defaults found with {x:.1%} of {self._across}", *lines]
+        return x, [f"Defaults found with {x:.1%} of {self._x_noun}", *lines]

@@ -65,7 +65,7 @@ class RolesForm(QWidget):
         def box(name: str, changed: Callable[[str, Any], None] = self._on_role) -> ComboBox:
             return ComboBox(partial(changed, name), _OPTIONS[name].tip)
 
-        self.sheet = box("sheet", self._on_layout)
+        self.sheet = box("sheet", self._on_source)
         self.columns = {role: box(role) for role in COLUMN_ROLES if role not in VALIDATION_ROLES}
         self.period_unit, self.direction = box("period_unit"), box("higher_is")
         self.only_periods, self.only_segments = (
@@ -93,13 +93,13 @@ class RolesForm(QWidget):
                 self._form.addRow(text, widget)
 
         self.header_row = Field(self._on_header_row, message, _OPTIONS["header_row"].tip)
-        self.separator, self.encoding = (box(n, self._on_layout) for n in ("separator", "encoding"))
+        self.separator, self.encoding = (box(n, self._on_source) for n in ("separator", "encoding"))
         self.decimal = box("decimal")
-        self._format = QFormLayout(verticalSpacing=3)
-        self._format.setContentsMargins(0, 0, 0, 0)
+        self._format_form = QFormLayout(verticalSpacing=3)
+        self._format_form.setContentsMargins(0, 0, 0, 0)
         for name in ("header_row", "decimal", "separator", "encoding"):
-            self._format.addRow(_OPTIONS[name].label, getattr(self, name))
-        self.more, details = QCheckBox("Show the file's format"), boxed(self._format)
+            self._format_form.addRow(_OPTIONS[name].label, getattr(self, name))
+        self.more, details = QCheckBox("Show the file's format"), boxed(self._format_form)
         details.hide()
         self.more.toggled.connect(details.setVisible)
         self.setLayout(column(self._form, self.more, details))
@@ -118,8 +118,8 @@ class RolesForm(QWidget):
         for widget in (self.only_periods, self.only_segments):
             self._form.setRowVisible(widget, False)  # until the table is the study's
         directions = _GRADE_DIRECTIONS if shown.grades else DIRECTION.options
-        found = f": {directions[data.sample.higher_is].lower()}" if data else ""
-        detected = "Detect" if roles.higher_is or not data else f"Detected{found}"
+        direction = f": {directions[data.sample.higher_is].lower()}" if data else ""
+        detected = "Detect" if roles.higher_is or not data else f"Detected{direction}"
         self.direction.set_items({None: detected, **directions}, roles.higher_is)
         self.direction.setEnabled(not (roles.grade_order or roles.form))
         self.default_values.setText(_caption(", ".join(roles.default_values) or "Choose values…"))
@@ -135,7 +135,7 @@ class RolesForm(QWidget):
         self._form.setRowVisible(self.default_values, bool(shown.outcomes))
         self._form.setRowVisible(self.grade_order, bool(shown.grades))
         for choice in (self.separator, self.encoding):
-            self._format.setRowVisible(choice, preview.separator is not None)
+            self._format_form.setRowVisible(choice, preview.separator is not None)
 
     def show_selection(self, selection: Selection) -> None:
         self._selection, roles = selection, self._shown.roles
@@ -164,7 +164,7 @@ class RolesForm(QWidget):
 
         ask_for_characteristics(self, self._shown, apply)
 
-    def _on_layout(self, name: str, value: Any) -> None:
+    def _on_source(self, name: str, value: Any) -> None:
         source = self._shown.source
         if value != getattr(self._shown.preview, name):
             source = replace(source, header_row=None) if name == "sheet" else source
@@ -177,7 +177,7 @@ class RolesForm(QWidget):
     def _on_header_row(self, text: str) -> None:
         if text.strip() and not text.strip().isdecimal():
             raise InputError("The header row is a row number, or 0 if there is no header.")
-        self._on_layout("header_row", int(text) if text.strip() else None)
+        self._on_source("header_row", int(text) if text.strip() else None)
 
     def _ask_default_values(self) -> None:
         values, ticked = self._shown.outcomes, self._shown.roles.default_values

@@ -132,14 +132,14 @@ class ScalePanel(Panel):
         study = self.document.study
         own = scale_name(study.scale)
         self.presets.set_items({name: name for name in (*PRESETS, own)}, own)
-        found = mistakes(self._draft)
-        self._model.mistakes = {(m.row, _COLUMN_OF[m.field]): m.message for m in found}
+        errors = mistakes(self._draft)
+        self._model.mistakes = {(m.row, _COLUMN_OF[m.field]): m.message for m in errors}
         self.table.show_table(scale_table(self._draft))
         self.message.display(
-            f"{found[0].message} The last valid scale stays in use." if found else ""
+            f"{errors[0].message} The last valid scale stays in use." if errors else ""
         )
         for text in ("Save…", "Add", "Split", "Merge"):
-            self.buttons[text].setEnabled(not found)
+            self.buttons[text].setEnabled(not errors)
 
     def select(self, name: str) -> None:
         for at, grade in enumerate(self._draft):
@@ -155,7 +155,7 @@ class ScalePanel(Panel):
             self.message.display("There are no cells on the clipboard. Copy them in Excel first.")
         elif len(rows) > 1 and max(map(len, rows)) > 1 and (left == NAME or len(rows[-1]) > 2):
             source = Source(pasted=text, separator="\t")
-            self._edit("paste", lambda _: read_grades(source), afresh=True)
+            self._edit("paste", lambda _: read_grades(source), new_scale=True)
         else:
             self._edit("paste", partial(_with_block, rows, top, left))
 
@@ -164,9 +164,9 @@ class ScalePanel(Panel):
         name: str,
         change: Callable[[Draft], Draft],
         select: int | None = None,
-        afresh: bool = False,
+        new_scale: bool = False,
     ) -> None:
-        from_data = self.document.study.scale.from_data and not afresh
+        from_data = self.document.study.scale.from_data and not new_scale
         try:
             draft = change(self._draft)
             if mistakes(draft):
@@ -210,16 +210,18 @@ class ScalePanel(Panel):
 
     def _on_preset(self, name: str) -> None:
         if name in PRESETS:
-            self._use(MasterScale.preset(name))
+            self._set_scale(MasterScale.preset(name))
 
-    def _use(self, scale: MasterScale) -> None:
+    def _set_scale(self, scale: MasterScale) -> None:
         self.document.edit("scale", {settings.SCALE: scale})
         self.show_study()
 
     def _ask_to_load(self) -> None:
         def load(path: Path) -> None:
             self.document.inputs.add(path)
-            self.document.saving.submit(partial(load_scale, path), self._use, self.message.display)
+            self.document.saving.submit(
+                partial(load_scale, path), self._set_scale, self.message.display
+            )
 
         ask_for_file(self, "Load a master scale", TABLE_FILTERS, load)
 

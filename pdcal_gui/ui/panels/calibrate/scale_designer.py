@@ -47,7 +47,9 @@ class Designer(LiveDialog):
         self.setMinimumWidth(64 * self.fontMetrics().averageCharWidth())
         self._on_kind(Design.kind)
         document.results_changed.connect(self._show_summary)
-        document.study_changed.connect(self._worker.drop)  # a scale for another study must not land
+        document.study_changed.connect(
+            self._worker.cancel_quietly
+        )  # a scale for another study must not land
 
     def setVisible(self, visible: bool) -> None:
         super().setVisible(visible)
@@ -67,7 +69,7 @@ class Designer(LiveDialog):
     def _design(self) -> None:
         study = self._document.study
         try:
-            design = self._entered()
+            design = self._entered_design()
         except PdcalError as error:
             self.mistake.display(str(error))
             return
@@ -76,9 +78,9 @@ class Designer(LiveDialog):
             return design_scale(study.fitted.sample, evaluate(study).complete()[0].curve, design)
 
         self.mistake.display("")
-        self._worker.submit(work, self._use, self.mistake.display)
+        self._worker.submit(work, self._set_scale, self.mistake.display)
 
-    def _entered(self) -> Design:
+    def _entered_design(self) -> Design:
         """A blank field takes its default."""
         shown = {name: field.text() for name, field in self.fields.items() if not field.isHidden()}
         numbers = {name: typed_number(text, name != "grades") for name, text in shown.items()}
@@ -89,5 +91,5 @@ class Designer(LiveDialog):
             self._kind, int(grades), **{k: v for k, v in numbers.items() if v is not None}
         )
 
-    def _use(self, scale: MasterScale) -> None:
+    def _set_scale(self, scale: MasterScale) -> None:
         self._document.edit("design scale", {settings.SCALE: scale})

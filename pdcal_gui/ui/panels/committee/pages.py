@@ -26,18 +26,18 @@ from pdcal_gui.ui.widgets.controls import (
     row,
 )
 
-_STEPS = {
+_PAGE_STEPS = {
     Qt.Key.Key_Right: 1, Qt.Key.Key_PageDown: 1, Qt.Key.Key_Space: 1, Qt.Key.Key_End: 99,
     Qt.Key.Key_Left: -1, Qt.Key.Key_PageUp: -1, Qt.Key.Key_Home: -99,
 }  # fmt: skip
-_DETAIL = "yellow_from", "red_from", "gap", "brier", "size", "stays_green", "meaning"
+_DETAIL_COLUMNS = "yellow_from", "red_from", "gap", "brier", "size", "stays_green", "meaning"
 
 
 def _page(chapter: Findings) -> Findings:
     """A chapter with less on it than on paper, to be read from across a room."""
     tables = []
     for table in chapter.tables[: 1 if chapter.charts else 3]:
-        table = table.without(*_DETAIL)
+        table = table.without(*_DETAIL_COLUMNS)
         tables.append(replace(table, note="") if chapter.charts else table)
     wordy = any(each.wraps for table in tables for each in table.columns)
     return replace(chapter, tables=tuple(tables), charts=() if wordy else chapter.charts[:1])
@@ -46,12 +46,12 @@ def _page(chapter: Findings) -> Findings:
 class PagesPanel(ResultPanel[Chapters]):
     title = "Pages"
 
-    presenting_wanted = Signal(bool)
+    presenting_requested = Signal(bool)
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.number, self.presenting, self._size = 0, False, 0
+        self.number, self.presenting, self._font_size = 0, False, 0
         self.heading, self.subject, self.count = (
             label(role="heading"),
             ElidedLabel("muted"),
@@ -68,15 +68,17 @@ class PagesPanel(ResultPanel[Chapters]):
         self.back = push_button("Back", "Left arrow", partial(self.turn, -1))
         self.next = push_button("Next", "Right arrow", partial(self.turn, 1))
         self.present = push_button(
-            "Present", "Full screen (F11)", lambda: self.presenting_wanted.emit(not self.presenting)
+            "Present",
+            "Full screen (F11)",
+            lambda: self.presenting_requested.emit(not self.presenting),
         )
         for button in (self.back, self.next, self.present):
             button.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # the keys turn the pages
         self.subject.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         top = row(self.heading, self.subject, stretch=self.subject)
         self.set_content(CHAPTERS, column(top, self.view, stretch=self.view))
-        turning = self.count, self.back, self.next, self.present
-        self._bar = boxed(row(self.verdict, form, None, *turning))
+        navigation = self.count, self.back, self.next, self.present
+        self._bar = boxed(row(self.verdict, form, None, *navigation))
         self._body.addWidget(self.mistake)
         self._body.addWidget(self._bar)
 
@@ -110,10 +112,10 @@ class PagesPanel(ResultPanel[Chapters]):
         self.back.setEnabled(self.number > 0)
         self.next.setEnabled(self.number < len(chapters) - 1)
         page = _page(chapter)
-        self._fit_type(page)
+        self._fit_font(page)
         self.view.show_findings(page)
 
-    def _fit_type(self, page: Findings) -> None:
+    def _fit_font(self, page: Findings) -> None:
         """As large as lets the whole page be seen."""
         tables, width = [table for table in page.tables if table.rows], self.width()
         texts = [page.conclusion + " " * (len(page.conclusion) // 5)]
@@ -126,8 +128,8 @@ class PagesPanel(ResultPanel[Chapters]):
         columns = max((len(table.columns) for table in tables), default=0)
         most = width // (56 if not page.charts else 88 if columns > 5 else 72)
         size = next(filter(fits, range(most, 12, -1)), 12)
-        if size != self._size:
-            self._size, edge = size, self.width() // 60
+        if size != self._font_size:
+            self._font_size, edge = size, self.width() // 60
             self.setStyleSheet(
                 f"#page * {{font-size: {size}px}} #page #finding {{font-size: {size * 6 // 5}px}}"
             )
@@ -136,9 +138,9 @@ class PagesPanel(ResultPanel[Chapters]):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:
-            self.presenting_wanted.emit(False)
-        elif event.key() in _STEPS:
-            self.turn(_STEPS[Qt.Key(event.key())])
+            self.presenting_requested.emit(False)
+        elif event.key() in _PAGE_STEPS:
+            self.turn(_PAGE_STEPS[Qt.Key(event.key())])
         else:
             super().keyPressEvent(event)
 
@@ -148,5 +150,5 @@ class PagesPanel(ResultPanel[Chapters]):
         self.heading.setStyleSheet(f"font-size: {2 * size}px")
         self._bar.setStyleSheet(f"* {{font-size: {size}px}}")
         self.target_pd.setFixedWidth(6 * size)
-        self._size = 0
+        self._font_size = 0
         self.show_results()

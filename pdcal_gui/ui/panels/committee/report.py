@@ -31,7 +31,7 @@ _TIPS = {
 class ReportPanel(Panel):
     title = "Report"
 
-    report_wanted = Signal(str)
+    report_requested = Signal(str)
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -46,10 +46,10 @@ class ReportPanel(Panel):
             for key, name in settings.REPORT_SECTIONS.items()
         }
         self.pdf = push_button(
-            "Write PDF…", "", partial(self.report_wanted.emit, ".pdf"), "primary"
+            "Write PDF…", "", partial(self.report_requested.emit, ".pdf"), "primary"
         )
         tip = "The same report as a document that you can edit."
-        self.word = push_button("Word…", tip, partial(self.report_wanted.emit, ".docx"))
+        self.word = push_button("Word…", tip, partial(self.report_requested.emit, ".docx"))
         body = column(
             label("Title", "heading"),
             self.form,

@@ -28,7 +28,7 @@ class CapitalPanel(ResultPanel[Comparison]):
         self.table, self.grades = TableView(whole=True), TableView()
         self.table.cells.two_line_header = True
         self.table.most_rows = 9
-        self.table.choose_rows(self.show_results)
+        self.table.enable_row_selection(self.show_results)
         self.heading, self.basis = label(role="heading"), ElidedLabel("muted")
         top = row(self.form, None)
         caption = row(self.heading, None, self.basis)

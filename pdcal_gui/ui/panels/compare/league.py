@@ -53,11 +53,13 @@ class LeaguePanel(ResultPanel[League]):
         self.form = SettingsForm(
             document, (FOLDS, settings.SEED, METHODS), self.mistake, across=True
         )
-        self.scales = menu_button("More scales", "Test on other scales too.", self._offer_scales)
+        self.scales = menu_button(
+            "More scales", "Test on other scales too.", self._fill_scales_menu
+        )
         self.use = push_button("Use", "Calibrate with this method.", self._use)
         self.table = TableView(sortable=True)
         self.table.cells.two_line_header = True
-        self.table.choose_rows(self._on_selected, several=True)
+        self.table.enable_row_selection(self._on_selected, several=True)
         self.table.doubleClicked.connect(self._use)
         top = row(self.split, self.form, self.scales, None, self.use)
         body = column(self.finding, self.table, self.basis, stretch=self.table)
@@ -72,7 +74,7 @@ class LeaguePanel(ResultPanel[League]):
 
     def redraw(self) -> None:
         super().redraw()
-        method = self._choice()
+        method = self._chosen_method()
         self.use.setText(f"Use {method.name}" if method else "Use")
         self.use.setEnabled(bool(method and method.id != self.document.study.method))
 
@@ -85,7 +87,7 @@ class LeaguePanel(ResultPanel[League]):
         wanted = self._selected if _overlaid(self._selected) == overlays else list(overlays)
         self.table.select([i for i, method in enumerate(self._shown) if method.id in wanted])
 
-    def _choice(self) -> Method | None:
+    def _chosen_method(self) -> Method | None:
         """The one selected method, or else the one that is recommended."""
         league = self.runner.current
         if league is None:
@@ -100,23 +102,25 @@ class LeaguePanel(ResultPanel[League]):
         self.document.edit("selection", {settings.OVERLAYS: _overlaid(self._selected)}, amend=True)
 
     def _use(self) -> None:
-        if (method := self._choice()) and (results := self.document.results):
+        if (method := self._chosen_method()) and (results := self.document.results):
             # A prudent method was ranked at the default rate, and would else be left unscaled.
             scaled = results.data.sample.default_rate if method.prudent else None
             target = self.document.study[settings.TARGET_PD] or scaled
             self.document.edit("method", {settings.METHOD: method.id, settings.TARGET_PD: target})
 
-    def _offer_scales(self, menu: QMenu) -> None:
+    def _fill_scales_menu(self, menu: QMenu) -> None:
         study = self.document.study
         presets = map(MasterScale.preset, PRESETS)
         for scale in dict.fromkeys((study.scale, *presets, *study[MORE_SCALES])):
             own, listed = scale == study.scale, scale in study[MORE_SCALES]
-            tick = add_tick(menu, scale.name, own or listed, partial(self._list, scale, not listed))
+            tick = add_tick(
+                menu, scale.name, own or listed, partial(self._set_listed, scale, not listed)
+            )
             tick.setEnabled(not own)
         menu.addSeparator()
         menu.addAction("Load…").triggered.connect(self._ask_to_load)
 
-    def _list(self, scale: MasterScale, listed: bool = True) -> None:
+    def _set_listed(self, scale: MasterScale, listed: bool = True) -> None:
         others = tuple(each for each in self.document.study[MORE_SCALES] if each != scale)
         self.document.set(MORE_SCALES, others + (scale,) * listed)
 
@@ -124,6 +128,8 @@ class LeaguePanel(ResultPanel[League]):
         def load(path: Path) -> None:
             self.mistake.display("")
             self.document.inputs.add(path)
-            self.document.saving.submit(partial(load_scale, path), self._list, self.mistake.display)
+            self.document.saving.submit(
+                partial(load_scale, path), self._set_listed, self.mistake.display
+            )
 
         ask_for_file(self, "Load a master scale", TABLE_FILTERS, load)

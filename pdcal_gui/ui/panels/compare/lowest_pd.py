@@ -38,7 +38,7 @@ class PassingPanel(ResultPanel[Comparison]):
         super().__init__(document)
         self.finding, self.mistake = Message(), Message()
         self.table = TableView(whole=True)
-        self.table.choose_rows(self._show_choice)
+        self.table.enable_row_selection(self._show_choice)
         self.table.doubleClicked.connect(self._adopt)
         self.form = SettingsForm(document, (settings.CENTRAL_TENDENCY,), self.mistake, across=True)
         self.note = ElidedLabel("muted")
@@ -80,19 +80,19 @@ class PassingPanel(ResultPanel[Comparison]):
             if outcome.method.id == results.study.method:
                 plot.points([math.log10(results.target_pd)], [-j], "+", 11, theme.colour("accent"))
 
-    def _choice(self) -> Passing | None:
+    def _chosen_outcome(self) -> Passing | None:
         comparison = self.runner.value
         if comparison is None:
             return None
         return self.table.chosen(list(comparison.outcomes.values())) or comparison.best
 
     def _show_choice(self) -> None:
-        outcome = self._choice()
+        outcome = self._chosen_outcome()
         self.adopt.setEnabled(bool(outcome and outcome.green))
         self.adopt.setText(f"Adopt {outcome.method.name}" if outcome else "Adopt")
 
     def _adopt(self) -> None:
-        if outcome := self._choice():
+        if outcome := self._chosen_outcome():
             self.document.adopt_lowest_green(outcome.method.id)
 
     def _tested_at(self, x: float, y: float) -> tuple[Passing, float, int] | None:
@@ -111,12 +111,13 @@ class PassingPanel(ResultPanel[Comparison]):
         return outcome, float(pds[i]), int(outcome.pds.verdicts[i])
 
     def _describe(self, x: float, y: float) -> tuple[float, list[str]] | None:
-        if (found := self._tested_at(x, y)) is None:
+        if (tested := self._tested_at(x, y)) is None:
             return None
-        outcome, pd, verdict = found
+        outcome, pd, verdict = tested
         where = f"{outcome.method.name} at {formatted(pd, 'target')}"
         return math.log10(pd), [f"{where}: {formatted(LIGHTS[verdict], 'light')}", "Click to adopt"]
 
     def _on_picked(self, x: float, y: float) -> None:
-        if found := self._tested_at(x, y):
-            self.document.adopt(found[0].method.id, found[1], self.document.study.options.target_ar)
+        if tested := self._tested_at(x, y):
+            outcome, pd, _ = tested
+            self.document.adopt(outcome.method.id, pd, self.document.study.options.target_ar)

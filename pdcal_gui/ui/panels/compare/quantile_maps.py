@@ -24,7 +24,7 @@ class QuantileMapsPanel(ResultPanel[tuple[MapEffect, ...]]):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.table, self.remark = TableView(whole=True), Message()
-        self.table.choose_rows(self.show_results)
+        self.table.enable_row_selection(self.show_results)
         self.table.add_action("Copy the map's parameters", self._copy_details)
         self.note = ElidedLabel("muted")
         self.gaps = QCheckBox("Gaps")

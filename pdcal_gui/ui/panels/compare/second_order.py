@@ -43,17 +43,17 @@ class SecondOrderPanel(ResultPanel[SecondOrder]):
         picture = column(row(*self.layers.values(), None), self.plot, stretch=self.plot)
         self.set_content(views.SECOND_ORDER, row(picture, tables, stretch=picture))
 
-    def draw(self, found: SecondOrder, results: Results) -> None:
-        self.preference.display(views.preference(found), "info")
-        self.sides.show_table(views.side_table(found).without("low", "high"))
-        self.zones.show_table(views.zone_table(found, results.target_pd))
-        self.segments.show_table(views.segment_table(found))
-        self.segments.setVisible(bool(found.segments))
+    def draw(self, measures: SecondOrder, results: Results) -> None:
+        self.preference.display(views.preference(measures), "info")
+        self.sides.show_table(views.side_table(measures).without("low", "high"))
+        self.zones.show_table(views.zone_table(measures, results.target_pd))
+        self.segments.show_table(views.segment_table(measures))
+        self.segments.setVisible(bool(measures.segments))
 
         plot, on = self.plot, {name for name, box in self.layers.items() if box.isChecked()}
         plot.begin("Share of non-defaults, worst first", "Share of defaults", (0, 1, 0, 1), (1, 1))
         colours = method_colours(results.study)
-        zones = views.zones(found) if "Zones" in on else []
+        zones = views.zones(measures) if "Zones" in on else []
         for height, (light, start, stop, multiplier) in zip((0.05, 0.26, 0.6), zones, strict=False):
             plot.area((start, stop, 0, 1), theme.colour(f"{light}_fill"))
             plot.note(
@@ -64,31 +64,31 @@ class SecondOrderPanel(ResultPanel[SecondOrder]):
             )
         plot.line(results.ranking.good, results.ranking.bad, theme.colour("edge"), "Sample", 4)
         if "Neutral" in on:
-            plot.line(*found.neutral_curve(), colours["hyperbolic-neutral"], "Neutral", 1.3)
+            plot.line(*measures.neutral_curve(), colours["hyperbolic-neutral"], "Neutral", 1.3)
         if "Triangles" in on:
-            for name, triangle in zip(("Triangles", None), found.triangles(), strict=True):
+            for name, triangle in zip(("Triangles", None), measures.triangles(), strict=True):
                 plot.line(*triangle, theme.colour("text"), name, 1, dash=True)
-        if "Trapezoid" in on and (trapezoid := found.trapezoid()):
+        if "Trapezoid" in on and (trapezoid := measures.trapezoid()):
             plot.line(*trapezoid, theme.colour("accent"), "Trapezoid", 1.5)
-        if "Segments" in on and found.segments:
-            (g, r), colour = found.segment_corners(), colours["three-segment"]
+        if "Segments" in on and measures.segments:
+            (g, r), colour = measures.segment_corners(), colours["three-segment"]
             for i in range(3):
                 outline = g[i + np.array([0, 1, 1, 0, 0])], r[i + np.array([0, 0, 1, 1, 0])]
                 plot.line(*outline, colour, None if i else "Segments", 1.3)
 
     def _describe(self, x: float, y: float) -> tuple[float, list[str]] | None:
-        found, results = self.runner.value, self.document.results
-        if found is None or results is None or not 0 <= x <= 1:
+        measures, results = self.runner.value, self.document.results
+        if measures is None or results is None or not 0 <= x <= 1:
             return None
         curves = {
             "Sample": (results.ranking.good, results.ranking.bad),
-            "Neutral": found.neutral_curve(),
-            "Trapezoid": found.trapezoid(),
+            "Neutral": measures.neutral_curve(),
+            "Trapezoid": measures.trapezoid(),
         }
         lines = [f"{name}: {np.interp(x, *line):.2%}" for name, line in curves.items() if line]
         lines += [
             f"{light.title()} zone: odds × {multiplier:.3g}"
-            for light, start, stop, multiplier in views.zones(found)
+            for light, start, stop, multiplier in views.zones(measures)
             if start <= x <= stop
         ]
         return x, [f"Defaults found with {x:.1%} of non-defaults", *lines]

@@ -47,16 +47,20 @@ class GeometryPanel(FindingsPanel[GeometryPages]):
     def __init__(self, document: Document, data: DataPanel) -> None:
         super().__init__(document)
         self._data = data
-        self.characteristics = push_button("Characteristics…", "Numeric columns.", self._ask)
+        self.characteristics = push_button(
+            "Characteristics…", "Numeric columns.", self._choose_characteristics
+        )
         self.own = WeightsDialog(document, self)
         tip = "Set the bank's weights beside the geometric ones, in place of a regression's."
         self.edit_own = push_button("Own weights…", tip, self.own.show)
-        self.use = menu_button("Use as the score", "Calibrate the geometric score.", self._offer)
+        self.use = menu_button(
+            "Use as the score", "Calibrate the geometric score.", self._fill_use_menu
+        )
         self.levelled = SettingsForm(document, (LEVELLED,), Message(), across=True)
         self.tabs, self.refusal = QTabBar(drawBase=False), Message()
         for name in _TABS.values():
             self.tabs.addTab(name)
-        self.tabs.currentChanged.connect(self._on_turned)
+        self.tabs.currentChanged.connect(self._on_tab_changed)
         self.axes = ComboBox(partial(self._on_axis, 0)), ComboBox(partial(self._on_axis, 1))
         self._pair = boxed(row(labelled("Across", self.axes[0]), labelled("Up", self.axes[1])))
         self._controls = boxed(row(self.characteristics, self.edit_own, self.use, self.levelled))
@@ -64,7 +68,7 @@ class GeometryPanel(FindingsPanel[GeometryPages]):
         self.set_view(GEOMETRY, FindingsView(), top)
         data.shown_changed.connect(self.show_study)
 
-    def turn_to(self, page: str) -> None:
+    def show_page(self, page: str) -> None:
         self.tabs.setCurrentIndex([*_TABS].index(page))
 
     def describe(self, value: GeometryPages) -> Findings:
@@ -73,8 +77,8 @@ class GeometryPanel(FindingsPanel[GeometryPages]):
     def show_study(self) -> None:
         study, shown = self.document.study, self._data.shown
         names = study.data.roles.characteristics if study.data else ()
-        self._controls.setEnabled(self._data.settled)
-        self.refusal.display(shown.error if shown and self._data.settled else "")
+        self._controls.setEnabled(self._data.is_confirmed)
+        self.refusal.display(shown.error if shown and self._data.is_confirmed else "")
         for control in (self.edit_own, self.use, self.levelled, self.tabs):
             control.setEnabled(bool(names))
         self._pair.setVisible(len(names) > 2 and self.tabs.currentIndex() > 0)
@@ -88,7 +92,7 @@ class GeometryPanel(FindingsPanel[GeometryPages]):
         for choice, name in zip(self.axes, plotted, strict=True):
             choice.set_items(names, name)
 
-    def _on_turned(self) -> None:
+    def _on_tab_changed(self) -> None:
         self.show_study()
         self.show_results()
 
@@ -97,13 +101,13 @@ class GeometryPanel(FindingsPanel[GeometryPages]):
         pair[axis] = name
         self.document.set(PAIR, pair)
 
-    def _ask(self) -> None:
+    def _choose_characteristics(self) -> None:
         assert self._data.shown
         ask_for_characteristics(
             self, self._data.shown, lambda names: self._data.change_roles(characteristics=names)
         )
 
-    def _offer(self, menu: QMenu) -> None:
+    def _fill_use_menu(self, menu: QMenu) -> None:
         used = self.document.study.dataset.roles.form
         for form, name in FORMS.items():
             add_tick(menu, name, form == used, partial(self._data.change_roles, form=form))

@@ -82,11 +82,11 @@ class ScopePanel(Panel):
 
     def show_study(self) -> None:
         study, shown = self.document.study, self._data.shown
-        self._controls.setEnabled(self._data.settled)
+        self._controls.setEnabled(self._data.is_confirmed)
         if not (shown and study.data):
             return
         source, graded, first = pd_source(study), has_grades(study.data), study[settings.TEST_FROM]
-        self.refusal.display(shown.error if self._data.settled else "")
+        self.refusal.display(shown.error if self._data.is_confirmed else "")
         for role, choice in self.columns.items():
             choice.set_items(column_items(role, shown.preview), getattr(shown.roles, role))
         usable = {"calibration": True, "column": bool(study.data.roles.pd), "scale": graded}
