@@ -12,7 +12,7 @@ from pdcal_gui.ui.document.recovery import RecoveryFile
 from pdcal_gui.ui.document.workers import Worker
 
 _LEAST_WAIT_MS = 2000
-_WAIT_FACTOR = 20  # a large study is kept less often, so that keeping it is never felt
+_WAIT_FACTOR = 20  # the wait in multiples of the last write's time, so a large study causes no lag
 
 
 class Autosave(QObject):
@@ -34,12 +34,12 @@ class Autosave(QObject):
             self.timer.start()
 
     def discard(self) -> None:
-        """The work has been saved, or undone."""
+        """Delete the recovery file, because the work has been saved or undone."""
         self._pending = None
         self._close_recovery(RecoveryFile.remove)
 
     def switch_to(self, path: Path | None = None) -> None:
-        """Leave the present work for later, and go on with new work or with what is kept here."""
+        """Leave the present work on disk, and go on with a new recovery file or with `path`."""
         self._write()
         self._close_recovery(RecoveryFile.release)
         self._recovery = recovery if path and (recovery := RecoveryFile(path)).locked else None
@@ -56,7 +56,7 @@ class Autosave(QObject):
             close_file(recovery)
             self.recovery_changed.emit()
 
-        if recovery:  # after any write to it
+        if recovery:  # an empty job, so that the file is closed after any queued write to it
             self.worker.submit(lambda: None, done, self.failed.emit)
 
     def _write(self) -> None:

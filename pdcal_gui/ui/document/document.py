@@ -38,7 +38,7 @@ class Document(QObject):
         super().__init__(parent)
         self.history = History()
         self.results: Results | None = None
-        self.inputs = set[Path]()  # files that were read, beside the data's own
+        self.inputs = set[Path]()  # files other than the data that were read, so never overwritten
         self._workers: list[Worker] = []
         self._runners: dict[str, AnalysisRunner[Any]] = {}
         self.redraws = RedrawQueue(self)
@@ -63,7 +63,7 @@ class Document(QObject):
         return self.redraws.busy or any(worker.busy for worker in self._workers)
 
     def worker(self, replaces: bool = True) -> Worker:
-        """A new worker, whose progress is shown and which Cancel stops."""
+        """Make a worker whose progress is shown and which Cancel stops."""
         worker = Worker(self, replaces)
         worker.changed.connect(self.busy_changed)
         worker.progressed.connect(self.progressed)
@@ -71,7 +71,7 @@ class Document(QObject):
         return worker
 
     def runner(self, analysis: Analysis[T]) -> AnalysisRunner[T]:
-        """The one runner of this analysis."""
+        """Return the one runner of this analysis, which is made on first use."""
         if analysis.id not in self._runners:
             self._runners[analysis.id] = AnalysisRunner(self, self.worker(), analysis)
         return self._runners[analysis.id]
@@ -138,7 +138,7 @@ class Document(QObject):
             runner.rerun()
 
     def cancel(self) -> None:
-        """Stop all work but a save, which is short, and of which half helps nobody."""
+        """Stop all work but a save, which is short and is useless if left half done."""
         for worker in self._workers:
             if worker is not self.saving:
                 worker.cancel()
@@ -160,7 +160,7 @@ class Document(QObject):
         study, calibrated = self.calibration.study, self.calibration.value
         self.results = Results.of(study, calibrated) if calibrated else None
         self.results_changed.emit()
-        self.redraws.add(self._update_runners)  # last, so that the panels are drawn in peace
+        self.redraws.add(self._update_runners)  # queued last, so the panels are drawn first
 
     def _update_runners(self, may_start: bool = True) -> None:
         for runner in self._runners.values():

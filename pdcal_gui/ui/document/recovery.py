@@ -1,4 +1,4 @@
-"""Unsaved work, kept in a folder each, which a running window holds locked."""
+"""The files of unsaved work. Each has its own folder, which a running window keeps locked."""
 
 import secrets
 import shutil
@@ -24,7 +24,7 @@ class Unsaved(NamedTuple):
 
 
 class RecoveryFile:
-    """Where one study is kept. The lock of a process that has died counts for nothing."""
+    """The file that keeps one unsaved study, and its lock. A dead process's lock is ignored."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -51,7 +51,7 @@ def is_recovery_file(folder: Path, path: Path) -> bool:
 
 
 def abandoned(folder: Path) -> list[Unsaved]:
-    """Newest first. Any beyond the last few are removed."""
+    """List the unsaved work that no window has locked, newest first. Delete all but a few."""
     unsaved = []
     for path in folder.glob(f"unsaved/*/*{STUDY_SUFFIX}"):
         with suppress(OSError):

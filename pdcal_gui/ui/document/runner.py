@@ -1,4 +1,4 @@
-"""A result that follows the study in the background."""
+"""Recomputes an analysis in the background as the study changes."""
 
 from functools import partial
 from typing import Generic, TypeVar
@@ -20,8 +20,8 @@ class AnalysisRunner(QObject, Generic[T]):
     """Keeps one analysis's result in step with the study, while something watches it.
 
     `value` is the result for `study`, or None with the reason in `status`. After an edit the last
-    value stays up for a moment, so that a quick run does not flicker. A runner that `finishes` goes
-    on to the end of a run that is no longer watched.
+    value stays up for a moment, so that a quick run does not flicker. With `runs_unwatched`, a run
+    that has started goes on to its end when nothing watches it any more.
     """
 
     changed = Signal()
@@ -43,11 +43,11 @@ class AnalysisRunner(QObject, Generic[T]):
 
     @property
     def current(self) -> T | None:
-        """The value, unless it is about to be replaced. What acts on a value asks for this."""
+        """The value, or None if it is about to be replaced. Use this one to act on a result."""
         return self.value if self._up_to_date else None
 
     def set_study(self, study: Study, may_start: bool = True) -> None:
-        """Turn to this study. A known result shows at once, and a run waits until it is `free`."""
+        """Switch to this study. A known result shows at once, and a run waits for `may_start`."""
         before, self._latest, self._may_start = self._latest, study, may_start
         if (key := (study.store, self.analysis.key(study))) != self._key:
             self._key, self._up_to_date = key, False
@@ -71,7 +71,7 @@ class AnalysisRunner(QObject, Generic[T]):
         self.set_study(self._latest, self._may_start)
 
     def rerun(self, analysis: Analysis[T] | None = None) -> None:
-        """Run anew for the same study, perhaps as another analysis, with the value still up."""
+        """Run again for the same study, perhaps with another analysis. The value stays up."""
         self.analysis = analysis or self.analysis
         self._key = self._latest.store, self.analysis.key(self._latest)
         self._stop()

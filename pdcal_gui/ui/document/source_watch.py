@@ -14,7 +14,7 @@ _Check = tuple[Dataset, object, bool]  # the data, its file's stamp, and whether
 
 
 class SourceWatch(QObject):
-    """It polls, as Excel saves by renaming and a network drive tells of nothing."""
+    """Polls the source file, since Excel saves by renaming and network drives send no events."""
 
     changed = Signal(str)
 
@@ -27,7 +27,7 @@ class SourceWatch(QObject):
         self.timer.start()
 
     def acknowledge(self) -> None:
-        """Until then, `changed` is sent again at each look."""
+        """Note that the user has been told. Until then, every poll emits `changed` again."""
         self._last = self._last and (*self._last[:2], False)
 
     def close(self) -> None:
@@ -45,7 +45,7 @@ class SourceWatch(QObject):
                 return last
             with suppress(PdcalError):
                 return data, now, Contents(path.name, path).sha256 != data.sha256
-            return data, None, False  # out of reach, or being saved
+            return data, None, False  # the file is out of reach, or is being saved
 
         self.worker.submit(work, self._on_polled, lambda _: None)
 

@@ -25,13 +25,13 @@ _MOST_LISTED = 30
 
 
 def _portfolio_key(study: Study) -> Hashable:
-    """What tells one study's table from another's, which must not be saved over it."""
+    """Identify the table of a study, so that a study of another table is not saved over it."""
     data = study.data
     return data and (data.source.path or data.source.demo or data.sha256, data.source.sheet)
 
 
 def _contents(study: Study) -> Hashable:
-    """What a save would hold: the study, and which analyses have been run on each scenario."""
+    """Return what a save would hold: the study, and the analyses run on each scenario."""
     return study, tuple(tuple(were_run(each)) for each in study.each_scenario())
 
 
@@ -147,13 +147,13 @@ class StudyFiles(QObject):
         study, before = self._document.study, self._last_study
         self._last_study, switched = study, _portfolio_key(study) != _portfolio_key(before)
         just_opened = study.data is not before.data and self._document.history.undo_label == OPENING
-        if just_opened and (switched or not study.dataset.source.path):  # which resets the targets
+        if just_opened and (switched or not study.dataset.source.path):  # the targets were reset
             self._paths.pop(_portfolio_key(study), None)
             self._unedited, switched = study, True
         if switched:
             self.autosave.switch_to()
         self._contents = _contents(study)
-        # Only a few pieces of unsaved work are kept, so a mere look at a table is not one of them.
+        # Only a few pieces of unsaved work are kept, so an unedited table does not count as one.
         if self._contents == self._saved or study == self._unedited:
             self.autosave.discard()
         elif study.data:

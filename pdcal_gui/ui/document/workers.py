@@ -18,12 +18,12 @@ from pdcal_gui.ui.shell.support import log_fault
 
 T = TypeVar("T")
 
-_may_work = threading.Event()  # clear while a panel is drawn, which would else wait for the GIL
+_may_work = threading.Event()  # cleared to pause the workers, so a redraw need not wait for the GIL
 _may_work.set()
 
 
 def error_message(error: BaseException) -> str:
-    """Any error as a message for an analyst. One that is our fault is logged."""
+    """Turn any error into a message for an analyst. An internal one is also logged."""
     if isinstance(error, PdcalError):
         return str(error)
     if isinstance(error, MemoryError):
@@ -36,9 +36,9 @@ def error_message(error: BaseException) -> str:
 
 
 def favour_the_window() -> None:
-    """Set the interpreter up so that workers and collections hold the GUI thread up less."""
+    """Tune the interpreter so that workers and garbage collection delay the GUI thread less."""
     # A repaint asks for the GIL hundreds of times. Windows waits in whole milliseconds, and spins
-    # when that makes none.
+    # if the interval rounds down to zero.
     sys.setswitchinterval(0.0011 if sys.platform == "win32" else 0.0002)
     gc.freeze()  # a full collection would walk every object of numba and scipy
 
@@ -91,7 +91,7 @@ class _Task(QThread):
 
 
 class Worker(QObject):
-    """Runs one job at a time. A newer job replaces an older one, whose result never lands.
+    """Runs one job at a time. A newer job replaces an older one, whose result is discarded.
 
     With `replaces` false, jobs queue up instead, and are finished even when the worker closes.
     """
@@ -116,7 +116,7 @@ class Worker(QObject):
     def submit(
         self, work: Callable[[], T], done: Callable[[T], None], failed: Callable[[str], None]
     ) -> None:
-        """`work` runs in a thread. `done` or `failed` then runs in the GUI thread."""
+        """Run `work` in a thread, and then `done` or `failed` in the GUI thread."""
         self.stream(lambda: [work()], done, failed)
 
     def stream(
@@ -125,7 +125,7 @@ class Worker(QObject):
         on_result: Callable[[T], None],
         failed: Callable[[str], None],
     ) -> None:
-        """For work that gives ever fuller results."""
+        """Like `submit`, but `work` yields ever fuller results, which go to `on_result`."""
         if self._closed:
             return
         if self._replaces:
@@ -134,7 +134,7 @@ class Worker(QObject):
         self._start_next()
 
     def cancel_quietly(self) -> None:
-        """Forget all work, quietly."""
+        """Cancel the running job and the waiting ones, without emitting `cancelled`."""
         self._waiting.clear()
         if self._task:
             self._task.cancelled = True
@@ -145,7 +145,7 @@ class Worker(QObject):
             self.cancelled.emit()
 
     def close(self) -> None:
-        """Wait for the thread, since Qt aborts if one is destroyed while it runs."""
+        """Take no more jobs and wait for the thread, as Qt aborts if it is destroyed running."""
         self._closed = True
         if self._replaces:
             self.cancel_quietly()
@@ -155,7 +155,7 @@ class Worker(QObject):
     def _start_next(self) -> None:
         if self._task is None and self._waiting:
             self._task = task = self._waiting.pop(0)
-            # A collection in a worker would destroy unreachable widgets in the wrong thread.
+            # Garbage collection in a worker would destroy unreachable widgets in the wrong thread.
             gc.disable()
             self._running.add(task)
             task.progressed.connect(self.progressed, Qt.ConnectionType.QueuedConnection)
@@ -185,7 +185,7 @@ class Worker(QObject):
 
 
 class RedrawQueue(QObject):
-    """Steps that need the GUI thread, one to each turn of its loop, so that input gets between."""
+    """Runs steps in the GUI thread, one per event loop pass, so input is handled between them."""
 
     finished = Signal()
 
@@ -201,7 +201,7 @@ class RedrawQueue(QObject):
         return bool(self._steps)
 
     def add(self, step: Callable[[], None]) -> None:
-        """A step that is already waiting keeps its place."""
+        """Queue a step. One that is already waiting keeps its place."""
         if not self._closed:
             self._steps[step] = None
             if not self._timer.isActive():

@@ -34,7 +34,7 @@ class CaptionedTable(QWidget):
 
 
 class FindingsView(QWidget):
-    """The charts stand beside the tables or, for `wide` tables, above them."""
+    """A view of findings, with the charts beside the tables or, if those are `wide`, above."""
 
     failed = Signal(str)
 
@@ -79,7 +79,7 @@ class FindingsView(QWidget):
 
 
 def _show_widgets(pool: list[W], count: int, layout: QBoxLayout, make: Callable[[], W]) -> None:
-    """Have this many of the widgets on show."""
+    """Show the first `count` widgets of a pool, making any that are missing, and hide the rest."""
     while len(pool) < count:
         pool.append(make())
         layout.addWidget(pool[-1])

@@ -1,4 +1,4 @@
-"""What the dock panels have in common."""
+"""The base classes of the dock panels."""
 
 from functools import partial
 from typing import Generic, TypeVar
@@ -22,7 +22,7 @@ class Panel(QWidget):
     """Shows the document, and edits it through `Document.edit`."""
 
     title: str
-    failed = Signal(str)  # for what has no place in the panel itself
+    failed = Signal(str)  # an error that the panel has no place to show
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -31,7 +31,7 @@ class Panel(QWidget):
         document.results_changed.connect(self.show_results)
 
     def set_dock_visible(self, visible: bool) -> None:
-        """Follow the dock a moment later, as each shows briefly while they are arranged."""
+        """Track the dock. A show is deferred, as each dock shows briefly while being arranged."""
         self._dock_visible = visible
         if visible:
             self.document.redraws.add(self._on_dock_shown)
@@ -89,7 +89,7 @@ class ResultPanel(Panel, Generic[T]):
 
 
 class FindingsPanel(ResultPanel[T]):
-    """Shows an analysis as it describes itself."""
+    """Shows the findings that an analysis gives for its own result."""
 
     def set_view(self, analysis: Analysis[T], view: FindingsView, controls: Item = None) -> None:
         self.view = view

@@ -61,7 +61,7 @@ class SettingsForm(QWidget):
             self.rows.setRowVisible(self[setting], visible)
 
     def set_placeholder(self, setting: Setting[Any], text: str) -> None:
-        """Say what the blank means for this data, such as the observed rate itself."""
+        """Say what a blank field means for this data, such as the observed rate."""
         self._placeholders[setting] = text
         self[setting].setPlaceholderText(text)
 

@@ -32,9 +32,9 @@ class ShareAxis(Axis):
 
 
 class LogPdAxis(Axis):
-    """For log10 of a PD. Plots take the logarithm themselves, as error bars ignore log mode."""
+    """An axis of log10 PD. Plots take the logarithm themselves, as error bars ignore log mode."""
 
-    linear = False  # for plain numbers instead
+    linear = False  # if true, it shows plain numbers instead
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         if self.linear:
@@ -45,7 +45,7 @@ class LogPdAxis(Axis):
         room = 2.4 if self.orientation == "bottom" else 1  # labels are wider than they are tall
         per_decade = size / room / (high - low)
         if high - low < 0.6:  # nearly linear, and too narrow to hold the usual ticks
-            pixels = size / (high - low) / math.log(10) / 10**high  # to a unit of PD, at the least
+            pixels = size / (high - low) / math.log(10) / 10**high  # the fewest per unit of PD
             unit = 10.0 ** math.floor(math.log10(20 / pixels))
             digits = 3 + max(-math.floor(math.log10(unit * 100)), 0)
             least = (8 * digits + 8 if room > 1 else 20) / pixels
@@ -69,7 +69,7 @@ class LogPdAxis(Axis):
 
 
 class ScoreAxisItem(Axis):
-    """Plain numbers or, given `grades`, as many of their names as there is room for."""
+    """An axis of scores or, given `grades`, of as many of their names as there is room for."""
 
     grades: tuple[str, ...] = ()
 
@@ -92,7 +92,7 @@ class ScoreAxisItem(Axis):
 
 
 class ChartAxis(LogPdAxis, ScoreAxisItem):
-    """Whichever of these a chart's axis calls for."""
+    """An axis of log PDs, shares, grades or plain numbers, as a chart's axis calls for."""
 
     _per_cent = False
 

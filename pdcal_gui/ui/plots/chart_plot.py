@@ -50,7 +50,7 @@ class ChartPlot(Plot):
     def _free_corner(
         self, chart: Chart, left: float, right: float, bottom: float, top: float
     ) -> tuple[int, int]:
-        """The one where a legend hides the least."""
+        """Find the corner in which the legend hides the least."""
 
         def hidden(corner: tuple[int, int]) -> float:
             return sum(

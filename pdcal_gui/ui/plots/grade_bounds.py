@@ -17,7 +17,7 @@ from pdcal_gui.ui.widgets import theme
 
 
 class GradeBounds(QObject):
-    """The lines outlive a redraw of the plot, or a drag would end with the first new lights."""
+    """The draggable bound lines. They outlive redraws, or each new result would end the drag."""
 
     def __init__(self, plot: Plot, document: Document) -> None:
         super().__init__(plot)
@@ -31,7 +31,7 @@ class GradeBounds(QObject):
         return self._start_scale is not None
 
     def draw(self, results: Results | None, low: float, high: float) -> None:
-        """With each grade's band in the colour of its light. None takes the lines away."""
+        """Draw the bounds, and each grade's band in its light's colour. None removes the lines."""
         uppers = results.study.scale.uppers[:-1] if results else []
         view = self._plot.plotItem.vb
         while len(self.lines) > len(uppers):

@@ -1,4 +1,4 @@
-"""What every plot shares: the theme, a legend, values under the pointer, and copying."""
+"""The base of every plot: the theme, a legend, values under the pointer, and copying."""
 
 import html
 from collections.abc import Callable
@@ -27,15 +27,16 @@ Describe = Callable[[float, float], tuple[float, list[str]] | None]
 
 
 def method_colours(study: Study) -> dict[str, QColor]:
-    """A precision method keeps its colour. The others that are shown take those left over."""
+    """Give each method its colour. Precision methods keep theirs, and others take the rest."""
     shown = {study.method, *study[OVERLAYS]}
     ids = (m.id for m in methods() if m.group == PRECISION or m.id in shown)
     return {key: theme.colour(series_colour(number)) for number, key in enumerate(ids)}
 
 
 class Plot(pg.PlotWidget):
-    """`describe(x, y)` gives the x of the rule and the lines to show, for the pointer there.
+    """A themed plot with a legend, and a vertical rule and a readout that follow the pointer.
 
+    `describe(x, y)` gives the rule's x and the readout's lines for the pointer at that point.
     `widest` is the longest label to expect on the left axis.
     """
 
@@ -100,12 +101,12 @@ class Plot(pg.PlotWidget):
         for side in ("left", "bottom"):
             self.getAxis(side).setTickFont(self.font())
             self.getAxis(side).label.setFont(self.font())
-        # An axis that finds its labels too large lays the plot out and paints it once more.
+        # Reserve room, or an axis with larger labels lays the plot out and paints it a second time.
         self.getAxis("left").textWidth = self.fontMetrics().horizontalAdvance(self._widest) + 2
         self.getAxis("bottom").textHeight = self.fontMetrics().height() + 1
 
     def _fit_legend(self) -> None:
-        """A legend that is wider than the plot is shrunk, and not cut."""
+        """Shrink a legend that is wider than the plot, so that it is not cut off."""
         if not self.keeps_legend:
             room = self.plotItem.vb.width() - 8
             self.legend.setScale(min(max(room / max(self.legend.width(), 1), 0.5), 1))
@@ -166,7 +167,7 @@ class Plot(pg.PlotWidget):
         self.addItem(item, ignoreBounds=True)
 
     def area(self, box: Box, colour: QColor) -> None:
-        """A coloured rectangle behind everything else."""
+        """Draw a coloured rectangle behind everything else."""
         item = QGraphicsRectItem(QRectF(QPointF(box[0], box[2]), QPointF(box[1], box[3])))
         item.setPen(pg.mkPen(None))
         item.setBrush(colour)
@@ -177,7 +178,7 @@ class Plot(pg.PlotWidget):
         self.setRange(xRange=self._home[:2], yRange=self._home[2:], padding=self.padding)
 
     def picture(self) -> QImage:
-        """At twice the size on screen, so that it stays sharp on a slide."""
+        """Render the plot at twice its size on screen, so that it stays sharp on a slide."""
         self._hide_readout()
         image = QImage(2 * self.viewport().size(), QImage.Format.Format_RGB32)
         image.setDevicePixelRatio(2)

@@ -15,7 +15,7 @@ _SNAP_PIXELS = 7
 
 
 class VerdictPlot(Plot):
-    """A double click does not reset the zoom here, as its first half would pick."""
+    """A plot of verdicts. A double click does not reset its zoom, as the first click picks."""
 
     picked = Signal(float, float)
     zoom_reset = Signal()
@@ -41,7 +41,7 @@ class VerdictPlot(Plot):
             self.legend.addItem(swatch, formatted(light, "light")[2:])
 
     def paint_codes(self, codes: np.ndarray, box: Box) -> None:
-        """`codes[i, j]` is the light of the cell that is i across and j up."""
+        """Fill `box` with lights. `codes[i, j]` is that of the cell that is i across and j up."""
         tokens = "base", *(f"{light}_area" for light in LIGHTS)
         colours = np.array([theme.colour(token).getRgb() for token in tokens], np.uint8)
         if codes.shape[1] == 1:  # pyqtgraph draws nothing of an image that is one pixel high

@@ -15,7 +15,7 @@ _IDLE = "", -1.0
 
 
 class ProgressIndicator(QWidget):
-    """It appears only for work that lasts long enough to be noticed."""
+    """A progress bar with Cancel, shown only for work that lasts long enough to be noticed."""
 
     def __init__(self, loading: Worker) -> None:
         super().__init__()
@@ -34,7 +34,7 @@ class ProgressIndicator(QWidget):
         self.setSizePolicy(policy)
         self.hide()
         self._work_progress = self._loading_progress = _IDLE
-        # A progress bar repaints the window at once, so it is not told of every step.
+        # A progress bar repaints the window at once, so it is updated on a timer, not every step.
         self._timer = QTimer(self, interval=150)
         self._timer.timeout.connect(self._show_progress)
         loading.changed.connect(self._on_changed)

@@ -1,4 +1,4 @@
-"""A message that belongs to no one panel, with perhaps a step to take."""
+"""The banner for messages that belong to no one panel. It can offer a button for a next step."""
 
 from collections.abc import Callable
 

@@ -105,7 +105,7 @@ class Headline(QFrame):
         self._fit_to_width()
 
     def _fit_to_width(self) -> None:
-        """On a narrow screen, hide what the panels show too."""
+        """On a narrow screen, hide the parts that the panels also show."""
         letters = self.width() / self.fontMetrics().averageCharWidth()
         self.advice.setVisible(bool(self.advice.text()) and letters > 180)
         for key in {"obligors", "defaults"} & {*self.figures}:

@@ -1,4 +1,4 @@
-"""The manual, from the same pages as `docs`. It opens nothing but those."""
+"""The manual viewer. It shows the pages in `docs`, and follows no link outside them."""
 
 import re
 
@@ -40,7 +40,7 @@ class Manual(QDialog):
         self.resize(parent.size() * 0.88)
 
     def open_at(self, link: str) -> None:
-        """A page's file, perhaps with the #anchor of a heading."""
+        """Show the page that `link` names: a file name, perhaps with the #anchor of a heading."""
         page, _, part = link.partition("#")
         self.show()
         self.raise_()
@@ -85,7 +85,7 @@ class Manual(QDialog):
 
 
 def _add_spacing(document: QTextDocument) -> None:
-    """Qt sets Markdown tight, with heavy rules."""
+    """Space out tables and headings, since Qt sets Markdown tight and with heavy rules."""
     for frame in document.rootFrame().childFrames():
         if isinstance(frame, QTextTable):
             table_format = frame.format()

@@ -30,7 +30,7 @@ _ROWS = f"{_WORKBOOK};;CSV (*.csv);;Parquet (*.parquet)"
 
 
 class Outputs(QObject):
-    """Writes each output from the study as it is, as the results on show may be a moment behind."""
+    """Writes each output from the present study, since the results on show may lag behind it."""
 
     copied = Signal(str)
 
@@ -100,7 +100,7 @@ class Outputs(QObject):
 
     def _ask_for_scores(self, rating_of: Callable[[], Rating]) -> None:
         def read_columns(source: Source) -> tuple[Rating, Sequence[str]]:
-            """With the columns to choose from, if none has the name of the curve's."""
+            """Return the rating, and the columns to choose from if the curve's is missing."""
             rating = rating_of()
             table = open_table(source, (rating.column,))
             named = rating.formula or table.has(rating.column)

@@ -1,4 +1,4 @@
-"""What the window remembers from one start to the next."""
+"""The preferences that the window remembers from one start to the next."""
 
 from pathlib import Path
 

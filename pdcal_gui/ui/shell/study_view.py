@@ -1,4 +1,4 @@
-"""All that needs the engine: the document, and the workspaces under the headline strip."""
+"""The part of the window that needs the engine, and so is built once that has loaded."""
 
 from functools import partial
 
@@ -49,7 +49,7 @@ class StudyView(QWidget):
             self._stack.addWidget(space)
             for panel in space.docks:
                 panel.failed.connect(banner.display)
-            document.redraws.add(space.ensurePolished)  # while nobody is waiting for it
+            document.redraws.add(space.ensurePolished)  # ahead of need, so it shows quickly
         self.tabs.currentChanged.connect(self._stack.setCurrentIndex)
         self.headline = Headline(document, menus.actions["export"])
         self.setLayout(page := column(self.headline, self._stack, stretch=self._stack))
@@ -187,7 +187,7 @@ class StudyView(QWidget):
         message = (
             f"{name} has changed since it was read. The results are those of the earlier file."
         )
-        if not self._banner.isVisible():  # which may list a workbook's edits
+        if not self._banner.isVisible():  # a banner may be listing a workbook's edits
             self._banner.display(message, "yellow", ("Reload", self.reload))
             self.watch.acknowledge()
 

@@ -21,7 +21,7 @@ _log = logging.getLogger("pdcal_gui")
 
 
 def start_log(folder: Path) -> None:
-    """Only PDCal's own lines go in, as a library's may quote a cell or a file's name."""
+    """Start a log file of PDCal's own lines. A library's might quote a cell or a file's name."""
     with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
         handler = RotatingFileHandler(folder / LOG_NAME, "a", 1 << 18, 1, "utf-8")
@@ -32,7 +32,7 @@ def start_log(folder: Path) -> None:
 
 
 def log_fault(error: BaseException) -> None:
-    """Without the error's text, which may quote data, and without folders, which name the user."""
+    """Log an error's type and stack. Its text could quote data, and paths could name the user."""
     lines = [f"Unexpected {type(error).__name__}"]
     for frame, line in traceback.walk_tb(error.__traceback__):
         lines.append(f"  {frame.f_globals.get('__name__')}, line {line}, in {frame.f_code.co_name}")

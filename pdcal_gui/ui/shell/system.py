@@ -1,4 +1,4 @@
-"""Whether this machine can show the window. It imports no Qt, which would abort if it cannot."""
+"""Checks that this machine can show the window. It imports no Qt, which would abort if not."""
 
 import importlib.util
 import os

@@ -1,4 +1,4 @@
-"""What the window offers while nothing is open."""
+"""The start page, which the window shows while nothing is open."""
 
 from collections.abc import Callable
 from functools import partial

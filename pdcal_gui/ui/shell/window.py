@@ -66,7 +66,7 @@ class MainWindow(QMainWindow):
         self._pages.addWidget(self.welcome)
         self.setCentralWidget(boxed(column(self.banner, self._pages, stretch=self._pages)))
         self.statusBar().addPermanentWidget(self.activity)
-        room = self.screen().availableSize() - QSize(16, 48)  # for the frame
+        room = self.screen().availableSize() - QSize(16, 48)  # less the window's frame
         self.resize(room.boundedTo(QSize(1600, 950)))
         if geometry := self.preferences.state("geometry"):
             self.restoreGeometry(geometry)
@@ -75,7 +75,7 @@ class MainWindow(QMainWindow):
     def load_in_background(self) -> None:
         def work() -> None:
             checkpoint("Loading the engine")
-            import pdcal_gui.files.export.outputs  # noqa: F401 (it needs all that is not Qt)
+            import pdcal_gui.files.export.outputs  # noqa: F401 (it imports all that is not Qt)
 
         def done(_: None) -> None:
             from pdcal_gui.study.warm_up import warm_up
@@ -119,7 +119,7 @@ class MainWindow(QMainWindow):
         self.setWindowState(state | full if on else state & ~full)
 
     def when_ready(self, action: Callable[["StudyView"], object]) -> None:
-        """Act on the study view. Of what is asked for while the engine loads, the last is done."""
+        """Act on the study view once it exists. Until then, only the last request is kept."""
         if self.ready:
             action(self.study_view)
         else:

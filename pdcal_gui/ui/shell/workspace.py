@@ -70,7 +70,7 @@ class Workspace(QMainWindow):
 
     @property
     def narrow(self) -> bool:
-        """Whether it is as narrow as a full HD screen at 200%. More panels then share a place."""
+        """Whether it is as narrow as a full HD screen at 200%, where more panels become tabs."""
         return self.width() < 1200
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -140,7 +140,7 @@ class CalibrateWorkspace(Workspace):
         lights.grade_chosen.connect(scale.select)
 
     def place_docks(self, *docks: QDockWidget) -> QDockWidget:
-        """Inputs on the left; on the right, the curves above their tests."""
+        """Put the inputs on the left, and the curves above their tests on the right."""
         data, method, ranking, curve, lights, scale, plane = docks
         self.splitDockWidget(data, ranking, _HORIZONTAL)
         self.splitDockWidget(ranking, lights, _VERTICAL)
@@ -179,7 +179,7 @@ class CompareWorkspace(Workspace):
         self.scenarios, self.curve = scenarios, curve
 
     def place_docks(self, *docks: QDockWidget) -> QDockWidget:
-        """One analysis at a time, beside the curves."""
+        """Put the analyses in tabs, beside the curves."""
         first, *others, curve = docks
         if self.narrow:
             self.tabify(*docks)
@@ -202,7 +202,7 @@ class ValidateWorkspace(Workspace):
         overview.page_chosen.connect(self._show_page)
 
     def place_docks(self, *docks: QDockWidget) -> QDockWidget:
-        """What is tested, beside one page at a time."""
+        """Put the scope on the left, beside the pages in tabs."""
         scope, first, *others = docks
         self.splitDockWidget(scope, first, _HORIZONTAL)
         self.tabify(first, *others)

@@ -36,7 +36,7 @@ Item = QWidget | QLayout | None
 
 
 def tooltip(text: str) -> str:
-    """Escaped, and marked as rich text so that Qt wraps it."""
+    """Escape text for a tooltip, and mark it as rich text so that Qt wraps it."""
     return f"<p>{html.escape(text)}</p>" if text else ""
 
 
@@ -51,7 +51,7 @@ def label(text: str = "", role: str = "", scale: float = 1.0, wrap: bool = False
 
 
 class ElidedLabel(QLabel):
-    """A line that gives way when room is short. It then ends in … and is whole in its tooltip."""
+    """A one-line label that ends in … when room is short. Its tooltip has the whole text."""
 
     def __init__(self, role: str = "") -> None:
         super().__init__(textFormat=Qt.TextFormat.PlainText)
@@ -78,7 +78,7 @@ def restyle(widget: QWidget, name: str, value: object) -> None:
 
 
 def row(*items: Item, stretch: Item = None) -> QHBoxLayout:
-    """Items side by side. None is a gap that grows."""
+    """Lay items out side by side. None is a gap that grows."""
     layout = QHBoxLayout()
     _fill_layout(layout, items, stretch)
     return layout
@@ -118,12 +118,12 @@ def scrolling(layout: QLayout) -> QScrollArea:
 
 
 def button(text: str, tip: str, action: Callable[[], object]) -> QToolButton:
-    """A compact button, for a row of them."""
+    """Make a compact button, for use in a row of them."""
     return _set_up_button(QToolButton(), text, tip, action)
 
 
 def push_button(text: str, tip: str, action: Callable[[], object], role: str = "") -> QPushButton:
-    """`role` is "primary" for the step to take next, or "link"."""
+    """Make a push button. `role` is "primary" for the step to take next, or "link"."""
     widget = _set_up_button(QPushButton(), text, tip, action)
     widget.setProperty("role", role)
     if role == "link":
@@ -183,7 +183,7 @@ def _set_up_button(widget: B, text: str, tip: str, action: Callable[[], object])
 def ask_for_file(
     parent: QWidget, title: str, filters: str, then: Callable[[Path], None], save_as: str = ""
 ) -> None:
-    """Ask without blocking. `save_as` is the name to propose, and makes it a save dialog."""
+    """Open a file dialog without blocking. With `save_as`, it saves and proposes that name."""
     dialog = QFileDialog(parent, title, filter=filters)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.setFileMode(
@@ -216,13 +216,13 @@ class Message(QLabel):
 
 
 def with_blank(blank: str, entries: Mapping[str, str]) -> dict[Any, str]:
-    """A combo box's entries after one for None, if that has a text."""
+    """Return a combo box's entries, led by one for None if `blank` gives it a text."""
     first: dict[Any, str] = {None: blank} if blank else {}
     return first | dict(entries)
 
 
 class ComboBox(QComboBox):
-    """Calls `chosen` with an entry's value when the user, and only the user, picks it."""
+    """A combo box that calls `chosen` with an entry's value when the user, not code, picks it."""
 
     def __init__(self, chosen: Callable[[Any], object], tip: str = "") -> None:
         super().__init__()
@@ -254,7 +254,7 @@ class LineEdit(QLineEdit):
 
 
 class Field(LineEdit):
-    """Text that applies on Enter or on leaving. If it is refused, `message` says why."""
+    """A text field that applies on Enter or on losing focus. `message` explains a refusal."""
 
     def __init__(
         self, entered: Callable[[str], None], message: Message, tip: str = "", characters: int = 0
@@ -289,13 +289,13 @@ class Field(LineEdit):
 
 
 def finish_typing() -> None:
-    """What stands in a field counts, though a shortcut does not take the focus from it."""
+    """Apply the text in the focused field, since a shortcut does not take the focus from it."""
     if isinstance(field := QApplication.focusWidget(), Field):
         field.editingFinished.emit()
 
 
 class LiveDialog(QDialog):
-    """Not modal, so that the results can be watched as its settings change."""
+    """A dialog that is not modal, so that the results can be watched as its settings change."""
 
     def __init__(self, parent: QWidget, title: str) -> None:
         super().__init__(parent)

@@ -37,7 +37,7 @@ Role = Qt.ItemDataRole
 
 EMPTY = Table("", "", (), ())
 _MEASURED_ROWS = 50
-# A bar that comes and goes by itself would resize a whole table without end.
+# Indexed by whether a scroll bar is needed. An automatic one would resize a `whole` table forever.
 _BAR_POLICIES = Qt.ScrollBarPolicy.ScrollBarAlwaysOff, Qt.ScrollBarPolicy.ScrollBarAlwaysOn
 
 
@@ -49,7 +49,7 @@ def _alignment(kind: str) -> Qt.AlignmentFlag:
 
 
 def _in_two_lines(text: str) -> str:
-    """A remark in brackets gets a line of its own."""
+    """Break a heading at a comma or near its middle. A remark in brackets gets its own line."""
     name, bracket, remark = text.partition(" (")
     breaks = [i + 1 for i, character in enumerate(name) if character in " –"]
     if breaks:
@@ -63,7 +63,7 @@ def _in_two_lines(text: str) -> str:
 
 
 class TableModel(QStandardItemModel):
-    """The cells are kept by Qt. Asking Python for each would make a repaint queue for the GIL."""
+    """A model whose cells Qt stores, since asking Python makes a repaint wait for the GIL."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -117,9 +117,9 @@ def _item(text: str, kind: str, tip: str) -> QStandardItem:
 
 
 class TableView(QTableView):
-    """With `whole`, it is as tall as its rows and scrolls only beyond `most_rows`.
+    """A view of a `Table`. A `whole` one is as tall as its rows, and scrolls beyond `most_rows`.
 
-    Clicks on the header of a `sortable` one sort it up, down, and then as it was given.
+    Clicks on the header of a `sortable` one sort it up, down, and then back to the given order.
     """
 
     most_rows = 1000
@@ -165,7 +165,7 @@ class TableView(QTableView):
         self.addAction(action)
 
     def enable_row_selection(self, changed: Callable[[], object], several: bool = False) -> None:
-        """Select whole rows, as a choice among what the rows stand for."""
+        """Let the user select whole rows, and call `changed` when they do."""
         modes = QTableView.SelectionMode
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setSelectionMode(modes.ExtendedSelection if several else modes.SingleSelection)
@@ -179,7 +179,7 @@ class TableView(QTableView):
         return [subjects[row] for row in rows if row < len(subjects)]
 
     def select(self, rows: Sequence[int]) -> None:
-        """Rows of the table as it was given. This is not the user's choice, so nobody is told."""
+        """Select rows by their unsorted positions, without reporting it as the user's choice."""
         if rows and sorted(rows) == sorted(self.all_chosen(range(len(self._order)))):
             return
         selection, flags = QItemSelection(), QItemSelectionModel.SelectionFlag
@@ -195,7 +195,7 @@ class TableView(QTableView):
         self.select(selected)
 
     def show_table(self, table: Table) -> None:
-        """One of the same shape keeps the selection."""
+        """Show a table. The selection is kept if it has the same shape as the last one."""
         if (len(table.rows), table.columns) != (len(self._unsorted.rows), self._unsorted.columns):
             self.select(())
         header, self._unsorted, self._order = (
@@ -242,7 +242,7 @@ class TableView(QTableView):
             widths[wrapping] = max(widths[wrapping] + spare, 20 * letter)
         elif spare >= 0:
             widths = [width + (spare + i) // len(widths) for i, width in enumerate(widths)]
-        elif widths:  # names give way, so that numbers need not
+        elif widths:  # narrow the column of names, so that no number is cut
             fits = self._whole and widths[0] + spare >= min(widths[0], 5 * letter)
             widths[0] = max(widths[0] + spare, 0 if fits else min(widths[0], 22 * letter))
         for i, width in enumerate(widths):
@@ -266,7 +266,7 @@ class TableView(QTableView):
         return max(round(height / metrics.lineSpacing()), 1)
 
     def copy(self) -> None:
-        """The selection, with the header if that is everything."""
+        """Copy the selected cells or, if all or none are selected, the table with its header."""
         chosen, table = self.selectedIndexes(), self.cells.table
         rows, columns = sorted({i.row() for i in chosen}), sorted({i.column() for i in chosen})
         if len(chosen) in (0, len(table.rows) * len(table.columns)):

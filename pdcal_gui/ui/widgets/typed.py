@@ -1,4 +1,4 @@
-"""Numbers as they are typed into a field, and as a field shows them."""
+"""Parses the numbers that are typed into fields, and formats numbers for them."""
 
 import re
 
@@ -7,7 +7,7 @@ from pdcal_gui.files.reading.numbers import parse_typed
 
 
 def typed_number(text: str, per_cent: bool) -> float | None:
-    """A number as typed, with either decimal mark. With `per_cent`, 5 and 5% both give 0.05."""
+    """Parse a number with either decimal mark. With `per_cent`, 5 and 5% both give 0.05."""
     text = text.strip()
     if not text:
         return None
@@ -19,7 +19,7 @@ def typed_number(text: str, per_cent: bool) -> float | None:
 
 
 def typed_whole(text: str) -> int:
-    """With or without marks between the thousands."""
+    """Parse a whole number, with or without thousands separators."""
     if not re.fullmatch(r"\d{1,12}|\d{1,3}([ ,.']\d{3}){1,3}", text.strip(), re.ASCII):
         raise InputError("Enter a whole number.")
     return int(re.sub(r"\D", "", text))

@@ -1,4 +1,4 @@
-"""Open a table, see it, and confirm what its columns mean.
+"""The panel that opens and previews a table, and confirms what its columns mean.
 
 A new table joins the study only when it has been read without fault and the user confirms it. From
 then on, changes to its roles apply at once.
@@ -97,7 +97,7 @@ class DataPanel(Panel):
         )
 
     def discard_refused_roles(self) -> bool:
-        """Take back a role that could not be applied: the user's last step, though no edit."""
+        """Take back roles that could not be applied, as an undo that the history does not hold."""
         refused = bool(self._confirmed and self.shown and self.shown.error)
         if refused:
             self.show_study_data()
@@ -140,7 +140,7 @@ class DataPanel(Panel):
         self._study_data = data = self.document.study.data
         self._confirmed = data is not None
         if self.shown and data and self.shown.dataset is data:
-            self._show(self.shown)  # which still holds the table, so new roles need no new read
+            self._show(self.shown)  # it still holds the table, so new roles need no new read
         else:
             self._show(Inspection.of(data) if data else None)
 

@@ -26,7 +26,7 @@ from pdcal_gui.ui.widgets.table_view import EMPTY, TableView
 
 
 def show_test_source(document: Document, box: QWidget) -> None:
-    """Make the tooltip of the box of tests explain the chosen one."""
+    """Explain the chosen grade test in the tooltip of its combo box."""
     test = document.study.rules.grade_test
     box.setToolTip(tooltip(f"{test.summary} {test.source}."))
 

@@ -1,4 +1,4 @@
-"""Pick a method, overlay others, set the targets, and read the fit."""
+"""The panel for choosing a method, its overlays and its targets, and for reading the fit."""
 
 import math
 

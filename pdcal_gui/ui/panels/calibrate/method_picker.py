@@ -56,7 +56,7 @@ class MethodPicker(QWidget):
         document.comparison.changed.connect(self._show_lowest)
 
     def fit_to(self, height: int) -> None:
-        """In a tall panel, more of the list is in sight."""
+        """Size the list for a panel of this height, so that a tall one shows more methods."""
         line = self.fontMetrics().height() + 3
         self._list.setFixedHeight(max(_ROWS_IN_SIGHT, height // line - 31) * line)
 

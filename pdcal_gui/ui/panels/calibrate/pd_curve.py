@@ -36,9 +36,8 @@ class PdCurvePanel(ResultPanel[Calibrated]):
         self.set_content(CALIBRATION, column(self.show_bounds, self.plot, stretch=self.plot))
 
     def redraw(self) -> None:
-        if (
-            self.document.results or not self.bounds.dragging
-        ):  # or the line would slip from the hand
+        # Showing the placeholder would end a drag.
+        if self.document.results or not self.bounds.dragging:
             super().redraw()
 
     def draw(self, _: Calibrated, results: Results) -> None:
@@ -49,7 +48,7 @@ class PdCurvePanel(ResultPanel[Calibrated]):
         # Zero has no place on a log axis, so bins without defaults sit on a floor below the rest.
         least = np.where(seen, rates.low, rates.high / 3).min()
         floor = math.log10(max(min([least, *bulk]), least / 1000)) - 0.3
-        if self.show_bounds.isChecked():  # spread the lines out, so that they can be caught
+        if self.show_bounds.isChecked():  # spread the lines out, so that they can be grabbed
             if not self.bounds.dragging:
                 self._first_bound = results.study.scale.uppers[0]
             floor = max(

@@ -26,7 +26,7 @@ from pdcal_gui.ui.widgets import theme
 from pdcal_gui.ui.widgets.controls import ComboBox, ElidedLabel, button, column, row, tooltip
 
 _VIEWS = {False: "PD and AR", True: "â and b̂"}
-_GRADES_UP_TO, _VERDICT_FROM = 0.74, 0.78  # a strip's two parts
+_GRADES_UP_TO, _VERDICT_FROM = 0.74, 0.78  # a strip has grades below, and the verdict above
 
 
 class PlanePanel(ResultPanel[PlaneView]):
@@ -124,7 +124,7 @@ class PlanePanel(ResultPanel[PlaneView]):
             plot.points([x], [target_ar or y], "+", 13, theme.colour("accent"))
 
     def _mark_height(self, view: PlaneView, results: Results) -> float:
-        """The height of the marks."""
+        """The y at which the sample and the lowest passing PDs are marked."""
         return (1 + _VERDICT_FROM) / 2 if view.kind == "strip" else results.discrimination.ar
 
     def _strip_ticks(self, view: PlaneView) -> list[list[tuple[float, str]]]:

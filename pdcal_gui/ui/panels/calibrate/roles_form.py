@@ -51,7 +51,7 @@ _ENCODINGS = {
 
 
 class RolesForm(QWidget):
-    """Emits what the user asks for. It changes nothing itself."""
+    """The form for a table's format and roles. It emits each request, and changes nothing."""
 
     roles_changed = Signal(object)
     source_changed = Signal(object)

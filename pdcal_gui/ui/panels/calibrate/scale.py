@@ -70,13 +70,13 @@ class _ScaleModel(TableModel):
         return super().data(index, role)
 
     def setData(self, index: Index, value: Any, role: int = 0) -> bool:
-        if value != self.data(index, Role.EditRole):  # or a look would round the value
+        if value != self.data(index, Role.EditRole):  # or opening the editor would round the value
             self.typed.emit(index.row(), index.column(), value)
         return True
 
 
 def _with_text(draft: Draft, at: int, place: int, text: str, fractions: bool = False) -> Draft:
-    """The draft with what was typed into a cell. Bounds and PDs are in per cent."""
+    """Return the draft with this text in one cell. Bounds and PDs are in per cent."""
     if place == NAME:
         return edits.with_cell(draft, at, name=text.strip())
     value = typed_number(text, per_cent=not fractions)
@@ -147,7 +147,7 @@ class ScalePanel(Panel):
                 self.table.setCurrentIndex(self._model.index(at, PD))
 
     def paste(self) -> None:
-        """A block with names and bounds is a whole scale. A smaller one fills cells."""
+        """Paste a block with names and bounds as a whole scale, and a smaller one as cells."""
         text, at = QGuiApplication.clipboard().text(), self.table.currentIndex()
         rows = [cells for cells in csv.reader(io.StringIO(text), delimiter="\t") if any(cells)]
         top, left = max(at.row(), 0), max(at.column(), 0)

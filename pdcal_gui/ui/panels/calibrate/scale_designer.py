@@ -49,7 +49,7 @@ class Designer(LiveDialog):
         document.results_changed.connect(self._show_summary)
         document.study_changed.connect(
             self._worker.cancel_quietly
-        )  # a scale for another study must not land
+        )  # its scale would be out of date
 
     def setVisible(self, visible: bool) -> None:
         super().setVisible(visible)
@@ -81,7 +81,7 @@ class Designer(LiveDialog):
         self._worker.submit(work, self._set_scale, self.mistake.display)
 
     def _entered_design(self) -> Design:
-        """A blank field takes its default."""
+        """Read the design from the form. A blank field takes its default."""
         shown = {name: field.text() for name, field in self.fields.items() if not field.isHidden()}
         numbers = {name: typed_number(text, name != "grades") for name, text in shown.items()}
         grades = numbers.pop("grades")

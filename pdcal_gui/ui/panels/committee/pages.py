@@ -34,7 +34,7 @@ _DETAIL_COLUMNS = "yellow_from", "red_from", "gap", "brier", "size", "stays_gree
 
 
 def _page(chapter: Findings) -> Findings:
-    """A chapter with less on it than on paper, to be read from across a room."""
+    """Cut a chapter down to a page that can be read from across a room."""
     tables = []
     for table in chapter.tables[: 1 if chapter.charts else 3]:
         table = table.without(*_DETAIL_COLUMNS)
@@ -116,7 +116,7 @@ class PagesPanel(ResultPanel[Chapters]):
         self.view.show_findings(page)
 
     def _fit_font(self, page: Findings) -> None:
-        """As large as lets the whole page be seen."""
+        """Set the largest font size at which the whole page can be seen."""
         tables, width = [table for table in page.tables if table.rows], self.width()
         texts = [page.conclusion + " " * (len(page.conclusion) // 5)]
         texts += [" ".join(f"{c.text:8}" for c in line) for t in tables for line in t.cells()]

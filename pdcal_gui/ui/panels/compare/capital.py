@@ -1,4 +1,4 @@
-"""What each method costs in IRB capital at its lowest green PD."""
+"""The IRB capital that each method costs at its lowest green PD."""
 
 from pdcal_gui.study.analyses.calibration.results import Results
 from pdcal_gui.study.analyses.lowest_pd import capital as views

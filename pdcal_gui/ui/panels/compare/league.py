@@ -1,4 +1,4 @@
-"""Every method on held-out obligors. Selecting rows overlays their curves."""
+"""The league table of every method on held-out obligors. Selecting rows overlays curves."""
 
 from functools import partial
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Whose PDs are validated, on which obligors, and with which further columns."""
+"""The panel that sets whose PDs are validated, on which obligors, and with which columns."""
 
 from dataclasses import replace
 from functools import partial

@@ -39,7 +39,7 @@ _ROLES_NEEDED = {"time": {"period"}, "segment": {"segment"}, "migration": {"peri
 
 
 class OverviewPanel(ResultPanel[Validation]):
-    """The list of all findings. Where characteristics are chosen, the geometry's join it."""
+    """The list of all findings, with the geometry's if characteristics are chosen."""
 
     title = "Findings"
     page_chosen = Signal(str)
