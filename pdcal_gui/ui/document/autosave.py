@@ -64,9 +64,8 @@ class Autosave(QObject):
         study, self._pending = self._pending, None
         if study is None:
             return
-        self._recovery = recovery = self._recovery or RecoveryFile.new(
-            self._folder, study.dataset.source.stem
-        )
+        recovery = self._recovery or RecoveryFile.new(self._folder, study.dataset.source.stem)
+        self._recovery = recovery
 
         def work() -> float:
             start = time.monotonic()

@@ -96,18 +96,15 @@ class Document(QObject):
     def set(self, setting: Setting[Any], value: Any, amend: bool = False) -> None:
         """Change one setting, as a step that is named after it."""
         text = setting.label
-        self.edit(
-            text[0].lower() + text[1:] if text[1].islower() else text, {setting: value}, amend
-        )
+        step = text[0].lower() + text[1:] if text[1].islower() else text
+        self.edit(step, {setting: value}, amend)
 
     def adopt(self, method: str, target_pd: float, target_ar: float | None) -> None:
         """Calibrate with this method and these targets. The observed rate stays a blank target."""
         rate = self.results.data.sample.default_rate if self.results else None
         observed = target_pd == rate and not method_named(method).prudent
-        self.edit(
-            "adopt",
-            {METHOD: method, TARGET_PD: None if observed else target_pd, TARGET_AR: target_ar},
-        )
+        target = None if observed else target_pd
+        self.edit("adopt", {METHOD: method, TARGET_PD: target, TARGET_AR: target_ar})
 
     def adopt_lowest_green(self, method: str) -> None:
         comparison = self.comparison.current

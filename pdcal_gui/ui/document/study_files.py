@@ -50,12 +50,8 @@ class StudyFiles(QObject):
         self, parent: QWidget, document: Document, folder: Path, display: Callable[..., None]
     ) -> None:
         super().__init__(parent)
-        self._parent, self._document, self._folder, self._display = (
-            parent,
-            document,
-            folder,
-            display,
-        )
+        self._parent, self._document = parent, document
+        self._folder, self._display = folder, display
         self._paths: dict[Hashable, Path] = {}
         self._saved: Hashable = None
         self._unedited: Study | None = None

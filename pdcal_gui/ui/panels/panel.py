@@ -4,7 +4,7 @@ from functools import partial
 from typing import Generic, TypeVar
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QLayout, QStackedLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QLayout, QStackedLayout, QWidget
 
 from pdcal_gui.study.analyses.analysis import Analysis
 from pdcal_gui.study.analyses.calibration.results import Results
@@ -13,7 +13,7 @@ from pdcal_gui.study.model.settings import Settings
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.findings_view import FindingsView
 from pdcal_gui.ui.panels.settings_form import SettingsForm
-from pdcal_gui.ui.widgets.controls import Item, Message, boxed, column, label, row
+from pdcal_gui.ui.widgets.controls import Item, Message, boxed, column, label, row, tooltip
 
 T = TypeVar("T")
 
@@ -67,6 +67,13 @@ class ResultPanel(Panel, Generic[T]):
         above = [] if controls is None else [controls]
         self._body = column(*above, self._pages, stretch=self._pages, margin=4)
         self.setLayout(self._body)
+
+    def view_option(self, text: str, tip: str = "") -> QCheckBox:
+        """Make a check box that changes how the result is drawn, and not the study."""
+        box = QCheckBox(text)
+        box.setToolTip(tooltip(tip))
+        box.toggled.connect(self.show_results)
+        return box
 
     def set_in_sight(self, in_sight: bool) -> None:
         super().set_in_sight(in_sight)

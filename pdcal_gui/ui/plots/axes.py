@@ -52,13 +52,8 @@ class LogPdAxis(Axis):
             step = next(unit * m for m in (1, 2, 5, 10, 20, 50, 100) if unit * m >= least)
             pds = [k * step for k in range(math.ceil(10**low / step), int(10**high / step) + 1)]
         else:
-            steps = (
-                (1, 1.5, 2, 3, 4, 5, 7)
-                if per_decade > 190
-                else (1, 2, 5)
-                if per_decade > 60
-                else (1,)
-            )
+            coarse = (1, 2, 5) if per_decade > 60 else (1,)
+            steps = (1, 1.5, 2, 3, 4, 5, 7) if per_decade > 190 else coarse
             pds = [m * 10.0**d for d in range(math.floor(low), 1) for m in steps]
         return [(1.0, [tick for tick in map(math.log10, pds) if low <= tick <= min(high, 0)])]
 

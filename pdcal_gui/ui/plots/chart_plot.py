@@ -52,20 +52,14 @@ class ChartPlot(Plot):
     ) -> tuple[int, int]:
         """Find the corner in which the legend hides the least."""
 
-        def hidden(corner: tuple[int, int]) -> float:
-            return sum(
-                float(
-                    np.mean(
-                        (abs((self._x(s.xs) - left) / (right - left) - corner[0]) < 0.45)
-                        & (abs((top - self._y(ys)) / (top - bottom) - corner[1]) < 0.3)
-                    )
-                )
-                for s in chart.series
-                for ys in (s.ys, *(s.limits or ()))
-                if s.name and len(s.xs)
-            )
+        def share_hidden(corner: tuple[int, int], xs: Floats, ys: Floats) -> float:
+            across = abs((self._x(xs) - left) / (right - left) - corner[0]) < 0.45
+            down = abs((top - self._y(ys)) / (top - bottom) - corner[1]) < 0.3
+            return float(np.mean(across & down))
 
-        return min(_CORNERS, key=hidden)
+        named = (series for series in chart.series if series.name and len(series.xs))
+        curves = [(series.xs, ys) for series in named for ys in (series.ys, *(series.limits or ()))]
+        return min(_CORNERS, key=lambda corner: sum(share_hidden(corner, *xy) for xy in curves))
 
     def _draw(self, series: Series) -> None:
         known = np.isfinite(series.ys)

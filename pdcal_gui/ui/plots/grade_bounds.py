@@ -52,9 +52,8 @@ class GradeBounds(QObject):
                 line.setValue(edges[i + 1])
         for i, grade in enumerate(results.lights.grades if results and results.lights else ()):
             if grade.light:
-                self._plot.area(
-                    (low, high, edges[i], edges[i + 1]), theme.colour(f"{grade.light}_fill")
-                )
+                fill = theme.colour(f"{grade.light}_fill")
+                self._plot.area((low, high, edges[i], edges[i + 1]), fill)
 
     def _on_dragged(self, row: int, dropped: bool, line: pg.InfiniteLine) -> None:
         document = self._document

@@ -79,7 +79,7 @@ class Plot(pg.PlotWidget):
             self.addAction(action)
         self.actions()[0].setShortcuts(QKeySequence.StandardKey.Copy)
 
-    def begin(self, bottom: str, left: str, home: Box, corner: tuple[int, int]) -> None:
+    def begin(self, bottom: str, left: str, home: Box, corner: tuple[int, int] = (1, 0)) -> None:
         """Empty the plot for drawing. A zoom is kept for as long as `home` stays the same."""
         if not self.keeps_legend:
             self.legend.clear()
@@ -130,10 +130,8 @@ class Plot(pg.PlotWidget):
         self._anchor = corner, corner, (6 - 12 * corner[0], 4 - 8 * corner[1])
         self.legend.anchor(*self._anchor)
         self.readout.setColor(theme.colour("text"))
-        self.readout.fill, self.readout.border = (
-            pg.mkBrush(readout_fill),
-            pg.mkPen(theme.colour("line")),
-        )
+        self.readout.fill = pg.mkBrush(readout_fill)
+        self.readout.border = pg.mkPen(theme.colour("line"))
         self._rule.setPen(pg.mkPen(theme.colour("muted"), style=Qt.PenStyle.DotLine))
 
     def line(

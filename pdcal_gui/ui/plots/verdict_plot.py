@@ -28,9 +28,6 @@ class VerdictPlot(Plot):
         self.plotItem.layout.setContentsMargins(2, 24, 14, 2)
         self.viewport().setCursor(Qt.CursorShape.CrossCursor)
 
-    def begin(self, bottom: str, left: str, home: Box, corner: tuple[int, int] = (1, 0)) -> None:
-        super().begin(bottom, left, home, corner)
-
     def _apply_style(self, bottom: str, left: str, corner: tuple[int, int]) -> None:
         super()._apply_style(bottom, left, corner)
         self.legend.clear()

@@ -24,10 +24,7 @@ class ProgressIndicator(QWidget):
         self.stage = label(role="muted")
         self.bar = QProgressBar(textVisible=False)
         self.bar.setMaximumSize(160, 10)
-        tip = "Stop the work in progress (Esc)."
-        self.cancel = button(
-            "Cancel", tip, lambda: self._document.cancel() if self._document else None
-        )
+        self.cancel = button("Cancel", "Stop the work in progress (Esc).", self._cancel)
         self.setLayout(row(None, self.stage, self.bar, self.cancel))
         policy = self.sizePolicy()
         policy.setRetainSizeWhenHidden(True)  # or the panels would jump each time
@@ -48,6 +45,10 @@ class ProgressIndicator(QWidget):
     @property
     def _working(self) -> bool:
         return bool(self._document and self._document.busy)
+
+    def _cancel(self) -> None:
+        if self._document:
+            self._document.cancel()
 
     def _on_changed(self) -> None:
         if not self._working:

@@ -6,25 +6,21 @@ from PySide6.QtWidgets import QWidget
 
 from pdcal_gui.ui.widgets.controls import Message, button, column, push_button, row
 
+Step = tuple[str, Callable[[], object]]  # a button's text and its action
+
 
 class Banner(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.message = Message()
-        self._step: tuple[str, Callable[[], object]] | None = None
+        self._step: Step | None = None
         self.step = push_button("", "", self._on_step_clicked, "primary")
         self.dismiss = button("Dismiss", "Hide this message.", self.display)
-        self.setLayout(
-            column(row(self.message, self.step, self.dismiss, stretch=self.message), margin=4)
-        )
+        line = row(self.message, self.step, self.dismiss, stretch=self.message)
+        self.setLayout(column(line, margin=4))
         self.display()
 
-    def display(
-        self,
-        text: str = "",
-        tone: str = "red",
-        step: tuple[str, Callable[[], object]] | None = None,
-    ) -> None:
+    def display(self, text: str = "", tone: str = "red", step: Step | None = None) -> None:
         self.message.display(text, tone)
         self._step = step
         self.step.setText(step[0] if step else "")

@@ -37,9 +37,8 @@ class Headline(QFrame):
         self._document = document
         self.verdict = label(role="heading", scale=1.6)
         self.verdict.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.verdict.setMinimumWidth(
-            self.verdict.fontMetrics().horizontalAdvance("No verdict") + 20
-        )
+        widest = self.verdict.fontMetrics().horizontalAdvance("No verdict")
+        self.verdict.setMinimumWidth(widest + 20)
         self.subject, self.basis = ElidedLabel("heading"), ElidedLabel("muted")
         self.notices = push_button("", "", self.notices_clicked.emit, "link")
         self.export = push_button("Export…", export.toolTip(), export.trigger, "primary")
@@ -57,10 +56,8 @@ class Headline(QFrame):
         self.scenario = ScenarioButton(document)
         about = column(row(self.scenario, self.subject, stretch=self.subject), self.basis)
         about.setSpacing(0)
-        links = self.notices, self.advice
-        layout = row(
-            self.verdict, about, *links, self._figures, self._green, self.export, stretch=about
-        )
+        parts = self.verdict, about, self.notices, self.advice, self._figures, self._green
+        layout = row(*parts, self.export, stretch=about)
         layout.setContentsMargins(10, 5, 10, 6)
         layout.setSpacing(18)
         self.setLayout(layout)
@@ -71,9 +68,8 @@ class Headline(QFrame):
         results, study = self._document.results, self._document.study
         lights = results.lights if results else None
         self.verdict.setText(formatted(lights.verdict, "light") if lights else "No verdict")
-        self.verdict.setToolTip(
-            tooltip(f"The verdict on the scale. {lights.reason}" if lights else "")
-        )
+        tip = f"The verdict on the scale. {lights.reason}" if lights else ""
+        self.verdict.setToolTip(tooltip(tip))
         restyle(self.verdict, "tone", lights.verdict if lights else "info")
         self.subject.setText(study.data.source.name if study.data else "No data yet")
         method = method_name(method_named(study.method), study.options)
@@ -88,9 +84,9 @@ class Headline(QFrame):
         figures = headline(results) if results else {}
         comparison = self._document.comparison.value if results else None
         outcome = comparison.outcomes.get(study.method) if comparison else None
-        for key, figure in (
-            figures | {"green": lowest_green(outcome)} if outcome else figures
-        ).items():
+        if outcome:
+            figures = figures | {"green": lowest_green(outcome)}
+        for key, figure in figures.items():
             if key not in self.figures:
                 self._figures.addWidget(self._add_figure(key, figure.label))
             self.figures[key].setText(figure.text)

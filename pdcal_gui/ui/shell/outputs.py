@@ -120,9 +120,8 @@ class Outputs(QObject):
         def chosen(path: Path) -> None:
             self._document.inputs.add(path)
             source = Source(path)
-            self._document.exports.submit(
-                partial(read_columns, source), partial(on_columns, source), self._display
-            )
+            work, done = partial(read_columns, source), partial(on_columns, source)
+            self._document.exports.submit(work, done, self._display)
 
         ask_for_file(self._parent, "Open the file to score", TABLE_FILTERS, chosen)
 

@@ -43,12 +43,9 @@ class ScenarioButton(QPushButton):
             add_tick(menu, scenario.name, place == study.current, switch)
         menu.addSeparator()
         has_room, several = len(study.scenarios) < MOST_SCENARIOS, len(study.scenarios) > 1
+        copy = partial(self._change, "copy scenario", Study.copy_scenario)
         for text, slot, enabled in (
-            (
-                "&Copy this scenario",
-                partial(self._change, "copy scenario", Study.copy_scenario),
-                has_room,
-            ),
+            ("&Copy this scenario", copy, has_room),
             ("&Add a new one", partial(self._change, "add scenario", Study.add_scenario), has_room),
             ("&Rename…", self._ask_for_name, True),
             ("&Delete", partial(self._change, "delete scenario", Study.delete_scenario), several),

@@ -68,10 +68,9 @@ class StudyView(QWidget):
         self.watch.changed.connect(self._on_source_changed)
         self.headline.notices_clicked.connect(self._show_notices)
         self.headline.comparison_clicked.connect(lambda: self.reveal(self.compare.passing))
-        self.headline.scenario.comparison_requested.connect(
-            lambda: self.reveal(self.compare.scenarios)
-        )
-        self.headline.scenario.failed.connect(banner.display)
+        scenario = self.headline.scenario
+        scenario.comparison_requested.connect(lambda: self.reveal(self.compare.scenarios))
+        scenario.failed.connect(banner.display)
         self.committee.report.report_requested.connect(self.outputs.ask_for_report)
         self.committee.pages.presenting_requested.connect(self.present)
         document.study_changed.connect(lambda: self.status_changed.emit(""))
@@ -112,10 +111,8 @@ class StudyView(QWidget):
         for space, modifiers in zip(self.workspaces, _PANEL_KEYS, strict=True):
             bind(space.id, partial(self.switch_to, space), has_data)
             for number, panel in enumerate(space.docks, 1):
-                keys, menu = (
-                    [f"{modifiers}+{number % 10}"] * (number <= 10),
-                    self._menus.submenus[space.id],
-                )
+                keys = [f"{modifiers}+{number % 10}"] if number <= 10 else []
+                menu = self._menus.submenus[space.id]
                 self._menus.add(menu, panel.title, partial(self.go_to, panel), *keys)
 
     @property
@@ -184,11 +181,9 @@ class StudyView(QWidget):
         self.reveal(self.calibrate.method)
 
     def _on_source_changed(self, name: str) -> None:
-        message = (
-            f"{name} has changed since it was read. The results are those of the earlier file."
-        )
+        text = f"{name} has changed since it was read. The results are those of the earlier file."
         if not self._banner.isVisible():  # a banner may be listing a workbook's edits
-            self._banner.display(message, "yellow", ("Reload", self.reload))
+            self._banner.display(text, "yellow", ("Reload", self.reload))
             self.watch.acknowledge()
 
     def _show_notices(self) -> None:

@@ -25,9 +25,8 @@ class Welcome(QWidget):
     def __init__(self, menus: Menus) -> None:
         super().__init__()
         self._menus, actions = menus, menus.actions
-        self.open_button = push_button(
-            "Open a table or a study…", "", actions["open"].trigger, "primary"
-        )
+        text = "Open a table or a study…"
+        self.open_button = push_button(text, "", actions["open"].trigger, "primary")
         tip = "Copy the table with its headings in Excel first."
         self.paste = push_button("Paste cells", tip, actions["paste"].trigger)
         self.tutorial = _link("Ten-minute tutorial", actions["tutorial"].trigger)

@@ -122,9 +122,8 @@ class Workspace(QMainWindow):
     def set_shares(
         self, orientation: Qt.Orientation, total: int, shares: dict[QDockWidget, int]
     ) -> None:
-        self.resizeDocks(
-            list(shares), [total * share // 100 for share in shares.values()], orientation
-        )
+        sizes = [total * share // 100 for share in shares.values()]
+        self.resizeDocks(list(shares), sizes, orientation)
 
 
 class CalibrateWorkspace(Workspace):
@@ -153,9 +152,8 @@ class CalibrateWorkspace(Workspace):
             self.tabify(plane, scale)
         side = max(self.width() * 23 // 100, 300)
         rest = self.width() - side
-        self.resizeDocks(
-            [data, ranking, curve], [side, rest * 45 // 100, rest * 55 // 100], _HORIZONTAL
-        )
+        widths = [side, rest * 45 // 100, rest * 55 // 100]
+        self.resizeDocks([data, ranking, curve], widths, _HORIZONTAL)
         if not self.narrow:
             self.set_shares(_HORIZONTAL, rest, {lights: 63, plane: 37})
         self.set_shares(_VERTICAL, self.height(), {ranking: 44, lights: 56})

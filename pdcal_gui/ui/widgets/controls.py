@@ -186,9 +186,8 @@ def ask_for_file(
     """Open a file dialog without blocking. With `save_as`, it saves and proposes that name."""
     dialog = QFileDialog(parent, title, filter=filters)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    dialog.setFileMode(
-        QFileDialog.FileMode.AnyFile if save_as else QFileDialog.FileMode.ExistingFile
-    )
+    modes = QFileDialog.FileMode
+    dialog.setFileMode(modes.AnyFile if save_as else modes.ExistingFile)
     if save_as:
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix(Path(save_as).suffix)
@@ -310,6 +309,5 @@ class LiveDialog(QDialog):
         for each in buttons:
             each.setAutoDefault(False)  # Enter belongs to the fields
         gap = [] if stretch else [None]
-        self.setLayout(
-            column(*items, self.mistake, *gap, row(None, *buttons), stretch=stretch, margin=12)
-        )
+        parts = *items, self.mistake, *gap, row(None, *buttons)
+        self.setLayout(column(*parts, stretch=stretch, margin=12))

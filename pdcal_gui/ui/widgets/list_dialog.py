@@ -42,9 +42,8 @@ class ListDialog(QDialog):
                 button("&Up", "Move the grade up.", partial(self._move, -1)),
                 button("&Down", "Move the grade down.", partial(self._move, 1)),
             ]
-        self.setLayout(
-            column(label(title, "heading"), self.list, row(*moves, None, buttons), margin=12)
-        )
+        bottom = row(*moves, None, buttons)
+        self.setLayout(column(label(title, "heading"), self.list, bottom, margin=12))
 
     def items(self) -> list[QListWidgetItem]:
         return [self.list.item(i) for i in range(self.list.count())]

@@ -10,8 +10,6 @@ from PySide6.QtCore import (
     QItemSelection,
     QItemSelectionModel,
     QLocale,
-    QModelIndex,
-    QPersistentModelIndex,
     QRect,
     QSignalBlocker,
     Qt,
@@ -32,8 +30,6 @@ from pdcal_gui.ui.widgets import theme
 from pdcal_gui.ui.widgets.controls import tooltip
 
 T = TypeVar("T")
-Index = QModelIndex | QPersistentModelIndex
-Role = Qt.ItemDataRole
 
 EMPTY = Table("", "", (), ())
 _MEASURED_ROWS = 50
@@ -53,11 +49,8 @@ def _in_two_lines(text: str) -> str:
     name, bracket, remark = text.partition(" (")
     breaks = [i + 1 for i, character in enumerate(name) if character in " –"]
     if breaks:
-        at = (
-            name.find(", ") + 2
-            if ", " in name
-            else min(breaks, key=lambda i: abs(2 * i - 1 - len(name)))
-        )
+        middle = min(breaks, key=lambda i: abs(2 * i - 1 - len(name)))
+        at = name.find(", ") + 2 if ", " in name else middle
         name = f"{name[:at].rstrip()}\n{name[at:]}"
     return f"{name}\n({remark}" if bracket else name
 
@@ -143,8 +136,8 @@ class TableView(QTableView):
             header.sectionPressed.disconnect()  # or a click would select the column
         self.setTabKeyNavigation(False)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
-        self.horizontalHeader().setHighlightSections(False)
-        self.horizontalHeader().setMinimumSectionSize(1)
+        header.setHighlightSections(False)
+        header.setMinimumSectionSize(1)
         rows = self.verticalHeader()
         rows.hide()
         rows.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)

@@ -65,9 +65,8 @@ class DataPanel(Panel):
         self.form.selection_changed.connect(self._set_selection)
         self.use = push_button("&Use this data", "Calibrate this table.", self._use, "primary")
         self.discard = push_button("Discard", "Leave the study as it is.", self.show_study_data)
-        self._table_box = boxed(
-            column(self.preview, self.remarks, self.form, self.notices, stretch=self.preview)
-        )
+        parts = self.preview, self.remarks, self.form, self.notices
+        self._table_box = boxed(column(*parts, stretch=self.preview))
         self._buttons = boxed(row(self.use, self.discard, stretch=self.use))
         body = scrolling(column(self._table_box))
         top = row(self.name, self.reload_button, self.open_button, stretch=self.name)
@@ -92,9 +91,8 @@ class DataPanel(Panel):
     def open(self, source: Source, roles: Roles | None = None) -> None:
         self.use.setEnabled(False)
         self.form.setEnabled(False)
-        self.document.reading.submit(
-            partial(inspect_source, source, roles), self._on_opened, self._on_failed
-        )
+        work = partial(inspect_source, source, roles)
+        self.document.reading.submit(work, self._on_opened, self._on_failed)
 
     def discard_refused_roles(self) -> bool:
         """Take back roles that could not be applied, as an undo that the history does not hold."""
@@ -186,9 +184,8 @@ class DataPanel(Panel):
             dialog = LiveDialog(self, table.title)
             dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
             dialog.set_content(view, label(table.note, "muted", wrap=True), stretch=view)
-            dialog.resize(
-                90 * self.fontMetrics().averageCharWidth(), 28 * self.fontMetrics().height()
-            )
+            metrics = self.fontMetrics()
+            dialog.resize(90 * metrics.averageCharWidth(), 28 * metrics.height())
             view.show_table(table)
             dialog.open()
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from PySide6.QtCore import QModelIndex, Signal
-from PySide6.QtWidgets import QCheckBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from pdcal_gui.engine.validation.lights import GradeResult
 from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
@@ -14,14 +14,7 @@ from pdcal_gui.study.model import settings
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.panel import ResultPanel
 from pdcal_gui.ui.panels.settings_form import SettingsForm
-from pdcal_gui.ui.widgets.controls import (
-    LiveDialog,
-    Message,
-    button,
-    column,
-    row,
-    tooltip,
-)
+from pdcal_gui.ui.widgets.controls import LiveDialog, Message, button, column, row, tooltip
 from pdcal_gui.ui.widgets.table_view import EMPTY, TableView
 
 
@@ -45,17 +38,14 @@ class LightsPanel(ResultPanel[Calibrated]):
         self.rules_form = SettingsForm(document, others, self.rules.mistake)
         self.rules.set_content(self.rules_form)
         self.edit_rules = button("Rules…", "Levels, and failures allowed.", self.rules.show)
-        self.show_empty = QCheckBox("Show empty grades")
-        self.show_empty.toggled.connect(self.show_results)
+        self.show_empty = self.view_option("Show empty grades")
         self.verdict, self.notices = Message(), Message()
         self.table, self._shown = TableView(), list[GradeResult]()
         self.table.cells.two_line_header = True
         self.table.clicked.connect(self._on_clicked)
         top = row(self.form, self.edit_rules, None, self.show_empty)
-        self.set_content(
-            CALIBRATION,
-            column(top, self.verdict, self.notices, self.table, stretch=self.table),
-        )
+        body = column(top, self.verdict, self.notices, self.table, stretch=self.table)
+        self.set_content(CALIBRATION, body)
 
     def show_study(self) -> None:
         show_test_source(self.document, self.form[settings.TEST])
@@ -64,14 +54,12 @@ class LightsPanel(ResultPanel[Calibrated]):
         lights = results.lights
         if lights is None:
             self.notices.display("")
-            self.verdict.display(
-                f"No calibration. {results.failures[results.study.method]}", "info"
-            )
+            reason = results.failures[results.study.method]
+            self.verdict.display(f"No calibration. {reason}", "info")
             self.table.show_table(EMPTY)
             return
-        self.verdict.display(
-            f"{formatted(lights.verdict, 'light')}: {lights.reason}", lights.verdict
-        )
+        verdict = formatted(lights.verdict, "light")
+        self.verdict.display(f"{verdict}: {lights.reason}", lights.verdict)
         self.notices.display(" ".join(results.scale_notices), "yellow")
         self._shown = [g for g in lights.grades if g.light or self.show_empty.isChecked()]
         self.table.show_table(lights_table(replace(lights, grades=tuple(self._shown))))

@@ -48,16 +48,11 @@ class MethodPanel(Panel):
         self.parameters.horizontalHeader().hide()
         self.fit_heading, self.formula = label(role="heading"), label(role="muted", wrap=True)
         heading = label("Parameters", "heading")
-        self._details = boxed(
-            column(
-                self.fit_heading, self.residuals, self.fits, heading, self.formula, self.parameters
-            )
-        )
+        fit = self.fit_heading, self.residuals, self.fits
+        self._details = boxed(column(*fit, heading, self.formula, self.parameters))
         messages = self.mistake, self.failures, self.notices
-        content = column(
-            self.picker, self.summary, self.form, *messages, self._details, None, margin=6
-        )
-        self.setLayout(column(scrolling(content)))
+        parts = self.picker, self.summary, self.form, *messages, self._details
+        self.setLayout(column(scrolling(column(*parts, None, margin=6))))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -79,11 +74,8 @@ class MethodPanel(Panel):
             form.set_visible(setting, any(each.prudent for each in shown))
 
     def show_results(self) -> None:
-        results, study, rate = (
-            self.document.results,
-            self.document.study,
-            self.document.long_run_rate,
-        )
+        results, study = self.document.results, self.document.study
+        rate = self.document.long_run_rate
         usual = "Not scaled" if method_named(study.method).prudent else views.observed_rate(results)
         self.form.set_placeholder(settings.TARGET_PD, usual)
         self.long_run.setText(f"Use long-run {formatted(rate, 'percent')}")

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtWidgets import QCheckBox
 
 from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
 from pdcal_gui.study.analyses.calibration.results import Calibrated, Results
@@ -15,7 +14,7 @@ from pdcal_gui.ui.plots.axes import LogPdAxis, ScoreAxisItem
 from pdcal_gui.ui.plots.grade_bounds import GradeBounds
 from pdcal_gui.ui.plots.plot import Plot, method_colours
 from pdcal_gui.ui.widgets import theme
-from pdcal_gui.ui.widgets.controls import column, tooltip
+from pdcal_gui.ui.widgets.controls import column
 
 
 class PdCurvePanel(ResultPanel[Calibrated]):
@@ -28,11 +27,8 @@ class PdCurvePanel(ResultPanel[Calibrated]):
         self.plot.failed.connect(self.failed)
         self.bounds = GradeBounds(self.plot, document)
         self._first_bound = 1.0
-        self.show_bounds = QCheckBox("Grade bounds, to drag")
-        self.show_bounds.setToolTip(
-            tooltip("Show each grade in the colour of its light. Drag a line to move a bound.")
-        )
-        self.show_bounds.toggled.connect(self.show_results)
+        tip = "Show each grade in the colour of its light. Drag a line to move a bound."
+        self.show_bounds = self.view_option("Grade bounds, to drag", tip)
         self.set_content(CALIBRATION, column(self.show_bounds, self.plot, stretch=self.plot))
 
     def redraw(self) -> None:
@@ -51,9 +47,8 @@ class PdCurvePanel(ResultPanel[Calibrated]):
         if self.show_bounds.isChecked():  # spread the lines out, so that they can be grabbed
             if not self.bounds.dragging:
                 self._first_bound = results.study.scale.uppers[0]
-            floor = max(
-                floor, math.log10(min(self._first_bound, rates.rates[seen].min(initial=1))) - 0.5
-            )
+            lowest = min(self._first_bound, rates.rates[seen].min(initial=1))
+            floor = max(floor, math.log10(lowest) - 0.5)
         top = min(math.log10(max([rates.high.max(), *bulk])) + 0.4, 0)
         low, high = results.score_span
         margin = 0.3 if axis.grades else 0
@@ -65,18 +60,13 @@ class PdCurvePanel(ResultPanel[Calibrated]):
             (int(axis.higher_is == "worse"), 1),
         )
         reach = high - low + 2 * margin
-        self.bounds.draw(
-            results if self.show_bounds.isChecked() else None, low - reach, high + reach
-        )
+        with_bounds = results if self.show_bounds.isChecked() else None
+        self.bounds.draw(with_bounds, low - reach, high + reach)
 
         y, bottom = (np.log10(np.where(seen, v, 10**floor)) for v in (rates.rates, rates.low))
-        ink = theme.colour("text")
-        plot.addItem(
-            pg.ErrorBarItem(
-                x=rates.scores, y=y, top=np.maximum(np.log10(rates.high) - y, 0), bottom=y - bottom,
-                pen=pg.mkPen(theme.colour("muted")),
-            )
-        )  # fmt: skip
+        above, below = np.maximum(np.log10(rates.high) - y, 0), y - bottom
+        pen = pg.mkPen(theme.colour("muted"))
+        plot.addItem(pg.ErrorBarItem(x=rates.scores, y=y, top=above, bottom=below, pen=pen))
         for key, fitted in results.calibrations.items():
             width = 2.5 if key == results.study.method else 1.2
             colour = method_colours(results.study)[key]
@@ -85,7 +75,7 @@ class PdCurvePanel(ResultPanel[Calibrated]):
             colour = method_colours(results.study)[results.study.method]
             plot.line(results.scores, np.log10(raised.pds), colour, "With margin", 2, dash=True)
         for shown, name, symbol, size, fill in (
-            (seen, "Observed, with 95% interval", "o", 5, ink),
+            (seen, "Observed, with 95% interval", "o", 5, theme.colour("text")),
             (~seen, "No defaults (rate 0)", "t", 9, theme.colour("base")),
         ):
             if shown.any():
@@ -106,9 +96,8 @@ class PdCurvePanel(ResultPanel[Calibrated]):
             lines.append(f"With margin: {formatted(results.conservative.pds[i], 'percent')}")
         if results.lights and self.show_bounds.isChecked() and y <= 0:
             grade = results.lights.grades[np.searchsorted(results.study.scale.uppers, 10**y)]
-            lines.append(
-                f"Band of grade {grade.name}: {formatted(grade.light, 'light') or 'empty'}"
-            )
+            light = formatted(grade.light, "light") or "empty"
+            lines.append(f"Band of grade {grade.name}: {light}")
         j = int(np.abs(rates.scores - score).argmin())
         counts = f"{rates.defaults[j]:,.0f} of {rates.obligors[j]:,.0f}"
         return score, [*lines, f"Nearest point: {formatted(rates.rates[j], 'percent')} ({counts})"]

@@ -8,14 +8,7 @@ from PySide6.QtWidgets import QCheckBox
 
 from pdcal_gui.engine.errors import PdcalError
 from pdcal_gui.study.analyses.calibration.results import Results
-from pdcal_gui.study.analyses.plane import (
-    FINEST,
-    LIMITS,
-    Frame,
-    PlaneView,
-    kind_of,
-    viewport,
-)
+from pdcal_gui.study.analyses.plane import FINEST, LIMITS, Frame, PlaneView, kind_of, viewport
 from pdcal_gui.study.display.tables import formatted
 from pdcal_gui.study.model import settings
 from pdcal_gui.ui.document.document import Document
@@ -153,10 +146,8 @@ class PlanePanel(ResultPanel[PlaneView]):
     def _describe(self, x: float, y: float) -> tuple[float, list[str]] | None:
         view = self.runner.current
         if view and (mark := self._mark_near(view, x, y)):
-            return math.log10(mark[1]), [
-                f"{mark[0]}: {formatted(mark[1], 'target')}",
-                "Click to adopt",
-            ]
+            name, pd = mark
+            return math.log10(pd), [f"{name}: {formatted(pd, 'target')}", "Click to adopt"]
         cell = view.cell_at(x, y) if view else None
         return (x, view.describe(*cell)) if view and cell else None
 

@@ -22,15 +22,10 @@ class RankingPanel(ResultPanel[Calibrated]):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.roc = QRadioButton("ROC")
+        self.roc, self.cap = QRadioButton("ROC"), QRadioButton("CAP")
         self.roc.setChecked(True)
-        self.roc.setToolTip(
-            tooltip("Defaults found against non-defaults, from the worst score on.")
-        )
-        self.cap = QRadioButton("CAP")
-        self.cap.setToolTip(
-            tooltip("Defaults found against all obligors, from the worst score on.")
-        )
+        for button, noun in ((self.roc, "non-defaults"), (self.cap, "all obligors")):
+            button.setToolTip(tooltip(f"Defaults found against {noun}, from the worst score on."))
         self.roc.toggled.connect(self.show_results)
         self.figures = ElidedLabel()
         self.plot = Plot(ShareAxis("bottom"), ShareAxis("left"), self._describe)
@@ -42,21 +37,16 @@ class RankingPanel(ResultPanel[Calibrated]):
         measured = results.discrimination
         limits = [formatted(limit, "ratio") for limit in (measured.auc_low, measured.auc_high)]
         interval = f" (95%: {limits[0]} to {limits[1]})" if all(limits) else ""
-        ranked, figures = (
-            results.data.sample.defaults,
-            f"AUC {measured.auc:.4f}{interval}   KS {measured.ks:.4f}",
-        )
+        ranked = results.data.sample.defaults
+        figures = f"AUC {measured.auc:.4f}{interval}   KS {measured.ks:.4f}"
         self.figures.setText(figures if ranked else "No defaults, so no AUC")
-        lines = (
-            tooltip(f"{f.label} {f.text}: {f.tip}")
-            for _, f in discrimination_table(results).cells()
-        )
+        rows = discrimination_table(results).cells()
+        lines = (tooltip(f"{figure.label} {figure.text}: {figure.tip}") for _, figure in rows)
         self.figures.setToolTip("".join(lines))
 
         plot, muted = self.plot, theme.colour("muted")
-        plot.begin(
-            f"Share of {self._x_noun}, worst first", "Share of defaults", (0, 1, 0, 1), (1, 1)
-        )
+        x_label = f"Share of {self._x_noun}, worst first"
+        plot.begin(x_label, "Share of defaults", (0, 1, 0, 1), (1, 1))
         plot.line(np.array([0, 1]), np.array([0, 1]), muted, None, 1, dash=True)
         if self.cap.isChecked():
             corner = np.array([0, results.data.sample.default_rate, 1])
@@ -65,13 +55,9 @@ class RankingPanel(ResultPanel[Calibrated]):
         if ranked:
             plot.line(self._x(results.ranking), results.ranking.bad, band, "Sample", 5)
         for key, fitted in results.calibrations.items():
-            colour, width = (
-                method_colours(results.study)[key],
-                2 if key == results.study.method else 1.2,
-            )
-            plot.line(
-                self._x(fitted.ranking), fitted.ranking.bad, colour, fitted.method.name, width
-            )
+            colour, ranking = method_colours(results.study)[key], fitted.ranking
+            width = 2 if key == results.study.method else 1.2
+            plot.line(self._x(ranking), ranking.bad, colour, fitted.method.name, width)
 
     @property
     def _x_noun(self) -> str:

@@ -6,11 +6,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QFormLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.geometry.score import FORMS
@@ -128,9 +124,8 @@ class RolesForm(QWidget):
         self.header_row.show_value(str(preview.header_row))
         self.decimal.set_items(_choices("decimal"), roles.decimal)
         self.separator.set_items(SEPARATORS, preview.separator)
-        self.encoding.set_items(
-            {preview.encoding: str(preview.encoding), **_ENCODINGS}, preview.encoding
-        )
+        encodings: dict[Any, str] = {preview.encoding: str(preview.encoding), **_ENCODINGS}
+        self.encoding.set_items(encodings, preview.encoding)
         self._form.setRowVisible(self.sheet, bool(preview.sheets))
         self._form.setRowVisible(self.default_values, bool(shown.outcomes))
         self._form.setRowVisible(self.grade_order, bool(shown.grades))
@@ -154,9 +149,8 @@ class RolesForm(QWidget):
 
     def _ask_for_geometric_score(self) -> None:
         roles = self._shown.roles
-        self.columns["score"].set_current(
-            _GEOMETRIC if roles.form else roles.score
-        )  # until the dialog is accepted
+        # The box goes back to the present score until the dialog is accepted.
+        self.columns["score"].set_current(_GEOMETRIC if roles.form else roles.score)
 
         def apply(names: tuple[str, ...]) -> None:
             form = roles.form or next(iter(FORMS))

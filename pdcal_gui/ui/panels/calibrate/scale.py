@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QGuiApplication, QKeySequence
 
 from pdcal_gui.engine.errors import InputError, PdcalError
@@ -36,8 +36,11 @@ from pdcal_gui.ui.widgets.controls import (
     row,
     tooltip,
 )
-from pdcal_gui.ui.widgets.table_view import Index, Role, TableModel, TableView
+from pdcal_gui.ui.widgets.table_view import TableModel, TableView
 from pdcal_gui.ui.widgets.typed import typable, typed_number
+
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
 
 NAME, LOWER, UPPER, PD = range(4)
 _COLUMN_OF = {"name": NAME, "upper": UPPER, "pd": PD}
@@ -119,9 +122,8 @@ class ScalePanel(Panel):
         }
         load, save, design, *editing = self.buttons.values()
         top = row(self.presets, design, load, save, stretch=self.presets)
-        self.setLayout(
-            column(top, row(*editing, None), self.message, self.table, stretch=self.table, margin=4)
-        )
+        parts = top, row(*editing, None), self.message, self.table
+        self.setLayout(column(*parts, stretch=self.table, margin=4))
 
     @property
     def _draft(self) -> Draft:
@@ -135,9 +137,8 @@ class ScalePanel(Panel):
         errors = mistakes(self._draft)
         self._model.mistakes = {(m.row, _COLUMN_OF[m.field]): m.message for m in errors}
         self.table.show_table(scale_table(self._draft))
-        self.message.display(
-            f"{errors[0].message} The last valid scale stays in use." if errors else ""
-        )
+        warning = f"{errors[0].message} The last valid scale stays in use." if errors else ""
+        self.message.display(warning)
         for text in ("Save…", "Add", "Split", "Merge"):
             self.buttons[text].setEnabled(not errors)
 
@@ -166,14 +167,13 @@ class ScalePanel(Panel):
         select: int | None = None,
         new_scale: bool = False,
     ) -> None:
-        from_data = self.document.study.scale.from_data and not new_scale
+        study = self.document.study
+        from_data = study.scale.from_data and not new_scale
         try:
             draft = change(self._draft)
             if mistakes(draft):
-                study = self.document.study
-                self.document.record(
-                    name, study.with_scenario(replace(study.scenario, draft=draft))
-                )
+                scenario = replace(study.scenario, draft=draft)
+                self.document.record(name, study.with_scenario(scenario))
             elif draft != self._draft:
                 self.document.edit(name, {settings.SCALE: MasterScale(draft, from_data=from_data)})
             else:
@@ -187,9 +187,8 @@ class ScalePanel(Panel):
     def _edit_selection(self, name: str, change: Callable[[Draft, int, int], Draft]) -> None:
         rows = sorted({index.row() for index in self.table.selectedIndexes()})
         if not rows or rows[-1] - rows[0] >= len(rows):
-            self.message.display(
-                "Select a grade, or neighbouring grades, in the table first.", "info"
-            )
+            advice = "Select a grade, or neighbouring grades, in the table first."
+            self.message.display(advice, "info")
         else:
             self._edit(name, lambda draft: change(draft, rows[0], rows[-1]), rows[0])
 
@@ -219,9 +218,8 @@ class ScalePanel(Panel):
     def _ask_to_load(self) -> None:
         def load(path: Path) -> None:
             self.document.inputs.add(path)
-            self.document.saving.submit(
-                partial(load_scale, path), self._set_scale, self.message.display
-            )
+            work = partial(load_scale, path)
+            self.document.saving.submit(work, self._set_scale, self.message.display)
 
         ask_for_file(self, "Load a master scale", TABLE_FILTERS, load)
 
@@ -234,9 +232,8 @@ class ScalePanel(Panel):
                 save_scale(study.scale, path)
                 return f"Saved {path.name}."
 
-            self.document.saving.submit(
-                work, partial(self.message.display, tone="info"), self.message.display
-            )
+            done = partial(self.message.display, tone="info")
+            self.document.saving.submit(work, done, self.message.display)
 
         filters = "Excel workbook (*.xlsx);;CSV file (*.csv)"
         ask_for_file(self, "Save the master scale", filters, save, "master-scale.xlsx")

@@ -47,9 +47,8 @@ class Designer(LiveDialog):
         self.setMinimumWidth(64 * self.fontMetrics().averageCharWidth())
         self._on_kind(Design.kind)
         document.results_changed.connect(self._show_summary)
-        document.study_changed.connect(
-            self._worker.cancel_quietly
-        )  # its scale would be out of date
+        # A scale that is still being designed for another study must not be applied.
+        document.study_changed.connect(self._worker.cancel_quietly)
 
     def setVisible(self, visible: bool) -> None:
         super().setVisible(visible)
@@ -87,9 +86,8 @@ class Designer(LiveDialog):
         grades = numbers.pop("grades")
         if grades is None or not grades.is_integer():
             raise InputError("The number of grades must be a whole number.")
-        return Design(
-            self._kind, int(grades), **{k: v for k, v in numbers.items() if v is not None}
-        )
+        given = {name: number for name, number in numbers.items() if number is not None}
+        return Design(self._kind, int(grades), **given)
 
     def _set_scale(self, scale: MasterScale) -> None:
         self._document.edit("design scale", {settings.SCALE: scale})

@@ -52,11 +52,8 @@ class PagesPanel(ResultPanel[Chapters]):
         super().__init__(document)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.number, self.presenting, self._font_size = 0, False, 0
-        self.heading, self.subject, self.count = (
-            label(role="heading"),
-            ElidedLabel("muted"),
-            label(),
-        )
+        self.heading, self.subject = label(role="heading"), ElidedLabel("muted")
+        self.count = label()
         self.view, self.mistake, self.verdict = FindingsView(), Message(), label(role="heading")
         self.verdict.setProperty("tone", "info")
         self.view.setObjectName("page")

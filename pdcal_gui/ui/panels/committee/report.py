@@ -45,11 +45,10 @@ class ReportPanel(Panel):
             key: check_box(name, _TIPS.get(key, ""), self._on_section)
             for key, name in settings.REPORT_SECTIONS.items()
         }
-        self.pdf = push_button(
-            "Write PDF…", "", partial(self.report_requested.emit, ".pdf"), "primary"
-        )
+        write = self.report_requested.emit
+        self.pdf = push_button("Write PDF…", "", partial(write, ".pdf"), "primary")
         tip = "The same report as a document that you can edit."
-        self.word = push_button("Word…", tip, partial(self.report_requested.emit, ".docx"))
+        self.word = push_button("Word…", tip, partial(write, ".docx"))
         body = column(
             label("Title", "heading"),
             self.form,

@@ -8,13 +8,7 @@ from pdcal_gui.study.model import settings
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.panel import ResultPanel
 from pdcal_gui.ui.panels.settings_form import SettingsForm
-from pdcal_gui.ui.widgets.controls import (
-    ElidedLabel,
-    Message,
-    column,
-    label,
-    row,
-)
+from pdcal_gui.ui.widgets.controls import ElidedLabel, Message, column, label, row
 from pdcal_gui.ui.widgets.table_view import EMPTY, TableView
 
 

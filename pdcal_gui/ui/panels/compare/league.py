@@ -50,12 +50,10 @@ class LeaguePanel(ResultPanel[League]):
         self.split = ComboBox(partial(document.set, settings.TEST_FROM), tip)
         self.split.setAccessibleName("Held-out obligors")
         self.split.setMinimumContentsLength(18)
-        self.form = SettingsForm(
-            document, (FOLDS, settings.SEED, METHODS), self.mistake, across=True
-        )
-        self.scales = menu_button(
-            "More scales", "Test on other scales too.", self._fill_scales_menu
-        )
+        options = FOLDS, settings.SEED, METHODS
+        self.form = SettingsForm(document, options, self.mistake, across=True)
+        tip = "Test on other scales too."
+        self.scales = menu_button("More scales", tip, self._fill_scales_menu)
         self.use = push_button("Use", "Calibrate with this method.", self._use)
         self.table = TableView(sortable=True)
         self.table.cells.two_line_header = True
@@ -113,10 +111,8 @@ class LeaguePanel(ResultPanel[League]):
         presets = map(MasterScale.preset, PRESETS)
         for scale in dict.fromkeys((study.scale, *presets, *study[MORE_SCALES])):
             own, listed = scale == study.scale, scale in study[MORE_SCALES]
-            tick = add_tick(
-                menu, scale.name, own or listed, partial(self._set_listed, scale, not listed)
-            )
-            tick.setEnabled(not own)
+            toggle = partial(self._set_listed, scale, not listed)
+            add_tick(menu, scale.name, own or listed, toggle).setEnabled(not own)
         menu.addSeparator()
         menu.addAction("Load…").triggered.connect(self._ask_to_load)
 
@@ -128,8 +124,7 @@ class LeaguePanel(ResultPanel[League]):
         def load(path: Path) -> None:
             self.mistake.display("")
             self.document.inputs.add(path)
-            self.document.saving.submit(
-                partial(load_scale, path), self._set_listed, self.mistake.display
-            )
+            work = partial(load_scale, path)
+            self.document.saving.submit(work, self._set_listed, self.mistake.display)
 
         ask_for_file(self, "Load a master scale", TABLE_FILTERS, load)

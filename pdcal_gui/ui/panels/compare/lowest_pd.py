@@ -18,14 +18,7 @@ from pdcal_gui.ui.panels.settings_form import SettingsForm
 from pdcal_gui.ui.plots.axes import Axis, LogPdAxis
 from pdcal_gui.ui.plots.verdict_plot import VerdictPlot
 from pdcal_gui.ui.widgets import theme
-from pdcal_gui.ui.widgets.controls import (
-    ElidedLabel,
-    Message,
-    column,
-    push_button,
-    row,
-    scrolling,
-)
+from pdcal_gui.ui.widgets.controls import ElidedLabel, Message, column, push_button, row, scrolling
 from pdcal_gui.ui.widgets.table_view import TableView
 
 _STRIP_CELLS = 8000
@@ -57,9 +50,8 @@ class PassingPanel(ResultPanel[Comparison]):
     def draw(self, comparison: Comparison, results: Results) -> None:
         self.form.set_placeholder(settings.CENTRAL_TENDENCY, observed_rate(results))
         table = views.passing_table(comparison)
-        self.finding.display(
-            views.conclusion(comparison) if comparison.complete else "Calculating…", "info"
-        )
+        conclusion = views.conclusion(comparison) if comparison.complete else "Calculating…"
+        self.finding.display(conclusion, "info")
         self.table.show_table(table)
         self.note.setText(table.note)
         self._show_choice()

@@ -1,7 +1,6 @@
 """The maps from score to quantile: how close each is, and what it does to the lowest green PD."""
 
 import numpy as np
-from PySide6.QtWidgets import QCheckBox
 
 from pdcal_gui.engine.calibration.quantile_maps import QUANTILE_MAPS
 from pdcal_gui.study.analyses import quantile_maps as views
@@ -14,7 +13,7 @@ from pdcal_gui.ui.panels.panel import ResultPanel
 from pdcal_gui.ui.plots.axes import ScoreAxisItem, ShareAxis
 from pdcal_gui.ui.plots.plot import Plot
 from pdcal_gui.ui.widgets import theme
-from pdcal_gui.ui.widgets.controls import ElidedLabel, Message, column, push_button, row, tooltip
+from pdcal_gui.ui.widgets.controls import ElidedLabel, Message, column, push_button, row
 from pdcal_gui.ui.widgets.table_view import TableView, copy_table
 
 
@@ -27,9 +26,7 @@ class QuantileMapsPanel(ResultPanel[tuple[MapEffect, ...]]):
         self.table.enable_row_selection(self.show_results)
         self.table.add_action("Copy the map's parameters", self._copy_details)
         self.note = ElidedLabel("muted")
-        self.gaps = QCheckBox("Gaps")
-        self.gaps.setToolTip(tooltip("Draw each map less the sample's own distribution."))
-        self.gaps.toggled.connect(self.show_results)
+        self.gaps = self.view_option("Gaps", "Draw each map less the sample's own distribution.")
         self.use = push_button("Use", "Calibrate with the selected map.", self._use)
         self._scores = ScoreAxisItem("bottom")
         self.plot = Plot(self._scores, ShareAxis("left"), self._describe)
@@ -41,15 +38,13 @@ class QuantileMapsPanel(ResultPanel[tuple[MapEffect, ...]]):
     def draw(self, effects: tuple[MapEffect, ...], results: Results) -> None:
         table, used = views.map_table(effects), results.study.options.quantile_map
         self.table.show_table(table.without("uplift", "stays_green"))
-        self.note.setText(
-            f"{effects[0].outcome.method.name}, {QUANTILE_MAPS[used].name.lower()} in use"
-        )
+        method = effects[0].outcome.method
+        self.note.setText(f"{method.name}, {QUANTILE_MAPS[used].name.lower()} in use")
         chosen = self.table.chosen(effects)
         self.use.setEnabled(bool(chosen and chosen.outcome.pds and chosen.map.id != used))
         notices = chosen.fitted.notices if chosen and chosen.fitted else ()
-        self.remark.display(
-            " ".join(notices) or (chosen.outcome.failure if chosen else ""), "yellow"
-        )
+        failure = chosen.outcome.failure if chosen else ""
+        self.remark.display(" ".join(notices) or failure, "yellow")
 
         own, axis, gaps = effects[0].xs, results.data.sample.axis, self.gaps.isChecked()
         assert own is not None
@@ -58,12 +53,8 @@ class QuantileMapsPanel(ResultPanel[tuple[MapEffect, ...]]):
         self._scores.grades = axis.grades
         corner = 1, int(axis.higher_is == "better" and not gaps)
         bottom, top = (-reach, reach) if gaps else (0, 1)
-        self.plot.begin(
-            "",
-            "Gap" if gaps else "Quantile, worst first",
-            (*results.score_span, bottom, top),
-            corner,
-        )
+        y_label = "Gap" if gaps else "Quantile, worst first"
+        self.plot.begin("", y_label, (*results.score_span, bottom, top), corner)
         for i, effect, xs in drawn:
             colour = theme.colour(f"series_{i - 1}" if i else "edge")
             width = 4 if i == 0 else 2.2 if effect is chosen else 1.2
@@ -76,24 +67,18 @@ class QuantileMapsPanel(ResultPanel[tuple[MapEffect, ...]]):
         i = int(np.abs(results.scores - x).argmin())
         score = float(results.scores[i])
         lines = [f"{e.map.name}: {e.xs[i]:.2%}" for e in effects if e.xs is not None]
-        return score, [
-            f"Score {formatted(results.data.sample.axis.label(score), 'number')}",
-            *lines,
-        ]
+        label = formatted(results.data.sample.axis.label(score), "number")
+        return score, [f"Score {label}", *lines]
 
     def _use(self) -> None:
         if chosen := self.table.chosen(self.runner.current or ()):
-            changes = {
-                settings.METHOD: chosen.outcome.method.id,
-                settings.QUANTILE_MAP: chosen.map.id,
-            }
+            method = chosen.outcome.method
+            changes = {settings.METHOD: method.id, settings.QUANTILE_MAP: chosen.map.id}
             self.document.edit("quantile map", changes)
 
     def _copy_details(self) -> None:
         chosen, results = self.table.chosen(self.runner.current or ()), self.document.results
-        if (
-            chosen
-            and results
-            and (table := views.map_detail_table(chosen, results.data.sample.axis))
-        ):
-            copy_table(table)
+        if chosen and results:
+            table = views.map_detail_table(chosen, results.data.sample.axis)
+            if table:
+                copy_table(table)

@@ -1,7 +1,6 @@
 """Left or right preference, and the triangles, trapezoid and segments on the ROC curve."""
 
 import numpy as np
-from PySide6.QtWidgets import QCheckBox
 
 from pdcal_gui.engine.ranking.second_order import SecondOrder
 from pdcal_gui.study.analyses import second_order as views
@@ -11,7 +10,7 @@ from pdcal_gui.ui.panels.panel import ResultPanel
 from pdcal_gui.ui.plots.axes import ShareAxis
 from pdcal_gui.ui.plots.plot import Plot, method_colours
 from pdcal_gui.ui.widgets import theme
-from pdcal_gui.ui.widgets.controls import Message, column, row, scrolling, tooltip
+from pdcal_gui.ui.widgets.controls import Message, column, row, scrolling
 from pdcal_gui.ui.widgets.table_view import TableView
 
 _LAYERS = {
@@ -28,11 +27,9 @@ class SecondOrderPanel(ResultPanel[SecondOrder]):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.layers = {name: QCheckBox(name) for name in _LAYERS}
-        for name, box in self.layers.items():
-            box.setChecked(name in ("Zones", "Trapezoid", "Neutral"))
-            box.setToolTip(tooltip(_LAYERS[name]))
-            box.toggled.connect(self.show_results)
+        self.layers = {name: self.view_option(name, tip) for name, tip in _LAYERS.items()}
+        for name in ("Zones", "Trapezoid", "Neutral"):
+            self.layers[name].setChecked(True)
         self.plot = Plot(ShareAxis("bottom"), ShareAxis("left"), self._describe)
         self.plot.failed.connect(self.failed)
         self.preference = Message()
@@ -56,12 +53,8 @@ class SecondOrderPanel(ResultPanel[SecondOrder]):
         zones = views.zones(measures) if "Zones" in on else []
         for height, (light, start, stop, multiplier) in zip((0.05, 0.26, 0.6), zones, strict=False):
             plot.area((start, stop, 0, 1), theme.colour(f"{light}_fill"))
-            plot.note(
-                min(max(start + 0.01, 0.1), 0.7),
-                height,
-                f"{light.title()} × {multiplier:.3g}",
-                (0, 0.5),
-            )
+            x = min(max(start + 0.01, 0.1), 0.7)
+            plot.note(x, height, f"{light.title()} × {multiplier:.3g}", (0, 0.5))
         plot.line(results.ranking.good, results.ranking.bad, theme.colour("edge"), "Sample", 4)
         if "Neutral" in on:
             plot.line(*measures.neutral_curve(), colours["hyperbolic-neutral"], "Neutral", 1.3)

@@ -47,15 +47,13 @@ class GeometryPanel(FindingsPanel[GeometryPages]):
     def __init__(self, document: Document, data: DataPanel) -> None:
         super().__init__(document)
         self._data = data
-        self.characteristics = push_button(
-            "Characteristics…", "Numeric columns.", self._choose_characteristics
-        )
+        tip = "Numeric columns."
+        self.characteristics = push_button("Characteristics…", tip, self._choose_characteristics)
         self.own = WeightsDialog(document, self)
         tip = "Set the bank's weights beside the geometric ones, in place of a regression's."
         self.edit_own = push_button("Own weights…", tip, self.own.show)
-        self.use = menu_button(
-            "Use as the score", "Calibrate the geometric score.", self._fill_use_menu
-        )
+        tip = "Calibrate the geometric score."
+        self.use = menu_button("Use as the score", tip, self._fill_use_menu)
         self.levelled = SettingsForm(document, (LEVELLED,), Message(), across=True)
         self.tabs, self.refusal = QTabBar(drawBase=False), Message()
         for name in _TABS.values():
@@ -120,9 +118,8 @@ class WeightsDialog(LiveDialog):
         self.fields: dict[str, Field] = {}
         self.form = SettingsForm(document, (WEIGHTS_HIGHER_IS, INTERCEPT), self.mistake)
         self._weights = QFormLayout()
-        clear = push_button(
-            "Clear", "Compare with a regression.", partial(document.set, WEIGHTS, ())
-        )
+        tip = "Compare with a regression."
+        clear = push_button("Clear", tip, partial(document.set, WEIGHTS, ()))
         self.set_content(scrolling(column(self._weights)), self.form, action=clear)
 
     def show_study(self) -> None:

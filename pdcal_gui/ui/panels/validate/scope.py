@@ -90,10 +90,8 @@ class ScopePanel(Panel):
         for role, choice in self.columns.items():
             choice.set_items(column_items(role, shown.preview), getattr(shown.roles, role))
         usable = {"calibration": True, "column": bool(study.data.roles.pd), "scale": graded}
-        sources = {
-            key: name for key, name in own.PD_SOURCES.items() if usable[key] or key == source
-        }
-        self.source.set_items(sources, source)
+        offered = (key for key in own.PD_SOURCES if usable[key] or key == source)
+        self.source.set_items({key: own.PD_SOURCES[key] for key in offered}, source)
         self.per_cent.setChecked(shown.roles.pd_in_percent)
         self._form.setRowVisible(self.per_cent, shown.roles.pd is not None)
         self.switches.set_visible(own.OWN_GRADES, source == "column" and graded)
@@ -121,9 +119,8 @@ class ScopePanel(Panel):
         def add(second: Dataset) -> None:
             if (study := self.document.study).data is first:
                 changes: Changes = {settings.ON_SECOND: True, settings.TEST_FROM: None}
-                self.document.record(
-                    "second file", replace(study, second=second).with_settings(changes)
-                )
+                study = replace(study, second=second).with_settings(changes)
+                self.document.record("second file", study)
 
         self.mistake.display("")
         self._loading.submit(partial(load_like, Source(path), first), add, self.mistake.display)

@@ -123,9 +123,8 @@ class MigrationPanel(PagePanel):
 
     def show_study(self) -> None:
         study = self.document.study
-        names = (
-            [*study.second.sample.periods] if study.second and study[ON_SECOND] else study.periods
-        )
+        second = study.second if study[ON_SECOND] else None
+        names = [*second.sample.periods] if second else study.periods
         periods = with_blank(MIGRATION_FROM.blank.capitalize(), {name: name for name in names[:-1]})
         self.start.set_items(periods, study[MIGRATION_FROM])
         self.start.setEnabled(len(periods) > 1 or study[MIGRATION_FROM] is not None)
