@@ -38,7 +38,7 @@ class Document(QObject):
         super().__init__(parent)
         self.history = History()
         self.results: Results | None = None
-        self.inputs = set[Path]()  # files that were read, beside the data's own
+        self.inputs = set[Path]()  # files other than the data that were read, so never overwritten
         self._workers: list[Worker] = []
         self._runners: dict[str, AnalysisRunner[Any]] = {}
         self.redraws = RedrawQueue(self)
@@ -63,7 +63,7 @@ class Document(QObject):
         return self.redraws.busy or any(worker.busy for worker in self._workers)
 
     def worker(self, replaces: bool = True) -> Worker:
-        """A new worker, whose progress is shown and which Cancel stops."""
+        """Make a worker whose progress is shown and which Cancel stops."""
         worker = Worker(self, replaces)
         worker.changed.connect(self.busy_changed)
         worker.progressed.connect(self.progressed)
@@ -71,7 +71,7 @@ class Document(QObject):
         return worker
 
     def runner(self, analysis: Analysis[T]) -> AnalysisRunner[T]:
-        """The one runner of this analysis."""
+        """Return the one runner of this analysis, which is made on first use."""
         if analysis.id not in self._runners:
             self._runners[analysis.id] = AnalysisRunner(self, self.worker(), analysis)
         return self._runners[analysis.id]
@@ -79,7 +79,7 @@ class Document(QObject):
     def begin(self, study: Study) -> None:
         """Start a new history with this study, so that there is nothing to undo."""
         self.history = History(study)
-        self._on_moved()
+        self._on_study_changed()
 
     def input_files(self) -> list[Path]:
         return [*self.inputs, *self.study.files]
@@ -87,7 +87,7 @@ class Document(QObject):
     def record(self, label: str, study: Study, amend: bool = False) -> None:
         """Make this the present study, as one step that can be undone."""
         if self.history.record(label, study, amend):
-            self._on_moved()
+            self._on_study_changed()
 
     def edit(self, label: str, changes: Changes, amend: bool = False) -> None:
         """Change settings of the current scenario. A mistake raises, and changes nothing."""
@@ -96,18 +96,15 @@ class Document(QObject):
     def set(self, setting: Setting[Any], value: Any, amend: bool = False) -> None:
         """Change one setting, as a step that is named after it."""
         text = setting.label
-        self.edit(
-            text[0].lower() + text[1:] if text[1].islower() else text, {setting: value}, amend
-        )
+        step = text[0].lower() + text[1:] if text[1].islower() else text
+        self.edit(step, {setting: value}, amend)
 
     def adopt(self, method: str, target_pd: float, target_ar: float | None) -> None:
         """Calibrate with this method and these targets. The observed rate stays a blank target."""
         rate = self.results.data.sample.default_rate if self.results else None
         observed = target_pd == rate and not method_named(method).prudent
-        self.edit(
-            "adopt",
-            {METHOD: method, TARGET_PD: None if observed else target_pd, TARGET_AR: target_ar},
-        )
+        target = None if observed else target_pd
+        self.edit("adopt", {METHOD: method, TARGET_PD: target, TARGET_AR: target_ar})
 
     def adopt_lowest_green(self, method: str) -> None:
         comparison = self.comparison.current
@@ -127,18 +124,18 @@ class Document(QObject):
 
     def undo(self) -> None:
         self.history.undo()
-        self._on_moved()
+        self._on_study_changed()
 
     def redo(self) -> None:
         self.history.redo()
-        self._on_moved()
+        self._on_study_changed()
 
     def recalculate(self) -> None:
         for runner in self._runners.values():
-            runner.again()
+            runner.rerun()
 
     def cancel(self) -> None:
-        """Stop all work but a save, which is short, and of which half helps nobody."""
+        """Stop all work but a save, which is short and is useless if left half done."""
         for worker in self._workers:
             if worker is not self.saving:
                 worker.cancel()
@@ -147,22 +144,22 @@ class Document(QObject):
         self.redraws.close()
         for worker in self._workers:
             if worker not in (self.saving, self.exports):
-                worker.drop()
+                worker.cancel_quietly()
         for worker in self._workers:
             worker.close()
 
-    def _on_moved(self) -> None:
-        self.calibration.follow(self.study)
-        self._follow(free=False)
+    def _on_study_changed(self) -> None:
+        self.calibration.set_study(self.study)
+        self._update_runners(may_start=False)
         self.study_changed.emit()
 
     def _on_calibrated(self) -> None:
         study, calibrated = self.calibration.study, self.calibration.value
         self.results = Results.of(study, calibrated) if calibrated else None
         self.results_changed.emit()
-        self.redraws.add(self._follow)  # last, so that the panels are drawn in peace
+        self.redraws.add(self._update_runners)  # queued last, so the panels are drawn first
 
-    def _follow(self, free: bool = True) -> None:
+    def _update_runners(self, may_start: bool = True) -> None:
         for runner in self._runners.values():
             if runner is not self.calibration:
-                runner.follow(self.study, free and self.calibration.current is not None)
+                runner.set_study(self.study, may_start and self.calibration.current is not None)

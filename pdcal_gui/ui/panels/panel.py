@@ -1,10 +1,10 @@
-"""What the dock panels have in common."""
+"""The base classes of the dock panels."""
 
 from functools import partial
 from typing import Generic, TypeVar
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QLayout, QStackedLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QLayout, QStackedLayout, QWidget
 
 from pdcal_gui.study.analyses.analysis import Analysis
 from pdcal_gui.study.analyses.calibration.results import Results
@@ -13,7 +13,7 @@ from pdcal_gui.study.model.settings import Settings
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.findings_view import FindingsView
 from pdcal_gui.ui.panels.settings_form import SettingsForm
-from pdcal_gui.ui.widgets.controls import Item, Message, boxed, column, label, row
+from pdcal_gui.ui.widgets.controls import Item, Message, boxed, column, label, row, tooltip
 
 T = TypeVar("T")
 
@@ -22,7 +22,7 @@ class Panel(QWidget):
     """Shows the document, and edits it through `Document.edit`."""
 
     title: str
-    failed = Signal(str)  # for what has no place in the panel itself
+    failed = Signal(str)  # an error that the panel has no place to show
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -30,15 +30,15 @@ class Panel(QWidget):
         document.study_changed.connect(self.show_study)
         document.results_changed.connect(self.show_results)
 
-    def notice_dock(self, visible: bool) -> None:
-        """Follow the dock a moment later, as each shows briefly while they are arranged."""
+    def set_dock_visible(self, visible: bool) -> None:
+        """Track the dock. A show is deferred, as each dock shows briefly while being arranged."""
         self._dock_visible = visible
         if visible:
-            self.document.redraws.add(self._come_into_sight)
+            self.document.redraws.add(self._on_dock_shown)
         else:
             self.set_in_sight(False)
 
-    def _come_into_sight(self) -> None:
+    def _on_dock_shown(self) -> None:
         if self._dock_visible:
             self.set_in_sight(True)
 
@@ -68,6 +68,13 @@ class ResultPanel(Panel, Generic[T]):
         self._body = column(*above, self._pages, stretch=self._pages, margin=4)
         self.setLayout(self._body)
 
+    def view_option(self, text: str, tip: str = "") -> QCheckBox:
+        """Make a check box that changes how the result is drawn, and not the study."""
+        box = QCheckBox(text)
+        box.setToolTip(tooltip(tip))
+        box.toggled.connect(self.show_results)
+        return box
+
     def set_in_sight(self, in_sight: bool) -> None:
         super().set_in_sight(in_sight)
         self.runner.watch(self, in_sight)
@@ -89,7 +96,7 @@ class ResultPanel(Panel, Generic[T]):
 
 
 class FindingsPanel(ResultPanel[T]):
-    """Shows an analysis as it describes itself."""
+    """Shows the findings that an analysis gives for its own result."""
 
     def set_view(self, analysis: Analysis[T], view: FindingsView, controls: Item = None) -> None:
         self.view = view

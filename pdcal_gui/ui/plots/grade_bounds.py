@@ -17,21 +17,21 @@ from pdcal_gui.ui.widgets import theme
 
 
 class GradeBounds(QObject):
-    """The lines outlive a redraw of the plot, or a drag would end with the first new lights."""
+    """The draggable bound lines. They outlive redraws, or each new result would end the drag."""
 
     def __init__(self, plot: Plot, document: Document) -> None:
         super().__init__(plot)
         self._plot, self._document = plot, document
         self.lines: list[pg.InfiniteLine] = []
-        self._before: MasterScale | None = None
+        self._start_scale: MasterScale | None = None
         self._recorded: Study | None = None
 
     @property
     def dragging(self) -> bool:
-        return self._before is not None
+        return self._start_scale is not None
 
     def draw(self, results: Results | None, low: float, high: float) -> None:
-        """With each grade's band in the colour of its light. None takes the lines away."""
+        """Draw the bounds, and each grade's band in its light's colour. None removes the lines."""
         uppers = results.study.scale.uppers[:-1] if results else []
         view = self._plot.plotItem.vb
         while len(self.lines) > len(uppers):
@@ -52,23 +52,22 @@ class GradeBounds(QObject):
                 line.setValue(edges[i + 1])
         for i, grade in enumerate(results.lights.grades if results and results.lights else ()):
             if grade.light:
-                self._plot.area(
-                    (low, high, edges[i], edges[i + 1]), theme.colour(f"{grade.light}_fill")
-                )
+                fill = theme.colour(f"{grade.light}_fill")
+                self._plot.area((low, high, edges[i], edges[i + 1]), fill)
 
     def _on_dragged(self, row: int, dropped: bool, line: pg.InfiniteLine) -> None:
         document = self._document
         if not dropped and document.calibration.current is None:
             return  # the last move's lights are still to come
         amend = self.dragging and document.study is self._recorded  # unless an undo came between
-        before = self._before if self._before and amend else document.study.scale
-        self._before = None
+        before = self._start_scale if self._start_scale and amend else document.study.scale
+        self._start_scale = None
         if row + 1 >= len(before.grades):
             return
         grades = with_dragged_bound(before.grades, row, 10 ** line.value())
         moved = grades != document.study.scale.grades
         if (amend or moved) and not dropped:
-            self._before = before
+            self._start_scale = before
         if moved:
             scale = MasterScale(grades, from_data=True)
             self._recorded = document.study.with_settings({settings.SCALE: scale})

@@ -1,4 +1,4 @@
-"""What every plot shares: the theme, a legend, values under the pointer, and copying."""
+"""The base of every plot: the theme, a legend, values under the pointer, and copying."""
 
 import html
 from collections.abc import Callable
@@ -27,15 +27,16 @@ Describe = Callable[[float, float], tuple[float, list[str]] | None]
 
 
 def method_colours(study: Study) -> dict[str, QColor]:
-    """A precision method keeps its colour. The others that are shown take those left over."""
+    """Give each method its colour. Precision methods keep theirs, and others take the rest."""
     shown = {study.method, *study[OVERLAYS]}
     ids = (m.id for m in methods() if m.group == PRECISION or m.id in shown)
     return {key: theme.colour(series_colour(number)) for number, key in enumerate(ids)}
 
 
 class Plot(pg.PlotWidget):
-    """`describe(x, y)` gives the x of the rule and the lines to show, for the pointer there.
+    """A themed plot with a legend, and a vertical rule and a readout that follow the pointer.
 
+    `describe(x, y)` gives the rule's x and the readout's lines for the pointer at that point.
     `widest` is the longest label to expect on the left axis.
     """
 
@@ -45,7 +46,7 @@ class Plot(pg.PlotWidget):
     def __init__(self, bottom: Any, left: Any, describe: Describe, widest: str = "100%") -> None:
         super().__init__(axisItems={"bottom": bottom, "left": left}, enableMenu=False)
         self._describe, self._home = describe, (0.0, 1.0, 0.0, 1.0)
-        self._look: object = None
+        self._style_key: object = None
         self._anchor = (0, 0), (0, 0), (0, 0)
         self.plotItem.hideButtons()
         self.setMinimumSize(120, 90)
@@ -56,7 +57,7 @@ class Plot(pg.PlotWidget):
             axis.setStyle(maxTickLevel=1, maxTextLevel=1, hideOverlappingLabels=False)
             axis.setStyle(autoReduceTextSpace=False)
         self._widest = widest
-        self._fit_type()
+        self._apply_font()
         self.legend = self.addLegend(verSpacing=-7, sampleType=_Swatch)
         self._rule = pg.InfiniteLine()
         self.readout = pg.TextItem()
@@ -78,14 +79,16 @@ class Plot(pg.PlotWidget):
             self.addAction(action)
         self.actions()[0].setShortcuts(QKeySequence.StandardKey.Copy)
 
-    def begin(self, bottom: str, left: str, home: Box, corner: tuple[int, int]) -> None:
+    def begin(self, bottom: str, left: str, home: Box, corner: tuple[int, int] = (1, 0)) -> None:
         """Empty the plot for drawing. A zoom is kept for as long as `home` stays the same."""
         if not self.keeps_legend:
             self.legend.clear()
         self.plotItem.clear()
-        if (look := (bottom, left, corner, theme.colour("base"), self.font().key())) != self._look:
-            self._look = look
-            self._fit_type()
+        if (
+            style_key := (bottom, left, corner, theme.colour("base"), self.font().key())
+        ) != self._style_key:
+            self._style_key = style_key
+            self._apply_font()
             self._apply_style(bottom, left, corner)
         self.addItem(self._rule, ignoreBounds=True)
         self._hide_readout()
@@ -93,17 +96,17 @@ class Plot(pg.PlotWidget):
             self._home = home
             self.reset_zoom()
 
-    def _fit_type(self) -> None:
+    def _apply_font(self) -> None:
         self.scene().setFont(self.font())
         for side in ("left", "bottom"):
             self.getAxis(side).setTickFont(self.font())
             self.getAxis(side).label.setFont(self.font())
-        # An axis that finds its labels too large lays the plot out and paints it once more.
+        # Reserve room, or an axis with larger labels lays the plot out and paints it a second time.
         self.getAxis("left").textWidth = self.fontMetrics().horizontalAdvance(self._widest) + 2
         self.getAxis("bottom").textHeight = self.fontMetrics().height() + 1
 
     def _fit_legend(self) -> None:
-        """A legend that is wider than the plot is shrunk, and not cut."""
+        """Shrink a legend that is wider than the plot, so that it is not cut off."""
         if not self.keeps_legend:
             room = self.plotItem.vb.width() - 8
             self.legend.setScale(min(max(room / max(self.legend.width(), 1), 0.5), 1))
@@ -117,17 +120,18 @@ class Plot(pg.PlotWidget):
             axis.setTextPen(theme.colour("muted"))
             axis.setLabel(html.escape(text), color=theme.colour("text").name())
             axis.showLabel(bool(text))
-        veil = theme.colour("base")
-        veil.setAlpha(225)
+        readout_fill = theme.colour("base")
+        readout_fill.setAlpha(225)
         self.legend.setLabelTextColor(theme.colour("text"))
         self.legend.setLabelTextSize(f"{self.fontInfo().pixelSize()}px")
-        sheer = theme.colour("base")
-        sheer.setAlpha(130)  # a long legend can lie over the curves
-        self.legend.setBrush(sheer)
+        legend_fill = theme.colour("base")
+        legend_fill.setAlpha(130)  # a long legend can lie over the curves
+        self.legend.setBrush(legend_fill)
         self._anchor = corner, corner, (6 - 12 * corner[0], 4 - 8 * corner[1])
         self.legend.anchor(*self._anchor)
         self.readout.setColor(theme.colour("text"))
-        self.readout.fill, self.readout.border = pg.mkBrush(veil), pg.mkPen(theme.colour("line"))
+        self.readout.fill = pg.mkBrush(readout_fill)
+        self.readout.border = pg.mkPen(theme.colour("line"))
         self._rule.setPen(pg.mkPen(theme.colour("muted"), style=Qt.PenStyle.DotLine))
 
     def line(
@@ -161,7 +165,7 @@ class Plot(pg.PlotWidget):
         self.addItem(item, ignoreBounds=True)
 
     def area(self, box: Box, colour: QColor) -> None:
-        """A coloured rectangle behind everything else."""
+        """Draw a coloured rectangle behind everything else."""
         item = QGraphicsRectItem(QRectF(QPointF(box[0], box[2]), QPointF(box[1], box[3])))
         item.setPen(pg.mkPen(None))
         item.setBrush(colour)
@@ -172,7 +176,7 @@ class Plot(pg.PlotWidget):
         self.setRange(xRange=self._home[:2], yRange=self._home[2:], padding=self.padding)
 
     def picture(self) -> QImage:
-        """At twice the size on screen, so that it stays sharp on a slide."""
+        """Render the plot at twice its size on screen, so that it stays sharp on a slide."""
         self._hide_readout()
         image = QImage(2 * self.viewport().size(), QImage.Format.Format_RGB32)
         image.setDevicePixelRatio(2)
@@ -208,12 +212,13 @@ class Plot(pg.PlotWidget):
     def _on_pointer(self, position: QPointF) -> None:
         view = self.plotItem.vb
         inside = view.sceneBoundingRect().contains(position)
-        found = self._describe(*view.mapSceneToView(position).toTuple()) if inside else None
-        if found is None:
+        description = self._describe(*view.mapSceneToView(position).toTuple()) if inside else None
+        if description is None:
             self._hide_readout()
             return
-        self._rule.setPos(found[0])
-        self.readout.setText("\n".join(found[1]))
+        rule_x, lines = description
+        self._rule.setPos(rule_x)
+        self.readout.setText("\n".join(lines))
         at, size = view.mapFromScene(position), self.readout.textItem.boundingRect()
         x = at.x() + 14 if at.x() < view.width() / 2 else at.x() - 14 - size.width()
         y = min(at.y() + 10, view.height() - size.height())

@@ -1,4 +1,4 @@
-"""What the window offers while nothing is open."""
+"""The start page, which the window shows while nothing is open."""
 
 from collections.abc import Callable
 from functools import partial
@@ -25,9 +25,8 @@ class Welcome(QWidget):
     def __init__(self, menus: Menus) -> None:
         super().__init__()
         self._menus, actions = menus, menus.actions
-        self.open_button = push_button(
-            "Open a table or a study…", "", actions["open"].trigger, "primary"
-        )
+        text = "Open a table or a study…"
+        self.open_button = push_button(text, "", actions["open"].trigger, "primary")
         tip = "Copy the table with its headings in Excel first."
         self.paste = push_button("Paste cells", tip, actions["paste"].trigger)
         self.tutorial = _link("Ten-minute tutorial", actions["tutorial"].trigger)
@@ -75,6 +74,6 @@ class Welcome(QWidget):
         self._lists.setSpacing(30)
 
     def _discard(self, path: Path) -> None:
-        if (kept := RecoveryFile(path)).held:
+        if (kept := RecoveryFile(path)).locked:
             kept.remove()
         self.discarded.emit()

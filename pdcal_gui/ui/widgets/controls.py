@@ -36,22 +36,22 @@ Item = QWidget | QLayout | None
 
 
 def tooltip(text: str) -> str:
-    """Escaped, and marked as rich text so that Qt wraps it."""
+    """Escape text for a tooltip, and mark it as rich text so that Qt wraps it."""
     return f"<p>{html.escape(text)}</p>" if text else ""
 
 
 def label(text: str = "", role: str = "", scale: float = 1.0, wrap: bool = False) -> QLabel:
-    made = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
-    made.setProperty("role", role)
+    widget = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    widget.setProperty("role", role)
     if scale != 1:
-        font = made.font()
+        font = widget.font()
         font.setPointSizeF(font.pointSizeF() * scale)
-        made.setFont(font)
-    return made
+        widget.setFont(font)
+    return widget
 
 
 class ElidedLabel(QLabel):
-    """A line that gives way when room is short. It then ends in … and is whole in its tooltip."""
+    """A one-line label that ends in … when room is short. Its tooltip has the whole text."""
 
     def __init__(self, role: str = "") -> None:
         super().__init__(textFormat=Qt.TextFormat.PlainText)
@@ -78,20 +78,20 @@ def restyle(widget: QWidget, name: str, value: object) -> None:
 
 
 def row(*items: Item, stretch: Item = None) -> QHBoxLayout:
-    """Items side by side. None is a gap that grows."""
+    """Lay items out side by side. None is a gap that grows."""
     layout = QHBoxLayout()
-    _fill(layout, items, stretch)
+    _fill_layout(layout, items, stretch)
     return layout
 
 
 def column(*items: Item, stretch: Item = None, margin: int = 0) -> QVBoxLayout:
     layout = QVBoxLayout()
-    _fill(layout, items, stretch)
+    _fill_layout(layout, items, stretch)
     layout.setContentsMargins(margin, margin, margin, margin)
     return layout
 
 
-def _fill(layout: QBoxLayout, items: Iterable[Item], stretch: Item) -> None:
+def _fill_layout(layout: QBoxLayout, items: Iterable[Item], stretch: Item) -> None:
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setSpacing(5)
     for item in items:
@@ -118,29 +118,29 @@ def scrolling(layout: QLayout) -> QScrollArea:
 
 
 def button(text: str, tip: str, action: Callable[[], object]) -> QToolButton:
-    """A compact button, for a row of them."""
-    return _wired(QToolButton(), text, tip, action)
+    """Make a compact button, for use in a row of them."""
+    return _set_up_button(QToolButton(), text, tip, action)
 
 
 def push_button(text: str, tip: str, action: Callable[[], object], role: str = "") -> QPushButton:
-    """`role` is "primary" for the step to take next, or "link"."""
-    made = _wired(QPushButton(), text, tip, action)
-    made.setProperty("role", role)
+    """Make a push button. `role` is "primary" for the step to take next, or "link"."""
+    widget = _set_up_button(QPushButton(), text, tip, action)
+    widget.setProperty("role", role)
     if role == "link":
-        made.setCursor(Qt.CursorShape.PointingHandCursor)
-    return made
+        widget.setCursor(Qt.CursorShape.PointingHandCursor)
+    return widget
 
 
 def check_box(text: str, tip: str, ticked: Callable[[bool], object]) -> QCheckBox:
-    made = QCheckBox()
-    return _wired(made, text, tip, lambda: ticked(made.isChecked()))
+    widget = QCheckBox()
+    return _set_up_button(widget, text, tip, lambda: ticked(widget.isChecked()))
 
 
 def menu_button(text: str, tip: str, fill: Callable[[QMenu], None]) -> QPushButton:
-    made = QPushButton(text)
-    made.setToolTip(tooltip(tip))
-    set_menu(made, fill)
-    return made
+    widget = QPushButton(text)
+    widget.setToolTip(tooltip(tip))
+    set_menu(widget, fill)
+    return widget
 
 
 def set_menu(owner: QPushButton, fill: Callable[[QMenu], None]) -> None:
@@ -173,22 +173,21 @@ def labelled(text: str, control: QWidget) -> QWidget:
     return boxed(pair)
 
 
-def _wired(made: B, text: str, tip: str, action: Callable[[], object]) -> B:
-    made.setText(text)
-    made.setToolTip(tooltip(tip))
-    made.clicked.connect(lambda: action())
-    return made
+def _set_up_button(widget: B, text: str, tip: str, action: Callable[[], object]) -> B:
+    widget.setText(text)
+    widget.setToolTip(tooltip(tip))
+    widget.clicked.connect(lambda: action())
+    return widget
 
 
 def ask_for_file(
     parent: QWidget, title: str, filters: str, then: Callable[[Path], None], save_as: str = ""
 ) -> None:
-    """Ask without blocking. `save_as` is the name to propose, and makes it a save dialog."""
+    """Open a file dialog without blocking. With `save_as`, it saves and proposes that name."""
     dialog = QFileDialog(parent, title, filter=filters)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    dialog.setFileMode(
-        QFileDialog.FileMode.AnyFile if save_as else QFileDialog.FileMode.ExistingFile
-    )
+    modes = QFileDialog.FileMode
+    dialog.setFileMode(modes.AnyFile if save_as else modes.ExistingFile)
     if save_as:
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix(Path(save_as).suffix)
@@ -216,13 +215,13 @@ class Message(QLabel):
 
 
 def with_blank(blank: str, entries: Mapping[str, str]) -> dict[Any, str]:
-    """A combo box's entries after one for None, if that has a text."""
+    """Return a combo box's entries, led by one for None if `blank` gives it a text."""
     first: dict[Any, str] = {None: blank} if blank else {}
     return first | dict(entries)
 
 
 class ComboBox(QComboBox):
-    """Calls `chosen` with an entry's value when the user, and only the user, picks it."""
+    """A combo box that calls `chosen` with an entry's value when the user, not code, picks it."""
 
     def __init__(self, chosen: Callable[[Any], object], tip: str = "") -> None:
         super().__init__()
@@ -254,7 +253,7 @@ class LineEdit(QLineEdit):
 
 
 class Field(LineEdit):
-    """Text that applies on Enter or on leaving. If it is refused, `message` says why."""
+    """A text field that applies on Enter or on losing focus. `message` explains a refusal."""
 
     def __init__(
         self, entered: Callable[[str], None], message: Message, tip: str = "", characters: int = 0
@@ -271,31 +270,31 @@ class Field(LineEdit):
         self.setPlaceholderText(placeholder)
         if not self.isModified():
             self.setText(text)
-            self._mark("")
+            self._show_mistake("")
 
     def _on_finished(self) -> None:
         if self.isModified():
             self.setModified(False)
-            self._mark("")
+            self._show_mistake("")
             try:
                 self._entered(self.text())
             except PdcalError as error:
-                self._mark(str(error))
+                self._show_mistake(str(error))
 
-    def _mark(self, mistake: str) -> None:
+    def _show_mistake(self, mistake: str) -> None:
         if mistake or self.property("mistake"):
             self._message.display(mistake)
         restyle(self, "mistake", bool(mistake))
 
 
 def finish_typing() -> None:
-    """What stands in a field counts, though a shortcut does not take the focus from it."""
+    """Apply the text in the focused field, since a shortcut does not take the focus from it."""
     if isinstance(field := QApplication.focusWidget(), Field):
         field.editingFinished.emit()
 
 
 class LiveDialog(QDialog):
-    """Not modal, so that the results can be watched as its settings change."""
+    """A dialog that is not modal, so that the results can be watched as its settings change."""
 
     def __init__(self, parent: QWidget, title: str) -> None:
         super().__init__(parent)
@@ -310,6 +309,5 @@ class LiveDialog(QDialog):
         for each in buttons:
             each.setAutoDefault(False)  # Enter belongs to the fields
         gap = [] if stretch else [None]
-        self.setLayout(
-            column(*items, self.mistake, *gap, row(None, *buttons), stretch=stretch, margin=12)
-        )
+        parts = *items, self.mistake, *gap, row(None, *buttons)
+        self.setLayout(column(*parts, stretch=stretch, margin=12))

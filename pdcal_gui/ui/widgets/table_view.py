@@ -10,8 +10,6 @@ from PySide6.QtCore import (
     QItemSelection,
     QItemSelectionModel,
     QLocale,
-    QModelIndex,
-    QPersistentModelIndex,
     QRect,
     QSignalBlocker,
     Qt,
@@ -32,13 +30,11 @@ from pdcal_gui.ui.widgets import theme
 from pdcal_gui.ui.widgets.controls import tooltip
 
 T = TypeVar("T")
-Index = QModelIndex | QPersistentModelIndex
-Role = Qt.ItemDataRole
 
 EMPTY = Table("", "", (), ())
 _MEASURED_ROWS = 50
-# A bar that comes and goes by itself would resize a whole table without end.
-_BARS = Qt.ScrollBarPolicy.ScrollBarAlwaysOff, Qt.ScrollBarPolicy.ScrollBarAlwaysOn
+# Indexed by whether a scroll bar is needed. An automatic one would resize a `whole` table forever.
+_BAR_POLICIES = Qt.ScrollBarPolicy.ScrollBarAlwaysOff, Qt.ScrollBarPolicy.ScrollBarAlwaysOn
 
 
 @cache
@@ -49,21 +45,18 @@ def _alignment(kind: str) -> Qt.AlignmentFlag:
 
 
 def _in_two_lines(text: str) -> str:
-    """A remark in brackets gets a line of its own."""
+    """Break a heading at a comma or near its middle. A remark in brackets gets its own line."""
     name, bracket, remark = text.partition(" (")
     breaks = [i + 1 for i, character in enumerate(name) if character in " –"]
     if breaks:
-        at = (
-            name.find(", ") + 2
-            if ", " in name
-            else min(breaks, key=lambda i: abs(2 * i - 1 - len(name)))
-        )
+        middle = min(breaks, key=lambda i: abs(2 * i - 1 - len(name)))
+        at = name.find(", ") + 2 if ", " in name else middle
         name = f"{name[:at].rstrip()}\n{name[at:]}"
     return f"{name}\n({remark}" if bracket else name
 
 
 class TableModel(QStandardItemModel):
-    """The cells are kept by Qt. Asking Python for each would make a repaint queue for the GIL."""
+    """A model whose cells Qt stores, since asking Python makes a repaint wait for the GIL."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -83,7 +76,7 @@ class TableModel(QStandardItemModel):
         with QSignalBlocker(self):
             for row, cells in enumerate(table.cells()):
                 for i, cell in enumerate(cells):
-                    self.setItem(row, i, self._styled(cell, i))
+                    self.setItem(row, i, self._styled_item(cell, i))
         if rows:
             self.dataChanged.emit(self.index(0, 0), self.index(rows - 1, len(table.columns) - 1))
 
@@ -92,7 +85,7 @@ class TableModel(QStandardItemModel):
         split = self.two_line_header and not column.wraps
         return _in_two_lines(column.label) if split else column.label
 
-    def _styled(self, cell: Figure, column: int) -> QStandardItem:
+    def _styled_item(self, cell: Figure, column: int) -> QStandardItem:
         item = _item(cell.text, cell.kind, cell.tip or self.table.columns[column].tip)
         tone = cell.value if cell.kind == "light" else cell.tone
         if tone == "info" or (column < self.tinted_columns and not tone):
@@ -117,9 +110,9 @@ def _item(text: str, kind: str, tip: str) -> QStandardItem:
 
 
 class TableView(QTableView):
-    """With `whole`, it is as tall as its rows and scrolls only beyond `most_rows`.
+    """A view of a `Table`. A `whole` one is as tall as its rows, and scrolls beyond `most_rows`.
 
-    Clicks on the header of a `sortable` one sort it up, down, and then as it was given.
+    Clicks on the header of a `sortable` one sort it up, down, and then back to the given order.
     """
 
     most_rows = 1000
@@ -134,7 +127,7 @@ class TableView(QTableView):
         self.setModel(self.cells)
         self._whole = whole
         self._widths: list[int] = []
-        self._given, self._order, self._selecting = EMPTY, list[int](), False
+        self._unsorted, self._order, self._selecting = EMPTY, list[int](), False
         header = self.horizontalHeader()
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         if sortable:
@@ -143,8 +136,8 @@ class TableView(QTableView):
             header.sectionPressed.disconnect()  # or a click would select the column
         self.setTabKeyNavigation(False)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
-        self.horizontalHeader().setHighlightSections(False)
-        self.horizontalHeader().setMinimumSectionSize(1)
+        header.setHighlightSections(False)
+        header.setMinimumSectionSize(1)
         rows = self.verticalHeader()
         rows.hide()
         rows.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
@@ -164,8 +157,8 @@ class TableView(QTableView):
         action.triggered.connect(lambda: slot())
         self.addAction(action)
 
-    def choose_rows(self, changed: Callable[[], object], several: bool = False) -> None:
-        """Select whole rows, as a choice among what the rows stand for."""
+    def enable_row_selection(self, changed: Callable[[], object], several: bool = False) -> None:
+        """Let the user select whole rows, and call `changed` when they do."""
         modes = QTableView.SelectionMode
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setSelectionMode(modes.ExtendedSelection if several else modes.SingleSelection)
@@ -179,7 +172,7 @@ class TableView(QTableView):
         return [subjects[row] for row in rows if row < len(subjects)]
 
     def select(self, rows: Sequence[int]) -> None:
-        """Rows of the table as it was given. This is not the user's choice, so nobody is told."""
+        """Select rows by their unsorted positions, without reporting it as the user's choice."""
         if rows and sorted(rows) == sorted(self.all_chosen(range(len(self._order)))):
             return
         selection, flags = QItemSelection(), QItemSelectionModel.SelectionFlag
@@ -191,14 +184,18 @@ class TableView(QTableView):
 
     def _on_sorted(self) -> None:
         selected = self.all_chosen(range(len(self._order)))
-        self.show_table(self._given)
+        self.show_table(self._unsorted)
         self.select(selected)
 
     def show_table(self, table: Table) -> None:
-        """One of the same shape keeps the selection."""
-        if (len(table.rows), table.columns) != (len(self._given.rows), self._given.columns):
+        """Show a table. The selection is kept if it has the same shape as the last one."""
+        if (len(table.rows), table.columns) != (len(self._unsorted.rows), self._unsorted.columns):
             self.select(())
-        header, self._given, self._order = self.horizontalHeader(), table, [*range(len(table.rows))]
+        header, self._unsorted, self._order = (
+            self.horizontalHeader(),
+            table,
+            [*range(len(table.rows))],
+        )
         if 0 <= (by := header.sortIndicatorSection()) < len(table.columns):
             descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
             self._order = table.order_by(by, descending)
@@ -213,7 +210,7 @@ class TableView(QTableView):
             texts = [*self.cells.heading(i).split("\n"), *(table.cell(r, i).text for r in rows)]
             self._widths.append(min(max(map(metrics.horizontalAdvance, texts)), 28 * pad) + pad)
         if self._whole:
-            self.setVerticalScrollBarPolicy(_BARS[len(table.rows) > self.most_rows])
+            self.setVerticalScrollBarPolicy(_BAR_POLICIES[len(table.rows) > self.most_rows])
         self.setWordWrap(any(column.wraps for column in table.columns))
         self._spread_columns()
 
@@ -238,31 +235,31 @@ class TableView(QTableView):
             widths[wrapping] = max(widths[wrapping] + spare, 20 * letter)
         elif spare >= 0:
             widths = [width + (spare + i) // len(widths) for i, width in enumerate(widths)]
-        elif widths:  # names give way, so that numbers need not
+        elif widths:  # narrow the column of names, so that no number is cut
             fits = self._whole and widths[0] + spare >= min(widths[0], 5 * letter)
             widths[0] = max(widths[0] + spare, 0 if fits else min(widths[0], 22 * letter))
         for i, width in enumerate(widths):
             self.setColumnWidth(i, width)
         least = self.verticalHeader().defaultSectionSize()
         for row in range(len(table.rows)):
-            lines = 1 if wrapping is None else self._lines(row, wrapping)
+            lines = 1 if wrapping is None else self._line_count(row, wrapping)
             self.setRowHeight(row, least + (lines - 1) * self.fontMetrics().lineSpacing())
         if self._whole:
             header, bar = self.horizontalHeader(), self.horizontalScrollBar()
             height = sum(map(self.rowHeight, range(min(len(table.rows), self.most_rows))))
             height += header.sizeHint().height() * (not header.isHidden())
             height += bar.sizeHint().height() * (sum(widths) > room)
-            self.setHorizontalScrollBarPolicy(_BARS[sum(widths) > room])
+            self.setHorizontalScrollBarPolicy(_BAR_POLICIES[sum(widths) > room])
             self.setFixedHeight(height + 2 * self.frameWidth())
 
-    def _lines(self, row: int, column: int) -> int:
+    def _line_count(self, row: int, column: int) -> int:
         metrics, text = self.fontMetrics(), self.cells.table.cell(row, column).text
         box = QRect(0, 0, self.columnWidth(column) - 12, 0)
         height = metrics.boundingRect(box, Qt.TextFlag.TextWordWrap, text).height()
         return max(round(height / metrics.lineSpacing()), 1)
 
     def copy(self) -> None:
-        """The selection, with the header if that is everything."""
+        """Copy the selected cells or, if all or none are selected, the table with its header."""
         chosen, table = self.selectedIndexes(), self.cells.table
         rows, columns = sorted({i.row() for i in chosen}), sorted({i.column() for i in chosen})
         if len(chosen) in (0, len(table.rows) * len(table.columns)):

@@ -1,4 +1,4 @@
-"""Open a table, see it, and confirm what its columns mean.
+"""The panel that opens and previews a table, and confirms what its columns mean.
 
 A new table joins the study only when it has been read without fault and the user confirms it. From
 then on, changes to its roles apply at once.
@@ -40,7 +40,7 @@ from pdcal_gui.ui.widgets.table_view import TableView
 class DataPanel(Panel):
     title = "Data"
 
-    open_wanted = Signal()
+    open_requested = Signal()
     opened = Signal()
     shown_changed = Signal()
     confirmed = Signal()
@@ -48,10 +48,10 @@ class DataPanel(Panel):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.shown: Inspection | None = None
-        self._in_study: Dataset | None = None
+        self._study_data: Dataset | None = None
         self._confirmed = False
         self.name = ElidedLabel("heading")
-        self.open_button = button("Open…", "Open a table or a study.", self.open_wanted.emit)
+        self.open_button = button("Open…", "Open a table or a study.", self.open_requested.emit)
         tip = "Read the file again, with the same settings (Ctrl+R)."
         self.reload_button = button("Reload", tip, self.reload)
         self.remarks = push_button("Rows converted or left out…", "", self._list_remarks, "link")
@@ -62,14 +62,13 @@ class DataPanel(Panel):
         self.form = RolesForm(self.status)
         self.form.roles_changed.connect(self._read)
         self.form.source_changed.connect(self._reopen)
-        self.form.selection_changed.connect(self._select)
+        self.form.selection_changed.connect(self._set_selection)
         self.use = push_button("&Use this data", "Calibrate this table.", self._use, "primary")
         self.discard = push_button("Discard", "Leave the study as it is.", self.show_study_data)
-        self._table = boxed(
-            column(self.preview, self.remarks, self.form, self.notices, stretch=self.preview)
-        )
+        parts = self.preview, self.remarks, self.form, self.notices
+        self._table_box = boxed(column(*parts, stretch=self.preview))
         self._buttons = boxed(row(self.use, self.discard, stretch=self.use))
-        body = scrolling(column(self._table))
+        body = scrolling(column(self._table_box))
         top = row(self.name, self.reload_button, self.open_button, stretch=self.name)
         self.setLayout(column(top, body, self.status, self._buttons, stretch=body, margin=6))
         document.reading.cancelled.connect(self.show_study_data)
@@ -92,19 +91,18 @@ class DataPanel(Panel):
     def open(self, source: Source, roles: Roles | None = None) -> None:
         self.use.setEnabled(False)
         self.form.setEnabled(False)
-        self.document.reading.submit(
-            partial(inspect_source, source, roles), self._on_opened, self._on_failed
-        )
+        work = partial(inspect_source, source, roles)
+        self.document.reading.submit(work, self._on_opened, self._on_failed)
 
-    def discard_refused(self) -> bool:
-        """Take back a role that could not be applied: the user's last step, though no edit."""
+    def discard_refused_roles(self) -> bool:
+        """Take back roles that could not be applied, as an undo that the history does not hold."""
         refused = bool(self._confirmed and self.shown and self.shown.error)
         if refused:
             self.show_study_data()
         return refused
 
     @property
-    def settled(self) -> bool:
+    def is_confirmed(self) -> bool:
         """Whether the table on show is the study's, so that its roles can be changed elsewhere."""
         return self._confirmed and self.shown is not None
 
@@ -117,7 +115,7 @@ class DataPanel(Panel):
         self.open(source, self.shown.roles if source.sheet == self.shown.source.sheet else None)
 
     def show_study(self) -> None:
-        if self.document.study.data is not self._in_study:
+        if self.document.study.data is not self._study_data:
             self.show_study_data()
 
     def show_results(self) -> None:
@@ -129,18 +127,18 @@ class DataPanel(Panel):
                 self.status.display(results.selected.summary, "info")
                 self.notices.display("\n\n".join(results.selected.notices), "yellow")
 
-    def _select(self, setting: Setting[tuple[str, ...]], labels: tuple[str, ...]) -> None:
+    def _set_selection(self, setting: Setting[tuple[str, ...]], labels: tuple[str, ...]) -> None:
         try:
             self.document.set(setting, labels)
         except PdcalError as error:
             self.status.display(str(error))
 
     def show_study_data(self) -> None:
-        self.document.reading.drop()
-        self._in_study = data = self.document.study.data
+        self.document.reading.cancel_quietly()
+        self._study_data = data = self.document.study.data
         self._confirmed = data is not None
         if self.shown and data and self.shown.dataset is data:
-            self._show(self.shown)  # which still holds the table, so new roles need no new read
+            self._show(self.shown)  # it still holds the table, so new roles need no new read
         else:
             self._show(Inspection.of(data) if data else None)
 
@@ -186,9 +184,8 @@ class DataPanel(Panel):
             dialog = LiveDialog(self, table.title)
             dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
             dialog.set_content(view, label(table.note, "muted", wrap=True), stretch=view)
-            dialog.resize(
-                90 * self.fontMetrics().averageCharWidth(), 28 * self.fontMetrics().height()
-            )
+            metrics = self.fontMetrics()
+            dialog.resize(90 * metrics.averageCharWidth(), 28 * metrics.height())
             view.show_table(table)
             dialog.open()
 
@@ -197,7 +194,7 @@ class DataPanel(Panel):
         data = shown.dataset if shown else None
         in_use = data is not None and data is self.document.study.data
         self.name.setText(shown.source.name if shown else "No file is open.")
-        self._table.setVisible(shown is not None)
+        self._table_box.setVisible(shown is not None)
         self.reload_button.setVisible(bool(shown and shown.source.path))
         self.remarks.setVisible(bool(data and data.remarks))
         waiting = shown is not None and not in_use and (not self._confirmed or bool(shown.error))

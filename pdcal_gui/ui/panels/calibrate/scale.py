@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QGuiApplication, QKeySequence
 
 from pdcal_gui.engine.errors import InputError, PdcalError
@@ -36,8 +36,11 @@ from pdcal_gui.ui.widgets.controls import (
     row,
     tooltip,
 )
-from pdcal_gui.ui.widgets.table_view import Index, Role, TableModel, TableView
+from pdcal_gui.ui.widgets.table_view import TableModel, TableView
 from pdcal_gui.ui.widgets.typed import typable, typed_number
+
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
 
 NAME, LOWER, UPPER, PD = range(4)
 _COLUMN_OF = {"name": NAME, "upper": UPPER, "pd": PD}
@@ -70,13 +73,13 @@ class _ScaleModel(TableModel):
         return super().data(index, role)
 
     def setData(self, index: Index, value: Any, role: int = 0) -> bool:
-        if value != self.data(index, Role.EditRole):  # or a look would round the value
+        if value != self.data(index, Role.EditRole):  # or opening the editor would round the value
             self.typed.emit(index.row(), index.column(), value)
         return True
 
 
 def _with_text(draft: Draft, at: int, place: int, text: str, fractions: bool = False) -> Draft:
-    """The draft with what was typed into a cell. Bounds and PDs are in per cent."""
+    """Return the draft with this text in one cell. Bounds and PDs are in per cent."""
     if place == NAME:
         return edits.with_cell(draft, at, name=text.strip())
     value = typed_number(text, per_cent=not fractions)
@@ -119,9 +122,8 @@ class ScalePanel(Panel):
         }
         load, save, design, *editing = self.buttons.values()
         top = row(self.presets, design, load, save, stretch=self.presets)
-        self.setLayout(
-            column(top, row(*editing, None), self.message, self.table, stretch=self.table, margin=4)
-        )
+        parts = top, row(*editing, None), self.message, self.table
+        self.setLayout(column(*parts, stretch=self.table, margin=4))
 
     @property
     def _draft(self) -> Draft:
@@ -132,14 +134,13 @@ class ScalePanel(Panel):
         study = self.document.study
         own = scale_name(study.scale)
         self.presets.set_items({name: name for name in (*PRESETS, own)}, own)
-        found = mistakes(self._draft)
-        self._model.mistakes = {(m.row, _COLUMN_OF[m.field]): m.message for m in found}
+        errors = mistakes(self._draft)
+        self._model.mistakes = {(m.row, _COLUMN_OF[m.field]): m.message for m in errors}
         self.table.show_table(scale_table(self._draft))
-        self.message.display(
-            f"{found[0].message} The last valid scale stays in use." if found else ""
-        )
+        warning = f"{errors[0].message} The last valid scale stays in use." if errors else ""
+        self.message.display(warning)
         for text in ("Save…", "Add", "Split", "Merge"):
-            self.buttons[text].setEnabled(not found)
+            self.buttons[text].setEnabled(not errors)
 
     def select(self, name: str) -> None:
         for at, grade in enumerate(self._draft):
@@ -147,7 +148,7 @@ class ScalePanel(Panel):
                 self.table.setCurrentIndex(self._model.index(at, PD))
 
     def paste(self) -> None:
-        """A block with names and bounds is a whole scale. A smaller one fills cells."""
+        """Paste a block with names and bounds as a whole scale, and a smaller one as cells."""
         text, at = QGuiApplication.clipboard().text(), self.table.currentIndex()
         rows = [cells for cells in csv.reader(io.StringIO(text), delimiter="\t") if any(cells)]
         top, left = max(at.row(), 0), max(at.column(), 0)
@@ -155,7 +156,7 @@ class ScalePanel(Panel):
             self.message.display("There are no cells on the clipboard. Copy them in Excel first.")
         elif len(rows) > 1 and max(map(len, rows)) > 1 and (left == NAME or len(rows[-1]) > 2):
             source = Source(pasted=text, separator="\t")
-            self._edit("paste", lambda _: read_grades(source), afresh=True)
+            self._edit("paste", lambda _: read_grades(source), new_scale=True)
         else:
             self._edit("paste", partial(_with_block, rows, top, left))
 
@@ -164,16 +165,15 @@ class ScalePanel(Panel):
         name: str,
         change: Callable[[Draft], Draft],
         select: int | None = None,
-        afresh: bool = False,
+        new_scale: bool = False,
     ) -> None:
-        from_data = self.document.study.scale.from_data and not afresh
+        study = self.document.study
+        from_data = study.scale.from_data and not new_scale
         try:
             draft = change(self._draft)
             if mistakes(draft):
-                study = self.document.study
-                self.document.record(
-                    name, study.with_scenario(replace(study.scenario, draft=draft))
-                )
+                scenario = replace(study.scenario, draft=draft)
+                self.document.record(name, study.with_scenario(scenario))
             elif draft != self._draft:
                 self.document.edit(name, {settings.SCALE: MasterScale(draft, from_data=from_data)})
             else:
@@ -187,9 +187,8 @@ class ScalePanel(Panel):
     def _edit_selection(self, name: str, change: Callable[[Draft, int, int], Draft]) -> None:
         rows = sorted({index.row() for index in self.table.selectedIndexes()})
         if not rows or rows[-1] - rows[0] >= len(rows):
-            self.message.display(
-                "Select a grade, or neighbouring grades, in the table first.", "info"
-            )
+            advice = "Select a grade, or neighbouring grades, in the table first."
+            self.message.display(advice, "info")
         else:
             self._edit(name, lambda draft: change(draft, rows[0], rows[-1]), rows[0])
 
@@ -210,16 +209,17 @@ class ScalePanel(Panel):
 
     def _on_preset(self, name: str) -> None:
         if name in PRESETS:
-            self._use(MasterScale.preset(name))
+            self._set_scale(MasterScale.preset(name))
 
-    def _use(self, scale: MasterScale) -> None:
+    def _set_scale(self, scale: MasterScale) -> None:
         self.document.edit("scale", {settings.SCALE: scale})
         self.show_study()
 
     def _ask_to_load(self) -> None:
         def load(path: Path) -> None:
             self.document.inputs.add(path)
-            self.document.saving.submit(partial(load_scale, path), self._use, self.message.display)
+            work = partial(load_scale, path)
+            self.document.saving.submit(work, self._set_scale, self.message.display)
 
         ask_for_file(self, "Load a master scale", TABLE_FILTERS, load)
 
@@ -232,9 +232,8 @@ class ScalePanel(Panel):
                 save_scale(study.scale, path)
                 return f"Saved {path.name}."
 
-            self.document.saving.submit(
-                work, partial(self.message.display, tone="info"), self.message.display
-            )
+            done = partial(self.message.display, tone="info")
+            self.document.saving.submit(work, done, self.message.display)
 
         filters = "Excel workbook (*.xlsx);;CSV file (*.csv)"
         ask_for_file(self, "Save the master scale", filters, save, "master-scale.xlsx")

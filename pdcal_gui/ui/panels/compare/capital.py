@@ -1,4 +1,4 @@
-"""What each method costs in IRB capital at its lowest green PD."""
+"""The IRB capital that each method costs at its lowest green PD."""
 
 from pdcal_gui.study.analyses.calibration.results import Results
 from pdcal_gui.study.analyses.lowest_pd import capital as views
@@ -8,13 +8,7 @@ from pdcal_gui.study.model import settings
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.panel import ResultPanel
 from pdcal_gui.ui.panels.settings_form import SettingsForm
-from pdcal_gui.ui.widgets.controls import (
-    ElidedLabel,
-    Message,
-    column,
-    label,
-    row,
-)
+from pdcal_gui.ui.widgets.controls import ElidedLabel, Message, column, label, row
 from pdcal_gui.ui.widgets.table_view import EMPTY, TableView
 
 
@@ -28,7 +22,7 @@ class CapitalPanel(ResultPanel[Comparison]):
         self.table, self.grades = TableView(whole=True), TableView()
         self.table.cells.two_line_header = True
         self.table.most_rows = 9
-        self.table.choose_rows(self.show_results)
+        self.table.enable_row_selection(self.show_results)
         self.heading, self.basis = label(role="heading"), ElidedLabel("muted")
         top = row(self.form, None)
         caption = row(self.heading, None, self.basis)
