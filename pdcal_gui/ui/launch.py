@@ -28,8 +28,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     from PySide6.QtWidgets import QApplication
 
     from pdcal_gui.ui.document.workers import favour_the_window
-    from pdcal_gui.ui.shell.support import start_log
     from pdcal_gui.ui.shell.window import MainWindow
+    from pdcal_gui.ui.support import start_log
 
     application = QApplication(sys.argv[:1])
     application.setApplicationName("PDCal")

@@ -100,6 +100,12 @@ def test_each_scenario_keeps_its_own_periods_without_the_source(analyst, tmp_pat
     pick(analyst, "Base")
     assert (analyst.figure("obligors"), data.form.only_periods.text()) == ("900", "All periods")
 
+    # The other scenario's calibration is at hand, but not its quantile maps.
+    analyst.reach(maps := analyst.compare.maps.table)
+    whole = shown(maps, "Distance")
+    pick(analyst, "Base copy")
+    assert shown(maps, "Distance") != whole
+
 
 def test_running_an_analysis_marks_the_study_unsaved(at_work, tmp_path):
     at_work.press(Key.Key_S)

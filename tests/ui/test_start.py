@@ -10,7 +10,8 @@ import pytest
 from PySide6.QtGui import QGuiApplication
 
 from pdcal_gui.files.resources import shipped
-from pdcal_gui.ui.shell import manual, support
+from pdcal_gui.ui import support
+from pdcal_gui.ui.shell import manual
 from pdcal_gui.ui.shell.window import MainWindow
 from tests.ui.analyst import LEFT, NO_KEY, Key, control
 

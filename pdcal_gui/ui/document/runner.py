@@ -52,7 +52,8 @@ class AnalysisRunner(QObject, Generic[T]):
         if (key := (study.store, self.analysis.key(study))) != self._key:
             self._key, self._up_to_date = key, False
             self._stop()
-            if not (study.data and study.data is before.data):
+            edited = study.data and study.data is before.data and study.current == before.current
+            if not edited and self.analysis.known(study) is None:
                 self._publish(None, _WORKING if study.data else _NO_DATA)
             elif not self._grace_timer.isActive():
                 self._grace_timer.start()

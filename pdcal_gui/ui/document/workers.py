@@ -14,7 +14,7 @@ from PySide6.QtCore import QObject, Qt, QThread, QTimer, Signal, Slot
 
 from pdcal_gui.engine.errors import PdcalError
 from pdcal_gui.engine.progress import Cancelled, watched_by
-from pdcal_gui.ui.shell.support import log_fault
+from pdcal_gui.ui.support import log_fault
 
 T = TypeVar("T")
 

@@ -87,8 +87,10 @@ class ResultPanel(Panel, Generic[T]):
     def redraw(self) -> None:
         value, results = self.runner.value, self.document.results
         self.placeholder.setText(self.document.status or self.runner.status)
-        self._pages.setCurrentIndex(int(value is not None and results is not None))
-        if value is not None and results is not None:
+        if value is None or results is None:
+            self._pages.setCurrentIndex(0)
+        elif self.runner.study is results.study:  # or one of the two is about to be replaced
+            self._pages.setCurrentIndex(1)
             self.draw(value, results)
 
     def draw(self, value: T, results: Results) -> None:

@@ -11,9 +11,9 @@ from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.files.formats import OPEN_FILTERS
 from pdcal_gui.files.resources import RESOURCES
+from pdcal_gui.ui import support
 from pdcal_gui.ui.document import recovery
 from pdcal_gui.ui.document.workers import Worker, error_message, favour_the_window
-from pdcal_gui.ui.shell import support
 from pdcal_gui.ui.shell.activity import ProgressIndicator
 from pdcal_gui.ui.shell.banner import Banner
 from pdcal_gui.ui.shell.manual import Manual

@@ -123,9 +123,12 @@ class DataPanel(Panel):
         study, results = self.document.study, self.document.results
         if self.shown and self.shown.dataset and self.shown.dataset is study.data:
             self.form.show_selection(study.selection)
-            if results and results.study.data is study.data:
-                self.status.display(results.selected.summary, "info")
-                self.notices.display("\n\n".join(results.selected.notices), "yellow")
+            known = study.data, *([results.selected] if results else [])
+            data = next(
+                (each for each in known if each and each.selection == study.selection), None
+            )
+            self.status.display(data.summary if data else self.document.status, "info")
+            self.notices.display("\n\n".join(data.notices) if data else "", "yellow")
 
     def _set_selection(self, setting: Setting[tuple[str, ...]], labels: tuple[str, ...]) -> None:
         try:
