@@ -1,1 +1,1 @@
-"""Tables in; workbooks, scales and JSON out."""
+"""Reads tables and PDCal's own files, and writes workbooks, reports, scales and JSON."""

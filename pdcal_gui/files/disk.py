@@ -42,14 +42,14 @@ def reading(path: Path) -> Iterator[IO[bytes]]:
 
 
 def blocks(file: IO[bytes]) -> Iterator[bytes]:
-    """A few megabytes at a time: one pass over a large file would stall the window."""
+    """Yield a file a few megabytes at a time, as one long read would stall the window."""
     while block := file.read(BLOCK_BYTES):
         checkpoint()
         yield block
 
 
 def stamp(path: Path) -> tuple[int, int] | None:
-    """It changes when the file does. None if the file is out of reach."""
+    """The file's size and modification time, to detect a change. None if it is out of reach."""
     try:
         status = path.stat()
     except OSError:
@@ -58,7 +58,7 @@ def stamp(path: Path) -> tuple[int, int] | None:
 
 
 class Contents:
-    """A small file is held in memory. A large one is read anew each time, and never kept open."""
+    """A file's bytes. A small file is held in memory, and a large one reopened for each read."""
 
     def __init__(self, name: str, held: Path | bytes) -> None:
         self.name, self._held = name, held
@@ -82,7 +82,7 @@ class Contents:
 
     @contextmanager
     def open(self) -> Iterator[Any]:
-        """Unpacked, if it is gzipped."""
+        """Open the contents for reading, and unpack them if they are gzipped."""
         with self.raw() as file:
             try:
                 yield gzip.GzipFile(fileobj=file) if self.packed else file

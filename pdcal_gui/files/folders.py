@@ -10,13 +10,16 @@ from pdcal_gui.version import __version__
 
 
 def own_folder() -> Path:
-    """On Windows it is the local one, as unsaved studies are too large to roam."""
+    """PDCal's folder for this user. On Windows it is local: unsaved studies are too big to roam."""
     return Path(os.environ.get("PDCAL_HOME") or platformdirs.user_data_dir("PDCal", False))
 
 
 def cache_kernels() -> None:
-    """Call it before numba is imported. The program's own folder may be read-only."""
+    """Have numba cache in the user's folder, as the program's may be read-only.
+
+    Call this before numba is imported.
+    """
     folder = own_folder() / "kernels" / __version__
-    if hasattr(sys, "frozen"):  # numba then keys by the program, and the two would evict each other
+    if hasattr(sys, "frozen"):  # numba keys by executable, so each needs a cache of its own
         folder /= Path(sys.executable).stem.lower()
     os.environ.setdefault("NUMBA_CACHE_DIR", str(folder))

@@ -13,7 +13,7 @@ from pdcal_gui.engine.numerics.kernels import in_parallel
 from pdcal_gui.engine.progress import checkpoint, quietly
 from pdcal_gui.files.reading import vocabulary as words
 from pdcal_gui.files.reading.numbers import parse_numbers, usual_mark
-from pdcal_gui.files.reading.sheet import Piece, tidy
+from pdcal_gui.files.reading.sheet import Piece, null_unless, tidy
 from pdcal_gui.files.reading.table import InputTable
 from pdcal_gui.study.model.dataset import MOST_REMARKS, Remark
 from pdcal_gui.study.model.roles import DecimalMark
@@ -27,9 +27,10 @@ _CONVERTED = "Read as {:.15g}"
 
 @dataclass(eq=False)
 class Body:
-    """Column "row" has Excel's row numbers, and column "0", "1" … the text of those asked for.
+    """The data rows of a table, in the columns that were asked for.
 
-    To save memory on a large file, a column "0 plain" may hold the cells that are plain numbers.
+    In `frame`, "row" has Excel's row numbers and "0", "1" … the text of the `names`. To save memory
+    on a large file, "0 plain" may hold the cells that are plain numbers.
     """
 
     table: InputTable
@@ -43,17 +44,17 @@ class Body:
         return self.frame["row"]
 
     def text(self, name: str, at: pl.Series | None = None) -> pl.Series:
-        """Of all rows, or of those `at` these places."""
+        """A column's text, in all rows or in those `at` these places."""
         frame, key = self.frame if at is None else self.frame[at], str(self.names.index(name))
         cells = pl.coalesce(pl.col(f"^{key}( plain)?$").cast(pl.String))
         return frame.select(cells.alias(name)).to_series()
 
     def typed(self, name: str) -> pl.Series:
-        """The text, in which plain numbers may be null."""
+        """A column's text, in which the cells that are kept as plain numbers are null."""
         return self.cells(name).cast(pl.String)
 
     def cells(self, name: str) -> pl.Series:
-        """The same as it is kept, which may be as categories."""
+        """The cells of `typed` as they are kept, which may be as categories."""
         return self.frame[str(self.names.index(name))].alias(name)
 
     def numbers(self, name: str, mark: DecimalMark | None, whole: bool = False) -> pl.Series:
@@ -63,17 +64,15 @@ class Body:
             return plain
         text, sheet = self.typed(name), self.table.sheet
         if sheet.stored is None:
-            numbers, top = (
-                parse_numbers(text, mark, usual_decimal(self.table), whole),
-                slice(MOST_REMARKS),
-            )
+            numbers = parse_numbers(text, mark, usual_decimal(self.table), whole)
+            top = slice(MOST_REMARKS)
             as_typed = numbers[top].eq_missing(text[top].cast(pl.Float64, strict=False))
             self.remark(numbers[top].is_not_null() & ~as_typed, name, _CONVERTED, numbers)
             return numbers if plain is None else plain.fill_null(numbers)
         stored = sheet.stored(self.table.header.columns[name]).gather(self.rows - 1)
         is_truth = text.is_in(["true", "false"]).fill_null(False)  # stored as 1 and 0
-        stored = pl.select(pl.when(~is_truth).then(stored)).to_series()
-        typed = pl.select(pl.when(stored.is_null()).then(text)).to_series().alias(name)
+        stored = null_unless(~is_truth, stored)
+        typed = null_unless(stored.is_null(), text)
         converted = parse_numbers(typed, mark, None, whole)
         if count := converted.count():
             rows = rows_named(self.rows.filter(converted.is_not_null()))
@@ -92,12 +91,12 @@ class Body:
     def remark(
         self, which: pl.Series, name: str | None, what: str, values: pl.Series | None = None
     ) -> None:
-        """With `values`, `what` has a place for each row's."""
+        """Note `what` was done to these rows. It is formatted with each row's `values`, if any."""
         at = which.arg_true().head(MOST_REMARKS)
         cells = self.text(name or self.names[0], at)
         for i, row, cell in zip(at, self.rows.gather(at), cells, strict=True):
-            said = what if values is None else what.format(values[i])
-            self.remarks.append(Remark(row, said, name or "", tidy(cell)[:80]))
+            action = what if values is None else what.format(values[i])
+            self.remarks.append(Remark(row, action, name or "", tidy(cell)[:80]))
 
     def drop(self, unwanted: pl.Series, what: str) -> None:
         if unwanted.any():
@@ -121,13 +120,14 @@ def read_body(
     amounts: Collection[str | None] = (),
     keep_all: bool = False,
 ) -> Body:
-    """Among obligors only a closing row counts as a total, since a company may be named Total.
+    """Read the named columns, and leave out blank rows, repeated headers, totals and notes.
 
-    Of the `amounts`, only the value matters and not its spelling. With `keep_all`, a
-    closing row is a note only if the first named column alone is filled, with more than a label.
+    Without `totals_anywhere` only a closing row is a total, since a company may be named Total. Of
+    the `amounts`, only the value matters and not its spelling. With `keep_all`, a closing row is a
+    note only if the first named column alone is filled, with more than a label.
     """
     header = table.header
-    frame = _collected(table, _steps(table, names, amounts)).slice(header.body)
+    frame = _read_pieces(table, _steps(table, names, amounts)).slice(header.body)
     body = Body(table, names, frame, [])
     if header.body > header.row > 0:
         body.notices.append(f"Left out as part of the header: row {header.body}.")
@@ -156,7 +156,7 @@ def read_body(
 
 
 def _steps(table: InputTable, names: list[str], amounts: Collection[str | None]) -> list[Step]:
-    """What is kept of a piece. Each step is done once, where one expression would repeat it."""
+    """The steps that cut a piece down to what is kept. One expression would repeat their work."""
     header, sheet = table.header, table.sheet
 
     def cell(i: int) -> pl.Expr:
@@ -184,7 +184,7 @@ def _steps(table: InputTable, names: list[str], amounts: Collection[str | None])
     return [first, second, third]
 
 
-def _collected(table: InputTable, steps: list[Step]) -> pl.DataFrame:
+def _read_pieces(table: InputTable, steps: list[Step]) -> pl.DataFrame:
     def kept(piece: Piece) -> pl.DataFrame:
         piece = piece.select(**steps[0])
         for step in steps[1:]:
@@ -204,7 +204,7 @@ def _collected(table: InputTable, steps: list[Step]) -> pl.DataFrame:
 
 
 def _drop_footer(body: Body, keep_all: bool) -> None:
-    """Closing rows that are totals, or in which no needed cell looks like data."""
+    """Drop closing rows that are totals, or in which no needed cell looks like data."""
     frame, columns = body.frame, [str(i) for i in range(len(body.names))]
 
     def is_data(column: str, value: str | None) -> bool:

@@ -1,4 +1,4 @@
-"""What each role makes of its column. A gap becomes null, and what is unclear stops the read."""
+"""Reads a column according to its role. A gap becomes null, and anything unclear is an error."""
 
 import re
 from dataclasses import replace
@@ -11,7 +11,7 @@ from pdcal_gui.engine.errors import InputError, listing
 from pdcal_gui.files.reading import vocabulary as words
 from pdcal_gui.files.reading.body import Body, rows_named
 from pdcal_gui.files.reading.numbers import parse_number
-from pdcal_gui.files.reading.sheet import tidy
+from pdcal_gui.files.reading.sheet import null_unless, tidy
 from pdcal_gui.study.model.periods import UNITS, grouped, in_time_order
 from pdcal_gui.study.model.roles import Roles
 
@@ -30,9 +30,8 @@ _TIME_OF_DAY = r"(?i)[ T]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([AP]M|Z|[+-]\d\d:?\d\d)?
 def refuse(body: Body, name: str, wrong: pl.Series, fault: str, advice: str = "") -> None:
     if wrong.any():
         rows, value = rows_named(body.rows.filter(wrong)), body.text(name, wrong.arg_true()[:1])[0]
-        raise InputError(
-            f"Column '{name}' has {fault} in {rows}: '{tidy(value)}'. {advice}".strip()
-        )
+        message = f"Column '{name}' has {fault} in {rows}: '{tidy(value)}'. {advice}"
+        raise InputError(message.strip())
 
 
 def is_gap(text: pl.Series, codes: tuple[str, ...]) -> pl.Series:
@@ -47,12 +46,10 @@ def _numbers(body: Body, name: str, roles: Roles, whole: bool) -> tuple[pl.Serie
     other = numbers.is_null()
     if other.any():
         other = other & ~is_gap(body.typed(name), roles.missing)
-    codes = [
-        x for code in roles.missing if (x := parse_number(code, roles.decimal or ".")) is not None
-    ]
-    # A code such as 0 or 999 is meant for the score: as a count it is a count.
-    codes = [code for code in codes if code < 0 or not whole]
-    kept = pl.select(pl.when(~numbers.is_in(codes)).then(numbers)).to_series() if codes else numbers
+    parsed = (parse_number(code, roles.decimal or ".") for code in roles.missing)
+    # A code such as 0 or 999 is meant for the score, and in a column of counts is a real count.
+    codes = [code for code in parsed if code is not None and (code < 0 or not whole)]
+    kept = null_unless(~numbers.is_in(codes), numbers) if codes else numbers
     return kept.alias(name), other
 
 
@@ -73,13 +70,8 @@ def scores(body: Body, name: str, roles: Roles) -> Labelled:
     text = body.text(name)
     distinct = text.unique(maintain_order=True).drop_nulls()
     ordered = {label_key(grade) for grade in roles.grade_order}
-    labels = [
-        label
-        for label, gap in zip(
-            distinct.head(5 * MOST_GRADES), is_gap(distinct, roles.missing), strict=False
-        )
-        if not gap or label_key(label) in ordered
-    ]
+    gaps = zip(distinct.head(5 * MOST_GRADES), is_gap(distinct, roles.missing), strict=False)
+    labels = [label for label, gap in gaps if not gap or label_key(label) in ordered]
     if not labels:
         raise InputError(f"Column '{name}' holds no scores.")
     try:
@@ -108,7 +100,7 @@ def amounts(body: Body, name: str, roles: Roles) -> pl.Series:
 
 
 def _without_positive_codes(roles: Roles) -> Roles:
-    """A code such as 999 is meant for the score: as an amount it is an amount."""
+    """The roles without codes such as 999: meant for the score, they are valid as amounts."""
     return replace(roles, missing=tuple(c for c in roles.missing if not c.strip()[:1].isdigit()))
 
 
@@ -120,7 +112,7 @@ def exposures(body: Body, name: str, roles: Roles) -> pl.Series:
 
 
 def pds(body: Body, name: str, roles: Roles) -> pl.Series:
-    """Fractions, kept off 0 and 1, at which a test would divide by zero."""
+    """The PDs as fractions, kept off 0 and 1, at which a test would divide by zero."""
     numbers = amounts(body, name, roles)
     if roles.pd_in_percent:
         signed = body.typed(name).str.ends_with("%").fill_null(False)
@@ -142,14 +134,14 @@ def pds(body: Body, name: str, roles: Roles) -> pl.Series:
 
 
 def ids(body: Body, name: str) -> pl.Series:
-    """Numbered from 0. Any text can be an id, even NA."""
+    """The obligors' ids as codes from 0. Any text can be an id, even NA."""
     text = body.text(name)
-    known = pl.select(pl.when(~text.str.contains(words.ERROR_VALUE)).then(text)).to_series()
+    known = null_unless(~text.str.contains(words.ERROR_VALUE), text)
     return (known.rank("dense").cast(pl.Int64) - 1).alias(name)
 
 
 def segments(body: Body, name: str) -> Labelled:
-    """A gap is a segment of its own, as NA may be North America and no obligor need be lost."""
+    """Segment codes and names. Gaps are segments, to lose no row: NA may be North America."""
     text = body.text(name).fill_null("(blank)")
     if len(distinct := text.unique().sort()) > MOST_SEGMENTS:
         raise InputError(
@@ -157,19 +149,13 @@ def segments(body: Body, name: str) -> Labelled:
             f"is {MOST_SEGMENTS}."
         )
     labels = {label_key(tidy(value)): tidy(value) for value in distinct}
-    ordered = sorted(
-        labels.values(),
-        key=lambda label: (
-            not label.isdecimal(),
-            label.isdecimal() and len(label),
-            label.casefold(),
-        ),
-    )
-    return _coded(text, {value: tidy(value) for value in distinct}, ordered)
+    numbered = sorted(filter(str.isdecimal, labels.values()), key=lambda n: (len(n), n))
+    named = sorted((label for label in labels.values() if not label.isdecimal()), key=str.casefold)
+    return _as_codes(text, {value: tidy(value) for value in distinct}, numbered + named)
 
 
 def periods(body: Body, name: str, roles: Roles) -> Labelled:
-    """Each distinct value is a period, unless dates are gathered into longer ones."""
+    """The periods' codes and names. Each distinct value is one, unless dates are grouped."""
     text = body.text(name)
     if text.head(1000).str.contains(_TIME_OF_DAY).any():
         text = text.str.replace(_TIME_OF_DAY, "")
@@ -179,7 +165,7 @@ def periods(body: Body, name: str, roles: Roles) -> Labelled:
         raise InputError(f"Column '{name}' holds no periods.")
     labels = [tidy(value) for value in spellings]
     if len(labels) <= _MOST_DATES:
-        labels = _gathered(body, name, labels, roles.period_unit)
+        labels = _group_dates(body, name, labels, roles.period_unit)
     names = [*{label_key(label): label for label in labels}.values()]
     if len(names) > MOST_PERIODS:
         raise InputError(
@@ -191,17 +177,17 @@ def periods(body: Body, name: str, roles: Roles) -> Labelled:
             f"The order in time of the periods in '{name}' is not clear, so it is taken to be "
             f"{listing(names, 6)}. Labels such as 2024, 2024-Q3 or 2024-07 leave no doubt."
         )
-    return _coded(text, dict(zip(spellings, labels, strict=True)), ordered or names)
+    return _as_codes(text, dict(zip(spellings, labels, strict=True)), ordered or names)
 
 
-def _gathered(body: Body, name: str, labels: list[str], unit: str | None) -> list[str]:
+def _group_dates(body: Body, name: str, labels: list[str], unit: str | None) -> list[str]:
     if unit in UNITS:
-        if (found := grouped(labels, unit)) is None:
+        if (by_unit := grouped(labels, unit)) is None:
             raise InputError(
                 f"Column '{name}' cannot be gathered into {unit}s: {listing(labels, 3)} are not "
                 "dates, or day and month cannot be told apart. Write them as 2024-07-31."
             )
-        return found
+        return by_unit
     months = grouped(labels, "month") if unit is None and len(labels) > _MOST_UNGROUPED else None
     if months is None or len(set(months)) == len(labels):
         return labels
@@ -211,7 +197,7 @@ def _gathered(body: Body, name: str, labels: list[str], unit: str | None) -> lis
     return longer[unit]
 
 
-def _coded(text: pl.Series, labels: dict[str, str], ordered: list[str]) -> Labelled:
+def _as_codes(text: pl.Series, labels: dict[str, str], ordered: list[str]) -> Labelled:
     places = {label_key(label): place for place, label in enumerate(ordered)}
     mapping = {value: places[label_key(label)] for value, label in labels.items()}
     return text.replace_strict(mapping, default=None, return_dtype=pl.Int16), tuple(ordered)
@@ -244,4 +230,4 @@ def flags(body: Body, name: str, roles: Roles) -> pl.Series:
     if not meant:
         raise InputError(f"Column '{name}' holds no default flags.")
     bad, good = (text.is_in([v for v in meant if meant[v] is side]) for side in (True, False))
-    return pl.select(pl.when(bad | good).then(bad)).to_series()
+    return null_unless(bad | good, bad)

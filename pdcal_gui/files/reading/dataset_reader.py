@@ -1,4 +1,4 @@
-"""From a table and its roles to a sample. What is skipped is counted, and what is unclear stops."""
+"""Turns a table and its roles into a dataset. Skipped rows are counted, and doubts are errors."""
 
 from dataclasses import replace
 
@@ -18,6 +18,9 @@ from pdcal_gui.study.model.dataset import Dataset, RowAccount
 from pdcal_gui.study.model.roles import Roles, Source
 from pdcal_gui.study.model.sampling import sampled
 
+_Values = dict[str, pl.Series]
+_Labels = dict[str, tuple[str, ...]]
+
 
 def load(source: Source, roles: Roles) -> Dataset:
     """Open a source and read it, guessing the roles that are not given."""
@@ -26,7 +29,7 @@ def load(source: Source, roles: Roles) -> Dataset:
 
 
 def load_like(source: Source, first: Dataset) -> Dataset:
-    """A second file, whose scores mean what those of the first do."""
+    """Read a second file, whose scores mean what those of the first do."""
     table = open_table(source, tuple(filter(None, (first.roles.score, first.roles.default))))
     try:
         return read_dataset(table, roles_like(table, first), first)
@@ -38,22 +41,21 @@ def load_like(source: Source, first: Dataset) -> Dataset:
 def read_dataset(table: InputTable, roles: Roles, like: Dataset | None = None) -> Dataset:
     _require_roles(table, roles)
     checkpoint("Reading the columns")
-    amounts = roles.score, roles.rival, roles.pd, roles.exposure, *roles.characteristics
-    body = read_body(
-        table, list(roles.columns), roles.obligors is not None, amounts * (roles.decimal != ",")
-    )
+    numeric = roles.score, roles.rival, roles.pd, roles.exposure, *roles.characteristics
+    amounts = () if roles.decimal == "," else numeric
+    body = read_body(table, list(roles.columns), roles.obligors is not None, amounts)
     checkpoint("Checking the values")
     if roles.obligors:
         _drop_unlabelled_total(body, roles)
-    values, labels = _values(body, roles)
+    values, labels = _read_columns(body, roles)
     traits = [columns.amounts(body, name, roles) for name in roles.characteristics]
-    kept, account = _without_gaps(body, values, labels, traits if roles.form else [])
+    kept, account = _usable_rows(body, values, labels, traits if roles.form else [])
     skipped, skips = account.skipped_in(np.ones(account.counts.shape, bool))
     if skipped == len(body.frame):
         raise InputError(f"No row can be used. {skips[0]}")
     outcomes = body.labels(str(roles.default)) if roles.default_values else ()
     if "obligors" in values:
-        _refuse_idle_exposure(body, roles, values)
+        _refuse_stray_exposure(body, roles, values)
     rows = _rows(body, kept, values, labels, traits, roles)
     body.frame = body.frame.clear()  # the text takes more room than all that follows
     del values, traits
@@ -101,8 +103,8 @@ def _require_roles(table: InputTable, roles: Roles) -> None:
         raise InputError(f"{what} one row for each obligor, but '{roles.obligors}' holds counts.")
 
 
-def _values(body: Body, roles: Roles) -> tuple[dict[str, pl.Series], dict[str, tuple[str, ...]]]:
-    """By the fields of `Rows`: each column's values and, where those are codes, their labels."""
+def _read_columns(body: Body, roles: Roles) -> tuple[_Values, _Labels]:
+    """Each column's values and, where those are codes, their labels, by the fields of `Rows`."""
     values, labels, default = {}, {}, str(roles.default)
     if roles.score:
         values["score"], labels["score"] = columns.scores(body, roles.score, roles)
@@ -110,9 +112,8 @@ def _values(body: Body, roles: Roles) -> tuple[dict[str, pl.Series], dict[str, t
         values["obligors"] = columns.counts(body, roles.obligors, roles)
         values["defaults"] = columns.counts(body, default, roles)
         too_many = (values["defaults"] > values["obligors"]).fill_null(False)
-        columns.refuse(
-            body, default, too_many, f"more defaults than '{roles.obligors}' has obligors"
-        )
+        fault = f"more defaults than '{roles.obligors}' has obligors"
+        columns.refuse(body, default, too_many, fault)
     else:
         values["defaults"] = columns.flags(body, default, roles)
     if roles.period:
@@ -130,11 +131,8 @@ def _values(body: Body, roles: Roles) -> tuple[dict[str, pl.Series], dict[str, t
     return values, labels
 
 
-def _without_gaps(
-    body: Body,
-    values: dict[str, pl.Series],
-    labels: dict[str, tuple[str, ...]],
-    traits: list[pl.Series],
+def _usable_rows(
+    body: Body, values: _Values, labels: _Labels, traits: list[pl.Series]
 ) -> tuple[pl.Series, RowAccount]:
     """Which rows have obligors and every needed value, and the account of all rows."""
     kept = pl.repeat(True, len(body.frame), eager=True)
@@ -166,17 +164,17 @@ def _without_gaps(
     return kept, RowAccount(counts, used, np.column_stack(skipped), gaps, names)
 
 
-def _refuse_idle_exposure(body: Body, roles: Roles, values: dict[str, pl.Series]) -> None:
+def _refuse_stray_exposure(body: Body, roles: Roles, values: _Values) -> None:
     if roles.exposure:
-        idle = ((values["obligors"] == 0) & (values["exposure"] > 0)).fill_null(False)
-        columns.refuse(body, roles.exposure, idle, "an exposure without obligors")
+        stray = ((values["obligors"] == 0) & (values["exposure"] > 0)).fill_null(False)
+        columns.refuse(body, roles.exposure, stray, "an exposure without obligors")
 
 
 def _rows(
     body: Body,
     kept: pl.Series,
-    values: dict[str, pl.Series],
-    labels: dict[str, tuple[str, ...]],
+    values: _Values,
+    labels: _Labels,
     traits: list[pl.Series],
     roles: Roles,
 ) -> Rows:
@@ -193,14 +191,14 @@ def _rows(
 
 
 def _array(column: pl.Series) -> np.ndarray:
-    """`to_numpy` holds the GIL while it copies, so it is left nothing to copy."""
+    """A column as an array, prepared so that `to_numpy`, which holds the GIL, need not copy."""
     if column.dtype == pl.Boolean:
         return _array(column.cast(pl.UInt8)).view(bool)
     return column.rechunk().to_numpy()
 
 
 def _drop_unlabelled_total(body: Body, roles: Roles) -> None:
-    """A last row that is the sum of the others in both counts is a total, whatever it is called."""
+    """Drop a last row that is the sum of the others in both counts, whatever it is called."""
     if len(body.frame) < 4:
         return
     quiet = replace(body, notices=[], remarks=[])

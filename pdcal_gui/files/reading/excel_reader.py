@@ -1,4 +1,4 @@
-"""Workbooks: xlsx, xlsm, xlsb, xls and ods."""
+"""Reads workbooks: xlsx, xlsm, xlsb, xls and ods."""
 
 import io
 import logging
@@ -33,7 +33,7 @@ class Workbook:
         self._data, self._name = data, name
         if data.startswith(_SIGNATURES[0]):
             require_workbook_size(io.BytesIO(data), name)
-        with self._explained():
+        with self._plain_errors():
             self.sheets = tuple(fastexcel.read_excel(data).sheet_names)
 
     def sheet(self, name: str) -> tuple[Sheet, bool]:
@@ -47,7 +47,7 @@ class Workbook:
         return sheet, visible
 
     def cells(self, name: str) -> list[list[float | str | None]]:
-        """Of a small sheet, each as it is stored."""
+        """All the cells of a small sheet, each as a number or as text, as it is stored."""
         text = self._load(self._data, name, dtypes="string")[0]
         rows = zip(text.iter_rows(), self._numbers(self._data, name).iter_rows(), strict=True)
         return [
@@ -63,11 +63,11 @@ class Workbook:
         return floats.select(pl.when(truths[c].is_not_null()).then(c) for c in floats.columns)
 
     def _in_one_pass(self, name: str) -> tuple[Sheet, bool] | None:
-        """In place of three, for a long sheet whose columns are each of one type below its top."""
-        if self._tops is None:
+        """Read a long sheet in one pass, not three, if each column is of one type below its top."""
+        if self._truncated is None:
             return None
         try:
-            top, visible = self._load(self._tops, name, dtypes="string")
+            top, visible = self._load(self._truncated, name, dtypes="string")
             rest, _ = self._load(
                 self._data, name, len(top), schema_sample_rows=None, dtype_coercion="strict"
             )
@@ -76,7 +76,7 @@ class Workbook:
         texts = [_as_text(column) for column in rest]
         if rest.is_empty() or rest.width != top.width or any(text is None for text in texts):
             return None
-        above = self._numbers(self._tops, name)
+        above = self._numbers(self._truncated, name)
 
         def stored(i: int) -> pl.Series:
             numbers = rest[:, i] if rest.dtypes[i].is_numeric() else above[:, i].clear(len(rest))
@@ -86,8 +86,8 @@ class Workbook:
         return Sheet(lambda: pieces, head_of(top), stored, name=name), visible
 
     @cached_property
-    def _tops(self) -> bytes | None:
-        """A large xlsx workbook with each sheet cut short, as the reader always takes it whole."""
+    def _truncated(self) -> bytes | None:
+        """A large xlsx workbook with each sheet cut short, as fastexcel reads a sheet whole."""
         if len(self._data) < _QUICK_FROM_BYTES or not self._data.startswith(_SIGNATURES[0]):
             return None
         out = io.BytesIO()
@@ -105,7 +105,7 @@ class Workbook:
         return out.getvalue()
 
     def _load(self, data: bytes, name: str, skip: int = 0, **how: Any) -> tuple[pl.DataFrame, bool]:
-        with self._explained():
+        with self._plain_errors():
             # skip_rows=0 keeps leading blank rows, so that rows have Excel's numbers.
             reader = fastexcel.read_excel(data)
             sheet = reader.load_sheet(name, header_row=None, skip_rows=skip, **how)
@@ -114,7 +114,7 @@ class Workbook:
         return frame, sheet.visible == "visible"
 
     @contextmanager
-    def _explained(self) -> Iterator[None]:
+    def _plain_errors(self) -> Iterator[None]:
         try:
             yield
         except BaseException as error:
@@ -129,7 +129,7 @@ class Workbook:
 
 
 def _as_text(column: pl.Series) -> pl.Expr | None:
-    """As fastexcel would spell it, or None for a type whose spelling is not known."""
+    """A column as text, as fastexcel would spell it. None if its type's spelling is not known."""
     cells = pl.col(column.name)
     if column.dtype.is_float():
         return cells.round(9).cast(pl.String).str.strip_suffix(".0")

@@ -11,7 +11,10 @@ _SEARCHED_ROWS = 60
 
 
 class Header(NamedTuple):
-    """`row` counts from 1 and is 0 without a header. `body` is the index of the first data row."""
+    """Where the header is, and the place of each named column.
+
+    `row` counts from 1 and is 0 without a header. `body` is the index of the first data row.
+    """
 
     row: int
     body: int
@@ -25,9 +28,9 @@ def find_header(head: list[list[str]], row: int | None) -> Header:
     data = _data_cells(head)
     detected = row is None
     if row is None:
-        row = _likeliest(head, data, used)
+        row = _likeliest_row(head, data, used)
     if not row:
-        return Header(0, used[0], _names([""] * len(head[0]), head))
+        return Header(0, used[0], _unique_names([""] * len(head[0]), head))
 
     names, body = head[row - 1], row
     if row > 1 and sum(map(bool, head[row - 2])) > 1 and not data[row - 2]:
@@ -35,7 +38,7 @@ def find_header(head: list[list[str]], row: int | None) -> Header:
     if detected and _continues_header(head, data, body):
         names = [name or below for name, below in zip(names, head[body], strict=True)]
         body += 1
-    return Header(row, body, _names(names, head[body:]))
+    return Header(row, body, _unique_names(names, head[body:]))
 
 
 def _data_cells(head: list[list[str]]) -> list[int]:
@@ -43,28 +46,25 @@ def _data_cells(head: list[list[str]]) -> list[int]:
     repeats = [Counter(column) for column in zip(*head, strict=True)]
 
     def is_data(cell: str, column: int) -> bool:
-        if _hints([cell]):
-            return repeats[column][cell] > max(2, len(head) / 20)
         plain = words.is_numeric(cell) or words.is_missing(cell) or words.is_flag(cell)
-        return plain or repeats[column][cell] > max(2, len(head) / 20)
+        return (plain and not _role_hints([cell])) or repeats[column][cell] > max(2, len(head) / 20)
 
-    return [
-        sum(is_data(c, i) for i, c in enumerate(row) if c) for row in head[: _SEARCHED_ROWS + 2]
-    ]
+    searched = head[: _SEARCHED_ROWS + 2]
+    return [sum(is_data(cell, i) for i, cell in enumerate(row) if cell) for row in searched]
 
 
-def _hints(cells: list[str]) -> int:
+def _role_hints(cells: list[str]) -> int:
     return sum(bool(words.columns_for(role, cells)) for role in words.COLUMN_NAMES)
 
 
-def _likeliest(head: list[list[str]], data: list[int], used: list[int]) -> int:
+def _likeliest_row(head: list[list[str]], data: list[int], used: list[int]) -> int:
     filled = [sum(map(bool, cells)) for cells in head]
     typical = median_high(filled[i] for i in used)
     ranked = []
     for i, following in zip(used, [*used[1:], None], strict=True):
         if i >= _SEARCHED_ROWS or filled[i] < min(2, typical):
             continue
-        hints = _hints(head[i])
+        hints = _role_hints(head[i])
         if not data[i] or (hints and 2 * data[i] < filled[i]):
             wide = filled[i] >= 0.6 * typical
             above_data = following is not None and (following >= len(data) or data[following] > 0)
@@ -86,7 +86,7 @@ def _continues_header(head: list[list[str]], data: list[int], i: int) -> bool:
     )
 
 
-def _names(names: list[str], body: list[list[str]]) -> dict[str, int]:
+def _unique_names(names: list[str], body: list[list[str]]) -> dict[str, int]:
     """Unique names for the columns that hold anything."""
     columns: dict[str, int] = {}
     repeated = Counter(name.casefold() for name in names)

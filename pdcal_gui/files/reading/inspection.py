@@ -14,7 +14,10 @@ from pdcal_gui.study.model.roles import Roles, Source
 
 @dataclass(frozen=True)
 class Inspection:
-    """`outcomes` and `grades` are the values among which the user may have to choose."""
+    """A table's preview and roles, with the dataset or the error that they give.
+
+    `outcomes` and `grades` are the values among which the user may have to choose.
+    """
 
     source: Source
     preview: Preview
@@ -49,7 +52,7 @@ def reopened(source: Source, sha256: str) -> InputTable:
 
 
 def inspect_source(source: Source, earlier: Roles | None = None) -> Inspection:
-    """Roles from an `earlier` reading of the file are kept if their columns are still there."""
+    """Open a file and guess its roles. `earlier` ones are kept if their columns are still there."""
     table = open_table(source)
     source = replace(source, sheet=table.sheet.name)
     if source.demo:
@@ -60,7 +63,7 @@ def inspect_source(source: Source, earlier: Roles | None = None) -> Inspection:
 
 
 def inspect_roles(asked: Inspection, second: Source | None = None) -> Inspection:
-    """A `second` file is read again too, as its columns mean what those of the first do."""
+    """Read the table with its roles, and any `second` file too, as it takes the same roles."""
     table, roles = asked.table, asked.roles
     try:
         table = table or reopened(asked.source, asked.sha256)

@@ -1,4 +1,4 @@
-"""What is too large to read. It is refused before the reading starts, and in little memory."""
+"""The limits on a file's size. They are checked before it is read, and in little memory."""
 
 import re
 import zipfile
@@ -44,7 +44,7 @@ def require_text_size(contents: Contents) -> None:
 
 
 def require_workbook_size(book: IO[bytes], name: str) -> None:
-    """The reader fills every gap in a sheet, so one stray cell can take all the memory."""
+    """Refuse too many cells. fastexcel fills every gap, so one stray cell can take all memory."""
     try:
         with zipfile.ZipFile(book) as archive:
             require_size(name, unpacked=sum(part.file_size for part in archive.infolist()))
@@ -70,6 +70,6 @@ def _extent(sheet: IO[bytes]) -> tuple[int, bytes]:
         text, tail = tail + block, block[-200:]
         columns.update(_WIDE_CELL.findall(text))
         end = max(text.rfind(b"</c>"), text.rfind(b":c>"), 0)
-        if found := _ROW.match(text, max(text.rfind(b'c r="', 0, end), 0)):
-            rows = max(rows, int(found[1]))
+        if last_cell := _ROW.match(text, max(text.rfind(b'c r="', 0, end), 0)):
+            rows = max(rows, int(last_cell[1]))
     return rows, max(columns, key=lambda letters: (len(letters), letters))

@@ -1,10 +1,11 @@
-"""Numbers from text, whatever the marks. The machine's locale plays no part."""
+"""Parses numbers with any decimal and thousands marks. The machine's locale plays no part."""
 
 from collections.abc import Iterable
 
 import polars as pl
 
 from pdcal_gui.engine.errors import InputError
+from pdcal_gui.files.reading.sheet import null_unless
 from pdcal_gui.study.model.roles import DecimalMark
 
 AMBIGUOUS = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
@@ -33,11 +34,12 @@ def parse_numbers(
     if (mark or usual) == "." and plain.null_count() == text.null_count() and not whole:
         return _finite(plain)
 
-    percent, bare = text.str.ends_with("%"), _bare(text)
+    percent, bare = text.str.ends_with("%"), _without_units(text)
     readings = {m: bare.str.contains(pattern).fill_null(False) for m, pattern in _PATTERNS.items()}
     ambiguous = readings["."] & readings[","] & bare.str.contains(AMBIGUOUS)
     if mark is None and ambiguous.any():
-        mark = _settle(text.name, bare.filter(ambiguous), _shown(readings), usual, whole)
+        evident = _evident_marks(readings)
+        mark = _choose_mark(text.name, bare.filter(ambiguous), evident, usual, whole)
     by_comma = readings[","] & (~readings["."] | (ambiguous & (mark == ",")))
     digits = pl.select(
         pl.when(by_comma)
@@ -58,19 +60,19 @@ def parse_number(text: str, mark: DecimalMark | None = None) -> float | None:
 
 
 def parse_typed(text: str) -> float | None:
-    """A setting as a person types it, in which a comma is a decimal mark."""
+    """Parse a number as a person types it in a setting, where a comma is a decimal mark."""
     return parse_number(text, "," if "," in text else ".")
 
 
 def usual_mark(cells: Iterable[str]) -> DecimalMark | None:
     """The decimal mark of a file, if its cells show just one."""
-    bare = _bare(pl.Series(list(cells), dtype=pl.String))
-    marks = _shown({mark: bare.str.contains(pattern) for mark, pattern in _PATTERNS.items()})
+    bare = _without_units(pl.Series(list(cells), dtype=pl.String))
+    marks = _evident_marks({m: bare.str.contains(pattern) for m, pattern in _PATTERNS.items()})
     return marks[0] if len(marks) == 1 else None
 
 
-def _bare(text: pl.Series) -> pl.Series:
-    """Without units and grouping spaces, and with the sign in front."""
+def _without_units(text: pl.Series) -> pl.Series:
+    """The text without units and grouping spaces, and with the sign in front."""
     return (
         text.str.replace_all(r"[€$£]|%$", "")
         .str.strip_chars()
@@ -81,30 +83,27 @@ def _bare(text: pl.Series) -> pl.Series:
 
 
 def _finite(numbers: pl.Series) -> pl.Series:
-    return pl.select(pl.when(numbers.is_finite()).then(numbers)).to_series()
+    return null_unless(numbers.is_finite(), numbers)
 
 
-def _shown(readings: dict[DecimalMark, pl.Series]) -> list[DecimalMark]:
-    """The marks under which some value is a number that is none under the other."""
-    only: dict[DecimalMark, pl.Series] = {
-        ".": readings["."] & ~readings[","],
-        ",": readings[","] & ~readings["."],
-    }
-    return [mark for mark, values in only.items() if values.any()]
+def _evident_marks(readings: dict[DecimalMark, pl.Series]) -> list[DecimalMark]:
+    """The decimal marks under which some value is a number that is none under the other."""
+    both = readings["."] & readings[","]
+    return [mark for mark, is_number in readings.items() if (is_number & ~both).any()]
 
 
-def _settle(
-    column: str, values: pl.Series, shown: list[DecimalMark], usual: DecimalMark | None, whole: bool
+def _choose_mark(
+    name: str, values: pl.Series, evident: list[DecimalMark], usual: DecimalMark | None, whole: bool
 ) -> DecimalMark:
-    if len(shown) == 1:
-        return shown[0]
+    if len(evident) == 1:
+        return evident[0]
     used = [mark for mark in _PATTERNS if values.str.contains(mark, literal=True).any()]
-    if not shown and len(used) == 1:
+    if not evident and len(used) == 1:
         if whole and not values.str.ends_with("000").all():
             return "," if used == ["."] else "."
         if used == [usual] and not whole:
             return used[0]
     raise InputError(
-        f"In column '{column}', {values[0]} could be a decimal or a number in the thousands. "
+        f"In column '{name}', {values[0]} could be a decimal or a number in the thousands. "
         "Say which decimal mark the file uses."
     )

@@ -1,4 +1,4 @@
-"""Parquet, read by column. Its names count as row 1, so that rows are numbered as in a CSV file."""
+"""Reads Parquet by column. The names count as row 1, so rows are numbered as in a CSV file."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,7 +15,7 @@ SIGNATURE = b"PAR1"
 
 
 @contextmanager
-def _explained(name: str) -> Iterator[None]:
+def _plain_errors(name: str) -> Iterator[None]:
     try:
         yield
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
@@ -23,7 +23,7 @@ def _explained(name: str) -> Iterator[None]:
 
 
 def read_parquet(path: Path) -> Sheet:
-    with _explained(path.name):
+    with _plain_errors(path.name):
         scan = pl.scan_parquet(path.absolute(), glob=False, hive_partitioning=False)
         schema, count = scan.collect_schema(), scan.select(pl.len()).collect().item()
         require_size(path.name, count, len(schema))
@@ -41,7 +41,7 @@ def read_parquet(path: Path) -> Sheet:
             yield text.slice(part.start, part.stop - part.start)
 
     def native() -> pl.DataFrame:
-        with _explained(path.name):
+        with _plain_errors(path.name):
             return scan.select(pl.nth([schema.names().index(n) for n in names])).collect()
 
     omitted = tuple(name for name in schema if name not in names)

@@ -28,10 +28,11 @@ def complete_roles(table: InputTable, given: Roles) -> Roles:
         flags = [name for name in free() if is_flags(name)]
         named = sorted(free("default"), key=lambda name: not _looks_like_outcome(table, name))
         default = next(iter(named or (flags if len(flags) == 1 else [])), None)
-    if default and obligors is None and not given.default_values and _numeric(table, default):
+    may_be_counts = obligors is None and not given.default_values
+    if default and may_be_counts and _mostly_numeric(table, default):
         # Beside defaults of 0 and 1, a column such as N or Loans may well describe one obligor.
         named = free("people" if is_flags(default) else "obligors")
-        obligors = next((name for name in named if _numeric(table, name)), None)
+        obligors = next((name for name in named if _mostly_numeric(table, name)), None)
     if score is None and not given.form:
         score = given.pd or next(iter(free("score") or (free() if len(free()) == 1 else [])), None)
     return replace(given, score=score, default=default, obligors=obligors)
@@ -44,19 +45,13 @@ def roles_like(table: InputTable, first: Dataset) -> Roles:
         role: table.column(name) if role in needed or table.has(name) else None
         for role, name in roles.single.items()
     }
-    traits = (
-        roles.characteristics if roles.form or all(map(table.has, roles.characteristics)) else ()
-    )
-    return replace(
-        roles,
-        **spelt,
-        characteristics=tuple(map(table.column, traits)),
-        grade_order=first.sample.axis.grades,
-    )
+    has_all = roles.form or all(map(table.has, roles.characteristics))
+    traits = tuple(map(table.column, roles.characteristics)) if has_all else ()
+    return replace(roles, **spelt, characteristics=traits, grade_order=first.sample.axis.grades)
 
 
 def numeric_columns(preview: Preview, roles: Roles) -> tuple[str, ...]:
-    """Those that could be characteristics, going by their first cells."""
+    """The columns that could be characteristics, going by their first cells."""
 
     def is_numeric(column: int) -> bool:
         cells = [row[column] for row in preview.rows[:50] if not words.is_missing(row[column])]
@@ -72,16 +67,16 @@ def numeric_columns(preview: Preview, roles: Roles) -> tuple[str, ...]:
 def unused_counts(table: InputTable, roles: Roles) -> list[str]:
     """A notice if each row is read as one obligor though a column's name suggests counts."""
     names = [name for name in table.header.columns if name not in roles.columns]
-    found = [name for name in words.columns_for("obligors", names) if _numeric(table, name)]
-    if roles.obligors or not found:
+    likely = [name for name in words.columns_for("obligors", names) if _mostly_numeric(table, name)]
+    if roles.obligors or not likely:
         return []
     return [
-        f"Each row is read as one obligor. If '{found[0]}' counts obligors, choose it as the "
+        f"Each row is read as one obligor. If '{likely[0]}' counts obligors, choose it as the "
         "obligors column."
     ]
 
 
-def _numeric(table: InputTable, name: str) -> bool:
+def _mostly_numeric(table: InputTable, name: str) -> bool:
     values = table.values(name)
     return 2 * sum(map(words.is_numeric, values)) > len(values)
 

@@ -20,8 +20,9 @@ _QUOTED = r"""^(?:=?"([^"]*)"|'([^']*)'?)$"""
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """`pieces` give every row in turn, from Excel's row 1, as unpadded text in columns 0, 1, 2 …
+    """The cells of one sheet or file.
 
+    `pieces` give every row in turn, from Excel's row 1, as unpadded text in columns 0, 1, 2 …
     `stored` gives a workbook's cells that are stored as numbers, at full precision. A `bare` table
     has its names in the first row, and nothing but data below. It may have its rows in their
     `native` types, and have `omitted` columns that are not plain.
@@ -46,9 +47,13 @@ def tidy(cell: str | None) -> str:
 
 
 def unpadded(text: pl.Expr) -> pl.Expr:
-    """A blank cell becomes null."""
+    """Cells without the spaces and quotes around them. A blank cell becomes null."""
     bare = text.str.strip_chars(_SPACES).str.replace(_QUOTED, "$1$2").str.strip_chars(_SPACES)
     return bare.replace("", None)
+
+
+def null_unless(condition: pl.Series, values: pl.Series) -> pl.Series:
+    return pl.select(pl.when(condition).then(values)).to_series()
 
 
 def head_of(frame: pl.DataFrame) -> list[list[str]]:

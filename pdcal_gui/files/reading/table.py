@@ -46,19 +46,13 @@ class InputTable:
         names = list(self.header.columns)
         if name in names:
             return name
-        key = words.name_key(name)
-        for same in (
-            [
-                n
-                for n in names
-                if key and words.name_key(n).replace(" ", "") == key.replace(" ", "")
-            ],
-            [n for n in names if words.name_key(n).startswith(f"{key} column ")],
-        ):
-            if len(same) == 1:
-                return same[0]
-            if same:
-                raise InputError(f"More than one column is named '{name}'. Choose {listing(same)}.")
+        key, keys = words.name_key(name), {n: words.name_key(n) for n in names}
+        alike = [n for n in names if key and keys[n].replace(" ", "") == key.replace(" ", "")]
+        same = alike or [n for n in names if keys[n].startswith(f"{key} column ")]
+        if len(same) == 1:
+            return same[0]
+        if same:
+            raise InputError(f"More than one column is named '{name}'. Choose {listing(same)}.")
         close = get_close_matches(name, names, 1)
         raise InputError(
             f"{self.source.name} has no column '{name}'. "
@@ -78,9 +72,9 @@ class InputTable:
 
 
 def open_table(source: Source, wanted: tuple[str, ...] = ()) -> InputTable:
-    """Unless the source names a sheet, it is the one with the `wanted` or the usual columns."""
+    """Open a source. If it names no sheet, take the one with the `wanted` or the usual columns."""
     checkpoint(f"Reading {source.name}")
-    contents = Contents(source.name, source.path or _typed(source).encode())
+    contents = Contents(source.name, source.path or _demo_or_pasted_text(source).encode())
     suffix, start = source.path.suffix.lower() if source.path else "", contents.read(4)
     if suffix == STUDY_SUFFIX:
         raise InputError(f"{source.name} is a study, and a table is needed here.")
@@ -95,7 +89,7 @@ def open_table(source: Source, wanted: tuple[str, ...] = ()) -> InputTable:
     return _table(source, read_text(contents, source.separator, source.encoding), contents)
 
 
-def _typed(source: Source) -> str:
+def _demo_or_pasted_text(source: Source) -> str:
     if not source.demo:
         return source.pasted or ""
     lines = look_up(DEMOS, source.demo, "demo").counts_by_year()
@@ -107,9 +101,8 @@ def _table(
     source: Source, sheet: Sheet, contents: Contents, sheets: tuple[str, ...] = ()
 ) -> InputTable:
     if not any(map(any, sheet.head)):
-        raise InputError(
-            f"{f'Sheet {sheet.name} of ' if sheet.name else ''}{source.name} is empty."
-        )
+        part = f"Sheet {sheet.name} of " if sheet.name else ""
+        raise InputError(f"{part}{source.name} is empty.")
     header = find_header(sheet.head, 1 if sheet.bare else source.header_row)
     return InputTable(source, sheet, header, contents, sheets)
 
@@ -134,15 +127,14 @@ def _best_sheet(source: Source, contents: Contents, wanted: tuple[str, ...]) -> 
             continue
         names = list(table.header.columns)
         keys = {words.name_key(name) for name in names}
-        found = [words.name_key(name) in keys for name in wanted] or [
+        present = [words.name_key(name) in keys for name in wanted] or [
             bool(words.columns_for(role, names)) for role in ("score", "default")
         ]
-        has_numbers = any(
-            words.is_numeric(v) or words.is_flag(v) for n in names for v in table.values(n)
-        )
-        if visible and all(found) and has_numbers:
+        values = (value for column in names for value in table.values(column))
+        has_numbers = any(words.is_numeric(value) or words.is_flag(value) for value in values)
+        if visible and all(present) and has_numbers:
             return table
-        ranked.append(((visible, has_numbers, sum(found), len(sheet.head) * len(names)), table))
+        ranked.append(((visible, has_numbers, sum(present), len(sheet.head) * len(names)), table))
     if not ranked:
         raise failures[0] if failures else InputError(f"{source.name} has no sheets.")
     return max(ranked, key=lambda entry: entry[0])[1]

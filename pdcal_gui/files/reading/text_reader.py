@@ -1,4 +1,4 @@
-"""CSV and its relatives: encoding, separator and quoting."""
+"""Reads CSV and other delimited text, and detects its encoding, separator and quoting."""
 
 import codecs
 import csv
@@ -27,7 +27,7 @@ CODE_PAGES = ("cp1252", "cp1250", "cp1251")
 
 _HEAD_CHARACTERS = 1 << 20
 _FOREIGN_WORD = rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*"
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -80,7 +80,7 @@ def _decoded(contents: Contents, encoding: str) -> Iterator[TextIO]:
 
 
 def _pieces(file: TextIO, contents: Contents, separator: str, width: int) -> Iterator[Piece]:
-    """Whole rows, a few megabytes at a time, so that memory follows the columns that are kept."""
+    """Yield whole rows a few megabytes at a time, so that only the kept columns take memory."""
 
     def next_line() -> str:
         if len(line := file.readline(LONGEST_LINE)) == LONGEST_LINE:
@@ -113,7 +113,7 @@ def _is_utf8(contents: Contents) -> bool:
 
 def _encoding(contents: Contents) -> str:
     start = contents.read(4096)
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if start.startswith(mark):
             return encoding
     for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
@@ -123,8 +123,8 @@ def _encoding(contents: Contents) -> str:
         return "utf-8"
     with contents.open() as file:
         foreign = (block for block in disk.blocks(file) if not block.isascii())
-        found = chain.from_iterable(re.findall(_FOREIGN_WORD, block) for block in foreign)
-        words = b" ".join(islice(found, 2000))
+        matches = chain.from_iterable(re.findall(_FOREIGN_WORD, block) for block in foreign)
+        words = b" ".join(islice(matches, 2000))
     guess = charset_normalizer.from_bytes(words, cp_isolation=list(CODE_PAGES)).best()
     fits = guess.could_be_from_charset if guess else []
     return next((page for page in CODE_PAGES if page in fits), "latin-1")
@@ -139,7 +139,7 @@ def _first_rows(text: str, separator: str) -> list[list[str]]:
 
 
 def _separator(text: str) -> str:
-    """The one that cuts most lines into the same number of cells. A comma may be a decimal mark."""
+    """The separator that cuts most lines alike. A comma comes last, as it may be a decimal mark."""
 
     def regular_lines(separator: str) -> int:
         widths = Counter(len(row) for row in _first_rows(text, separator) if len(row) > 1)
@@ -173,7 +173,7 @@ def _parses(text: str, separator: str, width: int) -> bool:
 def _requoted(
     text: str, more: Iterator[str], separator: str, name: str, before: int
 ) -> tuple[str, int]:
-    """The same cells quoted by the book, and how many lines they took, with any from `more`.
+    """The same cells in standard quoting, and how many lines they took, with any from `more`.
 
     polars stumbles over a quote inside a cell, as in 5".
     """

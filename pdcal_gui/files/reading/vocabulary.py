@@ -2,110 +2,23 @@
 
 import re
 
-DEFAULT_WORDS = frozenset(
-    [
-        "1",
-        "true",
-        "t",
-        "yes",
-        "y",
-        "bad",
-        "default",
-        "defaulted",
-        "nonperforming",
-        "npl",
-        "wahr",
-        "ja",
-        "vrai",
-        "oui",
-        "verdadero",
-        "verdadeiro",
-        "sí",
-        "si",
-        "sì",
-        "sim",
-        "vero",
-        "waar",
-        "sant",
-        "sand",
-        "tosi",
-        "kyllä",
-        "prawda",
-        "tak",
-        "pravda",
-        "ano",
-        "igaz",
-        "igen",
-        "истина",
-        "да",
-    ]
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+DEFAULT_WORDS = _words(
+    "1 true t yes y bad default defaulted nonperforming npl wahr ja vrai oui verdadero verdadeiro "
+    "sí si sì sim vero waar sant sand tosi kyllä prawda tak pravda ano igaz igen истина да"
 )
-SOUND_WORDS = frozenset(
-    [
-        "0",
-        "false",
-        "f",
-        "no",
-        "n",
-        "good",
-        "nondefault",
-        "nondefaulted",
-        "nodefault",
-        "notdefault",
-        "notdefaulted",
-        "performing",
-        "falsch",
-        "nein",
-        "faux",
-        "non",
-        "falso",
-        "não",
-        "onwaar",
-        "nee",
-        "falskt",
-        "falsk",
-        "nej",
-        "epätosi",
-        "ei",
-        "fałsz",
-        "nie",
-        "nepravda",
-        "ne",
-        "hamis",
-        "nem",
-        "ложь",
-        "нет",
-    ]
+SOUND_WORDS = _words(
+    "0 false f no n good nondefault nondefaulted nodefault notdefault notdefaulted performing "
+    "falsch nein faux non falso não onwaar nee falskt falsk nej epätosi ei fałsz nie nepravda ne "
+    "hamis nem ложь нет"
 )
-MISSING_WORDS = frozenset(
-    [
-        "na",
-        "n/a",
-        "n.a.",
-        "n.a",
-        "nan",
-        "null",
-        "none",
-        "nil",
-        "missing",
-        "unknown",
-        "nr",
-        "wr",
-        "unrated",
-        "k.a.",
-        "н/д",
-        "-",
-        "--",
-        "–",
-        "—",
-        "?",
-        ".",
-        "..",
-        "\\n",
-        "<na>",
-        "(null)",
-        "(blank)",
-    ]
+MISSING_WORDS = _words(
+    "na n/a n.a. n.a nan null none nil missing unknown nr wr unrated k.a. н/д - -- – — ? . .. \\n "
+    "<na> (null) (blank)"
 )
 
 # Excel's error values, in any language: #N/A, #DIV/0!, #WERT!, #NAME?
@@ -154,8 +67,8 @@ def name_key(name: str) -> str:
 
 def columns_for(role: str, names: list[str] | tuple[str, ...]) -> list[str]:
     """The names that suggest this role, likeliest first."""
-    found = (n for p in COLUMN_NAMES[role] for n in names if re.fullmatch(p, name_key(n)))
-    return list(dict.fromkeys(found))
+    matches = (n for p in COLUMN_NAMES[role] for n in names if re.fullmatch(p, name_key(n)))
+    return list(dict.fromkeys(matches))
 
 
 def value_key(value: str) -> str:

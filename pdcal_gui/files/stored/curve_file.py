@@ -75,21 +75,17 @@ def _rating(document: dict) -> Rating:
     def floats(values: list) -> np.ndarray:
         return np.array(values, float)
 
+    def cut(grade: dict) -> float:
+        return -np.inf if grade["cut_off"] is None else axis.sign * grade["cut_off"]
+
     axis = ScoreAxis(document["higher_is"], tuple(map(str, document["grade_order"])))
     rising, grades = slice(None, None, int(axis.sign)), document["grades"]
     keys, pds = axis.sign * floats(document["scores"])[rising], floats(document["pds"])[rising]
-    cuts = [
-        np.inf
-        if not g["reached"]
-        else -np.inf
-        if g["cut_off"] is None
-        else axis.sign * g["cut_off"]
-        for g in grades
-    ]
+    cuts = [cut(grade) if grade["reached"] else np.inf for grade in grades]
     sound = len(keys) and keys.shape == pds.shape == (len(keys),) and np.isfinite(keys).all()
     if not (sound and (np.diff(keys) > 0).all() and ((pds > 0) & (pds < 1)).all()):
         raise ValueError
-    if axis.grades:  # whose worst cut-off is the worst of them
+    if axis.grades:  # the file gives the worst label as the last cut-off, which means no limit
         cuts[-1] = -np.inf
     if document["kind"] != _KIND or min(cuts) > -np.inf:
         raise ValueError

@@ -76,9 +76,9 @@ def _grades(table: InputTable) -> tuple[Grade, ...]:
         name = name or ("" if "name" in columns else str(len(grades) + 1))
         end = grades[-1].upper if grades else 0.0
         if lower is not None and not math.isclose(lower, end, rel_tol=1e-9):
-            before = (
-                f"grade {grades[-1].name} ends at {percent(end)}" if grades else "PDs start at 0%"
-            )
+            before = "PDs start at 0%"
+            if grades:
+                before = f"grade {grades[-1].name} ends at {percent(end)}"
             fault = "a gap" if lower > end else "an overlap"
             raise InputError(
                 f"The scale has {fault}: {before}, but grade {name} starts at {percent(lower)}."
@@ -90,28 +90,28 @@ def _grades(table: InputTable) -> tuple[Grade, ...]:
 def _open(source: Source) -> InputTable:
     table = open_table(source, ("Upper bound",))
     for row in table.sheet.head[: table.header.body]:
-        found = re.fullmatch(r"PDCal master scale \(format (\d+)\)", row[0])
-        if found and int(found[1]) > SCALE_FORMAT:
+        title = re.fullmatch(r"PDCal master scale \(format (\d+)\)", row[0])
+        if title and int(title[1]) > SCALE_FORMAT:
             raise InputError(f"{table.source.name} was saved by a newer version of PDCal.")
     return table
 
 
 def _role_of(name: str) -> str | None:
     key = words.name_key(name)
-    found = next((role for role, pattern in _NAMES.items() if re.fullmatch(pattern, key)), None)
-    return "score" if re.search(r"score|points", key) and found != "name" else found
+    matched = next((role for role, pattern in _NAMES.items() if re.fullmatch(pattern, key)), None)
+    return "score" if re.search(r"score|points", key) and matched != "name" else matched
 
 
 def _named_columns(table: InputTable) -> dict[str, str]:
-    """A wrong guess would test other PDs than the bank's, so what is unclear is refused."""
+    """The column for each role, by name. Doubts are errors: a wrong guess would test other PDs."""
     names, columns = list(table.header.columns), {}
     for role in _NAMES:
-        found = [name for name in names if _role_of(name) == role]
-        plain = [name for name in found if words.name_key(name) in ("pd", f"{role} bound")]
-        if len(plain or found) > 1 and role != "name":
-            raise InputError(f"The scale's columns {listing(found)} mean the same. Keep one.")
-        if found:
-            columns[role] = (plain or found)[0]
+        matches = [name for name in names if _role_of(name) == role]
+        plain = [name for name in matches if words.name_key(name) in ("pd", f"{role} bound")]
+        if len(plain or matches) > 1 and role != "name":
+            raise InputError(f"The scale's columns {listing(matches)} mean the same. Keep one.")
+        if matches:
+            columns[role] = (plain or matches)[0]
     if "upper" not in columns:
         raise InputError(
             "A scale needs a column named Upper bound, beside Grade and, if you wish, Lower "
