@@ -8,12 +8,12 @@ from pdcal_gui.study.display.tables import Figure, Table
 
 
 def table_as_csv(table: Table, title: str | None = None) -> bytes:
-    """Rates are fractions. The byte-order mark tells Excel that the text is UTF-8."""
+    """A table as CSV, with rates as fractions. Its byte-order mark tells Excel it is UTF-8."""
     rows = [[inert(column.label) for column in table.columns]]
-    rows += [[_plain(cell) for cell in row] for row in table.cells()]
-    return _joined(
-        [*([line] for line in (title, table.note) if line), *rows] if title else rows, ","
-    ).encode("utf-8-sig")
+    rows += [[_cell_text(cell) for cell in row] for row in table.cells()]
+    if title:
+        rows = [*([line] for line in (title, table.note) if line), *rows]
+    return _delimited(rows, ",").encode("utf-8-sig")
 
 
 def cells_as_text(rows: list[list[Figure]], decimal: str) -> str:
@@ -21,26 +21,26 @@ def cells_as_text(rows: list[list[Figure]], decimal: str) -> str:
 
     def text(cell: Figure) -> str:
         if not isinstance(cell.value, int | float):
-            return _plain(cell)
+            return _cell_text(cell)
         if cell.kind in ("percent", "target", "change"):
-            return f"{Decimal(_plain(cell)).scaleb(2):f}%".replace(".", decimal)
-        return _plain(cell).replace(".", decimal)
+            return f"{Decimal(_cell_text(cell)).scaleb(2):f}%".replace(".", decimal)
+        return _cell_text(cell).replace(".", decimal)
 
-    return _joined([[text(cell) for cell in row] for row in rows], "\t")
+    return _delimited([[text(cell) for cell in row] for row in rows], "\t")
 
 
 def inert(text: str) -> str:
-    """Excel would run such text as a formula. The readers take the apostrophe off again."""
+    """Put an apostrophe before text that Excel would run as a formula. The readers remove it."""
     return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
 
 
-def _plain(cell: Figure) -> str:
+def _cell_text(cell: Figure) -> str:
     if isinstance(cell.value, str):
         return inert(cell.value)
     return "" if cell.value is None else repr(float(cell.value)).removesuffix(".0")
 
 
-def _joined(rows: list[list[str]], separator: str) -> str:
+def _delimited(rows: list[list[str]], separator: str) -> str:
     out = io.StringIO()
     csv.writer(out, delimiter=separator).writerows(rows)
     return out.getvalue()

@@ -54,19 +54,16 @@ def save_scale(scale: MasterScale, path: Path) -> None:
         with replacing(path) as file:
             scale_workbook(scale, file)
     elif path.suffix.lower() == ".csv":
-        write_bytes(
-            path, table_as_csv(views.scale_table(scale.grades, scale.from_data), SCALE_TITLE)
-        )
+        table = views.scale_table(scale.grades, scale.from_data)
+        write_bytes(path, table_as_csv(table, SCALE_TITLE))
     else:
         raise InputError(f"A scale is saved as .xlsx or .csv, not as '{path.suffix}'.")
 
 
 def _main_table(result_set: ResultSet) -> Table:
-    return (
-        result_set.runs[0].findings.tables[0]
-        if result_set.runs
-        else views.lights_table(result_set.results.complete()[1])
-    )
+    if result_set.runs:
+        return result_set.runs[0].findings.tables[0]
+    return views.lights_table(result_set.results.complete()[1])
 
 
 def _write_report(study: Study, path: Path) -> None:

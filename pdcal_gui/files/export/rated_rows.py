@@ -12,6 +12,7 @@ from pdcal_gui.files.reading import columns
 from pdcal_gui.files.reading.body import Body, read_body, rows_named, usual_decimal
 from pdcal_gui.files.reading.inspection import reopened
 from pdcal_gui.files.reading.numbers import AMBIGUOUS
+from pdcal_gui.files.reading.sheet import null_unless
 from pdcal_gui.files.reading.table import InputTable, open_table
 from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.analyses.calibration.results import Results
@@ -23,7 +24,7 @@ _DATE = r"^\d{4}-\d\d-\d\d( 00:00:00)?$"
 
 @dataclass(frozen=True, eq=False)
 class RatedRows:
-    """The `added` columns end with the PD and the grade."""
+    """A table's rows, and the columns `added` to them, which end with the PD and the grade."""
 
     body: Body
     added: pl.DataFrame
@@ -37,49 +38,47 @@ class RatedRows:
 
     @property
     def frame(self) -> pl.DataFrame:
-        """With numbers and dates as such, where that is beyond doubt."""
+        """All the columns, with numbers and dates typed as such where that is beyond doubt."""
         table = self.body.table
         if table.sheet.native:
             native, names = table.sheet.native()[self.body.rows - 2], table.header.columns
             own = [native[:, i].alias(name) for name, i in names.items()]
         else:
-            own = [_typed(self.body, name, self.decimal) for name in table.header.columns]
+            own = [_typed_column(self.body, name, self.decimal) for name in table.header.columns]
         return pl.DataFrame(own).hstack(self.added)
 
     @property
     def as_spelt(self) -> pl.DataFrame:
-        """A text file's cells exactly as they are."""
+        """All the columns, with the cells of a text file exactly as it spells them."""
         if self.body.table.sheet.separator is None:
             return self.frame
-        return pl.DataFrame([*map(self.body.text, self.body.table.header.columns)]).hstack(
-            self.added
-        )
+        own = [self.body.text(name) for name in self.body.table.header.columns]
+        return pl.DataFrame(own).hstack(self.added)
 
 
 def rate_own_rows(results: Results) -> RatedRows:
     data = results.data
-    rows = _rated(reopened(data.source, data.sha256), Rating.of(results), data.roles)
+    rows = _rate_table(reopened(data.source, data.sha256), Rating.of(results), data.roles)
     periods = data.sample.periods if data.part else data.selection.periods
     if only := (*periods, *data.selection.segments):
-        said = f"The curve was fitted to {listing(only)} alone, but every row is rated."
-        return replace(rows, notices=(said, *rows.notices))
+        notice = f"The curve was fitted to {listing(only)} alone, but every row is rated."
+        return replace(rows, notices=(notice, *rows.notices))
     return rows
 
 
 def rate_rows(source: Source, rating: Rating, roles: Roles) -> RatedRows:
-    """What the `roles` leave open is as it was for the calibration."""
+    """Rate the rows of a file. What the `roles` leave open is as it was for the calibration."""
     wanted = rating.formula.names if rating.formula else (roles.score or rating.column,)
     roles = replace(roles, missing=(*roles.missing, *rating.missing))
-    return _rated(open_table(source, wanted), rating, roles)
+    return _rate_table(open_table(source, wanted), rating, roles)
 
 
-def _rated(table: InputTable, rating: Rating, roles: Roles) -> RatedRows:
+def _rate_table(table: InputTable, rating: Rating, roles: Roles) -> RatedRows:
     formula = rating.formula
     needed = [*map(table.column, formula.names if formula else [roles.score or rating.column])]
     checkpoint("Reading every column")
-    body = read_body(
-        table, [*dict.fromkeys((*needed, *table.header.columns))], False, keep_all=True
-    )
+    every_column = [*dict.fromkeys((*needed, *table.header.columns))]
+    body = read_body(table, every_column, totals_anywhere=False, keep_all=True)
     scores = _scores(body, needed, rating, roles)
     checkpoint("Rating the rows")
     known, names = ~np.isnan(scores), [grade.name for grade in rating.scale.grades]
@@ -88,8 +87,8 @@ def _rated(table: InputTable, rating: Rating, roles: Roles) -> RatedRows:
     pds, grades = np.full(len(scores), np.nan), np.full(len(scores), len(names), np.int16)
     pds[known], grades[known] = rating.rate(scores[known])
 
-    def unused(name: str) -> str:
-        return unused(f"{name} (new)") if name in table.header.columns else name
+    def unused_name(name: str) -> str:
+        return unused_name(f"{name} (new)") if name in table.header.columns else name
 
     added = {"Geometric score": pl.Series(scores, nan_to_null=True)} if formula else {}
     added["Calibrated PD"] = pl.Series(pds, nan_to_null=True)
@@ -102,15 +101,15 @@ def _rated(table: InputTable, rating: Rating, roles: Roles) -> RatedRows:
     heads = Column("Grade"), Column("Rows", "count"), Column("Mean PD", "percent")
     return RatedRows(
         body,
-        pl.DataFrame({unused(name): column for name, column in added.items()}),
+        pl.DataFrame({unused_name(name): column for name, column in added.items()}),
         roles.decimal or usual_decimal(table),
         Table("rows_by_grade", "Rows by grade", heads, lines),
-        (*body.notices, *_doubts(body, scores, rating)),
+        (*body.notices, *_rating_notices(body, scores, rating)),
     )
 
 
 def _scores(body: Body, names: list[str], rating: Rating, roles: Roles) -> Floats:
-    """NaN for a gap."""
+    """Each row's score, or NaN where it is missing."""
     if rating.formula:
         traits = [columns.amounts(body, name, roles).to_numpy() for name in names]
         return rating.formula(np.column_stack(traits))
@@ -123,42 +122,37 @@ def _scores(body: Body, names: list[str], rating: Rating, roles: Roles) -> Float
     return values.to_numpy()
 
 
-def _doubts(body: Body, scores: Floats, rating: Rating) -> list[str]:
+def _rating_notices(body: Body, scores: Floats, rating: Rating) -> list[str]:
     span = "{:.6g} to {:.6g}".format(*rating.observed)
-    found = [
-        f"{said} in {counted(int(which.sum()), 'row')}: {rows_named(body.rows.filter(which))}."
-        for said, which in (
-            ("No score, and so no PD,", np.isnan(scores)),
-            (
-                f"Check the score, which is far from those of the fit ({span}),",
-                rating.far_out(scores),
-            ),
-        )
+    faults = {
+        "No score, and so no PD,": np.isnan(scores),
+        f"Check the score, which is far from those of the fit ({span}),": rating.far_out(scores),
+    }
+    notices = [
+        f"{fault} in {counted(int(which.sum()), 'row')}: {rows_named(body.rows.filter(which))}."
+        for fault, which in faults.items()
         if which.any()
     ]
     if omitted := body.table.sheet.omitted:
-        found.append(f"Left out, as they hold no plain values: the columns {listing(omitted)}.")
-    return found
+        notices.append(f"Left out, as they hold no plain values: the columns {listing(omitted)}.")
+    return notices
 
 
-def _typed(body: Body, name: str, decimal: DecimalMark | None) -> pl.Series:
-    """If the column holds nothing else but gaps. An id such as 007 stays text."""
+def _typed_column(body: Body, name: str, decimal: DecimalMark | None) -> pl.Series:
+    """A column as numbers or dates, if its other cells are gaps. An id such as 007 stays text."""
     checkpoint()
     text, sheet = body.text(name), body.table.sheet
-
-    def where(kept: pl.Series, values: pl.Series) -> pl.Series:
-        return pl.select(pl.when(kept).then(values)).to_series().alias(name)
-
     if sheet.stored:
         stored = sheet.stored(body.table.header.columns[name]).gather(body.rows - 1)
-        values = where(~text.is_in(["true", "false"]), stored)
+        values = null_unless(~text.is_in(["true", "false"]), stored).alias(name)
     else:
         mark = "," if decimal == "," else r"\."
         plain = rf"^-?(?:(?:0|[1-9]\d{{0,14}})(?:{mark}\d+)?|\d(?:{mark}\d+)?[eE][+-]\d\d?)$"
         clear = text.str.contains(plain) & ~(text.str.contains(AMBIGUOUS) & (decimal is None))
-        values = where(clear, text).str.replace(",", ".").cast(pl.Float64)
+        values = null_unless(clear, text).str.replace(",", ".").cast(pl.Float64)
     if not values.count():
-        values = where(text.str.contains(_DATE), text).str.head(10).str.to_date("%F", strict=False)
+        dates = null_unless(text.str.contains(_DATE), text)
+        values = dates.str.head(10).str.to_date("%F", strict=False)
     if not (values.count() and columns.is_gap(text.filter(values.is_null()), ()).all()):
         return text
     whole = values.dtype.is_float() and ((values == values.floor()) & (values.abs() < 1e15)).all()

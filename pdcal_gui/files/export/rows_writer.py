@@ -38,15 +38,15 @@ def save_rows(rows: RatedRows, path: Path) -> None:
 
 
 def _csv(rows: RatedRows) -> Iterator[bytes]:
-    """With the separator and the decimal mark of the source, if that is text."""
+    """Yield the rows as CSV, with the separator and decimal mark of the source if that is text."""
     frame, separator, text = rows.as_spelt, rows.body.table.sheet.separator, pl.col(pl.String)
-    runs = text.str.contains("^[=+@-]") & ~text.str.contains(r"^[+-][\d.,]*([eE][+-]?\d+)?%?$")
+    formula = text.str.contains("^[=+@-]") & ~text.str.contains(r"^[+-][\d.,]*([eE][+-]?\d+)?%?$")
     for part in chunks(len(frame)):
         checkpoint("Writing the rows", part.start / len(frame))
         labels = pl.selectors.categorical() | pl.selectors.enum()
         piece = frame[part].with_columns(labels.cast(pl.String))
-        piece = piece.with_columns(pl.when(runs).then(text.str.replace("^", "'")).otherwise(text))
-        piece.rename(inert).write_csv(
+        escaped = pl.when(formula).then(text.str.replace("^", "'")).otherwise(text)
+        piece.with_columns(escaped).rename(inert).write_csv(
             out := io.BytesIO(),
             include_bom=not part.start,
             include_header=not part.start,

@@ -1,4 +1,4 @@
-"""What both kinds of report share: the page, the fonts, and tables that fit it. In points."""
+"""What both reports share: the page, the fonts, and tables that fit. Lengths are in points."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -28,7 +28,7 @@ _LEAST_WRAPPED = 150.0
 
 @cache
 def fonts() -> tuple[str, str]:
-    """Plain and bold. DejaVu comes with matplotlib, and has Greek, Cyrillic and the lights."""
+    """The plain and bold font: matplotlib's DejaVu, with Greek, Cyrillic and the lights' marks."""
     names = "DejaVuSans", "DejaVuSans-Bold"
     for name in names:
         path = Path(matplotlib.get_data_path(), "fonts", "ttf", f"{name}.ttf")
@@ -41,12 +41,11 @@ def byline(study: Study) -> str:
 
 
 def cell_colours(cell: Figure) -> tuple[str, str | None]:
-    """Of its text and its ground."""
+    """The colours of a cell's text and of its background."""
     tone, palette = str(cell.value or "") if cell.kind == "light" else cell.tone, colours()
     if tone in ("", "info"):
-        return palette["text"], shade(cell.shade) if cell.shade else (
-            tone and palette["tint"]
-        ) or None
+        tint = palette["tint"] if tone else None
+        return palette["text"], shade(cell.shade) if cell.shade else tint
     return palette[tone], palette[f"{tone}_fill"]
 
 
@@ -55,14 +54,13 @@ def is_left(kind: str) -> bool:
 
 
 def fitted_tables(chapter: Findings) -> Iterator[tuple[Table, list[float]]]:
-    """With their columns' widths. A table that is too wide comes in parts."""
+    """Yield a chapter's tables with their columns' widths. One that is too wide comes in parts."""
     for table in (table for table in chapter.tables if table.rows):
         if len(table.rows) > _MOST_ROWS and not table.columns[-1].wraps:
             more = f"The first {_MOST_ROWS} of {len(table.rows):,} rows. The workbook has them all."
-            table = replace(
-                table, rows=table.rows[:_MOST_ROWS], note=f"{table.note} {more}".strip()
-            )
-        least, most = _needs(table)
+            note = f"{table.note} {more}".strip()
+            table = replace(table, rows=table.rows[:_MOST_ROWS], note=note)
+        least, most = _width_limits(table)
         parts = [[0]]
         for i in range(1, len(least)):
             if sum(least[j] for j in (*parts[-1], i)) > WIDTH and len(parts[-1]) > 1:
@@ -74,10 +72,10 @@ def fitted_tables(chapter: Findings) -> Iterator[tuple[Table, list[float]]]:
                 title=table.title if part is parts[0] else f"{table.title}, continued",
                 note=table.note if part is parts[-1] else "",
             )
-            yield piece, _shared([least[i] for i in part], [most[i] for i in part])
+            yield piece, _column_widths([least[i] for i in part], [most[i] for i in part])
 
 
-def _needs(table: Table) -> tuple[list[float], list[float]]:
+def _width_limits(table: Table) -> tuple[list[float], list[float]]:
     """Each column's width with its text wrapped, and without."""
 
     def width(text: str, bold: bool = False) -> float:
@@ -93,7 +91,7 @@ def _needs(table: Table) -> tuple[list[float], list[float]]:
     return least, most
 
 
-def _shared(least: list[float], most: list[float]) -> list[float]:
+def _column_widths(least: list[float], most: list[float]) -> list[float]:
     if sum(most) <= WIDTH:
         spare = WIDTH - sum(most)
         if len(most) <= 3:  # a value stays near its label

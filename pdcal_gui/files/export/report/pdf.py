@@ -60,9 +60,9 @@ def _chapter(heading: str, chapter: Findings) -> Iterator[Any]:
     yield flow.CondPageBreak(layout.CHART_HEIGHT + 120 if chapter.charts else 130)
     yield _text(heading, 13, True, INK, name="chapter", spaceBefore=18, spaceAfter=6)
     if chapter.conclusion:
-        ink, ground = layout.cell_colours(Figure("", None, tone=chapter.tone))
+        ink, background = layout.cell_colours(Figure("", None, tone=chapter.tone))
         padded = [(f"{side}PADDING", (0, 0), (0, 0), 6) for side in ("TOP", "BOTTOM")]
-        style = [("BACKGROUND", (0, 0), (0, 0), ground), *padded]
+        style = [("BACKGROUND", (0, 0), (0, 0), background), *padded]
         yield flow.Table([[_text(chapter.conclusion, 9, colour=ink)]], [WIDTH], style=style)
     for chart in chapter.charts:
         image = flow.Image(picture(chart), WIDTH, layout.CHART_HEIGHT)
@@ -99,8 +99,8 @@ def _table(table: Table, widths: list[float]) -> Any:
     for cells in table.cells():
         rows.append([])
         for i, cell in enumerate(cells):
-            (ink, ground), at = layout.cell_colours(cell), (i, len(rows) - 1)
+            (ink, background), at = layout.cell_colours(cell), (i, len(rows) - 1)
             rows[-1].append(_text(cell.text, TABLE_TYPE, colour=ink, alignment=sides[i]))
-            style += [("BACKGROUND", at, at, ground)] if ground else []
+            style += [("BACKGROUND", at, at, background)] if background else []
     tall = any(len(cell.text) > 2000 for cells in table.cells() for cell in cells)
     return flow.Table(rows, widths, style=style, repeatRows=int(headed), splitInRow=int(tall))

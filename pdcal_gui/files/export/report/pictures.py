@@ -1,4 +1,4 @@
-"""Plain charts as pictures for print. It needs no window."""
+"""Draws charts as pictures for print, without a window."""
 
 import io
 import textwrap
@@ -16,17 +16,17 @@ from pdcal_gui.files.resources import colours
 from pdcal_gui.study.display.charts import Axis, Chart, Series
 from pdcal_gui.study.display.tables import PER_CENT
 
-_TYPE = 7.5
+_FONT_SIZE = 7.5
 _MARKS = {"points": ("o", 3.0), "marks": ("D", 4.5), "cloud": ("o", 1.3)}
-# So that a light can be told without its colour.
+# Each light has its own marker, so that it can be told without its colour.
 _LIGHT_MARKS = {"green_mark": "o", "yellow_mark": "^", "red_mark": "s"}
 
 
 def picture(chart: Chart) -> io.BytesIO:
-    """A PNG as wide as the text."""
+    """The chart as a PNG that is as wide as the report's text."""
     checkpoint()
     figure = Figure((WIDTH / 72, CHART_HEIGHT / 72), dpi=220, layout="constrained")
-    axes, palette = figure.add_subplot(), colours()
+    axes, edge = figure.add_subplot(), colours()["edge"]
     for series in chart.series:
         _draw(axes, chart, series)
     _set_up_axis(axes.xaxis, axes.set_xscale, chart.x, chart.x_span)
@@ -36,10 +36,12 @@ def picture(chart: Chart) -> io.BytesIO:
         axes.set_ylim(bottom=0)
     axes.grid(color="#E8EBEF", linewidth=0.6, axis="y" if chart.bars else "both")
     axes.spines[["top", "right"]].set_visible(False)
-    axes.spines[["left", "bottom"]].set_color(palette["edge"])
-    axes.tick_params(which="both", labelsize=_TYPE, color=palette["edge"], labelcolor="#444444")
+    axes.spines[["left", "bottom"]].set_color(edge)
+    axes.tick_params(which="both", labelsize=_FONT_SIZE, color=edge, labelcolor="#444444")
     if axes.get_legend_handles_labels()[0]:
-        legend = axes.legend(fontsize=_TYPE, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+        legend = axes.legend(
+            fontsize=_FONT_SIZE, frameon=False, loc="upper left", bbox_to_anchor=(1, 1)
+        )
         for text in legend.get_texts():
             text.set_parse_math(False)
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # a letter the font lacks
@@ -48,32 +50,27 @@ def picture(chart: Chart) -> io.BytesIO:
     return out
 
 
-def _set_up_axis(drawn: Any, set_scale: Any, axis: Axis, span: tuple[float, float]) -> None:
-    drawn.set_label_text(axis.label, fontsize=_TYPE, parse_math=False)
+def _set_up_axis(mpl_axis: Any, set_scale: Any, axis: Axis, span: tuple[float, float]) -> None:
+    mpl_axis.set_label_text(axis.label, fontsize=_FONT_SIZE, parse_math=False)
     if axis.names:
         longest, room = max(map(len, axis.names)), 80 // len(axis.names)
         step = 1 if room > 9 else -(-(longest + 1) * len(axis.names) // 70)
         names = [textwrap.fill(name, max(room, longest * (room <= 9))) for name in axis.names]
-        drawn.set_ticks(range(1, len(names) + 1, step), names[::step], parse_math=False)
+        mpl_axis.set_ticks(range(1, len(names) + 1, step), names[::step], parse_math=False)
         return
     if axis.log:
         set_scale("log")
-        steps = (
-            (1,)
-            if span[1] / span[0] > 300
-            else (1, 2, 5)
-            if span[1] / span[0] > 6
-            else range(1, 10)
-        )
-        drawn.set_major_locator(LogLocator(subs=steps, numticks=20))
-        drawn.set_minor_formatter(NullFormatter())
+        ratio = span[1] / span[0]
+        steps = (1,) if ratio > 300 else (1, 2, 5) if ratio > 6 else range(1, 10)
+        mpl_axis.set_major_locator(LogLocator(subs=steps, numticks=20))
+        mpl_axis.set_minor_formatter(NullFormatter())
 
     def text(value: float, _: object) -> str:
         if axis.kind in PER_CENT:
             return f"{np.format_float_positional(value * 100, 6, fractional=False, trim='-')}%"
         return f"{value:,.10g}" if axis.kind in ("amount", "count") else f"{round(value, 12):.8g}"
 
-    drawn.set_major_formatter(FuncFormatter(text))
+    mpl_axis.set_major_formatter(FuncFormatter(text))
 
 
 def _draw(axes: Any, chart: Chart, series: Series) -> None:

@@ -33,46 +33,46 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def write_word(study: Study, chapters: Chapters, file: IO[bytes]) -> None:
-    document, title = docx.Document(), _legal(report_title(study))
+    document, title = docx.Document(), _xml_safe(report_title(study))
     about = document.core_properties
     about.title, about.author, about.comments = title, "PDCal", ""
     about.created = about.modified = datetime.now(UTC)
     _set_up(document, title)
     document.add_paragraph(title, "Title")
-    document.add_paragraph(_legal(layout.byline(study)), "Note")
+    document.add_paragraph(_xml_safe(layout.byline(study)), "Note")
     for number, chapter in enumerate(chapters, 1):
         document.add_heading(f"{number}  {chapter.title}", 1)
         if chapter.conclusion:
-            ink, ground = layout.cell_colours(Figure("", None, tone=chapter.tone))
+            ink, fill = layout.cell_colours(Figure("", None, tone=chapter.tone))
             paragraph = document.add_paragraph()
-            _write(paragraph, chapter.conclusion, ink)
-            _add(paragraph._p.get_or_add_pPr(), "shd", val="clear", fill=str(ground)[1:])
+            _add_run(paragraph, chapter.conclusion, ink)
+            _add_element(paragraph._p.get_or_add_pPr(), "shd", val="clear", fill=str(fill)[1:])
             paragraph.paragraph_format.keep_with_next = True
         for chart in chapter.charts:
-            document.add_paragraph(_legal(chart.title), "Caption")
+            document.add_paragraph(_xml_safe(chart.title), "Caption")
             shape = document.add_picture(picture(chart), Pt(WIDTH))
-            shape._inline.docPr.set("descr", _legal(chart.title))
+            shape._inline.docPr.set("descr", _xml_safe(chart.title))
         for table, widths in layout.fitted_tables(chapter):
             if table.title:
-                document.add_paragraph(_legal(table.title), "Caption")
+                document.add_paragraph(_xml_safe(table.title), "Caption")
             _table(document, table, widths)
             if table.note:
-                document.add_paragraph(_legal(table.note), "Note")
+                document.add_paragraph(_xml_safe(table.note), "Note")
     document.save(file)
 
 
-def _legal(text: str) -> str:
+def _xml_safe(text: str) -> str:
     return _NOT_XML.sub(" ", text)
 
 
-def _add(parent: Any, tag: str, **attributes: object) -> Any:
+def _add_element(parent: Any, tag: str, **attributes: object) -> Any:
     child = OxmlElement(f"w:{tag}", {qn(f"w:{key}"): str(v) for key, v in attributes.items()})
     parent.append(child)
     return child
 
 
-def _write(paragraph: Any, text: str, colour: str) -> Any:
-    run = paragraph.add_run(_legal(text))
+def _add_run(paragraph: Any, text: str, colour: str) -> Any:
+    run = paragraph.add_run(_xml_safe(text))
     if colour != colours()["text"]:
         run.font.color.rgb = RGBColor.from_string(colour[1:])
     return run
@@ -85,12 +85,9 @@ def _set_up(document: Any, title: str) -> None:
     section.top_margin = section.bottom_margin = Pt(MARGIN)
     section.footer_distance = Pt(26)
     for name, (size, bold, colour, before, after) in _STYLES.items():
-        known = name in document.styles
-        style = (
-            document.styles[name]
-            if known
-            else document.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH)
-        )
+        if name not in document.styles:
+            document.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH)
+        style = document.styles[name]
         for inherited in style.element.xpath(".//w:rFonts | .//w:pBdr | .//w:tabs"):
             inherited.getparent().remove(inherited)
         font, spacing = style.font, style.paragraph_format
@@ -101,38 +98,41 @@ def _set_up(document: Any, title: str) -> None:
     footer = section.footer.paragraphs[0]
     footer.paragraph_format.tab_stops.add_tab_stop(Pt(WIDTH), WD_TAB_ALIGNMENT.RIGHT)
     footer.add_run(f"{title}\tPage ")
-    _add(_add(_add(footer._p, "fldSimple", instr="PAGE"), "r"), "t").text = "1"
+    page_number = _add_element(footer._p, "fldSimple", instr="PAGE")
+    _add_element(_add_element(page_number, "r"), "t").text = "1"
 
 
 def _table(document: Any, table: Table, widths: list[float]) -> None:
     headed, style = table.headed, document.styles["Table Text"]
     lines = [[Figure("", column.label) for column in table.columns]] * headed + table.cells()
-    made = document.add_table(len(lines), len(widths))
-    made.autofit = False
+    word_table = document.add_table(len(lines), len(widths))
+    word_table.autofit = False
     # Word wants a table's properties in the order of its schema.
-    properties = made._tbl.tblPr
-    borders, margins = _add(properties, "tblBorders"), _add(properties, "tblCellMar")
+    properties = word_table._tbl.tblPr
+    borders = _add_element(properties, "tblBorders")
+    margins = _add_element(properties, "tblCellMar")
     properties.find(qn("w:tblLayout")).addprevious(borders)
     properties.find(qn("w:tblLayout")).addnext(margins)
     for side in ("bottom", "insideH"):
-        _add(borders, side, val="single", sz=4, color=colours()["line"][1:])
+        _add_element(borders, side, val="single", sz=4, color=colours()["line"][1:])
     for side in ("left", "right"):
-        _add(margins, side, w=round(20 * PADDING), type="dxa")
-    for column, width in zip(made.columns, widths, strict=True):
+        _add_element(margins, side, w=round(20 * PADDING), type="dxa")
+    for column, width in zip(word_table.columns, widths, strict=True):
         column.width = Pt(width)
-    for number, (row, cells) in enumerate(zip(made.rows, lines, strict=True)):
+    for number, (row, cells) in enumerate(zip(word_table.rows, lines, strict=True)):
         is_header = headed and not number
         for tag in ("cantSplit", "tblHeader")[: 1 + is_header]:
-            _add(row._tr.get_or_add_trPr(), tag)
-        for place, cell, column, width in zip(row.cells, cells, table.columns, widths, strict=True):
-            ink, ground = ("#FFFFFF", INK) if is_header else layout.cell_colours(cell)
-            place.width, paragraph = Pt(width), place.paragraphs[0]
+            _add_element(row._tr.get_or_add_trPr(), tag)
+        places = zip(row.cells, cells, table.columns, widths, strict=True)
+        for word_cell, cell, column, width in places:
+            ink, fill = ("#FFFFFF", INK) if is_header else layout.cell_colours(cell)
+            word_cell.width, paragraph = Pt(width), word_cell.paragraphs[0]
             paragraph._p.style = style.style_id
-            _write(paragraph, cell.text, ink).bold = is_header or None
+            _add_run(paragraph, cell.text, ink).bold = is_header or None
             whole = len(lines) <= 22 and not any(each.wraps for each in table.columns)
             if bool(table.note) if number == len(lines) - 1 else number < 2 or whole:
                 paragraph.paragraph_format.keep_with_next = True
             if headed and not layout.is_left(column.kind):
                 paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
-            if ground:
-                _add(place._tc.get_or_add_tcPr(), "shd", val="clear", fill=ground[1:])
+            if fill:
+                _add_element(word_cell._tc.get_or_add_tcPr(), "shd", val="clear", fill=fill[1:])

@@ -1,1 +1,1 @@
-"""The result workbook, out and back in, and the workbooks of a scale and of rated rows."""
+"""Writes the workbooks of results, of a scale and of rated rows."""

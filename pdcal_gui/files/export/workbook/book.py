@@ -42,13 +42,13 @@ def number_format(cell: Figure) -> str:
 
 
 def height_of(text: str, width: float) -> float:
-    """Excel does not fit a merged row to its text, and some programs fit none."""
+    """The row height for wrapped text: Excel autofits no merged rows, and some programs none."""
     lines = sum(max(math.ceil(len(line) / width), 1) for line in text.split("\n"))
     return min(15 * lines, 409)
 
 
 class PageBreaks:
-    """Starts a new page before what a page's end would cut in two. `width` is in letters."""
+    """Starts a new page before what a page's end would cut in two. `width` is in characters."""
 
     def __init__(self, sheet: Any, width: float) -> None:
         self.width, self._sheet, self._used, self._breaks = width, sheet, 30.0, list[int]()
@@ -85,8 +85,10 @@ class Book:
             self._styles[key] = self.raw.add_format({"valign": "top", **properties})
         return self._styles[key]
 
-    def sheet(self, name: str, title: str) -> Any:
+    def sheet(self, name: str, title: str, widths: Sequence[float] = ()) -> Any:
         sheet = self.raw.add_worksheet(name)
+        for i, width in enumerate(widths):
+            sheet.set_column(i, i, width)
         sheet.hide_gridlines(2)
         sheet.set_paper(9)
         sheet.set_margins(0.5, 0.5, 0.6, 0.7)
@@ -98,7 +100,7 @@ class Book:
     def paragraph(
         self, sheet: Any, row: int, first: int, widths: Sequence[float], text: str, **style: Any
     ) -> Any:
-        """Across the columns from `first` on, which have these `widths`."""
+        """Write wrapped text across the columns from `first` on. `widths` are of all columns."""
         wrapped = self.style(text_wrap=True, **style)
         if len(widths) - first > 1:
             sheet.merge_range(row, first, row, len(widths) - 1, "", wrapped)
@@ -109,12 +111,10 @@ class Book:
     def table_sheet(
         self, name: str, table: Table, title: str | None = None, below: Sequence[Table] = ()
     ) -> tuple[Any, int]:
-        """The sheet, and the first row that is free below its tables."""
-        sheet, tables = self.sheet(name, title or table.title), [table]
-        tables += (more for more in below if more.rows)
+        """Add a sheet of tables. Return it, and the first row that is free below them."""
+        tables = [table, *(more for more in below if more.rows)]
         widths = _widths(tables)
-        for i, width in enumerate(widths):
-            sheet.set_column(i, i, width)
+        sheet = self.sheet(name, title or table.title, widths)
         across = [*widths, *[9] * math.ceil((90 - sum(widths)) / 9)]
         self.page_breaks[sheet] = page_breaks = PageBreaks(sheet, sum(across))
         self.paragraph(sheet, 1, 0, across, table.note, font_color=MUTED)
@@ -124,7 +124,7 @@ class Book:
                 heading = f"{each.title}. {each.note}" if each.note else each.title
                 self.paragraph(sheet, top - 1, 0, across, heading, bold=True, font_color=INK)
             self.table(sheet, top, each, across)
-            page_breaks.take(top - 1, 15 * (len(each.rows) * (1 + _runs_on(each)) + 4))
+            page_breaks.take(top - 1, 15 * (len(each.rows) * (1 + _ends_in_sentences(each)) + 4))
             top += len(each.rows) + 3
         if len(tables) == 1:
             sheet.freeze_panes(TOP + 1, 0)
@@ -132,9 +132,9 @@ class Book:
         return sheet, top - 1
 
     def table(self, sheet: Any, top: int, table: Table, widths: Sequence[float]) -> None:
-        """A last column of sentences runs on to the sheet's edge."""
+        """Write a table from row `top`. A last column of sentences runs on to the sheet's edge."""
         last = len(table.columns) - 1
-        runs_on = _runs_on(table) and last < len(widths) - 1
+        runs_on = _ends_in_sentences(table) and last < len(widths) - 1
         for i, column in enumerate(table.columns):
             look = {"bold": True, "bg_color": INK, "font_color": "white", "valign": "bottom"}
             look |= _aligned(column.kind, i)
@@ -156,7 +156,7 @@ class Book:
     def cell(
         self, sheet: Any, row: int, column: int, cell: Figure, formula: str = "", **style: object
     ) -> None:
-        """A `formula` is stored with the cell's value. Text such as =1+1 stays text."""
+        """Write a cell, with a `formula` beside its value if given. Text like =1+1 stays text."""
         style = {"num_format": number_format(cell), **_aligned(cell.kind, column), **style}
         is_number = isinstance(cell.value, float | int) and math.isfinite(cell.value)
         if formula:
@@ -171,7 +171,7 @@ class Book:
             sheet.write_string(row, column, cell.text, self.style(**(style | look)))
 
 
-def _runs_on(table: Table) -> bool:
+def _ends_in_sentences(table: Table) -> bool:
     last = table.columns[-1]
     return last.wraps or (last.kind == "text" and any(len(r[-1].text) > 50 for r in table.cells()))
 
@@ -180,7 +180,8 @@ def _widths(tables: list[Table]) -> list[float]:
     widths, most = defaultdict[int, float](float), max(len(table.columns) for table in tables)
     for table in tables:
         cells, count = table.cells(), len(table.columns)
-        for i, column in enumerate(table.columns[: count - (_runs_on(table) and count < most)]):
+        spills = _ends_in_sentences(table) and count < most
+        for i, column in enumerate(table.columns[: count - spills]):
             words = max(map(len, column.label.split() or [""]))
             label = len(column.label) if len(column.label) < 14 else len(column.label) / 2
             longest = max(words, label, *(len(row[i].text) for row in cells))

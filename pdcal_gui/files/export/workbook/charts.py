@@ -19,14 +19,14 @@ _MARKERS = {"points": ("circle", 5), "marks": ("diamond", 8), "cloud": ("circle"
 
 
 class Charts:
-    """It also keeps the lists that cells offer."""
+    """Adds charts to a workbook. Its hidden sheet holds their numbers, and drop-down lists."""
 
     def __init__(self, book: Book) -> None:
         self._book = book
         self._columns: list[Sequence[Any]] = []
 
     def place(self, sheet: Any, row: int, charts: Sequence[Chart]) -> None:
-        """From this row down, as wide as the sheet's tables and two abreast where that fits."""
+        """Insert charts from this row down, as wide as the tables and two abreast if they fit."""
         page_breaks = self._book.page_breaks.get(sheet) or PageBreaks(sheet, 90)
         room = page_breaks.width * _LETTER_PIXELS
         abreast = 2 if room > 1000 else 1
@@ -34,13 +34,13 @@ class Charts:
         for i, chart in enumerate(charts):
             if not i % abreast:
                 page_breaks.take(row + i // abreast * _ROWS, 15 * _ROWS)
-            made = self._chart(chart)
-            made.set_size(size)
+            excel_chart = self._chart(chart)
+            excel_chart.set_size(size)
             at = {"x_offset": i % abreast * (size["width"] + 10), "description": chart.title}
-            sheet.insert_chart(row + i // abreast * _ROWS, 0, made, at)
+            sheet.insert_chart(row + i // abreast * _ROWS, 0, excel_chart, at)
 
     def stored(self, values: Sequence[Any]) -> str:
-        """The range that will hold these."""
+        """Keep these values for the hidden sheet, and return the range that will hold them."""
         self._columns.append(values)
         letter = xl_col_to_name(len(self._columns) - 1)
         return f"='{_SHEET}'!${letter}$1:${letter}${max(len(values), 1)}"
@@ -57,9 +57,8 @@ class Charts:
 
     def _chart(self, chart: Chart) -> Any:
         named = bool(chart.x.names or chart.bars)
-        main = self._book.raw.add_chart(
-            {"type": "column" if chart.bars else "line" if named else "scatter"}
-        )
+        kind = "column" if chart.bars else "line" if named else "scatter"
+        main = self._book.raw.add_chart({"type": kind})
         lines = self._book.raw.add_chart({"type": "line"}) if chart.bars else main
         drawn = [each for each in chart.series if np.isfinite(each.ys).any()] or chart.series[:1]
         for series in drawn:
@@ -70,7 +69,8 @@ class Charts:
         guides = [i for i, each in enumerate(order) if not each.name]
         legend = {"position": "bottom", "delete_series": guides, "font": {"size": 9}}
         main.set_legend({"none": True} if len(guides) == len(drawn) else legend)
-        main.set_title({"name": _inert(chart.title), "name_font": {"size": 12}, "overlay": False})
+        title = _literal_name(chart.title)
+        main.set_title({"name": title, "name_font": {"size": 12}, "overlay": False})
         main.set_x_axis(_axis(chart.x, None if named else chart.x_span))
         main.set_y_axis(_axis(chart.y, chart.y_span) | ({"crossing": 0} if chart.bars else {}))
         main.set_chartarea({"border": {"color": colours()["line"]}})
@@ -88,16 +88,16 @@ class Charts:
             return by_name
 
         ys = placed(series.ys)
-        made: dict[str, object] = {
-            "name": _inert(series.name or chart.y.label),
+        spec: dict[str, object] = {
+            "name": _literal_name(series.name or chart.y.label),
             "categories": self.stored(names or xs.tolist()),
             "values": self.stored(ys.tolist()),
         }
         if series.style == "bars":
-            return made | {"fill": {"color": colour}, "gap": 60}
+            return spec | {"fill": {"color": colour}, "gap": 60}
         if series.limits:
             low, high = map(placed, series.limits)
-            made["y_error_bars"] = {
+            spec["y_error_bars"] = {
                 "type": "custom",
                 "plus_values": self.stored((high - ys).tolist()),
                 "minus_values": self.stored((ys - low).tolist()),
@@ -107,15 +107,15 @@ class Charts:
         if series.style in _MARKERS:
             shape, size = _MARKERS[series.style]
             look = {"fill": {"color": colour}, "border": {"color": colour}}
-            return made | {"line": {"none": True}, "marker": {"type": shape, "size": size, **look}}
+            return spec | {"line": {"none": True}, "marker": {"type": shape, "size": size, **look}}
         dashes = "dash" if series.style == "dash" else "solid"
         line = {"color": colour, "width": 1.75 if series.name else 0.75, "dash_type": dashes}
-        return made | {"line": line, "marker": {"type": "none"}}
+        return spec | {"line": line, "marker": {"type": "none"}}
 
 
-def _inert(text: str) -> str:
-    """XlsxWriter takes a name that looks like a reference for one."""
-    return text.replace("!", "\u200b!\u200b") if "!" in text else text
+def _literal_name(text: str) -> str:
+    """Pad each ! with zero-width spaces, or XlsxWriter would take the name for a reference."""
+    return text.replace("!", "\u200b!\u200b")
 
 
 def _decades(span: tuple[float, float]) -> tuple[float, float]:
@@ -123,8 +123,8 @@ def _decades(span: tuple[float, float]) -> tuple[float, float]:
 
 
 def _axis(axis: Axis, span: tuple[float, float] | None) -> dict[str, object]:
-    made: dict[str, object] = {
-        "name": _inert(axis.label),
+    spec: dict[str, object] = {
+        "name": _literal_name(axis.label),
         "name_font": {"size": 9, "bold": False},
         "num_font": {"size": 9, "color": MUTED},
         "line": {"color": colours()["edge"]},
@@ -132,34 +132,21 @@ def _axis(axis: Axis, span: tuple[float, float] | None) -> dict[str, object]:
         "major_gridlines": {"visible": span is not None, "line": {"color": "#E8EBEF"}},
     }
     if span is None:
-        return made
+        return spec
+    spec["crossing"] = "min"
     if axis.log:
         low, high = _decades(span)
         shown = "[>=0.01]0%;[>=0.0001]0.00%;0.00000%"
-        return made | {
-            "log_base": 10,
-            "min": low,
-            "max": high,
-            "crossing": "min",
-            "num_format": shown,
-        }
+        return spec | {"log_base": 10, "min": low, "max": high, "num_format": shown}
     width = span[1] - span[0]
     power = 10.0 ** math.floor(math.log10(width / 5))
     step = next(power * m for m in (1, 2, 5, 10) if width / (power * m) <= 8)
-    shown = (
-        number_format(Figure("", 10, axis.kind)) if axis.kind in ("amount", "count") else "General"
-    )
-    if axis.kind in PER_CENT:
+    shown = "General"
+    if axis.kind in ("amount", "count"):
+        shown = number_format(Figure("", 10, axis.kind))
+    elif axis.kind in PER_CENT:
         shown = f"{0:.{max(-math.floor(math.log10(step * 100) + 1e-9), 0)}f}%"
-    room = 0.038 * width  # which the span has around its values
-    low, high = (
-        math.floor((span[0] + room) / step) * step,
-        math.ceil((span[1] - room) / step) * step,
-    )
-    return made | {
-        "min": low,
-        "max": high,
-        "major_unit": step,
-        "crossing": "min",
-        "num_format": shown,
-    }
+    room = 0.038 * width  # the padding that the span already has around its values
+    low = math.floor((span[0] + room) / step) * step
+    high = math.ceil((span[1] - room) / step) * step
+    return spec | {"min": low, "max": high, "major_unit": step, "num_format": shown}

@@ -36,7 +36,8 @@ _NAMED = (
     "yellow_level", "red_level", "correlated_red_level", "most_yellow", "red_grades",
     "failing_grades",
 )  # fmt: skip
-_BINOMIAL = {"binomial": 0, "clopper-pearson": 0, "binomial-critical": 1}  # defaults to spare
+# The binomial tests, each with the number of defaults that it lets pass beyond its critical count.
+_BINOMIAL = {"binomial": 0, "clopper-pearson": 0, "binomial-critical": 1}
 _WILSON = {"binomial-normal": "", "wilson": "", "wilson-corrected": "-0.5"}
 
 
@@ -49,7 +50,7 @@ def colour_lights(book: Book, sheet: Any, cells: str) -> None:
 def grades_sheet(
     book: Book, lights: TrafficLights, rules: Rules, scale: MasterScale | None
 ) -> None:
-    """A grade that is tested at the `scale`'s PD takes it from that sheet."""
+    """Add the sheet of lights. A grade tested at the `scale`'s PD links to it on that sheet."""
     table = views.lights_table(lights)
     note = (
         f"{rules.grade_test.name} test. Change a blue cell, a PD on Scale or a level on Settings, "
@@ -59,24 +60,24 @@ def grades_sheet(
     sheet, free = book.table_sheet("Grades", replace(table, note=note))
     for row, (grade, cells) in enumerate(zip(lights.grades, table.cells(), strict=True), TOP + 1):
         r = row + 1
-        formulas = {5: f"E{r}/D{r}", **_tests(grade, rules, f"D{r}", f"E{r}", f"G{r}", r)}
+        formulas = {5: f"E{r}/D{r}", **_test_formulas(grade, rules, r)}
         for i, formula in formulas.items():
             tested = f"N(D{r})>0" if i == 5 else f"AND(N(D{r})>0,N(G{r})>0)"
             book.cell(sheet, row, i, cells[i], f'=IF({tested},{formula},"")', **RULED)
         linked = f"=Scale!D{r}" if scale and scale.grades[row - TOP - 1].pd else ""
         for i in (3, 4, 6):
             book.cell(sheet, row, i, cells[i], linked * (i == 6), **RULED, **INPUT)
-    cells_ = f"$K${TOP + 2}:$K${TOP + 1 + len(lights.grades)}"
-    found = [grade.light for grade in lights.grades]
+    column = f"$K${TOP + 2}:$K${TOP + 1 + len(lights.grades)}"
+    colours = [grade.light for grade in lights.grades]
     yellow, red, verdict = (f"K{free + i}" for i in (1, 2, 3))
     decided = (
-        f'=IF(COUNTIF({cells_},"{UNKNOWN}")>0,"{UNKNOWN}",'
+        f'=IF(COUNTIF({column},"{UNKNOWN}")>0,"{UNKNOWN}",'
         f"IF(OR({red}>=red_grades,{red}+{yellow}>=failing_grades),{RED},"
         f"IF(OR({red}>0,{yellow}>most_yellow),{YELLOW},{GREEN})))"
     )
     totals = (
-        (Figure("Yellow grades", found.count("yellow"), "count"), f"=COUNTIF({cells_},{YELLOW})"),
-        (Figure("Red grades", found.count("red"), "count"), f"=COUNTIF({cells_},{RED})"),
+        (Figure("Yellow grades", colours.count("yellow"), "count"), f"=COUNTIF({column},{YELLOW})"),
+        (Figure("Red grades", colours.count("red"), "count"), f"=COUNTIF({column},{RED})"),
         (Figure("Verdict", lights.verdict, "light"), decided),
     )
     for row, (figure, formula) in enumerate(totals, free):
@@ -91,37 +92,38 @@ def grades_sheet(
 
 def tally(lights: TrafficLights, rules: Rules) -> tuple[str, str]:
     """The reason for the verdict, as a formula and as its present text."""
-    found = [grade.light for grade in lights.grades]
+    colours = [grade.light for grade in lights.grades]
     text = (
         "Grades: {} red and {} yellow. Green allows no red and at most {} yellow. A scale is red "
         "from {} red, or {} not green."
     )
     names = "red_count", "yellow_count", *_NAMED[3:]
-    counts = found.count("red"), found.count("yellow"), *(getattr(rules, n) for n in names[2:])
+    counts = colours.count("red"), colours.count("yellow"), *(getattr(rules, n) for n in names[2:])
     return '="{}"'.format(text.format(*(f'"&{name}&"' for name in names))), text.format(*counts)
 
 
-def _tests(grade: GradeResult, rules: Rules, n: str, k: str, pd: str, row: int) -> dict[int, str]:
-    """By column: the two critical counts, the p-value and the light.
+def _test_formulas(grade: GradeResult, rules: Rules, row: int) -> dict[int, str]:
+    """The formulas of the two critical counts, the p-value and the light, by column.
 
-    What Excel has no function for keeps its value for as long as its inputs do.
+    A figure that Excel has no function for keeps its value for as long as its inputs do.
     """
+    n, k, pd = f"D{row}", f"E{row}", f"G{row}"
     red = "correlated_red_level" if rules.grade_test.correlated else "red_level"
     levels = "yellow_level", f"MIN({red},yellow_level)"
     inputs = zip((n, pd, *levels), (grade.obligors, grade.pd or 0, *rules.levels), strict=True)
     same = ",".join(f"ABS({cell}-{value!r})<1E-13" for cell, value in inputs).replace("e-0", "E-0")
 
-    def held(value: float | None, *more: str) -> str:
+    def frozen(value: float | None, *more: str) -> str:
         return '""' if value is None else f'IF(AND({",".join((same, *more))}),{value!r},"")'
 
     def tail(count: str) -> str:
-        """Of this many defaults or more, as that of few survivors, which keeps the digits."""
+        """The chance of this many defaults or more. Counting survivors keeps the digits."""
         return f"IF({count}<=0,1,BINOMDIST({n}-({count}),{n},1-{pd},TRUE))"
 
     def light(figure: str) -> str:
         return f"IF({figure}<={levels[1]},{RED},IF({figure}<={levels[0]},{YELLOW},{GREEN}))"
 
-    counts, p = [held(grade.yellow_from), held(grade.red_from)], f"J{row}"
+    counts, p = [frozen(grade.yellow_from), frozen(grade.red_from)], f"J{row}"
     if (spare := _BINOMIAL.get(rules.test)) is not None:
         counts = [f"CRITBINOM({n},{pd},1-{level})+{1 + spare}" for level in levels]
         p_value, signal = tail(k), light(tail(f"{k}-1") if spare else p)
@@ -131,7 +133,7 @@ def _tests(grade: GradeResult, rules: Rules, n: str, k: str, pd: str, row: int) 
     elif rules.test == "jeffreys":
         p_value, signal = f"BETADIST({pd},{k}+0.5,{n}-{k}+0.5)", f"IF({k}=0,{GREEN},{light(p)})"
     else:
-        p_value = held(grade.p_value, f"{k}={grade.defaults}")
+        p_value = frozen(grade.p_value, f"{k}={grade.defaults}")
         by_counts = f"IF({k}>=I{row},{RED},IF({k}>=H{row},{YELLOW},{GREEN}))"
         signal = f'IF(H{row}="","{UNKNOWN}",{by_counts})'
     return {7: counts[0], 8: counts[1], 9: p_value, 10: signal}
@@ -148,9 +150,8 @@ def scale_sheet(book: Book, scale: MasterScale, title: str) -> None:
 
 
 def settings_sheet(book: Book, charts: Charts, study: Study, record: Table) -> None:
-    sheet, widths = book.sheet("Settings", "Settings"), _SETTINGS_WIDTHS
-    for i, width in enumerate(widths):
-        sheet.set_column(i, i, width)
+    widths = _SETTINGS_WIDTHS
+    sheet = book.sheet("Settings", "Settings", widths)
     sheet.set_column(3, 3, None, None, {"hidden": True})  # the ids by which it is read back
     note = "Change a blue cell here or on Scale, save, and open this workbook in PDCal."
     about = f"These are the settings of {study.scenario.name}. " * (len(study.scenarios) > 1)
@@ -186,19 +187,17 @@ def _setting_row(
     hints += ["Put ; between items"] * isinstance(kind, Several | Range)
     book.cell(sheet, row, 2, Figure("", ". ".join(hints) or None), font_color=MUTED, **RULED)
     if isinstance(kind, Choice | Switch):
-        choices = charts.stored(
-            [*kind.options.values()] if isinstance(kind, Choice) else ["Yes", "No"]
-        )
-        sheet.data_validation(row, 1, row, 1, {"validate": "list", "source": choices})
+        choices = [*kind.options.values()] if isinstance(kind, Choice) else ["Yes", "No"]
+        source = charts.stored(choices)
+        sheet.data_validation(row, 1, row, 1, {"validate": "list", "source": source})
     if setting.id in _NAMED:
         book.raw.define_name(setting.id, f"=Settings!$B${row + 1}")
 
 
 def calculator_sheet(book: Book, rating: Rating, score: float) -> None:
-    """It opens on this score. Its knots lie on a hidden sheet."""
-    sheet, axis, widths = book.sheet("Calculator", "Calculator"), rating.axis, (26, 18, 18, 18)
-    for i, width in enumerate(widths):
-        sheet.set_column(i, i, width)
+    """Add the sheet that rates a typed score, at first `score`. Its knots are on a hidden sheet."""
+    axis, widths = rating.axis, (26, 18, 18, 18)
+    sheet = book.sheet("Calculator", "Calculator", widths)
     knots = book.raw.add_worksheet("Knots")
     knots.hide()
     count, cell = len(rating.keys), f"B{TOP + 1}"
@@ -209,8 +208,8 @@ def calculator_sheet(book: Book, rating: Rating, score: float) -> None:
             knots.write_string(row, 0, label)
             knots.write_number(row, 1, pd)
         sheet.data_validation(cell, {"validate": "list", "source": f"={xs}"})
-        found = f'SUMPRODUCT(({xs}={cell}&"")*{ys})'
-        formula = f'=IF({found}>0,{found},"")'
+        lookup = f'SUMPRODUCT(({xs}={cell}&"")*{ys})'
+        formula = f'=IF({lookup}>0,{lookup},"")'
     else:
         gap = "exact" if rating.error < 1e-9 else f"off by up to {rating.error:.2g} of the PD"
         note = (
@@ -226,18 +225,15 @@ def calculator_sheet(book: Book, rating: Rating, score: float) -> None:
         formula = f'=IF({rating.excel_guard(cell)},1/(1+EXP(-({odds}))),"")'
     book.paragraph(sheet, 1, 0, widths, note, font_color=MUTED)
     (pd,), (grade,) = replace(rating, fitted=None).rate(np.array([score]))
-    for row, (figure, live) in enumerate(
-        (
-            (Figure(rating.column, axis.label(score), "number"), ""),
-            (Figure("PD", float(pd), "target"), formula),
-            (Figure("Grade", rating.scale.grades[grade].name), rating.excel_formula(cell)),
-        ),
-        TOP,
-    ):
+    lines = (
+        (Figure(rating.column, axis.label(score), "number"), ""),
+        (Figure("PD", float(pd), "target"), formula),
+        (Figure("Grade", rating.scale.grades[grade].name), rating.excel_formula(cell)),
+    )
+    typed: dict[str, Any] = {**INPUT, "border": 1, "num_format": "General"}
+    for row, (figure, live) in enumerate(lines, TOP):
         book.cell(sheet, row, 0, Figure("", figure.label), bold=True)
-        look: dict[str, Any] = (
-            {"bold": True} if live else {**INPUT, "border": 1, "num_format": "General"}
-        )
+        look = {"bold": True} if live else typed
         book.cell(sheet, row, 1, figure, live, align="right", indent=0, **look)
     table = rating.table()
     sheet.write_string(TOP + 4, 0, table.title, book.style(bold=True, font_color=INK))

@@ -45,13 +45,14 @@ def result_workbook(
     runs = {run.analysis: run for run in result_set.sheets()}
     checkpoint("Writing the workbook")
     book = Book(file, f"PDCal result {WORKBOOK_FORMAT}", in_memory=rows is None)
-    charts, whole = Charts(book), _fits_in(study)
-    _summary(book, result_set, runs, [f"Rows: {text}" for text in rows.notices] if rows else [])
+    charts, with_data = Charts(book), _embeds_data(study)
+    notices = [f"Rows: {text}" for text in rows.notices] if rows else []
+    _summary_sheet(book, result_set, runs, notices)
     if lights:
         on_scale = result_set.calibrated and study.rules.grade_pd == "scale"
         live.grades_sheet(book, lights, study.rules, study.scale if on_scale else None)
     live.scale_sheet(book, study.scale, SCALE_TITLE)
-    live.settings_sheet(book, charts, study, _record(study, whole))
+    live.settings_sheet(book, charts, study, _record_table(study, with_data))
     if result_set.calibrated:
         typical = results.rates.scores[np.argmax(results.rates.obligors)]
         live.calculator_sheet(book, Rating.of(results), float(typical))
@@ -71,7 +72,7 @@ def result_workbook(
     if rows is not None:
         rows_sheets(book, rows.frame)
     charts.finish()
-    _study_sheet(book, result_set, folder, whole)
+    _study_sheet(book, result_set, folder, with_data)
     book.close()
 
 
@@ -81,7 +82,7 @@ def scale_workbook(scale: MasterScale, file: IO[bytes]) -> None:
     book.close()
 
 
-def _fits_in(study: Study) -> bool:
+def _embeds_data(study: Study) -> bool:
     """Whether the data goes into the workbook. Pasted cells have no file to be read from."""
     sets = [data for data in (study.data, study.second) if data]
     numbers = sum(
@@ -92,7 +93,7 @@ def _fits_in(study: Study) -> bool:
     return numbers <= _MOST_EMBEDDED or not study.dataset.source.path
 
 
-def _record(study: Study, whole: bool) -> Table:
+def _record_table(study: Study, with_data: bool) -> Table:
     figures = [
         Figure("Written", f"{datetime.now().astimezone():%Y-%m-%d %H:%M %z}"),
         Figure("Version", f"PDCal {__version__}, workbook format {WORKBOOK_FORMAT}"),
@@ -101,14 +102,15 @@ def _record(study: Study, whole: bool) -> Table:
         if data:
             figures += Figure(name, data.source.name), Figure(f"{name}, SHA-256", data.sha256)
     held = "In a hidden sheet: the columns that have a role, by score or by row"
-    figures.append(Figure("Data", held if whole else "Too large to be held here: read the source"))
+    where = held if with_data else "Too large to be held here: read the source"
+    figures.append(Figure("Data", where))
     return figure_table("record", "Record", figures)
 
 
-def _study_sheet(book: Book, result_set: ResultSet, folder: Path, whole: bool) -> None:
+def _study_sheet(book: Book, result_set: ResultSet, folder: Path, with_data: bool) -> None:
     """Add the study file in Base64. Unlike a zip part, a sheet survives any program's saving."""
     lights = result_set.lights if result_set.calibrated else None
-    write_study(packed := io.BytesIO(), result_set.study, lights, folder, whole)
+    write_study(packed := io.BytesIO(), result_set.study, lights, folder, with_data)
     sheet, text = book.raw.add_worksheet(STUDY_SHEET), base64.b64encode(packed.getvalue()).decode()
     sheet.hide()
     sheet.write_string(0, 0, f"PDCal workbook format {WORKBOOK_FORMAT}")
@@ -116,14 +118,12 @@ def _study_sheet(book: Book, result_set: ResultSet, folder: Path, whole: bool) -
         sheet.write_string(row, 0, f"|{text[start : start + _CELL_LETTERS]}")  # never a number
 
 
-def _summary(
+def _summary_sheet(
     book: Book, result_set: ResultSet, runs: dict[Analysis[Any], Run], notices: list[str]
 ) -> None:
     results, lights, study = result_set.results, result_set.lights, result_set.study
     usual = "PD calibration" if result_set.calibrated else "PD validation"
-    sheet = book.sheet("Summary", study[TITLE].strip() or usual)
-    for i, width in enumerate(_SUMMARY_WIDTHS):
-        sheet.set_column(i, i, width)
+    sheet = book.sheet("Summary", study[TITLE].strip() or usual, _SUMMARY_WIDTHS)
 
     def paragraph(row: int, first: int, text: str, **style: object) -> object:
         return book.paragraph(sheet, row, first, _SUMMARY_WIDTHS, text, **style)
@@ -136,9 +136,8 @@ def _summary(
     paragraph(1, 0, about * bool(lights), font_color=MUTED)
     if lights:
         refit = result_set.calibrated and pd_source(study) != "calibration"
-        sheet.write_string(
-            3, 0, "Verdict, recalibrated" if refit else "Verdict", book.style(bold=True)
-        )
+        label = "Verdict, recalibrated" if refit else "Verdict"
+        sheet.write_string(3, 0, label, book.style(bold=True))
         verdict = Figure("Verdict", lights.verdict, "light")
         book.cell(sheet, 3, 1, verdict, "=verdict", bold=True, indent=0)
         live.colour_lights(book, sheet, "B4")
@@ -154,20 +153,14 @@ def _summary(
     for analysis, _, findings in runs.values():
         if findings.conclusion and (analysis.on_request or analysis is SCENARIOS):
             sheet.write_string(row, 0, analysis.sheet or analysis.title, book.style(bold=True))
-            tested = (
-                findings.lights and f" The verdict on the tested PDs is {findings.lights.verdict}."
-            )
-            paragraph(row, 1, findings.conclusion + (tested or ""))
+            text = findings.conclusion
+            if findings.lights:
+                text += f" The verdict on the tested PDs is {findings.lights.verdict}."
+            paragraph(row, 1, text)
             row += 1
-    notices = [
-        *result_set.notices,
-        *(t for run in runs.values() for t in run.findings.notices),
-        *notices,
-    ]
-    for title, lines in (
-        ("Comments", study[COMMENTS].splitlines()),
-        ("Notices", dict.fromkeys(notices)),
-    ):
+    of_runs = [text for run in runs.values() for text in run.findings.notices]
+    distinct = [*dict.fromkeys((*result_set.notices, *of_runs, *notices))]
+    for title, lines in (("Comments", study[COMMENTS].splitlines()), ("Notices", distinct)):
         row = heading(row, title) if any(lines) else row
         for line in filter(None, lines):
             paragraph(row, 0, line)

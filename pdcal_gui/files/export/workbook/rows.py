@@ -22,7 +22,7 @@ def rows_workbook(frame: pl.DataFrame, file: IO[bytes]) -> None:
 
 
 def rows_sheets(book: Book, frame: pl.DataFrame) -> None:
-    """The frame ends with the PD and the grade."""
+    """Add as many sheets as the rows need. The frame must end with the PD and the grade."""
     if frame.width * len(frame) > MOST_CELLS or frame.width > MOST_COLUMNS:
         raise InputError(
             f"{len(frame):,} rows of {frame.width:,} columns are too many cells for a workbook. "
@@ -54,7 +54,7 @@ def rows_sheets(book: Book, frame: pl.DataFrame) -> None:
 
 
 def _writable(place: int, column: pl.Series) -> pl.Expr:
-    """Excel has no time zones and no infinities, and keeps fifteen digits of an id."""
+    """A column as Excel can hold it: no time zone or infinity, and ids over 15 digits as text."""
     cells, kind = pl.nth(place), column.dtype
     if kind.is_integer() and (column.cast(pl.Float64).abs() >= 1e15).any():
         return cells.cast(pl.String)
