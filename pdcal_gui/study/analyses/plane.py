@@ -1,4 +1,4 @@
-"""The plane as it is shown: which part of it, how finely, and what a cell means."""
+"""The PD–AR plane as it is shown: which part of it, how finely, and what a cell means."""
 
 import math
 from collections.abc import Iterator
@@ -126,7 +126,7 @@ class PlaneView:
         return np.log10(np.maximum(pds, LOWEST_TARGET_PD)), ars
 
     def table(self) -> Table:
-        """A row for each AR, highest first, and a column for each PD."""
+        """The verdicts as a table: a row for each AR, highest first, and a column for each PD."""
         across = [f"{x:.4g}" for x in self.xs]
         if self.kind != "coefficients":
             across = [formatted(10**x, "target") for x in self.xs]
@@ -134,9 +134,8 @@ class PlaneView:
         names = np.array([*LIGHTS, None])[self.verdicts.T].tolist()
         rows = tuple((y, *line) for y, line in zip(self.ys.tolist(), names, strict=True))[::-1]
         columns = corner, *(Column(label, "light") for label in across)
-        return Table(
-            "plane", "PD–AR plane", columns, rows, f"{self.method.name}: the verdict on the scale."
-        )
+        note = f"{self.method.name}: the verdict on the scale."
+        return Table("plane", "PD–AR plane", columns, rows, note)
 
 
 def kind_of(study: Study, coefficients: bool) -> Kind:
@@ -164,7 +163,7 @@ def plane_view(study: Study, kind: Kind, frame: Frame | None, across: int, down:
     outcome = passing(study, method, options)
     if outcome.pds is None:
         raise FitError(outcome.failure)
-    home = _home(study, kind, outcome.pds)
+    home = _home_frame(study, kind, outcome.pds)
     limits = np.repeat(np.reshape(LIMITS[kind], (2, 2)), 2, axis=0).T
     frame = Frame(*np.clip(frame or home, *limits).tolist())
     xs, ys = _centres(*frame[:2], across), _centres(*frame[2:], down)
@@ -186,22 +185,18 @@ def _centres(low: float, high: float, count: int) -> Floats:
     return low + (high - low) * (np.arange(count) + 0.5) / count
 
 
-def _home(study: Study, kind: Kind, lowest: PassingPds) -> Frame:
+def _home_frame(study: Study, kind: Kind, lowest: PassingPds) -> Frame:
     if kind == "coefficients":
         return Frame(0, 10, 0, 6)
     sample = study.fitted.sample
     measured, marks = discrimination(sample), (sample.default_rate, float(lowest.pds[0]))
     low = max(min(marks) / 1.3 - 3 * measured.sigma_pd, min(marks) / 5)
-    high = max(
-        1.7 * max(marks) + 3 * measured.sigma_pd, 1.3 * (lowest.green or float(lowest.pds[-1]))
-    )
+    green = lowest.green or float(lowest.pds[-1])
+    high = max(1.7 * max(marks) + 3 * measured.sigma_pd, 1.3 * green)
     reach = max(0.08, 3.5 * measured.sigma_ar)
-    ars = (
-        (max(measured.ar - reach, 0.01), min(measured.ar + reach, 0.995))
-        if kind == "plane"
-        else (0, 1)
-    )
-    return Frame(math.log10(low), math.log10(min(high, 0.99)), *ars)
+    around = max(measured.ar - reach, 0.01), min(measured.ar + reach, 0.995)
+    bottom, top = around if kind == "plane" else (0, 1)
+    return Frame(math.log10(low), math.log10(min(high, 0.99)), bottom, top)
 
 
 def _run(study: Study) -> list[PlaneView]:
@@ -215,9 +210,8 @@ def _run(study: Study) -> list[PlaneView]:
 
 
 def _describe(study: Study, view: PlaneView) -> Findings:
-    return Findings(
-        "", (view.table(),), {"pds": 10**view.xs, "ars": view.ys, "verdicts": view.verdicts}
-    )
+    json = {"pds": 10**view.xs, "ars": view.ys, "verdicts": view.verdicts}
+    return Findings("", (view.table(),), json)
 
 
 PLANE = Analysis(

@@ -21,15 +21,8 @@ from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.study.analyses.analysis import Analysis
 from pdcal_gui.study.analyses.lowest_pd.analysis import LOWEST_PD
-from pdcal_gui.study.analyses.lowest_pd.comparison import (
-    Passing,
-    passing,
-)
-from pdcal_gui.study.analyses.lowest_pd.views import (
-    PASSING_COLUMNS,
-    method_cell,
-    passing_cells,
-)
+from pdcal_gui.study.analyses.lowest_pd.comparison import Passing, passing
+from pdcal_gui.study.analyses.lowest_pd.views import PASSING_COLUMNS, method_cell, passing_cells
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Figure, Table, figure_table
 from pdcal_gui.study.model.settings import QUANTILE_MAP
@@ -81,38 +74,24 @@ def map_table(effects: Sequence[MapEffect]) -> Table:
         "(Kolmogorov–Smirnov).",
     )
     rows = tuple(
-        (
-            method_cell(effect.map.name, effect.outcome),
-            _distance(effect),
-            *passing_cells(effect.outcome),
-        )
-        for effect in effects
+        (method_cell(each.map.name, each.outcome), _distance(each), *passing_cells(each.outcome))
+        for each in effects
     )
+    columns = Column("Map"), distance, *PASSING_COLUMNS
     note = f"The PDs are those of the {effects[0].outcome.method.name.lower()} curve."
-    return Table(
-        "quantile_maps", "Quantile maps", (Column("Map"), distance, *PASSING_COLUMNS), rows, note
-    )
+    return Table("quantile_maps", "Quantile maps", columns, rows, note)
 
 
 def map_detail_table(effect: MapEffect, axis: ScoreAxis) -> Table | None:
     """The table that is needed to apply a smooth map: its knots, or its parameters."""
     if effect.fitted is None:
         return None
-    smooth, title = effect.fitted.map, f"{effect.map.name} map"
+    smooth, key, title = effect.fitted.map, f"map_{effect.map.id}", f"{effect.map.name} map"
     if isinstance(smooth, PiecewiseLinear):
         knots = zip(map(axis.label, axis.scores(smooth.knots)), smooth.shares.tolist(), strict=True)
-        return Table(
-            f"map_{effect.map.id}",
-            title,
-            (Column("Knot", "number"), Column("x", "percent")),
-            tuple(knots),
-        )
-    parameters = effect.fitted.parameters.items()
-    return figure_table(
-        f"map_{effect.map.id}",
-        title,
-        [Figure(k, v, "number", MAP_GLOSSARY[k]) for k, v in parameters],
-    )
+        return Table(key, title, (Column("Knot", "number"), Column("x", "percent")), tuple(knots))
+    figures = [Figure(k, v, "number", MAP_GLOSSARY[k]) for k, v in effect.fitted.parameters.items()]
+    return figure_table(key, title, figures)
 
 
 def _has_knots(effect: MapEffect) -> bool:

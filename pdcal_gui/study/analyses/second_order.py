@@ -39,24 +39,16 @@ def side_table(shape: SecondOrder) -> Table:
         Column("Lower limit", "ratio", interval, id="low"),
         Column("Upper limit", "ratio", interval, id="high"),
     )
-    rows = tuple(
-        (
-            Figure("", name, "text", f"{tip} 95%: {e.low:.4f} to {e.high:.4f}."),
-            e.value,
-            neutral,
-            e.mean,
-            e.error,
-            e.low,
-            e.high,
-        )
-        for name, tip, e, neutral in (
-            ("LAR", LAR_TIP, shape.lar, shape.neutral),
-            ("RAR", RAR_TIP, shape.rar, shape.neutral),
-            ("LAR − RAR", "Above 0 is a left preference.", shape.lean, 0.0),
-        )
-    )
+    rows = []
+    for name, tip, e, neutral in (
+        ("LAR", LAR_TIP, shape.lar, shape.neutral),
+        ("RAR", RAR_TIP, shape.rar, shape.neutral),
+        ("LAR − RAR", "Above 0 is a left preference.", shape.lean, 0.0),
+    ):
+        label = Figure("", name, "text", f"{tip} 95%: {e.low:.4f} to {e.high:.4f}.")
+        rows.append((label, e.value, neutral, e.mean, e.error, e.low, e.high))
     note = f"{preference(shape)} The bootstrap has {RESAMPLES:,} resamples and the seed {SEED}."
-    return Table("second_order", "Second order", columns, rows, note)
+    return Table("second_order", "Second order", columns, tuple(rows), note)
 
 
 def zones(shape: SecondOrder) -> list[tuple[str, float, float, float]]:
@@ -64,11 +56,8 @@ def zones(shape: SecondOrder) -> list[tuple[str, float, float, float]]:
     triangles = shape.triangulation
     left, right = triangles.a_left, triangles.a_right
     middle = [("yellow", left, right, 1.0)] if right > left else []
-    return [
-        ("red", 0.0, left, triangles.mu_left),
-        *middle,
-        ("green", right, 1.0, triangles.mu_right),
-    ]
+    red, green = ("red", 0.0, left, triangles.mu_left), ("green", right, 1.0, triangles.mu_right)
+    return [red, *middle, green]
 
 
 def zone_table(shape: SecondOrder, target_pd: float) -> Table:

@@ -24,10 +24,9 @@ from pdcal_gui.study.model.study import Study
 QUANTILES = 0.1, 0.5, 0.9
 GAIN_TIP = "The share of logistic regression's loss on the test part that the method saves."
 
-_SECONDS_A_REPORT = 0.5
+_SECONDS_BETWEEN_UPDATES = 0.5
 
-
-RIVALS = Setting[tuple[str, ...]](
+BENCHMARKED = Setting[tuple[str, ...]](
     "rivals", "Methods of the split benchmark", Several(A_METHOD),
     ("cap-exponential", "cap-entropy", "cap-logarithmic"),
     "The methods to set against logistic regression.", caption="Methods",
@@ -54,14 +53,14 @@ class SplitBenchmark:
 
 def benchmarking(study: Study) -> Iterator[SplitBenchmark]:
     total, options = study[SPLITS], replace(study.options, target_ar=None)
-    methods, sample = tuple(map(method_named, study[RIVALS])), study.selected.sample
+    methods, sample = tuple(map(method_named, study[BENCHMARKED])), study.selected.sample
     if not methods:
         raise InputError("Choose at least one method to set against logistic regression.")
     rounds, reported = [], time.monotonic()
     for done in range(total):
         with in_steps("Splitting, fitting and testing", done, total):
             rounds.append(one_round(sample, methods, options, study[SEED], done))
-        if done + 1 == total or time.monotonic() > reported + _SECONDS_A_REPORT:
+        if done + 1 == total or time.monotonic() > reported + _SECONDS_BETWEEN_UPDATES:
             gains = np.transpose(rounds, (2, 3, 1, 0))
             fitted = np.isfinite(gains).sum(axis=-1)
             enough, bands = 2 * fitted > len(rounds), np.full((*fitted.shape, 3), np.nan)
@@ -90,28 +89,19 @@ def _band_table(study: Study, result: SplitBenchmark) -> Table:
         Column("Method"),
         Column("Training share", "share", "Of the defaults and of the non-defaults alike."),
         *(
-            Column(
-                f"{name}, {quantile:.0%}",
-                "gain",
-                f"{GAIN_TIP} This is its {quantile:.0%} quantile.",
-            )
+            Column(f"{name}, {q:.0%}", "gain", f"{GAIN_TIP} This is its {q:.0%} quantile.")
             for name in LOSSES.values()
-            for quantile in QUANTILES
+            for q in QUANTILES
         ),
         Column("Splits", "count", "Those on which the method could be fitted."),
     )
-    rows = tuple(
-        (
-            method.name,
-            share,
-            *(None if np.isnan(v) else v for v in bands[:, j].ravel().tolist()),
-            int(fitted[j]),
-        )
-        for method, bands, fitted in zip(result.methods, result.bands, result.fitted, strict=True)
-        for j, share in enumerate(SHARES)
-    )
+    rows = []
+    for method, bands, fitted in zip(result.methods, result.bands, result.fitted, strict=True):
+        for j, share in enumerate(SHARES):
+            gains = (None if np.isnan(gain) else gain for gain in bands[:, j].ravel().tolist())
+            rows.append((method.name, share, *gains, int(fitted[j])))
     note = f"{counted(result.rounds, 'split')} at each share, with seed {study[SEED]}."
-    return Table("split_benchmark", "Gain over logistic regression", columns, rows, note)
+    return Table("split_benchmark", "Gain over logistic regression", columns, tuple(rows), note)
 
 
 def _describe(study: Study, result: SplitBenchmark) -> Findings:
@@ -123,16 +113,9 @@ def _describe(study: Study, result: SplitBenchmark) -> Findings:
         }
         for method, bands, fitted in zip(result.methods, result.bands, result.fitted, strict=True)
     ]
-    json = {
-        "seed": study[SEED],
-        "shares": SHARES,
-        "quantiles": QUANTILES,
-        "methods": methods,
-    }
-    tables, charts = (
-        (_band_table(study, result),),
-        tuple(_chart(result, i) for i in range(len(LOSSES))),
-    )
+    json = {"seed": study[SEED], "shares": SHARES, "quantiles": QUANTILES, "methods": methods}
+    tables = (_band_table(study, result),)
+    charts = tuple(_chart(result, i) for i in range(len(LOSSES)))
     return Findings(_conclusion(study, result), tables, {"split_benchmark": json}, charts)
 
 
@@ -155,7 +138,7 @@ SPLIT_BENCHMARK = Analysis(
     id="split-benchmark",
     title="Split benchmark",
     summary="Set methods against logistic regression, on random splits of every size.",
-    settings=(RIVALS, SPLITS, SEED),
+    settings=(BENCHMARKED, SPLITS, SEED),
     inputs=SHAPE,
     data_inputs=SELECTION,
     run=benchmarking,

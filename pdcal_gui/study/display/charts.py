@@ -15,7 +15,7 @@ _MOST_DECADES = 7
 
 
 class Axis(NamedTuple):
-    """With `names`, the values 1, 2, 3 … stand for those. A `log` axis is one of PDs."""
+    """A chart's axis. The values 1, 2, 3 … stand for its `names`, if any. `log` is for PDs."""
 
     label: str
     kind: Kind = "number"
@@ -31,9 +31,10 @@ class Axis(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """`limits` make a band around a line, or bars through points. A NaN leaves a gap.
+    """One line, set of points or set of bars in a chart.
 
-    `colour` names one of the theme's. Without a `name` it is a guide, and not in the legend.
+    `limits` make a band around a line, or bars through points. A NaN leaves a gap. `colour` names
+    one of the theme's. Without a `name` it is a guide, and not in the legend.
     """
 
     name: str
@@ -65,7 +66,7 @@ class Chart:
         return [each for each in self.series if each.style == "bars"]
 
     def bar_places(self, series: Series) -> tuple[Floats, float]:
-        """The centres and the width of its bars, which stand beside those of the others."""
+        """The centres and the width of a series' bars, which stand beside those of the others."""
         width = 0.8 / len(self.bars)
         return series.xs - 0.4 + width * (self.bars.index(series) + 0.5), width
 
@@ -75,17 +76,17 @@ def series_colour(number: int) -> str:
 
 
 def floats(values: ArrayLike | Sequence[object]) -> Floats:
-    """None becomes NaN."""
+    """The values as an array of floats, in which None becomes NaN."""
     return np.asarray(values, dtype=np.float64)
 
 
 def places(count: int) -> Floats:
-    """Where the names of an axis stand."""
+    """The positions 1, 2, 3 … at which the names of an axis stand."""
     return np.arange(1.0, count + 1)
 
 
 def _span(axis: Axis, parts: list[Floats]) -> tuple[float, float]:
-    """All the values with a little room. On a log axis, zeros sit on the lower edge."""
+    """An axis's range: all the values with a little room. On a log axis, zeros sit on the edge."""
     if axis.span:
         return axis.span
     if axis.names:

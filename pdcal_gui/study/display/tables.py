@@ -93,7 +93,7 @@ class Table:
         return replace(self, rows=tuple(compress(self.rows, kept)))
 
     def order_by(self, column: int, descending: bool) -> list[int]:
-        """The rows' numbers. Blanks come last, after any words in a column of numbers."""
+        """The row numbers in sorted order: numbers first, then words, then blanks."""
         values = {row: self.cell(row, column).value for row in range(len(self.rows))}
         if self.columns[column].kind == "light":
             order = list(LIGHT_SYMBOLS)
@@ -154,7 +154,7 @@ def formatted(value: Value, kind: Kind) -> str:
 
 
 def percent_decimals(fraction: float, kind: Kind) -> int:
-    """Three significant digits, as 0.0246% is not 0.02%. A target has all four of its own."""
+    """The decimals for three significant digits, as 0.0246% is not 0.02%. A target gets four."""
     if not fraction:
         return 2
     digits = 4 if kind == "target" else 3

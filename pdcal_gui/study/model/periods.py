@@ -8,16 +8,16 @@ from itertools import pairwise
 UNITS = {"year": "Years", "quarter": "Quarters", "month": "Months"}
 
 _MONTHS = "jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"
-_MARKS = "m", "t", "fy"  # of months, a time of day and fiscal years
+_IGNORED_WORDS = "m", "t", "fy"  # they mark a month, a time of day and a fiscal year
 # A month's name becomes m and its number, as `%b` would depend on the locale.
-_SPELLINGS = (
+_DATE_FORMATS = (
     "%Y", "%Y %m", "%m %Y", "%Y %m %d", "%Y %m %d %H %M %S", "%d %m %Y", "%m %d %Y", "%d %m %y",
     "%m %d %y", "m%m %Y", "%Y m%m", "m%m %y", "%d m%m %Y", "%d m%m %y", "m%m %d %Y",
 )  # fmt: skip
 
 
 def in_time_order(labels: Sequence[str]) -> list[str] | None:
-    """None where the labels leave a doubt, as day-first and month-first dates can."""
+    """Sort labels by time. None if they leave a doubt, as day-first or month-first dates can."""
     if len(labels) == 1:
         return list(labels)
     if all(re.fullmatch(r"[0-9]{1,2}|[1-9][0-9]{2}|(19|20)[0-9]{2,6}", label) for label in labels):
@@ -26,7 +26,7 @@ def in_time_order(labels: Sequence[str]) -> list[str] | None:
         return sorted(labels, key=lambda label: (wraps and int(label) < 50, int(label)))
     orders = {
         tuple(label for _, label in sorted(zip(dates, labels, strict=True)))
-        for dates in _readings(labels)
+        for dates in _possible_dates(labels)
     }
     return list(orders.pop()) if len(orders) == 1 else None
 
@@ -38,13 +38,13 @@ def grouped(labels: Sequence[str], unit: str) -> list[str] | None:
         parts = {"year": "", "quarter": f"-Q{(date.month + 2) // 3}", "month": f"-{date.month:02}"}
         return f"{date.year}{parts[unit]}"
 
-    found = {tuple(map(name, dates)) for dates in _readings(labels)}
-    return list(found.pop()) if len(found) == 1 else None
+    groupings = {tuple(map(name, dates)) for dates in _possible_dates(labels)}
+    return list(groupings.pop()) if len(groupings) == 1 else None
 
 
-def _readings(labels: Sequence[str]) -> Iterator[list[datetime]]:
-    plain = [_plain(label) for label in labels]
-    for spelling in (*_SPELLINGS, "%y %m %d") if "-" in labels[0] else _SPELLINGS:
+def _possible_dates(labels: Sequence[str]) -> Iterator[list[datetime]]:
+    plain = [_normalised(label) for label in labels]
+    for spelling in (*_DATE_FORMATS, "%y %m %d") if "-" in labels[0] else _DATE_FORMATS:
         try:
             dates = [datetime.strptime(text, spelling) for text in plain]
         except ValueError:
@@ -53,16 +53,14 @@ def _readings(labels: Sequence[str]) -> Iterator[list[datetime]]:
             yield dates
 
 
-def _plain(label: str) -> str:
-    """Numbers and months between spaces. A quarter or a half becomes its last month."""
+def _normalised(label: str) -> str:
+    """A label as numbers and months between spaces. A quarter or a half becomes its last month."""
     text = re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d)?$", r"\1 \2 \3", label.casefold())
     for mark, months in (("q", 3), ("h", 6)):
-        if part := re.search(
-            rf"(?<![a-z]){mark} ?([1-4])(?!\d)|(?<!\d)([1-4]){mark}(?![a-z])", text
-        ):
-            text = text.replace(
-                part[0], f" {_MONTHS[(int(part[1] or part[2]) * months - 1) % 12]} "
-            )
+        pattern = rf"(?<![a-z]){mark} ?([1-4])(?!\d)|(?<!\d)([1-4]){mark}(?![a-z])"
+        if part := re.search(pattern, text):
+            last_month = _MONTHS[(int(part[1] or part[2]) * months - 1) % 12]
+            text = text.replace(part[0], f" {last_month} ")
     words = re.findall(r"\d+|[^\W\d_]+", text)
     named = (f"m{_MONTHS.index(word[:3]) + 1}" if word[:3] in _MONTHS else word for word in words)
-    return " ".join(word for word in named if word not in _MARKS)
+    return " ".join(word for word in named if word not in _IGNORED_WORDS)

@@ -10,7 +10,7 @@ _PREVIEW_CELLS = 2000
 
 
 def preview_table(preview: Preview, roles: Roles, remarks: Sequence[Remark]) -> tuple[Table, int]:
-    """The first rows with the chosen columns in front, and how many those are."""
+    """A table of the first rows with the chosen columns in front, and the number of those."""
     chosen = roles.columns
     names = list(dict.fromkeys((*chosen, *preview.columns)))
     order, most = [preview.columns.index(n) for n in names], max(_PREVIEW_CELLS // len(names), 10)

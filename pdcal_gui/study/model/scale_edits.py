@@ -35,35 +35,33 @@ def with_dragged_bound(draft: Draft, row: int, upper: float) -> Draft:
         return draft
     moved = with_cell(draft, row, upper=upper)
     outside = tuple(m.row for m in mistakes(moved) if m.field == "pd")
-    return _centred(moved, outside, moved[outside[0]]) if outside else moved
+    return _with_mid_pds(moved, outside, moved[outside[0]]) if outside else moved
 
 
 def split(draft: Draft, row: int) -> Draft:
-    """Two grades that meet in the middle of this one."""
+    """Split a grade into two that meet in its middle."""
     grade, cut = draft[row], midpoint(_uppers(draft), row)
-    halves = (
-        Grade(_unused(draft, grade.name), cut),
-        Grade(_unused(draft, grade.name, 1), grade.upper),
-    )
-    return _centred(_splice(draft, row, row + 1, *halves), (row, row + 1), grade)
+    first, second = _unused_name(draft, grade.name), _unused_name(draft, grade.name, 1)
+    halves = Grade(first, cut), Grade(second, grade.upper)
+    return _with_mid_pds(_splice(draft, row, row + 1, *halves), (row, row + 1), grade)
 
 
 def add(draft: Draft, row: int) -> Draft:
-    """A new grade after this one, with the top of its range. This one keeps its name and PD."""
+    """Add a grade after this one, with the top of its range. This one keeps its name and PD."""
     grade = draft[row]
     cut = math.sqrt((grade.pd or midpoint(_uppers(draft), row)) * grade.upper)
     if cut >= grade.upper:
         raise InputError(f"Grade {grade.name}'s PD is at its upper bound, which leaves no room.")
-    pair = grade._replace(upper=cut), Grade(_unused(draft, grade.name), grade.upper)
-    return _centred(_splice(draft, row, row + 1, *pair), (row + 1,), grade)
+    pair = grade._replace(upper=cut), Grade(_unused_name(draft, grade.name), grade.upper)
+    return _with_mid_pds(_splice(draft, row, row + 1, *pair), (row + 1,), grade)
 
 
 def merge(draft: Draft, first: int, last: int) -> Draft:
-    """One grade in place of these rows."""
+    """Merge these rows into one grade."""
     if not 0 <= first < last < len(draft):
         raise InputError("Select two or more neighbouring grades to merge.")
     merged = Grade(f"{draft[first].name}–{draft[last].name}", draft[last].upper)
-    return _centred(_splice(draft, first, last + 1, merged), (first,), draft[last])
+    return _with_mid_pds(_splice(draft, first, last + 1, merged), (first,), draft[last])
 
 
 def delete(draft: Draft, first: int, last: int) -> Draft:
@@ -82,7 +80,7 @@ def _splice(draft: Draft, start: int, stop: int, *grades: Grade) -> Draft:
     return (*draft[:start], *grades, *draft[stop:])
 
 
-def _centred(draft: Draft, rows: tuple[int, ...], parent: Grade) -> Draft:
+def _with_mid_pds(draft: Draft, rows: tuple[int, ...], parent: Grade) -> Draft:
     """Give new grades the middle of their bounds as a PD, if the grade they came from had one."""
     return tuple(
         grade._replace(pd=midpoint(_uppers(draft), i)) if i in rows and parent.pd else grade
@@ -90,7 +88,7 @@ def _centred(draft: Draft, rows: tuple[int, ...], parent: Grade) -> Draft:
     )
 
 
-def _unused(draft: Draft, stem: str, skip: int = 0) -> str:
+def _unused_name(draft: Draft, stem: str, skip: int = 0) -> str:
     taken = {grade.name for grade in draft}
     free = (name for i in count(1) if (name := f"{stem}.{i}") not in taken)
     return [next(free) for _ in range(skip + 1)][-1]

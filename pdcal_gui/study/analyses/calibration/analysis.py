@@ -1,4 +1,4 @@
-"""The calibration as an analysis. Every output has its own layout for it."""
+"""The calibration as an analysis. Each output lays it out in a way of its own."""
 
 from pdcal_gui.study.analyses.analysis import Analysis, Command
 from pdcal_gui.study.analyses.calibration import views

@@ -12,7 +12,7 @@ from pdcal_gui.study.display.charts import Axis, Chart, Series, floats, places, 
 _MOST_POINTS = 400
 
 
-def _thinned(count: int) -> np.ndarray:
+def _spaced_indices(count: int) -> np.ndarray:
     return np.unique(np.linspace(0, count - 1, _MOST_POINTS).round().astype(int))
 
 
@@ -45,12 +45,8 @@ def scores_chart(results: Results) -> Chart:
         for name, counts, colour in (("Non-defaults", good, 0), ("Defaults", bad, 2))
         if counts.any()
     )
-    return Chart(
-        results.data.titled("Scores by outcome"),
-        score_axis(results),
-        Axis("Share", "percent"),
-        series,
-    )
+    title = results.data.titled("Scores by outcome")
+    return Chart(title, score_axis(results), Axis("Share", "percent"), series)
 
 
 def roc_chart(results: Results) -> Chart:
@@ -59,19 +55,16 @@ def roc_chart(results: Results) -> Chart:
         curves[chosen.method.name] = chosen.ranking
     series = [Series("", floats([0, 1]), floats([0, 1]), "muted", "dash")]
     for (name, curve), colour in zip(curves.items(), ("text", series_colour(0)), strict=False):
-        at = _thinned(len(curve.bad))
+        at = _spaced_indices(len(curve.bad))
         series.append(Series(name, curve.good[at], curve.bad[at], colour))
     x = Axis("Share of non-defaults, worst first", "share", span=(0, 1))
-    return Chart(
-        results.data.titled("ROC curve"),
-        x,
-        Axis("Share of defaults", "share", span=(0, 1)),
-        tuple(series),
-    )
+    y = Axis("Share of defaults", "share", span=(0, 1))
+    return Chart(results.data.titled("ROC curve"), x, y, tuple(series))
 
 
 def curve_chart(results: Results) -> Chart:
-    chosen, rates, at = results.complete()[0], results.rates, _thinned(len(results.scores))
+    chosen, rates = results.complete()[0], results.rates
+    at = _spaced_indices(len(results.scores))
     fits = chosen, *(fitted for fitted in results.calibrations.values() if fitted is not chosen)
     scores, seen = results.scores[at], np.where(rates.defaults > 0, rates.rates, np.nan)
     series = [
@@ -103,13 +96,13 @@ def grades_chart(lights: TrafficLights) -> Chart:
 
 
 def curves_chart(scenarios: Sequence[Results]) -> Chart:
-    """The curve in use of each scenario. Every second is dashed, as two may be the same."""
+    """A chart of each scenario's curve in use. Every other one is dashed, as two may coincide."""
     bulk = [pd for results in scenarios for pd in results.final.bulk]
     low, high = max(min(bulk) / 2, max(bulk) / 1e6), min(4 * max(bulk), 1.0)
     series: list[Series] = []
     for results in scenarios:
-        at, study = _thinned(len(results.scores)), results.study
-        pds = np.where(results.final.pds < low, np.nan, results.final.pds)  # not flat on the edge
+        at, study = _spaced_indices(len(results.scores)), results.study
+        pds = np.where(results.final.pds < low, np.nan, results.final.pds)  # a gap, not a flat line
         colour = series_colour(study.current)
         style: Any = "dash" if len(series) % 2 else "line"
         series.append(Series(study.scenario.name, results.scores[at], pds[at], colour, style))

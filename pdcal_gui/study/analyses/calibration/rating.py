@@ -18,10 +18,11 @@ from pdcal_gui.study.display.tables import Column, Table
 
 @dataclass(frozen=True, eq=False)
 class Rating:
-    """`keys` and `pds` are knots, whose interpolation is off by at most the share `error`.
+    """A curve and a scale in the form that rates new scores.
 
-    A grade starts at its key in `cuts`. `observed` are the sample's lowest and highest score. Where
-    the `fitted` curve is at hand, it gives the PDs.
+    `keys` and `pds` are knots, whose interpolation is off by at most the share `error`. A grade
+    starts at its key in `cuts`. `observed` are the sample's lowest and highest score. Where the
+    `fitted` curve is at hand, it gives the PDs.
     """
 
     method: str
@@ -60,7 +61,7 @@ class Rating:
         return cls(*about, keys, pds, error, scale, cuts, (low, high), data.formula, curve)
 
     def far_out(self, scores: Floats) -> np.ndarray:
-        """Beyond the observed scores by more than half their range, as a code or a new unit is."""
+        """Which scores exceed the observed range by over half of it, as a code or new unit may."""
         low, high = self.observed
         return (abs(scores - (low + high) / 2) > high - low) & (not self.axis.grades)
 
@@ -87,7 +88,7 @@ class Rating:
 
     @cached_property
     def by_label(self) -> list[tuple[str, float, str]]:
-        """For a score that is a grade itself: each one with its PD and its grade, best first."""
+        """Each label of a score that is itself a grade, with its PD and grade, best first."""
         scores = self.axis.scores(self.keys[::-1])
         names = (self.scale.grades[i].name for i in self.rate(scores)[1])
         labels = (str(self.axis.label(score)) for score in scores)
@@ -95,15 +96,15 @@ class Rating:
 
     def table(self) -> Table:
         if self.axis.grades:
-            columns = Column(self.column), Column("PD", "percent"), Column("Grade")
-            return Table("cut_offs", "Grades by score", columns, tuple(self.by_label))
+            heads = Column(self.column), Column("PD", "percent"), Column("Grade")
+            return Table("cut_offs", "Grades by score", heads, tuple(self.by_label))
         side = "From" if self.axis.higher_is == "better" else "Up to"
         note = "A score takes the first grade whose cut-off it meets."
-        columns_ = Column("Grade"), Column(f"{side} score", "number")
-        return Table("cut_offs", "Score cut-offs", columns_, tuple(self.steps), note)
+        columns = Column("Grade"), Column(f"{side} score", "number")
+        return Table("cut_offs", "Score cut-offs", columns, tuple(self.steps), note)
 
     def excel_formula(self, cell: str = "A2") -> str:
-        """It gives the grade of the score in this cell, and a blank for anything else."""
+        """An Excel formula for the grade of the score in this cell. Anything else gives a blank."""
         if self.axis.grades:
             labels, _, names = zip(*self.by_label, strict=True)
             listed, places = ",".join(map(_quoted, labels)), range(1, len(labels) + 1)
@@ -116,19 +117,19 @@ class Rating:
         return f'=IF({self.excel_guard(cell)},CHOOSE({place},{",".join(map(_quoted, names))}),"")'
 
     def excel_guard(self, cell: str) -> str:
-        """Whether the cell holds a score."""
+        """An Excel condition that is true if the cell holds a score."""
         codes = "".join(f",{cell}<>{_number(code)}" for code in self.missing_numbers)
         return f"AND(ISNUMBER({cell}){codes})" if codes else f"ISNUMBER({cell})"
 
     def sql_case(self) -> str:
-        """Standard SQL. A missing score has no grade."""
+        """A CASE expression in standard SQL that gives the grade. A missing score has none."""
         score = _quoted(self.column)
         if self.axis.grades:
-            arms = [(f"= {_literal(label)}", _literal(name)) for label, _, name in self.by_label]
+            arms = [(f"= {_sql_string(key)}", _sql_string(name)) for key, _, name in self.by_label]
         else:
             meets = ">=" if self.axis.higher_is == "better" else "<="
             arms = [
-                ("IS NOT NULL" if cut is None else f"{meets} {_number(cut)}", _literal(name))
+                ("IS NOT NULL" if cut is None else f"{meets} {_number(cut)}", _sql_string(name))
                 for name, cut in self.steps
             ]
             if codes := self.missing_numbers:
@@ -152,5 +153,5 @@ def _quoted(text: str) -> str:
     return '"{}"'.format(text.replace('"', '""'))
 
 
-def _literal(text: str) -> str:
+def _sql_string(text: str) -> str:
     return "'{}'".format(text.replace("'", "''"))

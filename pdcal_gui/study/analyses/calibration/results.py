@@ -175,7 +175,7 @@ def calibration_of(study: Study, method: Method) -> Calibration:
     calibrator, target = calibrator_of(study, method, study.options), study[TARGET_PD]
     return study.store.once(
         ("curve", calibrator, target),
-        lambda: _drawn(calibrator.sample, method, calibrator.curve(target)),
+        lambda: _with_series(calibrator.sample, method, calibrator.curve(target)),
     )
 
 
@@ -184,13 +184,13 @@ def _adjusted(study: Study, best: Calibration) -> tuple[Calibration, ...]:
         steps = [best]
         for adjustment in adjustments.in_use(study):
             curve = adjustment.apply(study, steps[-1].curve)
-            steps.append(_drawn(study.fitted.sample, best.method, curve))
+            steps.append(_with_series(study.fitted.sample, best.method, curve))
         return tuple(steps[1:])
 
     key = adjustments.adjustments_key(study)
     return study.store.once(("adjusted", best, key), adjust) if key else ()
 
 
-def _drawn(sample: Sample, method: Method, curve: Curve) -> Calibration:
+def _with_series(sample: Sample, method: Method, curve: Curve) -> Calibration:
     pds, ranking = curve.pd(series.shown_scores(sample)), series.implied_ranking(sample, curve)
     return Calibration(method, curve, ranking, pds, series.bulk_pds(sample, curve))

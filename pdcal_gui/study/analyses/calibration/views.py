@@ -110,17 +110,15 @@ def _fitted_to(results: Results) -> str | None:
 
 def accuracy_figures(measured: Discrimination) -> list[Figure]:
     interval = "DeLong's 95% confidence interval, which allows for ties."
+    auc_tip = "The chance that a default scores worse than another."
+    ks_tip = "The widest gap between the two classes' distributions."
     return [
-        Figure(
-            "AUC", measured.auc, "ratio", "The chance that a default scores worse than another."
-        ),
+        Figure("AUC", measured.auc, "ratio", auc_tip),
         Figure("AUC, lower 95% limit", measured.auc_low, "ratio", interval),
         Figure("AUC, upper 95% limit", measured.auc_high, "ratio", interval),
         Figure("AR", measured.ar, "ratio", AR_TIP),
         Figure("Standard error of AR", measured.sigma_ar, "ratio", "By Hanley and McNeil."),
-        Figure(
-            "KS", measured.ks, "ratio", "The widest gap between the two classes' distributions."
-        ),
+        Figure("KS", measured.ks, "ratio", ks_tip),
     ]
 
 
@@ -138,31 +136,24 @@ def settings_table(results: Results) -> Table:
     study, rules = results.study, results.study.rules
     method, options = method_named(study.method), study.options
     tied = method.in_x and options.quantile_map == EMPIRICAL
+    margin_pd = results.conservative.curve.implied.pd if results.conservative else None
     figures = [
         Figure("Method", method.name),
         Figure("Formula", method.formula),
         Figure("Published in", method.source),
         headline(results)["target_pd"],
-        Figure("Target AR", study.options.target_ar, "ratio"),
-        Figure("PD floor", study.options.floor or None, "percent"),
-        Figure(
-            "Quantile map", QUANTILE_MAPS[study.options.quantile_map].name if method.in_x else None
-        ),
+        Figure("Target AR", options.target_ar, "ratio"),
+        Figure("PD floor", options.floor or None, "percent"),
+        Figure("Quantile map", QUANTILE_MAPS[options.quantile_map].name if method.in_x else None),
         Figure("Ties", TIE_RULES[options.ties] if tied else None),
         Figure("Confidence", options.confidence if method.prudent else None, "percent"),
         Figure("Asset correlation", options.correlation if method.prudent else None, "percent"),
-        Figure(
-            "Mean PD with margin",
-            results.conservative.curve.implied.pd if results.conservative else None,
-            "percent",
-        ),
+        Figure("Mean PD with margin", margin_pd, "percent"),
         Figure("Master scale", scale_name(study.scale)),
         Figure("Grades tested at", GRADE_PDS[rules.grade_pd]),
         *rule_figures(rules),
     ]
-    return figure_table(
-        "settings", "Settings", [figure for figure in figures if figure.value is not None]
-    )
+    return figure_table("settings", "Settings", [f for f in figures if f.value is not None])
 
 
 def correlation_name(rules: Rules) -> str:
@@ -181,7 +172,7 @@ def rule_figures(rules: Rules) -> list[Figure]:
 
 
 def fit_table(results: Results) -> Table:
-    """What each curve implies, under the sample's own figures."""
+    """A table of what each curve implies, below the sample's own figures."""
     measured = results.discrimination
     columns = (
         Column("Curve", tip="Each curve's figures are those it implies on the sample's scores."),
@@ -190,14 +181,12 @@ def fit_table(results: Results) -> Table:
         Column("RAR", "ratio", RAR_TIP),
         Column("F", "number", MISFIT_TIP),
     )
-    rows = (
-        ("Sample", measured.ar, measured.lar, measured.rar, None),
-        *(
-            (fitted.method.name, *fitted.curve.implied[1:], round(fitted.curve.misfit, 1))
-            for fitted in results.calibrations.values()
-        ),
+    rows = tuple(
+        (fitted.method.name, *fitted.curve.implied[1:], round(fitted.curve.misfit, 1))
+        for fitted in results.calibrations.values()
     )
-    return Table("fit", "Fit", columns, rows)
+    observed = "Sample", measured.ar, measured.lar, measured.rar, None
+    return Table("fit", "Fit", columns, (observed, *rows))
 
 
 def residual_table(results: Results, fitted: Calibration) -> Table:
@@ -218,19 +207,12 @@ def residual_table(results: Results, fitted: Calibration) -> Table:
         Column("Implied", "number", "What the curve would show if defaults followed it exactly."),
         Column("Gap in σ", "number", "Implied minus target, in standard errors.", id="gap"),
     )
-    rows = tuple(
-        (
-            seen._replace(value=seen.label, kind="text"),
-            seen,
-            seen._replace(value=target),
-            seen._replace(value=implied),
-            round(gap, 2) + 0.0,
-        )
-        for seen, target, implied, gap in zip(
-            observed, targets, curve.implied, curve.residuals, strict=True
-        )
-    )
-    table = Table("residuals", "Implied against observed", columns, rows)
+    rows, lines = [], zip(observed, targets, curve.implied, curve.residuals, strict=True)
+    for figure, target, implied, gap in lines:
+        label = figure._replace(value=figure.label, kind="text")
+        of_curve = figure._replace(value=target), figure._replace(value=implied)
+        rows.append((label, figure, *of_curve, round(gap, 2) + 0.0))
+    table = Table("residuals", "Implied against observed", columns, tuple(rows))
     return table if results.study[TARGET_PD] or target_ar else table.without("target")
 
 

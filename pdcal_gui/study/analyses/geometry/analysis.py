@@ -20,7 +20,7 @@ def _describe(study: Study, result: GeometryPages) -> Findings:
 
 
 def _with_a_score(keywords: dict[str, Any], is_table: bool) -> dict[str, Any]:
-    """A table needs no score of its own here, as the linear geometric score stands in."""
+    """Complete the flags. A table needs no score here, as the linear geometric score stands in."""
     if is_table and not keywords.get("characteristics"):
         raise InputError("Name the columns with --characteristics A,B,...")
     return {"geometric": "linear", **keywords} if is_table and "score" not in keywords else keywords

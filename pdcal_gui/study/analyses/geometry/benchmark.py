@@ -98,9 +98,8 @@ def geometry(study: Study) -> Iterator[Geometry]:
     reference, once, target = earlier or later, study.store.once, study[TARGET_PD]
 
     def group(name: str, rows: Rows, pd: float | None) -> Group:
-        population, numbers, dropped = once(
-            (rows, "complete"), lambda: _complete(name, rows, data.roles.characteristics)
-        )
+        key, names = (rows, "complete"), data.roles.characteristics
+        population, numbers, dropped = once(key, lambda: _no_gaps(name, rows, names))
         notices.extend(dropped)
         return Group(name, population, numbers, population.linear(pd or population.default_rate))
 
@@ -125,16 +124,15 @@ def geometry(study: Study) -> Iterator[Geometry]:
         quadratic = str(reason)
     try:
         if study[WEIGHTS]:
-            model: GeometricScore | str = _own(study)
+            model: GeometricScore | str = _own_score(study)
         else:
             coefficients = once((population, "logistic"), regression.fitted)
             odds = np.log(population.default_rate / (1 - population.default_rate) * (1 - pd) / pd)
             model = regression.score(coefficients).shifted(float(odds))
     except FitError as reason:
         model = str(reason)
-    second: Group | str = (
-        "There is no second population. Open a second file, or test a later period."
-    )
+    second: Group | str
+    second = "There is no second population. Open a second file, or test a later period."
     try:
         second = group(later.name, later.as_rows(), pd) if earlier else second
     except FitError as reason:
@@ -168,7 +166,7 @@ def geometry(study: Study) -> Iterator[Geometry]:
         yield replace(result, against_second=against(second.score, theirs))
 
 
-def _complete(name: str, rows: Rows, names: tuple[str, ...]) -> tuple[Population, Ints, list[str]]:
+def _no_gaps(name: str, rows: Rows, names: tuple[str, ...]) -> tuple[Population, Ints, list[str]]:
     if rows.characteristics is None or rows.numbers is None:
         raise FitError("It lacks some of the characteristics.")
     gaps = np.isnan(rows.characteristics)
@@ -187,7 +185,7 @@ def _complete(name: str, rows: Rows, names: tuple[str, ...]) -> tuple[Population
     return population, rows.numbers[kept], [dropped]
 
 
-def _own(study: Study) -> GeometricScore:
+def _own_score(study: Study) -> GeometricScore:
     names = study.dataset.roles.characteristics
     given, sign = dict(study[WEIGHTS]), 1 if study[WEIGHTS_HIGHER_IS] == "better" else -1
     if lacking := [f"'{name}'" for name in names if name not in given]:

@@ -33,10 +33,10 @@ def plotted_pair(result: Geometry) -> tuple[int, int]:
 
 
 def boundary_chart(result: Geometry, both: bool = False) -> Chart:
-    """The boundaries over two characteristics, with the others at their means."""
+    """A chart of the boundaries over two characteristics, with the others at their means."""
     first, (i, j) = result.first, plotted_pair(result)
     population, at_pd = first.population, f"at a PD of {percent(result.pd)}"
-    rate, dots = population.default_rate, _dots(population)
+    rate, dots = population.default_rate, _plotted_rows(population)
     means = rate * population.bad.mean + (1 - rate) * population.good.mean
     spans = _span(dots, i), _span(dots, j)
 
@@ -45,11 +45,9 @@ def boundary_chart(result: Geometry, both: bool = False) -> Chart:
         along = int(abs(w[0]) * np.ptp(spans[0]) > abs(w[1]) * np.ptp(spans[1]))
         points = np.full((2, 2), np.nan)
         points[along] = spans[along]
-        if w[1 - along]:
+        if w[other := 1 - along]:
             offsets = points[along] - means[(i, j)[along]]
-            points[1 - along] = (
-                means[(i, j)[1 - along]] - (level + w[along] * offsets) / w[1 - along]
-            )
+            points[other] = means[(i, j)[other]] - (level + w[along] * offsets) / w[other]
         return Series(name, points[0], points[1], colour, "dash" if dash else "line")
 
     def clouds(rows: list[Floats], names: list[str], colours: tuple[str, str]) -> list[Series]:
@@ -58,7 +56,7 @@ def boundary_chart(result: Geometry, both: bool = False) -> Chart:
 
     even = float(logit(result.pd))
     if both and not isinstance(second := result.second, str):
-        defaults = [dots[1], _dots(second.population)[1]]
+        defaults = [dots[1], _plotted_rows(second.population)[1]]
         names = [f"Defaults, {each.name}" for each in (first, second)]
         series = [
             *clouds(defaults, names, ("series_0", "series_2")),
@@ -79,28 +77,23 @@ def boundary_chart(result: Geometry, both: bool = False) -> Chart:
 
 
 def score_chart(result: Geometry, model: GeometricScore) -> Chart:
-    rows = _dots(result.first.population)
+    rows = _plotted_rows(result.first.population)
     points = [np.column_stack([result.first.score(x), model(x)]) for x in rows]
-    clouds = (
-        Series(name, each[:, 0], each[:, 1], colour, "cloud")
-        for name, each, colour in zip(
-            ("Non-defaults", "Defaults"), points, ("series_0", "series_6"), strict=True
-        )
-    )
+    classes = zip(("Non-defaults", "Defaults"), points, ("series_0", "series_6"), strict=True)
+    clouds = (Series(name, xy[:, 0], xy[:, 1], colour, "cloud") for name, xy, colour in classes)
     across = Axis("Geometric score", span=_span(points, 0))
-    return Chart(
-        "Score against score", across, Axis(result.model_name, span=_span(points, 1)), (*clouds,)
-    )
+    up = Axis(result.model_name, span=_span(points, 1))
+    return Chart("Score against score", across, up, tuple(clouds))
 
 
-def _dots(population: Population) -> list[Floats]:
-    """Evenly picked non-defaults and defaults."""
+def _plotted_rows(population: Population) -> list[Floats]:
+    """The characteristics of some evenly picked non-defaults, and of some defaults."""
     rows = (np.flatnonzero(flags) for flags in (~population.default, population.default))
     return [population.x[at[:: -(-len(at) // _MOST_DOTS)]] for at in rows]
 
 
 def _span(dots: list[Floats], column: int) -> tuple[float, float]:
-    """Far outliers would squash the rest."""
+    """The range of an axis, without the far outliers that would squash the rest."""
     values = floats(np.concatenate([each[:, column] for each in dots]))
     low, high = np.quantile(values, (0.03, 0.97))
     reach = 0.5 * (high - low) or np.inf

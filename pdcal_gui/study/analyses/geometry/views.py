@@ -24,6 +24,7 @@ from pdcal_gui.study.model.study import Study
 _MOST_RANKED = 200_000
 _NAME = Column("Characteristic")
 _SEPARATION = "The distance between the classes' means, in standard deviations."
+_LEVELLING = "It makes the mean PD the bank's."
 
 
 class GeometryPages(NamedTuple):
@@ -41,11 +42,9 @@ def geometry_pages(study: Study) -> Iterator[GeometryPages]:
         yield GeometryPages(pages, pair)
 
 
-def _measured(
+def _auc_and_mean_pd(
     result: Geometry, score: GeometricScore, population: Population
 ) -> tuple[float, float]:
-    """The AUC and the mean PD."""
-
     def measure() -> tuple[float, float]:
         scores = score(population.x)
         auc = auc_sums(Sample.from_rows(scores.clip(-1e99, 1e99), population.default))[0]
@@ -57,29 +56,28 @@ def _measured(
 
 def _angle_check(result: Geometry, key: str, other: GeometricScore, sentence: str) -> Check:
     """The check of the angle to another score. `sentence` has a place for that angle."""
-    drawn = result.against_model if key == "geometry-angle" else result.against_second
+    test = result.against_model if key == "geometry-angle" else result.against_second
     try:
         degrees = angle(result.first.population, result.first.score.weights, other.weights)
     except NotApplicable as reason:
         return Check(key, str(reason))
     sentence = sentence.replace("…°", f"{degrees:.1f}°")
-    if not isinstance(drawn, Bootstrap):
-        return Check(key, f"{sentence} {drawn or 'Resampling…'}")
-    light = light_of(drawn.p_value, result.study.rules)
-    sentence += f" That is {'within' if light == 'green' else 'beyond'} sampling noise"
-    sentence += (
-        f" (p-value {formatted(drawn.p_value, 'p_value')}, from {drawn.resamples} resamples)."
-    )
+    if not isinstance(test, Bootstrap):
+        return Check(key, f"{sentence} {test or 'Resampling…'}")
+    light = light_of(test.p_value, result.study.rules)
+    side = "within" if light == "green" else "beyond"
+    evidence = f"p-value {formatted(test.p_value, 'p_value')}, from {test.resamples} resamples"
+    sentence += f" That is {side} sampling noise ({evidence})."
     if degrees > 90 and result.own_weights:
         sentence += " Above 90°, the weights' direction is probably the wrong way round."
-    return Check(key, sentence, light, degrees, drawn.p_value)
+    return Check(key, sentence, light, degrees, test.p_value)
 
 
 def _share_table(
-    population: Population, weights: dict[str, Floats], drawn: Bootstrap | str | None
+    population: Population, weights: dict[str, Floats], test: Bootstrap | str | None
 ) -> Table:
     (first, ours), (second, theirs) = ((name, shares(population, w)) for name, w in weights.items())
-    limits = drawn[1:3] if isinstance(drawn, Bootstrap) else np.full((2, len(ours)), np.nan)
+    limits = test[1:3] if isinstance(test, Bootstrap) else np.full((2, len(ours)), np.nan)
     signs = [Figure("", "Opposite", tone="yellow") if flip else None for flip in ours * theirs < 0]
     tip = "Weight times spread within the classes, as a signed share of their sum."
     columns = (
@@ -100,7 +98,7 @@ def _weights_page(result: Geometry) -> Page:
     scores = {"Geometric, linear": linear, "Geometric, quadratic": result.quadratic}
     scores[result.model_name] = model
     measured = {
-        name: _measured(result, score, population)
+        name: _auc_and_mean_pd(result, score, population)
         for name, score in scores.items()
         if not isinstance(score, str)
     }
@@ -112,9 +110,7 @@ def _weights_page(result: Geometry) -> Page:
         Figure("Separation Δ", delta, "ratio", _SEPARATION),
         Figure("Constant c", linear.intercept, "number", "Of the score s = wᵀx + c."),
         Figure("Shift from even priors", math.log(1 / result.pd - 1), "ratio", "ln((1 − PD)/PD)."),
-        Figure(
-            "Shift to level the mean PD", result.shift, "ratio", "It makes the mean PD the bank's."
-        ),
+        Figure("Shift to level the mean PD", result.shift, "ratio", _LEVELLING),
     ]
     json: dict[str, object] = {
         "characteristics": names,
@@ -138,10 +134,8 @@ def _weights_page(result: Geometry) -> Page:
     if isinstance(model, str):
         check = Check("geometry-angle", f"The geometric score has an AUC of {auc:.4f}. {model}")
     else:
-        theirs, whose = (
-            measured[result.model_name][0],
-            result.model_name.lower().removesuffix(" weights"),
-        )
+        theirs = measured[result.model_name][0]
+        whose = result.model_name.lower().removesuffix(" weights")
         aucs = f"AUC {theirs:.4f} against {auc:.4f}"
         sentence = f"The {whose} weights are …° from the geometric ones ({aucs})."
         check = _angle_check(result, "geometry-angle", model, sentence)
@@ -165,22 +159,19 @@ def _weights_page(result: Geometry) -> Page:
     without_pds = None if result.model_has_pds else result.model_name
     spreads = population.bad.mean, population.good.mean, population.spreads
     moments = "Mean, defaults", "Mean, non-defaults", "Spread"
+    columns = (
+        Column("Score"),
+        Column("AUC", "ratio"),
+        Column("AUC if normal", "ratio", "What normal classes with these moments give."),
+        Column("Mean PD", "percent", "It is the bank's PD only if the classes are normal."),
+    )
+    rows = tuple(
+        (name, area, normal.get(name), None if name == without_pds else mean)
+        for name, (area, mean) in measured.items()
+    )
+    note = result.quadratic if isinstance(result.quadratic, str) else ""
     tables += (
-        Table(
-            "scores",
-            "Scores",
-            (
-                Column("Score"),
-                Column("AUC", "ratio"),
-                Column("AUC if normal", "ratio", "What normal classes with these moments give."),
-                Column("Mean PD", "percent", "It is the bank's PD only if the classes are normal."),
-            ),
-            tuple(
-                (name, area, normal.get(name), None if name == without_pds else mean)
-                for name, (area, mean) in measured.items()
-            ),
-            result.quadratic if isinstance(result.quadratic, str) else "",
-        ),
+        Table("scores", "Scores", columns, rows, note),
         figure_table("linear_score", "The linear score", figures),
         Table(
             "weights",
@@ -190,8 +181,9 @@ def _weights_page(result: Geometry) -> Page:
             "A higher score is better. The spread is pooled within the classes.",
         ),
     )
-    checks, made = page("weights", [check], tables, [charts.share_bars(population, weights)], json)
-    return Page(checks, replace(made, notices=result.notices))
+    bars = charts.share_bars(population, weights)
+    checks, findings = page("weights", [check], tables, [bars], json)
+    return Page(checks, replace(findings, notices=result.notices))
 
 
 def _boundary_page(result: Geometry) -> Page:
@@ -200,16 +192,10 @@ def _boundary_page(result: Geometry) -> Page:
     tables = []
     if not isinstance(model, str):
         pictures.append(charts.score_chart(result, model))
-        tables.append(_disputed(result, model))
+        tables.append(_rank_gap_table(result, model))
     columns = _NAME, *(Column(name, "number") for name in population.names)
-    tables.append(
-        Table(
-            "covariance",
-            "Pooled covariance",
-            columns,
-            rows_of(population.names, *population.covariance),
-        )
-    )
+    rows = rows_of(population.names, *population.covariance)
+    tables.append(Table("covariance", "Pooled covariance", columns, rows))
     sentence = (
         "On the boundary the PD is 50%, with the other characteristics at their means; it is no "
         "lending cut-off. Another target PD slides it, and does not turn it."
@@ -220,7 +206,7 @@ def _boundary_page(result: Geometry) -> Page:
     return Page((), replace(findings, id="boundary", title=PAGE_TITLES["boundary"]))
 
 
-def _disputed(result: Geometry, model: GeometricScore) -> Table:
+def _rank_gap_table(result: Geometry, model: GeometricScore) -> Table:
     population = result.first.population
     some = slice(None, None, -(-len(population.x) // _MOST_RANKED))
     scores = result.first.score(population.x[some]), model(population.x[some])
@@ -236,9 +222,8 @@ def _disputed(result: Geometry, model: GeometricScore) -> Table:
     )
     outcomes = np.where(population.default[some][at], "Default", "Non-default")
     score = scores[0][at] + result.shift * result.study[LEVELLED]
-    rows = rows_of(
-        result.first.numbers[some][at], outcomes, ours[at], theirs[at], score, expit(-score)
-    )
+    numbers = result.first.numbers[some][at]
+    rows = rows_of(numbers, outcomes, ours[at], theirs[at], score, expit(-score))
     note = f"Among one row in {some.step}." * (some.step > 1)
     return Table("disputed_ranks", "Obligors whose ranks differ most", columns, rows, note)
 
@@ -249,16 +234,13 @@ def _populations_page(result: Geometry) -> Page:
         return page("populations", [Check("geometry-stability", second)], json={"second": None})
     groups: dict[str, Group] = {first.name: first}
     groups[second.name + " (second)" * (second.name == first.name)] = second
-    a, b, weights = (
-        first.population,
-        second.population,
-        {n: g.score.weights for n, g in groups.items()},
-    )
+    a, b = first.population, second.population
+    weights = {name: group.score.weights for name, group in groups.items()}
     centre = a.default_rate * a.bad.mean + (1 - a.default_rate) * a.good.mean
     gap = float(second.score(centre[None])[0] - first.score(centre[None])[0])
     sentence = f"From {first.name} to {second.name}, the geometric weights turn by …°."
     check = _angle_check(result, "geometry-stability", second.score, sentence)
-    aucs = [[_measured(result, g.score, on)[0] for on in (a, b)] for g in groups.values()]
+    aucs = [[_auc_and_mean_pd(result, g.score, on)[0] for on in (a, b)] for g in groups.values()]
     deltas = [float(g.population.norm(g.score.weights)) for g in groups.values()]
     shifts = (b.bad.mean - a.bad.mean) / a.spreads, (b.good.mean - a.good.mean) / a.spreads
     tables = (

@@ -13,7 +13,7 @@ from pdcal_gui.study.model.study import Study
 
 
 def _refitting(keywords: dict[str, Any], is_table: bool) -> dict[str, Any]:
-    """`compare --test-from` ranks out of time, and calibrates on all periods unless told not to."""
+    """Complete the flags: --test-from ranks out of time, but by default refits to all periods."""
     return {settings.REFIT.id: True, **keywords} if settings.TEST_FROM.id in keywords else keywords
 
 

@@ -21,7 +21,7 @@ from pdcal_gui.study.model.settings import A_METHOD, SCALE, SEED, TEST_FROM
 from pdcal_gui.study.model.study import Study
 
 LEVEL = 0.01
-# Near twins differ by a steady hair, which is significant and means nothing.
+# Almost equal curves differ by a tiny but steady loss, which is significant and means nothing.
 NEGLIGIBLE = 1.0
 
 FOLDS = Setting("folds", "Folds", Whole(2, 20), 4, "Each is held out in turn.")
@@ -76,7 +76,7 @@ class League:
 
     @property
     def recommended(self) -> Entry | None:
-        """Of the best, the one with the fewest parameters, and among equals the least log loss."""
+        """The entry with the fewest parameters among the best. The least log loss breaks a tie."""
         best = [entry for entry in self.entries if entry.among_best and self.complete]
         return min(best, key=lambda entry: entry.parameters, default=None)
 
@@ -89,10 +89,8 @@ def competing(study: Study) -> Iterator[League]:
     """Yield the table as it grows. A method that cannot fit is listed with the reason."""
     sample, scales, first = study.selected.sample, scales_of(study), study[TEST_FROM]
     entrants = [*map(method_named, study[METHODS])] or methods()
-    options, splitting = (
-        replace(study.options, target_ar=None),
-        first or (study[FOLDS], study[SEED]),
-    )
+    options = replace(study.options, target_ar=None)
+    splitting = first or (study[FOLDS], study[SEED])
     on_each_scale = [study.with_settings({TEST_FROM: None, SCALE: scale}) for scale in scales]
 
     @cache

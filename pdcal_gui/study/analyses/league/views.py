@@ -103,20 +103,16 @@ def league_table(study: Study, league: League) -> Table:
         cells += entry.log_loss, entry.gap, entry.brier, entry.mean_rank
         for tests, lowest in zip(entry.scales, entry.lowest, strict=True):
             green = "No fit" if lowest.failure else lowest.green or "None"
-            cells += (
-                *tests.p_values,
-                tests.verdict,
-                green,
-                lowest.rwa and CAPITAL_RATIO * lowest.rwa,
-            )
+            capital = lowest.rwa and CAPITAL_RATIO * lowest.rwa
+            cells += *tests.p_values, tests.verdict, green, capital
         rows.append(tuple(cells))
     for method, reason in league.failures:
         named = (Figure("", text, tip=reason) for text in (method.name, "No fit"))
         rows.append((*named, *[None] * (len(columns) - 2)))
-    return Table("league", "League table", columns, tuple(rows), _basis(study))
+    return Table("league", "League table", columns, tuple(rows), _table_note(study))
 
 
-def _basis(study: Study) -> str:
+def _table_note(study: Study) -> str:
     scales, periods = listing(scale.name for scale in scales_of(study)), study.periods
     if (first := study[TEST_FROM]) is None:
         return f"{study[FOLDS]} stratified folds with seed {study[SEED]}, on {scales}."
@@ -189,10 +185,9 @@ def chapter(study: Study, league: League) -> Findings:
     own, text, chosen = method_named(study.method), conclusion(league), league.recommended
     if own in league.methods and not (chosen and chosen.method == own):
         entry = next((entry for entry in league.entries if entry.method == own), None)
-        worse = "predicts held-out obligors worse than the best"
-        stands = (
-            "has no fit" if entry is None else "is among the best" if entry.among_best else worse
-        )
+        stands = "is among the best"
+        if entry is None or not entry.among_best:
+            stands = "predicts held-out obligors worse than the best" if entry else "has no fit"
         text = f"{own.name}, which is used here, {stands}. {text}"
     shown = *league.methods[:_REPORTED_ROWS], own, chosen and chosen.method
     table = league_table(study, league).only(*_REPORTED_COLUMNS)

@@ -34,9 +34,8 @@ def capital_table(study: Study, comparison: Comparison) -> Table:
             cells[:4] = capital.risk_weight, capital.rwa, capital.expected_loss, needed
             if (saving := comparison.saving(outcome)) is not None:
                 cells[4:] = needed * saving / (1 - saving), saving
-        rows.append(
-            (method_cell(comparison.name(outcome), outcome), lowest_green(outcome).value, *cells)
-        )
+        name = method_cell(comparison.name(outcome), outcome)
+        rows.append((name, lowest_green(outcome).value, *cells))
     return Table("capital", "Capital", columns, tuple(rows), capital_basis(study))
 
 
@@ -65,22 +64,13 @@ def grade_capital_table(comparison: Comparison, outcome: Passing) -> Table:
     )
     rows: tuple[tuple[Value, ...], ...] = ()
     if capital := outcome.capital:
-        weighted = capital.exposures * capital.risk_weights
-        numbers = (
-            capital.exposures,
-            capital.pds,
-            capital.risk_weights,
-            weighted,
-            capital.expected_losses,
-        )
+        exposures, weights = capital.exposures, capital.risk_weights
+        numbers = exposures, capital.pds, weights, exposures * weights, capital.expected_losses
         rows = tuple(zip(capital.grades, *(column.tolist() for column in numbers), strict=True))
     title = f"{comparison.name(outcome)} by grade"
-    return Table(
-        f"capital_{outcome.method.id}",
-        f"{title}, at {lowest_green(outcome).text}" if rows else title,
-        columns,
-        rows,
-    )
+    if rows:
+        title += f", at {lowest_green(outcome).text}"
+    return Table(f"capital_{outcome.method.id}", title, columns, rows)
 
 
 def capital_charts(comparison: Comparison) -> tuple[Chart, ...]:

@@ -73,7 +73,7 @@ class Comparison:
         return next((o for o, rwa in first if rwa <= 1.001 * min(r for _, r in first)), None)
 
     def name(self, outcome: Passing) -> str:
-        """The method's name, with its AR if that is not the sample's and so not like for like."""
+        """The method's name, with its target AR if it has one, as it is then not like for like."""
         return method_name(outcome.method, self.options)
 
     def saving(self, outcome: Passing) -> float | None:

@@ -28,9 +28,8 @@ PASSING_COLUMNS = (
 
 
 def lowest_green(outcome: Passing) -> Figure:
-    return Figure(
-        "Lowest green PD", passing_cells(outcome)[0], "target", outcome.failure or GREEN_TIP
-    )
+    tip = outcome.failure or GREEN_TIP
+    return Figure("Lowest green PD", passing_cells(outcome)[0], "target", tip)
 
 
 def passing_cells(outcome: Passing) -> tuple[Value, ...]:
@@ -76,7 +75,7 @@ def conclusion(comparison: Comparison) -> str:
 
 
 def better_method(comparison: Comparison, method_id: str) -> str:
-    """A word on the method that passes first, if that is sooner than this one."""
+    """A short note that names the method that passes first, if that is sooner than this one."""
     best, own = comparison.best, comparison.outcomes.get(method_id)
     if not (comparison.complete and best and own) or best.green == own.green:
         return ""

@@ -55,20 +55,15 @@ def _limit_table(study: Study, result: Margins) -> Table:
         Column("Upper", "number", f"One-sided, at {percent(chosen.confidence)}."),
     )
     error = f"Its standard error is {margin.auc_error:.4g} ({VARIANCES[chosen.variance]})."
+    sharpness = "Sharpness of the exponential CAP curve with that AUC."
+    interval = "Clopper–Pearson, for independent defaults."
+    rates = None, margin.default_rate, margin.default_rate_upper
+    band = margin.band[0], None, margin.band[1]
     lines = (
         (Figure("AUC", None, "ratio", error), (margin.auc_low, margin.auc, margin.auc_high)),
-        (
-            Figure("k", None, "ratio", "Sharpness of the exponential CAP curve with that AUC."),
-            (margin.k_low, margin.k, margin.k_high),
-        ),
-        (
-            Figure("Default rate", None, "percent", "Clopper–Pearson, for independent defaults."),
-            (None, margin.default_rate, margin.default_rate_upper),
-        ),
-        (
-            Figure("Interpolated band", None, "percent", BAND_TIP),
-            (margin.band[0], None, margin.band[1]),
-        ),
+        (Figure("k", None, "ratio", sharpness), (margin.k_low, margin.k, margin.k_high)),
+        (Figure("Default rate", None, "percent", interval), rates),
+        (Figure("Interpolated band", None, "percent", BAND_TIP), band),
     )
     rows = tuple(
         (Figure("", kind.label, tip=kind.tip), *(kind._replace(value=value) for value in values))

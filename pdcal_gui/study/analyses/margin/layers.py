@@ -68,9 +68,7 @@ def margins(study: Study) -> Margins:
     curves = {name: step(best.curve) for name, step in adjustments.MARGIN.steps(study).items()}
     layers = layer("Best estimate", best.curve), *starmap(layer, curves.items())
     named = (getattr(margin, key) for key in Limits._fields[:-3])
-    limits, last = (
-        Limits._make((*named, margin.error, margin.p, margin.p_upper)),
-        [*curves.values()][-1],
-    )
+    limits = Limits._make((*named, margin.error, margin.p, margin.p_upper))
+    last = [*curves.values()][-1]
     pds = best.pds, last.pd(series.shown_scores(sample))
     return Margins(limits, layers, last.notices, series.shown_quantiles(sample), *pds)

@@ -47,7 +47,7 @@ def experimenting(study: Study) -> Iterator[Experiment]:
         raise FitError("At this AUC and default rate, even the largest samples have no margin.")
 
 
-def _basis(result: Experiment) -> str:
+def _note(result: Experiment) -> str:
     return (
         f"{DRAWS:,} synthetic samples of each size, with an AUC of {result.population.auc:.4g} and "
         f"a default rate of {percent(result.population.p)} (seed {result.seed})."
@@ -66,7 +66,7 @@ def _table(result: Experiment) -> Table:
             "shrinks, since the curve's misfit stays.",
         ),
     )
-    return Table("sample_size", "Margin by sample size", columns, result.spreads, _basis(result))
+    return Table("sample_size", "Margin by sample size", columns, result.spreads, _note(result))
 
 
 def _describe(study: Study, result: Experiment) -> Findings:
@@ -77,28 +77,19 @@ def _describe(study: Study, result: Experiment) -> Findings:
         "sizes": [spread._asdict() for spread in result.spreads],
     }
     sizes, low, median, high, _ = floats(result.spreads).T
+    at = places(len(sizes))
     chart = Chart(
         "Margin by sample size",
         Axis("Obligors", names=tuple(f"{size:,.0f}" for size in sizes)),
         Axis("Conservative PD ÷ best estimate", "ratio"),
-        (
-            Series(
-                "Median, with 10% to 90%",
-                places(len(sizes)),
-                median,
-                "series_0",
-                "line",
-                (low, high),
-            ),
-        ),
+        (Series("Median, with 10% to 90%", at, median, "series_0", "line", (low, high)),),
     )
     ends = (
         f"{median[i] - 1:.1%} on {sizes[i]:,.0f} obligors"
         for i in dict.fromkeys((0, len(sizes) - 1))
     )
     finding = f"The error of the AUC alone calls for a median margin of {', and '.join(ends)}."
-    tables = (_table(result),)
-    return Findings(finding, tables, {"sample_size": json}, (chart,))
+    return Findings(finding, (_table(result),), {"sample_size": json}, (chart,))
 
 
 SAMPLE_SIZE = Analysis(

@@ -74,11 +74,10 @@ def findings(study: Study, result: Validation, more: Sequence[Page] = ()) -> Fin
     ranked = worst_first((*result.pages, *more))
     lights = [check.light for check, _ in ranked]
     tally = ", ".join(f"{lights.count(light)} {light}" for light in LIGHTS[::-1] if light in lights)
-    idle = lights.count(None)
-    conclusion = (
-        f"{result.basis} Of {counted(len(lights) - idle, 'test')}: {tally}."
-        + f" Another {idle} cannot be applied." * bool(idle)
-    )
+    inapplicable = lights.count(None)
+    conclusion = f"{result.basis} Of {counted(len(lights) - inapplicable, 'test')}: {tally}."
+    if inapplicable:
+        conclusion += f" Another {inapplicable} cannot be applied."
     columns = (
         Column("Light", "light"),
         Column("Test", tip="Rest the pointer on a test for its null hypothesis and assumptions."),
@@ -105,12 +104,12 @@ def findings(study: Study, result: Validation, more: Sequence[Page] = ()) -> Fin
 
 def _chapter(study: Study, result: Validation) -> Findings:
     whole, checks = findings(study, result), [check for check, _ in worst_first(result.pages)]
-    idle = [(check.name.text, check.sentence) for check in checks if not check.light]
+    inapplicable = [(check.name.text, check.sentence) for check in checks if not check.light]
     elsewhere = pd_source(study) != "calibration" or study[ON_SECOND] or study[TEST_FROM]
     tables = (
         whole.tables[0].without("page").where(check.light for check in checks),
         *([held_grades_table(result.lights)] if elsewhere else []),
-        sentence_table("idle", "Tests that cannot be applied", "Test", idle),
+        sentence_table("idle", "Tests that cannot be applied", "Test", inapplicable),
     )
     charts = (chart for key in ("portfolio", "time") for chart in result.page(key).charts[:1])
     return Findings(whole.conclusion, tables, charts=tuple(charts), tone=whole.tone)

@@ -15,8 +15,8 @@ class Test(NamedTuple):
 
 
 _ONE, _TWO = "One-sided", "Two-sided"
-_APART = "It assumes independent obligors."
-_INDEPENDENT = (
+_INDEPENDENT_OBLIGORS = "It assumes independent obligors."
+_INDEPENDENT_DEFAULTS = (
     "It assumes independent defaults: at an asset correlation of 5% it rejects 40% to 75% of "
     "correct systems."
 )
@@ -28,25 +28,25 @@ TESTS = {
         "AUC above chance",
         "The score ranks no better than chance, so rejection is good.",
         _ONE,
-        f"With DeLong's variance. {_APART}",
+        f"With DeLong's variance. {_INDEPENDENT_OBLIGORS}",
     ),
     "kolmogorov-smirnov": Test(
         "Kolmogorov–Smirnov",
         "Defaults and non-defaults have the same scores, so rejection is good.",
         _TWO,
-        f"Ties make it conservative. {_APART}",
+        f"Ties make it conservative. {_INDEPENDENT_OBLIGORS}",
     ),
     "initial-auc": Test(
         "AUC against the initial AUC",
         "The AUC is not below the initial one.",
         _ONE,
-        f"The initial AUC is taken as known (ECB 2019). {_APART}",
+        f"The initial AUC is taken as known (ECB 2019). {_INDEPENDENT_OBLIGORS}",
     ),
     "delong": Test(
         "DeLong's paired test",
         "The two scores have the same AUC.",
         _TWO,
-        f"Only a better second score turns the light. {_APART}",
+        f"Only a better second score turns the light. {_INDEPENDENT_OBLIGORS}",
     ),
     "grades": Test(
         "Traffic lights",
@@ -67,8 +67,10 @@ TESTS = {
         _ONE,
         "It assumes independent defaults (ECB 2019).",
     ),
-    "hosmer-lemeshow": Test("Hosmer–Lemeshow", _RIGHT, _TWO, _INDEPENDENT),
-    "spiegelhalter": Test("Spiegelhalter", "Every obligor's PD is right.", _TWO, _INDEPENDENT),
+    "hosmer-lemeshow": Test("Hosmer–Lemeshow", _RIGHT, _TWO, _INDEPENDENT_DEFAULTS),
+    "spiegelhalter": Test(
+        "Spiegelhalter", "Every obligor's PD is right.", _TWO, _INDEPENDENT_DEFAULTS
+    ),
     "blochlinger-level": Test(
         "Blöchlinger, level", "The mean PD is right.", _TWO, "It assumes independent defaults."
     ),
@@ -107,7 +109,8 @@ TESTS = {
         "Population stability",
         "The obligors spread over the grades as they did.",
         _TWO,
-        f"Yellow from a PSI of 0.1 and red from 0.25, if that is also beyond chance. {_APART}",
+        "Yellow from a PSI of 0.1 and red from 0.25, if that is also beyond chance. "
+        + _INDEPENDENT_OBLIGORS,
     ),
     "concentration": Test(
         "Concentration",
@@ -119,19 +122,20 @@ TESTS = {
         "Heterogeneity",
         "A grade defaults no more often than the next better one, so rejection is good.",
         _ONE,
-        f"A pooled z-test. Red is a significant inversion, after Holm's correction. {_APART}",
+        "A pooled z-test. Red is a significant inversion, after Holm's correction. "
+        + _INDEPENDENT_OBLIGORS,
     ),
     "homogeneity": Test(
         "Homogeneity",
         "Within a grade, each segment defaults as often as the rest.",
         _TWO,
-        f"Pooled z-tests from 30 obligors a side, with Holm's correction. {_APART}",
+        f"Pooled z-tests from 30 obligors a side, with Holm's correction. {_INDEPENDENT_OBLIGORS}",
     ),
     "migration": Test(
         "Migration",
         "A move is no more common than the one a step shorter.",
         _ONE,
-        f"The ECB's z-tests, with Holm's correction. {_APART}",
+        f"The ECB's z-tests, with Holm's correction. {_INDEPENDENT_OBLIGORS}",
     ),
     "geometry-angle": Test(
         "Weights against the geometry",

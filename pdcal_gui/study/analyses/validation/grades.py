@@ -14,19 +14,15 @@ from pdcal_gui.study.analyses.calibration.views import correlation_name
 from pdcal_gui.study.analyses.validation.checks import Check, Page, attempted, light_of, page
 from pdcal_gui.study.analyses.validation.settings import CORRECTION
 from pdcal_gui.study.analyses.validation.subject import Subject
-from pdcal_gui.study.display.charts import Axis, Chart, Series, floats, places
+from pdcal_gui.study.display.charts import Axis, Chart, Series, places
 from pdcal_gui.study.display.tables import Column, Figure, Table, formatted, rows_of
 
 _GRADE = Column("Grade", tip="Grades run from best to worst. Empty ones are left out.")
 
 
 def grades_page(subject: Subject) -> Page:
-    rules, cells, names, lights = (
-        subject.study.rules,
-        subject.cells,
-        subject.held_names,
-        subject.lights,
-    )
+    rules, cells, lights = subject.study.rules, subject.cells, subject.lights
+    names = subject.held_names
     counts = cells.obligors, cells.defaults, cells.pds
     # The binomial test and its normal form are Clopper and Pearson's and Wilson's by other names.
     shown = [key for key in GRADE_TESTS if key == rules.test or not key.startswith("binomial")]
@@ -39,12 +35,9 @@ def grades_page(subject: Subject) -> Page:
     low, high = rules.grade_test.limits(*counts[:2], rules.yellow_level)
     apart = np.append(np.nan, stability.heterogeneity(*counts[:2]))
 
-    heads = [
-        Column(t.name, "light", f"{t.summary} {t.source}.")
-        for t in map(GRADE_TESTS.get, shown)
-        if t
-    ]
-    signals = [[*map(_signal, codes[key], p_values[key])] for key in shown]
+    shown_tests = (GRADE_TESTS[key] for key in shown)
+    heads = [Column(test.name, "light", f"{test.summary} {test.source}.") for test in shown_tests]
+    signals = [[*map(_light_cell, codes[key], p_values[key])] for key in shown]
     note = (
         f"One-sided: the null hypothesis is that the PD is not too low. Yellow from "
         f"{percent(rules.yellow_level)} and red from {percent(rules.red_level)}. The last four "
@@ -64,14 +57,9 @@ def grades_page(subject: Subject) -> Page:
         Column("Heterogeneity", "p_value", "Small if it defaults more than the grade above."),
     )
     values = names, *counts[:2], cells.rates, cells.pds, low, high, p_values[rules.test], apart
+    by_test = *rows_of(names, *signals), last
     tables = (
-        Table(
-            "grade_lights",
-            "Grades against tests",
-            (_GRADE, *heads),
-            (*rows_of(names, *signals), last),
-            note,
-        ),
+        Table("grade_lights", "Grades against tests", (_GRADE, *heads), by_test, note),
         Table("grades", f"Grades by the {rules.grade_test.name} test", detail, rows_of(*values)),
         Table(
             "corrected_p_values",
@@ -88,8 +76,8 @@ def grades_page(subject: Subject) -> Page:
     )
     checks = (
         Check("grades", f"By the {rules.grade_test.name} test: {lights.reason}", lights.verdict),
-        attempted("multiple", lambda: _corrected(subject, corrected)),
-        attempted("heterogeneity", lambda: _heterogeneity(subject, apart[1:])),
+        attempted("multiple", lambda: _corrected_check(subject, corrected)),
+        attempted("heterogeneity", lambda: _heterogeneity_check(subject, apart[1:])),
     )
     json = {
         "grades": names,
@@ -103,7 +91,7 @@ def grades_page(subject: Subject) -> Page:
     return page("grade", checks, tables, [_chart(subject, low, high)], {"grade_tests": json})
 
 
-def _signal(code: int, p_value: float) -> Figure:
+def _light_cell(code: int, p_value: float) -> Figure:
     if np.isnan(p_value):
         return Figure("", "n/a", tip="The test does not apply to these counts.")
     return Figure("", LIGHTS[code], "light", f"p-value {formatted(p_value, 'p_value')}")
@@ -118,40 +106,35 @@ def _chart(subject: Subject, low: Floats, high: Floats) -> Chart:
     lights = [grade.light for grade in subject.lights.grades if grade.obligors]
     lines = [Series(name, at, cells.rates, "text", "points", (limits[0], limits[1]))]
     for light in dict.fromkeys(sorted(filter(None, lights), key=LIGHTS.index)):
-        pds = floats(
-            [pd if each == light else None for pd, each in zip(cells.pds, lights, strict=True)]
-        )
+        pds = np.where([each == light for each in lights], cells.pds, np.nan)
         lines.append(Series(f"PD, {light}", at, pds, f"{light}_mark", "marks"))
     up = Axis("Log scale, with 0 on the lower edge", "percent", log=True)
-    return Chart(
-        "Each grade's interval and PD", Axis("Grade", names=subject.held_names), up, (*lines,)
-    )
+    across = Axis("Grade", names=subject.held_names)
+    return Chart("Each grade's interval and PD", across, up, tuple(lines))
 
 
-def _corrected(subject: Subject, corrected: dict[str, Floats]) -> Check:
+def _corrected_check(subject: Subject, corrected: dict[str, Floats]) -> Check:
     rules, key = subject.study.rules, subject.study[CORRECTION]
     if np.isnan(p := corrected[key]).all():
         raise NotApplicable("The chosen test applies to no grade.")
-    failing = [
-        name for name, each in zip(subject.held_names, p, strict=True) if each <= rules.yellow_level
-    ]
-    found = (
-        f"the PD is too low in grade {listing(failing)}" if failing else "no grade's PD is too low"
-    )
+    failing = [subject.held_names[i] for i in np.flatnonzero(p <= rules.yellow_level).tolist()]
+    finding = "no grade's PD is too low"
+    if failing:
+        finding = f"the PD is too low in grade {listing(failing)}"
     least = float(np.nanmin(p))
     light = light_of(least, replace(rules, red_level=rules.levels[1]))
-    return Check("multiple", f"After {CORRECTIONS[key]}'s correction, {found}.", light, None, least)
+    sentence = f"After {CORRECTIONS[key]}'s correction, {finding}."
+    return Check("multiple", sentence, light, None, least)
 
 
-def _heterogeneity(subject: Subject, p: Floats) -> Check:
+def _heterogeneity_check(subject: Subject, p: Floats) -> Check:
     rules, names = subject.study.rules, subject.held_names
     if np.isnan(p).all():
         raise NotApplicable("It needs two grades, with both defaults and non-defaults.")
 
     def pairs(which: np.ndarray) -> str:
-        return listing(
-            (f"{names[i]} and {names[i + 1]}" for i in np.flatnonzero(which).tolist()), 4
-        )
+        neighbours = (f"{names[i]} and {names[i + 1]}" for i in np.flatnonzero(which).tolist())
+        return listing(neighbours, 4)
 
     if (inverted := adjusted(1 - p, "holm") <= rules.red_level).any():
         sentence = f"The worse grade defaults significantly less, between {pairs(inverted)}."

@@ -21,10 +21,14 @@ class Groups(NamedTuple):
 def by_group(
     noun: str, names: tuple[str, ...], cells: Cells, samples: Sequence[Sample], rules: Rules
 ) -> Groups:
-    """`cells` are by group and grade. The score keeps its direction in every group."""
+    """The table, charts and JSON of the groups, in each of which the score keeps its direction.
+
+    `cells` are by group and grade.
+    """
     total, at = cells.summed(1), places(len(names))
-    found = [accuracy(s, sides=False) if 0 < s.default_rate < 1 else None for s in samples]
-    auc, low, high = floats([(f.auc, f.auc_low, f.auc_high) if f else (None,) * 3 for f in found]).T
+    measured = [accuracy(s, sides=False) if 0 < s.default_rate < 1 else None for s in samples]
+    with_limits = [(m.auc, m.auc_low, m.auc_high) if m else (None,) * 3 for m in measured]
+    auc, low, high = floats(with_limits).T
     lights = [LIGHTS[code] for code in rules.lights(total.obligors, total.defaults, total.pds)]
     columns = {
         "name": Column(noun),

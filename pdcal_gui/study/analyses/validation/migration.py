@@ -17,17 +17,17 @@ _BANDWIDTH = "The mean length of the moves, as a share of the longest there coul
 
 def migration_page(subject: Subject) -> Page:
     try:
-        found, span = _followed(subject)
+        matrix, span = _migration_and_span(subject)
     except NotApplicable as reason:
         return page("migration", [Check("migration", str(reason))])
     size, rules, names = len(subject.names), subject.study.rules, subject.names
-    shares, z, totals = found.shares, found.z_scores(), found.counts.sum(axis=1)
+    shares, z, totals = matrix.shares, matrix.z_scores(), matrix.counts.sum(axis=1)
     corrected = adjusted(ndtr(z).ravel(), "holm").reshape(z.shape)
     starts = np.flatnonzero(totals).tolist()
-    ends = np.flatnonzero(totals + found.counts[:, :size].sum(axis=0)).tolist()
+    ends = np.flatnonzero(totals + matrix.counts[:, :size].sum(axis=0)).tolist()
 
     def share(i: int, j: int) -> Figure:
-        value, tip = float(shares[i, j]), f"{found.counts[i, j]:,.0f} obligors"
+        value, tip = float(shares[i, j]), f"{matrix.counts[i, j]:,.0f} obligors"
         return Figure("", value or None, "change", tip, shade=value**0.5)
 
     def score(i: int, j: int) -> Figure:
@@ -58,7 +58,7 @@ def migration_page(subject: Subject) -> Page:
         "Negative where the longer move is more common. Coloured where that is significant after "
         "Holm's correction.",
     )
-    upper, lower = found.bandwidth(True), found.bandwidth(False)
+    upper, lower = matrix.bandwidth(True), matrix.bandwidth(False)
     figures = [
         Figure("Upper bandwidth (downgrades)", upper, "ratio", _BANDWIDTH),
         Figure("Lower bandwidth (upgrades)", lower, "ratio", _BANDWIDTH),
@@ -68,14 +68,15 @@ def migration_page(subject: Subject) -> Page:
     else:
         failing = np.argwhere(corrected <= rules.yellow_level).tolist()
         moves = listing((f"{names[i]} to {names[j]}" for i, j in failing), 4)
-        said = f"some moves are more common than shorter ones: {moves}"
-        stay = f"{np.trace(found.counts) / totals.sum():.1%} keep their grade"
-        sentence = f"From {span}, {stay}, and {said if failing else 'longer moves are rarer'}."
+        inverted = f"some moves are more common than shorter ones: {moves}"
+        stay = f"{np.trace(matrix.counts) / totals.sum():.1%} keep their grade"
+        finding = inverted if failing else "longer moves are rarer"
+        sentence = f"From {span}, {stay}, and {finding}."
         least = float(np.nanmin(corrected))
         check = Check("migration", sentence, light_of(least, rules), float(np.nanmin(z)), least)
     json = {
         "grades": names,
-        "counts": found.counts.astype(int).tolist(),
+        "counts": matrix.counts.astype(int).tolist(),
         "z": z.tolist(),
         "upper_bandwidth": upper,
         "lower_bandwidth": lower,
@@ -84,7 +85,7 @@ def migration_page(subject: Subject) -> Page:
     return page("migration", [check], tables, json={"migration": json})
 
 
-def _followed(subject: Subject) -> tuple[Migration, str]:
+def _migration_and_span(subject: Subject) -> tuple[Migration, str]:
     if reason := why_no_periods(subject):
         raise NotApplicable(reason)
     if subject.rows.ids is None:
@@ -93,5 +94,5 @@ def _followed(subject: Subject) -> tuple[Migration, str]:
     if first is not None and first not in periods[:-1]:
         raise NotApplicable(f"'{first}' is not a tested period with another after it.")
     start = len(periods) - 2 if first is None else periods.index(first)
-    found = migration(subject.rows, subject.grades, len(subject.names), start)
-    return found, " to ".join(periods[start : start + 2])
+    matrix = migration(subject.rows, subject.grades, len(subject.names), start)
+    return matrix, " to ".join(periods[start : start + 2])

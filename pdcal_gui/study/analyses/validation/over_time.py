@@ -1,6 +1,5 @@
 """The periods: their rates, the long-run rate, and how stable the grades' shares are."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +20,7 @@ HERFINDAHL_TIP = "0 for an even spread over all the grades, and 1 for everyone i
 
 
 class LongRun(NamedTuple):
-    """The plain mean of the yearly rates or, where labels name no year, of the periods'."""
+    """The long-run default rate: the plain mean of the yearly rates, or else of the periods'."""
 
     rate: float
     span: str
@@ -42,7 +41,7 @@ def long_run(sample: Sample) -> LongRun | None:
 
 
 def why_no_periods(subject: Subject) -> str:
-    """Empty if there are several."""
+    """The reason why there can be no test over time, or "" if there are several periods."""
     names, column = list(subject.sample.periods), subject.study.dataset.roles.period
     if len(names) == 1:
         return f"The obligors that are tested have a single period in '{column}': {names[0]}."
@@ -54,121 +53,103 @@ def time_page(subject: Subject) -> Page:
         return page("time", (Check(key, reason) for key in ("normal", "long-run")))
     sample, rules, cells = subject.sample, subject.study.rules, subject.sums.by_period
     groups = by_group("Period", tuple(sample.periods), cells, [*sample.periods.values()], rules)
-    total, found = cells.summed(1), long_run(sample)
-    assert found
-    above = (
-        f"The default rate is above the PD in {(total.rates > total.pds).sum()} of {len(total.pds)}"
-    )
+    total, average = cells.summed(1), long_run(sample)
+    assert average
+    count = (total.rates > total.pds).sum()
+    above = f"The default rate is above the PD in {count} of {len(total.pds)} periods"
 
     def normal() -> Check:
-        return check_of(
-            "normal",
-            stability.normal_test(total.rates, total.pds),
-            rules,
-            f"{above} periods, and not significantly so on the whole.",
-            f"{above} periods, and on the whole by more than chance.",
-        )
+        passes = f"{above}, and not significantly so on the whole."
+        fails = f"{above}, and on the whole by more than chance."
+        outcome = stability.normal_test(total.rates, total.pds)
+        return check_of("normal", outcome, rules, passes, fails)
 
     pd = float(total.summed(0).pds)
-    low = pd < found.rate * (1 - 1e-9)
+    low = pd < average.rate * (1 - 1e-9)
     sentence = (
         f"The mean PD of {percent(pd)} {'is below' if low else 'reaches'} the long-run default "
-        f"rate of {percent(found.rate)}, over {found.span}."
-    ) + " That is under the five years that the EBA asks for." * found.short
-    light: Light = "yellow" if low or found.short else "green"
+        f"rate of {percent(average.rate)}, over {average.span}."
+    ) + " That is under the five years that the EBA asks for." * average.short
+    light: Light = "yellow" if low or average.short else "green"
     figures = [
-        Figure("Long-run default rate", found.rate, "percent", f"The mean over {found.span}."),
+        Figure("Long-run default rate", average.rate, "percent", f"The mean over {average.span}."),
         Figure("Pooled default rate", sample.default_rate, "percent", "All defaults over all."),
         Figure("Mean PD", pd, "percent"),
     ]
-    checks = attempted("normal", normal), Check("long-run", sentence, light, found.rate)
-    json = {"periods": groups.json, "long_run_default_rate": found.rate}
+    checks = attempted("normal", normal), Check("long-run", sentence, light, average.rate)
+    json = {"periods": groups.json, "long_run_default_rate": average.rate}
     tables = figure_table("central_tendency", "Central tendency", figures), groups.table
     return page("time", checks, tables, groups.charts, json)
 
 
 def stability_page(subject: Subject) -> Page:
-    """The tested obligors against the development sample, or the last period against the first."""
+    """Test the grades' shares against the development sample, or else last period against first."""
     by_period, whole = subject.sums.by_period.obligors, subject.sums.by_grade
     indices = {"herfindahl": stability.herfindahl(whole.obligors)}
     figures = [Figure("Herfindahl index", indices["herfindahl"], "ratio", HERFINDAHL_TIP)]
     if subject.rows.exposure is not None:
         indices["herfindahl_by_exposure"] = by_exposure = stability.herfindahl(whole.exposure)
-        figures.append(
-            Figure("Herfindahl index, by exposure", by_exposure, "ratio", HERFINDAHL_TIP)
-        )
+        label = "Herfindahl index, by exposure"
+        figures.append(Figure(label, by_exposure, "ratio", HERFINDAHL_TIP))
     periods = list(subject.sample.periods)
     if subject.earlier and subject.earlier_counts is not None:
-        labels, before, now = (
-            (subject.earlier.name, "Tested"),
-            subject.earlier_counts,
-            whole.obligors,
-        )
+        labels = subject.earlier.name, "Tested"
+        before, now = subject.earlier_counts, whole.obligors
     elif reason := why_no_periods(subject):
-        checks = (
-            Check(key, f"{reason} Nor is there a development sample.")
-            for key in ("psi", "concentration")
-        )
+        reason += " Nor is there a development sample."
+        inapplicable = Check("psi", reason), Check("concentration", reason)
         tables = [figure_table("concentration", "Concentration", figures)]
-        chart = _shares(subject.held_names, {"Obligors": subject.cells.obligors})
-        return page("stability", checks, tables, [chart], {"stability": indices})
+        chart = _share_chart(subject.held_names, {"Obligors": subject.cells.obligors})
+        return page("stability", inapplicable, tables, [chart], {"stability": indices})
     else:
         labels, before, now = (periods[0], periods[-1]), by_period[0], by_period[-1]
 
     used = before + now > 0
     names = tuple(name for name, on in zip(subject.names, used, strict=True) if on)
-    found = stability.psi(before[used], now[used])
-    empty = [name for name, on in zip(names, found.empty, strict=True) if on]
+    psi = stability.psi(before[used], now[used])
+    empty = [name for name, on in zip(names, psi.empty, strict=True) if on]
     smoothing = f"Grade {listing(empty)} is empty on one side, so ½ is added to every count."
     columns = Column("Grade"), *(Column(n, "percent", "Share of obligors.") for n in labels)
     shares = (counts[used] / counts.sum() for counts in (before, now))
+    heads, rows = (*columns, Column("Part of PSI", "ratio")), rows_of(names, *shares, psi.parts)
     tables = [
-        Table(
-            "psi",
-            "Population stability by grade",
-            (*columns, Column("Part of PSI", "ratio")),
-            rows_of(names, *shares, found.parts),
-            smoothing * bool(empty),
-        ),
+        Table("psi", "Population stability by grade", heads, rows, smoothing * bool(empty)),
         figure_table("concentration", "Concentration", figures),
     ]
     if len(periods) > 1:
-        tables.append(_by_period(periods, by_period, before, labels[0]))
+        tables.append(_period_table(periods, by_period, before, labels[0]))
     since = f"since {labels[0]}" if not subject.earlier else f"against {labels[0]}"
-    checks_ = (
-        attempted("psi", lambda: _psi(found, since, f" {smoothing}" * bool(empty))),
-        attempted("concentration", lambda: _concentration(subject, before, now, since)),
+    checks = (
+        attempted("psi", lambda: _psi_check(psi, since, f" {smoothing}" * bool(empty))),
+        attempted("concentration", lambda: _concentration_check(subject, before, now, since)),
     )
-    json = {"stability": {**indices, "psi": found.value, "limit": found.limit, "empty": empty}}
-    chart = _shares(names, {labels[0]: before[used], labels[1]: now[used]})
-    return page("stability", checks_, tables, [chart], json, tests_first=True)
+    json = {"stability": {**indices, "psi": psi.value, "limit": psi.limit, "empty": empty}}
+    chart = _share_chart(names, {labels[0]: before[used], labels[1]: now[used]})
+    return page("stability", checks, tables, [chart], json, tests_first=True)
 
 
-def _psi(found: stability.Psi, since: str, smoothing: str) -> Check:
-    if len(found.parts) < 2:
+def _psi_check(psi: stability.Psi, since: str, smoothing: str) -> Check:
+    if len(psi.parts) < 2:
         raise NotApplicable("It needs two grades.")
     light: Light = "green"
-    if found.value > found.limit and found.value >= 0.1:
-        light = "red" if found.value >= 0.25 else "yellow"
+    if psi.value > psi.limit and psi.value >= 0.1:
+        light = "red" if psi.value >= 0.25 else "yellow"
     moved = {"green": "are stable", "yellow": "have shifted", "red": "have shifted far"}[light]
-    figures = f"PSI {found.value:.4f}, where chance alone gives up to {found.limit:.2g}"
+    figures = f"PSI {psi.value:.4f}, where chance alone gives up to {psi.limit:.2g}"
     sentence = f"The grades' shares {moved} {since} ({figures}).{smoothing}"
-    return Check("psi", sentence, light, found.value, found.p_value)
+    return Check("psi", sentence, light, psi.value, psi.p_value)
 
 
-def _concentration(subject: Subject, before: Floats, now: Floats, since: str) -> Check:
+def _concentration_check(subject: Subject, before: Floats, now: Floats, since: str) -> Check:
     outcome = stability.concentration(now, before)
-    index = (
-        f"Herfindahl index {stability.herfindahl(before):.4f} to {stability.herfindahl(now):.4f}"
-    )
-    check = check_of(
-        "concentration", outcome, subject.study.rules, "has not risen significantly", "has risen"
-    )
-    return replace(check, sentence=f"Concentration {check.sentence} {since} ({index}).")
+    index = f"{stability.herfindahl(before):.4f} to {stability.herfindahl(now):.4f}"
+    passes = f"Concentration has not risen significantly {since} (Herfindahl index {index})."
+    fails = f"Concentration has risen {since} (Herfindahl index {index})."
+    return check_of("concentration", outcome, subject.study.rules, passes, fails)
 
 
-def _by_period(names: list[str], counts: Floats, base: Floats, base_name: str) -> Table:
-    found = [stability.psi(base[base + now > 0], now[base + now > 0]) for now in counts]
+def _period_table(names: list[str], counts: Floats, base: Floats, base_name: str) -> Table:
+    psis = [stability.psi(base[base + now > 0], now[base + now > 0]) for now in counts]
     columns = (
         Column("Period"),
         Column("PSI", "ratio", f"Against {base_name}."),
@@ -178,12 +159,12 @@ def _by_period(names: list[str], counts: Floats, base: Floats, base_name: str) -
     )
     rows = (
         (name, psi.value, psi.limit, int(psi.empty.sum()), stability.herfindahl(now))
-        for name, psi, now in zip(names, found, counts, strict=True)
+        for name, psi, now in zip(names, psis, counts, strict=True)
     )
     return Table("psi_by_period", "Stability by period", columns, tuple(rows))
 
 
-def _shares(names: tuple[str, ...], counts: dict[str, Floats]) -> Chart:
+def _share_chart(names: tuple[str, ...], counts: dict[str, Floats]) -> Chart:
     bars = (
         Series(label, places(len(names)), each / each.sum(), colour, "bars")
         for (label, each), colour in zip(counts.items(), ("series_0", "series_2"), strict=False)

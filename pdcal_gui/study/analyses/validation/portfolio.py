@@ -37,24 +37,22 @@ def portfolio_page(subject: Subject) -> Page:
     )
     json = {"brier": {"score": subject.sums.brier, **parts._asdict(), "within_grades": within}}
     table = figure_table("brier", "Brier score (Murphy 1973)", figures)
-    return page("portfolio", checks, [table], [_reliability(subject)], json, tests_first=True)
+    return page("portfolio", checks, [table], [_reliability_chart(subject)], json, tests_first=True)
 
 
-def _means(subject: Subject) -> tuple[str, str]:
+def _pd_and_rate(subject: Subject) -> tuple[str, str]:
     total = subject.cells.summed(0)
     return percent(float(total.pds)), percent(float(total.rates))
 
 
 def _jeffreys(subject: Subject) -> Check:
-    total, (pd, rate) = subject.cells.summed(0), _means(subject)
+    total, (pd, rate) = subject.cells.summed(0), _pd_and_rate(subject)
     if not total.defaults:
         raise NotApplicable("Without defaults, no PD can be shown to be too low.")
     p_value = float(intervals.jeffreys_p(total.obligors, total.defaults, total.pds))
-    said = f"The mean PD of {pd} is {{}} for a default rate of {rate}."
-    outcome = float(total.rates), p_value
-    return check_of(
-        "jeffreys", outcome, subject.study.rules, *map(said.format, ("not too low", "too low"))
-    )
+    passes = f"The mean PD of {pd} is not too low for a default rate of {rate}."
+    fails = f"The mean PD of {pd} is too low for a default rate of {rate}."
+    return check_of("jeffreys", (float(total.rates), p_value), subject.study.rules, passes, fails)
 
 
 def _hosmer_lemeshow(subject: Subject) -> Check:
@@ -81,16 +79,15 @@ def _spiegelhalter(subject: Subject) -> Check:
         raise NotApplicable("Every PD is 50%, so the Brier score cannot vary.")
     outcome = tests.two_sided((sums.brier - sums.expected_brier) / math.sqrt(sums.brier_variance))
     implied = f"the {sums.expected_brier:.4g} that the PDs imply"
-    said = f"The Brier score of {sums.brier:.4g} is {{}} {implied}."
+    score = f"The Brier score of {sums.brier:.4g}"
     caveat = " On the sample that was fitted, a pass says little." * subject.fitted
-    failed = said.format("above" if outcome.statistic > 0 else "below")
-    return check_of(
-        "spiegelhalter", outcome, subject.study.rules, said.format("near") + caveat, failed
-    )
+    passes = f"{score} is near {implied}.{caveat}"
+    fails = f"{score} is {'above' if outcome.statistic > 0 else 'below'} {implied}."
+    return check_of("spiegelhalter", outcome, subject.study.rules, passes, fails)
 
 
 def _blochlinger(subject: Subject) -> Iterator[Check]:
-    cells, rules, (pd, rate) = subject.cells, subject.study.rules, _means(subject)
+    cells, rules, (pd, rate) = subject.cells, subject.study.rules, _pd_and_rate(subject)
     grades = cells.obligors[::-1], cells.defaults[::-1], cells.pds[::-1]
     try:
         level, shape, joint, implied = tests.blochlinger(*grades)
@@ -115,32 +112,26 @@ def _blochlinger(subject: Subject) -> Iterator[Check]:
     )
     passes, fails = "level and shape together pass.", "level and shape together fail."
     yield check_of("blochlinger", joint, rules, f"The PDs' {passes}", f"The PDs' {fails}")
-    if subject.fitted:  # the test would steepen them for the factor a second time
-        said = "The PDs were fitted to these very defaults, and so hold the common factor already."
-        yield Check("blochlinger-correlated", said)
+    if subject.fitted:  # the test would steepen the PDs for the common factor a second time
+        why = "The PDs were fitted to these very defaults, and so hold the common factor already."
+        yield Check("blochlinger-correlated", why)
         return
     rho = rules.asset_correlation
     if rho is None:
         rho = float(np.average(corporate_correlation(cells.pds), weights=cells.obligors))
-    given, joint = (
-        f"At an asset correlation of {percent(rho)},",
-        tests.blochlinger(*grades, rho).joint,
-    )
+    given = f"At an asset correlation of {percent(rho)},"
+    joint = tests.blochlinger(*grades, rho).joint
     yield check_of("blochlinger-correlated", joint, rules, f"{given} {passes}", f"{given} {fails}")
 
 
-def _reliability(subject: Subject) -> Chart:
+def _reliability_chart(subject: Subject) -> Chart:
     cells = subject.cells
     limits = intervals.clopper_pearson(cells.obligors, cells.defaults, 0.05)
     ends = floats([cells.pds.min() / 1.5, min(cells.pds.max() * 1.5, 1)])
+    dots = Series("Grades, with 95% interval", cells.pds, cells.rates, "series_0", "points", limits)
     return Chart(
         "Reliability diagram",
         Axis("PD", "percent", log=True, span=(ends[0], ends[1])),
         Axis("Default rate (0 on the lower edge)", "percent", log=True),
-        (
-            Series("", ends, ends, "muted", "dash"),
-            Series(
-                "Grades, with 95% interval", cells.pds, cells.rates, "series_0", "points", limits
-            ),
-        ),
+        (Series("", ends, ends, "muted", "dash"), dots),
     )

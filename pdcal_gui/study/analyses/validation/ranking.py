@@ -47,21 +47,21 @@ def ranking_page(subject: Subject) -> Page:
 
     checks = (
         attempted("auc", lambda: _above_chance(sample, rules)),
-        attempted("kolmogorov-smirnov", lambda: _separated(sample, rules)),
+        attempted("kolmogorov-smirnov", lambda: _kolmogorov_smirnov(sample, rules)),
         attempted("initial-auc", lambda: _against_initial(subject)),
         attempted("delong", paired),
     )
     if not 0 < sample.defaults < sample.obligors:
         return page("ranking", checks)
-    found, (value, smoothed) = accuracy(sample, sides=False), tests.information_value(sample)
+    measured, (value, smoothed) = accuracy(sample, sides=False), tests.information_value(sample)
     over = "Over grades or score deciles." + smoothed * " A cell is empty, so ½ is added to each."
     figures = [
-        *accuracy_figures(found),
-        Figure("Pietra", tests.PIETRA * found.ks, "ratio", "KS·√2/4 (Basel Committee 2005)."),
+        *accuracy_figures(measured),
+        Figure("Pietra", tests.PIETRA * measured.ks, "ratio", "KS·√2/4 (Basel Committee 2005)."),
         Figure("Information value" + " (smoothed)" * smoothed, value, "ratio", over),
     ]
-    json = {key: getattr(found, key) for key in ("auc", "auc_low", "auc_high", "ar", "ks")}
-    json |= {"pietra": tests.PIETRA * found.ks, "information_value": value}
+    json = {key: getattr(measured, key) for key in ("auc", "auc_low", "auc_high", "ar", "ks")}
+    json |= {"pietra": tests.PIETRA * measured.ks, "information_value": value}
     if subject.earlier and 0 < subject.earlier.sample.default_rate < 1:
         curves[subject.earlier.name] = subject.earlier.sample
     table = figure_table("discrimination", "Discrimination", figures)
@@ -73,14 +73,13 @@ def roc_chart(samples: dict[str, Sample]) -> Chart:
     for number, (name, sample) in enumerate(samples.items()):
         shares, label = series.observed_ranking(sample), f"{name}, AUC {auc_sums(sample)[0]:.4f}"
         lines.append(Series(label, shares.good, shares.bad, series_colour(number)))
-    across, up = (
-        Axis(f"Share of {who}", "share", span=(0, 1)) for who in ("non-defaults", "defaults")
-    )
+    across = Axis("Share of non-defaults", "share", span=(0, 1))
+    up = Axis("Share of defaults", "share", span=(0, 1))
     return Chart("ROC curve", across, up, tuple(lines))
 
 
-def _rejected(p_value: float, rules: Rules) -> Light:
-    """For a test in which rejection is good."""
+def _reversed_light(p_value: float, rules: Rules) -> Light:
+    """The light of a test in which rejection is good."""
     return LIGHTS[2 - LIGHTS.index(light_of(p_value, rules))]
 
 
@@ -88,15 +87,15 @@ def _above_chance(sample: Sample, rules: Rules) -> Check:
     tests.require_classes(sample, 2)
     auc = auc_sums(sample)[0]
     z = (auc - 0.5) / max(math.sqrt(delong_variance(sample)), 1e-9)
-    light = _rejected(float(ndtr(-z)), rules)
+    light = _reversed_light(float(ndtr(-z)), rules)
     how = "cannot be shown to rank" if light == "red" else "ranks"
     sentence = f"The score {how} better than chance (AUC {auc:.4f}, AR {2 * auc - 1:.4f})."
     return Check("auc", sentence, light, z, float(ndtr(-z)))
 
 
-def _separated(sample: Sample, rules: Rules) -> Check:
+def _kolmogorov_smirnov(sample: Sample, rules: Rules) -> Check:
     outcome = tests.kolmogorov_smirnov(sample)
-    light = _rejected(outcome.p_value, rules)
+    light = _reversed_light(outcome.p_value, rules)
     how = "cannot be told from" if light == "red" else "differ from"
     sentence = f"The defaults' scores {how} the others' (KS {outcome.statistic:.4f})."
     return Check("kolmogorov-smirnov", sentence, light, *outcome)

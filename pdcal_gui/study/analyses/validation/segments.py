@@ -25,7 +25,7 @@ def segments_page(subject: Subject) -> Page:
     groups = by_group("Segment", segment.names, subject.sums.by_segment, samples, rules)
     cells, names = subject.sums.by_segment.at((slice(None), subject.held)), subject.held_names
     p = stability.homogeneity(cells.obligors, cells.defaults)
-    # With two segments, each test is the other's.
+    # With two segments, the test of one is the test of the other, so it counts once.
     distinct = p[:1] if len(p) == 2 else p
     corrected = np.broadcast_to(adjusted(distinct.ravel(), "holm").reshape(distinct.shape), p.shape)
 
@@ -50,11 +50,9 @@ def segments_page(subject: Subject) -> Page:
     else:
         failing = np.argwhere(corrected[: len(distinct)] <= rules.yellow_level).tolist()
         where = listing((f"{segment.names[i]} in grade {names[j]}" for i, j in failing), 4)
-        sentence = (
-            f"A segment defaults at another rate than the rest of its grade: {where}."
-            if failing
-            else "Within each grade, the segments default alike."
-        )
+        sentence = "Within each grade, the segments default alike."
+        if failing:
+            sentence = f"A segment defaults at another rate than the rest of its grade: {where}."
         least = float(np.nanmin(corrected))
         check = Check("homogeneity", sentence, light_of(least, rules), None, least)
     json = {"segments": groups.json, "homogeneity": p.tolist()}

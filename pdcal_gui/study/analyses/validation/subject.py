@@ -57,17 +57,15 @@ class Subject:
     @cached_property
     def lights(self) -> TrafficLights:
         cells, exposed = self.sums.by_grade, self.rows.exposure is not None
-        grades = (
-            GradeResult(
-                name, float(pd), int(n), int(d), exposure=float(amount) if exposed else None
-            )
-            if n
-            else GradeResult(name, None)
-            for name, pd, n, d, amount in zip(
-                self.names, cells.pds, cells.obligors, cells.defaults, cells.exposure, strict=True
-            )
-        )
-        return lights_of([*grades], self.study.rules)
+        grades = []
+        by_grade = cells.pds, cells.obligors, cells.defaults, cells.exposure
+        for name, pd, n, d, amount in zip(self.names, *by_grade, strict=True):
+            if n:
+                exposure = float(amount) if exposed else None
+                grades.append(GradeResult(name, float(pd), int(n), int(d), exposure=exposure))
+            else:
+                grades.append(GradeResult(name, None))
+        return lights_of(grades, self.study.rules)
 
 
 def pd_source(study: Study) -> str:
