@@ -146,7 +146,12 @@ def test_the_command_line_saves_a_curve_and_applies_it(tmp_path, capsys, monkeyp
 
 @pytest.mark.parametrize(
     ("change", "cause"),
-    [({"format": 2}, "newer version"), ({"pds": [2]}, "damaged"), ({"kind": ""}, "not a curve")],
+    [
+        ({"format": 2}, "newer version"),
+        ({"pds": [2]}, "damaged"),
+        ({"kind": ""}, "not a curve"),
+        ({"scores": 5}, "damaged"),
+    ],
 )
 def test_a_curve_that_cannot_be_used_says_why(tmp_path, change, cause):
     document = json.loads((DATA / "formats" / "curve-1.json").read_text())

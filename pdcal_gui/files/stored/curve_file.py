@@ -67,7 +67,7 @@ def load_curve(path: Path) -> Rating:
         return _rating(document)
     except ForbiddenExtraKeysError:
         raise InputError(f"{path.name} was saved by a newer version of PDCal.") from None
-    except (KeyError, TypeError, ValueError, RecursionError):
+    except (LookupError, TypeError, ValueError, RecursionError):
         raise InputError(f"{path.name} is damaged, or is not a curve saved by PDCal.") from None
 
 
