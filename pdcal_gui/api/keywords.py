@@ -1,6 +1,6 @@
 """From keywords, as Python and the command line give them, to a study."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
 from os import PathLike, fspath
@@ -14,6 +14,7 @@ from pdcal_gui.files.reading.roles import complete_roles
 from pdcal_gui.files.reading.typed_settings import parse_setting
 from pdcal_gui.files.stored.opening import Opened, is_study, open_study
 from pdcal_gui.files.stored.scale_file import scale_named
+from pdcal_gui.study.analyses.analysis import Completion, Keywords, as_given
 from pdcal_gui.study.analyses.geometry.benchmark import WEIGHTS
 from pdcal_gui.study.analyses.league.ranking import MORE_SCALES
 from pdcal_gui.study.analyses.registry import all_settings
@@ -27,8 +28,6 @@ from pdcal_gui.study.model.setting import Setting
 from pdcal_gui.study.model.settings import ON_SECOND, REFIT, SCALE, TEST_FROM
 from pdcal_gui.study.model.study import Study
 
-Keywords = Mapping[str, Any]
-
 # These keywords act on the study, and are not kept among its settings.
 ACTIONS: tuple[Setting[Any], ...] = (
     Setting("scenario", "Scenario", Text(), None, "Use this one. A new name adds a copy."),
@@ -39,16 +38,17 @@ ACTIONS: tuple[Setting[Any], ...] = (
 _EXCLUSIVE = ("score", "geometric"), ("pd", "scale_pds"), ("second", "test_from")
 
 
-def open_with(source: Source, keywords: Keywords) -> Opened:
+def open_with(source: Source, keywords: Keywords, complete: Completion = as_given) -> Opened:
     """Open a table, a study or a result workbook, and apply the keywords."""
-    layout, roles = reading_options(Source, keywords), reading_options(Roles, keywords)
-    path, source = source.path or Path(), replace(source, **layout)
+    path, source = source.path or Path(), replace(source, **reading_options(Source, keywords))
     if is_study(source):
         opened = open_study(path)
-        return replace(opened, study=apply(opened.study, keywords))
+        study = _at_scenario(opened.study, keywords)
+        return replace(opened, study=apply(study, complete(keywords, study)))
+    keywords = complete(keywords, None)
     # A mistake in a setting should be named before a large file is read.
     Study().with_settings(_settings(keywords))
-    study = Study().on(load(source, Roles(**roles)))
+    study = Study().on(load(source, Roles(**reading_options(Roles, keywords))))
     if (name := keywords.get("scenario")) is not None:
         study = study.rename_scenario(str(name))
     return Opened(path, _with_settings(study, keywords))
@@ -56,9 +56,7 @@ def open_with(source: Source, keywords: Keywords) -> Opened:
 
 def apply(study: Study, keywords: Keywords) -> Study:
     """A study with the keywords applied. If they say how to read the table, it is read again."""
-    if (name := keywords.get("scenario")) is not None:
-        place = study.place_of(name := str(name).strip())
-        study = study.copy_scenario().rename_scenario(name) if place is None else study.at(place)
+    study = _at_scenario(study, keywords)
     layout, roles = reading_options(Source, keywords), reading_options(Roles, keywords)
     data = study.dataset
     wanted = Study(scenarios=(study.scenario,)).with_settings(_settings(keywords)).selection
@@ -81,28 +79,41 @@ def input_files(keywords: Keywords) -> list[Path]:
     return [Path(each) for each in named if isinstance(each, str | PathLike)]
 
 
+def _at_scenario(study: Study, keywords: Keywords) -> Study:
+    """The study at the scenario that the keywords name. A new name adds a copy."""
+    if (name := keywords.get("scenario")) is None:
+        return study
+    place = study.place_of(name := str(name).strip())
+    return study.copy_scenario().rename_scenario(name) if place is None else study.at(place)
+
+
 def _with_settings(study: Study, keywords: Keywords) -> Study:
-    if second := keywords.get("second"):
-        source = Source(Path(second), sheet=keywords.get("second_sheet"))
-        study = replace(study, second=_second(source, study))
-    elif "second" in keywords:
-        study = study.reread(study.dataset)
+    study = study.with_settings(changes := _settings(keywords))
+    if changes.get(REFIT) and study[TEST_FROM] is None:
+        raise InputError("--refit needs a split into fitted and tested periods: add --test-from.")
     if WEIGHTS.id in keywords:
         weights = _weights(keywords[WEIGHTS.id], study.dataset.roles.characteristics)
         study = study.with_settings({WEIGHTS: weights})
-    return study.with_settings(_settings(keywords))
+    if second := keywords.get("second"):
+        if not isinstance(second, str | PathLike):
+            raise InputError(f"The second file must be given by its name, not as '{second}'.")
+        source = Source(Path(second), sheet=keywords.get("second_sheet"))
+        return replace(study, second=_second(source, study))
+    return study.reread(study.dataset) if "second" in keywords else study
 
 
 def _settings(keywords: Keywords) -> Changes:
     """The settings that the keywords give or imply, apart from the weights, which need the data."""
     given, settings = dict(keywords), {setting.id: setting for setting in all_settings()}
     for key in [key for key in given if key.startswith("no_") and key[3:] in settings]:
-        given[key[3:]] = not given.pop(key)
+        given[key[3:]] = not _is_on(given.pop(key), key)
     others = *ACTIONS, *options_of(Source).values(), *options_of(Roles).values()
     known = [*settings, *(each.id for each in others)]
     if unknown := next((key for key in given if key not in known), None):
         close = "".join(f" Is it '{each}'?" for each in get_close_matches(unknown, known, 1))
         raise InputError(f"There is no keyword '{unknown}'.{close}")
+    if "scale_pds" in given:
+        given["scale_pds"] = _is_on(given["scale_pds"], "scale_pds")
     for pair in _EXCLUSIVE:
         if all(given.get(key) for key in pair):
             raise InputError("Give either --{} or --{}.".format(*pair).replace("_", "-"))
@@ -114,15 +125,23 @@ def _settings(keywords: Keywords) -> Changes:
         implied |= {ON_SECOND: bool(given.get("second")), TEST_FROM: None, REFIT: False}
     if SCALE.id in given:
         scales = _as_list(one_or_more := given.pop(SCALE.id)) or [None]
-        first, *more = (
-            scale_named(fspath(s)) if isinstance(s, str | PathLike) else s for s in scales
-        )
+        first, *more = map(_scale, scales)
         implied[SCALE] = first
         if isinstance(one_or_more, list | tuple):
             implied[MORE_SCALES] = more
+    if MORE_SCALES.id in given:
+        given[MORE_SCALES.id] = [*map(_scale, _as_list(given[MORE_SCALES.id]))]
     given.pop(WEIGHTS.id, None)
     parsed = {settings[k]: parse_setting(settings[k], v) for k, v in given.items() if k in settings}
     return implied | parsed
+
+
+def _is_on(value: Any, keyword: str) -> bool:
+    return parse_setting(Setting(keyword, keyword, Switch(), False), value)
+
+
+def _scale(scale: Any) -> Any:
+    return scale_named(fspath(scale)) if isinstance(scale, str | PathLike) else scale
 
 
 def _as_list(value: Any) -> list[Any]:
@@ -133,7 +152,11 @@ def _weights(weights: Any, characteristics: tuple[str, ...]) -> Any:
     """Weights by name, from a mapping or from numbers in the order of the characteristics."""
     if weights is None or isinstance(weights, Mapping):
         return weights
-    numbers = weights.split(",") if isinstance(weights, str) else list(weights)
+    if isinstance(weights, str):
+        weights = [*filter(str.strip, weights.split(","))]
+    numbers = list(weights) if isinstance(weights, Iterable) else [weights]
+    if all(isinstance(each, tuple) and len(each) == 2 for each in numbers):
+        return numbers  # pairs of a name and a weight, as among a study's settings
     if len(numbers) != len(characteristics):
         raise InputError("--weights needs one number for each of --characteristics.")
     one = Setting("weight", "A weight", Number(), 0.0)
@@ -144,9 +167,9 @@ def _second(source: Source, study: Study) -> Dataset:
     if not is_study(source):
         return load_like(source, study.dataset)
     assert source.path
-    data, first = open_study(source.path).study.selected, study.dataset
+    data, first = open_study(source.path).study.selected, study.selected
     if data.sample.axis != first.sample.axis or data.formula or first.formula:
         raise InputError(
             f"The scores in {source.name} do not mean what those of the first file do."
         )
-    return data
+    return replace(data, account=None)  # a study has made its own selection

@@ -9,6 +9,7 @@ from pdcal_gui.files.disk import refuse_overwriting, write_bytes
 from pdcal_gui.files.export.outputs import export, require_exportable
 from pdcal_gui.files.export.rated_rows import rate_own_rows
 from pdcal_gui.files.export.rows_writer import require_rows_format, save_rows
+from pdcal_gui.files.formats import STUDY_SUFFIX
 from pdcal_gui.files.stored.curve_file import curve_json
 from pdcal_gui.study.report.result_set import ResultSet
 
@@ -33,6 +34,8 @@ class Outputs(NamedTuple):
             require_rows_format(self.rows)
         if self.with_rows and not any(path.suffix.lower() == ".xlsx" for path in self.results):
             raise InputError("--rows needs a workbook: add --out FILE.xlsx, or use --out-rows.")
+        if self.curve and self.curve.suffix.lower() == STUDY_SUFFIX:
+            raise InputError(f"{self.curve.name} is the name of a study. Save the curve as .json.")
         for path in self.paths:
             refuse_overwriting(path, inputs)
 

@@ -91,11 +91,12 @@ def _analyse(analysis: Analysis[Any], args: argparse.Namespace) -> str:
 
     if "scale" in given and MORE_SCALES not in analysis.settings:
         given["scale"] = given["scale"][-1:]
-    opened = keywords.open_with(source, command.keywords(given, not is_study(source)))
+    opened = keywords.open_with(source, given, command.keywords)
     for change in opened.changes:
         print(f"pdcal: {source.name}: {change}", file=sys.stderr)
     also = [other for setting, other in command.on_flag.items() if setting.id in given]
     result_set = ResultSet.of_command(opened.study, analysis, also)
+    result_set = result_set.with_defaults(s for s in command.for_one_run if s.id in given)
     for notice in outputs.write(result_set, inputs):
         print(f"pdcal: {args.out_rows.name}: {notice}", file=sys.stderr)
     if args.json:

@@ -3,6 +3,7 @@
 import inspect
 import json
 import re
+from pathlib import Path
 
 import docx
 import numpy as np
@@ -99,6 +100,10 @@ def test_replace_makes_a_new_study_from_values_or_from_the_text_of_flags(loans):
         ({"scale": 20}, "a preset's name, a file or a MasterScale"),
         ({"score": "fico"}, "no column 'fico'"),
         ({"weights": [1]}, "one number for each"),
+        ({"weights": -1}, "one number for each"),
+        ({"second": 5}, "given by its name"),
+        ({"refit": True}, "add --test-from"),
+        ({"scale_pds": "perhaps"}, "Yes or No"),
         ({"only_segments": "North"}, "choose a segment column"),
     ],
 )
@@ -166,6 +171,57 @@ def test_scenarios_are_added_used_and_listed_on_the_command_line(loans):
         ("Low", "logit", 0.03, "red"),
     ]
     assert main(["calibrate", "s.pdcal", "--out", "s.pdcal"]) == 2
+
+
+def test_a_curve_is_never_saved_over_a_study(loans):
+    pdcal.load(loans).save("s.pdcal")
+    assert main(["calibrate", "s.pdcal", "--scenario", "B", "--save-curve", "s.pdcal"]) == 2
+    with pytest.raises(pdcal.InputError, match="name of a study"):
+        pdcal.load("s.pdcal").save_curve("s.pdcal")
+    assert pdcal.load("s.pdcal").scenarios == ("Base",)
+
+
+def test_a_study_takes_back_its_own_settings(loans):
+    keywords = {"characteristics": "x1,x2", "weights": "1,2,", "rivals": "", "no_stepwise": "no"}
+    settings = pdcal.load(loans, score="score", more_scales="geometric-20", **keywords).settings
+    assert (settings["weights"], settings["rivals"]) == ((("x1", 1), ("x2", 2)), ())
+    assert settings["stepwise"] is True
+    assert pdcal.load(loans, characteristics="x1,x2", **settings).settings == settings
+
+
+def test_the_flags_that_limit_one_run_are_not_saved_with_the_study(loans):
+    printed_json(f"compare {loans} --methods logit,probit --out s.pdcal")
+    printed_json("plane s.pdcal --steps 3 --pd-range 0.1 0.2 --out t.pdcal")
+    study = pdcal.load("t.pdcal")
+    assert [study.settings[key] for key in ("methods", "steps", "pd_range")] == [(), 100, None]
+    assert "Only 1 of the" in study.replace(methods="logit").run("league").tables["league"].note
+
+
+@pytest.mark.parametrize("before", ["", "--test-from 2023", "--second later.csv"])
+def test_ranking_out_of_time_changes_neither_a_studys_refit_nor_its_second_file(loans, before):
+    write_csv(Path("later.csv"), loan_book(100, (2024,)))
+    printed_json(f"validate {loans} --period year {before} --out s.pdcal")
+    printed_json("compare s.pdcal --methods logit --test-from 2023 --out t.pdcal")
+    was, now = (pdcal.load(name) for name in ("s.pdcal", "t.pdcal"))
+    assert now.settings["on_second"] == was.settings["on_second"]
+    assert now.curve.pd([0, 1]) == approx(was.curve.pd([0, 1]))
+
+
+def test_a_second_table_is_limited_to_the_kept_segments_and_a_second_study_is_not(loans):
+    later = write_csv(Path("later.csv"), rows := loan_book(300, (2024,), seed=1))
+    pdcal.load(later, segment="land").save("later.pdcal")
+    write_csv(Path("south.csv"), [row for row in rows if row[2] != "North"])
+    study = pdcal.load(loans, segment="land", only_segments="North")
+
+    def tested(second):
+        printed = study.replace(second=second).run("validation").json
+        return sum(g["obligors"] for g in printed["grades"]), " ".join(printed["notices"])
+
+    assert tested(later)[0] == sum(row[2] == "North" for row in rows)
+    obligors, notices = tested("later.pdcal")
+    assert obligors == 300 and "not limited to the segments" in notices
+    with pytest.raises(pdcal.InputError, match=r"south\.csv: Column 'land' has no segment North"):
+        tested("south.csv")
 
 
 def public_functions():

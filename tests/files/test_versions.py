@@ -4,6 +4,7 @@ import json
 import shutil
 
 import openpyxl
+import polars as pl
 import pytest
 
 import pdcal_gui as pdcal
@@ -162,3 +163,13 @@ def test_the_stored_files_of_the_present_formats_open_whole(name):
     assert {key: study[SETTINGS[key]] for key in UNUSUAL} == UNUSUAL
     assert (study.data.sample.obligors, [*study.selected.sample.periods]) == (450, ["2021", "2023"])
     assert (ids_run(study), ids_run(study.at(0))) == (["league"], ["margin", "validation"])
+
+
+def test_a_new_second_file_is_limited_to_the_segments_that_a_study_holds(released):
+    def change(document, _):
+        document["study"]["data"]["roles"]["only_segments"] = ["North"]
+
+    later = released.with_name("later.csv")
+    study = pdcal.load(rewritten(released, change), second=later)
+    tested = sum(grade["obligors"] for grade in study.run("validation").json["grades"])
+    assert tested == pl.read_csv(later).filter(land="North")["score"].count()

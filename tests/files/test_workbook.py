@@ -163,6 +163,17 @@ def test_data_too_large_for_the_workbook_is_read_from_its_source(tmp_path, monke
         open_study(path)
 
 
+def test_a_workbook_holds_the_selected_rows_where_all_are_too_many(tmp_path, monkeypatch):
+    monkeypatch.setattr(result, "_MOST_EMBEDDED", 10_000)
+    study = loan_study(tmp_path, only_periods=["2023"])
+    path = exported(study, tmp_path / "a.xlsx")
+    (tmp_path / "loans.csv").unlink()
+    again = open_study(path).study
+    assert (again.data.sample.obligors, evaluate(again).lights) == (600, evaluate(study).lights)
+    with pytest.raises(InputError, match="saved with the selected rows alone"):
+        changed(again, only_periods=[])
+
+
 def test_it_has_charts_a_record_and_a_sheet_for_each_analysis(tmp_path):
     study = full_study(tmp_path)
     book = openpyxl.load_workbook(exported(study, tmp_path / "a.xlsx"))

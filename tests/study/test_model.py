@@ -133,6 +133,26 @@ def test_a_split_ends_with_its_period(tmp_path):
     assert (study[settings.TEST_FROM], study.fitted) == (None, study.selected)
 
 
+def test_new_columns_never_change_the_obligors_of_a_scenario_that_is_not_shown(tmp_path):
+    chosen = {"only_periods": ["2022", "2023"], "only_segments": ["North"], "test_from": "2023"}
+    study = loan_study(tmp_path, **chosen).copy_scenario()
+    source, roles = study.data.source, study.data.roles
+    bare = study.reread(load(source, replace(roles, period=None, segment=None)))
+    assert (bare.fitted, bare.scenarios[0]) == (bare.data, study.scenarios[0])
+    with pytest.raises(pdcal.InputError, match="choose a period column"):
+        evaluate(bare.at(0))
+    assert evaluate(bare.reread(study.data).at(0)).lights == evaluate(study).lights
+    assert changed(changed(bare.at(0), only_periods=[]), only_segments=[]).fitted is bare.data
+
+
+def test_a_selection_stays_where_the_new_column_has_its_labels(tmp_path):
+    study = loan_study(tmp_path, only_segments=["North"])
+    header, *rows = loan_book(600)
+    write_csv(tmp_path / "loans.csv", [(*header[:2], "region", *header[3:]), *rows])
+    again = study.reread(load(study.data.source, replace(study.data.roles, segment="region")))
+    assert evaluate(again).lights == evaluate(study).lights
+
+
 def test_one_split_serves_the_league_the_validation_and_the_curve(tmp_path):
     study = loan_study(tmp_path, test_from="2023", grade_pd="mean", methods=["logit"])
     early, late = ([r for r in loan_book(600)[1:] if (r[0] == 2023) == on] for on in (False, True))

@@ -107,6 +107,25 @@ def test_each_scenario_keeps_its_own_periods_without_the_source(analyst, tmp_pat
     assert shown(maps, "Distance") != whole
 
 
+def test_a_scenario_that_loses_its_period_column_says_so_and_can_be_repaired(analyst, tmp_path):
+    analyst.open(write_csv(tmp_path / "book.csv", loan_book(300)))
+    data, scope = analyst.panels.data, analyst.validate.scope
+    analyst.choose(data.form.columns["period"], "year")
+    analyst.click(data.use)
+    analyst.click(data.form.only_periods)
+    analyst.tick_values("2022", "2023")
+    analyst.choose(scope.tested, "From 2023")
+    pick(analyst, COPY)
+    analyst.choose(data.form.columns["period"], data.form.columns["period"].itemText(0))
+    assert analyst.figure("obligors") == "900"
+
+    pick(analyst, "Base")
+    assert "choose a period column" in analyst.document.status
+    assert analyst.study_view.headline.verdict.text() == "No verdict"
+    analyst.click(data.form.only_periods)
+    assert (analyst.figure("obligors"), scope.tested.currentText()) == ("900", "The whole sample")
+
+
 def test_running_an_analysis_marks_the_study_unsaved(at_work, tmp_path):
     at_work.press(Key.Key_S)
     at_work.name_file(tmp_path / "a.pdcal")

@@ -13,7 +13,8 @@ def parse_setting(setting: Setting[Any], value: Any, separator: str = ",") -> An
     """Read text as a value of the setting's kind, and check it. Other values are only checked."""
     if isinstance(value, str) and not isinstance(setting.kind, kinds.Text):
         is_blank = value.strip().casefold() in ("", setting.blank.casefold())
-        value = None if is_blank else _parsed(setting.kind, value.strip(), separator)
+        blank = () if isinstance(setting.kind, kinds.Several) else None
+        value = blank if is_blank else _parsed(setting.kind, value.strip(), separator)
     elif isinstance(value, list | tuple) and isinstance(setting.kind, kinds.Range):
         value = [_number(end) if isinstance(end, str) else end for end in value]
     return setting.checked(value)

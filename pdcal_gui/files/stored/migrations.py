@@ -96,7 +96,8 @@ def _from_format_1(document: Document) -> list[str]:
     was = f"The league table was tested from {league}" if league else "The league table used folds"
     if not validation:
         was = "The validation was in sample"
-    return [f"The league table and the validation now share one split, from {first}. {was}."]
+    shared = "The league table, the validation and the geometry now share one split"
+    return [f"{shared}, from {first}. {was}."]
 
 
 # From each format to the next. A step says what it could not keep as it was.

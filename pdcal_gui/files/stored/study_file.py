@@ -28,6 +28,8 @@ from pdcal_gui.study.model.scenario import Scenario
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.version import __version__
 
+Datasets = tuple[Dataset | None, Dataset | None]
+
 _INDEX = "study.json"
 _PACKED_UP_TO = 1 << 23  # packing 23 million scores takes many seconds, and saves little
 _LONGEST_INDEX = 1 << 30
@@ -96,7 +98,7 @@ class Stored:
 def save_study(study: Study, lights: TrafficLights | None, path: Path) -> None:
     refuse_overwriting(path, study.files)
     with replacing(path) as file:
-        write_study(file, study, lights, path.parent)
+        write_study(file, study, lights, path.parent, (study.data, study.second))
 
 
 def load_study(path: Path) -> Stored:
@@ -105,11 +107,11 @@ def load_study(path: Path) -> Stored:
 
 
 def write_study(
-    file: IO[bytes], study: Study, lights: TrafficLights | None, folder: Path, whole: bool = True
+    file: IO[bytes], study: Study, lights: TrafficLights | None, folder: Path, held: Datasets | None
 ) -> None:
-    """Write a study. Unless it is `whole`, only the data's origin is kept, and not the data."""
-    data, second = (each and _to_store(each, folder) for each in (study.data, study.second))
-    origins = tuple(Origin(d.source, d.roles, d.sha256) for d in (data, second) if d and not whole)
+    """Write a study with `held` as its two datasets. With None, only their origins are kept."""
+    data, second = (each and _to_store(each, folder) for each in held or (study.data, study.second))
+    origins = tuple(Origin(d.source, d.roles, d.sha256) for d in (data, second) if d and not held)
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
 
         def store(values: np.ndarray) -> str:
@@ -130,8 +132,8 @@ def write_study(
             for each in study.each_scenario()
             for a in were_run(each)
         )
-        held = (data, second) if whole else (None, None)
-        index = _Index(_StoredStudy(*held, scenarios, study.current), lights, runs, origins)
+        kept = (data, second) if held else (None, None)
+        index = _Index(_StoredStudy(*kept, scenarios, study.current), lights, runs, origins)
         document = {"format": STUDY_FORMAT, "version": __version__}
         document |= converter(store).unstructure(index)
         archive.writestr(_INDEX, json.dumps(document, default=np.generic.item))

@@ -11,6 +11,12 @@ from pdcal_gui.study.model.settings import FITTED_DATA, Settings
 from pdcal_gui.study.model.study import Study
 
 R = TypeVar("R")
+Keywords = Mapping[str, Any]
+Completion = Callable[[Keywords, Study | None], Keywords]
+
+
+def as_given(keywords: Keywords, stored: Study | None) -> Keywords:
+    return keywords
 
 
 @dataclass(frozen=True)
@@ -22,7 +28,9 @@ class Command:
         also: Analyses that the command runs too.
         on_flag: Analyses that it runs too if a setting's flag is given.
         calibrated: Whether its output includes the calibration. None means if that fits.
-        keywords: Completes the flags that were given, knowing whether the input is a table.
+        keywords: Completes the flags that were given. It gets the stored study, or None if the
+            input is a table.
+        for_one_run: Settings whose flags are not saved with the study.
         study_after: Gives the study whose calibration is shown beside the result.
     """
 
@@ -30,7 +38,8 @@ class Command:
     also: tuple["Analysis[Any]", ...] = ()
     on_flag: Mapping[Setting[Any], "Analysis[Any]"] = field(default_factory=dict)
     calibrated: bool | None = True
-    keywords: Callable[[dict[str, Any], bool], dict[str, Any]] = lambda given, _: given
+    keywords: Completion = as_given
+    for_one_run: Settings = ()
     study_after: Callable[[Study, Any], Study] = lambda study, _: study
 
 

@@ -222,7 +222,7 @@ PLANE = Analysis(
     inputs=(settings.METHOD, *settings.SHAPE, *settings.GRADING, settings.CENTRAL_TENDENCY),
     run=_run,
     describe=_describe,
-    command=Command(also=(LOWEST_PD, CAPITAL)),
+    command=Command(also=(LOWEST_PD, CAPITAL), for_one_run=(PD_RANGE, AR_RANGE, STEPS)),
     workspace="calibrate",
     sheet="Plane",
     section=None,

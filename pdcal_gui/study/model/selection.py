@@ -14,7 +14,7 @@ from pdcal_gui.study.model.sampling import sampled
 
 
 def needs_source(data: Dataset, selection: Selection) -> bool:
-    """Whether the table must be read again for this selection, as after study format 1."""
+    """Whether the table must be read again for this selection, as it holds only another."""
     return bool(
         selection != data.selection and (data.periods or data.segments) and not data.account
     )
@@ -59,19 +59,29 @@ def select(data: Dataset, selection: Selection, like: Dataset | None = None) -> 
 
 def select_second(second: Dataset, first: Dataset) -> Dataset:
     """A second file in the segments of the first file's selection, and scored as that is."""
-    selection = Selection(segments=first.selection.segments)
-    if selection == second.selection or (second.account and second.segments):
-        return select(second, selection, first)
-    notices = ["It has no segments to select from, so all of it is used."] * any(selection)
-    return select(replace(second, notices=(*second.notices, *notices)), second.selection, first)
+    wanted = first.selection.segments
+    if second.account and second.segments:
+        try:
+            return select(second, Selection(segments=wanted), first)
+        except InputError as error:
+            raise InputError(f"{second.source.name}: {error}") from None
+    if wanted and wanted != second.selection.segments:
+        notice = "It is not limited to the segments that are kept of the first file."
+        second = replace(second, notices=(*second.notices, notice))
+    return select(second, second.selection, first)
+
+
+def unknown_labels(wanted: Sequence[str], labels: Sequence[str]) -> list[str]:
+    keys = {*map(label_key, labels)}
+    return [label for label in wanted if label_key(label) not in keys]
 
 
 def _cells(data: Dataset, selection: Selection) -> np.ndarray:
     """Which cells of the dataset's account are selected. Rows without a label always are."""
     if needs_source(data, selection):
         raise InputError(
-            f"This study was saved by PDCal 0.1, and needs {data.source.name} to select other "
-            "periods or segments. Reload it first (Ctrl+R)."
+            f"This study was saved with the selected rows alone, and needs {data.source.name} to "
+            "select other periods or segments. Reload it first (Ctrl+R)."
         )
     axes = []
     for noun, column, labels, only in (
@@ -80,12 +90,12 @@ def _cells(data: Dataset, selection: Selection) -> np.ndarray:
     ):
         if only and not labels:
             raise InputError(f"To keep only some {noun}s, choose a {noun} column.")
-        keys, wanted = [*map(label_key, labels)], {*map(label_key, only)}
-        if unknown := [label for label in only if label_key(label) not in keys]:
+        if unknown := unknown_labels(only, labels):
             raise InputError(
                 f"Column '{column}' has no {noun} {listing(unknown)}. It has {listing(labels, 12)}."
             )
-        axes.append([not only or key in wanted for key in keys] + [True])
+        wanted = {*map(label_key, only)}
+        axes.append([not only or label_key(label) in wanted for label in labels] + [True])
     return np.outer(axes[0], axes[1])
 
 

@@ -1,7 +1,6 @@
 """A study: data, and the named scenarios that calibrate it. Each edit makes a new study."""
 
 from collections.abc import Hashable, Iterable
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
@@ -85,6 +84,8 @@ class Study:
         study = self.with_scenario(self.scenario.with_settings(changes))
         if study.data is None or not {*changes} & {*settings.FITTED_DATA}:
             return study
+        if not (study._can_select() or self._can_select()):
+            return study  # so that periods and segments that are both gone can be changed in turn
         periods = selection.selected_periods(study.data, study.selection)
         if (first := study[TEST_FROM]) is not None and TEST_FROM in changes:
             require_later_period(first, periods)
@@ -154,9 +155,15 @@ class Study:
     @property
     def periods(self) -> list[str]:
         """The periods of the current scenario's obligors, in time order."""
-        with suppress(InputError):  # the results say what is wrong with the selection
-            return selection.selected_periods(self.dataset, self.selection)
-        return []
+        usable = self._can_select()  # if not, the results say what is wrong
+        return selection.selected_periods(self.dataset, self.selection) if usable else []
+
+    def _can_select(self) -> bool:
+        try:
+            selection.selected_periods(self.dataset, self.selection)
+        except InputError:
+            return False
+        return True
 
     @property
     def selected(self) -> Dataset:
@@ -172,13 +179,20 @@ class Study:
         whole = self[TEST_FROM] is None or self[settings.REFIT]
         return self.selected if whole else self._split_part(tested=False)
 
+    @property
+    def selected_second(self) -> Dataset:
+        """The second file, which must be there, in the current scenario's segments."""
+        first, second = self.selected, self.second
+        assert second
+        if first is self.data and first.selection.segments == second.selection.segments:
+            return second
+        key = "second", second, self.selection
+        return self.store.once(key, lambda: selection.select_second(second, first))
+
     def split(self, on_second: bool) -> tuple[Dataset | None, Dataset]:
         """The development sample, if the tested obligors are others, and the tested obligors."""
-        if on_second and (second := self.second):
-            if (first := self.selected) is not self.data:
-                key = "second", second, self.selection
-                second = self.store.once(key, lambda: selection.select_second(key[1], first))
-            return self.fitted, second
+        if on_second and self.second:
+            return self.fitted, self.selected_second
         if self[TEST_FROM] is None:
             return None, self.selected
         return self._split_part(tested=False), self._split_part(tested=True)
@@ -189,23 +203,31 @@ class Study:
         return self.store.once(key, lambda: selection.split_part(self.selected, first, tested))
 
     def _without_lost_split(self) -> "Study":
-        if self[TEST_FROM] in self.periods[1:]:
+        if self[TEST_FROM] in self.periods[1:] or not self._can_select():
             return self
         return self.with_scenario(self.scenario.with_defaults([TEST_FROM, settings.REFIT]))
 
     def reread(self, data: Dataset, second: Dataset | None = None) -> "Study":
-        """The same portfolio read anew. A setting that names what is gone is reset."""
-        was, now = (self.data or data).roles, data.roles
-        gone: dict[Setting[Any], bool] = {
-            ONLY_PERIODS: (was.period, was.period_unit) != (now.period, now.period_unit),
-            ONLY_SEGMENTS: was.segment != now.segment,
-            settings.ON_SECOND: second is None,
-        }
-        reset = [setting for setting, is_gone in gone.items() if is_gone]
+        """The same portfolio read anew.
+
+        The current scenario drops a selection or a split that the new columns cannot give. The
+        others keep theirs and show an error, since their figures must not change unseen.
+        """
+        reset = [settings.ON_SECOND] * (second is None)
         scenarios = tuple(scenario.with_defaults(reset) for scenario in self.scenarios)
         study = replace(self, data=data, second=second, scenarios=scenarios)
-        kept = (each._without_lost_split().scenario for each in study.each_scenario())
-        return replace(study, scenarios=tuple(kept))
+        was, now = (self.data or data).roles, data.roles
+        for setting, labels, has_changed in (
+            (
+                ONLY_PERIODS,
+                data.periods,
+                (was.period, was.period_unit) != (now.period, now.period_unit),
+            ),
+            (ONLY_SEGMENTS, data.segments, was.segment != now.segment),
+        ):
+            if has_changed and selection.unknown_labels(study[setting], labels):
+                study = study.with_scenario(study.scenario.with_defaults([setting]))
+        return study._without_lost_split()
 
     def on(self, data: Dataset) -> "Study":
         """A study of other data, with the current settings apart from those of one portfolio."""

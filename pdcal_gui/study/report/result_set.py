@@ -13,6 +13,7 @@ from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
 from pdcal_gui.study.analyses.calibration.results import Results, evaluate
 from pdcal_gui.study.analyses.registry import ANALYSES, were_run
 from pdcal_gui.study.display.findings import Findings
+from pdcal_gui.study.model.setting import Setting
 from pdcal_gui.study.model.study import Study
 
 
@@ -64,6 +65,11 @@ class ResultSet:
         present = [run.analysis for run in self.runs]
         earlier = (Run.of(each, self.study) for each in were_run(self.study) if each not in present)
         return replace(self, runs=(*self.runs, *earlier))
+
+    def with_defaults(self, reset: Iterable[Setting[Any]]) -> "ResultSet":
+        """The same results, beside a study in which these settings have their defaults again."""
+        study = self.study.with_scenario(self.study.scenario.with_defaults(reset))
+        return replace(self, results=replace(self.results, study=study))
 
     def sheets(self) -> Iterator[Run]:
         """The runs that a workbook holds: these, and those that need no request."""

@@ -16,7 +16,7 @@ from pdcal_gui.files.export.workbook.book import INK, MUTED, Book
 from pdcal_gui.files.export.workbook.charts import Charts
 from pdcal_gui.files.export.workbook.rows import rows_sheets
 from pdcal_gui.files.formats import SCALE_FORMAT, STUDY_SHEET, WORKBOOK_FORMAT
-from pdcal_gui.files.stored.study_file import write_study
+from pdcal_gui.files.stored.study_file import Datasets, write_study
 from pdcal_gui.study.analyses.analysis import Analysis
 from pdcal_gui.study.analyses.calibration import charts as drawn
 from pdcal_gui.study.analyses.calibration import views
@@ -45,14 +45,14 @@ def result_workbook(
     runs = {run.analysis: run for run in result_set.sheets()}
     checkpoint("Writing the workbook")
     book = Book(file, f"PDCal result {WORKBOOK_FORMAT}", in_memory=rows is None)
-    charts, with_data = Charts(book), _embeds_data(study)
+    charts, held = Charts(book), _embedded(study)
     notices = [f"Rows: {text}" for text in rows.notices] if rows else []
     _summary_sheet(book, result_set, runs, notices)
     if lights:
         on_scale = result_set.calibrated and study.rules.grade_pd == "scale"
         live.grades_sheet(book, lights, study.rules, study.scale if on_scale else None)
     live.scale_sheet(book, study.scale, SCALE_TITLE)
-    live.settings_sheet(book, charts, study, _record_table(study, with_data))
+    live.settings_sheet(book, charts, study, _record_table(study, bool(held)))
     if result_set.calibrated:
         typical = results.rates.scores[np.argmax(results.rates.obligors)]
         live.calculator_sheet(book, Rating.of(results), float(typical))
@@ -72,7 +72,7 @@ def result_workbook(
     if rows is not None:
         rows_sheets(book, rows.frame)
     charts.finish()
-    _study_sheet(book, result_set, folder, with_data)
+    _study_sheet(book, result_set, folder, held)
     book.close()
 
 
@@ -82,15 +82,24 @@ def scale_workbook(scale: MasterScale, file: IO[bytes]) -> None:
     book.close()
 
 
-def _embeds_data(study: Study) -> bool:
-    """Whether the data goes into the workbook. Pasted cells have no file to be read from."""
-    sets = [data for data in (study.data, study.second) if data]
+def _embedded(study: Study) -> Datasets | None:
+    """The data for the workbook: all of it, or else the selected rows, or none if too large."""
+    whole = study.data, study.second
+    if _fits(whole) or not study.dataset.source.path:  # pasted cells cannot be read again
+        return whole
+    if any(each.selection != study.selection for each in study.each_scenario()):
+        return None
+    selected = study.selected, study.second and study.selected_second
+    return selected if _fits(selected) else None
+
+
+def _fits(datasets: Datasets) -> bool:
     numbers = sum(
         3 * len(data.sample.keys) * (2 if data.sample.periods else 1)
         + (len(data.rows.score) * len(data.roles.columns) if data.rows else 0)
-        for data in sets
+        for data in filter(None, datasets)
     )
-    return numbers <= _MOST_EMBEDDED or not study.dataset.source.path
+    return numbers <= _MOST_EMBEDDED
 
 
 def _record_table(study: Study, with_data: bool) -> Table:
@@ -107,10 +116,10 @@ def _record_table(study: Study, with_data: bool) -> Table:
     return figure_table("record", "Record", figures)
 
 
-def _study_sheet(book: Book, result_set: ResultSet, folder: Path, with_data: bool) -> None:
+def _study_sheet(book: Book, result_set: ResultSet, folder: Path, held: Datasets | None) -> None:
     """Add the study file in Base64. Unlike a zip part, a sheet survives any program's saving."""
     lights = result_set.lights if result_set.calibrated else None
-    write_study(packed := io.BytesIO(), result_set.study, lights, folder, with_data)
+    write_study(packed := io.BytesIO(), result_set.study, lights, folder, held)
     sheet, text = book.raw.add_worksheet(STUDY_SHEET), base64.b64encode(packed.getvalue()).decode()
     sheet.hide()
     sheet.write_string(0, 0, f"PDCal workbook format {WORKBOOK_FORMAT}")

@@ -17,7 +17,7 @@ from pdcal_gui.study.analyses.calibration import adjustments
 from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.dataset import Dataset
 from pdcal_gui.study.model.selection import span
-from pdcal_gui.study.model.settings import OVERLAYS, TARGET_PD
+from pdcal_gui.study.model.settings import ON_SECOND, OVERLAYS, TARGET_PD
 from pdcal_gui.study.model.study import Study
 
 FLATTERY = "The scale was drawn from data. A test on that same data flatters it."
@@ -92,10 +92,13 @@ class Results(Calibrated):
         notices = [*chosen.curve.notices] if chosen else []
         if self.data.part:
             later = span(self.study.periods[len(self.data.sample.periods) :])
+            tested = "the second file" if self.study[ON_SECOND] and self.study.second else later
             notices.append(
                 f"The curve is fitted to {self.data.part}, and these figures and lights are of "
-                f"those periods. The validation tests it on {later}."
+                f"those periods. The validation tests it on {tested}."
             )
+            if self.data.formula:
+                notices.append(f"The geometric score itself is fitted to all periods, {later} too.")
         for adjustment, step in zip(adjustments.in_use(self.study), self.adjusted, strict=False):
             notices += adjustment.notice.format(percent(step.curve.implied.pd)), *step.curve.notices
         return tuple(notices)

@@ -1,10 +1,9 @@
 """The geometry as an analysis."""
 
 from dataclasses import replace
-from typing import Any
 
 from pdcal_gui.engine.errors import InputError
-from pdcal_gui.study.analyses.analysis import Analysis, Command
+from pdcal_gui.study.analyses.analysis import Analysis, Command, Keywords
 from pdcal_gui.study.analyses.geometry import benchmark
 from pdcal_gui.study.analyses.geometry.views import GeometryPages, geometry_pages
 from pdcal_gui.study.display.findings import Findings
@@ -19,11 +18,13 @@ def _describe(study: Study, result: GeometryPages) -> Findings:
     return replace(first, json={"geometry": json}, details=tuple(p for p in others if p.charts))
 
 
-def _with_a_score(keywords: dict[str, Any], is_table: bool) -> dict[str, Any]:
+def _with_a_score(keywords: Keywords, stored: Study | None) -> Keywords:
     """Complete the flags. A table needs no score here, as the linear geometric score stands in."""
-    if is_table and not keywords.get("characteristics"):
+    if stored:
+        return keywords
+    if not keywords.get("characteristics"):
         raise InputError("Name the columns with --characteristics A,B,...")
-    return {"geometric": "linear", **keywords} if is_table and "score" not in keywords else keywords
+    return keywords if "score" in keywords else {"geometric": "linear", **keywords}
 
 
 GEOMETRY = Analysis(

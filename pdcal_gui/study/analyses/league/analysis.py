@@ -1,20 +1,23 @@
 """The league table as an analysis."""
 
-from typing import Any
-
 from pdcal_gui.engine.errors import FitError
-from pdcal_gui.study.analyses.analysis import Analysis, Command
+from pdcal_gui.study.analyses.analysis import Analysis, Command, Keywords
 from pdcal_gui.study.analyses.calibration.results import evaluate
 from pdcal_gui.study.analyses.league import views
 from pdcal_gui.study.analyses.league.ranking import FOLDS, METHODS, MORE_SCALES, League, competing
 from pdcal_gui.study.analyses.split_benchmark import SPLIT_BENCHMARK, SPLITS
 from pdcal_gui.study.model import settings
+from pdcal_gui.study.model.settings import ON_SECOND, REFIT, TEST_FROM
 from pdcal_gui.study.model.study import Study
 
 
-def _refitting(keywords: dict[str, Any], is_table: bool) -> dict[str, Any]:
-    """Complete the flags: --test-from ranks out of time, but by default refits to all periods."""
-    return {settings.REFIT.id: True, **keywords} if settings.TEST_FROM.id in keywords else keywords
+def _ranking_only(keywords: Keywords, stored: Study | None) -> Keywords:
+    """Complete the flags, so that --test-from changes the ranking and leaves the curve in use."""
+    if not keywords.get(TEST_FROM.id):
+        return keywords
+    study = stored or Study()
+    refit = study[REFIT] or study[TEST_FROM] is None
+    return {REFIT.id: refit, ON_SECOND.id: study[ON_SECOND], **keywords}
 
 
 def _with_a_fit(study: Study, league: League) -> Study:
@@ -31,12 +34,16 @@ LEAGUE = Analysis(
     summary="Rank the methods on held-out obligors.",
     settings=(METHODS, FOLDS, settings.SEED, MORE_SCALES),
     inputs=(*settings.SHAPE, *settings.GRADING, *settings.PASSING),
-    data_inputs=(*settings.SELECTION, settings.TEST_FROM),
+    data_inputs=(*settings.SELECTION, TEST_FROM),
     run=competing,
     describe=views.findings,
     stored_as=League,
     command=Command(
-        "compare", on_flag={SPLITS: SPLIT_BENCHMARK}, keywords=_refitting, study_after=_with_a_fit
+        "compare",
+        on_flag={SPLITS: SPLIT_BENCHMARK},
+        keywords=_ranking_only,
+        for_one_run=(METHODS,),
+        study_after=_with_a_fit,
     ),
     sheet="League",
     section="league",

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, replace
 
-from pdcal_gui.engine.calibration.registry import method_named
+from pdcal_gui.engine.calibration.registry import method_named, methods
 from pdcal_gui.engine.errors import counted, listing, percent
 from pdcal_gui.engine.grading.capital import CAPITAL_RATIO
 from pdcal_gui.study.analyses.league.ranking import FOLDS, LEVEL, Entry, League, scales_of
@@ -109,7 +109,10 @@ def league_table(study: Study, league: League) -> Table:
     for method, reason in league.failures:
         named = (Figure("", text, tip=reason) for text in (method.name, "No fit"))
         rows.append((*named, *[None] * (len(columns) - 2)))
-    return Table("league", "League table", columns, tuple(rows), _table_note(study))
+    note = _table_note(study)
+    if league.total < len(methods()):
+        note += f" Only {league.total} of the {len(methods())} methods were asked for."
+    return Table("league", "League table", columns, tuple(rows), note)
 
 
 def _table_note(study: Study) -> str:

@@ -139,7 +139,7 @@ class RolesForm(QWidget):
             buttons, SELECTION, selection, (roles.period, roles.segment), strict=True
         ):
             widget.setText(_caption(", ".join(kept) or setting.blank.capitalize()))
-            self._form.setRowVisible(widget, role is not None)
+            self._form.setRowVisible(widget, role is not None or bool(kept))
 
     def _on_role(self, name: str, value: Any) -> None:
         if value is _GEOMETRIC:
@@ -187,7 +187,10 @@ class RolesForm(QWidget):
             self.selection_changed.emit(setting, () if kept == labels else kept)
 
         title = f"Tick the {noun} that this scenario keeps"
-        ask_to_tick(self, title, labels, self._selection[place] or labels, apply)
+        if labels:
+            ask_to_tick(self, title, labels, self._selection[place] or labels, apply)
+        else:  # the column has lost its role, so all that can be done is to keep every row
+            apply(())
 
     def _ask_grade_order(self) -> None:
         data, grades = self._shown.dataset, self._shown.grades

@@ -97,7 +97,7 @@ class ScopePanel(Panel):
         self.switches.set_visible(own.OWN_GRADES, source == "column" and graded)
         self.switches.set_visible(own.FITTED, source != "calibration")
         parts: dict[tuple[bool, str | None], str] = {(False, None): "The whole sample"}
-        parts |= {(False, name): f"From {name}" for name in study.periods[1:]}
+        parts |= {(False, name): f"From {name}" for name in (*study.periods[1:], first) if name}
         parts |= {(True, None): study.second.source.name} if study.second else {}
         self.tested.set_items(parts, (True, None) if study[settings.ON_SECOND] else (False, first))
         self._form.setRowVisible(self.refit, first is not None)
