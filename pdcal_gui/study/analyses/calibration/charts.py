@@ -98,7 +98,8 @@ def grades_chart(lights: TrafficLights) -> Chart:
 def curves_chart(scenarios: Sequence[Results]) -> Chart:
     """A chart of each scenario's curve in use. Every other one is dashed, as two may coincide."""
     bulk = [pd for results in scenarios for pd in results.final.bulk]
-    low, high = max(min(bulk) / 2, max(bulk) / 1e6), min(4 * max(bulk), 1.0)
+    highest = max(float(results.final.pds.max()) for results in scenarios)
+    low, high = max(min(bulk) / 2, max(bulk) / 1e6), min(2 * highest, 1.0)
     series: list[Series] = []
     for results in scenarios:
         at, study = _spaced_indices(len(results.scores)), results.study
