@@ -25,7 +25,14 @@ from pdcal_gui.study.model.roles import Roles, Source, options_of
 from pdcal_gui.study.model.scenario import Changes
 from pdcal_gui.study.model.selection import needs_source
 from pdcal_gui.study.model.setting import Setting
-from pdcal_gui.study.model.settings import ON_SECOND, REFIT, SCALE, TEST_FROM
+from pdcal_gui.study.model.settings import (
+    ON_SECOND,
+    ONLY_PERIODS,
+    ONLY_SEGMENTS,
+    REFIT,
+    SCALE,
+    TEST_FROM,
+)
 from pdcal_gui.study.model.study import Study
 
 # These keywords act on the study, and are not kept among its settings.
@@ -119,6 +126,10 @@ def _settings(keywords: Keywords) -> Changes:
             raise InputError("Give either --{} or --{}.".format(*pair).replace("_", "-"))
 
     implied: dict[Setting[Any], Any] = {}
+    if "period" in given or "period_unit" in given:
+        implied[ONLY_PERIODS] = ()
+    if "segment" in given:
+        implied[ONLY_SEGMENTS] = ()
     if "scale_pds" in given or "pd" in given:
         implied[PDS] = "scale" if given.get("scale_pds") else None
     if given.get("second") or given.get(TEST_FROM.id):

@@ -17,7 +17,7 @@ from pdcal_gui.study.model.settings import GROUPS
 _PREFIX = "keyword."
 _METAVARS = {
     ColumnName: "COLUMN", kinds.Text: "TEXT", kinds.Number: "X", kinds.Whole: "N",
-    kinds.Choice: "ID", kinds.Scale: "PRESET|FILE",
+    kinds.Choice: "ID", kinds.Scale: "PRESET|FILE", kinds.PeriodName: "PERIOD",
 }  # fmt: skip
 _MOST_CHOICES_LISTED = 15
 

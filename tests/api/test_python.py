@@ -181,6 +181,14 @@ def test_a_curve_is_never_saved_over_a_study(loans):
     assert pdcal.load("s.pdcal").scenarios == ("Base",)
 
 
+def test_naming_a_column_again_keeps_all_of_its_values(loans):
+    study = pdcal.load(
+        loans, period="year", only_periods=2023, segment="land", only_segments="North"
+    )
+    assert study.replace(segment="land").sample.obligors == 200
+    assert study.replace(segment="land", period="year").sample.obligors == 600
+
+
 def test_a_study_takes_back_its_own_settings(loans):
     keywords = {"characteristics": "x1,x2", "weights": "1,2,", "rivals": "", "no_stepwise": "no"}
     settings = pdcal.load(loans, score="score", more_scales="geometric-20", **keywords).settings

@@ -20,6 +20,7 @@ from pdcal_gui.study.analyses.league.analysis import LEAGUE
 from pdcal_gui.study.analyses.margin.analysis import MARGIN
 from pdcal_gui.study.analyses.registry import ANALYSES, SCENARIOS, all_settings, were_run
 from pdcal_gui.study.analyses.validation.analysis import VALIDATION
+from pdcal_gui.study.analyses.validation.settings import MIGRATION_FROM
 from pdcal_gui.study.model import history, settings, store
 from pdcal_gui.study.model.kinds import Switch
 from pdcal_gui.study.model.roles import Roles, Source, options_of
@@ -145,12 +146,10 @@ def test_new_columns_never_change_the_obligors_of_a_scenario_that_is_not_shown(t
     assert changed(changed(bare.at(0), only_periods=[]), only_segments=[]).fitted is bare.data
 
 
-def test_a_selection_stays_where_the_new_column_has_its_labels(tmp_path):
-    study = loan_study(tmp_path, only_segments=["North"])
-    header, *rows = loan_book(600)
-    write_csv(tmp_path / "loans.csv", [(*header[:2], "region", *header[3:]), *rows])
-    again = study.reread(load(study.data.source, replace(study.data.roles, segment="region")))
-    assert evaluate(again).lights == evaluate(study).lights
+def test_a_migration_starts_from_its_default_once_its_period_is_gone(tmp_path):
+    study = loan_study(tmp_path, migration_from="2021")
+    assert changed(study, only_periods=["2021", "2022"])[MIGRATION_FROM] == "2021"
+    assert changed(study, only_periods=["2022", "2023"])[MIGRATION_FROM] is None
 
 
 def test_one_split_serves_the_league_the_validation_and_the_curve(tmp_path):

@@ -85,7 +85,7 @@ class Switch(SettingKind):
 
 @dataclass(frozen=True)
 class Text(SettingKind):
-    """Free text, or a name from the data such as a column's or a period's."""
+    """Free text, or a name from the data such as a column's."""
 
     longest: int = 20_000
     aliases: Mapping[str, str] = field(default_factory=dict)
@@ -94,6 +94,10 @@ class Text(SettingKind):
         if not isinstance(value, str | Integral) or len(text := str(value)) > self.longest:
             raise InputError(f"{label} must be text of up to {self.longest:,} characters.")
         return self.aliases.get(text, text)
+
+
+class PeriodName(Text):
+    """One of the data's periods. Such a setting is reset when its period is gone."""
 
 
 @dataclass(frozen=True)

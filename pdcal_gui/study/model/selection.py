@@ -71,11 +71,6 @@ def select_second(second: Dataset, first: Dataset) -> Dataset:
     return select(second, second.selection, first)
 
 
-def unknown_labels(wanted: Sequence[str], labels: Sequence[str]) -> list[str]:
-    keys = {*map(label_key, labels)}
-    return [label for label in wanted if label_key(label) not in keys]
-
-
 def _cells(data: Dataset, selection: Selection) -> np.ndarray:
     """Which cells of the dataset's account are selected. Rows without a label always are."""
     if needs_source(data, selection):
@@ -90,12 +85,12 @@ def _cells(data: Dataset, selection: Selection) -> np.ndarray:
     ):
         if only and not labels:
             raise InputError(f"To keep only some {noun}s, choose a {noun} column.")
-        if unknown := unknown_labels(only, labels):
+        keys, wanted = [*map(label_key, labels)], {*map(label_key, only)}
+        if unknown := [label for label in only if label_key(label) not in keys]:
             raise InputError(
                 f"Column '{column}' has no {noun} {listing(unknown)}. It has {listing(labels, 12)}."
             )
-        wanted = {*map(label_key, only)}
-        axes.append([not only or label_key(label) in wanted for label in labels] + [True])
+        axes.append([not only or key in wanted for key in keys] + [True])
     return np.outer(axes[0], axes[1])
 
 

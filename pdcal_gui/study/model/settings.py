@@ -13,7 +13,16 @@ from pdcal_gui.engine.grading.scale import PRESETS, MasterScale
 from pdcal_gui.engine.ranking.auc_variance import VARIANCES
 from pdcal_gui.engine.validation.grade_tests import GRADE_TESTS
 from pdcal_gui.engine.validation.lights import GRADE_PDS, Rules
-from pdcal_gui.study.model.kinds import Choice, Number, Scale, Several, Switch, Text, Whole
+from pdcal_gui.study.model.kinds import (
+    Choice,
+    Number,
+    PeriodName,
+    Scale,
+    Several,
+    Switch,
+    Text,
+    Whole,
+)
 from pdcal_gui.study.model.setting import Setting
 
 Settings = tuple[Setting[Any], ...]
@@ -56,7 +65,7 @@ ONLY_SEGMENTS = Setting[tuple[str, ...]](
     blank="all segments", per_portfolio=True,
 )
 TEST_FROM = Setting[str | None](
-    "test_from", "First tested period", Text(), None,
+    "test_from", "First tested period", PeriodName(), None,
     "The curve is fitted to the periods before this one, and tested on the rest.",
     blank="no period is held out", per_portfolio=True,
 )

@@ -14,6 +14,7 @@ from pdcal_gui.engine.grading.scale import MasterScale
 from pdcal_gui.engine.validation.lights import Rules
 from pdcal_gui.study.model import selection, settings
 from pdcal_gui.study.model.dataset import Dataset, Selection
+from pdcal_gui.study.model.kinds import PeriodName
 from pdcal_gui.study.model.roles import Source
 from pdcal_gui.study.model.scenario import LONGEST_NAME, Changes, Scenario
 from pdcal_gui.study.model.setting import Setting
@@ -89,7 +90,7 @@ class Study:
         periods = selection.selected_periods(study.data, study.selection)
         if (first := study[TEST_FROM]) is not None and TEST_FROM in changes:
             require_later_period(first, periods)
-        return study._without_lost_split()
+        return study._without_lost_periods(changes)
 
     def with_scenario(self, scenario: Scenario) -> "Study":
         """Put a scenario in the place of the current one."""
@@ -202,32 +203,30 @@ class Study:
         key = "split", self.selection, first, tested
         return self.store.once(key, lambda: selection.split_part(self.selected, first, tested))
 
-    def _without_lost_split(self) -> "Study":
-        if self[TEST_FROM] in self.periods[1:] or not self._can_select():
+    def _without_lost_periods(self, given: Iterable[Setting[Any]] = ()) -> "Study":
+        """Reset the settings that name a period which is gone, apart from those just `given`."""
+        if not self._can_select():
             return self
-        return self.with_scenario(self.scenario.with_defaults([TEST_FROM, settings.REFIT]))
+        periods = *self.periods, *(self.second.periods if self.second else ())
+        named = (each for each in self.scenario.values if isinstance(each.kind, PeriodName))
+        lost = [each for each in named if self[each] not in periods and each not in given]
+        if self[TEST_FROM] not in self.periods[1:]:
+            lost += TEST_FROM, settings.REFIT
+        return self.with_scenario(self.scenario.with_defaults(lost))
 
     def reread(self, data: Dataset, second: Dataset | None = None) -> "Study":
         """The same portfolio read anew.
 
-        The current scenario drops a selection or a split that the new columns cannot give. The
-        others keep theirs and show an error, since their figures must not change unseen.
+        The current scenario drops what it said of a column that has been replaced. The others keep
+        it, and show an error if it cannot be met, since their obligors must not change unseen.
         """
         reset = [settings.ON_SECOND] * (second is None)
         scenarios = tuple(scenario.with_defaults(reset) for scenario in self.scenarios)
         study = replace(self, data=data, second=second, scenarios=scenarios)
         was, now = (self.data or data).roles, data.roles
-        for setting, labels, has_changed in (
-            (
-                ONLY_PERIODS,
-                data.periods,
-                (was.period, was.period_unit) != (now.period, now.period_unit),
-            ),
-            (ONLY_SEGMENTS, data.segments, was.segment != now.segment),
-        ):
-            if has_changed and selection.unknown_labels(study[setting], labels):
-                study = study.with_scenario(study.scenario.with_defaults([setting]))
-        return study._without_lost_split()
+        stale = [ONLY_PERIODS] * ((was.period, was.period_unit) != (now.period, now.period_unit))
+        stale += [ONLY_SEGMENTS] * (was.segment != now.segment)
+        return study.with_scenario(study.scenario.with_defaults(stale))._without_lost_periods()
 
     def on(self, data: Dataset) -> "Study":
         """A study of other data, with the current settings apart from those of one portfolio."""

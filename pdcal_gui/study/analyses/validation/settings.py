@@ -2,7 +2,7 @@
 
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.validation.multiple import CORRECTIONS
-from pdcal_gui.study.model.kinds import Choice, Number, Switch, Text
+from pdcal_gui.study.model.kinds import Choice, Number, PeriodName, Switch
 from pdcal_gui.study.model.setting import Setting
 
 PD_SOURCES = {
@@ -42,7 +42,7 @@ CORRECTION = Setting(
     "It keeps one false alarm among many grades rare.", caption="Correction",
 )
 MIGRATION_FROM = Setting[str | None](
-    "migration_from", "First period of the migration", Text(), None,
+    "migration_from", "First period of the migration", PeriodName(), None,
     "The obligors are followed from this period to the next.",
     blank="the last but one", caption="From period", per_portfolio=True,
 )
