@@ -1,6 +1,6 @@
 """A fitted calibration, and the accuracy that it implies."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
@@ -22,6 +22,27 @@ class Shape(Protocol):
 
     def pd_on(self, grid: Grid) -> Floats:
         """The PDs on the grid of the sample that was fitted."""
+
+
+class Compromise(str):
+    """A notice that the method could not be fitted as it is meant: a parameter is at its bound."""
+
+
+class StandIn(Compromise):
+    """A notice that the method did not fit at all, and that the curve of this `name` is used."""
+
+    name: str
+
+    @classmethod
+    def of(cls, name: str, text: str) -> "StandIn":
+        notice = cls(text)
+        notice.name = name
+        return notice
+
+
+def stand_in(notices: Iterable[str]) -> str:
+    """The name of the curve that stands in for a method's own, or "" if none does."""
+    return next((notice.name for notice in notices if isinstance(notice, StandIn)), "")
 
 
 class Profile(NamedTuple):

@@ -11,7 +11,7 @@ from pdcal_gui.engine.calibration.method import Calibrator, Method, Options
 from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.data.splits import Split
 from pdcal_gui.engine.errors import FitError, NotApplicable, percent
-from pdcal_gui.engine.grading.scale import MasterScale
+from pdcal_gui.engine.grading.scale import AnyScale, grade_places
 from pdcal_gui.engine.numerics.kernels import Floats, in_parallel
 from pdcal_gui.engine.validation import portfolio_tests as tests
 from pdcal_gui.engine.validation.lights import LIGHTS, Light, Rules
@@ -30,6 +30,11 @@ class Losses:
     each: Floats = field(repr=False)
     log_loss: float
     brier: float
+
+    def same_curve(self, other: "Losses") -> bool:
+        """Whether every held-out obligor got the same PD from both, to about five digits."""
+        close = math.isclose(self.log_loss, other.log_loss, rel_tol=1e-7)  # which is quick to tell
+        return close and bool(np.allclose(self.each, other.each, rtol=1e-5, atol=1e-9))
 
     def gap_error(self, other: "Losses") -> float:
         """The standard error of the difference in log loss, paired by obligor.
@@ -89,7 +94,7 @@ def held_out(
     splits: Sequence[Split],
     method: Method,
     options: Options,
-    scales: Sequence[MasterScale],
+    scales: Sequence[AnyScale],
     rules: Rules,
 ) -> Holdout:
     """Test a method. Several splits are folds, which are pooled; one is a test on other data."""
@@ -100,19 +105,28 @@ def held_out(
 
     parts, sizes = zip(*in_parallel(predicted, splits), strict=True)
     pds = np.concatenate(parts)
+    keys = np.concatenate([test.keys for _, test in splits])
     obligors = np.concatenate([np.diff(test.cum_obligors) for _, test in splits])
     defaults = np.concatenate([np.diff(test.cum_defaults) for _, test in splits])
     return Holdout(
         losses_of(pds, defaults, obligors - defaults),
         round(sum(sizes) / len(sizes)),
-        tuple(_test_scale(pds, obligors, defaults, s, rules, len(splits) > 1) for s in scales),
+        tuple(
+            _test_scale(keys, pds, obligors, defaults, s, rules, len(splits) > 1) for s in scales
+        ),
     )
 
 
 def _test_scale(
-    pds: Floats, obligors: Floats, defaults: Floats, scale: MasterScale, rules: Rules, pooled: bool
+    keys: Floats,
+    pds: Floats,
+    obligors: Floats,
+    defaults: Floats,
+    scale: AnyScale,
+    rules: Rules,
+    pooled: bool,
 ) -> ScaleTests:
-    grade = np.searchsorted(scale.uppers, pds)
+    grade = grade_places(scale, keys, pds)
     worst_first = np.flatnonzero(np.bincount(grade))[::-1]
     size, bad, expected = (
         np.bincount(grade, weights)[worst_first].astype(float)

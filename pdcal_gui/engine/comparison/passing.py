@@ -16,7 +16,7 @@ from pdcal_gui.engine.calibration.registry import calibrator_for
 from pdcal_gui.engine.comparison.sweep import Codes, sweep
 from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.errors import FitError
-from pdcal_gui.engine.grading.scale import MasterScale
+from pdcal_gui.engine.grading.scale import AnyScale, MasterScale
 from pdcal_gui.engine.numerics.kernels import Floats, chunks, in_parallel
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.validation.lights import (
@@ -80,7 +80,7 @@ def lowest_passing_pd(
 
 
 def search(
-    calibrator: Calibrator, scale: MasterScale, rules: Rules, central_tendency: float | None
+    calibrator: Calibrator, scale: AnyScale, rules: Rules, central_tendency: float | None
 ) -> PassingPds:
     sample = calibrator.sample
     require_defaults(sample)

@@ -15,7 +15,7 @@ from pdcal_gui.engine.comparison.sweep import Codes, sweep
 from pdcal_gui.engine.data.grid import grid_of
 from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.errors import InputError, require_fraction
-from pdcal_gui.engine.grading.scale import MasterScale
+from pdcal_gui.engine.grading.scale import AnyScale, MasterScale
 from pdcal_gui.engine.numerics.kernels import Floats, in_parallel
 from pdcal_gui.engine.validation.lights import Rules, named_settings
 
@@ -85,7 +85,7 @@ def over_pd_and_ar(
     options: Options,
     pds: Floats,
     ars: Floats,
-    scale: MasterScale,
+    scale: AnyScale,
     rules: Rules,
 ) -> tuple[Codes, Codes]:
     """The verdicts and lights at each pair of a target PD and a target AR. The PDs must ascend."""
@@ -98,7 +98,7 @@ def over_pd_and_ar(
 
 
 def over_coefficients(
-    sample: Sample, floor: float, b_hats: Floats, a_hats: Floats, scale: MasterScale, rules: Rules
+    sample: Sample, floor: float, b_hats: Floats, a_hats: Floats, scale: AnyScale, rules: Rules
 ) -> tuple[Codes, Codes]:
     """Verdicts and lights of the curves 1/(1 + exp(â·z + b̂)), as the paper sweeps them."""
     calibrator, family = _logistic(sample, floor)

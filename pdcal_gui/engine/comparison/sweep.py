@@ -6,43 +6,53 @@ from numpy.typing import NDArray
 from pdcal_gui.engine.calibration.curve import PD_MARGIN, bounded
 from pdcal_gui.engine.calibration.method import Calibrator
 from pdcal_gui.engine.data.grid import grid_of
-from pdcal_gui.engine.grading.scale import MasterScale
+from pdcal_gui.engine.grading.scale import AnyScale, OwnGrades
 from pdcal_gui.engine.numerics.kernels import Floats, Ints, chunks, frozen, kernel
-from pdcal_gui.engine.validation.lights import NO_LIGHT, Rules
+from pdcal_gui.engine.validation.lights import NO_LIGHT, Rules, own_cuts
 
 Codes = NDArray[np.int8]
 
 
-def needs_means(scale: MasterScale, rules: Rules) -> bool:
+def needs_means(scale: AnyScale, rules: Rules) -> bool:
     """Whether a grade is tested at its mean PD, which costs a pass over the grid for each curve."""
     return None in rules.own_pds(scale)
 
 
-def sweep(calibrator: Calibrator, rows: Floats, scale: MasterScale, rules: Rules) -> Codes:
+def sweep(calibrator: Calibrator, rows: Floats, scale: AnyScale, rules: Rules) -> Codes:
     """For each row of the calibrator's family, each grade's light. A row of NaN has none."""
     sample, fitted = calibrator.sample, ~np.isnan(rows[:, 0])
     if not fitted.all():
-        lights = np.full((len(rows), len(scale.grades)), NO_LIGHT, np.int8)
+        lights = np.full((len(rows), len(scale.names)), NO_LIGHT, np.int8)
         if fitted.any():
             lights[fitted] = sweep(calibrator, rows[fitted], scale, rules)
         return lights
 
-    # As in `grade_cuts`, with a line for each bound and a column for each curve.
-    uppers = np.array(scale.uppers)
-    first = int(np.searchsorted(uppers, max(calibrator.options.floor, PD_MARGIN)))
-    cuts = np.empty((len(uppers) + 1, len(rows)), np.int64)
-    cuts[: first + 1], cuts[-1] = len(sample.keys), 0
-    cuts[first + 1 : -1] = calibrator.family.cuts(rows, uppers[first:-1]).T
+    cuts, pds = grading(calibrator, rows, scale, rules)
+    cells, *columns = _occupied_grades(sample.cum_obligors, sample.cum_defaults, cuts, frozen(pds))
+    lights = np.full((len(rows), len(scale.names)), NO_LIGHT, np.int8)
+    lights.put(cells, rules.lights(*columns))
+    return lights
 
+
+def grading(
+    calibrator: Calibrator, rows: Floats, scale: AnyScale, rules: Rules
+) -> tuple[Ints, Floats]:
+    """The cuts, as in `grade_cuts`, and the grades' tested PDs, with a column for each curve."""
+    sample, cuts = calibrator.sample, np.empty((len(scale.names) + 1, len(rows)), np.int64)
+    lowers, uppers = np.zeros(1), np.ones(1)
+    if isinstance(scale, OwnGrades):
+        cuts[:] = own_cuts(sample, scale)[:, None]
+    else:
+        lowers, uppers = np.array(scale.lowers), np.array(scale.uppers)
+        first = int(np.searchsorted(uppers, max(calibrator.options.floor, PD_MARGIN)))
+        cuts[: first + 1], cuts[-1] = len(sample.keys), 0
+        cuts[first + 1 : -1] = calibrator.family.cuts(rows, uppers[first:-1]).T
     pds = np.array(rules.own_pds(scale), float)[:, None]
     if needs_means(scale, rules):
         means = _mean_pds(calibrator, rows, sample.cum_obligors[cuts] / sample.obligors)
-        means = np.clip(means, np.array(scale.lowers)[:, None], uppers[:, None])
+        means = np.clip(means, lowers[:, None], uppers[:, None])
         pds = np.where(np.isnan(pds), bounded(means, 0), pds)
-    cells, *columns = _occupied_grades(sample.cum_obligors, sample.cum_defaults, cuts, frozen(pds))
-    lights = np.full((len(rows), len(uppers)), NO_LIGHT, np.int8)
-    lights.put(cells, rules.lights(*columns))
-    return lights
+    return cuts, pds
 
 
 @kernel

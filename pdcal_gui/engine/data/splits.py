@@ -15,6 +15,7 @@ Columns = tuple[Floats, Floats, Floats]
 
 MOST_SCORES = 1 << 15
 
+_MOST_RESAMPLED = 1 << 10
 _MOST_OBLIGORS = 10**9 - 1  # numpy's limit for a hypergeometric draw
 _OBLIGORS_A_DRAW = 64  # up to this many to a score, it is quicker to pick them one by one
 
@@ -79,17 +80,34 @@ def _require_each_class(sample: Sample, fewest: int, what: str) -> None:
         )
 
 
+def resample(sample: Sample, seed: int, number: int) -> Sample:
+    """Draw as many obligors as there are, with replacement. The same seed and number draw alike."""
+    whole, random = _thinned(sample, _MOST_RESAMPLED), np.random.default_rng([seed, number])
+    obligors, bad = np.diff(whole.cum_obligors), np.diff(whole.cum_defaults)
+    drawn = random.multinomial(whole.obligors, np.append(bad, obligors - bad) / whole.obligors)
+    bad, good = drawn.astype(float).reshape(2, -1)
+    held, amounts = bad + good > 0, whole.cum_exposure
+    columns = [bad + good, bad] + (
+        [] if amounts is None else [np.diff(amounts) / obligors * (bad + good)]
+    )
+    size, defaults, *exposure = (np.append(0.0, each[held].cumsum()) for each in columns)
+    return Sample(
+        whole.axis, whole.keys[held], size, defaults, next(iter(exposure), None), whole.periods
+    )
+
+
 @per_sample
-def _thinned(sample: Sample) -> Sample:
+def _thinned(sample: Sample, most: int = MOST_SCORES) -> Sample:
     """Merge close neighbours among very many scores at their median. No PD moves visibly."""
     count, cum = len(sample.keys), sample.cum_obligors
-    if count <= MOST_SCORES:
+    if count <= most:
         return sample
-    edges = np.union1d(np.linspace(0, count, MOST_SCORES).astype(int), bin_edges(sample))
+    edges = np.union1d(np.linspace(0, count, most).astype(int), bin_edges(sample))
     edges = np.union1d(edges, [1, count - 1])
     medians = index_at(sample, (cum[edges[:-1]] + cum[edges[1:]]) / 2)
     counts = cum[edges], sample.cum_defaults[edges]
-    return Sample(sample.axis, sample.keys[medians], *counts, periods=sample.periods)
+    exposure = None if sample.cum_exposure is None else sample.cum_exposure[edges]
+    return Sample(sample.axis, sample.keys[medians], *counts, exposure, sample.periods)
 
 
 def _split_off(whole: Sample, obligors: Floats, defaults: Floats) -> Split:

@@ -1,6 +1,7 @@
 """Basel IRB risk weights, and what a tested scale costs in capital."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -17,6 +18,22 @@ ASSET_CLASSES = {
     "other-retail": "Other retail",
 }
 CAPITAL_RATIO = 0.08
+
+
+class RuleSet(NamedTuple):
+    """A regulation's PD floors, and its supervisory LGD for senior, unsecured corporate loans."""
+
+    name: str
+    floor: float
+    revolving_floor: float
+    corporate_lgd: float
+
+
+RULE_SETS = {
+    "crr3": RuleSet("CRR3", 0.0005, 0.001, 0.4),
+    "crr3-financial": RuleSet("CRR3, financial firms", 0.0005, 0.001, 0.45),
+    "crr2": RuleSet("CRR2, before its factor 1.06", 0.0003, 0.0003, 0.45),
+}
 
 _LOWEST_FLOOR = 1e-5  # the maturity adjustment divides by zero at a PD of 0.0003%
 

@@ -4,12 +4,13 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal, NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 
 from pdcal_gui.engine.data.grade_order import MOST_GRADES, label_key
 from pdcal_gui.engine.errors import InputError, look_up, percent
+from pdcal_gui.engine.numerics.kernels import Floats, Ints
 
 
 class Grade(NamedTuple):
@@ -89,12 +90,44 @@ class MasterScale:
         return cls(look_up(PRESETS, name, "preset scale")(), name)
 
     @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(grade.name for grade in self.grades)
+
+    @property
     def uppers(self) -> list[float]:
         return [grade.upper for grade in self.grades]
 
     @property
     def lowers(self) -> list[float]:
         return [0.0, *self.uppers[:-1]]
+
+
+@dataclass(frozen=True)
+class OwnGrades:
+    """A file's own grades as the scale, best first. The score decides the grade, and not the PD."""
+
+    names: tuple[str, ...]
+    keys: tuple[float, ...]
+    name: ClassVar[str] = "own"
+    from_data: ClassVar[bool] = False
+
+    def around(self, pds: Floats) -> MasterScale:
+        """These grades as a master scale, with their PDs and a bound between each two."""
+        # Grades can share a PD, as at a floor, and a bound needs a gap to lie in.
+        steps = (1 + 1e-10) ** np.arange(len(pds))
+        apart = np.maximum.accumulate(np.minimum(pds, 1 - 1e-6) / steps) * steps
+        uppers = [*np.sqrt(apart[:-1] * apart[1:]), 1.0]
+        return MasterScale(map(Grade, self.names, uppers, apart), self.name)
+
+
+AnyScale = MasterScale | OwnGrades
+
+
+def grade_places(scale: AnyScale, keys: Floats, pds: Floats) -> Ints:
+    """The place in the scale of the obligors that have these keys and PDs."""
+    if isinstance(scale, OwnGrades):
+        return np.searchsorted(np.negative(scale.keys[:-1]), -keys)
+    return np.searchsorted(scale.uppers, pds)
 
 
 def mistakes(grades: Sequence[Grade]) -> list[Mistake]:

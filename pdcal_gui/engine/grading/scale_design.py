@@ -9,7 +9,7 @@ from scipy.special import ndtr
 
 from pdcal_gui.engine.calibration.curve import Curve
 from pdcal_gui.engine.data.grade_order import MOST_GRADES
-from pdcal_gui.engine.data.sample import Sample
+from pdcal_gui.engine.data.sample import Sample, index_at
 from pdcal_gui.engine.errors import InputError, counted, look_up, percent, require_fraction
 from pdcal_gui.engine.grading.scale import Grade, MasterScale, geometric, midpoint
 from pdcal_gui.engine.numerics.kernels import Floats, Ints
@@ -23,21 +23,24 @@ DESIGNS = {
 }
 
 _MOST_CUTS = 1200
+_OUTER_SHARE = 0.005
+_LOWEST_PD = 1e-4  # below every regulatory floor, so that finer grades would tell nothing apart
 
 
 @dataclass(frozen=True)
 class Design:
     """The settings of a scale whose grades each hold `least_share` to `most_share` of obligors.
 
-    A geometric scale's upper bounds run from `first` to `last`, and then to 100%.
+    A geometric scale's upper bounds run from `first` to `last`, and then to 100%. Where
+    these are None, the grades span the PDs that the portfolio has.
     """
 
     kind: str = "geometric"
     grades: int = 10
     least_share: float = 0.0
     most_share: float = 1.0
-    first: float = 0.0003
-    last: float = 0.5
+    first: float | None = None
+    last: float | None = None
 
     def __post_init__(self) -> None:
         look_up(DESIGNS, self.kind, "design")
@@ -48,9 +51,10 @@ class Design:
             raise InputError(f"The smallest of {self.grades} grades holds from 0% to {even}.")
         if not 1 / self.grades - 1e-12 <= self.most_share <= 1:
             raise InputError(f"The largest of {self.grades} grades holds from {even} to 100%.")
-        require_fraction(self.first, "The first bound")
-        require_fraction(self.last, "The last bound")
-        if self.first >= self.last:
+        for bound, which in ((self.first, "first"), (self.last, "last")):
+            if bound is not None:
+                require_fraction(bound, f"The {which} bound")
+        if self.first and self.last and self.first >= self.last:
             raise InputError("The first bound must be below the last.")
 
 
@@ -58,8 +62,8 @@ def design_scale(sample: Sample, curve: Curve, design: Design) -> MasterScale:
     """Design a scale. A geometric one that already meets the limits is not marked `from_data`."""
     name, n = f"{design.kind}-{design.grades}", sample.obligors
     least, most = design.least_share * n - 1e-6, design.most_share * n + 1e-6
-    plain = MasterScale(geometric(design.grades, design.first, design.last), name)
     if design.kind == "geometric":
+        plain = MasterScale(_geometric(sample, curve, design), name)
         sizes = -np.diff(sample.cum_obligors[grade_cuts(sample, curve.pd_at_keys, plain)])
         if least <= sizes.min() and sizes.max() <= most:
             return plain
@@ -83,6 +87,8 @@ def design_scale(sample: Sample, curve: Curve, design: Design) -> MasterScale:
             for upper, i in zip(plain.uppers, path[1:-1], strict=False)
         ] + [1.0]
         pds = [midpoint(uppers, row) for row in range(design.grades)]
+        if design.last is None:
+            pds[-1] = mean_pd(sample, curve, 0, cuts[path[-2]])
     else:
         good = obligors - bad
         area = (good[:, None] - good) * (bad[:, None] + bad) / 2
@@ -96,6 +102,25 @@ def design_scale(sample: Sample, curve: Curve, design: Design) -> MasterScale:
         ]
     grades = (Grade(str(row), *pair) for row, pair in enumerate(zip(uppers, pds, strict=True), 1))
     return MasterScale(grades, name, from_data=True)
+
+
+def _geometric(sample: Sample, curve: Curve, design: Design) -> list[Grade]:
+    """Grades in equal ratios, which by default leave out only the outer obligors at each end."""
+    ranks = np.ceil(np.array([1 - _OUTER_SHARE, _OUTER_SHARE]) * sample.obligors)
+    low, high = curve.pd_at_keys(sample.keys[index_at(sample, ranks)]).tolist()
+    low = min(max(low, _LOWEST_PD), high)
+    ratio = (high / low) ** (1 / design.grades)
+    first, last = design.first or low * ratio, design.last or high / ratio
+    if design.grades > 2 and last < first * 1.001**design.grades:
+        raise InputError(
+            f"The portfolio's PDs run from {percent(low)} to {percent(high)}, which leaves no "
+            f"room for {design.grades} grades between {percent(first)} and {percent(last)}."
+        )
+    grades = geometric(design.grades, first, last)
+    if design.last is None:  # the last grade reaches 100%, far beyond its obligors
+        cut = grade_cuts(sample, curve.pd_at_keys, MasterScale(grades))[-2]
+        grades[-1] = grades[-1]._replace(pd=mean_pd(sample, curve, 0, cut) if cut else None)
+    return grades
 
 
 def _possible_cuts(sample: Sample, curve: Curve, grades: int) -> tuple[Ints, Floats, Floats]:

@@ -7,11 +7,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from pdcal_gui.engine.calibration.curve import Curve
+from pdcal_gui.engine.calibration.curve import Curve, bounded
 from pdcal_gui.engine.calibration.method import Options
+from pdcal_gui.engine.data.grid import grid_of, sums_to_the_end
 from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.errors import InputError, counted, listing, look_up, require_fraction
-from pdcal_gui.engine.grading.scale import MasterScale
+from pdcal_gui.engine.grading.scale import AnyScale, MasterScale, OwnGrades
 from pdcal_gui.engine.numerics.kernels import Floats, Ints, chunks, frozen, in_parallel, kernel
 from pdcal_gui.engine.validation.grade_tests import GRADE_TESTS, GradeTest
 
@@ -68,9 +69,11 @@ class Rules:
         red = self.correlated_red_level if GRADE_TESTS[self.test].correlated else self.red_level
         return self.yellow_level, min(red, self.yellow_level)
 
-    def own_pds(self, scale: MasterScale) -> list[float | None]:
+    def own_pds(self, scale: AnyScale) -> list[float | None]:
         """The PD at which each grade is tested, or None where that is its obligors' mean."""
-        return [grade.pd if self.grade_pd == "scale" else None for grade in scale.grades]
+        if isinstance(scale, OwnGrades) or self.grade_pd == "mean":
+            return [None] * len(scale.names)
+        return [grade.pd for grade in scale.grades]
 
     def lights(self, obligors: Floats, defaults: Floats, pds: Floats) -> np.ndarray:
         """The lights of grades that have obligors."""
@@ -205,7 +208,7 @@ def traffic_lights(
     return grade_lights(sample, curve, scale, named_settings(scale, test, rules, (Rules,))[1])
 
 
-def grade_lights(sample: Sample, curve: Curve, scale: MasterScale, rules: Rules) -> TrafficLights:
+def grade_lights(sample: Sample, curve: Curve, scale: AnyScale, rules: Rules) -> TrafficLights:
     if curve.axis != sample.axis:
         raise InputError("The curve was fitted to scores with another direction or other grades.")
     cuts = grade_cuts(sample, curve.pd_at_keys, scale)
@@ -222,7 +225,7 @@ def grade_lights(sample: Sample, curve: Curve, scale: MasterScale, rules: Rules)
     )
 
     best, worst = (sample.axis.scores(sample.keys[ends]) for ends in (stops - 1, starts))
-    grades = [GradeResult(grade.name, pd) for grade, pd in zip(scale.grades, own, strict=True)]
+    grades = [*map(GradeResult, scale.names, own)]
     for i, row in enumerate(occupied):
         grades[row] = GradeResult(
             name=grades[row].name,
@@ -257,11 +260,13 @@ def lights_of(counted_grades: Sequence[GradeResult], rules: Rules) -> TrafficLig
     return TrafficLights(verdict, _reason(grades, verdict, rules), tuple(grades))
 
 
-def grade_cuts(sample: Sample, pd_at: Callable[[Floats], Floats], scale: MasterScale) -> Ints:
+def grade_cuts(sample: Sample, pd_at: Callable[[Floats], Floats], scale: AnyScale) -> Ints:
     """Indices into the sample: grade i holds the scores from cuts[i + 1] up to cuts[i].
 
     The curve is monotone, so each bound is found by search, and the counts are exact at any size.
     """
+    if isinstance(scale, OwnGrades):
+        return own_cuts(sample, scale)
     uppers = np.array(scale.uppers)[:, None]
     rows = np.arange(len(uppers))
     above, within = np.full(len(uppers), -1), np.full(len(uppers), len(sample.keys))
@@ -272,6 +277,17 @@ def grade_cuts(sample: Sample, pd_at: Callable[[Floats], Floats], scale: MasterS
         higher = ((pds > uppers) | (inner == above[:, None])).sum(axis=1)
         above, within = probes[rows, higher], probes[rows, higher + 1]
     return np.concatenate(([len(sample.keys)], within))
+
+
+def own_cuts(sample: Sample, scale: OwnGrades) -> Ints:
+    return np.array([len(sample.keys), *sample.keys.searchsorted(scale.keys[:-1]), 0])
+
+
+def mean_pds(sample: Sample, grid_pds: Floats, cuts: Ints) -> Floats:
+    """Each grade's mean of the PDs on the grid, good to about four digits. An empty one has NaN."""
+    grid, shares = grid_of(sample), sample.cum_obligors[cuts] / sample.obligors
+    rest = np.interp(shares, grid.cum_shares, sums_to_the_end(grid.shares * grid_pds))
+    return bounded(np.diff(rest) / np.where(np.diff(shares) < 0, -np.diff(shares), np.nan), 0)
 
 
 def mean_pd(sample: Sample, curve: Curve, start: int, stop: int) -> float:

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 from scipy.special import logit
 
+from pdcal_gui.engine.calibration.curve import Compromise
 from pdcal_gui.engine.calibration.method import Method
 from pdcal_gui.engine.calibration.methods import densities as d
 from pdcal_gui.engine.calibration.shifted import SHIFT, Estimate, Shifted
@@ -54,7 +55,7 @@ def density_ratio(sample: Sample, estimator: Estimator) -> Estimate:
             )
 
         def warn(fault: str, name: str = name) -> None:
-            notices.append(f"The {name}' scores {fault}.")
+            notices.append(Compromise(f"The {name}' scores {fault}."))
 
         shares = np.bincount(group, own.counts) / own.counts.sum()
         fitted.append(estimator(d.Points(z, shares, low, high, warn)))

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import expit, exprel, logit, spence
 
+from pdcal_gui.engine.calibration.curve import Compromise
 from pdcal_gui.engine.calibration.method import Method, Options
 from pdcal_gui.engine.calibration.quantile import FamilyInX
 from pdcal_gui.engine.calibration.scaled import MOST_PD, Scaled
@@ -128,7 +129,7 @@ def _by_least_squares(sample: Sample, aim: Discrimination, options: Options) -> 
     k = math.exp(argmin(loss, np.log(np.geomspace(*_MSE_RANGE, 32))))
     at_end = any(math.isclose(k, end, rel_tol=1e-4) for end in _MSE_RANGE)
     notice = f"The best k is {k:.4g}, at the end of the range that is searched."
-    return _family(sample, options, Exponential(k), (notice,) * at_end)
+    return _family(sample, options, Exponential(k), (Compromise(notice),) * at_end)
 
 
 def _method(

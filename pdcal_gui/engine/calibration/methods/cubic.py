@@ -23,6 +23,7 @@ from pdcal_gui.engine.numerics.kernels import Floats, Ints, in_parallel
 from pdcal_gui.engine.numerics.tabulate import tabulate
 from pdcal_gui.engine.ranking.discrimination import Discrimination
 
+_ROUGH_STEP = 0.4  # in the log-odds of the target PD
 _SCALES = 5.0 ** np.arange(3)  # weighs the terms alike where t, a log-odds, is 5 from the median
 
 
@@ -60,14 +61,8 @@ class Cubic(Logistic):
         return Fit(shape, {**parameters, **scores.parameters}, (notice,) if misfit >= 1 else ())
 
     def rows(self, pds: Floats) -> Floats:
-        def row(p: float) -> list[float]:
-            try:
-                return self._solve(p)[0]
-            except FitError:
-                return [math.nan] * 5
-
         def table(xs: Floats) -> Floats:
-            return np.array(in_parallel(row, expit(xs).tolist())) * weights
+            return np.array(in_parallel(self._row, expit(xs).tolist())) * weights
 
         weights = np.array([1, 5, *5 * _SCALES])  # so that the tolerance is in log-odds
         return tabulate(table, logit(pds), 1e-3, halvings=3) / weights
@@ -75,6 +70,12 @@ class Cubic(Logistic):
     def cuts(self, rows: Floats, bounds: Floats) -> Ints:
         scores = self._scores
         return cubic_cuts(self._sample.keys, scores.centre, scores.sd, rows, -logit(bounds))
+
+    def _row(self, p: float) -> list[float]:
+        try:
+            return self._solve(p)[0]
+        except FitError:
+            return [math.nan] * 5
 
     def _solve(self, p: float) -> tuple[list[float], Floats]:
         constant, log_slope = self._line(p)
@@ -91,6 +92,22 @@ class Cubic(Logistic):
         _, terms = _minimise(gaps_at, rough, 1e-11)
         gaps = gaps_at(terms)
         return [constant, log_slope, *terms.tolist()], gaps
+
+
+class RoughCubic(Cubic):
+    """The same family with straight lines between a few solved rows, for the many resamples."""
+
+    def __init__(self, sample: Sample, aim: Discrimination, options: Options) -> None:
+        super().__init__(sample, aim, options)
+        self._origin, self._solved = float(logit(sample.default_rate)), dict[int, list[float]]()
+
+    def rows(self, pds: Floats) -> Floats:
+        places = (logit(pds) - self._origin) / _ROUGH_STEP
+        nodes = range(math.floor(places[0] + 1e-9), math.ceil(places[-1]) + 1)
+        for node in {*nodes} - {*self._solved}:
+            self._solved[node] = self._row(float(expit(self._origin + node * _ROUGH_STEP)))
+        table = np.array([self._solved[node] for node in nodes])
+        return np.column_stack([np.interp(places, nodes, column) for column in table.T])
 
 
 def _minimise(

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
+from pdcal_gui.engine.calibration.curve import Compromise
 from pdcal_gui.engine.calibration.method import Method, Options
 from pdcal_gui.engine.calibration.quantile import FamilyInX
 from pdcal_gui.engine.data.sample import Sample
@@ -179,12 +180,14 @@ def one_sided(
     beta, d, clipped = fit_side(aim.ar, max(aim.lar, aim.rar))
     side = "neutral" if d == 1 else "right" if right else "left"
     if clipped:
-        notices += (
+        notice = (
             f"The sample's {'RAR' if right else 'LAR'} is more than a falling PD curve can have at "
-            "this AR, so the sharpest hyperbola is used.",
+            "this AR, so the sharpest hyperbola is used."
         )
+        notices += (Compromise(notice),)
     if side == "neutral":
-        notices += ("Neither LAR nor RAR exceeds the neutral curve's, so that curve is used.",)
+        notice = "Neither LAR nor RAR exceeds the neutral curve's, so that curve is used."
+        notices += (Compromise(notice),)
     curve = HyperbolicCurve((Piece(1, 1, beta, d, side == "right"),))
     parameters: dict[str, float | str] = {"side": side, "beta": beta, "d": d}
     return FamilyInX(sample, options, curve, parameters, notices)

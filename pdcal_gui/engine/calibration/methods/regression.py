@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import boxcox, expit
 
+from pdcal_gui.engine.calibration.curve import Compromise, StandIn
 from pdcal_gui.engine.calibration.method import Method
 from pdcal_gui.engine.calibration.methods.links import LINKS
 from pdcal_gui.engine.calibration.shifted import SHIFT, Estimate, Shifted
@@ -99,17 +100,19 @@ def regression(sample: Sample, link: str, variant: str, broken: bool) -> Estimat
     notices: tuple[str, ...] = ()
     split = _break_point(sample, link) if broken else math.inf
     if broken and split == math.inf:
-        notices += (
+        notice = (
             f"The curve is left unbroken, as no score has {_FEWEST_A_SIDE} defaults and as many "
-            "non-defaults on each side.",
+            "non-defaults on each side."
         )
+        notices += (StandIn.of(f"Unbroken {link}", notice),)
     points = _points(sample)
     separated = any(
         _separated(points.keys[side & points.default], points.keys[side & ~points.default])
         for side in points.sides(split)
     )
     if separated and variant != "platt":
-        notices += ("The score separates the classes, so Platt's targets stand in for 0 and 1.",)
+        notice = "The score separates the classes, so Platt's targets stand in for 0 and 1."
+        notices += (Compromise(notice),)
     targets = 1.0, 0.0
     if separated or variant == "platt":
         targets = 1 - 1 / (sample.defaults + 2), 1 / (sample.obligors - sample.defaults + 2)
@@ -135,7 +138,7 @@ def regression(sample: Sample, link: str, variant: str, broken: bool) -> Estimat
         scores = standardised(sample)
         (curve,) = fitted(points, [Variable(scores.centre, scores.sd)])
     if any(b == 0 for _, b in curve.lines):
-        notices += ("The best line does not fall with the score, so it is flat.",)
+        notices += (Compromise("The best line does not fall with the score, so it is flat."),)
     kinks = np.array([split] if len(curve.lines) > 1 else [])
     return Estimate(curve, _parameters(sample, curve), notices, kinks)
 

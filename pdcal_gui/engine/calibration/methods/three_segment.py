@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from scipy.optimize import brentq
 
+from pdcal_gui.engine.calibration.curve import Compromise, StandIn
 from pdcal_gui.engine.calibration.method import Method, Options
 from pdcal_gui.engine.calibration.methods.hyperbolic import (
     HYPERBOLIC,
@@ -43,11 +44,15 @@ def _prepare(sample: Sample, aim: Discrimination, options: Options) -> FamilyInX
     triangles = triangulate(aim.ar, aim.lar, aim.rar)
     notices: tuple[str, ...] = ()
     if triangles.clipped:
-        notices += ("LAR or RAR lies outside what a concave ROC curve can have, and was clipped.",)
+        notices += (
+            Compromise(
+                "LAR or RAR lies outside what a concave ROC curve can have, and was clipped."
+            ),
+        )
 
     def single(reason: str) -> FamilyInX:
         notice = f"Three segments do not fit, as {reason}. The hyperbolic curve is used instead."
-        return one_sided(sample, aim, options, (*notices, notice))
+        return one_sided(sample, aim, options, (*notices, StandIn.of("Hyperbolic", notice)))
 
     trapezoid = triangles.trapezoid()
     if trapezoid is None:
@@ -64,7 +69,11 @@ def _prepare(sample: Sample, aim: Discrimination, options: Options) -> FamilyInX
     least_q = max(middle.slope / worst.slope, best.slope / middle.slope)
     if q < least_q:
         q, beta = least_q, least_q / (1 - least_q)
-        notices += ("The middle segment was flattened so that the PD keeps falling at its ends.",)
+        notices += (
+            Compromise(
+                "The middle segment was flattened so that the PD keeps falling at its ends."
+            ),
+        )
     beta_i, d_i = (beta, 1.0) if q < 1 else (1.0, 0.0)
     pieces = (
         _outer(worst, q * worst.slope / middle.slope - 1, right=True),
@@ -77,7 +86,7 @@ def _prepare(sample: Sample, aim: Discrimination, options: Options) -> FamilyInX
     for suffix, name, piece in zip("aib", ("worst", "middle", "best"), pieces, strict=True):
         parameters |= {f"beta_{suffix}": piece.beta, f"d_{suffix}": piece.d}
         if piece.d == 0:
-            notices += (f"The PD is flat within the {name} segment.",)
+            notices += (Compromise(f"The PD is flat within the {name} segment."),)
     return FamilyInX(sample, options, HyperbolicCurve(pieces), parameters, notices)
 
 
