@@ -14,3 +14,10 @@ def real_data():
     if not REAL_DATA.is_dir():
         pytest.skip("the real credit data is not here; PDCAL_REAL_DATA names its folder")
     return REAL_DATA
+
+
+@pytest.fixture(autouse=True)
+def few_resamples(request, monkeypatch):
+    """Most tests only pass a range on, so they draw few resamples. The others are marked."""
+    if not request.node.get_closest_marker("all_resamples"):
+        monkeypatch.setattr("pdcal_gui.engine.comparison.resampling.RESAMPLES", 6)

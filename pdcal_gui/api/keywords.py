@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from pdcal_gui.engine.errors import InputError
+from pdcal_gui.engine.grading.scale import OwnGrades
 from pdcal_gui.files.reading.dataset_reader import load, load_like, read_dataset
 from pdcal_gui.files.reading.inspection import reopened
 from pdcal_gui.files.reading.roles import complete_roles
@@ -26,9 +27,11 @@ from pdcal_gui.study.model.scenario import Changes
 from pdcal_gui.study.model.selection import needs_source
 from pdcal_gui.study.model.setting import Setting
 from pdcal_gui.study.model.settings import (
+    CAPITAL_CONFIRMED,
     ON_SECOND,
     ONLY_PERIODS,
     ONLY_SEGMENTS,
+    OWN_SCALE,
     REFIT,
     SCALE,
     TEST_FROM,
@@ -130,16 +133,18 @@ def _settings(keywords: Keywords) -> Changes:
         implied[ONLY_PERIODS] = ()
     if "segment" in given:
         implied[ONLY_SEGMENTS] = ()
+    if "asset_class" in given and "lgd" in given:
+        implied[CAPITAL_CONFIRMED] = True
     if "scale_pds" in given or "pd" in given:
         implied[PDS] = "scale" if given.get("scale_pds") else None
     if given.get("second") or given.get(TEST_FROM.id):
         implied |= {ON_SECOND: bool(given.get("second")), TEST_FROM: None, REFIT: False}
     if SCALE.id in given:
         scales = _as_list(one_or_more := given.pop(SCALE.id)) or [None]
-        first, *more = map(_scale, scales)
-        implied[SCALE] = first
+        own = scales[0] == OwnGrades.name
+        implied |= {OWN_SCALE: True} if own else {SCALE: _scale(scales[0])}
         if isinstance(one_or_more, list | tuple):
-            implied[MORE_SCALES] = more
+            implied[MORE_SCALES] = [*map(_scale, scales[1:])]
     if MORE_SCALES.id in given:
         given[MORE_SCALES.id] = [*map(_scale, _as_list(given[MORE_SCALES.id]))]
     given.pop(WEIGHTS.id, None)
@@ -152,6 +157,8 @@ def _is_on(value: Any, keyword: str) -> bool:
 
 
 def _scale(scale: Any) -> Any:
+    if scale == OwnGrades.name:
+        raise InputError("Among several scales, 'own' must come first.")
     return scale_named(fspath(scale)) if isinstance(scale, str | PathLike) else scale
 
 

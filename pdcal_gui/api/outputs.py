@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.files.disk import refuse_overwriting, write_bytes
+from pdcal_gui.files.export.expressions import sql_pd
 from pdcal_gui.files.export.outputs import export, require_exportable
 from pdcal_gui.files.export.rated_rows import rate_own_rows
 from pdcal_gui.files.export.rows_writer import require_rows_format, save_rows
 from pdcal_gui.files.formats import STUDY_SUFFIX
 from pdcal_gui.files.stored.curve_file import curve_json
+from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.report.result_set import ResultSet
 
 
@@ -21,10 +23,11 @@ class Outputs(NamedTuple):
     with_rows: bool = False
     rows: Path | None = None
     curve: Path | None = None
+    pd_sql: Path | None = None
 
     @property
     def paths(self) -> list[Path]:
-        return [path for path in (*self.results, self.rows, self.curve) if path]
+        return [path for path in (*self.results, self.rows, self.curve, self.pd_sql) if path]
 
     def check(self, inputs: Sequence[Path]) -> None:
         """Refuse what cannot be written. It is quick, and comes before a large file is read."""
@@ -36,6 +39,8 @@ class Outputs(NamedTuple):
             raise InputError("--rows needs a workbook: add --out FILE.xlsx, or use --out-rows.")
         if self.curve and self.curve.suffix.lower() == STUDY_SUFFIX:
             raise InputError(f"{self.curve.name} is the name of a study. Save the curve as .json.")
+        if self.pd_sql and self.pd_sql.suffix.lower() != ".sql":
+            raise InputError(f"{self.pd_sql.name}: the assigned PD's SQL is saved as .sql.")
         for path in self.paths:
             refuse_overwriting(path, inputs)
 
@@ -46,6 +51,8 @@ class Outputs(NamedTuple):
             export(result_set, path, self.with_rows)
         if self.curve:
             write_bytes(self.curve, curve_json(result_set.results))
+        if self.pd_sql:
+            write_bytes(self.pd_sql, sql_pd(Rating.of(result_set.results)).text.encode())
         if self.rows is None:
             return ()
         save_rows(rows := rate_own_rows(result_set.results), self.rows)

@@ -9,10 +9,13 @@ from pdcal_gui.api import keywords as given
 from pdcal_gui.api.outputs import Outputs
 from pdcal_gui.engine.calibration.curve import Curve
 from pdcal_gui.engine.data.sample import Sample
+from pdcal_gui.files.export.outputs import REPORT_SUFFIXES
 from pdcal_gui.files.formats import STUDY_SUFFIX
 from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
 from pdcal_gui.study.analyses.calibration.results import evaluate
 from pdcal_gui.study.analyses.registry import ANALYSES, all_settings, analysis_named
+from pdcal_gui.study.analyses.validation.analysis import VALIDATION
+from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.model import study as model
 from pdcal_gui.study.model.roles import Source
 from pdcal_gui.study.report.result_json import result_document
@@ -51,7 +54,14 @@ class Result:
 
     def __init__(self, result_set: ResultSet) -> None:
         pages = [run.findings for run in result_set.runs or [Run.of(CALIBRATION, result_set.study)]]
-        self.conclusion = " ".join(dict.fromkeys(filter(None, (p.conclusion for p in pages))))
+        lead: list[str] = []
+        tested = not result_set.runs or result_set.runs[0].analysis is VALIDATION
+        if tested and (assessment := result_set.assessment):
+            lead = [assessment.conclusion]
+            pages.append(Findings("", (assessment.table(),)))
+        self.conclusion = " ".join(
+            dict.fromkeys(filter(None, (*lead, *(p.conclusion for p in pages))))
+        )
         self.json = result_document(result_set)
         self.tables = {
             table.id: ResultTable(
@@ -144,7 +154,10 @@ class Study:
                 the grades (.csv), the results (.json) or the cut-offs (.sql).
             rows: Whether a workbook also gets every input row with its PD and grade.
         """
-        Outputs([Path(path)], rows).write(ResultSet.of(self._study, Path(path)), self._inputs)
+        result_set = ResultSet.of(self._study, Path(path))
+        if Path(path).suffix.lower() in REPORT_SUFFIXES:
+            result_set = result_set.with_earlier_runs()
+        Outputs([Path(path)], rows).write(result_set, self._inputs)
 
     def save_curve(self, path: FileName) -> None:
         """Save the curve in use, for `pdcal apply` or for another program.
@@ -153,6 +166,14 @@ class Study:
             path: The JSON file to write.
         """
         Outputs(curve=Path(path)).write(ResultSet(evaluate(self._study)), self._inputs)
+
+    def save_pd_sql(self, path: FileName) -> None:
+        """Save the assigned PD as an SQL expression of the score.
+
+        Args:
+            path: The .sql file to write.
+        """
+        Outputs(pd_sql=Path(path)).write(ResultSet(evaluate(self._study)), self._inputs)
 
     def save_rows(self, path: FileName) -> tuple[str, ...]:
         """Save every row of the source table with its PD and grade.

@@ -75,7 +75,8 @@ def add_study(parser: argparse.ArgumentParser, analysis: Analysis[Any]) -> None:
     file: dict[str, Any] = {"type": Path, "metavar": "FILE"}
     add("--out", action="append", default=[], help=", ".join(SUFFIXES), **file)
     add("--rows", action="store_true", help="add every input row to the workbook")
-    add("--out-rows", help="every input row with its PD and grade", **file)
+    add("--out-rows", help="every input row with its grade and assigned PD", **file)
+    add("--out-pd-sql", help="the assigned PD as an SQL expression", **file)
     add("--save-curve", help="as JSON, for pdcal apply", **file)
 
 

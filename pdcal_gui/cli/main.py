@@ -86,7 +86,7 @@ def _analyse(analysis: Analysis[Any], args: argparse.Namespace) -> str:
     # With --scenario, a study may be saved over itself, since that is how it gains one.
     if source.path and not ("scenario" in given and source.path.suffix.lower() == STUDY_SUFFIX):
         inputs.append(source.path)
-    outputs = Outputs(args.out, args.rows, args.out_rows, args.save_curve)
+    outputs = Outputs(args.out, args.rows, args.out_rows, args.save_curve, args.out_pd_sql)
     outputs.check(inputs)
 
     if "scale" in given and MORE_SCALES not in analysis.settings:

@@ -6,16 +6,20 @@ from itertools import zip_longest
 import numpy as np
 
 from pdcal_gui.study.analyses.calibration import views
-from pdcal_gui.study.analyses.lowest_pd.comparison import passing
-from pdcal_gui.study.analyses.lowest_pd.views import lowest_green
+from pdcal_gui.study.analyses.lowest_pd.analysis import OWN_LOWEST_PD
+from pdcal_gui.study.analyses.lowest_pd.views import green_in_words
 from pdcal_gui.study.analyses.plane import PlaneView
-from pdcal_gui.study.display.tables import Figure, Table, formatted
+from pdcal_gui.study.display.tables import LIGHT_SYMBOLS, Figure, Table, formatted
 from pdcal_gui.study.report.result_set import ResultSet
+
+_SYMBOLS = f"{''.join(LIGHT_SYMBOLS.values())}○ "
 
 
 def _text(cell: Figure) -> str:
     # Without its symbol, which an old Windows console cannot print.
-    return str(cell.value or "") if cell.kind == "light" else cell.text
+    if cell.kind == "light":
+        return str(cell.value or "")
+    return cell.text.lstrip(_SYMBOLS) if cell.tone else cell.text
 
 
 def table_text(table: Table) -> str:
@@ -46,8 +50,8 @@ def _figures_text(table: Table) -> str:
 
 
 def result_text(result_set: ResultSet) -> str:
-    """All that a command prints. The conclusion comes last, so that it stays on the screen."""
-    results = result_set.results
+    """All that a command prints. The assessment leads, and ends it too to stay on the screen."""
+    results, assessment = result_set.results, result_set.assessment
     parts, conclusions = [_figures_text(views.data_table(results))], []
     for place, (_, result, findings) in enumerate(result_set.runs):
         pages = *findings.details, findings
@@ -59,7 +63,8 @@ def result_text(result_set: ResultSet) -> str:
         conclusions.append(findings.conclusion)
     if not result_set.runs:
         (chosen, lights), study = results.complete(), results.study
-        lowest = lowest_green(passing(study, chosen.method, study.options))
+        lowest = OWN_LOWEST_PD.result(study)
+        exact = f", and {formatted(lowest.green, 'target')} on this sample" * bool(lowest.green)
         parts += (
             _figures_text(views.discrimination_table(results)),
             _figures_text(views.settings_table(results)),
@@ -68,11 +73,18 @@ def result_text(result_set: ResultSet) -> str:
             table_text(views.lights_table(lights)),
         )
         conclusions += (
-            f"{lowest.label}: {lowest.text}",
-            f"Verdict: {lights.verdict}. {lights.reason}",
+            f"Lowest green PD: {green_in_words(lowest)}{exact}",
+            views.verdict_in_words(lights),
         )
     texts = *(f"Notice: {notice}" for notice in result_set.notices), *dict.fromkeys(conclusions)
-    return "\n\n".join([*parts, *(textwrap.fill(text, 100) for text in texts if text)])
+    parts += (textwrap.fill(text, 100) for text in texts if text)
+    if assessment:
+        checks, lead = (
+            assessment.table(),
+            textwrap.fill(f"Assessment: {assessment.conclusion}", 100),
+        )
+        parts = [lead, *parts, f"{table_text(checks)}\n  {checks.note}", lead]
+    return "\n\n".join(parts)
 
 
 def _picture(plane: PlaneView) -> str:

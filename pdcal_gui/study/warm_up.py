@@ -11,10 +11,17 @@ from pdcal_gui.engine.data.rows import Coded, Rows
 from pdcal_gui.engine.data.sample import ScoreAxis
 from pdcal_gui.engine.data.synthetic import DEMOS
 from pdcal_gui.engine.progress import in_steps
+from pdcal_gui.study.analyses.assessment.analysis import ASSESSMENT
 from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
 from pdcal_gui.study.analyses.league.ranking import FOLDS
-from pdcal_gui.study.analyses.lowest_pd.analysis import LOWEST_PD
+from pdcal_gui.study.analyses.lowest_pd.analysis import (
+    CAPITAL,
+    LOWEST_PD,
+    OWN_LOWEST_PD,
+    QUICK_LOWEST_PD,
+)
 from pdcal_gui.study.analyses.margin.sample_size import SAMPLE_SIZE
+from pdcal_gui.study.analyses.outlook.analysis import NEXT_YEAR
 from pdcal_gui.study.analyses.plane import kind_of, plane_view
 from pdcal_gui.study.analyses.registry import ANALYSES
 from pdcal_gui.study.analyses.split_benchmark import SPLITS
@@ -24,6 +31,8 @@ from pdcal_gui.study.model.dataset import Dataset, Preview
 from pdcal_gui.study.model.roles import Roles, Source
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.version import __version__
+
+_SLOW = SAMPLE_SIZE, LOWEST_PD, CAPITAL  # whose kernels the other steps reach
 
 
 def warm_up() -> None:
@@ -69,7 +78,8 @@ def _planes(study: Study) -> None:
 
 def _steps() -> Iterator[Callable[[Study], object]]:
     """The jobs, roughly in the order in which an analyst meets them."""
-    yield from (CALIBRATION.result, LOWEST_PD.result, _planes, VALIDATION.result)
-    yield from (analysis.result for analysis in ANALYSES if analysis is not SAMPLE_SIZE)
-    yield lambda _: LOWEST_PD.result(_study(70_000))  # a large sample is searched in another way
+    yield from (CALIBRATION.result, ASSESSMENT.result, NEXT_YEAR.result, OWN_LOWEST_PD.result)
+    yield from (QUICK_LOWEST_PD.result, _planes, VALIDATION.result)
+    yield from (analysis.result for analysis in ANALYSES if analysis not in _SLOW)
+    yield lambda _: QUICK_LOWEST_PD.result(_study(70_000))  # a large sample has other kernels
     yield lambda study: next(iter(SAMPLE_SIZE.run(study)))

@@ -11,6 +11,7 @@ import sys
 import time
 import tracemalloc
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 import sklearn
@@ -26,7 +27,11 @@ from pdcal_gui.engine.data.rows import Coded, Rows
 from pdcal_gui.engine.data.sample import ScoreAxis
 from pdcal_gui.engine.data.splits import random_split
 from pdcal_gui.engine.data.synthetic import DEMOS
+from pdcal_gui.study.analyses.assessment.calibration import assess
+from pdcal_gui.study.analyses.calibration.results import evaluate
 from pdcal_gui.study.analyses.league.ranking import competing
+from pdcal_gui.study.analyses.outlook.analysis import OUTLOOK
+from pdcal_gui.study.analyses.outlook.forecast import next_year
 from pdcal_gui.study.analyses.validation.analysis import findings, validate
 from pdcal_gui.study.model.roles import Roles
 from pdcal_gui.study.model.study import Study
@@ -101,6 +106,30 @@ def timings(score, default):
         seconds = timed(lambda method=method: pdcal.lowest_passing_pd(sample, method, SCALE))
         yield f"Lowest green PD, {method}", seconds, 10
     yield "The plane at 1,000 × 1,000", timed(lambda: plane(sample), 3), 3
+
+
+def conclusion_timings(score, default):
+    """As `timings`, for what follows the lights: the assessment and the outlook."""
+    sample = pdcal.Sample.from_rows(score, default)
+    study, targets = study_of(sample), iter(np.linspace(0.05, 0.07, 44))
+
+    def after_an_edit(work):
+        def once():
+            evaluate(edited := changed(study, target_pd=next(targets)))
+            return timed(lambda: work(edited), 1)
+
+        once()  # which also does what is needed only once for a sample
+        return statistics.median(once() for _ in range(21))
+
+    yield "The assessment, added to an edit", after_an_edit(assess), 200
+    yield "The chance of green at one PD", after_an_edit(next_year), 500
+    for overlays in ((), ("three-segment",)):
+        seconds = timed(lambda o=overlays: OUTLOOK.result(study_of(sample, overlays=o)), 3)
+        yield (
+            f"The outlook's chart{', with an overlay,' * len(overlays)} and 200 resamples",
+            seconds,
+            2,
+        )
 
 
 def classic_timings(score, default):
@@ -180,6 +209,7 @@ def main():
     parser.add_argument("--rows", type=int, default=DEMOS["consumer"].obligors)
     count = parser.parse_args().rows
     everything(*rows(100_000), steps=30)  # compiles the kernels
+    OUTLOOK.result(study_of(pdcal.Sample.from_rows(*rows(100_000))))
     score, default = rows(count)
     sample = pdcal.Sample.from_rows(score, default)
     assert abs(pdcal.discrimination(sample).auc + roc_auc_score(default, score) - 1) < 1e-12
@@ -196,7 +226,7 @@ def main():
         )
         misses.extend([] if met else [work])
 
-    for work, seconds, factor in timings(score, default):
+    for work, seconds, factor in chain(timings(score, default), conclusion_timings(score, default)):
         speed = peer / seconds
         shown = f"T/{speed:,.0f}" if speed >= 10 else f"T/{speed:.1f}"
         report(work, f"{seconds:.3f} s", shown, f"T/{factor}", speed >= factor)

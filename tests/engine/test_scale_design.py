@@ -51,10 +51,10 @@ def test_the_limits_hold_and_the_scale_is_marked(kind, method):
 
 def test_a_geometric_scale_moves_only_as_its_limits_require():
     sample, preset = Sample.from_rows(*draw(50_000)), MasterScale.preset("geometric-10")
-    plain, _, sizes = designed(sample, Design("geometric", 10))
+    plain, _, sizes = designed(sample, Design("geometric", 10, first=0.0003, last=0.5))
     assert plain == preset
     assert sizes[0] < 500 < sizes[2:].min()
-    moved = designed(sample, Design("geometric", 10, 0.01))[0]
+    moved = designed(sample, Design("geometric", 10, 0.01, first=0.0003, last=0.5))[0]
     assert moved.uppers[0] > preset.uppers[0]
     assert moved.uppers[3:] == approx(preset.uppers[3:], rel=0.01)
 

@@ -31,7 +31,7 @@ def test_the_workbook_holds_the_results_as_formatted_numbers(results, tmp_path):
     summary = {row[0]: row[1] for row in reversed(list(book["Summary"].values))}
     assert (summary["Obligors"], summary["Method"]) == (10_000, "Three-segment")
     assert summary["AR"] == approx(0.664479, abs=5e-7)
-    assert summary["Verdict"].endswith(results.lights.verdict.capitalize())
+    assert summary["Verdict on the scale"].endswith(results.lights.verdict.capitalize())
 
     grades = book["Grades"]
     rows = list(grades.iter_rows(min_row=5, max_row=8, values_only=True))
@@ -65,7 +65,13 @@ def test_the_scale_in_every_stored_format_opens(name):
 def test_the_workbook_has_the_lowest_pds_and_their_capital(results, tmp_path):
     export(ResultSet(results), tmp_path / "a.xlsx")
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
-    assert book.sheetnames[7:11] == ["Lowest PD", "Capital", "Second order", "Quantile maps"]
+    assert book.sheetnames[7:12] == [
+        "Lowest PD",
+        "Capital",
+        "Outlook",
+        "Second order",
+        "Quantile maps",
+    ]
     found = lowest_passing_pd(results.data.sample, "logistic", SCALE)
     assert list(book["Lowest PD"].values)[4][:3] == ("Logistic", found.green, found.yellow)
     rows = list(book["Capital"].values)

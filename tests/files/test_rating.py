@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 import sqlite3
 from dataclasses import replace
 from datetime import date, datetime
@@ -14,6 +15,7 @@ from pytest import approx
 
 from pdcal_gui import InputError, MasterScale, Sample
 from pdcal_gui.cli.main import main
+from pdcal_gui.files.export.expressions import excel_grade, sql_grade, sql_pd
 from pdcal_gui.files.export.rated_rows import rate_own_rows, rate_rows
 from pdcal_gui.files.export.rows_writer import save_rows
 from pdcal_gui.files.stored.curve_file import curve_json, load_curve
@@ -40,11 +42,12 @@ def saved(study, folder):
     return load_curve(folder / "curve.json")
 
 
-def by_sql(rating, scores):
+def by_sql(rating, scores, expression=sql_grade):
     with sqlite3.connect(":memory:") as database:
+        database.create_function("EXP", 1, math.exp)  # which not every build of SQLite has
         database.execute("CREATE TABLE loans (score)")
         database.executemany("INSERT INTO loans VALUES (?)", [(score,) for score in scores])
-        return [row[0] for row in database.execute(f"SELECT {rating.sql_case()} FROM loans")]
+        return [row[0] for row in database.execute(f"SELECT {expression(rating)} FROM loans")]
 
 
 @pytest.mark.parametrize("method", EACH_KIND)
@@ -63,6 +66,12 @@ def test_the_saved_curve_and_its_sql_agree_with_the_fit(tmp_path, method, size):
     grades = np.searchsorted(study.scale.uppers, curve.pd(scores))
     assert rating.rate(scores)[1].tolist() == grades.tolist()
     assert by_sql(rating, [*scores.tolist(), None]) == [*(str(g + 1) for g in grades), None]
+    assigned = by_sql(rating, [*scores.tolist(), None], lambda each: sql_pd(each).text)
+    assert assigned == [*(study.scale.grades[g].pd for g in grades), None]
+    at_means = sql_pd(replace(Rating.of(evaluate(study)), grade_pd="mean"))
+    assert at_means.error < 5e-3
+    own = by_sql(rating, seen[:: len(seen) // 300 + 1].tolist(), lambda _: at_means.text)
+    assert own == approx(curve.pd(seen[:: len(seen) // 300 + 1]), rel=at_means.error + 1e-9)
 
 
 def test_grades_as_scores_and_odd_names_in_sql(tmp_path):
@@ -81,7 +90,7 @@ def test_grades_as_scores_and_odd_names_in_sql(tmp_path):
 def test_a_missing_value_code_gets_no_grade():
     rating = replace(Rating.of(evaluate(study_of(ten_scores()))), missing=("-9", "none"))
     assert by_sql(rating, [-9, -8]) == [None, "20"]
-    assert rating.excel_formula().startswith("=IF(AND(ISNUMBER(A2),A2<>-9),CHOOSE(")
+    assert excel_grade(rating).startswith("=IF(AND(ISNUMBER(A2),A2<>-9),CHOOSE(")
 
 
 def test_a_geometric_score_and_the_margin_are_in_the_curve(tmp_path):

@@ -9,7 +9,6 @@ from pdcal_gui import PdcalError, Sample
 from pdcal_gui.files.export.outputs import SUFFIXES, export
 from pdcal_gui.files.reading.dataset_reader import load
 from pdcal_gui.study.analyses.calibration.results import evaluate
-from pdcal_gui.study.analyses.margin.analysis import MARGIN
 from pdcal_gui.study.display.tables import formatted
 from pdcal_gui.study.model.roles import Roles, Source
 from pdcal_gui.study.model.settings import REPORT_SECTIONS
@@ -34,13 +33,15 @@ def text_of(study, path):
 def test_the_conclusion_comes_first_and_text_stays_text(tmp_path, suffix):
     title, comments = ("Retail & <i>SME</i> $x^$", "Проверено, zażółć.\x01\nSecond line")
     study = changed(full_study(tmp_path), scale=SCALE, title=title, comments=comments, sections=())
-    MARGIN.result(study)
     text, results = text_of(study, tmp_path / f"a{suffix}"), evaluate(study)
     names = [name for key, name in REPORT_SECTIONS.items() if key != "scenarios"]
-    names[8] = "Margin of conservatism"
+    names[9] = "Margin of conservatism"
     places = [text.index(f" {number} {name}") for number, name in enumerate(names, 1)]
     assert places == sorted(places)
-    assert f"The scale Custom is {results.lights.verdict} with" in text[: places[1]]
+    assert (
+        f"on Custom. Verdict on the scale, in sample: {results.lights.verdict}."
+        in text[: places[1]]
+    )
     assert text.startswith(title)
     for words in ("Проверено, zażółć.", "=1+1", "<b>'x'", study.data.sha256, "Parametric methods"):
         assert words in text
@@ -103,5 +104,5 @@ def test_the_verdict_on_existing_pds_leads_their_report(tmp_path):
         changed(Study(data), sections=[*QUICK, "validation", "passing"]), tmp_path / "a.pdf"
     )
     assert text.startswith("PD validation: a.csv")
-    assert "1 Conclusion The existing PDs are red." in text
-    assert "Recalibration The scale geometric-20 is green" in text
+    assert "1 Conclusion Fails, tested on a.csv. The scale is red" in text
+    assert "Recalibration Passes, in sample." in text

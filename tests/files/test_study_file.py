@@ -40,7 +40,7 @@ STORED = {
 }  # fmt: skip
 PEKAO = MasterScale.preset("pekao-9")
 ALSO_STORED = {"overlays": ("logit", "probit"), "more_scales": (PEKAO,)}
-UNUSUAL = STORED | ALSO_STORED | {
+IN_FORMAT_2 = STORED | ALSO_STORED | {
     "only_periods": ("2021", "2023"), "only_segments": ("North",), "test_from": "2023",
     "refit": True, "on_second": True, "scale": MasterScale.preset("geometric-10"),
     "sections": ("conclusion", "scale"), "pd_range": (0.05, 0.2), "ar_range": (0.3, 0.6),
@@ -49,6 +49,12 @@ UNUSUAL = STORED | ALSO_STORED | {
     "weights": (("x1", -1.0), ("x2", -0.5)), "weights_higher_is": "worse", "intercept": -2.5,
     "levelled": True, "pair": ("x2", "x1"),
 }  # fmt: skip
+UNUSUAL = IN_FORMAT_2 | {
+    "failing_share": 0.3, "weak_ar": 0.3, "failing_ar": 0.15, "fewest_grades": 5,
+    "largest_grade": 0.4, "caution_factor": 3.0, "fewest_defaults": 5, "safe_chance": 0.9,
+    "capital_rules": "crr2", "capital_confirmed": True, "further": ("margin",),
+}  # fmt: skip
+FOR_GRADES = {"own_scale": True}  # which scores cannot have
 
 
 def full_study(folder):
@@ -98,7 +104,7 @@ def settings_in(document):
 
 
 def test_the_unusual_settings_cover_them_all():
-    assert all(UNUSUAL[key] != setting.default for key, setting in SETTINGS.items())
+    assert all((UNUSUAL | FOR_GRADES)[key] != setting.default for key, setting in SETTINGS.items())
 
 
 def test_a_colleague_gets_everything_without_the_source(tmp_path):

@@ -15,6 +15,7 @@ from pdcal_gui.study.analyses.registry import ANALYSES
 from pdcal_gui.study.model.settings import REFIT, TEST_FROM
 from pdcal_gui.study.report.result_set import Run
 from tests.files.test_study_file import (
+    IN_FORMAT_2,
     UNUSUAL,
     as_text,
     full_study,
@@ -51,19 +52,19 @@ def values_in(document):
         lambda d: d.update(outlook=1),
         lambda d: d["study"].update(outlook=1),
         lambda d: values_in(d).update(outlook=1),
-        lambda d: values_in(d).update(method="outlook"),
+        lambda d: values_in(d).update(method="weather"),
         lambda d: d["study"]["data"]["roles"].update(outlook="column"),
         lambda d: d["study"]["data"]["sample"]["axis"].update(outlook=1),
         lambda d: values_in(d)["scale"]["grades"][0].update(outlook=1),
         lambda d: d["findings"].append(
-            {**d["findings"][0], "sheet" if d["format"] == 1 else "analysis": "outlook"}
+            {**d["findings"][0], "sheet" if d["format"] == 1 else "analysis": "weather"}
         ),
     ],
 )
 def test_something_unknown_is_named_as_coming_from_a_newer_version(stored, change):
     with pytest.raises(pdcal.InputError, match="newer version of PDCal") as refusal:
         pdcal.load(rewritten(stored, lambda document, _: change(document)))
-    assert "'outlook'" in str(refusal.value)
+    assert "'weather'" in str(refusal.value)
 
 
 def test_a_figure_stored_by_format_1_is_computed_again(released, tmp_path):
@@ -160,7 +161,7 @@ def test_the_stored_files_of_the_present_formats_open_whole(name):
     opened = open_study(DATA / "formats" / name)
     study = opened.study
     assert (opened.changes, [each.name for each in study.scenarios]) == ((), ["Base", "Unusual"])
-    assert {key: study[SETTINGS[key]] for key in UNUSUAL} == UNUSUAL
+    assert {key: study[SETTINGS[key]] for key in IN_FORMAT_2} == IN_FORMAT_2
     assert (study.data.sample.obligors, [*study.selected.sample.periods]) == (450, ["2021", "2023"])
     assert (ids_run(study), ids_run(study.at(0))) == (["league"], ["margin", "validation"])
 

@@ -7,21 +7,25 @@ from dataclasses import replace
 import numpy as np
 import openpyxl
 import pytest
+import xlsxwriter
 from pytest import approx
 
-from pdcal_gui import InputError, MasterScale
+from pdcal_gui import InputError, MasterScale, Sample
 from pdcal_gui.engine.validation.lights import Rules, lights_of
+from pdcal_gui.files.export.expressions import excel_pd
 from pdcal_gui.files.export.outputs import export
 from pdcal_gui.files.export.workbook import result, rows
 from pdcal_gui.files.reading.dataset_reader import load
 from pdcal_gui.files.stored.opening import open_study
+from pdcal_gui.study.analyses.assessment.calibration import assess
+from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.analyses.calibration.results import evaluate
 from pdcal_gui.study.display.tables import formatted
 from pdcal_gui.study.model.roles import Roles, Source
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.result_set import ResultSet
-from tests.files.test_study_file import UNUSUAL, full_study
-from tests.samples import SETTINGS, changed, loan_book, loan_study, write_csv
+from tests.files.test_study_file import FOR_GRADES, UNUSUAL, full_study
+from tests.samples import SETTINGS, changed, loan_book, loan_study, study_of, write_csv
 
 SCALE = MasterScale(
     [("=1+1", 0.03, 0.015), ("<b>'x'", 0.08, 0.04), ('"3"', 0.2), ("007", 0.95, 0.3), ("E", 1)]
@@ -77,8 +81,39 @@ def test_libreoffice_recalculates_the_engine_s_numbers(tmp_path):
         score, pd, grade = (book["Calculator"][f"B{row}"].value for row in (4, 5, 6))
         assert pd == approx(float(results.complete()[0].curve.pd(score)), rel=1e-5)
         assert grade == study.scale.grades[np.searchsorted(study.scale.uppers, pd)].name
+        assigned = study.scale.grades[study.scale.names.index(grade)].pd or pd
+        assert book["Calculator"]["B7"].value == approx(assigned, rel=1e-12)
+        assert book["Summary"]["B3"].value == assess(study).conclusion
         errors = (c for sheet in book for row in sheet.rows for c in row if c.data_type == "e")
         assert not [*errors]
+
+
+def test_libreoffice_gives_the_assigned_pds_by_the_copied_formula(tmp_path):
+    numbers, labels = (
+        loan_study(tmp_path),
+        study_of(Sample.from_grades([*"ABC"], [1, 9, 30], obligors=[300] * 3)),
+    )
+    studies = [
+        numbers,
+        changed(numbers, scale=SCALE, floor=0.02),
+        changed(numbers, grade_pd="mean", method="isotonic"),
+        changed(numbers, grade_pd="mean", method="probit"),
+        changed(labels, own_scale=True),
+    ]
+    expected = []
+    with xlsxwriter.Workbook(path := tmp_path / "a.xlsx") as book:
+        sheet = book.add_worksheet()
+        for rating, sample in ((Rating.of(evaluate(s)), s.fitted.sample) for s in studies):
+            scores = sample.axis.scores(sample.keys[:: len(sample.keys) // 40 + 1])
+            for score, pd in zip(scores, rating.assigned(*rating.rate(scores)), strict=True):
+                formula = excel_pd(rating, f"A{len(expected) + 1}")
+                sheet.write(len(expected), 0, sample.axis.label(score))
+                sheet.write_formula(len(expected), 1, formula.text, value="")
+                expected.append(approx(pd, rel=formula.error + 1e-7))
+    (calculated,) = through_libreoffice(tmp_path, path)
+    assert [
+        row[1] for row in openpyxl.load_workbook(calculated, data_only=True).active.values
+    ] == expected
 
 
 def test_a_count_a_pd_or_a_level_changes_the_light(tmp_path):
@@ -99,7 +134,8 @@ def test_a_count_a_pd_or_a_level_changes_the_light(tmp_path):
         grades[row] = replace(grades[row], **change)
     after = lights_of(grades, Rules(red_level=0.02))
     assert (before.lights.verdict, after.grades[0].light) == ("green", "red")
-    calculator = assert_shows(binomial, after)["Calculator"]
+    calculator = (book := assert_shows(binomial, after))["Calculator"]
+    assert book["Summary"]["B3"].value.startswith("The lights have changed.")
     assert calculator["B5"].value == approx(float(before.complete()[0].curve.pd(-0.12345)), 1e-6)
     assert openpyxl.load_workbook(by_count, data_only=True)["Grades"]["K6"].value == "■ Red"
     assert openpyxl.load_workbook(unknown, data_only=True)["Summary"]["B4"].value == "Needs PDCal"
@@ -131,7 +167,7 @@ def test_every_setting_can_be_typed_into_the_workbook(tmp_path):
     typed = {figure.label: figure.value for figure in figures}
     opened = open_study(edit(exported(loan_study(tmp_path), tmp_path / "a.xlsx"), typed))
     assert {key: opened.study[SETTINGS[key]] for key in typable} == typable
-    assert len(opened.changes) == len(typable) == len(SETTINGS) - 3
+    assert len(opened.changes) == len(typable) == len(SETTINGS) - len(FOR_GRADES) - 3
 
 
 @pytest.mark.parametrize(
@@ -194,10 +230,12 @@ def test_rows_go_on_past_a_sheet_s_end(tmp_path, monkeypatch):
     path = exported(study, tmp_path / "a.xlsx", with_rows=True)
     book, (header, *loans) = openpyxl.load_workbook(path), loan_book(600)
     sheets = [list(book[name].values) for name in ("Rows", "Rows 2", "Rows 3")]
-    assert {sheet[0] for sheet in sheets} == {(*header, "Calibrated PD", "Calibrated grade")}
+    assert {sheet[0] for sheet in sheets} == {
+        (*header, "Calibrated PD", "Calibrated grade", "Assigned PD")
+    }
     found = [row for sheet in sheets for row in sheet[1:]]
-    assert [row[:-2] for row in found] == loans
-    counts = [[row[-1] for row in found].count(grade.name) for grade in SCALE.grades]
+    assert [row[:-3] for row in found] == loans
+    counts = [[row[-2] for row in found].count(grade.name) for grade in SCALE.grades]
     assert counts == [grade.obligors for grade in evaluate(study).lights.grades]
     assert {cell.data_type for cell in book["Rows"]["J"]} == {"s"}
     assert open_study(path).changes == ()

@@ -93,6 +93,7 @@ def record():
             for name, command in COMMANDS.items()
         )
         (folder / "commands.jsonl").write_text("".join(f"{json.dumps(run)}\n" for run in runs))
+        (folder / "corrections.json").write_text("{}\n")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,10 @@
 """What each release printed and stored is repeated, key for key and number for number."""
 
+import copy
 import json
 import shutil
+from functools import reduce
+from operator import getitem
 
 import polars as pl
 import pytest
@@ -30,10 +33,22 @@ def differences(was, now, path=""):
         yield f"{path}: {now!r}, was {was!r}"
 
 
+def corrected(folder, run):
+    """What the release printed, but for the values that have since been corrected."""
+    expected = copy.deepcopy(run["json"])
+    for corrections in json.loads((folder / "corrections.json").read_text()).values():
+        for path, value in corrections.get(run["name"], {}).items():
+            *parents, key = path.split(".")
+            holder = reduce(getitem, parents, expected)
+            assert holder[key] != value
+            holder[key] = value
+    return expected
+
+
 @pytest.mark.parametrize(("folder", "run"), RUNS)
 def test_a_command_prints_what_the_release_printed(monkeypatch, folder, run):
     monkeypatch.chdir(folder)
-    assert [*differences(run["json"], printed_json(run["command"]))] == []
+    assert [*differences(corrected(folder, run), printed_json(run["command"]))] == []
 
 
 def test_the_comparison_sees_a_lost_key_and_a_changed_number():

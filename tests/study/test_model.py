@@ -174,7 +174,7 @@ def test_adjustments_apply_in_their_order(monkeypatch):
 
     switch = Setting("last_floor", "Last floor", Switch(), False)
     floor = adjustments.Adjustment(
-        switch, (), lambda _: {"Floor": raised_to_one_per_cent}, "Floor."
+        switch, (), lambda *_: {"Floor": raised_to_one_per_cent}, "Floor."
     )
     monkeypatch.setattr(adjustments, "ADJUSTMENTS", [adjustments.MARGIN, floor])
     study = study_of(ten_scores(), margin_applied=True, add_on_a=0.5)

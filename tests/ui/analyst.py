@@ -185,6 +185,21 @@ class Analyst:
     def told(self):
         return self.window.banner.message.text()
 
+    @property
+    def badge(self):
+        """The strip's assessment, without its symbol."""
+        return self.study_view.headline.badge.text().lstrip("●▲■○ ").replace("\n", ", ")
+
+    @property
+    def reason(self):
+        return self.study_view.headline.reason.whole_text
+
+    @property
+    def verdict(self):
+        """The verdict on the scale, as its panel shows it."""
+        self.reach(self.panels.lights.verdict)
+        return self.panels.lights.verdict.text().partition(" scale")[0]
+
     def figure(self, key):
         return self.study_view.headline.figures[key].text()
 

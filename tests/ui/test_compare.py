@@ -27,39 +27,37 @@ def open_demo(analyst, name):
 @pytest.mark.parametrize("name", DEMOS)
 def test_three_segment_passes_below_logistic_and_saves_capital(analyst, name):
     headline, panels = open_demo(analyst, name), analyst.compare
-    assert headline.verdict.text() == "■ Red"
-    assert headline.advice.text().startswith("Three-segment is green at")
+    assert (analyst.badge, analyst.verdict) == ("Fails, in sample", "■ Red")
     analyst.click(headline.adopt)
-    assert headline.verdict.text() == "● Green"
-    assert analyst.figure("target_pd") == analyst.figure("green")
+    assert analyst.verdict == "● Green"
+    assert analyst.figure("target_pd") in headline.figures["green"].toolTip()
     assert not headline.adopt.isEnabled()
 
-    analyst.click(headline.advice)
-    assert panels.passing.table.isVisible()
+    analyst.reach(panels.passing.table)
     analyst.reach(panels.capital.table)
     green, rwa = numbers(panels.passing.table, "Lowest green"), numbers(panels.capital.table, "RWA")
-    assert green["Three-segment"] < green["Logistic"] == float(analyst.figure("target_pd")[:-1])
+    assert green["Three-segment"] < green["Logistic"] == float(analyst.figure("green")[:-1])
     saving = 100 * (1 - rwa["Three-segment"] / rwa["Logistic"])
-    assert numbers(panels.capital.table, "Saving")["Three-segment"] == approx(saving, abs=0.06)
+    assert panels.capital.table.cells.table.cell(2, 7).value == approx(saving / 100, abs=6e-4)
     assert saving > 4
-    assert f"It needs {saving:.1f}% less capital" in panels.passing.finding.text()
 
+    analyst.click_cell(panels.passing.table, 2, 0)
     analyst.click(panels.passing.adopt)
-    assert (headline.verdict.text(), analyst.document.study.method) == ("● Green", "three-segment")
-    assert not headline.advice.isVisible()
+    assert (analyst.verdict, analyst.document.study.method) == ("● Green", "three-segment")
 
 
 def test_a_strip_shows_and_adopts_a_pd_that_fails_again(analyst):
     headline, plot = open_demo(analyst, "consumer"), analyst.compare.passing.plot
     assert "Hyperbolic at 7.2" in analyst.hover(plot, math.log10(0.0728), -3)
     analyst.click_plot(plot, math.log10(0.0728), -3)
-    assert (headline.verdict.text(), analyst.figure("green")) == ("▲ Yellow", "6.417%")
+    assert analyst.verdict == "▲ Yellow"
+    assert "6.417%" in headline.figures["green"].toolTip()
 
 
 def test_the_search_starts_at_the_central_tendency(at_work):
     panel = at_work.compare.passing
     at_work.type(control(panel, "central_tendency"), "7")
-    assert set(shown(panel.table, "Lowest green")) == {"7.000%"}
+    assert set(shown(panel.table, "Lowest green")) == {"7.0%"}
     at_work.type(control(panel, "central_tendency"), "100")
     assert "below 100%" in panel.mistake.text()
 
@@ -73,7 +71,7 @@ def test_a_scale_that_is_never_green(at_work, tmp_path):
     assert not at_work.study_view.headline.adopt.isEnabled()
     at_work.reach(at_work.compare.passing.table)
     assert at_work.compare.passing.finding.text().startswith(
-        "None of these methods makes this scale green"
+        "Logistic does not make this scale green"
     )
     at_work.reach(at_work.compare.capital.table)
     assert set(shown(at_work.compare.capital.table, "RWA")) == {""}
@@ -115,7 +113,7 @@ def test_a_quantile_map_is_compared_and_used(analyst):
     green = shown(panel.table, "Lowest green")
     assert green[3] != green[0]
     analyst.click(panel.use)
-    assert analyst.figure("green") == green[3]
+    assert analyst.document.lowest.value.green == panel.table.cells.table.cell(3, 2).value
     assert control(analyst.panels.method, "quantile_map").currentText() == "Piecewise linear"
 
 
@@ -130,9 +128,8 @@ def test_a_target_ar_is_named_wherever_it_skews_the_comparison(analyst):
     headline = open_demo(analyst, "mortgage")
     analyst.type(control(analyst.panels.method, "target_ar"), "0.83")
     assert headline.basis.text().startswith("Logistic with AR 0.8300")
-    assert "capital" not in headline.advice.text()
-    analyst.click(headline.advice)
-    assert "logistic with AR 0.8300 only at" in analyst.compare.passing.finding.text()
+    analyst.reach(analyst.compare.passing.table)
+    assert "Logistic with AR 0.8300 is green from" in analyst.compare.passing.finding.text()
     analyst.reach(analyst.compare.capital.table)
     assert shown(analyst.compare.capital.table, "Method")[0] == "Logistic with AR 0.8300"
 

@@ -213,15 +213,15 @@ def test_the_committee_turns_pages_and_gets_its_report(at_work, tmp_path):
     assert states[0] == Qt.WindowState.WindowFullScreen
     assert not (report.isVisible() or at_work.study_view.headline.isVisible())
     at_work.type(pages.target_pd, "2")
-    assert (pages.verdict.text(), pages.heading.text()) == ("■ Red", "Conclusion")
-    assert "is red with the method Logistic at a PD of 2.000%" in pages.view.conclusion.text()
+    assert (pages.badge.text(), pages.heading.text()) == ("■ Fails, in sample", "Conclusion")
+    assert pages.view.conclusion.text().startswith("Fails, in sample. The scale is red")
     seen = []
     while pages.next.isEnabled():
         at_work.press(Key.Key_Right, NO_KEY)
         seen.append(pages.heading.text())
-    assert (seen[0], seen[-1], pages.count.text()) == ("Data", "Notices", "9 of 9")
+    assert (seen[0], seen[-1], pages.count.text()) == ("Data", "Notices", "10 of 10")
     at_work.press(Key.Key_Z, CTRL)
-    assert pages.verdict.text() == "● Green"
+    assert "Passes" in pages.badge.text()
     at_work.press(Key.Key_Escape, NO_KEY)
     assert (report.isVisible(), at_work.window.isFullScreen()) == (True, False)
 

@@ -57,7 +57,7 @@ def test_the_league_runs_is_cancelled_and_repeats_exactly(analyst, portfolio, mo
     hold.clear()
     analyst.press(Key.Key_F9, PLAIN)
     *_, afresh = competing(study := Study(load(source, roles)))
-    assert panel.table.cells.table == league_table(study, afresh)
+    assert panel.table.cells.table == league_table(study, afresh).without("mean_rank")
     assert (len(afresh.entries), shown(panel.table, "Standing").count("Recommended")) == (47, 1)
 
 
@@ -70,20 +70,21 @@ def test_rows_are_sorted_overlaid_and_used(at_work, tmp_path):
     at_work.click_heading(panel.table, "Method")
     names = shown(panel.table, "Method")
     assert names == sorted(ranked, key=str.casefold)
-    at_work.click_cell(panel.table, names.index("Isotonic"), 0)
+    (isotonic,) = (name for name in names if name.startswith("Isotonic = "))
+    at_work.click_cell(panel.table, names.index(isotonic), 0)
     at_work.click_cell(panel.table, names.index("Cauchit"), 0, CTRL)
     assert {"Logistic", "Isotonic", "Cauchit"} == set(legend(curve.plot)[:-1])
     at_work.click_heading(panel.table, "Method")
     at_work.click_heading(panel.table, "Method")
     assert shown(panel.table, "Method") == ranked
-    assert {ranked[i.row()] for i in panel.table.selectedIndexes()} == {"Isotonic", "Cauchit"}
+    assert {ranked[i.row()] for i in panel.table.selectedIndexes()} == {isotonic, "Cauchit"}
     at_work.press(Key.Key_Z)
     assert not panel.table.selectedIndexes()
 
     at_work.click_cell(panel.table, 0, 0)
     at_work.bot.keyClick(panel.table, Key.Key_A, CTRL)
     at_work.wait()
-    assert len(panel.table.selectionModel().selectedRows()) == 47
+    assert len(panel.table.selectionModel().selectedRows()) == len(ranked)
     assert len(at_work.document.study[OVERLAYS]) == 8
     at_work.click_cell(panel.table, ranked.index("Pluto–Tasche"), 0)
     at_work.click(panel.use)
@@ -94,7 +95,7 @@ def test_rows_are_sorted_overlaid_and_used(at_work, tmp_path):
     at_work.type(control(panel, "folds"), "1")
     assert "from 2 to 20" in panel.mistake.text()
     at_work.tick(panel.scales, "geometric-10")
-    assert len(shown(panel.table, "Verdict (geometric-10)")) == 47
+    assert len(shown(panel.table, "Verdict (geometric-10)")) == len(ranked)
     assert "League" in openpyxl.load_workbook(at_work.export(tmp_path / "a.xlsx")).sheetnames
     at_work.type(control(at_work.panels.method, "floor"), "0.1")  # which the table is now behind
     assert "League" not in openpyxl.load_workbook(at_work.export(tmp_path / "b.xlsx")).sheetnames

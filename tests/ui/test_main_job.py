@@ -32,11 +32,11 @@ def test_a_workbook_in_and_a_calibrated_scale_out(analyst, tmp_path):
     # The worst score has 90 defaults in 200, in the grade from 33.1% to 50%.
     analyst.edit_cell(panels.scale.table, 18, PD, "34")
     assert shown(lights, "Light") == [*before[:-1], "■ Red"]
-    assert analyst.study_view.headline.verdict.text() == "▲ Yellow"
+    assert (analyst.verdict, analyst.badge) == ("▲ Yellow", "Passes with reservations, in sample")
 
     analyst.press(Key.Key_Z)
     assert shown(lights, "Light") == before
-    assert analyst.study_view.headline.verdict.text() == "● Green"
+    assert analyst.verdict == "● Green"
 
     analyst.click(analyst.study_view.headline.export)
     analyst.name_file(tmp_path / "result")
@@ -75,5 +75,6 @@ def test_a_lenders_loans_saved_as_a_workbook(analyst, request, tmp_path, lender)
     analyst.choose(analyst.panels.data.form.columns["score"], "grade")
     assert analyst.panels.ranking.figures.text().startswith(aucs[1])
     book = openpyxl.load_workbook(analyst.export(tmp_path / "result.xlsx"), data_only=True)
-    lines = list(book["Grades"].values)[4:24]
+    lines = list(book["Grades"].values)[4:11]
+    assert [row[0] for row in lines] == list("ABCDEFG")
     assert [sum(row[i] for row in lines) for i in (3, 4)] == [len(defaults), sum(defaults)]

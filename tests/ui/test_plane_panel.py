@@ -29,8 +29,8 @@ def test_a_cell_has_the_colour_and_the_lights_that_a_click_then_gives(
 
     study, table = at_work.document.study, at_work.panels.lights.table
     assert (study[TARGET_PD], study.options.target_ar) == approx((pd, ar), rel=0.01)
-    assert f"Verdict: {at_work.study_view.headline.verdict.text()}" in told
-    assert light in at_work.study_view.headline.verdict.text().lower()
+    assert f"Verdict: {at_work.verdict}" in told
+    assert light in at_work.verdict.lower()
     red = [
         g
         for g, lit in zip(shown(table, "Grade"), shown(table, "Light"), strict=True)
@@ -101,4 +101,4 @@ def test_a_method_without_a_free_ar_gets_a_strip(at_work, plane):
     at_work.click_plot(plane.plot, math.log10(0.032), 0.3)
     assert at_work.document.study[TARGET_PD] == approx(0.032, rel=0.01)
     assert at_work.document.study.options.target_ar is None
-    assert at_work.study_view.headline.verdict.text() == "■ Red"
+    assert at_work.verdict == "■ Red"

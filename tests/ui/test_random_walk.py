@@ -23,12 +23,13 @@ from PySide6.QtWidgets import (
     QTabBar,
 )
 
-from pdcal_gui.engine.calibration.registry import method_named
+from pdcal_gui.study.analyses.assessment.analysis import ASSESSMENT, with_red_tests
 from pdcal_gui.study.analyses.calibration import views
 from pdcal_gui.study.analyses.calibration.results import evaluate
-from pdcal_gui.study.analyses.lowest_pd.comparison import passing
+from pdcal_gui.study.analyses.lowest_pd.analysis import OWN_LOWEST_PD
 from pdcal_gui.study.analyses.lowest_pd.views import lowest_green
 from pdcal_gui.study.analyses.margin.analysis import MARGIN
+from pdcal_gui.study.analyses.outlook.analysis import NEXT_YEAR, green_figure
 from pdcal_gui.study.analyses.registry import SCENARIOS
 from pdcal_gui.study.analyses.validation.analysis import VALIDATION
 from pdcal_gui.study.display.tables import formatted
@@ -214,11 +215,14 @@ def assert_nothing_is_stale(analyst):
     fresh = replace(study, data=replace(study.data))
     results = evaluate(fresh)
     figures, lights = views.headline(results), results.lights
-    if analyst.document.comparison.value and analyst.figure("green") != "–":
-        figures["green"] = lowest_green(passing(fresh, method_named(study.method), study.options))
+    if analyst.document.lowest.value:
+        figures["green"] = lowest_green(OWN_LOWEST_PD.result(fresh))
+    if analyst.document.next_year.value:
+        figures["next_year"] = green_figure(NEXT_YEAR.result(fresh))
     assert [*map(analyst.figure, figures)] == [figure.text for figure in figures.values()]
-    verdict = formatted(lights.verdict, "light") if lights else "No verdict"
-    assert study_view.headline.verdict.text() == verdict
+    if analyst.document.assessment.value and not study_view.headline.validating:
+        assessment = with_red_tests(fresh, ASSESSMENT.result(fresh), VALIDATION.known(study))
+        assert f"{analyst.badge}. {analyst.reason}" == assessment.conclusion
     if lights and study_view.calibrate.lights.table.isVisible():
         expected = [formatted(g.p_value, "p_value") for g in lights.grades if g.p_value is not None]
         assert [*filter(None, shown(study_view.calibrate.lights.table, "p-value"))] == expected

@@ -65,7 +65,7 @@ def test_scenarios_are_managed_from_the_strip_and_every_step_is_undone(at_work):
 
 
 def test_the_panel_sets_them_side_by_side_and_switches_at_once(at_work, tmp_path):
-    panel, headline = at_work.compare.scenarios, at_work.study_view.headline
+    panel = at_work.compare.scenarios
     pick(at_work, "Show them &side by side")
     assert "has one scenario" in panel.conclusion.text()
     pick(at_work, COPY)
@@ -77,11 +77,11 @@ def test_the_panel_sets_them_side_by_side_and_switches_at_once(at_work, tmp_path
         ("Target PD", "the observed default rate", "2.000%"),
     )
     assert [label.text for _, label in panel.plot.legend.items] == ["Base", "Base copy"]
-    assert headline.verdict.text() == "● Green"
+    assert at_work.badge.startswith("Passes")
 
     at_work.activate()
     at_work.bot.keyClick(panel, Key.Key_Z, CTRL)  # and no turn of the event loop
-    assert (headline.verdict.text(), at_work.figure("green")) == ("■ Red", lowest)
+    assert (at_work.badge, at_work.figure("green")) == ("Fails, in sample", lowest)
     assert not any(worker.busy for worker in at_work.document._workers)
     at_work.wait()
     assert "Scenarios" in openpyxl.load_workbook(at_work.export(tmp_path / "a.xlsx")).sheetnames
@@ -121,7 +121,7 @@ def test_a_scenario_that_loses_its_period_column_says_so_and_can_be_repaired(ana
 
     pick(analyst, "Base")
     assert "choose a period column" in analyst.document.status
-    assert analyst.study_view.headline.verdict.text() == "No verdict"
+    assert analyst.badge == "No assessment"
     analyst.click(data.form.only_periods)
     assert (analyst.figure("obligors"), scope.tested.currentText()) == ("900", "The whole sample")
 

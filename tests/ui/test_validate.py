@@ -19,7 +19,10 @@ def opened(analyst, path, **columns):
 
 @pytest.fixture
 def book(analyst, tmp_path):
-    return opened(analyst, write_csv(tmp_path / "book.csv", loan_book()))
+    opened(analyst, write_csv(tmp_path / "book.csv", loan_book()))
+    period = analyst.panels.data.form.columns["period"]
+    analyst.choose(period, period.itemText(0))  # the tests bring it in themselves
+    return analyst
 
 
 def findings(analyst):
@@ -76,7 +79,7 @@ def test_any_test_can_drive_the_verdict(book):
     book.choose(control(panel, "test"), "Jeffreys")
     assert book.document.results.study.rules.test == "jeffreys"
     lights = page_table(book, "grade", "grade_lights")
-    assert shown(lights, "Jeffreys")[-1] == book.study_view.headline.verdict.text()
+    assert shown(lights, "Jeffreys")[-1] == book.verdict
 
 
 def test_a_calibration_is_tested_on_a_second_file_or_a_later_period(book, tmp_path):
@@ -136,6 +139,7 @@ def test_bondora_on_its_own_pds(analyst, real_data):
 
 def test_cerep_by_year(analyst, real_data):
     opened(analyst, real_data / "cerep-sp-2000-2025.csv", score="grade", period="year")
+    analyst.choose(analyst.validate.scope.tested, "The whole sample")
     assert "AUC 0.9182" in findings(analyst)["AUC above chance"][1]
     years = page_table(analyst, "time", "periods")
     assert sum(int(n) for n in shown(years, "Defaults")) == 2706

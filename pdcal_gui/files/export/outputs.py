@@ -8,6 +8,7 @@ from pdcal_gui.engine.grading.scale import MasterScale
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.files.disk import refuse_overwriting, replacing, write_bytes
 from pdcal_gui.files.export.csv_writer import table_as_csv
+from pdcal_gui.files.export.expressions import sql_grade
 from pdcal_gui.files.export.rated_rows import rate_own_rows
 from pdcal_gui.files.export.workbook.result import SCALE_TITLE, result_workbook, scale_workbook
 from pdcal_gui.files.formats import STUDY_SUFFIX
@@ -15,12 +16,14 @@ from pdcal_gui.files.stored.study_file import save_study
 from pdcal_gui.study.analyses.calibration import views
 from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.display.tables import Table
+from pdcal_gui.study.model.settings import FURTHER
 from pdcal_gui.study.model.study import Study
-from pdcal_gui.study.report.chapters import writing
+from pdcal_gui.study.report.chapters import require_conclusion, writing
 from pdcal_gui.study.report.result_json import result_json
 from pdcal_gui.study.report.result_set import ResultSet
 
-SUFFIXES = ".xlsx", ".pdf", ".docx", STUDY_SUFFIX, ".csv", ".json", ".sql"
+REPORT_SUFFIXES = ".pdf", ".docx"
+SUFFIXES = ".xlsx", *REPORT_SUFFIXES, STUDY_SUFFIX, ".csv", ".json", ".sql"
 
 
 def require_exportable(path: Path) -> None:
@@ -38,13 +41,14 @@ def export(result_set: ResultSet, path: Path, with_rows: bool = False) -> None:
             with replacing(path) as file:
                 result_workbook(result_set.with_earlier_runs(), file, path.parent, rows)
         case ".pdf" | ".docx":
-            _write_report(result_set.study, path)
+            asked = *result_set.study[FURTHER], *(run.analysis.id for run in result_set.runs)
+            _write_report(result_set.study.with_settings({FURTHER: asked}), path)
         case ".csv":
             write_bytes(path, table_as_csv(_main_table(result_set)))
         case ".json":
             write_bytes(path, result_json(result_set).encode())
         case ".sql":
-            write_bytes(path, Rating.of(result_set.results).sql_case().encode())
+            write_bytes(path, sql_grade(Rating.of(result_set.results)).encode())
         case _:
             save_study(result_set.study, result_set.results.lights, path)
 
@@ -71,6 +75,7 @@ def _write_report(study: Study, path: Path) -> None:
     from pdcal_gui.files.export.report.pdf import write_pdf
     from pdcal_gui.files.export.report.word import write_word
 
+    require_conclusion(study)
     chapters = deque(writing(study), maxlen=1)[0]
     checkpoint("Writing the report")
     with replacing(path) as file:

@@ -24,17 +24,18 @@ _DATE = r"^\d{4}-\d\d-\d\d( 00:00:00)?$"
 
 @dataclass(frozen=True, eq=False)
 class RatedRows:
-    """A table's rows, and the columns `added` to them, which end with the PD and the grade."""
+    """A table's rows, and the columns `added` to them, which end with the assigned PD."""
 
     body: Body
     added: pl.DataFrame
     decimal: DecimalMark | None
     by_grade: Table
     notices: tuple[str, ...]
+    assigned: str
 
     @property
     def summary(self) -> str:
-        return f"{counted(self.added[:, -1].count(), 'row')} rated."
+        return f"{counted(self.added[:, -1].count(), 'row')} rated. {self.assigned}"
 
     @property
     def frame(self) -> pl.DataFrame:
@@ -93,6 +94,9 @@ def _rate_table(table: InputTable, rating: Rating, roles: Roles) -> RatedRows:
     added = {"Geometric score": pl.Series(scores, nan_to_null=True)} if formula else {}
     added["Calibrated PD"] = pl.Series(pds, nan_to_null=True)
     added["Calibrated grade"] = pl.Series([*names, None], dtype=pl.Enum(names)).gather(grades)
+    assigned = np.full(len(scores), np.nan)
+    assigned[known] = rating.assigned(pds[known], grades[known])
+    added["Assigned PD"] = pl.Series(assigned, nan_to_null=True)
     counts, sums = (np.bincount(grades[known], w, len(names)) for w in (None, pds[known]))
     lines = tuple(
         (name, n, total / n if n else None)
@@ -105,7 +109,17 @@ def _rate_table(table: InputTable, rating: Rating, roles: Roles) -> RatedRows:
         roles.decimal or usual_decimal(table),
         Table("rows_by_grade", "Rows by grade", heads, lines),
         (*body.notices, *_rating_notices(body, scores, rating)),
+        _about_assigned(rating),
     )
+
+
+def _about_assigned(rating: Rating) -> str:
+    if rating.grade_pd is None:
+        return (
+            "The curve file does not say which PD was tested, so Assigned PD is the grade's where "
+            "it has one. If the grades were tested at their mean, use Calibrated PD."
+        )
+    return "Use the column Assigned PD, which is the PD that was tested."
 
 
 def _scores(body: Body, names: list[str], rating: Rating, roles: Roles) -> Floats:

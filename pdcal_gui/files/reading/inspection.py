@@ -1,5 +1,6 @@
 """A table on its way into a study: what it looks like, and what the present roles make of it."""
 
+import re
 from dataclasses import dataclass, replace
 
 from pdcal_gui.engine.errors import InputError
@@ -8,6 +9,7 @@ from pdcal_gui.files.reading.body import read_body
 from pdcal_gui.files.reading.dataset_reader import load_like, read_dataset
 from pdcal_gui.files.reading.roles import complete_roles
 from pdcal_gui.files.reading.table import DEMO_PERIOD, InputTable, open_table
+from pdcal_gui.files.reading.vocabulary import name_key
 from pdcal_gui.study.model.dataset import Dataset, Preview
 from pdcal_gui.study.model.roles import Roles, Source
 
@@ -58,8 +60,17 @@ def inspect_source(source: Source, earlier: Roles | None = None) -> Inspection:
     if source.demo:
         earlier = Roles(period=DEMO_PERIOD)
     if not (earlier and {*earlier.columns} <= {*table.header.columns}):
-        earlier = Roles()
+        earlier = Roles(period=_year_column(table))
     return Inspection(source, table.preview, complete_roles(table, earlier), table)
+
+
+def _year_column(table: InputTable) -> str | None:
+    """The column that is named as the year, if its first cells hold years and nothing else."""
+    for name in table.header.columns:
+        if re.fullmatch("year|jahr|ann[ée]e|год", name_key(name)):
+            cells = [row[table.preview.columns.index(name)] for row in table.preview.rows]
+            return name if all(re.fullmatch(r"(19|20)\d\d", cell) for cell in cells) else None
+    return None
 
 
 def inspect_roles(asked: Inspection, second: Source | None = None) -> Inspection:

@@ -11,6 +11,7 @@ from pdcal_gui.engine.data.sample import ScoreAxis
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.geometry.score import GeometricScore
 from pdcal_gui.engine.grading.scale import Grade, MasterScale
+from pdcal_gui.engine.validation.lights import GRADE_PDS
 from pdcal_gui.files.disk import reading
 from pdcal_gui.files.formats import CURVE_FORMAT
 from pdcal_gui.files.stored.serialise import converter
@@ -44,6 +45,7 @@ def curve_json(results: Results) -> bytes:
         "grade_order": axis.grades,
         "geometric_score": converter().unstructure(rating.formula),
         "scale": rating.scale.name,
+        "grade_pd": rating.grade_pd,
         "grades": [
             {**grade._asdict(), "reached": grade.name in steps, "cut_off": steps.get(grade.name)}
             for grade in rating.scale.grades
@@ -87,7 +89,8 @@ def _rating(document: dict) -> Rating:
         raise ValueError
     if axis.grades:  # the file gives the worst label as the last cut-off, which means no limit
         cuts[-1] = -np.inf
-    if document["kind"] != _KIND or min(cuts) > -np.inf:
+    grade_pd = document.get("grade_pd")
+    if document["kind"] != _KIND or min(cuts) > -np.inf or grade_pd not in (None, *GRADE_PDS):
         raise ValueError
     return Rating(
         document["method"],
@@ -100,5 +103,6 @@ def _rating(document: dict) -> Rating:
         MasterScale((Grade(g["name"], g["upper"], g["pd"]) for g in grades), document["scale"]),
         np.minimum.accumulate(cuts),
         converter().structure(document["observed"], tuple[float, float]),
+        grade_pd,
         (formula := document["geometric_score"]) and converter().structure(formula, GeometricScore),
     )

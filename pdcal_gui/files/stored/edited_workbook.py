@@ -22,13 +22,14 @@ from pdcal_gui.files.reading.typed_settings import parse_setting
 from pdcal_gui.files.stored.migrations import WORKBOOK_2_IDS
 from pdcal_gui.files.stored.scale_file import read_grades
 from pdcal_gui.files.stored.study_file import Stored, read_study
+from pdcal_gui.study.analyses.calibration.results import evaluate
 from pdcal_gui.study.analyses.registry import all_settings
 from pdcal_gui.study.analyses.validation.analysis import VALIDATION
 from pdcal_gui.study.model.kinds import Choice, Number, Whole
 from pdcal_gui.study.model.roles import Source
 from pdcal_gui.study.model.scenario import Changes
 from pdcal_gui.study.model.setting import Setting
-from pdcal_gui.study.model.settings import SCALE
+from pdcal_gui.study.model.settings import OWN_SCALE, SCALE
 from pdcal_gui.study.model.study import Study
 
 Cell = float | str | None
@@ -75,14 +76,15 @@ class EditedWorkbook:
         notes: list[str] = []
         sheet = "Settings"
         try:
-            edited = study.with_settings(self._settings(study, notes))
+            edited = study.with_settings(self._settings(study, stored, notes))
             sheet = "Scale"
-            grades = self._scale(study.scale, notes)
-            sheet = "Grades" if grades == study.scale.grades else "Scale or Grades"
+            shown = evaluate(study).scale if study[OWN_SCALE] else study[SCALE]
+            grades = self._scale(shown, notes)
+            sheet = "Grades" if grades == shown.grades else "Scale or Grades"
             grades = self._with_typed_pds(grades, study, stored, notes)
-            if grades != study.scale.grades:
-                name = f"{study.scale.name.removesuffix(' (edited)')} (edited)"
-                scale = MasterScale(grades, name, from_data=study.scale.from_data)
+            if grades != shown.grades:
+                name = f"{shown.name.removesuffix(' (edited)')} (edited)"
+                scale = MasterScale(grades, name, from_data=shown.from_data)
                 edited = edited.with_settings({SCALE: scale})
         except InputError as error:
             raise InputError(f"{self._path.name}, sheet {sheet}: {error}") from None
@@ -91,7 +93,7 @@ class EditedWorkbook:
     def _cells(self, name: str) -> list[list[Cell]]:
         return self._book.cells(name) if name in self._book.sheets else []
 
-    def _settings(self, study: Study, notes: list[str]) -> Changes:
+    def _settings(self, study: Study, stored: Stored, notes: list[str]) -> Changes:
         """The settings whose cells no longer hold what was written."""
         rows = [row + [None] * 3 for row in reversed(self._cells("Settings"))]
         settings = [setting for setting in all_settings() if setting.kind.typable]
@@ -100,6 +102,7 @@ class EditedWorkbook:
             settings = [setting for setting in settings if setting.id in WORKBOOK_2_IDS.values()]
         else:
             typed = {str(row[3]): row[1] for row in rows}
+            settings = [setting for setting in settings if setting.id in stored.setting_ids]
         if absent := [setting.label for setting in settings if setting.id not in typed]:
             notes.append(f"Not found on Settings, and so kept: {listing(absent, 4)}.")
         values = {
@@ -136,6 +139,7 @@ class EditedWorkbook:
         typed = {row[places[0]]: [_number(row[i]) for i in places[1:]] for row in table}
         names, taken, unused = [grade.name for grade in grades], [*grades], []
         usable = stored.lights is not None and study.rules.grade_pd == "scale"
+        usable &= not study[OWN_SCALE]
         for place, grade in enumerate(lights.grades):
             *counts, pd = typed.get(grade.name, (grade.obligors, grade.defaults, None))
             at = names.index(grade.name) if grade.name in names else None

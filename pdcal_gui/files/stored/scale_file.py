@@ -28,7 +28,9 @@ def scale_named(preset_or_path: str) -> MasterScale:
         return MasterScale.preset(preset_or_path)
     path = Path(preset_or_path)
     if not path.exists():
-        raise InputError(f"'{path}' is neither a file nor a preset scale ({', '.join(PRESETS)}).")
+        raise InputError(
+            f"'{path}' is neither a file nor a preset scale ({', '.join(PRESETS)}, own)."
+        )
     return load_scale(path)
 
 

@@ -85,7 +85,7 @@ class _Index:
 class Stored:
     """A study as it was read, with the `lights` that its current scenario gave when it was saved.
 
-    `notes` say what could not be kept as it was.
+    `notes` say what could not be kept as it was. `setting_ids` are those that its version knew.
     """
 
     study: Study
@@ -93,6 +93,7 @@ class Stored:
     runs: tuple[StoredRun, ...]
     origins: tuple[Origin, ...]
     notes: tuple[str, ...]
+    setting_ids: frozenset[str]
 
 
 def save_study(study: Study, lights: TrafficLights | None, path: Path) -> None:
@@ -214,7 +215,8 @@ def _stored(document: dict[str, Any], plain: Converter, folder: Path, notes: lis
     )
     study = Study(data, second, tuple(map(scenario, index.study.scenarios)), index.study.current)
     origins = tuple(replace(each, source=_located(each.source, folder)) for each in index.origins)
-    return Stored(study, index.lights, tuple(map(run, index.findings)), origins, tuple(notes))
+    runs, known = tuple(map(run, index.findings)), frozenset(index.study.scenarios[0].settings)
+    return Stored(study, index.lights, runs, origins, tuple(notes), known)
 
 
 def _require_known(keys: Iterable[str], known: Iterable[str]) -> None:

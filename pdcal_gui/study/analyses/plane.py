@@ -16,7 +16,7 @@ from pdcal_gui.engine.comparison.sweep import Codes, needs_means, sweep
 from pdcal_gui.engine.data.grid import grid_of
 from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.errors import FitError, InputError, listing
-from pdcal_gui.engine.grading.scale import MasterScale
+from pdcal_gui.engine.grading.scale import AnyScale
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.ranking.discrimination import discrimination
@@ -78,7 +78,7 @@ class PlaneView:
 
     sample: Sample
     floor: float
-    scale: MasterScale
+    scale: AnyScale
     kind: Kind
     method: Method
     home: Frame
@@ -113,7 +113,7 @@ class PlaneView:
         for code, light in reversed(list(enumerate(LIGHTS))):
             at = np.flatnonzero(self.lights[i, j] == code)
             if len(at):
-                names = listing((self.scale.grades[k].name for k in at), 10)
+                names = listing((self.scale.names[k] for k in at), 10)
                 lines.append(f"{len(at)} {light}" + (f": {names}" if code else ""))
         return lines
 

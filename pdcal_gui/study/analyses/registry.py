@@ -11,6 +11,7 @@ from pdcal_gui.study.analyses.league.analysis import LEAGUE
 from pdcal_gui.study.analyses.lowest_pd.analysis import CAPITAL, LOWEST_PD
 from pdcal_gui.study.analyses.margin.analysis import MARGIN
 from pdcal_gui.study.analyses.margin.sample_size import SAMPLE_SIZE
+from pdcal_gui.study.analyses.outlook.analysis import OUTLOOK
 from pdcal_gui.study.analyses.plane import PLANE
 from pdcal_gui.study.analyses.quantile_maps import QUANTILE_MAP_EFFECTS
 from pdcal_gui.study.analyses.scenarios import side_by_side
@@ -27,6 +28,7 @@ ANALYSES: list[Analysis[Any]] = [
     SCENARIOS,
     LOWEST_PD,
     CAPITAL,
+    OUTLOOK,
     SECOND_ORDER,
     QUANTILE_MAP_EFFECTS,
     PLANE,

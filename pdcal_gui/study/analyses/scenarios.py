@@ -9,11 +9,12 @@ from pdcal_gui.engine.errors import PdcalError, listing
 from pdcal_gui.engine.grading.capital import CAPITAL_RATIO, Capital, capital_of
 from pdcal_gui.engine.progress import in_steps
 from pdcal_gui.study.analyses.analysis import Analysis, Command
+from pdcal_gui.study.analyses.assessment.analysis import ASSESSMENT
+from pdcal_gui.study.analyses.assessment.reasons import Assessment
 from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
 from pdcal_gui.study.analyses.calibration.charts import curves_chart
 from pdcal_gui.study.analyses.calibration.results import Calibrated, Results
-from pdcal_gui.study.analyses.lowest_pd.capital import capital_basis
-from pdcal_gui.study.analyses.lowest_pd.views import capital_change
+from pdcal_gui.study.analyses.capital_basis import capital_basis, capital_change
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Figure, Table, formatted
 from pdcal_gui.study.model.selection import span
@@ -24,9 +25,10 @@ from pdcal_gui.study.model.study import Study
 _COLUMNS = (
     Column("Scenario", id="name"),
     Column("Method", id="method"),
+    Column("Assessment", tip="In sample.", id="assessment"),
     Column("Target PD", "target", TARGET_PD.tip, id="target_pd"),
     Column("Mean PD", "target", "Of the curve, with the margin where it is applied.", id="pd"),
-    Column("Verdict", "light", "On the obligors to which the curve is fitted.", id="verdict"),
+    Column("Verdict", "light", "The verdict on the scale, in sample.", id="verdict"),
     Column("Red grades", "count", id="red_grades"),
     Column("Yellow grades", "count", id="yellow_grades"),
     Column("Obligors", "count", "Those to which the curve is fitted.", id="obligors"),
@@ -43,6 +45,7 @@ class Outcome:
 
     calibrated: Calibrated | None = None
     capital: Capital | None = None
+    assessment: Assessment | None = None
     failure: str | None = None
 
 
@@ -50,9 +53,9 @@ def _outcomes(study: Study) -> Iterator[Outcome]:
     for each in study.each_scenario():
         try:
             with in_steps("Calibrating the scenarios", each.current, len(study.scenarios)):
-                calibrated = CALIBRATION.result(each)
+                calibrated, assessment = CALIBRATION.result(each), ASSESSMENT.result(each)
             lights = Results.of(each, calibrated).complete()[1]
-            yield Outcome(calibrated, capital_of(lights, each.scenario.irb))
+            yield Outcome(calibrated, capital_of(lights, each.scenario.irb), assessment)
         except PdcalError as error:
             yield Outcome(failure=str(error))
 
@@ -73,6 +76,7 @@ def _figures(study: Study, outcome: Outcome, first: Outcome) -> dict[str, Any]:
         signals = [grade.light for grade in lights.grades]
         alike = first.calibrated and _obligors(first.calibrated) == _obligors(results)
         figures |= {
+            "assessment": outcome.assessment and outcome.assessment.result,
             "target_pd": results.target_pd,
             "pd": results.final.curve.implied.pd,
             "verdict": lights.verdict,
@@ -89,11 +93,11 @@ def _figures(study: Study, outcome: Outcome, first: Outcome) -> dict[str, Any]:
     return figures | {"failure": outcome.failure}
 
 
-def _sentence(figures: dict[str, Any], first: str) -> str:
+def _sentence(figures: dict[str, Any], assessment: Assessment | None, first: str) -> str:
     name, change = f"'{figures['name']}'", figures["capital_change"]
-    if figures["failure"]:
+    if assessment is None:
         return f"{name} has no calibration. {figures['failure']}"
-    text = f"{name} is {figures['verdict']} at a mean PD of {formatted(figures['pd'], 'target')}"
+    text = f"{name} {assessment.verb} at a mean PD of {formatted(figures['pd'], 'target')}"
     if change is None:
         return f"{text}."
     amount = capital_change(-change)
@@ -130,15 +134,20 @@ def _describe(study: Study, outcomes: tuple[Outcome, ...], settings: Settings) -
     figures = [_figures(each, outcome, outcomes[0]) for each, outcome in pairs]
     for place, each in enumerate(figures):
         name = Figure("", each["name"], tone="info" * (place == study.current))
-        method = Figure("", method_named(each["method"]).name, tip=each["failure"] or "")
-        rows.append((name, method, *(each[column.id] for column in _COLUMNS[2:])))
+        (scenario, outcome), method = pairs[place], method_named(each["method"]).name
+        if outcome.calibrated:
+            method = Results.of(scenario, outcome.calibrated).method_name
+        assessed = outcome.assessment
+        badge = assessed.badge._replace(tip=assessed.first_reason) if assessed else None
+        named = name, Figure("", method, tip=each["failure"] or ""), badge
+        rows.append((*named, *(each[column.id] for column in _COLUMNS[3:])))
     differing = [
         setting
         for setting in settings
         if setting not in (*REPORT, OVERLAYS) and len({s[setting] for s in study.scenarios}) > 1
     ]
     basis = "" if {*differing} & {*IRB} else capital_basis(study)
-    note = f"The verdicts are in sample. {basis}".strip()
+    note = f"The results are in sample. {basis}".strip()
     differences = Table(
         "differences",
         "Settings that differ",
@@ -147,7 +156,10 @@ def _describe(study: Study, outcomes: tuple[Outcome, ...], settings: Settings) -
     )
     fitted = [Results.of(each, outcome.calibrated) for each, outcome in pairs if outcome.calibrated]
     return Findings(
-        " ".join(_sentence(each, figures[0]["name"]) for each in figures),
+        " ".join(
+            _sentence(each, outcome.assessment, figures[0]["name"])
+            for each, outcome in zip(figures, outcomes, strict=True)
+        ),
         (Table("scenarios", "Scenarios", _COLUMNS, tuple(rows), note), differences),
         {"scenarios": figures, "differences": [setting.id for setting in differing]},
         (curves_chart(fitted),) if fitted else (),
@@ -163,7 +175,9 @@ def side_by_side(all_settings: Callable[[], Settings]) -> Analysis[tuple[Outcome
 
     def chapter(study: Study, outcomes: tuple[Outcome, ...]) -> Findings:
         page = describe(study, outcomes)
-        figures = page.tables[0].without("method", "target_pd", "yellow_grades", "expected_loss")
+        figures = page.tables[0].without(
+            "method", "target_pd", "yellow_grades", "obligors", "expected_loss"
+        )
         return replace(page, tables=(figures, page.tables[1]))
 
     return Analysis(
@@ -172,7 +186,7 @@ def side_by_side(all_settings: Callable[[], Settings]) -> Analysis[tuple[Outcome
         summary="Set a study's scenarios side by side.",
         data_inputs=(),
         depends_on=lambda study: tuple(
-            (CALIBRATION.key(each), each.scenario.irb) for each in study.each_scenario()
+            (CALIBRATION.key(each), ASSESSMENT.key(each)) for each in study.each_scenario()
         ),
         run=lambda study: [tuple(_outcomes(study))],
         describe=describe,

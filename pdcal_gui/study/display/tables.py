@@ -14,7 +14,7 @@ Kind = Literal[
 ]  # fmt: skip
 Value = float | str | None
 
-LIGHT_SYMBOLS = {"green": "●", "yellow": "▲", "red": "■"}
+LIGHT_SYMBOLS = {"green": "●", "cautious": "◆", "yellow": "▲", "red": "■"}
 # The kinds with a fixed number of decimals, and whether they are shown in per cent.
 FIXED: dict[Kind, tuple[int, bool]] = {
     "change": (1, True), "share": (0, True), "gain": (2, True), "ratio": (4, False),
@@ -40,7 +40,7 @@ class Figure(NamedTuple):
     """One labelled value. In a table it overrides the kind of its column.
 
     A `tone` is a light's colour or "info", for a cell that stands out. `shade`, from 0 to 1, is
-    its depth in a heat map.
+    its depth in a heat map. `decimals` rounds a percentage that is known less well than usual.
     """
 
     label: str
@@ -49,9 +49,12 @@ class Figure(NamedTuple):
     tip: str = ""
     tone: str = ""
     shade: float = 0.0
+    decimals: int | None = None
 
     @property
     def text(self) -> str:
+        if self.decimals is not None and isinstance(self.value, float):
+            return in_per_cent(self.value, self.decimals)
         return formatted(self.value, self.kind)
 
 
@@ -151,6 +154,10 @@ def formatted(value: Value, kind: Kind) -> str:
         case "p_value":
             return "< 0.0001" if value < 0.0001 else f"{value:.4f}"
     return f"{value:.0f}" if abs(value) < 1e12 and value == round(value) else f"{value:.6g}"
+
+
+def in_per_cent(fraction: float, decimals: int) -> str:
+    return f"{round(fraction * 100, decimals) + 0.0:.{decimals}f}%"
 
 
 def percent_decimals(fraction: float, kind: Kind) -> int:

@@ -64,3 +64,11 @@ def _normalised(label: str) -> str:
     words = re.findall(r"\d+|[^\W\d_]+", text)
     named = (f"m{_MONTHS.index(word[:3]) + 1}" if word[:3] in _MONTHS else word for word in words)
     return " ".join(word for word in named if word not in _IGNORED_WORDS)
+
+
+def by_year(labels: Sequence[str]) -> dict[str, list[str]]:
+    """The labels that fall in each year. It is empty unless they are dates that leave no doubt."""
+    years: dict[str, list[str]] = {}
+    for label, year in zip(labels, (labels and grouped(labels, "year")) or (), strict=False):
+        years.setdefault(year, []).append(label)
+    return years

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from pdcal_gui.engine.calibration.method import Options
 from pdcal_gui.engine.conservatism.margin import Conservatism
 from pdcal_gui.engine.errors import InputError
-from pdcal_gui.engine.grading.capital import Irb
+from pdcal_gui.engine.grading.capital import RULE_SETS, Irb
 from pdcal_gui.engine.grading.scale import Grade
 from pdcal_gui.engine.validation.lights import Rules
 from pdcal_gui.study.display.tables import formatted
@@ -58,12 +58,29 @@ class Scenario:
 
     def with_settings(self, changes: Changes) -> "Scenario":
         """A copy with these values, checked together. A new scale ends any draft."""
-        values = {**self.values, **{each: each.checked(value) for each, value in changes.items()}}
+        changes = {each: each.checked(value) for each, value in changes.items()}
+        values = {**self.values, **self._implied(changes), **changes}
         return replace(
             self,
             values={each: value for each, value in values.items() if value != each.default},
-            draft=None if settings.SCALE in changes else self.draft,
+            draft=None if {*changes} & {settings.SCALE, settings.OWN_SCALE} else self.draft,
         )
+
+    def _implied(self, changes: Changes) -> Changes:
+        """What follows from these changes, unless they say otherwise."""
+        implied: dict[Setting[Any], Any] = {}
+        if settings.SCALE in changes:
+            implied[settings.OWN_SCALE] = False
+        name = changes.get(settings.CAPITAL_RULES, self[settings.CAPITAL_RULES])
+        asset_class = changes.get(settings.ASSET_CLASS, self[settings.ASSET_CLASS])
+        if rules := RULE_SETS.get(name):
+            floor = rules.revolving_floor if asset_class == "revolving" else rules.floor
+            if {settings.CAPITAL_RULES, settings.ASSET_CLASS} & {*changes}:
+                implied[settings.CAPITAL_FLOOR] = floor
+                implied |= {settings.LGD: rules.corporate_lgd} if asset_class == "corporate" else {}
+            if changes.get(settings.CAPITAL_FLOOR, floor) != floor:
+                implied[settings.CAPITAL_RULES] = None
+        return implied
 
     def with_defaults(self, reset: Iterable[Setting[Any]]) -> "Scenario":
         """A copy in which these settings have their defaults again."""

@@ -1,6 +1,6 @@
 """The settings that every scenario has. An analysis declares its own beside its work."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -8,7 +8,8 @@ from pdcal_gui.engine.calibration.method import TIE_RULES, Options, require_targ
 from pdcal_gui.engine.calibration.quantile_maps import QUANTILE_MAPS
 from pdcal_gui.engine.calibration.registry import methods
 from pdcal_gui.engine.conservatism.margin import Conservatism
-from pdcal_gui.engine.grading.capital import ASSET_CLASSES, Irb
+from pdcal_gui.engine.errors import InputError
+from pdcal_gui.engine.grading.capital import ASSET_CLASSES, RULE_SETS, Irb
 from pdcal_gui.engine.grading.scale import PRESETS, MasterScale
 from pdcal_gui.engine.ranking.auc_variance import VARIANCES
 from pdcal_gui.engine.validation.grade_tests import GRADE_TESTS
@@ -32,6 +33,14 @@ def _names(entries: Mapping[str, Any]) -> dict[str, str]:
     return {key: entry.name for key, entry in entries.items()}
 
 
+def _between(least: float, most: float, rule: str) -> Callable[[float], None]:
+    def check(value: float) -> None:
+        if not least <= value <= most:
+            raise InputError(rule)
+
+    return check
+
+
 A_METHOD = Choice(
     {method.id: method.name for method in methods()},
     "method",
@@ -45,6 +54,7 @@ REPORT_SECTIONS = {
     "league": "Why this method",
     "scale": "Scale and lights",
     "passing": "Lowest passing PD and capital",
+    "outlook": "Outlook",
     "scenarios": "Scenarios",
     "validation": "Validation",
     "more": "Further analyses",
@@ -52,6 +62,8 @@ REPORT_SECTIONS = {
     "references": "References",
 }
 _PER_CENT, _FRACTION = Number(per_cent=True), Number(per_cent=True, fraction=True)
+_SHARE = Number(True, check=_between(1e-6, 1, "A share of obligors must be above 0, up to 100%."))
+_AR = Number(check=_between(0, 1, "A limit for the AR must be from 0 to 1."))
 _OBSERVED = "the observed default rate"
 
 # Where the engine's dataclass has a field for a setting, it holds the default and the limits.
@@ -124,7 +136,12 @@ OVERLAYS = Setting[tuple[str, ...]](
 
 SCALE = Setting(
     "scale", "Master scale", Scale(), MasterScale.preset("geometric-20"),
-    f"A scale's file, or one of the presets {', '.join(PRESETS)}.",
+    f"A scale's file, 'own' for the data's grades, or one of the presets {', '.join(PRESETS)}.",
+)
+OWN_SCALE = Setting(
+    "own_scale", "The file's own grades are the scale", Switch(), False,
+    "Each grade keeps its name and its obligors, and gets the curve's PD.",
+    flag=False, per_portfolio=True,
 )
 TEST = Setting(
     "test", "Grade test", Choice(_names(GRADE_TESTS), "test"), Rules.test,
@@ -164,11 +181,38 @@ ASSET_CORRELATION = Setting(
     blank="Basel",
 )
 
+FAILING_SHARE = Setting(
+    "failing_share", "Share of obligors in red grades that fails", _SHARE, 0.25
+)
+WEAK_AR = Setting("weak_ar", "AR below which there is a reservation", _AR, 0.2)
+FAILING_AR = Setting(
+    "failing_ar", "AR below which the ranking fails", _AR, 0.1,
+    "It fails only if the AR's 95% interval also lies below the limit for a reservation.",
+)
+FEWEST_GRADES = Setting("fewest_grades", "Fewest grades that should be filled", Whole(1, 200), 7)
+LARGEST_GRADE = Setting("largest_grade", "Largest share that one grade should hold", _SHARE, 0.5)
+CAUTION_FACTOR = Setting(
+    "caution_factor", "Multiple of the default rate that is too cautious",
+    Number(check=_between(1, 1000, "The multiple must be from 1 to 1,000.")), 2.0,
+    "The mean PD is set against this multiple of the default rate's upper 95% limit.",
+)
+FEWEST_DEFAULTS = Setting("fewest_defaults", "Fewest defaults for a conclusion", Whole(1), 20)
+
 CENTRAL_TENDENCY = Setting[float | None](
     "central_tendency", "Central tendency",
     Number(True, True, partial(require_target_pd, what="The central tendency")), None,
     "The PD that the bank expects in the long run. No lower PD is considered.",
     blank=_OBSERVED, caption="Central &tendency", per_portfolio=True,
+)
+CAPITAL_RULES = Setting[str | None](
+    "capital_rules", "Capital rules", Choice(_names(RULE_SETS), "rule set"), None,
+    "Sets the regulatory PD floor for the asset class and, for corporates, the supervisory LGD.",
+    blank="as typed", caption="Rules",
+)
+CAPITAL_CONFIRMED = Setting(
+    "capital_confirmed", "Asset class and LGD confirmed", Switch(), False,
+    "Until you confirm them, every figure of capital says that they are assumed.",
+    caption="This asset class and LGD are the portfolio's", per_portfolio=True,
 )
 ASSET_CLASS = Setting(
     "asset_class", "Asset class", Choice(ASSET_CLASSES, "asset class"), Irb.asset_class,
@@ -229,6 +273,10 @@ SECTIONS = Setting[tuple[str, ...]](
     "sections", "Sections", Several(Choice(REPORT_SECTIONS, "section")), (),
     "The sections of the report.", blank="all sections",
 )
+FURTHER = Setting[tuple[str, ...]](
+    "further", "Further analyses in the report", Several(), (),
+    "Their ids, such as margin or split-benchmark.", blank="only those in use", per_portfolio=True,
+)
 
 SHAPE: Settings = FLOOR, STEPWISE, QUANTILE_MAP, TIES, CONFIDENCE, CORRELATION
 OPTIONS: Settings = TARGET_AR, *SHAPE
@@ -236,21 +284,27 @@ RULES: Settings = (
     TEST, GRADE_PD, YELLOW_LEVEL, RED_LEVEL, CORRELATED_RED_LEVEL, MOST_YELLOW, RED_GRADES,
     FAILING_GRADES, ASSET_CORRELATION,
 )
+LIMITS: Settings = (
+    FAILING_SHARE, WEAK_AR, FAILING_AR, FEWEST_GRADES, LARGEST_GRADE, CAUTION_FACTOR,
+    FEWEST_DEFAULTS,
+)
 IRB: Settings = ASSET_CLASS, LGD, CAPITAL_FLOOR, MATURITY, TURNOVER
+ASSESSING: Settings = *LIMITS, *IRB, CAPITAL_RULES, CAPITAL_CONFIRMED
 CONSERVATISM: Settings = MARGIN_CONFIDENCE, VARIANCE, UPPER_BOUND, ADD_ON_A, ADD_ON_B
 # fmt: on
 
 SELECTION: Settings = ONLY_PERIODS, ONLY_SEGMENTS
 FITTED_DATA: Settings = *SELECTION, TEST_FROM, REFIT
 CURVE: Settings = METHOD, TARGET_PD, *OPTIONS
-GRADING: Settings = SCALE, *RULES
+GRADING: Settings = SCALE, OWN_SCALE, *RULES
 PASSING: Settings = CENTRAL_TENDENCY, *IRB
 MARGIN: Settings = MARGIN_APPLIED, *CONSERVATISM
-REPORT: Settings = TITLE, COMMENTS, SECTIONS
+REPORT: Settings = TITLE, COMMENTS, SECTIONS, FURTHER
 GROUPS: dict[str, Settings] = {
     "Data": (*FITTED_DATA, ON_SECOND),
     "Calibration": (*CURVE, OVERLAYS),
     "Traffic lights": GRADING,
-    "Lowest passing PD and capital": PASSING,
+    "Assessment": LIMITS,
+    "Lowest passing PD and capital": (*PASSING, CAPITAL_RULES, CAPITAL_CONFIRMED),
     "Report": REPORT,
 }

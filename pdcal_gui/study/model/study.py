@@ -10,11 +10,12 @@ from pdcal_gui.engine.calibration.method import Options
 from pdcal_gui.engine.data.splits import require_later_period
 from pdcal_gui.engine.data.synthetic import DEMOS
 from pdcal_gui.engine.errors import InputError
-from pdcal_gui.engine.grading.scale import MasterScale
+from pdcal_gui.engine.grading.scale import AnyScale
 from pdcal_gui.engine.validation.lights import Rules
 from pdcal_gui.study.model import selection, settings
 from pdcal_gui.study.model.dataset import Dataset, Selection
 from pdcal_gui.study.model.kinds import PeriodName
+from pdcal_gui.study.model.own_grades import has_grades, own_grades
 from pdcal_gui.study.model.roles import Source
 from pdcal_gui.study.model.scenario import LONGEST_NAME, Changes, Scenario
 from pdcal_gui.study.model.setting import Setting
@@ -69,8 +70,9 @@ class Study:
         return self[settings.METHOD]
 
     @property
-    def scale(self) -> MasterScale:
-        return self[settings.SCALE]
+    def scale_name(self) -> str:
+        own = self[settings.OWN_SCALE]
+        return "the file's own grades" if own else settings.SCALE.text(self[settings.SCALE])
 
     @property
     def options(self) -> Options:
@@ -181,6 +183,11 @@ class Study:
         return self.selected if whole else self._split_part(tested=False)
 
     @property
+    def scale(self) -> AnyScale:
+        """The scale whose grades are tested."""
+        return own_grades(self.selected) if self[settings.OWN_SCALE] else self[settings.SCALE]
+
+    @property
     def selected_second(self) -> Dataset:
         """The second file, which must be there, in the current scenario's segments."""
         first, second = self.selected, self.second
@@ -224,19 +231,25 @@ class Study:
         scenarios = tuple(scenario.with_defaults(reset) for scenario in self.scenarios)
         study = replace(self, data=data, second=second, scenarios=scenarios)
         was, now = (self.data or data).roles, data.roles
-        stale = [ONLY_PERIODS] * ((was.period, was.period_unit) != (now.period, now.period_unit))
+        stale: list[Setting[Any]] = []
+        stale += [ONLY_PERIODS] * ((was.period, was.period_unit) != (now.period, now.period_unit))
         stale += [ONLY_SEGMENTS] * (was.segment != now.segment)
+        stale += [settings.OWN_SCALE] * (not has_grades(data))
         return study.with_scenario(study.scenario.with_defaults(stale))._without_lost_periods()
+
+    def is_on(self, source: Source) -> bool:
+        """Whether this is the file and the sheet that the study's data came from."""
+        was = self.data.source if self.data else Source()
+        return bool(source.path) and (source.path, source.sheet) == (was.path, was.sheet)
 
     def on(self, data: Dataset) -> "Study":
         """A study of other data, with the current settings apart from those of one portfolio."""
         was, now = self.data.source if self.data else Source(), data.source
-        if now.path and (now.path, now.sheet) == (was.path, was.sheet):
+        if self.is_on(now):
             return self.reread(data)
         values = {each: v for each, v in self.scenario.values.items() if not each.per_portfolio}
         if now.demo:
             values[settings.ASSET_CLASS] = DEMOS[now.demo].asset_class
         elif was.demo and values.get(settings.ASSET_CLASS) == DEMOS[was.demo].asset_class:
             del values[settings.ASSET_CLASS]
-        scenario = replace(Scenario().with_settings(values), draft=self.scenario.draft)
-        return Study(data, scenarios=(scenario,))
+        return Study(data, scenarios=(Scenario().with_settings(values),))

@@ -5,39 +5,39 @@ from dataclasses import replace
 from typing import Any
 
 from pdcal_gui.engine.calibration.registry import method_named
-from pdcal_gui.engine.errors import PdcalError, counted
+from pdcal_gui.engine.errors import InputError, PdcalError
 from pdcal_gui.study.analyses.analysis import Analysis
+from pdcal_gui.study.analyses.assessment.analysis import ASSESSMENT, validation_leads
 from pdcal_gui.study.analyses.calibration import charts, views
 from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.analyses.calibration.results import Results, evaluate
 from pdcal_gui.study.analyses.geometry.analysis import GEOMETRY
 from pdcal_gui.study.analyses.league.analysis import LEAGUE
 from pdcal_gui.study.analyses.lowest_pd.analysis import LOWEST_PD
-from pdcal_gui.study.analyses.lowest_pd.comparison import method_name
-from pdcal_gui.study.analyses.lowest_pd.views import lowest_green
 from pdcal_gui.study.analyses.margin.analysis import MARGIN
 from pdcal_gui.study.analyses.margin.sample_size import SAMPLE_SIZE
-from pdcal_gui.study.analyses.registry import ANALYSES, SCENARIOS, were_run
+from pdcal_gui.study.analyses.registry import ANALYSES
 from pdcal_gui.study.analyses.split_benchmark import SPLIT_BENCHMARK
-from pdcal_gui.study.analyses.validation.analysis import VALIDATION, worst_first
+from pdcal_gui.study.analyses.validation.analysis import VALIDATION
 from pdcal_gui.study.analyses.validation.subject import pd_source
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Table, sentence_table
 from pdcal_gui.study.model.settings import (
-    COMMENTS,
+    FURTHER,
     MARGIN_APPLIED,
     REPORT_SECTIONS,
     SECTIONS,
     TITLE,
 )
 from pdcal_gui.study.model.study import Study
+from pdcal_gui.study.report.conclusion import conclusion_chapter
 from pdcal_gui.study.report.references import in_full
 from pdcal_gui.study.report.result_set import Run
 
 Chapters = tuple[Findings, ...]
 Runs = dict[Analysis[Any], Run | str]  # a string says why there is no result
 
-_FURTHER = "more"  # the section for the analyses that the analyst chose to run
+_FURTHER = "more"  # the section for the analyses that the analyst ticks
 
 
 def sections_of(study: Study) -> list[str]:
@@ -45,23 +45,37 @@ def sections_of(study: Study) -> list[str]:
 
 
 def report_title(study: Study) -> str:
-    job = "validation" if _of_existing_pds(study) else "calibration"
+    job = "validation" if is_validation(study) else "calibration"
     return study[TITLE].strip() or f"PD {job}: {study.dataset.source.name}"
 
 
-def _of_existing_pds(study: Study) -> bool:
-    """Whether existing PDs are validated. Their verdict then leads, and the curve is a proposal."""
-    return pd_source(study) != "calibration" and VALIDATION.section in sections_of(study)
+def is_validation(study: Study) -> bool:
+    """Whether the report is led by the validation, and not by the calibration."""
+    return validation_leads(study) and VALIDATION.section in sections_of(study)
+
+
+def require_conclusion(study: Study) -> None:
+    """Refuse a report on PDs that cannot be validated, as it would conclude nothing."""
+    try:
+        if is_validation(study):
+            VALIDATION.result(study)
+    except PdcalError as error:
+        raise InputError(f"No report is written, as the PDs cannot be validated. {error}") from None
+
+
+def further_analyses() -> list[Analysis[Any]]:
+    """Those that a report holds only if they are ticked, or in use."""
+    return [each for each in ANALYSES if each.section == _FURTHER]
 
 
 def reported_analyses(study: Study) -> tuple[Analysis[Any], ...]:
-    """The analyses with a section of their own in the report, and further ones that were run."""
-    sections, earlier = sections_of(study), were_run(study)
+    """The analyses with a section of their own in the report, and further ones that are wanted."""
+    sections, wanted = sections_of(study), {*study[FURTHER], *[MARGIN.id] * study[MARGIN_APPLIED]}
     return tuple(
         each
         for each in ANALYSES
         if each.section in sections
-        and (each in earlier if each.section == _FURTHER else each.applies(study))
+        and (each.id in wanted if each.section == _FURTHER else each.applies(study))
     )
 
 
@@ -81,7 +95,9 @@ def writing(study: Study) -> Iterator[Chapters]:
 
 def _chapters(results: Results, runs: Runs) -> Chapters:
     own = {
-        "conclusion": lambda: _conclusion(results, runs),
+        "conclusion": lambda: conclusion_chapter(
+            results, runs, is_validation(results.study), len(_all_notices(results, runs))
+        ),
         "data": lambda: _data(results),
         "discrimination": lambda: _discrimination(results),
         "method": lambda: _method(results),
@@ -102,7 +118,7 @@ def _chapters(results: Results, runs: Runs) -> Chapters:
 
 def _analysis_chapter(study: Study, run: Run | str) -> Findings:
     if isinstance(run, str):
-        return Findings(run)
+        return Findings("", (sentence_table("why", "", "", [("No result", run)]),))
     if run.analysis.chapter:
         return run.analysis.chapter(study, run.result)
     page = run.findings
@@ -111,57 +127,6 @@ def _analysis_chapter(study: Study, run: Run | str) -> Findings:
 
 def _chapter(conclusion: str, *tables: Table, **rest: Any) -> Findings:
     return Findings(conclusion, tables, **rest)
-
-
-def _conclusion(results: Results, runs: Runs) -> Findings:
-    study, lights, headline = results.study, results.lights, views.headline(results)
-    name = method_name(method_named(study.method), study.options)
-    target = headline["target_pd"] = headline["target_pd"]._replace(kind="target")
-    figures, points, red = [*headline.values()], {}, []
-    if isinstance(run := runs.get(LOWEST_PD), Run):
-        figures.append(lowest_green(run.result.outcomes[study.method]))
-        points["Capital"] = run.findings.conclusion
-    if isinstance(run := runs.get(LEAGUE), Run):
-        points["Method"] = _analysis_chapter(study, run).conclusion
-    if isinstance(run := runs.get(SCENARIOS), Run):
-        points["Scenario"] = f"This report is on '{study.scenario.name}'. {run.findings.conclusion}"
-    validation = {}
-    if isinstance(tested := runs.get(VALIDATION), Run):
-        red = [
-            check.name.text for check, _ in worst_first(tested.result.pages) if check.light == "red"
-        ]
-        listed = f" Red: {'; '.join(red)}." * bool(red)
-        points |= (validation := {"Validation": tested.findings.conclusion + listed})
-    if notices := _all_notices(results, runs):
-        points["Notices"] = f"{counted(len(notices), 'notice')} to be read with this."
-
-    text = f"{name} does not fit. {results.failures.get(study.method)}"
-    if lights:
-        margin = ", plus the margin of conservatism" * study[MARGIN_APPLIED]
-        fitted = f", fitted to {results.data.part}" * bool(results.data.part)
-        text = (
-            f"The scale {views.scale_name(study.scale)} is {lights.verdict} with the method {name} "
-            f"at a PD of {target.text}{margin}{fitted}. {lights.reason}"
-        )
-    tone: str = lights.verdict if lights else "red"
-    if _of_existing_pds(study):
-        points = {**validation, "Recalibration": text, **points}
-        if isinstance(tested, Run):
-            own = tested.result.lights
-            text, tone = f"The existing PDs are {own.verdict}. {own.reason}", own.verdict
-        else:
-            text, tone = f"The existing PDs: {tested}", "info"
-    if red and tone != "red":  # the lights ask only whether PDs are too low
-        text += f" The validation finds {counted(len(red), 'red test')}."
-    columns = tuple(Column(figure.label, figure.kind, figure.tip) for figure in figures)
-    comments = tuple((line,) for line in study[COMMENTS].splitlines() if line.strip())
-    return _chapter(
-        text,
-        Table("key_figures", results.data.titled("Key figures"), columns, (tuple(figures),)),
-        sentence_table("findings", "Findings", "", points.items()),
-        Table("comments", "The analyst's comments", (Column("", wraps=True),), comments),
-        tone=tone,
-    )
 
 
 def _data(results: Results) -> Findings:
@@ -194,30 +159,38 @@ def _explained(table: Table) -> Table:
 def _method(results: Results) -> Findings:
     method = method_named(results.study.method)
     if results.lights is None:
-        return _chapter(f"{method.name}: {results.failures[method.id]}", tone="red")
+        return _chapter(f"{method.name} does not fit. {results.failures[method.id]}")
     chosen = results.complete()[0]
     tables = views.residual_table(results, chosen), _explained(views.parameter_table(chosen))
     text, pictures = f"{method.name}. {method.summary}", (charts.curve_chart(results),)
+    if chosen.name != method.name:
+        text = f"{chosen.name}. {' '.join(chosen.curve.notices)}"
     return _chapter(text, *tables, views.settings_table(results), charts=pictures)
 
 
 def _scale(results: Results) -> Findings:
     lights, study = results.complete()[1], results.study
     note = f"{study.rules.grade_test.name} test. {views.scale_summary(results)}"
-    scale, rating = views.scale_table(study.scale.grades, study.scale.from_data), Rating.of(results)
+    scale, rating = (
+        views.scale_table(results.scale.grades, results.scale.from_data),
+        Rating.of(results),
+    )
     if not rating.axis.grades:
         cuts, column = dict(rating.steps), rating.table().columns[1]
         cells = {name: "Any other" if cut is None else cut for name, cut in cuts.items()}
         with_cuts = tuple((*row, cells.get(str(row[0]), "Not reached")) for row in scale.rows)
         scale = replace(scale, columns=(*scale.columns, column), rows=with_cuts)
     return _chapter(
-        f"{'Recalibrated, the' if _of_existing_pds(study) else 'The'} verdict is {lights.verdict}. "
-        f"{lights.reason}",
+        "The recalibration. " * (pd_source(study) != "calibration")
+        + views.verdict_in_words(lights),
         replace(views.held_grades_table(lights), note=note),
         scale,
         *([rating.table()] if rating.axis.grades else []),
         charts=(charts.grades_chart(lights),),
-        tone=lights.verdict,
+        # A green scale is no pass while another check objects.
+        tone="info"
+        if lights.verdict == "green" and ASSESSMENT.result(study).objections
+        else lights.verdict,
     )
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from pdcal_gui.engine.calibration.curve import stand_in
 from pdcal_gui.engine.ranking.discrimination import accuracy
 from pdcal_gui.study.analyses.calibration.results import Results
 from pdcal_gui.study.analyses.lowest_pd.comparison import passing
@@ -23,6 +24,7 @@ def result_document(result_set: ResultSet) -> dict[str, Any]:
     sample = data.sample
     document: dict[str, object] = {
         "format": RESULT_FORMAT,
+        **({"assessment": assessment.json} if (assessment := result_set.assessment) else {}),
         "scenario": study.scenario.name,
         "sample": {
             "obligors": sample.obligors,
@@ -65,10 +67,11 @@ def split_document(results: Results) -> dict[str, object] | None:
 
 def _calibration(results: Results) -> dict[str, object]:
     (chosen, lights), study = results.complete(), results.study
-    curve = chosen.curve
+    curve, scale = chosen.curve, results.scale
     return {
         "calibration": {
             "method": curve.method,
+            "stand_in": stand_in(curve.notices) or None,
             "target_pd": curve.target_pd,
             **curve.implied._asdict(),
             "misfit": curve.misfit,
@@ -76,12 +79,10 @@ def _calibration(results: Results) -> dict[str, object]:
             "parameters": curve.parameters,
             "pd_with_margin": results.conservative and results.conservative.curve.implied.pd,
         },
-        "scale": {"name": study.scale.name, "from_data": study.scale.from_data},
+        "scale": {"name": scale.name, "from_data": scale.from_data},
         "grades": [
             {**asdict(grade), "lower": lower, "upper": upper}
-            for grade, lower, upper in zip(
-                lights.grades, study.scale.lowers, study.scale.uppers, strict=True
-            )
+            for grade, lower, upper in zip(lights.grades, scale.lowers, scale.uppers, strict=True)
         ],
         "lowest_passing_pd": passing(study, chosen.method, study.options).summary._asdict(),
         "irb": asdict(study.scenario.irb),

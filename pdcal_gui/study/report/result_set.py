@@ -9,9 +9,12 @@ from typing import Any, NamedTuple
 from pdcal_gui.engine.errors import PdcalError
 from pdcal_gui.engine.validation.lights import TrafficLights
 from pdcal_gui.study.analyses.analysis import Analysis
+from pdcal_gui.study.analyses.assessment.analysis import leading
+from pdcal_gui.study.analyses.assessment.reasons import Assessment
 from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
 from pdcal_gui.study.analyses.calibration.results import Results, evaluate
 from pdcal_gui.study.analyses.registry import ANALYSES, were_run
+from pdcal_gui.study.analyses.validation.analysis import VALIDATION
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.model.setting import Setting
 from pdcal_gui.study.model.study import Study
@@ -54,8 +57,9 @@ class ResultSet:
         """What an analysis's command gives, with any analyses that its flags ask for."""
         if analysis is CALIBRATION:
             return cls(evaluate(study))
-        first, command = Run.of(analysis, study), analysis.command
-        results = evaluate(command.study_after(study, first.result))
+        result, command = analysis.result(study), analysis.command
+        results = evaluate(command.study_after(study, result))
+        first = Run(analysis, result, analysis.findings(results.study, result))
         others = (Run.of(each, study) for each in (*command.also, *also))
         calibrated = bool(results.lights) if command.calibrated is None else command.calibrated
         return cls(results, (first, *others), calibrated)
@@ -91,6 +95,14 @@ class ResultSet:
         if self.calibrated:
             return self.results.complete()[1]
         return next((run.findings.lights for run in self.runs if run.findings.lights), None)
+
+    @property
+    def assessment(self) -> Assessment | None:
+        """The conclusion that leads, or None if no PDs are tested."""
+        validation = next((run.result for run in self.runs if run.analysis is VALIDATION), None)
+        if self.calibrated:
+            return leading(self.study, validation)
+        return validation.assessment if validation else None
 
     @property
     def notices(self) -> tuple[str, ...]:

@@ -6,15 +6,21 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, Signal
 
 from pdcal_gui.engine.calibration.registry import method_named
+from pdcal_gui.engine.grading.scale import MasterScale
 from pdcal_gui.study.analyses.analysis import Analysis
+from pdcal_gui.study.analyses.assessment.analysis import ASSESSMENT, with_red_tests
+from pdcal_gui.study.analyses.assessment.reasons import Assessment
 from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
 from pdcal_gui.study.analyses.calibration.results import Results
-from pdcal_gui.study.analyses.lowest_pd.analysis import LOWEST_PD
+from pdcal_gui.study.analyses.lowest_pd.analysis import OWN_LOWEST_PD, QUICK_LOWEST_PD
+from pdcal_gui.study.analyses.lowest_pd.comparison import Passing
+from pdcal_gui.study.analyses.outlook.analysis import NEXT_YEAR
+from pdcal_gui.study.analyses.validation.analysis import VALIDATION
 from pdcal_gui.study.analyses.validation.over_time import long_run
 from pdcal_gui.study.model.history import History
 from pdcal_gui.study.model.scenario import Changes
 from pdcal_gui.study.model.setting import Setting
-from pdcal_gui.study.model.settings import METHOD, TARGET_AR, TARGET_PD
+from pdcal_gui.study.model.settings import METHOD, OWN_SCALE, SCALE, TARGET_AR, TARGET_PD
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.ui.document.runner import AnalysisRunner
 from pdcal_gui.ui.document.workers import RedrawQueue, Worker
@@ -45,10 +51,12 @@ class Document(QObject):
         self.redraws.finished.connect(self.busy_changed)
         self.reading, self.saving = self.worker(), self.worker(replaces=False)
         self.exports = self.worker(replaces=False)
-        self.calibration, self.comparison = self.runner(CALIBRATION), self.runner(LOWEST_PD)
+        self.calibration, self.assessment = self.runner(CALIBRATION), self.runner(ASSESSMENT)
+        self.next_year, self.lowest = self.runner(NEXT_YEAR), self.runner(OWN_LOWEST_PD)
+        self.comparison = self.runner(QUICK_LOWEST_PD)
         self.calibration.changed.connect(self._on_calibrated)
-        self.calibration.watch(self, True)
-        self.comparison.watch(self, True)
+        for runner in self._runners.values():
+            runner.watch(self, True)
 
     @property
     def study(self) -> Study:
@@ -57,6 +65,22 @@ class Document(QObject):
     @property
     def status(self) -> str:
         return self.calibration.status
+
+    @property
+    def scale(self) -> MasterScale:
+        """The scale with its bounds. Those of the file's own grades come with the results."""
+        return self.results.scale if self.results and self.study[OWN_SCALE] else self.study[SCALE]
+
+    def shown_assessment(self, validating: bool) -> tuple[Assessment | None, str]:
+        """The validation's assessment or the calibration's, or else the reason for having none."""
+        if self.results is None:
+            return None, self.status
+        runner = self.runner(VALIDATION)
+        if validating:
+            return runner.value.assessment if runner.value else None, runner.status
+        study, own = self.assessment.study, self.assessment.value
+        validation = VALIDATION.known(study) or runner.current
+        return own and with_red_tests(study, own, validation), self.assessment.status
 
     @property
     def busy(self) -> bool:
@@ -106,17 +130,15 @@ class Document(QObject):
         target = None if observed else target_pd
         self.edit("adopt", {METHOD: method, TARGET_PD: target, TARGET_AR: target_ar})
 
-    def adopt_lowest_green(self, method: str) -> None:
-        comparison = self.comparison.current
-        outcome = comparison.outcomes.get(method) if comparison else None
+    def adopt_lowest_green(self, outcome: Passing | None) -> None:
         if outcome and outcome.green:
-            self.adopt(method, outcome.green, self.study[TARGET_AR])
+            self.adopt(outcome.method.id, outcome.green, self.study[TARGET_AR])
 
     @property
     def long_run_rate(self) -> float | None:
         """The mean of the yearly default rates, where that could be a target PD."""
         mean = long_run(self.results.selected.sample) if self.results else None
-        return mean.rate if mean and 0 < mean.rate < 1 else None
+        return mean.rate if mean and 0 < mean.rate < 1 and not mean.one_year else None
 
     def adopt_long_run(self) -> None:
         if self.calibration.current and self.long_run_rate:

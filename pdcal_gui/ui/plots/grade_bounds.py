@@ -32,7 +32,7 @@ class GradeBounds(QObject):
 
     def draw(self, results: Results | None, low: float, high: float) -> None:
         """Draw the bounds, and each grade's band in its light's colour. None removes the lines."""
-        uppers = results.study.scale.uppers[:-1] if results else []
+        uppers = results.scale.uppers[:-1] if results else []
         view = self._plot.plotItem.vb
         while len(self.lines) > len(uppers):
             view.removeItem(self.lines.pop())
@@ -60,12 +60,12 @@ class GradeBounds(QObject):
         if not dropped and document.calibration.current is None:
             return  # the last move's lights are still to come
         amend = self.dragging and document.study is self._recorded  # unless an undo came between
-        before = self._start_scale if self._start_scale and amend else document.study.scale
+        before = self._start_scale if self._start_scale and amend else document.scale
         self._start_scale = None
         if row + 1 >= len(before.grades):
             return
         grades = with_dragged_bound(before.grades, row, 10 ** line.value())
-        moved = grades != document.study.scale.grades
+        moved = grades != document.scale.grades
         if (amend or moved) and not dropped:
             self._start_scale = before
         if moved:

@@ -1,20 +1,31 @@
-"""The strip above the panels: the verdict and the few figures that matter most."""
+"""The strip above the panels: the assessment, its first reason, and a few figures."""
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QResizeEvent
 from PySide6.QtWidgets import QFrame, QLabel, QWidget
 
+from pdcal_gui.engine.calibration.curve import stand_in
 from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.errors import counted
-from pdcal_gui.study.analyses.calibration.views import headline, scale_name
+from pdcal_gui.study.analyses.assessment.reasons import NO_ASSESSMENT, WORDS, Assessment
+from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.study.analyses.calibration.views import headline
+from pdcal_gui.study.analyses.league.analysis import LEAGUE
+from pdcal_gui.study.analyses.league.views import conclusion as league_conclusion
 from pdcal_gui.study.analyses.lowest_pd.comparison import method_name
-from pdcal_gui.study.analyses.lowest_pd.views import better_method, lowest_green
-from pdcal_gui.study.display.tables import formatted
+from pdcal_gui.study.analyses.lowest_pd.views import RANGE_TIP, green_range, lowest_green
+from pdcal_gui.study.analyses.outlook.analysis import green_figure
+from pdcal_gui.study.analyses.validation.analysis import VALIDATION
+from pdcal_gui.study.analyses.validation.subject import pd_source
+from pdcal_gui.study.display.tables import Figure
 from pdcal_gui.study.model.settings import MARGIN_APPLIED
+from pdcal_gui.study.report.chapters import CHAPTERS, is_validation
 from pdcal_gui.ui.document.document import Document
+from pdcal_gui.ui.shell.assessment_dialog import AssessmentDialog
 from pdcal_gui.ui.shell.scenario_button import ScenarioButton
 from pdcal_gui.ui.widgets.controls import (
     ElidedLabel,
+    ElidedLink,
     boxed,
     button,
     column,
@@ -25,93 +36,165 @@ from pdcal_gui.ui.widgets.controls import (
     tooltip,
 )
 
+_CAPTIONS = {
+    "obligors": "Obligors", "defaults": "Defaults", "rate": "Default rate", "ar": "AR",
+    "target_pd": "Target PD", "next_year": "Green next year", "green": "Lowest green PD",
+}  # fmt: skip
+_OF_THE_CURVE = "target_pd", "next_year", "green"
+# The width in letters that the strip needs to show these, which the panels show too.
+_ROOM_NEEDED = {"obligors": 225, "defaults": 225, "ar": 175, "rate": 150}
+
 
 class Headline(QFrame):
     notices_clicked = Signal()
-    comparison_clicked = Signal()
+    league_clicked = Signal()
+    outlook_clicked = Signal()
 
     def __init__(self, document: Document, export: QAction) -> None:
         super().__init__()
         self.setObjectName("headline")
         self.setMinimumWidth(1)
-        self._document = document
-        self.verdict = label(role="heading", scale=1.6)
-        self.verdict.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        widest = self.verdict.fontMetrics().horizontalAdvance("No verdict")
-        self.verdict.setMinimumWidth(widest + 20)
+        self._document, self._workspace = document, ""
+        self._validation = document.runner(VALIDATION)
+        self.details = AssessmentDialog(document, self)
+        self.badge = label(role="heading", scale=1.1)
+        self.badge.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.badge.setFixedWidth(
+            self.badge.fontMetrics().horizontalAdvance(WORDS["reservations"]) * 7 // 5
+        )
+        self.reason = ElidedLink(self.details.show_first_reason)
+        tip = "List every check, with its evidence."
+        self.checks = push_button("", tip, self.details.show_first_reason, "link")
         self.subject, self.basis = ElidedLabel("heading"), ElidedLabel("muted")
         self.notices = push_button("", "", self.notices_clicked.emit, "link")
+        self.advice = push_button("", "", self.league_clicked.emit, "link")
         self.export = push_button("Export…", export.toolTip(), export.trigger, "primary")
         export.enabledChanged.connect(self.export.setEnabled)
         self.export.setEnabled(export.isEnabled())
 
-        self.advice = push_button("", "Compare the methods.", self.comparison_clicked.emit, "link")
-        self.advice.setMinimumWidth(1)
+        self.figures: dict[str, QLabel] = {
+            key: label(role="heading", scale=1.3) for key in _CAPTIONS
+        }
+        self.range = label(role="muted")
+        self.range.setToolTip(tooltip(RANGE_TIP))
         self.adopt = button("Adopt", "Make the lowest green PD the target PD.", self._adopt)
-
-        self.figures: dict[str, QLabel] = {}
-        self._figures = row()
-        self._figures.setSpacing(20)
-        self._green = row(self._add_figure("green", "Lowest green PD"), self.adopt)
+        tip = "Show the outlook, and the target PD that is safe."
+        self.outlook = button("Outlook", tip, self.outlook_clicked.emit)
+        beside: dict[str, list[QWidget]] = {
+            "green": [self.range, self.adopt],
+            "next_year": [self.outlook],
+        }
+        self._boxes = {key: self._box(key, *beside.get(key, ())) for key in _CAPTIONS}
         self.scenario = ScenarioButton(document)
         about = column(row(self.scenario, self.subject, stretch=self.subject), self.basis)
         about.setSpacing(0)
-        parts = self.verdict, about, self.notices, self.advice, self._figures, self._green
-        layout = row(*parts, self.export, stretch=about)
-        layout.setContentsMargins(10, 5, 10, 6)
-        layout.setSpacing(18)
+        top = row(about, *self._boxes.values(), self.export, stretch=about)
+        bottom = row(self.reason, self.checks, self.notices, self.advice, stretch=self.reason)
+        lines = column(top, bottom)
+        layout = row(self.badge, lines, stretch=lines)
+        for each, spacing in ((top, 16), (bottom, 16), (lines, 1), (layout, 12)):
+            each.setSpacing(spacing)
+        layout.setContentsMargins(10, 4, 10, 4)
         self.setLayout(layout)
         document.results_changed.connect(self.show_results)
-        document.comparison.changed.connect(self.show_results)
+        for runner in (document.assessment, document.next_year, document.lowest, self._validation):
+            runner.changed.connect(self.show_results)
+        document.runner(LEAGUE).changed.connect(self.show_results)
+        document.runner(CHAPTERS).changed.connect(self.show_results)  # the report runs the league
+
+    @property
+    def validating(self) -> bool:
+        """Whether the PDs that are being looked at are those of the validation."""
+        reporting = self._workspace == "committee" and is_validation(self._document.study)
+        return reporting or self._workspace == "validate"
+
+    def follow(self, workspace: str) -> None:
+        """Assess the PDs that the workspace with this id shows."""
+        self._workspace = workspace
+        self._validation.watch(self, workspace in ("validate", "committee"))
+        self.show_results()
 
     def show_results(self) -> None:
-        results, study = self._document.results, self._document.study
-        lights = results.lights if results else None
-        self.verdict.setText(formatted(lights.verdict, "light") if lights else "No verdict")
-        tip = f"The verdict on the scale. {lights.reason}" if lights else ""
-        self.verdict.setToolTip(tooltip(tip))
-        restyle(self.verdict, "tone", lights.verdict if lights else "info")
+        document = self._document
+        results, study = document.results, document.study
+        assessment, status = document.shown_assessment(self.validating)
+        self._show_assessment(assessment, status)
         self.subject.setText(study.data.source.name if study.data else "No data yet")
-        method = method_name(method_named(study.method), study.options)
-        basis = f"{method}{', with margin,' * study[MARGIN_APPLIED]} on {scale_name(study.scale)}"
-        self.basis.setText(basis if results else self._document.status)
+        self.basis.setText(_basis(results) if results else "")
+        if self._existing:
+            self.basis.setText(assessment.pds if assessment else "Existing PDs")
         notices = results.notices if results else ()
         self.notices.setText(counted(len(notices), "notice"))
         self.notices.setToolTip("".join(map(tooltip, notices)))
         self.notices.setVisible(bool(notices))
-        for value in self.figures.values():
-            value.setText("–")
+        self._show_figures(results)
+        self._show_advice(results)
+        self._fit_to_width()
+
+    @property
+    def _existing(self) -> bool:
+        return self.validating and pd_source(self._document.study) != "calibration"
+
+    def _show_assessment(self, assessment: Assessment | None, status: str) -> None:
+        badge = self.badge
+        badge.setText(
+            f"{assessment.badge.text}\n{assessment.where}" if assessment else NO_ASSESSMENT
+        )
+        badge.setToolTip(tooltip(assessment.conclusion if assessment else ""))
+        restyle(badge, "tone", assessment.tone if assessment else "info")
+        self.reason.show_text(assessment.first_reason if assessment else status)
+        self.reason.setEnabled(assessment is not None)
+        more = len(assessment.objections) - 1 if assessment else 0
+        self.checks.setText(counted(more, "more reason"))
+        self.checks.setVisible(more > 0)
+        self.details.show_assessment(assessment, status)
+
+    def _show_figures(self, results: Results | None) -> None:
         figures = headline(results) if results else {}
-        comparison = self._document.comparison.value if results else None
-        outcome = comparison.outcomes.get(study.method) if comparison else None
-        if outcome:
-            figures = figures | {"green": lowest_green(outcome)}
-        for key, figure in figures.items():
-            if key not in self.figures:
-                self._figures.addWidget(self._add_figure(key, figure.label))
-            self.figures[key].setText(figure.text)
-            self.figures[key].setToolTip(tooltip(figure.tip))
+        now = self._document.next_year.value if results else None
+        outcome = self._document.lowest.value if results else None
+        figures |= {"next_year": green_figure(now)} if now else {}
+        figures |= {"green": lowest_green(outcome)} if outcome else {}
+        for key, shown in self.figures.items():
+            figure = figures.get(key, Figure("", "–"))
+            shown.setText(figure.text)
+            shown.setToolTip(tooltip(figure.tip))
+        self.range.setText(green_range(outcome) if outcome else "")
         green = outcome.green if outcome else None
         self.adopt.setEnabled(bool(results and green and green != results.target_pd))
-        self.advice.setText(better_method(comparison, study.method) if comparison else "")
-        self._fit_to_width()
+
+    def _show_advice(self, results: Results | None) -> None:
+        """Repeat the league table's recommendation. There is no other."""
+        league = results and (LEAGUE.known(results.study) or self._document.runner(LEAGUE).current)
+        text, tip = "Which method?", "Rank the methods on held-out obligors."
+        if league and league.complete:
+            chosen, tip = league.recommended, league_conclusion(league)
+            text = f"Recommended: {chosen.method.name}" if chosen else "No method is recommended"
+        self.advice.setText(text)
+        self.advice.setToolTip(tooltip(tip))
+        self.advice.setVisible(results is not None and not self._existing)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._fit_to_width()
 
     def _fit_to_width(self) -> None:
-        """On a narrow screen, hide the parts that the panels also show."""
-        letters = self.width() / self.fontMetrics().averageCharWidth()
-        self.advice.setVisible(bool(self.advice.text()) and letters > 180)
-        for key in {"obligors", "defaults"} & {*self.figures}:
-            self.figures[key].parent().setVisible(letters > 200)  # type: ignore[union-attr]
+        letters, existing = self.width() / self.fontMetrics().averageCharWidth(), self._existing
+        for key, box in self._boxes.items():
+            fits = existing or letters > _ROOM_NEEDED.get(key, 0)
+            box.setVisible(fits and not (existing and key in _OF_THE_CURVE))
 
-    def _add_figure(self, key: str, caption: str) -> QWidget:
-        self.figures[key] = label(role="heading", scale=1.3)
-        pair = column(label(caption, "muted"), self.figures[key])
+    def _box(self, key: str, *beside: QWidget) -> QWidget:
+        pair = column(label(_CAPTIONS[key], "muted"), row(self.figures[key], *beside, None))
         pair.setSpacing(0)
         return boxed(pair)
 
     def _adopt(self) -> None:
-        self._document.adopt_lowest_green(self._document.study.method)
+        self._document.adopt_lowest_green(self._document.lowest.current)
+
+
+def _basis(results: Results) -> str:
+    study, chosen = results.study, results.calibrations.get(results.study.method)
+    other = stand_in(chosen.curve.notices) if chosen else ""
+    method = method_name(method_named(study.method), study.options, other)
+    return f"{method}{', with margin,' * study[MARGIN_APPLIED]} on {study.scale_name}"

@@ -51,6 +51,8 @@ _MENUS: dict[str, list[tuple[str, ...]]] = {
         ("save-curve", "Save the &curve as JSON…"),
         ("copy-formula", "Copy the cut-offs as an E&xcel formula"),
         ("copy-sql", "Copy the cut-offs as S&QL"),
+        ("copy-pd-formula", "Copy the assigned PD as an Excel &formula"),
+        ("copy-pd-sql", "Copy the &assigned PD as SQL"),
     ],
     "&View": [
         *((k, f"{name} workspace", f"F{i}") for i, (k, name) in enumerate(WORKSPACES.items(), 5)),

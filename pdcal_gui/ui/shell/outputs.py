@@ -8,7 +8,9 @@ from PySide6.QtCore import QObject, QUrl, Signal
 from PySide6.QtGui import QDesktopServices, QGuiApplication
 from PySide6.QtWidgets import QWidget
 
+from pdcal_gui.engine.grading.scale import mistakes
 from pdcal_gui.files.disk import refuse_overwriting, write_bytes
+from pdcal_gui.files.export.expressions import Expression, excel_grade, excel_pd, sql_grade, sql_pd
 from pdcal_gui.files.export.outputs import export
 from pdcal_gui.files.export.rated_rows import RatedRows, rate_own_rows, rate_rows
 from pdcal_gui.files.export.rows_writer import save_rows
@@ -26,6 +28,7 @@ from pdcal_gui.ui.widgets.list_dialog import ask_to_pick
 
 _WORKBOOK = "Excel workbook (*.xlsx)"
 _REPORTS = {".pdf": "PDF (*.pdf)", ".docx": "Word document (*.docx)"}
+_IN_ENGLISH = "Unless your Excel is in English, copy it from the workbook's Calculator sheet."
 _ROWS = f"{_WORKBOOK};;CSV (*.csv);;Parquet (*.parquet)"
 
 
@@ -56,11 +59,13 @@ class Outputs(QObject):
 
     def ask_for_own_rows(self) -> None:
         study = self._document.study
-        self._ask_for_rows(study.dataset.source, lambda: rate_own_rows(evaluate(study)))
+        if self._scale_is_valid():
+            self._ask_for_rows(study.dataset.source, lambda: rate_own_rows(evaluate(study)))
 
     def ask_to_score(self) -> None:
         study = self._document.study
-        self._ask_for_scores(lambda: Rating.of(evaluate(study)))
+        if self._scale_is_valid():
+            self._ask_for_scores(lambda: Rating.of(evaluate(study)))
 
     def ask_for_curve(self) -> None:
         def chosen(path: Path) -> None:
@@ -71,28 +76,40 @@ class Outputs(QObject):
         ask_for_file(self._parent, "Open the saved curve", filters, chosen)
 
     def copy_formula(self) -> None:
-        self._copy(
-            Rating.excel_formula,
-            "Copied. It grades the score in A2. Unless your Excel is in English, copy it from "
-            "the workbook's Calculator sheet.",
-        )
+        message = f"Copied. It grades the score in A2. {_IN_ENGLISH}"
+        self._copy(lambda rating: Expression(excel_grade(rating)), message)
+
+    def copy_pd_formula(self) -> None:
+        self._copy(excel_pd, f"Copied. It gives the assigned PD of the score in A2. {_IN_ENGLISH}")
 
     def copy_sql(self) -> None:
-        self._copy(Rating.sql_case, "Copied the CASE expression.")
+        self._copy(lambda rating: Expression(sql_grade(rating)), "Copied the CASE expression.")
 
-    def _copy(self, text_of: Callable[[Rating], str], message: str) -> None:
+    def copy_pd_sql(self) -> None:
+        self._copy(sql_pd, "Copied the expression for the assigned PD.")
+
+    def _copy(self, expression_of: Callable[[Rating], Expression], message: str) -> None:
         study = self._document.study
 
-        def done(text: str) -> None:
-            QGuiApplication.clipboard().setText(text)
-            self.copied.emit(message)
+        def done(expression: Expression) -> None:
+            QGuiApplication.clipboard().setText(expression.text)
+            self.copied.emit(message + expression.caveat)
 
-        work = lambda: text_of(Rating.of(evaluate(study)))  # noqa: E731
-        self._document.exports.submit(work, done, self._display)
+        if self._scale_is_valid():
+            work = lambda: expression_of(Rating.of(evaluate(study)))  # noqa: E731
+            self._document.exports.submit(work, done, self._display)
+
+    def _scale_is_valid(self) -> bool:
+        """Whether the scale on show is the one in use. If it is not, say what to mend."""
+        if draft := self._document.study.scenario.draft:
+            advice = "Mend it in the Master scale panel, or undo the edit."
+            self._display(f"The master scale has a mistake. {mistakes(draft)[0].message} {advice}")
+        return not draft
 
     def _ask(self, title: str, filters: str, ending: str, then: Callable[[Path], None]) -> None:
         name = self._document.study.dataset.source.beside(ending)
-        ask_for_file(self._parent, title, filters, then, str(name))
+        if self._scale_is_valid():
+            ask_for_file(self._parent, title, filters, then, str(name))
 
     def _export(self, path: Path, with_rows: bool = False) -> None:
         study = self._document.study

@@ -67,7 +67,9 @@ class StudyView(QWidget):
         self.outputs.copied.connect(self.status_changed)
         self.watch.changed.connect(self._on_source_changed)
         self.headline.notices_clicked.connect(self._show_notices)
-        self.headline.comparison_clicked.connect(lambda: self.reveal(self.compare.passing))
+        self.headline.league_clicked.connect(lambda: self.reveal(self.compare.league))
+        self.headline.outlook_clicked.connect(lambda: self.reveal(self.compare.outlook))
+        self.tabs.currentChanged.connect(lambda: self.headline.follow(self.workspace.id))
         scenario = self.headline.scenario
         scenario.comparison_requested.connect(lambda: self.reveal(self.compare.scenarios))
         scenario.failed.connect(banner.display)
@@ -106,6 +108,8 @@ class StudyView(QWidget):
         bind("save-curve", outputs.ask_to_save_curve, has_curve)
         bind("copy-formula", outputs.copy_formula, has_curve)
         bind("copy-sql", outputs.copy_sql, has_curve)
+        bind("copy-pd-formula", outputs.copy_pd_formula, has_curve)
+        bind("copy-pd-sql", outputs.copy_pd_sql, has_curve)
         bind("present", lambda: self.present(not self.presenting), has_data)
         bind("reset-layout", lambda: self.workspace.arrange(), lambda: not self.presenting)
         for space, modifiers in zip(self.workspaces, _PANEL_KEYS, strict=True):

@@ -24,6 +24,7 @@ from pdcal_gui.ui.panels.compare.capital import CapitalPanel
 from pdcal_gui.ui.panels.compare.league import LeaguePanel
 from pdcal_gui.ui.panels.compare.lowest_pd import PassingPanel
 from pdcal_gui.ui.panels.compare.margin import MarginPanel
+from pdcal_gui.ui.panels.compare.outlook import OutlookPanel
 from pdcal_gui.ui.panels.compare.quantile_maps import QuantileMapsPanel
 from pdcal_gui.ui.panels.compare.scenarios import ScenariosPanel
 from pdcal_gui.ui.panels.compare.second_order import SecondOrderPanel
@@ -37,6 +38,7 @@ from pdcal_gui.ui.panels.validate.validation import OverviewPanel, page_panels
 _WITH_OWN_PANELS = (
     "calibration", "plane", "league", "lowest-pd", "capital", "split-benchmark", "margin",
     "sample-size", "second-order", "quantile-maps", "scenarios", "validation", "geometry",
+    "outlook",
 )  # fmt: skip
 _HORIZONTAL, _VERTICAL = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 
@@ -165,11 +167,12 @@ class CompareWorkspace(Workspace):
         splits.runner.runs_unwatched = True  # it takes minutes, in which other panels can be used
         second_order, maps = SecondOrderPanel(document), QuantileMapsPanel(document)
         scenarios, curve = ScenariosPanel(document), PdCurvePanel(document)
-        analyses = league, passing, capital, splits, margin, second_order, maps, scenarios
+        outlook = OutlookPanel(document)
+        analyses = league, outlook, passing, capital, splits, margin, second_order, maps, scenarios
         super().__init__(document, *analyses, curve)
         self.league, self.passing, self.capital, self.splits = league, passing, capital, splits
         self.margin, self.second_order, self.maps = margin, second_order, maps
-        self.scenarios, self.curve = scenarios, curve
+        self.outlook, self.scenarios, self.curve = outlook, scenarios, curve
 
     def place_docks(self, *docks: QDockWidget) -> QDockWidget:
         """Put the analyses in tabs, beside the curves."""

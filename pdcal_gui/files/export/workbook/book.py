@@ -31,6 +31,8 @@ def toned(tone: str) -> dict[str, object]:
 
 
 def number_format(cell: Figure) -> str:
+    if cell.decimals is not None:
+        return f"{0:.{cell.decimals}f}%"
     value = cell.value if isinstance(cell.value, float | int) else 0
     if cell.kind in ("percent", "target"):
         return f"0.{'0' * percent_decimals(value, cell.kind)}%"

@@ -8,6 +8,7 @@ import numpy as np
 
 from pdcal_gui.engine.grading.scale import MasterScale
 from pdcal_gui.engine.validation.lights import LIGHTS, GradeResult, Rules, TrafficLights
+from pdcal_gui.files.export.expressions import excel_grade, excel_guard, excel_pd
 from pdcal_gui.files.export.workbook.book import (
     INK,
     INPUT,
@@ -19,6 +20,7 @@ from pdcal_gui.files.export.workbook.book import (
     toned,
 )
 from pdcal_gui.files.export.workbook.charts import Charts
+from pdcal_gui.study.analyses.assessment.reasons import Assessment
 from pdcal_gui.study.analyses.calibration import views
 from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.analyses.registry import setting_groups
@@ -30,6 +32,7 @@ from pdcal_gui.study.model.study import Study
 
 GREEN, YELLOW, RED = (f'"{formatted(light, "light")}"' for light in LIGHTS)
 UNKNOWN = "Needs PDCal"
+OUT_OF_DATE = "The lights have changed. Open this workbook in PDCal for a new assessment."
 
 _SETTINGS_WIDTHS = 40, 34, 52
 _NAMED = (
@@ -90,6 +93,31 @@ def grades_sheet(
     sheet.set_landscape()
 
 
+def assessment_cell(
+    book: Book,
+    sheet: Any,
+    cell: str,
+    assessment: Assessment,
+    lights: TrafficLights | None,
+    look: Any,
+) -> None:
+    """Write the assessment, which withdraws itself once an edit in the workbook changes a light."""
+    if lights is None:
+        return
+    signals, text = [grade.light for grade in lights.grades], assessment.conclusion
+    same = (
+        f'AND(verdict="{formatted(lights.verdict, "light")}",red_count={signals.count("red")},'
+        f"yellow_count={signals.count('yellow')})"
+    )
+    # A formula's strings hold 255 letters each.
+    pieces = (text[start : start + 120].replace('"', '""') for start in range(0, len(text), 120))
+    literal = "&".join(f'"{piece}"' for piece in pieces)
+    sheet.write_formula(cell, f'=IF({same},{literal},"{OUT_OF_DATE}")', look, text)
+    rule = {"type": "cell", "criteria": "==", "value": f'"{OUT_OF_DATE}"'}
+    stale = book.raw.add_format({**toned("info"), "font_color": INK})
+    sheet.conditional_format(cell, rule | {"format": stale})
+
+
 def tally(lights: TrafficLights, rules: Rules) -> tuple[str, str]:
     """The reason for the verdict, as a formula and as its present text."""
     colours = [grade.light for grade in lights.grades]
@@ -139,8 +167,12 @@ def _test_formulas(grade: GradeResult, rules: Rules, row: int) -> dict[int, str]
     return {7: counts[0], 8: counts[1], 9: p_value, 10: signal}
 
 
-def scale_sheet(book: Book, scale: MasterScale, title: str) -> None:
+def scale_sheet(book: Book, scale: MasterScale, title: str, editable: bool = True) -> None:
     table = views.scale_table(scale.grades, scale.from_data)
+    if not editable:
+        note = "These are the file's own grades. Their PDs and bounds follow the curve."
+        book.table_sheet("Scale", replace(table, note=note), title)
+        return
     sheet, _ = book.table_sheet("Scale", table, title)
     for row, cells in enumerate(table.cells(), TOP + 1):
         # Unlike a plain reference, this still holds when a row is put in or taken out.
@@ -222,13 +254,16 @@ def calculator_sheet(book: Book, rating: Rating, score: float) -> None:
         at = f"MIN(MATCH({key},{xs},1),{count - 1})"
         x0, x1, y0, y1 = (f"INDEX({each},{at}{step})" for each in (xs, ys) for step in ("", "+1"))
         odds = f"{y0}+({y1}-{y0})*({key}-{x0})/({x1}-{x0})"
-        formula = f'=IF({rating.excel_guard(cell)},1/(1+EXP(-({odds}))),"")'
+        formula = f'=IF({excel_guard(rating, cell)},1/(1+EXP(-({odds}))),"")'
+    note += " The assigned PD is the one that was tested, and is to be used."
     book.paragraph(sheet, 1, 0, widths, note, font_color=MUTED)
-    (pd,), (grade,) = replace(rating, fitted=None).rate(np.array([score]))
+    pds, grades = replace(rating, fitted=None).rate(np.array([score]))
+    assigned = excel_pd(rating, cell, f"B{TOP + 2}").text
     lines = (
         (Figure(rating.column, axis.label(score), "number"), ""),
-        (Figure("PD", float(pd), "target"), formula),
-        (Figure("Grade", rating.scale.grades[grade].name), rating.excel_formula(cell)),
+        (Figure("Curve's PD", float(pds[0]), "target"), formula),
+        (Figure("Grade", rating.scale.names[grades[0]]), excel_grade(rating, cell)),
+        (Figure("Assigned PD", float(rating.assigned(pds, grades)[0]), "target"), assigned),
     )
     typed: dict[str, Any] = {**INPUT, "border": 1, "num_format": "General"}
     for row, (figure, live) in enumerate(lines, TOP):
@@ -236,5 +271,5 @@ def calculator_sheet(book: Book, rating: Rating, score: float) -> None:
         look = {"bold": True} if live else typed
         book.cell(sheet, row, 1, figure, live, align="right", indent=0, **look)
     table = rating.table()
-    sheet.write_string(TOP + 4, 0, table.title, book.style(bold=True, font_color=INK))
-    book.table(sheet, TOP + 5, table, widths)
+    sheet.write_string(TOP + 5, 0, table.title, book.style(bold=True, font_color=INK))
+    book.table(sheet, TOP + 6, table, widths)

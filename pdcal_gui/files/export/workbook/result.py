@@ -12,7 +12,7 @@ from pdcal_gui.engine.grading.scale import MasterScale
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.files.export.rated_rows import RatedRows
 from pdcal_gui.files.export.workbook import live
-from pdcal_gui.files.export.workbook.book import INK, MUTED, Book
+from pdcal_gui.files.export.workbook.book import INK, MUTED, Book, toned
 from pdcal_gui.files.export.workbook.charts import Charts
 from pdcal_gui.files.export.workbook.rows import rows_sheets
 from pdcal_gui.files.formats import SCALE_FORMAT, STUDY_SHEET, WORKBOOK_FORMAT
@@ -23,10 +23,11 @@ from pdcal_gui.study.analyses.calibration import views
 from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.analyses.lowest_pd.analysis import LOWEST_PD
 from pdcal_gui.study.analyses.lowest_pd.views import lowest_green
+from pdcal_gui.study.analyses.outlook.analysis import OUTLOOK
 from pdcal_gui.study.analyses.registry import SCENARIOS
 from pdcal_gui.study.analyses.validation.subject import pd_source
 from pdcal_gui.study.display.tables import Figure, Table, figure_table
-from pdcal_gui.study.model.settings import COMMENTS, TITLE
+from pdcal_gui.study.model.settings import COMMENTS, OWN_SCALE, TITLE
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.result_set import ResultSet, Run
 from pdcal_gui.version import __version__
@@ -48,10 +49,11 @@ def result_workbook(
     charts, held = Charts(book), _embedded(study)
     notices = [f"Rows: {text}" for text in rows.notices] if rows else []
     _summary_sheet(book, result_set, runs, notices)
+    own = study[OWN_SCALE] and results.lights is not None
     if lights:
-        on_scale = result_set.calibrated and study.rules.grade_pd == "scale"
-        live.grades_sheet(book, lights, study.rules, study.scale if on_scale else None)
-    live.scale_sheet(book, study.scale, SCALE_TITLE)
+        on_scale = result_set.calibrated and study.rules.grade_pd == "scale" and not own
+        live.grades_sheet(book, lights, study.rules, results.scale if on_scale else None)
+    live.scale_sheet(book, results.scale, SCALE_TITLE, editable=not own)
     live.settings_sheet(book, charts, study, _record_table(study, bool(held)))
     if result_set.calibrated:
         typical = results.rates.scores[np.argmax(results.rates.obligors)]
@@ -143,9 +145,13 @@ def _summary_sheet(
 
     about = "The verdict follows the Grades sheet. The rest of this sheet is as PDCal wrote it."
     paragraph(1, 0, about * bool(lights), font_color=MUTED)
+    if assessment := result_set.assessment:
+        sheet.write_string(2, 0, "Assessment", book.style(bold=True))
+        look = paragraph(2, 1, assessment.conclusion, bold=True, **toned(assessment.tone))
+        live.assessment_cell(book, sheet, "B3", assessment, lights, look)
     if lights:
         refit = result_set.calibrated and pd_source(study) != "calibration"
-        label = "Verdict, recalibrated" if refit else "Verdict"
+        label = "Verdict, recalibrated" if refit else "Verdict on the scale"
         sheet.write_string(3, 0, label, book.style(bold=True))
         verdict = Figure("Verdict", lights.verdict, "light")
         book.cell(sheet, 3, 1, verdict, "=verdict", bold=True, indent=0)
@@ -153,14 +159,21 @@ def _summary_sheet(
         formula, tally = live.tally(lights, study.rules)
         sheet.write_formula(4, 1, formula, paragraph(4, 1, tally), tally)
     row = 5
+    if assessment:
+        row = heading(row, assessment.table().note)
+        for reason in assessment.reasons:
+            book.cell(sheet, row, 0, reason.signal)
+            paragraph(row, 1, reason.text)
+            row += 1
+        row = heading(row, "Findings") if runs else row
     if lowest_pd := runs.get(LOWEST_PD):
         lowest = lowest_green(lowest_pd.result.outcomes[study.method])
-        sheet.write_string(5, 0, lowest.label, book.style(bold=True))
-        book.cell(sheet, 5, 1, lowest, bold=True, align="left")
-        paragraph(6, 1, lowest_pd.findings.conclusion)
-        row = 7
+        sheet.write_string(row, 0, lowest.label, book.style(bold=True))
+        book.cell(sheet, row, 1, lowest, bold=True, align="left")
+        paragraph(row + 1, 1, lowest_pd.findings.conclusion)
+        row += 2
     for analysis, _, findings in runs.values():
-        if findings.conclusion and (analysis.on_request or analysis is SCENARIOS):
+        if findings.conclusion and (analysis.on_request or analysis in (SCENARIOS, OUTLOOK)):
             sheet.write_string(row, 0, analysis.sheet or analysis.title, book.style(bold=True))
             text = findings.conclusion
             if findings.lights:

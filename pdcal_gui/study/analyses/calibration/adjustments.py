@@ -7,6 +7,7 @@ from functools import partial
 from pdcal_gui.engine.calibration.curve import Curve
 from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.conservatism.margin import with_margin
+from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.errors import percent
 from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.setting import Setting
@@ -26,14 +27,15 @@ class Adjustment:
 
     switch: Setting[bool]
     settings: settings.Settings
-    steps: Callable[[Study], Steps]
+    steps: Callable[[Study, Sample], Steps]
     notice: str
 
-    def apply(self, study: Study, curve: Curve) -> Curve:
-        return [*self.steps(study).values()][-1](curve)
+    def apply(self, study: Study, sample: Sample, curve: Curve) -> Curve:
+        """Adjust a curve that was fitted to this sample."""
+        return [*self.steps(study, sample).values()][-1](curve)
 
 
-def _margin_steps(study: Study) -> Steps:
+def _margin_steps(study: Study, sample: Sample) -> Steps:
     whole = study.scenario.conservatism
     bare = replace(whole, add_on_a=0.0, add_on_b=0.0)
     parts = {"C: error of the AUC": replace(bare, upper_bound=False)}
@@ -44,7 +46,7 @@ def _margin_steps(study: Study) -> Steps:
     if whole.add_on_b:
         parts[f"B: changes, {percent(whole.add_on_b)}"] = whole
     ties = method_named(study.method).used_options(study.options).ties
-    add = partial(with_margin, study.fitted.sample, ties=ties)
+    add = partial(with_margin, sample, ties=ties)
     return {name: partial(add, settings=part) for name, part in parts.items()}
 
 

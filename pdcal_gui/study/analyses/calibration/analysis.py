@@ -19,7 +19,7 @@ def _describe(study: Study, calibrated: Calibrated) -> Findings:
         views.residual_table(results, chosen),
         views.curve_table(results),
     )
-    return Findings(f"Verdict: {lights.verdict}. {lights.reason}", tables, tone=lights.verdict)
+    return Findings(views.verdict_in_words(lights), tables, tone=lights.verdict)
 
 
 CALIBRATION = Analysis(

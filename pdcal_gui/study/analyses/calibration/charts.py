@@ -52,7 +52,7 @@ def scores_chart(results: Results) -> Chart:
 def roc_chart(results: Results) -> Chart:
     curves = {"Sample": results.ranking}
     if chosen := results.calibrations.get(results.study.method):
-        curves[chosen.method.name] = chosen.ranking
+        curves[chosen.name] = chosen.ranking
     series = [Series("", floats([0, 1]), floats([0, 1]), "muted", "dash")]
     for (name, curve), colour in zip(curves.items(), ("text", series_colour(0)), strict=False):
         at = _spaced_indices(len(curve.bad))
@@ -68,7 +68,7 @@ def curve_chart(results: Results) -> Chart:
     fits = chosen, *(fitted for fitted in results.calibrations.values() if fitted is not chosen)
     scores, seen = results.scores[at], np.where(rates.defaults > 0, rates.rates, np.nan)
     series = [
-        Series(fitted.method.name, scores, fitted.pds[at], series_colour(i))
+        Series(fitted.name, scores, fitted.pds[at], series_colour(i))
         for i, fitted in enumerate(fits)
     ]
     if raised := results.conservative:

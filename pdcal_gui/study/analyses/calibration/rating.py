@@ -10,7 +10,7 @@ from pdcal_gui.engine.calibration import knots
 from pdcal_gui.engine.calibration.curve import Curve
 from pdcal_gui.engine.data.sample import ScoreAxis
 from pdcal_gui.engine.geometry.score import GeometricScore
-from pdcal_gui.engine.grading.scale import MasterScale
+from pdcal_gui.engine.grading.scale import MasterScale, OwnGrades
 from pdcal_gui.engine.numerics.kernels import Floats, Ints, chunks, in_parallel
 from pdcal_gui.study.analyses.calibration.results import Results
 from pdcal_gui.study.display.tables import Column, Table
@@ -22,7 +22,8 @@ class Rating:
 
     `keys` and `pds` are knots, whose interpolation is off by at most the share `error`. A grade
     starts at its key in `cuts`. `observed` are the sample's lowest and highest score. Where the
-    `fitted` curve is at hand, it gives the PDs.
+    `fitted` curve is at hand, it gives the PDs. `grade_pd` says which PD was tested, and is None
+    for a curve file that does not record it.
     """
 
     method: str
@@ -35,12 +36,14 @@ class Rating:
     scale: MasterScale
     cuts: Floats
     observed: tuple[float, float]
+    grade_pd: str | None = None
     formula: GeometricScore | None = None
     fitted: Curve | None = field(default=None, repr=False)
+    sample_keys: Floats | None = field(default=None, repr=False)
 
     @classmethod
     def of(cls, results: Results) -> "Rating":
-        data, scale = results.data, results.study.scale
+        data, study, scale = results.data, results.study, results.scale
         sample, curve = data.sample, results.final.curve
 
         def tabulate() -> tuple[Floats, Floats, float]:
@@ -52,13 +55,28 @@ class Rating:
 
         keys, pds, error = results.study.store.once(("knots", curve), tabulate)
         uppers = np.array(scale.uppers)
-        if sample.axis.grades:
+        grade_pd = study.rules.grade_pd
+        if isinstance(own := study.scale, OwnGrades):
+            cuts, grade_pd = np.array([*own.keys[:-1], -np.inf]), "mean"
+        elif sample.axis.grades:
             cuts = np.append(keys, np.inf)[np.searchsorted(-pds, -uppers)]
         else:
             cuts = knots.cut_offs(sample, curve, uppers)
         about = curve.method, data.score_name, data.roles.missing, sample.axis
         low, high = sorted(sample.axis.scores(sample.keys[[0, -1]]).tolist())
-        return cls(*about, keys, pds, error, scale, cuts, (low, high), data.formula, curve)
+        return cls(
+            *about,
+            keys,
+            pds,
+            error,
+            scale,
+            cuts,
+            (low, high),
+            grade_pd,
+            data.formula,
+            curve,
+            sample.keys,
+        )
 
     def far_out(self, scores: Floats) -> np.ndarray:
         """Which scores exceed the observed range by over half of it, as a code or new unit may."""
@@ -75,6 +93,16 @@ class Rating:
         pds = knots.interpolated(keys, self.keys, self.pds)
         lowers, uppers = np.nextafter(self.scale.lowers, 1), np.array(self.scale.uppers)
         return pds.clip(lowers[grades], uppers[grades]), grades
+
+    @cached_property
+    def grade_pds(self) -> dict[str, float | None]:
+        """The PD that each grade assigns, by name, or None where its obligors keep the curve's."""
+        return {g.name: None if self.grade_pd == "mean" else g.pd for g in self.scale.grades}
+
+    def assigned(self, pds: Floats, grades: np.ndarray) -> Floats:
+        """The PDs that were tested and are to be used, given what `rate` returns."""
+        fixed = np.array([*self.grade_pds.values()], float)[grades]
+        return np.where(np.isnan(fixed), pds, fixed)
 
     @cached_property
     def steps(self) -> list[tuple[str, float | None]]:
@@ -95,47 +123,18 @@ class Rating:
         return list(zip(labels, self.pds[::-1].tolist(), names, strict=True))
 
     def table(self) -> Table:
+        assigned = Column("Assigned PD", "percent", "The PD that is tested, and is to be used.")
         if self.axis.grades:
             heads = Column(self.column), Column("PD", "percent"), Column("Grade")
-            return Table("cut_offs", "Grades by score", heads, tuple(self.by_label))
+            rows = tuple((*row, self.grade_pds[row[2]] or row[1]) for row in self.by_label)
+            return Table("cut_offs", "Grades by score", (*heads, assigned), rows)
         side = "From" if self.axis.higher_is == "better" else "Up to"
         note = "A score takes the first grade whose cut-off it meets."
-        columns = Column("Grade"), Column(f"{side} score", "number")
-        return Table("cut_offs", "Score cut-offs", columns, tuple(self.steps), note)
-
-    def excel_formula(self, cell: str = "A2") -> str:
-        """An Excel formula for the grade of the score in this cell. Anything else gives a blank."""
-        if self.axis.grades:
-            labels, _, names = zip(*self.by_label, strict=True)
-            listed, places = ",".join(map(_quoted, labels)), range(1, len(labels) + 1)
-            place = f'SUMPRODUCT(({cell}&""={{{listed}}})*{{{",".join(map(str, places))}}})'
-            return f'=IFERROR(CHOOSE({place},{",".join(map(_quoted, names))}),"")'
-        names, cuts = zip(*self.steps, strict=True)
-        worse = "<" if self.axis.higher_is == "better" else ">"
-        listed = ",".join(_number(cut).upper() for cut in cuts[:-1])
-        place = f"SUMPRODUCT(--({cell}{worse}{{{listed}}}))+1" if listed else "1"
-        return f'=IF({self.excel_guard(cell)},CHOOSE({place},{",".join(map(_quoted, names))}),"")'
-
-    def excel_guard(self, cell: str) -> str:
-        """An Excel condition that is true if the cell holds a score."""
-        codes = "".join(f",{cell}<>{_number(code)}" for code in self.missing_numbers)
-        return f"AND(ISNUMBER({cell}){codes})" if codes else f"ISNUMBER({cell})"
-
-    def sql_case(self) -> str:
-        """A CASE expression in standard SQL that gives the grade. A missing score has none."""
-        score = _quoted(self.column)
-        if self.axis.grades:
-            arms = [(f"= {_sql_string(key)}", _sql_string(name)) for key, _, name in self.by_label]
-        else:
-            meets = ">=" if self.axis.higher_is == "better" else "<="
-            arms = [
-                ("IS NOT NULL" if cut is None else f"{meets} {_number(cut)}", _sql_string(name))
-                for name, cut in self.steps
-            ]
-            if codes := self.missing_numbers:
-                arms.insert(0, (f"IN ({', '.join(map(_number, codes))})", "NULL"))
-        lines = (f"  WHEN {score} {test} THEN {grade}" for test, grade in arms)
-        return "\n".join(["CASE", *lines, "END", ""])
+        columns = Column("Grade"), Column(f"{side} score", "number"), assigned
+        lines = tuple(
+            (name, cut, self.grade_pds[name] or "The curve's") for name, cut in self.steps
+        )
+        return Table("cut_offs", "Score cut-offs", columns, lines, note)
 
     @property
     def missing_numbers(self) -> list[float]:
@@ -143,15 +142,3 @@ class Rating:
         codes = (code.replace(",", ".").replace("−", "-") for code in self.missing)
         numbers = [float(code) for code in codes if re.fullmatch(r"[+-]?\d+(\.\d+)?", code)]
         return [] if self.formula else numbers
-
-
-def _number(value: float) -> str:
-    return repr(value).removesuffix(".0")
-
-
-def _quoted(text: str) -> str:
-    return '"{}"'.format(text.replace('"', '""'))
-
-
-def _sql_string(text: str) -> str:
-    return "'{}'".format(text.replace("'", "''"))

@@ -3,12 +3,15 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 
+import numpy as np
+
 from pdcal_gui.engine.calibration import series
-from pdcal_gui.engine.calibration.curve import Curve
+from pdcal_gui.engine.calibration.curve import Curve, stand_in
 from pdcal_gui.engine.calibration.method import Calibrator, Method, Options
-from pdcal_gui.engine.calibration.registry import methods
+from pdcal_gui.engine.calibration.registry import method_named, methods
 from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.errors import FitError, listing, percent
+from pdcal_gui.engine.grading.scale import MasterScale
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.ranking.discrimination import Discrimination, accuracy
@@ -16,11 +19,13 @@ from pdcal_gui.engine.validation.lights import TrafficLights, grade_lights
 from pdcal_gui.study.analyses.calibration import adjustments
 from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.dataset import Dataset
+from pdcal_gui.study.model.own_grades import own_grades
 from pdcal_gui.study.model.selection import span
 from pdcal_gui.study.model.settings import ON_SECOND, OVERLAYS, TARGET_PD
 from pdcal_gui.study.model.study import Study
 
 FLATTERY = "The scale was drawn from data. A test on that same data flatters it."
+UNFINISHED_SCALE = "An edit of the master scale has a mistake, so the last valid scale is used."
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +37,15 @@ class Calibration:
     ranking: series.Ranking
     pds: Floats
     bulk: tuple[float, float]
+
+    @property
+    def name(self) -> str:
+        return used_name(self.method, stand_in(self.curve.notices))
+
+
+def used_name(method: Method, other_curve: str) -> str:
+    """A method's name, led by that of the curve that stands in for it, if one does."""
+    return f"{other_curve} in place of {method.name}" if other_curve else method.name
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +97,20 @@ class Results(Calibrated):
         return self.conservative or self.complete()[0]
 
     @property
+    def method_name(self) -> str:
+        """The name of the curve that is really in use."""
+        chosen = self.calibrations.get(self.study.method)
+        return chosen.name if chosen else method_named(self.study.method).name
+
+    @property
+    def scale(self) -> MasterScale:
+        """The scale with its bounds. Those of the file's own grades follow the curve."""
+        if not self.study[settings.OWN_SCALE] or self.lights is None:
+            return self.study[settings.SCALE]
+        own = own_grades(self.selected)
+        return own.around(self.final.curve.pd_at_keys(np.array(own.keys)))
+
+    @property
     def notices(self) -> tuple[str, ...]:
         return self.data.notices + self.curve_notices + self.scale_notices
 
@@ -101,11 +129,12 @@ class Results(Calibrated):
                 notices.append(f"The geometric score itself is fitted to all periods, {later} too.")
         for adjustment, step in zip(adjustments.in_use(self.study), self.adjusted, strict=False):
             notices += adjustment.notice.format(percent(step.curve.implied.pd)), *step.curve.notices
-        return tuple(notices)
+        return *notices, *below_observed(self.study, self.data.sample.default_rate)
 
     @property
     def scale_notices(self) -> tuple[str, ...]:
-        notices = [FLATTERY] if self.study.scale.from_data else []
+        notices = [FLATTERY] if self.scale.from_data else []
+        notices += [UNFINISHED_SCALE] if self.study.scenario.draft else []
         grades, floor = self.lights.grades if self.lights else (), self.study.options.floor
         if low := [g.name for g in grades if g.obligors and g.pd and g.pd < floor * (1 - 1e-9)]:
             notices.append(f"The scale's PD is below the PD floor in grade {listing(low)}.")
@@ -116,6 +145,17 @@ class Results(Calibrated):
         if self.lights is None:
             raise FitError(self.failures[self.study.method])
         return self.calibrations[self.study.method], self.lights
+
+
+def below_observed(study: Study, rate: float) -> tuple[str, ...]:
+    """A notice if the search for the lowest passing PD starts below the observed default rate."""
+    start = study[settings.CENTRAL_TENDENCY]
+    if start is None or start >= rate * 0.995:  # the rate itself may be typed, rounded
+        return ()
+    return (
+        f"The central tendency of {percent(start)} is below the observed default rate of "
+        f"{percent(rate)}, so the lowest green PD can be too. A PD below that rate needs a reason.",
+    )
 
 
 def evaluate(study: Study) -> Results:
@@ -129,7 +169,7 @@ def curve_key(study: Study) -> Hashable:
 
 
 def calibrate(study: Study) -> Calibrated:
-    data = study.fitted
+    data, scale = study.fitted, study.scale
     sample, once = data.sample, study.store.once
     checkpoint("Measuring the ranking")
     measured = accuracy(sample, study.options.stepwise)
@@ -146,7 +186,7 @@ def calibrate(study: Study) -> Calibrated:
                 failures[method.id] = str(error)
     if study.method not in failures:
         checkpoint("Testing the grades")
-        inputs = (calibrations[study.method], *adjusted)[-1].curve, study.scale, study.rules
+        inputs = (calibrations[study.method], *adjusted)[-1].curve, scale, study.rules
         lights = once(("lights", *inputs), lambda: grade_lights(sample, *inputs))
     return Calibrated(
         selected=study.selected,
@@ -186,7 +226,7 @@ def _adjusted(study: Study, best: Calibration) -> tuple[Calibration, ...]:
     def adjust() -> tuple[Calibration, ...]:
         steps = [best]
         for adjustment in adjustments.in_use(study):
-            curve = adjustment.apply(study, steps[-1].curve)
+            curve = adjustment.apply(study, study.fitted.sample, steps[-1].curve)
             steps.append(_with_series(study.fitted.sample, best.method, curve))
         return tuple(steps[1:])
 

@@ -2,20 +2,18 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from pdcal_gui.engine.calibration.method import TIE_RULES
 from pdcal_gui.engine.calibration.quantile_maps import EMPIRICAL, MAP_GLOSSARY, QUANTILE_MAPS
 from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.errors import counted, percent
-from pdcal_gui.engine.grading.scale import Grade, MasterScale
+from pdcal_gui.engine.grading.scale import Grade, grade_places
 from pdcal_gui.engine.ranking.discrimination import Discrimination, accuracy
 from pdcal_gui.engine.validation.lights import GRADE_PDS, Rules, TrafficLights
 from pdcal_gui.study.analyses.calibration.results import Calibration, Results
 from pdcal_gui.study.display.tables import Column, Figure, Kind, Table, figure_table, formatted
 from pdcal_gui.study.model.roles import COLUMN_ROLES
-from pdcal_gui.study.model.settings import SCALE, SELECTION, TARGET_PD, TEST_FROM
+from pdcal_gui.study.model.settings import OWN_SCALE, SELECTION, TARGET_PD, TEST_FROM
 
 AR_TIP = "Accuracy ratio (Gini) = 2·AUC − 1. 0 is chance and 1 is perfect."
 LAR_TIP = "Left accuracy ratio: how well the score finds bad borrowers."
@@ -70,10 +68,6 @@ def _counts(sample: Sample) -> dict[str, Figure]:
 def observed_rate(results: Results | None) -> str:
     """What a blank target PD or central tendency stands for."""
     return f"Observed {formatted(results.data.sample.default_rate, 'percent') if results else ''}"
-
-
-def scale_name(scale: MasterScale) -> str:
-    return SCALE.text(scale)
 
 
 def data_table(results: Results) -> Table:
@@ -138,8 +132,8 @@ def settings_table(results: Results) -> Table:
     tied = method.in_x and options.quantile_map == EMPIRICAL
     margin_pd = results.conservative.curve.implied.pd if results.conservative else None
     figures = [
-        Figure("Method", method.name),
-        Figure("Formula", method.formula),
+        Figure("Method", results.method_name),
+        Figure("Formula", method.formula if results.method_name == method.name else None),
         Figure("Published in", method.source),
         headline(results)["target_pd"],
         Figure("Target AR", options.target_ar, "ratio"),
@@ -149,8 +143,10 @@ def settings_table(results: Results) -> Table:
         Figure("Confidence", options.confidence if method.prudent else None, "percent"),
         Figure("Asset correlation", options.correlation if method.prudent else None, "percent"),
         Figure("Mean PD with margin", margin_pd, "percent"),
-        Figure("Master scale", scale_name(study.scale)),
-        Figure("Grades tested at", GRADE_PDS[rules.grade_pd]),
+        Figure("Master scale", study.scale_name),
+        Figure(
+            "Grades tested at", "The curve's PD" if study[OWN_SCALE] else GRADE_PDS[rules.grade_pd]
+        ),
         *rule_figures(rules),
     ]
     return figure_table("settings", "Settings", [f for f in figures if f.value is not None])
@@ -182,7 +178,7 @@ def fit_table(results: Results) -> Table:
         Column("F", "number", MISFIT_TIP),
     )
     rows = tuple(
-        (fitted.method.name, *fitted.curve.implied[1:], round(fitted.curve.misfit, 1))
+        (fitted.name, *fitted.curve.implied[1:], round(fitted.curve.misfit, 1))
         for fitted in results.calibrations.values()
     )
     observed = "Sample", measured.ar, measured.lar, measured.rar, None
@@ -222,6 +218,10 @@ def parameter_table(fitted: Calibration) -> Table:
         for name, value in fitted.curve.parameters.items()
     ]
     return figure_table("parameters", "Parameters", figures)
+
+
+def verdict_in_words(lights: TrafficLights) -> str:
+    return f"Verdict on the scale, in sample: {lights.verdict}. {lights.reason}"
 
 
 def held_grades_table(lights: TrafficLights) -> Table:
@@ -269,13 +269,14 @@ def curve_table(results: Results) -> Table:
         Column("Grade"),
         *(Column(label, "percent") for label in labels),
     )
+    places = grade_places(scale, sample.axis.keys(results.scores), results.final.pds)
     values = (
         [sample.axis.label(score) for score in results.scores],
         results.final.pds.tolist(),
-        [scale.grades[row].name for row in np.searchsorted(scale.uppers, results.final.pds)],
+        [scale.names[row] for row in places],
         *(fitted.pds.tolist() for fitted in others),
     )
     shown, distinct = len(results.scores), len(sample.keys)
     part = "Every observed score" if shown == distinct else f"{shown:,} of {distinct:,} scores"
     rows = tuple(zip(*values, strict=True))[::-1]
-    return Table("curve", "PD curve", columns, rows, f"{chosen.method.name}. {part}, best first.")
+    return Table("curve", "PD curve", columns, rows, f"{chosen.name}. {part}, best first.")

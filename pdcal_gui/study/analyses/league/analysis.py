@@ -21,19 +21,22 @@ def _ranking_only(keywords: Keywords, stored: Study | None) -> Keywords:
 
 
 def _with_a_fit(study: Study, league: League) -> Study:
-    """The study, with the recommended method if its own does not fit."""
-    if league.recommended is None:
+    """The study, with the recommended method, or one that fits, if its own does not fit."""
+    if not league.entries:
         raise FitError(views.conclusion(league))
-    fits = evaluate(study).lights is not None
-    return study if fits else study.with_settings({settings.METHOD: league.recommended.method.id})
+    if evaluate(study).lights is not None:
+        return study
+    simplest = min((e for e in league.entries if e.among_best), key=lambda each: each.parameters)
+    return study.with_settings({settings.METHOD: (league.recommended or simplest).method.id})
 
 
 LEAGUE = Analysis(
     id="league",
     title="League table",
     summary="Rank the methods on held-out obligors.",
+    version=2,
     settings=(METHODS, FOLDS, settings.SEED, MORE_SCALES),
-    inputs=(*settings.SHAPE, *settings.GRADING, *settings.PASSING),
+    inputs=(*settings.SHAPE, *settings.GRADING, *settings.PASSING, *settings.LIMITS),
     data_inputs=(*settings.SELECTION, TEST_FROM),
     run=competing,
     describe=views.findings,

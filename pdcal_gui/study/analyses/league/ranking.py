@@ -3,17 +3,20 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
 
 from pdcal_gui.engine.calibration.method import Method
 from pdcal_gui.engine.calibration.registry import method_named, methods
-from pdcal_gui.engine.comparison.holdout import Holdout, ScaleTests, held_out
+from pdcal_gui.engine.comparison.holdout import Holdout, Losses, ScaleTests, held_out
+from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.data.splits import Split, folds, out_of_time
-from pdcal_gui.engine.errors import FitError
-from pdcal_gui.engine.grading.scale import MasterScale
+from pdcal_gui.engine.errors import FitError, counted
+from pdcal_gui.engine.grading.scale import AnyScale, MasterScale
 from pdcal_gui.engine.progress import in_steps
+from pdcal_gui.study.analyses.assessment.checks import why_no_choice
 from pdcal_gui.study.analyses.lowest_pd.comparison import LowestPd, passing
 from pdcal_gui.study.model.kinds import Scales, Several, Whole
 from pdcal_gui.study.model.setting import Setting
@@ -23,6 +26,7 @@ from pdcal_gui.study.model.study import Study
 LEVEL = 0.01
 # Almost equal curves differ by a tiny but steady loss, which is significant and means nothing.
 NEGLIGIBLE = 1.0
+_DEFAULTS_A_PARAMETER = 10
 
 FOLDS = Setting("folds", "Folds", Whole(2, 20), 4, "Each is held out in turn.")
 METHODS = Setting[tuple[str, ...]](
@@ -33,7 +37,12 @@ MORE_SCALES = Setting[tuple[MasterScale, ...]](
     "more_scales", "Further scales", Scales(), (), "Test on other scales too.", flag=False
 )
 
-Tested = tuple[Method, Holdout, tuple[LowestPd, ...]]
+
+class Tested(NamedTuple):
+    method: Method
+    held: Holdout
+    lowest: tuple[LowestPd, ...] = ()
+    objection: str = ""
 
 
 @dataclass(frozen=True)
@@ -45,6 +54,9 @@ class Entry:
         among_best: Whether it cannot be told from the best.
         mean_rank: Over every test on every scale, with rank 1 for the highest p-value.
         lowest: Fitted and tested on the whole sample, and not held out.
+        same_as: The id of the simplest method with the same held-out PDs, if that is another.
+        objection: Why it is never recommended on this sample, if so.
+        candidate: Whether it cannot be told from the best of those without an objection.
     """
 
     method: Method
@@ -56,19 +68,39 @@ class Entry:
     among_best: bool
     scales: tuple[ScaleTests, ...]
     lowest: tuple[LowestPd, ...]
+    same_as: str | None = None
+    objection: str = ""
+    candidate: bool = False
 
 
 @dataclass(frozen=True)
 class League:
-    """The methods done so far, from the least log loss on, and those that do not fit."""
+    """The methods done so far, from the least log loss on, and those that do not fit.
+
+    `doubt` says why the sample can show no method to be better, if so.
+    """
 
     entries: tuple[Entry, ...]
     failures: tuple[tuple[Method, str], ...]
     total: int
+    doubt: str = ""
 
     @property
     def methods(self) -> tuple[Method, ...]:
         return *(entry.method for entry in self.entries), *(method for method, _ in self.failures)
+
+    @property
+    def distinct(self) -> list[Entry]:
+        """One entry for each curve."""
+        return [entry for entry in self.entries if entry.same_as is None]
+
+    @property
+    def rows(self) -> tuple[Method, ...]:
+        """The method that stands for each row of the table."""
+        return *(entry.method for entry in self.distinct), *(method for method, _ in self.failures)
+
+    def twins(self, entry: Entry) -> list[Method]:
+        return [other.method for other in self.entries if other.same_as == entry.method.id]
 
     @property
     def complete(self) -> bool:
@@ -76,12 +108,14 @@ class League:
 
     @property
     def recommended(self) -> Entry | None:
-        """The entry with the fewest parameters among the best. The least log loss breaks a tie."""
-        best = [entry for entry in self.entries if entry.among_best and self.complete]
-        return min(best, key=lambda entry: entry.parameters, default=None)
+        """The entry with the fewest parameters among the candidates. Log loss breaks a tie."""
+        if self.doubt or not self.complete:
+            return None
+        candidates = (entry for entry in self.distinct if entry.candidate)
+        return min(candidates, key=lambda entry: entry.parameters, default=None)
 
 
-def scales_of(study: Study) -> tuple[MasterScale, ...]:
+def scales_of(study: Study) -> tuple[AnyScale, ...]:
     return tuple(dict.fromkeys((study.scale, *study[MORE_SCALES])))
 
 
@@ -91,7 +125,9 @@ def competing(study: Study) -> Iterator[League]:
     entrants = [*map(method_named, study[METHODS])] or methods()
     options = replace(study.options, target_ar=None)
     splitting = first or (study[FOLDS], study[SEED])
-    on_each_scale = [study.with_settings({TEST_FROM: None, SCALE: scale}) for scale in scales]
+    whole = study.with_settings({TEST_FROM: None})
+    on_each_scale = [whole, *(whole.with_settings({SCALE: scale}) for scale in scales[1:])]
+    doubt = why_no_choice(study, sample)
 
     @cache
     def splits() -> list[Split]:
@@ -106,11 +142,26 @@ def competing(study: Study) -> Iterator[League]:
             key = sample, method.id, method.used_options(options), splitting, scales, study.rules
             try:
                 held = study.store.once(key, partial(hold_out, method))
-                lowest = (passing(each, method, options).summary for each in on_each_scale)
-                tested.append((method, held, tuple(lowest)))
+                lowest = [passing(each, method, options) for each in on_each_scale]
+                objection = _objection(sample, held.size, lowest[0].stand_in)
+                tested.append(Tested(method, held, tuple(o.summary for o in lowest), objection))
             except FitError as error:
                 failures.append((method, str(error)))
-        yield League(tuple(ranked(tested)), tuple(failures), len(entrants))
+        yield League(tuple(ranked(tested)), tuple(failures), len(entrants), doubt)
+
+
+def most_parameters(sample: Sample) -> int:
+    """How many parameters a sample can carry: one for two distinct scores and for ten defaults."""
+    return max(min(len(sample.keys) // 2, sample.defaults // _DEFAULTS_A_PARAMETER), 2)
+
+
+def _objection(sample: Sample, parameters: int, other_curve: str) -> str:
+    if other_curve:
+        return f"It does not fit the whole sample, where the {other_curve.lower()} curve stands in."
+    if parameters > (most := most_parameters(sample)):
+        scores, defaults = counted(len(sample.keys), "score"), counted(sample.defaults, "default")
+        return f"It has {parameters} parameters, and {scores} with {defaults} can carry {most}."
+    return ""
 
 
 def ranked(tested: Sequence[Tested]) -> Iterator[Entry]:
@@ -118,14 +169,36 @@ def ranked(tested: Sequence[Tested]) -> Iterator[Entry]:
     if not tested:
         return
     # Curves that are one and the same keep the registry's order, whatever their last bits.
-    tested = sorted(tested, key=lambda each: round(each[1].losses.log_loss, 12))
-    best = tested[0][1].losses
-    p = np.array([[p for s in held.scales for p in s.p_values] for _, held, _ in tested], float)
+    simplest_first = sorted(tested, key=lambda each: (bool(each.objection), each.held.size))
+    tested = sorted(tested, key=lambda each: round(each.held.losses.log_loss, 12))
+    best = tested[0].held.losses
+    best_usable = next((each.held.losses for each in tested if not each.objection), best)
+    p = np.array([[p for s in each.held.scales for p in s.p_values] for each in tested], float)
     ranks = (p > p[:, None]).sum(axis=1) + ((p == p[:, None]).sum(axis=1) + 1) / 2
-    for (method, held, lowest), own, applied in zip(tested, ranks, ~np.isnan(p), strict=True):
-        losses, excess = held.losses, held.losses.log_loss - best.log_loss
-        gap = excess / (losses.gap_error(best) or 1)
-        among_best = bool(gap <= -ndtri(LEVEL) or excess * losses.counts.sum() <= NEGLIGIBLE)
+    for each, own, applied in zip(tested, ranks, ~np.isnan(p), strict=True):
+        method, held, lowest, objection = each
+        losses, (gap, among_best) = held.losses, _against(held.losses, best)
         rank = float(own[applied].mean()) if applied.any() else None
         figures = held.size, losses.log_loss, gap, losses.brier, rank, among_best
-        yield Entry(method, *figures, held.scales, lowest)
+        twin = next(
+            o.method for o in simplest_first if o is each or losses.same_curve(o.held.losses)
+        )
+        candidate = not objection and (
+            among_best if best_usable is best else _against(losses, best_usable)[1]
+        )
+        yield Entry(
+            method,
+            *figures,
+            held.scales,
+            lowest,
+            twin.id if twin is not method else None,
+            objection,
+            candidate,
+        )
+
+
+def _against(losses: Losses, best: Losses) -> tuple[float, bool]:
+    """The gap in log loss in standard errors, and whether it is too small to tell the two apart."""
+    excess = losses.log_loss - best.log_loss
+    gap = excess / (losses.gap_error(best) or 1)
+    return gap, bool(gap <= -ndtri(LEVEL) or excess * losses.counts.sum() <= NEGLIGIBLE)

@@ -7,7 +7,8 @@ from pdcal_gui.engine.errors import counted, listing, percent
 from pdcal_gui.engine.grading.capital import CAPITAL_RATIO
 from pdcal_gui.study.analyses.league.ranking import FOLDS, LEVEL, Entry, League, scales_of
 from pdcal_gui.study.display.findings import Findings
-from pdcal_gui.study.display.tables import Column, Figure, Table, Value, formatted
+from pdcal_gui.study.display.rounding import decimals_for
+from pdcal_gui.study.display.tables import Column, Figure, Table, Value
 from pdcal_gui.study.model.selection import span
 from pdcal_gui.study.model.settings import SEED, TEST_FROM
 from pdcal_gui.study.model.study import Study
@@ -23,7 +24,8 @@ _COLUMNS = (
     Column(
         "Standing",
         tip=f"As good: a paired test of the log losses, one-sided at {percent(LEVEL)}, cannot tell "
-        "it from the best. Recommended: the one of those with the fewest parameters.",
+        "it from the best. Recommended: the one with the fewest parameters among the best of "
+        "those that the data can carry.",
         id="standing",
     ),
     Column(
@@ -52,6 +54,7 @@ _COLUMNS = (
         "tenths",
         "Over the three tests and the scales, with 1 for the highest p-value. A flat curve passes "
         "those tests too, so the table is in order of log loss.",
+        id="mean_rank",
     ),
 )
 _SCALE_COLUMNS = (
@@ -81,13 +84,20 @@ _SCALE_COLUMNS = (
 def _standing(league: League, entry: Entry) -> Figure:
     if entry is league.recommended:
         return Figure("", "Recommended", tone="green")
-    if not entry.among_best:
+    if entry.objection and entry.among_best:
+        return Figure("", "Not suitable", tip=entry.objection)
+    if not (entry.among_best or entry.candidate):
         return Figure("", "Worse")
-    return Figure("", "Best" if entry is league.entries[0] else "As good", tone="info")
+    return Figure("", "As good", tone="info")
+
+
+def _about(pd: float | None) -> Figure:
+    """A lowest green PD to two digits, as it moves a good deal between samples."""
+    return Figure("", pd or "None", "target", decimals=decimals_for(pd or 0))
 
 
 def league_table(study: Study, league: League) -> Table:
-    """A row for each of the league's methods. Only the first scale's columns have ids."""
+    """A row for each of the league's curves. Only the first scale's columns have ids."""
     scales = scales_of(study)
     columns = _COLUMNS + tuple(
         column._replace(label=f"{column.label} ({scale.name})", id=column.id * (not place))
@@ -97,12 +107,16 @@ def league_table(study: Study, league: League) -> Table:
         for column in _SCALE_COLUMNS
     )
     rows = []
-    for entry in league.entries:
-        name = Figure("", entry.method.name, tip=entry.method.summary)
+    for entry in league.distinct:
+        twins = "".join(f" = {method.name}" for method in league.twins(entry))
+        tip = entry.method.summary + " The methods in this row give the same PDs here." * bool(
+            twins
+        )
+        name = Figure("", entry.method.name + twins, tip=tip)
         cells: list[Value | Figure] = [name, _standing(league, entry), entry.parameters]
         cells += entry.log_loss, entry.gap, entry.brier, entry.mean_rank
         for tests, lowest in zip(entry.scales, entry.lowest, strict=True):
-            green = "No fit" if lowest.failure else lowest.green or "None"
+            green = Figure("", "No fit") if lowest.failure else _about(lowest.green)
             capital = lowest.rwa and CAPITAL_RATIO * lowest.rwa
             cells += *tests.p_values, tests.verdict, green, capital
         rows.append(tuple(cells))
@@ -116,7 +130,8 @@ def league_table(study: Study, league: League) -> Table:
 
 
 def _table_note(study: Study) -> str:
-    scales, periods = listing(scale.name for scale in scales_of(study)), study.periods
+    names = study.scale_name, *(scale.name for scale in scales_of(study)[1:])
+    scales, periods = listing(names), study.periods
     if (first := study[TEST_FROM]) is None:
         return f"{study[FOLDS]} stratified folds with seed {study[SEED]}, on {scales}."
     at = periods.index(first)
@@ -127,9 +142,15 @@ def _table_note(study: Study) -> str:
 def conclusion(league: League) -> str:
     if not league.complete:
         return f"{len(league.methods)} of {league.total} methods done…"
-    if (chosen := league.recommended) is None:
+    if not league.entries:
         return f"No method fits. {league.failures[0][1]}"
-    best, alike = league.entries[0], sum(entry.among_best for entry in league.entries)
+    if (chosen := league.recommended) is None:
+        why = (
+            league.doubt or f"{league.entries[0].method.name} leads. {league.entries[0].objection}"
+        )
+        return f"No method is recommended. {why}"
+    candidates = [entry for entry in league.distinct if entry.candidate]
+    best, alike = candidates[0], len(candidates)
     size = counted(chosen.parameters, "parameter")
     if len(league.entries) == 1:
         reason = "It is the only method that fits." if league.failures else "It had no rival."
@@ -145,15 +166,19 @@ def conclusion(league: League) -> str:
             f"Its log loss on held-out obligors cannot be told from the best ({best.method.name}), "
             f"and with {size} it is the simplest of the {alike} for which that holds."
         )
+    if (leader := league.distinct[0]).objection:
+        reason += (
+            f" That leaves out {leader.method.name}, as it is not suitable. {leader.objection}"
+        )
     verdict, green = chosen.scales[0].verdict, chosen.lowest[0].green
     if verdict != "green":
-        passes = f"from a target PD of {formatted(green, 'target')}" if green else "at no target PD"
+        passes = f"from a target PD of about {_about(green).text}" if green else "at no target PD"
         reason += f" Held out, the scale is {verdict}; on the whole sample it is green {passes}."
     return f"Recommended: {chosen.method.name}. {reason}"
 
 
 def findings(study: Study, league: League) -> Findings:
-    keys = "among_best", "parameters", "log_loss", "gap", "brier", "mean_rank"
+    keys = "among_best", "parameters", "log_loss", "gap", "brier", "mean_rank", "same_as"
     rows = [
         {
             "method": entry.method.id,
@@ -186,14 +211,15 @@ def findings(study: Study, league: League) -> Findings:
 def chapter(study: Study, league: League) -> Findings:
     """The top of the table for the report, with the scenario's own method wherever it stands."""
     own, text, chosen = method_named(study.method), conclusion(league), league.recommended
-    if own in league.methods and not (chosen and chosen.method == own):
-        entry = next((entry for entry in league.entries if entry.method == own), None)
+    entry = next((entry for entry in league.entries if entry.method == own), None)
+    if own in league.methods and not (league.doubt or (chosen and chosen.method == own)):
         stands = "is among the best"
-        if entry is None or not entry.among_best:
+        if entry is None or not (entry.among_best or entry.candidate):
             stands = "predicts held-out obligors worse than the best" if entry else "has no fit"
         text = f"{own.name}, which is used here, {stands}. {text}"
-    shown = *league.methods[:_REPORTED_ROWS], own, chosen and chosen.method
+    own_row = method_named(entry.same_as) if entry and entry.same_as else own
+    shown = *league.rows[:_REPORTED_ROWS], own_row, chosen and chosen.method
     table = league_table(study, league).only(*_REPORTED_COLUMNS)
-    table = table.where(method in shown for method in league.methods)
-    note = f"{len(table.rows)} of {len(league.methods)} methods, by log loss. {table.note}"
+    table = table.where(method in shown for method in league.rows)
+    note = f"{len(table.rows)} of {len(league.rows)} rows, by log loss. {table.note}"
     return Findings(text, (replace(table, note=note),))

@@ -1,18 +1,21 @@
 """What each method costs in IRB capital at its lowest green PD."""
 
 from pdcal_gui.engine.errors import percent
-from pdcal_gui.engine.grading.capital import ASSET_CLASSES, CAPITAL_RATIO
+from pdcal_gui.engine.grading.capital import CAPITAL_RATIO
+from pdcal_gui.study.analyses.capital_basis import capital_basis
 from pdcal_gui.study.analyses.lowest_pd import views
 from pdcal_gui.study.analyses.lowest_pd.comparison import Comparison, Passing
 from pdcal_gui.study.analyses.lowest_pd.views import PASSING_COLUMNS, lowest_green, method_cell
 from pdcal_gui.study.display.charts import Axis, Chart, Series, floats, places, series_colour
 from pdcal_gui.study.display.findings import Findings
-from pdcal_gui.study.display.tables import Column, Table, Value
+from pdcal_gui.study.display.tables import Column, Figure, Table, Value
 from pdcal_gui.study.model.study import Study
 
 _WEIGHT = Column("Risk weight", "percent", "Risk-weighted assets divided by exposure.")
-_RWA = Column("RWA", "amount", "Risk-weighted assets: exposure times the IRB risk weight.")
-_LOSS = Column("Expected loss", "amount", "Exposure times PD times LGD.")
+_RWA = Column(
+    "RWA", "amount", "Risk-weighted assets: exposure times the IRB risk weight.", id="rwa"
+)
+_LOSS = Column("Expected loss", "amount", "Exposure times PD times LGD.", id="loss")
 
 
 def capital_table(study: Study, comparison: Comparison) -> Table:
@@ -25,32 +28,29 @@ def capital_table(study: Study, comparison: Comparison) -> Table:
         Column("Capital", "amount", f"{percent(CAPITAL_RATIO)} of the risk-weighted assets."),
         Column("Capital saved", "amount", "Logistic's capital less this method's."),
         Column("Saving", "change", "Capital saved, as a share of logistic's."),
+        Column("Range of saving", tip=f"Paired by resample. {views.RANGE_TIP}"),
+        Column("Saving holds", tip="Only if at least 98% of the resamples save capital."),
     )
     rows = []
     for outcome in comparison.outcomes.values():
-        cells: list[Value] = [None] * 6
+        cells: list[Value | Figure] = [None] * 8
         if capital := outcome.capital:
-            needed = CAPITAL_RATIO * capital.rwa
+            needed, saving = CAPITAL_RATIO * capital.rwa, views.saving_figure(comparison, outcome)
             cells[:4] = capital.risk_weight, capital.rwa, capital.expected_loss, needed
-            if (saving := comparison.saving(outcome)) is not None:
-                cells[4:] = needed * saving / (1 - saving), saving
-        name = method_cell(comparison.name(outcome), outcome)
-        rows.append((name, lowest_green(outcome).value, *cells))
+            if isinstance(share := saving.value, float):
+                cells[4:6] = needed * share / (1 - share), saving
+            cells[6:] = views.saving_range(comparison, outcome) or None, _claim(comparison, outcome)
+        rows.append((method_cell(comparison.name(outcome), outcome), lowest_green(outcome), *cells))
     return Table("capital", "Capital", columns, tuple(rows), capital_basis(study))
 
 
-def exposure_basis(study: Study) -> str:
-    column = study.dataset.roles.exposure
-    return f"Exposure is from '{column}'." if column else "Each obligor's exposure is 1."
-
-
-def capital_basis(study: Study) -> str:
-    irb = study.scenario.irb
-    terms = [ASSET_CLASSES[irb.asset_class], f"LGD {percent(irb.lgd)}"]
-    if irb.asset_class == "corporate":
-        terms.append(f"maturity {irb.maturity:g} years")
-        terms += [f"turnover {irb.turnover:g} million euros"] if irb.turnover else []
-    return f"{', '.join(terms)}, PD floor {percent(irb.floor)}. {exposure_basis(study)}"
+def _claim(comparison: Comparison, outcome: Passing) -> Figure:
+    if comparison.saves(outcome):
+        return Figure("", "Yes", tone="info")
+    resampled = comparison.resampled_saving(outcome)
+    if not (resampled and (comparison.saving(outcome) or 0) > 0):
+        return Figure("", None)
+    return Figure("", "No", tip=comparison.against_saving(outcome))
 
 
 def grade_capital_table(comparison: Comparison, outcome: Passing) -> Table:
@@ -75,7 +75,7 @@ def grade_capital_table(comparison: Comparison, outcome: Passing) -> Table:
 
 def capital_charts(comparison: Comparison) -> tuple[Chart, ...]:
     """A chart of each method's capital, unless no method passes."""
-    passed = {o.method.name: o.capital for o in comparison.outcomes.values() if o.capital}
+    passed = {comparison.name(o): o.capital for o in comparison.outcomes.values() if o.capital}
     amounts = floats([CAPITAL_RATIO * capital.rwa for capital in passed.values()])
     bars = Series("", places(len(passed)), amounts, series_colour(0), "bars")
     axes = Axis("", names=tuple(passed)), Axis("Capital", "amount")
@@ -90,10 +90,12 @@ def capital_findings(study: Study, comparison: Comparison) -> Findings:
         {
             **outcome.summary._asdict(),
             "capital": CAPITAL_RATIO * capital.rwa,
-            "saving": comparison.saving(outcome),
+            **views.resampled_json(comparison, outcome),
             "grades": [dict(zip(keys, row, strict=True)) for row in table.rows],
         }
         for (outcome, capital), table in zip(passed, by_grade, strict=True)
     ]
     tables, charts = (capital_table(study, comparison), *by_grade), capital_charts(comparison)
-    return Findings(views.conclusion(comparison), tables, {"capital": {"methods": methods}}, charts)
+    return Findings(
+        views.conclusion(study, comparison), tables, {"capital": {"methods": methods}}, charts
+    )

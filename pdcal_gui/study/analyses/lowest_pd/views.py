@@ -3,10 +3,18 @@
 from pdcal_gui.engine.calibration.methods.logistic import LOGISTIC
 from pdcal_gui.engine.comparison.passing import search_limit
 from pdcal_gui.engine.errors import percent
+from pdcal_gui.study.analyses.calibration.results import below_observed
+from pdcal_gui.study.analyses.capital_basis import capital_terms
 from pdcal_gui.study.analyses.lowest_pd.comparison import Comparison, Passing
-from pdcal_gui.study.display.tables import Column, Figure, Table, Value, formatted
+from pdcal_gui.study.display.rounding import decimals_for, range_text
+from pdcal_gui.study.display.tables import Column, Figure, Table, Value, formatted, in_per_cent
+from pdcal_gui.study.model.study import Study
 
 GREEN_TIP = "The lowest target PD, from the central tendency up, at which the scale is green."
+RANGE_TIP = (
+    "From 5% to 95% of 200 resamples of the obligors. It leans high, as resampling adds noise to "
+    "noise, and is no confidence interval."
+)
 
 PASSING_COLUMNS = (
     Column("Lowest green", "target", GREEN_TIP),
@@ -28,15 +36,43 @@ PASSING_COLUMNS = (
 
 
 def lowest_green(outcome: Passing) -> Figure:
-    tip = outcome.failure or GREEN_TIP
-    return Figure("Lowest green PD", passing_cells(outcome)[0], "target", tip)
+    """The lowest green PD, rounded to fit its range."""
+    exact = f" On this sample it is {formatted(outcome.green, 'target')}." * bool(outcome.green)
+    tip = outcome.failure or GREEN_TIP + exact
+    if outcome.pds is None:
+        return Figure("Lowest green PD", "No fit" if outcome.sought else "Undefined", tip=tip)
+    return _rounded(outcome, outcome.green)._replace(label="Lowest green PD", tip=tip)
 
 
-def passing_cells(outcome: Passing) -> tuple[Value, ...]:
+def _rounded(outcome: Passing, pd: float | None) -> Figure:
+    decimals = decimals_for(outcome.green or pd or 0, outcome.green_range)
+    return Figure("", pd or "None", "target", decimals=decimals)
+
+
+def green_range(outcome: Passing) -> str:
+    """The range of the lowest green PD, or "" where there is no such PD."""
+    if outcome.green is None:
+        return ""
+    if ends := outcome.green_range:
+        return range_text(outcome.green, ends)
+    return "Too unstable" if outcome.resampled else "Resampling…"
+
+
+def green_in_words(outcome: Passing) -> str:
+    """The lowest green PD with its range, for a sentence."""
+    figure = lowest_green(outcome).text
+    if outcome.green_range:
+        return f"{figure} ({green_range(outcome)} over resamples)"
+    unstable = outcome.green and outcome.resampled
+    return f"{figure} (too unstable over resamples for a range)" if unstable else figure
+
+
+def passing_cells(outcome: Passing) -> tuple[Value | Figure, ...]:
     if (pds := outcome.pds) is None:
-        return "No fit" if outcome.sought else "Undefined", None, None, None
-    lowest = (pd or "None" for pd in (pds.green, pds.yellow, pds.stays_green))
-    return *lowest, pds.green and pds.green / float(pds.pds[0]) - 1
+        return lowest_green(outcome), None, None, None
+    others = (_rounded(outcome, pd) for pd in (pds.yellow, pds.stays_green))
+    uplift = Figure("", pds.green and pds.green / float(pds.pds[0]) - 1, "change", decimals=0)
+    return lowest_green(outcome), *others, uplift
 
 
 def method_cell(label: str, outcome: Passing) -> Figure:
@@ -45,49 +81,76 @@ def method_cell(label: str, outcome: Passing) -> Figure:
 
 def passing_table(comparison: Comparison) -> Table:
     rows = tuple(
-        (method_cell(comparison.name(outcome), outcome), *passing_cells(outcome))
+        (
+            method_cell(comparison.name(outcome), outcome),
+            *passing_cells(outcome),
+            green_range(outcome) or None,
+        )
         for outcome in comparison.outcomes.values()
     )
     start = comparison.central_tendency
-    note = f"Sought from {percent(start)} to {percent(search_limit(start))}."
-    return Table("lowest_pd", "Lowest passing PD", (Column("Method"), *PASSING_COLUMNS), rows, note)
+    note = f"In sample, sought from {percent(start)} to {percent(search_limit(start))}."
+    columns = Column("Method"), *PASSING_COLUMNS, Column("Range of lowest green", tip=RANGE_TIP)
+    return Table("lowest_pd", "Lowest passing PD", columns, rows, note)
 
 
-def conclusion(comparison: Comparison) -> str:
-    """The comparison in a sentence or two."""
-    best, usual = comparison.best, comparison.outcomes[LOGISTIC.id]
-    if not any(outcome.pds for outcome in comparison.outcomes.values()):
-        return f"None of these methods fits. {usual.failure}"
-    if best is None:
-        limit = percent(search_limit(comparison.central_tendency))
-        return f"None of these methods makes this scale green at any PD up to {limit}."
-    first = f"{comparison.name(best)} is green at {formatted(best.green, 'target')}"
-    saving = comparison.saving(best)
-    if best is usual:
-        return f"{first}, and none of the others passes sooner."
-    if saving is None:
-        return f"{first}. Logistic {'is never green' if usual.pds else 'does not fit'}."
-    name = comparison.name(usual).replace("Logistic", "logistic")
-    other = f"as is {name}"
-    if usual.green != best.green:
-        other = f"{name} only at {formatted(usual.green, 'target')}"
-    return f"{first}, {other}. It needs {capital_change(saving)}."
+def saving_figure(comparison: Comparison, outcome: Passing) -> Figure:
+    """The saving against logistic, rounded to fit its range. A doubtful sample shows none."""
+    saving, resampled = comparison.saving(outcome), comparison.resampled_saving(outcome)
+    if saving is None or comparison.doubt:
+        return Figure("", None)
+    decimals = min(decimals_for(saving, resampled.range), 2) if resampled else 0
+    return Figure("", saving, "change", decimals=decimals)
 
 
-def better_method(comparison: Comparison, method_id: str) -> str:
-    """A short note that names the method that passes first, if that is sooner than this one."""
-    best, own = comparison.best, comparison.outcomes.get(method_id)
-    if not (comparison.complete and best and own) or best.green == own.green:
+def saving_range(comparison: Comparison, outcome: Passing) -> str:
+    decimals, resampled = (
+        saving_figure(comparison, outcome).decimals,
+        comparison.resampled_saving(outcome),
+    )
+    if resampled is None or decimals is None:
         return ""
-    text = f"{comparison.name(best)} is green at {formatted(best.green, 'target')}"
-    if comparison.name(own) != own.method.name and not best.method.free_ar:
-        return f"{text},\nat the sample's AR"
-    if best.capital and own.capital:
-        return f"{text},\nwith {capital_change(1 - best.capital.rwa / own.capital.rwa)}"
-    return text
+    return " to ".join(in_per_cent(end, decimals) for end in resampled.range)
 
 
-def capital_change(saving: float) -> str:
-    if abs(saving) < 0.0005:
-        return "the same capital"
-    return f"{abs(saving):.1%} {'less' if saving >= 0 else 'more'} capital"
+def resampled_json(comparison: Comparison, outcome: Passing) -> dict[str, object]:
+    resampled = comparison.resampled_saving(outcome)
+    return {
+        "green_range": outcome.green_range,
+        "saving": comparison.saving(outcome),
+        "saving_range": resampled and resampled.range,
+        "saving_holds": comparison.saves(outcome),
+    }
+
+
+def conclusion(study: Study, comparison: Comparison) -> str:
+    """Where the scenario's own method turns green, and any saving that can be claimed."""
+    if (own := comparison.outcomes.get(study.method)) is None:
+        return "Calculating…"
+    name, limit = comparison.name(own), percent(search_limit(comparison.central_tendency))
+    first = f"In sample, {name} is green from a target PD of {green_in_words(own)}."
+    if own.pds is None:
+        first = f"{name} has no fit, and so no lowest green PD."
+    elif own.green is None:
+        first = f"{name} does not make this scale green at any PD up to {limit}."
+    below = below_observed(study, comparison.default_rate)
+    return " ".join(filter(None, (first, *below, _savings(study, comparison))))
+
+
+def _savings(study: Study, comparison: Comparison) -> str:
+    if comparison.doubt:
+        return f"No saving of capital is claimed. {comparison.doubt}"
+    if not comparison.complete:
+        return "The other methods are being resampled…"
+    if comparison.outcomes[LOGISTIC.id].capital is None:
+        return "A saving of capital can be measured only where logistic has a lowest green PD."
+    saving = [outcome for outcome in comparison.outcomes.values() if comparison.saves(outcome)]
+    if not saving:
+        return "No saving of capital against logistic holds up over the resamples."
+    most = max(saving, key=lambda outcome: comparison.saving(outcome) or 0)
+    return (
+        f"At the lowest green PDs, {comparison.name(most)} needs "
+        f"{saving_figure(comparison, most).text} less capital than logistic "
+        f"({saving_range(comparison, most)} over resamples), {capital_terms(study)}. That is no "
+        "recommendation: the league table makes one."
+    )

@@ -8,7 +8,7 @@ from pdcal_gui.engine.errors import percent
 from pdcal_gui.engine.grading.capital import CAPITAL_RATIO
 from pdcal_gui.engine.ranking.auc_variance import VARIANCES
 from pdcal_gui.study.analyses.analysis import Analysis, Command
-from pdcal_gui.study.analyses.lowest_pd.views import capital_change
+from pdcal_gui.study.analyses.capital_basis import HIGH_PDS, capital_change, capital_terms
 from pdcal_gui.study.analyses.margin.layers import Margins, margins
 from pdcal_gui.study.analyses.margin.sample_size import EXPERIMENT, SAMPLE_SIZE
 from pdcal_gui.study.display.charts import Axis, Chart, Series, floats
@@ -21,13 +21,17 @@ CAVEAT = "It covers sampling error, not the curve's misfit, so it is no bound on
 BAND_TIP = "Here neither end of the AUC's interval gives the highest PD, so a line joins the two."
 
 
-def _conclusion(result: Margins) -> str:
+def _conclusion(study: Study, result: Margins) -> str:
     first, last = result.layers[0], result.layers[-1]
     before, after = (formatted(layer.pd, "percent") for layer in (first, last))
     capital = capital_change(1 - last.rwa / first.rwa)
+    capital += f" {capital_terms(study)}"
     if last.rwa < first.rwa:
-        capital += ", as the IRB formula counts more of such high PDs as expected loss"
-    return f"The margin raises the mean PD from {before} to {after}, and needs {capital}. {CAVEAT}"
+        capital += f", {HIGH_PDS}"
+    change = f"the mean PD from {before} to {after}"
+    if study[settings.MARGIN_APPLIED]:
+        return f"The margin raises {change}, and needs {capital}. {CAVEAT}"
+    return f"The margin is not applied. It would raise {change}, and need {capital}. {CAVEAT}"
 
 
 def _layer_table(result: Margins) -> Table:
@@ -77,7 +81,7 @@ def findings(study: Study, result: Margins) -> Findings:
     layers = [layer._asdict() for layer in result.layers]
     json = {**asdict(study.scenario.conservatism), **result.limits._asdict(), "layers": layers}
     tables = _layer_table(result), _limit_table(study, result)
-    return Findings(_conclusion(result), tables, {"margin": json}, _margin_charts(result))
+    return Findings(_conclusion(study, result), tables, {"margin": json}, _margin_charts(result))
 
 
 def _margin_charts(result: Margins) -> tuple[Chart, Chart]:

@@ -65,7 +65,9 @@ def margins(study: Study) -> Margins:
         rwa = capital_of(lights, study.scenario.irb).rwa
         return Layer(name, curve.implied.pd, lights.verdict, rwa)
 
-    curves = {name: step(best.curve) for name, step in adjustments.MARGIN.steps(study).items()}
+    curves = {
+        name: step(best.curve) for name, step in adjustments.MARGIN.steps(study, sample).items()
+    }
     layers = layer("Best estimate", best.curve), *starmap(layer, curves.items())
     named = (getattr(margin, key) for key in Limits._fields[:-3])
     limits = Limits._make((*named, margin.error, margin.p, margin.p_upper))

@@ -5,22 +5,25 @@ from dataclasses import asdict, dataclass
 
 from pdcal_gui.engine.errors import counted
 from pdcal_gui.engine.progress import in_steps
-from pdcal_gui.engine.validation.lights import LIGHTS, TrafficLights
+from pdcal_gui.engine.validation.lights import TrafficLights
 from pdcal_gui.study.analyses.analysis import Analysis, Command
+from pdcal_gui.study.analyses.assessment.calibration import assess
+from pdcal_gui.study.analyses.assessment.checks import common_checks
+from pdcal_gui.study.analyses.assessment.reasons import IN_SAMPLE, Assessment, Reason
 from pdcal_gui.study.analyses.calibration.results import curve_key
 from pdcal_gui.study.analyses.calibration.views import held_grades_table
 from pdcal_gui.study.analyses.validation import settings
-from pdcal_gui.study.analyses.validation.checks import Check, Page, severity
+from pdcal_gui.study.analyses.validation.checks import WORST_FIRST, Check, Page, severity
 from pdcal_gui.study.analyses.validation.grades import grades_page
 from pdcal_gui.study.analyses.validation.migration import migration_page
 from pdcal_gui.study.analyses.validation.over_time import stability_page, time_page
 from pdcal_gui.study.analyses.validation.portfolio import portfolio_page
 from pdcal_gui.study.analyses.validation.ranking import ranking_page
 from pdcal_gui.study.analyses.validation.segments import segments_page
-from pdcal_gui.study.analyses.validation.subject import pd_source, subject_of
+from pdcal_gui.study.analyses.validation.subject import Subject, pd_source, subject_of
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Table, sentence_table
-from pdcal_gui.study.model.settings import GRADING, ON_SECOND, REFIT, TEST_FROM
+from pdcal_gui.study.model.settings import ASSESSING, GRADING, ON_SECOND, REFIT, TEST_FROM
 from pdcal_gui.study.model.study import Study
 
 _PAGES = (
@@ -37,6 +40,7 @@ class Validation:
     lights: TrafficLights
     pages: tuple[Page, ...]
     notices: tuple[str, ...]
+    assessment: Assessment
 
     def page(self, key: str) -> Findings:
         return next(each.findings for each in self.pages if each.findings.id == key)
@@ -60,7 +64,37 @@ def validate(study: Study) -> Validation:
         notices.append(
             "The curve in use is refitted to all periods, and is not the one that is tested here."
         )
-    return Validation(subject.basis, subject.lights, tuple(pages), tuple(notices))
+    assessment = _assessment(subject).with_reasons(_red_tests(pages))
+    return Validation(subject.basis, subject.lights, tuple(pages), tuple(notices), assessment)
+
+
+def _assessment(subject: Subject) -> Assessment:
+    study, results = subject.study, subject.calibration
+    if results and subject.fitted:
+        return assess(study)
+    reasons = [*common_checks(study, subject.lights, subject.by_pd, calibrated=bool(results))]
+    if results:  # so that a good year does not pass a curve that fails on its own sample
+        own = assess(study)
+        text = f"In sample, the calibration {own.verb}. {own.first_reason}"
+        reasons.append(Reason("in-sample", own.result, text, own.table()))
+    where = IN_SAMPLE if subject.fitted else f"tested on {subject.tested_on}"
+    return Assessment.of(subject.whose, where, reasons)
+
+
+def _red_tests(pages: Sequence[Page]) -> list[Reason]:
+    """A reservation if a test other than the scale's is red, so that no assessment passes over one."""
+    red = [
+        check for check, _ in worst_first(pages) if check.light == "red" and check.id != "grades"
+    ]
+    if not red:
+        return []
+    some = f"{counted(len(red), 'red test')}, first" if red[1:] else "a red test,"
+    first = f"'{red[0].name.text}': mend or explain it. {red[0].sentence}"
+    text = f"The validation finds {some} {first}"
+    rows = ((check.name.text, check.sentence) for check in red)
+    return [
+        Reason("tests", "reservations", text, sentence_table("red_tests", "Red tests", "", rows))
+    ]
 
 
 def worst_first(pages: Sequence[Page]) -> list[tuple[Check, Findings]]:
@@ -73,11 +107,15 @@ def findings(study: Study, result: Validation, more: Sequence[Page] = ()) -> Fin
     """The list of all findings. `more` are pages from another analysis, whose checks join it."""
     ranked = worst_first((*result.pages, *more))
     lights = [check.light for check, _ in ranked]
-    tally = ", ".join(f"{lights.count(light)} {light}" for light in LIGHTS[::-1] if light in lights)
+    tally = ", ".join(
+        f"{lights.count(light)} {light}" for light in WORST_FIRST[:-1] if light in lights
+    )
     inapplicable = lights.count(None)
     conclusion = f"{result.basis} Of {counted(len(lights) - inapplicable, 'test')}: {tally}."
     if inapplicable:
         conclusion += f" Another {inapplicable} cannot be applied."
+    if "cautious" in lights:
+        conclusion += " Cautious means that a test rejects the PDs for being too high."
     columns = (
         Column("Light", "light"),
         Column("Test", tip="Rest the pointer on a test for its null hypothesis and assumptions."),
@@ -85,7 +123,10 @@ def findings(study: Study, result: Validation, more: Sequence[Page] = ()) -> Fin
         Column("p-value", "p_value"),
         Column("Detail", id="page"),
     )
-    rows = tuple((c.signal, c.name, c.sentence, c.p_value, page.title) for c, page in ranked)
+    rows = tuple(
+        (c.signal, c.name, c.sentence, c.deciding_p_value, page.title) for c, page in ranked
+    )
+    doubtful = lights[0] == "green" and result.assessment.objections
     detail = {key: v for page in result.pages for key, v in page.findings.json.items()}
     json = {
         "tests": {check.id: check.json for page in result.pages for check in page.checks},
@@ -95,7 +136,7 @@ def findings(study: Study, result: Validation, more: Sequence[Page] = ()) -> Fin
         conclusion,
         (Table("findings", "Findings, worst first", columns, rows),),
         json,
-        tone=lights[0] or "info",
+        tone="info" if doubtful else lights[0] or "info",
         details=tuple(page.findings for page in result.pages if len(page.findings.tables) > 2),
         notices=result.notices,
         lights=result.lights,
@@ -119,8 +160,9 @@ VALIDATION = Analysis(
     id="validation",
     title="Validation",
     summary="Test existing PDs, or a calibration.",
+    version=2,
     settings=settings.SETTINGS,
-    inputs=(ON_SECOND, *GRADING),
+    inputs=(ON_SECOND, *GRADING, *ASSESSING),
     depends_on=lambda s: (s.second, pd_source(s) == "calibration" and curve_key(s)),
     run=lambda study: [validate(study)],
     describe=findings,

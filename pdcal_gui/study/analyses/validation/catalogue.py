@@ -105,6 +105,13 @@ TESTS = {
         "Periods must be independent, though defaults within one need not be. On few periods it "
         "rejects too often.",
     ),
+    "periods": Test(
+        "Each period",
+        "In each period, the mean PD is not too low.",
+        _ONE,
+        "By the chosen grade test. Unless that allows for correlation, bad years fail it even at a "
+        "PD that is right in the long run.",
+    ),
     "psi": Test(
         "Population stability",
         "The obligors spread over the grades as they did.",

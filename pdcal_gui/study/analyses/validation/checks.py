@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from pdcal_gui.engine.errors import NotApplicable
 from pdcal_gui.engine.validation.lights import Light, Rules
@@ -25,7 +25,8 @@ PAGE_TITLES = {
 }
 NOT_APPLICABLE = "Not applicable"
 
-_WORST_FIRST = "red", "yellow", "green", None
+Signal = Light | Literal["cautious"]
+WORST_FIRST = "red", "yellow", "cautious", "green", None
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Check:
 
     id: str
     sentence: str
-    light: Light | None = None
+    light: Signal | None = None
     statistic: float | None = None
     p_value: float | None = None
 
@@ -47,6 +48,11 @@ class Check:
         if self.light:
             return Figure("", self.light, "light")
         return Figure("", NOT_APPLICABLE, tip=self.sentence)
+
+    @property
+    def deciding_p_value(self) -> float | None:
+        """The p-value, unless the light goes by the size of a gap, and so may contradict it."""
+        return None if self.id == "psi" else self.p_value
 
     @property
     def json(self) -> dict[str, object]:
@@ -89,7 +95,7 @@ def attempted(key: str, run: Callable[[], Check]) -> Check:
 
 
 def severity(check: Check) -> tuple[int, float]:
-    rank = _WORST_FIRST.index(check.light)
+    rank = WORST_FIRST.index(check.light)
     return rank, check.p_value if rank < 2 and check.p_value is not None else 0.0
 
 
@@ -111,7 +117,8 @@ def page(
         Column("p-value", "p_value"),
     )
     outcomes = tuple(
-        (c.name, c.signal, c.statistic and float(f"{c.statistic:.5g}"), c.p_value) for c in checks
+        (c.name, c.signal, c.statistic and float(f"{c.statistic:.5g}"), c.deciding_p_value)
+        for c in checks
     )
     statements = tuple((TESTS[check.id].name, TESTS[check.id].statement) for check in checks)
     about = Column("Test"), Column("Null hypothesis, sidedness and assumptions", wraps=True)

@@ -8,13 +8,15 @@ from pdcal_gui.engine.data.sample import Sample, per_sample
 from pdcal_gui.engine.errors import NotApplicable, counted, listing, percent
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.validation import stability
-from pdcal_gui.engine.validation.lights import Light
+from pdcal_gui.engine.validation.graded import Cells
+from pdcal_gui.engine.validation.lights import LIGHTS, Light
 from pdcal_gui.study.analyses.validation.checks import Check, Page, attempted, check_of, page
-from pdcal_gui.study.analyses.validation.groups import by_group
+from pdcal_gui.study.analyses.validation.groups import Groups, by_group
 from pdcal_gui.study.analyses.validation.subject import Subject
 from pdcal_gui.study.display.charts import Axis, Chart, Series, places
 from pdcal_gui.study.display.tables import Column, Figure, Table, figure_table, rows_of
 from pdcal_gui.study.model.periods import grouped
+from pdcal_gui.study.model.settings import ON_SECOND
 
 HERFINDAHL_TIP = "0 for an even spread over all the grades, and 1 for everyone in one."
 
@@ -25,6 +27,7 @@ class LongRun(NamedTuple):
     rate: float
     span: str
     short: bool
+    one_year: bool
 
 
 @per_sample
@@ -37,7 +40,7 @@ def long_run(sample: Sample) -> LongRun | None:
     counts = np.array([(part.defaults, part.obligors) for part in sample.periods.values()])
     rates = np.bincount(group, counts[:, 0]) / np.bincount(group, counts[:, 1])
     span = counted(len(rates), "year" if years else "period")
-    return LongRun(float(rates.mean()), span, len(rates) < 5)
+    return LongRun(float(rates.mean()), span, len(rates) < 5, len(rates) == 1)
 
 
 def why_no_periods(subject: Subject) -> str:
@@ -48,11 +51,27 @@ def why_no_periods(subject: Subject) -> str:
     return "" if names else "There is no period column."
 
 
+def _all_periods(subject: Subject) -> Groups | None:
+    """The tested periods, after the fitted ones of the same file, whose bad years count too."""
+    periods, cells, earlier = {**subject.sample.periods}, subject.sums.by_period, subject.earlier
+    if earlier and subject.earlier_sums and not subject.study[ON_SECOND]:
+        periods = {**earlier.sample.periods, **periods}
+        cells = Cells(*map(np.concatenate, zip(subject.earlier_sums.by_period, cells, strict=True)))
+    if len(periods) < 2:
+        return None
+    return by_group("Period", tuple(periods), cells, [*periods.values()], subject.study.rules)
+
+
 def time_page(subject: Subject) -> Page:
-    if reason := why_no_periods(subject):
-        return page("time", (Check(key, reason) for key in ("normal", "long-run")))
     sample, rules, cells = subject.sample, subject.study.rules, subject.sums.by_period
-    groups = by_group("Period", tuple(sample.periods), cells, [*sample.periods.values()], rules)
+    groups = _all_periods(subject)
+    if reason := why_no_periods(subject):
+        normal_test, long_run_test = Check("normal", reason), Check("long-run", reason)
+        if groups is None:
+            return page("time", (normal_test, Check("periods", reason), long_run_test))
+        three = normal_test, _periods_check(groups.json), long_run_test
+        return page("time", three, [groups.table], groups.charts)
+    assert groups
     total, average = cells.summed(1), long_run(sample)
     assert average
     count = (total.rates > total.pds).sum()
@@ -76,10 +95,23 @@ def time_page(subject: Subject) -> Page:
         Figure("Pooled default rate", sample.default_rate, "percent", "All defaults over all."),
         Figure("Mean PD", pd, "percent"),
     ]
-    checks = attempted("normal", normal), Check("long-run", sentence, light, average.rate)
-    json = {"periods": groups.json, "long_run_default_rate": average.rate}
+    compared = Check("long-run", sentence, light, average.rate)
+    if average.one_year:
+        why = "The periods all lie in one year, which gives no long-run default rate."
+        compared, figures = Check("long-run", why, None, average.rate), figures[1:]
+    checks = attempted("normal", normal), _periods_check(groups.json), compared
+    json = {"periods": groups.json[-len(sample.periods) :], "long_run_default_rate": average.rate}
     tables = figure_table("central_tendency", "Central tendency", figures), groups.table
     return page("time", checks, tables, groups.charts, json)
+
+
+def _periods_check(periods: list[dict[str, object]]) -> Check:
+    """The worst of the periods' lights, so that none of them stays out of the findings."""
+    for light in LIGHTS[:0:-1]:
+        if names := [period["name"] for period in periods if period["light"] == light]:
+            some = f"{len(names)} of {len(periods)} periods"
+            return Check("periods", f"The mean PD is too low in {some}: {listing(names)}.", light)
+    return Check("periods", "The mean PD is not too low in any period.", "green")
 
 
 def stability_page(subject: Subject) -> Page:
@@ -92,9 +124,9 @@ def stability_page(subject: Subject) -> Page:
         label = "Herfindahl index, by exposure"
         figures.append(Figure(label, by_exposure, "ratio", HERFINDAHL_TIP))
     periods = list(subject.sample.periods)
-    if subject.earlier and subject.earlier_counts is not None:
+    if subject.earlier and subject.earlier_sums:
         labels = subject.earlier.name, "Tested"
-        before, now = subject.earlier_counts, whole.obligors
+        before, now = subject.earlier_sums.by_grade.obligors, whole.obligors
     elif reason := why_no_periods(subject):
         reason += " Nor is there a development sample."
         inapplicable = Check("psi", reason), Check("concentration", reason)
@@ -136,6 +168,9 @@ def _psi_check(psi: stability.Psi, since: str, smoothing: str) -> Check:
         light = "red" if psi.value >= 0.25 else "yellow"
     moved = {"green": "are stable", "yellow": "have shifted", "red": "have shifted far"}[light]
     figures = f"PSI {psi.value:.4f}, where chance alone gives up to {psi.limit:.2g}"
+    if light == "green" and psi.value > psi.limit:
+        moved = "have moved only a little"
+        figures = f"PSI {psi.value:.4f}, more than chance but within the limit of 0.1"
     sentence = f"The grades' shares {moved} {since} ({figures}).{smoothing}"
     return Check("psi", sentence, light, psi.value, psi.p_value)
 

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
+from scipy.special import chdtrc
 
 from pdcal_gui.engine.errors import NotApplicable, counted, percent
 from pdcal_gui.engine.validation import intervals
@@ -29,15 +31,41 @@ def portfolio_page(subject: Subject) -> Page:
         Figure("less resolution", parts.resolution, "loss", "How far the grades' rates differ."),
         Figure("plus within grades", within, "loss", "It is 0 where each grade has one PD."),
     ]
-    checks = (
-        attempted("jeffreys", lambda: _jeffreys(subject)),
+    two_sided = (
         attempted("hosmer-lemeshow", lambda: _hosmer_lemeshow(subject)),
         attempted("spiegelhalter", lambda: _spiegelhalter(subject)),
         *_blochlinger(subject),
     )
+    checks = (
+        attempted("jeffreys", lambda: _jeffreys(subject)),
+        *(_cautious(subject, check) for check in two_sided),
+    )
     json = {"brier": {"score": subject.sums.brier, **parts._asdict(), "within_grades": within}}
     table = figure_table("brier", "Brier score (Murphy 1973)", figures)
     return page("portfolio", checks, [table], [_reliability_chart(subject)], json, tests_first=True)
+
+
+def _cautious(subject: Subject, check: Check) -> Check:
+    """The check of a two-sided test, which is no failure if it rejects PDs for being too high."""
+    if check.light not in ("yellow", "red"):
+        return check
+    cells, sign = subject.cells, np.sign(check.statistic or 0)
+    excess = cells.defaults - cells.expected
+    if check.id == "blochlinger-level":
+        return replace(check, light="cautious") if sign < 0 else check
+    if check.id == "spiegelhalter":  # each grade's push in the direction of the rejection
+        parts, also_low = (sign * excess * (1 - 2 * cells.pds)).clip(0), False
+    else:
+        parts = excess**2 / (cells.expected * (1 - cells.pds))
+        also_low = chdtrc(len(parts), parts[excess > 0].sum()) <= subject.study.rules.yellow_level
+    if parts[excess < 0].sum() <= parts[excess > 0].sum():
+        return check
+    if also_low:
+        return replace(
+            check, sentence=f"{check.sentence} Other PDs are too low by enough to fail it."
+        )
+    why = "It rejects because PDs are too high."
+    return replace(check, light="cautious", sentence=f"{check.sentence} {why}")
 
 
 def _pd_and_rate(subject: Subject) -> tuple[str, str]:

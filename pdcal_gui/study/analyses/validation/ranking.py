@@ -9,6 +9,7 @@ from pdcal_gui.engine.data.sample import Sample, ScoreAxis
 from pdcal_gui.engine.errors import NotApplicable
 from pdcal_gui.engine.ranking.discrimination import accuracy, auc_sums, delong_variance
 from pdcal_gui.engine.validation import ranking_tests as tests
+from pdcal_gui.engine.validation.graded import Cells
 from pdcal_gui.engine.validation.lights import LIGHTS, Light, Rules
 from pdcal_gui.study.analyses.calibration.views import accuracy_figures
 from pdcal_gui.study.analyses.validation.checks import (
@@ -20,7 +21,7 @@ from pdcal_gui.study.analyses.validation.checks import (
     page,
 )
 from pdcal_gui.study.analyses.validation.settings import INITIAL_AUC
-from pdcal_gui.study.analyses.validation.subject import Subject
+from pdcal_gui.study.analyses.validation.subject import Subject, pd_source
 from pdcal_gui.study.display.charts import Axis, Chart, Series, floats, series_colour
 from pdcal_gui.study.display.tables import Figure, figure_table
 
@@ -35,7 +36,9 @@ def ranking_page(subject: Subject) -> Page:
     def paired() -> Check:
         if rival is None:
             raise NotApplicable("There is no second score to compare with.")
-        curves[str(rival_name)] = other = rows.bare(rival).sample(ScoreAxis("better"))
+        same = rows.rival is None and pd_source(subject.study) == "column"
+        other = subject.by_pd if same else rows.bare(rival).sample(ScoreAxis("better"))
+        curves[str(rival_name)] = other
         outcome = tests.paired_auc(rows, sample, rival, other)
         aucs = f"(AUC {auc_sums(other)[0]:.4f} against {auc_sums(sample)[0]:.4f})"
         light = light_of(outcome.p_value, rules)
@@ -101,17 +104,23 @@ def _kolmogorov_smirnov(sample: Sample, rules: Rules) -> Check:
     return Check("kolmogorov-smirnov", sentence, light, *outcome)
 
 
+def _by_grade(cells: Cells) -> Sample:
+    return Sample.from_counts(range(len(cells.obligors)), cells.obligors, cells.defaults, "worse")
+
+
 def _against_initial(subject: Subject) -> Check:
-    initial, earlier = subject.study[INITIAL_AUC], subject.earlier
-    if initial is None and earlier and 0 < earlier.sample.default_rate < 1:
-        initial = auc_sums(earlier.sample)[0]
+    """The ECB's test, which is on the grades and not on the scores."""
+    initial, graded = subject.study[INITIAL_AUC], _by_grade(subject.cells)
+    earlier = subject.earlier_sums and _by_grade(subject.earlier_sums.by_grade)
+    if initial is None and earlier and 0 < earlier.default_rate < 1:
+        initial = auc_sums(earlier)[0]
     if initial is None:
         raise NotApplicable("No initial AUC is given, and there is no development sample.")
-    outcome, now = tests.auc_below(subject.sample, initial), auc_sums(subject.sample)[0]
+    outcome, now = tests.auc_below(graded, initial), auc_sums(graded)[0]
     return check_of(
         "initial-auc",
         outcome,
         subject.study.rules,
-        f"The AUC of {now:.4f} is not significantly below the initial {initial:.4f}.",
-        f"The AUC has fallen from {initial:.4f} to {now:.4f}.",
+        f"The grades' AUC of {now:.4f} is not significantly below the initial {initial:.4f}.",
+        f"The grades' AUC of {now:.4f} is below the initial {initial:.4f}.",
     )

@@ -5,21 +5,22 @@ from functools import cached_property
 
 import numpy as np
 
-from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.data.grade_order import label_key
 from pdcal_gui.engine.data.rows import Rows
-from pdcal_gui.engine.data.sample import Sample
+from pdcal_gui.engine.data.sample import Sample, ScoreAxis
 from pdcal_gui.engine.errors import InputError, listing
+from pdcal_gui.engine.grading.scale import OwnGrades, grade_places
 from pdcal_gui.engine.numerics.kernels import Floats, chunks, in_parallel
 from pdcal_gui.engine.validation.graded import Cells, Graded, graded
 from pdcal_gui.engine.validation.lights import GradeResult, TrafficLights, lights_of
-from pdcal_gui.study.analyses.calibration.results import evaluate
+from pdcal_gui.study.analyses.assessment.calibration import calibration_name
+from pdcal_gui.study.analyses.assessment.reasons import IN_SAMPLE
+from pdcal_gui.study.analyses.calibration.results import Results, evaluate
 from pdcal_gui.study.analyses.validation.settings import FITTED, OWN_GRADES, PDS
 from pdcal_gui.study.model.dataset import Dataset
-from pdcal_gui.study.model.settings import ON_SECOND, OVERLAYS, REFIT
+from pdcal_gui.study.model.own_grades import has_grades, own_grades
+from pdcal_gui.study.model.settings import ON_SECOND, OVERLAYS, REFIT, SCALE
 from pdcal_gui.study.model.study import Study
-
-_MOST_NUMBERED_GRADES = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,11 +28,15 @@ class Subject:
     """The tested obligors with their PDs and grades.
 
     `grades` has each row's place among the `names`, best first. `earlier` is the development
-    sample, if it is another, and `earlier_counts` its obligors in each grade.
+    sample, if it is another, and `earlier_sums` are its sums. Existing PDs have no
+    `calibration`.
     """
 
     study: Study
-    basis: str
+    calibration: Results | None
+    whose: str
+    graded_in: str
+    tested_on: str
     rows: Rows
     sample: Sample
     names: tuple[str, ...]
@@ -39,7 +44,22 @@ class Subject:
     sums: Graded
     fitted: bool
     earlier: Dataset | None
-    earlier_counts: Floats | None
+    earlier_sums: Graded | None
+
+    @property
+    def basis(self) -> str:
+        where = IN_SAMPLE if self.calibration and self.fitted else f"on {self.tested_on}"
+        return f"{self.whose}, in {self.graded_in}, tested {where}."
+
+    @cached_property
+    def by_pd(self) -> Sample:
+        """The obligors as the tested PDs rank them, which a PD column need not do as the score."""
+        roles = self.study.dataset.roles
+        if pd_source(self.study) != "column" or self.rows.pd is None:
+            return self.sample
+        if roles.pd == roles.score:
+            return self.sample if self.sample.higher_is == "worse" else self.sample.flipped()
+        return self.rows.bare(-self.rows.pd).sample(ScoreAxis("better"))
 
     @cached_property
     def held(self) -> np.ndarray:
@@ -76,26 +96,17 @@ def pd_source(study: Study) -> str:
     return str(study[PDS])
 
 
-def has_grades(data: Dataset) -> bool:
-    """Whether the scores are labels, or a few whole numbers."""
-    keys = data.sample.keys
-    numbered = len(keys) <= _MOST_NUMBERED_GRADES and not (keys % 1).any()
-    return bool(data.sample.axis.grades or (numbered and data.roles.score != data.roles.pd))
-
-
 def subject_of(study: Study) -> Subject:
-    data, source, scale = study.selected, pd_source(study), study.scale
+    data, source = study.selected, pd_source(study)
     earlier, tested = study.split(study[ON_SECOND])
     tested_rows = tested.as_rows()
     own = source == "scale" or (source == "column" and study[OWN_GRADES] and has_grades(data))
-    if own:
-        names, keys = _own_grades(data, tested.sample)
-    else:
-        names = tuple(grade.name for grade in scale.grades)
-    curve = None
+    scale = own_grades(data, tested.sample) if own else study.scale
+    names, results, curve = scale.names, None, None
     if source == "calibration":  # a curve that is tested on later periods has not seen them
         refit = study[REFIT] and not (earlier and earlier.part)
-        curve = evaluate(study.with_settings({OVERLAYS: (), REFIT: refit})).final.curve
+        results = evaluate(study.with_settings({OVERLAYS: (), REFIT: refit}))
+        curve = results.final.curve
     fixed = _scale_pds(study, names) if source == "scale" else None
     if curve:
         fixed = np.array(study.rules.own_pds(scale), float)
@@ -107,10 +118,7 @@ def subject_of(study: Study) -> Subject:
             if source != "scale":
                 assert curve or rows.pd is not None
                 pds[at] = curve.pd(rows.score[at]) if curve else rows.pd[at]  # type: ignore[index]
-            if own:
-                grades[at] = np.searchsorted(-keys, -data.sample.axis.keys(rows.score[at]))
-            else:
-                grades[at] = np.searchsorted(scale.uppers, pds[at])
+            grades[at] = grade_places(scale, data.sample.axis.keys(rows.score[at]), pds[at])
             if fixed is not None:
                 np.copyto(pds[at], given := fixed[grades[at]], where=~np.isnan(given))
 
@@ -120,58 +128,40 @@ def subject_of(study: Study) -> Subject:
     if source == "column" and tested_rows.pd is None:
         raise InputError(f"{tested.name} has no column '{data.roles.pd}' of PDs to test.")
     pds, grades = assigned(tested_rows)
-    counts = None
+    before = None
     if earlier:
         rows = earlier.as_rows()
-        counts = np.bincount(assigned(rows)[1], rows.obligors, len(names)).astype(float)
+        before = graded(rows, *assigned(rows), len(names))
+    whose = {
+        "calibration": calibration_name(results) if results else "",
+        "column": f"The PDs in '{data.roles.pd}'",
+        "scale": f"The PDs of {study[SCALE].name}",
+    }[source]
+    in_sample = earlier is None and (curve is not None or study[FITTED])
     return Subject(
         study,
-        _basis(study, own, earlier, tested),
+        results,
+        whose + f" to {earlier.name}" if results and earlier else whose,
+        f"the grades in '{data.score_name}'"
+        if isinstance(scale, OwnGrades)
+        else f"the grades of {scale.name}",
+        tested.name,
         tested_rows,
         tested.sample,
         names,
         grades,
         graded(tested_rows, pds, grades, len(names)),
-        fitted=earlier is None and (curve is not None or study[FITTED]),
+        fitted=in_sample,
         earlier=earlier,
-        earlier_counts=counts,
+        earlier_sums=before,
     )
 
 
-def _own_grades(data: Dataset, tested: Sample) -> tuple[tuple[str, ...], Floats]:
-    """The names and the keys of the file's own grades, best first."""
-    axis = data.sample.axis
-    if not has_grades(data):
-        raise InputError(
-            f"'{data.score_name}' holds scores and not grades, so they have no names to look up in "
-            "the master scale."
-        )
-    keys = np.union1d(data.sample.keys, tested.keys)
-    keys = np.sort(axis.keys(np.arange(1.0, len(axis.grades) + 1)) if axis.grades else keys)[::-1]
-    if len(keys) > max(len(axis.grades), 2 * _MOST_NUMBERED_GRADES):
-        raise InputError(f"The second file has {len(keys):,} scores, too many to be grades.")
-    labels = map(axis.label, axis.scores(keys))
-    return tuple(label if isinstance(label, str) else f"{label:g}" for label in labels), keys
-
-
 def _scale_pds(study: Study, names: tuple[str, ...]) -> Floats:
-    known = {label_key(grade.name): grade.pd for grade in study.scale.grades}
+    known = {label_key(grade.name): grade.pd for grade in study[SCALE].grades}
     if lacking := [name for name in names if not known.get(label_key(name))]:
         raise InputError(
-            f"The master scale {study.scale.name} has no PD for grade {listing(lacking)}. Load or "
+            f"The master scale {study[SCALE].name} has no PD for grade {listing(lacking)}. Load or "
             "type a scale with the file's grades, or choose a PD column."
         )
     return np.array([known[label_key(name)] for name in names], float)
-
-
-def _basis(study: Study, own: bool, earlier: Dataset | None, tested: Dataset) -> str:
-    data = study.dataset
-    whose = {
-        "calibration": f"The calibration ({method_named(study.method).name})"
-        + (f" to {earlier.name}" if earlier else ""),
-        "column": f"The PDs in '{data.roles.pd}'",
-        "scale": f"The PDs of {study.scale.name}",
-    }[pd_source(study)]
-    grades = f"the grades in '{data.score_name}'" if own else f"the grades of {study.scale.name}"
-    where = f"on {tested.name}" if earlier or pd_source(study) != "calibration" else "in sample"
-    return f"{whose}, in {grades}, tested {where}."

@@ -17,6 +17,7 @@ from pdcal_gui.study.model.dataset import Dataset
 from pdcal_gui.study.model.preview import preview_table, remarks_table
 from pdcal_gui.study.model.roles import Roles, Source
 from pdcal_gui.study.model.setting import Setting
+from pdcal_gui.study.model.start import started
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.document.study_files import OPENING
 from pdcal_gui.ui.panels.calibrate.roles_form import RolesForm
@@ -168,7 +169,8 @@ class DataPanel(Panel):
     def _on_read(self, step: str, read: Inspection) -> None:
         self._show(read)
         if read.dataset and self._confirmed:
-            self.document.record(step, self.document.study.reread(read.dataset, read.second))
+            study = self.document.study
+            self.document.record(step, started(study.reread(read.dataset, read.second), study.data))
         elif read.error and step == "reload":
             self.failed.emit(f"The study is as it was. {read.error}")
         elif read.dataset and read.source.demo:
@@ -178,7 +180,9 @@ class DataPanel(Panel):
 
     def _use(self) -> None:
         assert self.shown and self.shown.dataset
-        self.document.record(OPENING, self.document.study.on(self.shown.dataset))
+        study, data = self.document.study, self.shown.dataset
+        again = study.data if study.is_on(data.source) else None
+        self.document.record(OPENING, started(study.on(data), again))
         self.confirmed.emit()
 
     def _list_remarks(self) -> None:

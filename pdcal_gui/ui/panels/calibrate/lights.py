@@ -48,6 +48,7 @@ class LightsPanel(ResultPanel[Calibrated]):
         self.set_content(CALIBRATION, body)
 
     def show_study(self) -> None:
+        self.form.set_visible(settings.GRADE_PD, not self.document.study[settings.OWN_SCALE])
         show_test_source(self.document, self.form[settings.TEST])
 
     def draw(self, _: Calibrated, results: Results) -> None:
@@ -59,7 +60,7 @@ class LightsPanel(ResultPanel[Calibrated]):
             self.table.show_table(EMPTY)
             return
         verdict = formatted(lights.verdict, "light")
-        self.verdict.display(f"{verdict}: {lights.reason}", lights.verdict)
+        self.verdict.display(f"{verdict} scale, in sample: {lights.reason}", lights.verdict)
         self.notices.display(" ".join(results.scale_notices), "yellow")
         self._shown = [g for g in lights.grades if g.light or self.show_empty.isChecked()]
         self.table.show_table(lights_table(replace(lights, grades=tuple(self._shown))))

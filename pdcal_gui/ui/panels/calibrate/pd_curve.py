@@ -46,7 +46,7 @@ class PdCurvePanel(ResultPanel[Calibrated]):
         floor = math.log10(max(min([least, *bulk]), least / 1000)) - 0.3
         if self.show_bounds.isChecked():  # spread the lines out, so that they can be grabbed
             if not self.bounds.dragging:
-                self._first_bound = results.study.scale.uppers[0]
+                self._first_bound = results.scale.uppers[0]
             lowest = min(self._first_bound, rates.rates[seen].min(initial=1))
             floor = max(floor, math.log10(lowest) - 0.5)
         top = min(math.log10(max([rates.high.max(), *bulk])) + 0.4, 0)
@@ -70,7 +70,7 @@ class PdCurvePanel(ResultPanel[Calibrated]):
         for key, fitted in results.calibrations.items():
             width = 2.5 if key == results.study.method else 1.2
             colour = method_colours(results.study)[key]
-            plot.line(results.scores, np.log10(fitted.pds), colour, fitted.method.name, width)
+            plot.line(results.scores, np.log10(fitted.pds), colour, fitted.name, width)
         if raised := results.conservative:
             colour = method_colours(results.study)[results.study.method]
             plot.line(results.scores, np.log10(raised.pds), colour, "With margin", 2, dash=True)
@@ -89,13 +89,13 @@ class PdCurvePanel(ResultPanel[Calibrated]):
         score, rates = float(results.scores[i]), results.rates
         lines = [f"Score {formatted(results.data.sample.axis.label(score), 'number')}"]
         lines += [
-            f"{fitted.method.name}: {formatted(fitted.pds[i], 'percent')}"
+            f"{fitted.name}: {formatted(fitted.pds[i], 'percent')}"
             for fitted in results.calibrations.values()
         ]
         if results.conservative:
             lines.append(f"With margin: {formatted(results.conservative.pds[i], 'percent')}")
         if results.lights and self.show_bounds.isChecked() and y <= 0:
-            grade = results.lights.grades[np.searchsorted(results.study.scale.uppers, 10**y)]
+            grade = results.lights.grades[np.searchsorted(results.scale.uppers, 10**y)]
             light = formatted(grade.light, "light") or "empty"
             lines.append(f"Band of grade {grade.name}: {light}")
         j = int(np.abs(rates.scores - score).argmin())

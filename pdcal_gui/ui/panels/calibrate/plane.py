@@ -121,9 +121,9 @@ class PlanePanel(ResultPanel[PlaneView]):
         return (1 + _VERDICT_FROM) / 2 if view.kind == "strip" else results.discrimination.ar
 
     def _strip_ticks(self, view: PlaneView) -> list[list[tuple[float, str]]]:
-        grades = view.scale.grades
+        grades = view.scale.names
         rows = range(0, len(grades), math.ceil(len(grades) / 7))
-        ticks = [(_GRADES_UP_TO * (1 - (i + 0.5) / len(grades)), grades[i].name[:8]) for i in rows]
+        ticks = [(_GRADES_UP_TO * (1 - (i + 0.5) / len(grades)), grades[i][:8]) for i in rows]
         return [[((1 + _VERDICT_FROM) / 2, "Verdict"), *ticks]]
 
     def _mark_near(self, view: PlaneView, x: float, y: float) -> tuple[str, float] | None:

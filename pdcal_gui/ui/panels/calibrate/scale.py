@@ -18,9 +18,10 @@ from pdcal_gui.files.disk import refuse_overwriting
 from pdcal_gui.files.export.outputs import save_scale
 from pdcal_gui.files.formats import TABLE_FILTERS
 from pdcal_gui.files.stored.scale_file import load_scale, read_grades
-from pdcal_gui.study.analyses.calibration.views import scale_name, scale_table
+from pdcal_gui.study.analyses.calibration.views import scale_table
 from pdcal_gui.study.model import scale_edits as edits
 from pdcal_gui.study.model import settings
+from pdcal_gui.study.model.own_grades import has_grades
 from pdcal_gui.study.model.roles import Source
 from pdcal_gui.study.model.scale_edits import Draft
 from pdcal_gui.ui.document.document import Document
@@ -33,6 +34,7 @@ from pdcal_gui.ui.widgets.controls import (
     ask_for_file,
     button,
     column,
+    push_button,
     row,
     tooltip,
 )
@@ -43,6 +45,7 @@ Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 
 NAME, LOWER, UPPER, PD = range(4)
+_OWN = "The file's own grades"
 _COLUMN_OF = {"name": NAME, "upper": UPPER, "pd": PD}
 
 
@@ -121,24 +124,35 @@ class ScalePanel(Panel):
             )
         }
         load, save, design, *editing = self.buttons.values()
+        tip = settings.OWN_SCALE.tip
+        self.own = push_button(
+            "Use the file's own grades", tip, partial(self._on_preset, _OWN), "link"
+        )
         top = row(self.presets, design, load, save, stretch=self.presets)
-        parts = top, row(*editing, None), self.message, self.table
+        parts = top, self.own, row(*editing, None), self.message, self.table
         self.setLayout(column(*parts, stretch=self.table, margin=4))
 
     @property
     def _draft(self) -> Draft:
-        study = self.document.study
-        return study.scenario.draft or study.scale.grades
+        return self.document.study.scenario.draft or self.document.scale.grades
+
+    def show_results(self) -> None:
+        if self.document.study[settings.OWN_SCALE]:
+            self.show_study()
 
     def show_study(self) -> None:
         study = self.document.study
-        own = scale_name(study.scale)
-        self.presets.set_items({name: name for name in (*PRESETS, own)}, own)
+        own, graded = study[settings.OWN_SCALE], bool(study.data and has_grades(study.data))
+        chosen = settings.SCALE.text(study[settings.SCALE])
+        names = *[_OWN] * (graded or own), *PRESETS, chosen
+        self.presets.set_items({name: name for name in names}, _OWN if own else chosen)
+        self.own.setVisible(graded and not own)
         errors = mistakes(self._draft)
         self._model.mistakes = {(m.row, _COLUMN_OF[m.field]): m.message for m in errors}
         self.table.show_table(scale_table(self._draft))
         warning = f"{errors[0].message} The last valid scale stays in use." if errors else ""
-        self.message.display(warning)
+        about = "The PDs and bounds follow the curve. An edit turns them into a fixed scale." * own
+        self.message.display(warning or about, "red" if warning else "info")
         for text in ("Save…", "Add", "Split", "Merge"):
             self.buttons[text].setEnabled(not errors)
 
@@ -168,7 +182,7 @@ class ScalePanel(Panel):
         new_scale: bool = False,
     ) -> None:
         study = self.document.study
-        from_data = study.scale.from_data and not new_scale
+        from_data = self.document.scale.from_data and not new_scale
         try:
             draft = change(self._draft)
             if mistakes(draft):
@@ -210,6 +224,8 @@ class ScalePanel(Panel):
     def _on_preset(self, name: str) -> None:
         if name in PRESETS:
             self._set_scale(MasterScale.preset(name))
+        elif (name == _OWN) != self.document.study[settings.OWN_SCALE]:
+            self.document.edit("scale", {settings.OWN_SCALE: name == _OWN})
 
     def _set_scale(self, scale: MasterScale) -> None:
         self.document.edit("scale", {settings.SCALE: scale})
@@ -225,11 +241,11 @@ class ScalePanel(Panel):
 
     def _ask_to_save(self) -> None:
         def save(path: Path) -> None:
-            study, inputs = self.document.study, self.document.input_files()
+            scale, inputs = self.document.scale, self.document.input_files()
 
             def work() -> str:
                 refuse_overwriting(path, inputs)
-                save_scale(study.scale, path)
+                save_scale(scale, path)
                 return f"Saved {path.name}."
 
             done = partial(self.message.display, tone="info")

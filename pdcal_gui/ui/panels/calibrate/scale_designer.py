@@ -13,7 +13,7 @@ from pdcal_gui.ui.widgets.controls import ComboBox, LiveDialog, label, push_butt
 from pdcal_gui.ui.widgets.typed import typable, typed_number
 
 _PURPOSES = {
-    "geometric": "Bounds in equal ratios. They move only as far as the limits on size require.",
+    "geometric": "Bounds in equal ratios over the portfolio's PDs. Limits on size can move them.",
     "equal-count": "Grades of as nearly equal size as ties allow.",
     "best-separating": "The grades that keep the most of the AR on this sample.",
 }
@@ -40,6 +40,7 @@ class Designer(LiveDialog):
         self.fields = {name: QLineEdit() for name in _FIELDS}
         for name, field in self.fields.items():
             field.setText(typable(getattr(Design, name), name != "grades"))
+            field.setPlaceholderText("From the portfolio's PDs" * (name in ("first", "last")))
             field.returnPressed.connect(self._design)
             self._form.addRow(_FIELDS[name], field)
         self.apply = push_button("&Design", "Replace the scale (Enter).", self._design, "primary")

@@ -6,11 +6,13 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QResizeEvent
 
+from pdcal_gui.study.analyses.assessment.reasons import NO_ASSESSMENT
 from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.study.analyses.validation.analysis import VALIDATION
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import formatted
 from pdcal_gui.study.model import settings
-from pdcal_gui.study.report.chapters import CHAPTERS, Chapters, report_title
+from pdcal_gui.study.report.chapters import CHAPTERS, Chapters, is_validation, report_title
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.findings_view import FindingsView
 from pdcal_gui.ui.panels.panel import ResultPanel
@@ -35,8 +37,11 @@ _DETAIL_COLUMNS = "yellow_from", "red_from", "gap", "brier", "size", "stays_gree
 
 def _page(chapter: Findings) -> Findings:
     """Cut a chapter down to a page that can be read from across a room."""
-    tables = []
-    for table in chapter.tables[: 1 if chapter.charts else 3]:
+    tables, whole = [], chapter.tables
+    if whole and whole[0].id == "assessment":  # the other findings have pages of their own
+        objections = whole[0].where(row[0].tone != "green" for row in whole[0].cells())
+        whole = objections, *(each for each in whole if each.id in ("key_figures", "comments"))
+    for table in whole[: 1 if chapter.charts else 3]:
         table = table.without(*_DETAIL_COLUMNS)
         tables.append(replace(table, note="") if chapter.charts else table)
     wordy = any(each.wraps for table in tables for each in table.columns)
@@ -54,8 +59,8 @@ class PagesPanel(ResultPanel[Chapters]):
         self.number, self.presenting, self._font_size = 0, False, 0
         self.heading, self.subject = label(role="heading"), ElidedLabel("muted")
         self.count = label()
-        self.view, self.mistake, self.verdict = FindingsView(), Message(), label(role="heading")
-        self.verdict.setProperty("tone", "info")
+        self.view, self.mistake, self.badge = FindingsView(), Message(), label(role="heading")
+        self.badge.setProperty("tone", "info")
         self.view.setObjectName("page")
         self.view.conclusion.setObjectName("finding")
         self.view.failed.connect(self.failed)
@@ -75,9 +80,11 @@ class PagesPanel(ResultPanel[Chapters]):
         top = row(self.heading, self.subject, stretch=self.subject)
         self.set_content(CHAPTERS, column(top, self.view, stretch=self.view))
         navigation = self.count, self.back, self.next, self.present
-        self._bar = boxed(row(self.verdict, form, None, *navigation))
+        self._bar = boxed(row(self.badge, form, None, *navigation))
         self._body.addWidget(self.mistake)
         self._body.addWidget(self._bar)
+        for runner in (document.assessment, document.runner(VALIDATION)):
+            runner.changed.connect(self.show_results)
 
     def set_presenting(self, on: bool) -> None:
         self.presenting = on
@@ -95,10 +102,11 @@ class PagesPanel(ResultPanel[Chapters]):
         results = self.document.results
         rate = results.data.sample.default_rate if results else None
         self._form.set_placeholder(settings.TARGET_PD, formatted(rate, "percent"))
-        lights = results.lights if results else None
-        self.verdict.setText(formatted(lights.verdict, "light") if lights else "No verdict")
-        restyle(self.verdict, "tone", lights.verdict if lights else "info")
-        self.verdict.updateGeometry()
+        assessment = self.document.shown_assessment(is_validation(self.document.study))[0]
+        text = f"{assessment.badge.text}, {assessment.where}" if assessment else NO_ASSESSMENT
+        self.badge.setText(text)
+        restyle(self.badge, "tone", assessment.tone if assessment else "info")
+        self.badge.updateGeometry()
 
     def draw(self, chapters: Chapters, results: Results) -> None:
         self.number = max(min(self.number, len(chapters) - 1), 0)

@@ -3,19 +3,21 @@
 from functools import partial
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QPlainTextEdit
+from PySide6.QtWidgets import QMenu, QPlainTextEdit
 
 from pdcal_gui.engine.errors import PdcalError
 from pdcal_gui.study.model import settings
-from pdcal_gui.study.report.chapters import report_title, sections_of
+from pdcal_gui.study.report.chapters import further_analyses, report_title, sections_of
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.panel import Panel
 from pdcal_gui.ui.panels.settings_form import SettingsForm
 from pdcal_gui.ui.widgets.controls import (
     Message,
+    add_tick,
     check_box,
     column,
     label,
+    menu_button,
     push_button,
     row,
     scrolling,
@@ -24,7 +26,7 @@ from pdcal_gui.ui.widgets.controls import (
 _TIPS = {
     "league": "The league table, which is run if it has not been.",
     "scenarios": "The scenarios side by side, where the study has several.",
-    "more": "The split benchmark, the margin and the geometry, where you have run them.",
+    "more": "The margin if it is applied, and the analyses that you tick.",
 }
 
 
@@ -45,6 +47,7 @@ class ReportPanel(Panel):
             key: check_box(name, _TIPS.get(key, ""), self._on_section)
             for key, name in settings.REPORT_SECTIONS.items()
         }
+        self.further = menu_button("", "Add further analyses to the report.", self._fill_menu)
         write = self.report_requested.emit
         self.pdf = push_button("Write PDF…", "", partial(write, ".pdf"), "primary")
         tip = "The same report as a document that you can edit."
@@ -54,6 +57,7 @@ class ReportPanel(Panel):
             self.form,
             label("Sections", "heading"),
             *self.sections.values(),
+            self.further,
             label("Your comments", "heading"),
             self.comments,
             stretch=self.comments,
@@ -68,8 +72,18 @@ class ReportPanel(Panel):
             self.comments.setPlainText(study[settings.COMMENTS])
         for key, box in self.sections.items():
             box.setChecked(key in sections_of(study))
+        self.further.setText(f"Further analyses: {len(study[settings.FURTHER]) or 'none'} ticked")
+        self.further.setEnabled(self.sections["more"].isChecked())
         for button in (self.pdf, self.word):
             button.setEnabled(study.data is not None)
+
+    def _fill_menu(self, menu: QMenu) -> None:
+        ticked = self.document.study[settings.FURTHER]
+        for analysis in further_analyses():
+            toggled = [key for key in ticked if key != analysis.id]
+            toggled += [analysis.id] * (analysis.id not in ticked)
+            toggle = partial(self.document.set, settings.FURTHER, toggled)
+            add_tick(menu, analysis.title, analysis.id in ticked, toggle)
 
     def _on_comments(self) -> None:
         try:

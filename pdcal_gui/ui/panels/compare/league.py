@@ -78,9 +78,10 @@ class LeaguePanel(ResultPanel[League]):
 
     def draw(self, league: League, results: Results) -> None:
         self.finding.display(views.conclusion(league), "info")
-        self.table.show_table(table := views.league_table(self.runner.study, league))
+        table = views.league_table(self.runner.study, league)
+        self.table.show_table(table.without("mean_rank"))  # which has no say in the standing
         self.basis.setText(f"{table.note} Select rows to overlay their curves.")
-        self._shown = league.methods
+        self._shown = league.rows
         overlays = self.document.study[settings.OVERLAYS]
         wanted = self._selected if _overlaid(self._selected) == overlays else list(overlays)
         self.table.select([i for i, method in enumerate(self._shown) if method.id in wanted])
@@ -109,8 +110,9 @@ class LeaguePanel(ResultPanel[League]):
     def _fill_scales_menu(self, menu: QMenu) -> None:
         study = self.document.study
         presets = map(MasterScale.preset, PRESETS)
-        for scale in dict.fromkeys((study.scale, *presets, *study[MORE_SCALES])):
-            own, listed = scale == study.scale, scale in study[MORE_SCALES]
+        in_use = [] if study[settings.OWN_SCALE] else [study[settings.SCALE]]
+        for scale in dict.fromkeys((*in_use, *presets, *study[MORE_SCALES])):
+            own, listed = scale in in_use, scale in study[MORE_SCALES]
             toggle = partial(self._set_listed, scale, not listed)
             add_tick(menu, scale.name, own or listed, toggle).setEnabled(not own)
         menu.addSeparator()

@@ -50,8 +50,7 @@ class PassingPanel(ResultPanel[Comparison]):
     def draw(self, comparison: Comparison, results: Results) -> None:
         self.form.set_placeholder(settings.CENTRAL_TENDENCY, observed_rate(results))
         table = views.passing_table(comparison)
-        conclusion = views.conclusion(comparison) if comparison.complete else "Calculating…"
-        self.finding.display(conclusion, "info")
+        self.finding.display(views.conclusion(results.study, comparison), "info")
         self.table.show_table(table)
         self.note.setText(table.note)
         self._show_choice()
@@ -76,16 +75,17 @@ class PassingPanel(ResultPanel[Comparison]):
         comparison = self.runner.value
         if comparison is None:
             return None
-        return self.table.chosen(list(comparison.outcomes.values())) or comparison.best
+        own = comparison.outcomes.get(self.runner.study.method)
+        return self.table.chosen(list(comparison.outcomes.values())) or own
 
     def _show_choice(self) -> None:
         outcome = self._chosen_outcome()
         self.adopt.setEnabled(bool(outcome and outcome.green))
-        self.adopt.setText(f"Adopt {outcome.method.name}" if outcome else "Adopt")
+        self.adopt.setText(f"Adopt for {outcome.method.name}" if outcome else "Adopt")
 
     def _adopt(self) -> None:
-        if outcome := self._chosen_outcome():
-            self.document.adopt_lowest_green(outcome.method.id)
+        if self.runner.current:
+            self.document.adopt_lowest_green(self._chosen_outcome())
 
     def _tested_at(self, x: float, y: float) -> tuple[Passing, float, int] | None:
         """The method under the pointer, with the PD that was tested there and its verdict."""

@@ -10,9 +10,10 @@ from PySide6.QtWidgets import QFormLayout
 from pdcal_gui.files.formats import TABLE_FILTERS
 from pdcal_gui.files.reading.dataset_reader import load_like
 from pdcal_gui.study.analyses.validation import settings as own
-from pdcal_gui.study.analyses.validation.subject import has_grades, pd_source
+from pdcal_gui.study.analyses.validation.subject import pd_source
 from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.dataset import Dataset
+from pdcal_gui.study.model.own_grades import has_grades
 from pdcal_gui.study.model.roles import COLUMN_ROLES, Roles, Source, options_of
 from pdcal_gui.study.model.scenario import Changes
 from pdcal_gui.ui.document.document import Document

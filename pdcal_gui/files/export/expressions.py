@@ -1,0 +1,188 @@
+"""A rating as Excel formulas and as SQL: one expression for the grade, one for the assigned PD."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit, logit
+
+from pdcal_gui.engine.errors import InputError
+from pdcal_gui.engine.numerics.kernels import Floats
+from pdcal_gui.study.analyses.calibration.rating import Rating
+
+_LONGEST_FORMULA = 8192  # Excel's limit
+_MOST_EXCEL_KNOTS, _MOST_SQL_KNOTS = 85, 2000
+_LARGEST_ERROR = 0.001
+_GAP = 1e-13  # knots that are closer, as a share of their size, make a step
+
+
+class Expression(NamedTuple):
+    """An expression's text, and by what share of the PD it can be off where it follows a curve."""
+
+    text: str
+    error: float = 0.0
+
+    @property
+    def caveat(self) -> str:
+        off = f" It follows the curve to within {self.error:.1g} of each PD."
+        return off if self.error > 1e-9 else ""
+
+
+def excel_grade(rating: Rating, cell: str = "A2") -> str:
+    """A formula for the grade of the score in this cell. Anything else gives a blank."""
+    return _guarded(rating, cell, _choose(rating, cell, map(_quoted, _grades(rating))))
+
+
+def excel_pd(rating: Rating, cell: str = "A2", curve_cell: str = "") -> Expression:
+    """A formula for the assigned PD. A `curve_cell` holds the curve's PD for the same score."""
+    pds, error = _assigned(rating), 0.0
+    choice = _choose(rating, cell, (_number(pd or 0) for pd in pds))
+    if None in pds:
+        curve, error = (curve_cell, 0.0) if curve_cell else _excel_curve(rating, cell)
+        choice = f"IF({choice}>0,{choice},{curve})" if any(pds) else curve
+    formula = _guarded(rating, cell, choice)
+    if not curve_cell and (error > _LARGEST_ERROR or len(formula) > _LONGEST_FORMULA):
+        raise InputError(
+            "This curve has too many bends for one formula. Use the workbook's Calculator sheet, "
+            "the SQL, or the rated rows."
+        )
+    return Expression(formula, error)
+
+
+def excel_guard(rating: Rating, cell: str) -> str:
+    """A condition that is true if the cell holds a score."""
+    codes = "".join(f",{cell}<>{_number(code)}" for code in rating.missing_numbers)
+    return f"AND(ISNUMBER({cell}){codes})" if codes else f"ISNUMBER({cell})"
+
+
+def sql_grade(rating: Rating) -> str:
+    """A CASE expression in standard SQL that gives the grade. A missing score has none."""
+    remarks = (_number(pd) if pd else "from the curve" for pd in _assigned(rating))
+    values = [
+        f"{_sql_string(name)} /* assigned PD: {remark} */"
+        for name, remark in zip(_grades(rating), remarks, strict=True)
+    ]
+    return f"{_case(rating, _sql_tests(rating), values)}\n"
+
+
+def sql_pd(rating: Rating) -> Expression:
+    """An expression in standard SQL that gives the assigned PD, as a fraction."""
+    pds = _assigned(rating)
+    by_grade = _case(rating, _sql_tests(rating), [_number(pd) if pd else "NULL" for pd in pds])
+    if None not in pds:
+        return Expression(f"{by_grade}\n")
+    keys, odds, slopes, error = _lines(rating, _MOST_SQL_KNOTS)
+    key, sign = f"{'-' * (rating.axis.sign < 0)}{_quoted(rating.column)}", rating.axis.sign
+    tests = [f"{'>=' if sign > 0 else '<='} {_number(sign * start)}" for start in keys[::-1]]
+    lines = [
+        f"1E0 / (1 + EXP({_number(-y)} + {_number(-slope)} * ({key} - ({_number(x)}))))"
+        for x, y, slope in zip(keys[::-1], odds[::-1], slopes[::-1], strict=True)
+    ]
+    curve = _case(rating, [*tests, "IS NOT NULL"], [*lines, _number(expit(odds[0]))])
+    return Expression(f"COALESCE({by_grade}, {curve})\n" if any(pds) else f"{curve}\n", error)
+
+
+def _grades(rating: Rating) -> list[str]:
+    """The grade of each label, or else each grade that a score can reach, best first."""
+    return [row[2] for row in rating.by_label] if rating.axis.grades else [*dict(rating.steps)]
+
+
+def _assigned(rating: Rating) -> list[float | None]:
+    """The assigned PD for each of the `_grades`, or None where it is the curve's."""
+    if rating.axis.grades:
+        return [rating.grade_pds[grade] or pd for _, pd, grade in rating.by_label]
+    return [rating.grade_pds[name] for name, _ in rating.steps]
+
+
+def _lines(rating: Rating, most: int) -> tuple[Floats, Floats, Floats, float]:
+    """The curve as few straight lines in the log-odds: their first keys, values and slopes.
+
+    The last item is the largest relative error at the sample's scores.
+    """
+    keys, pds = _spaced_knots(rating)
+    odds, kept = logit(pds), np.unique([0, len(keys) - 1])
+    while True:
+        errors = abs(expit(np.interp(keys, keys[kept], odds[kept])) / pds - 1)
+        if errors.max() <= 1e-6 or len(kept) >= most:
+            break
+        kept = np.union1d(kept, [errors.argmax()])
+    slopes = np.append(np.diff(odds[kept]) / np.diff(keys[kept]), 0)
+    return keys[kept], odds[kept], slopes, float(errors.max()) + rating.error
+
+
+def _spaced_knots(rating: Rating) -> tuple[Floats, Floats]:
+    """The knots in fifteen digits. As other programs round, a step is moved off its score."""
+    keys, pds = rating.keys, rating.pds
+    crowded = keys[1:][np.diff(keys) < _GAP * np.maximum(abs(keys[1:]), 1e-3)]
+    while len(crowded):
+        step, gap = crowded[0], _GAP * max(abs(crowded[0]), 1e-3)
+        scores = keys if rating.sample_keys is None else rating.sample_keys
+        near = scores[slice(*scores.searchsorted([step - 9 * gap, step + 9 * gap]))]
+        score, spread = near[0] if len(near) else step, gap * np.array([-20, -10, 10, 20])
+        values = rating.rate(rating.axis.scores(score + spread * [1, 0, 0, 1]))[0]
+        others = abs(keys - score) > 30 * gap
+        keys, pds = np.append(keys[others], score + spread), np.append(pds[others], values)
+        crowded = crowded[crowded > score + 30 * gap]
+    keys, first = np.unique([float(f"{key:.15g}") for key in keys.tolist()], return_index=True)
+    return keys, pds[first]
+
+
+def _excel_curve(rating: Rating, cell: str) -> tuple[str, float]:
+    keys, odds, slopes, error = _lines(rating, _MOST_EXCEL_KNOTS)
+    key = f"MAX({'-' * (rating.axis.sign < 0)}{cell},{_number(keys[0])})"
+    starts = _array(keys, 15)
+    x, y, slope = (
+        f"LOOKUP({key},{starts}{values})"
+        for values in ("", f",{_array(odds, 10)}", f",{_array(slopes, 10)}")
+    )
+    return f"1/(1+EXP(-({y}+{slope}*({key}-{x}))))", error
+
+
+def _array(values: Floats, digits: int) -> str:
+    return "{{{}}}".format(",".join(f"{value:.{digits}G}" for value in values.tolist()))
+
+
+def _choose(rating: Rating, cell: str, values: Iterable[str]) -> str:
+    """Pick the score's value, of one for each of the `_grades`."""
+    if rating.axis.grades:
+        labels = [_quoted(row[0]) for row in rating.by_label]
+        places = ",".join(str(place + 1) for place in range(len(labels)))
+        place = f'SUMPRODUCT(({cell}&""={{{",".join(labels)}}})*{{{places}}})'
+    else:
+        cuts = ",".join(_number(cut) for _, cut in rating.steps if cut is not None)
+        worse = "<" if rating.axis.higher_is == "better" else ">"
+        place = f"SUMPRODUCT(--({cell}{worse}{{{cuts}}}))+1" if cuts else "1"
+    return f"CHOOSE({place},{','.join(values)})"
+
+
+def _guarded(rating: Rating, cell: str, value: str) -> str:
+    if rating.axis.grades:
+        return f'=IFERROR({value},"")'
+    return f'=IF({excel_guard(rating, cell)},{value},"")'
+
+
+def _sql_tests(rating: Rating) -> list[str]:
+    if rating.axis.grades:
+        return [f"= {_sql_string(row[0])}" for row in rating.by_label]
+    meets = ">=" if rating.axis.higher_is == "better" else "<="
+    return ["IS NOT NULL" if cut is None else f"{meets} {_number(cut)}" for _, cut in rating.steps]
+
+
+def _case(rating: Rating, tests: Sequence[str], values: Sequence[str]) -> str:
+    arms = [*zip(tests, values, strict=True)]
+    if not rating.axis.grades and (codes := rating.missing_numbers):
+        arms.insert(0, (f"IN ({', '.join(map(_number, codes))})", "NULL"))
+    lines = (f"  WHEN {_quoted(rating.column)} {test} THEN {value}" for test, value in arms)
+    return "\n".join(["CASE", *lines, "END"])
+
+
+def _number(value: float) -> str:
+    return repr(float(value) + 0.0).removesuffix(".0").upper()
+
+
+def _quoted(text: str) -> str:
+    return '"{}"'.format(text.replace('"', '""'))
+
+
+def _sql_string(text: str) -> str:
+    return "'{}'".format(text.replace("'", "''"))

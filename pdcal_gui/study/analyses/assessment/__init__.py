@@ -1,0 +1,1 @@
+"""The one conclusion on a set of PDs, and the checks that lead to it."""

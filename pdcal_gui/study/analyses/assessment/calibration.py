@@ -1,0 +1,127 @@
+"""The assessment of a calibration, which adds the checks of its curve to the common ones."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from pdcal_gui.engine.calibration.curve import Compromise, Curve, bounded
+from pdcal_gui.engine.calibration.method import Calibrator
+from pdcal_gui.engine.calibration.registry import method_named
+from pdcal_gui.engine.data.grid import grid_of
+from pdcal_gui.engine.data.sample import Sample
+from pdcal_gui.engine.data.splits import out_of_time
+from pdcal_gui.engine.errors import PdcalError, listing
+from pdcal_gui.engine.progress import checkpoint
+from pdcal_gui.engine.validation.lights import grade_cuts, grade_lights, lights_of, mean_pds
+from pdcal_gui.study.analyses.assessment.checks import (
+    as_one_grade,
+    common_checks,
+    failing_first,
+    failing_grades,
+)
+from pdcal_gui.study.analyses.assessment.reasons import IN_SAMPLE, Assessment, Reason
+from pdcal_gui.study.analyses.calibration import adjustments, views
+from pdcal_gui.study.analyses.calibration.results import Results, evaluate
+from pdcal_gui.study.display.tables import sentence_table
+from pdcal_gui.study.model.selection import span
+from pdcal_gui.study.model.settings import MARGIN_APPLIED, OVERLAYS, REFIT, TARGET_PD, TEST_FROM
+from pdcal_gui.study.model.study import Study
+
+
+def assess(study: Study) -> Assessment:
+    """Assess the current scenario's PDs on the obligors to which they are fitted."""
+    results = evaluate(study.with_settings({OVERLAYS: ()}))
+    lights, mean = results.complete()[1], results.final.curve.implied.pd
+    reasons = (
+        *common_checks(study, lights, results.data.sample, True, mean),
+        *_curve(results),
+        *_out_of_time(results),
+        _fit(results),
+    )
+    return Assessment.of(calibration_name(results), IN_SAMPLE, reasons)
+
+
+def calibration_name(results: Results) -> str:
+    margin = ", with margin" * results.study[MARGIN_APPLIED]
+    return f"The calibration ({results.method_name}{margin})"
+
+
+def _fit(results: Results) -> Reason:
+    chosen = results.complete()[0]
+    faults = [each for each in chosen.curve.notices if isinstance(each, Compromise)]
+    text = f"{chosen.method.name} could not be fitted as it is meant: try another method."
+    if chosen.name != chosen.method.name:
+        text = f"The curve is {chosen.name}, which does not fit: choose a method that does."
+    elif not faults and results.scale.from_data:
+        text = "The scale was drawn from data, which flatters a test on it: test on other data."
+    elif not faults:
+        text = "The method was fitted as it is meant, on a scale that was not drawn from the data."
+        return Reason("fit", "pass", text, views.parameter_table(chosen))
+    notices = enumerate((*map(str, faults), *results.scale_notices), 1)
+    table = sentence_table("fit_notices", "Notices", "", ((f"{i}.", each) for i, each in notices))
+    return Reason("fit", "reservations", text, table)
+
+
+def _curve(results: Results) -> Iterator[Reason]:
+    """Test the same grades at the curve's mean PDs, where they take the scale's."""
+    study, sample, curve = results.study, results.data.sample, results.final.curve
+    fixed, grades = study.rules.own_pds(study.scale), results.complete()[1].grades
+    if not any(pd and grade.obligors for pd, grade in zip(fixed, grades, strict=True)):
+        return
+    on_grid = bounded(curve.shape.pd_on(grid_of(sample)), curve.floor)
+    means = mean_pds(sample, on_grid, grade_cuts(sample, curve.pd_at_keys, study.scale)).tolist()
+    at_means = [
+        replace(grade, pd=mean) if pd and grade.obligors else grade
+        for grade, pd, mean in zip(grades, fixed, means, strict=True)
+    ]
+    lights = lights_of(at_means, study.rules)
+    table = failing_first(lights, "The same grades at the curve's mean PDs")
+    if red := [grade.name for grade in lights.grades if grade.light == "red"]:
+        text = (
+            f"The curve's own PDs are too low in grade{'s' * (len(red) > 1)} {listing(red, 4)}: "
+            "use only the assigned PDs, or find a curve that fits better."
+        )
+        yield Reason("curve", "reservations", text, table)
+    else:
+        yield Reason("curve", "pass", "No grade is red at the curve's own PDs either.", table)
+
+
+def _out_of_time(results: Results) -> Iterator[Reason]:
+    """Test the fit to the earlier periods on those that are held out, or else on the last."""
+    study, periods = results.study, [*results.selected.sample.periods]
+    if len(periods) < 2:
+        return
+    at = periods.index(study[TEST_FROM] or periods[-1])
+    earlier, later = span(periods[:at]), span(periods[at:])
+    checkpoint(f"Testing on {later}")
+    try:
+        curve, tested = _earlier_fit(study, periods[at])
+    except PdcalError as error:
+        text = f"There is no fit to {earlier} to test on {later}: add earlier data."
+        yield Reason(
+            "out-of-time", "reservations", text, sentence_table("why", "", "", [("", str(error))])
+        )
+        return
+    lights = grade_lights(tested, curve, study.scale, study.rules)
+    table = failing_first(lights, f"Fitted to {earlier}, tested on {later}")
+    text, faults = f"Fitted to {earlier}, the scale is {lights.verdict} on {later}", []
+    if lights.verdict != "green":
+        faults.append(f"the PDs are too low in {failing_grades(lights)}")
+    if as_one_grade(study, lights).verdict == "red":
+        faults.append("the mean PD is too low for the default rate")
+    if faults:
+        text += f", where {' and '.join(faults)}: raise the target PD, or explain it"
+    yield Reason("out-of-time", "reservations" if faults else "pass", f"{text}.", table)
+
+
+def _earlier_fit(study: Study, first_tested: str) -> tuple[Curve, Sample]:
+    """The curve as it would have been before this period, and the obligors from then on."""
+    if study[TEST_FROM]:  # exactly what the validation tests
+        curve = evaluate(study.with_settings({REFIT: False})).final.curve
+        return curve, study.split(on_second=False)[1].sample
+    sample, once = study.selected.sample, study.store.once
+    train, test = once(("last period", sample), lambda: out_of_time(sample, first_tested))
+    about = train, method_named(study.method), study.options
+    curve = once(("earlier", *about), lambda: Calibrator(*about)).curve(study[TARGET_PD])
+    for adjustment in adjustments.in_use(study):
+        curve = adjustment.apply(study, train, curve)
+    return curve, test

@@ -1,0 +1,197 @@
+"""The checks that any PDs can be put to, whether they are calibrated here or exist already."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from pdcal_gui.engine.data.sample import Sample
+from pdcal_gui.engine.errors import counted, listing, percent
+from pdcal_gui.engine.grading.capital import CAPITAL_RATIO, capital_of
+from pdcal_gui.engine.ranking.discrimination import Discrimination, accuracy
+from pdcal_gui.engine.validation.intervals import clopper_pearson
+from pdcal_gui.engine.validation.lights import GradeResult, TrafficLights, lights_of
+from pdcal_gui.study.analyses.assessment.reasons import Reason, Result
+from pdcal_gui.study.analyses.calibration.views import accuracy_figures, held_grades_table
+from pdcal_gui.study.analyses.capital_basis import (
+    HIGH_PDS,
+    capital_basis,
+    capital_change,
+    capital_terms,
+)
+from pdcal_gui.study.display.tables import Column, Figure, Table, figure_table
+from pdcal_gui.study.model import settings
+from pdcal_gui.study.model.study import Study
+
+_RESULTS: dict[str, Result] = {"green": "pass", "yellow": "reservations", "red": "fail"}
+
+
+def common_checks(
+    study: Study,
+    lights: TrafficLights,
+    ranked: Sample,
+    calibrated: bool,
+    curve_mean: float | None = None,
+) -> Iterator[Reason]:
+    """Check the grades, and the sample that ranks their obligors."""
+    held = [grade for grade in lights.grades if grade.obligors]
+    whole, obligors = as_one_grade(study, lights), sum(grade.obligors for grade in held)
+    remedy = "raise the target PD" if calibrated else "recalibrate them"
+    yield _level(study, whole, curve_mean, remedy)
+    if calibrated and whole.verdict == "green":  # so it is the curve's shape that is at fault
+        remedy = f"try another method, or {remedy}"
+    yield _scale(lights, remedy)
+    yield _red_share(study, lights, obligors, remedy)
+    yield _grades(study, held, obligors)
+    yield _caution(study, lights, whole.grades[0])
+    yield from sample_checks(study, ranked)
+
+
+def as_one_grade(study: Study, lights: TrafficLights) -> TrafficLights:
+    """The grade test of the whole portfolio at its mean assigned PD."""
+    grades = lights.grades
+    obligors, defaults = sum(g.obligors for g in grades), sum(g.defaults for g in grades)
+    mean = sum(g.obligors * (g.pd or 0) for g in grades) / obligors
+    return lights_of([GradeResult("All", mean, obligors, defaults)], study.rules)
+
+
+def sample_checks(study: Study, sample: Sample) -> Iterator[Reason]:
+    """Check whether the score ranks, and whether there are enough defaults to tell anything."""
+    measured = accuracy(sample, sides=False) if 0 < sample.default_rate < 1 else None
+    figures = [Figure("Defaults", sample.defaults, "count")]
+    figures += accuracy_figures(measured)[:4] if measured else []
+    table = figure_table("ranking_evidence", "Defaults and ranking", figures)
+    if measured:
+        yield Reason("ranking", *_ranking(study, measured), table)
+    yield Reason("evidence", *_evidence(study, sample, measured), table)
+
+
+def why_no_choice(study: Study, sample: Sample) -> str:
+    """Why no method can be preferred on this sample, or "" if one can."""
+    checks = reversed([*sample_checks(study, sample)])
+    return next((each.text for each in checks if each.result in ("fail", "inconclusive")), "")
+
+
+def failing_grades(lights: TrafficLights) -> str:
+    """The grades that are not green, such as "grades 7, 9 (red) and 12 (yellow)"."""
+    named = {c: [g.name for g in lights.grades if g.light == c] for c in ("red", "yellow")}
+    parts = (f"{listing(names, 4)} ({light})" for light, names in named.items() if names)
+    return f"grade{'s' * (sum(map(len, named.values())) > 1)} {' and '.join(parts)}"
+
+
+def failing_first(lights: TrafficLights, title: str) -> Table:
+    order = {"red": 0, "yellow": 1}
+    grades = tuple(sorted(lights.grades, key=lambda grade: order.get(str(grade.light), 2)))
+    return replace(held_grades_table(replace(lights, grades=grades)), title=title)
+
+
+def _scale(lights: TrafficLights, remedy: str) -> Reason:
+    text = f"The scale is {lights.verdict}, as the PDs are too low in {failing_grades(lights)}"
+    text += f": {remedy}."
+    if lights.verdict == "green":
+        doubtful = any(grade.light == "yellow" for grade in lights.grades)
+        text = f"The scale is green, with {failing_grades(lights) if doubtful else 'every grade'}"
+        text += " within what the rules allow." if doubtful else " green."
+    table = failing_first(lights, "Grades, failing ones first")
+    return Reason("scale", _RESULTS[lights.verdict], text, table)
+
+
+def _level(study: Study, whole: TrafficLights, curve_mean: float | None, remedy: str) -> Reason:
+    (total,) = whole.grades
+    mean, rate = percent(total.pd or 0), percent(total.default_rate or 0)
+    if curve_mean and percent(curve_mean) != mean:
+        mean += f" (the curve's {percent(curve_mean)}, with each obligor at its grade's PD)"
+    text = f"The mean assigned PD of {mean} is too low for a default rate of {rate}: {remedy}."
+    if total.light == "green":
+        text = f"The mean assigned PD of {mean} is not too low for a default rate of {rate}."
+    title = f"The whole portfolio, by the {study.rules.grade_test.name} test"
+    table = replace(held_grades_table(whole).without("name"), title=title, note="")
+    return Reason("level", _RESULTS[str(total.light)], text, table)
+
+
+def _red_share(study: Study, lights: TrafficLights, obligors: int, remedy: str) -> Reason:
+    share = sum(grade.obligors for grade in lights.grades if grade.light == "red") / obligors
+    table = failing_first(lights, "Grades, failing ones first")
+    if not share:
+        return Reason("red-share", "pass", "No obligor is in a red grade.", table)
+    result: Result = "fail" if share >= study[settings.FAILING_SHARE] else "reservations"
+    text = f"{_share(share)} of obligors are in red grades, whose PDs are too low: {remedy}."
+    return Reason("red-share", result, text, table)
+
+
+def _share(share: float) -> str:
+    return f"{share:.0%}" if 0.1 <= share < 0.995 else f"{100 * share:.{2 + (share > 0.1)}g}%"
+
+
+def _grades(study: Study, held: list[GradeResult], obligors: int) -> Reason:
+    largest, fewest = max(held, key=lambda grade: grade.obligors), study[settings.FEWEST_GRADES]
+    share, filled = largest.obligors / obligors, counted(len(held), "grade")
+    holds = f"grade {largest.name} holds {_share(share)} of obligors"
+    faults = [f"the obligors fill only {filled} where {fewest} are expected"] * (len(held) < fewest)
+    faults += [holds] * (share > study[settings.LARGEST_GRADE])
+    columns = Column("Grade"), Column("Obligors", "count"), Column("Share", "percent")
+    rows = tuple((grade.name, grade.obligors, grade.obligors / obligors) for grade in held)
+    table = Table("grade_shares", "Obligors by grade", columns, rows)
+    if not faults:
+        text = f"The obligors fill {filled}, and the largest holds {_share(share)} of them."
+        return Reason("grades", "pass", text, table)
+    text = f"The scale is coarse, as {', and '.join(faults)}: use finer grades."
+    return Reason("grades", "reservations", text, table)
+
+
+def _caution(study: Study, lights: TrafficLights, total: GradeResult) -> Reason:
+    counts = np.array([[total.obligors], [total.defaults]], float)
+    upper, mean = float(clopper_pearson(counts[0], counts[1], 0.05)[1][0]), total.pd or 0
+    figures = [
+        Figure("Mean assigned PD", mean, "percent"),
+        Figure("Default rate", total.default_rate, "percent"),
+        Figure("Its upper 95% limit", upper, "percent", "By Clopper and Pearson."),
+    ]
+    if mean <= study[settings.CAUTION_FACTOR] * upper:
+        text = "The mean assigned PD is not needlessly high for the default rate."
+        return Reason("caution", "pass", text, figure_table("caution", "Caution", figures))
+    lowered = tuple(replace(g, pd=g.pd and g.pd * upper / mean) for g in lights.grades)
+    now, needed = (
+        CAPITAL_RATIO * capital_of(each, study.scenario.irb).rwa
+        for each in (lights, replace(lights, grades=lowered))
+    )
+    figures += Figure("Capital", now, "amount"), Figure("Capital at the limit", needed, "amount")
+    cost = capital_change(1 - now / needed)
+    cost += f" {capital_terms(study)}" + f", {HIGH_PDS}" * (now < needed)
+    text = (
+        f"The PDs are cautious, as their mean of {percent(mean)} is {mean / upper:,.1f} times the "
+        f"highest default rate that the data allows ({percent(upper)}), and need {cost}"
+        ": lower them, or give the reason."
+    )
+    table = replace(figure_table("caution", "Caution", figures), note=capital_basis(study))
+    return Reason("caution", "reservations", text, table)
+
+
+def _ranking(study: Study, measured: Discrimination) -> tuple[Result, str]:
+    ar, weak = measured.ar, study[settings.WEAK_AR]
+    figure = f"with an accuracy ratio of {round(ar, 3) + 0.0:.3f}"
+    if ar < study[settings.FAILING_AR] and 2 * (measured.auc_high or 1) - 1 < weak:
+        return "fail", f"The score hardly tells defaults from others, {figure}: use a better one."
+    if ar < weak:
+        return "reservations", f"The score ranks weakly, {figure}, below {weak:g}: improve it."
+    return "pass", f"The score ranks the obligors, {figure}."
+
+
+def _evidence(study: Study, sample: Sample, measured: Discrimination | None) -> tuple[Result, str]:
+    defaults, fewest = counted(sample.defaults, "default"), study[settings.FEWEST_DEFAULTS]
+    remedy = "add data, or use Pluto–Tasche, which is made for few defaults"
+    if sample.defaults < fewest:
+        lack = f"With {defaults}, fewer than {fewest}, the tests can show little"
+        return "inconclusive", f"{lack}: {remedy}."
+    if measured is None or (measured.auc_low or 0) <= 0.5 <= (measured.auc_high or 1):
+        lack = f"On {defaults}, the score cannot be shown to rank better than chance"
+        return "inconclusive", f"{lack}: check the score, {remedy}."
+    if measured.ar >= 1:
+        doubt = "The score separates the defaults perfectly, which no forecast does"
+        return "inconclusive", f"{doubt}: check that it was known before them."
+    return "pass", f"There are {defaults}, which is enough to test on."
+
+
+def limits_table(study: Study) -> Table:
+    table = figure_table("limits", "Limits", [s.figure(study[s]) for s in settings.LIMITS])
+    return replace(table, note="These limits are settings of this study, and not law.")

@@ -1,0 +1,117 @@
+"""An assessment: its result, and its reasons from the worst on."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from pdcal_gui.study.display.tables import LIGHT_SYMBOLS, Column, Figure, Table
+
+Result = Literal["fail", "inconclusive", "reservations", "pass"]
+
+WORDS: dict[Result, str] = {
+    "fail": "Fails",
+    "inconclusive": "Inconclusive",
+    "reservations": "Passes with reservations",
+    "pass": "Passes",
+}
+IN_SAMPLE = "in sample"
+NO_ASSESSMENT = "No assessment"
+
+_TONES = {"fail": "red", "inconclusive": "info", "reservations": "yellow", "pass": "green"}
+_CHECK_NAMES = {
+    "scale": "Verdict on the scale",
+    "level": "Level of the PDs",
+    "red-share": "Obligors in red grades",
+    "ranking": "Ranking",
+    "grades": "Use of the grades",
+    "caution": "Caution",
+    "curve": "The curve's own PDs",
+    "out-of-time": "Out of time",
+    "fit": "Fit",
+    "evidence": "Evidence",
+    "in-sample": "In sample",
+    "tests": "Further tests",
+}
+
+
+class Reason(NamedTuple):
+    """One check's result, in a sentence that says what to do, with the figures behind it."""
+
+    id: str
+    result: Result
+    text: str
+    evidence: Table
+
+    @property
+    def signal(self) -> Figure:
+        if self.id == "caution" and self.result != "pass":
+            return _signal("Cautious", "cautious")
+        word = "Reservation" if self.result == "reservations" else WORDS[self.result]
+        return _signal(word, _TONES[self.result])
+
+
+def _signal(word: str, tone: str) -> Figure:
+    return Figure("", f"{LIGHT_SYMBOLS.get(tone, '○')} {word}", tone=tone)
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """The conclusion on some `pds`, tested `where`: in sample, or on other obligors."""
+
+    pds: str
+    where: str
+    reasons: tuple[Reason, ...]
+
+    @classmethod
+    def of(cls, pds: str, where: str, reasons: Iterable[Reason]) -> "Assessment":
+        results, checks = [*WORDS], [*_CHECK_NAMES]
+        ranked = sorted(reasons, key=lambda r: (results.index(r.result), checks.index(r.id)))
+        return cls(pds, where, tuple(ranked))
+
+    def with_reasons(self, more: Iterable[Reason]) -> "Assessment":
+        return self.of(self.pds, self.where, (*self.reasons, *more))
+
+    @property
+    def result(self) -> Result:
+        return self.reasons[0].result
+
+    @property
+    def tone(self) -> str:
+        return _TONES[self.result]
+
+    @property
+    def verb(self) -> str:
+        """The result as it follows its subject in a sentence."""
+        return "is inconclusive" if self.result == "inconclusive" else WORDS[self.result].lower()
+
+    @property
+    def badge(self) -> Figure:
+        return _signal(WORDS[self.result], self.tone)
+
+    @property
+    def objections(self) -> list[Reason]:
+        return [reason for reason in self.reasons if reason.result != "pass"]
+
+    @property
+    def first_reason(self) -> str:
+        return (
+            self.objections[0].text if self.objections else f"All {len(self.reasons)} checks pass."
+        )
+
+    @property
+    def conclusion(self) -> str:
+        """The result and its first reason, as every output leads with them."""
+        return f"{WORDS[self.result]}, {self.where}. {self.first_reason}"
+
+    def table(self) -> Table:
+        columns = Column("Result"), Column("Check"), Column("Finding", wraps=True)
+        rows = tuple((each.signal, _CHECK_NAMES[each.id], each.text) for each in self.reasons)
+        return Table(
+            "assessment", "Checks, worst first", columns, rows, f"{self.pds}, {self.where}."
+        )
+
+    @property
+    def json(self) -> dict[str, object]:
+        checks = [{"id": r.id, "result": r.result, "text": r.text} for r in self.reasons]
+        about = {"pds": self.pds, "in_sample": self.where == IN_SAMPLE}
+        return {"result": self.result, "conclusion": self.conclusion, **about, "checks": checks}

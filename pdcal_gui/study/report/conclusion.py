@@ -1,0 +1,84 @@
+"""The report's first chapter: the assessment, the key figures, and the other chapters' findings."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pdcal_gui.engine.errors import counted
+from pdcal_gui.study.analyses.analysis import Analysis
+from pdcal_gui.study.analyses.assessment.analysis import ASSESSMENT, leading
+from pdcal_gui.study.analyses.assessment.checks import limits_table
+from pdcal_gui.study.analyses.assessment.reasons import NO_ASSESSMENT, Assessment
+from pdcal_gui.study.analyses.calibration import views
+from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.study.analyses.league.analysis import LEAGUE
+from pdcal_gui.study.analyses.league.views import chapter as league_chapter
+from pdcal_gui.study.analyses.lowest_pd.analysis import LOWEST_PD
+from pdcal_gui.study.analyses.lowest_pd.comparison import method_name
+from pdcal_gui.study.analyses.outlook.analysis import OUTLOOK, green_figure
+from pdcal_gui.study.analyses.registry import SCENARIOS
+from pdcal_gui.study.analyses.validation.analysis import VALIDATION
+from pdcal_gui.study.display.findings import Findings
+from pdcal_gui.study.display.tables import Column, Table, sentence_table
+from pdcal_gui.study.model.settings import COMMENTS, MARGIN_APPLIED
+from pdcal_gui.study.report.result_set import Run
+
+Runs = Mapping[Analysis[Any], Run | str]  # a string says why there is no result
+
+
+def conclusion_chapter(results: Results, runs: Runs, validating: bool, notices: int) -> Findings:
+    """The chapter. If the job is `validating`, the validation leads and the curve is a proposal."""
+    study, figures = results.study, views.headline(results)
+    figures["target_pd"] = figures["target_pd"]._replace(kind="target")
+    done = {analysis: run for analysis, run in runs.items() if isinstance(run, Run)}
+    validation = done[VALIDATION].result if VALIDATION in done else None
+    assessment: Assessment | None = None
+    if validation if validating else results.lights:
+        assessment = leading(study, validation)
+
+    points = {"Recalibration" if validating else "Calibration": _calibration(results, validating)}
+    if OUTLOOK in done:
+        figures["green"] = green_figure(done[OUTLOOK].result.now)
+        points["Outlook"] = done[OUTLOOK].findings.conclusion
+    if LOWEST_PD in done:
+        points["Capital"] = done[LOWEST_PD].findings.conclusion
+    if LEAGUE in done:
+        points["Method"] = league_chapter(study, done[LEAGUE].result).conclusion
+    if SCENARIOS in done:
+        compared = done[SCENARIOS].findings.conclusion
+        points["Scenario"] = f"This report is on '{study.scenario.name}'. {compared}"
+    if VALIDATION in done:
+        tested = {"Validation": done[VALIDATION].findings.conclusion}
+        points = tested | points if validating else points | tested
+    elif validating:
+        points = {"Not validated": str(runs[VALIDATION]), **points}
+    if notices:
+        points["Notices"] = f"{counted(notices, 'notice')} to be read with this."
+
+    columns = tuple(Column(figure.label, figure.kind, figure.tip) for figure in figures.values())
+    comments = tuple((line,) for line in study[COMMENTS].splitlines() if line.strip())
+    title = results.data.titled("Key figures of the recalibration" if validating else "Key figures")
+    tables = (
+        Table("key_figures", title, columns, (tuple(figures.values()),)),
+        sentence_table("findings", "Findings", "", points.items()),
+        Table("comments", "The analyst's comments", (Column("", wraps=True),), comments),
+    )
+    if assessment is None:
+        return Findings(f"{NO_ASSESSMENT}, as no PDs have been tested.", tables)
+    checked = assessment.table(), *tables, limits_table(study)
+    return Findings(assessment.conclusion, checked, tone=assessment.tone)
+
+
+def _calibration(results: Results, validating: bool) -> str:
+    study, lights = results.study, results.lights
+    if lights is None:
+        return f"{results.method_name} does not fit. {results.failures[study.method]}"
+    chosen = results.complete()[0]
+    name = method_name(chosen.method, study.options).replace(chosen.method.name, chosen.name)
+    margin = ", plus the margin of conservatism" * study[MARGIN_APPLIED]
+    fitted = f", fitted to {results.data.part}" * bool(results.data.part)
+    target = views.headline(results)["target_pd"]._replace(kind="target").text
+    text = (
+        f"{name} at a target PD of {target}{margin}{fitted}, on {study.scale_name}. "
+        f"{views.verdict_in_words(lights)}"
+    )
+    return f"{ASSESSMENT.result(study).conclusion} {text}" if validating else text

@@ -1,0 +1,61 @@
+"""Every check of the assessment, with the evidence for the one that is selected."""
+
+from PySide6.QtWidgets import QWidget
+
+from pdcal_gui.study.analyses.assessment.reasons import NO_ASSESSMENT, Assessment
+from pdcal_gui.study.model.settings import LIMITS
+from pdcal_gui.ui.document.document import Document
+from pdcal_gui.ui.panels.findings_view import CaptionedTable
+from pdcal_gui.ui.panels.settings_form import SettingsForm
+from pdcal_gui.ui.widgets.controls import LiveDialog, Message, column, label, push_button, scrolling
+from pdcal_gui.ui.widgets.table_view import EMPTY, TableView
+
+
+class AssessmentDialog(LiveDialog):
+    def __init__(self, document: Document, parent: QWidget) -> None:
+        super().__init__(parent, "Assessment")
+        self._assessment: Assessment | None = None
+        self._status, self._chosen = "", ""
+        self.finding, self.table, self.evidence = Message(), TableView(), CaptionedTable()
+        self.table.enable_row_selection(self._on_selected)
+        self.limits = LiveDialog(self, "Limits of the assessment")
+        self.limits_form = SettingsForm(document, LIMITS, self.limits.mistake)
+        about = label("These are PDCal's defaults, and not law. The report prints them.", "muted")
+        self.limits.set_content(about, self.limits_form)
+        self.edit_limits = push_button("Limits…", "Change what the checks allow.", self.limits.show)
+        body = column(self.table, below := scrolling(column(self.evidence, None)))
+        body.setStretchFactor(self.table, 3)
+        body.setStretchFactor(below, 2)
+        self.set_content(self.finding, body, action=self.edit_limits, stretch=body)
+        metrics = self.fontMetrics()
+        self.resize(135 * metrics.averageCharWidth(), 40 * metrics.height())
+
+    def show_first_reason(self) -> None:
+        self._chosen = ""
+        self.show()
+        self.raise_()
+        self._draw()
+
+    def show_assessment(self, assessment: Assessment | None, status: str) -> None:
+        self._assessment, self._status = assessment, status
+        if self.isVisible():
+            self._draw()
+
+    def _draw(self) -> None:
+        assessment = self._assessment
+        self.table.show_table(assessment.table() if assessment else EMPTY)
+        if assessment is None:
+            self.finding.display(f"{NO_ASSESSMENT}. {self._status}", "info")
+            self.evidence.show_table(EMPTY)
+            return
+        text = f"{assessment.badge.text}. {assessment.table().note} Click a check for its evidence."
+        self.finding.display(text, assessment.tone)
+        ids = [reason.id for reason in assessment.reasons]
+        place = ids.index(self._chosen) if self._chosen in ids else 0
+        self.table.select([place])
+        self.evidence.show_table(assessment.reasons[place].evidence)
+
+    def _on_selected(self) -> None:
+        if reason := self.table.chosen(self._assessment.reasons if self._assessment else ()):
+            self._chosen = reason.id
+            self.evidence.show_table(reason.evidence)
