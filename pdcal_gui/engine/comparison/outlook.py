@@ -73,7 +73,7 @@ class BackTest:
 
     def grading(self, pd_at: PdAt) -> Grading:
         sample, (cuts, pds) = self.sample, self._tested(self.sample, pd_at)
-        starts = np.append(sample.keys, np.inf)[cuts]
+        starts = np.where(cuts < len(sample.keys), sample.keys.take(cuts, mode="clip"), np.inf)
         coming = -sum(np.diff(p.cum_obligors[p.keys.searchsorted(starts)]) for p in self.latest)
         counts = (-np.diff(cum[cuts]) for cum in (sample.cum_obligors, sample.cum_defaults))
         columns = *counts, mean_pds(sample, self.observed_pds, cuts), np.asarray(coming)

@@ -82,7 +82,7 @@ def _assessment(subject: Subject) -> Assessment:
 
 
 def _red_tests(pages: Sequence[Page]) -> list[Reason]:
-    """A reservation if a test other than the scale's is red, so that no assessment passes over one."""
+    """A reservation if a test other than the scale's is red, so that no pass stands above it."""
     red = [
         check for check, _ in worst_first(pages) if check.light == "red" and check.id != "grades"
     ]
