@@ -8,10 +8,10 @@ import time
 from pathlib import Path
 
 from PySide6.QtCore import QSettings
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 from pdcal_gui.cli.main import main
-from pdcal_gui.study.model.settings import MARGIN_APPLIED, OVERLAYS
+from pdcal_gui.study.model.settings import ASSET_CLASS, CAPITAL_CONFIRMED, MARGIN_APPLIED, OVERLAYS
 from pdcal_gui.ui.shell.window import MainWindow
 
 
@@ -24,9 +24,9 @@ def settle(window: MainWindow) -> None:
             quiet_since = time.monotonic()
 
 
-def save(window: MainWindow, name: str) -> None:
+def save(window: MainWindow, name: str, part: QWidget | None = None) -> None:
     settle(window)
-    window.grab().save(str(Path(__file__).with_name(f"{name}.png")))
+    (part or window).grab().save(str(Path(__file__).with_name(f"{name}.png")))
 
 
 def draw(window: MainWindow, folder: Path) -> None:
@@ -40,18 +40,23 @@ def draw(window: MainWindow, folder: Path) -> None:
         main(["demo", "mortgage", "--out-rows", str(folder / "loans.xlsx")])
     window.open_file(folder / "loans.xlsx")
     settle(window)
-    data.change_roles(period="year")
     save(window, "data")
     data.use.click()
     save(window, "red")
+    study_view.headline.reason.click()
+    save(window, "assessment", study_view.headline.details)
+    study_view.headline.details.close()
     study_view.switch_to(study_view.compare)
     save(window, "compare")
     study_view.compare.league.use.click()
+    study_view.reveal(study_view.compare.outlook)
+    study_view.document.edit("capital", {ASSET_CLASS: "mortgage", CAPITAL_CONFIRMED: True})
+    save(window, "outlook")
+    study_view.compare.outlook.adopt.click()
     study_view.switch_to(study_view.validate)
     save(window, "validate")
     study_view.switch_to(study_view.committee)
     settle(window)
-    study_view.committee.pages.turn(5)
     save(window, "committee")
     study_view.switch_to(study_view.calibrate)
     study_view.document.set(OVERLAYS, ["logistic"])

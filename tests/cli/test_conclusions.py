@@ -6,6 +6,8 @@ A test on a lender's or an agency's file runs on a synthetic twin too, where it 
 import json
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -17,9 +19,13 @@ from sklearn.metrics import roc_auc_score
 
 import pdcal_gui as pdcal
 from pdcal_gui.cli.main import main
+from pdcal_gui.engine.calibration.registry import method_named
+from pdcal_gui.engine.data.synthetic import DEMOS
 from pdcal_gui.engine.grading.scale_design import Design, design_scale
 from pdcal_gui.study.analyses.assessment.calibration import assess
 from pdcal_gui.study.analyses.calibration.results import evaluate
+from pdcal_gui.study.analyses.lowest_pd.comparison import passing, with_resamples
+from pdcal_gui.study.analyses.lowest_pd.views import green_range, lowest_green
 from tests.files.test_report import text_of
 from tests.release.record import printed_json as run
 from tests.samples import COUNT_ROWS, changed, graded_loans, loan_book, study_of, write_csv
@@ -436,3 +442,20 @@ def test_a_margin_is_described_as_in_use_only_where_it_is(counts, capsys, tmp_pa
     text = text_of(study, tmp_path / "a.pdf")
     assert ("The margin is not applied. It would raise" in text, "raises" in text) == (True, False)
     assert evaluate(study).conservative is None
+
+
+@pytest.mark.all_resamples
+def test_the_manual_gives_the_demos_figures_with_their_ranges(tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "passing.md").read_text(encoding="utf-8")
+    for name in DEMOS:
+        run(f"demo {name} --out {tmp_path}/a.pdcal")
+        study = pdcal.load(tmp_path / "a.pdcal")._study
+        methods = map(method_named, ("logistic", "three-segment"))
+        usual, segments = (with_resamples(study, passing(study, m, study.options)) for m in methods)
+        low, high = segments.resampled.saving(usual.resampled, study.scenario.irb).range
+        cells = [f"{lowest_green(each).text} ({green_range(each)})" for each in (usual, segments)]
+        saving = 1 - segments.capital.rwa / usual.capital.rwa
+        assert f"| {' | '.join(cells)} | {saving:.0%} ({low:.0%} to {high:.0%}) |" in page
+    fresh = (replace(DEMOS["consumer"], seed=seed).sample() for seed in range(100, 120))
+    greens = [pdcal.lowest_passing_pd(each, "logistic", study.scale).green for each in fresh]
+    assert f"green from {min(greens):.1%} to {max(greens):.1%}" in page

@@ -5,8 +5,11 @@ from scipy.special import expit, ndtr
 from scipy.stats import rankdata
 
 from pdcal_gui import MasterScale, Sample
+from pdcal_gui.files.reading.dataset_reader import load
 from pdcal_gui.study.analyses.league import views
 from pdcal_gui.study.analyses.league.ranking import competing
+from pdcal_gui.study.model.roles import Roles, Source
+from pdcal_gui.study.model.study import Study
 from tests.samples import changed, study_of, ten_scores
 
 # Each with the true PD at a standard normal score, and a method that has the wrong shape.
@@ -80,3 +83,11 @@ def test_defaults_at_a_pd_near_zero_do_not_pass_for_noise():
     sample = Sample.from_counts(pds, obligors, [3, 3, 6, 10, 10], "worse")
     league = league_of(study_of(sample), "logit", "pd-odds-shift")
     assert [entry.method.id for entry in league.entries if entry.among_best] == ["logit"]
+
+
+def test_a_method_that_fails_on_the_whole_sample_yields_to_one_as_good():
+    data = load(Source(demo="mortgage"), Roles(period="year"))
+    league = league_of(changed(Study(data), test_from="2024"), "hyperbolic", "three-segment")
+    assert [(each.among_best, each.red) for each in league.entries] == [(True, False), (True, True)]
+    assert league.recommended.method.id == "three-segment"
+    assert "not red on the whole sample, as that of Hyperbolic is" in views.conclusion(league)

@@ -42,7 +42,7 @@ _CAPTIONS = {
 }  # fmt: skip
 _OF_THE_CURVE = "target_pd", "next_year", "green"
 # The width in letters that the strip needs to show these, which the panels show too.
-_ROOM_NEEDED = {"obligors": 225, "defaults": 225, "ar": 175, "rate": 150}
+_ROOM_NEEDED = {"obligors": 250, "defaults": 250, "ar": 175, "rate": 150}
 
 
 class Headline(QFrame):

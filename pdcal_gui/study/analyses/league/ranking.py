@@ -16,6 +16,7 @@ from pdcal_gui.engine.data.splits import Split, folds, out_of_time
 from pdcal_gui.engine.errors import FitError, counted
 from pdcal_gui.engine.grading.scale import AnyScale, MasterScale
 from pdcal_gui.engine.progress import in_steps
+from pdcal_gui.engine.validation.lights import RED
 from pdcal_gui.study.analyses.assessment.checks import why_no_choice
 from pdcal_gui.study.analyses.lowest_pd.comparison import LowestPd, passing
 from pdcal_gui.study.model.kinds import Scales, Several, Whole
@@ -43,6 +44,7 @@ class Tested(NamedTuple):
     held: Holdout
     lowest: tuple[LowestPd, ...] = ()
     objection: str = ""
+    red: bool = False
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,7 @@ class Entry:
         same_as: The id of the simplest method with the same held-out PDs, if that is another.
         objection: Why it is never recommended on this sample, if so.
         candidate: Whether it cannot be told from the best of those without an objection.
+        red: Whether the scale is red on the whole sample, at the central tendency.
     """
 
     method: Method
@@ -71,6 +74,7 @@ class Entry:
     same_as: str | None = None
     objection: str = ""
     candidate: bool = False
+    red: bool = False
 
 
 @dataclass(frozen=True)
@@ -108,11 +112,11 @@ class League:
 
     @property
     def recommended(self) -> Entry | None:
-        """The entry with the fewest parameters among the candidates. Log loss breaks a tie."""
+        """The simplest candidate, of those that are not red if any. Log loss breaks a tie."""
         if self.doubt or not self.complete:
             return None
         candidates = (entry for entry in self.distinct if entry.candidate)
-        return min(candidates, key=lambda entry: entry.parameters, default=None)
+        return min(candidates, key=lambda entry: (entry.red, entry.parameters), default=None)
 
 
 def scales_of(study: Study) -> tuple[AnyScale, ...]:
@@ -144,7 +148,10 @@ def competing(study: Study) -> Iterator[League]:
                 held = study.store.once(key, partial(hold_out, method))
                 lowest = [passing(each, method, options) for each in on_each_scale]
                 objection = _objection(sample, held.size, lowest[0].stand_in)
-                tested.append(Tested(method, held, tuple(o.summary for o in lowest), objection))
+                red = bool(lowest[0].pds and lowest[0].pds.verdicts[0] == RED)
+                tested.append(
+                    Tested(method, held, tuple(o.summary for o in lowest), objection, red)
+                )
             except FitError as error:
                 failures.append((method, str(error)))
         yield League(tuple(ranked(tested)), tuple(failures), len(entrants), doubt)
@@ -168,33 +175,24 @@ def ranked(tested: Sequence[Tested]) -> Iterator[Entry]:
     """Yield the methods from the least log loss on, each set against the best."""
     if not tested:
         return
-    # Curves that are one and the same keep the registry's order, whatever their last bits.
     simplest_first = sorted(tested, key=lambda each: (bool(each.objection), each.held.size))
+    # Curves that are one and the same keep the registry's order, whatever their last bits.
     tested = sorted(tested, key=lambda each: round(each.held.losses.log_loss, 12))
     best = tested[0].held.losses
     best_usable = next((each.held.losses for each in tested if not each.objection), best)
     p = np.array([[p for s in each.held.scales for p in s.p_values] for each in tested], float)
     ranks = (p > p[:, None]).sum(axis=1) + ((p == p[:, None]).sum(axis=1) + 1) / 2
     for each, own, applied in zip(tested, ranks, ~np.isnan(p), strict=True):
-        method, held, lowest, objection = each
+        method, held, lowest, objection, red = each
         losses, (gap, among_best) = held.losses, _against(held.losses, best)
         rank = float(own[applied].mean()) if applied.any() else None
         figures = held.size, losses.log_loss, gap, losses.brier, rank, among_best
         twin = next(
             o.method for o in simplest_first if o is each or losses.same_curve(o.held.losses)
         )
-        candidate = not objection and (
-            among_best if best_usable is best else _against(losses, best_usable)[1]
-        )
-        yield Entry(
-            method,
-            *figures,
-            held.scales,
-            lowest,
-            twin.id if twin is not method else None,
-            objection,
-            candidate,
-        )
+        same_as = None if twin is method else twin.id
+        candidate = not objection and _against(losses, best_usable)[1]
+        yield Entry(method, *figures, held.scales, lowest, same_as, objection, candidate, red)
 
 
 def _against(losses: Losses, best: Losses) -> tuple[float, bool]:

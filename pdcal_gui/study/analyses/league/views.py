@@ -25,7 +25,7 @@ _COLUMNS = (
         "Standing",
         tip=f"As good: a paired test of the log losses, one-sided at {percent(LEVEL)}, cannot tell "
         "it from the best. Recommended: the one with the fewest parameters among the best of "
-        "those that the data can carry.",
+        "those that the data can carry, and not red on the whole sample if there is such a one.",
         id="standing",
     ),
     Column(
@@ -151,11 +151,18 @@ def conclusion(league: League) -> str:
         return f"No method is recommended. {why}"
     candidates = [entry for entry in league.distinct if entry.candidate]
     best, alike = candidates[0], len(candidates)
+    simplest = min(candidates, key=lambda entry: entry.parameters)
     size = counted(chosen.parameters, "parameter")
     if len(league.entries) == 1:
         reason = "It is the only method that fits." if league.failures else "It had no rival."
     elif alike == 1:
         reason = "It has the least log loss on held-out obligors, and every other is worse."
+    elif simplest is not chosen:
+        reason = (
+            f"It is among the {alike} that predict held-out obligors best, and with {size} the "
+            f"simplest of them whose scale is not red on the whole sample, as that of "
+            f"{simplest.method.name} is."
+        )
     elif chosen is best:
         reason = (
             f"It has the least log loss on held-out obligors, and with {size} none is simpler "
@@ -171,9 +178,13 @@ def conclusion(league: League) -> str:
             f" That leaves out {leader.method.name}, as it is not suitable. {leader.objection}"
         )
     verdict, green = chosen.scales[0].verdict, chosen.lowest[0].green
+    passes = f"from a target PD of about {_about(green).text}" if green else "at no target PD"
     if verdict != "green":
-        passes = f"from a target PD of about {_about(green).text}" if green else "at no target PD"
         reason += f" Held out, the scale is {verdict}; on the whole sample it is green {passes}."
+    elif chosen.red:
+        reason += (
+            f" On the whole sample the scale is red at the central tendency, and green {passes}."
+        )
     return f"Recommended: {chosen.method.name}. {reason}"
 
 

@@ -12,8 +12,8 @@ from pdcal_gui.study.model.study import Study
 
 GREEN_TIP = "The lowest target PD, from the central tendency up, at which the scale is green."
 RANGE_TIP = (
-    "From 5% to 95% of 200 resamples of the obligors. It leans high, as resampling adds noise to "
-    "noise, and is no confidence interval."
+    "From 5% to 95% of 200 resamples of the obligors. It is no confidence interval: it often "
+    "leans high, and fresh data can lie outside it."
 )
 
 PASSING_COLUMNS = (

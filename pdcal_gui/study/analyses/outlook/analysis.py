@@ -81,12 +81,22 @@ def _conclusion(study: Study, outlook: Outlook) -> str:
     return f"{text}."
 
 
+def _rounded(chance: Chance) -> list[Figure]:
+    """The chances of green, yellow and red. Yellow takes the rest, so that they add up."""
+    green, red = (round(20 * each) / 20 for each in (chance.green, chance.red))
+    return [chance_figure("", each) for each in (green, max(1 - green - red, 0), red)]
+
+
 def _chance_table(now: NextYear) -> Table:
     cases = ("Allowing for the cycle", now.cycle), ("From sampling alone", now.sampling)
-    by_light = ([chance_figure("", chance[:3][i]) for _, chance in cases] for i in range(3))
-    rows = rows_of([name for name, _ in cases], *by_light)
+    rows: tuple[tuple[str | Figure, ...], ...] = tuple(
+        (name, *_rounded(chance)) for name, chance in cases
+    )
     columns = Column("Chance"), *(Column(light.capitalize(), "share") for light in LIGHTS)
     rho = f"The asset correlation is {now.correlation.value:.1%}: {now.correlation.source}."
+    rho += " That is almost no cycle, so a recession would be worse." * (
+        now.correlation.value < 0.01
+    )
     return Table("outlook", "Next year's verdict on the scale", columns, rows, f"{rho} {TRUST}")
 
 
