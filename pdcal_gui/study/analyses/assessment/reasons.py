@@ -18,16 +18,17 @@ IN_SAMPLE = "in sample"
 NO_ASSESSMENT = "No assessment"
 
 _TONES = {"fail": "red", "inconclusive": "info", "reservations": "yellow", "pass": "green"}
+# Among checks with the same result, the earlier one is the graver.
 _CHECK_NAMES = {
     "scale": "Verdict on the scale",
     "level": "Level of the PDs",
     "red-share": "Obligors in red grades",
     "ranking": "Ranking",
-    "grades": "Use of the grades",
-    "caution": "Caution",
-    "curve": "The curve's own PDs",
     "out-of-time": "Out of time",
+    "caution": "Caution",
     "fit": "Fit",
+    "curve": "The curve's own PDs",
+    "grades": "Use of the grades",
     "evidence": "Evidence",
     "in-sample": "In sample",
     "tests": "Further tests",

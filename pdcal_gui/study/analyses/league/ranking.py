@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from pdcal_gui.engine.calibration.method import Method
+from pdcal_gui.engine.calibration.method import Method, Options
 from pdcal_gui.engine.calibration.registry import method_named, methods
 from pdcal_gui.engine.comparison.holdout import Holdout, Losses, ScaleTests, held_out
+from pdcal_gui.engine.comparison.sweep import sweep
 from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.data.splits import Split, folds, out_of_time
 from pdcal_gui.engine.errors import FitError, counted
@@ -18,7 +19,8 @@ from pdcal_gui.engine.grading.scale import AnyScale, MasterScale
 from pdcal_gui.engine.progress import in_steps
 from pdcal_gui.engine.validation.lights import RED
 from pdcal_gui.study.analyses.assessment.checks import why_no_choice
-from pdcal_gui.study.analyses.lowest_pd.comparison import LowestPd, passing
+from pdcal_gui.study.analyses.calibration.results import calibrator_of
+from pdcal_gui.study.analyses.lowest_pd.comparison import LowestPd, Passing, passing
 from pdcal_gui.study.model.kinds import Scales, Several, Whole
 from pdcal_gui.study.model.setting import Setting
 from pdcal_gui.study.model.settings import A_METHOD, SCALE, SEED, TEST_FROM
@@ -59,7 +61,8 @@ class Entry:
         same_as: The id of the simplest method with the same held-out PDs, if that is another.
         objection: Why it is never recommended on this sample, if so.
         candidate: Whether it cannot be told from the best of those without an objection.
-        red: Whether the scale is red on the whole sample, at the central tendency.
+        red: Whether the scale is red on the whole sample, at the central tendency, and the
+            curve is to blame.
     """
 
     method: Method
@@ -148,7 +151,7 @@ def competing(study: Study) -> Iterator[League]:
                 held = study.store.once(key, partial(hold_out, method))
                 lowest = [passing(each, method, options) for each in on_each_scale]
                 objection = _objection(sample, held.size, lowest[0].stand_in)
-                red = bool(lowest[0].pds and lowest[0].pds.verdicts[0] == RED)
+                red = _is_red(whole, lowest[0], options)
                 tested.append(
                     Tested(method, held, tuple(o.summary for o in lowest), objection, red)
                 )
@@ -160,6 +163,15 @@ def competing(study: Study) -> Iterator[League]:
 def most_parameters(sample: Sample) -> int:
     """How many parameters a sample can carry: one for two distinct scores and for ten defaults."""
     return max(min(len(sample.keys) // 2, sample.defaults // _DEFAULTS_A_PARAMETER), 2)
+
+
+def _is_red(study: Study, outcome: Passing, options: Options) -> bool:
+    if outcome.pds is None or outcome.pds.verdicts[0] != RED:
+        return False
+    # On a large sample, the rounding to the scale's PDs alone can make the true curve red.
+    calibrator = calibrator_of(study, outcome.method, outcome.method.used_options(options))
+    rows, at_means = calibrator.rows(outcome.pds.pds[:1]), replace(study.rules, grade_pd="mean")
+    return RED in sweep(calibrator, rows, study.scale, at_means)
 
 
 def _objection(sample: Sample, parameters: int, other_curve: str) -> str:
