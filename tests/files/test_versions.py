@@ -49,13 +49,13 @@ def values_in(document):
 @pytest.mark.parametrize(
     "change",
     [
-        lambda d: d.update(outlook=1),
-        lambda d: d["study"].update(outlook=1),
-        lambda d: values_in(d).update(outlook=1),
+        lambda d: d.update(weather=1),
+        lambda d: d["study"].update(weather=1),
+        lambda d: values_in(d).update(weather=1),
         lambda d: values_in(d).update(method="weather"),
-        lambda d: d["study"]["data"]["roles"].update(outlook="column"),
-        lambda d: d["study"]["data"]["sample"]["axis"].update(outlook=1),
-        lambda d: values_in(d)["scale"]["grades"][0].update(outlook=1),
+        lambda d: d["study"]["data"]["roles"].update(weather="column"),
+        lambda d: d["study"]["data"]["sample"]["axis"].update(weather=1),
+        lambda d: values_in(d)["scale"]["grades"][0].update(weather=1),
         lambda d: d["findings"].append(
             {**d["findings"][0], "sheet" if d["format"] == 1 else "analysis": "weather"}
         ),

@@ -163,7 +163,10 @@ def midpoint(uppers: Sequence[float], row: int) -> float:
 
 def geometric(count: int, first: float = 0.0003, last: float = 0.5) -> list[Grade]:
     """Upper bounds in equal ratios from `first` to `last`, and then 100%."""
-    uppers = [*np.geomspace(first, last, count - 1).tolist(), 1.0]
+    # The last digit of numpy's powers depends on the processor, and a stored preset's must not.
+    exponents = np.linspace(math.log10(first), math.log10(last), count - 1).tolist()
+    bounds = first, *(10**each for each in exponents[1:-1]), last
+    uppers = [*bounds[: count - 1], 1.0]
     return [Grade(str(row + 1), upper, midpoint(uppers, row)) for row, upper in enumerate(uppers)]
 
 
