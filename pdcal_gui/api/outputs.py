@@ -7,12 +7,13 @@ from typing import NamedTuple
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.files.disk import refuse_overwriting, write_bytes
 from pdcal_gui.files.export.expressions import sql_pd
-from pdcal_gui.files.export.outputs import export, require_exportable
+from pdcal_gui.files.export.outputs import REPORT_SUFFIXES, export, require_exportable
 from pdcal_gui.files.export.rated_rows import rate_own_rows
 from pdcal_gui.files.export.rows_writer import require_rows_format, save_rows
 from pdcal_gui.files.formats import STUDY_SUFFIX
 from pdcal_gui.files.stored.curve_file import curve_json
 from pdcal_gui.study.analyses.calibration.rating import Rating
+from pdcal_gui.study.report.chapters import validate_for_report
 from pdcal_gui.study.report.result_set import ResultSet
 
 
@@ -47,6 +48,8 @@ class Outputs(NamedTuple):
     def write(self, result_set: ResultSet, inputs: Sequence[Path]) -> tuple[str, ...]:
         """Write the files, and return the notices on the rated rows."""
         self.check([*inputs, *result_set.study.files])
+        if any(path.suffix.lower() in REPORT_SUFFIXES for path in self.results):
+            validate_for_report(result_set.study)
         for path in self.results:
             export(result_set, path, self.with_rows)
         if self.curve:

@@ -154,7 +154,8 @@ def test_a_curve_that_stands_in_is_named_in_every_output(counts, capsys, tmp_pat
 def test_needlessly_high_pds_are_cautious_and_their_cost_is_given(file):
     result = run(f"calibrate {file('ratings')} --target-pd 30%")
     assert (result["verdict"], checks(result)["caution"]) == ("green", "reservations")
-    assert "more capital assuming corporate loans with an LGD of 45%" in sentence(result, "caution")
+    cost = "more capital than if scaled down to it, assuming corporate loans with an LGD of 45%"
+    assert cost in sentence(result, "caution")
     tests = run(f"validate {file('ratings')} --target-pd 30%")["tests"]
     two_sided = "hosmer-lemeshow", "spiegelhalter", "blochlinger-level", "blochlinger"
     assert {tests[key]["light"] for key in two_sided} == {"cautious"}
@@ -434,6 +435,7 @@ def test_a_good_later_period_does_not_pass_a_curve_that_fails_in_sample(tmp_path
     result = run(f"validate {path} --period year --test-from 2023 --target-pd 2.5%")
     assert (result["verdict"], result["assessment"]["in_sample"]) == ("green", False)
     assert (result["assessment"]["result"], checks(result)["in-sample"]) == ("fail", "fail")
+    assert result["assessment"]["conclusion"].startswith("Fails, in sample.")
 
 
 def test_a_margin_is_described_as_in_use_only_where_it_is(counts, capsys, tmp_path):
@@ -459,3 +461,80 @@ def test_the_manual_gives_the_demos_figures_with_their_ranges(tmp_path):
     fresh = (replace(DEMOS["consumer"], seed=seed).sample() for seed in range(100, 120))
     greens = [pdcal.lowest_passing_pd(each, "logistic", study.scale).green for each in fresh]
     assert f"green from {min(greens):.1%} to {max(greens):.1%}" in page
+
+
+def test_the_outputs_of_one_command_conclude_as_its_report_does(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rows = [(2022, s, n // 2, d - d // 3) for s, n, d in COUNT_ROWS[1:]]  # a bad year
+    rows += [(2023, s, n // 2, d // 3) for s, n, d in COUNT_ROWS[1:]]
+    write_csv(tmp_path / "a.csv", [("year", *COUNT_ROWS[0]), *rows])
+    command = "calibrate a.csv --period year --sections conclusion,validation"
+    alone = run(command)["assessment"]
+    assert (alone["result"], alone["conclusion"].endswith("have not been run.")) == ("pass", True)
+    together = run(f"{command} --out a.xlsx --out a.docx --out a.pdcal")
+    lead = together["assessment"]["conclusion"]
+    assert lead.startswith("Passes with reservations, in sample. The validation finds")
+    assert openpyxl.load_workbook("a.xlsx", data_only=True)["Summary"]["B3"].value == lead
+    assert lead in text_of(pdcal.load("a.pdcal")._study, tmp_path / "b.docx")
+
+
+def test_a_sample_that_shows_nothing_gets_no_safe_pd(counts):
+    outlook = pdcal.load(counts, fewest_defaults=1000).run("outlook")
+    assert (outlook.json["outlook"]["safe_pd"], outlook.json["outlook"]["methods"]) == (None, [])
+    assert "no PD is called safe" in outlook.conclusion
+    assert "less capital" not in pdcal.load(counts, target_pd=0.3).run("outlook").conclusion
+
+
+def test_the_outlook_says_where_the_assessment_fails_at_the_safe_pd(file):
+    study = pdcal.load(file("ratings"), period="year", scale="own")
+    for chance in (0.5, 0.99):
+        outlook = study.replace(safe_chance=chance).run("outlook")
+        adopted = study.replace(target_pd=outlook.json["outlook"]["safe_pd"]).run()
+        fails = adopted.json["assessment"]["result"] == "fail"
+        assert ("At that PD the assessment fails" in outlook.conclusion) == fails == (chance == 0.5)
+
+
+def test_a_numbered_grade_that_the_sample_lacks_is_not_merged_in_silence(counts, tmp_path):
+    rows = [("grade", *COUNT_ROWS[0][1:]), *((i, *row[1:]) for i, row in enumerate(COUNT_ROWS[1:]))]
+    write_csv(tmp_path / "all.csv", rows)
+    write_csv(tmp_path / "some.csv", rows[:4] + rows[5:])
+    tested = run("validate some.csv --scale own --second all.csv --save-curve c.json")
+    assert {grade["name"]: grade["obligors"] for grade in tested["grades"]} == {
+        str(grade): obligors for grade, obligors, _ in rows[1:]
+    }
+    (notice,) = run("apply all.csv --curve c.json --out r.csv")["notices"]
+    assert notice.startswith("A grade that the fit did not have gets a neighbour's name, in 1 row")
+    assert run("apply some.csv --curve c.json --out r.csv")["notices"] == []
+
+
+def test_an_edit_to_a_workbook_s_own_grades_is_listed_against_those_grades(file):
+    run(f"calibrate {file('ratings')} --scale own --out a.xlsx")
+    book = openpyxl.load_workbook("a.xlsx")
+    assert "geometric-20" not in [row[1] for row in book["Settings"].values]
+    next(row[0] for row in book["Scale"].rows if row[0].value == "BBB").value = "Triple B"
+    book.save("a.xlsx")
+    about_grades = [text for text in pdcal.load("a.xlsx").changes if text.startswith("Grade")]
+    assert [text[:20] for text in about_grades] == ["Grade BBB removed.", "Grade Triple B added"]
+
+
+def test_existing_pds_that_rank_better_than_the_score_are_not_faulted_for_it(tmp_path):
+    random = np.random.default_rng(1)
+    z, noise = random.standard_normal((2, 6000))
+    pds = expit(-3 - 1.2 * z)
+    columns = z + noise, pds, (random.random(6000) < pds).astype(int)
+    path = write_csv(tmp_path / "a.csv", [("score", "pd", "default"), *zip(*columns, strict=True)])
+    result = run(f"validate {path} --score score --pd pd")
+    assert (result["tests"]["delong"]["light"], result["tests"]["delong"]["p_value"] < 1e-4) == (
+        "green",
+        True,
+    )
+    assert sentence(result, "ranking").startswith("The rating ranks")
+    outlook = pdcal.load(path, score="score", pd="pd").run("outlook")
+    assert outlook.conclusion.startswith("This is the outlook of the recalibration, and not of")
+
+
+def test_a_single_grade_gets_its_workbook_and_report(tmp_path):
+    path = write_csv(tmp_path / "a.csv", [("grade", "obligors", "defaults"), (1, 500, 3)])
+    outputs = f"--out {tmp_path}/a.xlsx --out {tmp_path}/a.docx"
+    result = run(f"calibrate {path} --method pluto-tasche {outputs}")
+    assert sentence(result, "evidence").endswith("add more data.")

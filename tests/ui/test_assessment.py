@@ -20,7 +20,8 @@ def rated(analyst, tmp_path):
 
 def test_a_click_on_a_reason_shows_its_evidence_and_a_limit_can_be_changed(at_work):
     headline = at_work.study_view.headline
-    assert (at_work.badge, at_work.reason) == ("Passes, in sample", "All 9 checks pass.")
+    assert at_work.badge == "Passes, in sample"
+    assert at_work.reason == "All 9 checks pass. The validation's further tests have not been run."
     at_work.type(control(at_work.panels.method, "target_pd"), "3")
     assert at_work.badge == "Fails, in sample"
     at_work.click(headline.reason)

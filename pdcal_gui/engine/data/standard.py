@@ -7,6 +7,7 @@ import numpy as np
 
 from pdcal_gui.engine.data.grid import grid_of
 from pdcal_gui.engine.data.sample import Sample, per_sample
+from pdcal_gui.engine.errors import FitError
 from pdcal_gui.engine.numerics.kernels import Floats
 
 STANDARDISATION = {
@@ -32,6 +33,8 @@ class Standardised:
 
 @per_sample
 def standardised(sample: Sample) -> Standardised:
+    if len(sample.keys) < 2:
+        raise FitError("Every obligor has the same score, so the scores have no spread.")
     grid = grid_of(sample)
     centre = float(grid.keys[np.searchsorted(grid.cum_shares, 0.5) - 1])
     span = float(grid.keys[-1] - grid.keys[0])

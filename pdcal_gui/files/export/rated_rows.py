@@ -141,6 +141,7 @@ def _rating_notices(body: Body, scores: Floats, rating: Rating) -> list[str]:
     faults = {
         "No score, and so no PD,": np.isnan(scores),
         f"Check the score, which is far from those of the fit ({span}),": rating.far_out(scores),
+        "A grade that the fit did not have gets a neighbour's name,": rating.not_a_grade(scores),
     }
     notices = [
         f"{fault} in {counted(int(which.sum()), 'row')}: {rows_named(body.rows.filter(which))}."

@@ -16,6 +16,7 @@ from pdcal_gui.study.analyses.registry import all_settings, analysis_named
 from pdcal_gui.study.model.dataset import Dataset
 from pdcal_gui.study.model.roles import Source
 from pdcal_gui.study.model.scenario import differences
+from pdcal_gui.study.model.settings import OWN_SCALE, SCALE
 from pdcal_gui.study.model.study import Study
 
 
@@ -47,7 +48,10 @@ def open_study(path: Path) -> Opened:
     if book is None:
         return Opened(path, study, (*stored.notes, *notes))
     edited, unused = book.edited(study, stored)
-    changes = differences(study.scenario, edited.scenario, all_settings())
+    before = study.scenario
+    if study[OWN_SCALE] and edited[SCALE] != study[SCALE]:  # the edit began from the grades shown
+        before = before.with_settings({SCALE: evaluate(study).scale, OWN_SCALE: True})
+    changes = differences(before, edited.scenario, all_settings())
     return Opened(path, edited, (*stored.notes, *notes, *changes, *unused))
 
 

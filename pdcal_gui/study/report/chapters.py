@@ -1,6 +1,7 @@
 """What the committee is told, as chapters: the report prints them and the window presents them."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -61,6 +62,13 @@ def require_conclusion(study: Study) -> None:
             VALIDATION.result(study)
     except PdcalError as error:
         raise InputError(f"No report is written, as the PDs cannot be validated. {error}") from None
+
+
+def validate_for_report(study: Study) -> None:
+    """Run the report's validation early, so that the outputs beside it conclude as it does."""
+    if VALIDATION in reported_analyses(study):
+        with suppress(PdcalError):  # which the report gives as the reason for having none
+            VALIDATION.result(study)
 
 
 def further_analyses() -> list[Analysis[Any]]:

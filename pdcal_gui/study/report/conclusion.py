@@ -17,6 +17,7 @@ from pdcal_gui.study.analyses.lowest_pd.comparison import method_name
 from pdcal_gui.study.analyses.outlook.analysis import OUTLOOK, green_figure
 from pdcal_gui.study.analyses.registry import SCENARIOS
 from pdcal_gui.study.analyses.validation.analysis import VALIDATION
+from pdcal_gui.study.analyses.validation.subject import pd_source
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Table, sentence_table
 from pdcal_gui.study.model.settings import COMMENTS, MARGIN_APPLIED
@@ -35,7 +36,8 @@ def conclusion_chapter(results: Results, runs: Runs, validating: bool, notices: 
     if validation if validating else results.lights:
         assessment = leading(study, validation)
 
-    points = {"Recalibration" if validating else "Calibration": _calibration(results, validating)}
+    curve = "Recalibration" if validating and pd_source(study) != "calibration" else "Calibration"
+    points = {curve: _calibration(results, validating)}
     if OUTLOOK in done:
         figures["green"] = green_figure(done[OUTLOOK].result.now)
         points["Outlook"] = done[OUTLOOK].findings.conclusion
@@ -56,7 +58,7 @@ def conclusion_chapter(results: Results, runs: Runs, validating: bool, notices: 
 
     columns = tuple(Column(figure.label, figure.kind, figure.tip) for figure in figures.values())
     comments = tuple((line,) for line in study[COMMENTS].splitlines() if line.strip())
-    title = results.data.titled("Key figures of the recalibration" if validating else "Key figures")
+    title = results.data.titled("Key figures" + f" of the {curve.lower()}, in sample" * validating)
     tables = (
         Table("key_figures", title, columns, (tuple(figures.values()),)),
         sentence_table("findings", "Findings", "", points.items()),

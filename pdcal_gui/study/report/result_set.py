@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from pdcal_gui.engine.errors import PdcalError
 from pdcal_gui.engine.validation.lights import TrafficLights
 from pdcal_gui.study.analyses.analysis import Analysis
-from pdcal_gui.study.analyses.assessment.analysis import leading
+from pdcal_gui.study.analyses.assessment.analysis import leading, validation_leads
 from pdcal_gui.study.analyses.assessment.reasons import Assessment
 from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
 from pdcal_gui.study.analyses.calibration.results import Results, evaluate
@@ -101,6 +101,8 @@ class ResultSet:
         """The conclusion that leads, or None if no PDs are tested."""
         validation = next((run.result for run in self.runs if run.analysis is VALIDATION), None)
         if self.calibrated:
+            if not validation_leads(self.study):  # its red tests count wherever they are known
+                validation = validation or VALIDATION.known(self.study)
             return leading(self.study, validation)
         return validation.assessment if validation else None
 

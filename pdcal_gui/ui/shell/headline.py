@@ -138,7 +138,7 @@ class Headline(QFrame):
     def _show_assessment(self, assessment: Assessment | None, status: str) -> None:
         badge = self.badge
         badge.setText(
-            f"{assessment.badge.text}\n{assessment.where}" if assessment else NO_ASSESSMENT
+            f"{assessment.badge.text}\n{assessment.decided}" if assessment else NO_ASSESSMENT
         )
         badge.setToolTip(tooltip(assessment.conclusion if assessment else ""))
         restyle(badge, "tone", assessment.tone if assessment else "info")

@@ -27,7 +27,7 @@ from pdcal_gui.study.analyses.registry import setting_groups
 from pdcal_gui.study.display.tables import Figure, Table, formatted
 from pdcal_gui.study.model.kinds import Choice, Range, Several, Switch
 from pdcal_gui.study.model.setting import Setting
-from pdcal_gui.study.model.settings import COMMENTS, TITLE
+from pdcal_gui.study.model.settings import COMMENTS, SCALE, TITLE
 from pdcal_gui.study.model.study import Study
 
 GREEN, YELLOW, RED = (f'"{formatted(light, "light")}"' for light in LIGHTS)
@@ -193,7 +193,10 @@ def settings_sheet(book: Book, charts: Charts, study: Study, record: Table) -> N
         look = {"bold": True, "bg_color": INK, "font_color": "white"}
         book.paragraph(sheet, next(rows), 0, widths, heading, **look)
         for setting in settings:
-            _setting_row(book, charts, sheet, next(rows), setting, setting.figure(study[setting]))
+            figure = setting.figure(study[setting])
+            if setting is SCALE:
+                figure = figure._replace(value=study.scale_name)
+            _setting_row(book, charts, sheet, next(rows), setting, figure)
     for (label, figure), row in zip(record.cells(), rows, strict=False):
         book.cell(sheet, row, 0, label, **RULED)
         book.paragraph(sheet, row, 1, widths, figure.text, **RULED)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pdcal_gui.engine.calibration.methods.pluto_tasche import PLUTO_TASCHE
 from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.errors import counted, listing, percent
 from pdcal_gui.engine.grading.capital import CAPITAL_RATIO, capital_of
@@ -23,6 +24,7 @@ from pdcal_gui.study.display.tables import Column, Figure, Table, figure_table
 from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.study import Study
 
+_FEW_DEFAULTS = "add data, or use Pluto–Tasche, which is made for few defaults"
 _RESULTS: dict[str, Result] = {"green": "pass", "yellow": "reservations", "red": "fail"}
 
 
@@ -44,7 +46,8 @@ def common_checks(
     yield _red_share(study, lights, obligors, remedy)
     yield _grades(study, held, obligors)
     yield _caution(study, lights, whole.grades[0])
-    yield from sample_checks(study, ranked)
+    more = "add more data" if calibrated and study.method == PLUTO_TASCHE.id else _FEW_DEFAULTS
+    yield from sample_checks(study, ranked, "score" if calibrated else "rating", more)
 
 
 def as_one_grade(study: Study, lights: TrafficLights) -> TrafficLights:
@@ -55,15 +58,17 @@ def as_one_grade(study: Study, lights: TrafficLights) -> TrafficLights:
     return lights_of([GradeResult("All", mean, obligors, defaults)], study.rules)
 
 
-def sample_checks(study: Study, sample: Sample) -> Iterator[Reason]:
-    """Check whether the score ranks, and whether there are enough defaults to tell anything."""
+def sample_checks(
+    study: Study, sample: Sample, ranker: str = "score", remedy: str = _FEW_DEFAULTS
+) -> Iterator[Reason]:
+    """Check whether the `ranker` ranks, and whether there are enough defaults to tell anything."""
     measured = accuracy(sample, sides=False) if 0 < sample.default_rate < 1 else None
     figures = [Figure("Defaults", sample.defaults, "count")]
     figures += accuracy_figures(measured)[:4] if measured else []
     table = figure_table("ranking_evidence", "Defaults and ranking", figures)
     if measured:
-        yield Reason("ranking", *_ranking(study, measured), table)
-    yield Reason("evidence", *_evidence(study, sample, measured), table)
+        yield Reason("ranking", *_ranking(study, measured, ranker), table)
+    yield Reason("evidence", *_evidence(study, sample, measured, ranker, remedy), table)
 
 
 def why_no_choice(study: Study, sample: Sample) -> str:
@@ -157,7 +162,7 @@ def _caution(study: Study, lights: TrafficLights, total: GradeResult) -> Reason:
     )
     figures += Figure("Capital", now, "amount"), Figure("Capital at the limit", needed, "amount")
     cost = capital_change(1 - now / needed)
-    cost += f" {capital_terms(study)}" + f", {HIGH_PDS}" * (now < needed)
+    cost += f" than if scaled down to it, {capital_terms(study)}" + f", {HIGH_PDS}" * (now < needed)
     text = (
         f"The PDs are cautious, as their mean of {percent(mean)} is {mean / upper:,.1f} times the "
         f"highest default rate that the data allows ({percent(upper)}), and need {cost}"
@@ -167,27 +172,29 @@ def _caution(study: Study, lights: TrafficLights, total: GradeResult) -> Reason:
     return Reason("caution", "reservations", text, table)
 
 
-def _ranking(study: Study, measured: Discrimination) -> tuple[Result, str]:
+def _ranking(study: Study, measured: Discrimination, ranker: str) -> tuple[Result, str]:
     ar, weak = measured.ar, study[settings.WEAK_AR]
     figure = f"with an accuracy ratio of {round(ar, 3) + 0.0:.3f}"
     if ar < study[settings.FAILING_AR] and 2 * (measured.auc_high or 1) - 1 < weak:
-        return "fail", f"The score hardly tells defaults from others, {figure}: use a better one."
+        fault = f"The {ranker} hardly tells defaults from others"
+        return "fail", f"{fault}, {figure}: use a better one."
     if ar < weak:
-        return "reservations", f"The score ranks weakly, {figure}, below {weak:g}: improve it."
-    return "pass", f"The score ranks the obligors, {figure}."
+        return "reservations", f"The {ranker} ranks weakly, {figure}, below {weak:g}: improve it."
+    return "pass", f"The {ranker} ranks the obligors, {figure}."
 
 
-def _evidence(study: Study, sample: Sample, measured: Discrimination | None) -> tuple[Result, str]:
+def _evidence(
+    study: Study, sample: Sample, measured: Discrimination | None, ranker: str, remedy: str
+) -> tuple[Result, str]:
     defaults, fewest = counted(sample.defaults, "default"), study[settings.FEWEST_DEFAULTS]
-    remedy = "add data, or use Pluto–Tasche, which is made for few defaults"
     if sample.defaults < fewest:
         lack = f"With {defaults}, fewer than {fewest}, the tests can show little"
         return "inconclusive", f"{lack}: {remedy}."
     if measured is None or (measured.auc_low or 0) <= 0.5 <= (measured.auc_high or 1):
-        lack = f"On {defaults}, the score cannot be shown to rank better than chance"
-        return "inconclusive", f"{lack}: check the score, {remedy}."
+        lack = f"On {defaults}, the {ranker} cannot be shown to rank better than chance"
+        return "inconclusive", f"{lack}. Check it, and if it is right, {remedy}."
     if measured.ar >= 1:
-        doubt = "The score separates the defaults perfectly, which no forecast does"
+        doubt = f"The {ranker} separates the defaults perfectly, which no forecast does"
         return "inconclusive", f"{doubt}: check that it was known before them."
     return "pass", f"There are {defaults}, which is enough to test on."
 

@@ -95,14 +95,21 @@ class Assessment:
 
     @property
     def first_reason(self) -> str:
-        return (
-            self.objections[0].text if self.objections else f"All {len(self.reasons)} checks pass."
-        )
+        if self.objections:
+            return self.objections[0].text
+        validated = any(reason.id == "tests" for reason in self.reasons)
+        rest = "" if validated else " The validation's further tests have not been run."
+        return f"All {len(self.reasons)} checks pass.{rest}"
+
+    @property
+    def decided(self) -> str:
+        """Where the result was decided, which can be in sample though other obligors are tested."""
+        return IN_SAMPLE if self.reasons[0].id == "in-sample" else self.where
 
     @property
     def conclusion(self) -> str:
         """The result and its first reason, as every output leads with them."""
-        return f"{WORDS[self.result]}, {self.where}. {self.first_reason}"
+        return f"{WORDS[self.result]}, {self.decided}. {self.first_reason}"
 
     def table(self) -> Table:
         columns = Column("Result"), Column("Check"), Column("Finding", wraps=True)

@@ -83,6 +83,14 @@ class Rating:
         low, high = self.observed
         return (abs(scores - (low + high) / 2) > high - low) & (not self.axis.grades)
 
+    def not_a_grade(self, scores: Floats) -> np.ndarray:
+        """Which scores are none of the numbered grades that are the scale, where there are such."""
+        numbered = self.scale.name == OwnGrades.name and self.grade_pd == "mean"
+        if self.axis.grades or not numbered:
+            return np.zeros(len(scores), bool)
+        known = [*self.axis.scores(self.cuts), *self.observed]
+        return ~(np.isin(scores, known) | np.isnan(scores))
+
     def rate(self, scores: Floats) -> tuple[Floats, Ints]:
         """The PDs, and the grades' places in the scale."""
         keys = self.axis.keys(scores)

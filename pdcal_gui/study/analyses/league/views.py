@@ -171,7 +171,7 @@ def conclusion(league: League) -> str:
     else:
         reason = (
             f"Its log loss on held-out obligors cannot be told from the best ({best.method.name}), "
-            f"and with {size} it is the simplest of the {alike} for which that holds."
+            f"and with {size} none is simpler among the {alike} for which that holds."
         )
     if (leader := league.distinct[0]).objection:
         reason += (

@@ -60,7 +60,7 @@ def green_range(outcome: Passing) -> str:
 
 def green_in_words(outcome: Passing) -> str:
     """The lowest green PD with its range, for a sentence."""
-    figure = lowest_green(outcome).text
+    figure = f"about {lowest_green(outcome).text}"
     if outcome.green_range:
         return f"{figure} ({green_range(outcome)} over resamples)"
     unstable = outcome.green and outcome.resampled

@@ -25,6 +25,7 @@ from pdcal_gui.study.analyses.outlook.forecast import (
     looking_ahead,
     next_year,
 )
+from pdcal_gui.study.analyses.validation.subject import pd_source
 from pdcal_gui.study.display.charts import Axis, Chart, Series, floats, series_colour
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.rounding import chance_figure
@@ -70,14 +71,19 @@ def _conclusion(study: Study, outlook: Outlook) -> str:
         return f"{text} No target PD gives this method a chance of {level}."
     bare = ", before the margin" * study[settings.MARGIN_APPLIED]
     text += f" The safe PD, the lowest with a chance of {level}, is {percent(safe.target_pd)}{bare}"
-    if safe.target_pd != now.target_pd and not bare:
+    if safe.target_pd < now.target_pd and not bare:  # no saving is claimed, as this has no range
+        text += ", which the target PD in use exceeds"
+    elif safe.target_pd > now.target_pd and not bare:
         saving = 1 - _capital(study, safe) / (CAPITAL_RATIO * now.rwa)
         text += f". Against today's PDs it needs {capital_change(saving)}, {capital_terms(study)}"
-        text += f", {HIGH_PDS}" * (saving > 0 and safe.target_pd > now.target_pd)
+        text += f", {HIGH_PDS}" * (saving > 0)
+    if outlook.fails_when_safe:
+        why = "as the whole sample can be a harder test than the next year"
+        return f"{text}. At that PD the assessment fails, {why}. {outlook.fails_when_safe}"
     if searched := outlook.lowest.pds:
         at = np.searchsorted(searched.pds, safe.target_pd * (1 + 1e-9)) - 1
         if (verdict := searched.verdicts[at]) > GREEN:
-            text += f". On the whole sample the scale is still {LIGHTS[verdict]} at that PD"
+            text += f". On the whole sample the scale is {LIGHTS[verdict]} at that PD"
     return f"{text}."
 
 
@@ -201,12 +207,17 @@ def _json(study: Study, outlook: Outlook) -> dict[str, object]:
 
 def _describe(study: Study, outlook: Outlook) -> Findings:
     steps = _steps_table(study, outlook)
-    if outlook.lowest.green:
+    if outlook.lowest.green and not outlook.doubt:
         lowest = f"In sample, the scale is green from {green_in_words(outlook.lowest)}."
         steps = replace(steps, note=f"{lowest} {steps.note}")
     text = _conclusion(study, outlook)
     if outlook.doubt:
-        text = f"A green back-test would prove little here. {outlook.doubt} {text}"
+        unsafe = "A green back-test would prove little here, so no PD is called safe."
+        text = f"{unsafe} {outlook.doubt} {text}"
+    if pd_source(study) != "calibration":
+        text = f"This is the outlook of the recalibration, and not of the existing PDs. {text}"
+    elif study[settings.ON_SECOND] and study.second:
+        text = f"This rests on {study.dataset.source.name}, and not on the second file. {text}"
     tables = _chance_table(outlook.now), steps, _grade_table(outlook.now)
     return Findings(text, tables, {"outlook": _json(study, outlook)}, _charts(study, outlook))
 

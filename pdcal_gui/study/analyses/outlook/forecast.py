@@ -17,6 +17,7 @@ from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.validation.chance import Chance, chances
 from pdcal_gui.engine.validation.correlated import corporate_correlation
 from pdcal_gui.engine.validation.cycle import asset_correlation
+from pdcal_gui.study.analyses.assessment.calibration import assess
 from pdcal_gui.study.analyses.assessment.checks import why_no_choice
 from pdcal_gui.study.analyses.calibration.results import calibrator_of, evaluate
 from pdcal_gui.study.analyses.lowest_pd.comparison import (
@@ -29,7 +30,7 @@ from pdcal_gui.study.analyses.lowest_pd.comparison import (
 from pdcal_gui.study.model.kinds import Number
 from pdcal_gui.study.model.periods import by_year
 from pdcal_gui.study.model.setting import Setting
-from pdcal_gui.study.model.settings import OVERLAYS
+from pdcal_gui.study.model.settings import OVERLAYS, TARGET_PD
 from pdcal_gui.study.model.study import Study
 
 _MOST_GRADES = 40
@@ -81,12 +82,16 @@ class Scan(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    """The outlook so far. The scenario's own method leads the `scans`."""
+    """The outlook so far. The scenario's own method leads the `scans`.
+
+    A sample with a `doubt` has none. `fails_when_safe` is why the assessment fails at the safe PD.
+    """
 
     now: NextYear
     lowest: Passing
     doubt: str
     scans: tuple[Scan, ...] = ()
+    fails_when_safe: str = ""
 
 
 @per_sample
@@ -155,13 +160,23 @@ def _scan(study: Study, method: Method) -> Scan:
     return Scan(method, method_name(method, study.options, lowest.stand_in), steps)
 
 
+def _failure(study: Study, scan: Scan) -> str:
+    if (safe := scan.first(study[SAFE_CHANCE])) is None:
+        return ""
+    assessment = assess(study.with_settings({TARGET_PD: safe.target_pd}))
+    return assessment.first_reason if assessment.result == "fail" else ""
+
+
 def looking_ahead(study: Study) -> Iterator[Outlook]:
     """Yield the outlook as it grows. An overlay that does not fit is left out."""
     own = method_named(study.method)
     now, lowest = next_year(study), passing(study, own, study.options)
     outlook = Outlook(now, lowest, why_no_choice(study, study.selected.sample))
     yield outlook
-    yield (outlook := replace(outlook, scans=(_scan(study, own),)))
+    if outlook.doubt:
+        return
+    scan = _scan(study, own)
+    yield (outlook := replace(outlook, scans=(scan,), fails_when_safe=_failure(study, scan)))
     for key in (key for key in study[OVERLAYS] if key != own.id):
         with suppress(FitError):
             outlook = replace(outlook, scans=(*outlook.scans, _scan(study, method_named(key))))

@@ -64,7 +64,7 @@ def validate(study: Study) -> Validation:
         notices.append(
             "The curve in use is refitted to all periods, and is not the one that is tested here."
         )
-    assessment = _assessment(subject).with_reasons(_red_tests(pages))
+    assessment = _assessment(subject).with_reasons([_further_tests(pages)])
     return Validation(subject.basis, subject.lights, tuple(pages), tuple(notices), assessment)
 
 
@@ -75,26 +75,24 @@ def _assessment(subject: Subject) -> Assessment:
     reasons = [*common_checks(study, subject.lights, subject.by_pd, calibrated=bool(results))]
     if results:  # so that a good year does not pass a curve that fails on its own sample
         own = assess(study)
-        text = f"In sample, the calibration {own.verb}. {own.first_reason}"
+        text = f"On the obligors to which it is fitted, the calibration {own.verb}."
+        text += f" {own.first_reason}" * bool(own.objections)
         reasons.append(Reason("in-sample", own.result, text, own.table()))
     where = IN_SAMPLE if subject.fitted else f"tested on {subject.tested_on}"
     return Assessment.of(subject.whose, where, reasons)
 
 
-def _red_tests(pages: Sequence[Page]) -> list[Reason]:
+def _further_tests(pages: Sequence[Page]) -> Reason:
     """A reservation if a test other than the scale's is red, so that no pass stands above it."""
-    red = [
-        check for check, _ in worst_first(pages) if check.light == "red" and check.id != "grades"
-    ]
+    checks = [check for check, _ in worst_first(pages) if check.light and check.id != "grades"]
+    red = [check for check in checks if check.light == "red"]
+    rows = ((check.name.text, check.sentence) for check in red or checks)
+    table = sentence_table("further_tests", "Red tests" if red else "Further tests", "", rows)
     if not red:
-        return []
+        return Reason("tests", "pass", "None of the validation's further tests is red.", table)
     some = f"{counted(len(red), 'red test')}, first" if red[1:] else "a red test,"
     first = f"'{red[0].name.text}': mend or explain it. {red[0].sentence}"
-    text = f"The validation finds {some} {first}"
-    rows = ((check.name.text, check.sentence) for check in red)
-    return [
-        Reason("tests", "reservations", text, sentence_table("red_tests", "Red tests", "", rows))
-    ]
+    return Reason("tests", "reservations", f"The validation finds {some} {first}", table)
 
 
 def worst_first(pages: Sequence[Page]) -> list[tuple[Check, Findings]]:

@@ -107,7 +107,7 @@ TESTS = {
     ),
     "periods": Test(
         "Each period",
-        "In each period, the mean PD is not too low.",
+        "In each period, fitted or tested, the mean PD is not too low.",
         _ONE,
         "By the chosen grade test. Unless that allows for correlation, bad years fail it even at a "
         "PD that is right in the long run.",

@@ -44,9 +44,13 @@ def ranking_page(subject: Subject) -> Page:
         light = light_of(outcome.p_value, rules)
         if light == "green":
             return Check("delong", f"'{rival_name}' ranks about as well {aucs}.", light, *outcome)
-        if outcome.statistic > 0:
-            return Check("delong", f"'{rival_name}' ranks worse {aucs}.", "green", *outcome)
-        return Check("delong", f"'{rival_name}' ranks better {aucs}.", light, *outcome)
+        worse = outcome.statistic > 0
+        if same:  # the score is then the rival; never red, as grading alone loses some ranking
+            light = "yellow" if worse else "green"
+        elif worse:
+            light = "green"
+        sentence = f"'{rival_name}' ranks {'worse' if worse else 'better'} {aucs}."
+        return Check("delong", sentence, light, *outcome)
 
     checks = (
         attempted("auc", lambda: _above_chance(sample, rules)),

@@ -19,7 +19,7 @@ from pdcal_gui.study.analyses.calibration.results import Results, evaluate
 from pdcal_gui.study.analyses.validation.settings import FITTED, OWN_GRADES, PDS
 from pdcal_gui.study.model.dataset import Dataset
 from pdcal_gui.study.model.own_grades import has_grades, own_grades
-from pdcal_gui.study.model.settings import ON_SECOND, OVERLAYS, REFIT, SCALE
+from pdcal_gui.study.model.settings import ON_SECOND, OVERLAYS, OWN_SCALE, REFIT, SCALE
 from pdcal_gui.study.model.study import Study
 
 
@@ -101,7 +101,7 @@ def subject_of(study: Study) -> Subject:
     earlier, tested = study.split(study[ON_SECOND])
     tested_rows = tested.as_rows()
     own = source == "scale" or (source == "column" and study[OWN_GRADES] and has_grades(data))
-    scale = own_grades(data, tested.sample) if own else study.scale
+    scale = own_grades(data, tested.sample) if own or study[OWN_SCALE] else study.scale
     names, results, curve = scale.names, None, None
     if source == "calibration":  # a curve that is tested on later periods has not seen them
         refit = study[REFIT] and not (earlier and earlier.part)
