@@ -363,6 +363,8 @@ def test_a_last_period_that_goes_badly_is_a_reservation(tmp_path):
     assert sentence(worse, "out-of-time").startswith(
         "Fitted to 2015 to 2023, the scale is red on 2024"
     )
+    low = run(f"calibrate {tmp_path / 'a.csv'} --period year --target-pd 4%")
+    assert "at a target PD below their default rate of 4.5" in sentence(low, "out-of-time")
 
 
 def sound_study(seed):

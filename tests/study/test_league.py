@@ -90,4 +90,4 @@ def test_a_method_that_fails_on_the_whole_sample_yields_to_one_as_good():
     league = league_of(changed(Study(data), test_from="2024"), "hyperbolic", "three-segment")
     assert [(each.among_best, each.red) for each in league.entries] == [(True, False), (True, True)]
     assert league.recommended.method.id == "three-segment"
-    assert "not red on the whole sample, as that of Hyperbolic is" in views.conclusion(league)
+    assert "not red on the whole sample. Hyperbolic is simpler, but red" in views.conclusion(league)

@@ -9,7 +9,7 @@ from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.data.grid import grid_of
 from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.data.splits import out_of_time
-from pdcal_gui.engine.errors import PdcalError, listing
+from pdcal_gui.engine.errors import PdcalError, listing, percent
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.validation.lights import grade_cuts, grade_lights, lights_of, mean_pds
 from pdcal_gui.study.analyses.assessment.checks import (
@@ -103,7 +103,12 @@ def _out_of_time(results: Results) -> Iterator[Reason]:
         return
     lights = grade_lights(tested, curve, study.scale, study.rules)
     table = failing_first(lights, f"Fitted to {earlier}, tested on {later}")
-    text, faults = f"Fitted to {earlier}, the scale is {lights.verdict} on {later}", []
+    text, faults = f"Fitted to {earlier}", []
+    whole, target = results.selected.sample, study[TARGET_PD]
+    rate = (whole.defaults - tested.defaults) / (whole.obligors - tested.obligors)
+    if target and target < rate:  # which can make a higher target fare worse than a blank one
+        text += f" at a target PD below their default rate of {percent(rate)}"
+    text += f", the scale is {lights.verdict} on {later}"
     if lights.verdict != "green":
         faults.append(f"the PDs are too low in {failing_grades(lights)}")
     if as_one_grade(study, lights).verdict == "red":

@@ -160,8 +160,8 @@ def conclusion(league: League) -> str:
     elif simplest is not chosen:
         reason = (
             f"It is among the {alike} that predict held-out obligors best, and with {size} the "
-            f"simplest of them whose scale is not red on the whole sample, as that of "
-            f"{simplest.method.name} is."
+            f"simplest of them whose scale is not red on the whole sample. "
+            f"{simplest.method.name} is simpler, but red."
         )
     elif chosen is best:
         reason = (
