@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pdcal_gui.engine.errors import InputError
-from pdcal_gui.files.disk import refuse_overwriting, write_bytes
 from pdcal_gui.files.export.expressions import sql_pd
 from pdcal_gui.files.export.outputs import REPORT_SUFFIXES, export, require_exportable
 from pdcal_gui.files.export.rated_rows import rate_own_rows
 from pdcal_gui.files.export.rows_writer import require_rows_format, save_rows
 from pdcal_gui.files.formats import STUDY_SUFFIX
 from pdcal_gui.files.stored.curve_file import curve_json
+from pdcal_gui.files.writing import refuse_overwriting, write_bytes
 from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.report.chapters import validate_for_report
 from pdcal_gui.study.report.result_set import ResultSet

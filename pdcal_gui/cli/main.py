@@ -17,12 +17,12 @@ from pdcal_gui.cli.terminal import result_text, table_text
 from pdcal_gui.engine.calibration.registry import methods
 from pdcal_gui.engine.data.synthetic import DEMOS
 from pdcal_gui.engine.errors import PdcalError
-from pdcal_gui.files.disk import refuse_overwriting
 from pdcal_gui.files.export.rated_rows import rate_rows
 from pdcal_gui.files.export.rows_writer import require_rows_format, save_rows
 from pdcal_gui.files.formats import STUDY_SUFFIX
-from pdcal_gui.files.reading.table import DEMO_PERIOD
+from pdcal_gui.files.reading.sources import DEMO_PERIOD
 from pdcal_gui.files.stored.opening import is_study, open_rating, open_study
+from pdcal_gui.files.writing import refuse_overwriting
 from pdcal_gui.study.analyses.analysis import Analysis
 from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
 from pdcal_gui.study.analyses.league.ranking import MORE_SCALES

@@ -6,13 +6,13 @@ from pathlib import Path
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.grading.scale import MasterScale
 from pdcal_gui.engine.progress import checkpoint
-from pdcal_gui.files.disk import refuse_overwriting, replacing, write_bytes
 from pdcal_gui.files.export.csv_writer import table_as_csv
 from pdcal_gui.files.export.expressions import sql_grade
 from pdcal_gui.files.export.rated_rows import rate_own_rows
 from pdcal_gui.files.export.workbook.result import SCALE_TITLE, result_workbook, scale_workbook
 from pdcal_gui.files.formats import STUDY_SUFFIX
 from pdcal_gui.files.stored.study_file import save_study
+from pdcal_gui.files.writing import refuse_overwriting, replacing, write_bytes
 from pdcal_gui.study.analyses.calibration import views
 from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.display.tables import Table

@@ -9,10 +9,10 @@ import polars as pl
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.numerics.kernels import chunks
 from pdcal_gui.engine.progress import checkpoint
-from pdcal_gui.files.disk import replacing
 from pdcal_gui.files.export.csv_writer import inert
 from pdcal_gui.files.export.rated_rows import RatedRows
 from pdcal_gui.files.export.workbook.rows import rows_workbook
+from pdcal_gui.files.writing import replacing
 
 ROW_SUFFIXES = ".xlsx", ".csv", ".parquet"
 

@@ -129,6 +129,8 @@ def read_body(
     header = table.header
     frame = _read_pieces(table, _steps(table, names, amounts)).slice(header.body)
     body = Body(table, names, frame, [])
+    for reason, rows in table.sheet.left_out:
+        body.notices.append(f"Left out as {reason}: {rows_named(pl.Series(rows))}.")
     if header.body > header.row > 0:
         body.notices.append(f"Left out as part of the header: row {header.body}.")
     filled = frame["filled"]

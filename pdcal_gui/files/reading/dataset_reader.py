@@ -60,7 +60,9 @@ def read_dataset(table: InputTable, roles: Roles, like: Dataset | None = None) -
     body.frame = body.frame.clear()  # the text takes more room than all that follows
     del values, traits
 
-    account = replace(account, notices=(*body.notices, *unused_counts(table, roles)))
+    account = replace(
+        account, notices=(*table.sheet.notices, *body.notices, *unused_counts(table, roles))
+    )
     try:
         parts = sampled(rows, roles, labels.get("score", ()), [*skips, *account.notices], like)
     except (InputError, FitError) as error:

@@ -36,15 +36,15 @@ class Workbook:
         with self._plain_errors():
             self.sheets = tuple(fastexcel.read_excel(data).sheet_names)
 
-    def sheet(self, name: str) -> tuple[Sheet, bool]:
-        """The sheet, and whether it is visible."""
+    def sheet(self, name: str) -> Sheet:
         if quick := self._in_one_pass(name):
             return quick
         text, visible = self._load(self._data, name, dtypes="string")
         numbers = cache(lambda: self._numbers(self._data, name))
         pieces = [text.lazy().select(unpadded(pl.all()))]
-        sheet = Sheet(lambda: pieces, head_of(text), lambda i: numbers()[:, i], name=name)
-        return sheet, visible
+        return Sheet(
+            lambda: pieces, head_of(text), lambda i: numbers()[:, i], name=name, visible=visible
+        )
 
     def cells(self, name: str) -> list[list[float | str | None]]:
         """All the cells of a small sheet, each as a number or as text, as it is stored."""
@@ -62,7 +62,7 @@ class Workbook:
         floats, truths = in_parallel(lambda kind: self._load(data, name, dtypes=kind)[0], kinds)
         return floats.select(pl.when(truths[c].is_not_null()).then(c) for c in floats.columns)
 
-    def _in_one_pass(self, name: str) -> tuple[Sheet, bool] | None:
+    def _in_one_pass(self, name: str) -> Sheet | None:
         """Read a long sheet in one pass, not three, if each column is of one type below its top."""
         if self._truncated is None:
             return None
@@ -83,7 +83,7 @@ class Workbook:
             return pl.concat([above[:, i], numbers.cast(pl.Float64)])
 
         pieces = top.lazy().select(unpadded(pl.all())), rest.lazy().select(texts)
-        return Sheet(lambda: pieces, head_of(top), stored, name=name), visible
+        return Sheet(lambda: pieces, head_of(top), stored, name=name, visible=visible)
 
     @cached_property
     def _truncated(self) -> bytes | None:

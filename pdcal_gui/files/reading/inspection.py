@@ -8,7 +8,8 @@ from pdcal_gui.files.reading import vocabulary as words
 from pdcal_gui.files.reading.body import read_body
 from pdcal_gui.files.reading.dataset_reader import load_like, read_dataset
 from pdcal_gui.files.reading.roles import complete_roles
-from pdcal_gui.files.reading.table import DEMO_PERIOD, InputTable, open_table
+from pdcal_gui.files.reading.sources import DEMO_PERIOD
+from pdcal_gui.files.reading.table import InputTable, open_table
 from pdcal_gui.files.reading.vocabulary import name_key
 from pdcal_gui.study.model.dataset import Dataset, Preview
 from pdcal_gui.study.model.roles import Roles, Source

@@ -26,6 +26,9 @@ class Sheet:
     `stored` gives a workbook's cells that are stored as numbers, at full precision. A `bare` table
     has its names in the first row, and nothing but data below. It may have its rows in their
     `native` types, and have `omitted` columns that are not plain.
+
+    `left_out` has the rows that the reader could not deliver, by reason. They are blank in the
+    pieces, or lie beyond their end. `other_encodings` would read the text as other plausible words.
     """
 
     pieces: Callable[[], Iterable[Piece]]
@@ -38,6 +41,10 @@ class Sheet:
     bare: bool = False
     native: Callable[[], pl.DataFrame] | None = None
     omitted: tuple[str, ...] = ()
+    visible: bool = True
+    notices: tuple[str, ...] = ()
+    left_out: tuple[tuple[str, tuple[int, ...]], ...] = ()
+    other_encodings: tuple[str, ...] = ()
 
 
 def tidy(cell: str | None) -> str:

@@ -4,22 +4,15 @@ from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from pdcal_gui.engine.data.synthetic import DEMOS
-from pdcal_gui.engine.errors import InputError, listing, look_up
+from pdcal_gui.engine.errors import InputError, listing
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.files.disk import Contents
-from pdcal_gui.files.formats import STUDY_SUFFIX
-from pdcal_gui.files.reading import parquet_reader
 from pdcal_gui.files.reading import vocabulary as words
-from pdcal_gui.files.reading.excel_reader import Workbook, is_workbook
 from pdcal_gui.files.reading.header import Header, find_header
-from pdcal_gui.files.reading.limits import require_text_size
 from pdcal_gui.files.reading.sheet import Sheet
-from pdcal_gui.files.reading.text_reader import read_text
+from pdcal_gui.files.reading.sources import Sheets, open_sheets
 from pdcal_gui.study.model.dataset import Preview
 from pdcal_gui.study.model.roles import Source
-
-DEMO_PERIOD = "year"
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,28 +66,10 @@ class InputTable:
 
 def open_table(source: Source, wanted: tuple[str, ...] = ()) -> InputTable:
     """Open a source. If it names no sheet, take the one with the `wanted` or the usual columns."""
-    checkpoint(f"Reading {source.name}")
-    contents = Contents(source.name, source.path or _demo_or_pasted_text(source).encode())
-    suffix, start = source.path.suffix.lower() if source.path else "", contents.read(4)
-    if suffix == STUDY_SUFFIX:
-        raise InputError(f"{source.name} is a study, and a table is needed here.")
-    if is_workbook(start):
-        if contents.packed:
-            require_text_size(contents)
-        return _best_sheet(source, contents, wanted)
-    if source.path and (suffix == ".parquet" or start == parquet_reader.SIGNATURE):
-        return _table(source, parquet_reader.read_parquet(source.path), contents)
-    if suffix in (".xlsx", ".xlsm", ".xlsb", ".ods"):
-        raise InputError(f"{source.name} is damaged, or is not a workbook.")
-    return _table(source, read_text(contents, source.separator, source.encoding), contents)
-
-
-def _demo_or_pasted_text(source: Source) -> str:
-    if not source.demo:
-        return source.pasted or ""
-    lines = look_up(DEMOS, source.demo, "demo").counts_by_year()
-    header = "score", "obligors", "defaults", DEMO_PERIOD
-    return "\n".join(",".join(map(str, line)) for line in (header, *lines))
+    book = open_sheets(source)
+    if book.names:
+        return _best_sheet(source, book, wanted)
+    return _table(source, book.read(""), book.contents)
 
 
 def _table(
@@ -107,21 +82,21 @@ def _table(
     return InputTable(source, sheet, header, contents, sheets)
 
 
-def _best_sheet(source: Source, contents: Contents, wanted: tuple[str, ...]) -> InputTable:
-    book = Workbook(contents.read(), source.name)
+def _best_sheet(source: Source, book: Sheets, wanted: tuple[str, ...]) -> InputTable:
+    contents = book.contents
     if source.sheet is not None:
-        same = (name for name in book.sheets if name.casefold() == source.sheet.casefold())
+        same = (name for name in book.names if name.casefold() == source.sheet.casefold())
         if (name := next(same, None)) is None:
-            choices = listing(book.sheets, 12)
+            choices = listing(book.names, 12)
             raise InputError(f"{source.name} has no sheet '{source.sheet}'. It has {choices}.")
-        return _table(source, book.sheet(name)[0], contents, book.sheets)
+        return _table(source, book.read(name), contents, book.names)
 
     ranked, failures = [], []
-    for name in book.sheets:
+    for name in book.names:
         checkpoint()
         try:
-            sheet, visible = book.sheet(name)
-            table = _table(source, sheet, contents, book.sheets)
+            sheet = book.read(name)
+            table = _table(source, sheet, contents, book.names)
         except InputError as error:  # a chart or an empty sheet, which another may make up for
             failures.append(error)
             continue
@@ -132,9 +107,11 @@ def _best_sheet(source: Source, contents: Contents, wanted: tuple[str, ...]) -> 
         ]
         values = (value for column in names for value in table.values(column))
         has_numbers = any(words.is_numeric(value) or words.is_flag(value) for value in values)
-        if visible and all(present) and has_numbers:
+        if sheet.visible and all(present) and has_numbers:
             return table
-        ranked.append(((visible, has_numbers, sum(present), len(sheet.head) * len(names)), table))
+        ranked.append(
+            ((sheet.visible, has_numbers, sum(present), len(sheet.head) * len(names)), table)
+        )
     if not ranked:
         raise failures[0] if failures else InputError(f"{source.name} has no sheets.")
     return max(ranked, key=lambda entry: entry[0])[1]

@@ -17,10 +17,11 @@ from pdcal_gui.engine.errors import InputError, PdcalError, listing
 from pdcal_gui.engine.grading.scale import Grade
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.validation.lights import TrafficLights
-from pdcal_gui.files.disk import reading, refuse_overwriting, replacing
+from pdcal_gui.files.disk import reading
 from pdcal_gui.files.formats import STUDY_FORMAT
 from pdcal_gui.files.stored import migrations
 from pdcal_gui.files.stored.serialise import converter
+from pdcal_gui.files.writing import refuse_overwriting, replacing
 from pdcal_gui.study.analyses.registry import ANALYSES, all_settings, were_run
 from pdcal_gui.study.model.dataset import Dataset
 from pdcal_gui.study.model.roles import Roles, Source

@@ -7,10 +7,10 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from pdcal_gui.engine.errors import listing
-from pdcal_gui.files.disk import refuse_overwriting
 from pdcal_gui.files.formats import STUDY_SUFFIX
 from pdcal_gui.files.stored.opening import Opened, is_study, open_study
 from pdcal_gui.files.stored.study_file import save_study
+from pdcal_gui.files.writing import refuse_overwriting
 from pdcal_gui.study.analyses.calibration.results import evaluate
 from pdcal_gui.study.analyses.registry import were_run
 from pdcal_gui.study.model.roles import Source

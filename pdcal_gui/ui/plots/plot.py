@@ -15,7 +15,7 @@ from pdcal_gui.engine.calibration.method import PRECISION
 from pdcal_gui.engine.calibration.registry import methods
 from pdcal_gui.engine.errors import PdcalError
 from pdcal_gui.engine.numerics.kernels import Floats
-from pdcal_gui.files.disk import write_bytes
+from pdcal_gui.files.writing import write_bytes
 from pdcal_gui.study.display.charts import series_colour
 from pdcal_gui.study.model.settings import OVERLAYS
 from pdcal_gui.study.model.study import Study

@@ -9,7 +9,6 @@ from PySide6.QtGui import QDesktopServices, QGuiApplication
 from PySide6.QtWidgets import QWidget
 
 from pdcal_gui.engine.grading.scale import mistakes
-from pdcal_gui.files.disk import refuse_overwriting, write_bytes
 from pdcal_gui.files.export.expressions import Expression, excel_grade, excel_pd, sql_grade, sql_pd
 from pdcal_gui.files.export.outputs import export
 from pdcal_gui.files.export.rated_rows import RatedRows, rate_own_rows, rate_rows
@@ -18,6 +17,7 @@ from pdcal_gui.files.formats import TABLE_FILTERS
 from pdcal_gui.files.reading.table import open_table
 from pdcal_gui.files.stored.curve_file import curve_json
 from pdcal_gui.files.stored.opening import open_rating
+from pdcal_gui.files.writing import refuse_overwriting, write_bytes
 from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.analyses.calibration.results import evaluate
 from pdcal_gui.study.model.roles import Roles, Source

@@ -14,10 +14,10 @@ from PySide6.QtGui import QGuiApplication, QKeySequence
 
 from pdcal_gui.engine.errors import InputError, PdcalError
 from pdcal_gui.engine.grading.scale import PRESETS, MasterScale, mistakes
-from pdcal_gui.files.disk import refuse_overwriting
 from pdcal_gui.files.export.outputs import save_scale
 from pdcal_gui.files.formats import TABLE_FILTERS
 from pdcal_gui.files.stored.scale_file import load_scale, read_grades
+from pdcal_gui.files.writing import refuse_overwriting
 from pdcal_gui.study.analyses.calibration.views import scale_table
 from pdcal_gui.study.model import scale_edits as edits
 from pdcal_gui.study.model import settings
