@@ -32,7 +32,7 @@ def save(window: MainWindow, name: str, part: QWidget | None = None) -> None:
 def draw(window: MainWindow, folder: Path) -> None:
     """The tutorial's steps."""
     window.build_study_view()
-    study_view, data = window.study_view, window.study_view.calibrate.data
+    study_view, data = window.study_view, window.study_view.data.table
     window.set_theme("light")
     window.resize(1366, 768)
     window.show()

@@ -56,6 +56,8 @@ def open_with(source: Source, keywords: Keywords, complete: Completion = as_give
         study = _at_scenario(opened.study, keywords)
         return replace(opened, study=apply(study, complete(keywords, study)))
     keywords = complete(keywords, None)
+    if "second_sheet" in keywords:  # which is no part of the first table
+        source = replace(source, tables=source.tables or "one")
     # A mistake in a setting should be named before a large file is read.
     Study().with_settings(_settings(keywords))
     study = Study().on(load(source, Roles(**reading_options(Roles, keywords))))
@@ -71,8 +73,9 @@ def apply(study: Study, keywords: Keywords) -> Study:
     data = study.dataset
     wanted = Study(scenarios=(study.scenario,)).with_settings(_settings(keywords)).selection
     if layout or replace(data.roles, **roles) != data.roles or needs_source(data, wanted):
-        table = reopened(replace(data.source, **layout), data.sha256)
-        data = read_dataset(table, complete_roles(table, data.roles.changed(**roles)))
+        changed = data.roles.changed(**roles)
+        table = reopened(replace(data.source, **layout), data.sha256, changed)
+        data = read_dataset(table, complete_roles(table, changed))
         study = study.reread(data, study.second and load_like(study.second.source, data))
     return _with_settings(study, keywords)
 

@@ -27,6 +27,7 @@ class Analyst:
         self.window.build_study_view()
         self.study_view = self.window.study_view
         self.document, self.panels = self.study_view.document, self.study_view.calibrate
+        self.data = self.study_view.data.table
         self.compare, self.validate = self.study_view.compare, self.study_view.validate
         qtbot.addWidget(self.window)
         self.window.resize(1366, 768)
@@ -163,7 +164,7 @@ class Analyst:
 
     def open_counts(self, folder):
         self.open(write_xlsx(folder / "counts.xlsx", COUNT_ROWS))
-        self.click(self.panels.data.use)
+        self.click(self.data.use)
 
     def export(self, path):
         self.press(Key.Key_E)

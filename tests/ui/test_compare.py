@@ -80,12 +80,12 @@ def test_a_scale_that_is_never_green(at_work, tmp_path):
 def test_capital_follows_its_settings_and_the_exposure_column(analyst, tmp_path):
     rows = [(*COUNT_ROWS[0], "ead"), *((*row, 1000 * row[1]) for row in COUNT_ROWS[1:])]
     analyst.open(write_csv(tmp_path / "a.csv", rows))
-    analyst.click(analyst.panels.data.use)
+    analyst.click(analyst.data.use)
     panel = analyst.compare.capital
     analyst.choose(control(panel, "asset_class"), "Other retail")
     assert not control(panel, "maturity").isVisible()
     before = numbers(panel.table, "RWA")["Logistic"]
-    analyst.choose(analyst.panels.data.form.columns["exposure"], "ead")
+    analyst.choose(analyst.data.form.columns["exposure"], "ead")
     analyst.type(control(panel, "lgd"), "90")
     assert numbers(panel.table, "RWA")["Logistic"] == approx(2000 * before, rel=1e-3)
     analyst.click_cell(panel.table, 0, 0)

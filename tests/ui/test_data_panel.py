@@ -20,7 +20,7 @@ def test_a_dropped_file_opens(analyst, tmp_path):
         )
         QApplication.sendEvent(analyst.window, kind(*where))
     analyst.wait()
-    assert shown(analyst.panels.data.preview, "defaults")[:3] == ["90", "95", "90"]
+    assert shown(analyst.data.preview, "defaults")[:3] == ["90", "95", "90"]
 
 
 @pytest.mark.parametrize(
@@ -33,7 +33,7 @@ def test_a_dropped_file_opens(analyst, tmp_path):
     ],
 )
 def test_bad_input_is_explained_and_the_study_stays(at_work, tmp_path, text, cause):
-    study, data = at_work.document.study, at_work.panels.data
+    study, data = at_work.document.study, at_work.data
     (tmp_path / "bad.csv").write_text(text)
     at_work.open(tmp_path / "bad.csv")
     messages = [m.text() for m in (at_work.window.banner.message, data.status) if m.isVisible()]
@@ -49,7 +49,7 @@ def test_bad_input_is_explained_and_the_study_stays(at_work, tmp_path, text, cau
 def test_sheet_default_values_missing_codes_and_direction(analyst, tmp_path):
     rows = [("score", "status"), (1, "Lost"), (2, "Paid"), (3, "Late"), (4, "Paid"), (-9, "Paid")]
     analyst.open(write_xlsx(tmp_path / "a.xlsx", Counts=COUNT_ROWS, Loans=rows))
-    data, form = analyst.panels.data, analyst.panels.data.form
+    data, form = analyst.data, analyst.data.form
     analyst.choose(form.sheet, "Loans")
     assert "Say which values mean default" in data.status.text()
     analyst.click(form.default_values)
@@ -77,14 +77,14 @@ def test_the_display_locale_changes_no_parsed_value(analyst, tmp_path):
         for name in ("de_DE", "en_US"):
             QLocale.setDefault(QLocale(name))
             analyst.open(path)
-            analyst.click(analyst.panels.data.use)
+            analyst.click(analyst.data.use)
             assert analyst.document.results.scores.tolist() == [1.234, 2.5, 3.125, 1000.75]
     finally:
         QLocale.setDefault(QLocale.system())
 
 
 def test_another_encoding_keeps_the_roles_and_the_targets(analyst, tmp_path):
-    data = analyst.panels.data
+    data = analyst.data
     analyst.open(write_csv(tmp_path / "a.csv", [*COUNT_ROWS, (-9, 500, 100)]))
     analyst.click(data.use)
     analyst.type(data.form.missing, "-9")
@@ -96,7 +96,7 @@ def test_another_encoding_keeps_the_roles_and_the_targets(analyst, tmp_path):
 
 
 def test_undo_takes_back_a_refused_role_first(at_work):
-    data = at_work.panels.data
+    data = at_work.data
     at_work.type(control(at_work.panels.method, "target_pd"), "5")
     at_work.choose(data.form.columns["default"], "score")
     assert "chosen twice" in data.status.text()

@@ -42,8 +42,8 @@ def test_a_saved_study_opens_without_its_source(at_work, tmp_path, settings):
     again.click(again.window.welcome.recent[0])
     assert (again.figure("obligors"), again.figure("target_pd")) == ("10,000", "6.000%")
     assert were_run(again) == ["validation"]
-    again.choose(again.panels.data.form.direction, "Higher is worse")
-    assert "This needs the source" in again.panels.data.status.text()
+    again.choose(again.data.form.direction, "Higher is worse")
+    assert "This needs the source" in again.data.status.text()
     again.type(control(again.panels.method, "target_pd"), "7")
     again.press(Key.Key_S)
     assert open_study(tmp_path / "a.pdcal").study[TARGET_PD] == 0.07
@@ -54,7 +54,7 @@ def test_another_table_is_not_saved_over_the_study(at_work, tmp_path):
     at_work.press(Key.Key_S)
     at_work.name_file(tmp_path / "a.pdcal")
     at_work.open(write_csv(tmp_path / "other.csv", COUNT_ROWS[:8]))
-    at_work.click(at_work.panels.data.use)
+    at_work.click(at_work.data.use)
     at_work.press(Key.Key_S)
     at_work.name_file(tmp_path / "b.pdcal")
     assert open_study(tmp_path / "a.pdcal").study.data.sample.obligors == 10_000
@@ -75,7 +75,7 @@ def test_tables_that_are_only_opened_push_no_work_out(at_work, tmp_path):
     at_work.type(control(at_work.panels.method, "target_pd"), "6")
     for name in "ab":
         at_work.open(write_csv(tmp_path / f"{name}.csv", COUNT_ROWS))
-        at_work.click(at_work.panels.data.use)
+        at_work.click(at_work.data.use)
     at_work.window.close()
     assert [path.name for path in tmp_path.glob("unsaved/*/*.pdcal")] == ["counts.pdcal"]
 
@@ -162,7 +162,7 @@ def test_pasted_cells_show_what_was_converted_and_skipped(analyst):
     rows = [*COUNT_ROWS[:2], ("2,0", 400, 95), ("#N/A", 5, 1), *COUNT_ROWS[3:]]
     QGuiApplication.clipboard().setText("".join("{}\t{}\t{}\r\n".format(*row) for row in rows))
     analyst.click(analyst.window.welcome.paste)
-    data = analyst.panels.data
+    data = analyst.data
     assert [data.preview.cells.table.cell(row, 0).tone for row in range(3)] == ["", "yellow", "red"]
     analyst.click(data.remarks)
     table = analyst.dialog().findChild(TableView)

@@ -108,8 +108,8 @@ def test_a_later_period_is_held_out(analyst, request, tmp_path, name):
         analyst.open(write_csv(tmp_path / "years.csv", [("year", *COUNT_ROWS[0]), *rows]))
     else:
         analyst.open(request.getfixturevalue("real_data") / name)
-    analyst.click(analyst.panels.data.use)
-    analyst.choose(analyst.panels.data.form.columns["period"], "year")
+    analyst.click(analyst.data.use)
+    analyst.choose(analyst.data.form.columns["period"], "year")
     analyst.choose(analyst.compare.league.split, "Out of time, from 1996")
     assert analyst.compare.league.basis.text().startswith(
         "Fitted to 1981 to 1995 and tested on 1996 to 2000"
@@ -158,7 +158,7 @@ def test_the_experiment_runs_from_the_margin_panel(at_work, monkeypatch):
 def test_a_portfolio_without_defaults_gets_its_pds_from_pluto_tasche(analyst, tmp_path):
     rows = [("grade", "obligors", "defaults"), ("A", 100, 0), ("B", 400, 0), ("C", 300, 0)]
     analyst.open(write_csv(tmp_path / "a.csv", rows))
-    analyst.click(analyst.panels.data.use)
+    analyst.click(analyst.data.use)
     panel = analyst.panels.method
     assert "Pluto–Tasche" in panel.failures.text()
     analyst.click(panel.picker.picks["pluto-tasche"])

@@ -69,10 +69,10 @@ def test_a_lenders_loans_saved_as_a_workbook(analyst, request, tmp_path, lender)
     ]
     assert not real or aucs == ["AUC 0.6784", "AUC 0.6673"]
     analyst.open(write_xlsx(tmp_path / "loans.xlsx", rows))
-    analyst.click(analyst.panels.data.use)
+    analyst.click(analyst.data.use)
     analyst.click(analyst.panels.method.picker.picks["three-segment"])
     assert analyst.panels.ranking.figures.text().startswith(aucs[0])
-    analyst.choose(analyst.panels.data.form.columns["score"], "grade")
+    analyst.choose(analyst.data.form.columns["score"], "grade")
     assert analyst.panels.ranking.figures.text().startswith(aucs[1])
     book = openpyxl.load_workbook(analyst.export(tmp_path / "result.xlsx"), data_only=True)
     lines = list(book["Grades"].values)[4:11]

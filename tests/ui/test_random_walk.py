@@ -156,7 +156,7 @@ class Walker:
     def open(self):
         self.window.open_file(self.random.choice([*self.tables, *self.folder.glob("*.pdcal")]))
         wait_or_give_up(self.analyst)
-        self.study_view.calibrate.data.use.click()
+        self.study_view.data.table.use.click()
         return True
 
     def answer(self, dialog):

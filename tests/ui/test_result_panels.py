@@ -39,7 +39,7 @@ def test_plots_show_overlays_and_values_under_the_pointer(at_work):
 def test_bins_without_defaults_stay_in_view(analyst, tmp_path):
     rows = [("score", "obligors", "defaults"), (1, 99, 9), (2, 99, 2), (3, 99, 0)]
     analyst.open(write_csv(tmp_path / "a.csv", rows))
-    analyst.click(analyst.panels.data.use)
+    analyst.click(analyst.data.use)
     plot = analyst.panels.curve.plot
     marker = next(item for item in plot.listDataItems() if item.name() == "No defaults (rate 0)")
     (x,), (y,) = marker.getData()

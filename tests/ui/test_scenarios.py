@@ -89,7 +89,7 @@ def test_the_panel_sets_them_side_by_side_and_switches_at_once(at_work, tmp_path
 
 def test_each_scenario_keeps_its_own_periods_without_the_source(analyst, tmp_path):
     analyst.open(path := write_csv(tmp_path / "book.csv", loan_book(300)))
-    data = analyst.panels.data
+    data = analyst.data
     analyst.choose(data.form.columns["period"], "year")
     analyst.click(data.use)
     path.unlink()
@@ -109,7 +109,7 @@ def test_each_scenario_keeps_its_own_periods_without_the_source(analyst, tmp_pat
 
 def test_a_scenario_that_loses_its_period_column_says_so_and_can_be_repaired(analyst, tmp_path):
     analyst.open(write_csv(tmp_path / "book.csv", loan_book(300)))
-    data, scope = analyst.panels.data, analyst.validate.scope
+    data, scope = analyst.data, analyst.validate.scope
     analyst.choose(data.form.columns["period"], "year")
     analyst.click(data.use)
     analyst.click(data.form.only_periods)

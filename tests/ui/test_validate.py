@@ -12,15 +12,15 @@ from tests.ui.analyst import NO_KEY, Key, control, shown
 def opened(analyst, path, **columns):
     analyst.open(path)
     for role, name in columns.items():
-        analyst.choose(analyst.panels.data.form.columns[role], name)
-    analyst.click(analyst.panels.data.use)
+        analyst.choose(analyst.data.form.columns[role], name)
+    analyst.click(analyst.data.use)
     return analyst
 
 
 @pytest.fixture
 def book(analyst, tmp_path):
     opened(analyst, write_csv(tmp_path / "book.csv", loan_book()))
-    period = analyst.panels.data.form.columns["period"]
+    period = analyst.data.form.columns["period"]
     analyst.choose(period, period.itemText(0))  # the tests bring it in themselves
     return analyst
 
@@ -147,15 +147,15 @@ def test_cerep_by_year(analyst, real_data):
 
 
 def test_polish_companies_by_geometry(analyst, real_data):
-    form, panel = analyst.panels.data.form, analyst.validate.geometric
+    form, panel = analyst.data.form, analyst.validate.geometric
     analyst.open(real_data / "polish-companies.csv.gz")
     analyst.choose(form.columns["default"], "class")
     analyst.choose(form.columns["score"], "From characteristics…")
     analyst.tick_values("Attr7", "Attr14", "Attr18", "Attr29")
-    assert "'Attr7'" in analyst.panels.data.status.text()
+    assert "'Attr7'" in analyst.data.status.text()
     analyst.choose(form.columns["score"], form.columns["score"].currentText())
     analyst.tick_values("Attr1", "Attr3", "Attr29", "Attr39")
-    analyst.click(analyst.panels.data.use)
+    analyst.click(analyst.data.use)
     assert analyst.document.results.lights
     analyst.reach(panel.view)
     assert "from the geometric ones" in panel.view.conclusion.text()

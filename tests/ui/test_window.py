@@ -66,7 +66,7 @@ def test_layout_theme_and_recent_files_are_remembered(at_work, qtbot, settings):
 
     again = Analyst(qtbot, settings)
     again.click(again.window.welcome.recent[0])
-    assert again.panels.data.name.text() == "counts.xlsx"
+    assert again.data.name.text() == "counts.xlsx"
     assert theme.colour("base").lightness() < 60
     assert not again.panels.ranking.isVisible()
     again.press(Key.Key_3, Qt.KeyboardModifier.ControlModifier)

@@ -2,6 +2,9 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from math import inf
+from typing import Any
 
 from pdcal_gui.engine.errors import InputError, listing
 
@@ -33,7 +36,8 @@ def order_grades(labels: Iterable[str], order: Sequence[str] | None = None) -> t
     if order:
         return _checked_order(distinct, tuple(str(grade).strip() for grade in order))
     bare = _without_shared_word(distinct)
-    ranks = _numeral_ranks(bare) or _code_ranks(distinct) or _code_ranks(bare)
+    ranks = _numeral_ranks(bare) or _band_ranks(distinct) or _code_ranks(distinct)
+    ranks = ranks or _code_ranks(bare) or _named_ranks(bare)
     if ranks is None or len(distinct) > MOST_GRADES:
         odd = [label for label in distinct if not _code_ranks([label])] or distinct
         raise InputError(
@@ -44,16 +48,77 @@ def order_grades(labels: Iterable[str], order: Sequence[str] | None = None) -> t
 
 
 def is_dotted(labels: Sequence[str]) -> bool:
-    """Whether these are grades such as 1.1 … 1.10, of which two would be one number."""
-    if not all(re.fullmatch(r"\d+\.[1-9]\d?", label) for label in labels):
+    """Whether these are grades such as 1.1 … 1.9, 1.10, which no number format would write."""
+    if not all(re.fullmatch(r"\d+[.,][1-9]\d?", label) for label in labels):
         return False
-    return any(label.endswith(".10") and label[:-1] in labels for label in labels)
+    tenths = [label[:-2] for label in labels if label[-3:] in (".10", ",10")]
+    return any(label[:-1] in tenths for label in labels)
+
+
+def is_code(label: str) -> bool:
+    """Whether this is a rating code, such as BBB+, Baa2, C3 or 4a."""
+    return _code_ranks([label]) is not None
+
+
+def are_bands(labels: Sequence[str]) -> bool:
+    """Whether these are ranges of a score, of which either end could be the best."""
+    return _band_ranks([*labels]) is not None
+
+
+def _band_ranks(labels: list[str]) -> list[tuple[float, float]] | None:
+    """Sort keys if the labels are ranges that do not overlap, such as <520, 520-559 and 560+.
+
+    A label with one number is open at an end. Its place shows which, so its words are not needed.
+    """
+    ends = [_band_ends(label) for label in labels]
+    closed = sorted(each for each in ends if len(each) == 2)
+    signed = all(re.search("[<>≤≥]|\\+$", label) for label in labels) and re.search(
+        "[<≤]", "".join(labels)
+    )
+    if not all(len(each) in (1, 2) for each in ends) or not (
+        (len(labels) - len(closed) <= 2 and closed) or signed
+    ):
+        return None
+    if any(low >= high for low, high in closed) or any(a[1] > b[0] for a, b in pairwise(closed)):
+        return None
+    ranks = []
+    for label, each in zip(labels, ends, strict=True):
+        if len(each) == 1 and closed and closed[0][0] < each[0] < closed[-1][1]:
+            return None
+        below = each[0] <= closed[0][0] if closed else bool(re.search("[<≤]", label))
+        ranks.append((each[0], each[1] if len(each) == 2 else -inf if below else inf))
+    return ranks if len(set(ranks)) == len(ranks) else None
+
+
+def _band_ends(label: str) -> tuple[float, ...]:
+    if re.match(r"[^\W\d_]\d", label):  # a code, such as A1-A3
+        return ()
+    # Between brackets a comma parts the ends. Elsewhere it groups thousands or is a decimal mark.
+    if not (label[:1] in "[(]" and label.count(",") == 1):
+        label = re.sub(
+            r"(?<=\d),(?=\d)", ".", re.sub(r"(?<![\d.,])([1-9]\d{0,2}),(\d{3})\b", r"\1\2", label)
+        )
+    numbers = re.findall(
+        r"(?:(?<![\d%])(?<![\d%] )-)?\d+(?:\.\d+)?(?:e[+-]\d+)?", label.replace("−", "-")
+    )
+    return tuple(map(float, numbers))
+
+
+def _named_ranks(labels: list[str]) -> list[Any] | None:
+    """Sort keys if each label is a code with a name, such as `1 - Strong` or `Strong (A)`."""
+    for pattern in (r"(\w+[+-]?)(?: ?[-–:.)=] ?| \(?|_)[^\W\d_]{2}.*", r".* \((\w+[+-]?)\)"):
+        codes = [match[1] for label in labels if (match := re.fullmatch(pattern, label))]
+        if len(set(codes)) == len(labels) and (
+            ranks := _numeral_ranks(codes) or _code_ranks(codes)
+        ):
+            return ranks
+    return None
 
 
 def _numeral_ranks(labels: list[str]) -> list[tuple[int, ...]] | None:
     """Sort keys if the labels are all Roman numerals, or dotted."""
     if is_dotted(labels):
-        return [tuple(map(int, label.split("."))) for label in labels]
+        return [tuple(map(int, re.split("[.,]", label))) for label in labels]
     if all(label.upper() in _ROMAN for label in labels):
         return [(_ROMAN.index(label.upper()),) for label in labels]
     return None

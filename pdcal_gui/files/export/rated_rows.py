@@ -9,11 +9,12 @@ from pdcal_gui.engine.errors import InputError, counted, listing
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.files.reading import columns
-from pdcal_gui.files.reading.body import Body, read_body, rows_named, usual_decimal
+from pdcal_gui.files.reading.body import Body, read_body, usual_decimal
+from pdcal_gui.files.reading.choosing import open_table
 from pdcal_gui.files.reading.inspection import reopened
 from pdcal_gui.files.reading.numbers import AMBIGUOUS
 from pdcal_gui.files.reading.sheet import null_unless
-from pdcal_gui.files.reading.table import InputTable, open_table
+from pdcal_gui.files.reading.table import InputTable
 from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.analyses.calibration.results import Results
 from pdcal_gui.study.display.tables import Column, Table
@@ -59,7 +60,11 @@ class RatedRows:
 
 def rate_own_rows(results: Results) -> RatedRows:
     data = results.data
-    rows = _rate_table(reopened(data.source, data.sha256), Rating.of(results), data.roles)
+    rows = _rate_table(
+        reopened(data.source, data.sha256, data.roles),
+        rating := Rating.of(results),
+        replace(data.roles, missing=rating.missing),
+    )
     periods = data.sample.periods if data.part else data.selection.periods
     if only := (*periods, *data.selection.segments):
         notice = f"The curve was fitted to {listing(only)} alone, but every row is rated."
@@ -79,7 +84,7 @@ def _rate_table(table: InputTable, rating: Rating, roles: Roles) -> RatedRows:
     needed = [*map(table.column, formula.names if formula else [roles.score or rating.column])]
     checkpoint("Reading every column")
     every_column = [*dict.fromkeys((*needed, *table.header.columns))]
-    body = read_body(table, every_column, totals_anywhere=False, keep_all=True)
+    body = read_body(table, every_column, keep_all=True)
     scores = _scores(body, needed, rating, roles)
     checkpoint("Rating the rows")
     known, names = ~np.isnan(scores), [grade.name for grade in rating.scale.grades]
@@ -108,7 +113,11 @@ def _rate_table(table: InputTable, rating: Rating, roles: Roles) -> RatedRows:
         pl.DataFrame({unused_name(name): column for name, column in added.items()}),
         roles.decimal or usual_decimal(table),
         Table("rows_by_grade", "Rows by grade", heads, lines),
-        (*body.notices, *_rating_notices(body, scores, rating)),
+        (
+            *body.notices,
+            *(each.notice for each in body.doubts),
+            *_rating_notices(body, scores, rating),
+        ),
         _about_assigned(rating),
     )
 
@@ -144,7 +153,7 @@ def _rating_notices(body: Body, scores: Floats, rating: Rating) -> list[str]:
         "A grade that the fit did not have gets a neighbour's name,": rating.not_a_grade(scores),
     }
     notices = [
-        f"{fault} in {counted(int(which.sum()), 'row')}: {rows_named(body.rows.filter(which))}."
+        f"{fault} in {counted(int(which.sum()), 'row')}: {body.named(which)}."
         for fault, which in faults.items()
         if which.any()
     ]

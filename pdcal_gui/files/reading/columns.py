@@ -6,13 +6,15 @@ from dataclasses import replace
 import polars as pl
 
 from pdcal_gui.engine.data.grade_order import MOST_GRADES, is_dotted, label_key, order_grades
-from pdcal_gui.engine.data.sample import LARGEST_SCORE, MOST_PERIODS, is_count, is_exposure
+from pdcal_gui.engine.data.sample import LARGEST_SCORE, MOST_PERIODS, is_exposure
 from pdcal_gui.engine.errors import InputError, listing
 from pdcal_gui.files.reading import vocabulary as words
-from pdcal_gui.files.reading.body import Body, rows_named
+from pdcal_gui.files.reading.body import Body
+from pdcal_gui.files.reading.labels import kind_of
 from pdcal_gui.files.reading.numbers import parse_number
 from pdcal_gui.files.reading.sheet import null_unless, tidy
-from pdcal_gui.study.model.periods import UNITS, grouped, in_time_order
+from pdcal_gui.study.model.periods import UNITS, grouped, in_time_order, spelt_once
+from pdcal_gui.study.model.reading import Doubt
 from pdcal_gui.study.model.roles import Roles
 
 Labelled = tuple[pl.Series, tuple[str, ...]]
@@ -29,7 +31,7 @@ _TIME_OF_DAY = r"(?i)[ T]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([AP]M|Z|[+-]\d\d:?\d\d)?
 
 def refuse(body: Body, name: str, wrong: pl.Series, fault: str, advice: str = "") -> None:
     if wrong.any():
-        rows, value = rows_named(body.rows.filter(wrong)), body.text(name, wrong.arg_true()[:1])[0]
+        rows, value = body.named(wrong), body.text(name, wrong.arg_true()[:1])[0]
         message = f"Column '{name}' has {fault} in {rows}: '{tidy(value)}'. {advice}"
         raise InputError(message.strip())
 
@@ -40,7 +42,7 @@ def is_gap(text: pl.Series, codes: tuple[str, ...]) -> pl.Series:
     return gap.fill_null(True)
 
 
-def _numbers(body: Body, name: str, roles: Roles, whole: bool) -> tuple[pl.Series, pl.Series]:
+def numbers_in(body: Body, name: str, roles: Roles, whole: bool) -> tuple[pl.Series, pl.Series]:
     """A column's numbers without the missing-value codes, and which cells hold other text."""
     numbers = body.numbers(name, roles.decimal, whole)
     other = numbers.is_null()
@@ -53,17 +55,18 @@ def _numbers(body: Body, name: str, roles: Roles, whole: bool) -> tuple[pl.Serie
     return kept.alias(name), other
 
 
-def scores(body: Body, name: str, roles: Roles) -> Labelled:
-    """The scores or, for grades, their positions and their order."""
+def scores(body: Body, name: str, roles: Roles, defaulted: tuple[str, ...] = ()) -> Labelled:
+    """The scores or, for grades, their positions and their order. The `defaulted` are gaps."""
     first = body.text(name, pl.int_range(min(len(body.frame), 100_000), eager=True))
-    if not roles.grade_order and not is_dotted(first.drop_nulls().unique().to_list()):
-        numbers, other = _numbers(body, name, roles, whole=False)
+    roles = replace(roles, missing=(*roles.missing, *defaulted))
+    if not roles.grade_order and not _only_look_like_numbers(body, first, roles):
+        numbers, other = numbers_in(body, name, roles, whole=False)
         if not other.any():
             return numbers, ()
         values = numbers.drop_nulls()
         small = (values.is_between(0, _HIGHEST_NUMBERED_GRADE) & (values == values.floor())).all()
         notched = body.text(name, other.arg_true()).str.contains(r"^\d+\s?[\p{L}+\-−–]$").all()
-        if len(values) > other.sum() and not (small and notched):
+        if roles.scores_are == "numbers" or (len(values) > other.sum() and not (small and notched)):
             advice = "Correct it or, if it means 'no score', name it as a missing-value code."
             refuse(body, name, other, "text that is not a number", advice)
 
@@ -77,23 +80,46 @@ def scores(body: Body, name: str, roles: Roles) -> Labelled:
     try:
         grades = order_grades(map(tidy, labels), roles.grade_order)
     except InputError as error:
-        raise InputError(f"Column '{name}': {error}") from None
+        grades = tuple({label_key(tidy(label)): tidy(label) for label in labels}.values())
+        in_words = all(kind_of(grade) == "text" for grade in grades) and 1 < len(grades) <= 40
+        if roles.grade_order or not (roles.obligors and in_words and words.suggests("score", name)):
+            raise InputError(f"Column '{name}': {error}") from None
+        body.notices.append(f"The grades are taken in the table's order: {listing(grades)}.")
     position = {label_key(grade): i + 1.0 for i, grade in enumerate(grades)}
     mapping = {label: position[label_key(tidy(label))] for label in labels}
     return text.replace_strict(mapping, default=None, return_dtype=pl.Float64), grades
 
 
-def counts(body: Body, name: str, roles: Roles) -> pl.Series:
-    numbers, other = _numbers(body, name, roles, whole=True)
-    refuse(body, name, other, "text that is not a number")
-    wrong = pl.Series(~is_count(numbers.fill_null(0).to_numpy()))
-    refuse(body, name, wrong, "a value that is not a count (a whole number, 0 or more)")
-    return numbers
+def _only_look_like_numbers(body: Body, first: pl.Series, roles: Roles) -> bool:
+    """Whether the scores are grades such as 1.10 or 2-, which would be misread as numbers."""
+    if roles.scores_are:
+        return roles.scores_are == "grades"
+    distinct = first.drop_nulls().unique()
+    labels = (
+        distinct.filter(~is_gap(distinct, roles.missing)).sort().to_list()
+        if len(distinct) <= MOST_GRADES
+        else []
+    )
+    if is_dotted(labels):
+        return True
+    minus = [label for label in labels if label.endswith("-")]
+    if not (minus and all(re.fullmatch(r"[1-9]\d?\s?[+-]?", label) for label in labels)):
+        return False
+    if not any(label.endswith("+") for label in labels):  # some systems write -2 as 2-
+        notice = (
+            f"In '{first.name}', {minus[0]} is read as the grade below {minus[0][:-1].strip()}. If "
+            "it is a negative number, say that the scores are numbers."
+        )
+        answers = {"grades": "A grade", "numbers": "A negative number"}
+        body.doubt(
+            Doubt.about("scores_are", f"What is {minus[0]} in '{first.name}'?", notice, answers)
+        )
+    return True
 
 
 def amounts(body: Body, name: str, roles: Roles) -> pl.Series:
     """Numbers to which the missing-value codes apply, such as a characteristic."""
-    numbers, other = _numbers(body, name, roles, whole=False)
+    numbers, other = numbers_in(body, name, roles, whole=False)
     refuse(body, name, other, "text that is not a number")
     refuse(body, name, (numbers.abs() > LARGEST_SCORE).fill_null(False), "a number beyond ±1e100")
     return numbers
@@ -108,7 +134,13 @@ def exposures(body: Body, name: str, roles: Roles) -> pl.Series:
     numbers = amounts(body, name, _without_positive_codes(roles))
     wrong = pl.Series(~is_exposure(numbers.fill_null(0).to_numpy()))
     refuse(body, name, wrong, "a value that is not an exposure (an amount, 0 or more)")
-    return numbers
+    if numbers.has_nulls():  # as after a write-off, so leaving the row out would lose defaults
+        body.remark(numbers.is_null(), name, "Read as 0")
+        body.notices.append(
+            f"'{name}' has no exposure in {body.named(numbers.is_null())}. Such a row counts in "
+            "the calibration, but not in the capital."
+        )
+    return numbers.fill_null(0)
 
 
 def pds(body: Body, name: str, roles: Roles) -> pl.Series:
@@ -125,7 +157,7 @@ def pds(body: Body, name: str, roles: Roles) -> pl.Series:
     if (ends := numbers.is_in([0.0, 1.0]).fill_null(False)).any():
         body.remark(ends, name, "Tested 0.0001% from the end")
         body.notices.append(
-            f"'{name}' has a PD of exactly 0 or 1 in {rows_named(body.rows.filter(ends))}. One "
+            f"'{name}' has a PD of exactly 0 or 1 in {body.named(ends)}. One "
             "contrary outcome would refute it, so it is tested at 0.0001% or 99.9999%. Obligors "
             "that were already in default belong outside the sample."
         )
@@ -134,10 +166,16 @@ def pds(body: Body, name: str, roles: Roles) -> pl.Series:
 
 
 def ids(body: Body, name: str) -> pl.Series:
-    """The obligors' ids as codes from 0. Any text can be an id, even NA."""
+    """The obligors' ids as codes from 0. Any text can be an id, even NA, and a gap is a new one."""
     text = body.text(name)
     known = null_unless(~text.str.contains(words.ERROR_VALUE), text)
-    return (known.rank("dense").cast(pl.Int64) - 1).alias(name)
+    codes, gaps = known.rank("dense").cast(pl.Int64) - 1, known.is_null()
+    if gaps.any():
+        body.notices.append(
+            f"'{name}' has no id in {body.named(gaps)}. Each counts as another obligor."
+        )
+        codes = codes.fill_null(gaps.cum_sum().cast(pl.Int64) + known.n_unique() - 2)
+    return codes.alias(name)
 
 
 def segments(body: Body, name: str) -> Labelled:
@@ -160,12 +198,16 @@ def periods(body: Body, name: str, roles: Roles) -> Labelled:
     if text.head(1000).str.contains(_TIME_OF_DAY).any():
         text = text.str.replace(_TIME_OF_DAY, "")
     distinct = text.unique().drop_nulls()
+    undated = distinct.filter(distinct.str.contains(words.NO_DATE))
+    if 0 < len(undated) < min(len(distinct), 4):
+        body.notices.append(f"In '{name}', {listing(undated.sort())} is read as no date.")
+        distinct = distinct.filter(~distinct.is_in(undated.implode()))
     spellings = distinct.filter(~is_gap(distinct, roles.missing)).sort().head(_MOST_DATES + 1)
     if spellings.is_empty():
         raise InputError(f"Column '{name}' holds no periods.")
     labels = [tidy(value) for value in spellings]
     if len(labels) <= _MOST_DATES:
-        labels = _group_dates(body, name, labels, roles.period_unit)
+        labels = _group_dates(body, name, spelt_once(labels), roles.period_unit)
     names = [*{label_key(label): label for label in labels}.values()]
     if len(names) > MOST_PERIODS:
         raise InputError(
@@ -201,33 +243,3 @@ def _as_codes(text: pl.Series, labels: dict[str, str], ordered: list[str]) -> La
     places = {label_key(label): place for place, label in enumerate(ordered)}
     mapping = {value: places[label_key(label)] for value, label in labels.items()}
     return text.replace_strict(mapping, default=None, return_dtype=pl.Int16), tuple(ordered)
-
-
-def flags(body: Body, name: str, roles: Roles) -> pl.Series:
-    text = body.cells(name)
-    distinct = text.unique().cast(pl.String).drop_nulls().sort()
-    if len(distinct) > 10 * MOST_GRADES:
-        raise InputError(f"Column '{name}' has {len(distinct):,} values, too many for a flag.")
-    chosen = {words.value_key(tidy(value)) for value in roles.default_values}
-    codes = {words.value_key(code) for code in roles.missing if not words.is_flag(code)}
-    keys = {value: words.value_key(tidy(value)) for value in distinct}
-    keys = {
-        value: key
-        for value, key in keys.items()
-        if key in chosen or not (words.is_missing(tidy(value)) or key in codes)
-    }
-    if absent := [v for v in roles.default_values if words.value_key(tidy(v)) not in keys.values()]:
-        raise InputError(
-            f"Column '{name}' never holds {listing(absent)}. Its values are {listing(keys)}."
-        )
-    if not chosen and (unknown := [value for value in keys if not words.is_flag(tidy(value))]):
-        advice = "Say which values mean default"
-        if all(re.fullmatch(r"\d+", key) for key in keys.values()):
-            advice += " or, if these are counts, which column holds the obligors"
-        fault = f"the values {listing(keys)}, and one that is no usual default flag"
-        refuse(body, name, text.is_in(unknown).fill_null(False), fault, f"{advice}.")
-    meant = {value: key in (chosen or words.DEFAULT_WORDS) for value, key in keys.items()}
-    if not meant:
-        raise InputError(f"Column '{name}' holds no default flags.")
-    bad, good = (text.is_in([v for v in meant if meant[v] is side]) for side in (True, False))
-    return null_unless(bad | good, bad)

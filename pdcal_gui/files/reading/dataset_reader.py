@@ -5,32 +5,42 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from pdcal_gui.engine.data.grade_order import MOST_GRADES
 from pdcal_gui.engine.data.rows import Coded, Rows
 from pdcal_gui.engine.errors import FitError, InputError, listing, look_up
 from pdcal_gui.engine.geometry.score import FORMS, MOST_CHARACTERISTICS
 from pdcal_gui.engine.progress import checkpoint
-from pdcal_gui.files.reading import columns
+from pdcal_gui.files.reading import checks, columns
 from pdcal_gui.files.reading import vocabulary as words
 from pdcal_gui.files.reading.body import Body, read_body
-from pdcal_gui.files.reading.roles import complete_roles, roles_like, unused_counts
-from pdcal_gui.files.reading.table import InputTable, open_table
+from pdcal_gui.files.reading.carried_labels import carry_labels_down
+from pdcal_gui.files.reading.checks import Values
+from pdcal_gui.files.reading.choosing import open_portfolio
+from pdcal_gui.files.reading.doubts import encoding_doubts, role_doubts
+from pdcal_gui.files.reading.outcomes import leave_out_values, outcomes
+from pdcal_gui.files.reading.roles import complete_roles, roles_like, unused_columns
+from pdcal_gui.files.reading.shapes import label_columns, shape_of
+from pdcal_gui.files.reading.sheet import tidy
+from pdcal_gui.files.reading.table import InputTable
+from pdcal_gui.files.reading.totals import drop_subtotals, drop_totals
 from pdcal_gui.study.model.dataset import Dataset, RowAccount
+from pdcal_gui.study.model.reading import Check, Doubt, Reconciliation
 from pdcal_gui.study.model.roles import Roles, Source
 from pdcal_gui.study.model.sampling import sampled
 
-_Values = dict[str, pl.Series]
+_EXAMPLES = 600
 _Labels = dict[str, tuple[str, ...]]
 
 
 def load(source: Source, roles: Roles) -> Dataset:
     """Open a source and read it, guessing the roles that are not given."""
-    table = open_table(source, roles.columns)
+    table = open_portfolio(source, roles)
     return read_dataset(table, complete_roles(table, roles))
 
 
 def load_like(source: Source, first: Dataset) -> Dataset:
     """Read a second file, whose scores mean what those of the first do."""
-    table = open_table(source, tuple(filter(None, (first.roles.score, first.roles.default))))
+    table = open_portfolio(source, Roles(first.roles.score, first.roles.default))
     try:
         return read_dataset(table, roles_like(table, first), first)
     except InputError as error:
@@ -40,46 +50,153 @@ def load_like(source: Source, first: Dataset) -> Dataset:
 
 def read_dataset(table: InputTable, roles: Roles, like: Dataset | None = None) -> Dataset:
     _require_roles(table, roles)
-    checkpoint("Reading the columns")
-    numeric = roles.score, roles.rival, roles.pd, roles.exposure, *roles.characteristics
-    amounts = () if roles.decimal == "," else numeric
-    body = read_body(table, list(roles.columns), roles.obligors is not None, amounts)
+    data = _dataset(table, roles, like, like.defaulted_grades if like else ())
+    is_open = not (like or roles.form or roles.default_grade == "in" or data.defaulted_grades)
+    grades = checks.wholly_defaulted_grades(data.sample) if is_open else ()
+    if grades and (roles.default_grade or grades[0] not in roles.grade_order):
+        return _dataset(table, roles, like, grades)
+    return data
+
+
+def _dataset(
+    table: InputTable, roles: Roles, like: Dataset | None, defaulted: tuple[str, ...]
+) -> Dataset:
+    """Read the table. `defaulted` are grades that are known to hold obligors in default."""
+    shape = shape_of(table, roles)
+    body = _data_rows(table, roles, shape)
+    leave_out_values(body, roles, must_occur=not like)
     checkpoint("Checking the values")
-    if roles.obligors:
-        _drop_unlabelled_total(body, roles)
-    values, labels = _read_columns(body, roles)
+    by_name = _named_default_grades(body, roles)
+    values, labels = _read_columns(body, roles, shape, defaulted + by_name)
     traits = [columns.amounts(body, name, roles) for name in roles.characteristics]
-    kept, account = _usable_rows(body, values, labels, traits if roles.form else [])
-    skipped, skips = account.skipped_in(np.ones(account.counts.shape, bool))
-    if skipped == len(body.frame):
-        raise InputError(f"No row can be used. {skips[0]}")
-    outcomes = body.labels(str(roles.default)) if roles.default_values else ()
+    values |= {f"trait {i}": column for i, column in enumerate(traits)}
+    del traits
+    values, in_default = _without_defaulted(body, values, roles, defaulted, by_name, not like)
     if "obligors" in values:
         _refuse_stray_exposure(body, roles, values)
-    rows = _rows(body, kept, values, labels, traits, roles)
+        values = _without(body, values, (values["obligors"] == 0).fill_null(False), "No obligors")
+    kept, account = _usable_rows(body, values, labels, roles)
+    skipped, skips = account.skipped_in(np.ones(account.counts.shape, bool), table.parts)
+    if skipped and skipped == len(body.frame):
+        raise InputError(f"No row can be used. {skips[0]}")
+    unrated, repeats = checks.unrated(body, values, roles), checks.repeated_ids(body, values, roles)
+    rate = checks.rate_left_out(values, kept)
+    rows = _rows(body, kept, values, labels, roles)
+    is_worded = bool(
+        roles.score and unrated.passed is False and _has_unrated_word(body, values, roles)
+    )
     body.frame = body.frame.clear()  # the text takes more room than all that follows
-    del values, traits
+    del values
 
+    doubts = (
+        *body.doubts,
+        *role_doubts(table, roles, shape),
+        *encoding_doubts(table, roles, labels),
+    )
+    objections = [each.text for each in (in_default, repeats, rate) if each.passed is False]
+    notices = *body.notices, *[unrated.text] * is_worded, *objections, *unused_columns(table, roles)
     account = replace(
-        account, notices=(*table.sheet.notices, *body.notices, *unused_counts(table, roles))
+        account, notices=(*dict.fromkeys((*notices, *(each.notice for each in doubts))),)
     )
     try:
         parts = sampled(rows, roles, labels.get("score", ()), [*skips, *account.notices], like)
     except (InputError, FitError) as error:
         raise InputError(" ".join((str(error), *skips))) from None
     return Dataset(
-        replace(table.source, sheet=table.sheet.name),
+        replace(table.source, sheet=table.as_written.sheet.name),
         roles,
         table.preview,
         **parts._asdict(),
         skipped=skipped,
-        outcomes=outcomes,
+        outcomes=(*body.statuses, *roles.left_out_values)[:MOST_GRADES],
+        default_outcomes=tuple(value for value, is_default in body.statuses.items() if is_default),
         periods=labels.get("period", ()),
         segments=labels.get("segment", ()),
         remarks=tuple(sorted(set(body.remarks))),
         sha256=table.contents.sha256,
         account=account if roles.period or roles.segment else None,
+        shape=shape,
+        reconciliation=Reconciliation(body.total, len(rows.defaults), tuple(body.left_out)),
+        checks=(repeats, in_default, unrated, checks.codes(parts.sample), rate),
+        doubts=doubts,
+        defaulted_grades=defaulted + by_name if in_default.passed is False else (),
     )
+
+
+def _data_rows(table: InputTable, roles: Roles, shape: str) -> Body:
+    """The rows that hold data, with every label in place and no total among them."""
+    checkpoint("Reading the columns")
+    labels = [name for name in (roles.score, roles.period, roles.segment) if name]
+    if shape != "rows":
+        labels = label_columns(table, roles) + [str(roles.default)] * (shape == "frequencies")
+        labels.sort(key=table.header.columns.__getitem__)
+    numeric = roles.score, roles.rival, roles.pd, roles.exposure, *roles.characteristics
+    names = [*dict.fromkeys((*roles.columns, *labels))]
+    body = read_body(
+        table, names, () if roles.decimal == "," else numeric, shown=len(roles.columns)
+    )
+    carry_labels_down(body, labels, is_summary=shape != "rows")
+    if shape == "rows":
+        drop_subtotals(body, roles)
+    else:
+        drop_totals(body, labels, roles, shape)
+    if body.frame.is_empty():
+        raise InputError(f"{table.source.name} has totals, but no rows of data.")
+    body.frame = body.frame.drop("lead")
+    return body
+
+
+def _named_default_grades(body: Body, roles: Roles) -> tuple[str, ...]:
+    if not roles.score or roles.default_grade == "in":
+        return ()
+    many = len(set(body.table.values(roles.score))) > MOST_GRADES
+    labels = [*(body.table.values(roles.score) if many else body.labels(roles.score))]
+    return tuple(
+        each for each in checks.named_default_grades(labels) if each not in roles.grade_order
+    )
+
+
+def _without(body: Body, values: Values, which: pl.Series, reason: str) -> Values:
+    """Leave rows out of the body, and return the values of the others."""
+    body.leave_out(which, reason)
+    return (
+        {role: column.filter(~which) for role, column in values.items()} if which.any() else values
+    )
+
+
+def _without_defaulted(
+    body: Body,
+    values: Values,
+    roles: Roles,
+    by_rate: tuple[str, ...],
+    by_name: tuple[str, ...],
+    may_ask: bool,
+) -> tuple[Values, Check]:
+    """The values without the obligors of the default grades, and the check that says so."""
+    grades, size = by_rate + by_name, 0
+    if grades and roles.score:
+        text, keys = body.text(roles.score), {*map(words.value_key, grades)}
+        spellings = [x for x in text.unique().drop_nulls() if words.value_key(tidy(x)) in keys]
+        which = text.is_in(spellings).fill_null(False)
+        size = checks.obligors_in(values, which)
+        body.remark(which, roles.score, "Left out as already in default")
+        values = _without(body, values, which, "Already in default")
+    check = checks.in_default(grades, size, roles)
+    if by_rate and may_ask and not roles.default_grade:
+        question = (
+            f"Every obligor in grade {by_rate[0]} is a default. Were they in default already?"
+        )
+        notice = (
+            f"If grade {by_rate[0]} is one for performing obligors, keep it under Default grade."
+        )
+        answers = {"out": "Yes: leave them out", "in": "No: keep them"}
+        body.doubt(Doubt.about("default_grade", question, notice, answers))
+    return values, check
+
+
+def _has_unrated_word(body: Body, values: Values, roles: Roles) -> bool:
+    gaps = body.text(str(roles.score), values["score"].is_null().arg_true())
+    return gaps.str.to_lowercase().is_in(words.UNRATED_WORDS).any()
 
 
 def _require_roles(table: InputTable, roles: Roles) -> None:
@@ -100,24 +217,23 @@ def _require_roles(table: InputTable, roles: Roles) -> None:
             raise InputError("Choose the characteristics from which to build the score.")
     if len(roles.characteristics) > MOST_CHARACTERISTICS:
         raise InputError(f"Choose at most {MOST_CHARACTERISTICS} characteristics.")
+    if roles.shape not in (None, "rows") and not roles.obligors:
+        raise InputError(
+            f"Choose the column that counts obligors. {table.source.name} has {listing(table.header.columns, 12)}."
+        )
     if roles.obligors and (roles.characteristics or roles.id):
         what = "Characteristics need" if roles.characteristics else "An id column needs"
         raise InputError(f"{what} one row for each obligor, but '{roles.obligors}' holds counts.")
 
 
-def _read_columns(body: Body, roles: Roles) -> tuple[_Values, _Labels]:
+def _read_columns(
+    body: Body, roles: Roles, shape: str, defaulted: tuple[str, ...]
+) -> tuple[Values, _Labels]:
     """Each column's values and, where those are codes, their labels, by the fields of `Rows`."""
-    values, labels, default = {}, {}, str(roles.default)
+    values, labels = {}, {}
     if roles.score:
-        values["score"], labels["score"] = columns.scores(body, roles.score, roles)
-    if roles.obligors:
-        values["obligors"] = columns.counts(body, roles.obligors, roles)
-        values["defaults"] = columns.counts(body, default, roles)
-        too_many = (values["defaults"] > values["obligors"]).fill_null(False)
-        fault = f"more defaults than '{roles.obligors}' has obligors"
-        columns.refuse(body, default, too_many, fault)
-    else:
-        values["defaults"] = columns.flags(body, default, roles)
+        values["score"], labels["score"] = columns.scores(body, roles.score, roles, defaulted)
+    values |= outcomes(body, roles, shape)
     if roles.period:
         values["period"], labels["period"] = columns.periods(body, roles.period, roles)
     if roles.segment:
@@ -134,17 +250,19 @@ def _read_columns(body: Body, roles: Roles) -> tuple[_Values, _Labels]:
 
 
 def _usable_rows(
-    body: Body, values: _Values, labels: _Labels, traits: list[pl.Series]
+    body: Body, values: Values, labels: _Labels, roles: Roles
 ) -> tuple[pl.Series, RowAccount]:
-    """Which rows have obligors and every needed value, and the account of all rows."""
+    """Which rows have every needed value, and where the rows fall among periods and segments."""
     kept = pl.repeat(True, len(body.frame), eager=True)
-    gappy = [column for column in (*values.values(), *traits) if column.has_nulls()]
+    needed = (
+        column for role, column in values.items() if roles.form or not role.startswith("trait")
+    )
+    gappy = [*{column.name: column for column in needed if column.has_nulls()}.values()]
     for column in gappy:
         body.remark(column.is_null() & kept, column.name, "Skipped: no value")
+        body.count_out(column.is_null() & kept, f"No value in '{column.name}'", column.name)
         kept &= column.is_not_null()
     lost = (~kept).arg_true()
-    if "obligors" in values:
-        kept &= (values["obligors"] > 0).fill_null(False)
 
     shape = tuple(len(labels.get(role, ())) + 1 for role in ("period", "segment"))
     cells = pl.DataFrame({"kept": kept, **values}).select(
@@ -155,6 +273,10 @@ def _usable_rows(
         ),
     )
     counts, used = np.zeros(shape, np.int64), np.zeros(shape, bool)
+    spread = pl.int_range(
+        0, len(kept) * (shape != (1, 1)), -(-len(kept) // _EXAMPLES) or 1, eager=True
+    )
+    examples = body.shown_rows(spread), tuple(cells[spread, 1:].iter_rows())
     if shape != (1, 1):
         sums = cells.group_by("period", "segment").agg(pl.len(), pl.col("kept").any())
         period, segment, sizes, any_kept = (column.to_numpy() for column in sums)
@@ -163,10 +285,10 @@ def _usable_rows(
     gaps = np.array([column.gather(lost).is_null() for column in gappy], bool)
     names = tuple(column.name for column in gappy)
     gaps = gaps.reshape(len(names), len(lost)).T
-    return kept, RowAccount(counts, used, np.column_stack(skipped), gaps, names)
+    return kept, RowAccount(counts, used, np.column_stack(skipped), gaps, names, (), *examples)
 
 
-def _refuse_stray_exposure(body: Body, roles: Roles, values: _Values) -> None:
+def _refuse_stray_exposure(body: Body, roles: Roles, values: Values) -> None:
     if roles.exposure:
         stray = ((values["obligors"] == 0) & (values["exposure"] > 0)).fill_null(False)
         columns.refuse(body, roles.exposure, stray, "an exposure without obligors")
@@ -175,18 +297,18 @@ def _refuse_stray_exposure(body: Body, roles: Roles, values: _Values) -> None:
 def _rows(
     body: Body,
     kept: pl.Series,
-    values: _Values,
+    values: Values,
     labels: _Labels,
-    traits: list[pl.Series],
     roles: Roles,
 ) -> Rows:
     if not kept.any():
         raise InputError("The sample has no obligors.")
     arrays: dict = {role: _array(column.filter(kept)) for role, column in values.items()}
+    traits = [arrays.pop(f"trait {i}") for i in range(len(roles.characteristics))]
     for role in {"period", "segment"} & {*arrays}:
         arrays[role] = Coded(arrays[role], labels[role]).compact()
     if traits:
-        arrays["characteristics"] = np.column_stack([x.filter(kept).to_numpy() for x in traits])
+        arrays["characteristics"] = np.column_stack(traits)
     if roles.id or traits:
         arrays["numbers"] = body.rows.filter(kept).to_numpy().astype(np.int64)
     return Rows(**{"score": np.empty(0), **arrays})
@@ -197,16 +319,3 @@ def _array(column: pl.Series) -> np.ndarray:
     if column.dtype == pl.Boolean:
         return _array(column.cast(pl.UInt8)).view(bool)
     return column.rechunk().to_numpy()
-
-
-def _drop_unlabelled_total(body: Body, roles: Roles) -> None:
-    """Drop a last row that is the sum of the others in both counts, whatever it is called."""
-    if len(body.frame) < 4:
-        return
-    quiet = replace(body, notices=[], remarks=[])
-    for name in filter(None, (roles.default, roles.obligors)):
-        counts = quiet.numbers(name, roles.decimal, whole=True)
-        if not counts[-1] or counts[-1] != counts[:-1].sum():
-            return
-    if not words.is_numeric(body.text(body.names[0])[-1] or ""):
-        body.drop(body.rows == body.rows[-1], "the total of the rows above")

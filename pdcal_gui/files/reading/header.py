@@ -23,7 +23,7 @@ class Header(NamedTuple):
 
 def find_header(head: list[list[str]], row: int | None) -> Header:
     used = [i for i, cells in enumerate(head) if any(cells)]
-    if row is not None and not 0 <= row <= len(head):
+    if row is not None and row < 0:
         raise InputError(f"The header cannot be in row {row}: choose 1 to {len(head)}, or 0.")
     data = _data_cells(head)
     detected = row is None

@@ -1,4 +1,4 @@
-"""Parses numbers with any decimal and thousands marks. The machine's locale plays no part."""
+"""Parses numbers with any decimal and thousands marks. The machine's locale only breaks a tie."""
 
 from collections.abc import Iterable
 
@@ -6,9 +6,22 @@ import polars as pl
 
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.files.reading.sheet import null_unless
+from pdcal_gui.files.regional import regional
 from pdcal_gui.study.model.roles import DecimalMark
 
 AMBIGUOUS = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
+_MONTH = r"^(?:(?:0?[1-9]|1[0-2])\.(?:19|20)\d\d|(?:19|20)\d\d\.(?:0[1-9]|1[0-2]))$"
+
+
+class AmbiguousNumber(InputError):
+    """Raised when nothing shows whether a number such as 1,234 is one or a thousand."""
+
+    def __init__(self, column: str, example: str) -> None:
+        super().__init__(
+            f"In column '{column}', {example} could be a decimal or a number in the thousands. "
+            "Say which decimal mark the file uses."
+        )
+        self.example = example
 
 
 def _pattern(decimal: str, thousands: str) -> str:
@@ -67,8 +80,25 @@ def parse_typed(text: str) -> float | None:
 def usual_mark(cells: Iterable[str]) -> DecimalMark | None:
     """The decimal mark of a file, if its cells show just one."""
     bare = _without_units(pl.Series(list(cells), dtype=pl.String))
+    bare = bare.filter(~bare.str.contains(_MONTH))
     marks = _evident_marks({m: bare.str.contains(pattern) for m, pattern in _PATTERNS.items()})
     return marks[0] if len(marks) == 1 else None
+
+
+def likelier_mark(
+    text: pl.Series, example: str, usual: DecimalMark | None, separator: str | None, whole: bool
+) -> DecimalMark:
+    """The decimal mark of a column in which numbers such as this example read in two ways."""
+    used: DecimalMark = "," if "," in example else "."
+    other: DecimalMark = "." if used == "," else ","
+    if usual or whole:
+        return other if whole else usual or used
+    if text.str.contains(r"^-?\d{4,}$").any():  # thousands are not grouped here
+        return used
+    if 20 * text.str.contains(r"^-?\d{1,3}$").sum() > text.count():  # decimals would be shown
+        return other
+    machine = regional().decimal
+    return "," if machine == "," or (separator == ";" and not machine) else "."
 
 
 def _without_units(text: pl.Series) -> pl.Series:
@@ -103,7 +133,4 @@ def _choose_mark(
             return "," if used == ["."] else "."
         if used == [usual] and not whole:
             return used[0]
-    raise InputError(
-        f"In column '{name}', {values[0]} could be a decimal or a number in the thousands. "
-        "Say which decimal mark the file uses."
-    )
+    raise AmbiguousNumber(name, values[0])

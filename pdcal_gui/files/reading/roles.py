@@ -1,9 +1,19 @@
 """Proposes what a table's columns mean, from their names and first values."""
 
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from pdcal_gui.files.reading import vocabulary as words
+from pdcal_gui.files.reading.labels import are_grades, decimal_number, usual_kind, whole_number
+from pdcal_gui.files.reading.shapes import (
+    are_frequencies,
+    counts_by_arithmetic,
+    counts_in,
+    is_flags,
+    is_numeric,
+    label_columns,
+)
 from pdcal_gui.files.reading.table import InputTable
 from pdcal_gui.study.model.dataset import Dataset, Preview
 from pdcal_gui.study.model.roles import Roles
@@ -13,29 +23,155 @@ def complete_roles(table: InputTable, given: Roles) -> Roles:
     """The roles with names as the table spells them, and a guess for those left open."""
     spelt: dict[str, Any] = {role: table.column(name) for role, name in given.single.items()}
     traits = tuple(dict.fromkeys(map(table.column, given.characteristics)))
-    given = replace(given, **spelt, characteristics=traits)
-    score, default, obligors = given.score, given.default, given.obligors
+    roles = given = replace(given, **spelt, characteristics=traits)
+    if not roles.period and table.period not in roles.columns:
+        roles = replace(roles, period=table.period)
+    if not (roles.score or roles.form):
+        roles = replace(roles, score=roles.pd or next(iter(score_columns(table, roles)), None))
+    if not roles.default:
+        roles = replace(roles, default=next(iter(_outcomes(table, roles)), None))
+    if roles.shape != "rows" and not (roles.default and roles.obligors):
+        roles = _with_counts(table, roles)
+    if not (roles.score or roles.form):
+        roles = replace(roles, score=_unnamed_score(table, roles))
+    new = (
+        role
+        for role in ("score", "default", "obligors")
+        if getattr(roles, role) != getattr(given, role)
+    )
+    return replace(roles, guessed=(*given.guessed, *new))
 
-    def free(role: str | None = None) -> list[str]:
-        taken = score, default, obligors, *given.columns
-        names = [name for name in table.header.columns if name not in taken]
-        return words.columns_for(role, names) if role else names
 
-    def is_flags(name: str) -> bool:
-        return bool(table.values(name)) and all(map(words.is_flag, table.values(name)))
+def free_columns(table: InputTable, roles: Roles, role: str | None = None) -> list[str]:
+    """The columns without a role or, of those, the ones whose names suggest this `role`."""
+    taken = roles.columns
+    names = [name for name in table.header.columns if name not in taken]
+    return words.columns_for(role, names) if role else names
 
-    if default is None:
-        flags = [name for name in free() if is_flags(name)]
-        named = sorted(free("default"), key=lambda name: not _looks_like_outcome(table, name))
-        default = next(iter(named or (flags if len(flags) == 1 else [])), None)
-    may_be_counts = obligors is None and not given.default_values
-    if default and may_be_counts and _mostly_numeric(table, default):
-        # Beside defaults of 0 and 1, a column such as N or Loans may well describe one obligor.
-        named = free("people" if is_flags(default) else "obligors")
-        obligors = next((name for name in named if _mostly_numeric(table, name)), None)
-    if score is None and not given.form:
-        score = given.pd or next(iter(free("score") or (free() if len(free()) == 1 else [])), None)
-    return replace(given, score=score, default=default, obligors=obligors)
+
+def score_columns(table: InputTable, roles: Roles) -> list[str]:
+    """The columns that are named as a score or a grade, likeliest first."""
+    return sorted(
+        free_columns(table, roles, "score"), key=lambda name: not holds_scores(table, name)
+    )
+
+
+def holds_scores(table: InputTable, name: str) -> bool:
+    values = table.values(name)
+    dates = usual_kind(values[:30]) == "period" and any(len(value) > 4 for value in values)
+    return not (dates or words.suggests("no score", name) or len(set(values)) < 2)
+
+
+def _unnamed_score(table: InputTable, roles: Roles) -> str | None:
+    """The one column that is left or, in a summary, the one label that has an order."""
+    free = free_columns(table, roles)
+    if len(free) > 1 and roles.obligors:
+        labels = {*label_columns(table, roles), free[0]}
+        free = [name for name in free if name in labels and are_grades(table.values(name))]
+    return free[0] if len(free) == 1 else None
+
+
+def _outcomes(table: InputTable, roles: Roles) -> list[str]:
+    """The columns that could hold the defaults, likeliest first."""
+    named = free_columns(table, roles, "default")
+    flags = [name for name in free_columns(table, roles) if is_flags(table, name)]
+    other = {name for name in (*named, *flags) if words.suggests("other outcome", name)}
+    if len({*named, *flags} - other) > 1:
+        other |= {name for name in flags if _follows_score(table, name, roles.score)}
+    unnamed = [name for name in flags if name not in other]
+    tiers = (
+        [name for name in named if _looks_like_outcome(table, name) and name not in other],
+        [name for name in free_columns(table, roles, "goods") if name in unnamed],
+        [name for name in named if name not in other and not words.suggests("rate", name)],
+        free_columns(table, roles, "default date"),
+        unnamed if len(unnamed) == 1 else [],
+        named,
+    )
+    return [*dict.fromkeys(name for tier in tiers for name in tier)]
+
+
+def _follows_score(table: InputTable, flag: str, score: str | None) -> bool:
+    """Whether a flag is a cut-off on the score, as a prediction is and an outcome never is."""
+    sides: dict[str, list[float]] = {}
+    for cell, value in zip(table.cells(flag), table.cells(score) if score else (), strict=False):
+        if words.is_flag(cell) and (number := decimal_number(value)) is not None:
+            sides.setdefault(words.value_key(cell), []).append(number)
+    if len(sides) != 2 or min(map(len, sides.values())) < 10:
+        return False
+    low, high = sorted(sides.values(), key=min)
+    return max(low) < min(high)
+
+
+def _looks_like_outcome(table: InputTable, name: str) -> bool:
+    values = table.values(name)
+    fitting = (
+        words.is_flag(x) or whole_number(x) is not None or x.casefold() in words.MARKS
+        for x in values
+    )
+    return 2 * sum(fitting) > len(values)
+
+
+def _with_counts(table: InputTable, roles: Roles) -> Roles:
+    """The roles with the columns of a summary table, if this is one."""
+
+    def numeric(*kinds: str) -> list[str]:
+        names = (name for kind in kinds for name in free_columns(table, roles, kind))
+        return [name for name in names if is_numeric(table, name) and table.values(name)]
+
+    counted = [roles.obligors] if roles.obligors else numeric("obligors", "goods")
+    rates = numeric("rate") if roles.shape in (None, "rates", "percentages") else []
+    if counted and rates and (not roles.default or (roles.shape and "default" in roles.guessed)):
+        return replace(roles, obligors=counted[0], default=rates[0])
+    if default := roles.default:
+        if roles.shape == "goods":
+            counted = numeric("goods") or counted
+        whole = [name for name in free_columns(table, roles)[:12] if counts_in(table, name)]
+        for name in (*counted, *whole[-1:] * table.is_short):
+            if are_frequencies(table, replace(roles, obligors=name)) and not is_flags(table, name):
+                return replace(roles, obligors=name)
+        if not roles.shape and (roles.default_values or not is_numeric(table, default)):
+            return roles
+        if not roles.shape and is_flags(table, default):
+            # Beside defaults of 0 and 1, a column such as N or Loans may well describe one obligor.
+            counted = [name for name in numeric("people", "goods") if not is_flags(table, name)]
+            return replace(roles, obligors=next(iter(counted), None))
+        if counted:
+            return replace(roles, obligors=counted[0])
+    free = free_columns(table, roles)
+    pair = counts_by_arithmetic(table, free[0 if roles.score or roles.form else 1 :], roles)
+    return replace(roles, obligors=pair[0], default=pair[1]) if pair else roles
+
+
+def offers(table: InputTable, roles: Roles) -> dict[str, str]:
+    """For each optional role that is still open, the column that looks like it, if any does."""
+
+    def fits(role: str, name: str, named: bool) -> bool:
+        values = table.values(name)
+        distinct = len(set(values))
+        if role == "period":
+            dated = not words.suggests("default date", name) and usual_kind(values[:30]) == "period"
+            return dated and (named or 4 * distinct <= len(values))
+        if role == "segment":
+            few = 1 < distinct <= min(len(values) // 2, 20) and not is_flags(table, name)
+            return (named and distinct <= 100) or (few and usual_kind(values) == "text")
+        if role == "exposure":
+            return named and bool(values) and is_numeric(table, name)
+        return named and not roles.obligors and distinct > 1
+
+    offered: dict[str, str] = {}
+    for role in (
+        each for each in ("period", "segment", "exposure", "id") if not getattr(roles, each)
+    ):
+        named = free_columns(table, roles, role)
+        names = (
+            name
+            for name in (*named, *free_columns(table, roles)[:50])
+            if name not in offered.values()
+        )
+        offered |= dict(
+            islice(((role, name) for name in names if fits(role, name, name in named)), 1)
+        )
+    return offered
 
 
 def roles_like(table: InputTable, first: Dataset) -> Roles:
@@ -47,40 +183,40 @@ def roles_like(table: InputTable, first: Dataset) -> Roles:
     }
     has_all = roles.form or all(map(table.has, roles.characteristics))
     traits = tuple(map(table.column, roles.characteristics)) if has_all else ()
-    return replace(roles, **spelt, characteristics=traits, grade_order=first.sample.axis.grades)
+    grades = first.sample.axis.grades
+    return replace(roles, **spelt, characteristics=traits, grade_order=grades, guessed=())
 
 
 def numeric_columns(preview: Preview, roles: Roles) -> tuple[str, ...]:
     """The columns that could be characteristics, going by their first cells."""
 
-    def is_numeric(column: int) -> bool:
+    def holds_numbers(column: int) -> bool:
         cells = [row[column] for row in preview.rows[:50] if not words.is_missing(row[column])]
         return 2 * sum(map(words.is_numeric, cells)) >= len(cells)
 
     return tuple(
         name
         for i, name in enumerate(preview.columns)
-        if name in roles.characteristics or (name != roles.default and is_numeric(i))
+        if name in roles.characteristics or (name != roles.default and holds_numbers(i))
     )
 
 
-def unused_counts(table: InputTable, roles: Roles) -> list[str]:
-    """A notice if each row is read as one obligor though a column's name suggests counts."""
-    names = [name for name in table.header.columns if name not in roles.columns]
-    likely = [name for name in words.columns_for("obligors", names) if _mostly_numeric(table, name)]
-    if roles.obligors or not likely:
-        return []
-    return [
-        f"Each row is read as one obligor. If '{likely[0]}' counts obligors, choose it as the "
-        "obligors column."
-    ]
+def unused_columns(table: InputTable, roles: Roles) -> list[str]:
+    """A notice for each column without a role whose name suggests counts or sampling weights."""
 
+    def first(role: str) -> str | None:
+        named = (name for name in free_columns(table, roles, role) if table.values(name))
+        return next((name for name in named if is_numeric(table, name)), None)
 
-def _mostly_numeric(table: InputTable, name: str) -> bool:
-    values = table.values(name)
-    return 2 * sum(map(words.is_numeric, values)) > len(values)
-
-
-def _looks_like_outcome(table: InputTable, name: str) -> bool:
-    values = table.values(name)
-    return 2 * sum(words.is_flag(value) or value.isdigit() for value in values) > len(values)
+    notices = []
+    if not (roles.obligors or roles.shape) and (name := first("obligors")):
+        notices.append(
+            f"Each row is read as one obligor. If '{name}' counts obligors, choose it as the "
+            "obligors column."
+        )
+    if (name := first("weight")) and len(set(table.values(name))) > 1:
+        notices.append(
+            f"The column '{name}' is not used. If it holds sampling weights, the default rate here "
+            "is the sample's and not the portfolio's, so set a target PD."
+        )
+    return notices

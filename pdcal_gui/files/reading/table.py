@@ -1,37 +1,81 @@
-"""Opens a source as a table: the right sheet, with named columns."""
+"""A table on a sheet: its area, its named columns and its first rows."""
 
 from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import cached_property
 
 from pdcal_gui.engine.errors import InputError, listing
-from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.files.disk import Contents
 from pdcal_gui.files.reading import vocabulary as words
+from pdcal_gui.files.reading.area import Area, Grid, cells_in
 from pdcal_gui.files.reading.header import Header, find_header
-from pdcal_gui.files.reading.sheet import Sheet
-from pdcal_gui.files.reading.sources import Sheets, open_sheets
+from pdcal_gui.files.reading.sheet import HEAD_ROWS, Sheet
 from pdcal_gui.study.model.dataset import Preview
+from pdcal_gui.study.model.reading import Doubt, Part
 from pdcal_gui.study.model.roles import Source
 
 
 @dataclass(frozen=True, eq=False)
 class InputTable:
+    """A table as it stands in the file, or one that was put together from `parts` of `origins`.
+
+    Attributes:
+        top: The first rows of its area, with any titles and the header.
+        sheets: The names of all the file's sheets.
+        period: The column that PDCal made of periods which stood in headings.
+    """
+
     source: Source
     sheet: Sheet
     header: Header
     contents: Contents
+    top: Grid
+    area: Area = Area()  # noqa: RUF009 (a tuple)
     sheets: tuple[str, ...] = ()
+    notices: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
+    parts: tuple[Part, ...] = ()
+    origins: tuple["InputTable", ...] = ()
+    layout: str = "down"
+    period: str | None = None
+
+    @property
+    def as_written(self) -> "InputTable":
+        """The first of the file's own tables that this one was made of."""
+        return self.origins[0].as_written if self.origins else self
+
+    @cached_property
+    def rows(self) -> Grid:
+        """The first rows below the header."""
+        return self.top[self.header.body - self.area.top :]
+
+    @property
+    def is_short(self) -> bool:
+        """Whether `rows` are all that the table has."""
+        return len(self.top) < HEAD_ROWS
+
+    @property
+    def title(self) -> str:
+        """The last line above the header that has one cell alone."""
+        above = self.top[: max(self.header.row - 1 - self.area.top, 0)]
+        return next((max(row) for row in reversed(above) if sum(map(bool, row)) == 1), "")
+
+    @property
+    def range(self) -> str:
+        """The cells from the header to the table's end, as Excel names them."""
+        places, top = self.header.columns.values(), max(self.header.row - 1, self.area.top)
+        filled = [i + 1 for i, row in enumerate(self.top, self.area.top) if any(row)]
+        bottom = filled[-1] if self.is_short and self.area.bottom else self.area.bottom
+        return Area(top, min(places), bottom).text(max(places) + 1)
 
     @property
     def preview(self) -> Preview:
-        sheet, header = self.sheet, self.header
-        rows = tuple(
-            tuple(row[i] for i in header.columns.values()) for row in sheet.head[header.body :]
-        )
+        sheet, header, written = self.sheet, self.header, self.as_written
+        rows = tuple(tuple(row[i] for i in header.columns.values()) for row in self.rows)
         return Preview(
-            tuple(header.columns), rows, header.body + 1, header.row,
-            self.sheets, sheet.name, sheet.separator, sheet.encoding,
+            tuple(header.columns), rows, header.body + 1, written.header.row, self.sheets,
+            written.sheet.name, sheet.separator, sheet.encoding, self.parts, self.layout,
         )  # fmt: skip
 
     def column(self, name: str) -> str:
@@ -58,60 +102,33 @@ class InputTable:
             return bool(self.column(name))
         return False
 
+    def cells(self, name: str) -> list[str]:
+        """A column's first cells, in the rows that are not blank and do not repeat the header."""
+        place = self.header.columns[name]
+        return [row[place] for row in self._data_rows]
+
     def values(self, name: str) -> list[str]:
         """The first filled cells of a column."""
-        column = (row[self.header.columns[name]] for row in self.sheet.head[self.header.body :])
-        return [cell for cell in column if not words.is_missing(cell)]
+        return [cell for cell in self.cells(name) if not words.is_missing(cell)]
+
+    @cached_property
+    def _data_rows(self) -> Grid:
+        names = self.top[self.header.row - 1 - self.area.top] if self.header.row else None
+        return [row for row in self.rows if any(row) and row != names]
 
 
-def open_table(source: Source, wanted: tuple[str, ...] = ()) -> InputTable:
-    """Open a source. If it names no sheet, take the one with the `wanted` or the usual columns."""
-    book = open_sheets(source)
-    if book.names:
-        return _best_sheet(source, book, wanted)
-    return _table(source, book.read(""), book.contents)
-
-
-def _table(
-    source: Source, sheet: Sheet, contents: Contents, sheets: tuple[str, ...] = ()
-) -> InputTable:
-    if not any(map(any, sheet.head)):
+def table_in(source: Source, sheet: Sheet, contents: Contents, area: Area) -> InputTable:
+    """The table in an area of a sheet. Its header is found, unless the source names its row."""
+    top, row = cells_in(sheet, area), source.header_row
+    if not any(map(any, top)):
         part = f"Sheet {sheet.name} of " if sheet.name else ""
+        part = f"The range {source.range} in {part[:1].lower()}{part[1:]}" if source.range else part
         raise InputError(f"{part}{source.name} is empty.")
-    header = find_header(sheet.head, 1 if sheet.bare else source.header_row)
-    return InputTable(source, sheet, header, contents, sheets)
-
-
-def _best_sheet(source: Source, book: Sheets, wanted: tuple[str, ...]) -> InputTable:
-    contents = book.contents
-    if source.sheet is not None:
-        same = (name for name in book.names if name.casefold() == source.sheet.casefold())
-        if (name := next(same, None)) is None:
-            choices = listing(book.names, 12)
-            raise InputError(f"{source.name} has no sheet '{source.sheet}'. It has {choices}.")
-        return _table(source, book.read(name), contents, book.names)
-
-    ranked, failures = [], []
-    for name in book.names:
-        checkpoint()
-        try:
-            sheet = book.read(name)
-            table = _table(source, sheet, contents, book.names)
-        except InputError as error:  # a chart or an empty sheet, which another may make up for
-            failures.append(error)
-            continue
-        names = list(table.header.columns)
-        keys = {words.name_key(name) for name in names}
-        present = [words.name_key(name) in keys for name in wanted] or [
-            bool(words.columns_for(role, names)) for role in ("score", "default")
-        ]
-        values = (value for column in names for value in table.values(column))
-        has_numbers = any(words.is_numeric(value) or words.is_flag(value) for value in values)
-        if sheet.visible and all(present) and has_numbers:
-            return table
-        ranked.append(
-            ((sheet.visible, has_numbers, sum(present), len(sheet.head) * len(names)), table)
-        )
-    if not ranked:
-        raise failures[0] if failures else InputError(f"{source.name} has no sheets.")
-    return max(ranked, key=lambda entry: entry[0])[1]
+    if sheet.bare:
+        row = int(not area.top)
+    elif row and not area.top < row <= area.top + len(top):
+        first, last = area.top + 1, area.top + len(top)
+        raise InputError(f"The header cannot be in row {row}: choose {first} to {last}, or 0.")
+    header = find_header(top, row and row - area.top)
+    header = Header(header.row and header.row + area.top, header.body + area.top, header.columns)
+    return InputTable(source, sheet, header, contents, top, area)

@@ -1,6 +1,7 @@
 """The words that tables use for defaults, gaps, totals and columns."""
 
 import re
+from collections.abc import Iterable
 
 
 def _words(text: str) -> frozenset[str]:
@@ -16,46 +17,103 @@ SOUND_WORDS = _words(
     "falsch nein faux non falso não onwaar nee falskt falsk nej epätosi ei fałsz nie nepravda ne "
     "hamis nem ложь нет"
 )
-MISSING_WORDS = _words(
-    "na n/a n.a. n.a nan null none nil missing unknown nr wr unrated k.a. н/д - -- – — ? . .. \\n "
-    "<na> (null) (blank)"
+# Beside blanks, any of these marks a default.
+MARKS = _words("x d * ✓ ✔ √ + def")
+DASHES = _words("- -- – — −")
+UNRATED_WORDS = _words("nr n.r. n/r wr unrated ungraded unscored withdrawn ungeratet") | {
+    "not rated", "not scored", "no rating", "no score", "ohne rating", "nicht geratet", "non noté",
+    "sin calificación", "sin calificar", "senza rating", "brak ratingu", "без рейтинга",
+}  # fmt: skip
+MISSING_WORDS = (
+    DASHES
+    | UNRATED_WORDS
+    | _words(
+        "na n/a n.a. n.a nan null none nil missing unknown k.a. н/д ? . .. \\n <na> (null) (blank) "
+        "(leer) (vide)"
+    )
 )
+DEFAULT_GRADES = _words("sd rd def default defaulted npl ausfall ausgefallen défaut дефолт") | {
+    "in default", "non-performing",
+}  # fmt: skip
 
 # Excel's error values, in any language: #N/A, #DIV/0!, #WERT!, #NAME?
 ERROR_VALUE = r"^#(?:[\w/¡¿.]+[!?]?|#+)$"
 TOTAL = (
     r"(?i)^(?:(?:(?:grand|sub)[ -]?)?totals?|sum|all|overall|summe|gesamt\w*|insgesamt|ergebnis"
-    r"|totale|totaal|total général|somme|suma|razem|celkem|итого|всего|\S+ total|total \S+)\s?:?$"
+    r"|totale|totaal|total général|somme|suma|razem|celkem|итого|всего|\S+ total|total \S+"
+    r"|zwischensumme|\S+ ergebnis|sous-total|合计|总计)\s?:?$"
 )
 STATISTIC = (
     r"(?i)^(?:min|minimum|max|maximum|average|avg|mean|median|count|std|st\.? ?dev|mittelwert"
     r"|anzahl|moyenne|среднее)\.?\s?:?$"
 )
-
-_PEOPLE = (
-    r"(n |no of |number of |total )?(obligors|borrowers|customers|clients|issuers|companies|firms)"
+# The dates with which systems say "never" or "not known".
+NO_DATE = (
+    r"(?:^|\D)(?:9999|2999|0001|1899)(?:\D|$)|^(?:9999|0001)\d{4}$|^1900-01-0[01]|^0?1.0?1.1900$"
 )
+
+_NUMBER_OF = r"((n|no|nb|num|number|anzahl|nombre|total) (of |de |d )?)?"
+_PEOPLE = (
+    rf"{_NUMBER_OF}(obligors|borrowers|customers|clients|issuers|companies|firms|counterparties"
+    r"|kunden|schuldner|kreditnehmer|emprunteurs|débiteurs|clientes|deudores|clienti|заемщики)"
+)
+_DEFAULT = r"(default|d[ée]faut|ausf[aä]ll|ausgefallen|impago|incumplim|insolv|дефолт)"
+_RATE = r"(rate\b|ratio\b|quote\b|taux|tasa|tasso|\bpct\b|percent|уровень)"
 
 # In order of preference. Each is matched against a name's words joined by single spaces.
 COLUMN_NAMES = {
     "score": (
         r"(credit |risk )?score",
-        r".*score.*|fico.*|.*\bpoints\b.*|балл",
+        r".*score.*|fico.*|.*\bpoints\b.*|балл|punkte|puntuación|punteggio",
         r"sub ?grade",
-        r"(.* )?(grade|rating)( .*)?|рейтинг",
+        r"(.* )?(grade|rating)( .*)?|рейтинг|rating\w+|bonität\w*|calificación",
         r"pd|probability ?of ?default|.*risk ?estimate",
     ),
     "default": (
-        r"(is )?default(s|ed)?( flag| ind(icator)?)?|d[ée]faut|ausfall|ausfälle|дефолт",
-        r"(?!.*(date|probab|given|\brate\b|\bnon\b|\bnot\b)).*default.*",
-        r"(is )?bads?( flag)?|bad ?good|good ?bad|target|y|flag|outcome|class|not fully paid",
+        r"(is )?default(s|ed)?( flag| ind(icator)?)?|d[ée]fauts?|ausfall|ausfälle|дефолты?",
+        rf"(?!count of|anzahl von|.*(dat(e|um)|probab|given|{_RATE}|\b(non|not|no|nicht|sans) ?{_DEFAULT}|\bnon\b|\bnot\b))"
+        rf".*{_DEFAULT}.*",
+        r"(is |n |number of )?bads?( flag)?|bad ?good|good ?bad|target|y|flag|outcome|class"
+        r"|not fully paid|actual|observed|events?|schlechte?|mauvais|malos",
         r".*performance|(.* )?status",
     ),
     "people": (_PEOPLE,),
     "obligors": (
         _PEOPLE,
-        r"(n |no of |number of |total )?(accounts|loans)",
-        r"count|n|total|number|anzahl|observations",
+        rf"{_NUMBER_OF}(accounts|loans|contracts)",
+        r"count|n|total|number|anzahl|observations|cnt|freq|frequency|nobs|nombre|effectif"
+        r"|grand total|(count of|anzahl von) .*",
+    ),
+    "goods": (
+        rf"(is |n |number of )?(goods?|gute?|bons|sains|buenos|survivors|non ?events?|(fully )?paid"
+        rf"|repaid|performing|(non|not|no|nicht|sans) ?{_DEFAULT}\w*)( flag| loans| accounts)?",
+    ),
+    "rate": (rf"(?=.*({_DEFAULT}|\bbad\b|\bmora\b)).*{_RATE}.*|o?dr|(observed )?rate",),
+}
+# The names that make a column less or more likely for a role, or that it is offered for.
+OTHER_NAMES = {
+    "plain default": (COLUMN_NAMES["default"][0], r"(is )?bads?( flag)?|default \d+ ?m\w*"),
+    "pd": COLUMN_NAMES["score"][-1:],
+    "other outcome": (
+        r".*(\b(prev|prior|past|earlier|hist|former|before|pred|expect|forecast|model|estimat|vorher"
+        r"|früher|prognos|anterior|ant[ée]rieur|précédent|pr[ée]v)|on file|at start|\bhat\b).*",
+    ),
+    "no score": (r".*\b(date|datum|dt|time|year|month|id|version|name|type|source|agency)\b.*",),
+    "default date": (rf"(?=.*({_DEFAULT}|charge ?off|write ?off)).*(dat(e|um|a)|\bdt\b|fecha).*",),
+    "weight": (r"((sampl\w+|case) ?)?(weights?|wgt|wt)|gewicht|poids|peso",),
+    "period": (
+        r"year|jahr|ann[ée]e|año|anno|rok|год",
+        r".*(year|period|quarter|month|cohort|vintage|date|datum|jahr|monat|stichtag|snapshot).*",
+    ),
+    "segment": (
+        r".*(segment|portfolio|product|produkt|country|region|sector|industry|\bland\b).*",
+    ),
+    "exposure": (
+        r"ead|.*exposure.*",
+        r".*(balance|outstanding|amount|amnt|saldo|betrag|encours|montant|importe).*",
+    ),
+    "id": (
+        r"id|.* (id|key)|(obligor|customer|client|loan|account|kunden?) ?(id|no|nr|number|nummer)",
     ),
 }
 
@@ -65,18 +123,27 @@ def name_key(name: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", name.casefold()))
 
 
-def columns_for(role: str, names: list[str] | tuple[str, ...]) -> list[str]:
-    """The names that suggest this role, likeliest first."""
-    matches = (n for p in COLUMN_NAMES[role] for n in names if re.fullmatch(p, name_key(n)))
-    return list(dict.fromkeys(matches))
+def columns_for(role: str, names: Iterable[str]) -> list[str]:
+    """The names that suggest this role, likeliest first. A pivot table's "Sum of" is ignored."""
+    keys = {n: re.sub(r"^s[uo]m(me|m?a)? (of|von|de|di|van) ", "", name_key(n)) for n in names}
+    patterns = COLUMN_NAMES.get(role) or OTHER_NAMES[role]
+    return [*dict.fromkeys(n for p in patterns for n, key in keys.items() if re.fullmatch(p, key))]
+
+
+def suggests(role: str, name: str) -> bool:
+    return bool(columns_for(role, [name]))
 
 
 def value_key(value: str) -> str:
     """What spellings of one coded value share: `1.0` gives `1`, and `Non-default` `nondefault`."""
     key = value.casefold().replace("−", "-")
-    if whole := re.fullmatch(r"\+?(-?)0*(\d+)(?:[.,]0+)?", key):
-        return whole[1] + whole[2]
+    if whole := re.fullmatch(r"\+?(-?)0*(\d+)(?:[.,]0+)?|[.,]0+", key):
+        return whole[1] + whole[2] if whole[2] else "0"
     return re.sub(r"(?<=[^\W\d])[ _-]+(?=[^\W\d])", "", key)
+
+
+def is_total(label: str) -> bool:
+    return bool(re.match(TOTAL, label))
 
 
 def is_flag(value: str) -> bool:

@@ -11,7 +11,8 @@ from pdcal_gui.engine.grading.scale import PRESETS, Grade, MasterScale
 from pdcal_gui.files.formats import SCALE_FORMAT
 from pdcal_gui.files.reading import vocabulary as words
 from pdcal_gui.files.reading.body import read_body
-from pdcal_gui.files.reading.table import InputTable, open_table
+from pdcal_gui.files.reading.choosing import open_table
+from pdcal_gui.files.reading.table import InputTable
 from pdcal_gui.study.analyses.calibration.views import FROM_DATA
 from pdcal_gui.study.model.roles import Source
 
@@ -47,7 +48,7 @@ def read_grades(source: Source) -> tuple[Grade, ...]:
 
 def _grades(table: InputTable) -> tuple[Grade, ...]:
     columns = _columns(table)
-    body = read_body(table, list(columns.values()), totals_anywhere=False)
+    body = read_body(table, list(columns.values()))
     numbers, signed = {}, {}
     for role, name in columns.items():
         if role != "name":

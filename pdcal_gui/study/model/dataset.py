@@ -7,8 +7,17 @@ import numpy as np
 
 from pdcal_gui.engine.data.rows import Rows
 from pdcal_gui.engine.data.sample import Direction, Sample
-from pdcal_gui.engine.errors import counted, listing, look_up, percent
+from pdcal_gui.engine.errors import counted, look_up, percent
 from pdcal_gui.engine.geometry.score import FORMS, GeometricScore
+from pdcal_gui.study.model.reading import (
+    Check,
+    Doubt,
+    LeftOut,
+    Part,
+    Reconciliation,
+    ShownRow,
+    rows_named,
+)
 from pdcal_gui.study.model.roles import Roles, Source
 
 MOST_REMARKS = 500  # of each kind
@@ -25,7 +34,10 @@ class Remark(NamedTuple):
 
 @dataclass(frozen=True)
 class Preview:
-    """The top of a table as text, and the layout that was found. Rows are numbered as in Excel."""
+    """The top of a table as text, and the layout that was found.
+
+    Rows are numbered as in Excel, unless the table was put together from `parts`.
+    """
 
     columns: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...]
@@ -35,6 +47,8 @@ class Preview:
     sheet: str | None = None
     separator: str | None = None
     encoding: str | None = None
+    parts: tuple[Part, ...] = ()
+    layout: str = "down"
 
 
 class Selection(NamedTuple):
@@ -57,6 +71,7 @@ class RowAccount:
         skipped: For each row with a gap: its number in the file, its period and its segment.
         gaps: For each of those rows, whether it has a gap in each of the `columns`.
         notices: Those of the reading that hold for any selection.
+        examples: Rows from all over the table, and `example_cells` the period and segment of each.
     """
 
     counts: np.ndarray
@@ -65,18 +80,41 @@ class RowAccount:
     gaps: np.ndarray
     columns: tuple[str, ...]
     notices: tuple[str, ...] = ()
+    examples: tuple[ShownRow, ...] = ()
+    example_cells: tuple[tuple[int, int], ...] = ()
 
-    def skipped_in(self, cells: np.ndarray) -> tuple[int, list[str]]:
+    def skipped_in(self, cells: np.ndarray, parts: tuple[Part, ...]) -> tuple[int, list[str]]:
         """How many rows of these cells are skipped, and a notice if there are any."""
         inside = cells[self.skipped[:, 1], self.skipped[:, 2]]
         numbers, has_gap = self.skipped[inside, 0], self.gaps[inside].any(axis=0)
         names = dict.fromkeys(f"'{self.columns[i]}'" for i in np.flatnonzero(has_gap).tolist())
         notice = (
             f"{counted(len(numbers), 'row')} skipped for a blank, an error value or a "
-            f"missing-value code in {' or '.join(names)}: row{'s' * (len(numbers) > 1)} "
-            f"{listing(numbers[:10], 10, len(numbers))}."
+            f"missing-value code in {' or '.join(names)}: "
+            f"{rows_named(numbers[:10], len(numbers), parts)}."
         )
         return len(numbers), [notice] * bool(len(numbers))
+
+    def narrowed(self, whole: Reconciliation, cells: np.ndarray) -> Reconciliation:
+        """The account of rows when only these cells are kept."""
+        inside = cells[self.skipped[:, 1], self.skipped[:, 2]]
+
+        def within(line: LeftOut) -> LeftOut:
+            if not line.gap_in:
+                return line
+            is_first_gap = self.gaps.argmax(axis=1) == self.columns.index(line.gap_in)
+            numbers = self.skipped[inside & is_first_gap, 0]
+            rows = tuple(row for row in line.rows if row.number in numbers)
+            return line._replace(size=len(numbers), rows=rows)
+
+        pairs = zip(self.examples, self.example_cells, strict=True)
+        others = LeftOut(
+            "In periods or segments that are not kept",
+            int(self.counts[~cells].sum()),
+            tuple(row for row, cell in pairs if not cells[cell]),
+        )
+        lines = tuple(line for line in (*map(within, whole.left_out), others) if line.size)
+        return Reconciliation(whole.total, int(self.counts[cells].sum() - inside.sum()), lines)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,12 +122,16 @@ class Dataset:
     """A table that has been read, or a part of one.
 
     Attributes:
-        outcomes: The default column's values, where the user had to choose among them.
+        outcomes: The values of a column of flags or statuses. The `default_outcomes` mean default.
         rows: Kept only where counts by score and period would lose something.
         periods: All that the file has, and likewise `segments`.
         selection: The periods and segments that this dataset holds.
         account: What a further selection needs. Only a whole table with such columns has it.
         part: The name of one side of a split, such as "2019 to 2022".
+        shape: What a row holds, as it was said or found. A study of format 1 does not record it,
+            nor the `reconciliation` and the `checks`.
+        doubts: The guesses that nobody has confirmed. Each is among the `notices` too.
+        defaulted_grades: The grades that are left out as being in default already.
     """
 
     source: Source
@@ -109,6 +151,12 @@ class Dataset:
     selection: Selection = field(default_factory=Selection)
     account: RowAccount | None = None
     part: str = ""
+    shape: str = ""
+    reconciliation: Reconciliation | None = None
+    checks: tuple[Check, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
+    defaulted_grades: tuple[str, ...] = ()
+    default_outcomes: tuple[str, ...] = ()
 
     @property
     def name(self) -> str:

@@ -3,11 +3,20 @@
 import re
 from collections.abc import Iterator, Sequence
 from datetime import datetime
+from functools import cache
 from itertools import pairwise
 
 UNITS = {"year": "Years", "quarter": "Quarters", "month": "Months"}
 
 _MONTHS = "jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"
+# How the months' names start in English, German, French, Spanish, Italian, Portuguese, Dutch, the
+# Nordic languages, Polish and Russian.
+_MONTH_NAMES = (
+    "jan|jän|ene|gen|sty|янв", "feb|f[ée]v|lut|фев", "mar|mär|mrz|maa|mrt|мар", "apr|avr|abr|kwi|апр",
+    "ma[yijg]|mei|ма[йя]", "jun|juin|giu|cze|июн", "jul|juil|lug|lip|июл", "aug|ao[uû]|ago|sie|авг",
+    "se[pt]|wrz|сен", "o[ckut]t|pa[źz]|окт", "nov|lis|ноя", "d[eéi][czs]|gru|дек",
+)  # fmt: skip
+_NUMBERED = r"(?i:y|yr|year|jahr|t|period) ?\d{1,4}"
 _IGNORED_WORDS = "m", "t", "fy"  # they mark a month, a time of day and a fiscal year
 # A month's name becomes m and its number, as `%b` would depend on the locale.
 _DATE_FORMATS = (
@@ -20,6 +29,8 @@ def in_time_order(labels: Sequence[str]) -> list[str] | None:
     """Sort labels by time. None if they leave a doubt, as day-first or month-first dates can."""
     if len(labels) == 1:
         return list(labels)
+    if all(re.fullmatch(_NUMBERED, label) for label in labels):
+        return sorted(labels, key=lambda label: int(re.sub(r"\D", "", label)))
     if all(re.fullmatch(r"[0-9]{1,2}|[1-9][0-9]{2}|(19|20)[0-9]{2,6}", label) for label in labels):
         numbers = sorted(map(int, labels))
         wraps = numbers[-1] < 100 and any(b - a > 50 for a, b in pairwise(numbers))  # 98, 99, 00
@@ -62,8 +73,30 @@ def _normalised(label: str) -> str:
             last_month = _MONTHS[(int(part[1] or part[2]) * months - 1) % 12]
             text = text.replace(part[0], f" {last_month} ")
     words = re.findall(r"\d+|[^\W\d_]+", text)
-    named = (f"m{_MONTHS.index(word[:3]) + 1}" if word[:3] in _MONTHS else word for word in words)
-    return " ".join(word for word in named if word not in _IGNORED_WORDS)
+    return " ".join(_month_number(word) for word in words if word not in _IGNORED_WORDS)
+
+
+@cache
+def _month_number(word: str) -> str:
+    months = (f"m{i}" for i, names in enumerate(_MONTH_NAMES, 1) if re.match(names, word))
+    return next(months, word)
+
+
+def spelt_once(labels: Sequence[str]) -> list[str]:
+    """The labels with one spelling for each date, so that 6/30/2022 and 06/30/2022 are one."""
+    first: dict[str, str] = {}
+    keys = (re.sub(r"\b0+(?=\d)", "", _normalised(label)) for label in labels)
+    dated = (
+        key if re.fullmatch(r"(m?\d+ ?){2,}", key) and " " in key else label
+        for key, label in zip(keys, labels, strict=True)
+    )
+    return [first.setdefault(key, label) for key, label in zip(dated, labels, strict=True)]
+
+
+def is_period(label: str) -> bool:
+    """Whether this reads as a year, a quarter, a month or a day, or as a numbered year like Y1."""
+    numbered = re.fullmatch(rf"{_NUMBERED}|(19|20)\d\d[/-]\d\d", label)
+    return bool(numbered or (re.search(r"\d\d", label) and next(_possible_dates([label]), None)))
 
 
 def by_year(labels: Sequence[str]) -> dict[str, list[str]]:

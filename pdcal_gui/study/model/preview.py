@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from pdcal_gui.study.display.tables import Column, Figure, Table
-from pdcal_gui.study.model.dataset import MOST_REMARKS, Preview, Remark
+from pdcal_gui.study.display.tables import Column, Figure, Table, Value
+from pdcal_gui.study.model.dataset import MOST_REMARKS, Dataset, Preview, Remark
+from pdcal_gui.study.model.reading import LeftOut, row_name
 from pdcal_gui.study.model.roles import Roles
 
 _PREVIEW_CELLS = 2000
@@ -28,7 +29,59 @@ def preview_table(preview: Preview, roles: Roles, remarks: Sequence[Remark]) -> 
     return Table("preview", "Preview", tuple(Column(name) for name in names), rows), len(chosen)
 
 
-def remarks_table(remarks: Sequence[Remark]) -> Table:
+def remarks_table(data: Dataset) -> Table:
     columns = Column("Row", "count"), Column("What was done"), Column("Column"), Column("Cell")
     note = f"Rows are numbered as in Excel. Up to {MOST_REMARKS} of each kind are listed."
-    return Table("remarks", "Rows converted or left out", columns, tuple(remarks), note)
+    rows = tuple((_row(data, each.row), *each[1:]) for each in data.remarks)
+    return Table("remarks", "Cells converted or left out", columns, rows, note)
+
+
+def account_table(data: Dataset) -> Table:
+    """How many rows the file has, how many are used, and why each of the others is not."""
+    columns = Column("What", wraps=True), Column("Rows", "count")
+    if (account := data.reconciliation) is None:
+        note = "This study was saved without one. Reload its source to get it."
+        return Table("account", "Account of rows", columns, (), note)
+    across = data.preview.layout == "across"
+    rows: tuple[tuple[Value | Figure, ...], ...] = (
+        ("In the table, as a list" if across else "In the file", account.total),
+        (Figure("", "Used", tone="info"), Figure("", account.used, "count", tone="info")),
+        *(
+            (f"Left out: {each.reason[0].lower()}{each.reason[1:]}", each.size)
+            for each in account.left_out
+        ),
+    )
+    note = "The table runs across, so each row counts once for each heading." * across
+    return Table("account", "Account of rows", columns, rows, note)
+
+
+def left_out_table(data: Dataset, lines: Sequence[LeftOut]) -> Table:
+    """The rows behind these lines of the account, in the columns that have a role."""
+    names = data.roles.columns
+    columns = Column("Row", "count"), *map(Column, names), Column("Why it is left out")
+    rows = tuple(
+        (_row(data, row.number), *(row.cells or [""] * len(names)), line.reason)
+        for line in lines
+        for row in line.rows
+    )
+    size = sum(line.size for line in lines)
+    note = "Rows are numbered as in Excel." + f" {len(rows):,} of {size:,} are listed." * (
+        len(rows) < size
+    )
+    return Table("left_out", "Rows left out", columns, rows, note)
+
+
+def checks_table(data: Dataset) -> Table:
+    marks = {
+        True: Figure("", "● None", tone="green"),
+        False: Figure("", "▲ Found", tone="yellow"),
+        None: Figure("", "Not checked"),
+    }
+    rows = tuple((check.title, marks[check.passed], check.text) for check in data.checks)
+    columns = Column("Check"), Column("Result"), Column("Finding", wraps=True)
+    note = "They are of the whole file." * (data.selection != ((), ()))
+    return Table("data_checks", "Checks of the data", columns, rows, note)
+
+
+def _row(data: Dataset, number: int) -> int | str:
+    return row_name(number, data.preview.parts) if data.preview.parts else number

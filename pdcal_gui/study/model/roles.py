@@ -24,6 +24,28 @@ _UNIT = Choice({**UNITS, "each": "Each value"}, "unit of periods")
 _FORM = Choice(FORMS, "geometric score", {"linear": "geometric-lda", "quadratic": "geometric-qda"})
 _TAB = Text(aliases={"tab": "\t", "\\t": "\t"})
 _CODES = Several(repeats=True)
+LAYOUTS = {"down": "A list, with names on top", "across": "Periods or grades across the top"}
+SHAPES = {
+    "rows": "A row for each obligor",
+    "counts": "Obligors and defaults",
+    "frequencies": "A default flag and a frequency",
+    "goods": "Goods and bads",
+    "rates": "Obligors and a default rate",
+    "percentages": "Obligors and a default rate in per cent",
+}
+_LAYOUT, _SHAPE = Choice(LAYOUTS, "layout"), Choice(SHAPES, "shape")
+_TABLES = Choice(
+    {
+        "one": "Read one alone",
+        "sheet": "Join those on the sheet",
+        "all": "Join those on all sheets",
+    },
+    "choice of tables",
+)
+_BLANKS = Choice({"good": "No default", "unknown": "Not known"}, "meaning of a blank")
+_SUMS = Choice({"totals": "Are totals", "data": "Are data"}, "meaning of sums")
+_DEFAULTED = Choice({"out": "Leave it out", "in": "Keep it"}, "treatment of a default grade")
+_SCORES = Choice({"numbers": "Numbers", "grades": "Grades"}, "kind of score")
 
 
 @dataclass(frozen=True)
@@ -54,6 +76,16 @@ class Source:
     ] = None
     separator: Annotated[str | None, _option("Separator", _TAB, "One character, or 'tab'.")] = None
     encoding: Annotated[str | None, _option("Encoding", Text(), "Such as utf-8 or cp1251.")] = None
+    range: Annotated[
+        str | None, _option("Range", Text(), "The cells to read, such as A12:C18 or A12:C.")
+    ] = None
+    layout: Annotated[
+        str | None, _option("Layout", _LAYOUT, "Which way the table runs.", "Detect")
+    ] = None
+    tables: Annotated[
+        str | None,
+        _option("Like tables", _TABLES, "For tables or sheets with the same header.", "Detect"),
+    ] = None
 
     @property
     def name(self) -> str:
@@ -72,19 +104,26 @@ class Source:
 
 @dataclass(frozen=True)
 class Roles:
-    """What the columns mean. With a `form`, the score is built from the `characteristics`."""
+    """What the columns mean.
+
+    With a `form`, the score is built from the `characteristics`. `guessed` names the roles that
+    PDCal has filled and nobody has confirmed.
+    """
 
     score: Annotated[str | None, _role("Score", "The column of scores or grades.", "")] = None
     default: Annotated[
-        str | None, _role("Default", "Default flags or, beside obligor counts, default counts.", "")
+        str | None,
+        _role("Default", "Default flags, statuses or dates, or a summary's defaults or rates.", ""),
     ] = None
     obligors: Annotated[
         str | None,
-        _role("Obligors", "For a table of counts per score.", "One row for each obligor"),
+        _role(
+            "Obligors",
+            "For a summary table: its obligors, goods or frequencies.",
+            "One in each row",
+        ),
     ] = None
-    period: Annotated[
-        str | None, _role("Period", "Dates, years, quarters or months. It is never detected.")
-    ] = None
+    period: Annotated[str | None, _role("Period", "Dates, years, quarters or months.")] = None
     exposure: Annotated[
         str | None, _role("Exposure", "The amounts at risk, for capital.", "Equal for all")
     ] = None
@@ -130,19 +169,51 @@ class Roles:
     period_unit: Annotated[
         str | None, _option("Gather into", _UNIT, "What dates are gathered into.", "Detect")
     ] = None
+    shape: Annotated[str | None, _option("Shape", _SHAPE, "What a row holds.", "Detect")] = None
+    left_out_values: Annotated[
+        tuple[str, ...],
+        _option(
+            "Values left out", _CODES, "A status whose rows are not used.", id="leave_out_value"
+        ),
+    ] = ()
+    blanks: Annotated[
+        str | None,
+        _option("Blank default", _BLANKS, "What a blank in the default column means.", "Detect"),
+    ] = None
+    sums: Annotated[
+        str | None,
+        _option("Unnamed sums", _SUMS, "For rows that equal the sum of others.", "Detect"),
+    ] = None
+    default_grade: Annotated[
+        str | None,
+        _option("Default grade", _DEFAULTED, "For obligors who were in default already.", "Detect"),
+    ] = None
+    scores_are: Annotated[
+        str | None,
+        _option("Scores are", _SCORES, "Settles whether 1- is a grade or minus one.", "Detect"),
+    ] = None
+    guessed: tuple[str, ...] = ()
 
     def changed(self, **changes: Any) -> "Roles":
         """A copy with these changes. What was said of a column does not hold for the next one."""
-        stale: dict[str, Any] = {}
+        stale: dict[str, Any] = {"guessed": tuple(r for r in self.guessed if r not in changes)}
         if changes.get("score") or changes.get("form"):
             stale |= {"score": None, "form": None, "higher_is": None, "grade_order": ()}
+            stale |= {"scores_are": None, "default_grade": None}
         if "default" in changes or "obligors" in changes:
-            stale["default_values"] = ()
+            stale |= {"default_values": (), "left_out_values": (), "shape": None, "blanks": None}
+        if changes.get("shape") == "rows":
+            stale["obligors"] = None
         if "period" in changes:
             stale["period_unit"] = None
         if "pd" in changes:
             stale["pd_in_percent"] = False
         return replace(self, **(stale | changes))
+
+    def confirmed(self, **choices: Any) -> "Roles":
+        """A copy with these choices, which are then no guesses even if they change nothing."""
+        roles = self.changed(**{k: v for k, v in choices.items() if getattr(self, k) != v})
+        return replace(roles, guessed=tuple(r for r in roles.guessed if r not in choices))
 
     @property
     def single(self) -> dict[str, str]:

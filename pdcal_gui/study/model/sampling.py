@@ -1,10 +1,13 @@
 """From a table's rows to its sample, with notices where it may not mean what it was read as."""
 
+import re
 from dataclasses import replace
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
 
+from pdcal_gui.engine.data.grade_order import are_bands
 from pdcal_gui.engine.data.rows import Rows
 from pdcal_gui.engine.data.sample import Direction, Sample, ScoreAxis
 from pdcal_gui.engine.errors import InputError, listing, percent
@@ -52,7 +55,7 @@ def _oriented(rows: Rows, grades: tuple[str, ...], roles: Roles, notices: list[s
     given = given or ("worse" if roles.pd and roles.pd == roles.score else None)
     sample = rows.sample(ScoreAxis(given or ("worse" if grades else "better"), grades))
     if not sample.defaults:
-        if not (grades or given):
+        if not (given or (grades and not are_bands(grades))):
             raise InputError(
                 f"Column '{roles.default}' has no defaults, so the score's direction cannot be "
                 "found. If that is the right column, say whether a higher score is better or worse."
@@ -63,7 +66,7 @@ def _oriented(rows: Rows, grades: tuple[str, ...], roles: Roles, notices: list[s
         return sample
     checkpoint("Finding the score's direction")
     forward = facing_forward(sample)
-    if grades and forward is not sample:
+    if grades and forward is not sample and not are_bands(grades):
         notices.append(
             f"The default rates contradict the usual order of the grades, so {grades[-1]} is "
             f"taken as the best and {grades[0]} as the worst."
@@ -97,16 +100,32 @@ def _score_notices(sample: Sample) -> list[str]:
         notices.append(
             f"{percent(sample.default_rate)} of obligors are defaults. Check which value marks one."
         )
-    if sample.axis.grades:
-        return notices + _inversions(sample)
-    for end, neighbour in ((0, 1), (-1, -2)) if len(sample.keys) > 10 else ():
-        score, near = sample.axis.scores(sample.keys[[end, neighbour]])
-        rest = abs(sample.keys[-2] - sample.keys[1])
-        if set(f"{abs(score):.15g}") == {"9"} and abs(score - near) > rest / 4:
-            notices.append(
-                f"The score {score:.15g} lies far from the rest. If it means 'no score', name it "
-                "as a missing-value code."
+    return notices + (_inversions(sample) if sample.axis.grades else suspicious_codes(sample))
+
+
+def suspicious_codes(sample: Sample) -> list[str]:
+    """A notice for each end of the scores at which a code such as 0, -9 or 999 lies far out."""
+    notices: list[str] = []
+    if sample.axis.grades or len(sample.keys) <= 10:
+        return notices
+    for keys in (sample.keys, sample.keys[::-1]):
+        scores = sample.axis.scores(keys[:4]).tolist()
+        codes = [
+            *takewhile(
+                re.compile(r"-?9+[0-9]?|-[1-9]|0").fullmatch, (f"{x:.15g}" for x in scores[:3])
             )
+        ]
+        for count in range(len(codes), 0, -1):
+            if abs(keys[count] - keys[count - 1]) > abs(keys[-2] - keys[count]) / 4:
+                one = count == 1
+                notices.append(
+                    f"The score {codes[0]} lies far from the rest. If it means 'no score', name it "
+                    "as a missing-value code."
+                    if one
+                    else f"The scores {listing(codes[:count])} lie far from the rest. If they mean 'no "
+                    "score', name them as missing-value codes."
+                )
+                break
     return notices
 
 

@@ -45,7 +45,10 @@ def select(data: Dataset, selection: Selection, like: Dataset | None = None) -> 
             else -1
             for column, names in ((rows.period, data.periods), (rows.segment, data.segments))
         ]
-        rows, (skipped, notices) = rows.where(cells[at[0], at[1]]), account.skipped_in(cells)
+        rows = rows.where(cells[at[0], at[1]])
+        skipped, notices = account.skipped_in(cells, data.preview.parts)
+        if data.reconciliation:
+            data = replace(data, reconciliation=account.narrowed(data.reconciliation, cells))
         notices += account.notices
         if others := int(account.counts[~cells].sum()):
             only = listing((*selection.periods, *selection.segments))

@@ -23,6 +23,7 @@ from pdcal_gui.study.analyses.validation.analysis import VALIDATION
 from pdcal_gui.study.analyses.validation.subject import pd_source
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Table, sentence_table
+from pdcal_gui.study.model.preview import account_table, checks_table
 from pdcal_gui.study.model.settings import (
     FURTHER,
     MARGIN_APPLIED,
@@ -141,7 +142,9 @@ def _data(results: Results) -> Findings:
     table, pictures = views.data_table(results), (charts.scores_chart(results),)
     if sha256 := results.data.sha256:
         table = replace(table, note=f"SHA-256 of the source: {sha256}")
-    return _chapter(results.selected.summary, table, charts=pictures)
+    data = results.selected
+    more = (each for each in (account_table(data), checks_table(data)) if each.rows)
+    return _chapter(data.summary, table, *more, charts=pictures)
 
 
 def _discrimination(results: Results) -> Findings:

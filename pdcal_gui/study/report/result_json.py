@@ -12,6 +12,7 @@ from pdcal_gui.engine.calibration.curve import stand_in
 from pdcal_gui.engine.ranking.discrimination import accuracy
 from pdcal_gui.study.analyses.calibration.results import Results
 from pdcal_gui.study.analyses.lowest_pd.comparison import passing
+from pdcal_gui.study.model.dataset import Dataset
 from pdcal_gui.study.model.settings import TEST_FROM
 from pdcal_gui.study.report.result_set import ResultSet
 
@@ -36,6 +37,7 @@ def result_document(result_set: ResultSet) -> dict[str, Any]:
             "periods": [*sample.periods],
             "segments": data.rows.segment.names if data.rows and data.rows.segment else [],
             "exposure": None if sample.cum_exposure is None else sample.cum_exposure[-1],
+            **_reading(data),
         },
         "split": split_document(result_set.results),
         "discrimination": asdict(accuracy(sample, study.options.stepwise)),
@@ -48,6 +50,18 @@ def result_document(result_set: ResultSet) -> dict[str, Any]:
     for run in result_set.runs:
         document |= run.findings.json
     return _plain(document)
+
+
+def _reading(data: Dataset) -> dict[str, object]:
+    """How the table was read: its shape, the account of its rows, its checks and any doubts."""
+    account = data.reconciliation
+    left_out = [{"reason": x.reason, "rows": x.size} for x in account.left_out] if account else []
+    return {
+        "shape": data.shape or None,
+        "rows": account and {"total": account.total, "used": account.used, "left_out": left_out},
+        "checks": [{"id": x.id, "passed": x.passed, "text": x.text} for x in data.checks],
+        "doubts": [doubt.notice for doubt in data.doubts],
+    }
 
 
 def result_json(result_set: ResultSet) -> str:

@@ -14,7 +14,7 @@ from pdcal_gui.files.export.outputs import export
 from pdcal_gui.files.export.rated_rows import RatedRows, rate_own_rows, rate_rows
 from pdcal_gui.files.export.rows_writer import save_rows
 from pdcal_gui.files.formats import TABLE_FILTERS
-from pdcal_gui.files.reading.table import open_table
+from pdcal_gui.files.reading.choosing import open_table
 from pdcal_gui.files.stored.curve_file import curve_json
 from pdcal_gui.files.stored.opening import open_rating
 from pdcal_gui.files.writing import refuse_overwriting, write_bytes

@@ -19,7 +19,7 @@ from pdcal_gui.ui.shell.preferences import Preferences
 from pdcal_gui.ui.shell.workspace import Workspace
 from pdcal_gui.ui.widgets.controls import column
 
-_PANEL_KEYS = "Ctrl", "Ctrl+Shift", "Alt", "Alt+Shift"
+_PANEL_KEYS = "", "Ctrl", "Ctrl+Shift", "Alt", "Alt+Shift"
 
 
 class StudyView(QWidget):
@@ -36,11 +36,14 @@ class StudyView(QWidget):
         self.outputs = Outputs(self, document, banner.display)
         self.files = StudyFiles(self, document, preferences.folder, banner.display)
         self.watch = SourceWatch(document)
-        self.calibrate = spaces.CalibrateWorkspace(document)
-        self.compare, data = spaces.CompareWorkspace(document), self.calibrate.data
+        self.data, self.calibrate = (
+            spaces.DataWorkspace(document),
+            spaces.CalibrateWorkspace(document),
+        )
+        self.compare, data = spaces.CompareWorkspace(document), self.data.table
         self.validate = spaces.ValidateWorkspace(document, data)
         self.committee = spaces.CommitteeWorkspace(document)
-        self.workspaces = self.calibrate, self.compare, self.validate, self.committee
+        self.workspaces = self.data, self.calibrate, self.compare, self.validate, self.committee
         self.tabs, self._stack = QTabBar(drawBase=False), QStackedWidget()
         self.tabs.setObjectName("workspaces")
         for space in self.workspaces:
@@ -75,6 +78,7 @@ class StudyView(QWidget):
         scenario.failed.connect(banner.display)
         self.committee.report.report_requested.connect(self.outputs.ask_for_report)
         self.committee.pages.presenting_requested.connect(self.present)
+        self.tabs.currentChanged.connect(self._refresh)
         document.study_changed.connect(lambda: self.status_changed.emit(""))
         changes = self.files.changed, document.results_changed, document.busy_changed
         for signal in (*changes, data.shown_changed):
@@ -115,14 +119,14 @@ class StudyView(QWidget):
         for space, modifiers in zip(self.workspaces, _PANEL_KEYS, strict=True):
             bind(space.id, partial(self.switch_to, space), has_data)
             for number, panel in enumerate(space.docks, 1):
-                keys = [f"{modifiers}+{number % 10}"] if number <= 10 else []
+                keys = [f"{modifiers}+{number % 10}"] if modifiers and number <= 10 else []
                 menu = self._menus.submenus[space.id]
                 self._menus.add(menu, panel.title, partial(self.go_to, panel), *keys)
 
     @property
     def in_use(self) -> bool:
         """Whether there is a table to show."""
-        return self.calibrate.data.shown is not None
+        return self.data.table.shown is not None
 
     @property
     def workspace(self) -> Workspace:
@@ -148,12 +152,12 @@ class StudyView(QWidget):
         panel.focusNextChild()
 
     def undo(self) -> None:
-        if not self.calibrate.data.discard_refused_roles():
+        if not self.data.table.discard_refused_roles():
             self.document.undo()
 
     def reload(self) -> None:
         self._banner.display()
-        self.calibrate.data.reload()
+        self.data.table.reload()
 
     def present(self, on: bool) -> None:
         """Enter or leave full screen, with nothing but the committee's pages."""
@@ -177,7 +181,7 @@ class StudyView(QWidget):
 
     def _on_opened(self) -> None:
         self._banner.display()
-        self.reveal(self.calibrate.data)
+        self.reveal(self.data.table)
 
     def _on_confirmed(self) -> None:
         if path := self.document.study.dataset.source.path:
@@ -191,8 +195,8 @@ class StudyView(QWidget):
             self.watch.acknowledge()
 
     def _show_notices(self) -> None:
-        data, panels = self.document.study.data, self.calibrate
-        self.reveal(panels.data if data and data.notices else panels.method)
+        data = self.document.study.data
+        self.reveal(self.data.checks if data and data.notices else self.calibrate.method)
 
     def _refresh(self) -> None:
         history, actions = self.document.history, self._menus.actions
@@ -200,5 +204,7 @@ class StudyView(QWidget):
             self.present(False)
         actions["undo"].setText(f"&Undo {history.undo_label or ''}".strip())
         actions["redo"].setText(f"&Redo {history.redo_label or ''}".strip())
+        # The strip's results are not those of a table that is still to be confirmed.
+        self.headline.setEnabled(not (self.data.table.is_pending and self.workspace is self.data))
         self._menus.refresh()
         self.changed.emit()

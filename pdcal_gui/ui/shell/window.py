@@ -132,10 +132,10 @@ class MainWindow(QMainWindow):
         self.when_ready(lambda view: view.files.open(path))
 
     def open_demo(self, key: str) -> None:
-        self.when_ready(lambda view: view.calibrate.data.open_demo(key))
+        self.when_ready(lambda view: view.data.table.open_demo(key))
 
     def paste(self) -> None:
-        self.when_ready(lambda view: view.calibrate.data.paste())
+        self.when_ready(lambda view: view.data.table.paste())
 
     def show_recent(self) -> None:
         unsaved = recovery.abandoned(self.folder)

@@ -11,7 +11,6 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 from pdcal_gui.study.analyses.registry import ANALYSES
 from pdcal_gui.study.analyses.split_benchmark import SPLIT_BENCHMARK
 from pdcal_gui.ui.document.document import Document
-from pdcal_gui.ui.panels.calibrate.data import DataPanel
 from pdcal_gui.ui.panels.calibrate.lights import LightsPanel
 from pdcal_gui.ui.panels.calibrate.method import MethodPanel
 from pdcal_gui.ui.panels.calibrate.pd_curve import PdCurvePanel
@@ -28,6 +27,8 @@ from pdcal_gui.ui.panels.compare.outlook import OutlookPanel
 from pdcal_gui.ui.panels.compare.quantile_maps import QuantileMapsPanel
 from pdcal_gui.ui.panels.compare.scenarios import ScenariosPanel
 from pdcal_gui.ui.panels.compare.second_order import SecondOrderPanel
+from pdcal_gui.ui.panels.data.beside import AccountPanel, ChecksPanel, RolesPanel
+from pdcal_gui.ui.panels.data.table import DataPanel
 from pdcal_gui.ui.panels.findings_view import FindingsView
 from pdcal_gui.ui.panels.panel import AnalysisPanel, Panel
 from pdcal_gui.ui.panels.validate.geometry import GeometryPanel
@@ -123,25 +124,49 @@ class Workspace(QMainWindow):
         self.resizeDocks(list(shares), sizes, orientation)
 
 
+class DataWorkspace(Workspace):
+    id, manual_page = "data", "importing.md"
+
+    def __init__(self, document: Document) -> None:
+        table = DataPanel(document)
+        roles, account, checks = RolesPanel(table), AccountPanel(table), ChecksPanel(table)
+        super().__init__(document, table, roles, account, checks)
+        self.table, self.roles, self.account, self.checks = table, roles, account, checks
+        self.docks[table].setTitleBarWidget(QWidget())  # the file's name is its heading
+
+    def place_docks(self, *docks: QDockWidget) -> QDockWidget:
+        """Give the table the full width, above its roles, its account and its checks."""
+        table, roles, account, checks = docks
+        self.splitDockWidget(table, roles, _VERTICAL)
+        self.splitDockWidget(roles, account, _HORIZONTAL)
+        if self.narrow:
+            self.tabify(account, checks)
+            self.set_shares(_HORIZONTAL, self.width(), {roles: 68, account: 32})
+        else:
+            self.splitDockWidget(account, checks, _HORIZONTAL)
+            self.set_shares(_HORIZONTAL, self.width(), {roles: 52, account: 21, checks: 27})
+        self.set_shares(_VERTICAL, self.height(), {table: 59, roles: 41})
+        return checks
+
+
 class CalibrateWorkspace(Workspace):
     id, manual_page = "calibrate", "window.md"
 
     def __init__(self, document: Document) -> None:
-        data, method, ranking = DataPanel(document), MethodPanel(document), RankingPanel(document)
+        method, ranking = MethodPanel(document), RankingPanel(document)
         curve, lights = PdCurvePanel(document), LightsPanel(document)
         scale, plane = ScalePanel(document), PlanePanel(document)
-        super().__init__(document, data, method, ranking, curve, lights, scale, plane)
-        self.data, self.method, self.ranking, self.curve = data, method, ranking, curve
+        super().__init__(document, method, ranking, curve, lights, scale, plane)
+        self.method, self.ranking, self.curve = method, ranking, curve
         self.lights, self.scale, self.plane = lights, scale, plane
         lights.grade_chosen.connect(scale.select)
 
     def place_docks(self, *docks: QDockWidget) -> QDockWidget:
         """Put the inputs on the left, and the curves above their tests on the right."""
-        data, method, ranking, curve, lights, scale, plane = docks
-        self.splitDockWidget(data, ranking, _HORIZONTAL)
+        method, ranking, curve, lights, scale, plane = docks
+        self.splitDockWidget(method, ranking, _HORIZONTAL)
         self.splitDockWidget(ranking, lights, _VERTICAL)
         self.splitDockWidget(ranking, curve, _HORIZONTAL)
-        self.tabify(data, method)
         if self.narrow:
             self.tabify(lights, plane, scale)
         else:
@@ -150,7 +175,7 @@ class CalibrateWorkspace(Workspace):
         side = max(self.width() * 23 // 100, 300)
         rest = self.width() - side
         widths = [side, rest * 45 // 100, rest * 55 // 100]
-        self.resizeDocks([data, ranking, curve], widths, _HORIZONTAL)
+        self.resizeDocks([method, ranking, curve], widths, _HORIZONTAL)
         if not self.narrow:
             self.set_shares(_HORIZONTAL, rest, {lights: 63, plane: 37})
         self.set_shares(_VERTICAL, self.height(), {ranking: 44, lights: 56})

@@ -61,7 +61,6 @@ class TableModel(QStandardItemModel):
     def __init__(self) -> None:
         super().__init__()
         self.table = EMPTY
-        self.first_row = 1
         self.tinted_columns = 0
         self.two_line_header = False
 
@@ -71,8 +70,6 @@ class TableModel(QStandardItemModel):
         self.setColumnCount(len(table.columns))
         for i, column in enumerate(table.columns):
             self.setHorizontalHeaderItem(i, _item(self.heading(i), column.kind, column.tip))
-        if self.first_row != 1 or self.verticalHeaderItem(0):
-            self.setVerticalHeaderLabels([str(self.first_row + row) for row in range(rows)])
         with QSignalBlocker(self):
             for row, cells in enumerate(table.cells()):
                 for i, cell in enumerate(cells):

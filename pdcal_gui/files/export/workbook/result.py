@@ -27,6 +27,7 @@ from pdcal_gui.study.analyses.outlook.analysis import OUTLOOK
 from pdcal_gui.study.analyses.registry import SCENARIOS
 from pdcal_gui.study.analyses.validation.subject import pd_source
 from pdcal_gui.study.display.tables import Figure, Table, figure_table
+from pdcal_gui.study.model.preview import account_table, checks_table, left_out_table
 from pdcal_gui.study.model.settings import COMMENTS, OWN_SCALE, TITLE
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.result_set import ResultSet, Run
@@ -71,6 +72,9 @@ def result_workbook(
             charts.place(*book.table_sheet(name, first, title, below), page.charts)
     if result_set.calibrated:
         book.table_sheet("Curve", views.curve_table(results))
+    if account := (data := results.selected).reconciliation:
+        below = [checks_table(data), left_out_table(data, account.left_out)]
+        book.table_sheet("Data checks", account_table(data), below=below)
     if rows is not None:
         rows_sheets(book, rows.frame)
     charts.finish()

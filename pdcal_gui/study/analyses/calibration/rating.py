@@ -62,7 +62,8 @@ class Rating:
             cuts = np.append(keys, np.inf)[np.searchsorted(-pds, -uppers)]
         else:
             cuts = knots.cut_offs(sample, curve, uppers)
-        about = curve.method, data.score_name, data.roles.missing, sample.axis
+        no_score = (*data.roles.missing, *data.defaulted_grades)
+        about = curve.method, data.score_name, no_score, sample.axis
         low, high = sorted(sample.axis.scores(sample.keys[[0, -1]]).tolist())
         return cls(
             *about,

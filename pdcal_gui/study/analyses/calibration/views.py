@@ -12,7 +12,7 @@ from pdcal_gui.engine.ranking.discrimination import Discrimination, accuracy
 from pdcal_gui.engine.validation.lights import GRADE_PDS, Rules, TrafficLights
 from pdcal_gui.study.analyses.calibration.results import Calibration, Results
 from pdcal_gui.study.display.tables import Column, Figure, Kind, Table, figure_table, formatted
-from pdcal_gui.study.model.roles import COLUMN_ROLES
+from pdcal_gui.study.model.roles import COLUMN_ROLES, SHAPES
 from pdcal_gui.study.model.settings import OWN_SCALE, SELECTION, TARGET_PD, TEST_FROM
 
 AR_TIP = "Accuracy ratio (Gini) = 2·AUC − 1. 0 is chance and 1 is perfect."
@@ -76,6 +76,8 @@ def data_table(results: Results) -> Table:
     figures = [
         Figure("Source", data.source.name),
         Figure("Sheet", data.preview.sheet),
+        Figure("Range", data.source.range),
+        Figure("Shape", SHAPES.get(data.shape)),
         Figure("Scenario", study.scenario.name if len(study.scenarios) > 1 else None),
         Figure("Score", data.score_name if data.formula else None),
         *(Figure(f"{COLUMN_ROLES[role].label} column", n) for role, n in roles.single.items()),
@@ -83,6 +85,7 @@ def data_table(results: Results) -> Table:
         *(setting.figure(study[setting]) for setting in SELECTION),
         Figure("Second file", second.source.name if second else None),
         Figure("Default values", ", ".join(roles.default_values) or None),
+        Figure("Values left out", ", ".join(roles.left_out_values) or None),
         Figure("Missing-value codes", ", ".join(roles.missing) or None),
         Figure("Direction", data.direction),
         *_counts(data.sample).values(),

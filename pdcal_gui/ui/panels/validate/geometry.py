@@ -16,8 +16,8 @@ from pdcal_gui.study.analyses.geometry.benchmark import (
 from pdcal_gui.study.analyses.geometry.views import GeometryPages
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.ui.document.document import Document
-from pdcal_gui.ui.panels.calibrate.data import DataPanel
-from pdcal_gui.ui.panels.calibrate.roles_form import ask_for_characteristics
+from pdcal_gui.ui.panels.data.roles_form import ask_for_characteristics
+from pdcal_gui.ui.panels.data.table import DataPanel
 from pdcal_gui.ui.panels.findings_view import FindingsView
 from pdcal_gui.ui.panels.panel import FindingsPanel
 from pdcal_gui.ui.panels.settings_form import SettingsForm

@@ -17,8 +17,8 @@ from pdcal_gui.study.model.own_grades import has_grades
 from pdcal_gui.study.model.roles import COLUMN_ROLES, Roles, Source, options_of
 from pdcal_gui.study.model.scenario import Changes
 from pdcal_gui.ui.document.document import Document
-from pdcal_gui.ui.panels.calibrate.data import DataPanel
-from pdcal_gui.ui.panels.calibrate.roles_form import VALIDATION_ROLES, column_items
+from pdcal_gui.ui.panels.data.roles_form import VALIDATION_ROLES, column_items
+from pdcal_gui.ui.panels.data.table import DataPanel
 from pdcal_gui.ui.panels.panel import Panel
 from pdcal_gui.ui.panels.settings_form import SettingsForm
 from pdcal_gui.ui.widgets.controls import (

@@ -1,45 +1,43 @@
 """The panel that opens and previews a table, and confirms what its columns mean.
 
-A new table joins the study only when it has been read without fault and the user confirms it. From
-then on, changes to its roles apply at once.
+A new table joins the study only when it has been read without fault, and the user has settled its
+doubts and confirmed it. From then on, changes to its roles apply at once.
 """
 
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QGuiApplication
 
 from pdcal_gui.engine.errors import PdcalError
 from pdcal_gui.files.reading.inspection import Inspection, inspect_roles, inspect_source
 from pdcal_gui.study.model.dataset import Dataset
-from pdcal_gui.study.model.preview import preview_table, remarks_table
-from pdcal_gui.study.model.roles import Roles, Source
+from pdcal_gui.study.model.reading import Answer
+from pdcal_gui.study.model.roles import Roles, Source, options_of
 from pdcal_gui.study.model.setting import Setting
 from pdcal_gui.study.model.start import started
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.document.study_files import OPENING
-from pdcal_gui.ui.panels.calibrate.roles_form import RolesForm
+from pdcal_gui.ui.panels.data.preview import Preview
+from pdcal_gui.ui.panels.data.question import Question
+from pdcal_gui.ui.panels.data.roles_form import RolesForm
 from pdcal_gui.ui.panels.panel import Panel
 from pdcal_gui.ui.widgets.controls import (
     ElidedLabel,
-    LiveDialog,
     Message,
     boxed,
     button,
     column,
-    label,
     push_button,
     row,
-    scrolling,
     tooltip,
 )
-from pdcal_gui.ui.widgets.table_view import TableView
 
 
 class DataPanel(Panel):
-    title = "Data"
+    title = "Table"
 
     open_requested = Signal()
     opened = Signal()
@@ -50,28 +48,32 @@ class DataPanel(Panel):
         super().__init__(document)
         self.shown: Inspection | None = None
         self._study_data: Dataset | None = None
+        self.selected: Dataset | None = None  # the rows on show that the current scenario keeps
         self._confirmed = False
         self.name = ElidedLabel("heading")
         self.open_button = button("Open…", "Open a table or a study.", self.open_requested.emit)
         tip = "Read the file again, with the same settings (Ctrl+R)."
         self.reload_button = button("Reload", tip, self.reload)
-        self.remarks = push_button("Rows converted or left out…", "", self._list_remarks, "link")
-        self.preview = TableView()
-        self.preview.verticalHeader().show()
-        self.preview.setMinimumHeight(8 * self.fontMetrics().height())
-        self.status, self.notices = Message(), Message()
+        self.preview, self.question, self.status = Preview(), Question(), Message()
+        self.preview.range_chosen.connect(lambda cells: self._change_source(range=cells))
+        self.question.answered.connect(self._on_answered)
         self.form = RolesForm(self.status)
         self.form.roles_changed.connect(self._read)
-        self.form.source_changed.connect(self._reopen)
+        self.form.source_changed.connect(lambda changes: self._change_source(**changes))
         self.form.selection_changed.connect(self._set_selection)
-        self.use = push_button("&Use this data", "Calibrate this table.", self._use, "primary")
+        self.use = push_button(
+            "&Use this data",
+            "Calibrate this table. Answer any question first.",
+            self._use,
+            "primary",
+        )
         self.discard = push_button("Discard", "Leave the study as it is.", self.show_study_data)
-        parts = self.preview, self.remarks, self.form, self.notices
-        self._table_box = boxed(column(*parts, stretch=self.preview))
-        self._buttons = boxed(row(self.use, self.discard, stretch=self.use))
-        body = scrolling(column(self._table_box))
+        self._buttons = boxed(row(self.use, self.discard))
         top = row(self.name, self.reload_button, self.open_button, stretch=self.name)
-        self.setLayout(column(top, body, self.status, self._buttons, stretch=body, margin=6))
+        bottom = row(self.status, self._buttons, stretch=self.status)
+        self.setLayout(
+            column(top, self.preview, self.question, bottom, stretch=self.preview, margin=6)
+        )
         document.reading.cancelled.connect(self.show_study_data)
         self._show(None)
 
@@ -111,9 +113,31 @@ class DataPanel(Panel):
         if self.shown and replace(self.shown.roles, **changes) != self.shown.roles:
             self._read(self.shown.roles.changed(**changes))
 
-    def _reopen(self, source: Source) -> None:
+    def _change_source(self, **changes: Any) -> None:
+        """Open the source again. What was said of a sheet or a range does not hold for another."""
         assert self.shown
-        self.open(source, self.shown.roles if source.sheet == self.shown.source.sheet else None)
+        source, same_sheet = (
+            self.shown.source,
+            changes.get("sheet") in (None, self.shown.source.sheet),
+        )
+        if not same_sheet:
+            source = replace(source, range=None, layout=None, tables=None)
+        if not same_sheet or "range" in changes:
+            source = replace(source, header_row=None)
+        self.open(replace(source, **changes), self.shown.roles if same_sheet else None)
+
+    def _on_answered(self, answer: Answer) -> None:
+        assert self.shown
+        options: dict[str, Any] = dict(answer.options)
+        if options.keys() <= options_of(Source).keys():
+            self._change_source(**options)
+        else:
+            self._read(self.shown.roles.confirmed(**options))
+
+    @property
+    def is_pending(self) -> bool:
+        """Whether the table on show is another than the one that the results are of."""
+        return self.shown is not None and not self._confirmed
 
     def show_study(self) -> None:
         if self.document.study.data is not self._study_data:
@@ -129,7 +153,9 @@ class DataPanel(Panel):
                 (each for each in known if each and each.selection == study.selection), None
             )
             self.status.display(data.summary if data else self.document.status, "info")
-            self.notices.display("\n\n".join(data.notices) if data else "", "yellow")
+            if data is not self.selected:
+                self.selected = data
+                self.shown_changed.emit()
 
     def _set_selection(self, setting: Setting[tuple[str, ...]], labels: tuple[str, ...]) -> None:
         try:
@@ -175,8 +201,8 @@ class DataPanel(Panel):
             self.failed.emit(f"The study is as it was. {read.error}")
         elif read.dataset and read.source.demo:
             self._use()
-        elif read.dataset and not self.form.isAncestorOf(self.focusWidget() or self):
-            self.use.setFocus()
+        elif read.dataset and not self.form.isAncestorOf(self.window().focusWidget() or self):
+            next(iter(self.question.answers), self.use).setFocus()
 
     def _use(self) -> None:
         assert self.shown and self.shown.dataset
@@ -185,39 +211,24 @@ class DataPanel(Panel):
         self.document.record(OPENING, started(study.on(data), again))
         self.confirmed.emit()
 
-    def _list_remarks(self) -> None:
-        if self.shown and self.shown.dataset:
-            table, view = remarks_table(self.shown.dataset.remarks), TableView(sortable=True)
-            dialog = LiveDialog(self, table.title)
-            dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-            dialog.set_content(view, label(table.note, "muted", wrap=True), stretch=view)
-            metrics = self.fontMetrics()
-            dialog.resize(90 * metrics.averageCharWidth(), 28 * metrics.height())
-            view.show_table(table)
-            dialog.open()
-
     def _show(self, shown: Inspection | None) -> None:
         self.shown = shown
         data = shown.dataset if shown else None
         in_use = data is not None and data is self.document.study.data
         self.name.setText(shown.source.name if shown else "No file is open.")
-        self._table_box.setVisible(shown is not None)
+        self.selected = data
         self.reload_button.setVisible(bool(shown and shown.source.path))
-        self.remarks.setVisible(bool(data and data.remarks))
         waiting = shown is not None and not in_use and (not self._confirmed or bool(shown.error))
         self._buttons.setVisible(waiting)
-        self.use.setEnabled(data is not None)
-        self.form.setEnabled(True)
-        self.notices.display("\n\n".join(data.notices) if data else "", "yellow")
+        self.question.show_doubts(data.doubts if data else ())
+        self.use.setEnabled(data is not None and not data.doubts)
+        self.form.setEnabled(shown is not None)
         if shown is None:
             self.status.display("Open a workbook or a CSV file, or drop one here.", "info")
         else:
             self.name.setToolTip(tooltip(str(shown.source.path or "")))
             self.form.show_inspection(shown)
-            table, chosen = preview_table(shown.preview, shown.roles, data.remarks if data else ())
-            self.preview.cells.first_row = shown.preview.first_row
-            self.preview.cells.tinted_columns = chosen
-            self.preview.show_table(table)
+            self.preview.show_inspection(shown)
             if shown.error:
                 self.status.display(shown.error)
             else:

@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLabel, QWidget
 
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.geometry.score import FORMS
+from pdcal_gui.files.reading.area import Area
 from pdcal_gui.files.reading.inspection import Inspection
 from pdcal_gui.files.reading.roles import numeric_columns
 from pdcal_gui.files.reading.text_reader import CODE_PAGES, SEPARATORS
@@ -17,27 +18,33 @@ from pdcal_gui.study.model.dataset import Preview, Selection
 from pdcal_gui.study.model.roles import COLUMN_ROLES, DIRECTION, Roles, Source, options_of
 from pdcal_gui.study.model.setting import Setting
 from pdcal_gui.study.model.settings import SELECTION
+from pdcal_gui.ui.panels.data.statuses import StatusDialog
 from pdcal_gui.ui.widgets.controls import (
     ComboBox,
+    ElidedLink,
     Field,
     Message,
     boxed,
     column,
     push_button,
+    row,
     with_blank,
 )
 from pdcal_gui.ui.widgets.list_dialog import ListDialog, ask_to_tick
 
 _GEOMETRIC = object()
 _OPTIONS = options_of(Source) | options_of(Roles)
-# These roles are chosen in the Validate workspace, and all others here.
+# These roles are chosen in the Validate workspace. The id and all others are chosen here.
 VALIDATION_ROLES = "pd", "id", "rival"
-_CAPTIONS = {
-    "score": "&Score",
-    "default": "&Default",
-    "obligors": "O&bligors",
-    "exposure": "E&xposure",
+# What the Default and the Obligors column hold in each shape.
+_COUNT_CAPTIONS = {
+    "counts": ("&Defaults", "O&bligors"),
+    "frequencies": ("&Default", "Fre&quency"),
+    "goods": ("Ba&ds", "&Goods"),
+    "rates": ("&Default rate", "O&bligors"),
+    "percentages": ("&Default rate", "O&bligors"),
 }
+_FINE_CHOICES = "decimal", "blanks", "sums", "default_grade", "scores_are"
 _GRADE_DIRECTIONS = {"worse": "First grade is best", "better": "Last grade is best"}
 _ENCODINGS = {
     "utf-8": "UTF-8",
@@ -61,76 +68,110 @@ class RolesForm(QWidget):
         def box(name: str, changed: Callable[[str, Any], None] = self._on_role) -> ComboBox:
             return ComboBox(partial(changed, name), _OPTIONS[name].tip)
 
-        self.sheet = box("sheet", self._on_source)
-        self.columns = {role: box(role) for role in COLUMN_ROLES if role not in VALIDATION_ROLES}
-        self.period_unit, self.direction = box("period_unit"), box("higher_is")
+        self.sheet, self.layout_box, self.tables, self.separator, self.encoding = (
+            box(name, self._on_source)
+            for name in ("sheet", "layout", "tables", "separator", "encoding")
+        )
+        self.range = Field(self._on_range, message, _OPTIONS["range"].tip)
+        self.header_row = Field(self._on_header_row, message, _OPTIONS["header_row"].tip)
+        self.columns = {role: box(role) for role in COLUMN_ROLES if role not in ("pd", "rival")}
+        self.shape, self.period_unit, self.direction = map(
+            box, ("shape", "period_unit", "higher_is")
+        )
+        self.fine = {name: box(name) for name in _FINE_CHOICES}
         self.only_periods, self.only_segments = (
             push_button("", each.tip, partial(self._ask_to_select, each)) for each in SELECTION
         )
-        tip = "Choose what means default."
-        self.default_values = push_button("", tip, self._ask_default_values)
+        tip = "Say of each value whether it is a default, is good, or is left out."
+        self.default_values = push_button("", tip, self._ask_for_statuses)
         self.grade_order = push_button("", "Put the grades in order.", self._ask_grade_order)
         self.missing = Field(self._on_missing, message, _OPTIONS["missing"].tip)
-        below: dict[str, dict[str, QWidget]] = {
-            "default": {"Default is": self.default_values},
-            "obligors": {
-                "Grades": self.grade_order,
-                "Di&rection": self.direction,
-                "M&issing": self.missing,
-            },
-            "period": {"Gather into": self.period_unit, "Keep": self.only_periods},
-            "segment": {"Keep": self.only_segments},
-        }
-        self._form = QFormLayout(verticalSpacing=3)
-        self._form.addRow("S&heet", self.sheet)
-        for role, choice in self.columns.items():
-            self._form.addRow(_CAPTIONS.get(role, COLUMN_ROLES[role].label), choice)
-            for text, widget in below.get(role, {}).items():
-                self._form.addRow(text, widget)
+        optional = "period", "segment", "exposure", "id"
+        self.offers = {role: ElidedLink(partial(self._take_offer, role)) for role in optional}
 
-        self.header_row = Field(self._on_header_row, message, _OPTIONS["header_row"].tip)
-        self.separator, self.encoding = (box(n, self._on_source) for n in ("separator", "encoding"))
-        self.decimal = box("decimal")
-        self._format_form = QFormLayout(verticalSpacing=3)
-        self._format_form.setContentsMargins(0, 0, 0, 0)
-        for name in ("header_row", "decimal", "separator", "encoding"):
-            self._format_form.addRow(_OPTIONS[name].label, getattr(self, name))
-        self.more, details = QCheckBox("Show the file's format"), boxed(self._format_form)
+        def offered(role: str) -> list[tuple[str, QWidget]]:
+            return [(COLUMN_ROLES[role].label, self.columns[role]), ("", self.offers[role])]
+
+        self.more = QCheckBox("More settings")
+        self._table_form = _form(
+            ("S&heet", self.sheet), ("Ra&nge", self.range), ("&Layout", self.layout_box),
+            ("Sha&pe", self.shape), ("", self.more),
+        )  # fmt: skip
+        self._form = _form(
+            ("&Score", self.columns["score"]), ("Grades", self.grade_order),
+            ("Di&rection", self.direction), ("M&issing", self.missing),
+            ("&Default", self.columns["default"]), ("Default is", self.default_values),
+            ("O&bligors", self.columns["obligors"]),
+        )  # fmt: skip
+        self._optional_form = _form(
+            *offered("period"), ("Gather into", self.period_unit), ("Keep", self.only_periods),
+            *offered("segment"), ("Keep", self.only_segments), *offered("exposure"), *offered("id"),
+        )  # fmt: skip
+        of_source = "header_row", "separator", "encoding", "tables"
+        self._format_form = _form(*((_OPTIONS[n].label, getattr(self, n)) for n in of_source))
+        fine_form = _form(*((_OPTIONS[name].label, each) for name, each in self.fine.items()))
+        details = boxed(_side_by_side(self._format_form, fine_form))
         details.hide()
         self.more.toggled.connect(details.setVisible)
-        self.setLayout(column(self._form, self.more, details))
+        forms = self._table_form, self._form, self._optional_form
+        self.setLayout(column(_side_by_side(*forms), details))
 
     def show_inspection(self, shown: Inspection) -> None:
         self._shown = shown
+        self._show_source(shown)
         preview, roles, data = shown.preview, shown.roles, shown.dataset
-        self.sheet.set_items({name: name for name in preview.sheets}, preview.sheet)
         for role, choice in self.columns.items():
             choice.set_items(column_items(role, preview), getattr(roles, role))
         geometric = {_GEOMETRIC: FORMS[roles.form] if roles.form else "From characteristics…"}
         scores = column_items("score", preview) | geometric
         self.columns["score"].set_items(scores, _GEOMETRIC if roles.form else roles.score)
+        shape = roles.shape or (data.shape if data else None)
+        self.shape.set_items(_choices("shape"), shape or None)
+        captions = _COUNT_CAPTIONS.get(shape or "", ("&Default", "O&bligors"))
+        for role, caption in zip(("default", "obligors"), captions, strict=True):
+            cast(QLabel, self._form.labelForField(self.columns[role])).setText(caption)
+        for role, link in self.offers.items():
+            link.show_text(f"Use {shown.offers.get(role, '')}")
+            self._optional_form.setRowVisible(link, role in shown.offers)
         self.period_unit.set_items(_choices("period_unit"), roles.period_unit)
-        self._form.setRowVisible(self.period_unit, roles.period is not None)
+        self._optional_form.setRowVisible(self.period_unit, roles.period is not None)
         for widget in (self.only_periods, self.only_segments):
-            self._form.setRowVisible(widget, False)  # until the table is the study's
+            self._optional_form.setRowVisible(widget, False)  # until the table is the study's
         directions = _GRADE_DIRECTIONS if shown.grades else DIRECTION.options
         direction = f": {directions[data.sample.higher_is].lower()}" if data else ""
         detected = "Detect" if roles.higher_is or not data else f"Detected{direction}"
         self.direction.set_items({None: detected, **directions}, roles.higher_is)
         self.direction.setEnabled(not (roles.grade_order or roles.form))
-        self.default_values.setText(_caption(", ".join(roles.default_values) or "Choose values…"))
+        self.default_values.setText(_caption(", ".join(self._defaults) or "Choose values…"))
         self.grade_order.setText(_caption(" … ".join(shown.grades[:1] + shown.grades[-1:])))
         self.missing.show_value("; ".join(roles.missing), "Codes such as -9; 999")
+        for name, choice in self.fine.items():
+            choice.set_items(_choices(name), getattr(roles, name))
+        self._form.setRowVisible(self.default_values, bool(shown.outcomes))
+        self._form.setRowVisible(self.grade_order, bool(shown.grades))
+
+    def _show_source(self, shown: Inspection) -> None:
+        preview, source = shown.preview, shown.source
+        self.sheet.set_items({name: name for name in preview.sheets}, preview.sheet)
+        self._table_form.setRowVisible(self.sheet, bool(preview.sheets))
+        self.range.show_value(source.range or "", "Detect")
+        self.layout_box.set_items(_choices("layout"), source.layout or preview.layout)
+        self.tables.set_items(_choices("tables"), source.tables)
         self.header_row.show_value(str(preview.header_row))
-        self.decimal.set_items(_choices("decimal"), roles.decimal)
         self.separator.set_items(SEPARATORS, preview.separator)
         encodings: dict[Any, str] = {preview.encoding: str(preview.encoding), **_ENCODINGS}
         self.encoding.set_items(encodings, preview.encoding)
-        self._form.setRowVisible(self.sheet, bool(preview.sheets))
-        self._form.setRowVisible(self.default_values, bool(shown.outcomes))
-        self._form.setRowVisible(self.grade_order, bool(shown.grades))
         for choice in (self.separator, self.encoding):
             self._format_form.setRowVisible(choice, preview.separator is not None)
+
+    @property
+    def _defaults(self) -> tuple[str, ...]:
+        """The values that mean default, whether they were chosen or are usual flags."""
+        data = self._shown.dataset
+        return (data.default_outcomes if data else ()) or self._shown.roles.default_values
+
+    def _take_offer(self, role: str) -> None:
+        self._on_role(role, self._shown.offers[role])
 
     def show_selection(self, selection: Selection) -> None:
         self._selection, roles = selection, self._shown.roles
@@ -139,7 +180,7 @@ class RolesForm(QWidget):
             buttons, SELECTION, selection, (roles.period, roles.segment), strict=True
         ):
             widget.setText(_caption(", ".join(kept) or setting.blank.capitalize()))
-            self._form.setRowVisible(widget, role is not None or bool(kept))
+            self._optional_form.setRowVisible(widget, role is not None or bool(kept))
 
     def _on_role(self, name: str, value: Any) -> None:
         if value is _GEOMETRIC:
@@ -159,10 +200,13 @@ class RolesForm(QWidget):
         ask_for_characteristics(self, self._shown, apply)
 
     def _on_source(self, name: str, value: Any) -> None:
-        source = self._shown.source
-        if value != getattr(self._shown.preview, name):
-            source = replace(source, header_row=None) if name == "sheet" else source
-            self.source_changed.emit(replace(source, **{name: value}))
+        if value != getattr(self._shown.preview, name, getattr(self._shown.source, name)):
+            self.source_changed.emit({name: value})
+
+    def _on_range(self, text: str) -> None:
+        if text.strip():
+            Area.parse(text)  # so that a mistake is shown at the field
+        self._on_source("range", text.strip().upper() or None)
 
     def _on_missing(self, text: str) -> None:
         codes = text.replace(", ", ";").split(";")
@@ -173,10 +217,17 @@ class RolesForm(QWidget):
             raise InputError("The header row is a row number, or 0 if there is no header.")
         self._on_source("header_row", int(text) if text.strip() else None)
 
-    def _ask_default_values(self) -> None:
-        values, ticked = self._shown.outcomes, self._shown.roles.default_values
-        apply = partial(self._on_role, "default_values")
-        ask_to_tick(self, "Tick the values that mean default", values, ticked, apply)
+    def _ask_for_statuses(self) -> None:
+        roles = self._shown.roles
+
+        def apply(defaults: tuple[str, ...], left_out: tuple[str, ...]) -> None:
+            self.roles_changed.emit(
+                replace(roles, default_values=defaults, left_out_values=left_out)
+            )
+
+        StatusDialog(
+            self, self._shown.outcomes, self._defaults, roles.left_out_values, apply
+        ).open()
 
     def _ask_to_select(self, setting: Setting[tuple[str, ...]]) -> None:
         data, place = self._shown.dataset, SELECTION.index(setting)
@@ -207,12 +258,27 @@ def column_items(role: str, preview: Preview) -> dict[Any, str]:
     return with_blank(COLUMN_ROLES[role].blank, {name: name for name in preview.columns})
 
 
+def _form(*rows: tuple[str, QWidget]) -> QFormLayout:
+    form = QFormLayout(verticalSpacing=3)
+    for caption, widget in rows:
+        form.addRow(caption, widget)
+    return form
+
+
+def _side_by_side(*forms: QFormLayout) -> QHBoxLayout:
+    layout = row()
+    layout.setSpacing(14)
+    for form in forms:
+        layout.addLayout(form, 1)
+    return layout
+
+
 def _choices(name: str) -> dict[Any, str]:
     return with_blank(_OPTIONS[name].blank, _OPTIONS[name].kind.options)  # type: ignore[attr-defined]
 
 
 def _caption(text: str) -> str:
-    return (text if len(text) < 28 else f"{text[:26]}…").replace("&", "&&")
+    return (text if len(text) < 20 else f"{text[:18]}…").replace("&", "&&")
 
 
 def ask_for_characteristics(

@@ -1,0 +1,93 @@
+"""Says where another reading of a table is plausible and would change the result."""
+
+from contextlib import suppress
+
+from pdcal_gui.files.reading import vocabulary as words
+from pdcal_gui.files.reading.roles import free_columns, holds_scores
+from pdcal_gui.files.reading.shapes import counts_in, is_confirmed, is_flags
+from pdcal_gui.files.reading.table import InputTable
+from pdcal_gui.study.model.reading import Doubt
+from pdcal_gui.study.model.roles import Roles
+
+
+def encoding_doubts(
+    table: InputTable, roles: Roles, labels: dict[str, tuple[str, ...]]
+) -> list[Doubt]:
+    """A doubt if another code page would spell the grades, segments or columns differently."""
+    sheet, texts = table.sheet, (*(x for each in labels.values() for x in each), *roles.columns)
+    spellings: dict[str, str] = {}
+    for text in (each for each in texts if not each.isascii() and sheet.encoding):
+        for other in sheet.other_encodings:
+            with suppress(UnicodeError):
+                if (spelt := text.encode(str(sheet.encoding)).decode(other)) != text:
+                    spellings[other] = spelt
+        if spellings:
+            others = " or ".join(f"'{spelt}' ({name})" for name, spelt in spellings.items())
+            notice = f"The text is read as {sheet.encoding}, which gives '{text}'. If it should be {others}, choose that encoding."
+            return [
+                Doubt.about(
+                    "encoding",
+                    "Which spelling is right?",
+                    notice,
+                    {str(sheet.encoding): text, **spellings},
+                )
+            ]
+    return []
+
+
+def role_doubts(table: InputTable, roles: Roles, shape: str) -> list[Doubt]:
+    """A doubt for each guessed role that another column could have, or for what counts mean."""
+    doubts = []
+    for role, what in (("score", "scores"), ("default", "defaults"), ("obligors", "obligors")):
+        if role not in roles.guessed or not (name := getattr(roles, role)):
+            continue
+        own = [*map(words.value_key, table.cells(name))]
+        rivals = _rivals(table, roles, role, shape)
+        if others := [x for x in rivals if [*map(words.value_key, table.cells(x))] != own][:3]:
+            quoted = " or ".join(f"'{each}'" for each in others)
+            notice = (
+                f"The {what} are read from '{name}'. If they are in {quoted}, choose that column."
+            )
+            labels = {each: each for each in (name, *others)}
+            doubts.append(Doubt.about(role, f"Which column holds the {what}?", notice, labels))
+    return doubts + (_shape_doubts(table, roles) if shape == "counts" and not roles.shape else [])
+
+
+def _rivals(table: InputTable, roles: Roles, role: str, shape: str) -> list[str]:
+    """The columns without a role that could have this one."""
+    named = free_columns(table, roles, role)
+    if role == "score":
+        is_pd = words.suggests("pd", str(roles.score))
+        scores = (name for name in named if holds_scores(table, name) and roles.score != roles.pd)
+        return [name for name in scores if is_pd or not words.suggests("pd", name)]
+    if role == "default" and shape in ("rows", "frequencies"):
+        unnamed = (
+            []
+            if words.suggests("plain default", str(roles.default))
+            else free_columns(table, roles)
+        )
+        flags = (name for name in dict.fromkeys((*named, *unnamed[:50])) if is_flags(table, name))
+        return [name for name in flags if len(set(table.values(name))) > 1]
+    if role == "default" and shape not in ("counts", "goods"):
+        return free_columns(table, roles, "rate")
+    counts = (name for name in named if any(counts_in(table, name) or ()))
+    return [name for name in counts if role == "obligors" or not words.suggests("obligors", name)]
+
+
+def _shape_doubts(table: InputTable, roles: Roles) -> list[Doubt]:
+    """A doubt if only their numbers suggest which columns count the obligors and the defaults."""
+    size, default = str(roles.obligors), str(roles.default)
+    named = words.suggests("obligors", size) and words.suggests("default", default)
+    if (
+        named
+        or not {"obligors", "default"} & {*roles.guessed}
+        or is_confirmed(table, size, default)
+    ):
+        return []
+    notice = (
+        f"Going by their numbers, '{size}' counts all obligors and '{default}' the defaults among "
+        "them. If it counts only the others, choose the shape 'goods'."
+    )
+    labels = {"counts": "All obligors", "goods": "Those that did not default"}
+    question = f"'{default}' is taken for the defaults. Whom does '{size}' count?"
+    return [Doubt.about("shape", question, notice, labels)]

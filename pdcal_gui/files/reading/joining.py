@@ -1,0 +1,180 @@
+"""Puts tables that have the same header below one another, and says when that is meant."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import permutations
+
+import polars as pl
+
+from pdcal_gui.files.reading import vocabulary as words
+from pdcal_gui.files.reading.area import Area
+from pdcal_gui.files.reading.header import Header
+from pdcal_gui.files.reading.labels import kind_of, whole_number
+from pdcal_gui.files.reading.rebuilt import unused_name
+from pdcal_gui.files.reading.sheet import HEAD_ROWS, head_of
+from pdcal_gui.files.reading.table import InputTable
+from pdcal_gui.study.model.reading import Part
+
+_FULL_SHEETS = 65_535, 65_536, 1_000_001, 1_048_575, 1_048_576
+
+
+def have_same_header(a: InputTable, b: InputTable) -> bool:
+    names = ([*map(words.name_key, each.header.columns)] for each in (a, b))
+    named = all(each.header.row or each.origins for each in (a, b))
+    return named and sorted(next(names)) == sorted(next(names))
+
+
+def belong_together(tables: Sequence[InputTable]) -> bool:
+    """Whether tables with one header are the parts of one, and not copies or subsets."""
+    if _periods(tables):
+        return True
+    if any(a.rows[:20] == b.rows[:20] for a, b in permutations(tables[:12], 2)):
+        return False
+    nested = any(is_within(a, b) for a, b in permutations(tables[:12], 2))
+    if len({each.as_written.sheet for each in tables}) == 1:
+        return not nested or len({each.as_written.title for each in tables}) == 1
+    stems = {re.sub(r"[\W\d_]+", "", each.as_written.sheet.name or "") for each in tables}
+    return (len(stems) == 1 and not nested) or len(_rows_of(tables[0])) in _FULL_SHEETS
+
+
+def is_within(part: InputTable, whole: InputTable) -> bool:
+    """Whether one summary could count some of the obligors that another counts."""
+    if not (part.is_short and whole.is_short):
+        return False
+    names = [*whole.header.columns]
+    columns = [[each.cells(each.column(name)) for name in names] for each in (part, whole)]
+    counted = [
+        i for i, cells in enumerate(columns[1]) if i and not words.suggests("score", names[i])
+        and all(whole_number(cell) is not None for cell in cells + columns[0][i])
+        and not all(kind_of(cell) == "period" for cell in cells if cell)
+    ]  # fmt: skip
+    labels = range(min(counted, default=0))
+    lines = [
+        {tuple(row[i] for i in labels): [whole_number(row[i]) or 0 for i in counted]
+         for row in zip(*each, strict=True) if any(row[i] for i in counted) and not words.is_total(row[0])}
+        for each in columns
+    ]  # fmt: skip
+    return (
+        bool(counted and lines[0])
+        and 2 * len(lines[1]) > len(columns[1][0])
+        and all(
+            key in lines[1] and all(a <= b for a, b in zip(line, lines[1][key], strict=True))
+            for key, line in lines[0].items()
+        )
+    )
+
+
+def joined(tables: Sequence[InputTable]) -> InputTable:
+    """The tables as one, with a column that names the table, the sheet or the period of a row."""
+    first, periods = tables[0], _periods(tables)
+    labels, names = periods or _labels(tables), [*first.header.columns]
+    on_sheets = len({each.as_written.sheet for each in tables}) > 1
+    added = unused_name("Period" if periods else "Sheet" if on_sheets else "Table", names)
+    frames: list[pl.DataFrame] = []
+    parts: list[Part] = []
+    left_out: dict[str, list[int]] = {}
+    for table, label in zip(tables, labels, strict=True):
+        cells, start = _rows_of(table), sum(map(len, frames))
+        own = [pl.col(str(table.header.columns[table.column(name)])) for name in names]
+        last = max(table.header.columns.values()) + 1
+        # A cell beyond the last column shows that a line of text has too many.
+        beyond = (
+            pl.col(str(last))
+            if last < cells.width and table.area.right is None
+            else pl.lit(None, pl.String)
+        )
+        columns = (
+            *own,
+            pl.when(pl.any_horizontal(each.is_not_null() for each in own)).then(pl.lit(label)),
+            beyond,
+        )
+        frames.append(cells.select(each.alias(str(i)) for i, each in enumerate(columns)))
+        for part in table.parts or [Part(1, table.area.top + 1, "")]:
+            named = ", ".join(
+                filter(
+                    None,
+                    (
+                        table.as_written.sheet.name * on_sheets
+                        if table.as_written.sheet.name
+                        else "",
+                        part.label,
+                    ),
+                )
+            )
+            parts.append(Part(start + part.start, part.first_row, named))
+        shift = start - table.area.top
+        heading = range(start + 1, table.header.body + shift + 1) if start else ()
+        for reason, rows in (
+            ("a further title or header", heading),
+            *(
+                (r, [n + shift for n in ns if table.area.top < n <= table.area.top + len(cells)])
+                for r, ns in table.sheet.left_out
+            ),
+        ):
+            left_out.setdefault(reason, []).extend(rows)
+
+    def stored(i: int) -> pl.Series:
+        def numbers(table: InputTable, size: int) -> pl.Series:
+            if i == len(names) or not table.sheet.stored:
+                return pl.repeat(None, size, dtype=pl.Float64, eager=True)
+            place = table.header.columns[table.column(names[i])]
+            return table.sheet.stored(place).slice(table.area.top, size)
+
+        return pl.concat([*map(numbers, tables, map(len, frames))])
+
+    head = head_of(pl.concat(frame.head(HEAD_ROWS) for frame in frames))
+    sheet = replace(
+        first.sheet,
+        pieces=lambda: [frame.lazy() for frame in frames],
+        head=head,
+        stored=stored if first.sheet.stored else None,
+        bare=False,
+        native=None,
+        left_out=tuple((reason, tuple(rows)) for reason, rows in left_out.items() if rows),
+        notices=tuple(dict.fromkeys(text for each in tables for text in each.sheet.notices)),
+    )
+    row, body = (max(number - first.area.top, 0) for number in first.header[:2])
+    header = Header(row, body, {name: i for i, name in enumerate((*names, added))})
+    gone = {number for _, rows in sheet.left_out for number in rows}
+    top = [[""] * len(cells) if number in gone else cells for number, cells in enumerate(head, 1)]
+    return replace(
+        first,
+        source=replace(first.source, tables="all") if on_sheets else first.source,
+        sheet=sheet, header=header, top=top, area=Area(), parts=tuple(parts), origins=tuple(tables),
+        period=first.period or (added if periods else None),
+    )  # fmt: skip
+
+
+def _rows_of(table: InputTable) -> pl.DataFrame:
+    top, bottom = table.area.top, table.area.bottom
+    return pl.concat([*table.sheet.pieces()]).slice(top, bottom and bottom - top).collect()
+
+
+def _labels(tables: Sequence[InputTable]) -> list[str]:
+    """What tells the tables apart: their sheets' names, their titles, or else their order."""
+    written = [each.as_written for each in tables]
+    for labels in ([each.sheet.name or "" for each in written], [each.title for each in written]):
+        if all(labels) and len(set(labels)) == len(labels):
+            return labels
+    return [str(number) for number in range(1, len(tables) + 1)]
+
+
+def _periods(tables: Sequence[InputTable]) -> list[str]:
+    """Each table's period, if their titles or their sheets' names differ by nothing else."""
+    written = [each.as_written for each in tables]
+    for labels in ([each.title for each in written], [each.sheet.name or "" for each in written]):
+        years = [
+            max(re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", label), default="") for label in labels
+        ]
+        rest = {label.replace(year, "") for label, year in zip(labels, years, strict=True)}
+        periods = (
+            labels
+            if all(kind_of(label) == "period" for label in labels)
+            else years
+            if len(rest) == 1
+            else []
+        )
+        if all(periods) and len(set(periods)) == len(tables):
+            return periods
+    return []

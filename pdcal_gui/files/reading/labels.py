@@ -1,0 +1,76 @@
+"""What kind of thing a cell or a label is, by its form alone."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import Literal
+
+from pdcal_gui.engine.data.grade_order import is_code, order_grades
+from pdcal_gui.engine.errors import InputError
+from pdcal_gui.files.reading import vocabulary as words
+from pdcal_gui.study.model.periods import is_period
+
+LabelKind = Literal["blank", "total", "period", "code", "range", "text"]
+
+
+@lru_cache(4096)
+def kind_of(label: str) -> LabelKind:
+    """A number is a code, unless it reads as a period."""
+    if not label:
+        return "blank"
+    if words.is_total(label):
+        return "total"
+    if re.fullmatch(r"-?\d{1,3}([.,]\d{1,3}|[.,]\d{5,})?", label):
+        return "code"
+    if is_period(label):
+        return "period"
+    if (
+        re.search(r"[\w%] ?([-–/]|\bto\b|\.\.) ?<?\w|^[<>≤≥\[(]", label)
+        and len(label) < 24
+        and not re.search(r"[^\W\d]{4}", label)
+    ):
+        return "range"
+    two_letters = re.fullmatch(r"([A-Z])(?!\1)[A-Z]", label)  # as in IG, for investment grade
+    return "code" if words.is_numeric(label) or (is_code(label) and not two_letters) else "text"
+
+
+def usual_kind(labels: Iterable[str]) -> LabelKind:
+    """The kind of most of the labels, apart from blanks and totals."""
+    kinds = Counter(kind for kind in map(kind_of, labels) if kind not in ("blank", "total"))
+    return kinds.most_common(1)[0][0] if kinds else "blank"
+
+
+def are_grades(labels: Iterable[str]) -> bool:
+    """Whether these have a known order as grades or scores, apart from a few such as totals."""
+    distinct = [
+        *{each: 0 for each in labels if not (words.is_missing(each) or words.is_total(each))}
+    ]
+    if len(distinct) < 2 or (kind := usual_kind(distinct)) in ("period", "code", "range"):
+        return len(distinct) > 1 and kind != "period"
+    try:
+        return bool(order_grades([each for each in distinct if kind_of(each) == kind]))
+    except InputError:
+        return False
+
+
+def whole_number(cell: str) -> int | None:
+    """The count in a cell, for a first look at a table. A blank or a dash is 0."""
+    if not cell or cell in words.DASHES:
+        return 0
+    match = re.fullmatch(r"([1-9]\d{0,2}(?:[ ,.'’]\d{3})+|\d+)(?:[.,]00?)?", cell)
+    return int(re.sub(r"\D", "", match[1])) if match else None
+
+
+def decimal_number(cell: str) -> float | None:
+    """The rate or the score in a cell, for a first look at a table."""
+    match = re.fullmatch(r"(-?\d*[.,]?\d+(?:[eE]-\d+)?) ?(%?)", cell)
+    return float(match[1].replace(",", ".")) / (100 if match[2] else 1) if match else None
+
+
+def filled_down(labels: Sequence[str]) -> list[str]:
+    """The labels, with each blank taken to repeat the one before it."""
+    filled: list[str] = []
+    for label in labels:
+        filled.append(label or (filled[-1] if filled else ""))
+    return filled
