@@ -28,6 +28,8 @@ from pdcal_gui.study.model.roles import DecimalMark
 
 Step = dict[str, pl.Expr]
 
+TOTALS = "Totals and notes"
+
 _FOOTER_ROWS = 30
 _LONGEST_LABEL = 8
 _CONVERTED = "Read as {:.15g}"
@@ -243,7 +245,7 @@ def _cut_to_table(body: Body) -> None:
             body.notices.append(f"Left out as below {table.range}: {body.named(below)}.")
         body.leave_out(outside, "Outside the range" if table.source.range else "Outside the table")
     above = body.rows.head(header.body) <= header.body
-    body.count_out(above, "The header, and any titles above it")
+    body.count_out(above, "Header and titles")
     body.frame = body.frame.slice(int(above.sum()))  # a filter would copy every row
     if header.body > header.row > 0:
         body.notices.append(f"Left out as part of the header: row {header.body}.")
@@ -332,7 +334,7 @@ def _drop_footer(body: Body, keep_all: bool) -> None:
             break
         keep += 1
     if keep < len(frame):
-        body.drop(body.rows >= body.rows[keep], "a total or a note below the table")
+        body.drop(body.rows >= body.rows[keep], "a total or a note below the table", TOTALS)
 
 
 def _is_named_obligor(body: Body, at: int) -> bool:

@@ -165,7 +165,7 @@ def _chosen(tables: list[InputTable], fit: Callable[[InputTable], tuple[int, ...
     if source.tables or not plausible or not (together or others):
         return table
     taken = joined(together) if together else table
-    return replace(taken, doubts=(_doubt(table, together, others, like),))
+    return replace(taken, doubts=(_doubt(table, together, others, like), *taken.doubts))
 
 
 def _doubt(
@@ -190,7 +190,7 @@ def _doubt(
         return Answer(place[0].upper() + place[1:], options)
 
     sheet = table.as_written.sheet.name
-    as_one = Answer(f"All {len(like)} with this header", (("sheet", sheet), ("tables", "all")))
+    as_one = Answer(f"All {len(like)} together", (("sheet", sheet), ("tables", "all")))
     answers = [*map(alone, [table, *others][:_MOST_OFFERED])]
     if together:
         answers.insert(

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import permutations
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from pdcal_gui.files.reading import vocabulary as words
 from pdcal_gui.files.reading.area import Grid
 from pdcal_gui.files.reading.labels import (
     are_grades,
+    closing_notes,
     decimal_number,
     filled_down,
     kind_of,
@@ -19,7 +21,7 @@ from pdcal_gui.files.reading.labels import (
 )
 from pdcal_gui.files.reading.rebuilt import Cell, cells_of, name_for, rebuilt, unused_name
 from pdcal_gui.files.reading.table import InputTable
-from pdcal_gui.study.model.reading import Part
+from pdcal_gui.study.model.reading import Doubt, Part
 
 Headings = dict[int, tuple[str, str]]  # for a column of numbers: its key, and what it measures
 
@@ -46,10 +48,9 @@ class Long(NamedTuple):
     @property
     def keys(self) -> list[tuple[str, ...]]:
         """Each record's labels, with those that a pivot table does not repeat."""
-        columns = [
-            filled_down([cell.text.casefold() for cell in each])
-            for each in zip(*self.labels, strict=True)
-        ]
+        columns = [[cell.text.casefold() for cell in x] for x in zip(*self.labels, strict=True)]
+        outer = len(columns) - 1 - bool(self.across)  # a blank in the innermost label is a total
+        columns[:outer] = map(filled_down, columns[:outer])
         return [*zip(*columns, strict=True)]
 
 
@@ -61,15 +62,16 @@ def unpivoted(table: InputTable, forced: bool = False) -> Long | None:
     for at in rows:
         names, body = table.top[at], [row for row in table.top[at + 1 :] if any(row)]
         above = table.top[at - 1] if at else [""] * len(names)
-        numeric = _numeric_columns(body)
-        if not any(row[i] and words.is_numeric(row[i]) for row in body[:1] for i in numeric):
+        numeric = _numeric_columns(body[: len(body) - closing_notes(body)])
+        first = [row[i] for row in body[:1] for i in numeric]
+        if not numeric or not all(words.is_numeric(x) or words.is_missing(x) for x in first):
             continue
-        headings = (
-            _in_two_rows(above, names, numeric)
-            or _in_names(names, numeric)
-            or _in_one_row(names, numeric, forced)
-        )
-        return _records(table, at, headings) if headings else None
+        headings = _in_two_rows(above, names, numeric) or _in_names(names, numeric)
+        is_first = sum(map(bool, above)) < sum(map(bool, names)) or table.source.header_row
+        if headings := headings or (_in_one_row(names, numeric, forced) if is_first else {}):
+            return _records(table, at, headings)
+        if sum(map(words.is_numeric, names)) > 1 and usual_kind(names[1:]) != "period":
+            break  # the data has begun
     return None
 
 
@@ -91,7 +93,8 @@ def _measures_named(names: Sequence[str]) -> int:
 
 def _in_two_rows(above: list[str], names: list[str], numeric: list[int]) -> Headings:
     """Headings in two rows, of which the upper may be merged or written once for each group."""
-    upper, counts = filled_down(above), Counter(names[i] for i in numeric)
+    upper = filled_down(above)
+    counts = Counter(names[i] for i in numeric if not words.is_missing(names[i]))
     pairs = {
         i: (upper[i], names[i]) for i in numeric if names[i] and upper[i] and counts[names[i]] > 1
     }
@@ -313,10 +316,11 @@ def paired(longs: Sequence[Long]) -> InputTable | None:
     cells = {
         key: next(iter(each.values())) for key, each in zip(part.keys, part.measures, strict=True)
     }
+    zero = "0" if any(cell.text == "0" for cell in cells.values()) else "-"
     measures = [
         {
             first: next(iter(each.values())),
-            second: cells.get(key, Cell("" if any(map(words.is_total, key)) else "0")),
+            second: cells.get(key, Cell("" if any(map(words.is_total, key)) else zero)),
         }
         for key, each in zip(whole.keys, whole.measures, strict=True)
     ]
@@ -324,7 +328,17 @@ def paired(longs: Sequence[Long]) -> InputTable | None:
         f"The {first.lower()} are read from {where(whole.table)}, and the {second.lower()} from "
         f"{where(part.table)}."
     )
-    return long_table(whole._replace(measures=measures), part.table, notice=notice)
+    table = long_table(whole._replace(measures=measures), part.table, notice=notice)
+    if is_rate or says(whole, "obligors", "goods"):
+        return table
+    advice = (
+        f"If {where(whole.table)} counts only those that did not default, choose the shape 'goods'."
+    )
+    labels = {"counts": "All obligors", "goods": "Those that did not default"}
+    return replace(
+        table,
+        doubts=(Doubt.about("shape", f"Whom does {where(whole.table)} count?", advice, labels),),
+    )
 
 
 def where(table: InputTable) -> str:

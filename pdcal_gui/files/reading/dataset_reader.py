@@ -89,7 +89,7 @@ def _dataset(
     del values
 
     doubts = (
-        *body.doubts,
+        *(each for each in body.doubts if not (roles.shape and each.option == "shape")),
         *role_doubts(table, roles, shape),
         *encoding_doubts(table, roles, labels),
     )

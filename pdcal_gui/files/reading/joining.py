@@ -1,16 +1,16 @@
 """Puts tables that have the same header below one another, and says when that is meant."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import permutations
+from itertools import accumulate, permutations
 
 import polars as pl
 
 from pdcal_gui.files.reading import vocabulary as words
 from pdcal_gui.files.reading.area import Area
 from pdcal_gui.files.reading.header import Header
-from pdcal_gui.files.reading.labels import kind_of, whole_number
+from pdcal_gui.files.reading.labels import closing_notes, kind_of, whole_number
 from pdcal_gui.files.reading.rebuilt import unused_name
 from pdcal_gui.files.reading.sheet import HEAD_ROWS, head_of
 from pdcal_gui.files.reading.table import InputTable
@@ -71,48 +71,20 @@ def joined(tables: Sequence[InputTable]) -> InputTable:
     labels, names = periods or _labels(tables), [*first.header.columns]
     on_sheets = len({each.as_written.sheet for each in tables}) > 1
     added = unused_name("Period" if periods else "Sheet" if on_sheets else "Table", names)
-    frames: list[pl.DataFrame] = []
+    frames = [
+        _labelled_rows(each, names, label) for each, label in zip(tables, labels, strict=True)
+    ]
     parts: list[Part] = []
     left_out: dict[str, list[int]] = {}
-    for table, label in zip(tables, labels, strict=True):
-        cells, start = _rows_of(table), sum(map(len, frames))
-        own = [pl.col(str(table.header.columns[table.column(name)])) for name in names]
-        last = max(table.header.columns.values()) + 1
-        # A cell beyond the last column shows that a line of text has too many.
-        beyond = (
-            pl.col(str(last))
-            if last < cells.width and table.area.right is None
-            else pl.lit(None, pl.String)
-        )
-        columns = (
-            *own,
-            pl.when(pl.any_horizontal(each.is_not_null() for each in own)).then(pl.lit(label)),
-            beyond,
-        )
-        frames.append(cells.select(each.alias(str(i)) for i, each in enumerate(columns)))
+    for table, frame, start in zip(
+        tables, frames, accumulate(map(len, frames), initial=0), strict=False
+    ):
+        sheet_name = table.as_written.sheet.name if on_sheets else ""
         for part in table.parts or [Part(1, table.area.top + 1, "")]:
-            named = ", ".join(
-                filter(
-                    None,
-                    (
-                        table.as_written.sheet.name * on_sheets
-                        if table.as_written.sheet.name
-                        else "",
-                        part.label,
-                    ),
-                )
-            )
-            parts.append(Part(start + part.start, part.first_row, named))
-        shift = start - table.area.top
-        heading = range(start + 1, table.header.body + shift + 1) if start else ()
-        for reason, rows in (
-            ("a further title or header", heading),
-            *(
-                (r, [n + shift for n in ns if table.area.top < n <= table.area.top + len(cells)])
-                for r, ns in table.sheet.left_out
-            ),
-        ):
-            left_out.setdefault(reason, []).extend(rows)
+            label = ", ".join(filter(None, (sheet_name, part.label)))
+            parts.append(Part(start + part.start, part.first_row, label))
+        for reason, rows in _not_data(table, frame, is_first=not start):
+            left_out.setdefault(reason, []).extend(start + row for row in rows)
 
     def stored(i: int) -> pl.Series:
         def numbers(table: InputTable, size: int) -> pl.Series:
@@ -144,6 +116,36 @@ def joined(tables: Sequence[InputTable]) -> InputTable:
         sheet=sheet, header=header, top=top, area=Area(), parts=tuple(parts), origins=tuple(tables),
         period=first.period or (added if periods else None),
     )  # fmt: skip
+
+
+def _labelled_rows(table: InputTable, names: list[str], label: str) -> pl.DataFrame:
+    """The table's rows: the named columns, the label, and any cell too many in a line of text."""
+    cells, last = _rows_of(table), max(table.header.columns.values()) + 1
+    own = [pl.col(str(table.header.columns[table.column(name)])) for name in names]
+    spills = table.area.right is None and last < cells.width and table.sheet.separator
+    beyond = pl.col(str(last)) if spills else pl.lit(None, pl.String)
+    is_filled = pl.any_horizontal(each.is_not_null() for each in own)
+    columns = *own, pl.when(is_filled).then(pl.lit(label)), beyond
+    return cells.select(each.alias(str(i)) for i, each in enumerate(columns))
+
+
+def _not_data(
+    table: InputTable, frame: pl.DataFrame, is_first: bool
+) -> Iterator[tuple[str, list[int]]]:
+    """The rows that hold no data, by reason. They count from 1 at the top of the table's area."""
+    top, end = table.area.top, head_of(frame.tail(HEAD_ROWS)[:, :-2])
+
+    def filled(first: int, last: int) -> list[int]:
+        return [row for row in range(first, last + 1) if frame[row - 1, -2] is not None]
+
+    if not is_first:
+        yield "a further title or header", filled(1, table.header.body - top)
+    yield (
+        "a note below a table",
+        filled(max(len(frame) - closing_notes(end), table.header.body - top) + 1, len(frame)),
+    )
+    for reason, rows in table.sheet.left_out:
+        yield reason, [row - top for row in rows if 0 < row - top <= len(frame)]
 
 
 def _rows_of(table: InputTable) -> pl.DataFrame:

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from itertools import takewhile
 from typing import Literal
 
 from pdcal_gui.engine.data.grade_order import is_code, order_grades
@@ -21,7 +22,7 @@ def kind_of(label: str) -> LabelKind:
         return "blank"
     if words.is_total(label):
         return "total"
-    if re.fullmatch(r"-?\d{1,3}([.,]\d{1,3}|[.,]\d{5,})?", label):
+    if re.fullmatch(r"-?\d{1,3}([.,]\d{1,3}|[.,]\d{5,})?|[IVX]+", label):
         return "code"
     if is_period(label):
         return "period"
@@ -74,3 +75,17 @@ def filled_down(labels: Sequence[str]) -> list[str]:
     for label in labels:
         filled.append(label or (filled[-1] if filled else ""))
     return filled
+
+
+def closing_notes(rows: Sequence[Sequence[str]]) -> int:
+    """How many of a table's last rows are blank or notes: they hold no figure and no label."""
+    seen = [Counter(column) for column in zip(*rows, strict=True)]
+
+    def is_data(cell: str, column: int) -> bool:
+        is_figure = words.is_numeric(cell) and (len(cell) < 8 or kind_of(cell) != "period")
+        return is_figure or words.is_flag(cell) or seen[column][cell] > 1
+
+    notes = takewhile(
+        lambda row: not any(is_data(x, i) for i, x in enumerate(row) if x), rows[::-1]
+    )
+    return len([*notes])

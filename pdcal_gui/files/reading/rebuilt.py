@@ -8,7 +8,7 @@ import polars as pl
 
 from pdcal_gui.files.reading.area import Area, cells_in
 from pdcal_gui.files.reading.header import Header
-from pdcal_gui.files.reading.labels import are_grades, usual_kind
+from pdcal_gui.files.reading.labels import are_grades, closing_notes, usual_kind
 from pdcal_gui.files.reading.sheet import HEAD_ROWS, Sheet
 from pdcal_gui.files.reading.table import InputTable
 
@@ -30,11 +30,12 @@ class Cell(NamedTuple):
 
 
 def cells_of(table: InputTable) -> list[list[Cell]] | None:
-    """Every cell of the table's area, or None if there are too many to rearrange."""
+    """Every cell of the table down to its notes, or None if there are too many to rearrange."""
     sheet, top = table.sheet, table.area.top
     grid = table.top if table.is_short else cells_in(sheet, table.area, MOST_ROWS + 1)
     if len(grid) > MOST_ROWS:
         return None
+    grid = grid[: len(grid) - closing_notes(grid)]
     return [[Cell(x, sheet, r, c) for c, x in enumerate(row)] for r, row in enumerate(grid, top)]
 
 

@@ -13,6 +13,7 @@ from pdcal_gui.files.reading.shapes import (
     is_flags,
     is_numeric,
     label_columns,
+    rates_by_arithmetic,
 )
 from pdcal_gui.files.reading.table import InputTable
 from pdcal_gui.study.model.dataset import Dataset, Preview
@@ -63,11 +64,14 @@ def holds_scores(table: InputTable, name: str) -> bool:
 
 
 def _unnamed_score(table: InputTable, roles: Roles) -> str | None:
-    """The one column that is left or, in a summary, the one label that has an order."""
+    """The one column that is left, or else the only one whose values could be scores or grades."""
     free = free_columns(table, roles)
-    if len(free) > 1 and roles.obligors:
-        labels = {*label_columns(table, roles), free[0]}
-        free = [name for name in free if name in labels and are_grades(table.values(name))]
+    if 1 < len(free) < 8 or (len(free) > 1 and roles.obligors):
+        described = {
+            x for role in ("id", "exposure", "no score") for x in words.columns_for(role, free)
+        }
+        labels = {*label_columns(table, roles), free[0]} if roles.obligors else {*free}
+        free = [x for x in free if x in labels - described and are_grades(table.values(x))]
     return free[0] if len(free) == 1 else None
 
 
@@ -138,7 +142,8 @@ def _with_counts(table: InputTable, roles: Roles) -> Roles:
         if counted:
             return replace(roles, obligors=counted[0])
     free = free_columns(table, roles)
-    pair = counts_by_arithmetic(table, free[0 if roles.score or roles.form else 1 :], roles)
+    free = free[0 if roles.score or roles.form else 1 :]  # the first may be the score
+    pair = counts_by_arithmetic(table, free, roles) or rates_by_arithmetic(table, free, roles)
     return replace(roles, obligors=pair[0], default=pair[1]) if pair else roles
 
 
@@ -152,7 +157,8 @@ def offers(table: InputTable, roles: Roles) -> dict[str, str]:
             dated = not words.suggests("default date", name) and usual_kind(values[:30]) == "period"
             return dated and (named or 4 * distinct <= len(values))
         if role == "segment":
-            few = 1 < distinct <= min(len(values) // 2, 20) and not is_flags(table, name)
+            is_outcome = is_flags(table, name) or words.suggests("default", name)
+            few = 1 < distinct <= min(len(values) // 2, 20) and not is_outcome
             return (named and distinct <= 100) or (few and usual_kind(values) == "text")
         if role == "exposure":
             return named and bool(values) and is_numeric(table, name)

@@ -1,7 +1,7 @@
 """Tells the shape of a table from its first rows: what a row holds, and which columns count."""
 
 from collections import Counter
-from itertools import permutations
+from itertools import permutations, product
 
 from pdcal_gui.files.reading import vocabulary as words
 from pdcal_gui.files.reading.labels import decimal_number, filled_down, usual_kind, whole_number
@@ -39,7 +39,9 @@ def is_numeric(table: InputTable, name: str) -> bool:
 
 def is_flags(table: InputTable, name: str) -> bool:
     values = table.values(name)
-    return bool(values) and all(map(words.is_flag, values))
+    others = [value for value in values if not words.is_flag(value)]
+    subtotals = all(whole_number(value) or words.is_total(value) for value in others)
+    return bool(values) and subtotals and 20 * len(others) < len(values) + 20 * (len(values) > 10)
 
 
 def counts_in(table: InputTable, name: str) -> list[int] | None:
@@ -65,10 +67,10 @@ def label_columns(table: InputTable, roles: Roles) -> list[str]:
         measured = any(
             words.suggests(role, name) for role in ("obligors", "default", "goods", "rate")
         )
-        few = 2 * len(set(values)) <= len(table.cells(name)) and counts_in(table, name) is not None
-        return not is_numeric(table, name) or (
-            not measured and (few or usual_kind(values) == "period")
-        )
+        are_amounts = counts_in(table, name) is None and None not in map(decimal_number, values)
+        recur = 2 * len(set(values)) <= len(table.cells(name)) and not are_amounts
+        by_form = recur or usual_kind(values) in ("period", "range")
+        return not is_numeric(table, name) or (by_form and not measured)
 
     labels = [name for name in table.header.columns if is_label(name)]
     return [name for i, name in enumerate(labels) if name in own or i < _MOST_LABEL_COLUMNS]
@@ -79,7 +81,9 @@ def are_frequencies(table: InputTable, roles: Roles) -> bool:
     outcomes = [*map(words.value_key, table.cells(str(roles.default)))]
     distinct = {each for each in outcomes if not (words.is_missing(each) or words.is_total(each))}
     if len(distinct) < 2 or any(
-        each.isdigit() and not words.is_flag(each) for each in distinct if not roles.default_values
+        words.is_numeric(each) and not words.is_flag(each)
+        for each in distinct
+        if not roles.default_values
     ):
         return False
     columns = [table.cells(name) for name in label_columns(table, roles)]
@@ -117,7 +121,29 @@ def counts_by_arithmetic(
         and all(d <= n for n, d in zip(counts[a], counts[b], strict=True))
     ]  # fmt: skip
     proven = [pair for pair in pairs if is_confirmed(table, *pair)]
-    return next(iter(proven or (pairs if len(counts) == 2 and table.is_short else [])), None)
+    labels = label_columns(table, roles)
+    last = [name for name in counts if name not in labels or name in [*counts][-2:]]
+    plain = [pair for pair in pairs if {*pair} == {*last} and table.is_short]
+    return next(iter(proven or plain), None)
+
+
+def rates_by_arithmetic(
+    table: InputTable, names: list[str], roles: Roles
+) -> tuple[str, str] | None:
+    """The only columns of obligors and of rates whose product is whole in every row, if any."""
+    if roles.default or not table.is_short or len(names) > _MOST_COMPARED:
+        return None
+    pairs = []
+    for size, name in product([roles.obligors] if roles.obligors else names, names):
+        sizes, cells = counts_in(table, size), table.cells(name)
+        if sizes and counts_in(table, name) is None and not words.suggests("score", name):
+            read = ((n, decimal_number(cell)) for n, cell in zip(sizes, cells, strict=True))
+            defaults = [(n, n * rate) for n, rate in read if n and rate]
+            whole = all(d < n and abs(d - round(d)) < 0.02 < d for n, d in defaults)
+            pairs += [(size, name)] * (
+                len(defaults) > 2 and whole and usual_kind(table.values(size)) != "period"
+            )
+    return pairs[0] if len(pairs) == 1 else None
 
 
 def is_confirmed(table: InputTable, obligors: str, defaults: str) -> bool:

@@ -12,6 +12,7 @@ from pdcal_gui.files.reading.labels import LabelKind
 Finding = Literal["certain", "likely", "possible"]
 
 _MOST_ODD = 2000
+_LEAST_ORDINARY = 20
 _MOST_ORDINARY = 100  # in a longer table some line would equal its neighbours' sum by chance
 
 
@@ -97,7 +98,11 @@ def _ordinary_sums(lines: Lines, live: np.ndarray) -> dict[int, Finding]:
     found: dict[int, Finding] = {}
     for place, members in runs.items():
         exact = lines.counts[place, 1:][lines.slack[place, 1:] == 0]
-        matches, is_text = np.count_nonzero(exact), lines.kinds[place] == "text"
+        # Small counts match by chance, and defaults that equal the obligors add no evidence.
+        matches = np.count_nonzero(exact[exact != lines.counts[place, 0]])
+        if lines.counts[place, 0] < _LEAST_ORDINARY:
+            continue
+        is_text = lines.kinds[place] == "text"
         if is_text and (matches > 3 or (matches and len(members) == len(among) - 1 > 2)):
             found[place] = "certain"
         elif lines.kinds[place] != "period" and (

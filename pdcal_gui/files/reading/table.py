@@ -66,7 +66,7 @@ class InputTable:
         """The cells from the header to the table's end, as Excel names them."""
         places, top = self.header.columns.values(), max(self.header.row - 1, self.area.top)
         filled = [i + 1 for i, row in enumerate(self.top, self.area.top) if any(row)]
-        bottom = filled[-1] if self.is_short and self.area.bottom else self.area.bottom
+        bottom = filled[-1] if self.is_short else self.area.bottom
         return Area(top, min(places), bottom).text(max(places) + 1)
 
     @property

@@ -7,8 +7,8 @@ import polars as pl
 
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.files.reading import vocabulary as words
-from pdcal_gui.files.reading.body import Body
-from pdcal_gui.files.reading.labels import LabelKind, kind_of, usual_kind
+from pdcal_gui.files.reading.body import TOTALS, Body
+from pdcal_gui.files.reading.labels import LabelKind, kind_of, usual_kind, whole_number
 from pdcal_gui.files.reading.outcomes import rough_counts
 from pdcal_gui.files.reading.sheet import tidy
 from pdcal_gui.files.reading.sums import Finding, Lines, sums_among
@@ -17,7 +17,6 @@ from pdcal_gui.study.model.roles import Roles
 
 _MOST_ROWS = 50_000
 _MOST_CELLS = 2_000_000
-_REASON = "Totals and subtotals"
 
 
 def drop_totals(body: Body, labels: list[str], roles: Roles, shape: str) -> None:
@@ -55,7 +54,7 @@ def drop_totals(body: Body, labels: list[str], roles: Roles, shape: str) -> None
             f"The total in {body.named(unproven)} is not the sum of the rows that are read. Check "
             "that no row is missing, and that none counts the obligors of another again."
         )
-    body.drop(certain, "a total", _REASON)
+    body.drop(certain, "a total", TOTALS)
 
 
 def _called_total(body: Body, labels: list[str]) -> pl.Series:
@@ -159,13 +158,13 @@ def _sum_blocks(
 def drop_subtotals(body: Body, roles: Roles) -> None:
     """Drop the rows in a list of obligors that count the defaults of the rows above them."""
     name, lead = str(roles.default), body.frame["lead"]
-    last = body.text(name, pl.Series([len(body.frame) - 1]))[0] or ""
-    if lead.null_count() == len(lead) and (words.is_flag(last) or not last.isdecimal()):
+    values = body.cells(name).unique().drop_nulls().cast(pl.String).head(1000)
+    has_sums = any((whole_number(value) or 0) > 1 for value in values) and not roles.default_values
+    if not (has_sums or lead.count()):
         return
     numbers = body.quiet.numbers(name, roles.decimal, whole=True)
     closing = lead.cast(pl.String).str.contains(words.TOTAL).fill_null(False)
-    if numbers[-1] and numbers[-1] > 1 and not roles.default_values:
-        closing = closing.scatter(len(closing) - 1, True)
+    closing |= (numbers > 1).fill_null(False) & has_sums
     running = (
         numbers.fill_null(0)
         .zip_with(~closing, pl.zeros(len(closing), eager=True))
@@ -176,4 +175,4 @@ def drop_subtotals(body: Body, roles: Roles) -> None:
     adds_up = (own == running - running.shift(fill_value=0)) | (own == running)
     # A company named Total has a flag like any other, which one subtotal alone could be too.
     if len(own) and adds_up.fill_null(False).all() and (len(own) > 1 or own[0] > 1):
-        body.drop(closing, "a total", _REASON)
+        body.drop(closing, "a total", TOTALS)

@@ -81,6 +81,10 @@ class Doubt(NamedTuple):
     notice: str
     answers: tuple[Answer, ...]
 
+    @property
+    def option(self) -> str:
+        return self.answers[0].options[0][0]
+
     @classmethod
     def about(cls, option: str, question: str, notice: str, labels: dict[str, str]) -> "Doubt":
         """A doubt about one option. `labels` has each of its plausible values."""

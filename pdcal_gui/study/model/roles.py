@@ -24,7 +24,7 @@ _UNIT = Choice({**UNITS, "each": "Each value"}, "unit of periods")
 _FORM = Choice(FORMS, "geometric score", {"linear": "geometric-lda", "quadratic": "geometric-qda"})
 _TAB = Text(aliases={"tab": "\t", "\\t": "\t"})
 _CODES = Several(repeats=True)
-LAYOUTS = {"down": "A list, with names on top", "across": "Periods or grades across the top"}
+LAYOUTS = {"down": "A list", "across": "A cross table"}
 SHAPES = {
     "rows": "A row for each obligor",
     "counts": "Obligors and defaults",
@@ -80,7 +80,8 @@ class Source:
         str | None, _option("Range", Text(), "The cells to read, such as A12:C18 or A12:C.")
     ] = None
     layout: Annotated[
-        str | None, _option("Layout", _LAYOUT, "Which way the table runs.", "Detect")
+        str | None,
+        _option("Layout", _LAYOUT, "A cross table has periods or grades across the top.", "Detect"),
     ] = None
     tables: Annotated[
         str | None,

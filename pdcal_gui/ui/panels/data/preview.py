@@ -1,6 +1,6 @@
 """The preview of a table: the sheet as it stands, the table as it is read, and the rows left out."""
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QTabWidget
 
 from pdcal_gui.files.reading.area import Area
@@ -9,14 +9,14 @@ from pdcal_gui.files.reading.sheet_preview import sheet_table
 from pdcal_gui.study.display.tables import Table
 from pdcal_gui.study.model.preview import preview_table
 from pdcal_gui.study.model.reading import row_name
-from pdcal_gui.ui.widgets.controls import boxed, label, push_button, row
+from pdcal_gui.ui.widgets.controls import label, push_button
 from pdcal_gui.ui.widgets.table_view import TableView
 
 _DRAG = "Drag over cells to read only those."
 
 
 class Preview(QTabWidget):
-    """Only the tab in sight is drawn, as thousands of cells take a moment."""
+    """Only the tab in sight is drawn. The `hint` and `read_range` are for the owner to place."""
 
     range_chosen = Signal(str)
 
@@ -36,8 +36,6 @@ class Preview(QTabWidget):
         self.read_range = push_button(
             "", tip, lambda: self.range_chosen.emit(self._range()), "link"
         )
-        self.setCornerWidget(boxed(row(None, self.hint, self.read_range)), Qt.Corner.TopRightCorner)
-        self.cornerWidget().setMinimumWidth(70 * self.fontMetrics().averageCharWidth())
         self.sheet.selectionModel().selectionChanged.connect(self._show_hint)
         self.currentChanged.connect(self._draw)
 

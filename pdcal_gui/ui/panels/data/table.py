@@ -69,7 +69,14 @@ class DataPanel(Panel):
         )
         self.discard = push_button("Discard", "Leave the study as it is.", self.show_study_data)
         self._buttons = boxed(row(self.use, self.discard))
-        top = row(self.name, self.reload_button, self.open_button, stretch=self.name)
+        top = row(
+            self.name,
+            self.preview.hint,
+            self.preview.read_range,
+            self.reload_button,
+            self.open_button,
+            stretch=self.name,
+        )
         bottom = row(self.status, self._buttons, stretch=self.status)
         self.setLayout(
             column(top, self.preview, self.question, bottom, stretch=self.preview, margin=6)
