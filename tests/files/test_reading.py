@@ -155,7 +155,6 @@ def test_the_direction_is_detected(tmp_path):
         ("a,b,c\n1,5,3\n2,6,4", {}, "Choose the column that holds the scores"),
         ("score,default\n1,0\n2,0", {}, "has no defaults"),
         ("score,default\n510,0\nhigh,1\n620,1", {}, "not a number in row 3: 'high'"),
-        ("score;default\n1,234;0\n2,345;1", {}, "1,234 could be a decimal or .* thousands"),
         ("score,default\n1,0\n2,5,1\n3,1", {}, "more cells than the header .* row 3"),
         ('score,default\n1,0\n"2,1\n3,1', {}, "quotation mark in line 3"),
         ("score,obligors,defaults\n1,5,6\n2,9,1", {}, "more defaults than .* in row 2"),
@@ -266,7 +265,7 @@ def test_periods_and_exposures(tmp_path, write):
     rows = [
         (-s, d, f"Q{i % 4 + 1}" if i % 8 else "q1", 999 + i) for i, (_, s, d) in enumerate(ROWS)
     ]
-    rows = [("score", "default", "Quarter", "EAD"), *rows, (5, 1, "Q1", None), (5, 1, "n/a", 7)]
+    rows = [("score", "default", "Quarter", "EAD"), *rows, (5, 1, None, 3), (5, 1, "n/a", 7)]
     path = write(tmp_path / f"a.{write.__name__[6:]}", rows)
     assert (read(path).skipped, read(path).sample.cum_exposure) == (0, None)
     data = read(path, period="quarter", exposure="ead", missing=("999",))

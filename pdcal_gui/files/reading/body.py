@@ -339,16 +339,14 @@ def _drop_footer(body: Body, keep_all: bool) -> None:
 
 def _is_named_obligor(body: Body, at: int) -> bool:
     """Whether a closing row named Total Energies or Max is an obligor, as it sums up nothing."""
-    table, rows, lead = body.table, body.rows, body.frame["lead"][at]
-    first = next(iter(table.header.columns))
+    table, rows, leads = body.table, body.rows, body.frame["lead"]
+    first, lead, start = next(iter(table.header.columns)), leads[at], at
+    while start and leads[start - 1] and at - start < _FOOTER_ROWS:
+        start -= 1
     names = table.values(first)
-    if (
-        not (lead and at)
-        or first == body.names[0]
-        or rows[at] > rows[at - 1] + 1
-        or len(set(names)) < 0.6 * len(names)
-    ):
-        return False
+    has_names = first != body.names[0] and len(set(names)) >= 0.6 * len(names)
+    if not (lead and start and has_names) or rows[at] - rows[start - 1] > at - start + 1:
+        return False  # it may also stand apart, below a blank row
     scores, own = body.text(body.names[0]), body.text(body.names[0])[at]
     if own is None or not words.is_numeric(own):
         return own is not None and (scores == own).sum() > 1

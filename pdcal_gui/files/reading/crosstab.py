@@ -27,7 +27,7 @@ Headings = dict[int, tuple[str, str]]  # for a column of numbers: its key, and w
 
 _MEASURES = "obligors", "default", "goods", "rate"
 _PERIOD_IN_NAME = r"(?i)(?<![^\W_])(?:FY ?)?(?:(?:Q[1-4][ -]?)?(?:19|20)\d\d(?:[ -]?Q[1-4]|-\d\d)?|Y\d\d?)(?![^\W_])|(?:19|20)\d\d$"
-_SEARCHED_ROWS = 15
+_SEARCHED_ROWS, _SAMPLED_ROWS = 15, 20
 
 
 class Long(NamedTuple):
@@ -62,17 +62,30 @@ def unpivoted(table: InputTable, forced: bool = False) -> Long | None:
     for at in rows:
         names, body = table.top[at], [row for row in table.top[at + 1 :] if any(row)]
         above = table.top[at - 1] if at else [""] * len(names)
-        numeric = _numeric_columns(body[: len(body) - closing_notes(body)])
-        first = [row[i] for row in body[:1] for i in numeric]
-        if not numeric or not all(words.is_numeric(x) or words.is_missing(x) for x in first):
+        if not (body and any(map(_is_figure, body[0]))):
+            continue
+        numeric = _numeric_columns(
+            body[:_SAMPLED_ROWS]
+            if len(body) > 2 * _SAMPLED_ROWS
+            else body[: len(body) - closing_notes(body)]
+        )
+        if not all(_is_figure(body[0][i]) or not body[0][i] for i in numeric):
             continue
         headings = _in_two_rows(above, names, numeric) or _in_names(names, numeric)
-        is_first = sum(map(bool, above)) < sum(map(bool, names)) or table.source.header_row
-        if headings := headings or (_in_one_row(names, numeric, forced) if is_first else {}):
+        is_top = sum(map(bool, above)) < sum(map(bool, names)) and not any(
+            map(_is_figure, above[1:])
+        )
+        if is_top or table.source.header_row:
+            headings = headings or _in_one_row(names, numeric, forced)
+        if headings:
             return _records(table, at, headings)
-        if sum(map(words.is_numeric, names)) > 1 and usual_kind(names[1:]) != "period":
+        if any(map(_is_figure, names)):
             break  # the data has begun
     return None
+
+
+def _is_figure(cell: str) -> bool:
+    return bool(cell) and (words.is_numeric(cell) or words.is_missing(cell))
 
 
 def _numeric_columns(body: Grid) -> list[int]:
@@ -101,6 +114,9 @@ def _in_two_rows(above: list[str], names: list[str], numeric: list[int]) -> Head
     if len(pairs) < 4 or len(set(pairs.values())) < len(pairs):
         return {}
     tops, bottoms = zip(*pairs.values(), strict=True)
+    is_full = 5 * len(pairs) >= 4 * len(set(tops)) * len(set(bottoms))
+    if not is_full or all(any(map(words.is_numeric, level)) for level in (tops, bottoms)):
+        return {}
 
     def is_key(labels: Sequence[str]) -> tuple[int, bool]:
         return -_measures_named(labels), usual_kind(labels) != "text"
@@ -169,18 +185,17 @@ def _records(table: InputTable, at: int, headings: Headings) -> Long | None:
     left = [i for i in range(first) if any(row[i].text for row in body)]
     names: list[str] = []
     for i in left:
-        written = head[i] or (table.top[at - 1][i] if at else "")
+        given = head[i] or (table.top[at - 1][i] if at else "")
         names.append(
-            unused_name(written, names)
-            if written
-            else name_for([row[i].text for row in body], names)
+            unused_name(given, names) if given else name_for([row[i].text for row in body], names)
         )
     is_flag = all(measure == "Frequency" for _, measure in headings.values())
     across = unused_name("Default", names) if is_flag else name_for(keys, names)
     labels, measures, places = [], [], []
+    written = {cell.text: cell for row in grid[max(at - 1, 0) : at + 1] for cell in row}
     for key in keys:
         for row in body:
-            labels.append([*(row[i] for i in left), Cell(key)])
+            labels.append([*(row[i] for i in left), written.get(key, Cell(key))])
             measures.append({each: row[i] for i, (own, each) in headings.items() if own == key})
             places.append((row[0].row + 1, key))
     above = (
@@ -193,7 +208,8 @@ def _records(table: InputTable, at: int, headings: Headings) -> Long | None:
         for i, name in enumerate(head)
         if name and i > first and i not in headings
     )
-    return Long(table, [*names, across], labels, measures, places, across, tuple(unused))
+    long = Long(table, [*names, across], labels, measures, places, across, tuple(unused))
+    return long if labels else None
 
 
 def as_records(table: InputTable) -> Long | None:

@@ -61,13 +61,13 @@ def _rivals(table: InputTable, roles: Roles, role: str, shape: str) -> list[str]
         scores = (name for name in named if holds_scores(table, name) and roles.score != roles.pd)
         return [name for name in scores if is_pd or not words.suggests("pd", name)]
     if role == "default" and shape in ("rows", "frequencies"):
-        unnamed = (
-            []
-            if words.suggests("plain default", str(roles.default))
-            else free_columns(table, roles)
-        )
-        flags = (name for name in dict.fromkeys((*named, *unnamed[:50])) if is_flags(table, name))
-        return [name for name in flags if len(set(table.values(name))) > 1]
+        own = str(roles.default)
+        # A name such as "default on file" may hide an earlier default, in words that are not known.
+        is_vague = words.suggests("vague default", own) and not words.suggests("plain default", own)
+        for names in (named, free_columns(table, roles)[:50] * is_vague):
+            if flags := [x for x in names if is_flags(table, x) and len(set(table.values(x))) > 1]:
+                return flags
+        return []
     if role == "default" and shape not in ("counts", "goods"):
         return free_columns(table, roles, "rate")
     counts = (name for name in named if any(counts_in(table, name) or ()))

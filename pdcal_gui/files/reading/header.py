@@ -47,7 +47,9 @@ def _data_cells(head: list[list[str]]) -> list[int]:
 
     def is_data(cell: str, column: int) -> bool:
         plain = words.is_numeric(cell) or words.is_missing(cell) or words.is_flag(cell)
-        return (plain and not _role_hints([cell])) or repeats[column][cell] > max(2, len(head) / 20)
+        return (plain and not (cell[0].isalpha() and _role_hints([cell]))) or repeats[column][
+            cell
+        ] > max(2, len(head) / 20)
 
     searched = head[: _SEARCHED_ROWS + 2]
     return [sum(is_data(cell, i) for i, cell in enumerate(row) if cell) for row in searched]

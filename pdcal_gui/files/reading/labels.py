@@ -79,11 +79,10 @@ def filled_down(labels: Sequence[str]) -> list[str]:
 
 def closing_notes(rows: Sequence[Sequence[str]]) -> int:
     """How many of a table's last rows are blank or notes: they hold no figure and no label."""
-    seen = [Counter(column) for column in zip(*rows, strict=True)]
 
     def is_data(cell: str, column: int) -> bool:
         is_figure = words.is_numeric(cell) and (len(cell) < 8 or kind_of(cell) != "period")
-        return is_figure or words.is_flag(cell) or seen[column][cell] > 1
+        return is_figure or words.is_flag(cell) or sum(row[column] == cell for row in rows) > 1
 
     notes = takewhile(
         lambda row: not any(is_data(x, i) for i, x in enumerate(row) if x), rows[::-1]

@@ -96,6 +96,12 @@ def _heading_rows(table: InputTable, grid: list[list[str]]) -> list[int]:
     counts = [[whole_number(row[place]) for row in rows.values()] for place in others]
     counts = [column for column in counts if None not in column and any(column)]
     lines = [*zip(rows, zip(*counts, strict=True), strict=True)] if counts else []
+    for end in (0, -1):  # a grand total, whatever it is called, is a third of all the counts
+        if lines and all(
+            3 * (n or 0) == sum(filter(None, x)) for n, x in zip(lines[end][1], counts, strict=True)
+        ):
+            del lines[end]
+            break
     groups: dict[int, list[str]] = {}
     left: list[int] = []
     for i, line in lines:

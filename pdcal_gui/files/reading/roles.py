@@ -11,6 +11,7 @@ from pdcal_gui.files.reading.shapes import (
     counts_by_arithmetic,
     counts_in,
     is_flags,
+    is_flags_with_subtotals,
     is_numeric,
     label_columns,
     rates_by_arithmetic,
@@ -71,7 +72,11 @@ def _unnamed_score(table: InputTable, roles: Roles) -> str | None:
             x for role in ("id", "exposure", "no score") for x in words.columns_for(role, free)
         }
         labels = {*label_columns(table, roles), free[0]} if roles.obligors else {*free}
-        free = [x for x in free if x in labels - described and are_grades(table.values(x))]
+        free = [
+            x for x in free if x in labels - described and usual_kind(table.values(x)) != "period"
+        ]
+        ordered = [name for name in free if are_grades(table.values(name))]
+        free = ordered if roles.obligors or len(free) == 1 else []
     return free[0] if len(free) == 1 else None
 
 
@@ -83,6 +88,8 @@ def _outcomes(table: InputTable, roles: Roles) -> list[str]:
     if len({*named, *flags} - other) > 1:
         other |= {name for name in flags if _follows_score(table, name, roles.score)}
     unnamed = [name for name in flags if name not in other]
+    if not (named or flags):
+        unnamed = [x for x in free_columns(table, roles)[:12] if is_flags_with_subtotals(table, x)]
     tiers = (
         [name for name in named if _looks_like_outcome(table, name) and name not in other],
         [name for name in free_columns(table, roles, "goods") if name in unnamed],
@@ -131,7 +138,9 @@ def _with_counts(table: InputTable, roles: Roles) -> Roles:
             counted = numeric("goods") or counted
         whole = [name for name in free_columns(table, roles)[:12] if counts_in(table, name)]
         for name in (*counted, *whole[-1:] * table.is_short):
-            if are_frequencies(table, replace(roles, obligors=name)) and not is_flags(table, name):
+            score = roles.score or next(iter({*free_columns(table, roles)[:1]} - {name}), None)
+            trial = replace(roles, score=score, obligors=name)
+            if not is_flags(table, name) and are_frequencies(table, trial):
                 return replace(roles, obligors=name)
         if not roles.shape and (roles.default_values or not is_numeric(table, default)):
             return roles

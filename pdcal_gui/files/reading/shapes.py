@@ -39,9 +39,13 @@ def is_numeric(table: InputTable, name: str) -> bool:
 
 def is_flags(table: InputTable, name: str) -> bool:
     values = table.values(name)
+    return bool(values) and all(map(words.is_flag, values))
+
+
+def is_flags_with_subtotals(table: InputTable, name: str) -> bool:
+    values = table.values(name)
     others = [value for value in values if not words.is_flag(value)]
-    subtotals = all(whole_number(value) or words.is_total(value) for value in others)
-    return bool(values) and subtotals and 20 * len(others) < len(values) + 20 * (len(values) > 10)
+    return all(map(whole_number, others)) and 15 * len(others) < len(values)
 
 
 def counts_in(table: InputTable, name: str) -> list[int] | None:

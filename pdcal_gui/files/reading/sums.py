@@ -111,6 +111,6 @@ def _ordinary_sums(lines: Lines, live: np.ndarray) -> dict[int, Finding]:
             or (is_text and lines.counts[place, 0] >= 50)
         ):
             found[place] = "likely"
-        elif exact.sum() > 2 or len(members) > 2:
+        elif exact.sum() > 2 or (len(members) > 2 and not len(exact)):
             found[place] = "possible"
     return found

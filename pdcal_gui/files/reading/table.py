@@ -10,6 +10,7 @@ from pdcal_gui.files.disk import Contents
 from pdcal_gui.files.reading import vocabulary as words
 from pdcal_gui.files.reading.area import Area, Grid, cells_in
 from pdcal_gui.files.reading.header import Header, find_header
+from pdcal_gui.files.reading.labels import closing_notes
 from pdcal_gui.files.reading.sheet import HEAD_ROWS, Sheet
 from pdcal_gui.study.model.dataset import Preview
 from pdcal_gui.study.model.reading import Doubt, Part
@@ -103,7 +104,7 @@ class InputTable:
         return False
 
     def cells(self, name: str) -> list[str]:
-        """A column's first cells, in the rows that are not blank and do not repeat the header."""
+        """A column's first cells, apart from blank rows, repeated headers and notes."""
         place = self.header.columns[name]
         return [row[place] for row in self._data_rows]
 
@@ -114,7 +115,8 @@ class InputTable:
     @cached_property
     def _data_rows(self) -> Grid:
         names = self.top[self.header.row - 1 - self.area.top] if self.header.row else None
-        return [row for row in self.rows if any(row) and row != names]
+        rows = [row for row in self.rows if any(row) and row != names]
+        return rows[: len(rows) - closing_notes(rows)] or rows
 
 
 def table_in(source: Source, sheet: Sheet, contents: Contents, area: Area) -> InputTable:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 
 def _words(text: str) -> frozenset[str]:
@@ -93,6 +94,7 @@ COLUMN_NAMES = {
 # The names that make a column less or more likely for a role, or that it is offered for.
 OTHER_NAMES = {
     "plain default": (COLUMN_NAMES["default"][0], r"(is )?bads?( flag)?|default \d+ ?m\w*"),
+    "vague default": COLUMN_NAMES["default"][1:2] + COLUMN_NAMES["default"][3:],
     "pd": COLUMN_NAMES["score"][-1:],
     "other outcome": (
         r".*(\b(prev|prior|past|earlier|hist|former|before|pred|expect|forecast|model|estimat|vorher"
@@ -124,16 +126,24 @@ def name_key(name: str) -> str:
 
 
 def columns_for(role: str, names: Iterable[str]) -> list[str]:
-    """The names that suggest this role, likeliest first. A pivot table's "Sum of" is ignored."""
-    keys = {n: re.sub(r"^s[uo]m(me|m?a)? (of|von|de|di|van) ", "", name_key(n)) for n in names}
-    patterns = COLUMN_NAMES.get(role) or OTHER_NAMES[role]
-    return [*dict.fromkeys(n for p in patterns for n, key in keys.items() if re.fullmatch(p, key))]
+    """The names that suggest this role, likeliest first."""
+    ranks = {name: rank for name in names if (rank := _rank(role, name)) is not None}
+    return sorted(ranks, key=ranks.__getitem__)
 
 
 def suggests(role: str, name: str) -> bool:
-    return bool(columns_for(role, [name]))
+    return _rank(role, name) is not None
 
 
+@lru_cache(1 << 16)
+def _rank(role: str, name: str) -> int | None:
+    """The place of the role's first pattern that a name matches. "Sum of" is ignored."""
+    key = re.sub(r"^s[uo]m(me|m?a)? (of|von|de|di|van) ", "", name_key(name))
+    patterns = COLUMN_NAMES.get(role) or OTHER_NAMES[role]
+    return next((i for i, pattern in enumerate(patterns) if re.fullmatch(pattern, key)), None)
+
+
+@lru_cache(1 << 12)
 def value_key(value: str) -> str:
     """What spellings of one coded value share: `1.0` gives `1`, and `Non-default` `nondefault`."""
     key = value.casefold().replace("−", "-")
@@ -146,14 +156,17 @@ def is_total(label: str) -> bool:
     return bool(re.match(TOTAL, label))
 
 
+@lru_cache(1 << 14)
 def is_flag(value: str) -> bool:
     return value_key(value) in DEFAULT_WORDS or value_key(value) in SOUND_WORDS
 
 
+@lru_cache(1 << 14)
 def is_missing(value: str) -> bool:
     return not value or value.casefold() in MISSING_WORDS or bool(re.match(ERROR_VALUE, value))
 
 
+@lru_cache(1 << 14)
 def is_numeric(value: str) -> bool:
     """Whether this looks like a number, a date or a time in any spelling."""
     return bool(re.fullmatch(r"[-+−(=\"€$£ ]*[.,]?\d[\d.,:/'’ T-]*([eE][-+]?\d+)?[ %€$£)]*", value))

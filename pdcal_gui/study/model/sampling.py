@@ -100,6 +100,13 @@ def _score_notices(sample: Sample) -> list[str]:
         notices.append(
             f"{percent(sample.default_rate)} of obligors are defaults. Check which value marks one."
         )
+    scores = abs(sample.keys[[0, -1]])
+    if (
+        len(sample.keys) < 60
+        and 1950 <= min(scores) < max(scores) <= 2100
+        and not sample.axis.grades
+    ):
+        notices.append("The scores look like years. Check the score's column, and the layout.")
     return notices + (_inversions(sample) if sample.axis.grades else suspicious_codes(sample))
 
 

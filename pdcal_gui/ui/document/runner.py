@@ -12,7 +12,7 @@ from pdcal_gui.ui.document.workers import Worker
 T = TypeVar("T")
 
 _GRACE_MS = 200
-_NO_DATA = "Confirm the columns in the Data panel to see results."
+_NO_DATA = "Confirm the table in the Data workspace to see results."
 _WORKING = "Calculating…"
 
 
