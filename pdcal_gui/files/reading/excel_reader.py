@@ -15,11 +15,16 @@ import polars as pl
 
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.numerics.kernels import in_parallel
+from pdcal_gui.files.reading.error_cells import with_errors_shown
 from pdcal_gui.files.reading.limits import require_workbook_size
 from pdcal_gui.files.reading.sheet import HEAD_ROWS, Sheet, head_of, unpadded
 
 _QUICK_FROM_BYTES = 1 << 19
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+# The records that open an encrypted xls file: BOF, perhaps WRITEPROT, and FILEPASS.
+_XLS_PASSWORD = re.compile(
+    rb"(?s)\x09\x08(?:\x10\x00.{16}|\x08\x00.{8})(?:\x86\x00\x00\x00)?\x2f\x00[\x04\x06\x36-\xff]"
+)
 
 logging.getLogger("fastexcel").setLevel(logging.ERROR)  # it warns of every empty column
 
@@ -47,13 +52,26 @@ class Workbook:
         )
 
     def cells(self, name: str) -> list[list[float | str | None]]:
-        """All the cells of a small sheet, each as a number or as text, as it is stored."""
-        text = self._load(self._data, name, dtypes="string")[0]
-        rows = zip(text.iter_rows(), self._numbers(self._data, name).iter_rows(), strict=True)
-        return [
-            [t if n is None or t in ("true", "false") else n for t, n in zip(*pair, strict=True)]
-            for pair in rows
-        ]
+        """All the cells of a small sheet, each as a number or as text, as it is stored.
+
+        An error value is given as its text, such as #REF!, or as #ERROR! in an xls file.
+        """
+
+        def cell(text: str | None, shown: str | None, number: float | None) -> float | str | None:
+            if shown and not text:
+                return shown if shown.startswith("#") else "#ERROR!"
+            return text if number is None or text in ("true", "false") else number
+
+        grids = (
+            self._load(self._data, name, dtypes="string")[0],
+            self._load(self._errors_shown, name, dtypes="string")[0],
+            self._numbers(self._data, name),
+        )
+        return [list(map(cell, *rows)) for rows in zip(*(g.rows() for g in grids), strict=True)]
+
+    @cached_property
+    def _errors_shown(self) -> bytes:
+        return with_errors_shown(self._data)
 
     def _numbers(self, data: bytes, name: str) -> pl.DataFrame:
         # As text, fastexcel rounds to nine decimals. As floats it also parses text, whatever
@@ -121,11 +139,19 @@ class Workbook:
             # A panic in the Rust reader derives from BaseException, and cannot be imported.
             if not isinstance(error, fastexcel.FastExcelError) and "Panic" not in repr(type(error)):
                 raise
-            if "EncryptedPackage".encode("utf-16-le") in self._data or "assword" in str(error):
+            if _is_encrypted(self._data) or "assword" in str(error):
                 cause = "is locked with a password. Save a copy without one"
             else:
                 cause = "is damaged, or is not a workbook. Open it in Excel and save it again"
             raise InputError(f"{self._name} {cause}.") from None
+
+
+def _is_encrypted(data: bytes) -> bool:
+    if not data.startswith(_SIGNATURES[0]):
+        return "EncryptedPackage".encode("utf-16-le") in data or bool(_XLS_PASSWORD.search(data))
+    with zipfile.ZipFile(io.BytesIO(data)) as book:
+        manifest = "META-INF/manifest.xml"
+        return manifest in book.namelist() and b":encryption-data" in book.read(manifest)
 
 
 def _as_text(column: pl.Series) -> pl.Expr | None:

@@ -13,9 +13,9 @@ Piece = pl.LazyFrame
 HEAD_ROWS = 300
 
 _SPACES = " \t\r\n\xa0\u2007\u2009\u202f\u200b\ufeff"
-# Quotes round a whole value, as exports leave them, or the apostrophe that marks text in Excel.
-# A quote elsewhere is part of the value: A' is not the grade A.
-_QUOTED = r"""^(?:=?"([^"]*)"|'([^']*)'?)$"""
+# Quotes round a whole value, as exports leave them, or the apostrophe by which Excel keeps a number
+# or a formula as text. Any other is part of the value: A' is not the grade A, nor 't Hooft t Hooft.
+_QUOTED = r"""(?s)^(?:=?"([^"]*)"|'([^']*)'|'([(€$£.,]?\d.*|[=+@−-].*|))$"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,13 +49,13 @@ class Sheet:
 
 def tidy(cell: str | None) -> str:
     """A cell's text without padding or control characters."""
-    bare = re.sub(_QUOTED, r"\1\2", (cell or "").strip(_SPACES))
+    bare = re.sub(_QUOTED, r"\1\2\3", (cell or "").strip(_SPACES))
     return " ".join("".join(c if c.isprintable() else " " for c in bare).split())
 
 
 def unpadded(text: pl.Expr) -> pl.Expr:
     """Cells without the spaces and quotes around them. A blank cell becomes null."""
-    bare = text.str.strip_chars(_SPACES).str.replace(_QUOTED, "$1$2").str.strip_chars(_SPACES)
+    bare = text.str.strip_chars(_SPACES).str.replace(_QUOTED, "$1$2$3").str.strip_chars(_SPACES)
     return bare.replace("", None)
 
 
