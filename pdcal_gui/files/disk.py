@@ -1,8 +1,10 @@
 """Reads files, with the system's errors put in an analyst's words."""
 
+import copy
 import gzip
 import hashlib
 import io
+import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,6 +16,7 @@ from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.progress import checkpoint
 
 BLOCK_BYTES = 1 << 22
+ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
 
 _HELD_BYTES = 1 << 26
 
@@ -59,12 +62,19 @@ class Contents:
 
     def __init__(self, name: str, held: Path | bytes) -> None:
         self.name, self._held = name, held
+        self._member: str | None = None
         self.stamp = stamp(held) if isinstance(held, Path) else None
         self.large = bool(self.stamp and self.stamp[0] > _HELD_BYTES)
         with self.raw() as file:
             self._held = held if self.large else file.read()
             file.seek(0)
             self.packed = file.read(2) == b"\x1f\x8b"
+
+    def member(self, name: str) -> "Contents":
+        """The contents of one of the files in this zip file."""
+        inner = copy.copy(self)
+        inner.name, inner._member, inner.packed = f"{name} in {self.name}", name, True
+        return inner
 
     @contextmanager
     def raw(self) -> Iterator[IO[bytes]]:
@@ -79,11 +89,15 @@ class Contents:
 
     @contextmanager
     def open(self) -> Iterator[Any]:
-        """Open the contents for reading, and unpack them if they are gzipped."""
+        """Open the contents for reading, and unpack them if they are zipped or gzipped."""
         with self.raw() as file:
             try:
-                yield gzip.GzipFile(fileobj=file) if self.packed else file
-            except (gzip.BadGzipFile, EOFError, zlib.error):
+                if self._member is None:
+                    yield gzip.GzipFile(fileobj=file) if self.packed else file
+                else:
+                    with zipfile.ZipFile(file) as archive, archive.open(self._member) as member:
+                        yield member
+            except (gzip.BadGzipFile, zipfile.BadZipFile, EOFError, zlib.error):
                 raise InputError(f"{self.name} is damaged: it cannot be unpacked.") from None
 
     def read(self, size: int = -1) -> bytes:

@@ -2,7 +2,13 @@
 
 STUDY_SUFFIX = ".pdcal"
 
-_TABLES = "*.xlsx *.xlsm *.xlsb *.xls *.ods *.csv *.tsv *.txt *.gz *.parquet"
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+TABLE_SUFFIXES = (
+    *WORKBOOK_SUFFIXES, ".csv", ".tsv", ".txt", ".dat", ".prn", ".htm", ".html", ".mht", ".mhtml",
+    ".xml", ".parquet", ".sas7bdat", ".xpt", ".dta", ".sav", ".zsav",
+)  # fmt: skip
+
+_TABLES = " ".join(f"*{suffix}" for suffix in (*TABLE_SUFFIXES, ".gz", ".zip"))
 TABLE_FILTERS = f"Tables ({_TABLES});;All files (*)"
 OPEN_FILTERS = f"Tables and studies ({_TABLES} *{STUDY_SUFFIX});;All files (*)"
 

@@ -102,11 +102,11 @@ def many_rows(folder):
     return folder / "a.csv.gz"
 
 
-def far_cell(folder):
+def many_cells(folder):
     with xlsxwriter.Workbook(folder / "a.xlsx") as book:
         sheet = book.add_worksheet()
-        sheet.write_row("A1", ["score", "default"])
-        sheet.write("XFD1048576", 1)
+        sheet.write_row("A1", range(16_000))
+        sheet.write_column("A2", range(7_000))
     return folder / "a.xlsx"
 
 
@@ -127,7 +127,7 @@ def endless_line(folder):
     ("make", "cause"),
     [
         (many_rows, "more than 200,000,000 rows"),
-        (far_cell, "reaches to cell XFD1048576"),
+        (many_cells, "7,001 rows and 16,000 columns"),
         (huge_when_unpacked, "more than 4 GB"),
         (endless_line, "more than 16,384 columns"),
     ],

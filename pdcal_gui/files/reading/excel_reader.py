@@ -5,7 +5,7 @@ import logging
 import re
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache, cached_property
 from itertools import islice
 from typing import Any
@@ -16,8 +16,9 @@ import polars as pl
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.numerics.kernels import in_parallel
 from pdcal_gui.files.reading.error_cells import with_errors_shown
-from pdcal_gui.files.reading.limits import require_workbook_size
 from pdcal_gui.files.reading.sheet import HEAD_ROWS, Sheet, head_of, unpadded
+from pdcal_gui.files.reading.survey import Survey
+from pdcal_gui.files.reading.workbook_survey import FAULTS, surveyed
 
 _QUICK_FROM_BYTES = 1 << 19
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -34,16 +35,21 @@ def is_workbook(data: bytes) -> bool:
 
 
 class Workbook:
+    """A workbook's sheets, without any stray cells far from their tables."""
+
     def __init__(self, data: bytes, name: str) -> None:
         self._data, self._name = data, name
-        if data.startswith(_SIGNATURES[0]):
-            require_workbook_size(io.BytesIO(data), name)
+        self._surveys: dict[str, Survey] = {}
         with self._plain_errors():
-            self.sheets = tuple(fastexcel.read_excel(data).sheet_names)
+            if data.startswith(_SIGNATURES[0]):
+                self._data, self._surveys = surveyed(data, name)
+            self.sheets = tuple(fastexcel.read_excel(self._data).sheet_names)
 
     def sheet(self, name: str) -> Sheet:
-        if quick := self._in_one_pass(name):
-            return quick
+        sheet = self._in_one_pass(name) or self._in_three_passes(name)
+        return self._surveys.get(name, Survey()).told_in(sheet)
+
+    def _in_three_passes(self, name: str) -> Sheet:
         text, visible = self._load(self._data, name, dtypes="string")
         numbers = cache(lambda: self._numbers(self._data, name))
         pieces = [text.lazy().select(unpadded(pl.all()))]
@@ -137,7 +143,8 @@ class Workbook:
             yield
         except BaseException as error:
             # A panic in the Rust reader derives from BaseException, and cannot be imported.
-            if not isinstance(error, fastexcel.FastExcelError) and "Panic" not in repr(type(error)):
+            panic = "Panic" in repr(type(error))
+            if not (panic or isinstance(error, (fastexcel.FastExcelError, *FAULTS))):
                 raise
             if _is_encrypted(self._data) or "assword" in str(error):
                 cause = "is locked with a password. Save a copy without one"
@@ -149,9 +156,9 @@ class Workbook:
 def _is_encrypted(data: bytes) -> bool:
     if not data.startswith(_SIGNATURES[0]):
         return "EncryptedPackage".encode("utf-16-le") in data or bool(_XLS_PASSWORD.search(data))
-    with zipfile.ZipFile(io.BytesIO(data)) as book:
-        manifest = "META-INF/manifest.xml"
-        return manifest in book.namelist() and b":encryption-data" in book.read(manifest)
+    with suppress(*FAULTS), zipfile.ZipFile(io.BytesIO(data)) as book:
+        return b":encryption-data" in book.read("META-INF/manifest.xml")
+    return False
 
 
 def _as_text(column: pl.Series) -> pl.Expr | None:

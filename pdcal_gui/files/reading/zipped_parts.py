@@ -1,15 +1,29 @@
 """Reads and rewrites the parts of a zipped workbook, a few megabytes at a time."""
 
 import io
+import posixpath
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import IO
+from xml.etree import ElementTree
 
 from pdcal_gui.files.disk import blocks
 
 Rewrite = Callable[[IO[bytes]], Iterable[bytes]]
 
 _LONGEST_ROW = 1 << 24
+
+
+def linked_parts(book: zipfile.ZipFile, part: str) -> dict[str, str]:
+    """The parts to which a part refers, by the ids of its links."""
+    folder, name = posixpath.split(part)
+    present = {each.casefold(): each for each in book.namelist()}
+    linked = {}
+    for link in ElementTree.fromstring(book.read(f"{folder}/_rels/{name}.rels")):
+        target = link.get("Target", "").lstrip("/").removeprefix(f"{folder}/")
+        if found := present.get(f"{folder}/{target}".casefold()):
+            linked[link.get("Id", "")] = found
+    return linked
 
 
 def whole_rows(xml: IO[bytes]) -> Iterator[bytes]:
