@@ -93,7 +93,38 @@ def test_a_stray_cell_is_left_out_and_named(tmp_path, write, strays, named, rows
     assert sheet.left_out == ((("holding only a stray cell", rows),) if rows else ())
 
 
-@pytest.mark.parametrize("write", [xlsx, ods, xlsb])
+def xls(path, cells, hidden=()):
+    def record(kind, data=b""):
+        return struct.pack("<2H", kind, len(data)) + data
+
+    def entry(name, kind, child, sector, size):
+        name = f"{name}\0".encode("utf-16-le")
+        return struct.pack("<64sH2B3i36xiQ", name, len(name), kind, 1, -1, -1, child, sector, size)
+
+    book, sheet = (record(0x809, struct.pack("<2H12x", 0x600, kind)) for kind in (5, 16))
+    book += record(0x85, struct.pack("<I2x2B4s", 40, 4, 0, b"Data")) + record(10)
+    sheet += b"".join(record(0x208, struct.pack("<H10xI", row - 1, 0x20)) for row in hidden)
+    for (row, column), value in sorted(cells.items()):
+        sheet += record(0x203, struct.pack("<2H2xd", row - 1, column - 1, value))
+    # The container has a sector that chains the others, one for its directory, and eight of data.
+    header = struct.pack("<16x5H10x7iI", 0x3E, 3, 0xFFFE, 9, 6, 1, 1, 0, 4096, -2, 0, -2, 0)
+    parts = [
+        (bytes.fromhex("d0cf11e0a1b11ae1") + header + bytes(4)).ljust(512, b"\xff"),
+        struct.pack("<10i", -3, -2, *range(3, 10), -2).ljust(512, b"\xff"),
+        (entry("Root Entry", 5, 1, -2, 0) + entry("Workbook", 2, -1, 2, 4096)).ljust(512, b"\0"),
+        (book + sheet + record(10)).ljust(4096, b"\0"),
+    ]
+    path.write_bytes(b"".join(parts))
+    return path
+
+
+def test_a_stray_cell_and_hidden_rows_in_an_xls_file(tmp_path):
+    sheet = first_sheet(xls(tmp_path / "a.xls", TABLE | {(65_536, 256): 1}, hidden=(2, 9)))
+    assert (lines_of(sheet), sheet.left_out[0][1]) == (["11/12", "21/22", "31/32"], (65_536,))
+    assert ("cell IV65536." in sheet.notices[0], "1 row." in sheet.notices[1]) == (True, True)
+
+
+@pytest.mark.parametrize("write", [xlsx, ods, xlsb, xls])
 def test_a_whole_row_after_a_long_gap_is_no_stray(tmp_path, write):
     sheet = first_sheet(write(tmp_path / "a", TABLE | {(2000, 1): 5, (2000, 2): 6}))
     assert (lines_of(sheet)[1999], sheet.notices) == ("5/6", ())

@@ -111,7 +111,8 @@ def _is_utf8(contents: Contents) -> bool:
     try:
         with contents.open() as file:
             for block in disk.blocks(file):
-                proven |= not decoder.decode(block).isascii()
+                if decoder.getstate()[0] or not block.isascii():
+                    proven |= not decoder.decode(block).isascii()
     except UnicodeDecodeError:
         return False
     return proven or not decoder.getstate()[0]

@@ -39,10 +39,8 @@ class Workbook:
 
     def __init__(self, data: bytes, name: str) -> None:
         self._data, self._name = data, name
-        self._surveys: dict[str, Survey] = {}
         with self._plain_errors():
-            if data.startswith(_SIGNATURES[0]):
-                self._data, self._surveys = surveyed(data, name)
+            self._data, self._surveys = surveyed(data, name)
             self.sheets = tuple(fastexcel.read_excel(self._data).sheet_names)
 
     def sheet(self, name: str) -> Sheet:

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
@@ -25,7 +25,7 @@ def first_rows(text: str, separator: str) -> list[list[str]]:
     """The first rows of a text. A fault in its quoting is left for the full read to name."""
     lines = list(islice(io.StringIO(text), 10 * HEAD_ROWS))
     try:
-        rows = Rows(lines, iter(()), separator, usual_width(text, separator), strict=False)
+        rows = Rows("".join(lines), iter(()), separator, usual_width(text, separator), strict=False)
         return list(islice(rows, HEAD_ROWS))
     except csv.Error:
         return [line.rstrip("\n").split(separator) for line in lines[:HEAD_ROWS]]
@@ -39,21 +39,23 @@ def usual_width(text: str, separator: str) -> int:
 
 
 class Rows:
-    """The rows that begin in these `lines`. A cell of several lines may run on into `more`.
+    """The rows that begin in this `text`. A cell of several lines may run on into `more`.
 
     A lone quotation mark is a ditto mark if it lies in a row of the table's usual `width`, and
     the next line is no continuation. `lines_read` counts the lines of the rows given so far.
     """
 
     def __init__(
-        self, lines: Iterable[str], more: Iterator[str], separator: str, width: int, strict: bool
+        self, text: str, more: Iterator[str], separator: str, width: int, strict: bool
     ) -> None:
-        self._waiting, self._more = deque(lines), more
+        self._waiting, self._more = deque(io.StringIO(text)), more
         self._separator, self._width, self._strict = separator, width, strict
         self._at_start, self.lines_read = True, 0
         mark = re.escape(separator)
         self._padded = re.compile(rf'" +(?={mark}|$)')
         self._lone = re.compile(rf'(^|{mark}) *"(?={mark}|$)')
+        # One search of the whole text spares most files a search of each line.
+        self._has_lone = bool(re.search(rf'"(?<![^{mark}\n ]")(?![^{mark}\n ])', text))
 
     def __iter__(self) -> Iterator[list[str]]:
         rows = csv.reader(self._lines(), strict=self._strict, **_dialect(self._separator))
@@ -66,7 +68,7 @@ class Rows:
         while line := self._waiting.popleft() if self._waiting else next(self._more, ""):
             if '" ' in line and self._separator != " ":
                 line = self._padded.sub('"', line)
-            if self._at_start and '"' in line and self._lone.search(line) and self._is_ditto(line):
+            if self._has_lone and self._at_start and self._is_ditto(line):
                 line = self._escaped(line)
             self._at_start = False
             yield line
@@ -78,7 +80,11 @@ class Rows:
         return len(cells_of(line, self._separator) or ()) >= self._width
 
     def _is_ditto(self, line: str) -> bool:
-        if self._is_row(line) or not self._is_row(self._escaped(line)):
+        if (
+            not self._lone.search(line)
+            or self._is_row(line)
+            or not self._is_row(self._escaped(line))
+        ):
             return False
         self._waiting.extend(islice(self._more, max(_LOOK_AHEAD - len(self._waiting), 0)))
         ahead = [self._escaped(s) for s in islice(self._waiting, _LOOK_AHEAD) if s.strip()]

@@ -105,7 +105,7 @@ class _Text:
                 if piece is None and self.contents.large:
                     piece = _plainly_quoted(text, separator, width)
                 if piece is None:
-                    rows = Rows(io.StringIO(text), more, separator, usual, strict=True)
+                    rows = Rows(text, more, separator, usual, strict=True)
                     text, lines = self._requoted(rows, done), rows.lines_read
                     piece = _scan(text, separator, width)
                 done += lines

@@ -1,4 +1,4 @@
-"""Surveys a zipped workbook of any kind, and holds it to the limits."""
+"""Surveys a workbook of any kind, and holds it to the limits."""
 
 import io
 import struct
@@ -9,6 +9,7 @@ from pdcal_gui.files.disk import ZIP_FAULTS, blocks
 from pdcal_gui.files.reading import ods_survey, xlsb_survey, xlsx_survey
 from pdcal_gui.files.reading.limits import require_sheet_size, require_size
 from pdcal_gui.files.reading.survey import Survey
+from pdcal_gui.files.reading.xls_survey import survey_xls
 from pdcal_gui.files.reading.zipped_parts import rewritten
 
 FAULTS = (*ZIP_FAULTS, ParseError, struct.error, KeyError)
@@ -22,6 +23,8 @@ _SURVEYS = {
 
 def surveyed(data: bytes, name: str) -> tuple[bytes, dict[str, Survey]]:
     """A workbook without its stray cells, and each sheet's survey. Damage raises one of FAULTS."""
+    if not data.startswith(b"PK"):
+        return survey_xls(data)
     with zipfile.ZipFile(io.BytesIO(data)) as book:
         require_size(name, unpacked=sum(part.file_size for part in book.infolist()))
         survey = next((_SURVEYS[part] for part in _SURVEYS if part in book.namelist()), None)

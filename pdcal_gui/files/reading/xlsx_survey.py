@@ -54,11 +54,11 @@ def _skim(xml: IO[bytes], survey: Survey) -> bool:
 
     The sheet's own size tag cannot be trusted.
     """
-    letters, cells, rows, formulas = {b"Z"}, 0, 0, Counter[bytes]()
+    letters, rows, formulas = {b"Z"}, 0, Counter[bytes]()
     for text in whole_rows(xml):
         letters.update(_WIDE_PLACE.findall(text))
-        cells, rows = cells + text.count(b"c>"), rows + text.count(b"row>")
-        survey.last_row = max(survey.last_row, _last_row(text))
+        if last_row := _last_row(text):
+            survey.last_row, rows = max(survey.last_row, last_row), rows + text.count(b"row>")
         survey.hidden_rows += len(_HIDDEN_ROW.findall(text))
         if b"<f" in text:
             found = _FORMULA.findall(text)
@@ -69,7 +69,7 @@ def _skim(xml: IO[bytes], survey: Survey) -> bool:
     columns = sorted(map(_column, letters))
     survey.last_column = columns[-1]
     gap_beside = any(right - left > COLUMN_GAP for left, right in pairwise(columns))
-    return gap_beside or survey.last_row - min(rows, cells) >= ROW_GAP
+    return gap_beside or survey.last_row - rows >= ROW_GAP
 
 
 def _last_row(text: bytes) -> int:
