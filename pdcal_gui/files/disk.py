@@ -16,7 +16,7 @@ from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.progress import checkpoint
 
 BLOCK_BYTES = 1 << 22
-ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
+ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, UnicodeDecodeError)
 
 _HELD_BYTES = 1 << 26
 

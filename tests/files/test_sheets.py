@@ -208,6 +208,14 @@ def test_an_xls_error_value_is_shown_as_a_truth_value():
     assert with_errors_shown(records(formula=2, constant=1)) == records(formula=1, constant=0)
 
 
+def test_a_table_beside_a_far_cell_is_read_with_excel_s_row_numbers(tmp_path):
+    rows = enumerate([*COUNT_ROWS, ("?", 5, 1)], 4)
+    cells = {(i, j): value for i, row in rows for j, value in enumerate(row, 3)}
+    data = read(xlsx(tmp_path / "a.xlsx", cells | {(1_048_576, 16_384): "x"}))
+    assert (contents(data.sample), data.preview.header_row) == (contents(ten_scores()), 4)
+    assert any("cell XFD1048576" in notice for notice in data.notices)
+
+
 def test_a_password_is_named(tmp_path):
     opening = struct.pack("<4H12x3H", 0x809, 16, 0x600, 5, 0x2F, 54, 1)
     (tmp_path / "a.xls").write_bytes(b"\xd0\xcf\x11\xe0" + bytes(508) + opening)

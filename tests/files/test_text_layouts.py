@@ -75,7 +75,7 @@ TEXTS = {
     "ditto marks side by side": ('a,b,p\nx,y,1\n",",2\n"u,v",",3\n', 'a/b/p x/y/1 "/"/2 u,v/"/3'),
     "a cell that starts on the next line": ('p,n\n1,"\na, b"\n2,"\nc\n"\n', "p/n 1/a,_b 2/c"),
     "a cell that ends on the next line": ('p,n,b\n1,"a\n",0\n2,",",1', "p/n/b 1/a/0 2/,/1"),
-    "a note without a line end": ("p,b\n1,0\n2,1\nSource: risk", "p/b 1/0 2/1 Source:_risk"),
+    "a note without a line end": ("p,b\nA,0\nB,1\nSource: risk", "p/b A/0 B/1 Source:_risk"),
     "rows that omit their last blank": ("p,b,n\n1,0\n2,1,x\n3,0", "p/b/n 1/0 2/1/x 3/0"),
 }
 # fmt: on

@@ -49,7 +49,7 @@ def open_sheets(source: Source) -> Sheets:
 
 
 def _open_file(source: Source, contents: Contents, suffix: str) -> Sheets:
-    name, start = contents.name, contents.read(64)
+    name, start = contents.name, contents.read(4096)
     if is_workbook(start):
         book = Workbook(_unpacked(contents), name)
         return Sheets(

@@ -100,6 +100,8 @@ def is_cut_off(end: str, separator: str) -> bool:
         lone = re.search(rf'(^|{re.escape(separator)}) *" *({re.escape(separator)}|$)', last)
         is_open = cells_of(f'{last}"', separator) is not None
         return is_open and (not lone or before[-1].endswith('"'))
+    if len(cells) == 1 and re.search(r"[^\W\d]{2}\S* \S", cells[0]):
+        return False  # words, as in a note
     full = [row for row in rows if row and len(row) > 1]
     alike = bool(re.search(r"\d", cells[0])) == bool(re.search(r"\d", above[0]))
     return alike and '"' not in cells[0] and all(len(cells) < len(row) for row in full)

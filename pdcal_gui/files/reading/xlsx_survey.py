@@ -59,8 +59,10 @@ def _skim(xml: IO[bytes], survey: Survey) -> bool:
         letters.update(_WIDE_PLACE.findall(text))
         if last_row := _last_row(text):
             survey.last_row, rows = max(survey.last_row, last_row), rows + text.count(b"row>")
-        survey.hidden_rows += len(_HIDDEN_ROW.findall(text))
-        if b"<f" in text:
+        # Plain rows have neither letter, and one letter is far quicker to look for than a tag.
+        if b"h" in text:
+            survey.hidden_rows += len(_HIDDEN_ROW.findall(text))
+        if b"f" in text and b"<f" in text:
             found = _FORMULA.findall(text)
             formulas.update(value or (b"text" if b'"str"' in tag else b"") for tag, value in found)
     survey.blank_formulas = formulas[b""]

@@ -9,7 +9,7 @@ from pdcal_gui.files.formats import TABLE_SUFFIXES
 from pdcal_gui.files.reading.limits import require_size
 
 _OFFICE_PARTS = {"[Content_Types].xml", "mimetype", "xl/workbook.xml", "META-INF/manifest.xml"}
-_METHODS = zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA
+_METHODS = zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED
 
 
 def zipped_tables(contents: Contents, suffix: str) -> list[str]:
