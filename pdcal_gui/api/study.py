@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pdcal_gui.api import keywords as given
-from pdcal_gui.api.outputs import Outputs
+from pdcal_gui.api.outputs import Outputs, named_inputs
 from pdcal_gui.engine.calibration.curve import Curve
 from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.files.export.outputs import REPORT_SUFFIXES
@@ -129,7 +129,7 @@ class Study:
         Raises:
             InputError: If a keyword or its value cannot be used.
         """
-        inputs = [*self._inputs, *given.input_files(keywords)]
+        inputs = [*self._inputs, *self._study.files, *named_inputs(keywords)]
         return Study(given.apply(self._study, keywords), inputs, self.changes)
 
     def run(self, analysis: str = "calibration") -> Result:
@@ -146,18 +146,19 @@ class Study:
         """
         return Result(ResultSet.of_command(self._study, analysis_named(analysis)))
 
-    def save(self, path: FileName, rows: bool = False) -> None:
+    def save(self, path: FileName, rows: bool = False, regional_csv: bool = False) -> None:
         """Save the study or its results, with the analyses that have been run.
 
         Args:
             path: Its extension picks a study (.pdcal), a workbook (.xlsx), a report (.pdf, .docx),
                 the grades (.csv), the results (.json) or the cut-offs (.sql).
             rows: Whether a workbook also gets every input row with its PD and grade.
+            regional_csv: Whether a CSV file has the list separator and decimal mark of Windows.
         """
         result_set = ResultSet.of(self._study, Path(path))
         if Path(path).suffix.lower() in REPORT_SUFFIXES:
             result_set = result_set.with_earlier_runs()
-        Outputs([Path(path)], rows).write(result_set, self._inputs)
+        Outputs([Path(path)], rows, regional_csv=regional_csv).write(result_set, self._inputs)
 
     def save_curve(self, path: FileName) -> None:
         """Save the curve in use, for `pdcal apply` or for another program.
@@ -175,16 +176,18 @@ class Study:
         """
         Outputs(pd_sql=Path(path)).write(ResultSet(evaluate(self._study)), self._inputs)
 
-    def save_rows(self, path: FileName) -> tuple[str, ...]:
+    def save_rows(self, path: FileName, regional_csv: bool = False) -> tuple[str, ...]:
         """Save every row of the source table with its PD and grade.
 
         Args:
             path: The file to write, as .xlsx, .csv or .parquet.
+            regional_csv: As for `save`. The rows of a text file keep its own marks in any case.
 
         Returns:
             Notices on the rows, such as those without a score.
         """
-        return Outputs(rows=Path(path)).write(ResultSet(evaluate(self._study)), self._inputs)
+        outputs = Outputs(rows=Path(path), regional_csv=regional_csv)
+        return outputs.write(ResultSet(evaluate(self._study)), self._inputs)
 
 
 def load(path: FileName, **keywords: Any) -> Study:
@@ -204,7 +207,7 @@ def load(path: FileName, **keywords: Any) -> Study:
     opened = given.open_with(Source(Path(path)), keywords)
     # A study may be saved over its own file, but a workbook may hold the analyst's own sheets.
     own = [opened.path] * (opened.path.suffix.lower() != STUDY_SUFFIX)
-    return Study(opened.study, [*own, *given.input_files(keywords)], opened.changes)
+    return Study(opened.study, [*own, *opened.files, *named_inputs(keywords)], opened.changes)
 
 
 def analyses() -> tuple[AnalysisEntry, ...]:

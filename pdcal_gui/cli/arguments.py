@@ -20,6 +20,7 @@ _METAVARS = {
     kinds.Choice: "ID", kinds.Scale: "PRESET|FILE", kinds.PeriodName: "PERIOD",
 }  # fmt: skip
 _MOST_CHOICES_LISTED = 15
+_REGIONAL = "write CSV with the list separator and decimal mark of Windows, for this Excel"
 
 
 def _help(setting: Setting[Any]) -> str:
@@ -78,6 +79,7 @@ def add_study(parser: argparse.ArgumentParser, analysis: Analysis[Any]) -> None:
     add("--out-rows", help="every input row with its grade and assigned PD", **file)
     add("--out-pd-sql", help="the assigned PD as an SQL expression", **file)
     add("--save-curve", help="as JSON, for pdcal apply", **file)
+    add("--regional-csv", action="store_true", help=_REGIONAL)
 
 
 def add_apply(parser: argparse.ArgumentParser) -> None:
@@ -86,6 +88,7 @@ def add_apply(parser: argparse.ArgumentParser) -> None:
     file: dict[str, Any] = {"type": Path, "metavar": "FILE"}
     add("--curve", required=True, help="a saved curve, a study or a result workbook", **file)
     add("--out", action="append", default=[], help=", ".join(ROW_SUFFIXES), **file)
+    add("--regional-csv", action="store_true", help=_REGIONAL)
 
 
 def keywords_of(args: argparse.Namespace) -> dict[str, Any]:

@@ -1,137 +1,65 @@
 """The `pdcal` command. It exits with 0 when the job ran, whatever the verdict, and else with 2."""
 
-import argparse
+import errno
 import io
-import json
 import os
 import sys
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import partial
-from typing import Any
+from contextlib import suppress
+from typing import TextIO
 
-from pdcal_gui.api import keywords
-from pdcal_gui.api.outputs import Outputs
-from pdcal_gui.cli import arguments
-from pdcal_gui.cli.terminal import result_text, table_text
-from pdcal_gui.engine.calibration.registry import methods
-from pdcal_gui.engine.data.synthetic import DEMOS
 from pdcal_gui.engine.errors import PdcalError
-from pdcal_gui.files.export.rated_rows import rate_rows
-from pdcal_gui.files.export.rows_writer import require_rows_format, save_rows
-from pdcal_gui.files.formats import STUDY_SUFFIX
-from pdcal_gui.files.reading.sources import DEMO_PERIOD
-from pdcal_gui.files.stored.opening import is_study, open_rating, open_study
-from pdcal_gui.files.writing import refuse_overwriting
-from pdcal_gui.study.analyses.analysis import Analysis
-from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
-from pdcal_gui.study.analyses.league.ranking import MORE_SCALES
-from pdcal_gui.study.analyses.registry import ANALYSES
-from pdcal_gui.study.display.tables import Column, Table
-from pdcal_gui.study.model.roles import Roles, Source
-from pdcal_gui.study.report.result_json import result_json
-from pdcal_gui.study.report.result_set import ResultSet
-from pdcal_gui.version import __version__
+from pdcal_gui.files.writing import cause_of
+
+_FAILED, _INTERRUPTED = 2, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a pipe on Windows has a narrow code page
-    args = _parser().parse_args(argv)
     try:
-        print(args.run(args), flush=True)
+        _run(argv)
     except PdcalError as error:
-        print(f"pdcal: {error}", file=sys.stderr)
-        return 2
-    except BrokenPipeError:  # the reader has seen enough, as `head` does
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _fail(str(error))
+    except OSError as error:  # as from a library that keeps files of its own
+        return _fail(f"The job could not be finished: {cause_of(error)}.")
+    except MemoryError:
+        return _fail("There is not enough memory for this. Close other programs and try again.")
+    except KeyboardInterrupt:
+        return _fail("Stopped. No file was left half written.", _INTERRUPTED)
     return 0
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="pdcal", description="Turn credit scores into PDs, and test them.", allow_abbrev=False
-    )
-    parser.add_argument("--version", action="version", version=f"PDCal {__version__}")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+def _run(argv: Sequence[str] | None) -> None:
+    from pdcal_gui.cli import commands  # it takes seconds to load, in which Ctrl+C may come
 
-    def command(name: str, summary: str, run: object) -> argparse.ArgumentParser:
-        # An abbreviation that works today could become ambiguous with the next option.
-        added = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        added.set_defaults(run=run)
-        added.add_argument("--json", action="store_true", help="print one JSON object")
-        return added
-
-    for each in ANALYSES:
-        added = command(each.command.name or each.id, each.summary, partial(_analyse, each))
-        arguments.add_reading(added)
-        arguments.add_study(added, each)
-    demo = command("demo", "Calibrate a synthetic portfolio.", partial(_analyse, CALIBRATION))
-    demo.add_argument("demo", nargs="?", default="consumer", choices=DEMOS)
-    arguments.add_study(demo, CALIBRATION)
-    arguments.add_apply(command("apply", "Give new scores their PDs and grades.", _apply))
-    command("methods", "List the calibration methods.", _methods)
-    return parser
+    text = ""
+    try:
+        text = f"{commands.run(argv)}\n"
+    finally:
+        _print(text)  # which also flushes the help, after which argparse exits
 
 
-def _analyse(analysis: Analysis[Any], args: argparse.Namespace) -> str:
-    """Run an analysis's command, write its files, and return what to print."""
-    given, command = arguments.keywords_of(args), analysis.command
-    if "demo" in args:
-        source, given["period"] = Source(demo=args.demo), DEMO_PERIOD
-    else:
-        source = Source(args.file, sheet=given.get("sheet"))
-    inputs = keywords.input_files(given)
-    # With --scenario, a study may be saved over itself, since that is how it gains one.
-    if source.path and not ("scenario" in given and source.path.suffix.lower() == STUDY_SUFFIX):
-        inputs.append(source.path)
-    outputs = Outputs(args.out, args.rows, args.out_rows, args.save_curve, args.out_pd_sql)
-    outputs.check(inputs)
-
-    if "scale" in given and MORE_SCALES not in analysis.settings:
-        given["scale"] = given["scale"][-1:]
-    opened = keywords.open_with(source, given, command.keywords)
-    for change in opened.changes:
-        print(f"pdcal: {source.name}: {change}", file=sys.stderr)
-    also = [other for setting, other in command.on_flag.items() if setting.id in given]
-    result_set = ResultSet.of_command(opened.study, analysis, also)
-    result_set = result_set.with_defaults(s for s in command.for_one_run if s.id in given)
-    for notice in outputs.write(result_set, inputs):
-        print(f"pdcal: {args.out_rows.name}: {notice}", file=sys.stderr)
-    if args.json:
-        return result_json(result_set)
-    return "\n".join([result_text(result_set), *(f"Saved {path}" for path in outputs.paths)])
+def _print(text: str) -> None:
+    try:
+        print(text, end="", flush=True)
+    except OSError as error:
+        _silence(sys.stdout)
+        # A reader that has seen enough, as `head` does, closes the pipe. Windows then says EINVAL.
+        if error.errno not in (errno.EPIPE, errno.EINVAL):
+            raise PdcalError(f"The results could not be printed: {cause_of(error)}.") from None
 
 
-def _apply(args: argparse.Namespace) -> str:
-    for path in args.out:
-        require_rows_format(path)
-        refuse_overwriting(path, [args.file, args.curve])
-    given = arguments.keywords_of(args)
-    source = Source(args.file, **keywords.reading_options(Source, given))
-    roles = Roles(**(meanings := keywords.reading_options(Roles, given)))
-    if is_study(source):
-        data = open_study(args.file).study.dataset
-        source, roles = data.source, replace(data.roles, **meanings)
-    rows = rate_rows(source, open_rating(args.curve), roles)
-    for path in args.out:
-        refuse_overwriting(path, [source.path])
-        save_rows(rows, path)
-    if args.json:
-        grades = [dict(zip(("name", "rows", "pd"), row, strict=True)) for row in rows.by_grade.rows]
-        counts = {"rows": len(rows.added), "rated": rows.added[:, -1].count()}
-        return json.dumps({**counts, "grades": grades, "notices": rows.notices}, indent=2)
-    lines = table_text(rows.by_grade), "", *(f"Notice: {text}" for text in rows.notices)
-    return "\n".join([*lines, rows.summary, *(f"Saved {path}" for path in args.out)])
+def _fail(message: str, status: int = _FAILED) -> int:
+    try:
+        print(f"pdcal: {message}", file=sys.stderr, flush=True)
+    except OSError:
+        _silence(sys.stderr)
+    return status
 
 
-def _methods(args: argparse.Namespace) -> str:
-    keys = ("id", "name", "group", "summary", "source")
-    entries = [{key: getattr(method, key) for key in keys} for method in methods()]
-    if args.json:
-        return json.dumps({"methods": entries}, indent=2)
-    rows = tuple((entry["id"], entry["summary"]) for entry in entries)
-    return table_text(
-        Table("methods", "Methods", (Column("Id"), Column("What it is good for")), rows)
-    )
+def _silence(stream: TextIO) -> None:
+    """Send a stream nowhere, or Python would fail once more on flushing it at its exit."""
+    with suppress(OSError), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+        os.dup2(nowhere.fileno(), stream.fileno())

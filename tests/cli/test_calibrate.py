@@ -100,5 +100,7 @@ def test_methods_and_demos(run):
 
 
 def test_neither_the_package_nor_the_command_imports_qt():
-    code = "import sys, pdcal_gui.cli.main; sys.exit('PySide6' in sys.modules)"
+    code = (
+        "import sys, pdcal_gui.cli.main, pdcal_gui.cli.commands; sys.exit('PySide6' in sys.modules)"
+    )
     assert subprocess.call([sys.executable, "-c", code]) == 0

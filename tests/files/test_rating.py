@@ -90,7 +90,7 @@ def test_grades_as_scores_and_odd_names_in_sql(tmp_path):
 def test_a_missing_value_code_gets_no_grade():
     rating = replace(Rating.of(evaluate(study_of(ten_scores()))), missing=("-9", "none"))
     assert by_sql(rating, [-9, -8]) == [None, "20"]
-    assert excel_grade(rating).startswith("=IF(AND(ISNUMBER(A2),A2<>-9),CHOOSE(")
+    assert excel_grade(rating).startswith("=IF(AND(ISNUMBER(A2),A2<>-9),INDEX(")
 
 
 def test_a_geometric_score_and_the_margin_are_in_the_curve(tmp_path):

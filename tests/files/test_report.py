@@ -89,6 +89,7 @@ def test_a_failed_save_leaves_the_earlier_file(tmp_path, monkeypatch, suffix, st
     real, path = getattr(os, step), tmp_path / f"a{suffix}"
     path.write_text("earlier")
     monkeypatch.setattr(os, step, fail)
+    monkeypatch.setattr("pdcal_gui.files.swapping._PAUSES", (0, 0))
     with pytest.raises(PdcalError, match=cause):
         export(ResultSet(evaluate(study_of(ten_scores(), sections=QUICK))), path)
     assert ([*tmp_path.iterdir()], path.read_text()) == ([path], "earlier")

@@ -1,6 +1,7 @@
 """A rating as Excel formulas and as SQL: one expression for the grade, one for the assigned PD."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,10 @@ from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.study.analyses.calibration.rating import Rating
 
-_LONGEST_FORMULA = 8192  # Excel's limit
+Array = Callable[[Sequence[str | float]], str]  # gives what stands for these values in a formula
+
+_LONGEST_FORMULA, _LONGEST_TEXT = 8192, 255  # Excel's limits
+_OTHER_WAYS = "Use the workbook's Calculator sheet, the SQL, or the rated rows."
 _MOST_EXCEL_KNOTS, _MOST_SQL_KNOTS = 85, 2000
 _LARGEST_ERROR = 0.001
 _GAP = 1e-13  # knots that are closer, as a share of their size, make a step
@@ -28,25 +32,46 @@ class Expression(NamedTuple):
         return off if self.error > 1e-9 else ""
 
 
-def excel_grade(rating: Rating, cell: str = "A2") -> str:
+def inline(values: Sequence[str | float]) -> str:
+    """Write values as an array within a formula."""
+    if any(isinstance(value, str) and len(value) > _LONGEST_TEXT for value in values):
+        raise InputError(f"A grade's name is too long for an Excel formula. {_OTHER_WAYS}")
+    return "{{{}}}".format(
+        ",".join(_quoted(v) if isinstance(v, str) else _number(v) for v in values)
+    )
+
+
+def excel_grade(rating: Rating, cell: str = "A2", array: Array = inline) -> str:
     """A formula for the grade of the score in this cell. Anything else gives a blank."""
-    return _guarded(rating, cell, _choose(rating, cell, map(_quoted, _grades(rating))))
+    return _fitting(_guarded(rating, cell, _choose(rating, cell, _grades(rating), array)))
 
 
-def excel_pd(rating: Rating, cell: str = "A2", curve_cell: str = "") -> Expression:
+def excel_pd(
+    rating: Rating, cell: str = "A2", curve_cell: str = "", array: Array = inline
+) -> Expression:
     """A formula for the assigned PD. A `curve_cell` holds the curve's PD for the same score."""
     pds, error = _assigned(rating), 0.0
-    choice = _choose(rating, cell, (_number(pd or 0) for pd in pds))
+    choice = _choose(rating, cell, [pd or 0 for pd in pds], array)
     if None in pds:
         curve, error = (curve_cell, 0.0) if curve_cell else _excel_curve(rating, cell)
         choice = f"IF({choice}>0,{choice},{curve})" if any(pds) else curve
     formula = _guarded(rating, cell, choice)
-    if not curve_cell and (error > _LARGEST_ERROR or len(formula) > _LONGEST_FORMULA):
-        raise InputError(
-            "This curve has too many bends for one formula. Use the workbook's Calculator sheet, "
-            "the SQL, or the rated rows."
-        )
-    return Expression(formula, error)
+    if None in pds and (error > _LARGEST_ERROR or len(formula) > _LONGEST_FORMULA):
+        raise InputError(f"This curve has too many bends for one formula. {_OTHER_WAYS}")
+    return Expression(_fitting(formula), error)
+
+
+def excel_advice(rating: Rating) -> str:
+    """A warning where Excel would turn a typed grade into another, or else nothing."""
+    if respelt := _respelt(rating):
+        return f" Keep the grades as text, or Excel makes a number of {respelt[0]}."
+    return ""
+
+
+def excel_matches(rating: Rating, cell: str, labels: str) -> str:
+    """An array that is true where one of the score's `labels` is the grade in the cell."""
+    # The number 1.1 may have been the grade 1.10, so it then matches no grade.
+    return f"({cell}={labels})" if _respelt(rating) else f'({cell}&""={labels})'
 
 
 def excel_guard(rating: Rating, cell: str) -> str:
@@ -142,17 +167,33 @@ def _array(values: Floats, digits: int) -> str:
     return "{{{}}}".format(",".join(f"{value:.{digits}G}" for value in values.tolist()))
 
 
-def _choose(rating: Rating, cell: str, values: Iterable[str]) -> str:
-    """Pick the score's value, of one for each of the `_grades`."""
+def _choose(rating: Rating, cell: str, values: Sequence[str | float], array: Array) -> str:
+    """Pick the score's value, of one for each of the `_grades`.
+
+    CHOOSE would not do, as it takes 30 values in LibreOffice and 254 in Excel.
+    """
     if rating.axis.grades:
-        labels = [_quoted(row[0]) for row in rating.by_label]
-        places = ",".join(str(place + 1) for place in range(len(labels)))
-        place = f'SUMPRODUCT(({cell}&""={{{",".join(labels)}}})*{{{places}}})'
-    else:
-        cuts = ",".join(_number(cut) for _, cut in rating.steps if cut is not None)
-        worse = "<" if rating.axis.higher_is == "better" else ">"
-        place = f"SUMPRODUCT(--({cell}{worse}{{{cuts}}}))+1" if cuts else "1"
-    return f"CHOOSE({place},{','.join(values)})"
+        labels, places = (
+            array([row[0] for row in rating.by_label]),
+            array(range(1, len(values) + 1)),
+        )
+        place = f"SUMPRODUCT({excel_matches(rating, cell, labels)}*{places})"
+        return f"LOOKUP({place},{places},{array(values)})"
+    cuts = [cut for _, cut in rating.steps if cut is not None]
+    worse = "<" if rating.axis.higher_is == "better" else ">"
+    place = f"SUMPRODUCT(--({cell}{worse}{array(cuts)}))+1" if cuts else "1"
+    return f"INDEX({array(values)},{place})"
+
+
+def _respelt(rating: Rating) -> list[str]:
+    """The score's labels that lose a zero when Excel takes them for numbers, as 1.10 and 01 do."""
+    return [label for label in rating.axis.grades if re.fullmatch(r"0\d+|\d+[.,]\d*0", label)]
+
+
+def _fitting(formula: str) -> str:
+    if len(formula) > _LONGEST_FORMULA:
+        raise InputError(f"There are too many grades for one Excel formula. {_OTHER_WAYS}")
+    return formula
 
 
 def _guarded(rating: Rating, cell: str, value: str) -> str:

@@ -1,5 +1,6 @@
 """Results as files. The extension picks the format."""
 
+import io
 from collections import deque
 from pathlib import Path
 
@@ -31,7 +32,14 @@ def require_exportable(path: Path) -> None:
         raise InputError(f"{path.name}: results are saved as {', '.join(SUFFIXES)}.")
 
 
-def export(result_set: ResultSet, path: Path, with_rows: bool = False) -> None:
+def require_curve_name(path: Path) -> None:
+    if path.suffix.lower() == STUDY_SUFFIX:
+        raise InputError(f"{path.name} is the name of a study. Save the curve as .json.")
+
+
+def export(
+    result_set: ResultSet, path: Path, with_rows: bool = False, regional_csv: bool = False
+) -> None:
     """Write results in the format of the path's extension. `with_rows` is for a workbook."""
     require_exportable(path)
     refuse_overwriting(path, result_set.study.files)
@@ -44,7 +52,7 @@ def export(result_set: ResultSet, path: Path, with_rows: bool = False) -> None:
             asked = *result_set.study[FURTHER], *(run.analysis.id for run in result_set.runs)
             _write_report(result_set.study.with_settings({FURTHER: asked}), path)
         case ".csv":
-            write_bytes(path, table_as_csv(_main_table(result_set)))
+            write_bytes(path, table_as_csv(_main_table(result_set), None, regional_csv))
         case ".json":
             write_bytes(path, result_json(result_set).encode())
         case ".sql":
@@ -54,12 +62,13 @@ def export(result_set: ResultSet, path: Path, with_rows: bool = False) -> None:
 
 
 def save_scale(scale: MasterScale, path: Path) -> None:
+    """Write a scale for the Excel on this machine, as a workbook or as CSV."""
     if path.suffix.lower() == ".xlsx":
         with replacing(path) as file:
             scale_workbook(scale, file)
     elif path.suffix.lower() == ".csv":
         table = views.scale_table(scale.grades, scale.from_data)
-        write_bytes(path, table_as_csv(table, SCALE_TITLE))
+        write_bytes(path, table_as_csv(table, SCALE_TITLE, regional_csv=True))
     else:
         raise InputError(f"A scale is saved as .xlsx or .csv, not as '{path.suffix}'.")
 
@@ -78,5 +87,8 @@ def _write_report(study: Study, path: Path) -> None:
     require_conclusion(study)
     chapters = deque(writing(study), maxlen=1)[0]
     checkpoint("Writing the report")
-    with replacing(path) as file:
-        (write_pdf if path.suffix.lower() == ".pdf" else write_word)(study, chapters, file)
+    # In memory, as python-docx leaves its archive open when the disk fails.
+    (write_pdf if path.suffix.lower() == ".pdf" else write_word)(
+        study, chapters, out := io.BytesIO()
+    )
+    write_bytes(path, out.getvalue())

@@ -9,7 +9,7 @@ import polars as pl
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.numerics.kernels import chunks
 from pdcal_gui.engine.progress import checkpoint
-from pdcal_gui.files.export.csv_writer import inert
+from pdcal_gui.files.export.csv_writer import csv_marks, inert
 from pdcal_gui.files.export.rated_rows import RatedRows
 from pdcal_gui.files.export.workbook.rows import rows_workbook
 from pdcal_gui.files.writing import replacing
@@ -22,7 +22,7 @@ def require_rows_format(path: Path) -> None:
         raise InputError(f"{path.name}: rows are saved as {', '.join(ROW_SUFFIXES)}.")
 
 
-def save_rows(rows: RatedRows, path: Path) -> None:
+def save_rows(rows: RatedRows, path: Path, regional_csv: bool = False) -> None:
     require_rows_format(path)
     checkpoint("Writing the rows")
     with replacing(path) as file:
@@ -31,15 +31,20 @@ def save_rows(rows: RatedRows, path: Path) -> None:
             case ".xlsx":
                 rows_workbook(rows.frame, file)
             case ".csv":
-                file.writelines(_csv(rows))
+                file.writelines(_csv(rows, regional_csv))
             case _:
                 rows.frame.write_parquet(out := io.BytesIO())
                 file.write(out.getbuffer())
 
 
-def _csv(rows: RatedRows) -> Iterator[bytes]:
+def _csv(rows: RatedRows, regional_csv: bool) -> Iterator[bytes]:
     """Yield the rows as CSV, with the separator and decimal mark of the source if that is text."""
-    frame, separator, text = rows.as_spelt, rows.body.table.sheet.separator, pl.col(pl.String)
+    table, text = rows.body.table, pl.col(pl.String)
+    # A demo or pasted cells have no file whose spelling could be kept.
+    if table.sheet.separator and (table.source.path or not regional_csv):
+        frame, separator, decimal = rows.as_spelt, table.sheet.separator, str(rows.decimal)
+    else:
+        frame, (separator, decimal) = rows.frame, csv_marks(regional_csv)
     formula = text.str.contains("^[=+@-]") & ~text.str.contains(r"^[+-][\d.,]*([eE][+-]?\d+)?%?$")
     for part in chunks(len(frame)):
         checkpoint("Writing the rows", part.start / len(frame))
@@ -50,7 +55,7 @@ def _csv(rows: RatedRows) -> Iterator[bytes]:
             out := io.BytesIO(),
             include_bom=not part.start,
             include_header=not part.start,
-            separator=separator or ",",
-            decimal_comma=bool(separator) and rows.decimal == ",",
+            separator=separator,
+            decimal_comma=decimal == ",",
         )
         yield out.getvalue()

@@ -2,6 +2,7 @@
 
 import json
 import math
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -71,6 +72,13 @@ def load_curve(path: Path) -> Rating:
         raise InputError(f"{path.name} was saved by a newer version of PDCal.") from None
     except (LookupError, TypeError, ValueError, RecursionError):
         raise InputError(f"{path.name} is damaged, or is not a curve saved by PDCal.") from None
+
+
+def curve_source(path: Path) -> tuple[Path, ...]:
+    """Where a curve's table would lie beside it. The file records its name, but not its folder."""
+    with reading(path) as file, suppress(LookupError, TypeError, ValueError):
+        return (path.with_name(json.loads(file.read(_LARGEST))["source"]["name"]),)
+    return ()
 
 
 def _rating(document: dict) -> Rating:

@@ -4,8 +4,6 @@ import base64
 import io
 import math
 import re
-import zipfile
-import zlib
 from contextlib import suppress
 from itertools import dropwhile
 from pathlib import Path
@@ -13,13 +11,13 @@ from typing import Any
 
 from pdcal_gui.engine.errors import InputError, listing
 from pdcal_gui.engine.grading.scale import Grade, MasterScale
-from pdcal_gui.files.disk import Contents
 from pdcal_gui.files.formats import STUDY_SHEET, WORKBOOK_FORMAT
-from pdcal_gui.files.reading.excel_reader import Workbook
 from pdcal_gui.files.reading.numbers import parse_typed
 from pdcal_gui.files.reading.sheet import tidy
 from pdcal_gui.files.reading.typed_settings import parse_setting
+from pdcal_gui.files.stored.error_cells import is_error
 from pdcal_gui.files.stored.migrations import WORKBOOK_2_IDS
+from pdcal_gui.files.stored.result_marks import StudyMissing, open_workbook
 from pdcal_gui.files.stored.scale_file import read_grades
 from pdcal_gui.files.stored.study_file import Stored, read_study
 from pdcal_gui.study.analyses.calibration.results import evaluate
@@ -37,28 +35,13 @@ Cell = float | str | None
 _HEADINGS = "Grade", "Obligors", "Defaults", "PD"
 
 
-def holds_study(path: Path) -> bool:
-    """Whether a workbook holds a study. Of a large xlsx, only the sheets' names are read."""
-    with (
-        suppress(OSError, zipfile.BadZipFile, zlib.error, KeyError, ValueError, RuntimeError),
-        zipfile.ZipFile(path) as book,
-        book.open("xl/workbook.xml") as names,
-    ):
-        return f'name="{STUDY_SHEET}"'.encode() in names.read(1 << 22)
-    with suppress(InputError):
-        return path.suffix.lower() in (".ods", ".xlsb") and STUDY_SHEET in _opened(path).sheets
-    return False
-
-
-def _opened(path: Path) -> Workbook:
-    return Workbook(Contents(path.name, path).read(), path.name)
-
-
 class EditedWorkbook:
     """A result workbook, as a spreadsheet program may have saved it."""
 
     def __init__(self, path: Path) -> None:
-        self._path, self._book = path, _opened(path)
+        self._path, self._book = path, open_workbook(path)
+        if STUDY_SHEET not in self._book.sheets:
+            raise StudyMissing(path.name, self._book.sheets)
         first, *self._lines = [line[0] for line in self._cells(STUDY_SHEET)] or [""]
         heading = re.fullmatch(r"PDCal workbook format (\d+)", str(first))
         self._format = int(heading[1]) if heading else WORKBOOK_FORMAT
@@ -136,16 +119,23 @@ class EditedWorkbook:
         if lights is None or (heads := next(table, None)) is None:
             return grades
         places = [heads.index(heading) for heading in _HEADINGS]
-        typed = {row[places[0]]: [_number(row[i]) for i in places[1:]] for row in table}
+        typed = {row[places[0]]: [row[i] for i in places[1:]] for row in table}
         names, taken, unused = [grade.name for grade in grades], [*grades], []
+        faulty: list[str] = []
         usable = stored.lights is not None and study.rules.grade_pd == "scale"
         usable &= not study[OWN_SCALE]
         for place, grade in enumerate(lights.grades):
-            *counts, pd = typed.get(grade.name, (grade.obligors, grade.defaults, None))
+            cells = typed.get(grade.name, [grade.obligors, grade.defaults, None])
+            *counts, pd = map(_number, cells)
             at = names.index(grade.name) if grade.name in names else None
             if at is None and len(grades) == len(lights.grades):
                 at = place  # it was renamed
-            if counts != [grade.obligors, grade.defaults]:
+            # The link to a grade that was deleted on Scale breaks, which is no mistake.
+            if at is not None and is_error(cells[2]):
+                faulty.append(f"the PD of {grade.name} ({cells[2]})")
+            if error := next(filter(is_error, cells[:2]), None):
+                faulty.append(f"the counts of {grade.name} ({error})")
+            elif counts != [grade.obligors, grade.defaults]:
                 unused.append(f"the counts of {grade.name}")
             on_scale = None if at is None else grades[at].pd  # which an untouched cell follows
             if pd and not (_same(pd, grade.pd) or _same(pd, on_scale)):
@@ -153,6 +143,8 @@ class EditedWorkbook:
                     taken[at] = grades[at]._replace(pd=pd)
                 else:
                     unused.append(f"the PD of {grade.name}")
+        if faulty:
+            notes.append(f"Not used, as Grades holds an error value there: {listing(faulty)}.")
         if unused:
             notes.append(
                 f"Typed on Grades but not used, as they come from the data: {listing(unused)}."
@@ -172,6 +164,8 @@ def _same(a: object, b: object) -> bool:
 
 
 def _value(setting: Setting[Any], cell: Cell) -> Any:
+    if is_error(cell):
+        raise InputError(f"{setting.label} holds the error value {cell}. Mend or clear its cell.")
     if isinstance(cell, float) and isinstance(setting.kind, Number | Whole):
         return setting.checked(cell)
     text = f"{cell:.15g}" if isinstance(cell, float) else (cell or "").strip()

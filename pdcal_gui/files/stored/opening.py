@@ -5,10 +5,12 @@ from pathlib import Path
 
 from pdcal_gui.engine.errors import InputError, listing
 from pdcal_gui.engine.validation.lights import TrafficLights
+from pdcal_gui.files.disk import stamp
 from pdcal_gui.files.formats import STUDY_SUFFIX
 from pdcal_gui.files.reading.dataset_reader import load, load_like
-from pdcal_gui.files.stored.curve_file import load_curve
-from pdcal_gui.files.stored.edited_workbook import EditedWorkbook, holds_study
+from pdcal_gui.files.stored.curve_file import curve_source, load_curve
+from pdcal_gui.files.stored.edited_workbook import EditedWorkbook
+from pdcal_gui.files.stored.result_marks import is_result_workbook
 from pdcal_gui.files.stored.study_file import Stored, load_study
 from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.analyses.calibration.results import evaluate
@@ -22,19 +24,22 @@ from pdcal_gui.study.model.study import Study
 
 @dataclass(frozen=True)
 class Opened:
-    """A study that has been opened. `changes` say how it differs from the one that was stored."""
+    """A study that has been opened. `changes` say how it differs from the one that was stored.
+
+    `files` are the tables that the stored study was made from, which no output may replace.
+    """
 
     path: Path
     study: Study
     changes: tuple[str, ...] = ()
+    files: tuple[Path, ...] = ()
 
 
 def is_study(source: Source) -> bool:
     """Whether this is a study or a result workbook. With a sheet named, a workbook is a table."""
-    path = source.path
-    return bool(
-        path and (path.suffix.lower() == STUDY_SUFFIX or (not source.sheet and holds_study(path)))
-    )
+    if (path := source.path) is None:
+        return False
+    return path.suffix.lower() == STUDY_SUFFIX or (not source.sheet and is_result_workbook(path))
 
 
 def open_study(path: Path) -> Opened:
@@ -46,20 +51,24 @@ def open_study(path: Path) -> Opened:
         for run in stored.runs:
             analysis_named(run.analysis).keep(study.at(run.scenario), None if notes else run.result)
     if book is None:
-        return Opened(path, study, (*stored.notes, *notes))
+        return Opened(path, study, (*stored.notes, *notes), tuple(study.files))
     edited, unused = book.edited(study, stored)
     before = study.scenario
     if study[OWN_SCALE] and edited[SCALE] != study[SCALE]:  # the edit began from the grades shown
         before = before.with_settings({SCALE: evaluate(study).scale, OWN_SCALE: True})
     changes = differences(before, edited.scenario, all_settings())
-    return Opened(path, edited, (*stored.notes, *notes, *changes, *unused))
+    return Opened(path, edited, (*stored.notes, *notes, *changes, *unused), tuple(study.files))
 
 
-def open_rating(path: Path) -> Rating:
-    """Load a rating from a saved curve or, with no interpolation, from a study."""
+def open_rating(path: Path) -> tuple[Rating, tuple[Path, ...]]:
+    """Load a rating from a saved curve or, with no interpolation, from a study.
+
+    The tables that it was made from come with it, as no output may replace them.
+    """
     if is_study(Source(path)):
-        return Rating.of(evaluate(open_study(path).study))
-    return load_curve(path)
+        opened = open_study(path)
+        return Rating.of(evaluate(opened.study)), opened.files
+    return load_curve(path), curve_source(path)
 
 
 def _with_data(stored: Stored, path: Path) -> tuple[Study, list[str]]:
@@ -69,7 +78,7 @@ def _with_data(stored: Stored, path: Path) -> tuple[Study, list[str]]:
     read: list[Dataset] = []
     for origin in stored.origins:
         source = origin.source
-        if source.path and not source.path.exists():
+        if source.path and stamp(source.path) is None:
             source = replace(source, path=path.with_name(source.path.name))
         try:
             read.append(load_like(source, read[0]) if read else load(source, origin.roles))

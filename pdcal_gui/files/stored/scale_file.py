@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import polars as pl
@@ -11,8 +13,10 @@ from pdcal_gui.engine.grading.scale import PRESETS, Grade, MasterScale
 from pdcal_gui.files.formats import SCALE_FORMAT
 from pdcal_gui.files.reading import vocabulary as words
 from pdcal_gui.files.reading.body import read_body
-from pdcal_gui.files.reading.choosing import open_table
+from pdcal_gui.files.reading.excel_reader import Workbook
 from pdcal_gui.files.reading.table import InputTable
+from pdcal_gui.files.reading.choosing import open_table
+from pdcal_gui.files.stored.error_cells import is_error
 from pdcal_gui.study.analyses.calibration.views import FROM_DATA
 from pdcal_gui.study.model.roles import Source
 
@@ -28,10 +32,11 @@ def scale_named(preset_or_path: str) -> MasterScale:
     if preset_or_path in PRESETS:
         return MasterScale.preset(preset_or_path)
     path = Path(preset_or_path)
-    if not path.exists():
-        raise InputError(
-            f"'{path}' is neither a file nor a preset scale ({', '.join(PRESETS)}, own)."
-        )
+    with suppress(OSError):  # reading the file names any other cause
+        if not path.exists():
+            raise InputError(
+                f"'{path}' is neither a file nor a preset scale ({', '.join(PRESETS)}, own)."
+            )
     return load_scale(path)
 
 
@@ -48,6 +53,7 @@ def read_grades(source: Source) -> tuple[Grade, ...]:
 
 def _grades(table: InputTable) -> tuple[Grade, ...]:
     columns = _columns(table)
+    _refuse_error_values(table, columns)
     body = read_body(table, list(columns.values()))
     numbers, signed = {}, {}
     for role, name in columns.items():
@@ -88,6 +94,20 @@ def _grades(table: InputTable) -> tuple[Grade, ...]:
             )
         grades.append(Grade(name, upper, pd))
     return tuple(grades)
+
+
+def _refuse_error_values(table: InputTable, columns: dict[str, str]) -> None:
+    """Refuse an error value, which as a blank would give its grade another name or PD."""
+    sheet, header = table.sheet, table.header
+    rows: Sequence[Sequence[object]] = sheet.head
+    if sheet.name:  # whose head shows an error value as a blank
+        rows = Workbook(table.contents.read(), table.source.name).cells(sheet.name)
+    for number, row in enumerate(rows[header.body :], header.body + 1):
+        for name in columns.values():
+            if is_error(cell := row[header.columns[name]]):
+                raise InputError(
+                    f"Row {number} of the scale holds the error value {cell} under '{name}'."
+                )
 
 
 def _open(source: Source) -> InputTable:

@@ -3,14 +3,10 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import IO, Any
-
-import xlsxwriter
-from xlsxwriter.exceptions import FileCreateError
+from typing import Any
 
 from pdcal_gui.files.resources import colours, shade
 from pdcal_gui.study.display.tables import FIXED, Figure, Table, percent_decimals
-from pdcal_gui.version import __version__
 
 INK, MUTED = "#1F3A5F", "#555555"
 TOP = 3  # the row of a sheet's first header, counted from 0
@@ -68,18 +64,12 @@ class PageBreaks:
 
 
 class Book:
-    def __init__(self, file: IO[bytes], format_name: str, in_memory: bool = True) -> None:
-        self.raw = xlsxwriter.Workbook(file, {"in_memory": in_memory, "use_zip64": not in_memory})
-        self.raw.set_custom_property("PDCal format", format_name)
-        self.raw.set_custom_property("PDCal version", __version__)
+    """A workbook that is being written. Get one from `new_book`."""
+
+    def __init__(self, raw: Any) -> None:
+        self.raw = raw
         self.page_breaks: dict[Any, PageBreaks] = {}
         self._styles: dict[Any, Any] = {}
-
-    def close(self) -> None:
-        try:
-            self.raw.close()
-        except FileCreateError as error:
-            raise error.args[0] from None
 
     def style(self, **properties: object) -> Any:
         key = tuple(sorted(properties.items()))

@@ -1,14 +1,24 @@
 """The sheets that Excel recalculates: the lights, the scale, the settings and the calculator."""
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from xlsxwriter.utility import xl_range_abs
 
+from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.grading.scale import MasterScale
 from pdcal_gui.engine.validation.lights import LIGHTS, GradeResult, Rules, TrafficLights
-from pdcal_gui.files.export.expressions import excel_grade, excel_guard, excel_pd
+from pdcal_gui.files.export.expressions import (
+    Array,
+    excel_grade,
+    excel_guard,
+    excel_matches,
+    excel_pd,
+    inline,
+)
 from pdcal_gui.files.export.workbook.book import (
     INK,
     INPUT,
@@ -243,7 +253,7 @@ def calculator_sheet(book: Book, rating: Rating, score: float) -> None:
             knots.write_string(row, 0, label)
             knots.write_number(row, 1, pd)
         sheet.data_validation(cell, {"validate": "list", "source": f"={xs}"})
-        lookup = f'SUMPRODUCT(({xs}={cell}&"")*{ys})'
+        lookup = f"SUMPRODUCT({excel_matches(rating, cell, xs)}*{ys})"
         formula = f'=IF({lookup}>0,{lookup},"")'
     else:
         gap = "exact" if rating.error < 1e-9 else f"off by up to {rating.error:.2g} of the PD"
@@ -261,14 +271,15 @@ def calculator_sheet(book: Book, rating: Rating, score: float) -> None:
     note += " The assigned PD is the one that was tested, and is to be used."
     book.paragraph(sheet, 1, 0, widths, note, font_color=MUTED)
     pds, grades = replace(rating, fitted=None).rate(np.array([score]))
-    assigned = excel_pd(rating, cell, f"B{TOP + 2}").text
+    grade, assigned = _grade_formulas(rating, cell, f"B{TOP + 2}", knots)
     lines = (
         (Figure(rating.column, axis.label(score), "number"), ""),
         (Figure("Curve's PD", float(pds[0]), "target"), formula),
-        (Figure("Grade", rating.scale.names[grades[0]]), excel_grade(rating, cell)),
+        (Figure("Grade", rating.scale.names[grades[0]]), grade),
         (Figure("Assigned PD", float(rating.assigned(pds, grades)[0]), "target"), assigned),
     )
-    typed: dict[str, Any] = {**INPUT, "border": 1, "num_format": "General"}
+    # A label's cell is text, or Excel would turn the grade 1.10 into 1.1.
+    typed: dict[str, Any] = {**INPUT, "border": 1, "num_format": "@" if axis.grades else "General"}
     for row, (figure, live) in enumerate(lines, TOP):
         book.cell(sheet, row, 0, Figure("", figure.label), bold=True)
         look = {"bold": True} if live else typed
@@ -276,3 +287,27 @@ def calculator_sheet(book: Book, rating: Rating, score: float) -> None:
     table = rating.table()
     sheet.write_string(TOP + 5, 0, table.title, book.style(bold=True, font_color=INK))
     book.table(sheet, TOP + 6, table, widths)
+
+
+def _grade_formulas(rating: Rating, cell: str, curve_cell: str, knots: Any) -> tuple[str, str]:
+    """The formulas of the grade and the assigned PD.
+
+    They hold their values, so that they can be copied. Values that are too many go to `knots`.
+    """
+    columns = itertools.count(2)
+
+    def on_knots(values: Sequence[str | float]) -> str:
+        column = next(columns)
+        for row, value in enumerate(values):
+            (knots.write_string if isinstance(value, str) else knots.write_number)(
+                row, column, value
+            )
+        return f"Knots!{xl_range_abs(0, column, len(values) - 1, column)}"
+
+    def formulas(array: Array) -> tuple[str, str]:
+        return excel_grade(rating, cell, array), excel_pd(rating, cell, curve_cell, array).text
+
+    try:
+        return formulas(inline)
+    except InputError:
+        return formulas(on_knots)

@@ -14,6 +14,7 @@ from pdcal_gui.files.export.rated_rows import RatedRows
 from pdcal_gui.files.export.workbook import live
 from pdcal_gui.files.export.workbook.book import INK, MUTED, Book, toned
 from pdcal_gui.files.export.workbook.charts import Charts
+from pdcal_gui.files.export.workbook.packing import new_book
 from pdcal_gui.files.export.workbook.rows import rows_sheets
 from pdcal_gui.files.formats import SCALE_FORMAT, STUDY_SHEET, WORKBOOK_FORMAT
 from pdcal_gui.files.stored.study_file import Datasets, write_study
@@ -43,10 +44,14 @@ _SUMMARY_WIDTHS = (26, 14, 14, 14, 14, 14)
 def result_workbook(
     result_set: ResultSet, file: IO[bytes], folder: Path, rows: RatedRows | None = None
 ) -> None:
+    with new_book(file, f"PDCal result {WORKBOOK_FORMAT}", in_memory=rows is None) as book:
+        _result_sheets(book, result_set, folder, rows)
+
+
+def _result_sheets(book: Book, result_set: ResultSet, folder: Path, rows: RatedRows | None) -> None:
     results, study, lights = result_set.results, result_set.study, result_set.lights
     runs = {run.analysis: run for run in result_set.sheets()}
     checkpoint("Writing the workbook")
-    book = Book(file, f"PDCal result {WORKBOOK_FORMAT}", in_memory=rows is None)
     charts, held = Charts(book), _embedded(study)
     notices = [f"Rows: {text}" for text in rows.notices] if rows else []
     _summary_sheet(book, result_set, runs, notices)
@@ -79,13 +84,11 @@ def result_workbook(
         rows_sheets(book, rows.frame)
     charts.finish()
     _study_sheet(book, result_set, folder, held)
-    book.close()
 
 
 def scale_workbook(scale: MasterScale, file: IO[bytes]) -> None:
-    book = Book(file, f"PDCal scale {SCALE_FORMAT}")
-    live.scale_sheet(book, scale, SCALE_TITLE)
-    book.close()
+    with new_book(file, f"PDCal scale {SCALE_FORMAT}") as book:
+        live.scale_sheet(book, scale, SCALE_TITLE)
 
 
 def _embedded(study: Study) -> Datasets | None:

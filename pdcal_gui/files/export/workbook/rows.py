@@ -8,6 +8,7 @@ from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.numerics.kernels import chunks
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.files.export.workbook.book import INK, Book
+from pdcal_gui.files.export.workbook.packing import new_book
 from pdcal_gui.files.reading.limits import MOST_CELLS, MOST_COLUMNS
 
 SHEET_ROWS = 1_048_575  # below the header
@@ -16,9 +17,8 @@ _DAYS: dict[Any, str] = {pl.Date: "yyyy-mm-dd", pl.Datetime: "yyyy-mm-dd hh:mm:s
 
 
 def rows_workbook(frame: pl.DataFrame, file: IO[bytes]) -> None:
-    book = Book(file, "PDCal rows 1", in_memory=False)
-    rows_sheets(book, frame)
-    book.close()
+    with new_book(file, "PDCal rows 1", in_memory=False) as book:
+        rows_sheets(book, frame)
 
 
 def rows_sheets(book: Book, frame: pl.DataFrame) -> None:

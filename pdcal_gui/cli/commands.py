@@ -1,0 +1,129 @@
+"""The commands of `pdcal`: one for each analysis, and `demo`, `apply` and `methods`."""
+
+import argparse
+import json
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from pdcal_gui.api import keywords
+from pdcal_gui.api.outputs import Outputs, named_inputs
+from pdcal_gui.cli import arguments
+from pdcal_gui.cli.terminal import result_text, table_text
+from pdcal_gui.engine.calibration.registry import methods
+from pdcal_gui.engine.data.synthetic import DEMOS
+from pdcal_gui.files.export.rated_rows import rate_rows
+from pdcal_gui.files.export.rows_writer import require_rows_format, save_rows
+from pdcal_gui.files.formats import STUDY_SUFFIX
+from pdcal_gui.files.reading.sources import DEMO_PERIOD
+from pdcal_gui.files.stored.opening import is_study, open_rating, open_study
+from pdcal_gui.files.writing import check_targets
+from pdcal_gui.study.analyses.analysis import Analysis
+from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
+from pdcal_gui.study.analyses.league.ranking import MORE_SCALES
+from pdcal_gui.study.analyses.registry import ANALYSES
+from pdcal_gui.study.display.tables import Column, Table
+from pdcal_gui.study.model.roles import Roles, Source
+from pdcal_gui.study.report.result_json import result_json
+from pdcal_gui.study.report.result_set import ResultSet
+from pdcal_gui.version import __version__
+
+
+def run(argv: Sequence[str] | None) -> str:
+    """Run the command that the arguments name, and return what to print."""
+    args = _parser().parse_args(argv)
+    return args.run(args)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="pdcal", description="Turn credit scores into PDs, and test them.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=f"PDCal {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, run: object) -> argparse.ArgumentParser:
+        # An abbreviation that works today could become ambiguous with the next option.
+        added = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        added.set_defaults(run=run)
+        added.add_argument("--json", action="store_true", help="print one JSON object")
+        return added
+
+    for each in ANALYSES:
+        added = command(each.command.name or each.id, each.summary, partial(_analyse, each))
+        arguments.add_reading(added)
+        arguments.add_study(added, each)
+    demo = command("demo", "Calibrate a synthetic portfolio.", partial(_analyse, CALIBRATION))
+    demo.add_argument("demo", nargs="?", default="consumer", choices=DEMOS)
+    arguments.add_study(demo, CALIBRATION)
+    arguments.add_apply(command("apply", "Give new scores their PDs and grades.", _apply))
+    command("methods", "List the calibration methods.", _methods)
+    return parser
+
+
+def _analyse(analysis: Analysis[Any], args: argparse.Namespace) -> str:
+    """Run an analysis's command, write its files, and return what to print."""
+    given, command = arguments.keywords_of(args), analysis.command
+    if "demo" in args:
+        source, given["period"] = Source(demo=args.demo), DEMO_PERIOD
+    else:
+        source = Source(args.file, sheet=given.get("sheet"))
+    inputs = named_inputs(given)
+    # With --scenario, a study may be saved over itself, since that is how it gains one.
+    if source.path and not ("scenario" in given and source.path.suffix.lower() == STUDY_SUFFIX):
+        inputs.append(source.path)
+    outputs = Outputs(
+        args.out, args.rows, args.out_rows, args.save_curve, args.out_pd_sql, args.regional_csv
+    )
+    outputs.check(inputs)
+
+    if "scale" in given and MORE_SCALES not in analysis.settings:
+        given["scale"] = given["scale"][-1:]
+    opened = keywords.open_with(source, given, command.keywords)
+    for change in opened.changes:
+        print(f"pdcal: {source.name}: {change}", file=sys.stderr)
+    also = [other for setting, other in command.on_flag.items() if setting.id in given]
+    result_set = ResultSet.of_command(opened.study, analysis, also)
+    result_set = result_set.with_defaults(s for s in command.for_one_run if s.id in given)
+    for notice in outputs.write(result_set, [*inputs, *opened.files]):
+        print(f"pdcal: {args.out_rows.name}: {notice}", file=sys.stderr)
+    if args.json:
+        return result_json(result_set)
+    return "\n".join([result_text(result_set), *(f"Saved {path}" for path in outputs.paths)])
+
+
+def _apply(args: argparse.Namespace) -> str:
+    for path in args.out:
+        require_rows_format(path)
+    check_targets(args.out, [args.file, args.curve])
+    given = arguments.keywords_of(args)
+    source = Source(args.file, **keywords.reading_options(Source, given))
+    roles = Roles(**(meanings := keywords.reading_options(Roles, given)))
+    if is_study(source):
+        study = open_study(args.file).study
+        check_targets(args.out, study.files)
+        source, roles = study.dataset.source, replace(study.dataset.roles, **meanings)
+    rating, sources = open_rating(args.curve)
+    check_targets(args.out, sources)
+    rows = rate_rows(source, rating, roles)
+    for path in args.out:
+        save_rows(rows, path, args.regional_csv)
+    if args.json:
+        grades = [dict(zip(("name", "rows", "pd"), row, strict=True)) for row in rows.by_grade.rows]
+        counts = {"rows": len(rows.added), "rated": rows.added[:, -1].count()}
+        return json.dumps({**counts, "grades": grades, "notices": rows.notices}, indent=2)
+    lines = table_text(rows.by_grade), "", *(f"Notice: {text}" for text in rows.notices)
+    return "\n".join([*lines, rows.summary, *(f"Saved {path}" for path in args.out)])
+
+
+def _methods(args: argparse.Namespace) -> str:
+    keys = ("id", "name", "group", "summary", "source")
+    entries = [{key: getattr(method, key) for key in keys} for method in methods()]
+    if args.json:
+        return json.dumps({"methods": entries}, indent=2)
+    rows = tuple((entry["id"], entry["summary"]) for entry in entries)
+    return table_text(
+        Table("methods", "Methods", (Column("Id"), Column("What it is good for")), rows)
+    )
