@@ -1,6 +1,7 @@
 """The `pdcal-gui` command."""
 
 import argparse
+import signal
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -15,6 +16,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a table or a study")
     parser.add_argument("--demo", choices=DEMO_TITLES, help="open a synthetic portfolio")
     args = parser.parse_args(argv)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # until there is a window, nothing can be lost
     if sys.platform.startswith("linux"):
         platform = system.platform_name()
         if platform is None:
@@ -36,6 +38,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     start_log(folder := own_folder())
     window = MainWindow(QSettings(str(folder / "settings.ini"), QSettings.Format.IniFormat))
     sys.excepthook = lambda kind, error, trace: window.report_fault(error)
+    # Ctrl+C in the terminal closes the window, which keeps any unsaved work.
+    signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
     window.show()
     favour_the_window()
     QTimer.singleShot(30, window.load_in_background)  # once it has been painted

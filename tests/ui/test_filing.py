@@ -9,7 +9,7 @@ import polars as pl
 import pypdf
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QDialogButtonBox
+from PySide6.QtWidgets import QDialogButtonBox, QMessageBox
 
 from pdcal_gui.files.stored.opening import open_study
 from pdcal_gui.study.model.settings import TARGET_PD
@@ -18,6 +18,13 @@ from pdcal_gui.ui.widgets.table_view import TableView
 from tests.files.test_workbook import edit
 from tests.samples import COUNT_ROWS, write_csv, write_xlsx
 from tests.ui.analyst import CTRL, LEFT, NO_KEY, Analyst, Key, control, shown, were_run
+
+
+def answer(analyst, text):
+    """Click a button of the question that is up."""
+    buttons = analyst.dialog(QMessageBox).buttons()
+    analyst.bot.mouseClick(next(b for b in buttons if b.text().replace("&", "") == text), LEFT)
+    analyst.wait()
 
 
 def restarted(analyst, settings):
@@ -31,9 +38,9 @@ def test_a_saved_study_opens_without_its_source(at_work, tmp_path, settings):
     at_work.press(Key.Key_S)
     at_work.name_file(tmp_path / "a.pdcal")
     at_work.type(control(at_work.panels.method, "floor"), "0.1")
-    assert at_work.window.windowTitle() == "a.pdcal* – PDCal"
+    assert at_work.window.windowHandle().title() == "a.pdcal* – PDCal"
     at_work.press(Key.Key_Z)
-    assert at_work.window.windowTitle() == "a.pdcal – PDCal"
+    assert at_work.window.windowHandle().title() == "a.pdcal – PDCal"
     at_work.type(control(at_work.panels.method, "target_pd"), "6.0")
     (tmp_path / "counts.xlsx").unlink()
 
@@ -59,7 +66,7 @@ def test_another_table_is_not_saved_over_the_study(at_work, tmp_path):
     at_work.name_file(tmp_path / "b.pdcal")
     assert open_study(tmp_path / "a.pdcal").study.data.sample.obligors == 10_000
     at_work.open_counts(tmp_path)
-    assert at_work.window.windowTitle() == "counts.xlsx – PDCal"
+    assert at_work.window.windowHandle().title() == "counts.xlsx – PDCal"
 
 
 def test_a_value_that_is_still_being_typed_is_saved(at_work, tmp_path):
@@ -119,6 +126,10 @@ def test_closing_keeps_unsaved_work_until_it_is_discarded(at_work, tmp_path, set
     (path,) = tmp_path.glob("unsaved/*/counts.pdcal")
     assert open_study(path).study[TARGET_PD] == 0.06
     again.click(again.window.welcome.unsaved[0][1])
+    again.bot.keyClick(again.dialog(QMessageBox), Key.Key_Return)
+    assert path.exists(), "Enter must not delete it"
+    again.click(again.window.welcome.unsaved[0][1])
+    answer(again, "Discard")
     assert not (path.exists() or again.window.welcome.unsaved)
     again.window.close()
 

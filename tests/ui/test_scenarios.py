@@ -130,14 +130,17 @@ def test_running_an_analysis_marks_the_study_unsaved(at_work, tmp_path):
     at_work.press(Key.Key_S)
     at_work.name_file(tmp_path / "a.pdcal")
     at_work.reach(at_work.compare.second_order.plot)  # which is never stored
-    assert at_work.window.windowTitle() == "a.pdcal – PDCal"
+    assert at_work.window.windowHandle().title() == "a.pdcal – PDCal"
     at_work.press(Key.Key_F7, NO_KEY)
-    assert at_work.window.windowTitle() == "a.pdcal* – PDCal"
+    assert at_work.window.windowHandle().title() == "a.pdcal* – PDCal"
     at_work.press(Key.Key_S)
-    assert at_work.window.windowTitle() == "a.pdcal – PDCal"
+    assert at_work.window.windowHandle().title() == "a.pdcal – PDCal"
     at_work.open(tmp_path / "a.pdcal")
     at_work.press(Key.Key_F7, NO_KEY)
-    assert (at_work.window.windowTitle(), were_run(at_work)) == ("a.pdcal – PDCal", ["validation"])
+    assert (at_work.window.windowHandle().title(), were_run(at_work)) == (
+        "a.pdcal – PDCal",
+        ["validation"],
+    )
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""Keeps unsaved work on disk, so that neither a crash nor closing the window loses it."""
+"""Keeps unsaved work on disk, so that neither a crash nor opening another table loses it."""
 
 import time
 from collections.abc import Callable
@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from pdcal_gui.files.stored.study_file import save_study
 from pdcal_gui.study.model.study import Study
-from pdcal_gui.ui.document.recovery import RecoveryFile
+from pdcal_gui.ui.document.recovery import RecoveryFile, StudyFile
 from pdcal_gui.ui.document.workers import Worker
 
 _LEAST_WAIT_MS = 2000
@@ -23,13 +23,13 @@ class Autosave(QObject):
         super().__init__(parent)
         self._folder, self.worker = folder, Worker(self, replaces=False)
         self._recovery: RecoveryFile | None = None
-        self._pending: Study | None = None
+        self._pending: tuple[Study, StudyFile | None] | None = None
         self._warned = False
         self.timer = QTimer(self, singleShot=True, interval=_LEAST_WAIT_MS)
         self.timer.timeout.connect(self._write)
 
-    def schedule(self, study: Study) -> None:
-        self._pending = study
+    def schedule(self, study: Study, study_file: StudyFile | None) -> None:
+        self._pending = study, study_file
         if not self.timer.isActive():
             self.timer.start()
 
@@ -38,11 +38,16 @@ class Autosave(QObject):
         self._pending = None
         self._close_recovery(RecoveryFile.remove)
 
-    def switch_to(self, path: Path | None = None) -> None:
-        """Leave the present work on disk, and go on with a new recovery file or with `path`."""
+    def switch_to(self, path: Path | None = None) -> Path | None:
+        """Leave the present work on disk, and go on with a new recovery file or with `path`.
+
+        Return where the work was left, if there was any.
+        """
         self._write()
+        left = self._recovery.path if self._recovery else None
         self._close_recovery(RecoveryFile.release)
         self._recovery = recovery if path and (recovery := RecoveryFile(path)).locked else None
+        return left
 
     def close(self) -> None:
         self.switch_to()
@@ -61,15 +66,17 @@ class Autosave(QObject):
 
     def _write(self) -> None:
         self.timer.stop()
-        study, self._pending = self._pending, None
-        if study is None:
+        if self._pending is None:
             return
+        (study, study_file), self._pending = self._pending, None
         recovery = self._recovery or RecoveryFile.new(self._folder, study.dataset.source.stem)
         self._recovery = recovery
 
         def work() -> float:
             start = time.monotonic()
             save_study(study, None, recovery.path)
+            if study_file:
+                recovery.record(study_file)
             return time.monotonic() - start
 
         self.worker.submit(work, self._on_written, self._on_failed)

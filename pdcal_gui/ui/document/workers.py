@@ -1,5 +1,6 @@
 """Runs work off the GUI thread, with progress and cancel."""
 
+import errno
 import gc
 import os
 import sys
@@ -28,6 +29,8 @@ def error_message(error: BaseException) -> str:
         return str(error)
     if isinstance(error, MemoryError):
         return "There is not enough memory for this. Close other programs and try again."
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return "The disk is full. Make room on it and try again."
     log_fault(error)
     return (
         f"PDCal met an internal error ({type(error).__name__}: {error}). Your data is unchanged. "

@@ -1,6 +1,7 @@
 """Asks where results go, and writes them in the background."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -9,8 +10,16 @@ from PySide6.QtGui import QDesktopServices, QGuiApplication
 from PySide6.QtWidgets import QWidget
 
 from pdcal_gui.engine.grading.scale import mistakes
-from pdcal_gui.files.export.expressions import Expression, excel_grade, excel_pd, sql_grade, sql_pd
-from pdcal_gui.files.export.outputs import export
+from pdcal_gui.files.encoding_choices import encoding_choices
+from pdcal_gui.files.export.expressions import (
+    Expression,
+    excel_advice,
+    excel_grade,
+    excel_pd,
+    sql_grade,
+    sql_pd,
+)
+from pdcal_gui.files.export.outputs import export, require_curve_name
 from pdcal_gui.files.export.rated_rows import RatedRows, rate_own_rows, rate_rows
 from pdcal_gui.files.export.rows_writer import save_rows
 from pdcal_gui.files.formats import TABLE_FILTERS
@@ -53,7 +62,12 @@ class Outputs(QObject):
     def ask_to_save_curve(self) -> None:
         def save(path: Path) -> None:
             study = self._document.study
-            self._write(path, lambda: write_bytes(path, curve_json(evaluate(study))))
+
+            def work() -> None:
+                require_curve_name(path)
+                write_bytes(path, curve_json(evaluate(study)))
+
+            self._write(path, work)
 
         self._ask("Save the curve", "Curve (*.json)", "-curve.json", save)
 
@@ -65,22 +79,23 @@ class Outputs(QObject):
     def ask_to_score(self) -> None:
         study = self._document.study
         if self._scale_is_valid():
-            self._ask_for_scores(lambda: Rating.of(evaluate(study)))
+            self._ask_for_scores(lambda: (Rating.of(evaluate(study)), ()))
 
     def ask_for_curve(self) -> None:
         def chosen(path: Path) -> None:
             self._document.inputs.add(path)
             self._ask_for_scores(partial(open_rating, path))
 
-        filters = "Curves, studies and result workbooks (*.json *.pdcal *.xlsx)"
+        filters = "Curves, studies and result workbooks (*.json *.pdcal *.xlsx *.xls *.ods)"
         ask_for_file(self._parent, "Open the saved curve", filters, chosen)
 
     def copy_formula(self) -> None:
         message = f"Copied. It grades the score in A2. {_IN_ENGLISH}"
-        self._copy(lambda rating: Expression(excel_grade(rating)), message)
+        self._copy(lambda rating: Expression(excel_grade(rating)), message, excel_advice)
 
     def copy_pd_formula(self) -> None:
-        self._copy(excel_pd, f"Copied. It gives the assigned PD of the score in A2. {_IN_ENGLISH}")
+        message = f"Copied. It gives the assigned PD of the score in A2. {_IN_ENGLISH}"
+        self._copy(excel_pd, message, excel_advice)
 
     def copy_sql(self) -> None:
         self._copy(lambda rating: Expression(sql_grade(rating)), "Copied the CASE expression.")
@@ -88,15 +103,23 @@ class Outputs(QObject):
     def copy_pd_sql(self) -> None:
         self._copy(sql_pd, "Copied the expression for the assigned PD.")
 
-    def _copy(self, expression_of: Callable[[Rating], Expression], message: str) -> None:
+    def _copy(
+        self,
+        expression_of: Callable[[Rating], Expression],
+        message: str,
+        advice_on: Callable[[Rating], str] = lambda _: "",
+    ) -> None:
         study = self._document.study
 
-        def done(expression: Expression) -> None:
-            QGuiApplication.clipboard().setText(expression.text)
-            self.copied.emit(message + expression.caveat)
+        def work() -> tuple[str, str]:
+            expression = expression_of(rating := Rating.of(evaluate(study)))
+            return expression.text, message + expression.caveat + advice_on(rating)
+
+        def done(texts: tuple[str, str]) -> None:
+            QGuiApplication.clipboard().setText(texts[0])
+            self.copied.emit(texts[1])
 
         if self._scale_is_valid():
-            work = lambda: expression_of(Rating.of(evaluate(study)))  # noqa: E731
             self._document.exports.submit(work, done, self._display)
 
     def _scale_is_valid(self) -> bool:
@@ -113,39 +136,51 @@ class Outputs(QObject):
 
     def _export(self, path: Path, with_rows: bool = False) -> None:
         study = self._document.study
-        self._write(path, lambda: export(ResultSet.of(study, path), path, with_rows))
+        self._write(
+            path, lambda: export(ResultSet.of(study, path), path, with_rows, regional_csv=True)
+        )
 
-    def _ask_for_scores(self, rating_of: Callable[[], Rating]) -> None:
-        def read_columns(source: Source) -> tuple[Rating, Sequence[str]]:
-            """Return the rating, and the columns to choose from if the curve's is missing."""
-            rating = rating_of()
-            table = open_table(source, (rating.column,))
-            named = rating.formula or table.has(rating.column)
-            return rating, () if named else tuple(table.header.columns)
+    def _ask_for_scores(self, rating_of: Callable[[], tuple[Rating, tuple[Path, ...]]]) -> None:
+        """Ask for a file to score. `rating_of` also gives the files that the rating came from."""
 
-        def rate(source: Source, rating: Rating, score: str | None = None) -> None:
-            self._ask_for_rows(source, partial(rate_rows, source, rating, Roles(score)))
-
-        def on_columns(source: Source, result: tuple[Rating, Sequence[str]]) -> None:
-            rating, names = result
-            if names:
-                title = f"Which column holds the score '{rating.column}'?"
-                ask_to_pick(self._parent, title, tuple(names), partial(rate, source, rating))
-            else:
-                rate(source, rating)
+        def done(source: Source, result: tuple[Rating, tuple[Path, ...]]) -> None:
+            self._document.inputs.update(result[1])
+            self._look_at(source, result[0])
 
         def chosen(path: Path) -> None:
             self._document.inputs.add(path)
-            source = Source(path)
-            work, done = partial(read_columns, source), partial(on_columns, source)
-            self._document.exports.submit(work, done, self._display)
+            self._document.exports.submit(rating_of, partial(done, Source(path)), self._display)
 
         ask_for_file(self._parent, "Open the file to score", TABLE_FILTERS, chosen)
+
+    def _look_at(self, source: Source, rating: Rating) -> None:
+        """Ask what a file to score leaves open: first its encoding, and then its score."""
+
+        def rate(score: str | None = None) -> None:
+            self._ask_for_rows(source, partial(rate_rows, source, rating, Roles(score)))
+
+        def next_step() -> Callable[[], None]:
+            table = open_table(source, (rating.column,))
+            if not source.encoding and (choices := encoding_choices(table)):
+                return partial(self._ask_for_encoding, source, rating, choices)
+            if rating.formula or table.has(rating.column):
+                return rate
+            title = f"Which column holds the score '{rating.column}'?"
+            return partial(ask_to_pick, self._parent, title, tuple(table.header.columns), rate)
+
+        self._document.exports.submit(next_step, lambda step: step(), self._display)
+
+    def _ask_for_encoding(self, source: Source, rating: Rating, choices: dict[str, str]) -> None:
+        def chosen(label: str) -> None:
+            self._look_at(replace(source, encoding=choices[label]), rating)
+
+        title = "The file does not state its encoding. Which line is spelt right?"
+        ask_to_pick(self._parent, title, tuple(choices), chosen)
 
     def _ask_for_rows(self, source: Source, rate: Callable[[], RatedRows]) -> None:
         def save(path: Path) -> None:
             def work() -> str:
-                save_rows(rows := rate(), path)
+                save_rows(rows := rate(), path, regional_csv=True)
                 return " ".join((rows.summary, *rows.notices))
 
             self._write(path, work)

@@ -11,6 +11,7 @@ from pdcal_gui.engine.data.demos import DEMO_TITLES
 from pdcal_gui.ui.document.recovery import RecoveryFile, Unsaved
 from pdcal_gui.ui.shell.menus import Menus
 from pdcal_gui.ui.widgets.controls import boxed, column, label, push_button, row, scrolling
+from pdcal_gui.ui.widgets.question import ask_before_losing
 
 
 def _link(text: str, action: Callable[[], object], tip: str = "") -> QPushButton:
@@ -63,7 +64,7 @@ class Welcome(QWidget):
         self.unsaved = [
             (
                 _link(work.label, partial(opening, work.path)),
-                _link("Discard", partial(self._discard, work.path), "Delete this unsaved work."),
+                _link("Discard", partial(self._ask_to_discard, work), "Delete this unsaved work."),
             )
             for work in unsaved
         ]
@@ -72,6 +73,11 @@ class Welcome(QWidget):
             if items:
                 self._lists.addWidget(boxed(column(label(title, "heading"), *items, None)), 1)
         self._lists.setSpacing(30)
+
+    def _ask_to_discard(self, work: Unsaved) -> None:
+        question = f"Discard this unsaved work?\n\n{work.label}"
+        discard = "&Discard", partial(self._discard, work.path)
+        ask_before_losing(self, question, "It cannot be brought back.", discard)
 
     def _discard(self, path: Path) -> None:
         if (kept := RecoveryFile(path)).locked:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QSettings, QSize, Qt
+from PySide6.QtCore import QSettings, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget
 
@@ -49,7 +49,7 @@ class MainWindow(QMainWindow):
         for key, slot in {
             "open": self.ask_to_open,
             "paste": self.paste,
-            "exit": self.close,
+            "exit": self.ask_to_close,
             "manual": self.show_manual,
             "tutorial": lambda: self.show_manual("tutorial.md"),
             "diagnostics": self.copy_diagnostics,
@@ -110,7 +110,9 @@ class MainWindow(QMainWindow):
         if view.tabs.isHidden() == view.in_use:
             view.tabs.setVisible(view.in_use)
             self.menuBar().setCornerWidget(view.tabs)  # which lays the bar out anew
-        self.setWindowTitle(view.files.title)
+        name = view.files.name
+        self.setWindowTitle(f"{name}[*] – PDCal" if name else "PDCal")
+        self.setWindowModified(view.files.modified)
 
     def _on_presenting(self, on: bool) -> None:
         for bar in (self.menuBar(), self.statusBar()):
@@ -178,7 +180,19 @@ class MainWindow(QMainWindow):
         url = next(url for url in event.mimeData().urls() if url.isLocalFile())
         self.open_file(Path(url.toLocalFile()))
 
+    def ask_to_close(self) -> None:
+        """Close the window, once the analyst has said what becomes of any unsaved work."""
+        if self.ready:
+            self.study_view.files.leave(self.close)
+        else:
+            self.close()
+
     def closeEvent(self, event: QCloseEvent) -> None:
+        """Ask first if the analyst closes it. `close` asks nothing, and keeps any unsaved work."""
+        if event.spontaneous():
+            event.ignore()
+            QTimer.singleShot(0, self, self.ask_to_close)  # Qt closes no window within this event
+            return
         finish_typing()
         if self.ready:
             self.study_view.present(False)
