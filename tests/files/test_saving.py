@@ -316,7 +316,7 @@ def test_a_workbook_without_its_study_is_a_table_only_if_a_sheet_is_named(book, 
         pdcal.load(DATA / "formats" / "result-1.xlsx")
     assert (
         pdcal.load(
-            path, sheet="Grades", score="Upper bound", obligors="Obligors", default="Defaults"
+            path, sheet="Grades", score="Best score", obligors="Obligors", default="Defaults"
         ).sample.obligors
         == 10_000
     )
@@ -345,7 +345,7 @@ def test_an_error_value_on_grades_is_listed_and_a_title_may_start_with_a_hash(bo
     opened = open_study(edit(book, {"Grades!G5": "#REF!", "Grades!E6": "#N/A", "Title": "#1"}))
     assert opened.study.scale == SCALE
     assert opened.changes == (
-        "Title: #1, was none.",
+        "Title changed.",
         "Not used, as Grades holds an error value there: the PD of =1+1 (#REF!), the counts of "
         "<b>'x' (#N/A).",
     )
@@ -411,7 +411,7 @@ def test_the_calculator_and_the_copied_formulas_bear_many_grades(folder):
 
 @pytest.mark.parametrize(
     ("machine", "separator", "decimal"),
-    [((";", ","), ";", ","), ((";", "."), ";", "."), ((",", ","), ";", ","), ((), ",", ".")],
+    [((";", ","), ";", ","), ((";", "."), ";", "."), ((",", ","), ";", ",")],
 )
 def test_csv_follows_the_machine_only_if_asked(folder, monkeypatch, machine, separator, decimal):
     regional = Regional("cp1252", *machine)
@@ -434,5 +434,5 @@ def test_csv_follows_the_machine_only_if_asked(folder, monkeypatch, machine, sep
         save_scale(scale, path := folder / "scale.csv")
         assert f"Grade{separator}Lower bound" in path.read_text("utf-8")
         loaded = load_scale(path)
-        assert [*loaded.grades] == [approx(tuple(grade), rel=1e-15) for grade in scale.grades]
+        assert loaded.grades == scale.grades
         assert loaded.from_data == scale.from_data

@@ -8,8 +8,8 @@ import docx
 import polars as pl
 import pypdf
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QDialogButtonBox, QMessageBox
+from PySide6.QtGui import QCloseEvent, QGuiApplication
+from PySide6.QtWidgets import QApplication, QDialogButtonBox, QMessageBox
 
 from pdcal_gui.files.stored.opening import open_study
 from pdcal_gui.study.model.settings import TARGET_PD
@@ -24,6 +24,12 @@ def answer(analyst, text):
     """Click a button of the question that is up."""
     buttons = analyst.dialog(QMessageBox).buttons()
     analyst.bot.mouseClick(next(b for b in buttons if b.text().replace("&", "") == text), LEFT)
+    analyst.wait()
+
+
+def click_the_cross(analyst):
+    """Close the window as its title bar does."""
+    QApplication.sendEvent(analyst.window.windowHandle(), QCloseEvent())
     analyst.wait()
 
 
@@ -82,8 +88,9 @@ def test_tables_that_are_only_opened_push_no_work_out(at_work, tmp_path):
     at_work.type(control(at_work.panels.method, "target_pd"), "6")
     for name in "ab":
         at_work.open(write_csv(tmp_path / f"{name}.csv", COUNT_ROWS))
-        at_work.click(at_work.data.use)
-    at_work.window.close()
+        at_work.click(at_work.panels.data.use)
+    click_the_cross(at_work)
+    assert not at_work.window.isVisible(), "there is nothing to ask about"
     assert [path.name for path in tmp_path.glob("unsaved/*/*.pdcal")] == ["counts.pdcal"]
 
 

@@ -6,8 +6,7 @@ from dataclasses import replace
 
 import openpyxl
 import polars as pl
-from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
+from PySide6.QtWidgets import QFileDialog, QMessageBox
 
 import pdcal_gui
 from pdcal_gui.files.reading.table import open_table
@@ -20,7 +19,7 @@ from tests.files.test_saving import forbid
 from tests.release.record import RELEASES
 from tests.samples import COUNT_ROWS, write_csv
 from tests.ui.analyst import CTRL, Key, control
-from tests.ui.test_filing import answer, restarted
+from tests.ui.test_filing import answer, click_the_cross, restarted
 
 
 def title(analyst):
@@ -52,12 +51,6 @@ def name_file(analyst, path):
     analyst.wait()
 
 
-def click_the_cross(analyst):
-    """Close the window as its title bar does."""
-    QApplication.sendEvent(analyst.window.windowHandle(), QCloseEvent())
-    analyst.wait()
-
-
 def test_closing_asks_and_goes_on_only_once_the_work_is_saved(at_work, tmp_path):
     assert title(at_work) == "counts.xlsx"
     set_target(at_work, "6")
@@ -83,14 +76,10 @@ def test_closing_asks_and_goes_on_only_once_the_work_is_saved(at_work, tmp_path)
     assert not [*tmp_path.glob("unsaved/*")]
 
 
-def test_a_table_that_was_only_opened_closes_without_a_question(at_work):
-    click_the_cross(at_work)
-    assert not at_work.window.isVisible()
-
-
-def test_closing_waits_for_a_save_that_is_under_way(at_work, tmp_path):
+def test_closing_waits_for_a_save_which_needs_no_source(at_work, tmp_path, monkeypatch):
     path, go_on = save_as(at_work, tmp_path / "a.pdcal"), threading.Event()
     set_target(at_work, "6")
+    forbid(monkeypatch, "counts.xlsx")
     at_work.document.saving.submit(go_on.wait, lambda _: None, print)
     for key in "sq":
         at_work.bot.keyClick(at_work.window, key, CTRL)
@@ -143,7 +132,7 @@ def test_a_study_offers_the_edits_that_a_crash_left_unsaved(at_work, tmp_path, s
     assert not [*tmp_path.glob("unsaved/*")]
 
 
-def test_older_edits_are_not_saved_over_a_colleague_s(analyst, tmp_path):
+def test_kept_work_of_an_older_file_or_release_opens_as_a_new_study(analyst, tmp_path):
     study = pdcal_gui.load(write_csv(tmp_path / "counts.csv", COUNT_ROWS))
     study.save(path := tmp_path / "a.pdcal")
     kept = [recovery.RecoveryFile.new(tmp_path, "counts") for _ in range(7)]
@@ -158,21 +147,14 @@ def test_older_edits_are_not_saved_over_a_colleague_s(analyst, tmp_path):
     assert analyst.told.startswith("a.pdcal has been saved again")
     assert (title(analyst), analyst.study_view.files.path) == ("counts.csv*", None)
 
-
-def test_work_that_the_release_kept_still_opens(analyst, tmp_path):
-    (folder := tmp_path / "unsaved" / "0a1b2c3d").mkdir(parents=True)
+    (folder := tmp_path / "unsaved" / "0a1b2c3d").mkdir()
     shutil.copy(RELEASES / "0.1.0" / "study.pdcal", folder / "loans.pdcal")
     analyst.window.show_recent()
-    analyst.click(analyst.window.welcome.unsaved[0][0])
+    actions = analyst.window.menus.submenus["recent"].actions()
+    next(action for action in actions if action.text().startswith("Unsaved: loans")).trigger()
+    analyst.wait()
+    answer(analyst, "Don't save")
     assert (analyst.told, title(analyst)) == ("This work was never saved.", "loans.csv*")
-
-
-def test_a_study_is_saved_though_its_source_is_out_of_reach(at_work, tmp_path, monkeypatch):
-    path = save_as(at_work, tmp_path / "a.pdcal")
-    set_target(at_work, "6")
-    forbid(monkeypatch, "counts.xlsx")
-    at_work.press(Key.Key_S)
-    assert (at_work.told, open_study(path).study[TARGET_PD]) == ("", 0.06)
 
 
 def test_a_workbook_without_its_study_says_so_and_offers_its_sheets(analyst, tmp_path):
@@ -199,13 +181,16 @@ def pick(analyst, start):
     return lines
 
 
-def test_scoring_spares_the_source_of_the_study_that_rates(analyst, tmp_path):
+def test_no_output_replaces_a_study_or_the_source_of_one_that_rates(at_work, tmp_path):
     source, new = (write_csv(tmp_path / name, COUNT_ROWS) for name in ("in.csv", "new.csv"))
     pdcal_gui.load(source).save(tmp_path / "s.pdcal")
-    analyst.menu("Appl&y", "Score a file")
+    at_work.menu("Appl&y", "Save the curve")
+    name_file(at_work, tmp_path / "s.pdcal")
+    assert "s.pdcal is the name of a study" in at_work.told
+    at_work.menu("Appl&y", "Score a file")
     for path in (tmp_path / "s.pdcal", new, source):
-        name_file(analyst, path)
-    assert "in.csv is one of the input files" in analyst.told
+        name_file(at_work, path)
+    assert "in.csv is one of the input files" in at_work.told
     assert source.read_bytes() == new.read_bytes()
 
 
@@ -237,10 +222,3 @@ def test_the_window_s_csv_suits_this_machine_s_excel(at_work, tmp_path, monkeypa
     for path, count, pd in ((grades, "Obligors", "PD"), (rows, "obligors", "Assigned PD")):
         table = pl.read_csv(path, separator=";", decimal_comma=True)
         assert (table[count].sum(), table[pd].dtype) == (10_000, pl.Float64)
-
-
-def test_a_curve_is_not_saved_over_the_study(at_work, tmp_path):
-    path = save_as(at_work, tmp_path / "a.pdcal")
-    at_work.menu("Appl&y", "Save the curve")
-    name_file(at_work, path)
-    assert "a.pdcal is the name of a study" in at_work.told

@@ -15,7 +15,7 @@ from pdcal_gui.files.formats import STUDY_SHEET, WORKBOOK_FORMAT
 from pdcal_gui.files.reading.numbers import parse_typed
 from pdcal_gui.files.reading.sheet import tidy
 from pdcal_gui.files.reading.typed_settings import parse_setting
-from pdcal_gui.files.stored.error_cells import is_error
+from pdcal_gui.files.stored.error_values import is_error
 from pdcal_gui.files.stored.migrations import WORKBOOK_2_IDS
 from pdcal_gui.files.stored.result_marks import StudyMissing, open_workbook
 from pdcal_gui.files.stored.scale_file import read_grades

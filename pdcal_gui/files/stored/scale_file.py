@@ -16,7 +16,7 @@ from pdcal_gui.files.reading.body import read_body
 from pdcal_gui.files.reading.excel_reader import Workbook
 from pdcal_gui.files.reading.table import InputTable
 from pdcal_gui.files.reading.choosing import open_table
-from pdcal_gui.files.stored.error_cells import is_error
+from pdcal_gui.files.stored.error_values import is_error
 from pdcal_gui.study.analyses.calibration.views import FROM_DATA
 from pdcal_gui.study.model.roles import Source
 

@@ -126,34 +126,37 @@ class StudyFiles(QObject):
 
         If the work is saved first, `after_saving` takes the place of `then`.
         """
+        finish_typing()
+        saving, after_saving = self._document.saving, after_saving or then
+        if saving.busy:  # an empty job waits for that save, which may leave nothing to ask
+            ask = partial(self._ask_to_leave, after_saving, after_saving)
+            saving.submit(lambda: None, lambda _: ask(), self._display)
+        else:
+            self._ask_to_leave(then, after_saving)
+
+    def _ask_to_leave(self, then: Action, after_saving: Action) -> None:
+        study = self._document.study
 
         def give_up(go_on: Action) -> None:
             self._dispensable = self._document.study
             self._on_edited()
             go_on()
 
-        def saved(study: Study) -> None:
+        def saved() -> None:
             if study == self._document.study:
-                give_up(after_saving or then)  # an analysis that has finished since is no loss
+                give_up(after_saving)  # an analysis that has finished since is no loss
             else:
-                self.leave(after_saving or then)
+                self.leave(after_saving)
 
-        finish_typing()
-        if self._document.saving.busy:  # its outcome decides whether there is anything to ask
-            again = partial(self.leave, after_saving or then)
-            self._document.saving.submit(lambda: None, lambda _: again(), self._display)
-        elif self.modified:
-            ask_before_losing(
-                self._parent,
-                f"Save your {'changes to' if self.path else 'work on'} {self.name}?",
-                "If you don't, they are lost."
-                if self.path
-                else "It has never been saved as a study.",
-                ("Do&n't save", partial(give_up, then)),
-                ("&Save", partial(self.save, partial(saved, self._document.study))),
-            )
-        else:
+        if not self.modified:
             then()
+            return
+        question = f"Save your {'changes to' if self.path else 'work on'} {self.name}?"
+        detail = (
+            "If you don't, they are lost." if self.path else "It has never been saved as a study."
+        )
+        lose, keep = ("Do&n't save", partial(give_up, then)), ("&Save", partial(self.save, saved))
+        ask_before_losing(self._parent, question, detail, lose, keep)
 
     def _file_of(self, study: Study) -> StudyFile | None:
         return self._files.get(_portfolio_key(study))
