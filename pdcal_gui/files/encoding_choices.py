@@ -1,11 +1,10 @@
 """The encodings in which a text file could be meant, each with words by which to tell."""
 
-import re
 from contextlib import suppress
-from itertools import islice
 
-from pdcal_gui.files.disk import Contents, blocks
-from pdcal_gui.files.reading.table import InputTable
+import polars as pl
+
+from pdcal_gui.files.reading.sheet import Sheet
 from pdcal_gui.files.reading.text_reader import CODE_PAGES
 
 ENCODINGS = dict(zip(CODE_PAGES, ("Western", "Central European", "Cyrillic"), strict=False))
@@ -13,20 +12,22 @@ ENCODINGS = dict(zip(CODE_PAGES, ("Western", "Central European", "Cyrillic"), st
 _MOST_CELLS, _CELLS_SHOWN, _LETTERS_SHOWN = 2000, 2, 24
 
 
-def encoding_choices(table: InputTable) -> dict[str, str]:
-    """The encodings that can read the table by their labels, likeliest first. Unicode has none."""
-    sheet = table.sheet
-    if not sheet.encoding or sheet.encoding.startswith(("utf", "ascii")):
+def encoding_choices(sheet: Sheet) -> dict[str, str]:
+    """The encodings that can read the sheet by their labels, likeliest first. Unicode has none."""
+    if not sheet.encoding or _is_unicode(sheet.encoding):
         return {}
-    cells, likely = _foreign_cells(table.contents), (sheet.encoding, *sheet.other_encodings)
-    readings: dict[str, list[str]] = {}
-    for encoding in dict.fromkeys((*likely, *ENCODINGS)):
+    cells = [cell.encode(sheet.encoding, "ignore") for cell in _foreign_cells(sheet)]
+    if not cells:
+        return {}
+    likely = sheet.encoding, *sheet.other_encodings
+    readings = {each: [cell.decode(each, "replace") for cell in cells] for each in likely}
+    for encoding in (each for each in ENCODINGS if not (each in likely or _is_unicode(each))):
         with suppress(UnicodeError):
             readings[encoding] = [cell.decode(encoding) for cell in cells]
 
     def differences(place: int) -> tuple[int, int]:
         texts = {encoding: reading[place] for encoding, reading in readings.items()}
-        return len({texts.get(encoding) for encoding in likely}), len({*texts.values()})
+        return len({texts[encoding] for encoding in likely}), len({*texts.values()})
 
     telling = sorted(range(len(cells)), key=differences, reverse=True)[:_CELLS_SHOWN]
     choices = {}
@@ -36,18 +37,20 @@ def encoding_choices(table: InputTable) -> dict[str, str]:
     return choices
 
 
-def _foreign_cells(contents: Contents) -> list[bytes]:
+def _is_unicode(encoding: str) -> bool:
+    return encoding.startswith(("utf", "ascii"))
+
+
+def _foreign_cells(sheet: Sheet) -> list[str]:
     """The first distinct cells that are not plain ASCII."""
-    with contents.open() as file:
-        pieces = (block + file.readline() for block in blocks(file))
-        cells = (
-            cell
-            for piece in pieces
-            if not piece.isascii()
-            for cell in re.split(rb'[\r\n\t,;"]', piece)  # none of which is part of a wide letter
-            if not cell.isascii()
-        )
-        return [*dict.fromkeys(islice(cells, _MOST_CELLS))]
+    cells: dict[str, None] = {}
+    for piece in sheet.pieces():
+        for column in piece.select(pl.col(pl.String)).collect():
+            foreign = column.filter(column.str.contains(r"[^\x00-\x7f]"))
+            cells |= dict.fromkeys(foreign.head(_MOST_CELLS))
+        if len(cells) >= _MOST_CELLS:
+            break
+    return [*cells]
 
 
 def _around_foreign_letter(text: str) -> str:

@@ -121,7 +121,7 @@ def test_a_study_offers_the_edits_that_a_crash_left_unsaved(at_work, tmp_path, s
     path = save_as(at_work, tmp_path / "a.pdcal")
     set_target(at_work, "6")
     again = restarted(at_work, settings)
-    assert again.window.welcome.unsaved[0][0].text().startswith("Changes to a.pdcal, ")
+    assert again.window.welcome.unsaved[0][0].text().startswith("a.pdcal, ")
     again.click(again.window.welcome.recent[0])
     assert (title(again), again.told[:22]) == ("a.pdcal", "a.pdcal has changes of")
     again.click(again.window.banner.step)

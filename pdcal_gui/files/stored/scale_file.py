@@ -101,10 +101,12 @@ def _refuse_error_values(table: InputTable, columns: dict[str, str]) -> None:
     sheet, header = table.sheet, table.header
     rows: Sequence[Sequence[object]] = sheet.head
     if sheet.name:  # whose head shows an error value as a blank
-        rows = Workbook(table.contents.read(), table.source.name).cells(sheet.name)
+        with suppress(InputError):  # a table with a name need not be a workbook's
+            rows = Workbook(table.contents.read(), table.source.name).cells(sheet.name)
     for number, row in enumerate(rows[header.body :], header.body + 1):
         for name in columns.values():
-            if is_error(cell := row[header.columns[name]]):
+            place = header.columns[name]
+            if place < len(row) and is_error(cell := row[place]):
                 raise InputError(
                     f"Row {number} of the scale holds the error value {cell} under '{name}'."
                 )

@@ -33,7 +33,7 @@ class Unsaved(NamedTuple):
 
     @property
     def label(self) -> str:
-        name = f"Changes to {self.study_file.path.name}" if self.study_file else self.path.stem
+        name = self.study_file.path.name if self.study_file else self.path.stem
         return f"{name}, {self.saved:%Y-%m-%d %H:%M}"
 
 

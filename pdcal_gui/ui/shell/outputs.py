@@ -161,7 +161,7 @@ class Outputs(QObject):
 
         def next_step() -> Callable[[], None]:
             table = open_table(source, (rating.column,))
-            if not source.encoding and (choices := encoding_choices(table)):
+            if not source.encoding and (choices := encoding_choices(table.sheet)):
                 return partial(self._ask_for_encoding, source, rating, choices)
             if rating.formula or table.has(rating.column):
                 return rate
