@@ -17,7 +17,7 @@ from pdcal_gui.engine.data.synthetic import DEMOS
 from pdcal_gui.files.export.rated_rows import rate_rows
 from pdcal_gui.files.export.rows_writer import require_rows_format, save_rows
 from pdcal_gui.files.formats import STUDY_SUFFIX
-from pdcal_gui.files.reading.sources import DEMO_PERIOD
+from pdcal_gui.files.reading.sheets.sources import DEMO_PERIOD
 from pdcal_gui.files.stored.opening import is_study, open_rating, open_study
 from pdcal_gui.files.writing import check_targets
 from pdcal_gui.study.analyses.analysis import Analysis

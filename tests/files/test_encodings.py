@@ -3,8 +3,8 @@
 import pytest
 
 from pdcal_gui.files import regional
-from pdcal_gui.files.reading.encodings import ENCODINGS
 from pdcal_gui.files.reading.numbers import parse_number
+from pdcal_gui.files.reading.sheets.encodings import ENCODINGS
 from tests.files.test_text_layouts import first_sheet
 
 NAMES = [

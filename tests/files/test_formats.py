@@ -9,9 +9,9 @@ import pytest
 
 import pdcal_gui
 from pdcal_gui import InputError
-from pdcal_gui.files.reading import limits, statistics_reader
-from pdcal_gui.files.reading.sources import open_sheets
-from pdcal_gui.files.reading.xml_spreadsheet import NAMESPACE, pasted_text
+from pdcal_gui.files.reading.sheets import limits, statistics_reader
+from pdcal_gui.files.reading.sheets.sources import open_sheets
+from pdcal_gui.files.reading.sheets.xml_spreadsheet import NAMESPACE, pasted_text
 from pdcal_gui.study.model.roles import Source
 from tests.files.test_reading import contents, read
 from tests.files.test_text_layouts import first_sheet, lines_of

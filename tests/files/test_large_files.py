@@ -13,7 +13,7 @@ import xlsxwriter
 
 from pdcal_gui import InputError, Sample
 from pdcal_gui.files import disk
-from pdcal_gui.files.reading import excel_reader, limits
+from pdcal_gui.files.reading.sheets import excel_reader, limits
 from tests.files.test_reading import FLAGS, LAYOUTS, SCORES, contents, read
 from tests.samples import draw, write_csv, write_xlsx
 

@@ -42,7 +42,7 @@ def coded(good, bad):
     [
         ("Ausfall", None, "X", True), ("default", None, 1, True), ("Ausfalldatum", None, "17.03.2023", True),
         ("date_of_default", "9999-12-31", "2023-03-17", False), ("fully_paid", "yes", "no", False),
-        ("non_default", 1, 0, False), ("good", "good", "bad", False), ("bad", ",00", "1,00", False),
+        ("non_default", 1, 0, False), ("is_good", "good", "bad", False), ("bad", ",00", "1,00", False),
     ],
 )  # fmt: skip
 def test_marks_dates_and_flags_for_the_good_outcome(table, name, good, bad, asks):

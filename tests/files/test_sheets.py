@@ -7,8 +7,8 @@ import pytest
 import xlsxwriter
 
 from pdcal_gui import InputError
-from pdcal_gui.files.reading.error_cells import with_errors_shown
-from pdcal_gui.files.reading.excel_reader import Workbook
+from pdcal_gui.files.reading.sheets.error_cells import with_errors_shown
+from pdcal_gui.files.reading.sheets.excel_reader import Workbook
 from tests.files.test_formats import zipped
 from tests.files.test_reading import contents, read
 from tests.files.test_text_layouts import first_sheet, lines_of

@@ -115,7 +115,7 @@ def test_the_analyst_can_say_the_shape_and_the_layout(read):
     assert (
         read(wide, layout="down", obligors="N_2022", default="Defaults_2022").sample.defaults == 20
     )
-    with pytest.raises(InputError, match="No table in a.* has labels on the left"):
+    with pytest.raises(InputError, match=r"No table in a.* has labels on the left"):
         read("score|note / 1|x / 2|y", layout="across")
 
 

@@ -7,8 +7,8 @@ import pytest
 
 from pdcal_gui import InputError
 from pdcal_gui.files import disk, regional
-from pdcal_gui.files.reading.sheet import tidy, unpadded
-from pdcal_gui.files.reading.sources import open_sheets
+from pdcal_gui.files.reading.sheets.sheet import tidy, unpadded
+from pdcal_gui.files.reading.sheets.sources import open_sheets
 from pdcal_gui.study.model.roles import Source
 
 

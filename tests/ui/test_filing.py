@@ -88,7 +88,7 @@ def test_tables_that_are_only_opened_push_no_work_out(at_work, tmp_path):
     at_work.type(control(at_work.panels.method, "target_pd"), "6")
     for name in "ab":
         at_work.open(write_csv(tmp_path / f"{name}.csv", COUNT_ROWS))
-        at_work.click(at_work.panels.data.use)
+        at_work.click(at_work.data.use)
     click_the_cross(at_work)
     assert not at_work.window.isVisible(), "there is nothing to ask about"
     assert [path.name for path in tmp_path.glob("unsaved/*/*.pdcal")] == ["counts.pdcal"]

@@ -9,7 +9,7 @@ import polars as pl
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
 import pdcal_gui
-from pdcal_gui.files.reading.table import open_table
+from pdcal_gui.files.reading.tables.table import open_table
 from pdcal_gui.files.regional import Regional
 from pdcal_gui.files.stored.opening import open_study
 from pdcal_gui.study.model.settings import TARGET_PD
@@ -106,7 +106,7 @@ def test_opening_a_study_asks_and_opening_a_table_keeps_the_work(at_work, tmp_pa
 
     set_target(at_work, "9")
     at_work.open(write_csv(tmp_path / "other.csv", COUNT_ROWS[:8]))
-    at_work.click(at_work.panels.data.use)
+    at_work.click(at_work.data.use)
     assert at_work.told.startswith("Your work on a.pdcal is not saved. It is kept under File")
     at_work.bot.waitUntil(lambda: bool(at_work.window.welcome.unsaved))
     at_work.press(Key.Key_Z)
@@ -167,7 +167,7 @@ def test_a_workbook_without_its_study_says_so_and_offers_its_sheets(analyst, tmp
     assert not analyst.study_view.in_use
     analyst.click(analyst.window.banner.step)
     pick(analyst, "Grades")
-    assert analyst.panels.data.shown.source.sheet == "Grades"
+    assert analyst.data.shown.source.sheet == "Grades"
 
 
 def pick(analyst, start):

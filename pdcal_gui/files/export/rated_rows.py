@@ -8,13 +8,13 @@ import polars as pl
 from pdcal_gui.engine.errors import InputError, counted, listing
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.progress import checkpoint
-from pdcal_gui.files.reading import columns
-from pdcal_gui.files.reading.body import Body, read_body, usual_decimal
 from pdcal_gui.files.reading.choosing import open_table
 from pdcal_gui.files.reading.inspection import reopened
 from pdcal_gui.files.reading.numbers import AMBIGUOUS
-from pdcal_gui.files.reading.sheet import null_unless
-from pdcal_gui.files.reading.table import InputTable
+from pdcal_gui.files.reading.rows import columns
+from pdcal_gui.files.reading.rows.body import Body, read_body, usual_decimal
+from pdcal_gui.files.reading.sheets.sheet import null_unless
+from pdcal_gui.files.reading.tables.table import InputTable
 from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.analyses.calibration.results import Results
 from pdcal_gui.study.display.tables import Column, Table

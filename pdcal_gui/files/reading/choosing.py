@@ -6,15 +6,20 @@ from functools import cache
 
 from pdcal_gui.engine.errors import InputError, listing
 from pdcal_gui.engine.progress import checkpoint
-from pdcal_gui.files.reading import crosstab
 from pdcal_gui.files.reading import vocabulary as words
-from pdcal_gui.files.reading.crosstab import Long, where
-from pdcal_gui.files.reading.finding import find_tables
-from pdcal_gui.files.reading.joining import belong_together, have_same_header, is_within, joined
-from pdcal_gui.files.reading.outline import with_levels
 from pdcal_gui.files.reading.roles import complete_roles
-from pdcal_gui.files.reading.sources import Sheets, open_sheets
-from pdcal_gui.files.reading.table import InputTable
+from pdcal_gui.files.reading.sheets.sources import Sheets, open_sheets
+from pdcal_gui.files.reading.tables import crosstab
+from pdcal_gui.files.reading.tables.crosstab import Long, where
+from pdcal_gui.files.reading.tables.finding import find_tables
+from pdcal_gui.files.reading.tables.joining import (
+    belong_together,
+    have_same_header,
+    is_within,
+    joined,
+)
+from pdcal_gui.files.reading.tables.outline import with_levels
+from pdcal_gui.files.reading.tables.table import InputTable
 from pdcal_gui.study.model.reading import Answer, Doubt
 from pdcal_gui.study.model.roles import Roles, Source
 
@@ -39,7 +44,7 @@ def open_portfolio(source: Source, roles: Roles | None = None) -> InputTable:
         return _has(table, given.columns), _completeness(table, given), _has_numbers(table)
 
     alone = len(written) == 1 and not (source.sheet and len(book.names) > 1)
-    if not alone and not any(fit(table)[1] == _NAMED for table in tables):
+    if not alone and not any(fit(x)[1] == _NAMED and not _is_half(x, given) for x in tables):
         if source.sheet and not source.range and source.tables != "all":
             written += _tables(replace(source, sheet=None), book, apart_from=written[0].sheet.name)
         pair = crosstab.paired([long for each in written if (long := _single_measure(each))])
@@ -98,6 +103,11 @@ def _long_form(table: InputTable, given: Roles) -> InputTable:
             return across
     levelled = with_levels(table)
     return levelled if levelled is not table and _completeness(levelled, given) else table
+
+
+def _is_half(table: InputTable, given: Roles) -> bool:
+    """Whether a table could be the defaults of a summary whose obligors stand elsewhere."""
+    return table.is_short and not complete_roles(table, given).obligors
 
 
 def _single_measure(table: InputTable) -> Long | None:

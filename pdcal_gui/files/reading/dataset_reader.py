@@ -10,19 +10,19 @@ from pdcal_gui.engine.data.rows import Coded, Rows
 from pdcal_gui.engine.errors import FitError, InputError, listing, look_up
 from pdcal_gui.engine.geometry.score import FORMS, MOST_CHARACTERISTICS
 from pdcal_gui.engine.progress import checkpoint
-from pdcal_gui.files.reading import checks, columns
 from pdcal_gui.files.reading import vocabulary as words
-from pdcal_gui.files.reading.body import Body, read_body
-from pdcal_gui.files.reading.carried_labels import carry_labels_down
-from pdcal_gui.files.reading.checks import Values
 from pdcal_gui.files.reading.choosing import open_portfolio
 from pdcal_gui.files.reading.doubts import encoding_doubts, role_doubts
-from pdcal_gui.files.reading.outcomes import leave_out_values, outcomes
 from pdcal_gui.files.reading.roles import complete_roles, roles_like, unused_columns
+from pdcal_gui.files.reading.rows import checks, columns
+from pdcal_gui.files.reading.rows.body import Body, read_body
+from pdcal_gui.files.reading.rows.carried_labels import carry_labels_down
+from pdcal_gui.files.reading.rows.checks import Values
+from pdcal_gui.files.reading.rows.outcomes import leave_out_values, outcomes
+from pdcal_gui.files.reading.rows.totals import drop_subtotals, drop_totals
 from pdcal_gui.files.reading.shapes import label_columns, shape_of
-from pdcal_gui.files.reading.sheet import tidy
-from pdcal_gui.files.reading.table import InputTable
-from pdcal_gui.files.reading.totals import drop_subtotals, drop_totals
+from pdcal_gui.files.reading.sheets.sheet import tidy
+from pdcal_gui.files.reading.tables.table import InputTable
 from pdcal_gui.study.model.dataset import Dataset, RowAccount
 from pdcal_gui.study.model.reading import Check, Doubt, Reconciliation
 from pdcal_gui.study.model.roles import Roles, Source
@@ -49,8 +49,12 @@ def load_like(source: Source, first: Dataset) -> Dataset:
 
 
 def read_dataset(table: InputTable, roles: Roles, like: Dataset | None = None) -> Dataset:
-    _require_roles(table, roles)
-    data = _dataset(table, roles, like, like.defaulted_grades if like else ())
+    """The dataset that a table gives with these roles. `like` fixes what its scores mean."""
+    try:
+        _require_roles(table, roles)
+        data = _dataset(table, roles, like, like.defaulted_grades if like else ())
+    except InputError as error:  # the cause may lie in the file, as with uncalculated formulas
+        raise InputError(" ".join((str(error), *table.sheet.notices))) from None
     is_open = not (like or roles.form or roles.default_grade == "in" or data.defaulted_grades)
     grades = checks.wholly_defaulted_grades(data.sample) if is_open else ()
     if grades and (roles.default_grade or grades[0] not in roles.grade_order):
@@ -132,10 +136,9 @@ def _data_rows(table: InputTable, roles: Roles, shape: str) -> Body:
         labels.sort(key=table.header.columns.__getitem__)
     numeric = roles.score, roles.rival, roles.pd, roles.exposure, *roles.characteristics
     names = [*dict.fromkeys((*roles.columns, *labels))]
-    body = read_body(
-        table, names, () if roles.decimal == "," else numeric, shown=len(roles.columns)
-    )
-    carry_labels_down(body, labels, is_summary=shape != "rows")
+    amounts, is_summary = () if roles.decimal == "," else numeric, shape != "rows"
+    body = read_body(table, names, amounts, shown=len(roles.columns), keep_totals=is_summary)
+    carry_labels_down(body, labels, is_summary)
     if shape == "rows":
         drop_subtotals(body, roles)
     else:

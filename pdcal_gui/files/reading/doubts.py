@@ -5,7 +5,7 @@ from contextlib import suppress
 from pdcal_gui.files.reading import vocabulary as words
 from pdcal_gui.files.reading.roles import free_columns, holds_scores
 from pdcal_gui.files.reading.shapes import counts_in, is_confirmed, is_flags
-from pdcal_gui.files.reading.table import InputTable
+from pdcal_gui.files.reading.tables.table import InputTable
 from pdcal_gui.study.model.reading import Doubt
 from pdcal_gui.study.model.roles import Roles
 

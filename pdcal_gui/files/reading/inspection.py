@@ -4,14 +4,15 @@ import re
 from dataclasses import dataclass, field, replace
 
 from pdcal_gui.engine.errors import InputError
+from pdcal_gui.files.disk import stamp
 from pdcal_gui.files.reading import vocabulary as words
-from pdcal_gui.files.reading.body import read_body
 from pdcal_gui.files.reading.choosing import open_portfolio
 from pdcal_gui.files.reading.dataset_reader import load_like, read_dataset
 from pdcal_gui.files.reading.roles import complete_roles, offers
+from pdcal_gui.files.reading.rows.body import read_body
 from pdcal_gui.files.reading.shapes import is_numeric
-from pdcal_gui.files.reading.sources import DEMO_PERIOD
-from pdcal_gui.files.reading.table import InputTable
+from pdcal_gui.files.reading.sheets.sources import DEMO_PERIOD
+from pdcal_gui.files.reading.tables.table import InputTable
 from pdcal_gui.files.reading.vocabulary import name_key
 from pdcal_gui.study.model.dataset import Dataset, Preview
 from pdcal_gui.study.model.roles import Roles, Source
@@ -46,11 +47,15 @@ class Inspection:
 
 def reopened(source: Source, sha256: str, roles: Roles) -> InputTable:
     """The table that a study was made from. Without a hash, it is taken as it is now."""
-    gone = not source.path.exists() if source.path else not (source.demo or source.pasted)
+    gone = not stamp(source.path) if source.path else not (source.demo or source.pasted)
     if gone:
         raise InputError(
             "This needs the source, and the study holds only its numbers. "
-            + (f"There is no file {source.path}." if source.path else "Paste the cells again.")
+            + (
+                f"There is no file {source.path}, or it is out of reach."
+                if source.path
+                else "Paste the cells again."
+            )
         )
     table = open_portfolio(source, roles)
     if source.path and sha256 not in ("", table.contents.sha256):

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import polars as pl
 
 from pdcal_gui.engine.errors import InputError
-from pdcal_gui.files.reading.sheet import null_unless
+from pdcal_gui.files.reading.sheets.sheet import null_unless
 from pdcal_gui.files.regional import regional
 from pdcal_gui.study.model.roles import DecimalMark
 

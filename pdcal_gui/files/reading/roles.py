@@ -16,7 +16,7 @@ from pdcal_gui.files.reading.shapes import (
     label_columns,
     rates_by_arithmetic,
 )
-from pdcal_gui.files.reading.table import InputTable
+from pdcal_gui.files.reading.tables.table import InputTable
 from pdcal_gui.study.model.dataset import Dataset, Preview
 from pdcal_gui.study.model.roles import Roles
 

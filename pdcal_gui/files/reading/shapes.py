@@ -5,7 +5,7 @@ from itertools import permutations, product
 
 from pdcal_gui.files.reading import vocabulary as words
 from pdcal_gui.files.reading.labels import decimal_number, filled_down, usual_kind, whole_number
-from pdcal_gui.files.reading.table import InputTable
+from pdcal_gui.files.reading.tables.table import InputTable
 from pdcal_gui.study.model.roles import Roles
 
 _MOST_LABEL_COLUMNS = 8

@@ -2,9 +2,9 @@
 
 from xlsxwriter.utility import xl_col_to_name
 
-from pdcal_gui.files.reading.area import Area
-from pdcal_gui.files.reading.sheet import HEAD_ROWS
-from pdcal_gui.files.reading.table import InputTable
+from pdcal_gui.files.reading.sheets.sheet import HEAD_ROWS
+from pdcal_gui.files.reading.tables.area import Area
+from pdcal_gui.files.reading.tables.table import InputTable
 from pdcal_gui.study.display.tables import Column, Figure, Table
 from pdcal_gui.study.model.dataset import Dataset
 

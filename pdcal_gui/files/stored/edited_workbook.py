@@ -13,7 +13,7 @@ from pdcal_gui.engine.errors import InputError, listing
 from pdcal_gui.engine.grading.scale import Grade, MasterScale
 from pdcal_gui.files.formats import STUDY_SHEET, WORKBOOK_FORMAT
 from pdcal_gui.files.reading.numbers import parse_typed
-from pdcal_gui.files.reading.sheet import tidy
+from pdcal_gui.files.reading.sheets.sheet import tidy
 from pdcal_gui.files.reading.typed_settings import parse_setting
 from pdcal_gui.files.stored.error_values import is_error
 from pdcal_gui.files.stored.migrations import WORKBOOK_2_IDS

@@ -10,7 +10,7 @@ from pathlib import Path
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.files.disk import Contents
 from pdcal_gui.files.formats import STUDY_SHEET
-from pdcal_gui.files.reading.excel_reader import Workbook
+from pdcal_gui.files.reading.sheets.excel_reader import Workbook
 
 _SHEETS = {"Summary", "Grades", "Scale", "Settings", "Calculator"}
 # Words that PDCal has written on these sheets, in any format of the workbook.

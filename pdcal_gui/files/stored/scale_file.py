@@ -12,10 +12,10 @@ from pdcal_gui.engine.errors import InputError, listing, percent
 from pdcal_gui.engine.grading.scale import PRESETS, Grade, MasterScale
 from pdcal_gui.files.formats import SCALE_FORMAT
 from pdcal_gui.files.reading import vocabulary as words
-from pdcal_gui.files.reading.body import read_body
-from pdcal_gui.files.reading.excel_reader import Workbook
-from pdcal_gui.files.reading.table import InputTable
 from pdcal_gui.files.reading.choosing import open_table
+from pdcal_gui.files.reading.rows.body import read_body
+from pdcal_gui.files.reading.sheets.excel_reader import Workbook
+from pdcal_gui.files.reading.tables.table import InputTable
 from pdcal_gui.files.stored.error_values import is_error
 from pdcal_gui.study.analyses.calibration.views import FROM_DATA
 from pdcal_gui.study.model.roles import Source

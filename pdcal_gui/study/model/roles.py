@@ -96,7 +96,7 @@ class Source:
 
     @property
     def stem(self) -> str:
-        return Path(self.name.removesuffix(".gz")).stem
+        return Path(self.name.removesuffix(".gz").removesuffix(".zip")).stem
 
     def beside(self, ending: str) -> Path:
         """A name to propose for a file that is made from this one."""

@@ -10,7 +10,6 @@ from PySide6.QtGui import QDesktopServices, QGuiApplication
 from PySide6.QtWidgets import QWidget
 
 from pdcal_gui.engine.grading.scale import mistakes
-from pdcal_gui.files.encoding_choices import encoding_choices
 from pdcal_gui.files.export.expressions import (
     Expression,
     excel_advice,
@@ -24,6 +23,7 @@ from pdcal_gui.files.export.rated_rows import RatedRows, rate_own_rows, rate_row
 from pdcal_gui.files.export.rows_writer import save_rows
 from pdcal_gui.files.formats import TABLE_FILTERS
 from pdcal_gui.files.reading.choosing import open_table
+from pdcal_gui.files.reading.sheets.encoding_choices import encoding_choices
 from pdcal_gui.files.stored.curve_file import curve_json
 from pdcal_gui.files.stored.opening import open_rating
 from pdcal_gui.files.writing import refuse_overwriting, write_bytes

@@ -9,7 +9,7 @@ from pdcal_gui.engine.numerics.kernels import chunks
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.files.export.workbook.book import INK, Book
 from pdcal_gui.files.export.workbook.packing import new_book
-from pdcal_gui.files.reading.limits import MOST_CELLS, MOST_COLUMNS
+from pdcal_gui.files.reading.sheets.limits import MOST_CELLS, MOST_COLUMNS
 
 SHEET_ROWS = 1_048_575  # below the header
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QGuiApplication, QKeySequence
+from PySide6.QtGui import QKeySequence
 
 from pdcal_gui.engine.errors import InputError, PdcalError
 from pdcal_gui.engine.grading.scale import PRESETS, MasterScale, mistakes
@@ -28,6 +28,7 @@ from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.calibrate.scale_designer import Designer
 from pdcal_gui.ui.panels.panel import Panel
 from pdcal_gui.ui.widgets import theme
+from pdcal_gui.ui.widgets.clipboard import copied_cells
 from pdcal_gui.ui.widgets.controls import (
     ComboBox,
     Message,
@@ -163,7 +164,7 @@ class ScalePanel(Panel):
 
     def paste(self) -> None:
         """Paste a block with names and bounds as a whole scale, and a smaller one as cells."""
-        text, at = QGuiApplication.clipboard().text(), self.table.currentIndex()
+        text, at = copied_cells(), self.table.currentIndex()
         rows = [cells for cells in csv.reader(io.StringIO(text), delimiter="\t") if any(cells)]
         top, left = max(at.row(), 0), max(at.column(), 0)
         if not rows:

@@ -3,9 +3,9 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QTabWidget
 
-from pdcal_gui.files.reading.area import Area
 from pdcal_gui.files.reading.inspection import Inspection
 from pdcal_gui.files.reading.sheet_preview import sheet_table
+from pdcal_gui.files.reading.tables.area import Area
 from pdcal_gui.study.display.tables import Table
 from pdcal_gui.study.model.preview import preview_table
 from pdcal_gui.study.model.reading import row_name

@@ -10,10 +10,11 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLabel, QWidg
 
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.geometry.score import FORMS
-from pdcal_gui.files.reading.area import Area
 from pdcal_gui.files.reading.inspection import Inspection
 from pdcal_gui.files.reading.roles import numeric_columns
-from pdcal_gui.files.reading.text_reader import CODE_PAGES, SEPARATORS
+from pdcal_gui.files.reading.sheets.encodings import ENCODINGS
+from pdcal_gui.files.reading.sheets.text_reader import SEPARATORS
+from pdcal_gui.files.reading.tables.area import Area
 from pdcal_gui.study.model.dataset import Preview, Selection
 from pdcal_gui.study.model.roles import COLUMN_ROLES, DIRECTION, Roles, Source, options_of
 from pdcal_gui.study.model.setting import Setting
@@ -46,11 +47,6 @@ _COUNT_CAPTIONS = {
 }
 _FINE_CHOICES = "decimal", "blanks", "sums", "default_grade", "scores_are"
 _GRADE_DIRECTIONS = {"worse": "First grade is best", "better": "Last grade is best"}
-_ENCODINGS = {
-    "utf-8": "UTF-8",
-    "utf-16": "UTF-16",
-    **dict(zip(CODE_PAGES, ("Western", "Central European", "Cyrillic"), strict=True)),
-}
 
 
 class RolesForm(QWidget):
@@ -159,10 +155,10 @@ class RolesForm(QWidget):
         self.tables.set_items(_choices("tables"), source.tables)
         self.header_row.show_value(str(preview.header_row))
         self.separator.set_items(SEPARATORS, preview.separator)
-        encodings: dict[Any, str] = {preview.encoding: str(preview.encoding), **_ENCODINGS}
+        encodings: dict[Any, str] = {preview.encoding: str(preview.encoding), **ENCODINGS}
         self.encoding.set_items(encodings, preview.encoding)
-        for choice in (self.separator, self.encoding):
-            self._format_form.setRowVisible(choice, preview.separator is not None)
+        self._format_form.setRowVisible(self.separator, preview.separator is not None)
+        self._format_form.setRowVisible(self.encoding, preview.encoding is not None)
 
     @property
     def _defaults(self) -> tuple[str, ...]:

@@ -9,7 +9,6 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtGui import QGuiApplication
 
 from pdcal_gui.engine.errors import PdcalError
 from pdcal_gui.files.reading.inspection import Inspection, inspect_roles, inspect_source
@@ -24,6 +23,7 @@ from pdcal_gui.ui.panels.data.preview import Preview
 from pdcal_gui.ui.panels.data.question import Question
 from pdcal_gui.ui.panels.data.roles_form import RolesForm
 from pdcal_gui.ui.panels.panel import Panel
+from pdcal_gui.ui.widgets.clipboard import copied_cells
 from pdcal_gui.ui.widgets.controls import (
     ElidedLabel,
     Message,
@@ -88,7 +88,7 @@ class DataPanel(Panel):
         self.open(Source(demo=key))
 
     def paste(self) -> None:
-        if text := QGuiApplication.clipboard().text().strip("\r\n"):
+        if text := copied_cells().strip("\r\n"):
             self.open(Source(pasted=text, separator="\t" if "\t" in text else None))
         else:
             self.failed.emit("The clipboard holds no cells. Copy the table in Excel first.")

@@ -1,0 +1,1 @@
+"""Reads a table's rows: leaves out those that are no data, types the columns, and checks them."""

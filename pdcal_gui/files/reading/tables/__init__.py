@@ -1,0 +1,1 @@
+"""Finds the tables on a sheet, and brings one into long form."""
