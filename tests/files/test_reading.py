@@ -215,7 +215,8 @@ def test_real_workbooks_are_read_or_get_a_message(real_data):
     assert (cards.obligors, cards.defaults) == (30_000, 6_636)
     firms = read(folder / "corporate-sample.xls", score="ROA", default="BADGOOD").sample
     assert (firms.obligors, firms.defaults) == (1_272, 51)
-    for path in folder.glob("*.xls*"):  # none has a column that is plainly a score
+    # No other has a column that is plainly a score.
+    for path in {*folder.glob("*.xls*")} - {folder / "low-default-tables.xlsx"}:
         with pytest.raises(PdcalError, match=r"Choose the column|is empty|Column '"):
             read(path)
 

@@ -162,6 +162,11 @@ class Analyst:
         self.press(Key.Key_O)
         self.name_file(path)
 
+    def answer(self, text=None):
+        """Answer the Data workspace's question, by default with the reading on show."""
+        buttons = self.data.question.answers
+        self.click(next(each for each in buttons if text is None or text in each.text()))
+
     def open_counts(self, folder):
         self.open(write_xlsx(folder / "counts.xlsx", COUNT_ROWS))
         self.click(self.data.use)

@@ -1,10 +1,23 @@
 import pytest
+from openpyxl import load_workbook
 from PySide6.QtCore import QLocale, QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
 
+from pdcal_gui.ui.panels.data.statuses import StatusDialog
+from tests.files.test_summaries import HEAD, PLAIN, STACKED, cells
 from tests.samples import COUNT_ROWS, write_csv, write_xlsx
-from tests.ui.analyst import LEFT, Key, control, shown
+from tests.ui.analyst import LEFT, NO_KEY, Key, control, shown
+
+
+def call(analyst, **meanings):
+    """Say in the dialog of statuses what these values mean."""
+    dialog = analyst.dialog(StatusDialog)
+    for value, meaning in meanings.items():
+        choice = next(each for each in dialog.groups[value].buttons() if each.text() == meaning)
+        analyst.click(choice)
+    analyst.click(dialog.ok)
+    analyst.activate()
 
 
 def test_a_dropped_file_opens(analyst, tmp_path):
@@ -20,7 +33,7 @@ def test_a_dropped_file_opens(analyst, tmp_path):
         )
         QApplication.sendEvent(analyst.window, kind(*where))
     analyst.wait()
-    assert shown(analyst.data.preview, "defaults")[:3] == ["90", "95", "90"]
+    assert shown(analyst.data.preview.sheet, "C")[:4] == ["defaults", "90", "95", "90"]
 
 
 @pytest.mark.parametrize(
@@ -53,10 +66,7 @@ def test_sheet_default_values_missing_codes_and_direction(analyst, tmp_path):
     analyst.choose(form.sheet, "Loans")
     assert "Say which values mean default" in data.status.text()
     analyst.click(form.default_values)
-    values = analyst.dialog().list
-    for key in (Key.Key_Space, Key.Key_Down, Key.Key_Space, Key.Key_Return):
-        analyst.bot.keyClick(values, key)
-    analyst.wait()
+    call(analyst, Lost="Default", Late="Default")
     analyst.type(form.missing, "-9")
     assert data.status.text().startswith("4 obligors, 2 defaults (50%), 1 row skipped")
     analyst.click(data.use)
@@ -105,3 +115,89 @@ def test_undo_takes_back_a_refused_role_first(at_work):
         "defaults",
         "5.000%",
     )
+
+
+def test_a_guess_is_asked_about_and_a_range_can_be_dragged(analyst, tmp_path):
+    analyst.open(write_xlsx(tmp_path / "a.xlsx", cells(STACKED)))
+    data, sheet = analyst.data, analyst.data.preview.sheet
+    assert (data.question.text.text(), data.use.isEnabled()) == (
+        "Which table holds the portfolio?",
+        False,
+    )
+    assert data.status.text().startswith("1,150 obligors")
+    analyst.answer("together")
+    assert (data.status.text()[:14], data.use.isEnabled()) == ("1,700 obligors", True)
+
+    start, end = (sheet.visualRect(sheet.model().index(*at)).center() for at in ((1, 0), (4, 2)))
+    analyst.bot.mousePress(sheet.viewport(), LEFT, NO_KEY, start)
+    analyst.bot.mouseMove(sheet.viewport(), end)
+    analyst.bot.mouseRelease(sheet.viewport(), LEFT, NO_KEY, end)
+    assert data.preview.read_range.text() == "Read A2:C5"
+    analyst.click(data.preview.read_range)
+    assert (data.status.text()[:12], data.form.range.text()) == ("510 obligors", "A2:C5")
+    analyst.type(data.form.range, "A9")
+    assert "is not a range" in data.status.text()
+
+    analyst.type(data.form.range, "a9:c13")
+    analyst.choose(data.form.shape, "Goods and bads")
+    analyst.click(data.use)
+    assert (analyst.figure("obligors"), analyst.study_view.workspace.id) == ("1,192", "calibrate")
+
+
+def test_statuses_offers_and_the_account_of_rows(analyst, tmp_path):
+    status = ["Paid", "Paid", "Lost", "Open", "Paid"]
+    rows = [(None if i == 7 else i, status[i % 5], int(i % 4 == 0), i // 2) for i in range(60)]
+    header = "score", "status", "prior_status", "client id"
+    analyst.open(write_csv(tmp_path / "a.csv", [header, *rows]))
+    data, space = analyst.data, analyst.study_view.data
+    analyst.click(data.form.default_values)
+    assert not analyst.dialog(StatusDialog).ok.isEnabled()
+    call(analyst, Lost="Default", Open="Left out")
+    analyst.answer("status")
+    lines = space.account.lines
+    assert dict(zip(shown(lines, "What"), shown(lines, "Rows"), strict=True)) == {
+        "In the file": "61", "Used": "47", "Left out: header and titles": "1",
+        "Left out: status 'Open'": "12", "Left out: no value in 'score'": "1",
+    }  # fmt: skip
+    analyst.click_cell(lines, 3, 0)
+    assert (data.preview.rows.isVisible(), shown(data.preview.rows, "Row")[:2]) == (
+        True,
+        ["5", "10"],
+    )
+
+    analyst.click(data.form.offers["id"])
+    assert "18 rows repeat an earlier id in 'client id'" in shown(space.checks.checks, "Check")[0]
+    analyst.click(data.use)
+    sheet = load_workbook(analyst.export(tmp_path / "out.xlsx"))["Data checks"]
+    written = [[cell for cell in row if cell is not None] for row in sheet.values]
+    assert ["Left out: status 'Open'", 12] in written
+    assert [5, "3", "Open", "1", "Status 'Open'"] in written
+
+
+def test_cells_are_pasted_by_their_exact_values(analyst):
+    def copy(rows, shown_as):
+        def cell(x):
+            return f'<Cell><Data ss:Type="{"String" if isinstance(x, str) else "Number"}">{x}</Data></Cell>'
+
+        table = "".join(f"<Row>{''.join(map(cell, row))}</Row>" for row in rows)
+        space = "urn:schemas-microsoft-com:office:spreadsheet"
+        xml = f'<Workbook xmlns="{space}" xmlns:ss="{space}"><Worksheet><Table>{table}</Table></Worksheet></Workbook>\0'
+        data = QMimeData()
+        data.setText("\r\n".join("\t".join(map(shown_as, row)) for row in rows))
+        data.setData('application/x-qt-windows-mime;value="XML Spreadsheet"', xml.encode())
+        QApplication.clipboard().setMimeData(data)
+
+    counts = cells(f"{HEAD} / O|1400|0 / {PLAIN} / T|0|0")
+    copy(counts, lambda x: x if isinstance(x, str) else f" {x:,} " if x else " - ")
+    analyst.press(
+        Key.Key_V, Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
+    )
+    analyst.click(analyst.data.use)
+    assert (analyst.figure("obligors"), analyst.document.study.data.notices) == ("2,550", ())
+
+    scale = [("Grade", "Upper bound", "PD"), ("A", 0.000244, 0.000122), ("B", 1, 0.05)]
+    copy(scale, lambda x: x if isinstance(x, str) else f"{x:.2%}")
+    analyst.click_cell(analyst.panels.scale.table, 0, 0)
+    analyst.press(Key.Key_V)
+    QApplication.clipboard().clear()
+    assert [*analyst.document.scale.grades] == scale[1:]

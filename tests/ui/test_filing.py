@@ -14,7 +14,6 @@ from PySide6.QtWidgets import QApplication, QDialogButtonBox, QMessageBox
 from pdcal_gui.files.stored.opening import open_study
 from pdcal_gui.study.model.settings import TARGET_PD
 from pdcal_gui.ui.widgets.list_dialog import ListDialog
-from pdcal_gui.ui.widgets.table_view import TableView
 from tests.files.test_workbook import edit
 from tests.samples import COUNT_ROWS, write_csv, write_xlsx
 from tests.ui.analyst import CTRL, LEFT, NO_KEY, Analyst, Key, control, shown, were_run
@@ -181,14 +180,14 @@ def test_pasted_cells_show_what_was_converted_and_skipped(analyst):
     QGuiApplication.clipboard().setText("".join("{}\t{}\t{}\r\n".format(*row) for row in rows))
     analyst.click(analyst.window.welcome.paste)
     data = analyst.data
-    assert [data.preview.cells.table.cell(row, 0).tone for row in range(3)] == ["", "yellow", "red"]
-    analyst.click(data.remarks)
-    table = analyst.dialog().findChild(TableView)
-    assert (shown(table, "Row"), shown(table, "What was done")) == (
+    analyst.click_tab(data.preview, 1)
+    read = data.preview.as_read.cells.table
+    assert [read.cell(row, 0).tone for row in range(3)] == ["", "yellow", "red"]
+    analyst.click(analyst.study_view.data.account.remarks)
+    assert (shown(data.preview.rows, "Row"), shown(data.preview.rows, "What was done")) == (
         ["3", "4"],
         ["Read as 2", "Skipped: no value"],
     )
-    analyst.dialog().reject()
     analyst.click(data.use)
     assert analyst.figure("obligors") == "10,000"
 

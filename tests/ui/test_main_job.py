@@ -19,9 +19,9 @@ def test_a_workbook_in_and_a_calibrated_scale_out(analyst, tmp_path):
 
     analyst.click(analyst.window.welcome.open_button)
     analyst.name_file(path)
-    assert panels.data.form.sheet.currentText() == "Loans"
-    assert panels.data.status.text().startswith("10,000 obligors, 450 defaults")
-    analyst.click(panels.data.use)
+    assert analyst.data.form.sheet.currentText() == "Loans"
+    assert analyst.data.status.text().startswith("10,000 obligors, 450 defaults")
+    analyst.click(analyst.data.use)
     assert (analyst.figure("obligors"), analyst.figure("ar")) == ("10,000", "0.6645")
 
     analyst.click(panels.method.picker.picks["three-segment"])
@@ -69,6 +69,7 @@ def test_a_lenders_loans_saved_as_a_workbook(analyst, request, tmp_path, lender)
     ]
     assert not real or aucs == ["AUC 0.6784", "AUC 0.6673"]
     analyst.open(write_xlsx(tmp_path / "loans.xlsx", rows))
+    analyst.answer("sub_grade")
     analyst.click(analyst.data.use)
     analyst.click(analyst.panels.method.picker.picks["three-segment"])
     assert analyst.panels.ranking.figures.text().startswith(aucs[0])

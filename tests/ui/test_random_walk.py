@@ -37,6 +37,7 @@ from pdcal_gui.study.report.result_set import Run
 from pdcal_gui.ui.widgets.controls import ComboBox, Field
 from pdcal_gui.ui.widgets.list_dialog import ListDialog
 from pdcal_gui.ui.widgets.table_view import TableView
+from tests.files.test_summaries import BY_YEAR, STACKED, cells
 from tests.samples import COUNT_ROWS, loan_book, write_csv, write_xlsx
 from tests.ui.analyst import CTRL, LEFT, NO_KEY, Key, shown
 
@@ -53,6 +54,8 @@ class Walker:
             write_csv(folder / "loans.csv", loan_book(150)),
             write_xlsx(folder / "counts.xlsx", COUNT_ROWS),
             write_csv(folder / "few.csv", grades),
+            write_xlsx(folder / "stacked.xlsx", cells(STACKED)),
+            write_csv(folder / "across.csv", cells(BY_YEAR["merged years"])),
         ]
         write_csv(folder / "broken.csv", [("score", "default"), (1, "perhaps")])
         self.moves = {
@@ -156,6 +159,9 @@ class Walker:
     def open(self):
         self.window.open_file(self.random.choice([*self.tables, *self.folder.glob("*.pdcal")]))
         wait_or_give_up(self.analyst)
+        while answers := self.study_view.data.table.question.answers:
+            self.random.choice(answers).click()
+            wait_or_give_up(self.analyst)
         self.study_view.data.table.use.click()
         return True
 

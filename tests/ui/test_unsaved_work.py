@@ -9,7 +9,7 @@ import polars as pl
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
 import pdcal_gui
-from pdcal_gui.files.reading.tables.table import open_table
+from pdcal_gui.files.reading.choosing import open_table
 from pdcal_gui.files.regional import Regional
 from pdcal_gui.files.stored.opening import open_study
 from pdcal_gui.study.model.settings import TARGET_PD

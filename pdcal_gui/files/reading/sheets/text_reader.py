@@ -27,7 +27,6 @@ from pdcal_gui.files.reading.sheets.sheet import HEAD_ROWS, Piece, Sheet, tidy, 
 from pdcal_gui.files.reading.sheets.spaced_text import Layout, find_layout
 
 SEPARATORS = {"\t": "Tab", ";": "Semicolon", "|": "Bar", ",": "Comma", " ": "Spaces"}
-CODE_PAGES = ("cp1252", "cp1250", "cp1251")
 
 _HEAD_CHARACTERS = 1 << 20
 _OPENING = re.compile(r'\ufeff?(?:"?sep=(.)"?[;,\t]*\n)?', re.IGNORECASE)
