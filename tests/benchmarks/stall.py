@@ -19,7 +19,7 @@ def steps(window, path):
     document, panels = window.study_view.document, window.study_view.calibrate
     return {
         "reading the file": lambda: window.open_file(path),
-        "first results": study_view.data.table.use.click,
+        "first results": window.study_view.data.table.use.click,
         "a new target PD": lambda: document.edit("target PD", by_setting(target_pd=0.06)),
         "the finest plane": panels.plane.finest.click,
         "overlays": lambda: document.edit("overlay", by_setting(overlays=PRECISION_METHODS)),

@@ -21,25 +21,26 @@ class Words(NamedTuple):
     encoding: str = "cp1252"
 
 
-# PDCal has no word of the last four.
-LANGUAGES = (
-    Words("Grade", "Year", "Segment", "Obligors", "Defaults", "Goods", "Default rate", "Default", "Total"),
-    Words("Rating", "Cohort", "Book", "Accounts", "Bads", "Goods", "Bad rate", "bad_flag", "All"),
-    Words("risk_grade", "yr", "seg", "n_customers", "n_defaults", "n_non_defaults", "odr", "is_default", "Sum"),
-    Words("Ratingklasse", "Jahr", "Sparte", "Anzahl Kunden", "Ausfälle", "Nicht ausgefallen", "Ausfallquote", "Ausfall", "Gesamt"),
-    Words("Note", "Année", "Marché", "Nombre de clients", "Défauts", "Sains", "Taux de défaut", "Défaut", "Ensemble"),
-    Words("Luokka", "Vuosi", "Ryhmä", "Asiakkaat", "Maksukyvyttömät", "Terveet", "Osuus", "Häiriö", "Yhteensä"),
-    Words("Stupeň", "Období", "Odvětví", "Počet dlužníků", "Selhání", "Zdraví", "Míra selhání", "Selhal", "Dohromady", "cp1250"),
-    Words("Derece", "Yıl", "Bölüm", "Müşteri", "Temerrüt", "Sağlam", "Oran", "Batık", "Toplam", "utf-8"),
-    Words("等级", "年份", "类别", "客户数", "违约数", "正常数", "违约率", "违约", "小计", "utf-8"),
+# PDCal knows none of the words of the last four.
+_LANGUAGES = (
+    "Grade|Year|Segment|Obligors|Defaults|Goods|Default rate|Default|Total",
+    "Rating|Cohort|Book|Accounts|Bads|Goods|Bad rate|bad_flag|All",
+    "risk_grade|yr|seg|n_customers|n_defaults|n_non_defaults|odr|is_default|Sum",
+    "Ratingklasse|Jahr|Sparte|Anzahl Kunden|Ausfälle|Nicht ausgefallen|Ausfallquote|Ausfall|Gesamt",
+    "Note|Année|Marché|Nombre de clients|Défauts|Sains|Taux de défaut|Défaut|Ensemble",
+    "Luokka|Vuosi|Ryhmä|Asiakkaat|Maksukyvyttömät|Terveet|Osuus|Häiriö|Yhteensä",
+    "Stupeň|Období|Odvětví|Počet dlužníků|Selhání|Zdraví|Míra selhání|Selhal|Dohromady|cp1250",
+    "Derece|Yıl|Bölüm|Müşteri|Temerrüt|Sağlam|Oran|Batık|Toplam|utf-8",
+    "等级|年份|类别|客户数|违约数|正常数|违约率|违约|小计|utf-8",
+)
+LANGUAGES = [Words(*line.split("|")) for line in _LANGUAGES]
+_SCALES = (  # best first
+    "AAA|AA|A|BBB|BB|B|CCC", "Aa1|Aa2|A1|A3|Baa2|Ba1|B3", "A|B|C|E|F|G|H", "A1|A2|B1|B2|C1|C2|C10",
+    "1+|1|1-|2+|2|2-|3+", "1a|1b|2a|2b|3|4a|4b", "I|II|III|IV|V|VI|VII",
+    ">=750|700-749|650-699|600-649|550-599|500-549|450-499",
+    "1 Prime|2 Strong|3 Sound|4 Fair|5 Weak|6 Watch|7 Poor",
 )  # fmt: skip
-SCALES = (  # best first
-    ["AAA", "AA", "A", "BBB", "BB", "B", "CCC"], ["Aa1", "Aa2", "A1", "A3", "Baa2", "Ba1", "B3"], list("ABCEFGH"),
-    ["A1", "A2", "B1", "B2", "C1", "C2", "C10"], [*range(1, 10)], ["1+", "1", "1-", "2+", "2", "2-", "3+"],
-    ["1a", "1b", "2a", "2b", "3", "4a", "4b"], ["I", "II", "III", "IV", "V", "VI", "VII"], [*range(760, 480, -40)],
-    [">=750", "700-749", "650-699", "600-649", "550-599", "500-549", "450-499"],
-    ["1 Prime", "2 Strong", "3 Sound", "4 Fair", "5 Weak", "6 Watch", "7 Poor"],
-)  # fmt: skip
+SCALES = [*(scale.split("|") for scale in _SCALES), [*range(1, 10)], [*range(760, 480, -40)]]
 SHAPES = "rows", "counts", "counts", "frequencies", "goods", "rates"
 LAYOUTS = {
     "rows": ("list", "sheets", "stacked", "unrepeated"),

@@ -1,15 +1,18 @@
 """Lists of obligors: what a column means, what a blank means, and who does not belong."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
 import pytest
+from openpyxl import Workbook
 from scipy.stats import fisher_exact
 
 from pdcal_gui import InputError, Sample
 from pdcal_gui.files import regional
 from pdcal_gui.files.reading import numbers
 from pdcal_gui.files.reading.choosing import open_portfolio
+from pdcal_gui.files.reading.dataset_reader import read_dataset
 from pdcal_gui.files.reading.roles import complete_roles, offers
 from pdcal_gui.study.model.dataset import Selection
 from pdcal_gui.study.model.roles import Roles, Source
@@ -40,11 +43,16 @@ def coded(good, bad):
 @pytest.mark.parametrize(
     ("name", "good", "bad", "asks"),
     [
-        ("Ausfall", None, "X", True), ("default", None, 1, True), ("Ausfalldatum", None, "17.03.2023", True),
-        ("date_of_default", "9999-12-31", "2023-03-17", False), ("fully_paid", "yes", "no", False),
-        ("non_default", 1, 0, False), ("is_good", "good", "bad", False), ("bad", ",00", "1,00", False),
+        ("Ausfall", None, "X", True),
+        ("default", None, 1, True),
+        ("Ausfalldatum", None, "17.03.2023", True),
+        ("date_of_default", "9999-12-31", "2023-03-17", False),
+        ("fully_paid", "yes", "no", False),
+        ("non_default", 1, 0, False),
+        ("is_good", "good", "bad", False),
+        ("bad", ",00", "1,00", False),
     ],
-)  # fmt: skip
+)
 def test_marks_dates_and_flags_for_the_good_outcome(table, name, good, bad, asks):
     data = read(table({"score": SCORES, name: coded(good, bad)}))
     assert (contents(data.sample), bool(data.doubts)) == (CLEAN, asks)
@@ -61,10 +69,12 @@ OTHER = [int(i % 7 == 0) for i in PLACES]
 @pytest.mark.parametrize(
     ("rival", "values", "outcome"),
     [
-        ("cb_person_default_on_file", OTHER, "loan_status"), ("Vorheriger Ausfall", OTHER, "Ziel"),
-        ("default_model_b", OTHER, "observed"), ("default_cutoff", (SCORES < 1300) * 1, "target"),
+        ("cb_person_default_on_file", OTHER, "loan_status"),
+        ("Vorheriger Ausfall", OTHER, "Ziel"),
+        ("expected_default", OTHER, "observed"),
+        ("default_cutoff", (SCORES < 1300) * 1, "target"),
     ],
-)  # fmt: skip
+)
 def test_an_earlier_or_a_predicted_default_is_not_the_outcome_but_is_named(
     table, rival, values, outcome
 ):
@@ -172,11 +182,13 @@ def test_grades_merged_over_their_loans_are_carried_down_and_missing_scores_are_
 @pytest.mark.parametrize(
     ("separator", "machine", "cells", "first"),
     [
-        (";", None, ["1,234", "2,345"], 1.234), (";", None, ["1.234", "2.345"], 1234),
-        ("\t", None, ["1,234", "2,345"], 1234), ("\t", ",", ["1,234", "2,345"], 1.234),
+        (";", None, ["1,234", "2,345"], 1.234),
+        (";", None, ["1.234", "2.345"], 1234),
+        ("\t", None, ["1,234", "2,345"], 1234),
+        ("\t", ",", ["1,234", "2,345"], 1.234),
         (";", ",", ["1,234", "950"], 1234),
     ],
-)  # fmt: skip
+)
 def test_a_number_that_reads_two_ways_is_asked_about(
     table, monkeypatch, separator, machine, cells, first
 ):
@@ -231,9 +243,12 @@ def test_the_account_of_a_selection_adds_up_to_the_file(table):
         98,
     )
     assert account(part) == {
-        "Header and titles": 1, "Blank": 1, "Totals and notes": 1, "No value in 'score'": 2,
+        "Header and titles": 1,
+        "Blank": 1,
+        "Totals and notes": 1,
+        "No value in 'score'": 2,
         "In periods or segments that are not kept": 200,
-    }  # fmt: skip
+    }
     gaps, others = part.reconciliation.left_out[-2:]
     assert ([row.number for row in gaps.rows], {row.cells[2] for row in others.rows}) == (
         [102, 152],
@@ -252,3 +267,45 @@ def test_columns_that_look_like_optional_roles_are_offered(table):
     assert offers(opened, complete_roles(opened, Roles())) == dict(
         zip(("id", "period", "segment", "exposure"), more, strict=True)
     )
+
+
+def test_an_amount_paid_or_a_number_of_borrowers_does_not_make_a_list_a_summary(table):
+    more = {"paid": (SCORES * 3).round(), "number of borrowers": [1 + i % 2 for i in PLACES]}
+    assert (
+        contents(read(table({"id": PLACES, "score": SCORES, "default": BAD, **more})).sample)
+        == CLEAN
+    )
+
+
+@pytest.mark.parametrize("name", ["Sheet2", "Sheet1 (2)"])
+def test_a_sheet_with_some_of_the_same_loans_is_not_added(tmp_path, name):
+    rows = [*zip(PLACES, SCORES, BAD, strict=True)]
+    header, bad = ("id", "score", "default"), [row for row in rows if row[2]]
+    data = read(
+        write_xlsx(tmp_path / "a.xlsx", **{"Sheet1": [header, *rows], name: [header, *bad]})
+    )
+    assert (data.sample.obligors, f"Not read: sheet '{name}'" in said(data)) == (300, True)
+
+
+def test_another_plausible_code_page_is_asked_about_only_where_it_changes_a_label(table):
+    path = table({"score": SCORES, "default": BAD, "branch": ["Agrène"] * 300}, encoding="cp1252")
+    opened = open_portfolio(Source(path))
+    opened = replace(opened, sheet=replace(opened.sheet, other_encodings=("cp1250",)))
+    assert read_dataset(opened, Roles("score", "default")).doubts == ()
+    (doubt,) = read_dataset(opened, Roles("score", "default", segment="branch")).doubts
+    assert [answer.label for answer in doubt.answers] == ["Agrène", "Agrčne"]
+
+
+def test_filtered_rows_get_a_notice_and_uncalculated_formulas_explain_a_refusal(tmp_path):
+    book = Workbook()
+    for row in (("score", "default"), *zip(SCORES.tolist(), BAD, strict=True)):
+        book.active.append(row)
+    book.active.row_dimensions[5].hidden = True
+    book.save(tmp_path / "a.xlsx")
+    data = read(tmp_path / "a.xlsx")
+    assert (contents(data.sample), "hidden" in said(data)) == (CLEAN, True)
+    for (cell,) in book.active["B2:B301"]:
+        cell.value = "=0+1"
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(InputError, match="formulas"):
+        read(tmp_path / "a.xlsx")

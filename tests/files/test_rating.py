@@ -13,6 +13,7 @@ import polars as pl
 import pytest
 from pytest import approx
 
+import pdcal_gui as pdcal
 from pdcal_gui import InputError, MasterScale, Sample
 from pdcal_gui.cli.main import main
 from pdcal_gui.files.export.expressions import excel_grade, sql_grade, sql_pd
@@ -206,3 +207,22 @@ def test_other_columns_keep_their_meaning(tmp_path):
     save_rows(rows, tmp_path / "a.xlsx")
     written = list(openpyxl.load_workbook(tmp_path / "a.xlsx").active.values)[1]
     assert written[:4] == (1, datetime(2024, 1, 31), True, str(2**60 + 1))
+
+
+def test_names_come_back_as_they_were_and_every_obligor_is_rated(tmp_path):
+    names = ["Lefèvre", "Muñoz", "Niccolò", "Bjørn Sæther", "'t Hooft", "Total Energies", "Max"]
+    rows = [("name", "score"), *zip(names, (3, 9, 1, 5, 8, 2, 6), strict=True)]
+    path = write_csv(tmp_path / "new.csv", rows, "cp1252")
+    save_rows(
+        rate_rows(Source(path), saved(study_of(ten_scores()), tmp_path), Roles()),
+        tmp_path / "out.csv",
+    )
+    written = pl.read_csv(tmp_path / "out.csv")
+    assert (written["name"].to_list(), written["Assigned PD"].count()) == (names, 7)
+
+
+def test_obligors_of_a_default_grade_get_no_pd(tmp_path):
+    rows = [("grade", "obligors", "defaults"), (1, 300, 2), (2, 500, 9), (3, 200, 14), (9, 25, 25)]
+    study = pdcal.load(write_csv(tmp_path / "a.csv", rows))
+    study.save_rows(tmp_path / "out.csv")
+    assert pl.read_csv(tmp_path / "out.csv")["Assigned PD"].is_null().to_list() == [0, 0, 0, 1]

@@ -231,9 +231,9 @@ def test_a_table_that_starts_at_c4_has_excel_s_row_numbers(tmp_path):
     ("name", "taken"), [("N", False), ("number of loans", False), ("Obligors", True)]
 )
 def test_beside_defaults_of_0_and_1_only_a_clear_name_means_counts(tmp_path, name, taken):
-    rows = [("score", name, "defaults"), (1, 50, 1), (2, 100, 1), (3, 200, 0)]
+    rows = [("score", name, "defaults"), *[(1, 50, 1), (2, 100, 1), (2, 70, 1), (3, 200, 0)] * 2]
     data = read(write_csv(tmp_path / "a.csv", rows))
-    assert data.sample.obligors == (350 if taken else 3)
+    assert data.sample.obligors == (840 if taken else 8)
     assert any(f"If '{name}' counts obligors" in notice for notice in data.notices) != taken
 
 

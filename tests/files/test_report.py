@@ -5,6 +5,7 @@ import docx
 import pypdf
 import pytest
 
+import pdcal_gui as pdcal
 from pdcal_gui import PdcalError, Sample
 from pdcal_gui.files.export.outputs import SUFFIXES, export
 from pdcal_gui.files.reading.dataset_reader import load
@@ -107,3 +108,17 @@ def test_the_verdict_on_existing_pds_leads_their_report(tmp_path):
     assert text.startswith("PD validation: a.csv")
     assert "1 Conclusion Fails, tested on a.csv. The scale is red" in text
     assert "Recalibration Passes, in sample." in text
+
+
+def test_the_report_accounts_for_every_row(tmp_path):
+    rows = [*COUNT_ROWS, ("NR", 40, 2), ("Total", 10_040, 452)]
+    study = pdcal.load(write_csv(tmp_path / "a.csv", rows), sections=["data"])
+    study.save(tmp_path / "a.docx")
+    lines = [
+        [cell.text for cell in row.cells]
+        for table in docx.Document(str(tmp_path / "a.docx")).tables
+        for row in table.rows
+    ]
+    assert ["In the file", "13"] in lines
+    assert ["Left out: totals and notes", "1"] in lines
+    assert next(line for line in lines if line[0] == "Unrated obligors")[1] == "▲ Found"

@@ -177,11 +177,13 @@ def test_statuses_offers_and_the_account_of_rows(analyst, tmp_path):
 def test_cells_are_pasted_by_their_exact_values(analyst):
     def copy(rows, shown_as):
         def cell(x):
-            return f'<Cell><Data ss:Type="{"String" if isinstance(x, str) else "Number"}">{x}</Data></Cell>'
+            kind = "String" if isinstance(x, str) else "Number"
+            return f'<Cell><Data ss:Type="{kind}">{x}</Data></Cell>'
 
         table = "".join(f"<Row>{''.join(map(cell, row))}</Row>" for row in rows)
         space = "urn:schemas-microsoft-com:office:spreadsheet"
-        xml = f'<Workbook xmlns="{space}" xmlns:ss="{space}"><Worksheet><Table>{table}</Table></Worksheet></Workbook>\0'
+        sheet = f"<Worksheet><Table>{table}</Table></Worksheet>"
+        xml = f'<Workbook xmlns="{space}" xmlns:ss="{space}">{sheet}</Workbook>\0'
         data = QMimeData()
         data.setText("\r\n".join("\t".join(map(shown_as, row)) for row in rows))
         data.setData('application/x-qt-windows-mime;value="XML Spreadsheet"', xml.encode())

@@ -17,6 +17,8 @@ _CODE = re.compile(
     r"\s?(?P<notch>[+\-−–]*|\((?i:high|low)\))"
     r"(?:\s?(?:[-–/]|to )\s?(?i:[a-d]{1,3})\d?[+-]?)?"  # a pooled grade, such as CCC-C
 )
+# A hyphen after a number parts two ends, and is no sign.
+_BAND_END = r"(?:(?<![\d%])(?<![\d%] )-)?\d+(?:\.\d+)?(?:e[+-]\d+)?"
 _ROMAN = [
     "X" * tens + units
     for tens in range(4)
@@ -70,38 +72,33 @@ def _band_ranks(labels: list[str]) -> list[tuple[float, float]] | None:
 
     A label with one number is open at an end. Its place shows which, so its words are not needed.
     """
-    ends = [_band_ends(label) for label in labels]
+    ends = [band_ends(label) for label in labels]
     closed = sorted(each for each in ends if len(each) == 2)
-    signed = all(re.search("[<>≤≥]|\\+$", label) for label in labels) and re.search(
-        "[<≤]", "".join(labels)
-    )
-    if not all(len(each) in (1, 2) for each in ends) or not (
-        (len(labels) - len(closed) <= 2 and closed) or signed
-    ):
+    below = [bool(re.search("[<≤]", label)) for label in labels]
+    all_signed = any(below) and all(re.search(r"[<>≤≥]|\+$", label) for label in labels)
+    are_ranges = all_signed or 0 < len(closed) >= len(labels) - 2
+    in_order = all(a < b for a, b in closed) and all(a[1] <= b[0] for a, b in pairwise(closed))
+    if not (are_ranges and in_order and all(len(each) in (1, 2) for each in ends)):
         return None
-    if any(low >= high for low, high in closed) or any(a[1] > b[0] for a, b in pairwise(closed)):
+    if closed and any(closed[0][0] < each[0] < closed[-1][1] for each in ends if len(each) == 1):
         return None
-    ranks = []
-    for label, each in zip(labels, ends, strict=True):
-        if len(each) == 1 and closed and closed[0][0] < each[0] < closed[-1][1]:
-            return None
-        below = each[0] <= closed[0][0] if closed else bool(re.search("[<≤]", label))
-        ranks.append((each[0], each[1] if len(each) == 2 else -inf if below else inf))
+    below = [each[0] <= closed[0][0] for each in ends] if closed else below
+    ranks = [
+        (each[0], each[1] if len(each) == 2 else -inf if is_below else inf)
+        for each, is_below in zip(ends, below, strict=True)
+    ]
     return ranks if len(set(ranks)) == len(ranks) else None
 
 
-def _band_ends(label: str) -> tuple[float, ...]:
-    if re.match(r"[^\W\d_]\d", label):  # a code, such as A1-A3
+def band_ends(label: str) -> tuple[float, ...]:
+    """The numbers in the label of a range. A code such as A1-A3 has none."""
+    if re.match(r"[^\W\d_]\d", label):
         return ()
     # Between brackets a comma parts the ends. Elsewhere it groups thousands or is a decimal mark.
     if not (label[:1] in "[(]" and label.count(",") == 1):
-        label = re.sub(
-            r"(?<=\d),(?=\d)", ".", re.sub(r"(?<![\d.,])([1-9]\d{0,2}),(\d{3})\b", r"\1\2", label)
-        )
-    numbers = re.findall(
-        r"(?:(?<![\d%])(?<![\d%] )-)?\d+(?:\.\d+)?(?:e[+-]\d+)?", label.replace("−", "-")
-    )
-    return tuple(map(float, numbers))
+        label = re.sub(r"(?<![\d.,])([1-9]\d{0,2}),(\d{3})\b", r"\1\2", label)
+        label = re.sub(r"(?<=\d),(?=\d)", ".", label)
+    return tuple(map(float, re.findall(_BAND_END, label.replace("−", "-"))))
 
 
 def _named_ranks(labels: list[str]) -> list[Any] | None:

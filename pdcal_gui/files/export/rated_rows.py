@@ -8,11 +8,14 @@ import polars as pl
 from pdcal_gui.engine.errors import InputError, counted, listing
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.progress import checkpoint
-from pdcal_gui.files.reading.choosing import open_table
+from pdcal_gui.files.reading.choosing import open_portfolio, open_table
 from pdcal_gui.files.reading.inspection import reopened
 from pdcal_gui.files.reading.numbers import AMBIGUOUS
+from pdcal_gui.files.reading.roles import complete_roles
 from pdcal_gui.files.reading.rows import columns
 from pdcal_gui.files.reading.rows.body import Body, read_body, usual_decimal
+from pdcal_gui.files.reading.rows.data_rows import keep_data
+from pdcal_gui.files.reading.shapes import shape_of
 from pdcal_gui.files.reading.sheets.sheet import null_unless
 from pdcal_gui.files.reading.tables.table import InputTable
 from pdcal_gui.study.analyses.calibration.rating import Rating
@@ -76,7 +79,14 @@ def rate_rows(source: Source, rating: Rating, roles: Roles) -> RatedRows:
     """Rate the rows of a file. What the `roles` leave open is as it was for the calibration."""
     wanted = rating.formula.names if rating.formula else (roles.score or rating.column,)
     roles = replace(roles, missing=(*roles.missing, *rating.missing))
-    return _rate_table(open_table(source, wanted), rating, roles)
+    table = open_table(source, wanted)
+    if table.is_short and not rating.formula:  # a summary may have to be put into long form first
+        listed = open_portfolio(source, Roles(wanted[0]))
+        if listed.has(wanted[0]):
+            summary = complete_roles(listed, replace(roles, score=wanted[0]))
+            if summary.obligors and summary.default:
+                table, roles = listed, summary
+    return _rate_table(table, rating, roles)
 
 
 def _rate_table(table: InputTable, rating: Rating, roles: Roles) -> RatedRows:
@@ -85,6 +95,8 @@ def _rate_table(table: InputTable, rating: Rating, roles: Roles) -> RatedRows:
     checkpoint("Reading every column")
     every_column = [*dict.fromkeys((*needed, *table.header.columns))]
     body = read_body(table, every_column, keep_all=True)
+    if roles.default:
+        keep_data(body, roles, shape_of(table, roles))
     scores = _scores(body, needed, rating, roles)
     checkpoint("Rating the rows")
     known, names = ~np.isnan(scores), [grade.name for grade in rating.scale.grades]

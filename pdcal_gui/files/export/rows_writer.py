@@ -42,7 +42,8 @@ def _csv(rows: RatedRows, regional_csv: bool) -> Iterator[bytes]:
     table, text = rows.body.table, pl.col(pl.String)
     # A demo or pasted cells have no file whose spelling could be kept.
     if table.sheet.separator and (table.source.path or not regional_csv):
-        frame, separator, decimal = rows.as_spelt, table.sheet.separator, str(rows.decimal)
+        frame, decimal = rows.as_spelt, str(rows.decimal)
+        separator = table.sheet.separator.replace(" ", ",")  # which Excel would not split
     else:
         frame, (separator, decimal) = rows.frame, csv_marks(regional_csv)
     formula = text.str.contains("^[=+@-]") & ~text.str.contains(r"^[+-][\d.,]*([eE][+-]?\d+)?%?$")

@@ -1,37 +1,29 @@
 """Says where another reading of a table is plausible and would change the result."""
 
-from contextlib import suppress
+from collections.abc import Iterable
 
 from pdcal_gui.files.reading import vocabulary as words
 from pdcal_gui.files.reading.roles import free_columns, holds_scores
-from pdcal_gui.files.reading.shapes import counts_in, is_confirmed, is_flags
+from pdcal_gui.files.reading.shapes import counts_in, has_one_row_per_label, is_flags, proven_shape
 from pdcal_gui.files.reading.tables.table import InputTable
 from pdcal_gui.study.model.reading import Doubt
 from pdcal_gui.study.model.roles import Roles
 
 
-def encoding_doubts(
-    table: InputTable, roles: Roles, labels: dict[str, tuple[str, ...]]
-) -> list[Doubt]:
-    """A doubt if another code page would spell the grades, segments or columns differently."""
-    sheet, texts = table.sheet, (*(x for each in labels.values() for x in each), *roles.columns)
-    spellings: dict[str, str] = {}
-    for text in (each for each in texts if not each.isascii() and sheet.encoding):
-        for other in sheet.other_encodings:
-            with suppress(UnicodeError):
-                if (spelt := text.encode(str(sheet.encoding)).decode(other)) != text:
-                    spellings[other] = spelt
-        if spellings:
-            others = " or ".join(f"'{spelt}' ({name})" for name, spelt in spellings.items())
-            notice = f"The text is read as {sheet.encoding}, which gives '{text}'. If it should be {others}, choose that encoding."
-            return [
-                Doubt.about(
-                    "encoding",
-                    "Which spelling is right?",
-                    notice,
-                    {str(sheet.encoding): text, **spellings},
-                )
-            ]
+def encoding_doubts(table: InputTable, texts: Iterable[str]) -> list[Doubt]:
+    """A doubt if another plausible code page would spell one of these texts differently."""
+    own, others = str(table.sheet.encoding), table.sheet.other_encodings
+    for text in (each for each in texts if others and not each.isascii()):
+        raw = text.encode(own, "replace")
+        readings = {each: raw.decode(each, "replace") for each in others}
+        if spellings := {each: spelt for each, spelt in readings.items() if spelt != text}:
+            rivals = " or ".join(f"'{spelt}' ({each})" for each, spelt in spellings.items())
+            notice = (
+                f"The text is read as {own}, which gives '{text}'. If it should be {rivals}, "
+                "choose that encoding."
+            )
+            labels = {own: text, **spellings}
+            return [Doubt.about("encoding", "Which spelling is right?", notice, labels)]
     return []
 
 
@@ -64,6 +56,8 @@ def _rivals(table: InputTable, roles: Roles, role: str, shape: str) -> list[str]
         own = str(roles.default)
         # A name such as "default on file" may hide an earlier default, in words that are not known.
         is_vague = words.suggests("vague default", own) and not words.suggests("plain default", own)
+        if words.suggests("plain default", own):
+            named = [name for name in named if not words.suggests("other outcome", name)]
         for names in (named, free_columns(table, roles)[:50] * is_vague):
             if flags := [x for x in names if is_flags(table, x) and len(set(table.values(x))) > 1]:
                 return flags
@@ -77,11 +71,23 @@ def _rivals(table: InputTable, roles: Roles, role: str, shape: str) -> list[str]
 def _shape_doubts(table: InputTable, roles: Roles) -> list[Doubt]:
     """A doubt if only their numbers suggest which columns count the obligors and the defaults."""
     size, default = str(roles.obligors), str(roles.default)
+    if "obligors" in roles.guessed and is_flags(table, default):
+        is_plural = table.is_short and default.casefold().endswith("s")
+        is_clear = words.suggests("people", size) and (
+            is_plural or has_one_row_per_label(table, roles)
+        )
+        notice = (
+            f"'{size}' is read as the number of obligors in each row. If a row is one obligor, "
+            "choose the shape 'rows'."
+        )
+        labels = {"counts": f"As many as '{size}' says", "rows": "One"}
+        question = "How many obligors does a row stand for?"
+        return [] if is_clear or table.origins else [Doubt.about("shape", question, notice, labels)]
     named = words.suggests("obligors", size) and words.suggests("default", default)
     if (
         named
         or not {"obligors", "default"} & {*roles.guessed}
-        or is_confirmed(table, size, default)
+        or proven_shape(table, size, default)
     ):
         return []
     notice = (

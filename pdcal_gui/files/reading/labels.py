@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import takewhile
 from typing import Literal
 
-from pdcal_gui.engine.data.grade_order import is_code, order_grades
+from pdcal_gui.engine.data.grade_order import band_ends, is_code, order_grades
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.files.reading import vocabulary as words
 from pdcal_gui.study.model.periods import is_period
@@ -15,25 +15,37 @@ from pdcal_gui.study.model.periods import is_period
 LabelKind = Literal["blank", "total", "period", "code", "range", "text"]
 
 
+_PLAIN_CODE = r"-?\d{1,3}([.,]\d{1,3}|[.,]\d{5,})?|[IVX]+"
+_RANGE = r"(?!.*[^\W\d]{4})(.*[\w%] ?([-–/]|\bto\b|\.\.) ?<?\w.*|[<>≤≥\[(].*)"
+_INITIALS = r"([A-Z])(?!\1)[A-Z]"  # as in IG, for investment grade
+
+
 @lru_cache(4096)
 def kind_of(label: str) -> LabelKind:
     """A number is a code, unless it reads as a period."""
-    if not label:
-        return "blank"
-    if words.is_total(label):
-        return "total"
-    if re.fullmatch(r"-?\d{1,3}([.,]\d{1,3}|[.,]\d{5,})?|[IVX]+", label):
+    if not label or words.is_total(label):
+        return "total" if label else "blank"
+    if re.fullmatch(_PLAIN_CODE, label):
         return "code"
     if is_period(label):
         return "period"
-    if (
-        re.search(r"[\w%] ?([-–/]|\bto\b|\.\.) ?<?\w|^[<>≤≥\[(]", label)
-        and len(label) < 24
-        and not re.search(r"[^\W\d]{4}", label)
-    ):
+    if re.fullmatch(_RANGE, label):
         return "range"
-    two_letters = re.fullmatch(r"([A-Z])(?!\1)[A-Z]", label)  # as in IG, for investment grade
-    return "code" if words.is_numeric(label) or (is_code(label) and not two_letters) else "text"
+    is_grade = is_code(label) and not re.fullmatch(_INITIALS, label)
+    return "code" if is_grade or words.is_numeric(label) else "text"
+
+
+def spans(label: str, members: Sequence[str]) -> bool:
+    """Whether a label covers these: as A does A1 and A2, AAA-BBB its ends, or 0 to 5 its parts."""
+    ending = r"\.\d+" if label.isdigit() else r"(\W?\d+|[+-])?"
+    are_notches = all(re.fullmatch(re.escape(label) + ending, member) for member in members)
+    if label and are_notches and len(set(members)) == len(members) > 1:
+        return True
+    if re.split(r" ?(?:[-–/]|\bto\b|\.\.) ?", label) == [members[0], members[-1]]:
+        return True
+    own, parts = band_ends(label), [*map(band_ends, members)]
+    within = (len(x) == 2 and own[0] <= x[0] < x[1] <= own[1] and x != own for x in parts)
+    return len(own) == 2 and all(within)
 
 
 def usual_kind(labels: Iterable[str]) -> LabelKind:

@@ -10,6 +10,7 @@ from pdcal_gui.files.reading.shapes import (
     are_frequencies,
     counts_by_arithmetic,
     counts_in,
+    has_one_row_per_label,
     is_flags,
     is_flags_with_subtotals,
     is_numeric,
@@ -86,7 +87,8 @@ def _outcomes(table: InputTable, roles: Roles) -> list[str]:
     flags = [name for name in free_columns(table, roles) if is_flags(table, name)]
     other = {name for name in (*named, *flags) if words.suggests("other outcome", name)}
     if len({*named, *flags} - other) > 1:
-        other |= {name for name in flags if _follows_score(table, name, roles.score)}
+        unsure = (name for name in flags if not words.suggests("plain default", name))
+        other |= {name for name in unsure if _follows_score(table, name, roles.score)}
     unnamed = [name for name in flags if name not in other]
     if not (named or flags):
         unnamed = [x for x in free_columns(table, roles)[:12] if is_flags_with_subtotals(table, x)]
@@ -124,36 +126,57 @@ def _looks_like_outcome(table: InputTable, name: str) -> bool:
 
 def _with_counts(table: InputTable, roles: Roles) -> Roles:
     """The roles with the columns of a summary table, if this is one."""
-
-    def numeric(*kinds: str) -> list[str]:
-        names = (name for kind in kinds for name in free_columns(table, roles, kind))
-        return [name for name in names if is_numeric(table, name) and table.values(name)]
-
-    counted = [roles.obligors] if roles.obligors else numeric("obligors", "goods")
-    rates = numeric("rate") if roles.shape in (None, "rates", "percentages") else []
-    if counted and rates and (not roles.default or (roles.shape and "default" in roles.guessed)):
+    counted = [roles.obligors] if roles.obligors else _numeric(table, roles, "obligors", "goods")
+    rates = _numeric(table, roles, "rate")
+    wants_rates = roles.shape in ("rates", "percentages") or not (roles.default or roles.shape)
+    if counted and rates and wants_rates and not words.suggests("goods", counted[0]):
         return replace(roles, obligors=counted[0], default=rates[0])
-    if default := roles.default:
+    if roles.default:
         if roles.shape == "goods":
-            counted = numeric("goods") or counted
-        whole = [name for name in free_columns(table, roles)[:12] if counts_in(table, name)]
-        for name in (*counted, *whole[-1:] * table.is_short):
-            score = roles.score or next(iter({*free_columns(table, roles)[:1]} - {name}), None)
-            trial = replace(roles, score=score, obligors=name)
-            if not is_flags(table, name) and are_frequencies(table, trial):
-                return replace(roles, obligors=name)
-        if not roles.shape and (roles.default_values or not is_numeric(table, default)):
+            counted = _numeric(table, roles, "goods") or counted
+        if size := _frequencies(table, roles, counted):
+            return replace(roles, obligors=size)
+        if not roles.shape and (roles.default_values or not is_numeric(table, roles.default)):
             return roles
-        if not roles.shape and is_flags(table, default):
-            # Beside defaults of 0 and 1, a column such as N or Loans may well describe one obligor.
-            counted = [name for name in numeric("people", "goods") if not is_flags(table, name)]
-            return replace(roles, obligors=next(iter(counted), None))
+        if not roles.shape and is_flags(table, roles.default):
+            return replace(roles, obligors=_counts_beside_flags(table, roles, counted))
         if counted:
             return replace(roles, obligors=counted[0])
     free = free_columns(table, roles)
     free = free[0 if roles.score or roles.form else 1 :]  # the first may be the score
     pair = counts_by_arithmetic(table, free, roles) or rates_by_arithmetic(table, free, roles)
     return replace(roles, obligors=pair[0], default=pair[1]) if pair else roles
+
+
+def _numeric(table: InputTable, roles: Roles, *kinds: str) -> list[str]:
+    """The free columns of numbers whose names suggest one of these roles."""
+    names = (name for kind in kinds for name in free_columns(table, roles, kind))
+    return [name for name in names if is_numeric(table, name) and table.values(name)]
+
+
+def _frequencies(table: InputTable, roles: Roles, named: list[str]) -> str | None:
+    """The column that says how often each score has each outcome, if there is one."""
+    free = free_columns(table, roles)
+    last = [name for name in free[:12] if table.is_short and counts_in(table, name)][-1:]
+    for name in (*named, *last):
+        trial = replace(roles, score=roles.score or free[0], obligors=name)
+        if trial.score != name and not is_flags(table, name) and are_frequencies(table, trial):
+            return name
+    return None
+
+
+def _counts_beside_flags(table: InputTable, roles: Roles, named: list[str]) -> str | None:
+    """The column of obligors beside defaults of 0 and 1, where N or Loans may describe one row."""
+    for name in (each for each in named if not is_flags(table, each)):
+        sizes = counts_in(table, name) or [0]
+        is_summary = has_one_row_per_label(table, replace(roles, obligors=name))
+        is_id = len(sizes) > 30 and len(set(sizes)) == len(sizes)
+        is_list = is_id or free_columns(table, roles, "id")
+        if (is_summary and sum(sizes) > 5 * len(sizes)) or (
+            words.suggests("people", name) and not is_list
+        ):
+            return name
+    return None
 
 
 def offers(table: InputTable, roles: Roles) -> dict[str, str]:

@@ -1,15 +1,19 @@
 """Tells the shape of a table from its first rows: what a row holds, and which columns count."""
 
 from collections import Counter
-from itertools import permutations, product
+from itertools import permutations
+from operator import le
 
 from pdcal_gui.files.reading import vocabulary as words
 from pdcal_gui.files.reading.labels import decimal_number, filled_down, usual_kind, whole_number
 from pdcal_gui.files.reading.tables.table import InputTable
 from pdcal_gui.study.model.roles import Roles
 
+Pair = tuple[str, str]
+
 _MOST_LABEL_COLUMNS = 8
 _MOST_COMPARED = 12
+_MOST_GRADES = 30
 
 
 def shape_of(table: InputTable, roles: Roles) -> str:
@@ -18,18 +22,14 @@ def shape_of(table: InputTable, roles: Roles) -> str:
         return "rows"
     if roles.shape not in (None, "rows"):
         return str(roles.shape)
-    if (
-        roles.default_values
-        or not is_numeric(table, roles.default)
-        or are_frequencies(table, roles)
-    ):
+    size, default = roles.obligors, roles.default
+    if roles.default_values or not is_numeric(table, default) or are_frequencies(table, roles):
         return "frequencies"
-    fractional = counts_in(table, roles.default) is None and not words.suggests(
-        "default", roles.default
-    )
-    if fractional or words.suggests("rate", roles.default):
+    fractional = counts_in(table, default) is None and not words.suggests("default", default)
+    if fractional or words.suggests("rate", default):
         return "rates"
-    return "goods" if words.suggests("goods", roles.obligors) else "counts"
+    by_name = "goods" if words.suggests("goods", size) else "counts"
+    return proven_shape(table, size, default) or by_name
 
 
 def is_numeric(table: InputTable, name: str) -> bool:
@@ -50,14 +50,12 @@ def is_flags_with_subtotals(table: InputTable, name: str) -> bool:
 
 def counts_in(table: InputTable, name: str) -> list[int] | None:
     """A column's first cells as counts, with 0 for a gap. None if it holds anything else."""
-    counts = [0 if words.is_missing(cell) else whole_number(cell) for cell in table.cells(name)]
-    whole = [count for count in counts if count is not None]
-    texts = sum(
-        n is None and not words.is_numeric(x)
-        for n, x in zip(counts, table.cells(name), strict=True)
-    )
-    plausible = len(whole) + texts == len(counts) and 5 * texts <= len(counts)
-    return [count or 0 for count in counts] if plausible else None
+    cells = ["" if words.is_missing(cell) else cell for cell in table.cells(name)]
+    counts = [*map(whole_number, cells)]
+    others = [cell for cell, count in zip(cells, counts, strict=True) if count is None]
+    if any(map(words.is_numeric, others)) or 5 * len(others) > len(cells):
+        return None
+    return [count or 0 for count in counts]
 
 
 def label_columns(table: InputTable, roles: Roles) -> list[str]:
@@ -84,17 +82,14 @@ def are_frequencies(table: InputTable, roles: Roles) -> bool:
     """Whether a grade has a row for each outcome, as a GROUP BY gives it, and not one for all."""
     outcomes = [*map(words.value_key, table.cells(str(roles.default)))]
     distinct = {each for each in outcomes if not (words.is_missing(each) or words.is_total(each))}
-    if len(distinct) < 2 or any(
-        words.is_numeric(each) and not words.is_flag(each)
-        for each in distinct
-        if not roles.default_values
-    ):
+    are_counts = any(words.is_numeric(each) and not words.is_flag(each) for each in distinct)
+    if len(distinct) < 2 or (are_counts and not roles.default_values):
         return False
     columns = [table.cells(name) for name in label_columns(table, roles)]
     columns = [filled_down(cells) for cells in columns if len(set(cells)) < len(cells)]
     pairs = [
         (key, outcome)
-        for key, outcome in zip(zip(*columns, strict=True), filled_down(outcomes), strict=False)
+        for key, outcome in zip(zip(*columns, strict=True), outcomes, strict=False)
         if outcome in distinct and not any(map(words.is_total, key))
     ]
     sizes = Counter(key for key, _ in set(pairs))
@@ -103,70 +98,101 @@ def are_frequencies(table: InputTable, roles: Roles) -> bool:
     return len(set(pairs)) >= 0.9 * len(pairs) and len(sizes) > 1 and share * several >= len(sizes)
 
 
-def counts_by_arithmetic(
-    table: InputTable, names: list[str], roles: Roles
-) -> tuple[str, str] | None:
+def counts_by_arithmetic(table: InputTable, names: list[str], roles: Roles) -> Pair | None:
     """The columns of obligors and of defaults, where their names do not tell, among `names`.
 
     The defaults are never more than the obligors, and are well under half of them in all.
     """
-    given = [name for name in (roles.obligors, roles.default) if name]
-    read = ((name, counts_in(table, name)) for name in (*given, *names[:_MOST_COMPARED]))
-    counts = {
-        name: column for name, column in read
-        if column and any(column) and usual_kind(table.values(name)) != "period"
-        and (name in given or not any(words.suggests(role, name) for role in ("exposure", "id", "period", "score")))
-    }  # fmt: skip
-    pairs = [
-        (a, b)
-        for a, b in permutations(counts, 2)
-        if roles.obligors in (None, a) and roles.default in (None, b)
-        and 3 * sum(counts[b]) < sum(counts[a]) and max(counts[b]) > 1 and len(counts[a]) > 2
-        and all(d <= n for n, d in zip(counts[a], counts[b], strict=True))
-    ]  # fmt: skip
-    proven = [pair for pair in pairs if is_confirmed(table, *pair)]
+    counts = _count_columns(table, names, roles)
+
+    def is_plausible(size: str, default: str) -> bool:
+        sizes, bads = counts[size], counts[default]
+        is_open = not (roles.default or words.suggests("obligors", default))
+        agrees = (is_open or default == roles.default) and roles.obligors in (None, size)
+        is_within = all(map(le, bads, sizes)) and 3 * sum(bads) < sum(sizes)
+        return agrees and is_within and max(bads) > 1 and sum(map(bool, sizes)) > 2
+
+    pairs = [pair for pair in permutations(counts, 2) if is_plausible(*pair)]
+    proven = [pair for pair in pairs if proven_shape(table, *pair)]
     labels = label_columns(table, roles)
-    last = [name for name in counts if name not in labels or name in [*counts][-2:]]
-    plain = [pair for pair in pairs if {*pair} == {*last} and table.is_short]
-    return next(iter(proven or plain), None)
+    figures = {name for name in counts if name not in labels or name in [*counts][-2:]}
+    only = [pair for pair in pairs if {*pair} == figures and table.is_short]
+    return next(iter(proven or only), None)
 
 
-def rates_by_arithmetic(
-    table: InputTable, names: list[str], roles: Roles
-) -> tuple[str, str] | None:
+def rates_by_arithmetic(table: InputTable, names: list[str], roles: Roles) -> Pair | None:
     """The only columns of obligors and of rates whose product is whole in every row, if any."""
     if roles.default or not table.is_short or len(names) > _MOST_COMPARED:
         return None
-    pairs = []
-    for size, name in product([roles.obligors] if roles.obligors else names, names):
-        sizes, cells = counts_in(table, size), table.cells(name)
-        if sizes and counts_in(table, name) is None and not words.suggests("score", name):
-            read = ((n, decimal_number(cell)) for n, cell in zip(sizes, cells, strict=True))
-            defaults = [(n, n * rate) for n, rate in read if n and rate]
-            whole = all(d < n and abs(d - round(d)) < 0.02 < d for n, d in defaults)
-            pairs += [(size, name)] * (
-                len(defaults) > 2 and whole and usual_kind(table.values(size)) != "period"
-            )
+
+    def gives_counts(sizes: list[int], name: str) -> bool:
+        rates = map(decimal_number, table.cells(name))
+        lines = [(n, n * rate) for n, rate in zip(sizes, rates, strict=True) if n and rate]
+        return len(lines) > 2 and all(abs(d - round(d)) < 0.02 < d < n for n, d in lines)
+
+    fractions = [x for x in names if counts_in(table, x) is None and not _is_something_else(x)]
+    sizes = _count_columns(table, [] if roles.obligors else names, roles)
+    pairs = [(size, x) for size in sizes for x in fractions if gives_counts(sizes[size], x)]
     return pairs[0] if len(pairs) == 1 else None
 
 
-def is_confirmed(table: InputTable, obligors: str, defaults: str) -> bool:
-    """Whether another column is the difference or the ratio of these two."""
-    sizes, bads = counts_in(table, obligors), counts_in(table, defaults)
-    if not (sizes and bads):
-        return False
-    others = [name for name in table.header.columns if name not in (obligors, defaults)]
+def _count_columns(table: InputTable, names: list[str], roles: Roles) -> dict[str, list[int]]:
+    """The counts in the columns that the roles give, and in those of `names` that could count."""
+    open_names = (name for name in names[:_MOST_COMPARED] if not _is_something_else(name))
+    return {
+        name: counts
+        for name in filter(None, (roles.obligors, roles.default, *open_names))
+        if len(counts := counts_in(table, name) or []) > 2
+        and any(counts)
+        and usual_kind(table.values(name)) != "period"
+    }
+
+
+def _is_something_else(name: str) -> bool:
+    roles = "other figure", "id", "period", "score", "exposure"
+    return any(words.suggests(role, name) for role in roles) or name.startswith("Column ")
+
+
+def proven_shape(table: InputTable, size: str, default: str) -> str | None:
+    """The shape, counts or goods, if another column is the difference or the rate of these."""
+    sizes, bads = counts_in(table, size), counts_in(table, default)
+    if not (sizes and bads and any(bads)):
+        return None
+    lines = [*zip(sizes, bads, strict=True)]
+    others = [name for name in table.header.columns if name not in (size, default)]
     for name in others[: 2 * _MOST_COMPARED]:
-        if counts_in(table, name) == [n - d for n, d in zip(sizes, bads, strict=True)]:
-            return True
-        rates = [
-            (decimal_number(x), d / n)
-            for x, n, d in zip(table.cells(name), sizes, bads, strict=True)
-            if n and d
+        if counts_in(table, name) == [n - d for n, d in lines]:
+            return "counts"
+        rates = [*map(decimal_number, table.cells(name))]
+        fitting = [
+            shape
+            for shape, with_bads in (("counts", 0), ("goods", 1))
+            if _are_rates(rates, [d / (n + with_bads * d) if n and d else 0 for n, d in lines])
         ]
-        for unit in (1, 100) if len(rates) > 2 else ():
-            if all(
-                x is not None and abs(x / unit - rate) < 0.0005 + rate / 100 for x, rate in rates
-            ):
-                return True
-    return False
+        if len(fitting) == 1:
+            return fitting[0]
+    return None
+
+
+def _are_rates(written: list[float | None], rates: list[float]) -> bool:
+    """Whether these are the rates, rounded, as fractions or in per cent."""
+    pairs = [(x or 0, rate) for x, rate in zip(written, rates, strict=True) if rate]
+    fits = (
+        all(abs(x / unit - rate) < 0.0006 + rate / 200 for x, rate in pairs) for unit in (1, 100)
+    )
+    return len(pairs) > 2 and any(fits)
+
+
+def has_one_row_per_label(table: InputTable, roles: Roles) -> bool:
+    """Whether a few grades each have one row, or one in each period, as in no list of obligors."""
+    score = roles.score or next(iter(table.header.columns))
+    names = {score, *(x for x in label_columns(table, roles) if not words.suggests("id", x))}
+    columns = [filled_down(table.cells(name)) for name in names]
+    columns = [
+        each
+        for name, each in zip(names, columns, strict=True)
+        if name == score or len({*each}) < len(each)
+    ]
+    keys = [key for key in zip(*columns, strict=True) if not any(map(words.is_total, key))]
+    is_scale = 2 < len(set(table.values(score))) <= _MOST_GRADES
+    return table.is_short and is_scale and len(set(keys)) >= 0.9 * len(keys)

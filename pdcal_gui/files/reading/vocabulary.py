@@ -46,12 +46,15 @@ TOTAL = (
 )
 STATISTIC = (
     r"(?i)^(?:min|minimum|max|maximum|average|avg|mean|median|count|std|st\.? ?dev|mittelwert"
-    r"|anzahl|moyenne|среднее)\.?\s?:?$"
+    r"|anzahl|moyenne|среднее|25%|50%|75%)\.?\s?:?$"
+)
+# A label that only hints at a total, which its numbers must then bear out.
+TOTAL_HINT = r"(?i)\b(all|alle|tous|todos|tutti|overall|combined|whole)\b|tota[la]|gesamt|summe"
+OF_WHICH = (
+    r"(?i)^\W*(of which|o/w|thereof|davon|darunter|dont|di cui|de los cuales|waarvan|w tym)\b"
 )
 # The dates with which systems say "never" or "not known".
-NO_DATE = (
-    r"(?:^|\D)(?:9999|2999|0001|1899)(?:\D|$)|^(?:9999|0001)\d{4}$|^1900-01-0[01]|^0?1.0?1.1900$"
-)
+NO_DATE = r"(?:^|\D)(?:9999|2999|0001|1899)(?:\D|$|\d{4}$)|^1900-01-0[01]|^0?1.0?1.1900$"
 
 _NUMBER_OF = r"((n|no|nb|num|number|anzahl|nombre|total) (of |de |d )?)?"
 _PEOPLE = (
@@ -59,7 +62,15 @@ _PEOPLE = (
     r"|kunden|schuldner|kreditnehmer|emprunteurs|débiteurs|clientes|deudores|clienti|заемщики)"
 )
 _DEFAULT = r"(default|d[ée]faut|ausf[aä]ll|ausgefallen|impago|incumplim|insolv|дефолт)"
-_RATE = r"(rate\b|ratio\b|quote\b|taux|tasa|tasso|\bpct\b|percent|уровень)"
+_BAD = r"\b(bads?|non ?performing|schlechte?n?|mauvais|malos)\b"
+_GOOD = (
+    r"\b(goods?|guten?|bons|sains|buenos|surviv\w+|non ?events?|(?<!non )performing"
+    rf"|(non|not|no|nicht|sans) ?{_DEFAULT}\w*)\b"
+)
+_RATE = r"(rate\b|ratio\b|quote\b|taux|tasa|tasso|\bpct\b|percent|уровень|^(average|avg|mean)\b)"
+# What makes a column something other than a count or a rate of obligors as it was observed.
+_DERIVED = r"\b(cum|kum|share|distr)|exposure|\bead\b|amount|balance|betrag|volum|montant"
+_EXPECTED = r"expect|predict|erwartet|attendu|probab"
 
 # In order of preference. Each is matched against a name's words joined by single spaces.
 COLUMN_NAMES = {
@@ -67,39 +78,43 @@ COLUMN_NAMES = {
         r"(credit |risk )?score",
         r".*score.*|fico.*|.*\bpoints\b.*|балл|punkte|puntuación|punteggio",
         r"sub ?grade",
-        r"(.* )?(grade|rating)( .*)?|рейтинг|rating\w+|bonität\w*|calificación",
+        r"(.* )?(grade|rating)( .*)?|рейтинг|rating\w+|bonität\w*|calificación"
+        r"|pd (range|band|scale)",
         r"pd|probability ?of ?default|.*risk ?estimate",
     ),
     "default": (
         r"(is )?default(s|ed)?( flag| ind(icator)?)?|d[ée]fauts?|ausfall|ausfälle|дефолты?",
-        rf"(?!count of|anzahl von|.*(dat(e|um)|probab|given|{_RATE}|\b(non|not|no|nicht|sans) ?{_DEFAULT}|\bnon\b|\bnot\b))"
-        rf".*{_DEFAULT}.*",
-        r"(is |n |number of )?bads?( flag)?|bad ?good|good ?bad|target|y|flag|outcome|class"
-        r"|not fully paid|actual|observed|events?|schlechte?|mauvais|malos",
+        rf"(?!(count|anzahl) (of|von|default)|.*(dat(e|um)|probab|given|{_RATE}|{_DERIVED}|{_GOOD}"
+        rf"|\bno[nt]\b)).*{_DEFAULT}.*",
+        r"(is )?bads?( flag)?|bad ?good|good ?bad|target|y|flag|outcome|class|not fully paid"
+        r"|actual|observed|events?",
+        rf"(?!.*({_RATE}|{_DERIVED})).*{_BAD}.*",
         r".*performance|(.* )?status",
     ),
     "people": (_PEOPLE,),
     "obligors": (
         _PEOPLE,
         rf"{_NUMBER_OF}(accounts|loans|contracts)",
-        r"count|n|total|number|anzahl|observations|cnt|freq|frequency|nobs|nombre|effectif"
-        r"|grand total|(count of|anzahl von) .*",
+        r"count|n|total|number|anzahl|observations|cnt|freq|frequency|n ?obs|nombre|effectif"
+        r"|grand total|(count|anzahl von) (?!.*pct).*",
+        rf"(?!.*({_DEFAULT}|{_DERIVED}|pct)){_PEOPLE} (at|in|start)\b.*",
     ),
-    "goods": (
-        rf"(is |n |number of )?(goods?|gute?|bons|sains|buenos|survivors|non ?events?|(fully )?paid"
-        rf"|repaid|performing|(non|not|no|nicht|sans) ?{_DEFAULT}\w*)( flag| loans| accounts)?",
+    "goods": (rf"(?!.*({_RATE}|{_DERIVED}|{_BAD})).*{_GOOD}.*", r"(is |fully )?(re)?paid"),
+    "rate": (
+        rf"(?!.*({_DERIVED}|{_EXPECTED}|{_GOOD}))(?=.*({_DEFAULT}|{_BAD}|\bevent|\bmora\b)).*{_RATE}.*"
+        r"|(o?dr|observed rate)( pct)?",
     ),
-    "rate": (rf"(?=.*({_DEFAULT}|\bbad\b|\bmora\b)).*{_RATE}.*|o?dr|(observed )?rate",),
 }
 # The names that make a column less or more likely for a role, or that it is offered for.
 OTHER_NAMES = {
     "plain default": (COLUMN_NAMES["default"][0], r"(is )?bads?( flag)?|default \d+ ?m\w*"),
-    "vague default": COLUMN_NAMES["default"][1:2] + COLUMN_NAMES["default"][3:],
-    "pd": COLUMN_NAMES["score"][-1:],
+    "vague default": (COLUMN_NAMES["default"][1], COLUMN_NAMES["default"][-1]),
     "other outcome": (
-        r".*(\b(prev|prior|past|earlier|hist|former|before|pred|expect|forecast|model|estimat|vorher"
-        r"|früher|prognos|anterior|ant[ée]rieur|précédent|pr[ée]v)|on file|at start|\bhat\b).*",
+        r".*(\b(prev|prior|past|earlier|former|before|pred|expect|forecast|vorher|früher|prognos"
+        r"|anterior|ant[ée]rieur|précédent|prév)|on file|at start|\bhat\b).*",
     ),
+    "other figure": (rf".*({_DERIVED}|{_EXPECTED}|\bpct\b|percent).*",),
+    "pd": COLUMN_NAMES["score"][-1:],
     "no score": (r".*\b(date|datum|dt|time|year|month|id|version|name|type|source|agency)\b.*",),
     "default date": (rf"(?=.*({_DEFAULT}|charge ?off|write ?off)).*(dat(e|um|a)|\bdt\b|fecha).*",),
     "weight": (r"((sampl\w+|case) ?)?(weights?|wgt|wt)|gewicht|poids|peso",),
@@ -107,9 +122,7 @@ OTHER_NAMES = {
         r"year|jahr|ann[ée]e|año|anno|rok|год",
         r".*(year|period|quarter|month|cohort|vintage|date|datum|jahr|monat|stichtag|snapshot).*",
     ),
-    "segment": (
-        r".*(segment|portfolio|product|produkt|country|region|sector|industry|\bland\b).*",
-    ),
+    "segment": (r".*(segment|portfolio|produ[ck]t|country|region|sector|industry|\bland\b).*",),
     "exposure": (
         r"ead|.*exposure.*",
         r".*(balance|outstanding|amount|amnt|saldo|betrag|encours|montant|importe).*",
@@ -138,7 +151,7 @@ def suggests(role: str, name: str) -> bool:
 @lru_cache(1 << 16)
 def _rank(role: str, name: str) -> int | None:
     """The place of the role's first pattern that a name matches. "Sum of" is ignored."""
-    key = re.sub(r"^s[uo]m(me|m?a)? (of|von|de|di|van) ", "", name_key(name))
+    key = re.sub(r"^s[uo]m(me|m?a)? (of|von|de|di|van) ", "", name_key(name.replace("%", " pct ")))
     patterns = COLUMN_NAMES.get(role) or OTHER_NAMES[role]
     return next((i for i, pattern in enumerate(patterns) if re.fullmatch(pattern, key)), None)
 

@@ -12,9 +12,10 @@ _MONTHS = "jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", 
 # How the months' names start in English, German, French, Spanish, Italian, Portuguese, Dutch, the
 # Nordic languages, Polish and Russian.
 _MONTH_NAMES = (
-    "jan|jän|ene|gen|sty|янв", "feb|f[ée]v|lut|фев", "mar|mär|mrz|maa|mrt|мар", "apr|avr|abr|kwi|апр",
-    "ma[yijg]|mei|ма[йя]", "jun|juin|giu|cze|июн", "jul|juil|lug|lip|июл", "aug|ao[uû]|ago|sie|авг",
-    "se[pt]|wrz|сен", "o[ckut]t|pa[źz]|окт", "nov|lis|ноя", "d[eéi][czs]|gru|дек",
+    "jan|jän|ene|gen|sty|янв", "feb|f[ée]v|lut|фев", "mar|mär|mrz|maa|mrt|мар",
+    "apr|avr|abr|kwi|апр", "ma[yijg]|mei|ма[йя]", "jun|juin|giu|cze|июн", "jul|juil|lug|lip|июл",
+    "aug|ao[uû]|ago|sie|авг", "se[pt]|wrz|сен", "o[ckut]t|pa[źz]|окт", "nov|lis|ноя",
+    "d[eéi][czs]|gru|дек",
 )  # fmt: skip
 _NUMBERED = r"(?i:y|yr|year|jahr|t|period) ?\d{1,4}"
 _IGNORED_WORDS = "m", "t", "fy"  # they mark a month, a time of day and a fiscal year
@@ -85,12 +86,12 @@ def _month_number(word: str) -> str:
 def spelt_once(labels: Sequence[str]) -> list[str]:
     """The labels with one spelling for each date, so that 6/30/2022 and 06/30/2022 are one."""
     first: dict[str, str] = {}
-    keys = (re.sub(r"\b0+(?=\d)", "", _normalised(label)) for label in labels)
-    dated = (
-        key if re.fullmatch(r"(m?\d+ ?){2,}", key) and " " in key else label
-        for key, label in zip(keys, labels, strict=True)
-    )
-    return [first.setdefault(key, label) for key, label in zip(dated, labels, strict=True)]
+
+    def key(label: str) -> str:
+        plain = re.sub(r"\b0+(?=\d)", "", _normalised(label))
+        return plain if re.fullmatch(r"m?\d+( m?\d+)+", plain) else label
+
+    return [first.setdefault(key(label), label) for label in labels]
 
 
 def is_period(label: str) -> bool:

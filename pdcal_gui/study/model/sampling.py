@@ -12,6 +12,7 @@ from pdcal_gui.engine.data.rows import Rows
 from pdcal_gui.engine.data.sample import Direction, Sample, ScoreAxis
 from pdcal_gui.engine.errors import InputError, listing, percent
 from pdcal_gui.engine.geometry.score import GeometricScore, Population
+from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.ranking.discrimination import facing_forward, require_both_classes
 from pdcal_gui.study.model.dataset import Dataset
@@ -112,28 +113,27 @@ def _score_notices(sample: Sample) -> list[str]:
 
 def suspicious_codes(sample: Sample) -> list[str]:
     """A notice for each end of the scores at which a code such as 0, -9 or 999 lies far out."""
-    notices: list[str] = []
-    if sample.axis.grades or len(sample.keys) <= 10:
-        return notices
-    for keys in (sample.keys, sample.keys[::-1]):
-        scores = sample.axis.scores(keys[:4]).tolist()
-        codes = [
-            *takewhile(
-                re.compile(r"-?9+[0-9]?|-[1-9]|0").fullmatch, (f"{x:.15g}" for x in scores[:3])
-            )
-        ]
-        for count in range(len(codes), 0, -1):
-            if abs(keys[count] - keys[count - 1]) > abs(keys[-2] - keys[count]) / 4:
-                one = count == 1
-                notices.append(
-                    f"The score {codes[0]} lies far from the rest. If it means 'no score', name it "
-                    "as a missing-value code."
-                    if one
-                    else f"The scores {listing(codes[:count])} lie far from the rest. If they mean 'no "
-                    "score', name them as missing-value codes."
-                )
-                break
-    return notices
+    ends = () if sample.axis.grades or len(sample.keys) <= 10 else (sample.keys, sample.keys[::-1])
+    return [
+        f"The score {codes[0]} lies far from the rest. If it means 'no score', name it as a "
+        "missing-value code."
+        if len(codes) == 1
+        else f"The scores {listing(codes)} lie far from the rest. If they mean 'no score', name "
+        "them as missing-value codes."
+        for keys in ends
+        if (codes := _outlying_codes(keys, sample.axis))
+    ]
+
+
+def _outlying_codes(keys: Floats, axis: ScoreAxis) -> list[str]:
+    """The codes among the first few keys that a wide gap parts from the rest."""
+    scores = (f"{score:.15g}" for score in axis.scores(keys[:3]).tolist())
+    codes = [*takewhile(re.compile(r"-?9+[0-9]?|-[1-9]|0").fullmatch, scores)]
+    while codes and 4 * abs(keys[len(codes)] - keys[len(codes) - 1]) <= abs(
+        keys[-2] - keys[len(codes)]
+    ):
+        codes.pop()
+    return codes
 
 
 def _inversions(sample: Sample) -> list[str]:

@@ -1,7 +1,7 @@
 """The data rows of a table: the columns asked for, without blank rows, totals and notes."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
@@ -140,6 +140,12 @@ class Body:
         if filled and empty.any():
             empty &= ~filled(self.table.header.columns[name]).gather(self.rows - 1)
         return empty | text.is_in(words.DASHES).fill_null(False)
+
+    def holding(self, name: str, values: Iterable[str]) -> pl.Series:
+        """Which cells of a column hold one of these values, in any spelling."""
+        text, keys = self.text(name), {words.value_key(tidy(value)) for value in values}
+        spellings = [x for x in text.unique().drop_nulls() if words.value_key(tidy(x)) in keys]
+        return text.is_in(spellings).fill_null(False)
 
     def labels(self, name: str) -> tuple[str, ...]:
         """A column's distinct values, if they are few enough to choose among."""

@@ -8,15 +8,19 @@ from pdcal_gui.engine.data.grade_order import MOST_GRADES
 from pdcal_gui.files.reading import vocabulary as words
 from pdcal_gui.files.reading.labels import kind_of
 from pdcal_gui.files.reading.rows.body import Body
+from pdcal_gui.study.model.roles import Roles
 
 _MOST_ROWS = 2_000_000
 
 
-def carry_labels_down(body: Body, labels: list[str], is_summary: bool) -> None:
+def carry_labels_down(body: Body, labels: list[str], roles: Roles) -> None:
     """Fill the blanks of each column of `labels` in which they can only mean "as above"."""
-    for name in labels if len(body.frame) <= _MOST_ROWS and not body.table.contents.large else ():
+    if len(body.frame) > _MOST_ROWS or body.table.contents.large:
+        return
+    is_summary = roles.obligors is not None
+    for name in (each for each in labels if each != roles.default):
         text = body.cells(name)
-        if text[0] is None or not text.has_nulls():
+        if not text.has_nulls() or (text[0] is None and not is_summary):
             continue
         text = body.text(name)
         inner = [each for each in labels[labels.index(name) + 1 :] if body.text(each).count()]
@@ -33,18 +37,14 @@ def carry_labels_down(body: Body, labels: list[str], is_summary: bool) -> None:
 
 def _heads_groups(body: Body, text: pl.Series, inner: list[str]) -> bool:
     """Whether each label heads rows which the labels on its right tell apart."""
-    if not inner or ((text == text.shift()).any()):
+    if not inner or (text == text.shift()).any():
         return False
-    columns = (body.text(name).alias(str(i)) for i, name in enumerate(inner))
-    groups = pl.DataFrame([text.is_not_null().cum_sum().alias("group"), *columns])
-    last = pl.col(str(len(inner) - 1))
-    members = groups.with_columns(pl.exclude("group").forward_fill()).filter(
-        groups.select(last.is_not_null()).to_series()
-    )
-    return (
-        not members.is_duplicated().any()
-        and len(members.filter(pl.col("group").is_duplicated())) > 0
-    )
+    columns = [body.text(name) for name in inner]
+    group = text.is_not_null().cum_sum().alias(text.name)
+    members = pl.DataFrame([group, *(each.forward_fill() for each in columns)])
+    members = members.filter(columns[-1].is_not_null())
+    sizes = members[text.name].value_counts()[:, 1]
+    return not members.is_duplicated().any() and (sizes > 1).sum() >= min(2, len(sizes)) > 0
 
 
 def _heads_obligors(text: pl.Series) -> bool:
@@ -54,6 +54,5 @@ def _heads_obligors(text: pl.Series) -> bool:
         return False
     if not all(map(words.is_numeric, labels)) or kind_of(labels[0]) == "period":
         return True
-    return all(map(str.isdecimal, labels)) and all(
-        int(b) - int(a) == 1 for a, b in pairwise(labels)
-    )
+    steps = (int(b) - int(a) for a, b in pairwise(labels))
+    return all(map(str.isdecimal, labels)) and {*steps} == {1}

@@ -1,6 +1,5 @@
 """The checks that a validator would make of a table's rows."""
 
-import numpy as np
 import polars as pl
 from scipy.stats import hypergeom
 
@@ -15,8 +14,6 @@ from pdcal_gui.study.model.sampling import suspicious_codes
 Values = dict[str, pl.Series]
 
 _LEVEL = 0.01
-_MOST_GRADES = 40
-_LEAST_IN_DEFAULT = 10
 
 
 def obligors_in(values: Values, which: pl.Series) -> int:
@@ -41,25 +38,6 @@ def repeated_ids(body: Body, values: Values, roles: Roles) -> Check:
     return Check("ids", title, False, text)
 
 
-def named_default_grades(labels: list[str]) -> tuple[str, ...]:
-    """The labels that stand for default. D does on an agency's scale, which has no E."""
-    letters = {label.upper().rstrip("+-123") for label in labels}
-    is_agency = {"BB", "BBB", "BAA", "CCC", "CAA"} & letters and not {"E", "DD"} & letters
-    names = words.DEFAULT_GRADES | ({"d"} if is_agency else set())
-    return tuple(sorted({label for label in labels if label.casefold() in names}))
-
-
-def wholly_defaulted_grades(sample: Sample) -> tuple[str, ...]:
-    """The grade at an end of the scale in which all default, far above the rate of the next."""
-    sizes, defaults = np.diff(sample.cum_obligors), np.diff(sample.cum_defaults)
-    for end, beside in ((0, 1), (-1, -2)) if 2 < len(sizes) <= _MOST_GRADES else ():
-        alone = 2 * defaults[beside] < sizes[beside]
-        if sample.defaults > defaults[end] == sizes[end] >= _LEAST_IN_DEFAULT and alone:
-            label = sample.axis.label(sample.axis.scores(sample.keys[[end]])[0])
-            return (label if isinstance(label, str) else f"{label:.15g}",)
-    return ()
-
-
 def in_default(grades: tuple[str, ...], obligors: int, roles: Roles) -> Check:
     title = "Already in default"
     if roles.default_grade == "in":
@@ -73,15 +51,18 @@ def in_default(grades: tuple[str, ...], obligors: int, roles: Roles) -> Check:
     return Check("defaulted", title, False, text)
 
 
-def unrated(body: Body, values: Values, roles: Roles) -> Check:
-    title = "Unrated obligors"
-    gaps = values["score"].is_null() if roles.score else None
+def unrated(body: Body, values: Values, roles: Roles) -> tuple[Check, bool]:
+    """The check, and whether the file itself calls some obligors unrated, as by NR."""
+    title, gaps = "Unrated obligors", values["score"].is_null() if roles.score else None
     if gaps is None or not (size := obligors_in(values, gaps)):
-        return Check("unrated", title, True, "Every obligor has a score.")
+        return Check("unrated", title, True, "Every obligor has a score."), False
     labels = body.text(str(roles.score), gaps.arg_true()).unique().sort().fill_null("a blank")
-    share = size / obligors_in(values, gaps | ~gaps)
-    text = f"{counted(size, 'obligor')} ({percent(share)}) without a score, shown by {listing(labels, 4)}, left out."
-    return Check("unrated", title, False, text)
+    share = percent(size / obligors_in(values, gaps | ~gaps))
+    whom = f"{counted(size, 'obligor')} ({share})"
+    text = f"Left out as having no score: {whom}, with {listing(labels, 4)}."
+    return Check("unrated", title, False, text), labels.str.to_lowercase().is_in(
+        words.UNRATED_WORDS
+    ).any()
 
 
 def codes(sample: Sample) -> Check:

@@ -13,6 +13,7 @@ from pdcal_gui.files.reading import vocabulary as words
 from pdcal_gui.files.reading.labels import kind_of
 from pdcal_gui.files.reading.rows.body import Body
 from pdcal_gui.files.reading.rows.columns import is_gap, numbers_in, refuse
+from pdcal_gui.files.reading.rows.rates import as_fractions, defaults_from_rates
 from pdcal_gui.files.reading.sheets.sheet import null_unless, tidy
 from pdcal_gui.study.model.reading import Doubt
 from pdcal_gui.study.model.roles import Roles
@@ -33,7 +34,10 @@ def outcomes(body: Body, roles: Roles, shape: str) -> dict[str, pl.Series]:
             default
         )
     elif shape in ("rates", "percentages"):
-        defaults = _defaults_from_rates(body, obligors, roles, shape)
+        rates, other = numbers_in(body, default, roles, whole=False)
+        refuse(body, default, other, "text that is not a number")
+        rates = _with_zeros(body, rates, obligors.fill_null(0) > 0, roles)
+        defaults = defaults_from_rates(body, obligors, rates, roles)
     else:
         defaults = _counts(body, default, roles)
         defaults = _with_zeros(body, defaults, obligors.fill_null(0) > 0, roles)
@@ -66,7 +70,7 @@ def rough_counts(body: Body, roles: Roles, shape: str) -> tuple[Floats, Floats]:
         unknown = [words.is_missing(key) or words.is_total(key) for key in keys]
         slack[:, 1] = sizes * unknown
     elif shape in ("rates", "percentages"):
-        rates, error = _rates(body, body.numbers(default, roles.decimal), sizes, shape)
+        rates, error, _ = as_fractions(body, body.numbers(default, roles.decimal), sizes, roles)
         defaults, slack[:, 1] = sizes * np.nan_to_num(rates), sizes * error + 0.01
     else:
         defaults = body.numbers(default, roles.decimal, True).fill_null(0).to_numpy().clip(0)
@@ -84,99 +88,50 @@ def _counts(body: Body, name: str, roles: Roles) -> pl.Series:
 
 def _with_zeros(body: Body, numbers: pl.Series, needed: pl.Series, roles: Roles) -> pl.Series:
     """The numbers with 0 for a blank or a dash, if the column has no other way to write 0."""
-    blank = numbers.is_null() & body.blanks(numbers.name) & needed
-    has_zeros = ((numbers == 0) & needed).any()
-    if not blank.any() or roles.blanks == "unknown" or (has_zeros and not roles.blanks):
+    name = numbers.name
+    blank = numbers.is_null() & needed
+    if not (blank.any() and (blank := blank & body.blanks(name)).any()):
         return numbers
-    body.remark(blank, numbers.name, "Read as 0")
-    notice = f"A blank or a dash in '{numbers.name}' is read as 0: {body.named(blank)}."
-    if roles.blanks or body.typed(numbers.name).filter(blank).count() == blank.sum():
+    has_zeros = ((numbers == 0) & needed).any()
+    is_zero = roles.blanks == "good" if roles.blanks else not has_zeros
+    notice = f"A blank or a dash in '{name}' is read as {'0' if is_zero else 'not known'}"
+    notice += f": {body.named(blank)}."
+    # Dashes are zeros, unless there are enough in a row for a year that has not yet ended.
+    longest = max(blank.rle().struct.unnest().filter("value")["len"])
+    is_unclear = (
+        body.typed(name).filter(blank).has_nulls()
+        or longest >= body.cells(body.names[0]).n_unique()
+    )
+    if not roles.blanks and (has_zeros or is_unclear):
+        body.doubt(_blank_doubt(name, notice, is_zero))
+    elif is_zero:
         body.notices.append(notice)
-    else:
-        labels = {"good": "None", "unknown": "Not known: leave the row out"}
-        advice = "If it means 'not known', say so under Blank default."
-        question = f"What does a blank in '{numbers.name}' mean?"
-        body.doubt(Doubt.about("blanks", question, f"{notice} {advice}", labels))
+    if not is_zero:
+        return numbers
+    body.remark(blank, name, "Read as 0")
     return numbers.zip_with(~blank, pl.zeros(len(blank), eager=True))
 
 
-def _rates(body: Body, numbers: pl.Series, sizes: Floats, shape: str) -> tuple[Floats, Floats]:
-    """The rates as fractions, and the most by which their rounding can have moved them."""
-    text, rates = body.text(numbers.name), numbers.to_numpy()
-    signed = text.str.ends_with("%").fill_null(False).to_numpy()
-    decimals = text.str.extract(r"[.,](\d+)").str.len_chars().fill_null(0).to_numpy()
-    error = np.full(len(rates), 0.5 * 0.1 ** int(decimals.max()))
-
-    def misfit(unit: float) -> int:
-        """How many rates no whole number of defaults could give, if they are in this unit."""
-        defaults = sizes * rates * unit
-        return int(
-            (
-                (abs(defaults - defaults.round()) > sizes * error * unit + 1e-6)
-                | (rates * unit > 1)
-            ).sum()
-        )
-
-    mean = np.nansum(sizes * rates) / max(sizes.sum(), 1)
-    said = "%" in numbers.name or bool(re.search("(?i)pct|per ?cent|prozent", numbers.name))
-    # A workbook stores a cell that shows 2% as 0.02, whatever its column is called.
-    likely = mean > 0.35 or (said and not body.table.sheet.stored)
-    per_cent = (misfit(0.01), not likely) < (misfit(1), likely)
-    per_cent = (
-        shape == "percentages"
-        or np.nanmax(rates[~signed], initial=0) > 1
-        or (per_cent and not signed.any())
+def _blank_doubt(name: str, notice: str, is_good: bool) -> Doubt:
+    labels = {"good": "No default", "unknown": "Not known: leave the row out"}
+    labels = labels if is_good else dict(reversed(labels.items()))
+    advice = f"If it means {'not known' if is_good else 'no default'}, say so under Blank default."
+    return Doubt.about(
+        "blanks", f"What does a blank in '{name}' mean?", f"{notice} {advice}", labels
     )
-    return np.where(per_cent & ~signed, rates / 100, rates), np.where(
-        per_cent | signed, error / 100, error
-    )
-
-
-def _defaults_from_rates(body: Body, obligors: pl.Series, roles: Roles, shape: str) -> pl.Series:
-    name, sizes = str(roles.default), obligors.fill_null(0).to_numpy()
-    numbers, other = numbers_in(body, name, roles, whole=False)
-    refuse(body, name, other, "text that is not a number")
-    numbers = _with_zeros(body, numbers, pl.Series(sizes > 0), roles)
-    rates, error = _rates(body, numbers, sizes, shape)
-    refuse(body, name, pl.Series((rates < 0) | (rates > 1)), "a rate outside 0 to 100%")
-    defaults = (sizes * rates).round()
-    rounded = pl.Series(abs(defaults - sizes * rates) > 1e-6) | pl.Series(
-        (sizes * error >= 0.5) & (abs(defaults - sizes * rates) > 1e-6).any()
-    )
-    example = int(np.nanargmax(rates)) if not np.isnan(rates).all() else 0
-    notice = (
-        f"The defaults are '{obligors.name}' times '{name}', in which "
-        f"{body.text(name)[example]} is read as {100 * rates[example]:.6g}%."
-    )
-    if (
-        unsure := rounded
-        & pl.Series((sizes * error >= 0.5) | (abs(defaults - sizes * rates) > sizes * error + 1e-6))
-    ).any():
-        notice += (
-            f" The rate does not fix a whole number of defaults in {body.named(unsure)}, so the "
-            "nearest is taken. Use the counts if you have them."
-        )
-    body.notices.append(notice)
-    return pl.Series(name, defaults, nan_to_null=True)
 
 
 def leave_out_values(body: Body, roles: Roles, must_occur: bool) -> None:
     """Leave out the rows whose status is neither default nor good."""
     name = str(roles.default)
     for value in roles.left_out_values:
-        text, key = body.text(name), words.value_key(tidy(value))
-        spellings = [x for x in text.unique().drop_nulls() if words.value_key(tidy(x)) == key]
-        if key in {words.value_key(tidy(each)) for each in roles.default_values}:
+        if words.value_key(value) in map(words.value_key, roles.default_values):
             raise InputError(f"'{value}' cannot both mean default and be left out.")
-        if not spellings and must_occur:
-            raise InputError(
-                f"Column '{name}' never holds {value}. Its values are {listing(body.labels(name))}."
-            )
-        body.drop(
-            text.is_in(spellings).fill_null(False),
-            f"having the status '{value}'",
-            f"Status '{value}'",
-        )
+        which = body.holding(name, [value])
+        if must_occur and not which.any():
+            values = listing(body.labels(name))
+            raise InputError(f"Column '{name}' never holds {value}. Its values are {values}.")
+        body.drop(which, f"having the status '{value}'", f"Status '{value}'")
     if body.frame.is_empty():
         raise InputError(f"Every row has a value of '{name}' that is left out.")
 
@@ -200,14 +155,8 @@ def flags(body: Body, name: str, roles: Roles) -> pl.Series:
         ).fill_null(False)
         if blank.any() and not roles.blanks:
             mark = "a date" if is_dates else listing(f"'{value}'" for value in meant)
-            notice = (
-                f"In '{name}', {mark} is read as a default and a blank as none. If a blank means "
-                "'not known', say so under Blank default."
-            )
-            labels = {"good": "No default", "unknown": "Not known: leave the row out"}
-            body.doubt(
-                Doubt.about("blanks", f"What does a blank in '{name}' mean?", notice, labels)
-            )
+            notice = f"In '{name}', {mark} is read as a default and a blank as none."
+            body.doubt(_blank_doubt(name, notice, is_good=True))
         known, bad = known.fill_null(False) | blank, bad.fill_null(False)
     if is_dates:
         body.notices.append(

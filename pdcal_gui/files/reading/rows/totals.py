@@ -1,14 +1,16 @@
 """Leaves out the totals and subtotals among a table's rows."""
 
-from collections import Counter
+import re
+from itertools import pairwise
 from statistics import median
 
 import numpy as np
 import polars as pl
 
+from pdcal_gui.engine.data.grade_order import band_ends
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.files.reading import vocabulary as words
-from pdcal_gui.files.reading.labels import LabelKind, kind_of, usual_kind, whole_number
+from pdcal_gui.files.reading.labels import kind_of, spans, usual_kind, whole_number
 from pdcal_gui.files.reading.rows.body import TOTALS, Body
 from pdcal_gui.files.reading.rows.outcomes import rough_counts
 from pdcal_gui.files.reading.rows.sums import Finding, Lines, sums_among
@@ -16,146 +18,150 @@ from pdcal_gui.files.reading.sheets.sheet import tidy
 from pdcal_gui.study.model.reading import Doubt
 from pdcal_gui.study.model.roles import Roles
 
+_Labels = dict[str, list[str]]
+
 _MOST_ROWS = 50_000
 _MOST_CELLS = 2_000_000
 
 
 def drop_totals(body: Body, labels: list[str], roles: Roles, shape: str) -> None:
     """Drop the rows of a summary that sum up others, by their numbers or else by their names."""
-    named = _called_total(body, labels)
+    body.drop(_labelled(body, labels, words.OF_WHICH), "a part of another row")
+    counts, slack = rough_counts(body.quiet, roles, shape)
+    named, score = _labelled(body, labels, words.TOTAL), body.text(str(roles.score))
     found: dict[int, Finding] = {}
-    counts = rough_counts(body.quiet, roles, shape)
-    if len(body.frame) <= _MOST_ROWS:
-        found = _sum_rows({name: [*map(tidy, body.text(name))] for name in labels}, *counts)
-    elif (
-        not words.is_numeric(body.text(labels[0])[-1] or "")
-        and (2 * counts[0][-1] == counts[0].sum(axis=0)).all()
-    ):
-        found = {len(body.frame) - 1: "certain"}
-
-    def rows(*findings: str) -> pl.Series:
-        places = [place for place, finding in found.items() if finding in findings]
-        return pl.int_range(len(body.frame), eager=True).is_in(places)
-
+    if is_searched := len(counts) <= _MOST_ROWS:
+        texts = {name: [*map(tidy, body.text(name))] for name in labels}
+        found = _sum_rows(texts, str(roles.score), counts, slack)
+    elif not words.is_numeric(score[-1] or "") and (2 * counts[-1] == counts.sum(axis=0)).all():
+        found = {len(counts) - 1: "certain"}
     certain, likely, possible = (
-        rows("certain") | named,
-        rows("likely") & ~named,
-        rows("possible") & ~named,
+        pl.int_range(len(counts), eager=True).is_in([p for p in found if found[p] == finding])
+        for finding in ("certain", "likely", "possible")
     )
-    if roles.sums:
-        certain = certain | likely | possible if roles.sums == "totals" else named
-    else:
-        for doubtful, is_dropped in ((likely, True), (possible, False)):
-            if doubtful.any():
-                body.doubt(_doubt(body.named(doubtful), is_dropped))
-        certain |= likely
-    unproven = named & ~rows("certain", "likely", "possible") & pl.Series(counts[0][:, 0] > 0)
-    if unproven.any() and len(body.frame) <= _MOST_ROWS:
+    unproven = named & ~(certain | likely | possible)
+    unproven &= ~_too_small_for_totals(score, counts[:, 0], named)
+    if is_searched and (wrong := unproven & pl.Series(counts[:, 0] > 0)).any():
         body.notices.append(
-            f"The total in {body.named(unproven)} is not the sum of the rows that are read. Check "
+            f"The total in {body.named(wrong)} is not the sum of the rows that are read. Check "
             "that no row is missing, and that none counts the obligors of another again."
         )
-    body.drop(certain, "a total", TOTALS)
+    certain |= unproven | (named & (likely | possible))
+    likely, possible = likely & ~certain, possible & ~certain
+    for doubtful, is_dropped in () if roles.sums else ((likely, True), (possible, False)):
+        if doubtful.any():
+            body.doubt(_doubt(body.named(doubtful), is_dropped))
+    unsure = {"totals": likely | possible, "data": likely & False}.get(roles.sums or "", likely)
+    body.drop(certain | unsure, "a total", TOTALS)
 
 
-def _called_total(body: Body, labels: list[str]) -> pl.Series:
-    """The rows with a label such as Total, unless that is the label of every row."""
-    named = pl.repeat(False, len(body.frame), eager=True)
+def _labelled(body: Body, labels: list[str], pattern: str) -> pl.Series:
+    """The rows with a label of this pattern, unless every row has one."""
+    found = pl.repeat(False, len(body.frame), eager=True)
     for text in (*map(body.text, labels), body.frame["lead"].cast(pl.String)):
-        totals = [
-            label for label in text.unique().drop_nulls().head(_MOST_ROWS) if words.is_total(label)
-        ]
-        if not (matches := text.is_in(totals).fill_null(False)).all():
-            named |= matches
-    return named
+        if not (matches := text.str.contains(pattern).fill_null(False)).all():
+            found |= matches
+    return found
+
+
+def _too_small_for_totals(score: pl.Series, sizes: Floats, named: pl.Series) -> pl.Series:
+    """The rows with a grade, if they do not outnumber its other rows, as a real total would.
+
+    That spares a segment named Total Return, or a grade that is described as Total loss.
+    """
+    size, is_named = pl.col("size"), pl.col("named")
+    has_grade = ~pl.col("score").str.contains(words.TOTAL).fill_null(True)
+    largest = size.filter(~is_named).max()
+    is_small = size < largest.over("score").fill_null(largest)
+    rows = pl.DataFrame({"score": score, "size": sizes, "named": named})
+    return rows.select(has_grade & (is_named & has_grade & is_small).any()).to_series()
 
 
 def _doubt(rows: str, is_dropped: bool) -> Doubt:
     answers = {"totals": "A total: leave it out", "data": "Data: keep it"}
-    notice = (
-        f"The counts in {rows} are the sums of the rows beside them. They are "
-        + ("left out as totals. If that is chance, say that sums are data."
-           if is_dropped else "kept, as their label is like the others. If they are totals, say that sums are totals.")
-    )  # fmt: skip
-    labels = answers if is_dropped else dict(reversed(answers.items()))
-    return Doubt.about(
-        "sums", f"The counts in {rows} are the sums of others. What are they?", notice, labels
-    )
+    if is_dropped:
+        taken = "left out as totals. If that is chance, say that such sums are data"
+    else:
+        taken = "kept, as their label is like the others. If they are totals, say so"
+        answers = dict(reversed(answers.items()))
+    fact = f"The counts in {rows} are the sums of other rows."
+    return Doubt.about("sums", f"{fact} What are they?", f"{fact} They are {taken}.", answers)
 
 
-def _sum_rows(labels: dict[str, list[str]], counts: Floats, slack: Floats) -> dict[int, Finding]:
+def _sum_rows(labels: _Labels, score: str, counts: Floats, slack: Floats) -> dict[int, Finding]:
     """The rows that are sums: of their neighbours, or of the same rows under other labels."""
-    usual = {name: _usual_kinds(cells) for name, cells in labels.items()}
-    kinds: list[LabelKind] = []
-    odd = []
-    for cells in zip(*labels.values(), strict=True):
-        own = [*map(kind_of, cells)]
-        unusual = [
-            kind for kind, common in zip(own, usual.values(), strict=True) if kind not in common
-        ]
-        kinds.append(
-            "total"
-            if "total" in unusual
-            else "text"
-            if set(own) == {"text"}
-            else own[-1]
-            if len(own) == 1
-            else "code"
-        )
-        odd.append(bool(unusual))
-    found: dict[int, Finding] = {}
-    for _ in range(3):  # a total may add up only once another has gone
-        gone = [place for place, finding in found.items() if finding != "possible"]
+    odd = {name: _odd_labels(cells) for name, cells in labels.items()}
+
+    def telling(row: tuple[str, ...]) -> tuple[bool, str]:
+        """Whether a row has an odd label, and that label or else its grade."""
+        cells = zip(labels, row, strict=True)
+        best = max((x in odd[name], words.is_total(x), name == score, x) for name, x in cells)
+        return best[0], best[-1]
+
+    is_odd, names = zip(*map(telling, zip(*labels.values(), strict=True)), strict=True)
+    # A block is matched by all its other labels or, as some may follow its own, by the grade.
+    matchings = {
+        (name, keys): [*zip(*map(labels.__getitem__, keys), strict=True)]
+        for name in labels
+        for keys in (tuple(x for x in labels if x != name), (score,) * (name != score))
+        if keys
+    }
+    grades = enumerate(pairwise(labels.get(score, ())))
+    empty = (i for i, (own, below) in grades if not counts[i, 0] and spans(own, [below]))
+    found: dict[int, Finding] = dict.fromkeys(empty, "certain")  # an empty range above its parts
+    while True:  # a total may add up only once another has gone
         counts = counts.copy()
-        counts[gone] = 0
-        blocks = (
-            _sum_blocks(name, labels, usual[name], counts, slack)
-            for name in labels
-            if len(labels) > 1
-        )
-        new = {place: finding for each in blocks for place, finding in each.items()}
-        if not set(new.values()) - {"possible"}:
-            new |= sums_among(Lines(counts, slack, kinds, odd)) if labels else {}
+        counts[[place for place, finding in found.items() if finding != "possible"]] = 0
+        new: dict[int, Finding] = {}
+        for (name, _), keys in matchings.items():
+            new = _sum_blocks(labels[name], keys, odd[name], counts, slack) | new
+        if not {*new.values()} - {"possible"}:
+            new |= sums_among(Lines(counts, slack, names, is_odd))
         found |= new
-        if not set(new.values()) - {"possible"}:
-            break
-    return found
+        if not {*new.values()} - {"possible"}:
+            return found
 
 
-def _usual_kinds(cells: list[str]) -> set[LabelKind]:
-    """The kinds of label that are ordinary in a column. Ranges have open ends of any kind."""
-    kind = usual_kind(cells[:2000])
-    blanks = Counter(map(bool, cells))
-    if kind == "blank":
-        return {"blank", "total"}
-    return {kind, "blank"} if blanks[False] > blanks[True] else {kind}
+def _odd_labels(cells: list[str]) -> set[str]:
+    """The labels that are unlike the others of their column, as that of a total would be."""
+    distinct, usual = [*dict.fromkeys(cells)], usual_kind(cells[:2000])
+    length = median(map(len, cells))
+
+    def is_odd(label: str) -> bool:
+        kind = kind_of(label)
+        if words.is_missing(label):
+            return usual != "blank" and 2 * cells.count(label) <= len(cells)
+        if re.search(words.TOTAL_HINT, label) or kind == "total":
+            return len(distinct) > 1
+        if kind == "period" == usual:
+            return len(label) > length + 2  # as 2021-23 is among years
+        if usual == "range":
+            return not band_ends(label) and kind != usual
+        return usual != "text" and kind in ("text", "period") and kind != usual
+
+    return set(filter(is_odd, distinct))
 
 
 def _sum_blocks(
-    name: str, labels: dict[str, list[str]], usual: set[LabelKind], counts: Floats, slack: Floats
+    labels: list[str], keys: list[tuple[str, ...]], odd: set[str], counts: Floats, slack: Floats
 ) -> dict[int, Finding]:
-    """The rows under a label, such as a segment, that is the sum of others in every grade."""
+    """The rows under a label, such as a segment, that is the sum of others for each key."""
     live = np.flatnonzero(counts[:, 0] > 0).tolist()
-    others = [*zip(*(cells for each, cells in labels.items() if each != name), strict=True)]
-    values = {value: i for i, value in enumerate(dict.fromkeys(labels[name][row] for row in live))}
-    keys = {key: i for i, key in enumerate(dict.fromkeys(others[row] for row in live))}
-    if not 2 < len(values) < len(live) or len(values) * len(keys) > _MOST_CELLS:
+    lines = {label: i for i, label in enumerate(dict.fromkeys(labels[row] for row in live))}
+    columns = {key: i for i, key in enumerate(dict.fromkeys(keys[row] for row in live))}
+    if not 2 < len(lines) < len(live) or len(lines) * len(columns) > _MOST_CELLS:
         return {}
-    at = [values[labels[name][row]] for row in live], [keys[others[row]] for row in live]
+    at = [lines[labels[row]] for row in live], [columns[keys[row]] for row in live]
 
-    def by_value(figures: Floats) -> Floats:
-        cells = np.zeros((len(values), len(keys), 2))
+    def by_label(figures: Floats) -> Floats:
+        cells = np.zeros((len(lines), len(columns), 2))
         np.add.at(cells, at, figures[live])
-        return np.column_stack([cells[..., 0].sum(axis=1), cells.reshape(len(values), -1)])
+        return np.column_stack([cells[..., 0].sum(axis=1), cells.reshape(len(lines), -1)])
 
-    kinds = [*map(kind_of, values)]
-    length = median(map(len, values))  # 2021-23 among years is a period too, but a longer one
-    odd = [
-        k not in usual or (k == "period" and len(v) > length + 2)
-        for k, v in zip(kinds, values, strict=True)
-    ]
-    found = sums_among(Lines(by_value(counts), by_value(slack), kinds, odd))
-    return {row: found[value] for row, value in zip(live, at[0], strict=True) if value in found}
+    found = sums_among(
+        Lines(by_label(counts), by_label(slack), [*lines], [x in odd for x in lines])
+    )
+    return {row: found[line] for row, line in zip(live, at[0], strict=True) if line in found}
 
 
 def drop_subtotals(body: Body, roles: Roles) -> None:
@@ -168,12 +174,7 @@ def drop_subtotals(body: Body, roles: Roles) -> None:
     numbers = body.quiet.numbers(name, roles.decimal, whole=True)
     closing = lead.cast(pl.String).str.contains(words.TOTAL).fill_null(False)
     closing |= (numbers > 1).fill_null(False) & has_sums
-    running = (
-        numbers.fill_null(0)
-        .zip_with(~closing, pl.zeros(len(closing), eager=True))
-        .cum_sum()
-        .filter(closing)
-    )
+    running = (numbers.fill_null(0) * ~closing).cum_sum().filter(closing)
     own = numbers.filter(closing)
     adds_up = (own == running - running.shift(fill_value=0)) | (own == running)
     # A company named Total has a flag like any other, which one subtotal alone could be too.

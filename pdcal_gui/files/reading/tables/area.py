@@ -62,3 +62,9 @@ def cells_in(sheet: Sheet, area: Area, most: int = HEAD_ROWS) -> Grid:
         return rows
     inside = area.columns(len(rows[0]))
     return [[cell * (i in inside) for i, cell in enumerate(row)] for row in rows]
+
+
+def frame_of(grid: Grid) -> pl.DataFrame:
+    """Rows of text as a sheet's pieces have them."""
+    schema = dict.fromkeys(map(str, range(len(grid[0]))), pl.String)
+    return pl.DataFrame(grid, schema, orient="row").select(pl.all().replace("", None))

@@ -1,7 +1,7 @@
 """Finds the tables on a sheet, below and beside one another."""
 
 import re
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, takewhile
 
 import polars as pl
 
@@ -9,13 +9,13 @@ from pdcal_gui.files.disk import Contents
 from pdcal_gui.files.reading import vocabulary as words
 from pdcal_gui.files.reading.labels import kind_of
 from pdcal_gui.files.reading.sheets.sheet import HEAD_ROWS, Sheet, tidy
-from pdcal_gui.files.reading.tables.area import Area, Grid, first_rows
+from pdcal_gui.files.reading.tables.area import Area, Grid, first_rows, frame_of
 from pdcal_gui.files.reading.tables.table import InputTable, table_in
 from pdcal_gui.study.model.roles import Source
 
 _SEARCHED_CELLS = 200_000
 _MOST_STARTS = 400
-_MOST_TITLES = 4
+_MOST_TITLES, _HEADER_ROWS = 4, 70
 
 
 def find_tables(source: Source, sheet: Sheet, contents: Contents) -> list[InputTable]:
@@ -35,57 +35,43 @@ def find_tables(source: Source, sheet: Sheet, contents: Contents) -> list[InputT
 
 def _later_starts(sheet: Sheet, large: bool) -> list[int]:
     """The rows at which a further table starts: a header, or its titles, after a break."""
-    frame = pl.DataFrame(
-        [[cell or None for cell in row] for row in sheet.head],
-        schema=dict.fromkeys(map(str, range(len(sheet.head[0]))), pl.String),
-        orient="row",
-    )
+    frame = frame_of(sheet.head)
     if len(frame) >= HEAD_ROWS and not large:
         frame = first_rows(sheet, max(_SEARCHED_CELLS // frame.width, HEAD_ROWS))
     filled = frame.select(pl.sum_horizontal(pl.all().is_not_null())).to_series()
-    after_break = ((filled > 1) & (filled.shift() <= 1)).arg_true().head(_MOST_STARTS)
-    wide = (filled > 1).arg_true()
 
     def rows(start: int, count: int) -> Grid:
         return [[*map(tidy, row)] for row in frame.slice(start, count).iter_rows()]
 
-    def is_data(cell: str, place: int) -> bool:
-        return _is_value(cell) or (frame[:, place] == cell).sum() > _MOST_TITLES
+    def is_title(at: int) -> bool:
+        return at >= 0 and filled[at] <= 1 and not _is_score(max(rows(at, 1)[0]))
 
-    starts: list[int] = []
-    for at in after_break:
-        earlier = rows(starts[-1] if starts else 0, min(at - (starts[-1] if starts else 0), 70))
+    def is_new_header(names: list[str]) -> bool:
+        recur = ((frame[:, i] == name).sum() > _MOST_TITLES for i, name in enumerate(names) if name)
+        return _are_years(names) or not (any(map(_is_value, names)) or any(recur))
+
+    starts = [0]
+    for at in ((filled > 1) & (filled.shift() <= 1)).arg_true().head(_MOST_STARTS):
+        top = at - len([*takewhile(is_title, range(at - 1, at - 1 - _MOST_TITLES, -1))])
         names, *below = rows(at, 4)
-        top, above = at, wide.filter(wide < at).last()
-        while (
-            top - 1 != above
-            and top > max(at - _MOST_TITLES, 0)
-            and not _is_score(max(rows(top - 1, 1)[0]))
-        ):
-            top -= 1
-        holds_data = any(
-            sum(map(bool, row)) > 1 and any(map(_is_value, row)) for row in earlier[1:]
-        )
-        if top == at or not holds_data or not any(_is_value(cell) for row in below for cell in row):
+        if top == at or not any(_is_value(cell) for row in below for cell in row):
             continue
-        first = next(row for row in earlier if sum(map(bool, row)) > 1)
-        repeats = names == first or (names in earlier and not any(map(_is_value, names)))
-        named = _are_years(names) or not any(is_data(c, i) for i, c in enumerate(names) if c)
-        if (repeats and not _is_value(next(filter(None, names)))) or (
-            named and filled[top:at].min() == 0
-        ):
+        earlier = rows(starts[-1], min(at - starts[-1], _HEADER_ROWS))
+        earlier = [row for row in earlier if sum(map(bool, row)) > 1]
+        if not any(_is_value(cell) for row in earlier[1:] for cell in row):
+            continue  # only titles have come before
+        is_label = not _is_value(next(filter(None, names), ""))
+        repeats = is_label and (names == earlier[0] or (names in earlier and is_new_header(names)))
+        if repeats or (filled[top:at].min() == 0 and is_new_header(names)):
             starts.append(top)
-    return starts
+    return starts[1:]
 
 
 def _is_value(cell: str) -> bool:
-    return (
-        bool(cell)
-        and (words.is_numeric(cell) or words.is_flag(cell) or words.is_missing(cell))
-        and not words.suggests("default", cell)
-        and not words.suggests("goods", cell)
-        and not words.suggests("obligors", cell)
-    )
+    """Whether a cell is data. Default, Good and N are flags, but also names of columns."""
+    if any(words.suggests(role, cell) for role in ("default", "goods", "obligors")):
+        return False
+    return bool(cell) and (words.is_numeric(cell) or words.is_flag(cell) or words.is_missing(cell))
 
 
 def _is_score(cell: str) -> bool:
@@ -109,18 +95,19 @@ def _side_by_side(table: InputTable) -> list[InputTable]:
         return [table]
     areas = (table.area._replace(left=run[0], right=run[-1] + 1) for run in runs)
     sides = [table_in(table.source, table.sheet, table.contents, area) for area in areas]
-    names = [[*map(words.name_key, side.header.columns)] for side in sides if side.header.row]
-    heights = [sum(map(any, side.top)) for side in sides]
-    whole = [
-        i for i, side in enumerate(sides)
-        if all(words.columns_for(role, side.header.columns) for role in ("score", "default"))
-    ]  # fmt: skip
-    same_start = len(names) == len(sides) and len({each[0] for each in names}) == 1
+    starts = {side.header.row and words.name_key(next(iter(side.header.columns))) for side in sides}
+
+    def has(side: InputTable, role: str) -> bool:
+        return bool(words.columns_for(role, side.header.columns))
+
+    def height(side: InputTable) -> int:
+        return sum(map(any, side.top))
+
+    whole = [side for side in sides if has(side, "score") and has(side, "default")]
     # A short table beside a long one only matters if its names could be mistaken for the other's.
-    clashes = whole and any(
-        words.columns_for(role, sides[i].header.columns)
-        for role in ("score", "default", "obligors")
-        for i in range(len(sides))
-        if i != whole[0] and heights[i] != heights[whole[0]]
+    clashes = any(
+        height(side) != height(main) and any(has(side, x) for x in ("score", "default", "obligors"))
+        for main in whole
+        for side in sides
     )
-    return sides if same_start or len(whole) > 1 or clashes else [table]
+    return sides if (len(starts) == 1 and all(starts)) or len(whole) > 1 or clashes else [table]

@@ -1,5 +1,6 @@
 """Finds a table's header among titles and notes."""
 
+import re
 from collections import Counter
 from statistics import median_high
 from typing import NamedTuple
@@ -67,7 +68,8 @@ def _likeliest_row(head: list[list[str]], data: list[int], used: list[int]) -> i
         if i >= _SEARCHED_ROWS or filled[i] < min(2, typical):
             continue
         hints = _role_hints(head[i])
-        if not data[i] or (hints and 2 * data[i] < filled[i]):
+        years = sum(bool(re.fullmatch(r"(19|20)\d\d", cell)) for cell in head[i]) * (hints > 1)
+        if not data[i] or (hints and 2 * (data[i] - years) < filled[i]):
             wide = filled[i] >= 0.6 * typical
             above_data = following is not None and (following >= len(data) or data[following] > 0)
             ranked.append((not data[i], min(hints, 2), wide, above_data, -i))

@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import accumulate, permutations
+from operator import le
 
 import polars as pl
 
 from pdcal_gui.files.reading import vocabulary as words
-from pdcal_gui.files.reading.labels import closing_notes, kind_of, whole_number
+from pdcal_gui.files.reading.labels import closing_notes, kind_of, usual_kind, whole_number
 from pdcal_gui.files.reading.sheets.sheet import HEAD_ROWS, head_of
 from pdcal_gui.files.reading.tables.area import Area
 from pdcal_gui.files.reading.tables.header import Header
@@ -17,6 +18,7 @@ from pdcal_gui.files.reading.tables.rebuilt import unused_name
 from pdcal_gui.files.reading.tables.table import InputTable
 from pdcal_gui.study.model.reading import Part
 
+_MOST_COMPARED = 12
 _FULL_SHEETS = 65_535, 65_536, 1_000_001, 1_048_575, 1_048_576
 
 
@@ -30,40 +32,63 @@ def belong_together(tables: Sequence[InputTable]) -> bool:
     """Whether tables with one header are the parts of one, and not copies or subsets."""
     if _periods(tables):
         return True
-    if any(a.rows[:20] == b.rows[:20] for a, b in permutations(tables[:12], 2)):
-        return False
-    nested = any(is_within(a, b) for a, b in permutations(tables[:12], 2))
-    if len({each.as_written.sheet for each in tables}) == 1:
-        return not nested or len({each.as_written.title for each in tables}) == 1
-    stems = {re.sub(r"[\W\d_]+", "", each.as_written.sheet.name or "") for each in tables}
-    return (len(stems) == 1 and not nested) or len(_rows_of(tables[0])) in _FULL_SHEETS
+    written, pairs = (
+        [each.as_written for each in tables],
+        [*permutations(tables[:_MOST_COMPARED], 2)],
+    )
+    nested = any(is_within(*pair) or _have_same_sums(*pair) for pair in pairs)
+    if len({each.sheet for each in written}) == 1:
+        is_untitled = len({each.title for each in written}) == 1
+        return (is_untitled or not nested) and not _shares_rows(*tables[:2])
+    names = [each.sheet.name or "" for each in written]
+    is_copy = any(re.search(r" \(\d+\)$", name) for name in names)  # as Excel names one
+    are_numbered = len({re.sub(r"[\W\d_]+", "", name) for name in names}) == 1 and not is_copy
+    is_full = len(_rows_of(tables[0])) in _FULL_SHEETS
+    return (is_full or (are_numbered and not nested)) and not _shares_rows(*tables[:2])
 
 
 def is_within(part: InputTable, whole: InputTable) -> bool:
     """Whether one summary could count some of the obligors that another counts."""
-    if not (part.is_short and whole.is_short):
-        return False
-    names = [*whole.header.columns]
-    columns = [[each.cells(each.column(name)) for name in names] for each in (part, whole)]
-    counted = [
-        i for i, cells in enumerate(columns[1]) if i and not words.suggests("score", names[i])
-        and all(whole_number(cell) is not None for cell in cells + columns[0][i])
-        and not all(kind_of(cell) == "period" for cell in cells if cell)
-    ]  # fmt: skip
-    labels = range(min(counted, default=0))
-    lines = [
-        {tuple(row[i] for i in labels): [whole_number(row[i]) or 0 for i in counted]
-         for row in zip(*each, strict=True) if any(row[i] for i in counted) and not words.is_total(row[0])}
-        for each in columns
-    ]  # fmt: skip
-    return (
-        bool(counted and lines[0])
-        and 2 * len(lines[1]) > len(columns[1][0])
-        and all(
-            key in lines[1] and all(a <= b for a, b in zip(line, lines[1][key], strict=True))
-            for key, line in lines[0].items()
+    own, all_ = _counts_by_label(part, whole), _counts_by_label(whole, whole)
+    return bool(own) and all(key in all_ and all(map(le, own[key], all_[key])) for key in own)
+
+
+def _have_same_sums(a: InputTable, b: InputTable) -> bool:
+    """Whether two summaries count the same portfolio, as under two models."""
+    sums = [[*map(sum, zip(*_counts_by_label(x, a).values(), strict=True))] for x in (a, b)]
+    return bool(sums[0]) and sums[0] == sums[1]
+
+
+def _counts_by_label(table: InputTable, like: InputTable) -> dict[tuple[str, ...], list[int]]:
+    """A summary's counts in the columns of one `like` it, or nothing if it is no summary."""
+    names = [*like.header.columns]
+
+    def is_count(name: str) -> bool:
+        cells = like.values(name)
+        is_label = (
+            name == names[0] or words.suggests("score", name) or usual_kind(cells) == "period"
         )
-    )
+        return not is_label and None not in map(whole_number, cells)
+
+    counted = [i for i, name in enumerate(names) if is_count(name)] if table.is_short else []
+    cells = zip(*(table.cells(table.column(name)) for name in names), strict=True)
+    rows = [row for row in cells if counted and not words.is_total(row[0])]
+    lines = {row[: counted[0]]: [whole_number(row[i]) or 0 for i in counted] for row in rows}
+    is_summary = 2 * len(lines) > len(rows) and max(map(max, lines.values())) > 1
+    return lines if is_summary else {}
+
+
+def _shares_rows(a: InputTable, b: InputTable) -> bool:
+    """Whether most rows of one table are in the other too, and that is no matter of chance."""
+    hashes = []
+    for table in (a, b):
+        places = (str(table.header.columns[table.column(name)]) for name in a.header.columns)
+        rows = _rows_of(table).slice(table.header.body - table.area.top).select(places)
+        hashes.append(rows.filter(pl.any_horizontal(pl.all().is_not_null())).hash_rows())
+    fewer, more = sorted(hashes, key=len)
+    if more.n_unique() < 0.9 * len(more):
+        return fewer.sort().equals(more.sort())
+    return 2 * fewer.is_in(more.implode()).sum() > len(fewer)
 
 
 def joined(tables: Sequence[InputTable]) -> InputTable:

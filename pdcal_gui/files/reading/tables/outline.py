@@ -1,117 +1,126 @@
-"""Gives the two levels of a compact pivot table a column each."""
+"""Gives each level of a compact pivot table a column of its own."""
 
+from collections import Counter
 from dataclasses import replace
+
+import numpy as np
 
 from pdcal_gui.engine.errors import listing
 from pdcal_gui.files.reading import vocabulary as words
 from pdcal_gui.files.reading.labels import are_grades, usual_kind, whole_number
-from pdcal_gui.files.reading.tables.rebuilt import Cell, cells_of, name_for, rebuilt
+from pdcal_gui.files.reading.tables.area import Grid
+from pdcal_gui.files.reading.tables.rebuilt import Cell, cells_of, name_for, rebuilt, unused_name
 from pdcal_gui.files.reading.tables.table import InputTable
+
+Levels = dict[int, int]  # for the place of a row: its level, from 0 for the outermost
+
+_DEEPEST = 3
 
 
 def with_levels(table: InputTable) -> InputTable:
-    """The table with its groups' headings in a column of their own, if it has such headings.
+    """The table with a column for each level of its first, if that has groups under headings.
 
-    A heading stands among the labels of the first column, alone or with the sums of its group.
+    A heading stands among the labels, alone or with the sums of its group.
     """
-    header, (first, *others) = table.header, table.header.columns.items()
-    if (
-        not (header.row and others)
-        or table.origins
-        or not _heading_rows(table, table.top)
-        or (grid := cells_of(table)) is None
-    ):
+    (name, first), *others = table.header.columns.items()
+    grid = cells_of(table) if table.header.row and others and _labels_recur(table) else None
+    if not (grid and (levels := _levels(table, [[cell.text for cell in row] for row in grid]))):
         return table
-    if not (headings := _heading_rows(table, [[cell.text for cell in row] for row in grid])):
-        return table
-    rows, outer, empty = [], Cell(""), []
+    depth, taken = max(levels.values()) + 1, [each for each, _ in others]
+    columns = [[grid[i][first].text for i in levels if levels[i] == x] for x in range(depth)]
+    names, rows, alone = _names(columns, name, taken), [], []
+    path = [Cell("")] * depth
     for i, row in enumerate(grid):
-        inner, rest = row[first[1]], [row[place] for _, place in others]
-        if i in headings:
-            outer, inner = inner, Cell("Total")
-            if not any(cell.text for cell in rest):
-                empty.append(row[0].row + 1)
-        in_group = inner.text and i >= min(headings)
-        rows.append([outer if in_group else Cell(""), inner, *rest])
+        figures, labels = [row[place] for _, place in others], [row[first]] * depth
+        if (level := levels.get(i)) is not None:
+            path = labels = [*path[:level], row[first], *[Cell("Total")] * (depth - level - 1)]
+            if level < depth - 1 and not any(cell.text for cell in figures):
+                alone.append(row[0].row + 1)
+        rows.append([labels[level] for level in names] + figures)
 
-    labels = [[row[level].text for row in rows[min(headings) :]] for level in (0, 1)]
-    taken = [name for name, _ in others]
-    inner_is_score = are_grades(labels[1]) or not are_grades(labels[0])
-    score = first[0] if words.suggests("score", first[0]) else "Grade"
-    score = (
-        score if not words.columns_for("score", taken) else name_for(labels[inner_is_score], taken)
-    )
-    other_labels = labels[not inner_is_score]
-    is_period = usual_kind(other_labels) == "period"
-    other = name_for(other_labels if is_period else [], [*taken, score])
-    names = [other, score] if inner_is_score else [score, other]
-    notice = f"The headings {listing(dict.fromkeys(grid[i][first[1]].text for i in headings), 6)} are read as a column '{names[0]}'."
     above = [[Cell("")] * len(rows[0])] * table.area.top  # so that the rows keep their numbers
-    made = rebuilt(
-        [table],
-        [*names, *taken],
-        above + rows,
-        notices=(*table.notices, notice),
-        period=other if is_period else None,
-    )
-    sheet = replace(made.sheet, left_out=(("a heading", tuple(empty)),) * bool(empty))
-    top = [[cell.text for cell in row] for row in rows][: len(table.top)]
-    area = table.area._replace(left=0, right=None)
+    made, header = rebuilt([table], [*names.values(), *taken], above + rows), table.header
+    periods = (names[level] for level in names if usual_kind(columns[level]) == "period")
     return replace(
         made,
-        sheet=sheet,
+        sheet=replace(made.sheet, left_out=(("a heading", tuple(alone)),) * bool(alone)),
         header=made.header._replace(row=header.row, body=header.row),
-        top=top,
-        area=area,
+        top=[[cell.text for cell in row] for row in rows[: len(table.top)]],
+        area=table.area._replace(left=0, right=None),
+        notices=(f"The levels of '{name}' are read as the columns {listing(names.values())}.",),
+        period=next(periods, None),
     )
 
 
-def _heading_rows(table: InputTable, grid: list[list[str]]) -> list[int]:
-    """The places in the grid of the groups' headings. There are none unless labels recur."""
+def _names(columns: list[list[str]], written: str, taken: list[str]) -> dict[int, str]:
+    """A name for each level, starting with the one that is most like a rating scale."""
+
+    def likeness(level: int) -> tuple[bool, bool, int]:
+        labels = columns[level]
+        in_letters = usual_kind(labels) in ("code", "range") and not all(map(str.isdigit, labels))
+        return are_grades(labels), in_letters and len(set(labels)) > 4, len(set(labels))
+
+    names: dict[int, str] = {}
+    for level in sorted(range(len(columns)), key=likeness, reverse=True):
+        used = [*taken, *names.values()]
+        is_named = not names and words.suggests("score", written)
+        names[level] = unused_name(written, used) if is_named else name_for(columns[level], used)
+    return names
+
+
+def _labels_recur(table: InputTable) -> bool:
+    """Whether the first column repeats its labels, as it would in each group."""
+    first, *others = table.header.columns
+    labels = table.values(first)
+    is_summary = table.is_short or any(words.suggests("obligors", name) for name in others)
+    return is_summary and 2 < len(set(labels)) < len(labels)
+
+
+def _levels(table: InputTable, grid: Grid) -> Levels:
+    """The level of each row of labels, or nothing if the table has no groups."""
     first, *others = table.header.columns.values()
-    start = table.header.row - table.area.top
-    rows = {
-        i: row
-        for i, row in enumerate(grid)
-        if i >= start and row[first] and not words.is_total(row[first])
-    }
-    labels = [row[first] for row in rows.values()]
-    if len(set(labels)) == len(labels):
-        return []
-    alone = [i for i, row in rows.items() if not any(row[place] for place in others)]
-    last = max((i for i in rows if i not in alone), default=0)
-    alone = [i for i in alone if i < last]  # those below the table are notes
-    if (
-        len(alone) > 1
-        and alone[0] == min(rows)
-        and len({grid[i][first] for i in alone}) == len(alone)
-    ):
-        members = {row[first] for i, row in rows.items() if i not in alone}
-        return (
-            alone
-            if not members & {grid[i][first] for i in alone} and 3 * len(alone) <= len(rows)
-            else []
-        )
-    rows = {i: row for i, row in rows.items() if i <= last}
-    counts = [[whole_number(row[place]) for row in rows.values()] for place in others]
-    counts = [column for column in counts if None not in column and any(column)]
-    lines = [*zip(rows, zip(*counts, strict=True), strict=True)] if counts else []
-    for end in (0, -1):  # a grand total, whatever it is called, is a third of all the counts
-        if lines and all(
-            3 * (n or 0) == sum(filter(None, x)) for n, x in zip(lines[end][1], counts, strict=True)
-        ):
-            del lines[end]
+    below = enumerate(grid[table.header.row - table.area.top :], table.header.row - table.area.top)
+    labelled = {i: row for i, row in below if row[first] and not words.is_total(row[first])}
+    last = max((i for i, row in labelled.items() if any(row[j] for j in others)), default=0)
+    labels = {i: row[first] for i, row in labelled.items() if i <= last}
+    alone = {i for i in labels if not any(grid[i][j] for j in others)}
+    if len(set(labels.values())) == len(labels):
+        return {}
+    if len(alone) > 1 and min(labels) in alone:
+        uses = Counter(labels.values())
+        are_headings = all(uses[labels[i]] == 1 for i in alone) and 3 * len(alone) <= len(labels)
+        return {i: int(i not in alone) for i in labels} if are_headings else {}
+    columns = ([whole_number(grid[i][j]) for i in labels] for j in others)
+    counts = np.array([each for each in columns if None not in each and any(each)], float).T
+    for depth in range(_DEEPEST, 1, -1) if len(counts) else ():
+        if levels := _by_sums(dict(zip(labels, counts, strict=True)), labels, depth):
+            return levels
+    return {}
+
+
+def _by_sums(counts: dict[int, np.ndarray], labels: dict[int, str], depth: int) -> Levels:
+    """The levels, if every row above the innermost is the sum of the group that follows it."""
+    whole = sum(counts.values())
+    for end in (min(counts), max(counts)):  # a grand total, whatever it is called
+        if (counts[end] * (depth + 1) == whole).all():
+            counts = {i: each for i, each in counts.items() if i != end}
             break
-    groups: dict[int, list[str]] = {}
-    left: list[int] = []
-    for i, line in lines:
-        if any(left):
-            left = [have - (used or 0) for have, used in zip(left, line, strict=True)]
-            groups[max(groups)] += [grid[i][first]] * any(line)
-            if min(left) < 0:
-                return []
-        elif any(line):
-            groups[i], left = [], [number or 0 for number in line]
-    is_cut_short = len(grid) == len(table.top) and not table.is_short
-    several = sum(len(set(members)) == len(members) > 1 for members in groups.values())
-    return [*groups] if (is_cut_short or not any(left)) and 2 * several > len(groups) > 1 else []
+    levels: Levels = {}
+    owed: list[np.ndarray] = []  # what each open group still lacks of its sum
+    groups: list[list[str]] = []
+    for i, line in counts.items():
+        levels[i] = len(owed) if line.any() else depth - 1
+        if not line.any():
+            continue
+        if len(owed) < depth - 1:
+            owed.append(line)
+            groups += [[]] * (len(owed) == depth - 1)
+            continue
+        groups[-1].append(labels[i])
+        owed = [lack - line for lack in owed]
+        if min(lack.min() for lack in owed) < 0:
+            return {}
+        while owed and not owed[-1].any():
+            owed.pop()
+    several = sum(len(set(members)) == len(members) > 1 for members in groups)
+    return levels if not owed and 2 * several > len(groups) > 1 else {}

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import polars as pl
 
+from pdcal_gui.files.reading import vocabulary as words
 from pdcal_gui.files.reading.labels import are_grades, closing_notes, usual_kind
 from pdcal_gui.files.reading.sheets.sheet import HEAD_ROWS, Sheet
-from pdcal_gui.files.reading.tables.area import Area, cells_in
+from pdcal_gui.files.reading.tables.area import Area, cells_in, frame_of
 from pdcal_gui.files.reading.tables.header import Header
 from pdcal_gui.files.reading.tables.table import InputTable
 
@@ -46,9 +47,12 @@ def cells_of(table: InputTable) -> list[list[Cell]] | None:
 
 def name_for(labels: Sequence[str], taken: Sequence[str]) -> str:
     """A name for a column that is made of headings."""
-    is_period = usual_kind(labels) == "period"
-    stem = "Period" if is_period else "Grade" if are_grades(labels) else "Group"
-    return unused_name(stem, taken)
+    distinct = {label for label in labels if label and not words.is_total(label)}
+    if len(distinct) == 2 and all(map(words.is_flag, distinct)):
+        return unused_name("Default", taken)
+    if usual_kind(labels) == "period":
+        return unused_name("Period", taken)
+    return unused_name("Grade" if are_grades(labels) else "Group", taken)
 
 
 def unused_name(stem: str, taken: Sequence[str]) -> str:
@@ -57,12 +61,11 @@ def unused_name(stem: str, taken: Sequence[str]) -> str:
 
 
 def rebuilt(
-    origins: Sequence[InputTable], names: Sequence[str], rows: list[list[Cell]], **fields: Any
+    origins: Sequence[InputTable], names: Sequence[str], rows: list[list[Cell]]
 ) -> InputTable:
-    """A table of these rows, which has no header of its own. `fields` are those of the table."""
+    """A table of these rows, which has no header of its own."""
     first, text = origins[0], [[cell.text for cell in row] for row in rows]
-    schema = dict.fromkeys(map(str, range(len(names))), pl.String)
-    frame = pl.DataFrame(text, schema, orient="row").select(pl.all().replace("", None))
+    frame = frame_of(text)
 
     def stored(column: int) -> pl.Series:
         return pl.Series([row[column].number for row in rows], dtype=pl.Float64)
@@ -80,4 +83,4 @@ def rebuilt(
     )
     header = Header(0, 0, {name: place for place, name in enumerate(names)})
     made = replace(first, sheet=sheet, header=header, top=sheet.head, area=Area())
-    return replace(made, origins=tuple(origins), **fields)
+    return replace(made, origins=tuple(origins))

@@ -59,16 +59,32 @@ class InputTable:
     @property
     def title(self) -> str:
         """The last line above the header that has one cell alone."""
-        above = self.top[: max(self.header.row - 1 - self.area.top, 0)]
+        above = self.top[: self._first_row - self.area.top]
         return next((max(row) for row in reversed(above) if sum(map(bool, row)) == 1), "")
 
     @property
     def range(self) -> str:
         """The cells from the header to the table's end, as Excel names them."""
-        places, top = self.header.columns.values(), max(self.header.row - 1, self.area.top)
+        places = self.header.columns.values()
         filled = [i + 1 for i, row in enumerate(self.top, self.area.top) if any(row)]
         bottom = filled[-1] if self.is_short else self.area.bottom
-        return Area(top, min(places), bottom).text(max(places) + 1)
+        return Area(self._first_row, min(places), bottom).text(max(places) + 1)
+
+    @property
+    def place(self) -> str:
+        """Where the table stands in its file, for a message."""
+        table = self.as_written
+        sheet = f"sheet '{table.sheet.name}'" if len(table.sheets) > 1 else ""
+        if sheet and table.area == Area():
+            return sheet
+        title = f"'{table.title}' in " if table.title else ""
+        return f"{title}{table.range}{' of ' * bool(sheet)}{sheet}"
+
+    @property
+    def _first_row(self) -> int:
+        """The place on the sheet of the header, or else of the first row with several cells."""
+        wide = (i for i, row in enumerate(self.top, self.area.top) if sum(map(bool, row)) > 1)
+        return self.header.row - 1 if self.header.row else next(wide, self.area.top)
 
     @property
     def preview(self) -> Preview:

@@ -1,4 +1,4 @@
-"""The preview of a table: the sheet as it stands, the table as it is read, and the rows left out."""
+"""The preview: the sheet as it stands, the table as it is read, and the rows that are left out."""
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QTabWidget
