@@ -149,7 +149,8 @@ class Body:
 
     def labels(self, name: str) -> tuple[str, ...]:
         """A column's distinct values, if they are few enough to choose among."""
-        distinct = self.text(name).unique().drop_nulls()
+        has_plain = f"{self.names.index(name)} plain" in self.frame.columns
+        distinct = (self.text(name) if has_plain else self.cells(name)).unique().drop_nulls()
         values = map(tidy, distinct if len(distinct) <= MOST_GRADES else ())
         return tuple(sorted({value for value in values if not words.is_missing(value)}))
 

@@ -59,7 +59,7 @@ def scores(body: Body, name: str, roles: Roles, defaulted: tuple[str, ...] = ())
     """The scores or, for grades, their positions and their order. The `defaulted` are gaps."""
     first = body.text(name, pl.int_range(min(len(body.frame), 100_000), eager=True))
     roles = replace(roles, missing=(*roles.missing, *defaulted))
-    if not roles.grade_order and not _only_look_like_numbers(body, first, roles):
+    if not (roles.grade_order or _are_words(first) or _only_look_like_numbers(body, first, roles)):
         numbers, other = numbers_in(body, name, roles, whole=False)
         if not other.any():
             return numbers, ()
@@ -88,6 +88,13 @@ def scores(body: Body, name: str, roles: Roles, defaulted: tuple[str, ...] = ())
     position = {label_key(grade): i + 1.0 for i, grade in enumerate(grades)}
     mapping = {label: position[label_key(tidy(label))] for label in labels}
     return text.replace_strict(mapping, default=None, return_dtype=pl.Float64), grades
+
+
+def _are_words(first: pl.Series) -> bool:
+    """Whether the first scores are plainly grades, so that millions need no trial as numbers."""
+    labels = first.drop_nulls().unique().head(MOST_GRADES + 1)
+    labels = labels.filter(~is_gap(labels, ()))
+    return 1 < len(labels) <= MOST_GRADES and labels.str.contains(r"^\p{L}").all()
 
 
 def _only_look_like_numbers(body: Body, first: pl.Series, roles: Roles) -> bool:

@@ -79,6 +79,7 @@ def unpivoted(table: InputTable) -> LongForm | None:
     if not body:
         return None
     left = [i for i in range(first) if any(row[i].text for row in body)]
+    left = [i for i in left if i == left[0] or not words.is_total(head[i])]
     # pandas writes the labels' names in a row of their own, and a pivot table may put them above.
     captions = [[cell.text for cell in rows[0]]] * (rows[0] is not body[0]) + table.top[at::-1][:2]
     names: list[str] = []
@@ -98,7 +99,7 @@ def unpivoted(table: InputTable) -> LongForm | None:
         for key in keys
         for row in body
     ]
-    unused = tuple(name for i, name in enumerate(head) if name and i > first and i not in headings)
+    unused = tuple(name for i, name in enumerate(head) if name and i not in (*left, *headings))
     return LongForm(table, [*names, name_for(keys, names)], records, unused=unused)
 
 
