@@ -1,6 +1,7 @@
 """A large file takes other paths than a small one, and must give the same data or be refused."""
 
 import gzip
+import re
 import subprocess
 import sys
 import zipfile
@@ -10,6 +11,7 @@ import numpy as np
 import polars as pl
 import pytest
 import xlsxwriter
+from xlsxwriter.utility import xl_col_to_name
 
 from pdcal_gui import InputError, Sample
 from pdcal_gui.files import disk
@@ -103,10 +105,18 @@ def many_rows(folder):
 
 
 def many_cells(folder):
-    with xlsxwriter.Workbook(folder / "a.xlsx") as book:
-        sheet = book.add_worksheet()
-        sheet.write_row("A1", range(16_000))
-        sheet.write_column("A2", range(7_000))
+    """Written by hand, as XlsxWriter would visit every one of its empty cells."""
+    cell = '<c r="{}{}"><v>1</v></c>'.format
+    rows = ["".join(cell(xl_col_to_name(column), 1) for column in range(16_000))]
+    rows += [cell("A", row) for row in range(2, 7_002)]
+    xml = "".join(f'<row r="{number}">{cells}</row>' for number, cells in enumerate(rows, 1))
+    with (
+        zipfile.ZipFile(write_xlsx(folder / "small.xlsx", [(1,)])) as small,
+        zipfile.ZipFile(folder / "a.xlsx", "w") as book,
+    ):
+        for part in small.namelist():
+            text = small.read(part).decode()
+            book.writestr(part, re.sub("<row .*</row>", xml, text))
     return folder / "a.xlsx"
 
 

@@ -309,3 +309,8 @@ def test_filtered_rows_get_a_notice_and_uncalculated_formulas_explain_a_refusal(
     book.save(tmp_path / "a.xlsx")
     with pytest.raises(InputError, match="formulas"):
         read(tmp_path / "a.xlsx")
+
+
+def test_a_first_row_of_0_and_1_is_no_heading(table):
+    columns = {"name": [f"K{i}" for i in range(30)], "score": range(30), "default": [1, 0, 0] * 10}
+    assert (read(table(columns)).shape, read(table(columns)).sample.obligors) == ("rows", 30)

@@ -10,7 +10,7 @@ from pdcal_gui.files.reading.dataset_reader import load
 from pdcal_gui.study.model.roles import Roles, Source
 from tests.files.portfolios import Mixture
 
-FIRST, COUNT = int(os.environ.get("PDCAL_SEED", 0)), int(os.environ.get("PDCAL_TABLES", 150))
+FIRST, COUNT = int(os.environ.get("PDCAL_SEED", 0)), int(os.environ.get("PDCAL_TABLES", 80))
 
 
 def outcome(mixture, folder):

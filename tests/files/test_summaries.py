@@ -543,3 +543,8 @@ def test_a_rearranged_table_is_read_again_alike_and_its_rows_are_rated(tmp_path,
     assert pl.read_csv(tmp_path / "rows.csv")["Assigned PD"].count() == data.reconciliation.used
     rated = rate_rows(Source(path), open_rating(tmp_path / "a.pdcal")[0], Roles())
     assert rated.added["Assigned PD"].count() in (4, 8)
+
+
+def test_a_blank_segment_that_once_equals_a_sum_is_no_subtotal(read):
+    rows = "North|A|100|1 / South|A|200|2 / |A|300|3 / North|B|90|5 / |B|70|6 / |C|40|9"
+    assert read(f"Region|{HEAD} / {rows}").sample.obligors == 800

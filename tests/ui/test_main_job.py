@@ -74,6 +74,7 @@ def test_a_lenders_loans_saved_as_a_workbook(analyst, request, tmp_path, lender)
     analyst.click(analyst.panels.method.picker.picks["three-segment"])
     assert analyst.panels.ranking.figures.text().startswith(aucs[0])
     analyst.choose(analyst.data.form.columns["score"], "grade")
+    analyst.reach(analyst.panels.ranking.figures)
     assert analyst.panels.ranking.figures.text().startswith(aucs[1])
     book = openpyxl.load_workbook(analyst.export(tmp_path / "result.xlsx"), data_only=True)
     lines = list(book["Grades"].values)[4:11]

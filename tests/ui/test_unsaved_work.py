@@ -170,11 +170,11 @@ def test_a_workbook_without_its_study_says_so_and_offers_its_sheets(analyst, tmp
     assert analyst.data.shown.source.sheet == "Grades"
 
 
-def pick(analyst, start):
-    """Pick the line of a list that starts so, and return all its lines."""
+def pick(analyst, word):
+    """Pick the first line of a list that has this word, and return all its lines."""
     dialog = analyst.dialog(ListDialog)
     lines = [item.text() for item in dialog.items()]
-    for _ in range(next(i for i, line in enumerate(lines) if line.startswith(start))):
+    for _ in range(next(i for i, line in enumerate(lines) if word in line)):
         analyst.bot.keyClick(dialog.list, Key.Key_Down)
     analyst.bot.keyClick(dialog.list, Key.Key_Return)
     analyst.wait()
@@ -202,11 +202,11 @@ def test_scoring_asks_for_the_encoding_with_a_word_in_each(at_work, tmp_path, mo
 
     rows = [("name", "score"), ("Müller", 1), ("Böhm", 2), ("Lefèvre", 3)]
     new = write_csv(tmp_path / "new.csv", rows, "cp1252")
-    for first in ("Lef", "Lefčvre"):
+    for first in ("Lefèvre", "Lefčvre"):
         at_work.menu("Appl&y", "Score a new")
         name_file(at_work, new)
         lines = pick(at_work, "Lefèvre")
-        assert lines[0].startswith(first)
+        assert first in lines[0]
         assert "Lefиvre" in " ".join(lines)
         name_file(at_work, out := tmp_path / f"{first}.csv")
         assert pl.read_csv(out)["name"].to_list() == ["Müller", "Böhm", "Lefèvre"]

@@ -69,7 +69,7 @@ def test_layout_theme_and_recent_files_are_remembered(at_work, qtbot, settings):
     assert again.data.name.text() == "counts.xlsx"
     assert theme.colour("base").lightness() < 60
     assert not again.panels.ranking.isVisible()
-    again.press(Key.Key_3, Qt.KeyboardModifier.ControlModifier)
+    again.press(Key.Key_2, Qt.KeyboardModifier.ControlModifier)
     assert again.panels.ranking.isVisible()
 
 

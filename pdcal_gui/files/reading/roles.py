@@ -158,6 +158,7 @@ def _frequencies(table: InputTable, roles: Roles, named: list[str]) -> str | Non
     """The column that says how often each score has each outcome, if there is one."""
     free = free_columns(table, roles)
     last = [name for name in free[:12] if table.is_short and counts_in(table, name)][-1:]
+    last = [name for name in last if not words.suggests("exposure", name)]
     for name in (*named, *last):
         trial = replace(roles, score=roles.score or free[0], obligors=name)
         if trial.score != name and not is_flags(table, name) and are_frequencies(table, trial):

@@ -94,8 +94,11 @@ def are_frequencies(table: InputTable, roles: Roles) -> bool:
     ]
     sizes = Counter(key for key, _ in set(pairs))
     several = sum(size > 1 for size in sizes.values())
-    share = 8 if words.suggests("obligors", str(roles.obligors)) else 2
-    return len(set(pairs)) >= 0.9 * len(pairs) and len(sizes) > 1 and share * several >= len(sizes)
+    # A column named Defaults, or counts without a name, need more than a pair or two.
+    is_named = words.suggests("obligors", str(roles.obligors))
+    is_likely = is_named and not words.name_key(str(roles.default)).endswith("defaults")
+    enough = several >= (len(sizes) / 8 if is_likely else max(3, len(sizes) / 2))
+    return enough and len(set(pairs)) >= 0.9 * len(pairs) and len(sizes) > 1
 
 
 def counts_by_arithmetic(table: InputTable, names: list[str], roles: Roles) -> Pair | None:

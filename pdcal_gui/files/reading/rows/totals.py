@@ -91,6 +91,23 @@ def _doubt(rows: str, is_dropped: bool) -> Doubt:
 def _sum_rows(labels: _Labels, score: str, counts: Floats, slack: Floats) -> dict[int, Finding]:
     """The rows that are sums: of their neighbours, or of the same rows under other labels."""
     odd = {name: _odd_labels(cells) for name, cells in labels.items()}
+    found = _sums_given(labels, odd, score, counts, slack)
+
+    def is_borne_out(name: str, label: str) -> bool:
+        """Whether most rows with this label are sums. A blank may just be a missing segment."""
+        rows = [i for i, cell in enumerate(labels[name]) if cell == label and counts[i, 0]]
+        return words.is_total(label) or sum(i in found for i in rows) >= 0.7 * len(rows)
+
+    sure = (
+        {name: {x for x in odd[name] if is_borne_out(name, x)} for name in labels} if found else odd
+    )
+    return found if sure == odd else _sums_given(labels, sure, score, counts, slack)
+
+
+def _sums_given(
+    labels: _Labels, odd: dict[str, set[str]], score: str, counts: Floats, slack: Floats
+) -> dict[int, Finding]:
+    """The rows that are sums, given which labels of each column are `odd`."""
 
     def telling(row: tuple[str, ...]) -> tuple[bool, str]:
         """Whether a row has an odd label, and that label or else its grade."""

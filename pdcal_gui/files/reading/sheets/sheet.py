@@ -51,7 +51,9 @@ class Sheet:
 
 def tidy(cell: str | None) -> str:
     """A cell's text without padding or control characters."""
-    bare = re.sub(_QUOTED, r"\1\2\3", (cell or "").strip(_SPACES))
+    if not cell or cell.replace(".", "", 1).isalnum():  # as most are
+        return cell or ""
+    bare = re.sub(_QUOTED, r"\1\2\3", cell.strip(_SPACES))
     return " ".join("".join(c if c.isprintable() else " " for c in bare).split())
 
 

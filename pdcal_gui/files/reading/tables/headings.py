@@ -46,7 +46,8 @@ def find_headings(table: InputTable, forced: bool) -> tuple[int, Headings] | Non
             continue
         if headings := _in_two_rows(above, names, numeric) or _in_names(names, numeric):
             return at, headings
-        if found or (not given and any(map(_is_figure, above[1:]))):
+        is_under_names = all(over for over, cell in zip(above, names, strict=True) if cell)
+        if found or (not given and (is_under_names or any(map(_is_figure, above[1:])))):
             break  # the data has begun
         is_widest = bool(given) or sum(map(bool, above)) < sum(map(bool, names))
         headings = _flags(names, numeric)

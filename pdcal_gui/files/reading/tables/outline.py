@@ -72,8 +72,11 @@ def _labels_recur(table: InputTable) -> bool:
     """Whether the first column repeats its labels, as it would in each group."""
     first, *others = table.header.columns
     labels = table.values(first)
-    is_summary = table.is_short or any(words.suggests("obligors", name) for name in others)
-    return is_summary and 2 < len(set(labels)) < len(labels)
+    counted = words.columns_for("obligors", others)
+    sizes = [whole_number(cell) for name in counted[:1] for cell in table.cells(name)[:3]]
+    # A long table is only read whole if it starts as a group does: with a heading, or with a sum.
+    starts_group = len(sizes) == 3 and (not sizes[0] or sizes[0] >= sum(filter(None, sizes[1:])))
+    return (table.is_short or starts_group) and 2 < len(set(labels)) < len(labels)
 
 
 def _levels(table: InputTable, grid: Grid) -> Levels:

@@ -181,8 +181,8 @@ class RolesForm(QWidget):
     def _on_role(self, name: str, value: Any) -> None:
         if value is _GEOMETRIC:
             self._ask_for_geometric_score()
-        elif value != getattr(self._shown.roles, name):
-            self.roles_changed.emit(self._shown.roles.changed(**{name: value}))
+        elif (roles := self._shown.roles.confirmed(**{name: value})) != self._shown.roles:
+            self.roles_changed.emit(roles)
 
     def _ask_for_geometric_score(self) -> None:
         roles = self._shown.roles
