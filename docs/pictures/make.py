@@ -41,6 +41,9 @@ def draw(window: MainWindow, folder: Path) -> None:
     window.open_file(folder / "loans.xlsx")
     settle(window)
     save(window, "data")
+    while data.question.answers:
+        data.question.answers[0].click()
+        settle(window)
     data.use.click()
     save(window, "red")
     study_view.headline.reason.click()

@@ -196,8 +196,8 @@ def test_no_output_replaces_a_study_or_the_source_of_one_that_rates(at_work, tmp
 
 def test_scoring_asks_for_the_encoding_with_a_word_in_each(at_work, tmp_path, monkeypatch):
     def in_doubt(source, wanted):
-        table = open_table(source, wanted)
-        sheet = replace(table.sheet, encoding="cp1250", other_encodings=("cp1252",))
+        table = open_table(replace(source, encoding="cp1250"), wanted)
+        sheet = replace(table.sheet, other_encodings=("cp1252",))
         return replace(table, sheet=sheet)
 
     rows = [("name", "score"), ("Müller", 1), ("Böhm", 2), ("Lefèvre", 3)]

@@ -24,7 +24,8 @@ def carry_labels_down(body: Body, labels: list[str], roles: Roles) -> None:
             continue
         text = body.text(name)
         inner = [each for each in labels[labels.index(name) + 1 :] if body.text(each).count()]
-        if _heads_groups(body, text, inner) if is_summary else _heads_obligors(text):
+        least = 1 if roles.default in inner else 2  # one blank may be an unrated grade
+        if _heads_groups(body, text, inner, least) if is_summary else _heads_obligors(text):
             key = str(body.names.index(name))
             if name in body.names[: body.shown]:
                 body.notices.append(
@@ -35,8 +36,8 @@ def carry_labels_down(body: Body, labels: list[str], roles: Roles) -> None:
             body.frame = body.frame.with_columns(pl.col(key).forward_fill(), rows.forward_fill())
 
 
-def _heads_groups(body: Body, text: pl.Series, inner: list[str]) -> bool:
-    """Whether each label heads rows which the labels on its right tell apart."""
+def _heads_groups(body: Body, text: pl.Series, inner: list[str], least: int) -> bool:
+    """Whether at `least` so many labels head rows which the labels on their right tell apart."""
     if not inner or (text == text.shift()).any():
         return False
     columns = [body.text(name) for name in inner]
@@ -44,7 +45,7 @@ def _heads_groups(body: Body, text: pl.Series, inner: list[str]) -> bool:
     members = pl.DataFrame([group, *(each.forward_fill() for each in columns)])
     members = members.filter(columns[-1].is_not_null())
     sizes = members[text.name].value_counts()[:, 1]
-    return not members.is_duplicated().any() and (sizes > 1).sum() >= min(2, len(sizes)) > 0
+    return not members.is_duplicated().any() and (sizes > 1).sum() >= min(least, len(sizes)) > 0
 
 
 def _heads_obligors(text: pl.Series) -> bool:
