@@ -171,7 +171,7 @@ def test_statuses_offers_and_the_account_of_rows(analyst, tmp_path):
     sheet = load_workbook(analyst.export(tmp_path / "out.xlsx"))["Data checks"]
     written = [[cell for cell in row if cell is not None] for row in sheet.values]
     assert ["Left out: status 'Open'", 12] in written
-    assert [5, "3", "Open", "1", "Status 'Open'"] in written
+    assert [5, "Status 'Open'", "3", "Open", "1"] in written
 
 
 def test_cells_are_pasted_by_their_exact_values(analyst):

@@ -58,9 +58,9 @@ def account_table(data: Dataset) -> Table:
 def left_out_table(data: Dataset, lines: Sequence[LeftOut]) -> Table:
     """The rows behind these lines of the account, in the columns that have a role."""
     names = data.roles.columns
-    columns = Column("Row", "count"), *map(Column, names), Column("Why it is left out")
+    columns = Column("Row", "count"), Column("Why it is left out"), *map(Column, names)
     rows = tuple(
-        (_row(data, row.number), *(row.cells or [""] * len(names)), line.reason)
+        (_row(data, row.number), line.reason, *(row.cells or [""] * len(names)))
         for line in lines
         for row in line.rows
     )
