@@ -216,6 +216,7 @@ SUMS = {
         "Rating|Default|N / P|0|308 / P|1|2 / Q|0|511 / Q|1|9 / R|0|216 / R|1|14 / S|0|73 / "
         "S|1|17 / Összesen|0|1108 / Összesen|1|42 / Összesen||1150",
     ),
+    "of frequencies and their flags": (1, SHAPES["GROUP BY"][1] + " / Total|4|1150"),
     "of rates": (
         1,
         "Rating|Obligors|DR / P|310|0.65% / Q|520|1.73% / P-Q|830|1.33% / R|230|6.09% / "

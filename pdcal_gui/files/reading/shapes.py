@@ -81,7 +81,11 @@ def label_columns(table: InputTable, roles: Roles) -> list[str]:
 def are_frequencies(table: InputTable, roles: Roles) -> bool:
     """Whether a grade has a row for each outcome, as a GROUP BY gives it, and not one for all."""
     outcomes = [*map(words.value_key, table.cells(str(roles.default)))]
-    distinct = {each for each in outcomes if not (words.is_missing(each) or words.is_total(each))}
+    uses = Counter(
+        each for each in outcomes if not (words.is_missing(each) or words.is_total(each))
+    )
+    # A total may have summed the flags as well.
+    distinct = {each for each in uses if each != str(uses["1"]) or uses["1"] < 2 or uses[each] > 1}
     are_counts = any(words.is_numeric(each) and not words.is_flag(each) for each in distinct)
     if len(distinct) < 2 or (are_counts and not roles.default_values):
         return False

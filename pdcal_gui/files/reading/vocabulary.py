@@ -160,7 +160,7 @@ def _rank(role: str, name: str) -> int | None:
 def value_key(value: str) -> str:
     """What spellings of one coded value share: `1.0` gives `1`, and `Non-default` `nondefault`."""
     key = value.casefold().replace("−", "-")
-    if whole := re.fullmatch(r"\+?(-?)0*(\d+)(?:[.,]0+)?|[.,]0+", key):
+    if whole := re.fullmatch(r"\+?(-?)0*(\d+)(?:[.,]0+)?(?:e[+-]?0+)?|[.,]0+", key):
         return whole[1] + whole[2] if whole[2] else "0"
     return re.sub(r"(?<=[^\W\d])[ _-]+(?=[^\W\d])", "", key)
 

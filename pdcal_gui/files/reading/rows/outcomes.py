@@ -67,7 +67,10 @@ def rough_counts(body: Body, roles: Roles, shape: str) -> tuple[Floats, Floats]:
         keys = [words.value_key(tidy(cell)) for cell in body.text(default)]
         chosen = {*map(words.value_key, roles.default_values)}
         defaults = sizes * [key in (chosen or words.DEFAULT_WORDS) for key in keys]
-        unknown = [words.is_missing(key) or words.is_total(key) for key in keys]
+        unknown = [
+            words.is_missing(key) or words.is_total(key) or not (chosen or words.is_flag(key))
+            for key in keys
+        ]
         slack[:, 1] = sizes * unknown
     elif shape in ("rates", "percentages"):
         rates, error, _ = as_fractions(body, body.numbers(default, roles.decimal), sizes, roles)

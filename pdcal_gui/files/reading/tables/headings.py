@@ -77,8 +77,8 @@ def _numeric_columns(below: Grid) -> list[int]:
         return 5 * sum(map(words.is_numeric, values)) >= 4 * len(values)
 
     numeric = [i for i, column in columns[first + 1 :] if is_numeric(column)]
-    starts_with_text = any(body[0][i] and not _is_figure(body[0][i]) for i in numeric)
-    return [] if starts_with_text else numeric
+    texts = sum(bool(body[0][i]) and not _is_figure(body[0][i]) for i in numeric)
+    return [] if 2 * texts >= len(numeric) else numeric
 
 
 def _in_two_rows(above: list[str], names: list[str], numeric: list[int]) -> Headings:
