@@ -1,5 +1,6 @@
 """Tells the shape of a table from its first rows: what a row holds, and which columns count."""
 
+import re
 from collections import Counter
 from itertools import permutations
 from operator import le
@@ -157,7 +158,8 @@ def _count_columns(table: InputTable, names: list[str], roles: Roles) -> dict[st
 
 def _is_something_else(name: str) -> bool:
     roles = "other figure", "id", "period", "score", "exposure"
-    return any(words.suggests(role, name) for role in roles) or name.startswith("Column ")
+    is_unnamed = re.search(r"(?i)\bcolumn \d+\)?$", name)  # or shares its name, as in a cross table
+    return bool(is_unnamed) or any(words.suggests(role, name) for role in roles)
 
 
 def proven_shape(table: InputTable, size: str, default: str) -> str | None:
