@@ -28,7 +28,8 @@ class Rows:
     """A table's columns. Without `obligors`, a row is one obligor and `defaults` are flags.
 
     `numbers` are the row numbers in the file, and `ids` count from 0. In `rival`, a second score,
-    higher is better. `characteristics` has a column for each, with NaN for a gap.
+    higher is better. `characteristics` has a column for each, with NaN for a gap. `weights` are
+    sampling weights, and `final` the grades after overrides.
     """
 
     score: Floats = field(repr=False)
@@ -42,6 +43,8 @@ class Rows:
     pd: Floats | None = None
     rival: Floats | None = None
     characteristics: Floats | None = None
+    weights: Floats | None = None
+    final: Coded | None = None
 
     @classmethod
     def of(cls, sample: Sample) -> "Rows":

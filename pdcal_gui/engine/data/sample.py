@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pdcal_gui.engine.data.grade_order import label_key, order_grades
+from pdcal_gui.engine.data.weights import Counts
 from pdcal_gui.engine.errors import InputError, listing
 from pdcal_gui.engine.numerics.kernels import Floats, Ints, chunks, frozen, in_parallel
 from pdcal_gui.engine.numerics.search import Index
@@ -222,8 +223,19 @@ class Sample:
         return int(self.cum_defaults[-1])
 
     @property
+    def total(self) -> float:
+        """The sum of the obligors' sampling weights, which without weights is their number."""
+        return float(self.cum_obligors[-1])
+
+    @property
     def default_rate(self) -> float:
-        return self.defaults / self.obligors
+        return float(self.cum_defaults[-1]) / self.total
+
+    def counts(self, edges: Ints) -> Counts:
+        """The obligors between each two of these ascending indices into `keys`."""
+        return Counts.unweighted(
+            *(np.diff(c[edges]) for c in (self.cum_obligors, self.cum_defaults))
+        )
 
     @property
     def parts(self) -> list["Sample"]:

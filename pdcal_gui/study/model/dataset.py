@@ -9,6 +9,7 @@ from pdcal_gui.engine.data.rows import Rows
 from pdcal_gui.engine.data.sample import Direction, Sample
 from pdcal_gui.engine.errors import counted, look_up, percent
 from pdcal_gui.engine.geometry.score import FORMS, GeometricScore
+from pdcal_gui.engine.history.windows import Windows
 from pdcal_gui.study.model.reading import (
     Check,
     Doubt,
@@ -132,6 +133,8 @@ class Dataset:
             nor the `reconciliation` and the `checks`.
         doubts: The guesses that nobody has confirmed. Each is among the `notices` too.
         defaulted_grades: The grades that are left out as being in default already.
+        windows: All complete windows of a loan history, whatever the selection. The sample is then
+            one yearly series of them, and its periods are named by their starts.
     """
 
     source: Source
@@ -157,6 +160,7 @@ class Dataset:
     doubts: tuple[Doubt, ...] = ()
     defaulted_grades: tuple[str, ...] = ()
     default_outcomes: tuple[str, ...] = ()
+    windows: Windows | None = None
 
     @property
     def name(self) -> str:

@@ -1,0 +1,1 @@
+"""Loan histories: their cohorts, and the long-run default rate."""
