@@ -55,6 +55,13 @@ def draw(n, seed=0, slope=1.6, intercept=3.2, base=0.002):
     return z, random.random(n) < base + 0.9 / (1 + np.exp(slope * z + intercept))
 
 
+def thinned(n, fraction, seed=0):
+    """The scores, flags and weights of all the defaults of `draw`, and this share of the others."""
+    z, default = draw(n, seed)
+    kept = default | (np.random.default_rng([seed, 1]).random(n) < fraction)
+    return z[kept], default[kept], np.where(default[kept], 1, 1 / fraction)
+
+
 def two_classes(bad, good, seed):
     """Five normal characteristics, with an AUC of 0.76 along the true weights."""
     default = np.arange(bad + good) < bad

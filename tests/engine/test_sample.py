@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
@@ -126,10 +124,12 @@ def test_tallying_reports_progress_and_can_be_cancelled():
     assert seen == [0.5, 1.0, 0.5]
 
 
-def test_segments_and_weighted_sums_turn_and_are_labelled_with_the_sample():
-    counts = pdcal.Sample.from_counts([1, 2], [10, 20], [4, 1])
-    heavy = pdcal.Sample.from_counts([1, 2], [64, 191], [4, 1])
-    sample = replace(counts, segments={"North": counts}, weighted=heavy)
+def test_periods_and_weights_turn_and_are_labelled_with_the_sample():
+    sample = pdcal.Sample.from_counts([1, 2], [10, 20], [4, 1], period=[7, 8], weights=[2, 3])
     turned = sample.flipped().labelled(("A", "B"))
     assert [part.axis for part in turned.parts] == [turned.axis] * 2
-    assert (turned.obligors, turned.weighted.cum_obligors.tolist()) == (30, [0, 191, 255])
+    assert (turned.obligors, turned.cum_obligors.tolist()) == (30, [0, 60, 80])
+    assert np.transpose(turned.by_score).tolist() == [
+        [20, 1, 60, 3, 171, 9],
+        [10, 4, 20, 8, 24, 16],
+    ]

@@ -85,7 +85,7 @@ def _probes(sample: Sample) -> Ints:
     """The indices of the scores to check: all, or enough to miss a distance by at most 1/65,536."""
     if len(sample.keys) <= _PROBES:
         return np.arange(len(sample.keys))
-    at = index_at(sample, np.linspace(1, sample.obligors, _PROBES))
+    at = index_at(sample, np.linspace(sample.unit, sample.total, _PROBES))
     return np.unique(np.concatenate((at, np.maximum(at - 1, 0))))
 
 
@@ -106,7 +106,7 @@ def _normal(sample: Sample) -> FittedMap:
 @per_sample
 def _skewed_normal(sample: Sample) -> FittedMap:
     """Fit the map by minimum Pearson χ², on bins of equal count cut halfway between scores."""
-    keys, n, scores = sample.keys, sample.obligors, standardised(sample)
+    keys, n, scores = sample.keys, sample.total, standardised(sample)
     few = len(keys) <= _CHI_SQUARE_BINS
     ranks = n * np.arange(1, _CHI_SQUARE_BINS) / _CHI_SQUARE_BINS
     last = np.arange(len(keys)) if few else np.unique(index_at(sample, ranks))
@@ -137,7 +137,7 @@ def _skewed_normal(sample: Sample) -> FittedMap:
         "map_beta": (middle + unit * beta - scores.mean) / scores.sd,
         "map_gamma": gamma,
         "map_delta": delta,
-        "map_chi_square": 2 * float(best.cost) * n,
+        "map_chi_square": 2 * float(best.cost) * float(sample.whole.map(np.atleast_1d).spread[0]),
     }
     return FittedMap(smooth, _distance(sample, smooth), parameters)
 
@@ -156,7 +156,7 @@ def _piecewise_linear(sample: Sample) -> FittedMap:
         float(np.abs(_shares_up_to(period, keys) - overall).max())
         for period in sample.periods.values()
     )
-    for pieces in range(1, min(MOST_PIECES, sample.obligors - 2) + 1):
+    for pieces in range(1, min(MOST_PIECES, _size(sample) - 2) + 1):
         checkpoint()
         smooth = _in_pieces(sample, pieces)
         if _distance(sample, smooth, every=64) <= limit and _distance(sample, smooth) <= limit:
@@ -171,16 +171,22 @@ def _piecewise_linear(sample: Sample) -> FittedMap:
 
 
 def _shares_up_to(sample: Sample, keys: Floats) -> Floats:
-    return sample.cum_obligors[np.searchsorted(sample.keys, keys, side="right")] / sample.obligors
+    return sample.cum_obligors[np.searchsorted(sample.keys, keys, side="right")] / sample.total
+
+
+def _size(sample: Sample) -> int:
+    """The number of obligors that the sample stands for."""
+    return round(sample.total / sample.unit)
 
 
 def _in_pieces(sample: Sample, pieces: int) -> PiecewiseLinear:
     """The map in equal pieces, less one obligor at each end. Tied knots share their mean x."""
-    n, steps = sample.obligors, np.arange(pieces + 1)
+    n, steps = _size(sample), np.arange(pieces + 1)
     spare = 2 + (n - 2) % pieces
     ranks = steps * float((n - spare) // pieces) + spare // 2
     ranks[[0, -1]] = 2, n - 1
-    knots, group = np.unique(sample.keys[index_at(sample, ranks)], return_inverse=True)
+    at = index_at(sample, np.minimum(ranks * sample.unit, sample.total))
+    knots, group = np.unique(sample.keys[at], return_inverse=True)
     return PiecewiseLinear(knots, np.bincount(group, steps / pieces) / np.bincount(group))
 
 

@@ -135,7 +135,7 @@ class _Steps:
     def __init__(self, sample: Sample, edges: Ints, pds: Floats, notices: tuple[str, ...]) -> None:
         self._edges, self._pds, self._notices = edges, pds, notices
         self._starts = sample.keys[edges[:-1]]
-        self._cum_shares = sample.cum_obligors[edges] / sample.obligors
+        self._cum_shares = sample.cum_obligors[edges] / sample.total
 
     def fit(self, factor: float) -> Fit:
         shape = StepShape(self._starts, self._cum_shares, np.minimum(factor * self._pds, MOST_PD))

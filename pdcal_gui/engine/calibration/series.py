@@ -26,7 +26,10 @@ class Ranking:
 
 @dataclass(frozen=True, eq=False)
 class ObservedRates:
-    """Default rates in bins of scores, each at its median, with Clopper–Pearson 95% intervals."""
+    """Default rates in bins of scores, each at its median, with Clopper–Pearson 95% intervals.
+
+    `obligors` and `defaults` count rows, and the `rates` go by their weights.
+    """
 
     scores: Floats
     obligors: Floats
@@ -75,7 +78,7 @@ def bulk_pds(sample: Sample, curve: Curve) -> tuple[float, float]:
 
 
 def _bulk_ends(sample: Sample) -> Floats:
-    return sample.keys[index_at(sample, np.array([0.02, 0.98]) * sample.obligors)]
+    return sample.keys[index_at(sample, np.array([0.02, 0.98]) * sample.total)]
 
 
 def score_span(sample: Sample) -> tuple[float, float]:
@@ -91,11 +94,11 @@ def score_span(sample: Sample) -> tuple[float, float]:
 def observed_rates(sample: Sample) -> ObservedRates:
     count = len(sample.keys)
     edges = np.arange(count + 1) if count <= _OWN_BIN_UP_TO else _normal_edges(sample)
-    obligors, defaults = np.diff(sample.cum_obligors[edges]), np.diff(sample.cum_defaults[edges])
-    medians = index_at(sample, sample.cum_obligors[edges[:-1]] + obligors / 2)
-    low, high = clopper_pearson(obligors, defaults, 0.05)
+    counts = sample.counts(edges)
+    medians = index_at(sample, sample.cum_obligors[edges[:-1]] + counts.total / 2)
+    low, high = clopper_pearson(*counts.effective, 0.05)
     scores = sample.axis.scores(sample.keys[medians])
-    return ObservedRates(scores, obligors, defaults, defaults / obligors, low, high)
+    return ObservedRates(scores, counts.obligors, counts.defaults, counts.rates, low, high)
 
 
 def _normal_edges(sample: Sample) -> Ints:
@@ -103,5 +106,5 @@ def _normal_edges(sample: Sample) -> Ints:
     n = sample.obligors
     bins = int(np.clip(np.sqrt(min(sample.defaults, n - sample.defaults)), 6, _BINS))
     z_low = ndtri(min(max(50 / n, 0.0005), 1 / bins))
-    inner = index_at(sample, n * ndtr(np.linspace(z_low, -z_low, bins - 1))) + 1
+    inner = index_at(sample, sample.total * ndtr(np.linspace(z_low, -z_low, bins - 1))) + 1
     return np.unique(np.concatenate(([0, len(sample.keys)], inner)))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from pdcal_gui.engine.calibration.curve import bounded
 from pdcal_gui.engine.calibration.method import Calibrator, Method, Options
 from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.data.splits import Split
+from pdcal_gui.engine.data.weights import Counts
 from pdcal_gui.engine.errors import FitError, NotApplicable, percent
 from pdcal_gui.engine.grading.scale import AnyScale, grade_places
 from pdcal_gui.engine.numerics.kernels import Floats, in_parallel
@@ -24,12 +25,18 @@ _WIDEST_GAP = math.log(20)
 
 @dataclass(frozen=True, eq=False)
 class Losses:
-    """Held-out losses: `each` is the log loss of `counts` obligors. Only splits set `counts`."""
+    """Held-out losses: `each` is the log loss of `counts` obligors. Only splits set `counts`.
+
+    With sampling weights, `counts` are their sums and `squares` the sums of their squares. `size`
+    is the effective number of obligors.
+    """
 
     counts: Floats = field(repr=False)
     each: Floats = field(repr=False)
     log_loss: float
     brier: float
+    size: float
+    squares: Floats = field(repr=False)
 
     def same_curve(self, other: "Losses") -> bool:
         """Whether every held-out obligor got the same PD from both, to about five digits."""
@@ -43,7 +50,8 @@ class Losses:
         """
         n, gaps = self.counts.sum(), (self.each - other.each).clip(-_WIDEST_GAP, _WIDEST_GAP)
         gaps -= (self.counts * gaps).sum() / n
-        return math.sqrt((self.counts * gaps**2).sum() / (n * max(n - 1, 1)))
+        weight = self.squares.sum() / n  # of one obligor, which is the degree of freedom lost
+        return math.sqrt((self.squares * gaps**2).sum() / (n * max(n - weight, weight)))
 
 
 @dataclass(frozen=True)
@@ -87,7 +95,16 @@ def losses_of(pds: Floats, bad: Floats, good: Floats) -> Losses:
     given = np.append(pds, 1 - pds)[counts > 0]  # the predicted chance of each outcome
     counts, losses = counts[counts > 0], -np.log(given)
     log_loss, brier = ((counts * v).sum() / counts.sum() for v in (losses, (1 - given) ** 2))
-    return Losses(counts, losses, float(log_loss), float(brier))
+    return Losses(counts, losses, float(log_loss), float(brier), float(counts.sum()), counts)
+
+
+def _losses(pds: Floats, counts: Counts) -> Losses:
+    bad, good = counts.total_defaults, counts.total - counts.total_defaults
+    losses = losses_of(pds, bad, good)
+    if not counts.weighted:
+        return losses
+    squares = np.append(counts.bad_squares, counts.good_squares)[np.append(bad, good) > 0]
+    return replace(losses, size=float(counts.map(np.sum).effective_obligors), squares=squares)
 
 
 def held_out(
@@ -106,34 +123,27 @@ def held_out(
     parts, sizes = zip(*in_parallel(predicted, splits), strict=True)
     pds = np.concatenate(parts)
     keys = np.concatenate([test.keys for _, test in splits])
-    obligors = np.concatenate([np.diff(test.cum_obligors) for _, test in splits])
-    defaults = np.concatenate([np.diff(test.cum_defaults) for _, test in splits])
+    counts = Counts.joined(test.by_score for _, test in splits)
     return Holdout(
-        losses_of(pds, defaults, obligors - defaults),
+        _losses(pds, counts),
         round(sum(sizes) / len(sizes)),
-        tuple(
-            _test_scale(keys, pds, obligors, defaults, s, rules, len(splits) > 1) for s in scales
-        ),
+        tuple(_test_scale(keys, pds, counts, s, rules, len(splits) > 1) for s in scales),
     )
 
 
 def _test_scale(
-    keys: Floats,
-    pds: Floats,
-    obligors: Floats,
-    defaults: Floats,
-    scale: AnyScale,
-    rules: Rules,
-    pooled: bool,
+    keys: Floats, pds: Floats, counts: Counts, scale: AnyScale, rules: Rules, pooled: bool
 ) -> ScaleTests:
     grade = grade_places(scale, keys, pds)
     worst_first = np.flatnonzero(np.bincount(grade))[::-1]
-    size, bad, expected = (
-        np.bincount(grade, weights)[worst_first].astype(float)
-        for weights in (obligors, defaults, obligors * pds)
-    )
-    own = np.array(rules.own_pds(scale), float)[worst_first]
-    grades = size, bad, np.where(np.isnan(own), expected / size, own)
+
+    def summed(amounts: Floats) -> Floats:
+        return np.bincount(grade, amounts)[worst_first].astype(float)
+
+    weighted, own = counts.weighted, np.array(rules.own_pds(scale), float)[worst_first]
+    sums = counts.map(summed) if weighted else Counts.unweighted(*map(summed, counts[:2]))
+    tested = np.where(np.isnan(own), summed(counts.total * pds) / sums.total, own)
+    grades, totals = (*sums.effective, tested), (sums.total, sums.total_defaults, tested)
 
     def p_value(test: Callable[[], tests.Outcome]) -> float | None:
         try:
@@ -143,7 +153,7 @@ def _test_scale(
 
     return ScaleTests(
         p_value(lambda: tests.hosmer_lemeshow(*grades, fitted=pooled)),
-        p_value(lambda: tests.spiegelhalter(*grades)),
-        p_value(lambda: tests.blochlinger(*grades).joint),
+        p_value(lambda: tests.spiegelhalter(*totals, sums.effective_weights)),
+        None if weighted else p_value(lambda: tests.blochlinger(*grades).joint),
         LIGHTS[rules.verdicts(rules.lights(*grades))],
     )

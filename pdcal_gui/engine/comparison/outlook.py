@@ -75,9 +75,10 @@ class BackTest:
         sample, (cuts, pds) = self.sample, self._tested(self.sample, pd_at)
         starts = np.where(cuts < len(sample.keys), sample.keys.take(cuts, mode="clip"), np.inf)
         coming = -sum(np.diff(p.cum_obligors[p.keys.searchsorted(starts)]) for p in self.latest)
-        counts = (-np.diff(cum[cuts]) for cum in (sample.cum_obligors, sample.cum_defaults))
-        columns = *counts, mean_pds(sample, self.observed_pds, cuts), np.asarray(coming)
-        places = np.flatnonzero(coming)
+        counts, places = sample.between(cuts[1:], cuts[:-1]), np.flatnonzero(coming)
+        # Next year's back-test is taken to be on a sample that is drawn as this one was.
+        next_obligors = np.maximum(np.rint(coming / counts.effective_weights), 1)
+        columns = *counts.effective, mean_pds(sample, self.observed_pds, cuts), next_obligors
         return Grading(places, pds[places], Evidence(*(each[places] for each in columns)))
 
     def _tested(self, sample: Sample, pd_at: PdAt) -> tuple[Ints, Floats]:

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from pdcal_gui.engine.calibration.curve import PD_MARGIN, bounded
 from pdcal_gui.engine.calibration.method import Calibrator
 from pdcal_gui.engine.data.grid import grid_of
+from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.grading.scale import AnyScale, OwnGrades
 from pdcal_gui.engine.numerics.kernels import Floats, Ints, chunks, frozen, kernel
 from pdcal_gui.engine.validation.lights import NO_LIGHT, Rules, own_cuts
@@ -28,7 +29,11 @@ def sweep(calibrator: Calibrator, rows: Floats, scale: AnyScale, rules: Rules) -
         return lights
 
     cuts, pds = grading(calibrator, rows, scale, rules)
-    cells, *columns = _occupied_grades(sample.cum_obligors, sample.cum_defaults, cuts, frozen(pds))
+    cells, *columns = (
+        _effective_grades(sample, cuts, pds)
+        if sample.weighting
+        else _occupied_grades(sample.cum_obligors, sample.cum_defaults, cuts, frozen(pds))
+    )
     lights = np.full((len(rows), len(scale.names)), NO_LIGHT, np.int8)
     lights.put(cells, rules.lights(*columns))
     return lights
@@ -49,10 +54,20 @@ def grading(
         cuts[first + 1 : -1] = calibrator.family.cuts(rows, uppers[first:-1]).T
     pds = np.array(rules.own_pds(scale), float)[:, None]
     if needs_means(scale, rules):
-        means = _mean_pds(calibrator, rows, sample.cum_obligors[cuts] / sample.obligors)
+        means = _mean_pds(calibrator, rows, sample.cum_obligors[cuts] / sample.total)
         means = np.clip(means, lowers[:, None], uppers[:, None])
         pds = np.where(np.isnan(pds), bounded(means, 0), pds)
     return cuts, pds
+
+
+def _effective_grades(
+    sample: Sample, cuts: Ints, pds: Floats
+) -> tuple[Ints, Floats, Floats, Floats]:
+    """As `_occupied_grades`, with the effective counts of a weighted sample."""
+    grades, curves = np.nonzero(cuts[:-1] > cuts[1:])
+    counts = sample.between(cuts[grades + 1, curves], cuts[grades, curves])
+    tested = pds[grades, np.minimum(curves, pds.shape[1] - 1)]
+    return curves * len(pds) + grades, *counts.effective, tested
 
 
 @kernel

@@ -47,7 +47,9 @@ class Margin:
     Within the `band` of x neither end of the interval gives that PD, so a line joins the two.
     """
 
-    def __init__(self, auc: float, variance: float, bad: int, good: int, confidence: float) -> None:
+    def __init__(
+        self, auc: float, variance: float, bad: float, good: float, confidence: float
+    ) -> None:
         if not 0.5 < auc < 1:
             fault = "separates the classes perfectly" if auc > 0.5 else "is no better than chance"
             raise FitError(f"The score {fault} (AUC {auc:.4f}), so there is no margin to find.")
@@ -90,9 +92,9 @@ def _log_slope(k: float, x0: Floats | float, x1: Floats | float) -> Floats:
 def margin_of(sample: Sample, settings: Conservatism) -> Margin:
     if not sample.defaults:
         raise FitError("The sample has no defaults, so it has no AUC to take a margin from.")
-    counts = sample.defaults, sample.obligors - sample.defaults
+    size, bad = map(float, sample.whole.effective)
     variance = auc_variance(sample, settings.variance)
-    return Margin(auc_sums(sample)[0], variance, *counts, settings.confidence)
+    return Margin(auc_sums(sample)[0], variance, bad, size - bad, settings.confidence)
 
 
 @dataclass(frozen=True, eq=False)

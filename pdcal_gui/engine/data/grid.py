@@ -84,10 +84,10 @@ def _grid(keys: Floats, weights: Floats, exact: bool) -> Grid:
 @per_sample
 def bin_edges(sample: Sample) -> Ints:
     """Indices that cut the sample into bins, finer in the tails and narrow in score."""
-    keys, n = sample.keys, sample.obligors
+    keys, n = sample.keys, sample.total
     if len(keys) <= EXACT_UP_TO:
         return np.arange(len(keys) + 1)
-    z_low = ndtri(0.5 / n)
+    z_low = ndtri(0.5 * sample.unit / n)
     shares = ndtr(np.linspace(z_low, -z_low, _BINS_BY_SHARE))
     by_share = count_up_to(sample.cum_obligors, n * shares) - 1
     heavy_ties = by_share[1:][by_share[1:] == by_share[:-1]]

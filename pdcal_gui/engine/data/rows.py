@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pdcal_gui.engine.data.panel import Panel, repeats
 from pdcal_gui.engine.data.sample import Sample, ScoreAxis
 from pdcal_gui.engine.numerics.kernels import Floats, Ints
 
@@ -49,6 +50,7 @@ class Rows:
     @classmethod
     def of(cls, sample: Sample) -> "Rows":
         """Turn a sample back into rows, one for each score in each period."""
+        assert not sample.weighting, "sums by score do not tell each row's weight"
         parts = list(sample.periods.values()) or [sample]
         columns = (
             (p.axis.scores(p.keys), np.diff(p.cum_defaults), np.diff(p.cum_obligors)) for p in parts
@@ -59,6 +61,13 @@ class Rows:
             return cls(scores, defaults, obligors, period=Coded(codes, tuple(sample.periods)))
         exposure = None if sample.cum_exposure is None else np.diff(sample.cum_exposure)
         return cls(scores, defaults, obligors, exposure)
+
+    @property
+    def totals(self) -> Floats | None:
+        """The sum of weights in each row, or None if each row is one obligor of weight 1."""
+        if self.obligors is None or self.weights is None:
+            return self.weights if self.obligors is None else self.obligors
+        return self.obligors * self.weights
 
     def where(self, kept: np.ndarray) -> "Rows":
         """Select these rows, and drop the labels that none of them has."""
@@ -71,20 +80,25 @@ class Rows:
         return replace(self, **taken)
 
     def bare(self, score: Floats | None = None) -> "Rows":
-        """The rows with their counts alone, and their own score or the given one."""
-        return Rows(self.score if score is None else score, self.defaults, self.obligors)
+        """The rows with their counts and weights alone, and their own score or the given one."""
+        score = self.score if score is None else score
+        return Rows(score, self.defaults, self.obligors, weights=self.weights)
 
     def sample(self, axis: ScoreAxis) -> Sample:
         period = self.period.codes if self.period else None
+        columns: dict[str, Any] = {
+            "period": period,
+            "exposure": self.exposure,
+            "weights": self.weights,
+        }
         if self.obligors is None:
-            sample = Sample.from_rows(
-                self.score, self.defaults, axis.higher_is, period=period, exposure=self.exposure
-            )
+            sample = Sample.from_rows(self.score, self.defaults, axis.higher_is, **columns)
+            if self.ids is not None and repeats(self.ids):
+                panel = Panel(self.score, self.defaults, None, self.weights, self.ids)
+                sample = replace(sample, panel=panel)
         else:
             counts = self.score, self.obligors, self.defaults
-            sample = Sample.from_counts(
-                *counts, axis.higher_is, period=period, exposure=self.exposure
-            )
+            sample = Sample.from_counts(*counts, axis.higher_is, **columns)
         names = self.period.names if self.period else ()
         named = {names[int(code)]: part for code, part in sample.periods.items()}
         return replace(sample, periods=named).labelled(axis.grades)

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pdcal_gui.engine.data.grade_order import label_key, order_grades
-from pdcal_gui.engine.data.weights import Counts
+from pdcal_gui.engine.data.panel import Panel
+from pdcal_gui.engine.data.weights import Counts, Weighting, running_sums
 from pdcal_gui.engine.errors import InputError, listing
 from pdcal_gui.engine.numerics.kernels import Floats, Ints, chunks, frozen, in_parallel
 from pdcal_gui.engine.numerics.search import Index
@@ -20,6 +21,7 @@ R = TypeVar("R")
 
 LARGEST_SCORE = 1e100
 LARGEST_COUNT = 1e12
+LARGEST_WEIGHT = 1e15
 MOST_PERIODS = 1000
 
 
@@ -63,22 +65,24 @@ class Sample:
     """A portfolio's distinct scores, worst first, with obligors and defaults for each.
 
     Build one with `from_rows`, `from_counts` or `from_grades`. The running sums start from 0, so
-    any range of scores is counted in constant time. The counts are always those of obligors, as
-    standard errors and tests need them. No reader fills `segments` or `weighted`.
+    any range of scores is counted in constant time. With sampling weights they are sums of weights,
+    which rates and fits use. Standard errors and tests use `counts`.
 
     Attributes:
-        obligors: The number of obligors.
+        obligors: The number of obligors, whatever their weights.
         defaults: The number of them that defaulted.
-        default_rate: Defaults over obligors.
+        total: The sum of the obligors' weights, which without weights is their number.
+        total_defaults: The sum of the defaults' weights.
+        default_rate: `total_defaults` over `total`.
         higher_is: Whether a higher score is "better" or "worse".
         axis: Converts between scores or grades and keys.
         keys: The distinct scores, ascending, signed so that higher is better.
-        cum_obligors: The running sum of obligors, with one more entry than `keys`.
-        cum_defaults: The running sum of defaults.
-        cum_exposure: The running sum of exposure, or None if there is none.
+        cum_obligors: The running sum of the obligors' weights, with one more entry than `keys`.
+        cum_defaults: The running sum of the defaults' weights.
+        cum_exposure: The running sum of exposure times weight, or None if there is no exposure.
         periods: The same obligors, in a sample for each period.
-        segments: The same obligors, in a sample for each segment.
-        weighted: The same scores summed by sampling weight, as rates and fits need them, or None.
+        weighting: The running counts of rows and sums of squared weights, or None without weights.
+        panel: The rows from which to draw, if they have weights or an obligor has several.
     """
 
     axis: ScoreAxis
@@ -86,9 +90,10 @@ class Sample:
     cum_obligors: Floats = field(repr=False)
     cum_defaults: Floats = field(repr=False)
     cum_exposure: Floats | None = field(default=None, repr=False)
-    periods: Mapping[str, "Sample"] = field(default_factory=dict, repr=False)
-    segments: Mapping[str, "Sample"] = field(default_factory=dict, repr=False)
-    weighted: "Sample | None" = field(default=None, repr=False)
+    # In quotes as a whole, or the study file's reader would not resolve the name.
+    periods: "Mapping[str, Sample]" = field(default_factory=dict, repr=False)
+    weighting: Weighting | None = field(default=None, repr=False)
+    panel: Panel | None = field(default=None, repr=False)
     _memo: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -104,6 +109,7 @@ class Sample:
         *,
         period: ArrayLike | None = None,
         exposure: ArrayLike | None = None,
+        weights: ArrayLike | None = None,
     ) -> "Sample":
         """Build a sample from one row for each obligor.
 
@@ -113,6 +119,7 @@ class Sample:
             higher_is: Whether a higher score is "better" or "worse".
             period: Each row's period, such as its year. Periods are put in sorted order.
             exposure: Each row's exposure, 0 or more.
+            weights: Each row's sampling weight, above 0: the number of obligors that it stands for.
 
         Returns:
             The sample, with equal scores counted together.
@@ -128,9 +135,14 @@ class Sample:
         flags = given.astype(bool, copy=False)
         if given is not flags:
             _refuse(given != flags, given, "A default flag must be 0 or 1")
-        return cls(axis, *tally(scores, flags, axis.sign))._with_columns(
-            scores, exposure, period, lambda at: cls.from_rows(scores[at], flags[at], higher_is)
-        )
+        w = _weights(weights, scores)
+
+        def part(at: np.ndarray) -> "Sample":
+            own = None if w is None else w[at]
+            return cls.from_rows(scores[at], flags[at], higher_is, weights=own)
+
+        sample = cls(axis, *tally(scores, flags, axis.sign))
+        return sample._with_columns(Panel(scores, flags, None, w), exposure, period, part)
 
     @classmethod
     def from_counts(
@@ -142,6 +154,7 @@ class Sample:
         *,
         period: ArrayLike | None = None,
         exposure: ArrayLike | None = None,
+        weights: ArrayLike | None = None,
     ) -> "Sample":
         """Build a sample from counts by score. A score may repeat or have no obligors.
 
@@ -152,6 +165,7 @@ class Sample:
             higher_is: Whether a higher score is "better" or "worse".
             period: Each row's period, such as its year. Periods are put in sorted order.
             exposure: The total exposure of each row's obligors, 0 or more.
+            weights: The sampling weight of each of a row's obligors, above 0.
 
         Returns:
             The sample, with equal scores counted together.
@@ -167,15 +181,19 @@ class Sample:
             raise InputError("The sample has no obligors.")
         keys, group = np.unique(axis.keys(scores[size > 0]) + 0.0, return_inverse=True)
         running = [np.bincount(group + 1, counts[size > 0]).cumsum() for counts in (size, bad)]
+        w = _weights(weights, scores)
 
         def part(at: np.ndarray) -> "Sample | None":
-            used = size[at].any()
-            return cls.from_counts(scores[at], size[at], bad[at], higher_is) if used else None
+            if not size[at].any():
+                return None
+            own = None if w is None else w[at]
+            return cls.from_counts(scores[at], size[at], bad[at], higher_is, weights=own)
 
         if exposure is not None:
             amounts = _exposures(exposure, scores)
             _refuse((size == 0) & (amounts > 0), amounts, "Exposure needs obligors to belong to")
-        return cls(axis, keys, running[0], running[1])._with_columns(scores, exposure, period, part)
+        sample = cls(axis, keys, running[0], running[1])
+        return sample._with_columns(Panel(scores, bad, size, w), exposure, period, part)
 
     @classmethod
     def from_grades(
@@ -185,6 +203,7 @@ class Sample:
         *,
         obligors: ArrayLike | None = None,
         order: Sequence[str] | None = None,
+        weights: ArrayLike | None = None,
     ) -> "Sample":
         """Build a sample from grade labels, with default flags or with counts.
 
@@ -193,13 +212,14 @@ class Sample:
             defaults: Each row's default flag or, if `obligors` is given, its number of defaults.
             obligors: Each row's number of obligors. Without it, a row is one obligor.
             order: The grades from best to worst, by default in the agencies' or the natural order.
+            weights: The sampling weight of each of a row's obligors, above 0.
 
         Returns:
             The sample, in which the grades are scored 1, 2, 3 … from the best.
 
         Raises:
             InputError: The labels have no known order, `order` omits or repeats a grade, or the
-                flags or counts are invalid.
+                flags, counts or weights are invalid.
         """
         labels = np.asarray(grade).astype(str)
         if not labels.size:
@@ -207,8 +227,9 @@ class Sample:
         grades = order_grades(np.unique(labels).tolist(), None if order is None else list(order))
         positions = _positions(labels, grades)
         if obligors is None:
-            return cls.from_rows(positions, defaults, "worse").labelled(grades)
-        return cls.from_counts(positions, obligors, defaults, "worse").labelled(grades)
+            return cls.from_rows(positions, defaults, "worse", weights=weights).labelled(grades)
+        sample = cls.from_counts(positions, obligors, defaults, "worse", weights=weights)
+        return sample.labelled(grades)
 
     @property
     def higher_is(self) -> Direction:
@@ -216,64 +237,106 @@ class Sample:
 
     @property
     def obligors(self) -> int:
-        return int(self.cum_obligors[-1])
+        return int((self.weighting.rows if self.weighting else self.cum_obligors)[-1])
 
     @property
     def defaults(self) -> int:
-        return int(self.cum_defaults[-1])
+        return int((self.weighting.default_rows if self.weighting else self.cum_defaults)[-1])
 
     @property
     def total(self) -> float:
-        """The sum of the obligors' sampling weights, which without weights is their number."""
         return float(self.cum_obligors[-1])
 
     @property
+    def total_defaults(self) -> float:
+        return float(self.cum_defaults[-1])
+
+    @property
     def default_rate(self) -> float:
-        return float(self.cum_defaults[-1]) / self.total
+        return self.total_defaults / self.total
+
+    @property
+    def unit(self) -> float:
+        """The weight that a fit counts as one obligor: 1, unless a class's mean weight is less.
+
+        So whole-number weights are repeated rows, and weights that add up to 1 are not one obligor.
+        """
+        bad, good = self.total_defaults, self.total - self.total_defaults
+        classes = (bad, self.defaults), (good, self.obligors - self.defaults)
+        return min(1.0, *(total / rows for total, rows in classes if rows))
+
+    @property
+    def whole(self) -> Counts:
+        """All the obligors, as one group in arrays without an axis."""
+        return self.between(0, -1)
+
+    @property
+    def by_score(self) -> Counts:
+        return self.between(np.s_[:-1], np.s_[1:])
 
     def counts(self, edges: Ints) -> Counts:
         """The obligors between each two of these ascending indices into `keys`."""
-        return Counts.unweighted(
-            *(np.diff(c[edges]) for c in (self.cum_obligors, self.cum_defaults))
+        return self.between(edges[:-1], edges[1:])
+
+    def between(self, starts: Ints | int | slice, stops: Ints | int | slice) -> Counts:
+        """The obligors from each start up to its stop, which are indices into `keys`."""
+        running = self.cum_obligors, self.cum_defaults, *(self.weighting or ())
+        total, bad, *rest = (np.asarray(each[stops] - each[starts]) for each in running)
+        if not rest:
+            return Counts.unweighted(total, bad)
+        rows, default_rows, *squares = rest
+        return Counts(rows, default_rows, total, bad, *squares)
+
+    def places(self, scores: Floats) -> Ints:
+        """The index into `keys` of each of these scores, which the sample should have."""
+        index, last = key_index(self), len(self.keys) - 1
+        parts = in_parallel(
+            lambda p: index.count_below(self.axis.keys(scores[p])), chunks(len(scores))
         )
+        return np.concatenate(parts).clip(max=last)
 
     @property
     def parts(self) -> list["Sample"]:
-        """The samples that this one holds: its periods, its segments and its weighted sums."""
-        return [*self.periods.values(), *self.segments.values(), *filter(None, [self.weighted])]
+        """The samples that this one holds, which are its periods."""
+        return [*self.periods.values()]
 
     def labelled(self, grades: tuple[str, ...]) -> "Sample":
         """The same sample, with scores 1, 2, 3 … standing for these grades."""
-        parts = self._changed_parts(lambda part: part.labelled(grades))
-        return replace(self, axis=ScoreAxis(self.higher_is, grades), **parts)
+        periods = {name: part.labelled(grades) for name, part in self.periods.items()}
+        return replace(self, axis=ScoreAxis(self.higher_is, grades), periods=periods)
 
     def flipped(self) -> "Sample":
         """The same obligors with the score's direction turned round."""
         axis = replace(self.axis, higher_is="worse" if self.higher_is == "better" else "better")
-        obligors, defaults = (c[-1] - c[::-1] for c in (self.cum_obligors, self.cum_defaults))
-        exposure = self.cum_exposure
-        exposure = None if exposure is None else exposure[-1] - exposure[::-1]
-        parts = self._changed_parts(Sample.flipped)
-        return Sample(axis, 0.0 - self.keys[::-1], obligors, defaults, exposure, **parts)
+        periods = {name: part.flipped() for name, part in self.periods.items()}
+        turned = self._with_sums(0.0 - self.keys[::-1], lambda sums: sums[-1] - sums[::-1])
+        return replace(turned, axis=axis, periods=periods, panel=self.panel)
 
-    def _changed_parts(self, change: Callable[["Sample"], "Sample"]) -> dict[str, Any]:
-        return {
-            "periods": {name: change(part) for name, part in self.periods.items()},
-            "segments": {name: change(part) for name, part in self.segments.items()},
-            "weighted": self.weighted and change(self.weighted),
-        }
+    def merged(self, edges: Ints, keys: Floats) -> "Sample":
+        """The obligors between each two edges at one of these keys. The periods are kept."""
+        return self._with_sums(keys, lambda sums: sums[edges])
+
+    def _with_sums(self, keys: Floats, change: Callable[[Floats], Floats]) -> "Sample":
+        exposure = None if self.cum_exposure is None else change(self.cum_exposure)
+        weighting = Weighting(*map(change, self.weighting)) if self.weighting else None
+        sums = change(self.cum_obligors), change(self.cum_defaults), exposure
+        return Sample(self.axis, keys, *sums, self.periods, weighting)
 
     def _with_columns(
         self,
-        scores: Floats,
+        rows: Panel,
         exposure: ArrayLike | None,
         period: ArrayLike | None,
         part: Callable[[np.ndarray], "Sample | None"],
     ) -> "Sample":
-        """Add the rows' exposures and periods. `part` makes the sample of some of the rows."""
-        running, periods = None, {}
+        """Add the rows' weights, exposures and periods. `part` makes the sample of some rows."""
+        sample, scores, running, periods = self, rows.score, None, {}
+        if rows.weights is not None:
+            counts = rows.counts(self.places(scores), len(self.keys), *rows.classes())
+            sample = replace(sample_of(self.axis, self.keys, counts), panel=rows)
         if exposure is not None:
             amounts, running = _exposures(exposure, scores), np.zeros(len(self.keys) + 2)
+            amounts = amounts if rows.weights is None else amounts * rows.weights
             pieces = chunks(len(scores))
             index = key_index(self)
             places = in_parallel(lambda p: index.count_below(self.axis.keys(scores[p])), pieces)
@@ -292,8 +355,27 @@ class Sample:
                 )
             if (names != names).any():
                 raise InputError("A period is missing (NaN).")
-            periods = {str(name): subset for name in names if (subset := part(labels == name))}
-        return replace(self, cum_exposure=running, periods=periods)
+            # Nothing is drawn from a period, so its copy of the rows is let go.
+            parts = ((str(name), part(labels == name)) for name in names)
+            periods = {name: replace(subset, panel=None) for name, subset in parts if subset}
+        return replace(sample, cum_exposure=running, periods=periods)
+
+
+def sample_of(axis: ScoreAxis, keys: Floats, counts: Counts) -> Sample:
+    """The sample with these counts at these ascending keys. Keys without obligors are left out."""
+    if not (held := counts.obligors > 0).all():
+        keys, counts = keys[held], counts.map(lambda each: each[held])
+    if counts.weighted:
+        obligors, defaults, weighting = running_sums(counts)
+        return Sample(axis, keys, obligors, defaults, weighting=weighting)
+    obligors, defaults = (np.append(0.0, each.cumsum()) for each in counts[:2])
+    return Sample(axis, keys, obligors, defaults)
+
+
+def sample_of_grades(counts: Counts) -> Sample:
+    """The sample of grades with these counts, best first, in which each grade is one score."""
+    keys = np.arange(1.0 - len(counts.total), 1)
+    return sample_of(ScoreAxis("worse"), keys, counts.map(np.flip))
 
 
 def per_sample(function: Callable[..., R]) -> Callable[..., R]:
@@ -320,7 +402,7 @@ def obligor_index(sample: Sample) -> Index:
 
 
 def index_at(sample: Sample, ranks: Floats) -> Ints:
-    """The index of the score of the obligor at each rank, counted from 1."""
+    """The index of the score at which the running sum reaches each rank, which is above 0."""
     return np.searchsorted(sample.cum_obligors, ranks) - 1
 
 
@@ -356,6 +438,19 @@ def _exposures(values: ArrayLike, scores: Floats) -> Floats:
     if not amounts.any():
         raise InputError("Every exposure is 0.")
     return amounts
+
+
+def _weights(values: ArrayLike | None, scores: Floats) -> Floats | None:
+    if values is None:
+        return None
+    weights = _numbers(values, "weights")
+    _require_length(weights, scores, "weights")
+    _refuse(~is_weight(weights), weights, "A weight must be a number from 1e-15 to 1e15")
+    return weights
+
+
+def is_weight(values: Floats) -> np.ndarray:
+    return (values >= 1 / LARGEST_WEIGHT) & (values <= LARGEST_WEIGHT)
 
 
 def is_exposure(values: Floats) -> np.ndarray:

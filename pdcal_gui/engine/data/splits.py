@@ -1,14 +1,20 @@
-"""A sample in two parts, one to fit to and one to test on. Neither turns the score round."""
+"""A sample in two parts, one to fit to and one to test on. Neither turns the score round.
 
+Most samples are drawn from by their counts. One with a panel is drawn from by its rows, so that
+each keeps its weight and an obligor's rows stay together.
+"""
+
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from pdcal_gui.engine.data.grid import bin_edges
-from pdcal_gui.engine.data.sample import Sample, index_at, per_sample
+from pdcal_gui.engine.data.sample import Sample, index_at, per_sample, sample_of
+from pdcal_gui.engine.data.weights import Counts
 from pdcal_gui.engine.errors import InputError, counted, listing
-from pdcal_gui.engine.numerics.kernels import Floats, frozen, kernel
+from pdcal_gui.engine.numerics.kernels import Floats, Ints, frozen, kernel
 from pdcal_gui.engine.progress import checkpoint
 
 Columns = tuple[Floats, Floats, Floats]
@@ -27,24 +33,22 @@ class Split(NamedTuple):
 
 def random_split(sample: Sample, share: float, random: np.random.Generator) -> Split:
     """Train on this share of each class, leaving at least one of each class in both parts."""
-    whole = _thinned(sample)
-    _require_each_class(whole, 2, "A split")
-    counts = whole.defaults, whole.obligors - whole.defaults
+    obligors, defaults = _urn(sample)
+    counts = _require_each_class(obligors[-1], defaults[-1], 2, "A split")
     bad, good = (min(max(count - round(share * count), 1), count - 1) for count in counts)
-    return _split_off(whole, *_draw(whole.cum_obligors, whole.cum_defaults, bad, good, random))
+    return _split(sample, *_draw(obligors, defaults, bad, good, random))
 
 
 def folds(sample: Sample, count: int, seed: int) -> list[Split]:
     """Stratified folds: each obligor is tested once, and a class's counts differ by at most 1."""
-    whole, random, splits = _thinned(sample), np.random.default_rng(seed), list[Split]()
-    _require_each_class(whole, count, f"Cross-validation in {count} folds")
-    obligors, defaults = whole.cum_obligors, whole.cum_defaults
+    (obligors, defaults), random, splits = _urn(sample), np.random.default_rng(seed), list[Split]()
+    _require_each_class(obligors[-1], defaults[-1], count, f"Cross-validation in {count} folds")
     for left in range(count, 0, -1):
         checkpoint()
         bad, good = (int(n) // left for n in (defaults[-1], obligors[-1] - defaults[-1]))
         taken = _draw(obligors, defaults, bad, good, random)
         obligors, defaults = frozen(obligors - taken[0]), frozen(defaults - taken[1])
-        splits.append(_split_off(whole, *taken))
+        splits.append(_split(sample, *taken))
     return splits
 
 
@@ -60,54 +64,168 @@ def out_of_time(sample: Sample, first_tested: str) -> Split:
     """Split by period: train on those before `first_tested`, and test on the rest."""
     names = list(sample.periods)
     require_later_period(first_tested, names)
-    first, counts = names.index(first_tested), np.zeros((2, len(sample.keys) + 1))
-    for period in list(sample.periods.values())[first:]:
-        checkpoint()
-        at = np.searchsorted(sample.keys, period.keys) + 1
-        counts[:, at] += np.diff([period.cum_obligors, period.cum_defaults])
-    train, test = _split_off(sample, *counts.cumsum(axis=1))
+    first, parts = names.index(first_tested), sample.parts
+    if sample.weighting:
+        train, test = _joined(sample, parts[:first]), _joined(sample, parts[first:])
+    else:
+        counts = np.zeros((2, len(sample.keys) + 1))
+        for period in parts[first:]:
+            checkpoint()
+            at = np.searchsorted(sample.keys, period.keys) + 1
+            counts[:, at] += np.diff([period.cum_obligors, period.cum_defaults])
+        train, test = _split_off(sample, *counts.cumsum(axis=1))
     train = replace(train, periods={name: sample.periods[name] for name in names[:first]})
-    _require_each_class(train, 1, f"Fitting to the periods before {first_tested}")
+    what = f"Fitting to the periods before {first_tested}"
+    _require_each_class(train.obligors, train.defaults, 1, what)
     return Split(_thinned(train), _thinned(test))
 
 
-def _require_each_class(sample: Sample, fewest: int, what: str) -> None:
-    survivors = sample.obligors - sample.defaults
-    if min(sample.defaults, survivors) < fewest:
+def _joined(sample: Sample, periods: Iterable[Sample]) -> Sample:
+    sums = np.zeros((len(Counts._fields), len(sample.keys)))
+    for period in periods:
+        checkpoint()
+        at = np.searchsorted(sample.keys, period.keys)
+        sums[:, at] += period.by_score
+    return sample_of(sample.axis, sample.keys, Counts(*sums))
+
+
+def _require_each_class(obligors: float, defaults: float, fewest: int, what: str) -> list[int]:
+    """The numbers of defaults and of non-defaults, if there are enough of each."""
+    bad, good = int(defaults), int(obligors - defaults)
+    if min(bad, good) < fewest:
         raise InputError(
             f"{what} needs at least {counted(fewest, 'default')} and as many non-defaults, but "
-            f"there are {sample.defaults:,} and {survivors:,}."
+            f"there are {bad:,} and {good:,}."
         )
+    return [bad, good]
 
 
 def resample(sample: Sample, seed: int, number: int) -> Sample:
     """Draw as many obligors as there are, with replacement. The same seed and number draw alike."""
-    whole, random = _thinned(sample, _MOST_RESAMPLED), np.random.default_rng([seed, number])
-    obligors, bad = np.diff(whole.cum_obligors), np.diff(whole.cum_defaults)
-    drawn = random.multinomial(whole.obligors, np.append(bad, obligors - bad) / whole.obligors)
-    bad, good = drawn.astype(float).reshape(2, -1)
-    held, amounts = bad + good > 0, whole.cum_exposure
-    columns = [bad + good, bad] + (
-        [] if amounts is None else [np.diff(amounts) / obligors * (bad + good)]
-    )
-    size, defaults, *exposure = (np.append(0.0, each[held].cumsum()) for each in columns)
-    return Sample(
-        whole.axis, whole.keys[held], size, defaults, next(iter(exposure), None), whole.periods
+    whole = _thinned(sample, _MOST_RESAMPLED)
+    if sample.panel:
+        counts = _resampled_rows(sample, seed, number)
+    else:
+        assert not sample.weighting, "only rows can be drawn, and not their weighted sums"
+        obligors, bad = np.diff(whole.cum_obligors), np.diff(whole.cum_defaults)
+        bad, good = _with_replacement(bad, obligors - bad, np.random.default_rng([seed, number]))
+        counts = Counts.unweighted(bad + good, bad)
+    drawn, exposure = sample_of(whole.axis, whole.keys, counts), None
+    if whole.cum_exposure is not None:
+        amounts = np.diff(whole.cum_exposure) / np.diff(whole.cum_obligors) * counts.total
+        exposure = np.append(0.0, amounts[counts.obligors > 0].cumsum())
+    return replace(drawn, cum_exposure=exposure, periods=whole.periods)
+
+
+def _with_replacement(bad: Floats, good: Floats, random: np.random.Generator) -> Floats:
+    size = int(bad.sum() + good.sum())
+    return random.multinomial(size, np.append(bad, good) / size).astype(float).reshape(2, -1)
+
+
+def _resampled_rows(sample: Sample, seed: int, number: int) -> Counts:
+    """A resample of the panel. It costs a pass over the rows, so the latest seed's are kept."""
+    panel, kept = sample.panel, _kept_resamples(sample)
+    assert panel
+    if (known := kept.get(number)) and known[0] == seed:
+        return known[1]
+    random, (bad, good) = np.random.default_rng([seed, number]), panel.classes()
+    if panel.obligors is None:
+        size = len(_urn(sample)[0]) - 1
+        times = np.bincount(random.integers(size, size=size), minlength=size)
+        times = times if panel.ids is None else times[_owners(sample)]
+        bad, good = bad * times, good * times
+    else:
+        bad, good = _with_replacement(bad, good, random)
+    counts = _row_counts(sample, _MOST_RESAMPLED, bad, good)
+    kept[number] = seed, counts
+    return counts
+
+
+@per_sample
+def _kept_resamples(sample: Sample) -> dict[int, tuple[int, Counts]]:
+    return {}
+
+
+@per_sample
+def _urn(sample: Sample) -> tuple[Floats, Floats]:
+    """The running obligors and defaults to draw from: by score, by row, or by id.
+
+    An obligor with several rows counts as a default if any of them is one.
+    """
+    if (panel := sample.panel) is None:
+        assert not sample.weighting, "only rows can be drawn, and not their weighted sums"
+        whole = _thinned(sample)
+        return whole.cum_obligors, whole.cum_defaults
+    bad, good = panel.classes()
+    if panel.ids is not None:
+        bad = np.minimum(np.bincount(_owners(sample), bad), 1.0)
+        good = 1 - bad
+    obligors, defaults = (frozen(np.append(0.0, each.cumsum())) for each in (bad + good, bad))
+    return obligors, defaults
+
+
+@per_sample
+def _owners(sample: Sample) -> Ints:
+    """Each row's obligor, numbered without the gaps that a selection leaves among the ids."""
+    assert sample.panel and sample.panel.ids is not None
+    present = np.bincount(ids := sample.panel.ids) > 0
+    return ids if present.all() else (present.cumsum() - 1)[ids]
+
+
+def _split(sample: Sample, obligors: Floats, defaults: Floats) -> Split:
+    """Split a sample, given the running counts that are taken from its urn for the test part."""
+    whole = _thinned(sample)
+    if (panel := sample.panel) is None:
+        return _split_off(whole, obligors, defaults)
+    (all_bad, all_good), taken = panel.classes(), np.diff(obligors)
+    if panel.ids is None:
+        bad = np.diff(defaults)
+        good = taken - bad
+    else:
+        taken = taken[_owners(sample)]
+        bad, good = all_bad * taken, all_good * taken
+    test = _row_counts(sample, MOST_SCORES, bad, good)
+    if not sample.weighting:
+        return _split_off(whole, *(np.append(0.0, each.cumsum()) for each in test[:2]))
+    train = _row_counts(sample, MOST_SCORES, all_bad - bad, all_good - good)
+    fitted, tested = (sample_of(whole.axis, whole.keys, counts) for counts in (train, test))
+    return Split(replace(fitted, periods=whole.periods), tested)
+
+
+def _row_counts(sample: Sample, most: int, bad: Floats, good: Floats) -> Counts:
+    """Add up this many of each row's defaults and non-defaults, by the thinned sample's scores."""
+    assert sample.panel
+    return sample.panel.counts(
+        _row_places(sample, most), len(_thinned(sample, most).keys), bad, good
     )
 
 
 @per_sample
+def _row_places(sample: Sample, most: int) -> Ints:
+    assert sample.panel
+    places = sample.places(sample.panel.score)
+    if len(sample.keys) <= most:
+        return places
+    sizes = np.diff(_thin_edges(sample, most))
+    return np.repeat(np.arange(len(sizes)), sizes)[places]
+
+
 def _thinned(sample: Sample, most: int = MOST_SCORES) -> Sample:
     """Merge close neighbours among very many scores at their median. No PD moves visibly."""
-    count, cum = len(sample.keys), sample.cum_obligors
-    if count <= most:
-        return sample
-    edges = np.union1d(np.linspace(0, count, most).astype(int), bin_edges(sample))
-    edges = np.union1d(edges, [1, count - 1])
+    return sample if len(sample.keys) <= most else _merged(sample, most)
+
+
+@per_sample
+def _merged(sample: Sample, most: int) -> Sample:
+    edges, cum = _thin_edges(sample, most), sample.cum_obligors
     medians = index_at(sample, (cum[edges[:-1]] + cum[edges[1:]]) / 2)
-    counts = cum[edges], sample.cum_defaults[edges]
-    exposure = None if sample.cum_exposure is None else sample.cum_exposure[edges]
-    return Sample(sample.axis, sample.keys[medians], *counts, exposure, sample.periods)
+    return sample.merged(edges, sample.keys[medians])
+
+
+def _thin_edges(sample: Sample, most: int) -> Ints:
+    count = len(sample.keys)
+    edges = np.union1d(np.linspace(0, count, most).astype(int), bin_edges(sample))
+    return np.union1d(edges, [1, count - 1])
 
 
 def _split_off(whole: Sample, obligors: Floats, defaults: Floats) -> Split:

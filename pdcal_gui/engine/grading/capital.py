@@ -104,9 +104,9 @@ class Capital:
 
 
 def capital_of(lights: TrafficLights, irb: Irb) -> Capital:
-    """The capital that the tested grades need. Without exposures, each obligor counts as 1."""
+    """The capital that the tested grades need. Without exposures, each obligor's is 1."""
     used = [grade for grade in lights.grades if grade.obligors]
-    exposures = np.array([g.obligors if g.exposure is None else g.exposure for g in used], float)
+    exposures = np.array([g.total if g.exposure is None else g.exposure for g in used], float)
     pds = np.maximum(np.array([grade.pd for grade in used], float), irb.floor)
     names = tuple(grade.name for grade in used)
     return Capital(names, exposures, pds, irb.risk_weights(pds), exposures * pds * irb.lgd)

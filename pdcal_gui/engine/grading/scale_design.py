@@ -60,8 +60,9 @@ class Design:
 
 def design_scale(sample: Sample, curve: Curve, design: Design) -> MasterScale:
     """Design a scale. A geometric one that already meets the limits is not marked `from_data`."""
-    name, n = f"{design.kind}-{design.grades}", sample.obligors
-    least, most = design.least_share * n - 1e-6, design.most_share * n + 1e-6
+    name, n = f"{design.kind}-{design.grades}", sample.total
+    slack = 1e-6 * sample.unit
+    least, most = design.least_share * n - slack, design.most_share * n + slack
     if design.kind == "geometric":
         plain = MasterScale(_geometric(sample, curve, design), name)
         sizes = -np.diff(sample.cum_obligors[grade_cuts(sample, curve.pd_at_keys, plain)])
@@ -106,7 +107,7 @@ def design_scale(sample: Sample, curve: Curve, design: Design) -> MasterScale:
 
 def _geometric(sample: Sample, curve: Curve, design: Design) -> list[Grade]:
     """Grades in equal ratios, which by default leave out only the outer obligors at each end."""
-    ranks = np.ceil(np.array([1 - _OUTER_SHARE, _OUTER_SHARE]) * sample.obligors)
+    ranks = np.array([1 - _OUTER_SHARE, _OUTER_SHARE]) * sample.total
     low, high = curve.pd_at_keys(sample.keys[index_at(sample, ranks)]).tolist()
     low = min(max(low, _LOWEST_PD), high)
     ratio = (high / low) ** (1 / design.grades)
@@ -129,7 +130,8 @@ def _possible_cuts(sample: Sample, curve: Curve, grades: int) -> tuple[Ints, Flo
     if len(inner) > _MOST_CUTS:
         even = np.linspace(0, 1, grades * math.ceil(0.7 * _MOST_CUTS / grades) + 1)
         shares = np.append(even, ndtr(np.linspace(-5, 5, _MOST_CUTS // 3)))
-        inner = np.searchsorted(sample.cum_obligors, np.round(shares * sample.obligors))
+        ranks = np.round(shares * sample.total / sample.unit) * sample.unit
+        inner = np.searchsorted(sample.cum_obligors, ranks)
         inner = np.unique(np.clip(inner, 1, len(keys) - 1))
     inner = inner[::-1]
     below, above = curve.pd_at_keys(keys[inner]), curve.pd_at_keys(keys[inner - 1])

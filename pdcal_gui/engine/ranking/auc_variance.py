@@ -3,7 +3,7 @@
 from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.errors import FitError
 from pdcal_gui.engine.numerics.kernels import Floats, kernel
-from pdcal_gui.engine.ranking.discrimination import auc_sums, delong_variance
+from pdcal_gui.engine.ranking.discrimination import auc_sums, class_sizes, delong_variance
 from pdcal_gui.engine.validation.correlated import joint_excess
 
 VARIANCES = {"binormal": "Binormal", "delong": "DeLong", "unbiased": "Unbiased"}
@@ -19,15 +19,16 @@ def binormal_variance(auc: float, bad: float, good: float, sd_ratio: float = 1.0
 def auc_variance(sample: Sample, estimator: str) -> float:
     """The AUC's variance. DeLong's suits ties and any distribution; `unbiased` drops its excess."""
     auc, among_bad, among_good, _ = auc_sums(sample)
-    bad, good = sample.defaults, sample.obligors - sample.defaults
+    bad, good = class_sizes(sample)
     if estimator == "binormal":
         return binormal_variance(auc, bad, good)
-    if min(bad, good) < 2:
+    if min(bad, good) <= 1:
         raise FitError("Only the binormal variance can do with one obligor in a class.")
     if estimator == "delong":
         return delong_variance(sample)
     ties = _tied_pairs(sample.cum_obligors, sample.cum_defaults)
-    pair = auc * (1 - auc) - ties / (4 * bad * good)
+    pairs = sample.total_defaults * (sample.total - sample.total_defaults)
+    pair = auc * (1 - auc) - ties / (4 * pairs)
     return max(good * among_bad + bad * among_good - pair, 0) / ((bad - 1) * (good - 1))
 
 

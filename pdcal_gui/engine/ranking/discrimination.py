@@ -4,11 +4,12 @@ import math
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
 from scipy.special import ndtri
 
 from pdcal_gui.engine.data.sample import Sample, per_sample
 from pdcal_gui.engine.errors import InputError
-from pdcal_gui.engine.numerics.kernels import CHUNK, in_parallel
+from pdcal_gui.engine.numerics.kernels import CHUNK, Floats, in_parallel
 from pdcal_gui.engine.ranking import roc
 
 
@@ -64,16 +65,29 @@ def accuracy(sample: Sample, stepwise: bool = False, sides: bool = True) -> Disc
     lar, rar = _side_ars(sample, stepwise) if sides else (math.nan, math.nan)
     margin = float(ndtri(0.975)) * math.sqrt(delong_variance(sample))
     low, high = (None, None) if math.isnan(margin) else (max(auc - margin, 0), min(auc + margin, 1))
-    n, p, ar = sample.obligors, sample.default_rate, 2 * auc - 1
-    return Discrimination(
-        auc, low, high, ar, ks, lar, rar, math.sqrt(p * (1 - p) / n), _sigma_ar(ar, n, p)
-    )
+    p, ar, (bad, good) = sample.default_rate, 2 * auc - 1, class_sizes(sample)
+    sigma_pd = math.sqrt(p * (1 - p) / effective_size(sample))
+    sigma_ar = _sigma_ar(ar, bad + good, bad / (bad + good))
+    return Discrimination(auc, low, high, ar, ks, lar, rar, sigma_pd, sigma_ar)
+
+
+@per_sample
+def effective_size(sample: Sample) -> float:
+    """The size of an unweighted sample whose default rate would be as precise."""
+    return float(sample.whole.effective_obligors)
+
+
+@per_sample
+def class_sizes(sample: Sample) -> tuple[float, float]:
+    """The effective numbers of defaults and of non-defaults, which without weights are theirs."""
+    bad, good = sample.whole.class_sizes
+    return float(bad), float(good)
 
 
 def delong_variance(sample: Sample) -> float:
     """DeLong's variance of the AUC, or NaN if a class has only one obligor."""
     _, among_bad, among_good, _ = auc_sums(sample)
-    bad, good = sample.defaults, sample.obligors - sample.defaults
+    bad, good = class_sizes(sample)
     return among_bad / (bad - 1) + among_good / (good - 1) if min(bad, good) > 1 else math.nan
 
 
@@ -93,8 +107,21 @@ def require_both_classes(sample: Sample) -> None:
 
 @per_sample
 def auc_sums(sample: Sample) -> tuple[float, float, float, float]:
+    """AUC, the variance of the defaults' and of the others' placements, and KS."""
     require_both_classes(sample)
-    return roc.auc_sums(sample.cum_obligors, sample.cum_defaults)
+    auc, among_bad, among_good, ks = roc.auc_sums(sample.cum_obligors, sample.cum_defaults)
+    if sample.weighting:  # an obligor moves the AUC by its weight, and its variance by the square
+        of_bad, of_good = placements(sample)
+        squares = np.diff(sample.weighting.bad_squares), np.diff(sample.weighting.good_squares)
+        among_bad = float(np.average((of_bad - auc) ** 2, weights=squares[0]))
+        among_good = float(np.average((of_good - auc) ** 2, weights=squares[1]))
+    return auc, among_bad, among_good, ks
+
+
+def placements(sample: Sample) -> tuple[Floats, Floats]:
+    """At each score, the share of non-defaults that are better, and of defaults that are worse."""
+    bad, good = sample.cum_defaults, sample.cum_obligors - sample.cum_defaults
+    return 1 - (good[:-1] + good[1:]) / (2 * good[-1]), (bad[:-1] + bad[1:]) / (2 * bad[-1])
 
 
 @per_sample
@@ -104,7 +131,7 @@ def _side_ars(sample: Sample, stepwise: bool) -> list[float]:
     return in_parallel(*sides) if len(sample.keys) > CHUNK else list(map(*sides))
 
 
-def _sigma_ar(ar: float, n: int, p: float) -> float:
+def _sigma_ar(ar: float, n: float, p: float) -> float:
     """Hanley and McNeil's standard error, written for AR."""
     among_bad = (n * p - 1) * (1 - ar) ** 2 * (1 + ar) / (3 - ar)
     among_good = (n * (1 - p) - 1) * (1 + ar) ** 2 * (1 - ar) / (3 + ar)

@@ -10,6 +10,7 @@ from pdcal_gui.engine.calibration.methods.hyperbolic import neutral_beta, side_a
 from pdcal_gui.engine.calibration.methods.three_segment import Segment, cut_roc
 from pdcal_gui.engine.data.grid import bin_edges, grid_of
 from pdcal_gui.engine.data.sample import Sample, per_sample
+from pdcal_gui.engine.data.weights import exactly_summable
 from pdcal_gui.engine.errors import FitError
 from pdcal_gui.engine.numerics.kernels import Floats, frozen
 from pdcal_gui.engine.progress import checkpoint
@@ -107,24 +108,28 @@ def second_order(sample: Sample, stepwise: bool) -> SecondOrder:
 def _deviations(sample: Sample, stepwise: bool) -> Floats:
     """How far LAR and RAR move in each resample. Each class keeps its size.
 
-    A large sample is resampled in its bins, which move as its scores do.
+    A large sample is resampled in its bins, which move as its scores do. With sampling weights, a
+    bin holds its effective number of each class, so that its sum has the right mean and variance.
     """
     edges, random = bin_edges(sample), np.random.RandomState(SEED)
-    bad = np.diff(sample.cum_defaults[edges])
-    good = np.diff(sample.cum_obligors[edges]) - bad
+    counts = sample.counts(edges)
+    bad, good = counts.total_defaults, counts.total - counts.total_defaults
+    bad_weights, good_weights = counts.class_weights
     side = roc.stepwise_side_ar if stepwise and grid_of(sample).exact else roc.exact_side_ar
 
     def sides(good: Floats, bad: Floats) -> list[float]:
-        obligors, defaults = (frozen(np.append(0.0, c.cumsum())) for c in (good + bad, bad))
-        return [side(obligors, defaults, right) for right in (False, True)]
+        others, defaults = (np.append(0.0, c.cumsum()) for c in (good, bad))
+        return [side(frozen(others + defaults), frozen(defaults), right) for right in (False, True)]
 
-    def drawn(counts: Floats) -> Floats:
-        return random.multinomial(int(counts.sum()), counts / counts.sum()).astype(float)
+    def drawn(sums: Floats, weights: Floats) -> Floats:
+        sizes = np.round(sums / weights, 6)  # so that no last bit changes the draw
+        rows = random.multinomial(max(round(sizes.sum()), 1), sizes / sizes.sum())
+        return exactly_summable(rows * weights, rows, 2 * sample.total)
 
     resampled = []
     for i in range(RESAMPLES):
         checkpoint(fraction=i / RESAMPLES)
-        resampled.append(sides(drawn(good), drawn(bad)))
+        resampled.append(sides(drawn(good, good_weights), drawn(bad, bad_weights)))
     return np.array(resampled) - sides(good, bad)
 
 

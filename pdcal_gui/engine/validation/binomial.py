@@ -10,8 +10,8 @@ from pdcal_gui.engine.validation.intervals import jeffreys_p
 
 
 def binomial_tail(n: Floats, k: Floats, pd: Floats) -> Floats:
-    """The binomial upper tail P(X ≥ k), for n obligors with this PD."""
-    inside = np.clip(k, 1, n)
+    """The binomial upper tail P(X ≥ k), for n obligors with this PD. Neither need be whole."""
+    inside = np.minimum(np.where(k > 0, k, 1), n)
     return np.where(k <= 0, 1.0, np.where(k > n, 0.0, betainc(inside, n - inside + 1, pd)))
 
 

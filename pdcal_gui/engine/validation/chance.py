@@ -23,7 +23,7 @@ _SPREAD = np.linspace(-4, 4, 9)
 
 
 class Evidence(NamedTuple):
-    """The grades with obligors: their counts, the curve's mean PD, and next year's obligors."""
+    """The grades with obligors: their effective counts, the curve's mean PD, and next year's."""
 
     obligors: Floats
     defaults: Floats

@@ -85,7 +85,7 @@ def moment_within(n: Floats, k: Floats, pd: Floats, rho: Floats, level: float) -
     """Whether `moment_p` ≤ level, by the survivors' lower tail, which scipy computes far faster."""
     a, b = _beta_shapes(n, pd, rho)
     tail = betainc(b, a, np.maximum(n - k, 0) / n)
-    return np.where(n > 1, tail, np.where(k > 0, pd, 1)) <= level
+    return np.where(n > 1, tail, pd ** np.minimum(k, 1)) <= level
 
 
 def exact_p(n: Floats, k: Floats, pd: Floats, rho: Floats) -> Floats:
@@ -108,6 +108,7 @@ def exact_within(n: Floats, k: Floats, pd: Floats, rho: Floats, level: float) ->
 
 def _order_statistic(n: Floats, k: Floats) -> tuple[Floats, Floats]:
     """Roughly the centre and the spread of Φ⁻¹ of the kth of n uniforms."""
+    n = np.maximum(n, 1)
     share = (k.clip(1, n) - 0.375) / (n + 0.25)
     centre = ndtri(share)
     return centre, np.sqrt(2 * math.pi * share * (1 - share) / (n + 1)) * np.exp(centre**2 / 2)
@@ -125,7 +126,7 @@ def _exact_tail(
         total = tail = 0.0
         for way in (1, -1):
             w, weight = centre[i] + min(way, 0) * step, 1.0
-            while weight > 1e-16:
+            while weight > 1e-16 and abs(w) < 37:  # for k < 1, Φ(w) underflows first
                 weight = math.exp(_log_density(n[i], k[i], w) - peak)
                 total += weight
                 tail += weight * math.erfc((own * w - threshold[i]) / (shared * math.sqrt(2))) / 2

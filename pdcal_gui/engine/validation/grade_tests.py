@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from pdcal_gui.engine.data.weights import Counts
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.validation import correlated, intervals
 from pdcal_gui.engine.validation.binomial import binomial_tail, jeffreys_within, tail_within
@@ -53,12 +54,15 @@ class GradeTest:
 
     def critical_count(self, obligors: Floats, pd: Floats, level: float) -> Floats:
         """The fewest defaults that are rejected, which can be more than there are obligors."""
-        passes, fails = np.zeros(len(pd)), obligors + 2.0
-        while (fails - passes > 1).any():
-            middle = np.ceil((passes + fails) / 2)
-            rejected = self.rejects(obligors, middle, pd, level) | (middle == fails)
-            passes, fails = np.where(rejected, passes, middle), np.where(rejected, middle, fails)
-        return fails
+        return _fewest(lambda k: self.rejects(obligors, k, pd, level), 0 * obligors, obligors + 2.0)
+
+    def critical_rows(self, counts: Counts, pd: Floats, level: float) -> Floats:
+        """As `critical_count`, in rows that weigh as each grade's defaults do."""
+        most = np.minimum(np.ceil(counts.total / counts.default_weights), 2.0**50)
+        # The search starts from the grade's own count, so that it never contradicts its light.
+        fails, own = self.rejects(*counts.effective, pd, level), counts.defaults
+        bounds = np.where(fails, 0, own), np.where(fails, own, most + 2)
+        return _fewest(lambda rows: self.rejects(*counts.effective_with(rows), pd, level), *bounds)
 
     def limits(self, obligors: Floats, defaults: Floats, level: float) -> Limits:
         """The true PD's limits. Without an interval, only a lower one: the least PD that passes."""
@@ -69,6 +73,15 @@ class GradeTest:
             lambda t: ~self.rejects(obligors, defaults, ndtr(t), level), -z_max, z_max
         )
         return np.where(defaults > 0, ndtr(least), 0.0), np.full(len(obligors), np.nan)
+
+
+def _fewest(rejects: Callable[[Floats], np.ndarray], passes: Floats, fails: Floats) -> Floats:
+    """The least whole count that is rejected, above one that passes and up to one that fails."""
+    while (fails - passes > 1).any():
+        middle = np.ceil((passes + fails) / 2)
+        rejected = rejects(middle) | (middle == fails)
+        passes, fails = np.where(rejected, passes, middle), np.where(rejected, middle, fails)
+    return fails
 
 
 def _wilson(key: str, name: str, summary: str, source: str, corrected: bool) -> GradeTest:
@@ -88,7 +101,7 @@ def _wald(key: str, name: str, summary: str, corrected: bool) -> GradeTest:
     z = partial(intervals.wald_z, corrected=corrected)
 
     def rejects(n: Floats, k: Floats, pd: Floats, level: float) -> np.ndarray:
-        whole = (k >= n) & (pd**n <= level)
+        whole = (k > n - 1) & (pd ** np.minimum(k, n) <= level)
         return whole | (z(n, np.minimum(k, n - 1), pd) > -ndtri(level))
 
     return GradeTest(

@@ -6,14 +6,22 @@ from typing import NamedTuple
 import numpy as np
 
 from pdcal_gui.engine.data.rows import Coded, Rows
+from pdcal_gui.engine.data.weights import Counts
 from pdcal_gui.engine.numerics.kernels import Floats, frozen, kernel
 
 
 class Cells(NamedTuple):
-    """Sums by [group, grade], or by grade alone. Grades run from best to worst."""
+    """Sums by [group, grade], or by grade alone. Grades run from best to worst.
+
+    The first six are those of `Counts`. Expected defaults and exposure go by the sampling weights.
+    """
 
     obligors: Floats
     defaults: Floats
+    total: Floats
+    total_defaults: Floats
+    good_squares: Floats
+    bad_squares: Floats
     expected: Floats
     exposure: Floats
 
@@ -24,12 +32,16 @@ class Cells(NamedTuple):
         return Cells(*(each[index] for each in self))  # type: ignore[call-overload]
 
     @property
+    def counts(self) -> Counts:
+        return Counts(*self[: len(Counts._fields)])
+
+    @property
     def rates(self) -> Floats:
-        return self.defaults / np.where(self.obligors > 0, self.obligors, np.nan)
+        return self.counts.rates
 
     @property
     def pds(self) -> Floats:
-        return self.expected / np.where(self.obligors > 0, self.obligors, np.nan)
+        return self.expected / np.where(self.total > 0, self.total, np.nan)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,13 +70,27 @@ def graded(rows: Rows, pds: Floats, grades: np.ndarray, size: int) -> Graded:
     def table(column: Coded | None) -> Floats:
         return np.zeros((len(column.names) if column else 1, size, 4))
 
-    tables = table(rows.period), table(rows.segment)
-    columns = rows.obligors, rows.defaults, pds, rows.exposure
-    n, d, q, amounts = (frozen(np.asarray(() if c is None else c, np.float64)) for c in columns)
+    def added(*columns: np.ndarray | None) -> tuple[tuple[float, float, float], list[Floats]]:
+        """The Brier sums, and the two tables with the sums of `_add_up` along the first axis."""
+        tables = table(rows.period), table(rows.segment)
+        n, d, amounts = (frozen(np.asarray(() if c is None else c, np.float64)) for c in columns)
+        sums = _add_up(n, d, frozen(pds), amounts, *places, *tables)
+        return sums, [np.moveaxis(each, -1, 0) for each in tables]
+
     places = frozen(grades.astype(np.int16, copy=False)), codes(rows.period), codes(rows.segment)
-    brier, expected, variance = _add_up(n, d, q, amounts, *places, *tables)
-    by_period, by_segment = (Cells(*np.moveaxis(sums, -1, 0)) for sums in tables)
-    total = float(by_period.obligors.sum())
+    (brier, expected, variance), plain = added(rows.obligors, rows.defaults, rows.exposure)
+    by_period, by_segment = (Cells(*Counts.unweighted(n, d), *rest) for n, d, *rest in plain)
+    if (w := rows.weights) is not None and (n := rows.totals) is not None:
+        d, amounts = w * rows.defaults, None if rows.exposure is None else w * rows.exposure
+        (brier, expected, _), weighted = added(n, d, amounts)
+        squares = added(w * (n - d), w * d, None)[1]
+        by_period, by_segment = (
+            Cells(*counts[:2], *sums[:2], *squared[:2], *sums[2:])
+            for counts, sums, squared in zip(plain, weighted, squares, strict=True)
+        )
+        weights = by_period.summed(0).counts.effective_weights[grades]
+        variance = float((weights * n) @ (pds * (1 - pds) * (1 - 2 * pds) ** 2))
+    total = float(by_period.total.sum())
     return Graded(by_period, by_segment, brier / total, expected / total, variance / total**2)
 
 

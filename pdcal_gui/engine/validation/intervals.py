@@ -28,8 +28,8 @@ def _clip(n: Floats, k: Floats, low: Floats, high: Floats) -> Limits:
 
 
 def clopper_pearson(n: Floats, k: Floats, alpha: float) -> Limits:
-    low = betaincinv(np.maximum(k, 1), n - k + 1, alpha / 2)
-    return _clip(n, k, low, betaincinv(k + 1, np.maximum(n - k, 1), 1 - alpha / 2))
+    low = betaincinv(np.where(k > 0, k, 1), n - k + 1, alpha / 2)
+    return _clip(n, k, low, betaincinv(k + 1, np.where(k < n, n - k, 1), 1 - alpha / 2))
 
 
 def jeffreys(n: Floats, k: Floats, alpha: float) -> Limits:

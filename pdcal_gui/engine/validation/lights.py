@@ -1,6 +1,6 @@
 """Obligors into grades, a light for each grade, and the verdict on the scale."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from numbers import Integral, Real
 from typing import Any, Literal
@@ -11,6 +11,7 @@ from pdcal_gui.engine.calibration.curve import Curve, bounded
 from pdcal_gui.engine.calibration.method import Options
 from pdcal_gui.engine.data.grid import grid_of, sums_to_the_end
 from pdcal_gui.engine.data.sample import Sample
+from pdcal_gui.engine.data.weights import Counts
 from pdcal_gui.engine.errors import InputError, counted, listing, look_up, require_fraction
 from pdcal_gui.engine.grading.scale import AnyScale, MasterScale, OwnGrades
 from pdcal_gui.engine.numerics.kernels import Floats, Ints, chunks, frozen, in_parallel, kernel
@@ -127,22 +128,44 @@ def named_settings(
 
 
 @dataclass(frozen=True)
+class GradeWeights:
+    """A grade's sums of sampling weights, and the counts on which it is tested.
+
+    Attributes:
+        total: The sum of its obligors' weights.
+        total_defaults: The sum of its defaults' weights.
+        good_squares: The sum of its non-defaults' squared weights.
+        bad_squares: The sum of its defaults' squared weights.
+        effective_obligors: The size of an unweighted grade whose rate would be as precise.
+        effective_defaults: That size times the default rate. Both are None until it is tested.
+    """
+
+    total: float
+    total_defaults: float
+    good_squares: float
+    bad_squares: float
+    effective_obligors: float | None = None
+    effective_defaults: float | None = None
+
+
+@dataclass(frozen=True)
 class GradeResult:
     """One grade's counts and the outcome of its test. What an empty grade lacks is None.
 
     Attributes:
         name: The grade's name.
         pd: The PD at which it is tested.
-        obligors: The number of obligors in it.
+        obligors: The number of obligors in it, whatever their weights.
         defaults: The number of them that defaulted.
-        default_rate: Defaults over obligors.
+        default_rate: Defaults over obligors, each by its weight.
         best_score: Its obligors' best score, or label if the sample has grades.
         worst_score: Their worst score or label.
         yellow_from: The fewest defaults that end its green light. It can exceed `obligors`.
         red_from: The fewest defaults that turn it red. It can exceed `obligors` too.
         p_value: The test's one-sided p-value, or None where the test has none.
         light: "green", "yellow" or "red".
-        exposure: Its total exposure, or None if the sample has no exposures.
+        exposure: Its sum of exposure times weight, or None if the sample has no exposures.
+        weights: Its sums of sampling weights and effective counts, or None without weights.
     """
 
     name: str
@@ -157,6 +180,55 @@ class GradeResult:
     p_value: float | None = None
     light: Light | None = None
     exposure: float | None = None
+    weights: GradeWeights | None = None
+
+    @property
+    def total(self) -> float:
+        """The sum of its obligors' weights, which without weights is their number."""
+        return self.weights.total if self.weights else self.obligors
+
+    @property
+    def total_defaults(self) -> float:
+        """The sum of its defaults' weights, which without weights is their number."""
+        return self.weights.total_defaults if self.weights else self.defaults
+
+
+def counted_grades(names: Sequence[str], pds: Iterable[float], counts: Counts) -> list[GradeResult]:
+    """Grades with these PDs and counts, ready for `lights_of`."""
+    weighted = counts.weighted
+    return [
+        GradeResult(
+            name, float(pd), int(n), int(d), weights=GradeWeights(*sums) if weighted else None
+        )
+        if n
+        else GradeResult(name, None)
+        for name, pd, (n, d, *sums) in zip(names, pds, np.transpose(counts).tolist(), strict=True)
+    ]
+
+
+def counts_of(grades: Iterable[GradeResult]) -> Counts:
+    def sums(grade: GradeResult) -> tuple[float, ...]:
+        n, d, w = grade.obligors, grade.defaults, grade.weights
+        squares = (w.good_squares, w.bad_squares) if w else (n - d, d)
+        return n, d, grade.total, grade.total_defaults, *squares
+
+    return Counts(*np.array([*map(sums, grades)], float).reshape(-1, 6).T.copy())
+
+
+def added(grades: Sequence[GradeResult], name: str | None = None) -> GradeResult:
+    """One grade of several segments, or several grades, as one that is ready for `lights_of`.
+
+    Its PD is the mean over the obligors. It has no range of scores, as the parts' may differ.
+    """
+    name, held = name or grades[0].name, [grade for grade in grades if grade.obligors]
+    if not held:
+        return GradeResult(name, grades[0].pd)
+    pds = {grade.pd or 0.0 for grade in held}
+    mean = sum(g.total * (g.pd or 0) for g in held) / sum(g.total for g in held)
+    counts = counts_of(held).map(lambda each: each.sum(keepdims=True))
+    (whole,) = counted_grades([name], pds if len(pds) == 1 else [mean], counts)
+    exposures = [grade.exposure for grade in held if grade.exposure is not None]
+    return replace(whole, exposure=sum(exposures) if exposures else None)
 
 
 @dataclass(frozen=True)
@@ -214,8 +286,6 @@ def grade_lights(sample: Sample, curve: Curve, scale: AnyScale, rules: Rules) ->
     cuts = grade_cuts(sample, curve.pd_at_keys, scale)
     occupied = np.flatnonzero(cuts[:-1] > cuts[1:])
     starts, stops = cuts[occupied + 1], cuts[occupied]
-    obligors = sample.cum_obligors[stops] - sample.cum_obligors[starts]
-    defaults = sample.cum_defaults[stops] - sample.cum_defaults[starts]
     own, exposure = rules.own_pds(scale), sample.cum_exposure
     pds = np.array(
         [
@@ -226,12 +296,12 @@ def grade_lights(sample: Sample, curve: Curve, scale: AnyScale, rules: Rules) ->
 
     best, worst = (sample.axis.scores(sample.keys[ends]) for ends in (stops - 1, starts))
     grades = [*map(GradeResult, scale.names, own)]
+    held = counted_grades(
+        [scale.names[row] for row in occupied], pds, sample.between(starts, stops)
+    )
     for i, row in enumerate(occupied):
-        grades[row] = GradeResult(
-            name=grades[row].name,
-            pd=float(pds[i]),
-            obligors=int(obligors[i]),
-            defaults=int(defaults[i]),
+        grades[row] = replace(
+            held[i],
             best_score=sample.axis.label(best[i]),
             worst_score=sample.axis.label(worst[i]),
             exposure=None if exposure is None else float(exposure[stops[i]] - exposure[starts[i]]),
@@ -239,18 +309,28 @@ def grade_lights(sample: Sample, curve: Curve, scale: AnyScale, rules: Rules) ->
     return lights_of(grades, rules)
 
 
-def lights_of(counted_grades: Sequence[GradeResult], rules: Rules) -> TrafficLights:
-    """Test grades that have their counts and PDs."""
-    grades, test = list(counted_grades), rules.grade_test
+def lights_of(untested: Sequence[GradeResult], rules: Rules) -> TrafficLights:
+    """Test grades that have their counts and PDs. With weights, the effective counts are tested."""
+    grades, test = list(untested), rules.grade_test
     occupied = [row for row, grade in enumerate(grades) if grade.obligors]
-    counts = [(grades[row].obligors, grades[row].defaults, grades[row].pd) for row in occupied]
-    obligors, defaults, pds = np.array(counts, float).T.copy()
+    counts = counts_of(grades[row] for row in occupied)
+    obligors, defaults = counts.effective
+    pds, rates = np.array([grades[row].pd for row in occupied], float), counts.rates
     lights, p_values = rules.lights(obligors, defaults, pds), test.p_value(obligors, defaults, pds)
-    yellow_from, red_from = (test.critical_count(obligors, pds, level) for level in rules.levels)
+    yellow_from, red_from = (
+        test.critical_rows(counts, pds, level)
+        if counts.weighted
+        else test.critical_count(obligors, pds, level)
+        for level in rules.levels
+    )
     for i, row in enumerate(occupied):
+        if weights := grades[row].weights:
+            n, k = float(obligors[i]), float(defaults[i])
+            weights = replace(weights, effective_obligors=n, effective_defaults=k)
         grades[row] = replace(
             grades[row],
-            default_rate=float(defaults[i] / obligors[i]),
+            weights=weights,
+            default_rate=float(rates[i]),
             yellow_from=int(yellow_from[i]),
             red_from=int(red_from[i]),
             p_value=None if np.isnan(p_values[i]) else float(p_values[i]),
@@ -285,7 +365,7 @@ def own_cuts(sample: Sample, scale: OwnGrades) -> Ints:
 
 def mean_pds(sample: Sample, grid_pds: Floats, cuts: Ints) -> Floats:
     """Each grade's mean of the PDs on the grid, good to about four digits. An empty one has NaN."""
-    grid, shares = grid_of(sample), sample.cum_obligors[cuts] / sample.obligors
+    grid, shares = grid_of(sample), sample.cum_obligors[cuts] / sample.total
     rest = np.interp(shares, grid.cum_shares, sums_to_the_end(grid.shares * grid_pds))
     return bounded(np.diff(rest) / np.where(np.diff(shares) < 0, -np.diff(shares), np.nan), 0)
 

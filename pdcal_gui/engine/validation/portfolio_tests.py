@@ -63,9 +63,14 @@ def hosmer_lemeshow(obligors: Floats, defaults: Floats, pds: Floats, fitted: boo
     return Outcome(statistic, float(chdtrc(degrees, statistic)))
 
 
-def spiegelhalter(obligors: Floats, defaults: Floats, pds: Floats) -> Outcome:
-    """Test, two-sided, the Brier score against the one that the PDs predict."""
-    variance = obligors @ ((1 - 2 * pds) ** 2 * pds * (1 - pds))
+def spiegelhalter(
+    obligors: Floats, defaults: Floats, pds: Floats, weights: Floats | float = 1.0
+) -> Outcome:
+    """Test, two-sided, the Brier score against the one that the PDs predict.
+
+    The counts may be sums of sampling weights, given each grade's effective weight.
+    """
+    variance = (weights * obligors) @ ((1 - 2 * pds) ** 2 * pds * (1 - pds))
     if not variance:
         raise NotApplicable("Every PD is 50%, so the Brier score cannot vary.")
     return two_sided(float((defaults - obligors * pds) @ (1 - 2 * pds)) / math.sqrt(variance))

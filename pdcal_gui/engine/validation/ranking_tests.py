@@ -5,11 +5,17 @@ import math
 import numpy as np
 from scipy.special import kolmogorov, ndtr
 
+from pdcal_gui.engine.data.panel import Panel
 from pdcal_gui.engine.data.rows import Rows
 from pdcal_gui.engine.data.sample import Sample, key_index
 from pdcal_gui.engine.errors import NotApplicable
 from pdcal_gui.engine.numerics.kernels import Floats, Ints, chunks, frozen, in_parallel, kernel
-from pdcal_gui.engine.ranking.discrimination import auc_sums, delong_variance
+from pdcal_gui.engine.ranking.discrimination import (
+    auc_sums,
+    class_sizes,
+    delong_variance,
+    placements,
+)
 from pdcal_gui.engine.validation.portfolio_tests import Outcome, two_sided
 from pdcal_gui.engine.validation.stability import psi
 
@@ -17,7 +23,7 @@ PIETRA = math.sqrt(2) / 4  # times KS, as the Basel Committee (2005) scales it
 
 
 def require_classes(sample: Sample, fewest: int = 1) -> None:
-    if min(sample.defaults, sample.obligors - sample.defaults) < fewest:
+    if min(class_sizes(sample)) <= fewest - 1:
         some = "both" if fewest == 1 else f"at least {fewest} each of"
         raise NotApplicable(f"It needs {some} defaults and non-defaults.")
 
@@ -25,7 +31,8 @@ def require_classes(sample: Sample, fewest: int = 1) -> None:
 def kolmogorov_smirnov(sample: Sample) -> Outcome:
     """Test whether the two classes' scores have one distribution. Ties make it conservative."""
     require_classes(sample)
-    ks, size = auc_sums(sample)[3], sample.defaults * (1 - sample.default_rate)
+    bad, good = class_sizes(sample)
+    ks, size = auc_sums(sample)[3], bad * (1 - bad / (bad + good))
     return Outcome(ks, float(kolmogorov(ks * math.sqrt(size))))
 
 
@@ -36,7 +43,9 @@ def information_value(sample: Sample) -> tuple[float, bool]:
     if not sample.axis.grades and len(sample.keys) > 30:
         edges = np.unique(np.searchsorted(cum, np.linspace(0, cum[-1], 11)))
     bad = np.diff(sample.cum_defaults[edges])
-    divergence = psi(np.diff(cum[edges]) - bad, bad)
+    classes = zip((bad, np.diff(cum[edges]) - bad), class_sizes(sample), strict=True)
+    bad, good = (sums * (size / sums.sum()) for sums, size in classes)  # as ½ is half a row
+    divergence = psi(good, bad)
     return divergence.value, bool(divergence.empty.any())
 
 
@@ -55,7 +64,7 @@ def paired_auc(rows: Rows, sample: Sample, rival: Floats, other: Sample) -> Outc
     `sample` is that score's, and `other` the rival's.
     """
     require_classes(sample, 2)
-    counts = sample.defaults, sample.obligors - sample.defaults
+    counts = class_sizes(sample)
     own_index, other_index = key_index(sample), key_index(other)
 
     def squares(part: slice) -> Floats:
@@ -69,8 +78,17 @@ def paired_auc(rows: Rows, sample: Sample, rival: Floats, other: Sample) -> Outc
         return _gap_squares(*running, *places, frozen(bad), frozen(good))
 
     gap = auc_sums(sample)[0] - auc_sums(other)[0]
-    sums = np.sum(in_parallel(squares, chunks(len(rival), 1 << 18)), axis=0)
-    variance = float(((sums / counts - gap**2) / (np.array(counts) - 1)).sum())
+    if rows.weights is None:
+        sums = np.sum(in_parallel(squares, chunks(len(rival), 1 << 18)), axis=0)
+        among = sums / counts - gap**2
+    else:
+        at, other_at = sample.places(rows.score), other.places(rival)
+        sizes = Panel(rows.score, rows.defaults, rows.obligors).classes()
+        among = np.array([
+            np.average((own[at] - rivals[other_at] - gap) ** 2, weights=size * rows.weights**2)
+            for own, rivals, size in zip(placements(sample), placements(other), sizes, strict=True)
+        ])  # fmt: skip
+    variance = float((among / (np.array(counts) - 1)).sum())
     if variance < 1e-20:
         raise NotApplicable("The two scores rank the obligors alike.")
     return two_sided(gap / math.sqrt(variance))

@@ -18,7 +18,8 @@ def capital_terms(study: Study) -> str:
 
 def exposure_basis(study: Study) -> str:
     column = study.dataset.roles.exposure
-    return f"Exposure is from '{column}'." if column else "Each obligor's exposure is 1."
+    basis = f"Exposure is from '{column}'" if column else "Each obligor's exposure is 1"
+    return basis + ", times the sampling weight" * bool(study.dataset.sample.weighting) + "."
 
 
 def capital_basis(study: Study) -> str:

@@ -138,6 +138,7 @@ SPLIT_BENCHMARK = Analysis(
     id="split-benchmark",
     title="Split benchmark",
     summary="Set methods against logistic regression, on random splits of every size.",
+    version=2,
     settings=(BENCHMARKED, SPLITS, SEED),
     inputs=SHAPE,
     data_inputs=SELECTION,

@@ -40,6 +40,11 @@ def sampled(
             population = Population(roles.characteristics, x, rows.defaults)
             formula = population.score(roles.form, population.default_rate)
         rows = replace(rows, score=formula(x))
+        if rows.weights is not None and not like:
+            notices.append(
+                "The geometric score is fitted to the rows without their sampling weights, so it "
+                "ranks but is not the population's log-odds. The calibration takes the weights."
+            )
     sample = rows.sample(like.sample.axis) if like else _oriented(rows, grades, roles, notices)
     rival_is = like.rival_is if like else "better"
     if rows.rival is not None:
@@ -47,7 +52,8 @@ def sampled(
             rival_is = facing_forward(rows.bare(rows.rival).sample(ScoreAxis("better"))).higher_is
         rows = replace(rows, rival=ScoreAxis(rival_is).sign * rows.rival)
     notices += _score_notices(sample) + _pd_notices(rows, sample, roles)
-    return Sampled(sample, rows if roles.need_rows else None, formula, rival_is, tuple(notices))
+    kept = rows if roles.need_rows or rows.weights is not None else None
+    return Sampled(sample, kept, formula, rival_is, tuple(notices))
 
 
 def _oriented(rows: Rows, grades: tuple[str, ...], roles: Roles, notices: list[str]) -> Sample:
@@ -79,7 +85,7 @@ def _pd_notices(rows: Rows, sample: Sample, roles: Roles) -> list[str]:
     """A notice if the PDs seem to be in another unit: percentages below 1 pass for fractions."""
     if rows.pd is None:
         return []
-    mean = float(np.average(rows.pd, weights=rows.obligors))
+    mean = float(np.average(rows.pd, weights=rows.totals))
     rate, per_cent = sample.default_rate, roles.pd_in_percent
     if not (20 * mean < rate if per_cent else mean > max(20 * rate, 0.03)):
         return []
@@ -138,7 +144,7 @@ def _outlying_codes(keys: Floats, axis: ScoreAxis) -> list[str]:
 
 def _inversions(sample: Sample) -> list[str]:
     """Grades whose default rate is above the next worse grade's, beyond chance at 1%."""
-    n, d = np.diff(sample.cum_obligors), np.diff(sample.cum_defaults)
+    n, d = sample.by_score.effective
     pooled = (d[1:] + d[:-1]) / (n[1:] + n[:-1])
     error = np.sqrt(pooled * (1 - pooled) * (1 / n[1:] + 1 / n[:-1]))
     names = [sample.axis.label(score) for score in sample.axis.scores(sample.keys)]

@@ -86,8 +86,10 @@ def memory_blocks(value: object) -> Blocks:
         elif isinstance(part, Dataset):  # whose text is small, and shared by all its parts
             waiting += part.sample, part.rows, part.account
         elif isinstance(part, Sample):  # taken as a whole, as it can have a thousand periods
-            blocks[id(part)] = sum(3 * each.keys.nbytes for each in part.parts)
+            columns = 3 + len(part.weighting or ())
+            blocks[id(part)] = sum(columns * each.keys.nbytes for each in part.parts)
             waiting += part.keys, part.cum_obligors, part.cum_defaults, part.cum_exposure
+            waiting += *(part.weighting or ()), *(part.panel or ())
         else:
             small += sys.getsizeof(part)
             inner = getattr(part, "__dict__", part)

@@ -51,7 +51,7 @@ def _prepare(sample: Sample, aim: Discrimination, options: Options) -> Scaled:
 
     def bound(edge: int) -> float:
         checkpoint()
-        pooled = cum[edge], sample.cum_defaults[edge]
+        pooled = cum[edge] / sample.unit, sample.cum_defaults[edge] / sample.unit
         return prudent_pd(*pooled, options.confidence, options.correlation)
 
     bounds: Floats = np.minimum([bound(edge) for edge in edges[1:]], MOST_PD - 1e-9)
@@ -60,6 +60,11 @@ def _prepare(sample: Sample, aim: Discrimination, options: Options) -> Scaled:
         notices += (
             f"The bounds are not monotone: {raised} of {len(pds)} grades come out below a better "
             "one, and are raised to its PD.",
+        )
+    if sample.weighting:
+        notices += (
+            "The confidence limits take each sampling weight for that many obligors, so they are "
+            "lower than the rows alone can support.",
         )
     if aim.ar < 0:
         notices += (f"The defaults contradict the order of the scores (AR {aim.ar:.4f}).",)

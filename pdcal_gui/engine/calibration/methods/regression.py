@@ -90,7 +90,7 @@ def _points(sample: Sample) -> _Points:
     at = np.maximum(count_up_to(sample.keys, keys) - 1, 0)
     deciles = (5 * (running[at] + running[at + 1]) // running[-1]).astype(np.int64)
     counts, default = np.append(bad.counts, good.counts), np.arange(len(keys)) < len(bad.keys)
-    return _Points(keys, counts, default, deciles)
+    return _Points(keys, counts / sample.unit, default, deciles)
 
 
 @per_sample
@@ -115,7 +115,8 @@ def regression(sample: Sample, link: str, variant: str, broken: bool) -> Estimat
         notices += (Compromise(notice),)
     targets = 1.0, 0.0
     if separated or variant == "platt":
-        targets = 1 - 1 / (sample.defaults + 2), 1 / (sample.obligors - sample.defaults + 2)
+        bad, size = sample.total_defaults / sample.unit, sample.total / sample.unit
+        targets = 1 - 1 / (bad + 2), 1 / (size - bad + 2)
 
     def fitted(on: _Points, variables: list[Variable]) -> list[Regression]:
         bad, curves = on.counts * np.where(on.default, *targets), []
@@ -159,7 +160,7 @@ def _break_point(sample: Sample, link: str) -> float:
     misses = (obligors[high] - obligors[low]) * pds - (defaults[high] - defaults[low])
     bad, good = defaults[at + 1], obligors[at + 1] - defaults[at + 1]
     fewest = np.min([bad, good, defaults[-1] - bad, obligors[-1] - defaults[-1] - good], axis=0)
-    allowed = np.flatnonzero(fewest >= _FEWEST_A_SIDE)
+    allowed = np.flatnonzero(fewest >= _FEWEST_A_SIDE * sample.unit * (1 - 1e-9))
     return float(keys[at[allowed[np.abs(misses[allowed]).argmax()]]]) if len(allowed) else math.inf
 
 

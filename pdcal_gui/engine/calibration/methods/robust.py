@@ -46,12 +46,13 @@ def _interpolate(keys: Floats, u: Floats, at: Floats) -> Floats:
 def _ranked(sample: Sample) -> tuple[Floats, Ints, Sample]:
     """Each score's u, where each run of one u starts, and the sample with u for its scores."""
     obligors, defaults, u = sample.cum_obligors, sample.cum_defaults, np.empty(len(sample.keys))
-    survivors = sample.obligors - sample.defaults
+    survivors = sample.total - sample.total_defaults
+    least = max(sample.unit / 4, survivors * 2**-52)
 
     def fill(part: slice) -> None:
         good = obligors[part.start : part.stop + 1] - defaults[part.start : part.stop + 1]
         # Defaults beyond every non-default would be infinitely far out.
-        u[part] = ndtri(np.clip((good[:-1] + good[1:]) / 2, 0.25, survivors - 0.25) / survivors)
+        u[part] = ndtri(np.clip((good[:-1] + good[1:]) / 2, least, survivors - least) / survivors)
 
     in_parallel(fill, chunks(len(u)))
     edges = np.flatnonzero(np.concatenate(([True], u[1:] > u[:-1], [True])))

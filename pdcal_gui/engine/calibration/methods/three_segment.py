@@ -93,7 +93,7 @@ def _prepare(sample: Sample, aim: Discrimination, options: Options) -> FamilyInX
 def cut_roc(sample: Sample, a: float, b: float) -> list[Segment]:
     """Cut the sample's ROC curve at g = a and g = 1 − b."""
     obligors, defaults = sample.cum_obligors, sample.cum_defaults
-    bad, good = sample.defaults, sample.obligors - sample.defaults
+    bad, good = sample.total_defaults, sample.total - sample.total_defaults
     vertices = range(len(obligors))
 
     def goods(i: int) -> float:
@@ -101,7 +101,7 @@ def cut_roc(sample: Sample, a: float, b: float) -> list[Segment]:
 
     segments = []
     i0, area0, g0, r0 = 0, 0.0, 0.0, 0.0
-    for g1 in (a * good, (1 - b) * good, float(good)):
+    for g1 in (a * good, (1 - b) * good, good):
         i1 = bisect_right(vertices, g1, key=goods) - 1
         r1, rest = float(defaults[i1]), g1 - goods(i1)
         if rest > 0:

@@ -28,7 +28,7 @@ def score_axis(results: Results) -> Axis:
 def scores_chart(results: Results) -> Chart:
     sample, rates = results.data.sample, results.rates
     if len(rates.scores) == len(sample.keys):
-        xs, good, bad = rates.scores, rates.obligors - rates.defaults, rates.defaults
+        xs, at = rates.scores, np.arange(len(sample.keys) + 1)
     else:
         low, high = np.sort(sample.axis.keys(results.score_span))
         edges = np.linspace(low, high, 31)
@@ -37,9 +37,9 @@ def scores_chart(results: Results) -> Chart:
             step = np.ceil(edges[1] - edges[0])
             edges = np.arange(edges[0] - 0.5, edges[-1] + step, step)
         at = np.concatenate(([0], sample.keys.searchsorted(edges[1:-1]), [len(sample.keys)]))
-        bad = np.diff(sample.cum_defaults[at])
-        good = np.diff(sample.cum_obligors[at]) - bad
         xs = sample.axis.scores((edges[:-1] + edges[1:]) / 2)
+    bad = np.diff(sample.cum_defaults[at])
+    good = np.diff(sample.cum_obligors[at]) - bad
     series = tuple(
         Series(name, xs, counts / counts.sum(), series_colour(colour))
         for name, counts, colour in (("Non-defaults", good, 0), ("Defaults", bad, 2))

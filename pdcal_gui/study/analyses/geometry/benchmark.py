@@ -92,6 +92,11 @@ def geometry(study: Study) -> Iterator[Geometry]:
     data, notices = study.dataset, list[str]()
     if not data.roles.characteristics:
         raise InputError(NO_CHARACTERISTICS)
+    if any(each and each.sample.weighting for each in (data, study.second)):
+        raise InputError(
+            "The geometry cannot take sampling weights, as its moments and bootstraps count each "
+            "row once. Read the file without the weight column to see the geometry of the rows."
+        )
     checkpoint("Measuring the geometry")
     # A second file is a second population, whichever sample the PDs are tested on.
     earlier, later = study.split(on_second=True)

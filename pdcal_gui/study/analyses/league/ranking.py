@@ -211,4 +211,4 @@ def _against(losses: Losses, best: Losses) -> tuple[float, bool]:
     """The gap in log loss in standard errors, and whether it is too small to tell the two apart."""
     excess = losses.log_loss - best.log_loss
     gap = excess / (losses.gap_error(best) or 1)
-    return gap, bool(gap <= -ndtri(LEVEL) or excess * losses.counts.sum() <= NEGLIGIBLE)
+    return gap, bool(gap <= -ndtri(LEVEL) or excess * losses.size <= NEGLIGIBLE)

@@ -124,6 +124,8 @@ def league_table(study: Study, league: League) -> Table:
         named = (Figure("", text, tip=reason) for text in (method.name, "No fit"))
         rows.append((*named, *[None] * (len(columns) - 2)))
     note = _table_note(study)
+    if study.selected.sample.weighting:
+        note += " Blöchlinger's test cannot take sampling weights, and is left blank."
     if league.total < len(methods()):
         note += f" Only {league.total} of the {len(methods())} methods were asked for."
     return Table("league", "League table", columns, tuple(rows), note)
@@ -133,7 +135,9 @@ def _table_note(study: Study) -> str:
     names = study.scale_name, *(scale.name for scale in scales_of(study)[1:])
     scales, periods = listing(names), study.periods
     if (first := study[TEST_FROM]) is None:
-        return f"{study[FOLDS]} stratified folds with seed {study[SEED]}, on {scales}."
+        panel = study.selected.sample.panel
+        together = " An obligor's rows share a fold." * bool(panel and panel.ids is not None)
+        return f"{study[FOLDS]} stratified folds with seed {study[SEED]}, on {scales}.{together}"
     at = periods.index(first)
     split = f"Fitted to {span(periods[:at])} and tested on {span(periods[at:])}, on {scales}."
     return f"{split} The lowest green PDs are those of all periods."

@@ -128,10 +128,14 @@ def _steps_table(study: Study, outlook: Outlook) -> Table:
     return table if len(outlook.scans) > 1 else table.without("method")
 
 
-def _grade_table(now: NextYear) -> Table:
+def _grade_table(now: NextYear, weighted: bool) -> Table:
     columns = (
         Column("Grade"),
-        Column("Obligors", "count", "Expected next year: those of the latest year."),
+        Column(
+            "Effective obligors" if weighted else "Obligors",
+            "count",
+            "Expected next year: those of the latest year.",
+        ),
         Column("PD", "percent", "The PD at which the grade is tested."),
         Column("Yellow or red", "share", "The chance that it fails, allowing for the cycle."),
         Column("Red", "share", "The chance that it is red, allowing for the cycle."),
@@ -218,7 +222,9 @@ def _describe(study: Study, outlook: Outlook) -> Findings:
         text = f"This is the outlook of the recalibration, and not of the existing PDs. {text}"
     elif study[settings.ON_SECOND] and study.second:
         text = f"This rests on {study.dataset.source.name}, and not on the second file. {text}"
-    tables = _chance_table(outlook.now), steps, _grade_table(outlook.now)
+    if weighted := bool(study.selected.sample.weighting):
+        text += " Next year's back-test is taken to be on a sample with the same sampling weights."
+    tables = _chance_table(outlook.now), steps, _grade_table(outlook.now, weighted)
     return Findings(text, tables, {"outlook": _json(study, outlook)}, _charts(study, outlook))
 
 

@@ -11,6 +11,7 @@ from pdcal_gui.engine.calibration.method import Method
 from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.comparison.outlook import BackTest, Grading, Step
 from pdcal_gui.engine.data.sample import Sample, per_sample
+from pdcal_gui.engine.data.weights import Counts
 from pdcal_gui.engine.errors import FitError, InputError, counted
 from pdcal_gui.engine.grading.capital import capital_of
 from pdcal_gui.engine.progress import checkpoint
@@ -99,15 +100,17 @@ def _estimated_correlation(sample: Sample) -> Correlation | None:
     """The correlation within the grades, or within ten bands of scores with equal defaults."""
     years, starts = by_year([*sample.periods]), sample.keys
     if len(starts) > _MOST_GRADES:
-        ranks = np.arange(1, _BANDS) * sample.defaults / _BANDS
+        ranks = np.arange(1, _BANDS) * sample.total_defaults / _BANDS
         cuts = np.searchsorted(sample.cum_defaults, ranks).clip(max=len(starts) - 1)
         starts = starts[np.union1d([0], cuts)]
-    counts, edges = np.zeros((2, len(years), len(starts))), np.append(starts, np.inf)
+    counts, edges = (
+        np.zeros((len(Counts._fields), len(years), len(starts))),
+        np.append(starts, np.inf),
+    )
     for year, labels in enumerate(years.values()):
         for part in (sample.periods[label] for label in labels):
-            at = part.keys.searchsorted(edges)
-            counts[:, year] += np.diff([part.cum_obligors[at], part.cum_defaults[at]])
-    rho = asset_correlation(counts[0], counts[1])
+            counts[:, year] += part.counts(part.keys.searchsorted(edges))
+    rho = asset_correlation(*Counts(*counts).effective)
     return (
         None if rho is None else Correlation(rho, f"estimated from {counted(len(years), 'year')}")
     )

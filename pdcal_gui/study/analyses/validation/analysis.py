@@ -56,6 +56,11 @@ def validate(study: Study) -> Validation:
     tested, notices = study.split(study[ON_SECOND])[1], list[str]()
     if study[ON_SECOND] and study.second:
         notices += (f"{tested.name}: {text}" for text in tested.notices)
+    if tested.sample.weighting:
+        notices.append(
+            "Rates, shares and the AUC go by the sampling weights. Obligors and defaults are "
+            "counts of rows. The tests use effective counts, so that a weight is not evidence."
+        )
     if tested.formula and tested.part:
         notices.append(
             "The geometric score was fitted to all periods, which flatters the later ones."

@@ -23,7 +23,7 @@ _GRADE = Column("Grade", tip="Grades run from best to worst. Empty ones are left
 def grades_page(subject: Subject) -> Page:
     rules, cells, lights = subject.study.rules, subject.cells, subject.lights
     names = subject.held_names
-    counts = cells.obligors, cells.defaults, cells.pds
+    counts = *cells.counts.effective, cells.pds
     # The binomial test and its normal form are Clopper and Pearson's and Wilson's by other names.
     shown = [key for key in GRADE_TESTS if key == rules.test or not key.startswith("binomial")]
     shown = [key for key in shown if (key, rules.test) != ("clopper-pearson", "binomial")]
@@ -56,7 +56,8 @@ def grades_page(subject: Subject) -> Page:
         Column("p-value", "p_value"),
         Column("Heterogeneity", "p_value", "Small if it defaults more than the grade above."),
     )
-    values = names, *counts[:2], cells.rates, cells.pds, low, high, p_values[rules.test], apart
+    observed = cells.obligors, cells.defaults, cells.rates
+    values = names, *observed, cells.pds, low, high, p_values[rules.test], apart
     by_test = *rows_of(names, *signals), last
     tables = (
         Table("grade_lights", "Grades against tests", (_GRADE, *heads), by_test, note),

@@ -29,7 +29,7 @@ def by_group(
     measured = [accuracy(s, sides=False) if 0 < s.default_rate < 1 else None for s in samples]
     with_limits = [(m.auc, m.auc_low, m.auc_high) if m else (None,) * 3 for m in measured]
     auc, low, high = floats(with_limits).T
-    lights = [LIGHTS[code] for code in rules.lights(total.obligors, total.defaults, total.pds)]
+    lights = [LIGHTS[code] for code in rules.lights(*total.counts.effective, total.pds)]
     columns = {
         "name": Column(noun),
         "obligors": Column("Obligors", "count"),
@@ -40,7 +40,7 @@ def by_group(
         "auc": Column("AUC", "ratio", "Blank without both defaults and non-defaults."),
     }
     rows = rows_of(names, total.obligors, total.defaults, total.rates, total.pds, lights, auc)
-    limits = intervals.clopper_pearson(total.obligors, total.defaults, 0.05)
+    limits = intervals.clopper_pearson(*total.counts.effective, 0.05)
     rates = (
         Series("Default rate, 95% interval", at, total.rates, "text", "points", limits),
         Series("Mean PD", at, total.pds, "series_0", "line" if noun == "Period" else "marks"),

@@ -90,6 +90,11 @@ def _migration_and_span(subject: Subject) -> tuple[Migration, str]:
         raise NotApplicable(reason)
     if subject.rows.ids is None:
         raise NotApplicable("There is no id column by which to follow the obligors.")
+    if subject.sample.weighting:
+        raise NotApplicable(
+            "It cannot take sampling weights, as an obligor that was not drawn in the next period "
+            "cannot be told from one that left."
+        )
     periods, first = list(subject.sample.periods), subject.study[MIGRATION_FROM]
     if first is not None and first not in periods[:-1]:
         raise NotApplicable(f"'{first}' is not a tested period with another after it.")

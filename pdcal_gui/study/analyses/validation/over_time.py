@@ -37,7 +37,7 @@ def long_run(sample: Sample) -> LongRun | None:
         return None
     years = grouped(names, "year")
     group = np.unique(years or names, return_inverse=True)[1]
-    counts = np.array([(part.defaults, part.obligors) for part in sample.periods.values()])
+    counts = np.array([(part.total_defaults, part.total) for part in sample.periods.values()])
     rates = np.bincount(group, counts[:, 0]) / np.bincount(group, counts[:, 1])
     span = counted(len(rates), "year" if years else "period")
     return LongRun(float(rates.mean()), span, len(rates) < 5, len(rates) == 1)
@@ -116,8 +116,8 @@ def _periods_check(periods: list[dict[str, object]]) -> Check:
 
 def stability_page(subject: Subject) -> Page:
     """Test the grades' shares against the development sample, or else last period against first."""
-    by_period, whole = subject.sums.by_period.obligors, subject.sums.by_grade
-    indices = {"herfindahl": stability.herfindahl(whole.obligors)}
+    by_period, whole = subject.sums.by_period.counts.spread, subject.sums.by_grade
+    indices = {"herfindahl": stability.herfindahl(whole.total)}
     figures = [Figure("Herfindahl index", indices["herfindahl"], "ratio", HERFINDAHL_TIP)]
     if subject.rows.exposure is not None:
         indices["herfindahl_by_exposure"] = by_exposure = stability.herfindahl(whole.exposure)
@@ -126,12 +126,12 @@ def stability_page(subject: Subject) -> Page:
     periods = list(subject.sample.periods)
     if subject.earlier and subject.earlier_sums:
         labels = subject.earlier.name, "Tested"
-        before, now = subject.earlier_sums.by_grade.obligors, whole.obligors
+        before, now = subject.earlier_sums.by_grade.counts.spread, whole.counts.spread
     elif reason := why_no_periods(subject):
         reason += " Nor is there a development sample."
         inapplicable = Check("psi", reason), Check("concentration", reason)
         tables = [figure_table("concentration", "Concentration", figures)]
-        chart = _share_chart(subject.held_names, {"Obligors": subject.cells.obligors})
+        chart = _share_chart(subject.held_names, {"Obligors": subject.cells.total})
         return page("stability", inapplicable, tables, [chart], {"stability": indices})
     else:
         labels, before, now = (periods[0], periods[-1]), by_period[0], by_period[-1]

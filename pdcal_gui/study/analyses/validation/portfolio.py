@@ -8,9 +8,11 @@ import numpy as np
 from scipy.special import chdtrc
 
 from pdcal_gui.engine.errors import NotApplicable, counted, percent
+from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.validation import intervals
 from pdcal_gui.engine.validation import portfolio_tests as tests
 from pdcal_gui.engine.validation.correlated import corporate_correlation
+from pdcal_gui.engine.validation.graded import Cells
 from pdcal_gui.study.analyses.validation.checks import Check, Page, attempted, check_of, page
 from pdcal_gui.study.analyses.validation.subject import Subject
 from pdcal_gui.study.display.charts import Axis, Chart, Series, floats
@@ -21,7 +23,7 @@ _BLOCHLINGER = "blochlinger-level", "blochlinger-shape", "blochlinger", "blochli
 
 def portfolio_page(subject: Subject) -> Page:
     cells = subject.cells
-    parts = tests.brier_parts(cells.obligors, cells.defaults, cells.pds)
+    parts = tests.brier_parts(cells.total, cells.total_defaults, cells.pds)
     within = subject.sums.brier - (parts.uncertainty + parts.calibration - parts.resolution)
     within *= abs(within) > 1e-12
     figures = [
@@ -50,13 +52,13 @@ def _cautious(subject: Subject, check: Check) -> Check:
     if check.light not in ("yellow", "red"):
         return check
     cells, sign = subject.cells, np.sign(check.statistic or 0)
-    excess = cells.defaults - cells.expected
+    excess = cells.total_defaults - cells.expected
     if check.id == "blochlinger-level":
         return replace(check, light="cautious") if sign < 0 else check
     if check.id == "spiegelhalter":  # each grade's push in the direction of the rejection
         parts, also_low = (sign * excess * (1 - 2 * cells.pds)).clip(0), False
     else:
-        parts = excess**2 / (cells.expected * (1 - cells.pds))
+        parts = _gaps(cells) ** 2
         also_low = chdtrc(len(parts), parts[excess > 0].sum()) <= subject.study.rules.yellow_level
     if parts[excess < 0].sum() <= parts[excess > 0].sum():
         return check
@@ -68,6 +70,12 @@ def _cautious(subject: Subject, check: Check) -> Check:
     return replace(check, light="cautious", sentence=f"{check.sentence} {why}")
 
 
+def _gaps(cells: Cells) -> Floats:
+    """Each grade's defaults less the expected ones, in standard errors."""
+    variances = cells.counts.effective_weights * cells.expected * (1 - cells.pds)
+    return (cells.total_defaults - cells.expected) / np.sqrt(variances)
+
+
 def _pd_and_rate(subject: Subject) -> tuple[str, str]:
     total = subject.cells.summed(0)
     return percent(float(total.pds)), percent(float(total.rates))
@@ -77,7 +85,7 @@ def _jeffreys(subject: Subject) -> Check:
     total, (pd, rate) = subject.cells.summed(0), _pd_and_rate(subject)
     if not total.defaults:
         raise NotApplicable("Without defaults, no PD can be shown to be too low.")
-    p_value = float(intervals.jeffreys_p(total.obligors, total.defaults, total.pds))
+    p_value = float(intervals.jeffreys_p(*total.counts.effective, total.pds))
     passes = f"The mean PD of {pd} is not too low for a default rate of {rate}."
     fails = f"The mean PD of {pd} is too low for a default rate of {rate}."
     return check_of("jeffreys", (float(total.rates), p_value), subject.study.rules, passes, fails)
@@ -85,9 +93,9 @@ def _jeffreys(subject: Subject) -> Check:
 
 def _hosmer_lemeshow(subject: Subject) -> Check:
     cells, names = subject.cells, subject.held_names
-    outcome = tests.hosmer_lemeshow(cells.obligors, cells.defaults, cells.pds, subject.fitted)
-    gaps = (cells.defaults - cells.expected) / np.sqrt(cells.expected * (1 - cells.pds))
-    at, thin = int(abs(gaps).argmax()), int((cells.expected < 5).sum())
+    outcome = tests.hosmer_lemeshow(*cells.counts.effective, cells.pds, subject.fitted)
+    gaps, expected = _gaps(cells), cells.expected / cells.counts.effective_weights
+    at, thin = int(abs(gaps).argmax()), int((expected < 5).sum())
     degrees = f"({counted(len(names) - 2 * subject.fitted, 'degree')} of freedom)"
     rough = f" Under 5 defaults are expected in {counted(thin, 'grade')}, so it is rough."
     caveat = rough if thin else ""
@@ -118,6 +126,10 @@ def _blochlinger(subject: Subject) -> Iterator[Check]:
     cells, rules, (pd, rate) = subject.cells, subject.study.rules, _pd_and_rate(subject)
     grades = cells.obligors[::-1], cells.defaults[::-1], cells.pds[::-1]
     try:
+        if subject.sample.weighting:
+            raise NotApplicable(
+                "It needs the number of defaults, so it cannot take sampling weights."
+            )
         level, shape, joint, implied = tests.blochlinger(*grades)
     except NotApplicable as reason:
         yield from (Check(key, str(reason)) for key in _BLOCHLINGER)
@@ -154,7 +166,7 @@ def _blochlinger(subject: Subject) -> Iterator[Check]:
 
 def _reliability_chart(subject: Subject) -> Chart:
     cells = subject.cells
-    limits = intervals.clopper_pearson(cells.obligors, cells.defaults, 0.05)
+    limits = intervals.clopper_pearson(*cells.counts.effective, 0.05)
     ends = floats([cells.pds.min() / 1.5, min(cells.pds.max() * 1.5, 1)])
     dots = Series("Grades, with 95% interval", cells.pds, cells.rates, "series_0", "points", limits)
     return Chart(

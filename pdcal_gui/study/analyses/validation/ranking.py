@@ -5,11 +5,10 @@ import math
 from scipy.special import ndtr
 
 from pdcal_gui.engine.calibration import series
-from pdcal_gui.engine.data.sample import Sample, ScoreAxis
+from pdcal_gui.engine.data.sample import Sample, ScoreAxis, sample_of_grades
 from pdcal_gui.engine.errors import NotApplicable
 from pdcal_gui.engine.ranking.discrimination import accuracy, auc_sums, delong_variance
 from pdcal_gui.engine.validation import ranking_tests as tests
-from pdcal_gui.engine.validation.graded import Cells
 from pdcal_gui.engine.validation.lights import LIGHTS, Light, Rules
 from pdcal_gui.study.analyses.calibration.views import accuracy_figures
 from pdcal_gui.study.analyses.validation.checks import (
@@ -108,14 +107,10 @@ def _kolmogorov_smirnov(sample: Sample, rules: Rules) -> Check:
     return Check("kolmogorov-smirnov", sentence, light, *outcome)
 
 
-def _by_grade(cells: Cells) -> Sample:
-    return Sample.from_counts(range(len(cells.obligors)), cells.obligors, cells.defaults, "worse")
-
-
 def _against_initial(subject: Subject) -> Check:
     """The ECB's test, which is on the grades and not on the scores."""
-    initial, graded = subject.study[INITIAL_AUC], _by_grade(subject.cells)
-    earlier = subject.earlier_sums and _by_grade(subject.earlier_sums.by_grade)
+    initial, graded = subject.study[INITIAL_AUC], sample_of_grades(subject.cells.counts)
+    earlier = subject.earlier_sums and sample_of_grades(subject.earlier_sums.by_grade.counts)
     if initial is None and earlier and 0 < earlier.default_rate < 1:
         initial = auc_sums(earlier)[0]
     if initial is None:

@@ -24,7 +24,7 @@ def segments_page(subject: Subject) -> Page:
     samples = in_parallel(sample_of, range(len(segment.names)))
     groups = by_group("Segment", segment.names, subject.sums.by_segment, samples, rules)
     cells, names = subject.sums.by_segment.at((slice(None), subject.held)), subject.held_names
-    p = stability.homogeneity(cells.obligors, cells.defaults)
+    p = stability.homogeneity(*cells.counts.effective)
     # With two segments, the test of one is the test of the other, so it counts once.
     distinct = p[:1] if len(p) == 2 else p
     corrected = np.broadcast_to(adjusted(distinct.ravel(), "holm").reshape(distinct.shape), p.shape)

@@ -1,6 +1,6 @@
 """What a validation tests: obligors with their PDs and grades."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +12,7 @@ from pdcal_gui.engine.errors import InputError, listing
 from pdcal_gui.engine.grading.scale import OwnGrades, grade_places
 from pdcal_gui.engine.numerics.kernels import Floats, chunks, in_parallel
 from pdcal_gui.engine.validation.graded import Cells, Graded, graded
-from pdcal_gui.engine.validation.lights import GradeResult, TrafficLights, lights_of
+from pdcal_gui.engine.validation.lights import TrafficLights, counted_grades, lights_of
 from pdcal_gui.study.analyses.assessment.calibration import calibration_name
 from pdcal_gui.study.analyses.assessment.reasons import IN_SAMPLE
 from pdcal_gui.study.analyses.calibration.results import Results, evaluate
@@ -76,15 +76,11 @@ class Subject:
 
     @cached_property
     def lights(self) -> TrafficLights:
-        cells, exposed = self.sums.by_grade, self.rows.exposure is not None
-        grades = []
-        by_grade = cells.pds, cells.obligors, cells.defaults, cells.exposure
-        for name, pd, n, d, amount in zip(self.names, *by_grade, strict=True):
-            if n:
-                exposure = float(amount) if exposed else None
-                grades.append(GradeResult(name, float(pd), int(n), int(d), exposure=exposure))
-            else:
-                grades.append(GradeResult(name, None))
+        cells = self.sums.by_grade
+        grades = counted_grades(self.names, cells.pds, cells.counts)
+        if self.rows.exposure is not None:
+            for i in self.held.tolist():
+                grades[i] = replace(grades[i], exposure=float(cells.exposure[i]))
         return lights_of(grades, self.study.rules)
 
 

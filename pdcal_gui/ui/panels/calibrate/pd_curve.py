@@ -100,4 +100,5 @@ class PdCurvePanel(ResultPanel[Calibrated]):
             lines.append(f"Band of grade {grade.name}: {light}")
         j = int(np.abs(rates.scores - score).argmin())
         counts = f"{rates.defaults[j]:,.0f} of {rates.obligors[j]:,.0f}"
+        counts += ", before weighting" * bool(results.data.sample.weighting)
         return score, [*lines, f"Nearest point: {formatted(rates.rates[j], 'percent')} ({counts})"]
