@@ -1,5 +1,6 @@
 """From keywords, as Python and the command line give them, to a study."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
@@ -28,12 +29,14 @@ from pdcal_gui.study.model.selection import needs_source
 from pdcal_gui.study.model.setting import Setting
 from pdcal_gui.study.model.settings import (
     CAPITAL_CONFIRMED,
+    LONG_RUN,
     ON_SECOND,
     ONLY_PERIODS,
     ONLY_SEGMENTS,
     OWN_SCALE,
     REFIT,
     SCALE,
+    TARGET_PD,
     TEST_FROM,
 )
 from pdcal_gui.study.model.study import Study
@@ -45,7 +48,13 @@ ACTIONS: tuple[Setting[Any], ...] = (
     Setting("second_sheet", "Its sheet", Text(), None, "The sheet of the second file."),
     Setting("scale_pds", "Scale's PDs", Switch(), False, "Test the PDs that the scale gives."),
 )
-_EXCLUSIVE = ("score", "geometric"), ("pd", "scale_pds"), ("second", "test_from")
+_EXCLUSIVE = (
+    ("score", "geometric"),
+    ("pd", "scale_pds"),
+    ("second", "test_from"),
+    ("second", "today"),
+)
+_LONG_RUN = re.compile(r"\s*long[-_ ]?run\s*", re.IGNORECASE)
 
 
 def open_with(source: Source, keywords: Keywords, complete: Completion = as_given) -> Opened:
@@ -134,6 +143,12 @@ def _settings(keywords: Keywords) -> Changes:
     implied: dict[Setting[Any], Any] = {}
     if "period" in given or "period_unit" in given:
         implied[ONLY_PERIODS] = ()
+    if isinstance(target := given.get(TARGET_PD.id, 0), str) and _LONG_RUN.fullmatch(target):
+        given |= {TARGET_PD.id: None, LONG_RUN.id: True}
+    elif target in (None, ""):
+        implied[LONG_RUN] = False
+    elif target and _is_on(given.get(LONG_RUN.id, False), LONG_RUN.id):
+        raise InputError("Give either a target PD or --long-run.")
     if "segment" in given:
         implied[ONLY_SEGMENTS] = ()
     if "asset_class" in given and "lgd" in given:

@@ -10,6 +10,7 @@ from pdcal_gui.files.export.outputs import SUFFIXES
 from pdcal_gui.files.export.rows_writer import ROW_SUFFIXES
 from pdcal_gui.study.analyses.analysis import Analysis
 from pdcal_gui.study.model import kinds
+from pdcal_gui.study.model.register import Register
 from pdcal_gui.study.model.roles import ColumnName, Roles, Source, options_of
 from pdcal_gui.study.model.setting import Setting
 from pdcal_gui.study.model.settings import GROUPS
@@ -50,6 +51,8 @@ def _add_flags(
             how = {"nargs": 2, "metavar": ("LOW", "HIGH")}
         elif isinstance(kind, kinds.Scale):
             how["action"] = "append"
+        elif isinstance(kind, kinds.NamedRates | Register):
+            how = {"action": "append", "metavar": "NAME=VALUE"}
         elif isinstance(kind, kinds.Several) and kind.repeats:
             how = {"action": "append", "metavar": "VALUE"}
         group.add_argument(flag, dest=_PREFIX + setting.id, help=_help(setting), **how)

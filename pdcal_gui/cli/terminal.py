@@ -9,8 +9,10 @@ from pdcal_gui.study.analyses.calibration import views
 from pdcal_gui.study.analyses.lowest_pd.analysis import OWN_LOWEST_PD
 from pdcal_gui.study.analyses.lowest_pd.views import green_in_words
 from pdcal_gui.study.analyses.plane import PlaneView
+from pdcal_gui.study.analyses.segments.analysis import SEGMENTS
+from pdcal_gui.study.analyses.segments.whole import whole_of
 from pdcal_gui.study.display.tables import LIGHT_SYMBOLS, Figure, Table, formatted
-from pdcal_gui.study.report.result_set import ResultSet
+from pdcal_gui.study.report.result_set import ResultSet, Run
 
 _SYMBOLS = f"{''.join(LIGHT_SYMBOLS.values())}○ "
 
@@ -61,7 +63,16 @@ def result_text(result_set: ResultSet) -> str:
         else:
             parts += (f"{table_text(table)}\n  {table.note}".rstrip() for table in tables)
         conclusions.append(findings.conclusion)
-    if not result_set.runs:
+    if not result_set.runs and results.study.segments:
+        page = Run.of(SEGMENTS, results.study).findings
+        parts += map(table_text, page.tables)
+        for part in whole_of(results.study).parts.values():
+            parts += (
+                _figures_text(views.settings_table(part)),
+                table_text(views.lights_table(part.complete()[1])),
+            )
+        conclusions.append(page.conclusion)
+    elif not result_set.runs:
         (chosen, lights), study = results.complete(), results.study
         lowest = OWN_LOWEST_PD.result(study)
         exact = f", and {formatted(lowest.green, 'target')} on this sample" * bool(lowest.green)

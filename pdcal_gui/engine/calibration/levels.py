@@ -1,5 +1,6 @@
-"""The level at which to fit a family so that, with a floor or a smooth map, its mean is the target.
+"""The level at which to fit a family so that its mean is the target.
 
+The two differ with a floor, a smooth map, or an equal weight for each date.
 A level is the log-odds of the PD that the family is fitted at.
 """
 
@@ -18,11 +19,13 @@ from pdcal_gui.engine.numerics.kernels import Floats, chunks
 _MARGINS = np.array([0.1, 0.5, 1.5, 4, 12])
 
 
-def fitted_pd(family: Family, grid: Grid, floor: float, target: float) -> float:
+def fitted_pd(family: Family, grid: Grid, shares: Floats, floor: float, target: float) -> float:
+    """The PD to fit at, so that the mean by these `shares` of the grid's points is the target."""
+
     @cache
     def excess(level: float) -> float:
         pds = np.maximum(family.fit(float(expit(level))).shape.pd_on(grid), floor)
-        return float(logit(grid.shares @ pds) - logit(target))
+        return float(logit(shares @ pds) - logit(target))
 
     near = float(logit(target))
     step = -1.1 * excess(near)
@@ -35,7 +38,7 @@ def fitted_pd(family: Family, grid: Grid, floor: float, target: float) -> float:
     return float(expit(brentq(excess, near, near + step, xtol=1e-11)))
 
 
-def levelled_rows(family: Family, grid: Grid, floor: float, targets: Floats) -> Floats:
+def levelled_rows(family: Family, shares: Floats, floor: float, targets: Floats) -> Floats:
     """As `fitted_pd`, but rows for ascending targets above the floor, by inverse interpolation."""
 
     def height(means: Floats) -> Floats:
@@ -46,7 +49,7 @@ def levelled_rows(family: Family, grid: Grid, floor: float, targets: Floats) -> 
 
     def heights_of(rows: Floats) -> Floats:
         parts = (np.maximum(family.grid_pds(rows[part]), floor) for part in chunks(len(rows), 128))
-        return height(np.concatenate([(pds * grid.shares).sum(axis=1) for pds in parts]))
+        return height(np.concatenate([(pds * shares).sum(axis=1) for pds in parts]))
 
     aims = height(targets)
 

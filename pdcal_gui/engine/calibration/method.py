@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from pdcal_gui.engine.calibration.curve import Curve, Profile, bounded, implied_profile
+from pdcal_gui.engine.calibration.dates import Dates, dated_rate, dated_shares
 from pdcal_gui.engine.calibration.family import Family, Fit
 from pdcal_gui.engine.calibration.levels import fitted_pd, levelled_rows
 from pdcal_gui.engine.calibration.quantile_maps import EMPIRICAL, QUANTILE_MAPS
@@ -31,7 +32,10 @@ TIE_RULES = {"mean": "Mean over the tie", "mid": "At its middle", "top": "At its
 
 @dataclass(frozen=True)
 class Options:
-    """Everything that shapes a curve apart from its target PD."""
+    """Everything that shapes a curve apart from its target PD.
+
+    With `dates`, the mean that meets the target gives each of them the same weight.
+    """
 
     target_ar: float | None = None
     floor: float = 0.0
@@ -40,6 +44,7 @@ class Options:
     ties: str = "mean"
     confidence: float = 0.9
     correlation: float = 0.0
+    dates: Dates = ()
 
     def __post_init__(self) -> None:
         look_up(QUANTILE_MAPS, self.quantile_map, "quantile map")
@@ -138,7 +143,7 @@ class Calibrator:
                 "The score separates defaults from non-defaults perfectly (AR 1), which only PDs "
                 "of 0 and 1 would match. Check that the score was known before the defaults."
             )
-        self._grid = grid_of(sample)
+        self._grid, self._shares = grid_of(sample), dated_shares(sample, options.dates)
         self.family = method.prepare(sample, self._aim, options)
 
     def curve(self, target_pd: float | None = None) -> Curve:
@@ -153,6 +158,8 @@ class Calibrator:
         )
         pds = bounded(fit.shape.pd_on(self._grid), floor)
         implied = implied_profile(self._grid, pds, self.options.stepwise)
+        if self.options.dates:
+            implied = implied._replace(pd=float(self._shares @ pds))
         sigma = aim.sigma_ar or 1 / self.sample.defaults  # at AR 1 the error is 0: use one default
         residuals = Profile(
             (implied.pd - target) / aim.sigma_pd,
@@ -177,7 +184,7 @@ class Calibrator:
             return self._unscaled.unscaled_mean(self.options.floor)
         if not self.sample.defaults:
             raise FitError("The sample has no defaults to take a PD from. Set a target PD.")
-        return self.sample.default_rate
+        return dated_rate(self.sample, self.options.dates)
 
     def fit(self, target: float) -> Fit:
         """The fit whose PDs average to the target once the floor and the map are applied."""
@@ -187,7 +194,9 @@ class Calibrator:
                 f"The PD floor of {percent(floor)} must be below the target PD of "
                 f"{percent(target)}."
             )
-        p = target if self._keeps_mean else fitted_pd(self.family, grid, floor, target)
+        p = target
+        if not self._keeps_mean:
+            p = fitted_pd(self.family, grid, self._shares, floor, target)
         fit = self.family.fit(p)
         if floor and (floored := grid.shares[fit.shape.pd_on(grid) < floor].sum()):
             notice = (
@@ -205,7 +214,7 @@ class Calibrator:
         above = targets[targets > floor * (1 + 1e-9)]
         if not len(above):
             return np.full((len(targets), 1), np.nan)
-        rows = levelled_rows(self.family, self._grid, floor, above)
+        rows = levelled_rows(self.family, self._shares, floor, above)
         return np.pad(rows, ((len(targets) - len(above), 0), (0, 0)), constant_values=np.nan)
 
     @property
@@ -215,7 +224,8 @@ class Calibrator:
 
     @property
     def _keeps_mean(self) -> bool:
-        return self.family.keeps_mean and not self.options.floor
+        pooled = self._shares is self._grid.shares
+        return self.family.keeps_mean and pooled and not self.options.floor
 
 
 def _require_ranking(ar: float) -> None:

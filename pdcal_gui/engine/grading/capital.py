@@ -35,7 +35,7 @@ RULE_SETS = {
     "crr2": RuleSet("CRR2, before its factor 1.06", 0.0003, 0.0003, 0.45),
 }
 
-_LOWEST_FLOOR = 1e-5  # the maturity adjustment divides by zero at a PD of 0.0003%
+LOWEST_FLOOR = 1e-5  # the maturity adjustment divides by zero at a PD of 0.0003%
 
 
 @dataclass(frozen=True)
@@ -56,9 +56,9 @@ class Irb:
             raise InputError(f"The maturity must be from 1 to 5 years, not {self.maturity:g}.")
         if self.turnover is not None and not self.turnover > 0:
             raise InputError("The turnover must be above 0, in millions of euros.")
-        if not _LOWEST_FLOOR <= self.floor < 1:
+        if not LOWEST_FLOOR <= self.floor < 1:
             raise InputError(
-                f"The regulatory PD floor must be at least {percent(_LOWEST_FLOOR)} and below 100%."
+                f"The regulatory PD floor must be at least {percent(LOWEST_FLOOR)} and below 100%."
             )
 
     def risk_weights(self, pds: Floats) -> Floats:

@@ -60,6 +60,7 @@ class Analysis(Generic[R]):
         stored_as: The type of a result that is worth keeping in a study file.
         on_request: Whether it enters the outputs only once it has been run. Otherwise it is in
             every workbook to which it `applies`.
+        of_one_curve: Whether it works on the segment that is shown, if each has its own curve.
         workspace: The id of the workspace in which it gets a plain panel, unless it has its own.
         sheet: The name of its sheet, where that is not its title.
         section: The report's section that it belongs to, if any.
@@ -79,6 +80,7 @@ class Analysis(Generic[R]):
     stored_as: Any = None
     on_request: bool = True
     applies: Callable[[Study], object] = lambda _: True
+    of_one_curve: bool = True
     command: Command = field(default_factory=Command)
     workspace: str = "compare"
     sheet: str = ""

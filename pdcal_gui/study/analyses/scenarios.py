@@ -1,7 +1,7 @@
 """The study's scenarios side by side: verdicts, capital, curves, and the settings that differ."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pdcal_gui.engine.calibration.registry import method_named
@@ -15,6 +15,7 @@ from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
 from pdcal_gui.study.analyses.calibration.charts import curves_chart
 from pdcal_gui.study.analyses.calibration.results import Calibrated, Results
 from pdcal_gui.study.analyses.capital_basis import capital_basis, capital_change
+from pdcal_gui.study.analyses.segments.whole import Whole, whole_of
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Figure, Table, formatted
 from pdcal_gui.study.model.selection import span
@@ -44,6 +45,7 @@ class Outcome:
     """One scenario's calibration and its capital, or else the reason why it has none."""
 
     calibrated: Calibrated | None = None
+    figures: dict[str, Any] = field(default_factory=dict)
     capital: Capital | None = None
     assessment: Assessment | None = None
     failure: str | None = None
@@ -54,16 +56,30 @@ def _outcomes(study: Study) -> Iterator[Outcome]:
         try:
             with in_steps("Calibrating the scenarios", each.current, len(study.scenarios)):
                 calibrated, assessment = CALIBRATION.result(each), ASSESSMENT.result(each)
-            lights = Results.of(each, calibrated).complete()[1]
-            yield Outcome(calibrated, capital_of(lights, each.scenario.irb), assessment)
+                whole = whole_of(each)
+            capital = capital_of(whole.lights, each.scenario.irb)
+            yield Outcome(calibrated, _of_all(whole), capital, assessment)
         except PdcalError as error:
             yield Outcome(failure=str(error))
 
 
-def _obligors(calibrated: Calibrated) -> object:
+def _of_all(whole: Whole) -> dict[str, Any]:
+    """The figures of all segments together, by the ids of the columns."""
+    signals = [grade.light for grade in whole.lights.grades]
+    return {
+        "target_pd": whole.target_pd,
+        "pd": whole.final_pd,
+        "verdict": whole.lights.verdict,
+        "red_grades": signals.count("red"),
+        "yellow_grades": signals.count("yellow"),
+        "obligors": sum(grade.obligors for grade in whole.lights.grades),
+    }
+
+
+def _obligors(study: Study) -> object:
     """What tells the obligors of one scenario from another's."""
-    rows = calibrated.data.rows
-    return *calibrated.data.sample.periods, rows and rows.segment and rows.segment.names
+    data = study.as_one().fitted
+    return *data.sample.periods, data.rows and data.rows.segment and data.rows.segment.names
 
 
 def _figures(study: Study, outcome: Outcome, first: Outcome) -> dict[str, Any]:
@@ -71,18 +87,10 @@ def _figures(study: Study, outcome: Outcome, first: Outcome) -> dict[str, Any]:
     figures = dict.fromkeys(column.id for column in _COLUMNS)
     figures |= {"name": study.scenario.name, "method": study.method, "target_pd": study[TARGET_PD]}
     if outcome.calibrated and (capital := outcome.capital):
-        results = Results.of(study, outcome.calibrated)
-        lights = results.complete()[1]
-        signals = [grade.light for grade in lights.grades]
-        alike = first.calibrated and _obligors(first.calibrated) == _obligors(results)
+        alike = first.calibrated and _obligors(study.at(0)) == _obligors(study)
         figures |= {
             "assessment": outcome.assessment and outcome.assessment.result,
-            "target_pd": results.target_pd,
-            "pd": results.final.curve.implied.pd,
-            "verdict": lights.verdict,
-            "red_grades": signals.count("red"),
-            "yellow_grades": signals.count("yellow"),
-            "obligors": results.data.sample.obligors,
+            **outcome.figures,
             "risk_weight": capital.risk_weight,
             "expected_loss": capital.expected_loss,
             "capital": CAPITAL_RATIO * capital.rwa,
@@ -123,7 +131,7 @@ def _texts(study: Study, setting: Setting[Any]) -> list[str]:
 
 def _notices(differing: list[Setting[Any]], fitted: list[Results]) -> Iterator[str]:
     """Yield a warning for each reason, other than the PDs, for which the capital differs."""
-    if len({_obligors(results) for results in fitted}) > 1:
+    if len({_obligors(results.study) for results in fitted}) > 1:
         yield "The scenarios cover different obligors, so compare their risk weights, not capital."
     if priced := [setting.label for setting in differing if setting in IRB]:
         yield f"The capital differs by more than the PDs, as these differ too: {listing(priced)}."

@@ -15,15 +15,22 @@ _MOST_DECADES = 7
 
 
 class Axis(NamedTuple):
-    """A chart's axis. The values 1, 2, 3 … stand for its `names`, if any. `log` is for PDs."""
+    """A chart's axis. The values 1, 2, 3 … stand for its `names`, if any. `log` is for PDs.
+
+    On an axis of `months`, 2015.25 stands for April 2015.
+    """
 
     label: str
     kind: Kind = "number"
     log: bool = False
     names: tuple[str, ...] = ()
     span: tuple[float, float] | None = None
+    months: bool = False
 
     def text(self, value: float) -> str:
+        if self.months:
+            year, month = divmod(round(12 * value), 12)
+            return f"{year}-{month + 1:02}"
         if self.names:
             return self.names[min(max(round(value), 1), len(self.names)) - 1]
         return formatted(float(value), self.kind)
@@ -33,8 +40,9 @@ class Axis(NamedTuple):
 class Series:
     """One line, set of points or set of bars in a chart.
 
-    `limits` make a band around a line, or bars through points. A NaN leaves a gap. `colour` names
-    one of the theme's. Without a `name` it is a guide, and not in the legend.
+    `limits` make a band around a line or bars through points, and say where bars start and end. A
+    NaN leaves a gap. `colour` names one of the theme's. Without a `name` it is a guide, and not in
+    the legend.
     """
 
     name: str

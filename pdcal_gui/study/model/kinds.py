@@ -166,6 +166,32 @@ class Weights(SettingKind):
         return Figure("", "; ".join(f"{n}: {formatted(w, 'number')}" for n, w in value) or None)
 
 
+@dataclass(frozen=True)
+class NamedRates(SettingKind):
+    """A rate for each of some years or segments, which is typed as name=rate."""
+
+    rate: Number
+    name: Text | Whole = field(default_factory=Text)
+    stored_as, typable = tuple[tuple[str, float], ...], False
+
+    def checked(self, value: Any, label: str) -> tuple[tuple[str, float], ...]:
+        try:
+            pairs = [(n, rate) for n, rate in (value.items() if hasattr(value, "items") else value)]
+        except (TypeError, ValueError):
+            raise InputError(f"{label} takes pairs of a name and a rate, as name=2%.") from None
+        rates: dict[str, float] = {}
+        for name, rate in pairs:
+            counted = isinstance(self.name, Whole) and str(name).isdecimal()
+            key = str(self.name.checked(int(name) if counted else name, f"{label}: '{name}'"))
+            if key in rates:
+                raise InputError(f"{label} has two rates for {key}.")
+            rates[key] = self.rate.checked(rate, f"{label}: the rate for {key}")
+        return tuple(sorted(rates.items()))
+
+    def figure(self, value: Any) -> Figure:
+        return Figure("", "; ".join(f"{n}: {formatted(r, 'target')}" for n, r in value) or None)
+
+
 class Scale(SettingKind):
     """A master scale."""
 

@@ -48,7 +48,8 @@ class Scenario:
             ("irb", Irb, settings.IRB),
             ("conservatism", Conservatism, settings.CONSERVATISM),
         ):
-            object.__setattr__(self, name, kind(**{_FIELDS.get(s, s.id): self[s] for s in group}))
+            given = {_FIELDS.get(s, s.id): self[s] for s in group if s is not settings.LEVEL}
+            object.__setattr__(self, name, kind(**given))
 
     def __getitem__(self, setting: Setting[T]) -> T:
         return self.values.get(setting, setting.default)
@@ -71,6 +72,13 @@ class Scenario:
         implied: dict[Setting[Any], Any] = {}
         if settings.SCALE in changes:
             implied[settings.OWN_SCALE] = False
+        if changes.get(settings.LEVEL) == "grade":  # whose PDs the scale's must not replace
+            implied[settings.GRADE_PD] = "mean"
+        if changes.get(settings.TARGET_PD):
+            implied[settings.LONG_RUN] = False
+        if changes.get(settings.LONG_RUN):
+            implied |= {settings.TARGET_PD: None, settings.SEGMENT_TARGETS: ()}
+            implied |= {settings.LEVEL: "segment"} if self[settings.LEVEL] == "pooled" else {}
         name = changes.get(settings.CAPITAL_RULES, self[settings.CAPITAL_RULES])
         asset_class = changes.get(settings.ASSET_CLASS, self[settings.ASSET_CLASS])
         if rules := RULE_SETS.get(name):

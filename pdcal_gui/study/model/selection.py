@@ -24,7 +24,7 @@ def selected_periods(data: Dataset, selection: Selection) -> list[str]:
     """The periods in which the selection has obligors. This is quick whatever the data's size."""
     if selection == data.selection:
         return list(data.sample.periods)
-    cells = _cells(data, selection)
+    cells = selected_cells(data, selection)
     assert data.account
     used = (data.account.used & cells).any(axis=1)
     if not used.any():
@@ -37,7 +37,7 @@ def select(data: Dataset, selection: Selection, like: Dataset | None = None) -> 
     rows, skipped, notices = data.as_rows(), data.skipped, [*data.notices]
     if selection != data.selection:
         selected_periods(data, selection)
-        cells, account = _cells(data, selection), data.account
+        cells, account = selected_cells(data, selection), data.account
         assert account
         at = [
             np.array([names.index(name) for name in column.names], np.int16)[column.codes]
@@ -74,7 +74,7 @@ def select_second(second: Dataset, first: Dataset) -> Dataset:
     return select(second, second.selection, first)
 
 
-def _cells(data: Dataset, selection: Selection) -> np.ndarray:
+def selected_cells(data: Dataset, selection: Selection) -> np.ndarray:
     """Which cells of the dataset's account are selected. Rows without a label always are."""
     if needs_source(data, selection):
         raise InputError(

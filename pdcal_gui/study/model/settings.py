@@ -16,6 +16,7 @@ from pdcal_gui.engine.validation.grade_tests import GRADE_TESTS
 from pdcal_gui.engine.validation.lights import GRADE_PDS, Rules
 from pdcal_gui.study.model.kinds import (
     Choice,
+    NamedRates,
     Number,
     PeriodName,
     Scale,
@@ -24,6 +25,7 @@ from pdcal_gui.study.model.kinds import (
     Text,
     Whole,
 )
+from pdcal_gui.study.model.register import Deficiency, Register
 from pdcal_gui.study.model.setting import Setting
 
 Settings = tuple[Setting[Any], ...]
@@ -49,10 +51,15 @@ A_METHOD = Choice(
 REPORT_SECTIONS = {
     "conclusion": "Conclusion",
     "data": "Data",
+    "segments": "Segments",
+    "target": "Target PD",
+    "today": "Today's portfolio",
     "discrimination": "Discrimination",
     "method": "Method",
     "league": "Why this method",
     "scale": "Scale and lights",
+    "final": "Margins and final PDs",
+    "overrides": "Overrides",
     "passing": "Lowest passing PD and capital",
     "outlook": "Outlook",
     "scenarios": "Scenarios",
@@ -61,6 +68,25 @@ REPORT_SECTIONS = {
     "notices": "Notices",
     "references": "References",
 }
+LEVELS = {
+    "pooled": "The pooled sample",
+    "segment": "The segment, each date alike",
+    "grade": "Each grade",
+}
+WAYS_OF_C = {
+    "wosnitza": "Wosnitza",
+    "independent": "Independent",
+    "empirical": "Empirical",
+    "correlated": "Correlated",
+}
+MONTHS = (
+    "January", "February", "March", "April", "May", "June", "July", "August", "September",
+    "October", "November", "December",
+)  # fmt: skip
+Rates = tuple[tuple[str, float], ...]
+
+_A_PD = Number(True, True, require_target_pd)
+_A_RATE = Number(True, True, _between(0, 1, "A default rate must be from 0 to 100%."))
 _PER_CENT, _FRACTION = Number(per_cent=True), Number(per_cent=True, fraction=True)
 _SHARE = Number(True, check=_between(1e-6, 1, "A share of obligors must be above 0, up to 100%."))
 _AR = Number(check=_between(0, 1, "A limit for the AR must be from 0 to 1."))
@@ -89,10 +115,79 @@ REFIT = Setting(
 ON_SECOND = Setting(
     "on_second", "Tested on the second file", Switch(), False, flag=False, per_portfolio=True
 )
+BY_SEGMENT = Setting(
+    "by_segment", "A curve for each segment", Switch(), False,
+    "Each segment gets its own curve and target, on the one master scale.", per_portfolio=True,
+)
+SHOWN_SEGMENT = Setting[str | None](
+    "shown_segment", "Segment shown", Text(), None,
+    "With a curve for each segment, the one on which the analyses of a single curve work.",
+    blank="the first", per_portfolio=True,
+)
+
+LONG_RUN = Setting(
+    "long_run", "The long-run rate is the target", Switch(), False,
+    "The target PD then follows the long-run default rate. A typed target ends this.",
+    per_portfolio=True,
+)
+LEVEL = Setting(
+    "level", "Level of calibration", Choice(LEVELS, "level"), "pooled",
+    "What meets the target: the mean PD of all obligors, the mean over the dates of each date's "
+    "mean PD, or each grade's PD, which is then its own long-run rate.",
+    caption="Calibrate", per_portfolio=True,
+)
+LONG_RUN_FROM = Setting[str | None](
+    "long_run_from", "First window", Text(), None,
+    "The first window of the long-run rate's period, such as 2008 or 2008-01.",
+    blank="the earliest", caption="From", per_portfolio=True,
+)
+LONG_RUN_TO = Setting[str | None](
+    "long_run_to", "Last window", Text(), None, "The last window of the long-run rate's period.",
+    blank="the latest", caption="To", per_portfolio=True,
+)
+STARTING_MONTH = Setting[str | None](
+    "starting_month", "Windows that start in",
+    Choice({name.lower(): name for name in MONTHS}, "month"), None,
+    "Average one yearly series, in place of all overlapping windows.",
+    blank="any month", caption="Starting in", per_portfolio=True,
+)
+BAD_YEARS = Setting[tuple[str, ...]](
+    "bad_years", "Bad years", Several(), (),
+    "The years in which the windows of a downturn start.", per_portfolio=True,
+)
+BAD_SHARE = Setting[float | None](
+    "bad_share", "Share of bad years over twenty years",
+    Number(True, True, _between(0.01, 0.99, "The share of bad years must be from 1% to 99%.")),
+    None, "How much of a whole cycle is bad, by your judgement.",
+    blank="not given", caption="Their usual share", per_portfolio=True,
+)
+WEIGH_BAD_YEARS = Setting(
+    "weigh_bad_years", "Bad years weighed up", Switch(), False,
+    "If the period has too few bad years, they get the weight of their usual share.",
+    caption="Weigh them up to that share", per_portfolio=True,
+)
+OUTSIDE_RATES = Setting[Rates](
+    "outside_rates", "Outside history", NamedRates(_A_RATE, Whole(1900, 2199)), (),
+    "Yearly default rates from elsewhere, as 2008=3.1%,2009=4.2%. Scaled to the data on the years "
+    "that both have, they stand in for the years that the data lacks.", per_portfolio=True,
+)
+OUTSIDE_SOURCE = Setting(
+    "outside_source", "Source of the outside history", Text(500), "",
+    "Where the outside rates come from.", caption="Source", per_portfolio=True,
+)
+SEGMENT_TARGETS = Setting[Rates](
+    "segment_target", "Segments' target PDs", NamedRates(_A_PD), (),
+    "A segment's own target PD, as Cards=2%.", per_portfolio=True,
+)
+TARGET_REASON = Setting(
+    "target_reason", "Reason for the target", Text(), "",
+    "Why a typed target is used in place of the long-run rate.", caption="Reason",
+    per_portfolio=True,
+)
 
 METHOD = Setting("method", "Method", A_METHOD, "logistic", "How the PD curve is fitted.")
 TARGET_PD = Setting[float | None](
-    "target_pd", "Target PD", Number(True, True, require_target_pd), None,
+    "target_pd", "Target PD", _A_PD, None,
     "The portfolio PD to which the curve averages.",
     blank=_OBSERVED, caption="Target &PD", per_portfolio=True,
 )
@@ -235,11 +330,11 @@ TURNOVER = Setting(
 MARGIN_APPLIED = Setting(
     "margin_applied", "Margin applied", Switch(), False,
     "The grades, the verdict and the exported PDs then include it.",
-    caption="Apply the margin to the study's PDs", flag=False, per_portfolio=True,
+    caption="Apply the margin to the study's PDs", per_portfolio=True,
 )
 MARGIN_CONFIDENCE = Setting(
     "margin_confidence", "Confidence of the margin", _PER_CENT, Conservatism.confidence,
-    "One-sided, for the AUC and the default rate alike.", caption="Confidence",
+    "One-sided, for every way to find category C.", caption="Confidence",
 )
 VARIANCE = Setting(
     "variance", "Variance of the AUC", Choice(VARIANCES, "variance"), Conservatism.variance,
@@ -256,6 +351,22 @@ ADD_ON_A = Setting(
 ADD_ON_B = Setting(
     "add_on_b", "Add-on B", _PER_CENT, Conservatism.add_on_b,
     "For changes in lending or the market, as a share of the PD.",
+)
+REGISTER = Setting[tuple[Deficiency, ...]](
+    "deficiency", "Register of deficiencies", Register(), (),
+    "A deficiency, as 'name=Short defaults missed; category=A; adjustment=10%; margin=5%'. It may "
+    "also have a segment, a grade and a reason.", per_portfolio=True,
+)
+MARGIN_C = Setting(
+    "margin_c", "Way to find category C", Choice(WAYS_OF_C, "way"), "wosnitza",
+    "Category C covers the error of estimation. Wosnitza's way takes it from the AUC and the "
+    "pooled default rate, and the others from each grade's long-run rate.", caption="Category C",
+)
+AUTOCORRELATION = Setting(
+    "autocorrelation", "Correlation of one year with the next",
+    Number(check=_between(0, 0.99, "The correlation of the years must be from 0 to 0.99.")), 0.3,
+    "For the correlated way: how far a bad year makes the next one bad.",
+    caption="Correlation of years",
 )
 
 SEED = Setting(
@@ -278,7 +389,7 @@ FURTHER = Setting[tuple[str, ...]](
     "Their ids, such as margin or split-benchmark.", blank="only those in use", per_portfolio=True,
 )
 
-SHAPE: Settings = FLOOR, STEPWISE, QUANTILE_MAP, TIES, CONFIDENCE, CORRELATION
+SHAPE: Settings = LEVEL, FLOOR, STEPWISE, QUANTILE_MAP, TIES, CONFIDENCE, CORRELATION
 OPTIONS: Settings = TARGET_AR, *SHAPE
 RULES: Settings = (
     TEST, GRADE_PD, YELLOW_LEVEL, RED_LEVEL, CORRELATED_RED_LEVEL, MOST_YELLOW, RED_GRADES,
@@ -294,17 +405,23 @@ CONSERVATISM: Settings = MARGIN_CONFIDENCE, VARIANCE, UPPER_BOUND, ADD_ON_A, ADD
 # fmt: on
 
 SELECTION: Settings = ONLY_PERIODS, ONLY_SEGMENTS
-FITTED_DATA: Settings = *SELECTION, TEST_FROM, REFIT
-CURVE: Settings = METHOD, TARGET_PD, *OPTIONS
+FITTED_DATA: Settings = *SELECTION, TEST_FROM, REFIT, BY_SEGMENT, SHOWN_SEGMENT
+PERIOD: Settings = (
+    LONG_RUN_FROM, LONG_RUN_TO, STARTING_MONTH, BAD_YEARS, BAD_SHARE, WEIGH_BAD_YEARS, OUTSIDE_RATES
+)  # fmt: skip
+TARGET: Settings = TARGET_PD, LONG_RUN, SEGMENT_TARGETS, *PERIOD
+CURVE: Settings = METHOD, *TARGET, *OPTIONS
 GRADING: Settings = SCALE, OWN_SCALE, *RULES
 PASSING: Settings = CENTRAL_TENDENCY, *IRB
-MARGIN: Settings = MARGIN_APPLIED, *CONSERVATISM
+MARGIN: Settings = MARGIN_APPLIED, *CONSERVATISM, REGISTER, MARGIN_C, AUTOCORRELATION
 REPORT: Settings = TITLE, COMMENTS, SECTIONS, FURTHER
 GROUPS: dict[str, Settings] = {
     "Data": (*FITTED_DATA, ON_SECOND),
-    "Calibration": (*CURVE, OVERLAYS),
+    "Calibration": (METHOD, TARGET_PD, *OPTIONS, OVERLAYS),
+    "Long-run rate": (LONG_RUN, *PERIOD, OUTSIDE_SOURCE, SEGMENT_TARGETS, TARGET_REASON),
     "Traffic lights": GRADING,
     "Assessment": LIMITS,
     "Lowest passing PD and capital": (*PASSING, CAPITAL_RULES, CAPITAL_CONFIRMED),
     "Report": REPORT,
+    "Adjustments": MARGIN,
 }

@@ -7,19 +7,31 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from pdcal_gui.engine.calibration.method import Options
+from pdcal_gui.engine.data.grade_order import label_key
 from pdcal_gui.engine.data.splits import require_later_period
 from pdcal_gui.engine.data.synthetic import DEMOS
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.grading.scale import AnyScale
 from pdcal_gui.engine.validation.lights import Rules
 from pdcal_gui.study.model import selection, settings
+from pdcal_gui.study.model.cohorts import dates_of
 from pdcal_gui.study.model.dataset import Dataset, Selection
 from pdcal_gui.study.model.kinds import PeriodName
 from pdcal_gui.study.model.own_grades import has_grades, own_grades
 from pdcal_gui.study.model.roles import Source
 from pdcal_gui.study.model.scenario import LONGEST_NAME, Changes, Scenario
+from pdcal_gui.study.model.segments import segment_part, selected_segments
 from pdcal_gui.study.model.setting import Setting
-from pdcal_gui.study.model.settings import ONLY_PERIODS, ONLY_SEGMENTS, TEST_FROM
+from pdcal_gui.study.model.settings import (
+    BY_SEGMENT,
+    LEVEL,
+    LONG_RUN,
+    ONLY_PERIODS,
+    ONLY_SEGMENTS,
+    SEGMENT_TARGETS,
+    SHOWN_SEGMENT,
+    TEST_FROM,
+)
 from pdcal_gui.study.model.store import ResultStore
 
 T = TypeVar("T")
@@ -76,7 +88,9 @@ class Study:
 
     @property
     def options(self) -> Options:
-        return self.scenario.options
+        if self[settings.LEVEL] == "pooled" or self.data is None:
+            return self.scenario.options
+        return replace(self.scenario.options, dates=tuple(dates_of(self.data).values()))
 
     @property
     def rules(self) -> Rules:
@@ -123,8 +137,9 @@ class Study:
     def add_scenario(self) -> "Study":
         """Add a scenario with the default curve and no margin, and otherwise as the current one."""
         study = self.copy_scenario(self._unused_name("Scenario", len(self.scenarios) + 1))
-        reset = *settings.CURVE, settings.OVERLAYS, *settings.MARGIN, settings.COMMENTS
-        return study.with_scenario(study.scenario.with_defaults(reset))
+        curve: settings.Settings = settings.METHOD, settings.TARGET_PD, *settings.OPTIONS
+        reset: settings.Settings = *curve, settings.OVERLAYS, *settings.MARGIN, settings.COMMENTS
+        return study.with_scenario(study.scenario.with_defaults({*reset} - {LEVEL}))
 
     def rename_scenario(self, name: str) -> "Study":
         return self.with_scenario(replace(self.scenario, name=name.strip()))
@@ -169,12 +184,42 @@ class Study:
         return True
 
     @property
-    def selected(self) -> Dataset:
-        """The current scenario's periods and segments."""
+    def pooled(self) -> Dataset:
+        """The current scenario's periods and segments, all together."""
         data, wanted = self.dataset, self.selection
         if wanted == data.selection:
             return data
         return self.store.once(("selected", wanted), lambda: selection.select(data, wanted))
+
+    @property
+    def segments(self) -> list[str]:
+        """The segments that each have a curve of their own. This is quick at any size."""
+        return selected_segments(self.dataset, self.selection) if self[BY_SEGMENT] else []
+
+    @property
+    def segment(self) -> str | None:
+        """The segment on which the analyses of a single curve work, if each has its own."""
+        names, shown = self.segments, label_key(self[SHOWN_SEGMENT] or "")
+        return next((name for name in names if label_key(name) == shown), next(iter(names), None))
+
+    def each_segment(self) -> dict[str, "Study"]:
+        """This study with each of its `segments` shown in turn."""
+        return {name: self._showing({SHOWN_SEGMENT: name}) for name in self.segments}
+
+    def as_one(self) -> "Study":
+        """This study with one curve for all its segments."""
+        return self._showing({BY_SEGMENT: False, SHOWN_SEGMENT: None})
+
+    def _showing(self, changes: Changes) -> "Study":
+        return self.with_scenario(self.scenario.with_settings(changes))
+
+    @property
+    def selected(self) -> Dataset:
+        """The obligors of one curve: the `pooled` ones, or those of the `segment` that is shown."""
+        data, name = self.pooled, self.segment
+        if name is None:
+            return data
+        return self.store.once(("segment", data, name), lambda: segment_part(data, name))
 
     @property
     def fitted(self) -> Dataset:
@@ -185,7 +230,7 @@ class Study:
     @property
     def scale(self) -> AnyScale:
         """The scale whose grades are tested."""
-        return own_grades(self.selected) if self[settings.OWN_SCALE] else self[settings.SCALE]
+        return own_grades(self.pooled) if self[settings.OWN_SCALE] else self[settings.SCALE]
 
     @property
     def selected_second(self) -> Dataset:
@@ -194,12 +239,14 @@ class Study:
         assert second
         if first is self.data and first.selection.segments == second.selection.segments:
             return second
-        key = "second", second, self.selection
+        key = "second", second, self.selection, self.segment
         return self.store.once(key, lambda: selection.select_second(second, first))
 
     def split(self, on_second: bool) -> tuple[Dataset | None, Dataset]:
         """The development sample, if the tested obligors are others, and the tested obligors."""
         if on_second and self.second:
+            if not self.second.roles.default:
+                raise InputError(f"{self.second.name} has no defaults column to test on.")
             return self.fitted, self.selected_second
         if self[TEST_FROM] is None:
             return None, self.selected
@@ -207,7 +254,7 @@ class Study:
 
     def _split_part(self, tested: bool) -> Dataset:
         first = str(self[TEST_FROM])
-        key = "split", self.selection, first, tested
+        key = "split", self.selection, self.segment, first, tested
         return self.store.once(key, lambda: selection.split_part(self.selected, first, tested))
 
     def _without_lost_periods(self, given: Iterable[Setting[Any]] = ()) -> "Study":
@@ -233,7 +280,9 @@ class Study:
         was, now = (self.data or data).roles, data.roles
         stale: list[Setting[Any]] = []
         stale += [ONLY_PERIODS] * ((was.period, was.period_unit) != (now.period, now.period_unit))
-        stale += [ONLY_SEGMENTS] * (was.segment != now.segment)
+        stale += [ONLY_SEGMENTS, SHOWN_SEGMENT, SEGMENT_TARGETS] * (was.segment != now.segment)
+        stale += [BY_SEGMENT] * (now.segment is None)
+        stale += [LONG_RUN, LEVEL] * (not data.periods)
         stale += [settings.OWN_SCALE] * (not has_grades(data))
         return study.with_scenario(study.scenario.with_defaults(stale))._without_lost_periods()
 

@@ -1,6 +1,6 @@
 """What the committee is told, as chapters: the report prints them and the window presents them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -8,25 +8,32 @@ from typing import Any
 from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.errors import InputError, PdcalError
 from pdcal_gui.study.analyses.analysis import Analysis
-from pdcal_gui.study.analyses.assessment.analysis import ASSESSMENT, validation_leads
+from pdcal_gui.study.analyses.assessment.analysis import (
+    CURVE_ASSESSMENT,
+    validation_leads,
+)
 from pdcal_gui.study.analyses.calibration import charts, views
 from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.analyses.calibration.results import Results, evaluate
 from pdcal_gui.study.analyses.geometry.analysis import GEOMETRY
 from pdcal_gui.study.analyses.league.analysis import LEAGUE
+from pdcal_gui.study.analyses.long_run.analysis import LONG_RUN_RATE
 from pdcal_gui.study.analyses.lowest_pd.analysis import LOWEST_PD
 from pdcal_gui.study.analyses.margin.analysis import MARGIN
 from pdcal_gui.study.analyses.margin.sample_size import SAMPLE_SIZE
 from pdcal_gui.study.analyses.registry import ANALYSES
+from pdcal_gui.study.analyses.segments.whole import all_notices
 from pdcal_gui.study.analyses.split_benchmark import SPLIT_BENCHMARK
 from pdcal_gui.study.analyses.validation.analysis import VALIDATION
 from pdcal_gui.study.analyses.validation.subject import pd_source
+from pdcal_gui.study.analyses.waterfall.analysis import WATERFALL
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Table, sentence_table
 from pdcal_gui.study.model.preview import account_table, checks_table
 from pdcal_gui.study.model.settings import (
     FURTHER,
     MARGIN_APPLIED,
+    MARGIN_C,
     REPORT_SECTIONS,
     SECTIONS,
     TITLE,
@@ -38,7 +45,9 @@ from pdcal_gui.study.report.result_set import Run
 
 Chapters = tuple[Findings, ...]
 Runs = dict[Analysis[Any], Run | str]  # a string says why there is no result
+Writers = dict[str, Callable[[], Findings | None]]  # by section
 
+_BUSY = "Calculating…"
 _FURTHER = "more"  # the section for the analyses that the analyst ticks
 
 
@@ -79,7 +88,8 @@ def further_analyses() -> list[Analysis[Any]]:
 
 def reported_analyses(study: Study) -> tuple[Analysis[Any], ...]:
     """The analyses with a section of their own in the report, and further ones that are wanted."""
-    sections, wanted = sections_of(study), {*study[FURTHER], *[MARGIN.id] * study[MARGIN_APPLIED]}
+    by_wosnitza = study[MARGIN_APPLIED] and study[MARGIN_C] == "wosnitza"
+    sections, wanted = sections_of(study), {*study[FURTHER], *[MARGIN.id] * by_wosnitza}
     return tuple(
         each
         for each in ANALYSES
@@ -90,37 +100,63 @@ def reported_analyses(study: Study) -> tuple[Analysis[Any], ...]:
 
 def writing(study: Study) -> Iterator[Chapters]:
     """Yield the chapters, again each time that a slow analysis has come in."""
-    results = evaluate(study)
-    runs: Runs = dict.fromkeys(reported_analyses(study), "Calculating…")
-    for analysis in sorted(runs, key=lambda each: each is LEAGUE):  # which takes longest
-        if analysis.known(study) is None:
-            yield _chapters(results, runs)
+    results, wanted = evaluate(study), reported_analyses(study)
+    by_curve = [each for each in wanted if each.of_one_curve and study.segments]
+    runs: Runs = dict.fromkeys((each for each in wanted if each not in by_curve), _BUSY)
+    parts: dict[str, tuple[Results, Runs]] = {
+        name: (evaluate(each), dict.fromkeys(by_curve, _BUSY))
+        for name, each in study.each_segment().items()
+    }
+    pages: list[tuple[Results, Runs]] = [(results, runs), *parts.values()]
+    waiting = [(analysis, own.study, into) for own, into in pages for analysis in into]
+    for analysis, each, into in sorted(waiting, key=lambda job: job[0] is LEAGUE):  # the slowest
+        if analysis.known(each) is None:
+            yield _chapters(results, runs, parts)
         try:
-            runs[analysis] = Run.of(analysis, study)
+            into[analysis] = Run.of(analysis, each)
         except PdcalError as error:
-            runs[analysis] = str(error)
-    yield _chapters(results, runs)
+            into[analysis] = str(error)
+    yield _chapters(results, runs, parts)
 
 
-def _chapters(results: Results, runs: Runs) -> Chapters:
-    own = {
-        "conclusion": lambda: conclusion_chapter(
-            results, runs, is_validation(results.study), len(_all_notices(results, runs))
-        ),
+def _chapters(results: Results, runs: Runs, parts: dict[str, tuple[Results, Runs]]) -> Chapters:
+    """The chapters in order. Those on each segment's curve follow the chapter on the segments."""
+    study, notices = results.study, _all_notices(results, runs, parts)
+    every = {**runs, **{a: run for _, own in parts.values() for a, run in own.items()}}
+    of_all: Writers = {
+        "conclusion": lambda: conclusion_chapter(results, runs, is_validation(study), len(notices)),
         "data": lambda: _data(results),
+        "notices": lambda: _notices(notices),
+        "references": lambda: _references(results, every),
+    }
+    if not parts:
+        return _in_sections(study, of_all | _curve_writers(results), runs)
+    shared, order = _in_sections(study, of_all, runs), ("conclusion", "data", "segments")
+    each = (
+        replace(chapter, id=f"{chapter.id} {name}", title=f"{name}: {chapter.title}")
+        for name, (own, own_runs) in parts.items()
+        for chapter in _in_sections(own.study, _curve_writers(own), own_runs)
+    )
+    first = [chapter for chapter in shared if chapter.id in order]
+    return *first, *each, *shared[len(first) :]
+
+
+def _curve_writers(results: Results) -> Writers:
+    return {
         "discrimination": lambda: _discrimination(results),
         "method": lambda: _method(results),
-        "scale": lambda: results.lights and _scale(results),
-        "notices": lambda: _notices(results, runs),
-        "references": lambda: _references(results, runs),
+        "scale": lambda: _scale(results) if results.lights else None,
     }
+
+
+def _in_sections(study: Study, writers: Writers, runs: Runs) -> Chapters:
     chapters = []
-    for key in sections_of(results.study):
-        if key in own and (chapter := own[key]()):
+    for key in sections_of(study):
+        if key in writers and (chapter := writers[key]()):
             chapters.append(replace(chapter, id=key, title=REPORT_SECTIONS[key]))
         for analysis in (each for each in runs if each.section == key):
+            chapter = _analysis_chapter(study, runs[analysis])
             title = analysis.title if key == _FURTHER else REPORT_SECTIONS[key]
-            chapter = _analysis_chapter(results.study, runs[analysis])
             chapters.append(replace(chapter, id=analysis.id, title=title))
     return tuple(chapters)
 
@@ -139,6 +175,7 @@ def _chapter(conclusion: str, *tables: Table, **rest: Any) -> Findings:
 
 
 def _data(results: Results) -> Findings:
+    results = evaluate(results.study.as_one()) if results.study.segments else results
     table, pictures = views.data_table(results), (charts.scores_chart(results),)
     if sha256 := results.data.sha256:
         table = replace(table, note=f"SHA-256 of the source: {sha256}")
@@ -200,18 +237,21 @@ def _scale(results: Results) -> Findings:
         charts=(charts.grades_chart(lights),),
         # A green scale is no pass while another check objects.
         tone="info"
-        if lights.verdict == "green" and ASSESSMENT.result(study).objections
+        if lights.verdict == "green" and CURVE_ASSESSMENT.result(study).objections
         else lights.verdict,
     )
 
 
-def _all_notices(results: Results, runs: Runs) -> list[str]:
-    more = (text for run in runs.values() if isinstance(run, Run) for text in run.findings.notices)
-    return list(dict.fromkeys((*results.notices, *more)))
+def _all_notices(results: Results, runs: Runs, parts: dict[str, tuple[Results, Runs]]) -> list[str]:
+    def of(done: Runs) -> list[str]:
+        return [t for run in done.values() if isinstance(run, Run) for t in run.findings.notices]
+
+    named = (f"{name}: {text}" for name, (_, own) in parts.items() for text in of(own))
+    return list(dict.fromkeys((*all_notices(results), *of(runs), *named)))
 
 
-def _notices(results: Results, runs: Runs) -> Findings:
-    numbered = [(f"{i}.", text) for i, text in enumerate(_all_notices(results, runs), 1)]
+def _notices(notices: list[str]) -> Findings:
+    numbered = [(f"{i}.", text) for i, text in enumerate(notices, 1)]
     if not numbered:
         return _chapter("Nothing in the data or the fit called for a notice.")
     return _chapter("", sentence_table("notices", "", "", numbered))
@@ -226,6 +266,8 @@ def _references(results: Results, runs: Runs) -> Findings:
         rows.append(("Capital", "The Basel Framework, CRE31: the IRB risk-weight functions"))
     if study[MARGIN_APPLIED] or {*runs} & {MARGIN, SPLIT_BENCHMARK, SAMPLE_SIZE}:
         rows.append(("Margin, split benchmark", "Wosnitza (2022)"))
+    if LONG_RUN_RATE in runs or WATERFALL in runs:
+        rows.append(("Long-run rate, margins", "EBA (2017)"))
     if VALIDATION in runs:
         rows.append(("Validation", "Nehrebecka (2016)"))
     if study.dataset.formula or GEOMETRY in runs:

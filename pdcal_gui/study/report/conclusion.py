@@ -1,9 +1,11 @@
 """The report's first chapter: the assessment, the key figures, and the other chapters' findings."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
-from pdcal_gui.engine.errors import counted
+from pdcal_gui.engine.calibration.registry import method_named
+from pdcal_gui.engine.errors import PdcalError, counted, listing
 from pdcal_gui.study.analyses.analysis import Analysis
 from pdcal_gui.study.analyses.assessment.analysis import ASSESSMENT, leading
 from pdcal_gui.study.analyses.assessment.checks import limits_table
@@ -12,15 +14,19 @@ from pdcal_gui.study.analyses.calibration import views
 from pdcal_gui.study.analyses.calibration.results import Results
 from pdcal_gui.study.analyses.league.analysis import LEAGUE
 from pdcal_gui.study.analyses.league.views import chapter as league_chapter
+from pdcal_gui.study.analyses.long_run.analysis import LONG_RUN_RATE
 from pdcal_gui.study.analyses.lowest_pd.analysis import LOWEST_PD
 from pdcal_gui.study.analyses.lowest_pd.comparison import method_name
 from pdcal_gui.study.analyses.outlook.analysis import OUTLOOK, green_figure
 from pdcal_gui.study.analyses.registry import SCENARIOS
+from pdcal_gui.study.analyses.segments.whole import whole_of
 from pdcal_gui.study.analyses.validation.analysis import VALIDATION
 from pdcal_gui.study.analyses.validation.subject import pd_source
+from pdcal_gui.study.analyses.waterfall.analysis import WATERFALL
 from pdcal_gui.study.display.findings import Findings
-from pdcal_gui.study.display.tables import Column, Table, sentence_table
+from pdcal_gui.study.display.tables import Column, Figure, Table, formatted, sentence_table
 from pdcal_gui.study.model.settings import COMMENTS, MARGIN_APPLIED
+from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.result_set import Run
 
 Runs = Mapping[Analysis[Any], Run | str]  # a string says why there is no result
@@ -33,11 +39,21 @@ def conclusion_chapter(results: Results, runs: Runs, validating: bool, notices: 
     done = {analysis: run for analysis, run in runs.items() if isinstance(run, Run)}
     validation = done[VALIDATION].result if VALIDATION in done else None
     assessment: Assessment | None = None
-    if validation if validating else results.lights:
+    if study.segments:
+        figures = views.counts(study.as_one().fitted.sample)
+    if validation if validating else _is_calibrated(study):
         assessment = leading(study, validation)
 
     curve = "Recalibration" if validating and pd_source(study) != "calibration" else "Calibration"
     points = {curve: _calibration(results, validating)}
+    if study.segments:
+        points = {curve: _by_segment(study)}
+    for label, analysis in (("Target", LONG_RUN_RATE), ("Final PDs", WATERFALL)):
+        points |= {label: done[analysis].findings.conclusion} if analysis in done else {}
+    if WATERFALL in done and study[MARGIN_APPLIED]:
+        figures["final"] = Figure(
+            "Mean final PD", done[WATERFALL].result.step("scale").mean, "target"
+        )
     if OUTLOOK in done:
         figures["green"] = green_figure(done[OUTLOOK].result.now)
         points["Outlook"] = done[OUTLOOK].findings.conclusion
@@ -84,3 +100,22 @@ def _calibration(results: Results, validating: bool) -> str:
         f"{views.verdict_in_words(lights)}"
     )
     return f"{ASSESSMENT.result(study).conclusion} {text}" if validating else text
+
+
+def _is_calibrated(study: Study) -> bool:
+    with suppress(PdcalError):
+        return bool(whole_of(study))
+    return False
+
+
+def _by_segment(study: Study) -> str:
+    try:
+        whole = whole_of(study)
+    except PdcalError as error:
+        return str(error)
+    targets = (f"{formatted(p.target_pd, 'target')} for {name}" for name, p in whole.parts.items())
+    margin = ", plus the margin of conservatism" * study[MARGIN_APPLIED]
+    return (
+        f"{method_named(study.method).name} for each segment, at target PDs of "
+        f"{listing(targets)}{margin}, on {study.scale_name}. {views.verdict_in_words(whole.lights)}"
+    )

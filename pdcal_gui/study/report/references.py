@@ -1,6 +1,8 @@
 """The papers that the registries cite by author and year."""
 
 _PAPERS = {
+    "EBA (2017)": "Guidelines on PD estimation, LGD estimation and the treatment of defaulted "
+    "exposures. EBA/GL/2017/16.",
     "Miemiec": "Validation of rating models.",
     "Nehrebecka (2016)": "Probability-of-default curve calibration and validation of internal "
     "rating systems. Eighth IFC Conference, Basel.",
@@ -12,7 +14,7 @@ _PAPERS = {
     "profile. Journal of Risk Model Validation 1(4), 17–33.",
     "Wosnitza (2022)": "Calibration alternatives to logistic regression and their potential for "
     "transferring the dispersion of discriminatory power into uncertainties of probabilities of "
-    "default. Deutsche Bundesbank Discussion PageBreaks 04/2022.",
+    "default. Deutsche Bundesbank Discussion Paper 04/2022.",
 }
 
 

@@ -9,11 +9,16 @@ from typing import Any
 import numpy as np
 
 from pdcal_gui.engine.calibration.curve import stand_in
+from pdcal_gui.engine.grading.scale import MasterScale
 from pdcal_gui.engine.ranking.discrimination import accuracy
+from pdcal_gui.engine.validation.lights import TrafficLights
+from pdcal_gui.study.analyses.assessment.analysis import CURVE_ASSESSMENT
 from pdcal_gui.study.analyses.calibration.results import Results
 from pdcal_gui.study.analyses.lowest_pd.comparison import passing
+from pdcal_gui.study.analyses.segments.whole import whole_of
 from pdcal_gui.study.model.dataset import Dataset
-from pdcal_gui.study.model.settings import TEST_FROM
+from pdcal_gui.study.model.settings import MARGIN_APPLIED, OWN_SCALE, SCALE, TEST_FROM
+from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.result_set import ResultSet
 
 RESULT_FORMAT = 1
@@ -21,7 +26,7 @@ RESULT_FORMAT = 1
 
 def result_document(result_set: ResultSet) -> dict[str, Any]:
     """The results as plain data. Rates are fractions, and what is undefined is None."""
-    study, data, lights = result_set.study, result_set.results.selected, result_set.lights
+    study, data, lights = result_set.study, result_set.study.pooled, result_set.lights
     sample = data.sample
     document: dict[str, object] = {
         "format": RESULT_FORMAT,
@@ -46,7 +51,9 @@ def result_document(result_set: ResultSet) -> dict[str, Any]:
     if lights:
         document |= {"test": study.rules.test, **asdict(lights)}
     if result_set.calibrated:
-        document |= _calibration(result_set.results)
+        document |= _by_segment(study) if study.segments else _calibration(result_set.results)
+    if study.segments and result_set.runs:
+        document["shown_segment"] = study.segment
     for run in result_set.runs:
         document |= run.findings.json
     return _plain(document)
@@ -72,7 +79,7 @@ def result_json(result_set: ResultSet) -> str:
 
 def split_document(results: Results) -> dict[str, object] | None:
     """Which periods the curve is fitted to and which are tested, if any are held out."""
-    study, sample = results.study, results.data.sample
+    study, sample = results.study, results.study.as_one().fitted.sample
     if (first := study[TEST_FROM]) is None:
         return None
     periods = {"fitted": [*sample.periods], "tested": study.periods[study.periods.index(first) :]}
@@ -81,7 +88,7 @@ def split_document(results: Results) -> dict[str, object] | None:
 
 def _calibration(results: Results) -> dict[str, object]:
     (chosen, lights), study = results.complete(), results.study
-    curve, scale = chosen.curve, results.scale
+    curve, scale, final = chosen.curve, results.scale, results.final.curve.implied.pd
     return {
         "calibration": {
             "method": curve.method,
@@ -91,16 +98,48 @@ def _calibration(results: Results) -> dict[str, object]:
             "misfit": curve.misfit,
             "residuals": curve.residuals._asdict(),
             "parameters": curve.parameters,
-            "pd_with_margin": results.conservative and results.conservative.curve.implied.pd,
+            "pd_with_margin": final if study[MARGIN_APPLIED] else None,
+            "final_pd": final,
         },
         "scale": {"name": scale.name, "from_data": scale.from_data},
-        "grades": [
-            {**asdict(grade), "lower": lower, "upper": upper}
-            for grade, lower, upper in zip(lights.grades, scale.lowers, scale.uppers, strict=True)
-        ],
+        "grades": _grades(lights, scale),
         "lowest_passing_pd": passing(study, chosen.method, study.options).summary._asdict(),
         "irb": asdict(study.scenario.irb),
     }
+
+
+def _grades(lights: TrafficLights, scale: MasterScale) -> list[dict[str, object]]:
+    bounds = zip(lights.grades, scale.lowers, scale.uppers, strict=True)
+    return [{**asdict(grade), "lower": lower, "upper": upper} for grade, lower, upper in bounds]
+
+
+def _by_segment(study: Study) -> dict[str, object]:
+    """Each segment's calibration, and the figures of it that all segments have together."""
+    whole, segments = whole_of(study), []
+    for name, part in whole.parts.items():
+        sample, own = part.data.sample, CURVE_ASSESSMENT.result(part.study)
+        segments.append(
+            {
+                "name": name,
+                "obligors": sample.obligors,
+                "defaults": sample.defaults,
+                "assessment": own.json,
+                "discrimination": asdict(part.discrimination),
+                **asdict(part.complete()[1]),
+                **_calibration(part),
+            }
+        )
+    calibration = {
+        "method": study.method,
+        "target_pd": whole.target_pd,
+        "pd": whole.mean(lambda part: part.complete()[0].curve.implied.pd),
+        "pd_with_margin": whole.final_pd if study[MARGIN_APPLIED] else None,
+        "final_pd": whole.final_pd,
+    }
+    shared = {key: segments[0][key] for key in ("scale", "irb")}
+    # The bounds of a file's own grades follow a curve, so all segments together have none.
+    grades = {} if study[OWN_SCALE] else {"grades": _grades(whole.lights, study[SCALE])}
+    return {"calibration": calibration, **shared, **grades, "segments": segments}
 
 
 def _plain(value: Any) -> Any:

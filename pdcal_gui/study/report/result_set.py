@@ -14,6 +14,7 @@ from pdcal_gui.study.analyses.assessment.reasons import Assessment
 from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
 from pdcal_gui.study.analyses.calibration.results import Results, evaluate
 from pdcal_gui.study.analyses.registry import ANALYSES, were_run
+from pdcal_gui.study.analyses.segments.whole import all_notices, whole_of
 from pdcal_gui.study.analyses.validation.analysis import VALIDATION
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.model.setting import Setting
@@ -93,7 +94,7 @@ class ResultSet:
     @property
     def lights(self) -> TrafficLights | None:
         if self.calibrated:
-            return self.results.complete()[1]
+            return whole_of(self.study).lights
         return next((run.findings.lights for run in self.runs if run.findings.lights), None)
 
     @property
@@ -108,6 +109,8 @@ class ResultSet:
 
     @property
     def notices(self) -> tuple[str, ...]:
-        own = self.results.notices if self.calibrated else self.results.data.notices
+        own = all_notices(self.results) if self.calibrated else self.results.data.notices
+        if (name := self.study.segment) and any(r.analysis.of_one_curve for r in self.runs):
+            own += (f"The analyses of a single curve are of the segment {name} alone.",)
         more = (text for run in self.runs for text in run.findings.notices)
         return tuple(dict.fromkeys((*own, *more)))

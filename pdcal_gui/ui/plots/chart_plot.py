@@ -79,7 +79,8 @@ class ChartPlot(Plot):
             assert self.chart
             centres, width = self.chart.bar_places(series)
             options = {"width": width, "brush": colour, "pen": pg.mkPen(None), "name": name}
-            self.addItem(pg.BarGraphItem(x=centres[known], height=y, **options))
+            starts = low if series.limits else 0
+            self.addItem(pg.BarGraphItem(x=centres[known], y0=starts, y1=y, **options))
         elif series.style == "cloud":
             colour.setAlpha(130)
             self.addItem(pg.ScatterPlotItem(x, y, name=name, size=4, pen=None, brush=colour))

@@ -82,7 +82,8 @@ def _draw(axes: Any, chart: Chart, series: Series) -> None:
         return
     if series.style == "bars":
         centres, width = chart.bar_places(series)
-        axes.bar(centres[known], ys, width * 0.85, **look)
+        starts = low if series.limits else 0
+        axes.bar(centres[known], ys - starts, width * 0.85, starts, **look)
     elif series.style in _MARKS:
         shape, size = _MARKS[series.style]
         if series.limits:

@@ -19,22 +19,25 @@ from pdcal_gui.study.analyses.assessment.checks import (
     failing_grades,
 )
 from pdcal_gui.study.analyses.assessment.reasons import IN_SAMPLE, Assessment, Reason
+from pdcal_gui.study.analyses.assessment.target import target_checks
 from pdcal_gui.study.analyses.calibration import adjustments, views
 from pdcal_gui.study.analyses.calibration.results import Results, evaluate
 from pdcal_gui.study.display.tables import sentence_table
 from pdcal_gui.study.model.selection import span
-from pdcal_gui.study.model.settings import MARGIN_APPLIED, OVERLAYS, REFIT, TARGET_PD, TEST_FROM
+from pdcal_gui.study.model.settings import MARGIN_APPLIED, OVERLAYS, REFIT, TEST_FROM
 from pdcal_gui.study.model.study import Study
+from pdcal_gui.study.model.target import target_pd, typed_target
 
 
 def assess(study: Study) -> Assessment:
-    """Assess the current scenario's PDs on the obligors to which they are fitted."""
+    """Assess the curve that is shown, on the obligors to which it is fitted."""
     results = evaluate(study.with_settings({OVERLAYS: ()}))
     lights, mean = results.complete()[1], results.final.curve.implied.pd
     reasons = (
         *common_checks(study, lights, results.data.sample, True, mean),
         *_curve(results),
         *_out_of_time(results),
+        *target_checks(study),
         _fit(results),
     )
     return Assessment.of(calibration_name(results), IN_SAMPLE, reasons)
@@ -42,7 +45,8 @@ def assess(study: Study) -> Assessment:
 
 def calibration_name(results: Results) -> str:
     margin = ", with margin" * results.study[MARGIN_APPLIED]
-    return f"The calibration ({results.method_name}{margin})"
+    of = f" of {results.study.segment}" * bool(results.study.segment)
+    return f"The calibration{of} ({results.method_name}{margin})"
 
 
 def _fit(results: Results) -> Reason:
@@ -104,7 +108,7 @@ def _out_of_time(results: Results) -> Iterator[Reason]:
     lights = grade_lights(tested, curve, study.scale, study.rules)
     table = failing_first(lights, f"Fitted to {earlier}, tested on {later}")
     text, faults = f"Fitted to {earlier}", []
-    whole, target = results.selected.sample, study[TARGET_PD]
+    whole, target = results.selected.sample, typed_target(study) and results.target_pd
     rate = (whole.defaults - tested.defaults) / (whole.obligors - tested.obligors)
     if target and target < rate:  # which can make a higher target fare worse than a blank one
         text += f" at a target PD below their default rate of {percent(rate)}"
@@ -126,7 +130,5 @@ def _earlier_fit(study: Study, first_tested: str) -> tuple[Curve, Sample]:
     sample, once = study.selected.sample, study.store.once
     train, test = once(("last period", sample), lambda: out_of_time(sample, first_tested))
     about = train, method_named(study.method), study.options
-    curve = once(("earlier", *about), lambda: Calibrator(*about)).curve(study[TARGET_PD])
-    for adjustment in adjustments.in_use(study):
-        curve = adjustment.apply(study, train, curve)
-    return curve, test
+    curve = once(("earlier", *about), lambda: Calibrator(*about)).curve(target_pd(study, train))
+    return [curve, *adjustments.adjusted_curves(study, train, curve).values()][-1], test

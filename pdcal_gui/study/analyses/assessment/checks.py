@@ -36,6 +36,14 @@ def common_checks(
     curve_mean: float | None = None,
 ) -> Iterator[Reason]:
     """Check the grades, and the sample that ranks their obligors."""
+    yield from grade_checks(study, lights, calibrated, curve_mean)
+    more = "add more data" if calibrated and study.method == PLUTO_TASCHE.id else _FEW_DEFAULTS
+    yield from sample_checks(study, ranked, "score" if calibrated else "rating", more)
+
+
+def grade_checks(
+    study: Study, lights: TrafficLights, calibrated: bool, curve_mean: float | None = None
+) -> Iterator[Reason]:
     held = [grade for grade in lights.grades if grade.obligors]
     whole, obligors = as_one_grade(study, lights), sum(grade.obligors for grade in held)
     remedy = "raise the target PD" if calibrated else "recalibrate them"
@@ -46,8 +54,6 @@ def common_checks(
     yield _red_share(study, lights, obligors, remedy)
     yield _grades(study, held, obligors)
     yield _caution(study, lights, whole.grades[0])
-    more = "add more data" if calibrated and study.method == PLUTO_TASCHE.id else _FEW_DEFAULTS
-    yield from sample_checks(study, ranked, "score" if calibrated else "rating", more)
 
 
 def as_one_grade(study: Study, lights: TrafficLights) -> TrafficLights:

@@ -72,7 +72,9 @@ def curve_chart(results: Results) -> Chart:
         for i, fitted in enumerate(fits)
     ]
     if raised := results.conservative:
-        series.append(Series("With margin", scores, raised.pds[at], series_colour(0), "dash"))
+        series.append(
+            Series(results.adjusted_name, scores, raised.pds[at], series_colour(0), "dash")
+        )
     limits = rates.low, rates.high
     series.append(Series("Observed, 95% interval", rates.scores, seen, "text", "points", limits))
     least = np.where(rates.defaults > 0, rates.low, rates.high / 3).min()
@@ -95,17 +97,18 @@ def grades_chart(lights: TrafficLights) -> Chart:
     return Chart("Default rate against PD", x, y, tuple(series))
 
 
-def curves_chart(scenarios: Sequence[Results]) -> Chart:
-    """A chart of each scenario's curve in use. Every other one is dashed, as two may coincide."""
+def curves_chart(scenarios: Sequence[Results], segments: Sequence[str] = ()) -> Chart:
+    """The curve in use of each scenario or segment. Every other is dashed, as two may coincide."""
     bulk = [pd for results in scenarios for pd in results.final.bulk]
     highest = max(float(results.final.pds.max()) for results in scenarios)
     low, high = max(min(bulk) / 2, max(bulk) / 1e6), min(2 * highest, 1.0)
     series: list[Series] = []
-    for results in scenarios:
+    for place, results in enumerate(scenarios):
         at, study = _spaced_indices(len(results.scores)), results.study
         pds = np.where(results.final.pds < low, np.nan, results.final.pds)  # a gap, not a flat line
-        colour = series_colour(study.current)
+        colour = series_colour(place if segments else study.current)
+        name = segments[place] if segments else study.scenario.name
         style: Any = "dash" if len(series) % 2 else "line"
-        series.append(Series(study.scenario.name, results.scores[at], pds[at], colour, style))
+        series.append(Series(name, results.scores[at], pds[at], colour, style))
     y = Axis("PD (log scale)", "percent", log=True, span=(low, high))
     return Chart("PD curves", score_axis(scenarios[0]), y, tuple(series))

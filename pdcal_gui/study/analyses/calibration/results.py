@@ -1,6 +1,7 @@
 """The calibration of the current scenario. An edit recomputes only what depends on it."""
 
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,8 +22,9 @@ from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.dataset import Dataset
 from pdcal_gui.study.model.own_grades import own_grades
 from pdcal_gui.study.model.selection import span
-from pdcal_gui.study.model.settings import ON_SECOND, OVERLAYS, TARGET_PD
+from pdcal_gui.study.model.settings import ON_SECOND, OVERLAYS
 from pdcal_gui.study.model.study import Study
+from pdcal_gui.study.model.target import target_pd
 
 FLATTERY = "The scale was drawn from data. A test on that same data flatters it."
 UNFINISHED_SCALE = "An edit of the master scale has a mistake, so the last valid scale is used."
@@ -84,12 +86,25 @@ class Results(Calibrated):
     def target_pd(self) -> float:
         if chosen := self.calibrations.get(self.study.method):
             return chosen.curve.target_pd
-        return self.study[TARGET_PD] or self.data.sample.default_rate
+        with suppress(FitError):
+            return target_pd(self.study) or self.data.sample.default_rate
+        return self.data.sample.default_rate
 
     @property
     def conservative(self) -> Calibration | None:
         """The curve after all adjustments, if any is in use."""
         return self.adjusted[-1] if self.adjusted else None
+
+    @property
+    def adjusted_name(self) -> str:
+        """What the `conservative` curve is called beside the fitted one."""
+        return "With margin" if self.study[settings.MARGIN_APPLIED] else "Adjusted"
+
+    @property
+    def best(self) -> Calibration:
+        """The best estimate: the curve after all adjustments but the margin."""
+        curves = self.complete()[0], *self.adjusted
+        return curves[-1 - self.study[settings.MARGIN_APPLIED]]
 
     @property
     def final(self) -> Calibration:
@@ -107,7 +122,7 @@ class Results(Calibrated):
         """The scale with its bounds. Those of the file's own grades follow the curve."""
         if not self.study[settings.OWN_SCALE] or self.lights is None:
             return self.study[settings.SCALE]
-        own = own_grades(self.selected)
+        own = own_grades(self.study.pooled)
         return own.around(self.final.curve.pd_at_keys(np.array(own.keys)))
 
     @property
@@ -127,7 +142,8 @@ class Results(Calibrated):
             )
             if self.data.formula:
                 notices.append(f"The geometric score itself is fitted to all periods, {later} too.")
-        for adjustment, step in zip(adjustments.in_use(self.study), self.adjusted, strict=False):
+        used = adjustments.in_use(self.study) if self.adjusted else []
+        for adjustment, step in zip(used, self.adjusted, strict=True):
             notices += adjustment.notice.format(percent(step.curve.implied.pd)), *step.curve.notices
         return *notices, *below_observed(self.study, self.data.sample.default_rate)
 
@@ -141,7 +157,7 @@ class Results(Calibrated):
         return tuple(notices)
 
     def complete(self) -> tuple[Calibration, TrafficLights]:
-        """The best estimate and the lights. If there are none, `FitError` gives the reason."""
+        """The fitted curve and the lights. If there are none, `FitError` gives the reason."""
         if self.lights is None:
             raise FitError(self.failures[self.study.method])
         return self.calibrations[self.study.method], self.lights
@@ -215,7 +231,7 @@ def calibrator_of(study: Study, method: Method, options: Options) -> Calibrator:
 
 def calibration_of(study: Study, method: Method) -> Calibration:
     """One method's best estimate at the scenario's target PD."""
-    calibrator, target = calibrator_of(study, method, study.options), study[TARGET_PD]
+    calibrator, target = calibrator_of(study, method, study.options), target_pd(study)
     return study.store.once(
         ("curve", calibrator, target),
         lambda: _with_series(calibrator.sample, method, calibrator.curve(target)),
@@ -224,14 +240,11 @@ def calibration_of(study: Study, method: Method) -> Calibration:
 
 def _adjusted(study: Study, best: Calibration) -> tuple[Calibration, ...]:
     def adjust() -> tuple[Calibration, ...]:
-        steps = [best]
-        for adjustment in adjustments.in_use(study):
-            curve = adjustment.apply(study, study.fitted.sample, steps[-1].curve)
-            steps.append(_with_series(study.fitted.sample, best.method, curve))
-        return tuple(steps[1:])
+        curves = adjustments.adjusted_curves(study, sample := study.fitted.sample, best.curve)
+        return tuple(_with_series(sample, best.method, curve) for curve in curves.values())
 
-    key = adjustments.adjustments_key(study)
-    return study.store.once(("adjusted", best, key), adjust) if key else ()
+    used = adjustments.adjustments_key(study)
+    return study.store.once(("adjusted", best, curve_key(study)), adjust) if used else ()
 
 
 def _with_series(sample: Sample, method: Method, curve: Curve) -> Calibration:

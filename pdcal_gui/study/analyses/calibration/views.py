@@ -13,7 +13,8 @@ from pdcal_gui.engine.validation.lights import GRADE_PDS, Rules, TrafficLights
 from pdcal_gui.study.analyses.calibration.results import Calibration, Results
 from pdcal_gui.study.display.tables import Column, Figure, Kind, Table, figure_table, formatted
 from pdcal_gui.study.model.roles import COLUMN_ROLES, SHAPES
-from pdcal_gui.study.model.settings import OWN_SCALE, SELECTION, TARGET_PD, TEST_FROM
+from pdcal_gui.study.model.settings import LEVEL, OWN_SCALE, SELECTION, TARGET_PD, TEST_FROM
+from pdcal_gui.study.model.target import follows_long_run, has_target
 
 AR_TIP = "Accuracy ratio (Gini) = 2·AUC − 1. 0 is chance and 1 is perfect."
 LAR_TIP = "Left accuracy ratio: how well the score finds bad borrowers."
@@ -49,15 +50,15 @@ _GRADE_COLUMNS = {
 
 def headline(results: Results) -> dict[str, Figure]:
     """The few figures that matter most, by id."""
-    kind: Kind = "target" if results.study[TARGET_PD] else "percent"
+    kind: Kind = "target" if has_target(results.study) else "percent"
     return {
-        **_counts(results.data.sample),
+        **counts(results.data.sample),
         "ar": Figure("AR", results.discrimination.ar, "ratio", AR_TIP),
         "target_pd": Figure("Target PD", results.target_pd, kind, TARGET_PD.tip),
     }
 
 
-def _counts(sample: Sample) -> dict[str, Figure]:
+def counts(sample: Sample) -> dict[str, Figure]:
     return {
         "obligors": Figure("Obligors", sample.obligors, "count", "After skipped rows."),
         "defaults": Figure("Defaults", sample.defaults, "count", "Observed defaults among them."),
@@ -71,7 +72,7 @@ def observed_rate(results: Results | None) -> str:
 
 
 def data_table(results: Results) -> Table:
-    study, data = results.study, results.selected
+    study, data = results.study, results.study.pooled
     roles, second = data.roles, results.study.second
     figures = [
         Figure("Source", data.source.name),
@@ -88,7 +89,7 @@ def data_table(results: Results) -> Table:
         Figure("Values left out", ", ".join(roles.left_out_values) or None),
         Figure("Missing-value codes", ", ".join(roles.missing) or None),
         Figure("Direction", data.direction),
-        *_counts(data.sample).values(),
+        *counts(data.sample).values(),
         Figure("Rows skipped", data.skipped, "count"),
         Figure("Curve fitted to", _fitted_to(results)),
         TEST_FROM.figure(study[TEST_FROM]),
@@ -100,7 +101,8 @@ def _fitted_to(results: Results) -> str | None:
     """Which obligors the curve is fitted to, where periods are held out."""
     if results.study[TEST_FROM] is None:
         return None
-    obligors, defaults = results.data.sample.obligors, results.data.sample.defaults
+    fitted = results.study.as_one().fitted.sample
+    obligors, defaults = fitted.obligors, fitted.defaults
     counts = f"{counted(obligors, 'obligor')}, {counted(defaults, 'default')}"
     return f"{results.data.part or 'All periods, the tested ones too'} ({counts})"
 
@@ -135,17 +137,20 @@ def settings_table(results: Results) -> Table:
     tied = method.in_x and options.quantile_map == EMPIRICAL
     margin_pd = results.conservative.curve.implied.pd if results.conservative else None
     figures = [
+        Figure("Segment", study.segment),
         Figure("Method", results.method_name),
         Figure("Formula", method.formula if results.method_name == method.name else None),
         Figure("Published in", method.source),
         headline(results)["target_pd"],
+        Figure("Target from", "The long-run default rate" if follows_long_run(study) else None),
+        Figure(LEVEL.label, LEVEL.text(study[LEVEL]) if study[LEVEL] != LEVEL.default else None),
         Figure("Target AR", options.target_ar, "ratio"),
         Figure("PD floor", options.floor or None, "percent"),
         Figure("Quantile map", QUANTILE_MAPS[options.quantile_map].name if method.in_x else None),
         Figure("Ties", TIE_RULES[options.ties] if tied else None),
         Figure("Confidence", options.confidence if method.prudent else None, "percent"),
         Figure("Asset correlation", options.correlation if method.prudent else None, "percent"),
-        Figure("Mean PD with margin", margin_pd, "percent"),
+        Figure(f"Mean PD {results.adjusted_name.lower()}", margin_pd, "percent"),
         Figure("Master scale", study.scale_name),
         Figure(
             "Grades tested at", "The curve's PD" if study[OWN_SCALE] else GRADE_PDS[rules.grade_pd]
@@ -212,7 +217,7 @@ def residual_table(results: Results, fitted: Calibration) -> Table:
         of_curve = figure._replace(value=target), figure._replace(value=implied)
         rows.append((label, figure, *of_curve, round(gap, 2) + 0.0))
     table = Table("residuals", "Implied against observed", columns, tuple(rows))
-    return table if results.study[TARGET_PD] or target_ar else table.without("target")
+    return table if has_target(results.study) or target_ar else table.without("target")
 
 
 def parameter_table(fitted: Calibration) -> Table:
@@ -265,7 +270,8 @@ def curve_table(results: Results) -> Table:
     others = [fitted for fitted in results.calibrations.values() if fitted is not chosen]
     labels = [f"PD: {fitted.method.name}" for fitted in others]
     if results.conservative:
-        others, labels = [chosen, *others], ["PD without the margin", *labels]
+        fitted_name = "PD without the margin" if results.best is chosen else "PD as fitted"
+        others, labels = [chosen, *others], [fitted_name, *labels]
     columns = (
         Column("Score", "number"),
         Column("PD", "percent"),

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from pdcal_gui.engine.calibration import series
 from pdcal_gui.engine.calibration.curve import Curve
-from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.conservatism.margin import margin_of
 from pdcal_gui.engine.grading.capital import capital_of
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.validation.lights import Light, grade_lights
 from pdcal_gui.study.analyses.calibration import adjustments
-from pdcal_gui.study.analyses.calibration.results import calibration_of
+from pdcal_gui.study.analyses.calibration.results import evaluate
+from pdcal_gui.study.model.settings import MARGIN_APPLIED, OVERLAYS
 from pdcal_gui.study.model.study import Study
 
 
@@ -57,7 +57,8 @@ class Margins:
 def margins(study: Study) -> Margins:
     sample = study.fitted.sample
     margin = margin_of(sample, study.scenario.conservatism)
-    best = calibration_of(study, method_named(study.method))
+    results = evaluate(study.with_settings({MARGIN_APPLIED: False, OVERLAYS: ()}))
+    fitted, best = results.complete()[0].curve, results.best
 
     def layer(name: str, curve: Curve) -> Layer:
         checkpoint("Adding the margin")
@@ -66,7 +67,8 @@ def margins(study: Study) -> Margins:
         return Layer(name, curve.implied.pd, lights.verdict, rwa)
 
     curves = {
-        name: step(best.curve) for name, step in adjustments.MARGIN.steps(study, sample).items()
+        name: adjustments.with_dated_mean(study, sample, step(best.curve))
+        for name, step in adjustments.MARGIN.steps(study, sample, fitted).items()
     }
     layers = layer("Best estimate", best.curve), *starmap(layer, curves.items())
     named = (getattr(margin, key) for key in Limits._fields[:-3])

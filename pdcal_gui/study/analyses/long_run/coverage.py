@@ -1,0 +1,94 @@
+"""Whether the long-run rate's period covers the likely range of default rates."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from pdcal_gui.engine.errors import counted, listing, percent
+from pdcal_gui.study.model.target import LongRun
+
+BENCHMARK_YEARS = range(2008, 2019)
+
+_FEWEST_YEARS = 5
+
+
+def coverage_warnings(long_run: LongRun) -> list[str]:
+    """A sentence for each way in which the period falls short. Each says what to do."""
+    found = (check(long_run) for check in (_length, _breaks, _extremes, _bad_years, _outside))
+    return [warning for warning in found if warning]
+
+
+def _length(long_run: LongRun) -> str:
+    cohorts, months = long_run.cohorts, long_run.calendar.months
+    span = months[-1] - months[0] + max(cohorts.horizon, 12)
+    if not cohorts.dated:
+        return "The periods are not dates, so each is taken for a year: check that they are years."
+    if cohorts.calendar.months[-1] - months[-1] >= 12:
+        return (
+            f"The period ends at {long_run.starts[-1]}, and leaves out the latest windows, to "
+            f"{cohorts.starts[-1]}: include the latest five years."
+        )
+    if span < 12 * _FEWEST_YEARS:
+        years = f"{span / 12:.2g} year{'s' * bool(span != 12)}"
+        return f"The period covers {years} of your own data, fewer than five: lengthen it."
+    return ""
+
+
+def _breaks(long_run: LongRun) -> str:
+    steps, starts = np.diff(long_run.calendar.months), long_run.starts
+    usual = min(np.median(steps), long_run.calendar.step) if len(steps) else 0
+    gaps = [f"{starts[i]} to {starts[i + 1]}" for i in np.flatnonzero(steps > usual)]
+    years = sorted({*map(int, long_run.years)}) if long_run.outside else []
+    gaps = gaps or [f"{a} to {b}" for a, b in pairwise(years) if b - a > 1]
+    return f"The period has a gap from {listing(gaps, 3)}: fill it, or explain it." if gaps else ""
+
+
+def _extremes(long_run: LongRun) -> str:
+    cohorts, used = long_run.cohorts, long_run.used
+    rates, months = cohorts.totals.rates, cohorts.calendar.months
+    # One starting month leaves windows out by design, so only those beyond the ends count.
+    beyond = np.isin(months % 12, months[used] % 12) & ~long_run.within
+    missed = []
+    for word, way in (("highest", 1), ("lowest", -1)):
+        at = int(np.where(beyond, way * rates, -np.inf).argmax())
+        if beyond[at] and way * rates[at] > (way * rates[used]).max():
+            missed.append(f"the {word} default rate ({percent(rates[at])} in {cohorts.starts[at]})")
+    return f"The period leaves out {' and '.join(missed)}: widen it." if missed else ""
+
+
+def _bad_years(long_run: LongRun) -> str:
+    usual, share = long_run.usual_share, long_run.bad_share
+    if not long_run.bad.any():
+        return (
+            "No year of the period is marked as bad, so it is not shown to hold a downturn: mark "
+            "its bad years, add an outside history, or type a target with its reason."
+        )
+    if usual is None:
+        return (
+            f"Bad years are {share:.0%} of the period: give their usual share over twenty years, "
+            "to compare it with."
+        )
+    if long_run.weighed_rate and not long_run.weighs_bad_years:
+        return (
+            f"Bad years are {share:.0%} of the period, but {usual:.0%} of a whole cycle: weigh "
+            f"them up, which gives {percent(long_run.weighed_rate)}."
+        )
+    return ""
+
+
+def _outside(long_run: LongRun) -> str:
+    if long_run.outside and long_run.scaling is None:
+        return (
+            f"The outside history's {counted(len(long_run.outside), 'year')} cannot be scaled to "
+            "this portfolio and are used as they are: add years that the data has too."
+        )
+    return ""
+
+
+def benchmark(long_run: LongRun) -> tuple[float, int] | None:
+    """The mean of the yearly rates from 2008 to 2018, and how many of those years are known."""
+    cohorts = long_run.cohorts
+    years = np.array([*cohorts.years, *long_run.outside])
+    rates = np.append(cohorts.totals.rates, long_run.outside_rates)
+    known = [rates[at].mean() for year in BENCHMARK_YEARS if (at := years == str(year)).any()]
+    return (float(np.mean(known)), len(known)) if known else None

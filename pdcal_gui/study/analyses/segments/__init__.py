@@ -1,0 +1,1 @@
+"""A curve for each segment, and all of them together on the one master scale."""

@@ -1,0 +1,116 @@
+"""The segments side by side, each with its target, its lights and its assessment."""
+
+from dataclasses import dataclass, replace
+
+from pdcal_gui.engine.errors import InputError, counted
+from pdcal_gui.engine.grading.capital import CAPITAL_RATIO, capital_of
+from pdcal_gui.engine.validation.lights import TrafficLights
+from pdcal_gui.study.analyses.analysis import Analysis, Command, Keywords
+from pdcal_gui.study.analyses.assessment.analysis import ASSESSMENT, CURVE_ASSESSMENT
+from pdcal_gui.study.analyses.assessment.reasons import Assessment
+from pdcal_gui.study.analyses.calibration import views
+from pdcal_gui.study.analyses.calibration.charts import curves_chart
+from pdcal_gui.study.analyses.calibration.results import Calibrated, Results, calibrate
+from pdcal_gui.study.analyses.capital_basis import capital_basis
+from pdcal_gui.study.analyses.segments.whole import Whole, whole_of
+from pdcal_gui.study.display.findings import Findings
+from pdcal_gui.study.display.tables import Column, Table, sentence_table
+from pdcal_gui.study.model.settings import BY_SEGMENT, OVERLAYS
+from pdcal_gui.study.model.study import Study
+
+_COLUMNS = (
+    Column("Segment", id="name"),
+    Column("Assessment", tip="In sample.", id="assessment"),
+    Column("Verdict", "light", "The verdict on the scale, in sample.", id="verdict"),
+    Column("Obligors", "count"),
+    Column("Defaults", "count"),
+    Column("AR", "ratio", views.AR_TIP),
+    Column("Target PD", "target", id="target_pd"),
+    Column("Mean PD", "target", "Of the curve, with any adjustments and margin."),
+    Column("Capital", "amount", "At the PDs at which the grades are tested.", id="capital"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Segments:
+    """Each segment's calibration and assessment, and the `lights` and `assessment` of all."""
+
+    calibrated: dict[str, Calibrated]
+    assessments: dict[str, Assessment]
+    lights: TrafficLights
+    assessment: Assessment
+
+    def whole(self, study: Study) -> Whole:
+        each = study.each_segment().items()
+        return Whole({n: Results.of(part, self.calibrated[n]) for n, part in each}, self.lights)
+
+
+def _segments(study: Study) -> Segments:
+    if not study[BY_SEGMENT]:
+        raise InputError(
+            "One curve serves all obligors. Tick the box to give each segment its own."
+        )
+    lights, each = whole_of(study).lights, study.with_settings({OVERLAYS: ()}).each_segment()
+    return Segments(
+        {name: calibrate(part) for name, part in each.items()},
+        {name: CURVE_ASSESSMENT.result(part) for name, part in each.items()},
+        lights,
+        ASSESSMENT.result(study),
+    )
+
+
+def segment_table(study: Study, segments: Segments) -> Table:
+    whole, rows = segments.whole(study), []
+
+    def row(
+        name: str, assessment: Assessment, lights: TrafficLights, *figures: float | None
+    ) -> None:
+        counts = sum(g.obligors for g in lights.grades), sum(g.defaults for g in lights.grades)
+        capital = CAPITAL_RATIO * capital_of(lights, study.scenario.irb).rwa
+        rows.append((name, assessment.badge, lights.verdict, *counts, *figures, capital))
+
+    for name, part in whole.parts.items():
+        figures = part.discrimination.ar, part.target_pd, part.final.curve.implied.pd
+        row(name, segments.assessments[name], part.complete()[1], *figures)
+    row("All", segments.assessment, whole.lights, None, whole.target_pd, whole.final_pd)
+    return Table("segments", "Segments", _COLUMNS, tuple(rows), capital_basis(study))
+
+
+def _describe(study: Study, segments: Segments) -> Findings:
+    whole, lights = segments.whole(study), segments.lights
+    reasons = tuple((name, each.conclusion) for name, each in segments.assessments.items())
+    tables = (
+        segment_table(study, segments),
+        sentence_table("segment_assessments", "Assessment of each segment", "", reasons),
+        replace(views.held_grades_table(lights), title="Traffic lights of all segments together"),
+    )
+    text = (
+        f"Each of the {counted(len(whole.parts), 'segment')} has its own curve on "
+        f"{study.scale_name}. {views.verdict_in_words(lights).replace('scale', 'scale for all', 1)}"
+    )
+    chart = replace(
+        curves_chart([*whole.parts.values()], [*whole.parts]), title="Each segment's curve"
+    )
+    return Findings(text, tables, charts=(chart,), tone=segments.assessment.tone)
+
+
+def _by_segment(keywords: Keywords, stored: Study | None) -> Keywords:
+    return {**keywords, BY_SEGMENT.id: True}
+
+
+SEGMENTS = Analysis(
+    id="segments",
+    title="Segments",
+    summary="Fit a curve to each segment, and test each and all together.",
+    inputs=ASSESSMENT.inputs,
+    depends_on=ASSESSMENT.depends_on,
+    run=lambda study: [_segments(study)],
+    describe=_describe,
+    on_request=False,
+    of_one_curve=False,
+    applies=lambda study: study[BY_SEGMENT],
+    command=Command(keywords=_by_segment),
+    workspace="target",
+    section="segments",
+    chapter=_describe,
+)

@@ -1,0 +1,1 @@
+"""From the observed default rate to the final PDs, step by step."""

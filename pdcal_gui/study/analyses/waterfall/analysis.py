@@ -1,0 +1,195 @@
+"""The waterfall as an analysis: the register, category C by each way, and the final PDs."""
+
+from dataclasses import replace
+from itertools import compress
+from typing import Any
+
+import numpy as np
+
+from pdcal_gui.engine.errors import listing
+from pdcal_gui.engine.grading.capital import CAPITAL_RATIO
+from pdcal_gui.study.analyses.analysis import Analysis, Command
+from pdcal_gui.study.analyses.capital_basis import capital_basis, capital_change, capital_terms
+from pdcal_gui.study.analyses.long_run.grade_views import WAY_COLUMNS, about_c
+from pdcal_gui.study.analyses.waterfall.steps import STEP_NAMES, Waterfall, waterfall
+from pdcal_gui.study.display.charts import Axis, Chart, Series, floats, places
+from pdcal_gui.study.display.findings import Findings
+from pdcal_gui.study.display.tables import Column, Table, formatted, rows_of
+from pdcal_gui.study.model import settings
+from pdcal_gui.study.model.register import Deficiency
+from pdcal_gui.study.model.study import Study
+from pdcal_gui.study.model.target import uses_long_run
+
+REGISTER_COLUMNS = (
+    Column("Deficiency", id="name"),
+    Column("Category", tip="A is for data and method, and B for changes.", id="category"),
+    Column("Adjustment", "change", "Corrects the PD, as a share of it.", id="adjustment"),
+    Column("Margin", "change", "Covers the doubt, as a share of the corrected PD.", id="margin"),
+    Column("Segment", id="segment"),
+    Column("Grade", id="grade"),
+    Column("Reason", wraps=True, id="reason"),
+)
+NO_OVERRIDES = (
+    "The data has no final grades. If analysts can override the rating, list that as a deficiency "
+    "of category A."
+)
+
+_WOSNITZA = Column("C, Wosnitza", "percent", "From the errors of the AUC and the pooled rate.")
+_SHORT_NAMES = {
+    "observed": "Observed", "long-run": "Long run", "target": "Target", "level": "By grade",
+    "adjustment": "Adjusted", "order": "Order", "scale": "Scale",
+}  # fmt: skip
+
+
+def _conclusion(study: Study, result: Waterfall) -> str:
+    first, best, final, floored = map(result.step, ("observed", "adjustment", "scale", "floor"))
+    observed, estimate, pd = (formatted(step.mean, "target") for step in (first, best, final))
+    capital = f"{capital_change(1 - floored.rwa / first.rwa)}, {capital_terms(study)}"
+    start = f"From an observed default rate of {observed}, the best estimate is {estimate}"
+    if study[settings.MARGIN_APPLIED]:
+        return f"{start}, and the final PDs average {pd} with the margins. They need {capital}."
+    return (
+        f"{start}. The margins are not applied, so the PDs in use lack them. With them, the final "
+        f"PDs would average {pd}, and need {capital}."
+    )
+
+
+def _step_table(study: Study, result: Waterfall) -> Table:
+    columns = (
+        Column("Step", tip="Each row includes those above it."),
+        Column("Mean PD", "target"),
+        Column("Change", "change", "Against the row above."),
+        Column("Capital", "amount"),
+        Column("Change in capital", "change", "Against the row above."),
+    )
+    means, rwas = floats([s.mean for s in result.steps]), floats([s.rwa for s in result.steps])
+    way = settings.WAYS_OF_C[study[settings.MARGIN_C]]
+    names = (STEP_NAMES[step.id] + f" ({way})" * (step.id == "C") for step in result.steps)
+    changes = (
+        np.append(np.nan, v[1:] / np.where(v[:-1] > 0, v[:-1], np.nan) - 1) for v in (means, rwas)
+    )
+    rows = rows_of(names, means, next(changes), CAPITAL_RATIO * rwas, next(changes))
+    note = f"The floor is for capital alone. {capital_basis(study)}"
+    return Table("waterfall", "From the observed rate to the final PD", columns, rows, note)
+
+
+def _final_table(study: Study, result: Waterfall) -> Table:
+    best, a, b, c, final, floored = (
+        result.step(key).pds for key in ("adjustment", "A", "B", "C", "scale", "floor")
+    )
+    columns = (
+        Column("Grade"),
+        Column("Share", "percent", "Of the obligors."),
+        Column("Best estimate", "percent", "After the register's adjustments."),
+        Column("Margin A", "percent"),
+        Column("Margin B", "percent"),
+        Column("Margin C", "percent"),
+        Column(
+            "Final PD", "percent", "Their sum, kept in order, at the PD that the scale assigns."
+        ),
+        Column("PD for capital", "percent", "The final PD, but at least the regulatory floor."),
+    )
+    rows = rows_of(result.names, result.shares, best, a - best, b - a, c - b, final, floored)
+    notes = [*result.notices]
+    if len(raised := np.array(result.names)[result.step("order").pds > 1.001 * c]):
+        notes.append(f"Grade {listing(raised)} is raised so as not to lie below a better one.")
+    if any(step.id == "scale" for step in result.steps):
+        notes.append(
+            f"The final PD is the mean of those that {study.scale_name} assigns. The margins can "
+            "move a grade's obligors to a worse grade of that scale."
+        )
+    table = Table("final_pds", "Final PD of each grade", columns, rows, " ".join(notes))
+    return table.where(result.shares > 0)
+
+
+def _way_table(study: Study, result: Waterfall) -> Table:
+    heads = {**{each.id: each for each in WAY_COLUMNS}, "wosnitza": _WOSNITZA}
+    best = Column("Best estimate", "percent")
+    columns = Column("Grade"), best, *(heads[way] for way in result.ways)
+    figures = result.step("adjustment").pds, *result.ways.values()
+    rows = (*compress(rows_of(result.names, *figures), result.shares > 0),)
+    means = rows_of(["Mean"], *([result.shares @ each] for each in figures))
+    rates = result.rates
+    zeros = [result.names[i] for i in np.flatnonzero(rates.rates == 0)] if rates else []
+    note = about_c(study, zeros) if rates else "The other ways need a period column."
+    return Table("margin_c", "Category C by each way", columns, (*rows, *means), note)
+
+
+def register_table(study: Study) -> Table:
+    """The register, with the add-ons as entries of their own."""
+    add_ons = {"A": study[settings.ADD_ON_A], "B": study[settings.ADD_ON_B]}
+    unnamed = (Deficiency(f"Add-on {k}", k, margin=share) for k, share in add_ons.items() if share)
+    rows = tuple(
+        entry._replace(segment=entry.segment or "All", grade=entry.grade or "All")
+        for entry in (*study[settings.REGISTER], *unnamed)
+    )
+    return Table("register", "Register of deficiencies", REGISTER_COLUMNS, rows)
+
+
+def _chart(result: Waterfall) -> Chart:
+    """Each step is a bar from the mean before it to that after it, between two whole bars."""
+    steps = [step for step in result.steps if step.id != "floor"]
+    means = floats([*(step.mean for step in steps), steps[-1].mean])
+    names = *(_SHORT_NAMES.get(step.id, step.id) for step in steps), "Final"
+    starts = np.concatenate(([0], means[:-2], [0]))
+    bars = Series("Mean PD", places(len(means)), means, "series_0", "bars", (starts, means))
+    axes = Axis("", names=names), Axis("Mean PD", "percent")
+    return Chart("From the observed rate to the final PD", *axes, (bars,))
+
+
+def _json(study: Study, result: Waterfall) -> dict[str, Any]:
+    steps = [{"id": step.id, "pd": step.mean, "rwa": step.rwa} for step in result.steps]
+    grades = [
+        {
+            "name": name,
+            "share": result.shares[i],
+            "best_estimate": result.step("adjustment").pds[i],
+            "margin_c": {way: values[i] for way, values in result.ways.items()},
+            "steps": {step.id: step.pds[i] for step in result.steps},
+            "final_pd": result.step("scale").pds[i],
+        }
+        for i, name in enumerate(result.names)
+    ]
+    register = [entry._asdict() for entry in study[settings.REGISTER]]
+    about = {"segment": study.segment, "margin_c": study[settings.MARGIN_C]}
+    return {**about, "steps": steps, "grades": grades, "register": register}
+
+
+def _describe(study: Study, result: Waterfall) -> Findings:
+    register = register_table(study)
+    if not register.rows:
+        none = (("No deficiency is listed, so categories A and B add nothing.",),)
+        register = replace(register, columns=(Column("", wraps=True),), rows=none)
+    if not (study.dataset.rows and study.dataset.rows.final):
+        register = replace(register, note=NO_OVERRIDES)
+    tables = _step_table(study, result), _final_table(study, result), _way_table(study, result)
+    return Findings(
+        _conclusion(study, result),
+        (*tables, register),
+        {"waterfall": _json(study, result)},
+        (_chart(result),),
+        "info" if study[settings.MARGIN_APPLIED] else "yellow",
+    )
+
+
+def _applies(study: Study) -> object:
+    return (
+        uses_long_run(study) or study[settings.REGISTER] or study[settings.MARGIN_C] != "wosnitza"
+    )
+
+
+WATERFALL = Analysis(
+    id="waterfall",
+    title="Final PDs",
+    summary="Go from the observed default rate through the margins to the final PDs.",
+    inputs=(*settings.CURVE, *settings.GRADING, *settings.IRB, *settings.MARGIN[1:]),
+    run=lambda study: [waterfall(study)],
+    describe=_describe,
+    on_request=False,
+    applies=_applies,
+    command=Command(study_after=lambda s, _: s.with_settings({settings.MARGIN_APPLIED: True})),
+    workspace="target",
+    sheet="Waterfall",
+    section="final",
+    chapter=_describe,
+)

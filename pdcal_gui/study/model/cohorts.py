@@ -1,0 +1,119 @@
+"""The cohorts behind a long-run rate: a loan history's windows, or else a plain table's years."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from pdcal_gui.engine.data.grade_order import label_key
+from pdcal_gui.engine.data.sample import Sample
+from pdcal_gui.engine.data.weights import Counts
+from pdcal_gui.engine.errors import FitError
+from pdcal_gui.engine.grading.scale import OwnGrades
+from pdcal_gui.engine.history.long_run import Calendar
+from pdcal_gui.engine.history.windows import Windows
+from pdcal_gui.engine.numerics.kernels import Ints
+from pdcal_gui.engine.validation.lights import own_cuts
+from pdcal_gui.study.model.dataset import Dataset
+from pdcal_gui.study.model.periods import by_year
+
+NO_DATES = (
+    "A long-run default rate needs dates. Choose a period column, or read the table as a loan "
+    "history."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Cohorts:
+    """Cohorts in time order. `totals` count their obligors, with those who have no score.
+
+    Unless they are `dated`, the periods' names are no dates, and each counts as a year.
+    """
+
+    starts: tuple[str, ...]
+    calendar: Calendar
+    totals: Counts
+    dated: bool
+    horizon: int = 12
+    from_history: bool = False
+    leavers: tuple[int, ...] | None = None
+
+    @property
+    def years(self) -> tuple[str, ...]:
+        """The year in which each window starts."""
+        return tuple(map(str, self.calendar.months // 12)) if self.dated else self.starts
+
+
+def has_dates(data: Dataset) -> bool:
+    return bool(data.windows or len(dates_of(data)) > 1)
+
+
+def dates_of(data: Dataset) -> dict[str, tuple[str, ...]]:
+    """The periods of each date. Those of a plain table are gathered into years if they can be."""
+    return _dates(data.periods or tuple(data.sample.periods), data.windows is None)
+
+
+@lru_cache(maxsize=8)
+def _dates(periods: tuple[str, ...], gathered: bool) -> dict[str, tuple[str, ...]]:
+    years = by_year(periods) if gathered else {}
+    return {k: tuple(v) for k, v in years.items()} or {name: (name,) for name in periods}
+
+
+def cohorts_of(data: Dataset, sample: Sample) -> Cohorts:
+    """The cohorts of a dataset's segments, within the periods of its sample or of a part of it."""
+    if windows := data.windows:
+        at, segments = _places(data, windows, sample)
+        step = 12 * -(-windows.horizon // 12)
+        return Cohorts(
+            tuple(windows.starts[i] for i in at),
+            Calendar(np.array(windows.months)[at], step),
+            windows.totals().map(lambda each: each[at][:, segments].sum(axis=1)),
+            True,
+            windows.horizon,
+            True,
+            tuple(windows.leavers[i] for i in at) if all(segments) else None,
+        )
+    starts = tuple(_held_dates(data, sample))
+    if not starts:
+        raise FitError(NO_DATES)
+    dated = all(len(start) == 4 and start.isdecimal() for start in starts)
+    years = np.array([*map(int, starts)]) if dated else np.arange(len(starts))
+    whole = counts_by_grade(data, sample, OwnGrades(("All",), (0.0,)))
+    return Cohorts(starts, Calendar(12 * years), whole.map(lambda each: each[:, 0]), dated)
+
+
+def counts_by_grade(data: Dataset, sample: Sample, grades: OwnGrades) -> Counts:
+    """The same cohorts by [window, grade], best grade first."""
+    if windows := data.windows:
+        at, segments = _places(data, windows, sample)
+        starts, way = np.array(grades.keys[:-1]), -int(sample.axis.sign)
+        counts = windows.between(np.nextafter(-starts, np.inf) if way > 0 else starts[::-1].copy())
+        return counts.map(lambda each: each[at][:, segments].sum(axis=1)[:, ::way])
+
+    def of_date(parts: list[Sample]) -> np.ndarray:
+        return np.sum([part.counts(own_cuts(part, grades)[::-1]) for part in parts], axis=0)
+
+    by_date = np.array([*map(of_date, _held_dates(data, sample).values())])
+    return Counts(*np.moveaxis(by_date, 1, 0)[..., ::-1])
+
+
+def _held_dates(data: Dataset, sample: Sample) -> dict[str, list[Sample]]:
+    parts = {
+        date: [sample.periods[name] for name in names if name in sample.periods]
+        for date, names in dates_of(data).items()
+    }
+    return {date: held for date, held in parts.items() if held}
+
+
+def _places(data: Dataset, windows: Windows, sample: Sample) -> tuple[Ints, list[bool]]:
+    """The windows with obligors, and which segments count.
+
+    A window goes with the next period of the sample's yearly series, so that a curve which is
+    fitted to the earlier periods knows nothing of the later ones.
+    """
+    wanted = {*map(label_key, data.selection.segments)}
+    segments = [not wanted or label_key(name) in wanted for name in windows.segments] or [True]
+    series = [i for i, start in enumerate(windows.starts) if start in data.periods]
+    periods = np.searchsorted(series[:-1], np.arange(len(windows.starts)))
+    kept = np.array([windows.starts[i] in sample.periods for i in series])[periods]
+    return np.flatnonzero(kept & windows.totals().obligors[:, segments].any(axis=1)), segments
