@@ -28,6 +28,7 @@ from tests.samples import changed
 
 ROLES = Roles("s", "d", period="y", segment="g", id="i", rival="r", pd="pd", exposure="e")
 YEARS = tuple(map(str, range(2018, 2023)))
+NEED_MORE = "geometry", "sample-size", "representativeness", "overrides"
 UNWEIGHTED_ONLY = {
     "blochlinger-level",
     "blochlinger-shape",
@@ -141,10 +142,10 @@ def test_a_common_factor_changes_no_comparison(rows, analysis):
 
 
 @pytest.mark.parametrize(
-    "analysis", [a for a in ANALYSES if a.id not in ("geometry", "sample-size")], ids=lambda a: a.id
+    "analysis", [a for a in ANALYSES if a.id not in NEED_MORE], ids=lambda a: a.id
 )
 def test_every_analysis_runs_with_weights(rows, analysis):
-    study = study_of(rows)
+    study = study_of(rows, by_segment=analysis.id == "segments")
     assert analysis.describe(study, analysis.result(study)).tables
 
 

@@ -100,5 +100,12 @@ def _from_format_1(document: Document) -> list[str]:
     return [f"{shared}, from {first}. {was}."]
 
 
+def without_spare_fields(entry: Document) -> Document:
+    """Drop from a sample the two fields that some files of format 2 hold, always empty."""
+    if "cum_obligors" in entry and entry.get("segments") == {} and entry.get("weighted") is None:
+        return {key: value for key, value in entry.items() if key not in ("segments", "weighted")}
+    return entry
+
+
 # From each format to the next. A step says what it could not keep as it was.
 STEPS: dict[int, Callable[[Document], list[str]]] = {1: _from_format_1}

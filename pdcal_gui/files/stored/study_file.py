@@ -162,7 +162,7 @@ def _unpacked(archive: zipfile.ZipFile, path: Path) -> Stored:
         return values
 
     _require(archive.getinfo(_INDEX).file_size <= _LONGEST_INDEX)
-    document = json.loads(archive.read(_INDEX))
+    document = json.loads(archive.read(_INDEX), object_hook=migrations.without_spare_fields)
     version, number = document.pop("version", ""), document.pop("format")
     newer = f"a newer version of PDCal{f' ({version})' * (version != __version__)}"
     advice = f"This is PDCal {__version__}. Install the newer one to open it."
