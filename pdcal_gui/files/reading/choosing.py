@@ -122,8 +122,10 @@ def _completeness(table: InputTable, given: Roles) -> int:
     if _has(table, given.columns) < len(given.columns):
         return 0
     roles = complete_roles(table, given)
-    if not ((roles.score or roles.form) and roles.default and _has_numbers(table)):
+    outcome = roles.default or roles.default_date
+    if not ((roles.score or roles.form) and outcome and _has_numbers(table)):
         return 0
-    named_default = given.default or any(words.suggests(x, roles.default) for x in _OUTCOMES)
+    is_given = given.default or given.default_date
+    named_default = is_given or any(words.suggests(x, outcome) for x in _OUTCOMES)
     named_score = given.score or given.form or words.suggests("score", str(roles.score))
     return 1 + bool(named_default) + bool(named_default and named_score)

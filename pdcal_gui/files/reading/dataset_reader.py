@@ -1,5 +1,7 @@
 """Turns a table and its roles into a dataset. Every row is accounted for."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain
 
@@ -13,17 +15,19 @@ from pdcal_gui.engine.geometry.score import FORMS, MOST_CHARACTERISTICS
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.files.reading.choosing import open_portfolio
 from pdcal_gui.files.reading.doubts import encoding_doubts, role_doubts
-from pdcal_gui.files.reading.roles import complete_roles, roles_like, unused_columns
+from pdcal_gui.files.reading.history_guess import history_doubts, history_notices
+from pdcal_gui.files.reading.roles import complete_roles, roles_like, roles_today, unused_columns
 from pdcal_gui.files.reading.rows import checks, columns, default_grades
 from pdcal_gui.files.reading.rows.body import Body
 from pdcal_gui.files.reading.rows.checks import Values
 from pdcal_gui.files.reading.rows.data_rows import data_rows
+from pdcal_gui.files.reading.rows.history import Members, history_members, todays_members
 from pdcal_gui.files.reading.rows.outcomes import leave_out_values, outcomes
 from pdcal_gui.files.reading.shapes import shape_of
 from pdcal_gui.files.reading.tables.table import InputTable
 from pdcal_gui.study.model.dataset import Dataset, RowAccount
-from pdcal_gui.study.model.reading import Check, Reconciliation
-from pdcal_gui.study.model.roles import Roles, Source
+from pdcal_gui.study.model.reading import Check, Reconciliation, ShownRow
+from pdcal_gui.study.model.roles import HISTORY_OPTIONS, Roles, Source, options_of
 from pdcal_gui.study.model.sampling import sampled
 
 _EXAMPLES = 600
@@ -37,15 +41,68 @@ def load(source: Source, roles: Roles) -> Dataset:
 
 
 def load_like(source: Source, first: Dataset) -> Dataset:
-    """Read a second file, whose scores mean what those of the first do."""
-    table = open_portfolio(
-        source, Roles(first.roles.score, first.roles.default, first.roles.obligors)
-    )
-    try:
+    """Read a second file, whose scores mean what those of the first do.
+
+    If it lacks the first file's outcomes, it is read as today's portfolio.
+    """
+    table, roles = _open_like(source, first), first.roles
+    with _naming(source):
+        outcomes = [name for name in (roles.default, roles.default_date) if name]
+        if outcomes and not any(map(table.has, outcomes)):
+            notice = (
+                f"{source.name} has no column '{outcomes[0]}', so it is read as today's portfolio, "
+                "whose defaults are not yet known."
+            )
+            return _today(replace(table, notices=(*table.notices, notice)), first)
         return read_dataset(table, roles_like(table, first), first)
+
+
+def load_today(source: Source, first: Dataset) -> Dataset:
+    """Read today's portfolio, whose scores mean what those of the first file do.
+
+    It needs no outcomes, and is given no defaults and no default column. Of a loan history, it
+    holds those who are performing at the latest date.
+    """
+    table = _open_like(source, first)
+    with _naming(source):
+        return _today(table, first)
+
+
+def _open_like(source: Source, first: Dataset) -> InputTable:
+    roles = first.roles
+    return open_portfolio(source, Roles(roles.score, roles.default, roles.obligors))
+
+
+@contextmanager
+def _naming(source: Source) -> Iterator[None]:
+    """A context in which every error names this file."""
+    try:
+        yield
     except InputError as error:
         named = source.name in str(error)
         raise InputError(str(error) if named else f"{source.name}: {error}") from None
+
+
+def _today(table: InputTable, first: Dataset) -> Dataset:
+    data = _dataset(table, roles_today(table, first), first, first.defaulted_grades, today=True)
+    roles = data.roles.changed(default=None, default_date=None, snapshot=None, period=None)
+    return _in_roles(data, roles)
+
+
+def _in_roles(data: Dataset, roles: Roles) -> Dataset:
+    """The dataset with fewer roles. The rows that it shows lose the cells of the others."""
+    places = [data.roles.columns.index(name) for name in roles.columns]
+
+    def narrowed(rows: tuple[ShownRow, ...]) -> tuple[ShownRow, ...]:
+        return tuple(ShownRow(n, cells and tuple(cells[i] for i in places)) for n, cells in rows)
+
+    whole = data.reconciliation
+    assert whole
+    lines = tuple(line._replace(rows=narrowed(line.rows)) for line in whole.left_out)
+    account = data.account and replace(data.account, examples=narrowed(data.account.examples))
+    return replace(
+        data, roles=roles, account=account, reconciliation=replace(whole, left_out=lines)
+    )
 
 
 def read_dataset(table: InputTable, roles: Roles, like: Dataset | None = None) -> Dataset:
@@ -56,6 +113,7 @@ def read_dataset(table: InputTable, roles: Roles, like: Dataset | None = None) -
     except InputError as error:  # the cause may lie in the file, as with uncalculated formulas
         raise InputError(" ".join((str(error), *table.sheet.notices))) from None
     is_open = not (like or roles.form or roles.default_grade == "in" or data.defaulted_grades)
+    is_open &= not roles.is_history  # whose defaults come after the grade
     grades = default_grades.by_rate(data.sample) if is_open else ()
     if grades and (roles.default_grade or grades[0] not in roles.grade_order):
         return _dataset(table, roles, like, grades)
@@ -63,19 +121,35 @@ def read_dataset(table: InputTable, roles: Roles, like: Dataset | None = None) -
 
 
 def _dataset(
-    table: InputTable, roles: Roles, like: Dataset | None, defaulted: tuple[str, ...]
+    table: InputTable,
+    roles: Roles,
+    like: Dataset | None,
+    defaulted: tuple[str, ...],
+    today: bool = False,
 ) -> Dataset:
     """Read the table. `defaulted` are grades that are known to hold obligors in default."""
     checkpoint("Reading the columns")
     shape = shape_of(table, roles)
     body = data_rows(table, roles, shape)
-    leave_out_values(body, roles, must_occur=not like)
+    if not roles.are_changes:  # among which such a status ends a rating
+        leave_out_values(body, roles, must_occur=not like)
     if defaulted and not (like or roles.default_grade):
         body.doubt(default_grades.doubt(defaulted[0]))
     checkpoint("Checking the values")
     defaulted += default_grades.by_name(body, roles)
-    values, labels = _read_columns(body, roles, shape, defaulted)
-    in_default = _leave_out_non_members(body, values, roles, defaulted)
+    members = Members({}, {}, defaulted)
+    if today and like and like.roles.is_history:
+        members = todays_members(body, roles, defaulted)
+    elif roles.is_history:
+        members = history_members(body, roles, defaulted, is_first=not like)
+    defaulted, windows, in_default = members.defaulted, members.windows, members.in_default
+    values, labels = _read_columns(body, roles, shape, members)
+    of_grades = _leave_out_non_members(body, values, roles, () if in_default else defaulted)
+    in_default = in_default or of_grades
+    if roles.weight and "weights" not in values:
+        values["weights"] = columns.weights(body, roles.weight, roles)
+    if today:
+        values["defaults"] = pl.zeros(len(body.frame), values["defaults"].dtype, eager=True)
     kept, account = _usable_rows(body, values, labels, roles)
     skipped, skips = account.skipped_in(np.ones(account.counts.shape, bool), table.parts)
     if skipped and skipped == len(body.frame):
@@ -84,21 +158,25 @@ def _dataset(
     repeats, bias = checks.repeated_ids(body, values, roles), checks.rate_left_out(values, kept)
     unrated, is_called_unrated = checks.unrated(body, values, roles)
     body.frame = body.frame.clear()  # the text takes more room than all that follows
-    del values
+    del values, members
 
     texts = *chain.from_iterable(labels.values()), *roles.columns
     doubts = [each for each in body.doubts if not (roles.shape and each.option == "shape")]
+    doubts = history_doubts(roles) + doubts
     doubts += role_doubts(table, roles, shape) + encoding_doubts(table, texts)
     # A blank score has its notice already, among the rows that are skipped.
     objecting = (
         x for x in (*[unrated] * is_called_unrated, in_default, repeats, bias) if x.passed is False
     )
     notices = [*body.notices, *(x.text for x in objecting), *unused_columns(table, roles)]
+    notices += [] if like else history_notices(table, roles)
     account = replace(account, notices=(*dict.fromkeys(notices + [x.notice for x in doubts]),))
     try:
         parts = sampled(rows, roles, labels.get("score", ()), [*skips, *account.notices], like)
     except (InputError, FitError) as error:
         raise InputError(" ".join((str(error), *skips))) from None
+    if today:  # what the defaults show means nothing here
+        parts = parts._replace(notices=(*skips, *account.notices))
     return Dataset(
         replace(table.source, sheet=table.as_written.sheet.name),
         roles,
@@ -111,12 +189,13 @@ def _dataset(
         segments=labels.get("segment", ()),
         remarks=tuple(sorted(set(body.remarks))),
         sha256=table.contents.sha256,
-        account=account if roles.period or roles.segment else None,
+        account=account if {"period", "segment"} & {*labels} else None,
         shape=shape,
         reconciliation=Reconciliation(body.total, len(rows.defaults), tuple(body.left_out)),
         checks=(repeats, in_default, unrated, checks.codes(parts.sample), bias),
         doubts=tuple(doubts),
-        defaulted_grades=defaulted if in_default.passed is False else (),
+        defaulted_grades=defaulted if in_default.passed is False or roles.is_history else (),
+        windows=windows,
     )
 
 
@@ -147,7 +226,7 @@ def _leave_out_non_members(
 def _require_roles(table: InputTable, roles: Roles) -> None:
     needed = {
         "scores or grades": roles.score or roles.form,
-        "defaults": roles.default,
+        "defaults": roles.default or roles.is_history,
         "counts of obligors": roles.obligors or roles.shape in (None, "rows"),
     }
     if lacking := next((what for what, given in needed.items() if not given), None):
@@ -157,7 +236,9 @@ def _require_roles(table: InputTable, roles: Roles) -> None:
         )
     for name in roles.columns:
         table.column(name)
-    own = [name for role, name in roles.single.items() if role != "pd" or name != roles.score]
+    _require_history_roles(roles)
+    shared = ("pd", "final", "default") if roles.snapshot else ("pd", "final")  # with the score
+    own = [name for role, name in roles.single.items() if role not in shared or name != roles.score]
     if len(set(own)) < len(own) or roles.default in roles.characteristics:
         raise InputError("Each role needs its own column, but one is chosen twice.")
     if roles.form:
@@ -171,23 +252,50 @@ def _require_roles(table: InputTable, roles: Roles) -> None:
         raise InputError(f"{what} one row for each obligor, but '{roles.obligors}' holds counts.")
 
 
-def _read_columns(
-    body: Body, roles: Roles, shape: str, defaulted: tuple[str, ...]
-) -> tuple[Values, _Labels]:
+def _require_history_roles(roles: Roles) -> None:
+    if not roles.is_history:
+        for option in (each for each in HISTORY_OPTIONS if getattr(roles, each)):
+            raise InputError(
+                f"'{options_of(Roles)[option].label}' is for a loan history. Choose its snapshot "
+                "column or its default date column."
+            )
+        return
+    faults = {
+        "A geometric score cannot be built from a loan history. Build it on one date's rows, rate "
+        "the history with it, and choose that column as the score.": roles.form,
+        f"A loan history needs a row for each obligor, but '{roles.obligors}' holds counts.": (
+            roles.obligors
+        ),
+        "The periods of a loan history come from its snapshots, so choose no period column.": (
+            roles.snapshot and roles.period
+        ),
+        "A default date needs the date from which to count. Choose the column of snapshots or of "
+        "start dates.": not roles.dated_by,
+        "To follow obligors from date to date, choose the id column. If each row is a loan, choose "
+        "the default date column.": not roles.id and (roles.are_changes or not roles.default_date),
+    }
+    if fault := next((text for text, holds in faults.items() if holds), None):
+        raise InputError(fault)
+
+
+def _read_columns(body: Body, roles: Roles, shape: str, known: Members) -> tuple[Values, _Labels]:
     """Each column's values and, where those are codes, their labels, by the fields of `Rows`."""
-    values, labels = {}, {}
-    if roles.score:
-        values["score"], labels["score"] = columns.scores(body, roles.score, roles, defaulted)
-    values |= outcomes(body, roles, shape)
-    if roles.period:
+    values, labels = {}, {**known.labels}
+    if roles.score and "score" not in known.values:
+        values["score"], labels["score"] = columns.scores(body, roles.score, roles, known.defaulted)
+    values |= known.values or outcomes(body, roles, shape)
+    if roles.period and not known.values:
         values["period"], labels["period"] = columns.periods(body, roles.period, roles)
-    if roles.segment:
+    if roles.final:
+        grades = labels.get("score", ())
+        values["final"], labels["final"] = columns.final_grades(body, roles.final, roles, grades)
+    if roles.segment and "segment" not in values:
         values["segment"], labels["segment"] = columns.segments(body, roles.segment)
     if roles.exposure:
         values["exposure"] = columns.exposures(body, roles.exposure, roles)
     if roles.pd:
         values["pd"] = columns.pds(body, roles.pd, roles)
-    if roles.id:
+    if roles.id and "ids" not in values:
         values["ids"] = columns.ids(body, roles.id)
     if roles.rival:
         values["rival"] = columns.scores(body, roles.rival, replace(roles, grade_order=()))[0]
@@ -245,7 +353,7 @@ def _rows(
         raise InputError("The sample has no obligors.")
     arrays: dict = {role: _array(column.filter(kept)) for role, column in values.items()}
     traits = [arrays.pop(f"trait {i}") for i in range(len(roles.characteristics))]
-    for role in {"period", "segment"} & {*arrays}:
+    for role in {"period", "segment", "final"} & {*arrays}:
         arrays[role] = Coded(arrays[role], labels[role]).compact()
     if traits:
         arrays["characteristics"] = np.column_stack(traits)

@@ -8,6 +8,7 @@ from pdcal_gui.files.disk import stamp
 from pdcal_gui.files.reading import vocabulary as words
 from pdcal_gui.files.reading.choosing import open_portfolio
 from pdcal_gui.files.reading.dataset_reader import load_like, read_dataset
+from pdcal_gui.files.reading.history_guess import as_history
 from pdcal_gui.files.reading.roles import complete_roles, offers
 from pdcal_gui.files.reading.rows.body import read_body
 from pdcal_gui.files.reading.shapes import is_numeric
@@ -70,7 +71,8 @@ def inspect_source(source: Source, earlier: Roles | None = None) -> Inspection:
     if source.demo:
         earlier = Roles(period=DEMO_PERIOD)
     if not (earlier and {*earlier.columns} <= {*table.header.columns}):
-        earlier = Roles(period=_year_column(table))
+        earlier = complete_roles(table, Roles(period=_year_column(table)))
+        return Inspection(source, table.preview, as_history(table, earlier) or earlier, table)
     return Inspection(source, table.preview, complete_roles(table, earlier), table)
 
 

@@ -67,6 +67,12 @@ def are_grades(labels: Iterable[str]) -> bool:
         return False
 
 
+def are_dates(values: Iterable[str]) -> bool:
+    """Whether these are months or days, apart from those with which systems say "never"."""
+    real = [value for value in values if not re.search(words.NO_DATE, value)]
+    return bool(real) and all(len(value) > 5 and kind_of(value) == "period" for value in real)
+
+
 def whole_number(cell: str) -> int | None:
     """The count in a cell, for a first look at a table. A blank or a dash is 0."""
     if not cell or cell in words.DASHES:

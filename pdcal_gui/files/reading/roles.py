@@ -5,7 +5,13 @@ from itertools import islice
 from typing import Any
 
 from pdcal_gui.files.reading import vocabulary as words
-from pdcal_gui.files.reading.labels import are_grades, decimal_number, usual_kind, whole_number
+from pdcal_gui.files.reading.labels import (
+    are_dates,
+    are_grades,
+    decimal_number,
+    usual_kind,
+    whole_number,
+)
 from pdcal_gui.files.reading.shapes import (
     are_frequencies,
     counts_by_arithmetic,
@@ -27,22 +33,42 @@ def complete_roles(table: InputTable, given: Roles) -> Roles:
     spelt: dict[str, Any] = {role: table.column(name) for role, name in given.single.items()}
     traits = tuple(dict.fromkeys(map(table.column, given.characteristics)))
     roles = given = replace(given, **spelt, characteristics=traits)
-    if not roles.period and table.period not in roles.columns:
+    if not roles.dated_by and table.period not in roles.columns:
         roles = replace(roles, period=table.period)
     if not (roles.score or roles.form):
         roles = replace(roles, score=roles.pd or next(iter(score_columns(table, roles)), None))
-    if not roles.default:
+    if roles.is_history:
+        roles = _with_history_outcome(table, roles)
+    elif not roles.default:
         roles = replace(roles, default=next(iter(_outcomes(table, roles)), None))
-    if roles.shape != "rows" and not (roles.default and roles.obligors):
+    if not (roles.shape == "rows" or roles.is_history or (roles.default and roles.obligors)):
         roles = _with_counts(table, roles)
     if not (roles.score or roles.form):
         roles = replace(roles, score=_unnamed_score(table, roles))
     new = (
         role
         for role in ("score", "default", "obligors")
-        if getattr(roles, role) != getattr(given, role)
+        if getattr(roles, role) not in (None, getattr(given, role))
     )
     return replace(roles, guessed=(*given.guessed, *new))
+
+
+def _with_history_outcome(table: InputTable, roles: Roles) -> Roles:
+    """The roles with a history's statuses or default dates. Its grades may be the statuses."""
+    if roles.snapshot and roles.period == roles.snapshot:
+        roles = replace(roles, period=None)
+    if roles.default_date:
+        return roles
+    by_grade = roles.score if roles.default_values else None
+    name = roles.default or next(iter(_outcomes(table, roles)), by_grade)
+    if name and holds_default_dates(table, name):
+        return replace(roles, default=None, default_date=name)
+    return replace(roles, default=name)
+
+
+def holds_default_dates(table: InputTable, name: str) -> bool:
+    values = table.values(name)
+    return are_dates(values[:50]) or (words.suggests("default date", name) and not values)
 
 
 def free_columns(table: InputTable, roles: Roles, role: str | None = None) -> list[str]:
@@ -193,14 +219,17 @@ def offers(table: InputTable, roles: Roles) -> dict[str, str]:
             is_outcome = is_flags(table, name) or words.suggests("default", name)
             few = 1 < distinct <= min(len(values) // 2, 20) and not is_outcome
             return (named and distinct <= 100) or (few and usual_kind(values) == "text")
+        if role == "weight":
+            return named and distinct > 1 and is_numeric(table, name)
+        if role == "final":
+            return named and bool(values)
         if role == "exposure":
             return named and bool(values) and is_numeric(table, name)
         return named and not roles.obligors and distinct > 1
 
     offered: dict[str, str] = {}
-    for role in (
-        each for each in ("period", "segment", "exposure", "id") if not getattr(roles, each)
-    ):
+    optional = ["period"] * (not roles.snapshot) + ["segment", "exposure", "id", "weight", "final"]
+    for role in (each for each in optional if not getattr(roles, each)):
         named = free_columns(table, roles, role)
         names = (
             name
@@ -215,7 +244,29 @@ def offers(table: InputTable, roles: Roles) -> dict[str, str]:
 
 def roles_like(table: InputTable, first: Dataset) -> Roles:
     """The first file's roles for a second one, which may lack the optional columns."""
-    roles, needed = first.roles, ("score", "default", "obligors")
+    needed = ["score", "default", "obligors"]
+    needed += ["id", "period", "snapshot", "default_date"] * first.roles.is_history
+    return _carried_over(table, first, first.roles, needed)
+
+
+def roles_today(table: InputTable, first: Dataset) -> Roles:
+    """The first file's roles for today's portfolio, which needs no outcomes.
+
+    Those that it has serve only to tell who is in default already, and to complete a summary.
+    """
+    roles = replace(first.roles, pd=None, rival=None, final=None)
+    roles = _carried_over(table, first, roles, ["score"])
+    if not (roles.obligors or first.roles.is_history):
+        roles = replace(roles, default=None)
+    if not roles.default:
+        roles = replace(roles, default_values=(), left_out_values=(), shape=None)
+    if not (first.windows and roles.dated_by):
+        roles = replace(roles, period=None, snapshot=None, grades_at=None)
+    return roles
+
+
+def _carried_over(table: InputTable, first: Dataset, roles: Roles, needed: list[str]) -> Roles:
+    """These roles of the first file, without those that are not `needed` and have no column."""
     spelt: dict[str, Any] = {
         role: table.column(name) if role in needed or table.has(name) else None
         for role, name in roles.single.items()
@@ -223,7 +274,8 @@ def roles_like(table: InputTable, first: Dataset) -> Roles:
     has_all = roles.form or all(map(table.has, roles.characteristics))
     traits = tuple(map(table.column, roles.characteristics)) if has_all else ()
     grades = first.sample.axis.grades
-    return replace(roles, **spelt, characteristics=traits, grade_order=grades, guessed=())
+    roles = replace(roles, observed_to=None, guessed=())
+    return replace(roles, **spelt, characteristics=traits, grade_order=grades)
 
 
 def numeric_columns(preview: Preview, roles: Roles) -> tuple[str, ...]:
@@ -253,9 +305,9 @@ def unused_columns(table: InputTable, roles: Roles) -> list[str]:
             f"Each row is read as one obligor. If '{name}' counts obligors, choose it as the "
             "obligors column."
         )
-    if (name := first("weight")) and len(set(table.values(name))) > 1:
+    if not roles.weight and (name := first("weight")) and len(set(table.values(name))) > 1:
         notices.append(
-            f"The column '{name}' is not used. If it holds sampling weights, the default rate here "
-            "is the sample's and not the portfolio's, so set a target PD."
+            f"If '{name}' holds sampling weights, choose it as the weight column. Without them, "
+            "the default rate is the sample's and not the portfolio's."
         )
     return notices

@@ -20,7 +20,7 @@ _MOST_GRADES = 30
 def shape_of(table: InputTable, roles: Roles) -> str:
     """The shape that the roles give, or else the one that the columns show."""
     if not (roles.obligors and roles.default):
-        return "rows"
+        return "counts" if roles.obligors else "rows"
     if roles.shape not in (None, "rows"):
         return str(roles.shape)
     size, default = roles.obligors, roles.default

@@ -118,6 +118,10 @@ OTHER_NAMES = {
     "no score": (r".*\b(date|datum|dt|time|year|month|id|version|name|type|source|agency)\b.*",),
     "default date": (rf"(?=.*({_DEFAULT}|charge ?off|write ?off)).*(dat(e|um|a)|\bdt\b|fecha).*",),
     "weight": (r"((sampl\w+|case) ?)?(weights?|wgt|wt)|gewicht|poids|peso",),
+    "final": (r"(final|overrid\w+|approved) ?(grade|rating)|(grade|rating) (final|after \w+)",),
+    "later default": (
+        r".*(\d+ ?(m|y|months?|years?)\b|\b(next|within|ever|future|fwd|later)\b).*",
+    ),
     "period": (
         r"year|jahr|ann[ée]e|año|anno|rok|год",
         r".*(year|period|quarter|month|cohort|vintage|date|datum|jahr|monat|stichtag|snapshot).*",

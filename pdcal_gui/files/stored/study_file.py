@@ -253,6 +253,8 @@ def _sound(data: Dataset) -> Dataset:
         _require(account.counts.shape == account.used.shape == shape)
         _require(account.gaps.shape == (len(account.skipped), len(account.columns)))
         _require(((account.skipped[:, 1:] >= 0) & (account.skipped[:, 1:] < shape)).all())
+    if windows := data.windows:
+        _require(windows.is_sound() and windows.segments == data.segments)
     _require(data.name and data.score_name)  # which raise for an unknown demo or form
     return data
 

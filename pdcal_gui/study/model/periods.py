@@ -2,10 +2,14 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from functools import cache
 from itertools import pairwise
+from typing import NamedTuple
 
+from pdcal_gui.engine.history.months import month_end, month_of
+
+DATE_ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
 UNITS = {"year": "Years", "quarter": "Quarters", "month": "Months"}
 
 _MONTHS = "jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"
@@ -24,6 +28,38 @@ _DATE_FORMATS = (
     "%Y", "%Y %m", "%m %Y", "%Y %m %d", "%Y %m %d %H %M %S", "%d %m %Y", "%m %d %Y", "%d %m %y",
     "%m %d %y", "m%m %Y", "%Y m%m", "m%m %y", "%d m%m %Y", "%d m%m %y", "m%m %d %Y",
 )  # fmt: skip
+
+
+# The spellings that another could be mistaken for, with the order of each.
+_ORDERS = {
+    "%d %m %Y": "dmy", "%d %m %y": "dmy", "%m %d %Y": "mdy", "%m %d %y": "mdy", "%y %m %d": "ymd",
+}  # fmt: skip
+
+
+class Reading(NamedTuple):
+    """One way to read some labels as dates. Unless `has_days`, each is a month's last day."""
+
+    days: list[date]
+    spelling: str
+
+    @property
+    def has_days(self) -> bool:
+        return "%d" in self.spelling
+
+    @property
+    def order(self) -> str:
+        """One of the `DATE_ORDERS`, or nothing if the spelling leaves no choice."""
+        return _ORDERS.get(self.spelling, "")
+
+
+def readings(labels: Sequence[str]) -> list[Reading]:
+    """Each way in which all the labels read as dates. A year, a quarter or a month is its end."""
+
+    def day(time: datetime, spelling: str) -> date:
+        month = month_of(time) + 11 * (spelling == "%Y")
+        return time.date() if "%d" in spelling else month_end(month)
+
+    return [Reading([day(x, form) for x in times], form) for form, times in _spellings(labels)]
 
 
 def in_time_order(labels: Sequence[str]) -> list[str] | None:
@@ -46,23 +82,29 @@ def in_time_order(labels: Sequence[str]) -> list[str] | None:
 def grouped(labels: Sequence[str], unit: str) -> list[str] | None:
     """Each label's year, quarter or month. None unless they are dates that leave no doubt."""
 
-    def name(date: datetime) -> str:
-        parts = {"year": "", "quarter": f"-Q{(date.month + 2) // 3}", "month": f"-{date.month:02}"}
-        return f"{date.year}{parts[unit]}"
-
-    groupings = {tuple(map(name, dates)) for dates in _possible_dates(labels)}
+    groupings = {tuple(period_of(day, unit) for day in dates) for dates in _possible_dates(labels)}
     return list(groupings.pop()) if len(groupings) == 1 else None
 
 
+def period_of(day: date, unit: str) -> str:
+    """The name of a date's year, quarter or month."""
+    parts = {"year": "", "quarter": f"-Q{(day.month + 2) // 3}", "month": f"-{day.month:02}"}
+    return f"{day.year}{parts[unit]}"
+
+
 def _possible_dates(labels: Sequence[str]) -> Iterator[list[datetime]]:
+    return (dates for _, dates in _spellings(labels))
+
+
+def _spellings(labels: Sequence[str]) -> Iterator[tuple[str, list[datetime]]]:
     plain = [_normalised(label) for label in labels]
     for spelling in (*_DATE_FORMATS, "%y %m %d") if "-" in labels[0] else _DATE_FORMATS:
         try:
             dates = [datetime.strptime(text, spelling) for text in plain]
         except ValueError:
             continue
-        if all(1900 <= date.year < 2200 for date in dates):
-            yield dates
+        if all(1900 <= each.year < 2200 for each in dates):
+            yield spelling, dates
 
 
 def _normalised(label: str) -> str:

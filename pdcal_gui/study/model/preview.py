@@ -42,9 +42,9 @@ def account_table(data: Dataset) -> Table:
     if (account := data.reconciliation) is None:
         note = "This study was saved without one. Reload its source to get it."
         return Table("account", "Account of rows", columns, (), note)
-    across = data.preview.layout == "across"
+    across, changes = data.preview.layout == "across", data.roles.are_changes
     rows: tuple[tuple[Value | Figure, ...], ...] = (
-        ("In the table, as a list" if across else "In the file", account.total),
+        ("In the table, as a list" if across or changes else "In the file", account.total),
         (Figure("", "Used", tone="info"), Figure("", account.used, "count", tone="info")),
         *(
             (f"Left out: {each.reason[0].lower()}{each.reason[1:]}", each.size)
@@ -52,6 +52,7 @@ def account_table(data: Dataset) -> Table:
         ),
     )
     note = "The table runs across, so each row counts once for each heading." * across
+    note = note or "A rating change counts once for each date at which it is in force." * changes
     return Table("account", "Account of rows", columns, rows, note)
 
 

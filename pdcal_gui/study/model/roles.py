@@ -4,16 +4,17 @@ A field's annotation declares its flag, its keyword and its label.
 """
 
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_type_hints
 
 from pdcal_gui.engine.data.sample import Direction
 from pdcal_gui.engine.data.synthetic import DEMOS
-from pdcal_gui.engine.errors import look_up
+from pdcal_gui.engine.errors import InputError, look_up
 from pdcal_gui.engine.geometry.score import FORMS
 from pdcal_gui.study.model.kinds import Choice, SettingKind, Several, Switch, Text, Whole
-from pdcal_gui.study.model.periods import UNITS
+from pdcal_gui.study.model.periods import DATE_ORDERS, UNITS, readings
 from pdcal_gui.study.model.setting import Setting
 
 DecimalMark = Literal[".", ","]
@@ -46,6 +47,17 @@ _BLANKS = Choice({"good": "No default", "unknown": "Not known"}, "meaning of a b
 _SUMS = Choice({"totals": "Are totals", "data": "Are data"}, "meaning of sums")
 _DEFAULTED = Choice({"out": "Leave it out", "in": "Keep it"}, "treatment of a default grade")
 _SCORES = Choice({"numbers": "Numbers", "grades": "Grades"}, "kind of score")
+_ORDER = Choice(DATE_ORDERS, "order of dates")
+_GRADES_AT = Choice(
+    {
+        "snapshots": "The rows' own dates",
+        "month": "Each month's end",
+        "quarter": "Each quarter's end",
+        "year": "Each year's end",
+    },
+    "choice of dates for the grades",
+)
+HISTORY_OPTIONS = "observed_to", "horizon", "grades_at"
 
 
 @dataclass(frozen=True)
@@ -53,6 +65,17 @@ class ColumnName(Text):
     """The column that plays a role. A role `needs_rows` if counts by score would lose it."""
 
     needs_rows: bool = False
+
+
+class Day(Text):
+    """A date that reads in one way only. It is kept as 2024-12-31."""
+
+    def checked(self, value: Any, label: str) -> str:
+        text = value.isoformat()[:10] if isinstance(value, date) else super().checked(value, label)
+        days = {each.days[0] for each in readings([text.strip()])}
+        if len(days) != 1:
+            raise InputError(f"{label} must be a date such as 2024-12-31, but it is '{text}'.")
+        return days.pop().isoformat()
 
 
 def _option(label: str, kind: SettingKind, tip: str, blank: str = "", id: str = "") -> Setting[Any]:
@@ -108,7 +131,8 @@ class Roles:
     """What the columns mean.
 
     With a `form`, the score is built from the `characteristics`. `guessed` names the roles that
-    PDCal has filled and nobody has confirmed.
+    PDCal has filled and nobody has confirmed. With a `snapshot` or a `default_date`, the table is a
+    loan history, and `default` is the status at a row's date.
     """
 
     score: Annotated[str | None, _role("Score", "The column of scores or grades.", "")] = None
@@ -139,6 +163,40 @@ class Roles:
     ] = None
     rival: Annotated[
         str | None, _role("Second score", "Its AUC is set against the score's.", needs_rows=True)
+    ] = None
+    weight: Annotated[
+        str | None,
+        _role("Weight", "Sampling weights: 10 where one in ten was drawn.", "Equal for all", True),
+    ] = None
+    final: Annotated[
+        str | None,
+        _option(
+            "Final grade", ColumnName(needs_rows=True), "The grades after overrides.", "None",
+            "final_grade",
+        ),
+    ] = None  # fmt: skip
+    snapshot: Annotated[
+        str | None,
+        _role("Snapshot", "For a loan history: each row's date. Default is then the status at it."),
+    ] = None
+    default_date: Annotated[
+        str | None, _role("Default date", "For a loan history: the day of default, or a blank.")
+    ] = None
+    observed_to: Annotated[
+        str | None,
+        _option("Observed to", Day(), "The last date up to which defaults are known.", "Detect"),
+    ] = None
+    horizon: Annotated[
+        int | None,
+        _option("Horizon", Whole(1, 120), "The months in which a default counts.", "12"),
+    ] = None
+    grades_at: Annotated[
+        str | None,
+        _option("Grades at", _GRADES_AT, "For rating changes: when to take the grades.", "Detect"),
+    ] = None
+    date_order: Annotated[
+        str | None,
+        _option("Date order", _ORDER, "Settles whether 01/02 is in January.", "Detect"),
     ] = None
     characteristics: Annotated[
         tuple[str, ...], _option("Characteristics", Several(), "Numeric columns, for the geometry.")
@@ -197,7 +255,9 @@ class Roles:
 
     def changed(self, **changes: Any) -> "Roles":
         """A copy with these changes. What was said of a column does not hold for the next one."""
-        stale: dict[str, Any] = {"guessed": tuple(r for r in self.guessed if r not in changes)}
+        stale = self._stale_history(changes)
+        changes = {role: None for role in ("default", "period") if role in stale} | changes
+        stale["guessed"] = tuple(role for role in self.guessed if role not in changes)
         if changes.get("score") or changes.get("form"):
             stale |= {"score": None, "form": None, "higher_is": None, "grade_order": ()}
             stale |= {"scores_are": None, "default_grade": None}
@@ -211,10 +271,41 @@ class Roles:
             stale["pd_in_percent"] = False
         return replace(self, **(stale | changes))
 
+    def _stale_history(self, changes: dict[str, Any]) -> dict[str, Any]:
+        """What these changes undo, where a table becomes a loan history or ceases to be one."""
+        new, stale = replace(self, **changes), dict[str, Any]()
+        if changes.get("snapshot"):
+            stale["period"] = None
+        elif changes.get("period"):
+            stale["snapshot"] = None
+        # Only beside a snapshot is the default column a status, which may go with default dates.
+        if changes.get("default_date") and (not new.snapshot or "default" in self.guessed):
+            stale["default"] = None
+        elif changes.get("default") and not new.snapshot:
+            stale["default_date"] = None
+        if not replace(self, **(stale | changes)).is_history:
+            stale |= dict.fromkeys(HISTORY_OPTIONS)
+        return stale
+
     def confirmed(self, **choices: Any) -> "Roles":
         """A copy with these choices, which are then no guesses even if they change nothing."""
         roles = self.changed(**{k: v for k, v in choices.items() if getattr(self, k) != v})
         return replace(roles, guessed=tuple(r for r in roles.guessed if r not in choices))
+
+    @property
+    def is_history(self) -> bool:
+        """Whether defaults are counted in a window after each row's date."""
+        return bool(self.snapshot or self.default_date)
+
+    @property
+    def dated_by(self) -> str | None:
+        """The column from which the periods come."""
+        return self.snapshot or self.period
+
+    @property
+    def are_changes(self) -> bool:
+        """Whether a row is a change of rating, which holds until the next."""
+        return self.grades_at in UNITS
 
     @property
     def single(self) -> dict[str, str]:

@@ -83,7 +83,7 @@ def selected_cells(data: Dataset, selection: Selection) -> np.ndarray:
         )
     axes = []
     for noun, column, labels, only in (
-        ("period", data.roles.period, data.periods, selection.periods),
+        ("period", data.roles.dated_by, data.periods, selection.periods),
         ("segment", data.roles.segment, data.segments, selection.segments),
     ):
         if only and not labels:

@@ -84,6 +84,14 @@ class Body:
         """The cells of `typed` as they are kept, which may be as categories."""
         return self.frame[str(self.names.index(name))].alias(name)
 
+    def coded(self, name: str) -> tuple[np.ndarray, pl.Series]:
+        """Each row's text as a position among the column's distinct texts, or −1, and those."""
+        has_plain = f"{self.names.index(name)} plain" in self.frame.columns
+        cells = self.text(name) if has_plain else self.cells(name)
+        distinct = cells.unique(maintain_order=True).drop_nulls().cast(pl.String)
+        codes = cells.cast(pl.Enum(distinct)).to_physical().cast(pl.Int32).fill_null(-1)
+        return codes.to_numpy(), distinct
+
     def numbers(self, name: str, mark: DecimalMark | None, whole: bool = False) -> pl.Series:
         """A column's numbers, and null for every other cell."""
         plain = self.frame.get_column(f"{self.names.index(name)} plain", default=None)

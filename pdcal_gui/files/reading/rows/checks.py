@@ -27,10 +27,10 @@ def repeated_ids(body: Body, values: Values, roles: Roles) -> Check:
         return Check("ids", title, None, text)
     keys = pl.DataFrame({role: values[role] for role in ("ids", "period") if role in values})
     again = ~keys.select(pl.struct(pl.all()).is_first_distinct()).to_series()
-    within = " within a period" * bool(roles.period)
+    within = " within a period" * ("period" in values)
     if not again.any():
         return Check("ids", title, True, f"No id in '{roles.id}' is repeated{within}.")
-    advice = "" if roles.period else " If these are later dates, choose a period column."
+    advice = "" if within else " If these are later dates, choose a period column."
     text = (
         f"{counted(int(again.sum()), 'row')} repeat{'s' * (again.sum() == 1)} an earlier id in "
         f"'{roles.id}'{within}: {body.named(again)}. Each is counted as an obligor.{advice}"

@@ -13,20 +13,21 @@ from pdcal_gui.files.reading.labels import kind_of
 from pdcal_gui.files.reading.numbers import parse_number
 from pdcal_gui.files.reading.rows.body import Body
 from pdcal_gui.files.reading.sheets.sheet import null_unless, tidy
-from pdcal_gui.study.model.periods import UNITS, grouped, in_time_order, spelt_once
+from pdcal_gui.study.model.periods import UNITS, grouped, in_time_order, readings, spelt_once
 from pdcal_gui.study.model.reading import Doubt
 from pdcal_gui.study.model.roles import Roles
 
 Labelled = tuple[pl.Series, tuple[str, ...]]
 
 MOST_SEGMENTS = 200
+MOST_DATES = 40_000
 LEAST_PD = 1e-6
+TIME_OF_DAY = r"(?i)[ T]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([AP]M|Z|[+-]\d\d:?\d\d)?$"
 
 # Numbers this small beside labels such as 4a or 5+ are grades, not scores with typing errors.
 _HIGHEST_NUMBERED_GRADE = 30
-_MOST_DATES = 40_000
 _MOST_UNGROUPED = 60
-_TIME_OF_DAY = r"(?i)[ T]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([AP]M|Z|[+-]\d\d:?\d\d)?$"
+_WEIGHT_LIMITS = 1e-9, 1e9
 
 
 def refuse(body: Body, name: str, wrong: pl.Series, fault: str, advice: str = "") -> None:
@@ -150,6 +151,37 @@ def exposures(body: Body, name: str, roles: Roles) -> pl.Series:
     return numbers.fill_null(0)
 
 
+def weights(body: Body, name: str, roles: Roles, needed: pl.Series | None = None) -> pl.Series:
+    """The sampling weights, which every row that is `needed` must have. The others get 1."""
+    numbers = numbers_in(body, name, _without_positive_codes(roles), whole=False)[0]
+    wrong = ~numbers.is_between(*_WEIGHT_LIMITS).fill_null(False)
+    advice = "A weight is the number of obligors that a row stands for, such as 1 or 10."
+    fault = "a value that is not a sampling weight (a number above 0, from 1e-9 to 1e9)"
+    refuse(body, name, wrong if needed is None else wrong & needed, fault, advice)
+    return null_unless(~wrong, numbers).fill_null(1.0).alias(name) if wrong.any() else numbers
+
+
+def final_grades(body: Body, name: str, roles: Roles, grades: tuple[str, ...]) -> Labelled:
+    """The grades after overrides, spelt as the score's `grades` are. A gap has the label ""."""
+    text = body.text(name).fill_null("")
+    if len(distinct := text.unique().sort()) > MOST_GRADES:
+        raise InputError(
+            f"Column '{name}' has {len(distinct):,} values, and the most final grades there can "
+            f"be is {MOST_GRADES}."
+        )
+    known = {label_key(grade): grade for grade in grades}
+    labels = {
+        value: known.get(label_key(tidy(value)), "" if is_none else tidy(value))
+        for value, is_none in zip(distinct, is_gap(distinct, roles.missing), strict=True)
+    }
+    names = [*{label_key(label): label for label in labels.values() if label}.values()]
+    try:
+        ordered = grades if {*names} <= {*grades} else order_grades(names)
+    except InputError:
+        ordered = (*grades, *(each for each in names if each not in grades))
+    return _as_codes(text, labels, [*ordered, ""])
+
+
 def pds(body: Body, name: str, roles: Roles) -> pl.Series:
     """The PDs as fractions, kept off 0 and 1, at which a test would divide by zero."""
     numbers = amounts(body, name, roles)
@@ -202,18 +234,21 @@ def segments(body: Body, name: str) -> Labelled:
 def periods(body: Body, name: str, roles: Roles) -> Labelled:
     """The periods' codes and names. Each distinct value is one, unless dates are grouped."""
     text = body.text(name)
-    if text.head(1000).str.contains(_TIME_OF_DAY).any():
-        text = text.str.replace(_TIME_OF_DAY, "")
+    if text.head(1000).str.contains(TIME_OF_DAY).any():
+        text = text.str.replace(TIME_OF_DAY, "")
     distinct = text.unique().drop_nulls()
     undated = distinct.filter(distinct.str.contains(words.NO_DATE))
     if 0 < len(undated) < min(len(distinct), 4):
         body.notices.append(f"In '{name}', {listing(undated.sort())} is read as no date.")
         distinct = distinct.filter(~distinct.is_in(undated.implode()))
-    spellings = distinct.filter(~is_gap(distinct, roles.missing)).sort().head(_MOST_DATES + 1)
+    spellings = distinct.filter(~is_gap(distinct, roles.missing)).sort().head(MOST_DATES + 1)
     if spellings.is_empty():
         raise InputError(f"Column '{name}' holds no periods.")
     labels = [tidy(value) for value in spellings]
-    if len(labels) <= _MOST_DATES:
+    if len(labels) <= MOST_DATES:
+        for reading in readings(labels) if roles.date_order else ():
+            if reading.order == roles.date_order:
+                labels = [day.isoformat() for day in reading.days]
         labels = _group_dates(body, name, spelt_once(labels), roles.period_unit)
     names = [*{label_key(label): label for label in labels}.values()]
     if len(names) > MOST_PERIODS:
@@ -234,7 +269,8 @@ def _group_dates(body: Body, name: str, labels: list[str], unit: str | None) -> 
         if (by_unit := grouped(labels, unit)) is None:
             raise InputError(
                 f"Column '{name}' cannot be gathered into {unit}s: {listing(labels, 3)} are not "
-                "dates, or day and month cannot be told apart. Write them as 2024-07-31."
+                "dates, or day and month cannot be told apart. Write them as 2024-07-31, or say "
+                "the date order."
             )
         return by_unit
     months = grouped(labels, "month") if unit is None and len(labels) > _MOST_UNGROUPED else None

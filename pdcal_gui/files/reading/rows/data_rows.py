@@ -11,9 +11,9 @@ from pdcal_gui.study.model.roles import Roles
 
 def data_rows(table: InputTable, roles: Roles, shape: str) -> Body:
     """Read the columns that have a role, and those that help to tell totals from data."""
-    numeric = roles.score, roles.rival, roles.pd, roles.exposure, *roles.characteristics
+    numeric = roles.score, roles.rival, roles.pd, roles.exposure, roles.weight
     names = [*dict.fromkeys((*roles.columns, *_labels(table, roles, shape)))]
-    amounts = () if roles.decimal == "," else numeric
+    amounts = () if roles.decimal == "," else (*numeric, *roles.characteristics)
     body = read_body(table, names, amounts, shown=len(roles.columns), keep_totals=shape != "rows")
     keep_data(body, roles, shape)
     body.frame = body.frame.drop("lead")
@@ -24,16 +24,16 @@ def keep_data(body: Body, roles: Roles, shape: str) -> None:
     """Carry labels down, and leave out the totals."""
     labels = _labels(body.table, roles, shape)
     carry_labels_down(body, labels, roles)
-    if shape == "rows":
-        drop_subtotals(body, roles)
-    else:
+    if shape != "rows":
         drop_totals(body, labels, roles, shape)
+    elif roles.default not in (None, roles.score):
+        drop_subtotals(body, roles)
     if body.frame.is_empty():
         raise InputError(f"{body.table.source.name} has totals, but no rows of data.")
 
 
 def _labels(table: InputTable, roles: Roles, shape: str) -> list[str]:
     if shape == "rows":
-        return [name for name in (roles.score, roles.period, roles.segment) if name]
+        return [name for name in (roles.score, roles.dated_by, roles.segment) if name]
     labels = label_columns(table, roles) + [str(roles.default)] * (shape == "frequencies")
     return sorted(labels, key=table.header.columns.__getitem__)

@@ -10,7 +10,7 @@ from pdcal_gui.engine.data.sample import is_count
 from pdcal_gui.engine.errors import InputError, counted, listing
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.files.reading import vocabulary as words
-from pdcal_gui.files.reading.labels import kind_of
+from pdcal_gui.files.reading.labels import are_dates
 from pdcal_gui.files.reading.rows.body import Body
 from pdcal_gui.files.reading.rows.columns import is_gap, numbers_in, refuse
 from pdcal_gui.files.reading.rows.rates import as_fractions, defaults_from_rates
@@ -25,6 +25,10 @@ _NAMED_FLAGS = r"bad|good|.*default.*|.*performing|npl"
 def outcomes(body: Body, roles: Roles, shape: str) -> dict[str, pl.Series]:
     """The "defaults" of each row and, unless a row is one obligor, its "obligors"."""
     default, size = str(roles.default), str(roles.obligors)
+    if not roles.default:  # as in today's portfolio
+        zeros = pl.zeros(len(body.frame), pl.Boolean if shape == "rows" else pl.Float64, eager=True)
+        sizes = {} if shape == "rows" else {"obligors": _counts(body, size, roles)}
+        return {**sizes, "defaults": zeros}
     if shape == "rows":
         return {"defaults": flags(body, default, roles)}
     obligors = _counts(body, size, roles)
@@ -63,7 +67,9 @@ def rough_counts(body: Body, roles: Roles, shape: str) -> tuple[Floats, Floats]:
     default = str(roles.default)
     sizes = body.numbers(str(roles.obligors), roles.decimal, True).fill_null(0).to_numpy().clip(0)
     slack = np.zeros((len(sizes), 2))
-    if shape == "frequencies":
+    if not roles.default:
+        defaults = np.zeros(len(sizes))
+    elif shape == "frequencies":
         keys = [words.value_key(tidy(cell)) for cell in body.text(default)]
         chosen = {*map(words.value_key, roles.default_values)}
         defaults = sizes * [key in (chosen or words.DEFAULT_WORDS) for key in keys]
@@ -144,7 +150,7 @@ def flags(body: Body, name: str, roles: Roles) -> pl.Series:
     text = body.cells(name)
     distinct = text.unique().cast(pl.String).drop_nulls().sort()
     present = distinct.filter(~is_gap(distinct, ()))
-    is_dates = not roles.default_values and _are_dates(present.head(50).to_list())
+    is_dates = not roles.default_values and are_dates(present.head(50).to_list())
     if is_dates:
         meant = {value: not re.search(words.NO_DATE, value) for value in present}
     else:
@@ -166,11 +172,6 @@ def flags(body: Body, name: str, roles: Roles) -> pl.Series:
             f"Every date in '{name}' counts as a default, however long after the score it lies."
         )
     return null_unless(known, bad).alias(name)
-
-
-def _are_dates(values: list[str]) -> bool:
-    real = [value for value in values if not re.search(words.NO_DATE, value)]
-    return bool(real) and all(len(value) > 5 and kind_of(value) == "period" for value in real)
 
 
 def _meanings(body: Body, name: str, distinct: pl.Series, roles: Roles) -> dict[str, bool]:
