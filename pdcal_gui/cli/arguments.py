@@ -11,14 +11,14 @@ from pdcal_gui.files.export.rows_writer import ROW_SUFFIXES
 from pdcal_gui.study.analyses.analysis import Analysis
 from pdcal_gui.study.model import kinds
 from pdcal_gui.study.model.register import Register
-from pdcal_gui.study.model.roles import ColumnName, Roles, Source, options_of
+from pdcal_gui.study.model.roles import ColumnName, Day, Roles, Source, options_of
 from pdcal_gui.study.model.setting import Setting
 from pdcal_gui.study.model.settings import GROUPS
 
 _PREFIX = "keyword."
 _METAVARS = {
     ColumnName: "COLUMN", kinds.Text: "TEXT", kinds.Number: "X", kinds.Whole: "N",
-    kinds.Choice: "ID", kinds.Scale: "PRESET|FILE", kinds.PeriodName: "PERIOD",
+    kinds.Choice: "ID", kinds.Scale: "PRESET|FILE", kinds.PeriodName: "PERIOD", Day: "DATE",
 }  # fmt: skip
 _MOST_CHOICES_LISTED = 15
 _REGIONAL = "write CSV with the list separator and decimal mark of Windows, for this Excel"

@@ -13,11 +13,11 @@ from pdcal_gui.api.outputs import Outputs, named_inputs
 from pdcal_gui.cli import arguments
 from pdcal_gui.cli.terminal import result_text, table_text
 from pdcal_gui.engine.calibration.registry import methods
-from pdcal_gui.engine.data.synthetic import DEMOS
+from pdcal_gui.engine.data.demos import DEMO_NAMES
 from pdcal_gui.files.export.rated_rows import rate_rows
 from pdcal_gui.files.export.rows_writer import require_rows_format, save_rows
 from pdcal_gui.files.formats import STUDY_SUFFIX
-from pdcal_gui.files.reading.sheets.sources import DEMO_PERIOD
+from pdcal_gui.files.reading.sheets.demo_tables import demo_roles
 from pdcal_gui.files.stored.opening import is_study, open_rating, open_study
 from pdcal_gui.files.writing import check_targets
 from pdcal_gui.study.analyses.analysis import Analysis
@@ -25,7 +25,7 @@ from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
 from pdcal_gui.study.analyses.league.ranking import MORE_SCALES
 from pdcal_gui.study.analyses.registry import ANALYSES
 from pdcal_gui.study.display.tables import Column, Table
-from pdcal_gui.study.model.roles import Roles, Source
+from pdcal_gui.study.model.roles import Roles, Source, options_of
 from pdcal_gui.study.report.result_json import result_json
 from pdcal_gui.study.report.result_set import ResultSet
 from pdcal_gui.version import __version__
@@ -56,7 +56,7 @@ def _parser() -> argparse.ArgumentParser:
         arguments.add_reading(added)
         arguments.add_study(added, each)
     demo = command("demo", "Calibrate a synthetic portfolio.", partial(_analyse, CALIBRATION))
-    demo.add_argument("demo", nargs="?", default="consumer", choices=DEMOS)
+    demo.add_argument("demo", nargs="?", default="consumer", choices=DEMO_NAMES)
     arguments.add_study(demo, CALIBRATION)
     arguments.add_apply(command("apply", "Give new scores their PDs and grades.", _apply))
     command("methods", "List the calibration methods.", _methods)
@@ -67,7 +67,7 @@ def _analyse(analysis: Analysis[Any], args: argparse.Namespace) -> str:
     """Run an analysis's command, write its files, and return what to print."""
     given, command = arguments.keywords_of(args), analysis.command
     if "demo" in args:
-        source, given["period"] = Source(demo=args.demo), DEMO_PERIOD
+        source, given = Source(demo=args.demo), _demo_keywords(args.demo) | given
     else:
         source = Source(args.file, sheet=given.get("sheet"))
     inputs = named_inputs(given)
@@ -92,6 +92,12 @@ def _analyse(analysis: Analysis[Any], args: argparse.Namespace) -> str:
     if args.json:
         return result_json(result_set)
     return "\n".join([result_text(result_set), *(f"Saved {path}" for path in outputs.paths)])
+
+
+def _demo_keywords(key: str) -> dict[str, Any]:
+    roles = demo_roles(key)
+    given = {each.id: x for role, each in options_of(Roles).items() if (x := getattr(roles, role))}
+    return given | ({"scale": ["own"]} if roles.final else {})  # to which its final grades belong
 
 
 def _apply(args: argparse.Namespace) -> str:

@@ -10,6 +10,9 @@ import numpy as np
 from pdcal_gui.engine.data.rows import Coded, Rows
 from pdcal_gui.engine.data.sample import ScoreAxis
 from pdcal_gui.engine.data.synthetic import DEMOS
+from pdcal_gui.engine.history.cohorts import History, follow
+from pdcal_gui.engine.history.counting import count_windows
+from pdcal_gui.engine.history.months import month_end
 from pdcal_gui.engine.progress import in_steps
 from pdcal_gui.study.analyses.assessment.analysis import ASSESSMENT
 from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
@@ -76,10 +79,16 @@ def _planes(study: Study) -> None:
     plane_view(study, "coefficients", None, 4, 4)
 
 
+def _history(_: Study) -> None:
+    each, days = np.arange(48), [month_end(12 * 2020 + month) for month in range(24)]
+    cohorts = follow(History(each // 24, each % 24, days, each == 20), 12, days[-1])
+    count_windows(cohorts, each / 2).between(np.array([3.0]))
+
+
 def _steps() -> Iterator[Callable[[Study], object]]:
     """The jobs, roughly in the order in which an analyst meets them."""
     yield from (CALIBRATION.result, ASSESSMENT.result, NEXT_YEAR.result, OWN_LOWEST_PD.result)
-    yield from (QUICK_LOWEST_PD.result, _planes, VALIDATION.result)
+    yield from (_history, QUICK_LOWEST_PD.result, _planes, VALIDATION.result)
     yield from (analysis.result for analysis in ANALYSES if analysis not in _SLOW)
     yield lambda _: QUICK_LOWEST_PD.result(_study(70_000))  # a large sample has other kernels
     yield lambda study: next(iter(SAMPLE_SIZE.run(study)))

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from pdcal_gui.engine.data.demos import DEMO_TITLES
+from pdcal_gui.engine.data.demos import DEMO_NAMES
 from pdcal_gui.files.folders import cache_kernels, own_folder
 from pdcal_gui.ui.shell import system
 
@@ -14,7 +14,7 @@ from pdcal_gui.ui.shell import system
 def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="pdcal-gui", description="Open the PDCal window.")
     parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a table or a study")
-    parser.add_argument("--demo", choices=DEMO_TITLES, help="open a synthetic portfolio")
+    parser.add_argument("--demo", choices=DEMO_NAMES, help="open a synthetic portfolio")
     args = parser.parse_args(argv)
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # until there is a window, nothing can be lost
     if sys.platform.startswith("linux"):

@@ -12,7 +12,7 @@ from pdcal_gui.files.reading.history_guess import as_history
 from pdcal_gui.files.reading.roles import complete_roles, offers
 from pdcal_gui.files.reading.rows.body import read_body
 from pdcal_gui.files.reading.shapes import is_numeric
-from pdcal_gui.files.reading.sheets.sources import DEMO_PERIOD
+from pdcal_gui.files.reading.sheets.demo_tables import demo_roles
 from pdcal_gui.files.reading.tables.table import InputTable
 from pdcal_gui.files.reading.vocabulary import name_key
 from pdcal_gui.study.model.dataset import Dataset, Preview
@@ -69,7 +69,7 @@ def inspect_source(source: Source, earlier: Roles | None = None) -> Inspection:
     table = open_portfolio(source)
     source = replace(table.source, sheet=table.as_written.sheet.name)
     if source.demo:
-        earlier = Roles(period=DEMO_PERIOD)
+        earlier = demo_roles(source.demo)
     if not (earlier and {*earlier.columns} <= {*table.header.columns}):
         earlier = complete_roles(table, Roles(period=_year_column(table)))
         return Inspection(source, table.preview, as_history(table, earlier) or earlier, table)

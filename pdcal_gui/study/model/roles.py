@@ -9,8 +9,8 @@ from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_type_hints
 
+from pdcal_gui.engine.data.demos import DEMO_NAMES
 from pdcal_gui.engine.data.sample import Direction
-from pdcal_gui.engine.data.synthetic import DEMOS
 from pdcal_gui.engine.errors import InputError, look_up
 from pdcal_gui.engine.geometry.score import FORMS
 from pdcal_gui.study.model.kinds import Choice, SettingKind, Several, Switch, Text, Whole
@@ -114,7 +114,7 @@ class Source:
     @property
     def name(self) -> str:
         if self.demo:
-            return look_up(DEMOS, self.demo, "demo").name
+            return look_up(DEMO_NAMES, self.demo, "demo")
         return self.path.name if self.path else "Pasted cells"
 
     @property

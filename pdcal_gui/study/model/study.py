@@ -9,9 +9,9 @@ from typing import Any, TypeVar
 from pdcal_gui.engine.calibration.method import Options
 from pdcal_gui.engine.data.grade_order import label_key
 from pdcal_gui.engine.data.splits import require_later_period
-from pdcal_gui.engine.data.synthetic import DEMOS
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.grading.scale import AnyScale
+from pdcal_gui.engine.history.synthetic import DEMO_ASSET_CLASSES
 from pdcal_gui.engine.validation.lights import Rules
 from pdcal_gui.study.model import selection, settings
 from pdcal_gui.study.model.cohorts import dates_of
@@ -298,7 +298,7 @@ class Study:
             return self.reread(data)
         values = {each: v for each, v in self.scenario.values.items() if not each.per_portfolio}
         if now.demo:
-            values[settings.ASSET_CLASS] = DEMOS[now.demo].asset_class
-        elif was.demo and values.get(settings.ASSET_CLASS) == DEMOS[was.demo].asset_class:
+            values[settings.ASSET_CLASS] = DEMO_ASSET_CLASSES[now.demo]
+        elif was.demo and values.get(settings.ASSET_CLASS) == DEMO_ASSET_CLASSES[was.demo]:
             del values[settings.ASSET_CLASS]
         return Study(data, scenarios=(Scenario().with_settings(values),))

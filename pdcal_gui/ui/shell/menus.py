@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
-from pdcal_gui.engine.data.demos import DEMO_TITLES
+from pdcal_gui.engine.data.demos import DEMO_NAMES
 from pdcal_gui.ui.document.recovery import Unsaved
 from pdcal_gui.ui.widgets.theme import THEMES
 
@@ -94,7 +94,7 @@ class Menus(QObject):
                 else:
                     self.actions[entry[0]] = self.add(menu, entry[1], None, *entry[2:])
         self.actions["export"].setToolTip("Save every result in one workbook (Ctrl+E)")
-        for key, (name, _) in DEMO_TITLES.items():
+        for key, name in DEMO_NAMES.items():
             self.add(self.submenus["demos"], name, partial(self.demo_chosen.emit, key))
         self.themes, group = dict[str, QAction](), QActionGroup(window)
         for name in THEMES:

@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from pdcal_gui.engine.data.demos import DEMO_TITLES
+from pdcal_gui.engine.data.demos import DEMO_CONTENTS, DEMO_NAMES
 from pdcal_gui.ui.document.recovery import RecoveryFile, Unsaved
 from pdcal_gui.ui.shell.menus import Menus
 from pdcal_gui.ui.widgets.controls import boxed, column, label, push_button, row, scrolling
@@ -32,16 +32,17 @@ class Welcome(QWidget):
         self.paste = push_button("Paste cells", tip, actions["paste"].trigger)
         self.tutorial = _link("Ten-minute tutorial", actions["tutorial"].trigger)
         self.demos = {
-            key: _link(f"{name}, {size:,} loans", partial(menus.demo_chosen.emit, key))
-            for key, (name, size) in DEMO_TITLES.items()
+            key: _link(f"{name}, {DEMO_CONTENTS[key]}", partial(menus.demo_chosen.emit, key))
+            for key, name in DEMO_NAMES.items()
         }
         self.recent: list[QPushButton] = []
         self.unsaved: list[tuple[QPushButton, QPushButton]] = []
         self._lists = row()
         intro = (
             "Turn credit scores into PDs, and test every grade.\n\nThe table needs a score or a "
-            "grade and a default flag for each obligor, or counts for each score. You can also "
-            "drop a file on this window."
+            "grade and a default flag for each obligor, or counts for each score. It may also be a "
+            "loan history, with a row for each obligor and date. You can drop a file on this "
+            "window."
         )
         card = column(
             label("PDCal", "heading", 2.6),

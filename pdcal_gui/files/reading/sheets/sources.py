@@ -7,12 +7,12 @@ from functools import cache
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
-from pdcal_gui.engine.data.synthetic import DEMOS
-from pdcal_gui.engine.errors import InputError, look_up
+from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.files.disk import Contents
 from pdcal_gui.files.formats import STUDY_SUFFIX, WORKBOOK_SUFFIXES
 from pdcal_gui.files.reading.sheets import parquet_reader
+from pdcal_gui.files.reading.sheets.demo_tables import demo_text
 from pdcal_gui.files.reading.sheets.excel_reader import Workbook, is_workbook
 from pdcal_gui.files.reading.sheets.limits import require_text_size
 from pdcal_gui.files.reading.sheets.markup_reader import is_markup, read_markup
@@ -22,8 +22,6 @@ from pdcal_gui.files.reading.sheets.statistics_reader import package_of, read_st
 from pdcal_gui.files.reading.sheets.text_reader import read_text
 from pdcal_gui.files.reading.sheets.zip_reader import zipped_tables
 from pdcal_gui.study.model.roles import Source
-
-DEMO_PERIOD = "year"
 
 _ZIP_SIGNATURES = b"PK\x03\x04", b"PK\x05\x06"
 
@@ -38,7 +36,8 @@ class Sheets(NamedTuple):
 
 def open_sheets(source: Source) -> Sheets:
     checkpoint(f"Reading {source.name}")
-    contents = Contents(source.name, source.path or _demo_or_pasted_text(source).encode())
+    text = demo_text(source.demo) if source.demo else source.pasted or ""
+    contents = Contents(source.name, source.path or text.encode())
     suffix = source.path.suffix.lower() if source.path else ""
     if suffix == STUDY_SUFFIX:
         raise InputError(f"{source.name} is a study, and a table is needed here.")
@@ -101,11 +100,3 @@ def _unpacked(contents: Contents) -> bytes:
     if contents.packed:
         require_text_size(contents)
     return contents.read()
-
-
-def _demo_or_pasted_text(source: Source) -> str:
-    if not source.demo:
-        return source.pasted or ""
-    lines = look_up(DEMOS, source.demo, "demo").counts_by_year()
-    header = "score", "obligors", "defaults", DEMO_PERIOD
-    return "\n".join(",".join(map(str, line)) for line in (header, *lines))
