@@ -10,7 +10,7 @@ from typing import Any
 
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.grading.scale import OwnGrades
-from pdcal_gui.files.reading.dataset_reader import load, load_like, read_dataset
+from pdcal_gui.files.reading.dataset_reader import load, load_like, load_today, read_dataset
 from pdcal_gui.files.reading.inspection import reopened
 from pdcal_gui.files.reading.roles import complete_roles
 from pdcal_gui.files.reading.typed_settings import parse_setting
@@ -46,6 +46,9 @@ ACTIONS: tuple[Setting[Any], ...] = (
     Setting("scenario", "Scenario", Text(), None, "Use this one. A new name adds a copy."),
     Setting("second", "Second file", Text(), None, "A later sample with the same columns."),
     Setting("second_sheet", "Its sheet", Text(), None, "The sheet of the second file."),
+    Setting(
+        "today", "Today's portfolio", Text(), None, "Today's obligors, to compare the sample with."
+    ),
     Setting("scale_pds", "Scale's PDs", Switch(), False, "Test the PDs that the scale gives."),
 )
 _EXCLUSIVE = (
@@ -97,7 +100,7 @@ def reading_options(kind: type, keywords: Keywords) -> dict[str, Any]:
 
 def input_files(keywords: Keywords) -> list[Path]:
     """The files that keywords name, which no output may overwrite."""
-    named = keywords.get("second"), *_as_list(keywords.get(SCALE.id))
+    named = keywords.get("second"), keywords.get("today"), *_as_list(keywords.get(SCALE.id))
     return [Path(each) for each in named if isinstance(each, str | PathLike)]
 
 
@@ -116,12 +119,14 @@ def _with_settings(study: Study, keywords: Keywords) -> Study:
     if WEIGHTS.id in keywords:
         weights = _weights(keywords[WEIGHTS.id], study.dataset.roles.characteristics)
         study = study.with_settings({WEIGHTS: weights})
-    if second := keywords.get("second"):
+    if second := keywords.get("second") or keywords.get("today"):
         if not isinstance(second, str | PathLike):
             raise InputError(f"The second file must be given by its name, not as '{second}'.")
         source = Source(Path(second), sheet=keywords.get("second_sheet"))
+        if keywords.get("today"):
+            return replace(study.reread(study.dataset), second=load_today(source, study.dataset))
         return replace(study, second=_second(source, study))
-    return study.reread(study.dataset) if "second" in keywords else study
+    return study.reread(study.dataset) if {"second", "today"} & {*keywords} else study
 
 
 def _settings(keywords: Keywords) -> Changes:

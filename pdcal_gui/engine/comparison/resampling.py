@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pdcal_gui.engine.calibration.curve import bounded
 from pdcal_gui.engine.calibration.method import Calibrator, Method, Options
 from pdcal_gui.engine.calibration.methods.cubic import CUBIC_LOGISTIC, RoughCubic
 from pdcal_gui.engine.comparison.passing import search_limit
 from pdcal_gui.engine.comparison.sweep import grading, sweep
+from pdcal_gui.engine.data.grid import grid_of
 from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.data.splits import resample
 from pdcal_gui.engine.errors import PdcalError
@@ -86,6 +88,11 @@ def resampled(
     """Fit the method to each resample, and seek its lowest green PD there."""
     method = replace(method, prepare=RoughCubic) if method is CUBIC_LOGISTIC else method
     greens = np.full(RESAMPLES, np.nan)
+    pooled = 1.0  # a resample has no dates, so its mean PD is the pooled one
+    if options.dates and central_tendency:
+        curve, grid = Calibrator(sample, method, options).curve(central_tendency), grid_of(sample)
+        mean = float(grid.shares @ bounded(curve.shape.pd_on(grid), curve.floor))
+        pooled, central_tendency = mean / central_tendency, mean
     exposures, pds = np.full((2, RESAMPLES, len(scale.names)), np.nan)
 
     def fill(number: int) -> None:
@@ -105,7 +112,7 @@ def resampled(
 
     fill(0)  # alone, so that the sample's cache is filled only once
     in_parallel(fill, range(1, RESAMPLES))
-    return Resampled(greens, exposures, pds)
+    return Resampled(greens / pooled, exposures, pds)
 
 
 def _first_green(

@@ -219,7 +219,7 @@ PLANE = Analysis(
     title="PD–AR plane",
     summary="Find the lowest passing PDs, their capital, and the plane.",
     settings=(PD_RANGE, AR_RANGE, STEPS),
-    inputs=(settings.METHOD, *settings.SHAPE, *settings.GRADING, settings.CENTRAL_TENDENCY),
+    inputs=(settings.METHOD, *settings.SHAPE, *settings.GRADING, *settings.SEARCH_START),
     run=_run,
     describe=_describe,
     command=Command(also=(LOWEST_PD, CAPITAL), for_one_run=(PD_RANGE, AR_RANGE, STEPS)),

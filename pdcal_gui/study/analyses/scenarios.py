@@ -199,6 +199,7 @@ def side_by_side(all_settings: Callable[[], Settings]) -> Analysis[tuple[Outcome
         run=lambda study: [tuple(_outcomes(study))],
         describe=describe,
         on_request=False,
+        of_one_curve=False,
         applies=lambda study: len(study.scenarios) > 1,
         command=Command(calibrated=None),
         section="scenarios",

@@ -18,7 +18,7 @@ from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Table
 from pdcal_gui.study.model.kinds import Several, Whole
 from pdcal_gui.study.model.setting import Setting
-from pdcal_gui.study.model.settings import A_METHOD, SEED, SELECTION, SHAPE
+from pdcal_gui.study.model.settings import A_METHOD, SEED, SELECTED_DATA, SHAPE
 from pdcal_gui.study.model.study import Study
 
 QUANTILES = 0.1, 0.5, 0.9
@@ -52,7 +52,7 @@ class SplitBenchmark:
 
 
 def benchmarking(study: Study) -> Iterator[SplitBenchmark]:
-    total, options = study[SPLITS], replace(study.options, target_ar=None)
+    total, options = study[SPLITS], replace(study.options, target_ar=None, dates=())
     methods, sample = tuple(map(method_named, study[BENCHMARKED])), study.selected.sample
     if not methods:
         raise InputError("Choose at least one method to set against logistic regression.")
@@ -141,7 +141,7 @@ SPLIT_BENCHMARK = Analysis(
     version=2,
     settings=(BENCHMARKED, SPLITS, SEED),
     inputs=SHAPE,
-    data_inputs=SELECTION,
+    data_inputs=SELECTED_DATA,
     run=benchmarking,
     describe=_describe,
     stored_as=SplitBenchmark,

@@ -48,6 +48,16 @@ def has_dates(data: Dataset) -> bool:
     return bool(data.windows or len(dates_of(data)) > 1)
 
 
+def starts_of(data: Dataset) -> tuple[str, ...]:
+    """The names of all the table's cohorts."""
+    return data.windows.starts if data.windows else tuple(dates_of(data))
+
+
+def years_of(data: Dataset) -> tuple[str, ...]:
+    """The year in which each of those cohorts starts."""
+    return tuple(str(m // 12) for m in data.windows.months) if data.windows else starts_of(data)
+
+
 def dates_of(data: Dataset) -> dict[str, tuple[str, ...]]:
     """The periods of each date. Those of a plain table are gathered into years if they can be."""
     return _dates(data.periods or tuple(data.sample.periods), data.windows is None)

@@ -296,7 +296,8 @@ FEWEST_DEFAULTS = Setting("fewest_defaults", "Fewest defaults for a conclusion",
 CENTRAL_TENDENCY = Setting[float | None](
     "central_tendency", "Central tendency",
     Number(True, True, partial(require_target_pd, what="The central tendency")), None,
-    "The PD that the bank expects in the long run. No lower PD is considered.",
+    "The PD that the bank expects in the long run. No lower PD is considered. Unless the level of "
+    "calibration is the pooled sample, a blank stands for the long-run rate.",
     blank=_OBSERVED, caption="Central &tendency", per_portfolio=True,
 )
 CAPITAL_RULES = Setting[str | None](
@@ -405,15 +406,18 @@ CONSERVATISM: Settings = MARGIN_CONFIDENCE, VARIANCE, UPPER_BOUND, ADD_ON_A, ADD
 # fmt: on
 
 SELECTION: Settings = ONLY_PERIODS, ONLY_SEGMENTS
-FITTED_DATA: Settings = *SELECTION, TEST_FROM, REFIT, BY_SEGMENT, SHOWN_SEGMENT
+SELECTED_DATA: Settings = *SELECTION, BY_SEGMENT, SHOWN_SEGMENT
+FITTED_DATA: Settings = *SELECTED_DATA, TEST_FROM, REFIT
 PERIOD: Settings = (
     LONG_RUN_FROM, LONG_RUN_TO, STARTING_MONTH, BAD_YEARS, BAD_SHARE, WEIGH_BAD_YEARS, OUTSIDE_RATES
 )  # fmt: skip
 TARGET: Settings = TARGET_PD, LONG_RUN, SEGMENT_TARGETS, *PERIOD
 CURVE: Settings = METHOD, *TARGET, *OPTIONS
 GRADING: Settings = SCALE, OWN_SCALE, *RULES
-PASSING: Settings = CENTRAL_TENDENCY, *IRB
+SEARCH_START: Settings = CENTRAL_TENDENCY, LEVEL, *PERIOD
+PASSING: Settings = *SEARCH_START, *IRB
 MARGIN: Settings = MARGIN_APPLIED, *CONSERVATISM, REGISTER, MARGIN_C, AUTOCORRELATION
+TARGET_CHECKS: Settings = TARGET_REASON, MARGIN_CONFIDENCE, AUTOCORRELATION
 REPORT: Settings = TITLE, COMMENTS, SECTIONS, FURTHER
 GROUPS: dict[str, Settings] = {
     "Data": (*FITTED_DATA, ON_SECOND),
@@ -421,7 +425,7 @@ GROUPS: dict[str, Settings] = {
     "Long-run rate": (LONG_RUN, *PERIOD, OUTSIDE_SOURCE, SEGMENT_TARGETS, TARGET_REASON),
     "Traffic lights": GRADING,
     "Assessment": LIMITS,
-    "Lowest passing PD and capital": (*PASSING, CAPITAL_RULES, CAPITAL_CONFIRMED),
+    "Lowest passing PD and capital": (CENTRAL_TENDENCY, *IRB, CAPITAL_RULES, CAPITAL_CONFIRMED),
     "Report": REPORT,
     "Adjustments": MARGIN,
 }

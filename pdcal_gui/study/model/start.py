@@ -20,6 +20,8 @@ def started(study: Study, before: Dataset | None = None) -> Study:
     usual_scale = study[settings.SCALE] == settings.SCALE.default
     if usual_scale and _is_graded(data) and not (before and _is_graded(before)):
         changes[settings.OWN_SCALE] = True
+    if data.windows and not (before and before.windows) and not study[settings.TARGET_PD]:
+        changes[settings.LONG_RUN] = True
     # The curve in use still gets the latest years, which no bank would leave out unasked.
     first = _first_tested(study)
     split: dict[Setting[Any], Any] = {settings.TEST_FROM: first, settings.REFIT: True}

@@ -1,6 +1,7 @@
 """A scenario's long-run default rate, and the target PD that follows from its settings."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,8 @@ from pdcal_gui.study.model.cohorts import Cohorts, cohorts_of, has_dates
 from pdcal_gui.study.model.scenario import Changes
 from pdcal_gui.study.model.settings import LONG_RUN, SEGMENT_TARGETS, TARGET_PD
 from pdcal_gui.study.model.study import Study
+
+FEWEST_YEARS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +53,12 @@ class LongRun:
     @property
     def starts(self) -> list[str]:
         return [self.cohorts.starts[i] for i in np.flatnonzero(self.used)]
+
+    @property
+    def months(self) -> int:
+        """How many months the period's windows cover, from the first start to the last end."""
+        starts = self.calendar.months
+        return int(starts[-1] - starts[0] + max(self.cohorts.horizon, 12))
 
     @property
     def outside_rates(self) -> Floats:
@@ -145,6 +154,15 @@ def long_run(study: Study, sample: Sample | None = None) -> LongRun:
     )
 
 
+def usable_long_run(study: Study) -> float | None:
+    """The long-run rate, if there is one of several windows that could be the target."""
+    with suppress(FitError):
+        own = long_run(study) if has_long_run(study) else None
+        if own and len(own.rates) > 1 and own.rate < 1 and not own.why_no_target:
+            return own.rate
+    return None
+
+
 def _period(study: Study, cohorts: Cohorts) -> tuple[np.ndarray, np.ndarray]:
     """Which windows are in the period, and which of those are used. A bound may be a year."""
     starts, used = np.array(cohorts.starts), np.ones(len(cohorts.starts), bool)
@@ -177,8 +195,13 @@ def typed_target(study: Study) -> float | None:
         raise FitError(
             f"There is no segment {listing(unknown)} for a target: see {listing(names)}."
         )
-    own = (pd for name, pd in targets if label_key(name) == label_key(str(study.segment)))
-    return next(own, study[TARGET_PD])
+    return (segment_target(study, study.segment) if study.segment else None) or study[TARGET_PD]
+
+
+def segment_target(study: Study, segment: str) -> float | None:
+    """The target that is typed for this segment alone."""
+    own = (pd for name, pd in study[SEGMENT_TARGETS] if label_key(name) == label_key(segment))
+    return next(own, None)
 
 
 def has_target(study: Study) -> bool:
@@ -204,8 +227,7 @@ def target_pd(study: Study, sample: Sample | None = None) -> float | None:
         if not own.rate:
             raise FitError(own.why_no_target)
         return own.rate
-    shared = typed_target(study.with_settings({TARGET_PD: None})) is None
-    if typed and study.segment and shared:
+    if typed and study.segment and not segment_target(study, study.segment):
         part, whole = study.fitted.sample, study.as_one().fitted.sample
         if not part.defaults:
             raise FitError("The segment has no defaults. Give it a target PD of its own.")
@@ -214,9 +236,16 @@ def target_pd(study: Study, sample: Sample | None = None) -> float | None:
     return typed
 
 
+def search_start(study: Study) -> float | None:
+    """The lowest target PD that a search considers, or None for the sample's default rate."""
+    if (typed := study[settings.CENTRAL_TENDENCY]) or not (dates := study.options.dates):
+        return typed
+    return usable_long_run(study) or dated_rate(study.fitted.sample, dates) or None
+
+
 def as_target(study: Study, pd: float | None) -> Changes:
     """The changes that make this PD the target of the curve that is shown."""
     if (name := study.segment) is None:
-        return {TARGET_PD: pd, LONG_RUN: False}
+        return {TARGET_PD: pd}
     others = [(n, each) for n, each in study[SEGMENT_TARGETS] if label_key(n) != label_key(name)]
     return {SEGMENT_TARGETS: [*others, (name, pd)] if pd else others}

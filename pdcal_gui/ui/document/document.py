@@ -1,11 +1,13 @@
 """The open study: every edit goes through here, and results follow in the background."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
 from pdcal_gui.engine.calibration.registry import method_named
+from pdcal_gui.engine.errors import PdcalError
 from pdcal_gui.engine.grading.scale import MasterScale
 from pdcal_gui.study.analyses.analysis import Analysis
 from pdcal_gui.study.analyses.assessment.analysis import ASSESSMENT, with_red_tests
@@ -16,12 +18,12 @@ from pdcal_gui.study.analyses.lowest_pd.analysis import OWN_LOWEST_PD, QUICK_LOW
 from pdcal_gui.study.analyses.lowest_pd.comparison import Passing
 from pdcal_gui.study.analyses.outlook.analysis import NEXT_YEAR
 from pdcal_gui.study.analyses.validation.analysis import VALIDATION
-from pdcal_gui.study.analyses.validation.over_time import long_run
 from pdcal_gui.study.model.history import History
 from pdcal_gui.study.model.scenario import Changes
 from pdcal_gui.study.model.setting import Setting
-from pdcal_gui.study.model.settings import METHOD, OWN_SCALE, SCALE, TARGET_AR, TARGET_PD
+from pdcal_gui.study.model.settings import LONG_RUN, METHOD, OWN_SCALE, SCALE, TARGET_AR
 from pdcal_gui.study.model.study import Study
+from pdcal_gui.study.model.target import as_target, follows_long_run
 from pdcal_gui.ui.document.runner import AnalysisRunner
 from pdcal_gui.ui.document.workers import RedrawQueue, Worker
 
@@ -65,6 +67,17 @@ class Document(QObject):
     @property
     def status(self) -> str:
         return self.calibration.status
+
+    @property
+    def segments(self) -> list[str]:
+        """The segments that each have their own curve. If they cannot, the `status` says why."""
+        with suppress(PdcalError):
+            return self.study.segments
+        return []
+
+    @property
+    def segment(self) -> str | None:
+        return self.study.segment if self.segments else None
 
     @property
     def scale(self) -> MasterScale:
@@ -125,24 +138,24 @@ class Document(QObject):
 
     def adopt(self, method: str, target_pd: float, target_ar: float | None) -> None:
         """Calibrate with this method and these targets. The observed rate stays a blank target."""
-        rate = self.results.data.sample.default_rate if self.results else None
-        observed = target_pd == rate and not method_named(method).prudent
-        target = None if observed else target_pd
-        self.edit("adopt", {METHOD: method, TARGET_PD: target, TARGET_AR: target_ar})
+        study, rate = self.study, self.results.data.sample.default_rate if self.results else None
+        usual = target_pd == rate and not (study[LONG_RUN] or study.options.dates or self.segment)
+        target = None if usual and not method_named(method).prudent else target_pd
+        self.edit("adopt", {METHOD: method, TARGET_AR: target_ar, **as_target(study, target)})
 
     def adopt_lowest_green(self, outcome: Passing | None) -> None:
         if outcome and outcome.green:
             self.adopt(outcome.method.id, outcome.green, self.study[TARGET_AR])
 
     @property
-    def long_run_rate(self) -> float | None:
-        """The mean of the yearly default rates, where that could be a target PD."""
-        mean = long_run(self.results.selected.sample) if self.results else None
-        return mean.rate if mean and 0 < mean.rate < 1 and not mean.one_year else None
+    def offered_long_run(self) -> float | None:
+        """The long-run rate, if it could be the target PD and is not."""
+        results = self.results
+        return results.long_run_rate if results and not follows_long_run(results.study) else None
 
     def adopt_long_run(self) -> None:
-        if self.calibration.current and self.long_run_rate:
-            self.set(TARGET_PD, self.long_run_rate)
+        own = self.study[LONG_RUN] and self.segment  # the other segments keep their targets
+        self.edit("long-run target", as_target(self.study, None) if own else {LONG_RUN: True})
 
     def undo(self) -> None:
         self.history.undo()

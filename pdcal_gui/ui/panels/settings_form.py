@@ -10,7 +10,8 @@ from pdcal_gui.engine.errors import InputError, counted
 from pdcal_gui.files.reading.typed_settings import parse_setting
 from pdcal_gui.study.model import kinds
 from pdcal_gui.study.model.setting import Setting
-from pdcal_gui.study.model.settings import A_METHOD, Settings
+from pdcal_gui.study.model.settings import A_METHOD, TARGET_PD, Settings
+from pdcal_gui.study.model.target import as_target, segment_target
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.widgets import controls
 from pdcal_gui.ui.widgets.controls import ComboBox, Field, Message, with_blank
@@ -54,6 +55,14 @@ class SettingsForm(QWidget):
     def __getitem__(self, setting: Setting[Any]) -> Any:
         return self._controls[setting]
 
+    def value(self, setting: Setting[Any]) -> Any:
+        """The value that the setting's control shows."""
+        return self._document.study[setting]
+
+    def enter(self, setting: Setting[Any], value: Any) -> None:
+        """Apply a value that has been typed."""
+        self._document.set(setting, value)
+
     def set_visible(self, setting: Setting[Any], visible: bool) -> None:
         if self._across:
             self._boxes[setting].setVisible(visible)
@@ -83,7 +92,7 @@ class SettingsForm(QWidget):
 
     def _show_study(self) -> None:
         for setting in self._controls:
-            control, value = self[setting], self._document.study[setting]
+            control, value = self[setting], self.value(setting)
             blank = setting.blank[:1].upper() + setting.blank[1:]
             match setting.kind:
                 case kinds.Switch():
@@ -113,7 +122,7 @@ class SettingsForm(QWidget):
                 value = typed_whole(text)
             case _:
                 value = parse_setting(setting, text.strip(), ";")
-        self._document.set(setting, value)
+        self.enter(setting, value)
 
     def _fill_menu(self, setting: Setting[Any], menu: QMenu) -> None:
         """Offer a tick for each option. The many methods stand in a submenu for each group."""
@@ -129,3 +138,18 @@ class SettingsForm(QWidget):
             toggled = [each for each in ticked if each != key] if key in ticked else [*ticked, key]
             toggle = partial(self._document.set, setting, toggled)
             controls.add_tick(submenus.get(group, menu), name, key in ticked, toggle)
+
+
+class CurveForm(SettingsForm):
+    """A form whose target PD is that of the segment on show, if each has its own curve."""
+
+    def value(self, setting: Setting[Any]) -> Any:
+        study = self._document.study
+        own = setting is TARGET_PD and self._document.segment
+        return segment_target(study, own) if own else study[setting]
+
+    def enter(self, setting: Setting[Any], value: Any) -> None:
+        if setting is TARGET_PD and self._document.segment:
+            self._document.edit("target PD", as_target(self._document.study, value))
+        else:
+            super().enter(setting, value)

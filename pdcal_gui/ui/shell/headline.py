@@ -23,6 +23,7 @@ from pdcal_gui.study.report.chapters import CHAPTERS, is_validation
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.shell.assessment_dialog import AssessmentDialog
 from pdcal_gui.ui.shell.scenario_button import ScenarioButton
+from pdcal_gui.ui.shell.segment_button import SegmentButton
 from pdcal_gui.ui.widgets.controls import (
     ElidedLabel,
     ElidedLink,
@@ -85,8 +86,9 @@ class Headline(QFrame):
             "next_year": [self.outlook],
         }
         self._boxes = {key: self._box(key, *beside.get(key, ())) for key in _CAPTIONS}
-        self.scenario = ScenarioButton(document)
-        about = column(row(self.scenario, self.subject, stretch=self.subject), self.basis)
+        self.scenario, self.segment = ScenarioButton(document), SegmentButton(document)
+        names = row(self.scenario, self.segment, self.subject, stretch=self.subject)
+        about = column(names, self.basis)
         about.setSpacing(0)
         top = row(about, *self._boxes.values(), self.export, stretch=about)
         bottom = row(self.reason, self.checks, self.notices, self.advice, stretch=self.reason)

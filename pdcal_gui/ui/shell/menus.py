@@ -14,6 +14,7 @@ from pdcal_gui.ui.widgets.theme import THEMES
 
 WORKSPACES = {
     "data": "Data",
+    "target": "Target",
     "calibrate": "Calibrate",
     "compare": "Compare",
     "validate": "Validate",
@@ -56,7 +57,7 @@ _MENUS: dict[str, list[tuple[str, ...]]] = {
         ("copy-pd-sql", "Copy the &assigned PD as SQL"),
     ],
     "&View": [
-        *((k, f"{name} workspace", f"F{i}") for i, (k, name) in enumerate(WORKSPACES.items(), 4)),
+        *((k, f"{name} workspace", f"F{i}") for i, (k, name) in enumerate(WORKSPACES.items(), 3)),
         ("present", "&Present full screen", "F11"),
         (),
         *((f"{key}/", f"{name} panels") for key, name in WORKSPACES.items()),

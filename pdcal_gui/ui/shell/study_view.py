@@ -19,7 +19,7 @@ from pdcal_gui.ui.shell.preferences import Preferences
 from pdcal_gui.ui.shell.workspace import Workspace
 from pdcal_gui.ui.widgets.controls import column
 
-_PANEL_KEYS = "", "Ctrl", "Ctrl+Shift", "Alt", "Alt+Shift"
+_PANEL_KEYS = "", "", "Ctrl", "Ctrl+Shift", "Alt", "Alt+Shift"
 
 
 class StudyView(QWidget):
@@ -36,14 +36,19 @@ class StudyView(QWidget):
         self.outputs = Outputs(self, document, banner.display)
         self.files = StudyFiles(self, document, preferences.folder, banner.display)
         self.watch = SourceWatch(document)
-        self.data, self.calibrate = (
-            spaces.DataWorkspace(document),
-            spaces.CalibrateWorkspace(document),
-        )
+        self.data, self.target = spaces.DataWorkspace(document), spaces.TargetWorkspace(document)
+        self.calibrate = spaces.CalibrateWorkspace(document)
         self.compare, data = spaces.CompareWorkspace(document), self.data.table
         self.validate = spaces.ValidateWorkspace(document, data)
         self.committee = spaces.CommitteeWorkspace(document)
-        self.workspaces = self.data, self.calibrate, self.compare, self.validate, self.committee
+        self.workspaces = (
+            self.data,
+            self.target,
+            self.calibrate,
+            self.compare,
+            self.validate,
+            self.committee,
+        )
         self.tabs, self._stack = QTabBar(drawBase=False), QStackedWidget()
         self.tabs.setObjectName("workspaces")
         for space in self.workspaces:
@@ -186,7 +191,8 @@ class StudyView(QWidget):
     def _on_confirmed(self) -> None:
         if path := self.document.study.dataset.source.path:
             self.files.file_used.emit(path)
-        self.reveal(self.calibrate.method)
+        is_history = self.document.study.dataset.windows is not None
+        self.reveal(self.target.long_run if is_history else self.calibrate.method)
 
     def _on_source_changed(self, name: str) -> None:
         text = f"{name} has changed since it was read. The results are those of the earlier file."

@@ -31,6 +31,10 @@ from pdcal_gui.ui.panels.data.beside import AccountPanel, ChecksPanel, RolesPane
 from pdcal_gui.ui.panels.data.table import DataPanel
 from pdcal_gui.ui.panels.findings_view import FindingsView
 from pdcal_gui.ui.panels.panel import AnalysisPanel, Panel
+from pdcal_gui.ui.panels.target.long_run import DetailPanel, LongRunPanel
+from pdcal_gui.ui.panels.target.margins import MarginsPanel
+from pdcal_gui.ui.panels.target.target import TargetPanel
+from pdcal_gui.ui.panels.target.today import TodayPanel
 from pdcal_gui.ui.panels.validate.geometry import GeometryPanel
 from pdcal_gui.ui.panels.validate.scope import ScopePanel
 from pdcal_gui.ui.panels.validate.validation import OverviewPanel, page_panels
@@ -39,7 +43,7 @@ from pdcal_gui.ui.panels.validate.validation import OverviewPanel, page_panels
 _WITH_OWN_PANELS = (
     "calibration", "plane", "league", "lowest-pd", "capital", "split-benchmark", "margin",
     "sample-size", "second-order", "quantile-maps", "scenarios", "validation", "geometry",
-    "outlook",
+    "outlook", "long-run", "waterfall", "representativeness",
 )  # fmt: skip
 _HORIZONTAL, _VERTICAL = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 
@@ -147,6 +151,26 @@ class DataWorkspace(Workspace):
             self.set_shares(_HORIZONTAL, self.width(), {roles: 52, account: 21, checks: 27})
         self.set_shares(_VERTICAL, self.height(), {table: 59, roles: 41})
         return checks
+
+
+class TargetWorkspace(Workspace):
+    id, manual_page = "target", "target.md"
+
+    def __init__(self, document: Document) -> None:
+        target, long_run = TargetPanel(document), LongRunPanel(document)
+        windows, levels = DetailPanel(document, "Windows"), DetailPanel(document, "Levels")
+        today, margins = TodayPanel(document), MarginsPanel(document)
+        super().__init__(document, target, long_run, windows, levels, today, margins)
+        self.target, self.long_run, self.windows, self.levels = target, long_run, windows, levels
+        self.today, self.margins = today, margins
+
+    def place_docks(self, *docks: QDockWidget) -> QDockWidget:
+        """Put the settings on the left, beside the pages in tabs."""
+        target, first, *others = docks
+        self.splitDockWidget(target, first, _HORIZONTAL)
+        self.tabify(first, *others)
+        self.resizeDocks([target, first], [300, self.width() - 300], _HORIZONTAL)
+        return first
 
 
 class CalibrateWorkspace(Workspace):

@@ -1,6 +1,6 @@
 """The assessment of a calibration, which adds the checks of its curve to the common ones."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from pdcal_gui.engine.calibration.curve import Compromise, Curve, bounded
@@ -17,11 +17,13 @@ from pdcal_gui.study.analyses.assessment.checks import (
     common_checks,
     failing_first,
     failing_grades,
+    grade_checks,
 )
 from pdcal_gui.study.analyses.assessment.reasons import IN_SAMPLE, Assessment, Reason
 from pdcal_gui.study.analyses.assessment.target import target_checks
 from pdcal_gui.study.analyses.calibration import adjustments, views
 from pdcal_gui.study.analyses.calibration.results import Results, evaluate
+from pdcal_gui.study.analyses.segments.whole import whole_of
 from pdcal_gui.study.display.tables import sentence_table
 from pdcal_gui.study.model.selection import span
 from pdcal_gui.study.model.settings import MARGIN_APPLIED, OVERLAYS, REFIT, TEST_FROM
@@ -41,6 +43,24 @@ def assess(study: Study) -> Assessment:
         _fit(results),
     )
     return Assessment.of(calibration_name(results), IN_SAMPLE, reasons)
+
+
+def assess_all(study: Study, of_curve: Callable[[Study], Assessment] = assess) -> Assessment:
+    """Assess all the PDs. With a curve for each segment, the whole is as good as the worst."""
+    if not study.segments:
+        return of_curve(study)
+    whole = whole_of(study)
+    reasons = [*grade_checks(study, whole.lights, True)]
+    for name, part in whole.parts.items():
+        own = of_curve(part.study)
+        text = f"{name} {own.verb}." + f" {own.first_reason}" * bool(own.objections)
+        reasons.append(Reason("segment", own.result, text, replace(own.table(), title=own.pds)))
+    return Assessment.of(name_by_segment(study), IN_SAMPLE, reasons)
+
+
+def name_by_segment(study: Study) -> str:
+    margin = ", with margin" * study[MARGIN_APPLIED]
+    return f"The calibration by segment ({method_named(study.method).name}{margin})"
 
 
 def calibration_name(results: Results) -> str:

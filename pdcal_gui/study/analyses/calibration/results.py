@@ -24,7 +24,7 @@ from pdcal_gui.study.model.own_grades import own_grades
 from pdcal_gui.study.model.selection import span
 from pdcal_gui.study.model.settings import ON_SECOND, OVERLAYS
 from pdcal_gui.study.model.study import Study
-from pdcal_gui.study.model.target import target_pd
+from pdcal_gui.study.model.target import target_pd, usable_long_run
 
 FLATTERY = "The scale was drawn from data. A test on that same data flatters it."
 UNFINISHED_SCALE = "An edit of the master scale has a mistake, so the last valid scale is used."
@@ -70,6 +70,7 @@ class Calibrated:
     failures: dict[str, str]
     adjusted: tuple[Calibration, ...]
     lights: TrafficLights | None
+    long_run_rate: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -216,6 +217,7 @@ def calibrate(study: Study) -> Calibrated:
         failures=failures,
         adjusted=adjusted,
         lights=lights,
+        long_run_rate=usable_long_run(study),
     )
 
 

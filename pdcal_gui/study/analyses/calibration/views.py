@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from pdcal_gui.engine.calibration.dates import dated_rate
 from pdcal_gui.engine.calibration.method import TIE_RULES
 from pdcal_gui.engine.calibration.quantile_maps import EMPIRICAL, MAP_GLOSSARY, QUANTILE_MAPS
 from pdcal_gui.engine.calibration.registry import method_named
@@ -13,7 +14,14 @@ from pdcal_gui.engine.validation.lights import GRADE_PDS, Rules, TrafficLights
 from pdcal_gui.study.analyses.calibration.results import Calibration, Results
 from pdcal_gui.study.display.tables import Column, Figure, Kind, Table, figure_table, formatted
 from pdcal_gui.study.model.roles import COLUMN_ROLES, SHAPES
-from pdcal_gui.study.model.settings import LEVEL, OWN_SCALE, SELECTION, TARGET_PD, TEST_FROM
+from pdcal_gui.study.model.settings import (
+    LEVEL,
+    LONG_RUN,
+    OWN_SCALE,
+    SELECTION,
+    TARGET_PD,
+    TEST_FROM,
+)
 from pdcal_gui.study.model.target import follows_long_run, has_target
 
 AR_TIP = "Accuracy ratio (Gini) = 2·AUC − 1. 0 is chance and 1 is perfect."
@@ -66,9 +74,26 @@ def counts(sample: Sample) -> dict[str, Figure]:
     }
 
 
-def observed_rate(results: Results | None) -> str:
-    """What a blank target PD or central tendency stands for."""
-    return f"Observed {formatted(results.data.sample.default_rate, 'percent') if results else ''}"
+def blank_start(results: Results) -> str:
+    """What a blank central tendency stands for."""
+    dates, rate = results.study.options.dates, results.long_run_rate
+    if dates and rate:
+        return f"Long-run {formatted(rate, 'percent')}"
+    return f"Observed {formatted(dated_rate(results.data.sample, dates), 'percent')}"
+
+
+def blank_target(results: Results | None) -> str:
+    """What a blank target PD stands for."""
+    if results is None:
+        return ""
+    study, pd = results.study, formatted(results.target_pd, "percent") * bool(results.lights)
+    if study[LONG_RUN]:
+        return f"Long-run {formatted(results.long_run_rate, 'percent')}"
+    if study.segment and study[TARGET_PD]:
+        return f"{pd} by the target for all"
+    if method_named(study.method).prudent:
+        return "Not scaled"
+    return f"Observed {formatted(dated_rate(results.data.sample, study.options.dates), 'percent')}"
 
 
 def data_table(results: Results) -> Table:

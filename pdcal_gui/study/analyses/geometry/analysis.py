@@ -7,7 +7,7 @@ from pdcal_gui.study.analyses.analysis import Analysis, Command, Keywords
 from pdcal_gui.study.analyses.geometry import benchmark
 from pdcal_gui.study.analyses.geometry.views import GeometryPages, geometry_pages
 from pdcal_gui.study.display.findings import Findings
-from pdcal_gui.study.model.settings import RULES, SEED, TARGET_PD
+from pdcal_gui.study.model.settings import LEVEL, RULES, SEED, TARGET
 from pdcal_gui.study.model.study import Study
 
 
@@ -39,7 +39,7 @@ GEOMETRY = Analysis(
         benchmark.PAIR,
         SEED,
     ),
-    inputs=(TARGET_PD, *RULES),
+    inputs=(*TARGET, LEVEL, *RULES),
     depends_on=lambda study: study.second,
     run=geometry_pages,
     describe=_describe,

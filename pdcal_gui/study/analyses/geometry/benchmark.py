@@ -15,8 +15,9 @@ from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.study.model.kinds import Number, Several, Switch, Weights
 from pdcal_gui.study.model.roles import DIRECTION
 from pdcal_gui.study.model.setting import Setting
-from pdcal_gui.study.model.settings import SEED, TARGET_PD
+from pdcal_gui.study.model.settings import SEED
 from pdcal_gui.study.model.study import Study
+from pdcal_gui.study.model.target import target_pd
 
 NO_CHARACTERISTICS = "Choose the characteristics from which to build the geometric score."
 
@@ -100,7 +101,7 @@ def geometry(study: Study) -> Iterator[Geometry]:
     checkpoint("Measuring the geometry")
     # A second file is a second population, whichever sample the PDs are tested on.
     earlier, later = study.split(on_second=True)
-    reference, once, target = earlier or later, study.store.once, study[TARGET_PD]
+    reference, once, target = earlier or later, study.store.once, target_pd(study)
 
     def group(name: str, rows: Rows, pd: float | None) -> Group:
         key, names = (rows, "complete"), data.roles.characteristics

@@ -141,7 +141,8 @@ def competing(study: Study) -> Iterator[League]:
         return [out_of_time(sample, first)] if first else folds(sample, study[FOLDS], study[SEED])
 
     def hold_out(method: Method) -> Holdout:
-        return held_out(splits(), method, method.used_options(options), scales, study.rules)
+        pooled = replace(method.used_options(options), dates=())  # each fit is at its pooled rate
+        return held_out(splits(), method, pooled, scales, study.rules)
 
     tested, failures = list[Tested](), list[tuple[Method, str]]()
     for done, method in enumerate(entrants):

@@ -5,11 +5,9 @@ from itertools import pairwise
 import numpy as np
 
 from pdcal_gui.engine.errors import counted, listing, percent
-from pdcal_gui.study.model.target import LongRun
+from pdcal_gui.study.model.target import FEWEST_YEARS, LongRun
 
 BENCHMARK_YEARS = range(2008, 2019)
-
-_FEWEST_YEARS = 5
 
 
 def coverage_warnings(long_run: LongRun) -> list[str]:
@@ -19,8 +17,7 @@ def coverage_warnings(long_run: LongRun) -> list[str]:
 
 
 def _length(long_run: LongRun) -> str:
-    cohorts, months = long_run.cohorts, long_run.calendar.months
-    span = months[-1] - months[0] + max(cohorts.horizon, 12)
+    cohorts, months, span = long_run.cohorts, long_run.calendar.months, long_run.months
     if not cohorts.dated:
         return "The periods are not dates, so each is taken for a year: check that they are years."
     if cohorts.calendar.months[-1] - months[-1] >= 12:
@@ -28,7 +25,7 @@ def _length(long_run: LongRun) -> str:
             f"The period ends at {long_run.starts[-1]}, and leaves out the latest windows, to "
             f"{cohorts.starts[-1]}: include the latest five years."
         )
-    if span < 12 * _FEWEST_YEARS:
+    if span < 12 * FEWEST_YEARS:
         years = f"{span / 12:.2g} year{'s' * bool(span != 12)}"
         return f"The period covers {years} of your own data, fewer than five: lengthen it."
     return ""

@@ -20,8 +20,9 @@ from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.validation.lights import NO_LIGHT, TrafficLights, grade_lights
 from pdcal_gui.study.analyses.assessment.checks import why_no_choice
 from pdcal_gui.study.analyses.calibration.results import calibrator_of, chosen_first, used_name
-from pdcal_gui.study.model.settings import CENTRAL_TENDENCY, OVERLAYS, SEED
+from pdcal_gui.study.model.settings import OVERLAYS, SEED
 from pdcal_gui.study.model.study import Study
+from pdcal_gui.study.model.target import search_start
 
 
 class LowestPd(NamedTuple):
@@ -139,7 +140,7 @@ def method_name(method: Method, options: Options, other_curve: str = "") -> str:
 def passing(study: Study, method: Method, options: Options) -> Passing:
     """Seek one method's lowest passing PDs on the obligors to which the curve is fitted."""
     sample, options = study.fitted.sample, method.used_options(options)
-    inputs = study.scale, study.rules, study[CENTRAL_TENDENCY]
+    inputs = study.scale, study.rules, search_start(study)
 
     def find() -> tuple[PassingPds, TrafficLights | None, str]:
         checkpoint(f"Seeking the lowest passing PD: {method.name}")
@@ -167,7 +168,7 @@ def with_resamples(study: Study, outcome: Passing) -> Passing:
     if outcome.green is None:
         return outcome
     sample, method = study.fitted.sample, outcome.method
-    inputs = method.used_options(study.options), study.scale, study.rules, study[CENTRAL_TENDENCY]
+    inputs = method.used_options(study.options), study.scale, study.rules, search_start(study)
     key = "resampled", sample, method.id, *inputs, study[SEED]
 
     def resample() -> Resampled:
@@ -185,7 +186,7 @@ def own_passing(study: Study) -> Iterator[Passing]:
 
 def central_tendency(study: Study) -> float:
     """The PD from which the search starts."""
-    return study[CENTRAL_TENDENCY] or study.fitted.sample.default_rate
+    return search_start(study) or study.fitted.sample.default_rate
 
 
 def comparing(study: Study, resampling: bool = True) -> Iterator[Comparison]:

@@ -80,8 +80,11 @@ def _limit_table(study: Study, result: Margins) -> Table:
 def findings(study: Study, result: Margins) -> Findings:
     layers = [layer._asdict() for layer in result.layers]
     json = {**asdict(study.scenario.conservatism), **result.limits._asdict(), "layers": layers}
-    tables = _layer_table(result), _limit_table(study, result)
-    return Findings(_conclusion(study, result), tables, {"margin": json}, _margin_charts(result))
+    tables, charts = (_layer_table(result), _limit_table(study, result)), _margin_charts(result)
+    if study[settings.MARGIN_C] == "wosnitza":
+        return Findings(_conclusion(study, result), tables, {"margin": json}, charts)
+    # The limits of the AUC play no part in the other ways.
+    return Findings(_conclusion(study, result), tables[:1], {"margin": json}, charts[:1])
 
 
 def _margin_charts(result: Margins) -> tuple[Chart, Chart]:

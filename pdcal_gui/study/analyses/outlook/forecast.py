@@ -31,8 +31,9 @@ from pdcal_gui.study.analyses.lowest_pd.comparison import (
 from pdcal_gui.study.model.kinds import Number
 from pdcal_gui.study.model.periods import by_year
 from pdcal_gui.study.model.setting import Setting
-from pdcal_gui.study.model.settings import OVERLAYS, TARGET_PD
+from pdcal_gui.study.model.settings import OVERLAYS
 from pdcal_gui.study.model.study import Study
+from pdcal_gui.study.model.target import as_target
 
 _MOST_GRADES = 40
 _BANDS = 10
@@ -166,7 +167,7 @@ def _scan(study: Study, method: Method) -> Scan:
 def _failure(study: Study, scan: Scan) -> str:
     if (safe := scan.first(study[SAFE_CHANCE])) is None:
         return ""
-    assessment = assess(study.with_settings({TARGET_PD: safe.target_pd}))
+    assessment = assess(study.with_settings(as_target(study, safe.target_pd)))
     return assessment.first_reason if assessment.result == "fail" else ""
 
 

@@ -7,7 +7,7 @@ from pdcal_gui.engine.errors import counted
 from pdcal_gui.engine.progress import in_steps
 from pdcal_gui.engine.validation.lights import TrafficLights
 from pdcal_gui.study.analyses.analysis import Analysis, Command
-from pdcal_gui.study.analyses.assessment.calibration import assess
+from pdcal_gui.study.analyses.assessment.calibration import assess_all
 from pdcal_gui.study.analyses.assessment.checks import common_checks
 from pdcal_gui.study.analyses.assessment.reasons import IN_SAMPLE, Assessment, Reason
 from pdcal_gui.study.analyses.calibration.results import curve_key
@@ -23,7 +23,19 @@ from pdcal_gui.study.analyses.validation.segments import segments_page
 from pdcal_gui.study.analyses.validation.subject import Subject, pd_source, subject_of
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Table, sentence_table
-from pdcal_gui.study.model.settings import ASSESSING, GRADING, ON_SECOND, REFIT, TEST_FROM
+from pdcal_gui.study.model.settings import (
+    ASSESSING,
+    FITTED_DATA,
+    GRADING,
+    LEVEL,
+    LONG_RUN,
+    ON_SECOND,
+    PERIOD,
+    REFIT,
+    SHOWN_SEGMENT,
+    TARGET_CHECKS,
+    TEST_FROM,
+)
 from pdcal_gui.study.model.study import Study
 
 _PAGES = (
@@ -53,7 +65,7 @@ def validate(study: Study) -> Validation:
     for done, make in enumerate(_PAGES, 1):
         with in_steps("Validating", done, len(_PAGES) + 1):
             pages.append(make(subject))
-    tested, notices = study.split(study[ON_SECOND])[1], list[str]()
+    tested, notices = study.as_one().split(study[ON_SECOND])[1], list[str]()
     if study[ON_SECOND] and study.second:
         notices += (f"{tested.name}: {text}" for text in tested.notices)
     if tested.sample.weighting:
@@ -74,12 +86,12 @@ def validate(study: Study) -> Validation:
 
 
 def _assessment(subject: Subject) -> Assessment:
-    study, results = subject.study, subject.calibration
-    if results and subject.fitted:
-        return assess(study)
-    reasons = [*common_checks(study, subject.lights, subject.by_pd, calibrated=bool(results))]
-    if results:  # so that a good year does not pass a curve that fails on its own sample
-        own = assess(study)
+    study, calibrated = subject.study, subject.calibrated
+    if calibrated and subject.fitted:
+        return assess_all(study)
+    reasons = [*common_checks(study, subject.lights, subject.by_pd, calibrated=calibrated)]
+    if calibrated:  # so that a good year does not pass a curve that fails on its own sample
+        own = assess_all(study)
         text = f"On the obligors to which it is fitted, the calibration {own.verb}."
         text += f" {own.first_reason}" * bool(own.objections)
         reasons.append(Reason("in-sample", own.result, text, own.table()))
@@ -165,7 +177,9 @@ VALIDATION = Analysis(
     summary="Test existing PDs, or a calibration.",
     version=2,
     settings=settings.SETTINGS,
-    inputs=(ON_SECOND, *GRADING, *ASSESSING),
+    inputs=(ON_SECOND, *GRADING, *ASSESSING, LONG_RUN, LEVEL, *PERIOD, *TARGET_CHECKS),
+    data_inputs=tuple(each for each in FITTED_DATA if each is not SHOWN_SEGMENT),
+    of_one_curve=False,
     depends_on=lambda s: (s.second, pd_source(s) == "calibration" and curve_key(s)),
     run=lambda study: [validate(study)],
     describe=findings,

@@ -5,19 +5,24 @@ from typing import NamedTuple
 import numpy as np
 
 from pdcal_gui.engine.data.sample import Sample, per_sample
-from pdcal_gui.engine.errors import NotApplicable, counted, listing, percent
+from pdcal_gui.engine.errors import FitError, NotApplicable, counted, listing, percent
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.validation import stability
 from pdcal_gui.engine.validation.graded import Cells
 from pdcal_gui.engine.validation.lights import LIGHTS, Light
+from pdcal_gui.study.analyses.long_run.rate_views import windows_in_words
 from pdcal_gui.study.analyses.validation.checks import Check, Page, attempted, check_of, page
 from pdcal_gui.study.analyses.validation.groups import Groups, by_group
 from pdcal_gui.study.analyses.validation.subject import Subject
 from pdcal_gui.study.display.charts import Axis, Chart, Series, places
 from pdcal_gui.study.display.tables import Column, Figure, Table, figure_table, rows_of
+from pdcal_gui.study.model import target
+from pdcal_gui.study.model.cohorts import dates_of
 from pdcal_gui.study.model.periods import grouped
 from pdcal_gui.study.model.settings import ON_SECOND
+from pdcal_gui.study.model.target import FEWEST_YEARS, uses_long_run
 
+_ROUNDED = 0.9995  # a curve meets its target on a grid of scores, and so to about four digits
 HERFINDAHL_TIP = "0 for an even spread over all the grades, and 1 for everyone in one."
 
 
@@ -43,6 +48,23 @@ def long_run(sample: Sample) -> LongRun | None:
     return LongRun(float(rates.mean()), span, len(rates) < 5, len(rates) == 1)
 
 
+def _as_in_target(subject: Subject) -> tuple[float, LongRun] | None:
+    """The mean PD over the dates, and the rate of the Target workspace, if the study uses that."""
+    study = subject.study.as_one()
+    if not uses_long_run(study) or (study[ON_SECOND] and study.second):
+        return None
+    try:
+        own = target.long_run(study, study.selected.sample)
+    except FitError:  # which the assessment reports
+        return None
+    names, cells = _period_cells(subject)
+    sums, dates = cells.summed(1), dates_of(study.dataset).values()
+    held = [at for periods in dates if (at := np.isin(names, periods)).any()]
+    pd = float(np.mean([sums.expected[at].sum() / sums.total[at].sum() for at in held]))
+    short = own.months < 12 * FEWEST_YEARS
+    return pd, LongRun(own.rate, windows_in_words(own), short, len(own.rates) == 1)
+
+
 def why_no_periods(subject: Subject) -> str:
     """The reason why there can be no test over time, or "" if there are several periods."""
     names, column = list(subject.sample.periods), subject.study.dataset.roles.period
@@ -51,15 +73,22 @@ def why_no_periods(subject: Subject) -> str:
     return "" if names else "There is no period column."
 
 
-def _all_periods(subject: Subject) -> Groups | None:
+def _period_cells(subject: Subject) -> tuple[tuple[str, ...], Cells]:
     """The tested periods, after the fitted ones of the same file, whose bad years count too."""
-    periods, cells, earlier = {**subject.sample.periods}, subject.sums.by_period, subject.earlier
-    if earlier and subject.earlier_sums and not subject.study[ON_SECOND]:
-        periods = {**earlier.sample.periods, **periods}
-        cells = Cells(*map(np.concatenate, zip(subject.earlier_sums.by_period, cells, strict=True)))
-    if len(periods) < 2:
+    names, cells, earlier = tuple(subject.sample.periods), subject.sums.by_period, subject.earlier
+    if not (earlier and subject.earlier_sums) or subject.study[ON_SECOND]:
+        return names, cells
+    both = zip(subject.earlier_sums.by_period, cells, strict=True)
+    return (*earlier.sample.periods, *names), Cells(*map(np.concatenate, both))
+
+
+def _all_periods(subject: Subject) -> Groups | None:
+    names, cells = _period_cells(subject)
+    if len(names) < 2:
         return None
-    return by_group("Period", tuple(periods), cells, [*periods.values()], subject.study.rules)
+    samples = {**(subject.earlier.sample.periods if subject.earlier else {})}
+    samples |= subject.sample.periods
+    return by_group("Period", names, cells, [samples[n] for n in names], subject.study.rules)
 
 
 def time_page(subject: Subject) -> Page:
@@ -85,6 +114,9 @@ def time_page(subject: Subject) -> Page:
 
     pd = float(total.summed(0).pds)
     low = pd < average.rate * (1 - 1e-9)
+    if adopted := _as_in_target(subject):
+        pd, average = adopted
+        low = pd < average.rate * _ROUNDED
     sentence = (
         f"The mean PD of {percent(pd)} {'is below' if low else 'reaches'} the long-run default "
         f"rate of {percent(average.rate)}, over {average.span}."

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from pdcal_gui.engine.calibration.curve import Curve
 from pdcal_gui.engine.data.grade_order import label_key
 from pdcal_gui.engine.data.rows import Rows
 from pdcal_gui.engine.data.sample import Sample, ScoreAxis
@@ -13,9 +14,9 @@ from pdcal_gui.engine.grading.scale import OwnGrades, grade_places
 from pdcal_gui.engine.numerics.kernels import Floats, chunks, in_parallel
 from pdcal_gui.engine.validation.graded import Cells, Graded, graded
 from pdcal_gui.engine.validation.lights import TrafficLights, counted_grades, lights_of
-from pdcal_gui.study.analyses.assessment.calibration import calibration_name
+from pdcal_gui.study.analyses.assessment.calibration import calibration_name, name_by_segment
 from pdcal_gui.study.analyses.assessment.reasons import IN_SAMPLE
-from pdcal_gui.study.analyses.calibration.results import Results, evaluate
+from pdcal_gui.study.analyses.segments.whole import whole_of
 from pdcal_gui.study.analyses.validation.settings import FITTED, OWN_GRADES, PDS
 from pdcal_gui.study.model.dataset import Dataset
 from pdcal_gui.study.model.own_grades import has_grades, own_grades
@@ -28,12 +29,13 @@ class Subject:
     """The tested obligors with their PDs and grades.
 
     `grades` has each row's place among the `names`, best first. `earlier` is the development
-    sample, if it is another, and `earlier_sums` are its sums. Existing PDs have no
-    `calibration`.
+    sample, if it is another, and `earlier_sums` are its sums. Existing PDs are not `calibrated`.
+    If each segment has its own curve, `by_segment` has the obligors as those curves rank them.
     """
 
     study: Study
-    calibration: Results | None
+    calibrated: bool
+    by_segment: Sample | None
     whose: str
     graded_in: str
     tested_on: str
@@ -48,13 +50,15 @@ class Subject:
 
     @property
     def basis(self) -> str:
-        where = IN_SAMPLE if self.calibration and self.fitted else f"on {self.tested_on}"
+        where = IN_SAMPLE if self.calibrated and self.fitted else f"on {self.tested_on}"
         return f"{self.whose}, in {self.graded_in}, tested {where}."
 
     @cached_property
     def by_pd(self) -> Sample:
         """The obligors as the tested PDs rank them, which a PD column need not do as the score."""
         roles = self.study.dataset.roles
+        if self.by_segment:
+            return self.by_segment
         if pd_source(self.study) != "column" or self.rows.pd is None:
             return self.sample
         if roles.pd == roles.score:
@@ -93,18 +97,19 @@ def pd_source(study: Study) -> str:
 
 
 def subject_of(study: Study) -> Subject:
-    data, source = study.selected, pd_source(study)
-    earlier, tested = study.split(study[ON_SECOND])
+    whole, source = study.as_one(), pd_source(study)
+    data, (earlier, tested) = whole.selected, whole.split(study[ON_SECOND])
     tested_rows = tested.as_rows()
     own = source == "scale" or (source == "column" and study[OWN_GRADES] and has_grades(data))
     scale = own_grades(data, tested.sample) if own or study[OWN_SCALE] else study.scale
-    names, results, curve = scale.names, None, None
-    if source == "calibration":  # a curve that is tested on later periods has not seen them
-        refit = study[REFIT] and not (earlier and earlier.part)
-        results = evaluate(study.with_settings({OVERLAYS: (), REFIT: refit}))
-        curve = results.final.curve
+    names, calibrated, whose = scale.names, source == "calibration", ""
+    curves: dict[str, Curve] = {}
     fixed = _scale_pds(study, names) if source == "scale" else None
-    if curve:
+    if calibrated:  # a curve that is tested on later periods has not seen them
+        refit = study[REFIT] and not (earlier and earlier.part)
+        parts = whole_of(study.with_settings({OVERLAYS: (), REFIT: refit})).parts
+        curves = {name: part.final.curve for name, part in parts.items()}
+        whose = name_by_segment(study) if study.segments else calibration_name(parts[""])
         fixed = np.array(study.rules.own_pds(scale), float)
 
     def assigned(rows: Rows) -> tuple[Floats, np.ndarray]:
@@ -112,8 +117,7 @@ def subject_of(study: Study) -> Subject:
 
         def fill(at: slice) -> None:
             if source != "scale":
-                assert curve or rows.pd is not None
-                pds[at] = curve.pd(rows.score[at]) if curve else rows.pd[at]  # type: ignore[index]
+                pds[at] = _curve_pds(curves, rows, at) if calibrated else rows.pd[at]  # type: ignore[index]
             grades[at] = grade_places(scale, data.sample.axis.keys(rows.score[at]), pds[at])
             if fixed is not None:
                 np.copyto(pds[at], given := fixed[grades[at]], where=~np.isnan(given))
@@ -124,20 +128,24 @@ def subject_of(study: Study) -> Subject:
     if source == "column" and tested_rows.pd is None:
         raise InputError(f"{tested.name} has no column '{data.roles.pd}' of PDs to test.")
     pds, grades = assigned(tested_rows)
-    before = None
+    before = by_segment = None
+    if calibrated and study.segments:
+        ranks = -_curve_pds(curves, tested_rows, slice(None))
+        by_segment = tested_rows.bare(ranks).sample(ScoreAxis("better"))
     if earlier:
         rows = earlier.as_rows()
         before = graded(rows, *assigned(rows), len(names))
     whose = {
-        "calibration": calibration_name(results) if results else "",
+        "calibration": whose + f" to {earlier.name}" if earlier else whose,
         "column": f"The PDs in '{data.roles.pd}'",
         "scale": f"The PDs of {study[SCALE].name}",
     }[source]
-    in_sample = earlier is None and (curve is not None or study[FITTED])
+    in_sample = earlier is None and (calibrated or study[FITTED])
     return Subject(
         study,
-        results,
-        whose + f" to {earlier.name}" if results and earlier else whose,
+        calibrated,
+        by_segment,
+        whose,
         f"the grades in '{data.score_name}'"
         if isinstance(scale, OwnGrades)
         else f"the grades of {scale.name}",
@@ -151,6 +159,24 @@ def subject_of(study: Study) -> Subject:
         earlier=earlier,
         earlier_sums=before,
     )
+
+
+def _curve_pds(curves: dict[str, Curve], rows: Rows, at: slice) -> Floats:
+    """The PDs of some rows by their segments' curves, or by the one curve that has no name."""
+    scores = rows.score[at]
+    if "" in curves:
+        return curves[""].pd(scores)
+    if rows.segment is None:
+        raise InputError("Each segment has its own curve, but the tested file has no segments.")
+    known, pds = {label_key(name): curve for name, curve in curves.items()}, np.empty(len(scores))
+    for code, name in enumerate(rows.segment.names):
+        if (curve := known.get(label_key(name))) is None:
+            raise InputError(
+                f"The tested file has a segment '{name}', for which there is no curve."
+            )
+        own = rows.segment.codes[at] == code
+        pds[own] = curve.pd(scores[own])
+    return pds
 
 
 def _scale_pds(study: Study, names: tuple[str, ...]) -> Floats:

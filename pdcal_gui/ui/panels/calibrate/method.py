@@ -12,7 +12,7 @@ from pdcal_gui.study.model import settings
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.calibrate.method_picker import MethodPicker
 from pdcal_gui.ui.panels.panel import Panel
-from pdcal_gui.ui.panels.settings_form import SettingsForm
+from pdcal_gui.ui.panels.settings_form import CurveForm
 from pdcal_gui.ui.widgets.controls import (
     Message,
     boxed,
@@ -39,8 +39,8 @@ class MethodPanel(Panel):
         self.summary = label(role="muted", wrap=True)
 
         self.mistake, self.failures, self.notices = Message(), Message(), Message()
-        self.form = SettingsForm(document, _SETTINGS, self.mistake)
-        tip = "Make the mean of the yearly default rates the target PD."
+        self.form = CurveForm(document, _SETTINGS, self.mistake)
+        tip = "Make the long-run default rate the target PD. The Target workspace sets its period."
         self.long_run = push_button("", tip, document.adopt_long_run, "link")
         self.form.rows.insertRow(1, "", self.long_run)
 
@@ -74,12 +74,10 @@ class MethodPanel(Panel):
             form.set_visible(setting, any(each.prudent for each in shown))
 
     def show_results(self) -> None:
-        results, study = self.document.results, self.document.study
-        rate = self.document.long_run_rate
-        usual = "Not scaled" if method_named(study.method).prudent else views.observed_rate(results)
-        self.form.set_placeholder(settings.TARGET_PD, usual)
+        results, rate = self.document.results, self.document.offered_long_run
+        self.form.set_placeholder(settings.TARGET_PD, views.blank_target(results))
         self.long_run.setText(f"Use long-run {formatted(rate, 'percent')}")
-        self.form.rows.setRowVisible(self.long_run, rate not in (None, study[settings.TARGET_PD]))
+        self.form.rows.setRowVisible(self.long_run, rate is not None)
         failures = results.failures.items() if results else ()
         self.failures.display("\n\n".join(f"{method_named(m).name}: {why}" for m, why in failures))
         chosen = results.calibrations.get(results.study.method) if results else None

@@ -73,7 +73,9 @@ class PdCurvePanel(ResultPanel[Calibrated]):
             plot.line(results.scores, np.log10(fitted.pds), colour, fitted.name, width)
         if raised := results.conservative:
             colour = method_colours(results.study)[results.study.method]
-            plot.line(results.scores, np.log10(raised.pds), colour, "With margin", 2, dash=True)
+            plot.line(
+                results.scores, np.log10(raised.pds), colour, results.adjusted_name, 2, dash=True
+            )
         for shown, name, symbol, size, fill in (
             (seen, "Observed, with 95% interval", "o", 5, theme.colour("text")),
             (~seen, "No defaults (rate 0)", "t", 9, theme.colour("base")),
@@ -93,7 +95,8 @@ class PdCurvePanel(ResultPanel[Calibrated]):
             for fitted in results.calibrations.values()
         ]
         if results.conservative:
-            lines.append(f"With margin: {formatted(results.conservative.pds[i], 'percent')}")
+            raised = formatted(results.conservative.pds[i], "percent")
+            lines.append(f"{results.adjusted_name}: {raised}")
         if results.lights and self.show_bounds.isChecked() and y <= 0:
             grade = results.lights.grades[np.searchsorted(results.scale.uppers, 10**y)]
             light = formatted(grade.light, "light") or "empty"

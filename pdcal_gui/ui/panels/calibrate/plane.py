@@ -11,6 +11,7 @@ from pdcal_gui.study.analyses.calibration.results import Results
 from pdcal_gui.study.analyses.plane import FINEST, LIMITS, Frame, PlaneView, kind_of, viewport
 from pdcal_gui.study.display.tables import formatted
 from pdcal_gui.study.model import settings
+from pdcal_gui.study.model.target import has_target
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.panel import ResultPanel
 from pdcal_gui.ui.plots.axes import Axis, LogPdAxis
@@ -112,7 +113,7 @@ class PlanePanel(ResultPanel[PlaneView]):
         plot.note(x, y, "Sample", (1, 1.15))
         study = results.study
         target_ar = study.options.target_ar if view.kind == "plane" else None
-        if study[settings.TARGET_PD] or target_ar:
+        if has_target(study) or target_ar:
             x = math.log10(results.target_pd)
             plot.points([x], [target_ar or y], "+", 13, theme.colour("accent"))
 

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
 
 from pdcal_gui.engine.errors import InputError, PdcalError
@@ -39,10 +39,10 @@ from pdcal_gui.ui.widgets.controls import (
     row,
     tooltip,
 )
-from pdcal_gui.ui.widgets.table_view import TableModel, TableView
-from pdcal_gui.ui.widgets.typed import typable, typed_number
+from pdcal_gui.ui.widgets.entry_table import EntryModel, Index
+from pdcal_gui.ui.widgets.table_view import TableView
+from pdcal_gui.ui.widgets.typed import typed_number
 
-Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 
 NAME, LOWER, UPPER, PD = range(4)
@@ -50,9 +50,7 @@ _OWN = "The file's own grades"
 _COLUMN_OF = {"name": NAME, "upper": UPPER, "pd": PD}
 
 
-class _ScaleModel(TableModel):
-    typed = Signal(int, int, str)
-
+class _ScaleModel(EntryModel):
     def __init__(self) -> None:
         super().__init__()
         self.two_line_header = True
@@ -60,14 +58,11 @@ class _ScaleModel(TableModel):
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         fixed = (index.row(), index.column()) == (0, LOWER)
-        return super().flags(index) | (Qt.ItemFlag(0) if fixed else Qt.ItemFlag.ItemIsEditable)
+        return super().flags(index) & ~(Qt.ItemFlag.ItemIsEditable if fixed else Qt.ItemFlag(0))
 
     def data(self, index: Index, role: int = 0) -> Any:
         mistake = self.mistakes.get((index.row(), index.column()))
         match role:
-            case Role.EditRole:
-                value = self.table.cell(index.row(), index.column()).value
-                return value if isinstance(value, str) else typable(value, True)
             case Role.ToolTipRole if mistake:
                 return tooltip(mistake)
             case Role.BackgroundRole if mistake:
@@ -75,11 +70,6 @@ class _ScaleModel(TableModel):
             case Role.ForegroundRole if mistake:
                 return theme.colour("red")
         return super().data(index, role)
-
-    def setData(self, index: Index, value: Any, role: int = 0) -> bool:
-        if value != self.data(index, Role.EditRole):  # or opening the editor would round the value
-            self.typed.emit(index.row(), index.column(), value)
-        return True
 
 
 def _with_text(draft: Draft, at: int, place: int, text: str, fractions: bool = False) -> Draft:

@@ -8,15 +8,15 @@ from PySide6.QtGui import QKeyEvent, QResizeEvent
 
 from pdcal_gui.study.analyses.assessment.reasons import NO_ASSESSMENT
 from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.study.analyses.calibration.views import blank_target
 from pdcal_gui.study.analyses.validation.analysis import VALIDATION
 from pdcal_gui.study.display.findings import Findings
-from pdcal_gui.study.display.tables import formatted
 from pdcal_gui.study.model import settings
 from pdcal_gui.study.report.chapters import CHAPTERS, Chapters, is_validation, report_title
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.findings_view import FindingsView
 from pdcal_gui.ui.panels.panel import ResultPanel
-from pdcal_gui.ui.panels.settings_form import SettingsForm
+from pdcal_gui.ui.panels.settings_form import CurveForm
 from pdcal_gui.ui.widgets.controls import (
     ElidedLabel,
     Message,
@@ -64,7 +64,7 @@ class PagesPanel(ResultPanel[Chapters]):
         self.view.setObjectName("page")
         self.view.conclusion.setObjectName("finding")
         self.view.failed.connect(self.failed)
-        form = SettingsForm(document, (settings.TARGET_PD,), self.mistake, across=True)
+        form = CurveForm(document, (settings.TARGET_PD,), self.mistake, across=True)
         self._form, self.target_pd = form, form[settings.TARGET_PD]
         self.target_pd.returnPressed.connect(self.setFocus)  # so that the keys turn the pages again
         self.back = push_button("Back", "Left arrow", partial(self.turn, -1))
@@ -99,9 +99,7 @@ class PagesPanel(ResultPanel[Chapters]):
 
     def redraw(self) -> None:
         super().redraw()
-        results = self.document.results
-        rate = results.data.sample.default_rate if results else None
-        self._form.set_placeholder(settings.TARGET_PD, formatted(rate, "percent"))
+        self._form.set_placeholder(settings.TARGET_PD, blank_target(self.document.results))
         assessment = self.document.shown_assessment(is_validation(self.document.study))[0]
         text = f"{assessment.badge.text}, {assessment.where}" if assessment else NO_ASSESSMENT
         self.badge.setText(text)

@@ -14,6 +14,7 @@ from pdcal_gui.study.analyses.league import views
 from pdcal_gui.study.analyses.league.analysis import LEAGUE
 from pdcal_gui.study.analyses.league.ranking import FOLDS, METHODS, MORE_SCALES, League
 from pdcal_gui.study.model import settings
+from pdcal_gui.study.model.target import as_target, has_target
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.panel import ResultPanel
 from pdcal_gui.ui.panels.settings_form import SettingsForm
@@ -103,9 +104,9 @@ class LeaguePanel(ResultPanel[League]):
     def _use(self) -> None:
         if (method := self._chosen_method()) and (results := self.document.results):
             # A prudent method was ranked at the default rate, and would else be left unscaled.
-            scaled = results.data.sample.default_rate if method.prudent else None
-            target = self.document.study[settings.TARGET_PD] or scaled
-            self.document.edit("method", {settings.METHOD: method.id, settings.TARGET_PD: target})
+            study, rate = self.document.study, results.data.sample.default_rate
+            scaled = as_target(study, rate) if method.prudent and not has_target(study) else {}
+            self.document.edit("method", {settings.METHOD: method.id, **scaled})
 
     def _fill_scales_menu(self, menu: QMenu) -> None:
         study = self.document.study

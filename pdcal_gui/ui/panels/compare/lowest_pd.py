@@ -6,7 +6,7 @@ import numpy as np
 
 from pdcal_gui.engine.validation.lights import LIGHTS
 from pdcal_gui.study.analyses.calibration.results import Results
-from pdcal_gui.study.analyses.calibration.views import observed_rate
+from pdcal_gui.study.analyses.calibration.views import blank_start
 from pdcal_gui.study.analyses.lowest_pd import views
 from pdcal_gui.study.analyses.lowest_pd.analysis import LOWEST_PD
 from pdcal_gui.study.analyses.lowest_pd.comparison import Comparison, Passing
@@ -48,7 +48,7 @@ class PassingPanel(ResultPanel[Comparison]):
         self.set_content(LOWEST_PD, body, column(top, self.mistake))
 
     def draw(self, comparison: Comparison, results: Results) -> None:
-        self.form.set_placeholder(settings.CENTRAL_TENDENCY, observed_rate(results))
+        self.form.set_placeholder(settings.CENTRAL_TENDENCY, blank_start(results))
         table = views.passing_table(comparison)
         self.finding.display(views.conclusion(results.study, comparison), "info")
         self.table.show_table(table)

@@ -17,7 +17,7 @@ from pdcal_gui.study.analyses.validation.checks import PAGE_TITLES
 from pdcal_gui.study.analyses.validation.settings import MIGRATION_FROM
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import formatted
-from pdcal_gui.study.model.settings import ASSET_CORRELATION, ON_SECOND, TARGET_PD, TEST
+from pdcal_gui.study.model.settings import ASSET_CORRELATION, ON_SECOND, TEST
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.calibrate.lights import show_test_source
 from pdcal_gui.ui.panels.findings_view import FindingsView
@@ -101,17 +101,16 @@ class GradeTestsPanel(PagePanel):
 
 class OverTimePanel(PagePanel):
     def __init__(self, document: Document) -> None:
-        tip = "Calibrate to the mean of the yearly default rates of the whole sample."
+        tip = "Calibrate to the long-run default rate of the periods that the curve is fitted to."
         adopt = push_button("", tip, document.adopt_long_run)
         super().__init__(document, "time", row(adopt, None))
         self.adopt = adopt
 
     def redraw(self) -> None:
         super().redraw()
-        rate = self.document.long_run_rate
+        rate = self.document.offered_long_run
         self.adopt.setText(f"Make the long-run rate of {formatted(rate, 'percent')} the target PD")
         self.adopt.setVisible(rate is not None)
-        self.adopt.setEnabled(rate != self.document.study[TARGET_PD])
 
 
 class MigrationPanel(PagePanel):
