@@ -136,3 +136,12 @@ def graded_loans(count=20_000):
         for i, (n, d) in enumerate(zip(notch, default, strict=True))
     )
     return [("issue_d", "grade", "sub_grade", "default"), *rows]
+
+
+def graded_years(count, seed=0):
+    """Obligors and defaults by [year, grade]. The book grows better; years 3 and 4 are bad."""
+    random, year = np.random.default_rng(seed), np.arange(count)[:, None]
+    mix = np.array([2, 4, 5, 3, 1]) + year * np.array([1.0, 0.8, 0.3, 0.1, 0])
+    obligors = np.rint(300 * mix).astype(int)
+    cycle = np.where(np.isin(year, (3, 4)), 2.2, 0.8) * random.uniform(0.9, 1.1, (count, 1))
+    return obligors, random.binomial(obligors, cycle * [0.002, 0.006, 0.018, 0.05, 0.14])

@@ -1,5 +1,6 @@
 """Plain charts, described once for everything that draws them."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -12,12 +13,13 @@ from pdcal_gui.study.display.tables import Kind, formatted
 
 _SERIES_COLOURS = 10
 _MOST_DECADES = 7
+_MONTH_STEPS = 1, 3, 6, 12, 24, 60, 120, 240, 600
 
 
 class Axis(NamedTuple):
     """A chart's axis. The values 1, 2, 3 … stand for its `names`, if any. `log` is for PDs.
 
-    On an axis of `months`, 2015.25 stands for April 2015.
+    On an axis of `months`, 2015.25 stands for April 2015. One of `years` has only whole numbers.
     """
 
     label: str
@@ -26,6 +28,16 @@ class Axis(NamedTuple):
     names: tuple[str, ...] = ()
     span: tuple[float, float] | None = None
     months: bool = False
+    years: bool = False
+
+    def dates(self, low: float, high: float, most: float) -> dict[float, str]:
+        """At most about so many round dates in a range, each with its label."""
+        steps = _MONTH_STEPS[3:] if self.years else _MONTH_STEPS
+        step = next((each for each in steps if 12 * (high - low) <= most * each), None)
+        if step is None:
+            return {}
+        months = range(math.ceil(12 * low / step) * step, math.floor(12 * high) + 1, step)
+        return {m / 12: self.text(m / 12) if step < 12 else str(m // 12) for m in months}
 
     def text(self, value: float) -> str:
         if self.months:

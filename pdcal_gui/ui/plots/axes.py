@@ -87,15 +87,24 @@ class ScoreAxisItem(Axis):
 
 
 class ChartAxis(LogPdAxis, ScoreAxisItem):
-    """An axis of log PDs, shares, grades or plain numbers, as a chart's axis calls for."""
+    """An axis of log PDs, shares, grades, dates or plain numbers, as a chart's axis calls for."""
 
-    _per_cent = False
+    _axis = charts.Axis("")
 
     def set_axis(self, axis: charts.Axis) -> None:
-        self.linear, self.grades, self._per_cent = not axis.log, axis.names, axis.kind in PER_CENT
-        self.picture = None
+        self.linear, self.grades, self._axis = not axis.log, axis.names, axis
+        self.picture, self._dates = None, dict[float, str]()
+
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        if not (self._axis.months or self._axis.years):
+            return super().tickValues(low, high, size)
+        room = QFontMetrics(self.style["tickFont"] or self.font()).horizontalAdvance("2000-00  ")
+        self._dates = self._axis.dates(low, high, size / room)
+        return [(1.0, [*self._dates])]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        if self.linear and self._per_cent:
+        if self._axis.months or self._axis.years:
+            return [self._dates[value] for value in values]
+        if self.linear and self._axis.kind in PER_CENT:
             return [_per_cent_text(value) for value in values]
         return super().tickStrings(values, scale, spacing)

@@ -119,6 +119,7 @@ class Workspace(QMainWindow):
     def tabify(self, *docks: QDockWidget) -> None:
         for below, above in pairwise(docks):
             self.tabifyDockWidget(below, above)
+        docks[-1].raise_()  # or the first, if it is on top already, would not get its tab back
         docks[0].raise_()
 
     def set_shares(

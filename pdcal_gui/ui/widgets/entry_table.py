@@ -65,7 +65,6 @@ class EntryTable(TableView):
         self.entries = EntryModel()
         super().__init__(self.entries, whole)
         self.setItemDelegate(_ChoiceDelegate(self, choices))
-        self.setEditTriggers(self.editTriggers() | TableView.EditTrigger.SelectedClicked)
 
     @property
     def selected_rows(self) -> set[int]:

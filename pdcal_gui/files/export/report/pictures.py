@@ -58,6 +58,10 @@ def _set_up_axis(mpl_axis: Any, set_scale: Any, axis: Axis, span: tuple[float, f
         names = [textwrap.fill(name, max(room, longest * (room <= 9))) for name in axis.names]
         mpl_axis.set_ticks(range(1, len(names) + 1, step), names[::step], parse_math=False)
         return
+    if axis.months or axis.years:
+        dates = axis.dates(*span, 7)
+        mpl_axis.set_ticks([*dates], [*dates.values()])
+        return
     if axis.log:
         set_scale("log")
         ratio = span[1] / span[0]

@@ -13,12 +13,13 @@ from pdcal_gui.engine.conservatism.by_grade import changed_by_grade
 from pdcal_gui.engine.conservatism.margin import with_margin
 from pdcal_gui.engine.data.grid import grid_of
 from pdcal_gui.engine.data.sample import Sample
-from pdcal_gui.engine.errors import listing, percent
+from pdcal_gui.engine.errors import percent
 from pdcal_gui.study.analyses.calibration.grades import (
     Grading,
     calibration_grades,
     deficiencies,
     grade_rates,
+    named,
     shares_by_grade,
 )
 from pdcal_gui.study.model import settings
@@ -58,13 +59,13 @@ def _grade_level_steps(study: Study, sample: Sample, fitted: Curve) -> Steps:
         notices = []
         if len(zeros := names[rates == 0]):
             notices.append(
-                f"Grade {listing(zeros)} has no defaults in the period. A PD cannot be 0, so it "
+                f"The period has no defaults in {named(zeros)}. A PD cannot be 0, so there it "
                 "follows the curve or is pooled with a better grade."
             )
         if len(pooled := names[(rates > 0) & ~np.isclose(rates, pds, 1e-9, 0)]):
             notices.append(
-                f"The long-run rates do not rise from grade to grade, so that of grade "
-                f"{listing(pooled)} is pooled with a neighbour's."
+                f"The long-run rates do not rise from grade to grade, so they are pooled with a "
+                f"neighbour's in {named(pooled)}."
             )
         changed = changed_by_grade(sample, grades, curve, curve, -np.ones(len(pds)), pds)
         return replace(changed, notices=tuple(notices))

@@ -1,6 +1,6 @@
 """The grades to which long-run rates and margins belong, and what each of them gets."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +23,12 @@ from pdcal_gui.study.model.own_grades import has_grades, own_grades
 from pdcal_gui.study.model.register import Deficiency
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.model.target import long_run, target_pd
+
+
+def named(grades: Iterable[str], most: int = 6) -> str:
+    """Such as "grade A" or "grades A, B"."""
+    names = [*grades]
+    return f"grade{'s' * (len(names) > 1)} {listing(names, most)}"
 
 
 def calibration_grades(study: Study, sample: Sample, best: Curve) -> OwnGrades:

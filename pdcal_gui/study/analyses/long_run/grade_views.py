@@ -5,6 +5,7 @@ import numpy as np
 from pdcal_gui.engine.errors import listing, percent
 from pdcal_gui.engine.grading.capital import CAPITAL_RATIO
 from pdcal_gui.engine.history.long_run import MarginC
+from pdcal_gui.study.analyses.calibration.grades import named
 from pdcal_gui.study.analyses.calibration.views import correlation_name
 from pdcal_gui.study.analyses.capital_basis import capital_basis, capital_change, capital_terms
 from pdcal_gui.study.analyses.long_run.rate_views import positions, time_axis
@@ -29,7 +30,7 @@ def about_c(study: Study, zeros: list[str]) -> str:
         f"confidence. The correlated way takes {correlation_name(study.rules)}, and "
         f"{study[settings.AUTOCORRELATION]:g} between years."
     )
-    prudent = f" Grade {listing(zeros)} has no defaults, and gets Pluto and Tasche's bound."
+    prudent = f" Without defaults, Pluto and Tasche's bound stands in for {named(zeros)}."
     return text + prudent * bool(zeros)
 
 
@@ -60,7 +61,7 @@ def too_low(study: Study, result: LongRunResult) -> list[str]:
     assert result.levels
     names, levels = np.array(result.names), result.levels
     beyond, run = names[levels.p_values <= study.rules.red_level], names[levels.runs < 0]
-    faults = [f"beyond chance in grade {listing(beyond, 4)}"] * bool(len(beyond))
+    faults = [f"beyond chance in {named(beyond, 4)}"] * bool(len(beyond))
     return faults + [f"in a run of grades ({listing(run, 6)})"] * bool(len(run))
 
 
@@ -141,7 +142,11 @@ def _capital_table(study: Study, result: LongRunResult) -> Table:
     )
     named = ("The segment", result.levels.segment), ("Each grade", result.levels.grade)
     rows = tuple((name, each.mean, each.rwa, CAPITAL_RATIO * each.rwa) for name, each in named)
-    note = f"Before adjustments and margins. {capital_basis(study)}"
+    overlap = (
+        "The means are over all windows of the period. The curve meets its target on the yearly "
+        "series to which it is fitted. "
+    ) * (len(result.whole.cohorts.calendar.series) > 1)
+    note = f"{overlap}Before adjustments and margins. {capital_basis(study)}"
     return Table("level_capital", "Capital at each level", columns, rows, note)
 
 

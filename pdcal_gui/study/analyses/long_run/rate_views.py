@@ -57,19 +57,27 @@ def _target_in_words(study: Study, result: LongRunResult) -> str:
 
 def rate_table(study: Study, result: LongRunResult) -> Table:
     whole, known = result.whole, benchmark(result.whole)
-    rates, starts = whole.cohorts.totals.rates[whole.used], whole.starts
+    rates, starts, extended = (
+        whole.cohorts.totals.rates[whole.used],
+        whole.starts,
+        whole.extended_rate,
+    )
+    bad = sorted({*np.array(whole.years)[whole.bad]})
     pooled = "All defaults over all obligors. It gives large cohorts more weight."
     figures = [
         Figure("Long-run default rate", whole.rate, "target"),
         Figure("Mean of the windows", whole.own_rate, "target", "Each window weighs the same."),
-        Figure("With outside years", whole.extended_rate if whole.outside else None, "target"),
+        Figure(
+            "With outside years",
+            extended if extended not in (whole.rate, whole.own_rate) else None,
+            "target",
+        ),
         Figure("With bad years weighed up", whole.weighed_rate, "target"),
         Figure("Pooled rate", whole.pooled_rate, "target", pooled),
         Figure(f"Highest, {starts[rates.argmax()]}", float(rates.max()), "percent"),
         Figure(f"Lowest, {starts[rates.argmin()]}", float(rates.min()), "percent"),
-        Figure("Bad years", listing(sorted({*np.array(whole.years)[whole.bad]}), 20) or None),
-        Figure("Their share of the period", whole.bad_share or None, "share"),
-        Figure("Their usual share", whole.usual_share, "share"),
+        Figure(f"Share of the bad years {listing(bad, 20)}", whole.bad_share or None, "share"),
+        Figure("Usual share of bad years", whole.usual_share, "share"),
     ]
     if whole.rate == whole.own_rate:
         del figures[1]
@@ -171,7 +179,11 @@ def positions(cohorts: Cohorts) -> Floats:
 def time_axis(cohorts: Cohorts) -> Axis:
     if not cohorts.dated:
         return Axis("Period", names=cohorts.starts)
-    return Axis("Start of the window", months=True) if cohorts.from_history else Axis("Year")
+    return (
+        Axis("Start of the window", months=True)
+        if cohorts.from_history
+        else Axis("Year", years=True)
+    )
 
 
 def time_chart(whole: LongRun) -> Chart:

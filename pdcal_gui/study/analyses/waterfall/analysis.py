@@ -1,14 +1,16 @@
 """The waterfall as an analysis: the register, category C by each way, and the final PDs."""
 
 from dataclasses import replace
-from itertools import compress
+from itertools import compress, pairwise
+from math import isclose
 from typing import Any
 
 import numpy as np
 
-from pdcal_gui.engine.errors import listing
 from pdcal_gui.engine.grading.capital import CAPITAL_RATIO
+from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.study.analyses.analysis import Analysis, Command
+from pdcal_gui.study.analyses.calibration.grades import named
 from pdcal_gui.study.analyses.capital_basis import capital_basis, capital_change, capital_terms
 from pdcal_gui.study.analyses.long_run.grade_views import WAY_COLUMNS, about_c
 from pdcal_gui.study.analyses.waterfall.steps import STEP_NAMES, Waterfall, waterfall
@@ -36,8 +38,8 @@ NO_OVERRIDES = (
 
 _WOSNITZA = Column("C, Wosnitza", "percent", "From the errors of the AUC and the pooled rate.")
 _SHORT_NAMES = {
-    "observed": "Observed", "long-run": "Long run", "target": "Target", "level": "By grade",
-    "adjustment": "Adjusted", "order": "Order", "scale": "Scale",
+    "observed": "Sample", "long-run": "Long run", "target": "Target", "level": "Grades",
+    "adjustment": "Adjust", "order": "Order", "scale": "Scale",
 }  # fmt: skip
 
 
@@ -84,22 +86,29 @@ def _final_table(study: Study, result: Waterfall) -> Table:
         Column("Margin A", "percent"),
         Column("Margin B", "percent"),
         Column("Margin C", "percent"),
-        Column(
-            "Final PD", "percent", "Their sum, kept in order, at the PD that the scale assigns."
-        ),
-        Column("PD for capital", "percent", "The final PD, but at least the regulatory floor."),
+        Column("Sum", "percent", "The best estimate with the three margins.", id="sum"),
+        Column("Final PD", "percent", "The sum, kept in order, at the PD that the scale assigns."),
+        Column("PD for capital", "percent", "At least the regulatory floor.", id="floored"),
     )
-    rows = rows_of(result.names, result.shares, best, a - best, b - a, c - b, final, floored)
+    rows = rows_of(result.names, result.shares, best, a - best, b - a, c - b, c, final, floored)
     notes = [*result.notices]
     if len(raised := np.array(result.names)[result.step("order").pds > 1.001 * c]):
-        notes.append(f"Grade {listing(raised)} is raised so as not to lie below a better one.")
+        notes.append(f"So as not to lie below a better grade, the PD is raised in {named(raised)}.")
     if any(step.id == "scale" for step in result.steps):
         notes.append(
             f"The final PD is the mean of those that {study.scale_name} assigns. The margins can "
             "move a grade's obligors to a worse grade of that scale."
         )
     table = Table("final_pds", "Final PD of each grade", columns, rows, " ".join(notes))
-    return table.where(result.shares > 0)
+    held = result.shares > 0
+    alike = (
+        key for key, pds in (("sum", c), ("floored", floored)) if _same(pds[held], final[held])
+    )
+    return table.without(*alike).where(held)
+
+
+def _same(pds: Floats, others: Floats) -> bool:
+    return np.allclose(pds, others, 1e-6, 0)
 
 
 def _way_table(study: Study, result: Waterfall) -> Table:
@@ -128,7 +137,8 @@ def register_table(study: Study) -> Table:
 
 def _chart(result: Waterfall) -> Chart:
     """Each step is a bar from the mean before it to that after it, between two whole bars."""
-    steps = [step for step in result.steps if step.id != "floor"]
+    pairs = pairwise(step for step in result.steps if step.id != "floor")
+    steps = [result.steps[0], *(step for was, step in pairs if not isclose(step.mean, was.mean))]
     means = floats([*(step.mean for step in steps), steps[-1].mean])
     names = *(_SHORT_NAMES.get(step.id, step.id) for step in steps), "Final"
     starts = np.concatenate(([0], means[:-2], [0]))

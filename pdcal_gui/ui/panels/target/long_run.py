@@ -18,7 +18,7 @@ from pdcal_gui.ui.panels.findings_view import FindingsView
 from pdcal_gui.ui.panels.panel import FindingsPanel, ResultPanel
 from pdcal_gui.ui.plots.chart_plot import ChartPlot
 from pdcal_gui.ui.widgets import theme
-from pdcal_gui.ui.widgets.controls import Message, column, label
+from pdcal_gui.ui.widgets.controls import Message, column, label, row
 
 _HINT = "Drag the two upright lines to set the period. Click in a year to mark it as bad."
 
@@ -103,23 +103,26 @@ class LongRunPanel(ResultPanel[LongRuns]):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.conclusion, self.warnings = Message(), Message()
-        self.plot, self.view = PeriodPlot(document), FindingsView()
+        self.plot, self.figures, self.view = PeriodPlot(document), FindingsView(), FindingsView()
         self.plot.failed.connect(self.failed)
         # The warnings come and go during a drag, so they stand below the plot.
-        parts = self.conclusion, self.plot, label(_HINT, "muted"), self.warnings, self.view
-        layout = column(*parts)
+        tables = row(self.figures, self.view)
+        layout = column(self.conclusion, self.plot, label(_HINT, "muted"), self.warnings, tables)
+        tables.setStretchFactor(self.figures, 2)
+        tables.setStretchFactor(self.view, 3)
         layout.setStretchFactor(self.plot, 3)
-        layout.setStretchFactor(self.view, 2)
+        layout.setStretchFactor(tables, 2)
         self.set_content(LONG_RUN_RATE, layout)
 
     def draw(self, value: LongRuns, results: Results) -> None:
         page = LONG_RUN_RATE.findings(self.runner.study, value)
-        warnings = next(table for table in page.tables if table.id == "coverage")
+        figures, warnings, *others = page.tables
         self.conclusion.display(page.conclusion, "info")
-        self.warnings.display("\n".join(str(row[0]) for row in warnings.rows), "yellow")
+        self.warnings.display("\n".join(str(text) for (text,) in warnings.rows), "yellow")
         self.plot.show_chart(page.charts[0])
         self.plot.show_period(value.own.whole)
-        self.view.show_findings(Findings("", tuple(t for t in page.tables if t is not warnings)))
+        self.figures.show_findings(Findings("", (figures,)))
+        self.view.show_findings(Findings("", tuple(others)))
 
 
 class DetailPanel(FindingsPanel[LongRuns]):

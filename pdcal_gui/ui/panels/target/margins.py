@@ -54,7 +54,7 @@ class MarginsPanel(FindingsPanel[Waterfall]):
         buttons = self.add, self.delete, self.paste
         top = row(heading, *buttons, self.hint, self.applied, stretch=self.hint)
         controls = column(top, self.register, row(self.form, None), self.mistake)
-        self.set_view(WATERFALL, FindingsView(table_share=60), controls)
+        self.set_view(WATERFALL, FindingsView(table_share=54), controls)
 
     def show_study(self) -> None:
         study = self.document.study

@@ -27,6 +27,10 @@ from pdcal_gui.ui.widgets.controls import (
 )
 from pdcal_gui.ui.widgets.list_dialog import ask_to_tick
 
+_HINTS = {
+    "period": "For a long-run rate, choose a period column in the Data workspace.",
+    "segment": "For a curve for each segment, choose a segment column in the Data workspace.",
+}
 _ENDS = settings.LONG_RUN_FROM, settings.LONG_RUN_TO
 _PERIOD = settings.STARTING_MONTH, settings.BAD_SHARE, settings.WEIGH_BAD_YEARS
 _CALIBRATION = settings.TARGET_PD, settings.TARGET_REASON, settings.LEVEL, settings.BY_SEGMENT
@@ -61,7 +65,8 @@ class TargetPanel(Panel):
             form.rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
 
         self._period = boxed(column(label("Period of the long-run rate", "heading"), self.period))
-        parts = self._period, label("Target", "heading"), self.form, self.mistake, self.refusal
+        self._hint, messages = label(role="muted", wrap=True), (self.mistake, self.refusal)
+        parts = self._period, label("Target", "heading"), self.form, *messages, self._hint
         self.setLayout(column(scrolling(column(*parts, None, margin=6))))
 
     def show_study(self) -> None:
@@ -72,8 +77,10 @@ class TargetPanel(Panel):
         self._period.setVisible(dated)
         self.form.rows.setRowVisible(self.adopt, dated or study[settings.LONG_RUN])
         self.form.set_visible(settings.LEVEL, dated or study[settings.LEVEL] != "pooled")
-        segmented = bool(data and data.roles.segment)
-        self.form.set_visible(settings.BY_SEGMENT, segmented or study[settings.BY_SEGMENT])
+        segmented = bool(data and data.roles.segment) or study[settings.BY_SEGMENT]
+        self.form[settings.BY_SEGMENT].setEnabled(segmented)
+        lacking = [name for name, has in (("period", dated), ("segment", segmented)) if not has]
+        self._hint.setText(" ".join(_HINTS[name] for name in lacking))
         self.form.rows.setRowVisible(self.for_all, bool(segment and study[settings.TARGET_PD]))
         typed = study[settings.TARGET_PD] or (segment and study[settings.SEGMENT_TARGETS])
         self.form.set_visible(settings.TARGET_REASON, bool(typed or study[settings.TARGET_REASON]))
