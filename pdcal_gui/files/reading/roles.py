@@ -307,7 +307,7 @@ def unused_columns(table: InputTable, roles: Roles) -> list[str]:
         )
     if not roles.weight and (name := first("weight")) and len(set(table.values(name))) > 1:
         notices.append(
-            f"If '{name}' holds sampling weights, choose it as the weight column. Without them, "
-            "the default rate is the sample's and not the portfolio's."
+            f"The column '{name}' is not used. If it holds sampling weights, choose it as the "
+            "weight column, or the default rate is the sample's and not the portfolio's."
         )
     return notices

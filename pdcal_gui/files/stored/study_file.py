@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
+from tokenize import TokenError
 from typing import IO, Any
 
 import numpy as np
@@ -36,7 +37,7 @@ _PACKED_UP_TO = 1 << 23  # packing 23 million scores takes many seconds, and sav
 _LONGEST_INDEX = 1 << 30
 _DAMAGE = (
     zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, KeyError,
-    TypeError, ValueError, IndexError, AttributeError,
+    TypeError, ValueError, IndexError, AttributeError, SyntaxError, TokenError,
 )  # fmt: skip
 
 
