@@ -39,12 +39,7 @@ def history_doubts(roles: Roles) -> list[Doubt]:
         "a row already holds its outcome, choose no snapshot column."
     )
     yes = ("snapshot", roles.snapshot), ("id", roles.id)
-    no = (
-        ("snapshot", None),
-        ("default_date", None),
-        ("period", roles.snapshot),
-        ("default", outcome),
-    )
+    no = (*roles.as_plain_table.items(),)
     answers = Answer("Yes, a loan history", yes), Answer("No, each row has its outcome", no)
     return [Doubt(question, notice, answers)]
 

@@ -92,7 +92,7 @@ def inspect_roles(asked: Inspection, second: Source | None = None) -> Inspection
     table, roles = asked.table, asked.roles
     try:
         table = table or reopened(asked.source, asked.sha256, roles)
-        if roles.shape not in (None, "rows") and not roles.obligors:
+        if roles.is_history or (roles.shape not in (None, "rows") and not roles.obligors):
             roles = complete_roles(table, roles)
         data = read_dataset(table, roles)
         other = load_like(second, data) if second else None
@@ -105,7 +105,10 @@ def inspect_roles(asked: Inspection, second: Source | None = None) -> Inspection
         grades = _labels(table, roles.score)
         if 2 * sum(map(words.is_numeric, grades)) > len(grades):
             grades = ()
-        return replace(asked, table=table, error=str(error), outcomes=outcomes, grades=grades)
+        # A history may lack only a column that can be offered.
+        offered = offers(table, roles) if roles.is_history else asked.offers
+        known = replace(asked, table=table, outcomes=outcomes, grades=grades, offers=offered)
+        return replace(known, error=str(error))
 
 
 def _labels(table: InputTable, name: str | None) -> tuple[str, ...]:

@@ -239,6 +239,10 @@ def offers(table: InputTable, roles: Roles) -> dict[str, str]:
         offered |= dict(
             islice(((role, name) for name in names if fits(role, name, name in named)), 1)
         )
+    if roles.snapshot and not roles.default_date:
+        named = free_columns(table, roles, "default date")
+        if name := next((x for x in named if holds_default_dates(table, x)), None):
+            offered["default_date"] = name
     return offered
 
 

@@ -50,10 +50,10 @@ _SCORES = Choice({"numbers": "Numbers", "grades": "Grades"}, "kind of score")
 _ORDER = Choice(DATE_ORDERS, "order of dates")
 _GRADES_AT = Choice(
     {
-        "snapshots": "The rows' own dates",
-        "month": "Each month's end",
-        "quarter": "Each quarter's end",
-        "year": "Each year's end",
+        "snapshots": "Each row's date",
+        "month": "Month ends",
+        "quarter": "Quarter ends",
+        "year": "Year ends",
     },
     "choice of dates for the grades",
 )
@@ -296,6 +296,12 @@ class Roles:
     def is_history(self) -> bool:
         """Whether defaults are counted in a window after each row's date."""
         return bool(self.snapshot or self.default_date)
+
+    @property
+    def as_plain_table(self) -> dict[str, str | None]:
+        """The changes by which a history's rows are read as holding their own outcomes."""
+        outcome = self.default or self.default_date
+        return {"snapshot": None, "default_date": None, "period": self.dated_by, "default": outcome}
 
     @property
     def dated_by(self) -> str | None:

@@ -111,7 +111,10 @@ def last_observed(body: Body, rows: DatedRows, roles: Roles, ask: bool) -> date:
         "so, give the date under Observed to."
     )
     if ask:
-        question = f"Up to which date are all defaults known? The file ends at {last}."
+        question = (
+            f"Up to which date are all defaults known? The file ends at {last}. Type any other "
+            "date under Observed to."
+        )
         labels = {str(day): f"Up to {day}" for day in (last, latest)}
         body.doubt(Doubt.about("observed_to", question, notice, labels))
     else:

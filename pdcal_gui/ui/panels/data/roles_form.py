@@ -10,11 +10,13 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLabel, QWidg
 
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.geometry.score import FORMS
+from pdcal_gui.engine.history.months import USUAL_HORIZON
 from pdcal_gui.files.reading.inspection import Inspection
 from pdcal_gui.files.reading.roles import numeric_columns
 from pdcal_gui.files.reading.sheets.encodings import ENCODINGS
 from pdcal_gui.files.reading.sheets.text_reader import SEPARATORS
 from pdcal_gui.files.reading.tables.area import Area
+from pdcal_gui.files.reading.typed_settings import parse_setting
 from pdcal_gui.study.model.dataset import Preview, Selection
 from pdcal_gui.study.model.roles import COLUMN_ROLES, DIRECTION, Roles, Source, options_of
 from pdcal_gui.study.model.setting import Setting
@@ -29,6 +31,7 @@ from pdcal_gui.ui.widgets.controls import (
     column,
     push_button,
     row,
+    tooltip,
     with_blank,
 )
 from pdcal_gui.ui.widgets.list_dialog import ListDialog, ask_to_tick
@@ -46,6 +49,9 @@ _COUNT_CAPTIONS = {
     "percentages": ("&Default rate", "O&bligors"),
 }
 _FINE_CHOICES = "decimal", "blanks", "sums", "default_grade", "scores_are"
+_HISTORY_COLUMNS = "snapshot", "default_date"
+_RARE_COLUMNS = "weight", "final"  # shown when they are chosen or offered, or with More settings
+_WIDTHS = 24, 27, 20  # of the three forms, by their longest entries
 _GRADE_DIRECTIONS = {"worse": "First grade is best", "better": "Last grade is best"}
 
 
@@ -82,7 +88,15 @@ class RolesForm(QWidget):
         self.default_values = push_button("", tip, self._ask_for_statuses)
         self.grade_order = push_button("", "Put the grades in order.", self._ask_grade_order)
         self.missing = Field(self._on_missing, message, _OPTIONS["missing"].tip)
-        optional = "period", "segment", "exposure", "id"
+        tip = "The defaults are still to be counted, in the months after each row's date."
+        self.history = QCheckBox("Loan history", toolTip=tooltip(tip))
+        self.history.clicked.connect(self._on_history)
+        self.horizon, self.observed_to = (
+            Field(partial(self._on_typed, name), message, _OPTIONS[name].tip)
+            for name in ("horizon", "observed_to")
+        )
+        self.grades_at, self.date_order = box("grades_at"), box("date_order")
+        optional = "period", "segment", "exposure", "id", "default_date", *_RARE_COLUMNS
         self.offers = {role: ElidedLink(partial(self._take_offer, role)) for role in optional}
 
         def offered(role: str) -> list[tuple[str, QWidget]]:
@@ -91,13 +105,15 @@ class RolesForm(QWidget):
         self.more = QCheckBox("More settings")
         self._table_form = _form(
             ("S&heet", self.sheet), ("Ra&nge", self.range), ("&Layout", self.layout_box),
-            ("Sha&pe", self.shape), ("", self.more),
+            ("Sha&pe", self.shape), ("", self.history), ("Snapshot", self.columns["snapshot"]),
+            *offered("default_date"), ("Horizon", self.horizon), ("Observed to", self.observed_to),
+            ("Grades at", self.grades_at), ("Date order", self.date_order), ("", self.more),
         )  # fmt: skip
         self._form = _form(
             ("&Score", self.columns["score"]), ("Grades", self.grade_order),
             ("Di&rection", self.direction), ("M&issing", self.missing),
             ("&Default", self.columns["default"]), ("Default is", self.default_values),
-            ("O&bligors", self.columns["obligors"]),
+            ("O&bligors", self.columns["obligors"]), *offered("weight"), *offered("final"),
         )  # fmt: skip
         self._optional_form = _form(
             *offered("period"), ("Gather into", self.period_unit), ("Keep", self.only_periods),
@@ -109,8 +125,12 @@ class RolesForm(QWidget):
         details = boxed(_side_by_side(self._format_form, fine_form))
         details.hide()
         self.more.toggled.connect(details.setVisible)
-        forms = self._table_form, self._form, self._optional_form
-        self.setLayout(column(_side_by_side(*forms), details))
+        self.more.toggled.connect(self._show_rows)
+        self._forms = self._table_form, self._form, self._optional_form
+        self.setLayout(column(_side_by_side(*self._forms, widths=_WIDTHS), details))
+        self._is_history_of: tuple[Source | None, bool] = None, False
+        self._show_only(*self._history_widgets, self.date_order, when=False)
+        self._show_only(*(self.columns[role] for role in _RARE_COLUMNS), when=False)
 
     def show_inspection(self, shown: Inspection) -> None:
         self._shown = shown
@@ -124,17 +144,24 @@ class RolesForm(QWidget):
         shape = roles.shape or (data.shape if data else None)
         self.shape.set_items(_choices("shape"), shape or None)
         captions = _COUNT_CAPTIONS.get(shape or "", ("&Default", "O&bligors"))
+        if roles.is_history:
+            captions = "Status", captions[1]
+            statuses = with_blank(
+                "None" * bool(roles.default_date), column_items("default", preview)
+            )
+            self.columns["default"].set_items(statuses, roles.default)
         for role, caption in zip(("default", "obligors"), captions, strict=True):
             cast(QLabel, self._form.labelForField(self.columns[role])).setText(caption)
         for role, link in self.offers.items():
             link.show_text(f"Use {shown.offers.get(role, '')}")
-            self._optional_form.setRowVisible(link, role in shown.offers)
+            self._show_only(link, when=role in shown.offers)
         self.period_unit.set_items(_choices("period_unit"), roles.period_unit)
-        self._optional_form.setRowVisible(self.period_unit, roles.period is not None)
         for widget in (self.only_periods, self.only_segments):
             self._optional_form.setRowVisible(widget, False)  # until the table is the study's
         directions = _GRADE_DIRECTIONS if shown.grades else DIRECTION.options
         direction = f": {directions[data.sample.higher_is].lower()}" if data else ""
+        if data and shown.grades:
+            direction = f": {shown.grades[0 if data.sample.higher_is == 'worse' else -1]} is best"
         detected = "Detect" if roles.higher_is or not data else f"Detected{direction}"
         self.direction.set_items({None: detected, **directions}, roles.higher_is)
         self.direction.setEnabled(not (roles.grade_order or roles.form))
@@ -145,6 +172,46 @@ class RolesForm(QWidget):
             choice.set_items(_choices(name), getattr(roles, name))
         self._form.setRowVisible(self.default_values, bool(shown.outcomes))
         self._form.setRowVisible(self.grade_order, bool(shown.grades))
+        self._show_history(shown)
+
+    def _show_history(self, shown: Inspection) -> None:
+        roles = shown.roles
+        # The box stays ticked while the columns of a history are still to be chosen.
+        if roles.is_history or self._is_history_of != (shown.source, False):
+            self.history.setChecked(roles.is_history)
+        self._is_history_of = shown.source, roles.is_history
+        self.horizon.show_value(str(roles.horizon or ""), f"{USUAL_HORIZON} months")
+        self.observed_to.show_value(roles.observed_to or "", "The latest date")
+        self.grades_at.set_items(_choices("grades_at"), roles.grades_at)
+        self.date_order.set_items(_choices("date_order"), roles.date_order)
+        self._show_rows()
+
+    @property
+    def _history_widgets(self) -> list[QWidget]:
+        columns = (self.columns[role] for role in _HISTORY_COLUMNS)
+        return [*columns, self.horizon, self.observed_to, self.grades_at]
+
+    def _show_rows(self) -> None:
+        """Show the rows that this kind of table needs. One that holds a choice is never hidden."""
+        shown, more, is_history = self._shown, self.more.isChecked(), self.history.isChecked()
+        roles, data, plain = shown.roles, shown.dataset, not is_history
+        self._show_only(*self._history_widgets, when=is_history)
+        for widget in (self.horizon, self.observed_to, self.grades_at):
+            widget.setEnabled(roles.is_history)
+        self._show_only(self.layout_box, when=plain or more or shown.preview.layout != "down")
+        self._show_only(self.shape, self.columns["obligors"], when=plain or bool(roles.obligors))
+        self._show_only(self.columns["period"], when=plain or bool(roles.period))
+        self._show_only(self.period_unit, when=bool(roles.dated_by) and not (data and data.windows))
+        may_help = bool(roles.dated_by) and (more or bool(shown.error))
+        self._show_only(self.date_order, when=may_help or bool(roles.date_order))
+        for role in _RARE_COLUMNS:
+            in_play = role in shown.offers or bool(getattr(roles, role))
+            self._show_only(self.columns[role], when=more or in_play)
+
+    def _show_only(self, *widgets: QWidget, when: bool) -> None:
+        for widget in widgets:
+            form = next(each for each in self._forms if each.indexOf(widget) >= 0)
+            form.setRowVisible(widget, when)
 
     def _show_source(self, shown: Inspection) -> None:
         preview, source = shown.preview, shown.source
@@ -173,7 +240,7 @@ class RolesForm(QWidget):
         self._selection, roles = selection, self._shown.roles
         buttons = self.only_periods, self.only_segments
         for widget, setting, kept, role in zip(
-            buttons, SELECTION, selection, (roles.period, roles.segment), strict=True
+            buttons, SELECTION, selection, (roles.dated_by, roles.segment), strict=True
         ):
             widget.setText(_caption(", ".join(kept) or setting.blank.capitalize()))
             self._optional_form.setRowVisible(widget, role is not None or bool(kept))
@@ -183,6 +250,20 @@ class RolesForm(QWidget):
             self._ask_for_geometric_score()
         elif (roles := self._shown.roles.confirmed(**{name: value})) != self._shown.roles:
             self.roles_changed.emit(roles)
+
+    def _on_history(self, ticked: bool) -> None:
+        """Read the table as a history, with the columns that look right, or as a plain table."""
+        roles, offers = self._shown.roles, self._shown.offers
+        self._show_rows()
+        if ticked and (dates := roles.period or offers.get("period")):
+            self.roles_changed.emit(
+                roles.confirmed(snapshot=dates, id=roles.id or offers.get("id"))
+            )
+        elif not ticked and roles.is_history:
+            self.roles_changed.emit(roles.confirmed(**roles.as_plain_table))
+
+    def _on_typed(self, name: str, text: str) -> None:
+        self._on_role(name, parse_setting(_OPTIONS[name], text.strip()) if text.strip() else None)
 
     def _ask_for_geometric_score(self) -> None:
         roles = self._shown.roles
@@ -261,11 +342,11 @@ def _form(*rows: tuple[str, QWidget]) -> QFormLayout:
     return form
 
 
-def _side_by_side(*forms: QFormLayout) -> QHBoxLayout:
+def _side_by_side(*forms: QFormLayout, widths: tuple[int, ...] = (1, 1)) -> QHBoxLayout:
     layout = row()
     layout.setSpacing(14)
-    for form in forms:
-        layout.addLayout(form, 1)
+    for form, width in zip(forms, widths, strict=True):
+        layout.addLayout(form, width)
     return layout
 
 
