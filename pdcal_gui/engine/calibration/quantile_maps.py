@@ -137,7 +137,7 @@ def _skewed_normal(sample: Sample) -> FittedMap:
         "map_beta": (middle + unit * beta - scores.mean) / scores.sd,
         "map_gamma": gamma,
         "map_delta": delta,
-        "map_chi_square": 2 * float(best.cost) * float(sample.whole.map(np.atleast_1d).spread[0]),
+        "map_chi_square": 2 * float(best.cost) * sample.kish_size,
     }
     return FittedMap(smooth, _distance(sample, smooth), parameters)
 

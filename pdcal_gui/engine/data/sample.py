@@ -266,6 +266,11 @@ class Sample:
         return min(1.0, *(total / rows for total, rows in classes if rows))
 
     @property
+    def kish_size(self) -> float:
+        """The size (Σw)²/Σw² of an unweighted sample whose shares would be as precise."""
+        return float(self.whole.map(np.atleast_1d).spread[0])
+
+    @property
     def whole(self) -> Counts:
         """All the obligors, as one group in arrays without an axis."""
         return self.between(0, -1)

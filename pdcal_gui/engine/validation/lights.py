@@ -314,22 +314,20 @@ def lights_of(untested: Sequence[GradeResult], rules: Rules) -> TrafficLights:
     grades, test = list(untested), rules.grade_test
     occupied = [row for row, grade in enumerate(grades) if grade.obligors]
     counts = counts_of(grades[row] for row in occupied)
-    obligors, defaults = counts.effective
+    (obligors, defaults), weighted = counts.effective, counts.weighted
     pds, rates = np.array([grades[row].pd for row in occupied], float), counts.rates
     lights, p_values = rules.lights(obligors, defaults, pds), test.p_value(obligors, defaults, pds)
     yellow_from, red_from = (
         test.critical_rows(counts, pds, level)
-        if counts.weighted
+        if weighted
         else test.critical_count(obligors, pds, level)
         for level in rules.levels
     )
+    sums = np.transpose([*counts[2:], obligors, defaults]).tolist() if weighted else []
     for i, row in enumerate(occupied):
-        if weights := grades[row].weights:
-            n, k = float(obligors[i]), float(defaults[i])
-            weights = replace(weights, effective_obligors=n, effective_defaults=k)
         grades[row] = replace(
             grades[row],
-            weights=weights,
+            weights=GradeWeights(*sums[i]) if weighted else None,
             default_rate=float(rates[i]),
             yellow_from=int(yellow_from[i]),
             red_from=int(red_from[i]),

@@ -23,6 +23,7 @@ from pdcal_gui.files.stored.study_file import Stored, read_study
 from pdcal_gui.study.analyses.calibration.results import evaluate
 from pdcal_gui.study.analyses.registry import all_settings
 from pdcal_gui.study.analyses.validation.analysis import VALIDATION
+from pdcal_gui.study.display.weighted import TOTAL
 from pdcal_gui.study.model.kinds import Choice, Number, Whole
 from pdcal_gui.study.model.roles import Source
 from pdcal_gui.study.model.scenario import Changes
@@ -118,8 +119,11 @@ class EditedWorkbook:
         table = dropwhile(lambda row: not {*_HEADINGS} <= {*row}, self._cells("Grades"))
         if lights is None or (heads := next(table, None)) is None:
             return grades
-        places = [heads.index(heading) for heading in _HEADINGS]
-        typed = {row[places[0]]: [row[i] for i in places[1:]] for row in table}
+        places, lines = [heads.index(heading) for heading in _HEADINGS], [*table]
+        typed = {row[places[0]]: [row[i] for i in places[1:]] for row in lines}
+        totals = {}
+        if TOTAL.label in heads:
+            totals = {row[places[0]]: _number(row[heads.index(TOTAL.label)]) for row in lines}
         names, taken, unused = [grade.name for grade in grades], [*grades], []
         faulty: list[str] = []
         usable = stored.lights is not None and study.rules.grade_pd == "scale"
@@ -127,6 +131,7 @@ class EditedWorkbook:
         for place, grade in enumerate(lights.grades):
             cells = typed.get(grade.name, [grade.obligors, grade.defaults, None])
             *counts, pd = map(_number, cells)
+            total = totals.get(grade.name, grade.total)
             at = names.index(grade.name) if grade.name in names else None
             if at is None and len(grades) == len(lights.grades):
                 at = place  # it was renamed
@@ -135,7 +140,7 @@ class EditedWorkbook:
                 faulty.append(f"the PD of {grade.name} ({cells[2]})")
             if error := next(filter(is_error, cells[:2]), None):
                 faulty.append(f"the counts of {grade.name} ({error})")
-            elif counts != [grade.obligors, grade.defaults]:
+            elif counts != [grade.obligors, grade.defaults] or not _same(total, grade.total):
                 unused.append(f"the counts of {grade.name}")
             on_scale = None if at is None else grades[at].pd  # which an untouched cell follows
             if pd and not (_same(pd, grade.pd) or _same(pd, on_scale)):

@@ -238,7 +238,11 @@ def _sound(data: Dataset) -> Dataset:
         _require(keys.dtype == float and keys.ndim == 1 and (keys[1:] > keys[:-1]).all())
         _require(all(c is None or (c.dtype, c.shape) == (float, (len(keys) + 1,)) for c in sums))
         _require((sample.cum_obligors[1:] > sample.cum_obligors[:-1]).all() and len(keys))
+        _require(all((c.dtype, c.shape) == (float, sums[0].shape) for c in sample.weighting or ()))
         _require(0 <= sample.defaults <= sample.obligors)
+        if panel := sample.panel:
+            _require(all(c is None or c.shape == (len(panel.score),) for c in panel))
+            _require(panel.ids is None or (panel.ids.dtype.kind in "iu" and panel.ids.min() >= 0))
 
     for sample in (data.sample, *data.sample.parts):
         check(sample)

@@ -51,13 +51,11 @@ class Shifts(NamedTuple):
 
 def _sums(rows: Rows, codes: np.ndarray, bins: int) -> Floats:
     """The obligors in each bin, by their weights."""
-    sizes = np.ones(len(rows.score)) if rows.obligors is None else rows.obligors
-    weights = sizes if rows.weights is None else sizes * rows.weights
-    return np.bincount(codes, weights, bins).astype(float)
+    return np.bincount(codes, rows.totals, bins).astype(float)
 
 
-def _shift(by: str, bins: list[str], sums: list[Floats], sizes: list[int]) -> Shift:
-    """Compare weighted sums. The limit of chance takes the `sizes`, which count rows."""
+def _shift(by: str, bins: list[str], sums: list[Floats], sizes: list[float]) -> Shift:
+    """Compare weighted sums. The limit of chance takes the `sizes`, which are effective."""
     used = sums[0] + sums[1] > 0
     first, second = (each[used] / each.sum() for each in sums)
     index = psi(first * sizes[0], second * sizes[1])
@@ -68,7 +66,7 @@ def _shifts(study: Study) -> Iterator[Shift]:
     curve, both = evaluate(study).complete()[0].curve, (study.fitted, study.selected_second)
     grades, sizes = (
         calibration_grades(study, both[0].sample, curve),
-        [d.sample.obligors for d in both],
+        [d.sample.kish_size for d in both],
     )
     by_grade = [-np.diff(d.sample.cum_obligors[own_cuts(d.sample, grades)]) for d in both]
     yield _shift("Grade", [*grades.names], by_grade, sizes)
@@ -80,7 +78,7 @@ def _shifts(study: Study) -> Iterator[Shift]:
         for column, data in zip(columns, pooled, strict=True):
             at = np.array([[*names].index(label_key(name)) for name in column.names])
             sums.append(_sums(data.as_rows(), at[column.codes], len(names)))
-        yield _shift("Segment", [*names.values()], sums, [d.sample.obligors for d in pooled])
+        yield _shift("Segment", [*names.values()], sums, [d.sample.kish_size for d in pooled])
 
     rows = [data.as_rows() for data in both]
     if len(tables := [r.characteristics for r in rows if r.characteristics is not None]) == 2:

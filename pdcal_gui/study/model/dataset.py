@@ -184,7 +184,8 @@ class Dataset:
         sample = self.sample
         counts = f"{counted(sample.obligors, 'obligor')}, {counted(sample.defaults, 'default')}"
         skipped = f", {counted(self.skipped, 'row')} skipped" if self.skipped else ""
-        return f"{counts} ({percent(sample.default_rate)}){skipped}. {self.direction}."
+        rate = percent(sample.default_rate) + " by their weights" * bool(sample.weighting)
+        return f"{counts} ({rate}){skipped}. {self.direction}."
 
     @property
     def direction(self) -> str:

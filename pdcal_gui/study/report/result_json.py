@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from pdcal_gui.engine.calibration.curve import stand_in
+from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.grading.scale import MasterScale
 from pdcal_gui.engine.ranking.discrimination import accuracy
-from pdcal_gui.engine.validation.lights import TrafficLights
+from pdcal_gui.engine.validation.lights import GradeWeights, TrafficLights
 from pdcal_gui.study.analyses.assessment.analysis import CURVE_ASSESSMENT
 from pdcal_gui.study.analyses.calibration.results import Results
 from pdcal_gui.study.analyses.lowest_pd.comparison import passing
@@ -35,6 +36,7 @@ def result_document(result_set: ResultSet) -> dict[str, Any]:
         "sample": {
             "obligors": sample.obligors,
             "defaults": sample.defaults,
+            "weights": _weights(sample),
             "skipped": data.skipped,
             "higher_is": sample.higher_is,
             "grade_order": sample.axis.grades or None,
@@ -57,6 +59,13 @@ def result_document(result_set: ResultSet) -> dict[str, Any]:
     for run in result_set.runs:
         document |= run.findings.json
     return _plain(document)
+
+
+def _weights(sample: Sample) -> dict[str, float] | None:
+    """The same sums as a grade's, or None without sampling weights."""
+    if not sample.weighting:
+        return None
+    return asdict(GradeWeights(*map(float, (*sample.whole[2:], *sample.whole.effective))))
 
 
 def _reading(data: Dataset) -> dict[str, object]:
@@ -123,6 +132,7 @@ def _by_segment(study: Study) -> dict[str, object]:
                 "name": name,
                 "obligors": sample.obligors,
                 "defaults": sample.defaults,
+                "weights": _weights(sample),
                 "assessment": own.json,
                 "discrimination": asdict(part.discrimination),
                 **asdict(part.complete()[1]),

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from xlsxwriter.utility import xl_range_abs
+from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.grading.scale import MasterScale
@@ -19,6 +19,7 @@ from pdcal_gui.files.export.expressions import (
     excel_pd,
     inline,
 )
+from pdcal_gui.files.export.workbook import grade_weights
 from pdcal_gui.files.export.workbook.book import (
     INK,
     INPUT,
@@ -64,21 +65,25 @@ def grades_sheet(
     book: Book, lights: TrafficLights, rules: Rules, scale: MasterScale | None
 ) -> None:
     """Add the sheet of lights. A grade tested at the `scale`'s PD links to it on that sheet."""
-    table = views.lights_table(lights)
+    table, weights = views.lights_table(lights), grade_weights.cells_of(lights)
     note = (
         f"{rules.grade_test.name} test. Change a blue cell, a PD on Scale or a level on Settings, "
         "and the lights follow. The counts follow a new bound or method once PDCal has opened "
         "this workbook again."
     )
+    if weights:
+        table, note = grade_weights.appended(table, weights), f"{note} {grade_weights.NOTE}"
     sheet, free = book.table_sheet("Grades", replace(table, note=note))
     for row, (grade, cells) in enumerate(zip(lights.grades, table.cells(), strict=True), TOP + 1):
         r = row + 1
-        formulas = {5: f"E{r}/D{r}", **_test_formulas(grade, rules, r)}
-        for i, formula in formulas.items():
-            tested = f"N(D{r})>0" if i == 5 else f"AND(N(D{r})>0,N(G{r})>0)"
+        size = grade_weights.TOTAL_AT if weights else 3
+        rates = grade_weights.formulas(r) if weights else {5: f"E{r}/D{r}"}
+        filled = f"N({xl_rowcol_to_cell(row, size)})>0"
+        for i, formula in (rates | _test_formulas(grade, rules, r, bool(weights))).items():
+            tested = filled if i in rates else f"AND({filled},N(G{r})>0)"
             book.cell(sheet, row, i, cells[i], f'=IF({tested},{formula},"")', **RULED)
         linked = f"=Scale!D{r}" if scale and scale.grades[row - TOP - 1].pd else ""
-        for i in (3, 4, 6):
+        for i in (size, 4, 6):
             book.cell(sheet, row, i, cells[i], linked * (i == 6), **RULED, **INPUT)
     column = f"$K${TOP + 2}:$K${TOP + 1 + len(lights.grades)}"
     colours = [grade.light for grade in lights.grades]
@@ -140,15 +145,19 @@ def tally(lights: TrafficLights, rules: Rules) -> tuple[str, str]:
     return '="{}"'.format(text.format(*(f'"&{name}&"' for name in names))), text.format(*counts)
 
 
-def _test_formulas(grade: GradeResult, rules: Rules, row: int) -> dict[int, str]:
+def _test_formulas(grade: GradeResult, rules: Rules, row: int, weighted: bool) -> dict[int, str]:
     """The formulas of the two critical counts, the p-value and the light, by column.
 
     A figure that Excel has no function for keeps its value for as long as its inputs do.
     """
-    n, k, pd = f"D{row}", f"E{row}", f"G{row}"
+    size, rows, pd = f"D{row}", f"E{row}", f"G{row}"
+    n, k, held = size, rows, (size, grade.obligors)
+    if weighted:
+        size, n, k = grade_weights.sizes(row)
+        held = f"{size}/{grade.total or 1!r}", 1  # as a cell keeps only 15 digits of a large sum
     red = "correlated_red_level" if rules.grade_test.correlated else "red_level"
     levels = "yellow_level", f"MIN({red},yellow_level)"
-    inputs = zip((n, pd, *levels), (grade.obligors, grade.pd or 0, *rules.levels), strict=True)
+    inputs = held, *zip((pd, *levels), (grade.pd or 0, *rules.levels), strict=True)
     same = ",".join(f"ABS({cell}-{value!r})<1E-13" for cell, value in inputs).replace("e-0", "E-0")
 
     def frozen(value: float | None, *more: str) -> str:
@@ -156,6 +165,8 @@ def _test_formulas(grade: GradeResult, rules: Rules, row: int) -> dict[int, str]
 
     def tail(count: str) -> str:
         """The chance of this many defaults or more. Counting survivors keeps the digits."""
+        if weighted:  # BINOMDIST would cut the effective counts to whole numbers
+            return f"IF({count}<=0,1,BETADIST({pd},{count},{n}-({count})+1))"
         return f"IF({count}<=0,1,BINOMDIST({n}-({count}),{n},1-{pd},TRUE))"
 
     def light(figure: str) -> str:
@@ -163,7 +174,8 @@ def _test_formulas(grade: GradeResult, rules: Rules, row: int) -> dict[int, str]
 
     counts, p = [frozen(grade.yellow_from), frozen(grade.red_from)], f"J{row}"
     if (spare := _BINOMIAL.get(rules.test)) is not None:
-        counts = [f"CRITBINOM({n},{pd},1-{level})+{1 + spare}" for level in levels]
+        if not weighted:
+            counts = [f"CRITBINOM({n},{pd},1-{level})+{1 + spare}" for level in levels]
         p_value, signal = tail(k), light(tail(f"{k}-1") if spare else p)
     elif rules.test in _WILSON:
         z = f"({k}{_WILSON[rules.test]}-{n}*{pd})/SQRT({n}*{pd}*(1-{pd}))"
@@ -171,8 +183,8 @@ def _test_formulas(grade: GradeResult, rules: Rules, row: int) -> dict[int, str]
     elif rules.test == "jeffreys":
         p_value, signal = f"BETADIST({pd},{k}+0.5,{n}-{k}+0.5)", f"IF({k}=0,{GREEN},{light(p)})"
     else:
-        p_value = frozen(grade.p_value, f"{k}={grade.defaults}")
-        by_counts = f"IF({k}>=I{row},{RED},IF({k}>=H{row},{YELLOW},{GREEN}))"
+        p_value = frozen(grade.p_value, f"{rows}={grade.defaults}")
+        by_counts = f"IF({rows}>=I{row},{RED},IF({rows}>=H{row},{YELLOW},{GREEN}))"
         signal = f'IF(H{row}="","{UNKNOWN}",{by_counts})'
     return {7: counts[0], 8: counts[1], 9: p_value, 10: signal}
 

@@ -109,7 +109,7 @@ def _out_of_time(results: Results) -> Iterator[Reason]:
     table = failing_first(lights, f"Fitted to {earlier}, tested on {later}")
     text, faults = f"Fitted to {earlier}", []
     whole, target = results.selected.sample, typed_target(study) and results.target_pd
-    rate = (whole.defaults - tested.defaults) / (whole.obligors - tested.obligors)
+    rate = (whole.total_defaults - tested.total_defaults) / (whole.total - tested.total)
     if target and target < rate:  # which can make a higher target fare worse than a blank one
         text += f" at a target PD below their default rate of {percent(rate)}"
     text += f", the scale is {lights.verdict} on {later}"

@@ -3,15 +3,19 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from pdcal_gui.engine.calibration.methods.pluto_tasche import PLUTO_TASCHE
 from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.errors import counted, listing, percent
 from pdcal_gui.engine.grading.capital import CAPITAL_RATIO, capital_of
-from pdcal_gui.engine.ranking.discrimination import Discrimination, accuracy
+from pdcal_gui.engine.ranking.discrimination import Discrimination, accuracy, class_sizes
 from pdcal_gui.engine.validation.intervals import clopper_pearson
-from pdcal_gui.engine.validation.lights import GradeResult, TrafficLights, lights_of
+from pdcal_gui.engine.validation.lights import (
+    GradeResult,
+    TrafficLights,
+    added,
+    counts_of,
+    lights_of,
+)
 from pdcal_gui.study.analyses.assessment.reasons import Reason, Result
 from pdcal_gui.study.analyses.calibration.views import accuracy_figures, held_grades_table
 from pdcal_gui.study.analyses.capital_basis import (
@@ -21,6 +25,7 @@ from pdcal_gui.study.analyses.capital_basis import (
     capital_terms,
 )
 from pdcal_gui.study.display.tables import Column, Figure, Table, figure_table
+from pdcal_gui.study.display.weighted import TOTAL
 from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.study import Study
 
@@ -45,23 +50,20 @@ def grade_checks(
     study: Study, lights: TrafficLights, calibrated: bool, curve_mean: float | None = None
 ) -> Iterator[Reason]:
     held = [grade for grade in lights.grades if grade.obligors]
-    whole, obligors = as_one_grade(study, lights), sum(grade.obligors for grade in held)
+    whole, total = as_one_grade(study, lights), sum(grade.total for grade in held)
     remedy = "raise the target PD" if calibrated else "recalibrate them"
     yield _level(study, whole, curve_mean, remedy)
     if calibrated and whole.verdict == "green":  # so it is the curve's shape that is at fault
         remedy = f"try another method, or {remedy}"
     yield _scale(lights, remedy)
-    yield _red_share(study, lights, obligors, remedy)
-    yield _grades(study, held, obligors)
+    yield _red_share(study, lights, total, remedy)
+    yield _grades(study, held, total)
     yield _caution(study, lights, whole.grades[0])
 
 
 def as_one_grade(study: Study, lights: TrafficLights) -> TrafficLights:
     """The grade test of the whole portfolio at its mean assigned PD."""
-    grades = lights.grades
-    obligors, defaults = sum(g.obligors for g in grades), sum(g.defaults for g in grades)
-    mean = sum(g.obligors * (g.pd or 0) for g in grades) / obligors
-    return lights_of([GradeResult("All", mean, obligors, defaults)], study.rules)
+    return lights_of([added(lights.grades, "All")], study.rules)
 
 
 def sample_checks(
@@ -120,8 +122,8 @@ def _level(study: Study, whole: TrafficLights, curve_mean: float | None, remedy:
     return Reason("level", _RESULTS[str(total.light)], text, table)
 
 
-def _red_share(study: Study, lights: TrafficLights, obligors: int, remedy: str) -> Reason:
-    share = sum(grade.obligors for grade in lights.grades if grade.light == "red") / obligors
+def _red_share(study: Study, lights: TrafficLights, total: float, remedy: str) -> Reason:
+    share = sum(grade.total for grade in lights.grades if grade.light == "red") / total
     table = failing_first(lights, "Grades, failing ones first")
     if not share:
         return Reason("red-share", "pass", "No obligor is in a red grade.", table)
@@ -134,15 +136,16 @@ def _share(share: float) -> str:
     return f"{share:.0%}" if 0.1 <= share < 0.995 else f"{100 * share:.{2 + (share > 0.1)}g}%"
 
 
-def _grades(study: Study, held: list[GradeResult], obligors: int) -> Reason:
-    largest, fewest = max(held, key=lambda grade: grade.obligors), study[settings.FEWEST_GRADES]
-    share, filled = largest.obligors / obligors, counted(len(held), "grade")
+def _grades(study: Study, held: list[GradeResult], total: float) -> Reason:
+    largest, fewest = max(held, key=lambda grade: grade.total), study[settings.FEWEST_GRADES]
+    share, filled = largest.total / total, counted(len(held), "grade")
     holds = f"grade {largest.name} holds {_share(share)} of obligors"
     faults = [f"the obligors fill only {filled} where {fewest} are expected"] * (len(held) < fewest)
     faults += [holds] * (share > study[settings.LARGEST_GRADE])
-    columns = Column("Grade"), Column("Obligors", "count"), Column("Share", "percent")
-    rows = tuple((grade.name, grade.obligors, grade.obligors / obligors) for grade in held)
+    columns = Column("Grade"), Column("Obligors", "count"), TOTAL, Column("Share", "percent")
+    rows = tuple((grade.name, grade.obligors, grade.total, grade.total / total) for grade in held)
     table = Table("grade_shares", "Obligors by grade", columns, rows)
+    table = table if any(grade.weights for grade in held) else table.without(TOTAL.id)
     if not faults:
         text = f"The obligors fill {filled}, and the largest holds {_share(share)} of them."
         return Reason("grades", "pass", text, table)
@@ -151,8 +154,7 @@ def _grades(study: Study, held: list[GradeResult], obligors: int) -> Reason:
 
 
 def _caution(study: Study, lights: TrafficLights, total: GradeResult) -> Reason:
-    counts = np.array([[total.obligors], [total.defaults]], float)
-    upper, mean = float(clopper_pearson(counts[0], counts[1], 0.05)[1][0]), total.pd or 0
+    upper, mean = float(clopper_pearson(*counts_of([total]).effective, 0.05)[1][0]), total.pd or 0
     figures = [
         Figure("Mean assigned PD", mean, "percent"),
         Figure("Default rate", total.default_rate, "percent"),
@@ -193,7 +195,9 @@ def _evidence(
     study: Study, sample: Sample, measured: Discrimination | None, ranker: str, remedy: str
 ) -> tuple[Result, str]:
     defaults, fewest = counted(sample.defaults, "default"), study[settings.FEWEST_DEFAULTS]
-    if sample.defaults < fewest:
+    if (worth := round(class_sizes(sample)[0])) < sample.defaults:
+        defaults += f" whose unequal weights make them worth {worth:,}"
+    if worth < fewest:
         lack = f"With {defaults}, fewer than {fewest}, the tests can show little"
         return "inconclusive", f"{lack}: {remedy}."
     if measured is None or (measured.auc_low or 0) <= 0.5 <= (measured.auc_high or 1):

@@ -1,17 +1,25 @@
 """What each result shows: its figures, columns and definitions."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from pdcal_gui.engine.calibration.method import TIE_RULES
 from pdcal_gui.engine.calibration.quantile_maps import EMPIRICAL, MAP_GLOSSARY, QUANTILE_MAPS
 from pdcal_gui.engine.calibration.registry import method_named
-from pdcal_gui.engine.data.sample import Sample
+from pdcal_gui.engine.data.sample import Sample, sample_of_grades
 from pdcal_gui.engine.errors import counted, percent
 from pdcal_gui.engine.grading.scale import Grade, grade_places
-from pdcal_gui.engine.ranking.discrimination import Discrimination, accuracy
-from pdcal_gui.engine.validation.lights import GRADE_PDS, Rules, TrafficLights
+from pdcal_gui.engine.ranking.discrimination import Discrimination, accuracy, effective_size
+from pdcal_gui.engine.validation.lights import GRADE_PDS, Rules, TrafficLights, counts_of
 from pdcal_gui.study.analyses.calibration.results import Calibration, Results
 from pdcal_gui.study.display.tables import Column, Figure, Kind, Table, figure_table, formatted
+from pdcal_gui.study.display.weighted import (
+    EFFECTIVE,
+    RATE_TIP,
+    TOTAL,
+    TOTAL_DEFAULTS,
+    with_weights,
+)
 from pdcal_gui.study.model.roles import COLUMN_ROLES, SHAPES
 from pdcal_gui.study.model.settings import LEVEL, OWN_SCALE, SELECTION, TARGET_PD, TEST_FROM
 from pdcal_gui.study.model.target import follows_long_run, has_target
@@ -59,11 +67,22 @@ def headline(results: Results) -> dict[str, Figure]:
 
 
 def counts(sample: Sample) -> dict[str, Figure]:
+    rows = "After skipped rows" + ", and before weighting" * bool(sample.weighting)
+    rate_tip = RATE_TIP if sample.weighting else "Defaults over obligors."
     return {
-        "obligors": Figure("Obligors", sample.obligors, "count", "After skipped rows."),
+        "obligors": Figure("Obligors", sample.obligors, "count", f"{rows}."),
         "defaults": Figure("Defaults", sample.defaults, "count", "Observed defaults among them."),
-        "rate": Figure("Default rate", sample.default_rate, "percent", "Defaults over obligors."),
+        "rate": Figure("Default rate", sample.default_rate, "percent", rate_tip),
     }
+
+
+def weight_figures(sample: Sample) -> list[Figure]:
+    """The sums of sampling weights and the effective size, if there are weights."""
+    if not sample.weighting:
+        return []
+    sums = sample.total, sample.total_defaults, effective_size(sample)
+    figures = zip((TOTAL, TOTAL_DEFAULTS, EFFECTIVE), sums, strict=True)
+    return [Figure(column.label, value, column.kind, column.tip) for column, value in figures]
 
 
 def observed_rate(results: Results | None) -> str:
@@ -90,6 +109,7 @@ def data_table(results: Results) -> Table:
         Figure("Missing-value codes", ", ".join(roles.missing) or None),
         Figure("Direction", data.direction),
         *counts(data.sample).values(),
+        *weight_figures(data.sample),
         Figure("Rows skipped", data.skipped, "count"),
         Figure("Curve fitted to", _fitted_to(results)),
         TEST_FROM.figure(study[TEST_FROM]),
@@ -241,7 +261,11 @@ def held_grades_table(lights: TrafficLights) -> Table:
 def lights_table(lights: TrafficLights) -> Table:
     columns = tuple(column._replace(id=key) for key, column in _GRADE_COLUMNS.items())
     rows = tuple(tuple(getattr(grade, key) for key in _GRADE_COLUMNS) for grade in lights.grades)
-    return Table("grades", "Traffic lights", columns, rows, lights.reason)
+    table = Table("grades", "Traffic lights", columns, rows, lights.reason)
+    if not (counts := counts_of(lights.grades)).weighted:
+        return table
+    tips = (c._replace(tip=RATE_TIP) if c.id == "default_rate" else c for c in columns)
+    return with_weights(replace(table, columns=tuple(tips)), counts)
 
 
 def scale_table(grades: Sequence[Grade], from_data: bool = False) -> Table:
@@ -253,13 +277,13 @@ def scale_table(grades: Sequence[Grade], from_data: bool = False) -> Table:
 def scale_summary(results: Results) -> str:
     """How the scale spreads the obligors, and how much of the ranking it keeps."""
     held = [grade for grade in results.complete()[1].grades if grade.obligors]
-    obligors, defaults = [g.obligors for g in held], [g.defaults for g in held]
-    graded = accuracy(Sample.from_counts(range(len(held)), obligors, defaults, "worse"))
-    least, most = (percent(extreme(obligors) / sum(obligors)) for extreme in (min, max))
+    sample, totals = sample_of_grades(counts_of(held)), [grade.total for grade in held]
+    graded = accuracy(sample)
+    least, most = (percent(extreme(totals) / sum(totals)) for extreme in (min, max))
     kept = f" Its AR is {graded.ar:.4f}, against the score's {results.discrimination.ar:.4f}."
     return (
         f"The present scale fills {counted(len(held), 'grade')}, with {least} to {most} of the "
-        f"obligors each.{kept if any(defaults) else ''}"
+        f"obligors each.{kept if sample.defaults else ''}"
     )
 
 

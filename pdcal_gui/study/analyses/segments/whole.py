@@ -1,6 +1,6 @@
 """The calibrations of all segments, and their grades added up."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from pdcal_gui.engine.errors import FitError, PdcalError
 from pdcal_gui.engine.progress import in_steps
-from pdcal_gui.engine.validation.lights import GradeResult, TrafficLights, lights_of
+from pdcal_gui.engine.validation.lights import TrafficLights, added, lights_of
 from pdcal_gui.study.analyses.calibration.results import Results, evaluate
 from pdcal_gui.study.model.settings import OVERLAYS
 from pdcal_gui.study.model.study import Study
@@ -52,17 +52,7 @@ def whole_of(study: Study) -> Whole:
         except PdcalError as error:
             raise FitError(f"Segment {name}: {error}") from None
     by_grade = zip(*(part.complete()[1].grades for part in parts.values()), strict=True)
-    return Whole(parts, lights_of([*map(_together, by_grade)], study.rules))
-
-
-def _together(grades: Sequence[GradeResult]) -> GradeResult:
-    held = [grade for grade in grades if grade.obligors]
-    if not held:
-        return grades[0]
-    obligors, defaults = sum(g.obligors for g in held), sum(g.defaults for g in held)
-    pd = sum(g.obligors * (g.pd or 0) for g in held) / obligors
-    exposure = None if held[0].exposure is None else sum(g.exposure or 0 for g in held)
-    return GradeResult(held[0].name, pd, obligors, defaults, exposure=exposure)
+    return Whole(parts, lights_of([*map(added, by_grade)], study.rules))
 
 
 def all_notices(results: Results) -> tuple[str, ...]:

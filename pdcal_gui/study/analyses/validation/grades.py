@@ -16,6 +16,7 @@ from pdcal_gui.study.analyses.validation.settings import CORRECTION
 from pdcal_gui.study.analyses.validation.subject import Subject
 from pdcal_gui.study.display.charts import Axis, Chart, Series, places
 from pdcal_gui.study.display.tables import Column, Figure, Table, formatted, rows_of
+from pdcal_gui.study.display.weighted import with_weights
 
 _GRADE = Column("Grade", tip="Grades run from best to worst. Empty ones are left out.")
 
@@ -48,7 +49,7 @@ def grades_page(subject: Subject) -> Page:
     detail = (
         _GRADE,
         Column("Obligors", "count"),
-        Column("Defaults", "count"),
+        Column("Defaults", "count", id="defaults"),
         Column("Default rate", "percent"),
         Column("PD", "percent", "The PD at which the grade is tested."),
         Column("Lower limit", "percent", "Of the true PD."),
@@ -59,9 +60,12 @@ def grades_page(subject: Subject) -> Page:
     observed = cells.obligors, cells.defaults, cells.rates
     values = names, *observed, cells.pds, low, high, p_values[rules.test], apart
     by_test = *rows_of(names, *signals), last
+    chosen = Table(
+        "grades", f"Grades by the {rules.grade_test.name} test", detail, rows_of(*values)
+    )
     tables = (
         Table("grade_lights", "Grades against tests", (_GRADE, *heads), by_test, note),
-        Table("grades", f"Grades by the {rules.grade_test.name} test", detail, rows_of(*values)),
+        with_weights(chosen, cells.counts, effective=True),
         Table(
             "corrected_p_values",
             "p-values corrected for the number of grades",

@@ -10,6 +10,7 @@ from pdcal_gui.engine.validation.graded import Cells
 from pdcal_gui.engine.validation.lights import LIGHTS, Rules
 from pdcal_gui.study.display.charts import Axis, Chart, Series, floats, places
 from pdcal_gui.study.display.tables import Column, Table, rows_of
+from pdcal_gui.study.display.weighted import with_weights
 
 
 class Groups(NamedTuple):
@@ -33,7 +34,7 @@ def by_group(
     columns = {
         "name": Column(noun),
         "obligors": Column("Obligors", "count"),
-        "defaults": Column("Defaults", "count"),
+        "defaults": Column("Defaults", "count", id="defaults"),
         "default_rate": Column("Default rate", "percent"),
         "pd": Column("Mean PD", "percent"),
         "light": Column("Light", "light", f"The {rules.grade_test.name} test of the mean PD."),
@@ -47,8 +48,9 @@ def by_group(
     )
     aucs = (Series("AUC, 95% interval", at, auc, "series_0", "points", (low, high)),)
     across, by = Axis(noun, names=names), f"by {noun.lower()}"
+    table = Table(f"{noun.lower()}s", by.capitalize(), tuple(columns.values()), rows)
     return Groups(
-        Table(f"{noun.lower()}s", by.capitalize(), tuple(columns.values()), rows),
+        with_weights(table, total.counts),
         (
             Chart(f"Default rate and PD {by}", across, Axis("Rate", "percent"), rates),
             Chart(f"AUC {by}", across, Axis("AUC", "ratio"), aucs),

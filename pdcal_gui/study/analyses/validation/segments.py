@@ -33,7 +33,8 @@ def segments_page(subject: Subject) -> Page:
         if np.isnan(p[i, j]):
             return Figure("", None)
         light = light_of(corrected[i, j], rules)
-        tip = f"Default rate {percent(cells.rates[i, j])} of {cells.obligors[i, j]:,.0f}."
+        rows = f"{cells.obligors[i, j]:,.0f}" + " before weighting" * bool(subject.sample.weighting)
+        tip = f"Default rate {percent(cells.rates[i, j])} of {rows}."
         return Figure("", float(p[i, j]), "p_value", tip, light * (light != "green"))
 
     table = Table(
