@@ -60,11 +60,11 @@ def test_the_assessment_takes_shares_and_rates_by_weight(rows):
     study, w = study_of(rows, scale=SCALE, target_pd=0.03), rows.weights
     reasons, at = reasons_of(study), grades_of(study, rows)
     shares = np.bincount(at, w) / w.sum()
-    assert by_label(reasons["grades"].table)["Share"] == approx(shares[shares > 0])
+    assert by_label(reasons["grades"].evidence)["Share"] == approx(shares[shares > 0])
     red = shares[[grade.light == "red" for grade in evaluate(study).lights.grades]].sum()
     assert reasons["red-share"].text.startswith(f"{red:.0%} of obligors") and 0.1 < red < 0.99
     mean = np.average([SCALE.grades[i].pd for i in at], weights=w)
-    whole = by_label(reasons["level"].table)
+    whole = by_label(reasons["level"].evidence)
     assert whole["PD"] == [approx(mean)] and whole["Obligors"] == [len(w)]
     assert whole["Default rate"] == [approx(np.average(rows.defaults, weights=w))]
     earlier = rows.period.codes < 4
@@ -76,7 +76,7 @@ def test_the_limit_of_caution_rests_on_the_effective_counts(rows):
     """The size is that at which a binomial log-odds has the variance 1/defaults + 1/others."""
     rate, bad = np.average(rows.defaults, weights=rows.weights), rows.defaults.sum()
     size = 1 / (rate * (1 - rate) * (1 / bad + 1 / (len(rows.score) - bad)))
-    upper = by_label(reasons_of(study_of(rows))["caution"].table)["Value"][2]
+    upper = by_label(reasons_of(study_of(rows))["caution"].evidence)["Value"][2]
     assert upper == approx(proportion_confint(size * rate, size, method="beta")[1])
 
 
@@ -105,7 +105,9 @@ def test_every_table_with_a_rate_has_the_sums_that_give_it(rows, uneven):
         study = study_of(each)
         pages = VALIDATION.result(study).pages
         tables = [views.held_grades_table(evaluate(study).lights)]
-        tables += (t for page in pages for t in page.tables if "Default rate" in by_label(t))
+        tables += (
+            t for page in pages for t in page.findings.tables if "Default rate" in by_label(t)
+        )
         assert len(tables) == 4
         for columns in map(by_label, tables):
             assert ("Weighted defaults" in columns) == (each is uneven)
@@ -130,7 +132,7 @@ def test_the_summaries_say_what_is_weighted(uneven):
 @pytest.mark.parametrize("by_segment", [False, True])
 def test_the_json_has_rows_beside_the_sums_of_weights(uneven, by_segment):
     study, w = study_of(uneven, by_segment=by_segment), uneven.weights
-    document = result_document(ResultSet.of(study))
+    document = result_document(ResultSet(evaluate(study)))
     sample, grades = document["sample"], [g for g in document["grades"] if g["obligors"]]
     assert (sample["obligors"], sample["defaults"]) == (len(w), uneven.defaults.sum())
     for key, expected in (("total", w.sum()), ("bad_squares", w**2 @ uneven.defaults)):
@@ -140,7 +142,7 @@ def test_the_json_has_rows_beside_the_sums_of_weights(uneven, by_segment):
     for grade in grades:
         sums = grade["weights"]
         assert grade["default_rate"] == approx(sums["total_defaults"] / sums["total"])
-    plain = result_document(ResultSet.of(study_of(replace(uneven, weights=None))))
+    plain = result_document(ResultSet(evaluate(study_of(replace(uneven, weights=None)))))
     assert plain["sample"]["weights"] is None
 
 

@@ -8,12 +8,13 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
-from pdcal_gui.engine.data.demos import DEMO_TITLES
+from pdcal_gui.engine.data.demos import DEMO_NAMES
 from pdcal_gui.ui.document.recovery import Unsaved
 from pdcal_gui.ui.widgets.theme import THEMES
 
 WORKSPACES = {
     "data": "Data",
+    "target": "Target",
     "calibrate": "Calibrate",
     "compare": "Compare",
     "validate": "Validate",
@@ -56,7 +57,7 @@ _MENUS: dict[str, list[tuple[str, ...]]] = {
         ("copy-pd-sql", "Copy the &assigned PD as SQL"),
     ],
     "&View": [
-        *((k, f"{name} workspace", f"F{i}") for i, (k, name) in enumerate(WORKSPACES.items(), 4)),
+        *((k, f"{name} workspace", f"F{i}") for i, (k, name) in enumerate(WORKSPACES.items(), 3)),
         ("present", "&Present full screen", "F11"),
         (),
         *((f"{key}/", f"{name} panels") for key, name in WORKSPACES.items()),
@@ -94,7 +95,7 @@ class Menus(QObject):
                 else:
                     self.actions[entry[0]] = self.add(menu, entry[1], None, *entry[2:])
         self.actions["export"].setToolTip("Save every result in one workbook (Ctrl+E)")
-        for key, (name, _) in DEMO_TITLES.items():
+        for key, name in DEMO_NAMES.items():
             self.add(self.submenus["demos"], name, partial(self.demo_chosen.emit, key))
         self.themes, group = dict[str, QAction](), QActionGroup(window)
         for name in THEMES:
