@@ -18,8 +18,8 @@ from pdcal_gui.files.export.rows_writer import require_rows_format, save_rows
 from pdcal_gui.files.stored.curve_file import curve_json
 from pdcal_gui.files.writing import check_targets, write_bytes
 from pdcal_gui.study.analyses.analysis import Keywords
-from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.analyses.league.ranking import MORE_SCALES
+from pdcal_gui.study.analyses.segments.ratings import rating_in_use
 from pdcal_gui.study.model.settings import SCALE
 from pdcal_gui.study.report.chapters import validate_for_report
 from pdcal_gui.study.report.result_set import ResultSet
@@ -71,7 +71,7 @@ class Outputs(NamedTuple):
         if self.curve:
             write_bytes(self.curve, curve_json(result_set.results))
         if self.pd_sql:
-            write_bytes(self.pd_sql, sql_pd(Rating.of(result_set.results)).text.encode())
+            write_bytes(self.pd_sql, sql_pd(rating_in_use(result_set.results)).text.encode())
         if self.rows is None:
             return ()
         save_rows(rows := rate_own_rows(result_set.results), self.rows, self.regional_csv)

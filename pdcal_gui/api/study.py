@@ -5,15 +5,21 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from numpy.typing import ArrayLike
+
 from pdcal_gui.api import keywords as given
 from pdcal_gui.api.outputs import Outputs, named_inputs
+from pdcal_gui.api.rating import RatedScores, rate_scores
 from pdcal_gui.engine.calibration.curve import Curve
 from pdcal_gui.engine.data.sample import Sample
+from pdcal_gui.engine.errors import InputError, listing
 from pdcal_gui.files.export.outputs import REPORT_SUFFIXES
 from pdcal_gui.files.formats import STUDY_SUFFIX
 from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
 from pdcal_gui.study.analyses.calibration.results import evaluate
 from pdcal_gui.study.analyses.registry import ANALYSES, all_settings, analysis_named
+from pdcal_gui.study.analyses.segments.ratings import rating_in_use
+from pdcal_gui.study.analyses.segments.whole import whole_of
 from pdcal_gui.study.analyses.validation.analysis import VALIDATION
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.model import study as model
@@ -109,12 +115,46 @@ class Study:
     @property
     def sample(self) -> Sample:
         """The obligors of the current scenario's periods and segments."""
-        return self._study.selected.sample
+        return self._study.pooled.sample
+
+    @property
+    def segments(self) -> tuple[str, ...]:
+        """The segments that each have a curve of their own, or none if one curve serves all."""
+        return tuple(self._study.segments)
 
     @property
     def curve(self) -> Curve:
-        """The curve that is tested and exported, with the margin where that is applied."""
+        """The curve that is tested and exported, with the margin where that is applied.
+
+        If several segments each have their own, it raises `InputError`: see `curves`.
+        """
+        if len(self.segments) > 1:
+            raise InputError(
+                f"Each of the segments {listing(self.segments)} has its own curve. Take one from "
+                "`curves`, or use `rate`."
+            )
         return evaluate(self._study).final.curve
+
+    @property
+    def curves(self) -> dict[str, Curve]:
+        """The curve of each of the `segments`. A curve that serves all has the name ""."""
+        return {name: part.final.curve for name, part in whole_of(self._study).parts.items()}
+
+    def rate(self, scores: ArrayLike, segments: ArrayLike | None = None) -> RatedScores:
+        """Give scores their PDs and grades, as `pdcal apply` does for the rows of a file.
+
+        Args:
+            scores: Scores in the sample's own units, or labels if its scores are grades.
+            segments: The segment of each score, or one for all. It is needed if each segment has
+                its own curve. A score in a segment without a curve is not rated.
+
+        Returns:
+            The `pds` of the curve, the `grades`, the `assigned_pds` to be used, and `notices`.
+
+        Raises:
+            InputError: If a score cannot be used, or the segments are needed and not given.
+        """
+        return rate_scores(rating_in_use(evaluate(self._study)), scores, segments)
 
     def replace(self, **keywords: Any) -> "Study":
         """Make a study that differs from this one in some settings.
@@ -161,7 +201,7 @@ class Study:
         Outputs([Path(path)], rows, regional_csv=regional_csv).write(result_set, self._inputs)
 
     def save_curve(self, path: FileName) -> None:
-        """Save the curve in use, for `pdcal apply` or for another program.
+        """Save the curve in use, or each segment's, for `pdcal apply` or for another program.
 
         Args:
             path: The JSON file to write.
@@ -169,7 +209,7 @@ class Study:
         Outputs(curve=Path(path)).write(ResultSet(evaluate(self._study)), self._inputs)
 
     def save_pd_sql(self, path: FileName) -> None:
-        """Save the assigned PD as an SQL expression of the score.
+        """Save the assigned PD as an SQL expression of the score, and of the segment if need be.
 
         Args:
             path: The .sql file to write.

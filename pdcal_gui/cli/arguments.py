@@ -86,7 +86,7 @@ def add_study(parser: argparse.ArgumentParser, analysis: Analysis[Any]) -> None:
 
 
 def add_apply(parser: argparse.ArgumentParser) -> None:
-    add_reading(parser, ("score", "missing", "decimal"))
+    add_reading(parser, ("score", "segment", "missing", "decimal"))
     add = parser.add_argument_group("Applying").add_argument
     file: dict[str, Any] = {"type": Path, "metavar": "FILE"}
     add("--curve", required=True, help="a saved curve, a study or a result workbook", **file)

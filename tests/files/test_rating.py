@@ -157,7 +157,8 @@ def test_the_command_line_saves_a_curve_and_applies_it(tmp_path, capsys, monkeyp
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"format": 2}, "newer version"),
+        ({"format": 3}, "newer version"),
+        ({"format": 2}, "damaged"),
         ({"pds": [2]}, "damaged"),
         ({"kind": ""}, "not a curve"),
         ({"scores": 5}, "damaged"),

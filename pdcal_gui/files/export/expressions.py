@@ -1,7 +1,7 @@
 """A rating as Excel formulas and as SQL: one expression for the grade, one for the assigned PD."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,12 +10,14 @@ from scipy.special import expit, logit
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.study.analyses.calibration.rating import Rating
+from pdcal_gui.study.analyses.segments.ratings import AnyRating, SegmentRatings, first_of, parts_of
+from pdcal_gui.study.model.segments import BLANK_SEGMENT
 
 Array = Callable[[Sequence[str | float]], str]  # gives what stands for these values in a formula
 
 _LONGEST_FORMULA, _LONGEST_TEXT = 8192, 255  # Excel's limits
 _OTHER_WAYS = "Use the workbook's Calculator sheet, the SQL, or the rated rows."
-_MOST_EXCEL_KNOTS, _MOST_SQL_KNOTS = 85, 2000
+_EXCEL_LINES, _MOST_SQL_LINES = (85, 70, 58, 48, 40, 33, 27, 22, 18, 14, 10, 7, 4), 2000
 _LARGEST_ERROR = 0.001
 _GAP = 1e-13  # knots that are closer, as a share of their size, make a step
 
@@ -41,37 +43,82 @@ def inline(values: Sequence[str | float]) -> str:
     )
 
 
-def excel_grade(rating: Rating, cell: str = "A2", array: Array = inline) -> str:
+def excel_grade(
+    rating: AnyRating, cell: str = "A2", array: Array = inline, segment_cell: str = "B2"
+) -> str:
     """A formula for the grade of the score in this cell. Anything else gives a blank."""
-    return _fitting(_guarded(rating, cell, _choose(rating, cell, _grades(rating), array)))
+    values = [
+        _guarded(part, cell, _choose(part, cell, _grades(part), array))
+        for part in parts_of(rating).values()
+    ]
+    return _fitting(_excel_choice(rating, segment_cell, values))
 
 
 def excel_pd(
-    rating: Rating, cell: str = "A2", curve_cell: str = "", array: Array = inline
+    rating: AnyRating,
+    cell: str = "A2",
+    curve_cell: str = "",
+    array: Array = inline,
+    segment_cell: str = "B2",
 ) -> Expression:
     """A formula for the assigned PD. A `curve_cell` holds the curve's PD for the same score."""
-    pds, error = _assigned(rating), 0.0
-    choice = _choose(rating, cell, [pd or 0 for pd in pds], array)
-    if None in pds:
-        curve, error = (curve_cell, 0.0) if curve_cell else _excel_curve(rating, cell)
-        choice = f"IF({choice}>0,{choice},{curve})" if any(pds) else curve
-    formula = _guarded(rating, cell, choice)
-    if None in pds and (error > _LARGEST_ERROR or len(formula) > _LONGEST_FORMULA):
-        raise InputError(f"This curve has too many bends for one formula. {_OTHER_WAYS}")
+    parts = parts_of(rating).values()
+    follows_curve = not curve_cell and any(None in _assigned(part) for part in parts)
+    for most in _EXCEL_LINES:  # all segments' lines must fit into the one formula
+        values = [_excel_pd(part, cell, curve_cell, array, most) for part in parts]
+        formula = _excel_choice(rating, segment_cell, [each.text for each in values])
+        error = max(each.error for each in values)
+        if len(formula) <= _LONGEST_FORMULA or not follows_curve or error > _LARGEST_ERROR:
+            break
+    if follows_curve and (error > _LARGEST_ERROR or len(formula) > _LONGEST_FORMULA):
+        curves = "These curves have" if len(parts) > 1 else "This curve has"
+        raise InputError(f"{curves} too many bends for one formula. {_OTHER_WAYS}")
     return Expression(_fitting(formula), error)
 
 
-def excel_advice(rating: Rating) -> str:
-    """A warning where Excel would turn a typed grade into another, or else nothing."""
-    if respelt := _respelt(rating):
-        return f" Keep the grades as text, or Excel makes a number of {respelt[0]}."
-    return ""
+def _excel_pd(rating: Rating, cell: str, curve_cell: str, array: Array, most: int) -> Expression:
+    pds, error = _assigned(rating), 0.0
+    choice = _choose(rating, cell, [pd or 0 for pd in pds], array)
+    if None in pds:
+        curve, error = (curve_cell, 0.0) if curve_cell else _excel_curve(rating, cell, most)
+        choice = f"IF({choice}>0,{choice},{curve})" if any(pds) else curve
+    return Expression(_guarded(rating, cell, choice), error)
+
+
+def _excel_choice(rating: AnyRating, cell: str, values: list[str]) -> str:
+    """A formula that picks the value of the segment in this cell, or else a blank."""
+    if not isinstance(rating, SegmentRatings):
+        return f"={values[0]}"
+    if any(len(name) > _LONGEST_TEXT for name in rating.parts):
+        raise InputError(f"A segment's name is too long for an Excel formula. {_OTHER_WAYS}")
+    tests = (excel_in_segment(rating, cell, name, _quoted(name)) for name in rating.parts)
+    arms = (f"IF({test},{value}," for test, value in zip(tests, values, strict=True))
+    return f'={"".join(arms)}""{")" * len(values)}'
+
+
+def excel_in_segment(rating: SegmentRatings, cell: str, name: str, name_text: str) -> str:
+    """A condition that the cell names this segment, which `name_text` gives in the formula."""
+    test = f"UPPER(TRIM({cell}))=UPPER({name_text})"
+    if name == BLANK_SEGMENT:
+        return f'OR(TRIM({cell})="",{test})'
+    # The number 1.1 may have been the segment 1.10, so it then matches no segment.
+    return f"AND(ISTEXT({cell}),{test})" if _respelt(rating.parts) else test
+
+
+def excel_advice(rating: AnyRating) -> str:
+    """Where the segment goes, and a warning where Excel would turn a typed label into another."""
+    by_segment = isinstance(rating, SegmentRatings)
+    advice = " It takes the segment from B2, and is blank for one without a curve." * by_segment
+    for noun, labels in (("grades", first_of(rating).axis.grades), ("segments", parts_of(rating))):
+        if respelt := _respelt(labels):
+            advice += f" Keep the {noun} as text, or Excel makes a number of {respelt[0]}."
+    return advice
 
 
 def excel_matches(rating: Rating, cell: str, labels: str) -> str:
     """An array that is true where one of the score's `labels` is the grade in the cell."""
     # The number 1.1 may have been the grade 1.10, so it then matches no grade.
-    return f"({cell}={labels})" if _respelt(rating) else f'({cell}&""={labels})'
+    return f"({cell}={labels})" if _respelt(rating.axis.grades) else f'({cell}&""={labels})'
 
 
 def excel_guard(rating: Rating, cell: str) -> str:
@@ -80,8 +127,30 @@ def excel_guard(rating: Rating, cell: str) -> str:
     return f"AND(ISNUMBER({cell}){codes})" if codes else f"ISNUMBER({cell})"
 
 
-def sql_grade(rating: Rating) -> str:
+def sql_grade(rating: AnyRating) -> str:
     """A CASE expression in standard SQL that gives the grade. A missing score has none."""
+    return _sql_choice(rating, [*map(_sql_grade, parts_of(rating).values())])
+
+
+def sql_pd(rating: AnyRating) -> Expression:
+    """An expression in standard SQL that gives the assigned PD, as a fraction."""
+    texts, errors = zip(*map(_sql_pd, parts_of(rating).values()), strict=True)
+    return Expression(_sql_choice(rating, texts), max(errors))
+
+
+def _sql_choice(rating: AnyRating, values: Sequence[str]) -> str:
+    """Pick the value of the row's segment, whatever its case or padding, or else NULL."""
+    if not isinstance(rating, SegmentRatings):
+        return values[0]
+    name = f"TRIM(CAST({_quoted(rating.column)} AS VARCHAR(1000)))"  # it may be a number
+    if BLANK_SEGMENT in rating.parts:
+        name = f"COALESCE(NULLIF({name}, ''), {_sql_string(BLANK_SEGMENT)})"
+    pairs = zip(map(_sql_string, rating.parts), values, strict=True)
+    arms = (f"WHEN UPPER({segment}) THEN {value}" for segment, value in pairs)
+    return f"CASE UPPER({name})\n{''.join(arms)}END\n"
+
+
+def _sql_grade(rating: Rating) -> str:
     remarks = (_number(pd) if pd else "from the curve" for pd in _assigned(rating))
     values = [
         f"{_sql_string(name)} /* assigned PD: {remark} */"
@@ -90,13 +159,12 @@ def sql_grade(rating: Rating) -> str:
     return f"{_case(rating, _sql_tests(rating), values)}\n"
 
 
-def sql_pd(rating: Rating) -> Expression:
-    """An expression in standard SQL that gives the assigned PD, as a fraction."""
+def _sql_pd(rating: Rating) -> Expression:
     pds = _assigned(rating)
     by_grade = _case(rating, _sql_tests(rating), [_number(pd) if pd else "NULL" for pd in pds])
     if None not in pds:
         return Expression(f"{by_grade}\n")
-    keys, odds, slopes, error = _lines(rating, _MOST_SQL_KNOTS)
+    keys, odds, slopes, error = _lines(rating, _MOST_SQL_LINES)
     key, sign = f"{'-' * (rating.axis.sign < 0)}{_quoted(rating.column)}", rating.axis.sign
     tests = [f"{'>=' if sign > 0 else '<='} {_number(sign * start)}" for start in keys[::-1]]
     lines = [
@@ -124,18 +192,21 @@ def _lines(rating: Rating, most: int) -> tuple[Floats, Floats, Floats, float]:
 
     The last item is the largest relative error at the sample's scores.
     """
-    keys, pds = _spaced_knots(rating)
+    keys, pds = spaced_knots(rating)
     odds, kept = logit(pds), np.unique([0, len(keys) - 1])
     while True:
         errors = abs(expit(np.interp(keys, keys[kept], odds[kept])) / pds - 1)
-        if errors.max() <= 1e-6 or len(kept) >= most:
+        # A step needs no line of its own: the one before it runs on to the next.
+        lines = np.diff(keys[kept], append=np.inf) > 15 * _GAP * np.maximum(abs(keys[kept]), 1e-3)
+        lines[0] = True
+        if errors.max() <= 1e-6 or lines.sum() >= most:
             break
         kept = np.union1d(kept, [errors.argmax()])
     slopes = np.append(np.diff(odds[kept]) / np.diff(keys[kept]), 0)
-    return keys[kept], odds[kept], slopes, float(errors.max()) + rating.error
+    return keys[kept][lines], odds[kept][lines], slopes[lines], float(errors.max()) + rating.error
 
 
-def _spaced_knots(rating: Rating) -> tuple[Floats, Floats]:
+def spaced_knots(rating: Rating) -> tuple[Floats, Floats]:
     """The knots in fifteen digits. As other programs round, a step is moved off its score."""
     keys, pds = rating.keys, rating.pds
     crowded = keys[1:][np.diff(keys) < _GAP * np.maximum(abs(keys[1:]), 1e-3)]
@@ -152,8 +223,8 @@ def _spaced_knots(rating: Rating) -> tuple[Floats, Floats]:
     return keys, pds[first]
 
 
-def _excel_curve(rating: Rating, cell: str) -> tuple[str, float]:
-    keys, odds, slopes, error = _lines(rating, _MOST_EXCEL_KNOTS)
+def _excel_curve(rating: Rating, cell: str, most: int) -> tuple[str, float]:
+    keys, odds, slopes, error = _lines(rating, most)
     key = f"MAX({'-' * (rating.axis.sign < 0)}{cell},{_number(keys[0])})"
     starts = _array(keys, 15)
     x, y, slope = (
@@ -185,9 +256,9 @@ def _choose(rating: Rating, cell: str, values: Sequence[str | float], array: Arr
     return f"INDEX({array(values)},{place})"
 
 
-def _respelt(rating: Rating) -> list[str]:
-    """The score's labels that lose a zero when Excel takes them for numbers, as 1.10 and 01 do."""
-    return [label for label in rating.axis.grades if re.fullmatch(r"0\d+|\d+[.,]\d*0", label)]
+def _respelt(labels: Iterable[str]) -> list[str]:
+    """The labels that lose a zero when Excel takes them for numbers, as 1.10 and 01 do."""
+    return [label for label in labels if re.fullmatch(r"0\d+|\d+[.,]\d*0", label)]
 
 
 def _fitting(formula: str) -> str:
@@ -198,8 +269,8 @@ def _fitting(formula: str) -> str:
 
 def _guarded(rating: Rating, cell: str, value: str) -> str:
     if rating.axis.grades:
-        return f'=IFERROR({value},"")'
-    return f'=IF({excel_guard(rating, cell)},{value},"")'
+        return f'IFERROR({value},"")'
+    return f'IF({excel_guard(rating, cell)},{value},"")'
 
 
 def _sql_tests(rating: Rating) -> list[str]:

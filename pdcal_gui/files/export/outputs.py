@@ -2,6 +2,7 @@
 
 import io
 from collections import deque
+from dataclasses import replace
 from pathlib import Path
 
 from pdcal_gui.engine.errors import InputError
@@ -15,8 +16,9 @@ from pdcal_gui.files.formats import STUDY_SUFFIX
 from pdcal_gui.files.stored.study_file import save_study
 from pdcal_gui.files.writing import refuse_overwriting, replacing, write_bytes
 from pdcal_gui.study.analyses.calibration import views
-from pdcal_gui.study.analyses.calibration.rating import Rating
-from pdcal_gui.study.display.tables import Table
+from pdcal_gui.study.analyses.segments.ratings import rating_in_use
+from pdcal_gui.study.analyses.segments.whole import whole_of
+from pdcal_gui.study.display.tables import Column, Table
 from pdcal_gui.study.model.settings import FURTHER
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.chapters import require_conclusion, writing
@@ -56,7 +58,7 @@ def export(
         case ".json":
             write_bytes(path, result_json(result_set).encode())
         case ".sql":
-            write_bytes(path, sql_grade(Rating.of(result_set.results)).encode())
+            write_bytes(path, sql_grade(rating_in_use(result_set.results)).encode())
         case _:
             save_study(result_set.study, result_set.results.lights, path)
 
@@ -74,9 +76,24 @@ def save_scale(scale: MasterScale, path: Path) -> None:
 
 
 def _main_table(result_set: ResultSet) -> Table:
+    """The first analysis's first table, or else the lights. Its rows name their segment."""
+    study = result_set.study
     if result_set.runs:
-        return result_set.runs[0].findings.tables[0]
-    return views.lights_table(result_set.results.complete()[1])
+        analysis, _, findings = result_set.runs[0]
+        name = study.segment if analysis.of_one_curve else None
+        return _under_segments([(name, findings.tables[0])]) if name else findings.tables[0]
+    if not study.segments:
+        return views.lights_table(result_set.results.complete()[1])
+    whole = whole_of(study)
+    lights = [(name, part.complete()[1]) for name, part in whole.parts.items()]
+    lights.append(("All segments", whole.lights))
+    return _under_segments([(name, views.lights_table(each)) for name, each in lights])
+
+
+def _under_segments(tables: list[tuple[str, Table]]) -> Table:
+    rows = tuple((name, *row) for name, table in tables for row in table.rows)
+    last = tables[-1][1]
+    return replace(last, columns=(Column("Segment"), *last.columns), rows=rows)
 
 
 def _write_report(study: Study, path: Path) -> None:

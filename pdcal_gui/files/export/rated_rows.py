@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from pdcal_gui.engine.errors import InputError, counted, listing
-from pdcal_gui.engine.numerics.kernels import Floats
+from pdcal_gui.engine.numerics.kernels import Floats, Ints
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.files.reading.choosing import open_portfolio, open_table
 from pdcal_gui.files.reading.inspection import reopened
@@ -16,10 +16,18 @@ from pdcal_gui.files.reading.rows import columns
 from pdcal_gui.files.reading.rows.body import Body, read_body, usual_decimal
 from pdcal_gui.files.reading.rows.data_rows import keep_data
 from pdcal_gui.files.reading.shapes import shape_of
-from pdcal_gui.files.reading.sheets.sheet import null_unless
+from pdcal_gui.files.reading.sheets.sheet import null_unless, tidy
 from pdcal_gui.files.reading.tables.table import InputTable
 from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.study.analyses.segments.ratings import (
+    AnyRating,
+    SegmentRatings,
+    first_of,
+    rate,
+    rating_in_use,
+    rows_by_curve,
+)
 from pdcal_gui.study.display.tables import Column, Table
 from pdcal_gui.study.model.roles import DecimalMark, Roles, Source
 
@@ -62,25 +70,31 @@ class RatedRows:
 
 
 def rate_own_rows(results: Results) -> RatedRows:
-    data = results.data
+    data, rating = results.data, rating_in_use(results)
     rows = _rate_table(
         reopened(data.source, data.sha256, data.roles),
-        rating := Rating.of(results),
-        replace(data.roles, missing=rating.missing),
+        rating,
+        replace(data.roles, missing=first_of(rating).missing),
     )
     periods = data.sample.periods if data.part else data.selection.periods
-    if only := (*periods, *data.selection.segments):
+    notice = ""
+    if isinstance(rating, SegmentRatings):
+        notice = f"The curves were fitted to {listing(periods)} alone, but every period is rated."
+        notice *= bool(periods)
+    elif only := (*periods, *data.selection.segments):
         notice = f"The curve was fitted to {listing(only)} alone, but every row is rated."
+    if notice:
         return replace(rows, notices=(notice, *rows.notices))
     return rows
 
 
-def rate_rows(source: Source, rating: Rating, roles: Roles) -> RatedRows:
+def rate_rows(source: Source, rating: AnyRating, roles: Roles) -> RatedRows:
     """Rate the rows of a file. What the `roles` leave open is as it was for the calibration."""
-    wanted = rating.formula.names if rating.formula else (roles.score or rating.column,)
-    roles = replace(roles, missing=(*roles.missing, *rating.missing))
+    shared = first_of(rating)
+    wanted = shared.formula.names if shared.formula else (roles.score or shared.column,)
+    roles = replace(roles, missing=(*roles.missing, *shared.missing))
     table = open_table(source, wanted)
-    if table.is_short and not rating.formula:  # a summary may have to be put into long form first
+    if table.is_short and not shared.formula:  # a summary may have to be put into long form first
         listed = open_portfolio(source, Roles(wanted[0]))
         if listed.has(wanted[0]):
             summary = complete_roles(listed, replace(roles, score=wanted[0]))
@@ -89,21 +103,24 @@ def rate_rows(source: Source, rating: Rating, roles: Roles) -> RatedRows:
     return _rate_table(table, rating, roles)
 
 
-def _rate_table(table: InputTable, rating: Rating, roles: Roles) -> RatedRows:
-    formula = rating.formula
-    needed = [*map(table.column, formula.names if formula else [roles.score or rating.column])]
+def _rate_table(table: InputTable, rating: AnyRating, roles: Roles) -> RatedRows:
+    shared = first_of(rating)
+    formula = shared.formula
+    needed = [*map(table.column, formula.names if formula else [roles.score or shared.column])]
+    if isinstance(rating, SegmentRatings):
+        roles = replace(roles, segment=_segment_column(table, roles.segment or rating.column))
     checkpoint("Reading every column")
     every_column = [*dict.fromkeys((*needed, *table.header.columns))]
     body = read_body(table, every_column, keep_all=True)
     if roles.default:
         keep_data(body, roles, shape_of(table, roles))
-    scores = _scores(body, needed, rating, roles)
+    scores = _scores(body, needed, shared, roles)
     checkpoint("Rating the rows")
-    known, names = ~np.isnan(scores), [grade.name for grade in rating.scale.grades]
-    if not known.any():
+    if np.isnan(scores).all():
         raise InputError(f"No row of {table.source.name} has a score.")
-    pds, grades = np.full(len(scores), np.nan), np.full(len(scores), len(names), np.int16)
-    pds[known], grades[known] = rating.rate(scores[known])
+    places, on_segments = _segment_places(body, rating, str(roles.segment))
+    pds, grades, assigned = rate(rating, scores, places)
+    known, names = ~np.isnan(pds), [*shared.scale.names]
 
     def unused_name(name: str) -> str:
         return unused_name(f"{name} (new)") if name in table.header.columns else name
@@ -111,8 +128,6 @@ def _rate_table(table: InputTable, rating: Rating, roles: Roles) -> RatedRows:
     added = {"Geometric score": pl.Series(scores, nan_to_null=True)} if formula else {}
     added["Calibrated PD"] = pl.Series(pds, nan_to_null=True)
     added["Calibrated grade"] = pl.Series([*names, None], dtype=pl.Enum(names)).gather(grades)
-    assigned = np.full(len(scores), np.nan)
-    assigned[known] = rating.assigned(pds[known], grades[known])
     added["Assigned PD"] = pl.Series(assigned, nan_to_null=True)
     counts, sums = (np.bincount(grades[known], w, len(names)) for w in (None, pds[known]))
     lines = tuple(
@@ -128,10 +143,37 @@ def _rate_table(table: InputTable, rating: Rating, roles: Roles) -> RatedRows:
         (
             *body.notices,
             *(each.notice for each in body.doubts),
-            *_rating_notices(body, scores, rating),
+            *on_segments,
+            *_rating_notices(body, scores, rating, places),
         ),
-        _about_assigned(rating),
+        _about_assigned(shared),
     )
+
+
+def _segment_column(table: InputTable, name: str) -> str:
+    try:
+        return table.column(name)
+    except InputError as error:
+        need = "Each segment has its own curve, so the rows need their segments"
+        raise InputError(f"{need} (--segment names the column). {error}") from None
+
+
+def _segment_places(body: Body, rating: AnyRating, name: str) -> tuple[Ints | None, list[str]]:
+    """The place of each row's curve if there are several, and a notice on the rows without one."""
+    if not isinstance(rating, SegmentRatings):
+        return None, []
+    text = body.text(name).fill_null("")
+    spellings = text.unique(maintain_order=True)
+    labels = np.array([*map(tidy, spellings)], object)
+    own = rating.places(labels)
+    places = text.replace_strict(spellings, own, return_dtype=pl.Int16).to_numpy()
+    if not (lost := places < 0).any():
+        return places, []
+    why = rating.without_curve(labels[own < 0])
+    if lost.all():
+        raise InputError(f"No row has a segment with a curve in column '{name}'. {why}")
+    rows = f"{counted(int(lost.sum()), 'row')}: {body.named(lost)}"
+    return places, [f"No curve for the segment, and so no PD, in {rows}. {why}"]
 
 
 def _about_assigned(rating: Rating) -> str:
@@ -157,13 +199,16 @@ def _scores(body: Body, names: list[str], rating: Rating, roles: Roles) -> Float
     return values.to_numpy()
 
 
-def _rating_notices(body: Body, scores: Floats, rating: Rating) -> list[str]:
-    span = "{:.6g} to {:.6g}".format(*rating.observed)
-    faults = {
-        "No score, and so no PD,": np.isnan(scores),
-        f"Check the score, which is far from those of the fit ({span}),": rating.far_out(scores),
-        "A grade that the fit did not have gets a neighbour's name,": rating.not_a_grade(scores),
-    }
+def _rating_notices(
+    body: Body, scores: Floats, rating: AnyRating, places: Ints | None
+) -> list[str]:
+    faults, strange = {"No score, and so no PD,": np.isnan(scores)}, np.zeros(len(scores), bool)
+    for name, part, rows in rows_by_curve(rating, scores, places):
+        span = "{:.6g} to {:.6g}".format(*part.observed)
+        fit = f"the fit to {name} ({span})" if name else f"the fit ({span})"
+        faults[f"Check the score, which is far from those of {fit},"] = rows & part.far_out(scores)
+        strange |= rows & part.not_a_grade(scores)
+    faults["A grade that the fit did not have gets a neighbour's name,"] = strange
     notices = [
         f"{fault} in {counted(int(which.sum()), 'row')}: {body.named(which)}."
         for fault, which in faults.items()

@@ -2,12 +2,14 @@
 
 import json
 import math
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 from cattrs import ForbiddenExtraKeysError
 
+from pdcal_gui.engine.data.grade_order import label_key
 from pdcal_gui.engine.data.sample import ScoreAxis
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.geometry.score import GeometricScore
@@ -18,25 +20,47 @@ from pdcal_gui.files.formats import CURVE_FORMAT
 from pdcal_gui.files.stored.serialise import converter
 from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.study.analyses.segments.ratings import AnyRating, SegmentRatings
+from pdcal_gui.study.analyses.segments.whole import whole_of
+from pdcal_gui.study.model.settings import MARGIN_APPLIED
 from pdcal_gui.study.report.result_json import split_document
 from pdcal_gui.version import __version__
 
 _KIND = "PDCal curve"
-_LARGEST = 1 << 26
+_LARGEST = 1 << 27
 
 
 def curve_json(results: Results) -> bytes:
+    """The scenario's curve or, if each segment has its own, all of them."""
+    study = results.study
+    head: dict[str, object] = {"kind": _KIND, "format": CURVE_FORMAT, "version": __version__}
+    if not study.segments:  # in the format that every version reads
+        document = head | {"format": 1} | _curve(results)
+        return f"{{\n{_lines(document, 2)}\n}}\n".encode()
+    head["segment_column"] = study.dataset.roles.segment
+    curves = (
+        f"    {{\n{_lines({'segment': name} | _curve(part), 6)}\n    }}"
+        for name, part in whole_of(study).parts.items()
+    )
+    listed = ",\n".join(curves)
+    return f'{{\n{_lines(head, 2)},\n  "curves": [\n{listed}\n  ]\n}}\n'.encode()
+
+
+def _lines(document: Mapping[str, object], indent: int) -> str:
+    """The members of an object, each on one line however long its list is."""
+    pairs = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in document.items())
+    return ",\n".join(" " * indent + pair for pair in pairs)
+
+
+def _curve(results: Results) -> dict[str, object]:
     rating, best = Rating.of(results), results.complete()[0].curve
     axis, steps = rating.axis, dict(rating.steps)
     rising = slice(None, None, int(axis.sign))
-    document = {
-        "kind": _KIND,
-        "format": CURVE_FORMAT,
-        "version": __version__,
+    return {
         "method": rating.method,
         "target_pd": best.target_pd,
         "parameters": {k: v for k, v in best.parameters.items() if v == v and v != math.inf},
-        "with_margin": results.conservative is not None,
+        "with_margin": results.study[MARGIN_APPLIED],
         "scenario": results.study.scenario.name,
         "split": split_document(results),
         "source": {"name": results.data.source.name, "sha256": results.data.sha256},
@@ -56,18 +80,18 @@ def curve_json(results: Results) -> bytes:
         "scores": axis.scores(rating.keys)[rising].tolist(),
         "pds": rating.pds[rising].tolist(),
     }
-    lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in document.items())
-    return "{{\n{}\n}}\n".format(",\n".join(lines)).encode()
 
 
-def load_curve(path: Path) -> Rating:
+def load_curve(path: Path) -> AnyRating:
     with reading(path) as file:
         text = file.read(_LARGEST)
     try:
         document = json.loads(text)
-        if document["kind"] == _KIND and document["format"] > CURVE_FORMAT:
+        if document["kind"] != _KIND:
+            raise ValueError
+        if document["format"] > CURVE_FORMAT:
             raise InputError(f"{path.name} was saved by a newer version of PDCal.")
-        return _rating(document)
+        return _by_segment(document) if document["format"] > 1 else _rating(document)
     except ForbiddenExtraKeysError:
         raise InputError(f"{path.name} was saved by a newer version of PDCal.") from None
     except (LookupError, TypeError, ValueError, RecursionError):
@@ -77,8 +101,20 @@ def load_curve(path: Path) -> Rating:
 def curve_source(path: Path) -> tuple[Path, ...]:
     """Where a curve's table would lie beside it. The file records its name, but not its folder."""
     with reading(path) as file, suppress(LookupError, TypeError, ValueError):
-        return (path.with_name(json.loads(file.read(_LARGEST))["source"]["name"]),)
+        document = json.loads(file.read(_LARGEST))
+        curve = document["curves"][0] if "curves" in document else document
+        return (path.with_name(curve["source"]["name"]),)
     return ()
+
+
+def _by_segment(document: dict) -> SegmentRatings:
+    curves, column = document["curves"], document["segment_column"]
+    parts = {curve["segment"]: _rating(curve) for curve in curves}
+    shared = {(each.column, each.missing, each.axis, each.scale.names) for each in parts.values()}
+    named = all(isinstance(name, str) and name.strip() for name in (column, *parts))
+    if not named or len(shared) != 1 or len({*map(label_key, parts)}) != len(curves):
+        raise ValueError
+    return SegmentRatings(column, parts)
 
 
 def _rating(document: dict) -> Rating:
@@ -98,7 +134,7 @@ def _rating(document: dict) -> Rating:
     if axis.grades:  # the file gives the worst label as the last cut-off, which means no limit
         cuts[-1] = -np.inf
     grade_pd = document.get("grade_pd")
-    if document["kind"] != _KIND or min(cuts) > -np.inf or grade_pd not in (None, *GRADE_PDS):
+    if min(cuts) > -np.inf or grade_pd not in (None, *GRADE_PDS):
         raise ValueError
     return Rating(
         document["method"],

@@ -12,9 +12,9 @@ from pdcal_gui.files.stored.curve_file import curve_source, load_curve
 from pdcal_gui.files.stored.edited_workbook import EditedWorkbook
 from pdcal_gui.files.stored.result_marks import is_result_workbook
 from pdcal_gui.files.stored.study_file import Stored, load_study
-from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.analyses.calibration.results import evaluate
 from pdcal_gui.study.analyses.registry import all_settings, analysis_named
+from pdcal_gui.study.analyses.segments.ratings import AnyRating, rating_in_use
 from pdcal_gui.study.model.dataset import Dataset
 from pdcal_gui.study.model.roles import Source
 from pdcal_gui.study.model.scenario import differences
@@ -60,14 +60,14 @@ def open_study(path: Path) -> Opened:
     return Opened(path, edited, (*stored.notes, *notes, *changes, *unused), tuple(study.files))
 
 
-def open_rating(path: Path) -> tuple[Rating, tuple[Path, ...]]:
+def open_rating(path: Path) -> tuple[AnyRating, tuple[Path, ...]]:
     """Load a rating from a saved curve or, with no interpolation, from a study.
 
     The tables that it was made from come with it, as no output may replace them.
     """
     if is_study(Source(path)):
         opened = open_study(path)
-        return Rating.of(evaluate(opened.study)), opened.files
+        return rating_in_use(evaluate(opened.study)), opened.files
     return load_curve(path), curve_source(path)
 
 

@@ -7,6 +7,7 @@ from pdcal_gui.study.model.dataset import Dataset, Selection
 from pdcal_gui.study.model.selection import selected_cells
 
 MOST_SEGMENTS = 50
+BLANK_SEGMENT = "(blank)"  # the name of the segment of the rows that have none
 
 
 def selected_segments(data: Dataset, selection: Selection) -> list[str]:

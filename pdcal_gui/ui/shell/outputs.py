@@ -27,8 +27,13 @@ from pdcal_gui.files.reading.sheets.encoding_choices import encoding_choices
 from pdcal_gui.files.stored.curve_file import curve_json
 from pdcal_gui.files.stored.opening import open_rating
 from pdcal_gui.files.writing import refuse_overwriting, write_bytes
-from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.analyses.calibration.results import evaluate
+from pdcal_gui.study.analyses.segments.ratings import (
+    AnyRating,
+    SegmentRatings,
+    first_of,
+    rating_in_use,
+)
 from pdcal_gui.study.model.roles import Roles, Source
 from pdcal_gui.study.report.result_set import ResultSet
 from pdcal_gui.ui.document.document import Document
@@ -79,7 +84,7 @@ class Outputs(QObject):
     def ask_to_score(self) -> None:
         study = self._document.study
         if self._scale_is_valid():
-            self._ask_for_scores(lambda: (Rating.of(evaluate(study)), ()))
+            self._ask_for_scores(lambda: (rating_in_use(evaluate(study)), ()))
 
     def ask_for_curve(self) -> None:
         def chosen(path: Path) -> None:
@@ -105,14 +110,14 @@ class Outputs(QObject):
 
     def _copy(
         self,
-        expression_of: Callable[[Rating], Expression],
+        expression_of: Callable[[AnyRating], Expression],
         message: str,
-        advice_on: Callable[[Rating], str] = lambda _: "",
+        advice_on: Callable[[AnyRating], str] = lambda _: "",
     ) -> None:
         study = self._document.study
 
         def work() -> tuple[str, str]:
-            expression = expression_of(rating := Rating.of(evaluate(study)))
+            expression = expression_of(rating := rating_in_use(evaluate(study)))
             return expression.text, message + expression.caveat + advice_on(rating)
 
         def done(texts: tuple[str, str]) -> None:
@@ -140,10 +145,10 @@ class Outputs(QObject):
             path, lambda: export(ResultSet.of(study, path), path, with_rows, regional_csv=True)
         )
 
-    def _ask_for_scores(self, rating_of: Callable[[], tuple[Rating, tuple[Path, ...]]]) -> None:
+    def _ask_for_scores(self, rating_of: Callable[[], tuple[AnyRating, tuple[Path, ...]]]) -> None:
         """Ask for a file to score. `rating_of` also gives the files that the rating came from."""
 
-        def done(source: Source, result: tuple[Rating, tuple[Path, ...]]) -> None:
+        def done(source: Source, result: tuple[AnyRating, tuple[Path, ...]]) -> None:
             self._document.inputs.update(result[1])
             self._look_at(source, result[0])
 
@@ -153,24 +158,33 @@ class Outputs(QObject):
 
         ask_for_file(self._parent, "Open the file to score", TABLE_FILTERS, chosen)
 
-    def _look_at(self, source: Source, rating: Rating) -> None:
-        """Ask what a file to score leaves open: first its encoding, and then its score."""
+    def _look_at(self, source: Source, rating: AnyRating) -> None:
+        """Ask what a file to score leaves open: its encoding, its score, and its segments."""
+        shared = first_of(rating)
+        wanted = {} if shared.formula else {"score": shared.column}
+        wanted |= {"segment": rating.column} if isinstance(rating, SegmentRatings) else {}
 
-        def rate(score: str | None = None) -> None:
-            self._ask_for_rows(source, partial(rate_rows, source, rating, Roles(score)))
+        def ask(columns: tuple[str, ...], absent: list[str], roles: Roles) -> None:
+            if not absent:
+                self._ask_for_rows(source, partial(rate_rows, source, rating, roles))
+                return
+
+            def picked(name: str) -> None:
+                ask(columns, absent[1:], roles.changed(**{absent[0]: name}))
+
+            title = f"Which column holds the {absent[0]} '{wanted[absent[0]]}'?"
+            ask_to_pick(self._parent, title, columns, picked)
 
         def next_step() -> Callable[[], None]:
-            table = open_table(source, (rating.column,))
+            table = open_table(source, (shared.column,))
             if not source.encoding and (choices := encoding_choices(table.sheet)):
                 return partial(self._ask_for_encoding, source, rating, choices)
-            if rating.formula or table.has(rating.column):
-                return rate
-            title = f"Which column holds the score '{rating.column}'?"
-            return partial(ask_to_pick, self._parent, title, tuple(table.header.columns), rate)
+            absent = [role for role, name in wanted.items() if not table.has(name)]
+            return partial(ask, tuple(table.header.columns), absent, Roles())
 
         self._document.exports.submit(next_step, lambda step: step(), self._display)
 
-    def _ask_for_encoding(self, source: Source, rating: Rating, choices: dict[str, str]) -> None:
+    def _ask_for_encoding(self, source: Source, rating: AnyRating, choices: dict[str, str]) -> None:
         def chosen(label: str) -> None:
             self._look_at(replace(source, encoding=choices[label]), rating)
 

@@ -16,6 +16,7 @@ from pdcal_gui.files.reading.sheets.sheet import null_unless, tidy
 from pdcal_gui.study.model.periods import UNITS, grouped, in_time_order, readings, spelt_once
 from pdcal_gui.study.model.reading import Doubt
 from pdcal_gui.study.model.roles import Roles
+from pdcal_gui.study.model.segments import BLANK_SEGMENT
 
 Labelled = tuple[pl.Series, tuple[str, ...]]
 
@@ -219,7 +220,7 @@ def ids(body: Body, name: str) -> pl.Series:
 
 def segments(body: Body, name: str) -> Labelled:
     """Segment codes and names. Gaps are segments, to lose no row: NA may be North America."""
-    text = body.text(name).fill_null("(blank)")
+    text = body.text(name).fill_null(BLANK_SEGMENT)
     if len(distinct := text.unique().sort()) > MOST_SEGMENTS:
         raise InputError(
             f"Column '{name}' has {len(distinct):,} values, and the most segments there can be "

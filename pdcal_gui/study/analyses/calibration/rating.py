@@ -43,6 +43,7 @@ class Rating:
 
     @classmethod
     def of(cls, results: Results) -> "Rating":
+        """The rating by one curve, which may be one segment's. Exports take `Ratings.of`."""
         data, study, scale = results.data, results.study, results.scale
         sample, curve = data.sample, results.final.curve
 
@@ -64,7 +65,9 @@ class Rating:
             cuts = knots.cut_offs(sample, curve, uppers)
         no_score = (*data.roles.missing, *data.defaulted_grades)
         about = curve.method, data.score_name, no_score, sample.axis
-        low, high = sorted(sample.axis.scores(sample.keys[[0, -1]]).tolist())
+        # A segment may lack the best or the worst of the grades that all segments share.
+        seen = study.pooled.sample if study.segment and isinstance(own, OwnGrades) else sample
+        low, high = sorted(sample.axis.scores(seen.keys[[0, -1]]).tolist())
         return cls(
             *about,
             keys,
