@@ -24,7 +24,7 @@ from pdcal_gui.study.analyses.segments.whole import whole_of
 from tests.files.test_workbook import through_libreoffice
 from tests.samples import DATA, write_csv
 
-ODD, PLAIN = '=O\'Neil "*"; a/b', "Süd"
+ODD, PLAIN = '=O\'Neil "*", a/b', "Süd"
 LETTERS = ["AAA", "AA", "A", "BBB", "BB", "B"]
 BY_GRADE = [
     {"name": "Gaps", "adjustment": 0.2, "margin": 0.1},
@@ -217,7 +217,7 @@ def test_python_never_takes_one_segment_for_all(book, tmp_path):
     assert one.rate([550]).pds == approx(one.curve.pd([550]))
     study.save(tmp_path / "grades.csv")
     sums = pl.read_csv(tmp_path / "grades.csv").group_by("Segment").agg(pl.sum("Obligors"))
-    assert dict(sums.rows()) == {f"'{ODD}": 1590, PLAIN: 2410, "All segments": 4000}
+    assert dict(sums.rows()) == {f"'{ODD}": 1619, PLAIN: 2381, "All segments": 4000}
 
 
 def test_an_adjustment_is_not_called_a_margin(book, tmp_path):

@@ -1,7 +1,9 @@
 """A rating as Excel formulas and as SQL: one expression for the grade, one for the assigned PD."""
 
 import re
+from bisect import bisect
 from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +19,7 @@ Array = Callable[[Sequence[str | float]], str]  # gives what stands for these va
 
 _LONGEST_FORMULA, _LONGEST_TEXT = 8192, 255  # Excel's limits
 _OTHER_WAYS = "Use the workbook's Calculator sheet, the SQL, or the rated rows."
-_EXCEL_LINES, _MOST_SQL_LINES = (85, 70, 58, 48, 40, 33, 27, 22, 18, 14, 10, 7, 4), 2000
+_EXCEL_LINES, _MOST_SQL_LINES = [round(160 * 0.85**i) for i in range(24)], 2000
 _LARGEST_ERROR = 0.001
 _GAP = 1e-13  # knots that are closer, as a share of their size, make a step
 
@@ -193,17 +195,21 @@ def _lines(rating: Rating, most: int) -> tuple[Floats, Floats, Floats, float]:
     The last item is the largest relative error at the sample's scores.
     """
     keys, pds = spaced_knots(rating)
-    odds, kept = logit(pds), np.unique([0, len(keys) - 1])
+    odds, errors, kept = logit(pds), np.zeros(len(keys)), sorted({0, len(keys) - 1})
+    # A step needs no line of its own: the one before it runs on to the next.
+    steps = np.diff(keys, append=np.inf) < 15 * _GAP * np.maximum(abs(keys), 1e-3)
+    steps[0], ends, lines = False, kept, len(kept)
     while True:
-        errors = abs(expit(np.interp(keys, keys[kept], odds[kept])) / pds - 1)
-        # A step needs no line of its own: the one before it runs on to the next.
-        lines = np.diff(keys[kept], append=np.inf) > 15 * _GAP * np.maximum(abs(keys[kept]), 1e-3)
-        lines[0] = True
-        if errors.max() <= 1e-6 or lines.sum() >= most:
+        part = slice(ends[0], ends[-1] + 1)
+        errors[part] = abs(expit(np.interp(keys[part], keys[ends], odds[ends])) / pds[part] - 1)
+        if errors[worst := int(errors.argmax())] <= 1e-6 or lines >= most:
             break
-        kept = np.union1d(kept, [errors.argmax()])
+        kept.insert(at := bisect(kept, worst), worst)
+        ends = kept[at - 1 : at + 2]
+        lines += 1 - sum(steps[a] and b == a + 1 for a, b in pairwise(ends))
     slopes = np.append(np.diff(odds[kept]) / np.diff(keys[kept]), 0)
-    return keys[kept][lines], odds[kept][lines], slopes[lines], float(errors.max()) + rating.error
+    own = ~(steps[kept] & (np.diff(kept, append=0) == 1))
+    return keys[kept][own], odds[kept][own], slopes[own], float(errors.max()) + rating.error
 
 
 def spaced_knots(rating: Rating) -> tuple[Floats, Floats]:
@@ -224,18 +230,33 @@ def spaced_knots(rating: Rating) -> tuple[Floats, Floats]:
 
 
 def _excel_curve(rating: Rating, cell: str, most: int) -> tuple[str, float]:
+    """The curve as a lookup of its lines. To save room, no number is finer than they are."""
     keys, odds, slopes, error = _lines(rating, most)
-    key = f"MAX({'-' * (rating.axis.sign < 0)}{cell},{_number(keys[0])})"
-    starts = _array(keys, 15)
-    x, y, slope = (
-        f"LOOKUP({key},{starts}{values})"
-        for values in ("", f",{_array(odds, 10)}", f",{_array(slopes, 10)}")
+    slack, widths = max(error / 100, 1e-11), np.diff(keys, append=keys[-1] + 1)
+    # A line may start a little off its key, unless the curve has a step there.
+    steps = abs((odds + slopes * widths)[:-1] - odds[1:]) > slack
+    shifts = np.minimum(
+        slack / (abs(np.diff(slopes)) + 1e-100), np.minimum(widths[:-1], widths[1:]) / 3
     )
-    return f"1/(1+EXP(-({y}+{slope}*({key}-{x}))))", error
+    starts = _shortened(keys, np.append(0, np.where(steps, 0, shifts)))
+    slopes = _shortened(slopes, slack / widths)
+    heights = _shortened(odds - slopes * keys, np.full(len(keys), slack))
+    rounding = float(abs(heights + slopes * keys - odds).max()) + 3 * slack
+    key = f"MAX({'-' * (rating.axis.sign < 0)}{cell},{_number(keys[0])})"
+    height, slope = (
+        f"LOOKUP({key},{inline(starts.tolist())},{inline(v.tolist())})" for v in (heights, slopes)
+    )
+    return f"1/(1+EXP(-({height}+{slope}*{key})))", error + rounding
 
 
-def _array(values: Floats, digits: int) -> str:
-    return "{{{}}}".format(",".join(f"{value:.{digits}G}" for value in values.tolist()))
+def _shortened(values: Floats, slacks: Floats) -> Floats:
+    """Each value in the fewest digits that keep it within its slack, or else in Excel's fifteen."""
+
+    def shortest(value: float, slack: float) -> float:
+        roundings = [float(f"{value:.{digits}g}") for digits in range(1, 16)]
+        return next((each for each in roundings if abs(each - value) <= slack), roundings[-1])
+
+    return np.array([*map(shortest, values.tolist(), slacks.tolist())])
 
 
 def _choose(rating: Rating, cell: str, values: Sequence[str | float], array: Array) -> str:
