@@ -13,6 +13,7 @@ from pdcal_gui.engine.data.synthetic import DEMOS
 from pdcal_gui.engine.history.cohorts import History, follow
 from pdcal_gui.engine.history.counting import count_windows
 from pdcal_gui.engine.history.months import month_end
+from pdcal_gui.engine.numerics.codes import Codebook, by_first_row
 from pdcal_gui.engine.progress import in_steps
 from pdcal_gui.study.analyses.assessment.analysis import ASSESSMENT
 from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
@@ -82,6 +83,8 @@ def _planes(study: Study) -> None:
 def _history(_: Study) -> None:
     each, days = np.arange(48), [month_end(12 * 2020 + month) for month in range(24)]
     cohorts = follow(History(each // 24, each % 24, days, each == 20), 12, days[-1])
+    by_first_row([each], len(each), len(each))
+    Codebook().add(*[np.arange(100_000, dtype=np.uint64)] * 2)
     count_windows(cohorts, each / 2).between(np.array([3.0]))
 
 

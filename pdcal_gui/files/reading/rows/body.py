@@ -4,12 +4,14 @@ import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 from itertools import islice
+from typing import cast
 
 import numpy as np
 import polars as pl
 
 from pdcal_gui.engine.data.grade_order import MOST_GRADES
 from pdcal_gui.engine.errors import InputError
+from pdcal_gui.engine.numerics.codes import by_first_row
 from pdcal_gui.engine.numerics.kernels import in_parallel
 from pdcal_gui.engine.progress import checkpoint, quietly
 from pdcal_gui.files.reading import vocabulary as words
@@ -20,6 +22,7 @@ from pdcal_gui.files.reading.numbers import (
     parse_numbers,
     usual_mark,
 )
+from pdcal_gui.files.reading.rows.id_codes import IdCodes
 from pdcal_gui.files.reading.sheets.sheet import Piece, null_unless, tidy
 from pdcal_gui.files.reading.tables.table import InputTable
 from pdcal_gui.study.model.dataset import MOST_REMARKS, Remark
@@ -87,10 +90,12 @@ class Body:
     def coded(self, name: str) -> tuple[np.ndarray, pl.Series]:
         """Each row's text as a position among the column's distinct texts, or −1, and those."""
         has_plain = f"{self.names.index(name)} plain" in self.frame.columns
-        cells = self.text(name) if has_plain else self.cells(name)
-        distinct = cells.unique(maintain_order=True).drop_nulls().cast(pl.String)
-        codes = cells.cast(pl.Enum(distinct)).to_physical().cast(pl.Int32).fill_null(-1)
-        return codes.to_numpy(), distinct
+        cells = (self.text(name) if has_plain else self.cells(name)).cast(pl.Categorical)
+        places = cells.to_physical()
+        gap = cast(int, places.max() or 0) + 1
+        pieces = (piece.fill_null(gap).to_numpy() for piece in places.get_chunks())
+        codes, firsts = by_first_row(pieces, len(cells), gap)
+        return codes, cells.gather(firsts).cast(pl.String)
 
     def numbers(self, name: str, mark: DecimalMark | None, whole: bool = False) -> pl.Series:
         """A column's numbers, and null for every other cell."""
@@ -211,14 +216,18 @@ def read_body(
     keep_all: bool = False,
     shown: int | None = None,
     keep_totals: bool = False,
+    ids: str | None = None,
 ) -> Body:
     """Read the named columns, and leave out blank rows, headers, and what stands below the table.
 
     Of the `amounts`, only the value matters and not its spelling. With `keep_all`, a closing row is
     a note only if the first named column alone is filled, with more than a label. With
-    `keep_totals`, closing totals are left for the caller to check.
+    `keep_totals`, closing totals are left for the caller to check. The column of `ids` is that of
+    a history, in which they repeat.
     """
-    body = Body(table, names, _read_pieces(table, _steps(table, names, amounts)), shown=shown)
+    coded = str(names.index(ids)) if ids and table.contents.large else None
+    steps = _steps(table, names, amounts, coded)
+    body = Body(table, names, _read_pieces(table, steps, coded), shown=shown)
     body.total, body.notices = len(body.frame), [*table.sheet.notices, *table.notices]
     body.doubts = [*table.doubts]
     _cut_to_table(body)
@@ -272,7 +281,12 @@ def _cut_to_table(body: Body) -> None:
         body.notices.append(f"Left out as part of the header: row {header.body}.")
 
 
-def _steps(table: InputTable, names: list[str], amounts: Collection[str | None]) -> list[Step]:
+def _steps(
+    table: InputTable,
+    names: list[str],
+    amounts: Collection[str | None],
+    coded: str | None,
+) -> list[Step]:
     """The steps that cut a piece down to what is kept. One expression would repeat their work."""
     header, sheet = table.header, table.sheet
 
@@ -297,27 +311,31 @@ def _steps(table: InputTable, names: list[str], amounts: Collection[str | None])
             second[f"{i} plain"], number = text.cast(pl.Float64, strict=False), pl.col(f"{i} plain")
             third[f"{i} plain"] = pl.when(number.is_finite()).then(number)
             text, many = pl.when(~number.is_finite().fill_null(False)).then(text), False
-        third[str(i)] = text if many else text.cast(pl.Categorical)
+        third[str(i)] = text if many or str(i) == coded else text.cast(pl.Categorical)
     return [first, second, third]
 
 
-def _read_pieces(table: InputTable, steps: list[Step]) -> pl.DataFrame:
+def _read_pieces(table: InputTable, steps: list[Step], coded: str | None) -> pl.DataFrame:
+    """The rows after these steps. The `coded` column ends up as categories."""
+
     def kept(piece: Piece) -> pl.DataFrame:
         piece = piece.select(**steps[0])
         for step in steps[1:]:
             piece = piece.with_columns(**step)
         return piece.collect()
 
-    frames, pieces = [], iter(table.sheet.pieces())
+    frames, pieces, ids = [], iter(table.sheet.pieces()), IdCodes()
     try:
         while batch := list(islice(pieces, 4)):
             with quietly():
                 checkpoint()
-                frames += in_parallel(kept, batch)
+                for frame in in_parallel(kept, batch):
+                    frames.append(frame.with_columns(ids.coded(frame[coded])) if coded else frame)
     except pl.exceptions.PolarsError as error:
         cause = str(error).splitlines()[0]
         raise InputError(f"{table.source.name} cannot be read as a table: {cause}") from None
-    return pl.concat(frames).with_row_index("row", 1)
+    frame = pl.concat(frames).with_row_index("row", 1)
+    return frame.with_columns(ids.as_categories(frame[coded])) if coded else frame
 
 
 def _drop_footer(body: Body, keep_all: bool, keep_totals: bool) -> None:

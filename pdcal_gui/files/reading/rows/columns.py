@@ -72,8 +72,7 @@ def scores(body: Body, name: str, roles: Roles, defaulted: tuple[str, ...] = ())
             advice = "Correct it or, if it means 'no score', name it as a missing-value code."
             refuse(body, name, other, "text that is not a number", advice)
 
-    text = body.text(name)
-    distinct = text.unique(maintain_order=True).drop_nulls()
+    codes, distinct = body.coded(name)
     ordered = {label_key(grade) for grade in roles.grade_order}
     gaps = zip(distinct.head(5 * MOST_GRADES), is_gap(distinct, roles.missing), strict=False)
     labels = [label for label, gap in gaps if not gap or label_key(label) in ordered]
@@ -89,7 +88,8 @@ def scores(body: Body, name: str, roles: Roles, defaulted: tuple[str, ...] = ())
         body.notices.append(f"The grades are taken in the table's order: {listing(grades)}.")
     position = {label_key(grade): i + 1.0 for i, grade in enumerate(grades)}
     mapping = {label: position[label_key(tidy(label))] for label in labels}
-    return text.replace_strict(mapping, default=None, return_dtype=pl.Float64), grades
+    values = distinct.replace_strict(mapping, default=None, return_dtype=pl.Float64)
+    return values.extend_constant(None, 1).gather(codes), grades  # a blank's code is −1
 
 
 def _are_words(first: pl.Series) -> bool:
@@ -220,7 +220,8 @@ def ids(body: Body, name: str) -> pl.Series:
 
 def segments(body: Body, name: str) -> Labelled:
     """Segment codes and names. Gaps are segments, to lose no row: NA may be North America."""
-    text = body.text(name).fill_null(BLANK_SEGMENT)
+    codes, text = body.coded(name)
+    text = text.extend_constant(BLANK_SEGMENT, int(codes.min(initial=0) < 0))  # whose code is −1
     if len(distinct := text.unique().sort()) > MOST_SEGMENTS:
         raise InputError(
             f"Column '{name}' has {len(distinct):,} values, and the most segments there can be "
@@ -229,7 +230,8 @@ def segments(body: Body, name: str) -> Labelled:
     labels = {label_key(tidy(value)): tidy(value) for value in distinct}
     numbered = sorted(filter(str.isdecimal, labels.values()), key=lambda n: (len(n), n))
     named = sorted((label for label in labels.values() if not label.isdecimal()), key=str.casefold)
-    return _as_codes(text, {value: tidy(value) for value in distinct}, numbered + named)
+    places, names = _as_codes(text, {value: tidy(value) for value in distinct}, numbered + named)
+    return places.gather(codes), names
 
 
 def periods(body: Body, name: str, roles: Roles) -> Labelled:

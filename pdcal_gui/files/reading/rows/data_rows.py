@@ -14,7 +14,8 @@ def data_rows(table: InputTable, roles: Roles, shape: str) -> Body:
     numeric = roles.score, roles.rival, roles.pd, roles.exposure, roles.weight
     names = [*dict.fromkeys((*roles.columns, *_labels(table, roles, shape)))]
     amounts = () if roles.decimal == "," else (*numeric, *roles.characteristics)
-    body = read_body(table, names, amounts, shown=len(roles.columns), keep_totals=shape != "rows")
+    ids, shown = roles.id if roles.snapshot else None, len(roles.columns)
+    body = read_body(table, names, amounts, shown=shown, keep_totals=shape != "rows", ids=ids)
     keep_data(body, roles, shape)
     body.frame = body.frame.drop("lead")
     return body

@@ -66,7 +66,8 @@ def _column(body: Body, name: str) -> _Column:
         raise InputError(f"Column '{name}' has {len(distinct):,} values, too many to be dates.")
     places = text.cast(pl.Enum(distinct), strict=False).to_physical().cast(pl.Int32).fill_null(-1)
     labels = [*map(tidy, distinct)]
-    codes = np.append(places.to_numpy(), np.int32(-1))[codes]
+    if len(distinct) < len(text):
+        codes = np.append(places.to_numpy(), np.int32(-1))[codes]
     return _Column(name, codes, labels, readings(labels) if labels else [Reading([], "%d")])
 
 

@@ -167,8 +167,13 @@ def _series(
     values = {role: column.gather(kept) for role, column in values.items()}
     values["defaults"] = pl.Series(cohorts.fates[kept] == Fate.DEFAULTS)
     values["period"], labels["period"] = pl.Series(period[kept]), tuple(map(month_name, series))
-    values["ids"] = pl.Series(np.unique(history.ids[kept], return_inverse=True)[1])
+    values["ids"] = pl.Series(_renumbered(history.ids[kept]))
     return Members(values, labels, defaulted, in_default, windows)
+
+
+def _renumbered(ids: np.ndarray) -> np.ndarray:
+    """The ids counted from 0 again, without those that are gone."""
+    return (np.bincount(ids) > 0).cumsum()[ids] - 1
 
 
 def _loans(body: Body, rows: DatedRows, roles: Roles, horizon: int, observed: date) -> Members:

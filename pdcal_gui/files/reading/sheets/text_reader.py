@@ -19,6 +19,7 @@ from pdcal_gui.files.reading.sheets.encodings import decoded, detect_encoding
 from pdcal_gui.files.reading.sheets.limits import (
     END_BYTES,
     LONGEST_LINE,
+    count_lines,
     require_size,
     require_text_size,
 )
@@ -104,14 +105,14 @@ class _Text:
             more = iter(lambda: self.mended(self.next_line(file)), "")
             while text := self.mended(indent + file.read(disk.BLOCK_BYTES) + self.next_line(file)):
                 checkpoint()
-                lines, indent = text.count("\n"), ""
-                piece = _scan(text, separator, width) if '"' not in text else None
+                lines, indent = count_lines(encoded := text.encode()), ""
+                piece = _scan(encoded, separator, width) if '"' not in text else None
                 if piece is None and self.contents.large:
                     piece = _plainly_quoted(text, separator, width)
                 if piece is None:
                     rows = Rows(text, more, separator, usual, strict=True)
                     text, lines = self._requoted(rows, done), rows.lines_read
-                    piece = _scan(text, separator, width)
+                    piece = _scan(text.encode(), separator, width)
                 done += lines
                 bare = text.isascii() and not any(c in text for c in {*" \t\r'\""} - {separator})
                 yield piece if bare else piece.select(unpadded(pl.all()))
@@ -174,9 +175,9 @@ def _delimited(text: _Text, layout: Layout) -> Contents:
     return Contents(text.contents.name, out.buffer.read())
 
 
-def _scan(text: str, separator: str, width: int) -> Piece:
+def _scan(text: bytes, separator: str, width: int) -> Piece:
     return pl.scan_csv(
-        text.encode(),
+        text,
         has_header=False,
         separator=separator,
         schema={str(i): pl.String for i in range(width)},
@@ -191,7 +192,7 @@ def _plainly_quoted(text: str, separator: str, width: int) -> Piece | None:
     if text.count('"') % 2:
         return None
     try:
-        frame = _scan(text, separator, width).collect()
+        frame = _scan(text.encode(), separator, width).collect()
     except pl.exceptions.PolarsError:
         return None
     # Two ditto marks make one cell of what lies between them, which starts where they end.
