@@ -11,8 +11,29 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QApplication, QWidget
 
 from pdcal_gui.cli.main import main
-from pdcal_gui.study.model.settings import ASSET_CLASS, CAPITAL_CONFIRMED, MARGIN_APPLIED, OVERLAYS
+from pdcal_gui.study.model.register import Deficiency
+from pdcal_gui.study.model.settings import (
+    ASSET_CLASS,
+    BAD_SHARE,
+    BAD_YEARS,
+    BY_SEGMENT,
+    CAPITAL_CONFIRMED,
+    MARGIN_APPLIED,
+    MARGIN_C,
+    OVERLAYS,
+    REGISTER,
+    WEIGH_BAD_YEARS,
+)
 from pdcal_gui.ui.shell.window import MainWindow
+
+
+def new_window(settings: Path) -> MainWindow:
+    window = MainWindow(QSettings(str(settings), QSettings.Format.IniFormat))
+    window.build_study_view()
+    window.set_theme("light")
+    window.resize(1366, 768)
+    window.show()
+    return window
 
 
 def settle(window: MainWindow) -> None:
@@ -30,12 +51,8 @@ def save(window: MainWindow, name: str, part: QWidget | None = None) -> None:
 
 
 def draw(window: MainWindow, folder: Path) -> None:
-    """The tutorial's steps."""
-    window.build_study_view()
+    """The steps of the tutorial's first part."""
     study_view, data = window.study_view, window.study_view.data.table
-    window.set_theme("light")
-    window.resize(1366, 768)
-    window.show()
     with contextlib.redirect_stdout(None):
         main(["demo", "mortgage", "--out-rows", str(folder / "loans.xlsx")])
     window.open_file(folder / "loans.xlsx")
@@ -71,14 +88,32 @@ def draw(window: MainWindow, folder: Path) -> None:
     document.record("scenarios", study.add_scenario().rename_scenario("Present").at(0))
     study_view.reveal(study_view.compare.scenarios)
     save(window, "scenarios")
-    window.close()
+
+
+def draw_history(window: MainWindow) -> None:
+    """The steps of the tutorial's second part."""
+    study_view, document = window.study_view, window.study_view.document
+    window.open_demo("history")
+    settle(window)
+    document.edit(
+        "bad years", {BAD_YEARS: ("2008", "2009"), BAD_SHARE: 0.15, WEIGH_BAD_YEARS: True}
+    )
+    study_view.reveal(study_view.target.long_run)
+    save(window, "target")
+    reason = "A default that is cured within a quarter is not seen."
+    entry = Deficiency("Short defaults missed", "A", 0.05, 0.05, reason=reason)
+    margins = {REGISTER: [entry], MARGIN_C: "correlated", MARGIN_APPLIED: True}
+    document.edit("margins", {BY_SEGMENT: True, **margins})
+    study_view.reveal(study_view.target.margins)
+    save(window, "waterfall")
 
 
 if __name__ == "__main__":
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     application = QApplication(sys.argv)
     with tempfile.TemporaryDirectory() as folder:
-        draw(
-            MainWindow(QSettings(f"{folder}/settings.ini", QSettings.Format.IniFormat)),
-            Path(folder),
-        )
+        first, second = (new_window(Path(folder, f"{name}.ini")) for name in "ab")
+        draw(first, Path(folder))
+        draw_history(second)
+        first.close()
+        second.close()

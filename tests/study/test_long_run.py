@@ -193,6 +193,15 @@ def test_the_search_and_the_validation_use_the_same_long_run_rate(study):
     assert part.run("validation").json["validation"]["long_run_default_rate"] == rate
 
 
+def test_a_red_year_is_explained_only_if_it_is_marked_as_bad(study):
+    def light(bad_years):
+        return (
+            study.replace(bad_years=bad_years).run("validation").json["tests"]["periods"]["light"]
+        )
+
+    assert [light(""), light("2008"), light("2008,2009")] == ["red", "red", "yellow"]
+
+
 @pytest.mark.parametrize(
     ("settings", "message"),
     [

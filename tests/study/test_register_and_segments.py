@@ -132,6 +132,11 @@ def test_all_segments_are_tested_together_on_the_one_scale(study):
         assert parts.sum() == whole["sample"][key]
 
 
+def test_the_capital_of_all_is_the_sum_of_the_segments(study):
+    *parts, whole = (row[-1] for row in study.run("segments").tables["segments"].rows)
+    assert (len(parts), whole) == (2, pytest.approx(sum(parts)))
+
+
 def test_the_whole_fails_if_a_segment_does_whichever_is_shown(study):
     low = study.replace(by_segment=True, segment_target="Homes=0.1%", target_reason="A test")
     for shown in COUNTS:

@@ -152,7 +152,7 @@ def test_an_add_on_shows_in_the_register_and_becomes_an_entry_when_named(analyst
 
 
 def test_each_segment_gets_its_own_curve_and_target(analyst, space):
-    picker, segments = analyst.study_view.headline.segment, space.plain_panels["segments"]
+    picker, segments = analyst.study_view.headline.segment, space.segments
     analyst.click(space.target.adopt)
     assert not (picker.isVisible() or control(space.target, "by_segment").isEnabled())
     analyst.choose(analyst.validate.scope.columns["segment"], "segment")

@@ -6,7 +6,7 @@ from typing import Any
 
 from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.errors import PdcalError, listing
-from pdcal_gui.engine.grading.capital import CAPITAL_RATIO, Capital, capital_of
+from pdcal_gui.engine.grading.capital import CAPITAL_RATIO, Capital
 from pdcal_gui.engine.progress import in_steps
 from pdcal_gui.study.analyses.analysis import Analysis, Command
 from pdcal_gui.study.analyses.assessment.analysis import ASSESSMENT
@@ -57,7 +57,7 @@ def _outcomes(study: Study) -> Iterator[Outcome]:
             with in_steps("Calibrating the scenarios", each.current, len(study.scenarios)):
                 calibrated, assessment = CALIBRATION.result(each), ASSESSMENT.result(each)
                 whole = whole_of(each)
-            capital = capital_of(whole.lights, each.scenario.irb)
+            capital = whole.capital(each.scenario.irb)
             yield Outcome(calibrated, _of_all(whole), capital, assessment)
         except PdcalError as error:
             yield Outcome(failure=str(error))

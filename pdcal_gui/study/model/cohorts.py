@@ -58,6 +58,12 @@ def years_of(data: Dataset) -> tuple[str, ...]:
     return tuple(str(m // 12) for m in data.windows.months) if data.windows else starts_of(data)
 
 
+def bad_periods(data: Dataset, bad_years: tuple[str, ...]) -> set[str]:
+    """The periods that start in one of these years."""
+    bad = {s for s, year in zip(starts_of(data), years_of(data), strict=True) if year in bad_years}
+    return {period for date, periods in dates_of(data).items() if date in bad for period in periods}
+
+
 def dates_of(data: Dataset) -> dict[str, tuple[str, ...]]:
     """The periods of each date. Those of a plain table are gathered into years if they can be."""
     return _dates(data.periods or tuple(data.sample.periods), data.windows is None)

@@ -69,8 +69,8 @@ REPORT_SECTIONS = {
     "references": "References",
 }
 LEVELS = {
-    "pooled": "The pooled sample",
-    "segment": "The segment, each date alike",
+    "pooled": "Pooled sample",
+    "segment": "Segment, dates alike",
     "grade": "Each grade",
 }
 WAYS_OF_C = {

@@ -122,9 +122,12 @@ def writing(study: Study) -> Iterator[Chapters]:
 def _chapters(results: Results, runs: Runs, parts: dict[str, tuple[Results, Runs]]) -> Chapters:
     """The chapters in order. Those on each segment's curve follow the chapter on the segments."""
     study, notices = results.study, _all_notices(results, runs, parts)
-    every = {**runs, **{a: run for _, own in parts.values() for a, run in own.items()}}
+    by_segment = {name: own for name, (_, own) in parts.items()}
+    every = {**runs, **{a: run for own in by_segment.values() for a, run in own.items()}}
     of_all: Writers = {
-        "conclusion": lambda: conclusion_chapter(results, runs, is_validation(study), len(notices)),
+        "conclusion": lambda: conclusion_chapter(
+            results, runs, by_segment, is_validation(study), len(notices)
+        ),
         "data": lambda: _data(results),
         "notices": lambda: _notices(notices),
         "references": lambda: _references(results, every),

@@ -32,8 +32,13 @@ from pdcal_gui.study.report.result_set import Run
 Runs = Mapping[Analysis[Any], Run | str]  # a string says why there is no result
 
 
-def conclusion_chapter(results: Results, runs: Runs, validating: bool, notices: int) -> Findings:
-    """The chapter. If the job is `validating`, the validation leads and the curve is a proposal."""
+def conclusion_chapter(
+    results: Results, runs: Runs, segments: Mapping[str, Runs], validating: bool, notices: int
+) -> Findings:
+    """The chapter. If the job is `validating`, the validation leads and the curve is a proposal.
+
+    `segments` has the runs of each segment, if each has its own curve.
+    """
     study, figures = results.study, views.headline(results)
     figures["target_pd"] = figures["target_pd"]._replace(kind="target")
     done = {analysis: run for analysis, run in runs.items() if isinstance(run, Run)}
@@ -41,6 +46,8 @@ def conclusion_chapter(results: Results, runs: Runs, validating: bool, notices: 
     assessment: Assessment | None = None
     if study.segments:
         figures = views.counts(study.as_one().fitted.sample)
+        if _is_calibrated(study):
+            figures["target_pd"] = Figure("Target PD", whole_of(study).target_pd, "target")
     if validation if validating else _is_calibrated(study):
         assessment = leading(study, validation)
 
@@ -48,12 +55,19 @@ def conclusion_chapter(results: Results, runs: Runs, validating: bool, notices: 
     points = {curve: _calibration(results, validating)}
     if study.segments:
         points = {curve: _by_segment(study)}
+    curves = segments or {"": runs}
     for label, analysis in (("Target", LONG_RUN_RATE), ("Final PDs", WATERFALL)):
-        points |= {label: done[analysis].findings.conclusion} if analysis in done else {}
-    if WATERFALL in done and study[MARGIN_APPLIED]:
-        figures["final"] = Figure(
-            "Mean final PD", done[WATERFALL].result.step("scale").mean, "target"
+        for name, own in curves.items():
+            if isinstance(run := own.get(analysis), Run):
+                points[", ".join(filter(None, (label, name)))] = run.findings.conclusion
+    finals = {
+        n: run.result for n, own in curves.items() if isinstance(run := own.get(WATERFALL), Run)
+    }
+    if study[MARGIN_APPLIED] and len(finals) == len(curves):
+        mean = whole_of(study).mean(
+            lambda part: finals[part.study.segment or ""].step("scale").mean
         )
+        figures["final"] = Figure("Mean final PD", mean, "target")
     if OUTLOOK in done:
         figures["green"] = green_figure(done[OUTLOOK].result.now)
         points["Outlook"] = done[OUTLOOK].findings.conclusion

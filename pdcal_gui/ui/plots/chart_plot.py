@@ -36,6 +36,7 @@ class ChartPlot(Plot):
         lines = 1 + max((name.count("\n") for name in names), default=0)
         self._axes[0].textHeight = lines * self.fontMetrics().height() + 1
         self._axes[0].setHeight(None)
+        self.legend.setVisible(len(chart.series) > 1 or not chart.bars)
         for series in chart.series:
             self._draw(series)
 

@@ -9,6 +9,7 @@ from PySide6.QtGui import QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
 from pdcal_gui.study.analyses.registry import ANALYSES
+from pdcal_gui.study.analyses.segments.analysis import SEGMENTS
 from pdcal_gui.study.analyses.split_benchmark import SPLIT_BENCHMARK
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.calibrate.lights import LightsPanel
@@ -43,7 +44,7 @@ from pdcal_gui.ui.panels.validate.validation import OverviewPanel, page_panels
 _WITH_OWN_PANELS = (
     "calibration", "plane", "league", "lowest-pd", "capital", "split-benchmark", "margin",
     "sample-size", "second-order", "quantile-maps", "scenarios", "validation", "geometry",
-    "outlook", "long-run", "waterfall", "representativeness",
+    "outlook", "long-run", "waterfall", "representativeness", "segments",
 )  # fmt: skip
 _HORIZONTAL, _VERTICAL = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 
@@ -161,9 +162,10 @@ class TargetWorkspace(Workspace):
         target, long_run = TargetPanel(document), LongRunPanel(document)
         windows, levels = DetailPanel(document, "Windows"), DetailPanel(document, "Levels")
         today, margins = TodayPanel(document), MarginsPanel(document)
-        super().__init__(document, target, long_run, windows, levels, today, margins)
+        segments = AnalysisPanel(document, SEGMENTS, FindingsView(table_share=68))
+        super().__init__(document, target, long_run, windows, levels, segments, today, margins)
         self.target, self.long_run, self.windows, self.levels = target, long_run, windows, levels
-        self.today, self.margins = today, margins
+        self.segments, self.today, self.margins = segments, today, margins
 
     def place_docks(self, *docks: QDockWidget) -> QDockWidget:
         """Put the settings on the left, beside the pages in tabs."""

@@ -1,6 +1,6 @@
 """The adjustments that turn the fitted curve into the PDs in use, in the order they apply."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -121,29 +121,37 @@ GRADE_LEVEL = Adjustment(
     lambda study: study[settings.LEVEL] == "grade",
     _BY_GRADE,
     _grade_level_steps,
-    "Each grade's PD is its own long-run default rate, which gives a mean PD of {}. "
-    + _FITTED.format("curve"),
+    "Each grade's PD is its own long-run default rate, which gives a mean PD of {}.",
 )
 REGISTER = Adjustment(
     "Adjustments",
     lambda study: any(entry.adjustment for entry in deficiencies(study)),
     (settings.REGISTER, *_BY_GRADE),
     _register_steps,
-    "The register's adjustments take the mean PD to {}. " + _FITTED.format("curve before them"),
+    "The register's adjustments take the mean PD to {}.",
 )
 MARGIN = Adjustment(
     "Margin",
     lambda study: study[settings.MARGIN_APPLIED],
     (*settings.MARGIN, settings.ASSET_CORRELATION, *_BY_GRADE),
     _margin_steps,
-    "The margin of conservatism raises the mean PD to {}. The grades and the verdict include it. "
-    + _FITTED.format("best estimate"),
+    "The margin of conservatism raises the mean PD to {}. The grades and the verdict include it.",
 )
 ADJUSTMENTS = [GRADE_LEVEL, REGISTER, MARGIN]
 
 
 def in_use(study: Study) -> list[Adjustment]:
     return [each for each in ADJUSTMENTS if each.applies(study)]
+
+
+def notices(study: Study, curves: Sequence[Curve]) -> list[str]:
+    """What each adjustment in use did, given the curve after each."""
+    used, found = in_use(study), list[str]()
+    fitted = _FITTED.format("best estimate" if used == [MARGIN] else "curve as it was fitted")
+    for each, curve in zip(used, curves, strict=True):
+        told = each.notice.format(percent(curve.implied.pd))
+        found += f"{told} {fitted}" if each is used[-1] else told, *curve.notices
+    return found
 
 
 def adjustments_key(study: Study) -> Hashable:

@@ -143,9 +143,8 @@ class Results(Calibrated):
             )
             if self.data.formula:
                 notices.append(f"The geometric score itself is fitted to all periods, {later} too.")
-        used = adjustments.in_use(self.study) if self.adjusted else []
-        for adjustment, step in zip(used, self.adjusted, strict=True):
-            notices += adjustment.notice.format(percent(step.curve.implied.pd)), *step.curve.notices
+        if self.adjusted:
+            notices += adjustments.notices(self.study, [each.curve for each in self.adjusted])
         return *notices, *below_observed(self.study, self.data.sample.default_rate)
 
     @property

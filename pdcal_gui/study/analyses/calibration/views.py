@@ -122,7 +122,7 @@ def data_table(results: Results) -> Table:
         Figure("Source", data.source.name),
         Figure("Sheet", data.preview.sheet),
         Figure("Range", data.source.range),
-        Figure("Shape", SHAPES.get(data.shape)),
+        Figure("Shape", "A loan history" if data.windows else SHAPES.get(data.shape)),
         Figure("Scenario", study.scenario.name if len(study.scenarios) > 1 else None),
         Figure("Score", data.score_name if data.formula else None),
         *(Figure(f"{COLUMN_ROLES[role].label} column", n) for role, n in roles.single.items()),

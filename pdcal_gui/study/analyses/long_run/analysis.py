@@ -60,7 +60,8 @@ def _chapter(study: Study, found: LongRuns) -> Findings:
     if len(yearly) > 1:
         listed = replace(listed, title="The yearly series of windows that ends with the latest")
     gaps = [replace(t, note=f"{levels.conclusion} {t.note}") for t in levels.tables[:1]]
-    tables = *page.tables, listed, *windows.tables[1:], *gaps, *levels.tables[1:]
+    own = (each for each in page.tables if not (study.segment and each.id == "segment_rates"))
+    tables = *own, listed, *windows.tables[1:], *gaps, *levels.tables[1:]
     charts = *page.charts, *levels.charts[1:]
     return Findings(page.conclusion, tuple(t for t in tables if t.rows), {}, charts, page.tone)
 

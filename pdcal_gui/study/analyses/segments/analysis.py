@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from pdcal_gui.engine.errors import InputError, counted
-from pdcal_gui.engine.grading.capital import CAPITAL_RATIO, capital_of
+from pdcal_gui.engine.grading.capital import CAPITAL_RATIO
 from pdcal_gui.engine.validation.lights import TrafficLights
 from pdcal_gui.study.analyses.analysis import Analysis, Command, Keywords
 from pdcal_gui.study.analyses.assessment.analysis import ASSESSMENT, CURVE_ASSESSMENT
@@ -14,7 +14,7 @@ from pdcal_gui.study.analyses.calibration.results import Calibrated, Results, ca
 from pdcal_gui.study.analyses.capital_basis import capital_basis
 from pdcal_gui.study.analyses.segments.whole import Whole, whole_of
 from pdcal_gui.study.display.findings import Findings
-from pdcal_gui.study.display.tables import Column, Table, sentence_table
+from pdcal_gui.study.display.tables import Column, Figure, Table, Value, sentence_table
 from pdcal_gui.study.model.settings import BY_SEGMENT, OVERLAYS
 from pdcal_gui.study.model.study import Study
 
@@ -48,7 +48,7 @@ class Segments:
 def _segments(study: Study) -> Segments:
     if not study[BY_SEGMENT]:
         raise InputError(
-            "One curve serves all obligors. Tick the box to give each segment its own."
+            "One curve serves all obligors. Tick 'A curve for each segment' to change that."
         )
     lights, each = whole_of(study).lights, study.with_settings({OVERLAYS: ()}).each_segment()
     return Segments(
@@ -60,28 +60,34 @@ def _segments(study: Study) -> Segments:
 
 
 def segment_table(study: Study, segments: Segments) -> Table:
-    whole, rows = segments.whole(study), []
+    """A row for each segment, and one for all. The assessment of all leads every output."""
+    whole, irb = segments.whole(study), study.scenario.irb
 
-    def row(
-        name: str, assessment: Assessment, lights: TrafficLights, *figures: float | None
-    ) -> None:
-        counts = sum(g.obligors for g in lights.grades), sum(g.defaults for g in lights.grades)
-        capital = CAPITAL_RATIO * capital_of(lights, study.scenario.irb).rwa
-        rows.append((name, assessment.badge, lights.verdict, *counts, *figures, capital))
+    def figures(of: Whole, ar: float | None) -> tuple[Value, ...]:
+        grades, capital = of.lights.grades, CAPITAL_RATIO * of.capital(irb).rwa
+        counts = sum(g.obligors for g in grades), sum(g.defaults for g in grades)
+        return of.lights.verdict, *counts, ar, of.target_pd, of.final_pd, capital
 
+    rows: list[tuple[Value | Figure, ...]] = []
     for name, part in whole.parts.items():
-        figures = part.discrimination.ar, part.target_pd, part.final.curve.implied.pd
-        row(name, segments.assessments[name], part.complete()[1], *figures)
-    row("All", segments.assessment, whole.lights, None, whole.target_pd, whole.final_pd)
+        alone = Whole({name: part}, part.complete()[1])
+        rows.append(
+            (name, segments.assessments[name].badge, *figures(alone, part.discrimination.ar))
+        )
+    rows.append(("All", None, *figures(whole, None)))
     return Table("segments", "Segments", _COLUMNS, tuple(rows), capital_basis(study))
 
 
 def _describe(study: Study, segments: Segments) -> Findings:
     whole, lights = segments.whole(study), segments.lights
-    reasons = tuple((name, each.conclusion) for name, each in segments.assessments.items())
+    reasons = tuple(
+        (name, " ".join(reason.text for reason in each.objections))
+        for name, each in segments.assessments.items()
+        if each.objections
+    )
     tables = (
         segment_table(study, segments),
-        sentence_table("segment_assessments", "Assessment of each segment", "", reasons),
+        sentence_table("segment_assessments", "What stands against each segment", "", reasons),
         replace(views.held_grades_table(lights), title="Traffic lights of all segments together"),
     )
     text = (
@@ -91,7 +97,8 @@ def _describe(study: Study, segments: Segments) -> Findings:
     chart = replace(
         curves_chart([*whole.parts.values()], [*whole.parts]), title="Each segment's curve"
     )
-    return Findings(text, tables, charts=(chart,), tone=segments.assessment.tone)
+    tone = segments.assessment.tone if segments.assessment.objections else "info"
+    return Findings(text, tuple(each for each in tables if each.rows), charts=(chart,), tone=tone)
 
 
 def _by_segment(keywords: Keywords, stored: Study | None) -> Keywords:

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
 from pdcal_gui.engine.errors import FitError, PdcalError
+from pdcal_gui.engine.grading.capital import Capital, Irb, capital_of
 from pdcal_gui.engine.progress import in_steps
 from pdcal_gui.engine.validation.lights import TrafficLights, added, lights_of
 from pdcal_gui.study.analyses.calibration.results import Results, evaluate
@@ -29,6 +30,12 @@ class Whole:
         sizes = [part.data.sample.total for part in self.parts.values()]
         figures = [*map(of, self.parts.values())]
         return figures[0] if len(sizes) == 1 else float(np.average(figures, weights=sizes))
+
+    def capital(self, irb: Irb) -> Capital:
+        """The capital of all parts' grades. One grade's PD can differ from part to part."""
+        each = [capital_of(part.complete()[1], irb) for part in self.parts.values()]
+        names, *arrays = zip(*map(astuple, each), strict=True)
+        return Capital(sum(names, ()), *map(np.concatenate, arrays))
 
     @property
     def target_pd(self) -> float:

@@ -11,6 +11,7 @@ from pdcal_gui.study.analyses.validation.checks import Check, Page, light_of, pa
 from pdcal_gui.study.analyses.validation.groups import by_group
 from pdcal_gui.study.analyses.validation.subject import Subject
 from pdcal_gui.study.display.tables import Column, Figure, Table
+from pdcal_gui.study.model.settings import OWN_SCALE
 
 
 def segments_page(subject: Subject) -> Page:
@@ -23,6 +24,10 @@ def segments_page(subject: Subject) -> Page:
 
     samples = in_parallel(sample_of, range(len(segment.names)))
     groups = by_group("Segment", segment.names, subject.sums.by_segment, samples, rules)
+    if subject.by_segment and subject.study[OWN_SCALE]:
+        why = "Each segment has its own PD for each grade, so they need not default alike."
+        json = {"segments": groups.json}
+        return page("segment", [Check("homogeneity", why)], [groups.table], groups.charts, json)
     cells, names = subject.sums.by_segment.at((slice(None), subject.held)), subject.held_names
     p = stability.homogeneity(*cells.counts.effective)
     # With two segments, the test of one is the test of the other, so it counts once.
@@ -56,5 +61,5 @@ def segments_page(subject: Subject) -> Page:
             sentence = f"A segment defaults at another rate than the rest of its grade: {where}."
         least = float(np.nanmin(corrected))
         check = Check("homogeneity", sentence, light_of(least, rules), None, least)
-    json = {"segments": groups.json, "homogeneity": p.tolist()}
-    return page("segment", [check], [groups.table, table], groups.charts, json)
+    tested = {"segments": groups.json, "homogeneity": p.tolist()}
+    return page("segment", [check], [groups.table, table], groups.charts, tested)

@@ -47,7 +47,8 @@ def _conclusion(study: Study, result: Waterfall) -> str:
     first, best, final, floored = map(result.step, ("observed", "adjustment", "scale", "floor"))
     observed, estimate, pd = (formatted(step.mean, "target") for step in (first, best, final))
     capital = f"{capital_change(1 - floored.rwa / first.rwa)}, {capital_terms(study)}"
-    start = f"From an observed default rate of {observed}, the best estimate is {estimate}"
+    where = f" in {study.segment}" * bool(study.segment)
+    start = f"From an observed default rate of {observed}{where}, the best estimate is {estimate}"
     if study[settings.MARGIN_APPLIED]:
         return f"{start}, and the final PDs average {pd} with the margins. They need {capital}."
     return (

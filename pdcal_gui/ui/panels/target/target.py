@@ -84,7 +84,7 @@ class TargetPanel(Panel):
         self.form.rows.setRowVisible(self.for_all, bool(segment and study[settings.TARGET_PD]))
         typed = study[settings.TARGET_PD] or (segment and study[settings.SEGMENT_TARGETS])
         self.form.set_visible(settings.TARGET_REASON, bool(typed or study[settings.TARGET_REASON]))
-        self._caption(self.form, "Its own target" if segment else "Or type one" if dated else "PD")
+        self._caption(self.form, "Own target" if segment else "Or type one" if dated else "PD")
         self.adopt.setChecked(study[settings.LONG_RUN])
         if data and dated:
             self._show_period(starts_of(data), bool(data.windows))
