@@ -10,7 +10,13 @@ from typing import Any
 
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.grading.scale import OwnGrades
-from pdcal_gui.files.reading.dataset_reader import load, load_like, load_today, read_dataset
+from pdcal_gui.files.reading.dataset_reader import (
+    load,
+    load_like,
+    load_today,
+    read_dataset,
+    reload_second,
+)
 from pdcal_gui.files.reading.inspection import reopened
 from pdcal_gui.files.reading.roles import complete_roles
 from pdcal_gui.files.reading.typed_settings import parse_setting
@@ -88,7 +94,8 @@ def apply(study: Study, keywords: Keywords) -> Study:
         changed = data.roles.changed(**roles)
         table = reopened(replace(data.source, **layout), data.sha256, changed)
         data = read_dataset(table, complete_roles(table, changed))
-        study = study.reread(data, study.second and load_like(study.second.source, data))
+        second = study.second and reload_second(study.second.source, study.second.roles, data)
+        study = study.reread(data, second)
     return _with_settings(study, keywords)
 
 

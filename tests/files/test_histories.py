@@ -8,6 +8,8 @@ import pytest
 
 import pdcal_gui as pdcal
 from pdcal_gui import InputError
+from pdcal_gui.engine.numerics.codes import Codebook
+from pdcal_gui.files import disk
 from pdcal_gui.files.reading.dataset_reader import load
 from pdcal_gui.files.reading.inspection import inspect_roles, inspect_source
 from pdcal_gui.files.reading.rows.history import IN_DEFAULT, INCOMPLETE, OTHER_WINDOWS
@@ -118,6 +120,43 @@ def test_pieces_of_rows_count_as_the_whole_does(read, monkeypatch):
     parts, bounds = read(rows, FULL).windows, np.arange(-5.0, 5)
     assert parts.leavers == whole.leavers
     assert np.allclose(parts.between(bounds), whole.between(bounds))
+
+
+@pytest.mark.parametrize("spelt", ["{}", "0{}", "an id of more than twelve letters {}"])
+def test_a_large_file_gives_what_a_small_one_does(read, monkeypatch, spelt):
+    rows = [row._replace(id=spelt.format(row.id[1:])) for row in random_history(0, 3, 12)]
+    rows[5], rows[9] = rows[5]._replace(id=None), rows[9]._replace(id="#N/A")
+    small = read(rows, FULL, default_date="default_date")
+    monkeypatch.setattr(disk, "BLOCK_BYTES", 1000)
+    monkeypatch.setattr(disk, "_HELD_BYTES", 0)
+    large, bounds = read(rows, FULL, default_date="default_date"), np.arange(-5.0, 5)
+    assert np.array_equal(large.windows.between(bounds), small.windows.between(bounds))
+    assert np.array_equal(large.rows.ids, small.rows.ids)
+    assert account(large) == account(small)
+    assert account(large)["No id in 'id'"] == 2
+    with pytest.raises(InputError, match=f"The id '{rows[0].id}' has 2 rows"):
+        read([*rows, rows[0]])
+
+
+def test_codes_follow_the_order_of_appearance():
+    keys = np.random.default_rng(0).integers(0, 400, (2, 300_000)).astype(np.uint64)
+    keys[0] *= np.uint64(0x9E3779B97F4A7C15)  # many keys share a first half
+    book, known = Codebook(), {}
+    for piece in np.split(keys, [10, 100_000], axis=1):
+        before = len(known)
+        plain = [known.setdefault(key, len(known)) for key in zip(*piece.tolist(), strict=True)]
+        codes, new = book.add(*piece)
+        assert codes.tolist() == plain
+        assert codes[new].tolist() == [*range(before, len(known))]
+
+
+def test_without_a_status_a_row_that_shows_an_earlier_default_date_is_in_default(read):
+    rows = from_statuses(["0000000", "0011000", "0000111"])
+    days = {"o1": date(2020, 8, 1), "o2": date(2021, 2, 1)}
+    dated = [row._replace(default_date=days[row.id] if row.status else None) for row in rows]
+    assert by_window(read(dated, DATED)) == by_window(read(rows))
+    always = [row._replace(default_date=days.get(row.id)) for row in rows]
+    assert account(read(always, DATED))[IN_DEFAULT] == 5 + 3
 
 
 def test_the_card_histories(real_data):

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import pytest
 
+import pdcal_gui as pdcal
 from pdcal_gui import InputError
 from pdcal_gui.files.reading.dataset_reader import load, load_like, load_today
 from pdcal_gui.files.reading.rows.history import IN_DEFAULT
 from pdcal_gui.files.stored.study_file import load_study
 from pdcal_gui.study.model.roles import Roles, Source
 from pdcal_gui.study.model.study import Study
-from tests.files.histories import from_statuses, written
+from tests.files.histories import from_statuses, random_history, written
 from tests.files.test_histories import CHANGES, LOANS, STATUSES
 from tests.files.test_study_file import saved
 from tests.files.test_summaries import account, said
@@ -47,6 +48,24 @@ def test_its_outcomes_are_not_used(source, first):
     rows = [("score", "default"), (1, 1), (2, ""), (3, 0)]
     today = load_today(source("today", rows), first)
     assert (scores(today), today.sample.defaults) == ([1, 2, 3], 0)
+
+
+def test_it_stays_todays_when_the_first_file_is_read_again(tmp_path):
+    path = written(tmp_path / "a.csv", random_history(0, 3, 20))
+    study = pdcal.load(path, id="id", snapshot="date", score="score", default="status", today=path)
+    seconds = []
+    for name, each in (("a", study), ("b", study.replace(horizon=6))):
+        each.save(tmp_path / f"{name}.pdcal")
+        seconds.append(load_study(tmp_path / f"{name}.pdcal").study.second)
+    assert [(each.windows, each.sample.defaults) for each in seconds] == [(None, 0)] * 2
+    assert scores(seconds[0]) == scores(seconds[1])
+
+
+def test_a_second_table_of_loans_can_be_tested_on(source):
+    roles = Roles("score", period="start", default_date="defaulted", observed_to="2022-06-30")
+    first = load(source("a", LOANS), roles)
+    second = load_like(source("b", LOANS[:4]), first)
+    assert Study(first, second).split(on_second=True)[1].sample.defaults == 2
 
 
 def test_it_may_be_counts(source):

@@ -68,6 +68,11 @@ def load_today(source: Source, first: Dataset) -> Dataset:
         return _today(table, first)
 
 
+def reload_second(source: Source, was: Roles, first: Dataset) -> Dataset:
+    """Read a second file again. If it `was` today's portfolio, it stays that."""
+    return (load_like if was.has_outcomes else load_today)(source, first)
+
+
 def _open_like(source: Source, first: Dataset) -> InputTable:
     roles = first.roles
     return open_portfolio(source, Roles(roles.score, roles.default, roles.obligors))

@@ -7,7 +7,7 @@ from pdcal_gui.engine.errors import InputError
 from pdcal_gui.files.disk import stamp
 from pdcal_gui.files.reading import vocabulary as words
 from pdcal_gui.files.reading.choosing import open_portfolio
-from pdcal_gui.files.reading.dataset_reader import load_like, read_dataset
+from pdcal_gui.files.reading.dataset_reader import read_dataset, reload_second
 from pdcal_gui.files.reading.history_guess import as_history
 from pdcal_gui.files.reading.roles import complete_roles, offers
 from pdcal_gui.files.reading.rows.body import read_body
@@ -87,7 +87,7 @@ def _year_column(table: InputTable) -> str | None:
     return None
 
 
-def inspect_roles(asked: Inspection, second: Source | None = None) -> Inspection:
+def inspect_roles(asked: Inspection, second: Dataset | None = None) -> Inspection:
     """Read the table with its roles, and any `second` file too, as it takes the same roles."""
     table, roles = asked.table, asked.roles
     try:
@@ -95,7 +95,7 @@ def inspect_roles(asked: Inspection, second: Source | None = None) -> Inspection
         if roles.is_history or (roles.shape not in (None, "rows") and not roles.obligors):
             roles = complete_roles(table, roles)
         data = read_dataset(table, roles)
-        other = load_like(second, data) if second else None
+        other = reload_second(second.source, second.roles, data) if second else None
         return replace(Inspection.of(data), table=table, second=other, offers=offers(table, roles))
     except InputError as error:
         if table is None or table.preview.columns != asked.preview.columns:

@@ -7,7 +7,7 @@ from pdcal_gui.engine.errors import InputError, listing
 from pdcal_gui.engine.validation.lights import TrafficLights
 from pdcal_gui.files.disk import stamp
 from pdcal_gui.files.formats import STUDY_SUFFIX
-from pdcal_gui.files.reading.dataset_reader import load, load_like
+from pdcal_gui.files.reading.dataset_reader import load, reload_second
 from pdcal_gui.files.stored.curve_file import curve_source, load_curve
 from pdcal_gui.files.stored.edited_workbook import EditedWorkbook
 from pdcal_gui.files.stored.result_marks import is_result_workbook
@@ -81,7 +81,8 @@ def _with_data(stored: Stored, path: Path) -> tuple[Study, list[str]]:
         if source.path and stamp(source.path) is None:
             source = replace(source, path=path.with_name(source.path.name))
         try:
-            read.append(load_like(source, read[0]) if read else load(source, origin.roles))
+            roles = origin.roles
+            read.append(reload_second(source, roles, read[0]) if read else load(source, roles))
         except InputError as error:
             raise InputError(
                 f"The data was too large to be held in {path.name}, so {source.name} is needed "

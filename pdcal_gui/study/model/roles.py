@@ -298,6 +298,11 @@ class Roles:
         return bool(self.snapshot or self.default_date)
 
     @property
+    def has_outcomes(self) -> bool:
+        """Whether defaults are read. They are not for today's portfolio."""
+        return bool(self.default or self.is_history)
+
+    @property
     def as_plain_table(self) -> dict[str, str | None]:
         """The changes by which a history's rows are read as holding their own outcomes."""
         outcome = self.default or self.default_date

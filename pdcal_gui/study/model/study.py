@@ -245,7 +245,7 @@ class Study:
     def split(self, on_second: bool) -> tuple[Dataset | None, Dataset]:
         """The development sample, if the tested obligors are others, and the tested obligors."""
         if on_second and self.second:
-            if not self.second.roles.default:
+            if not self.second.roles.has_outcomes:
                 raise InputError(f"{self.second.name} has no defaults column to test on.")
             return self.fitted, self.selected_second
         if self[TEST_FROM] is None:

@@ -89,7 +89,8 @@ class RolesForm(QWidget):
         self.grade_order = push_button("", "Put the grades in order.", self._ask_grade_order)
         self.missing = Field(self._on_missing, message, _OPTIONS["missing"].tip)
         tip = "The defaults are still to be counted, in the months after each row's date."
-        self.history = QCheckBox("Loan history", toolTip=tooltip(tip))
+        self.history = QCheckBox("Loan history")
+        self.history.setToolTip(tooltip(tip))
         self.history.clicked.connect(self._on_history)
         self.horizon, self.observed_to = (
             Field(partial(self._on_typed, name), message, _OPTIONS[name].tip)

@@ -196,7 +196,7 @@ class DataPanel(Panel):
         assert self.shown
         self._show(replace(self.shown, roles=roles, dataset=None, error=""))
         second = self.document.study.second if self._confirmed else None
-        work = partial(inspect_roles, self.shown, second.source if second else None)
+        work = partial(inspect_roles, self.shown, second)
         self.document.reading.submit(work, partial(self._on_read, step), self._on_failed)
 
     def _on_read(self, step: str, read: Inspection) -> None:
