@@ -157,6 +157,7 @@ def test_without_a_status_a_row_that_shows_an_earlier_default_date_is_in_default
     assert by_window(read(dated, DATED)) == by_window(read(rows))
     always = [row._replace(default_date=days.get(row.id)) for row in rows]
     assert account(read(always, DATED))[IN_DEFAULT] == 5 + 3
+    assert "choose the status column too" in said(read(always, DATED))
 
 
 def test_the_card_histories(real_data):
@@ -199,6 +200,10 @@ def test_loans_with_a_default_date_become_a_plain_table_by_years(tmp_path, role)
     assert not data.doubts
     unsaid = load(Source(path), Roles(**keywords))
     assert "The file ends at 2021-08-01" in unsaid.doubts[0].question
+    assert "has no date after 2021-08-01" in said(data)
+    assert "no date after" not in said(
+        load(Source(path), Roles(**keywords, observed_to="2021-09-30"))
+    )
 
 
 def test_a_default_date_counts_after_the_obligor_has_left_and_between_snapshots(read):
@@ -295,8 +300,9 @@ CHANGES = [
 ]  # fmt: skip
 
 
-def test_rating_changes_become_the_grades_at_each_years_end(tmp_path):
-    roles = Roles("grade", "grade", id="id", snapshot="date", default_values=("D",))
+@pytest.mark.parametrize("score", ["grade", None])
+def test_rating_changes_become_the_grades_at_each_years_end(tmp_path, score):
+    roles = Roles(score, "grade", id="id", snapshot="date", default_values=("D",))
     data = load(Source(write_csv(tmp_path / "a.csv", CHANGES)), replace(roles, grades_at="year"))
     assert by_window(data) == {"2019-12": (1, 3), "2020-12": (1, 3)}
     grades = [data.sample.axis.label(score) for score in data.rows.score]
@@ -370,6 +376,15 @@ def test_the_keywords_of_a_history(tmp_path):
         ]
     with pytest.raises(InputError, match="Observed to must be a date such as"):
         study.replace(observed_to="01/02/2023")
+
+
+def test_a_short_history_is_kept_in_a_workbook(tmp_path):
+    path = written(tmp_path / "a.csv", random_history(2, 3, 16, 200))
+    study = pdcal.load(path, id="id", snapshot="date", score="score", default="status")
+    study.save(tmp_path / "a.xlsx")
+    path.unlink()
+    again = pdcal.load(tmp_path / "a.xlsx")
+    assert again.run("long-run").json["long_run"] == study.run("long-run").json["long_run"]
 
 
 def test_the_demo_has_a_recession_two_segments_weights_and_overrides():

@@ -44,7 +44,9 @@ def complete_roles(table: InputTable, given: Roles) -> Roles:
     if not (roles.shape == "rows" or roles.is_history or (roles.default and roles.obligors)):
         roles = _with_counts(table, roles)
     if not (roles.score or roles.form):
-        roles = replace(roles, score=_unnamed_score(table, roles))
+        are_grades_too = roles.snapshot and words.suggests("score", roles.default or "")
+        score = roles.default if are_grades_too else _unnamed_score(table, roles)
+        roles = replace(roles, score=score)
     new = (
         role
         for role in ("score", "default", "obligors")

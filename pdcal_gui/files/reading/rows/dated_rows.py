@@ -15,6 +15,8 @@ from pdcal_gui.files.reading.rows.outcomes import flags
 from pdcal_gui.study.model.reading import Doubt
 from pdcal_gui.study.model.roles import Roles
 
+_QUIET_DAYS = 92  # for which a file may well have no new row and no default
+
 
 @dataclass(frozen=True, eq=False)
 class DatedRows:
@@ -102,10 +104,16 @@ def _ids(body: Body, name: str) -> np.ndarray:
 
 def last_observed(body: Body, rows: DatedRows, roles: Roles, ask: bool) -> date:
     """The date up to which defaults are known. If it is not given, it is the file's latest."""
-    if roles.observed_to:
-        return date.fromisoformat(roles.observed_to)
     latest = rows.dates.days[-1]
     last = max([latest, *(rows.defaulted.days if rows.defaulted else ())])
+    if roles.observed_to:
+        observed = date.fromisoformat(roles.observed_to)
+        if (rows.defaulted or roles.are_changes) and (observed - last).days > _QUIET_DAYS:
+            body.notices.append(
+                f"The data is said to be observed to {observed}, but has no date after {last}. If "
+                "later defaults are missing, the default rates are too low."
+            )
+        return observed
     notice = (
         f"Defaults are taken to be known up to {last}, the latest date in the file. If that is not "
         "so, give the date under Observed to."

@@ -18,6 +18,11 @@ def add_notes(body: Body, history: History, cohorts: Cohorts, roles: Roles, obse
     if roles.are_changes:
         return
     body.notices += _snapshots(history, cohorts, observed)
+    if roles.default_date and not roles.default:
+        body.notices.append(
+            f"A row that shows an earlier date in '{roles.default_date}' is read as in default. If "
+            "cured obligors keep that date, choose the status column too."
+        )
     if not roles.grades_at and 4 * cohorts.interrupted > cohorts.obligors:
         question = "Many obligors are absent between their rows. Is a row a change of rating?"
         notice = (
