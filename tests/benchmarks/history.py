@@ -75,7 +75,9 @@ def in_polars(frame):
 def in_pdcal(frame):
     """The reader's steps, from the same typed columns."""
     book, pieces = IdCodes(), chunks(len(frame))
-    ids = np.concatenate([book.coded(frame["id"][rows]).to_numpy() for rows in pieces])
+    ids = np.empty(len(frame), np.int32)
+    for rows in pieces:
+        ids[rows] = book.coded(frame["id"][rows]).to_numpy()
     days = frame["date"].to_physical()
     codes, firsts = by_first_row((days[rows].to_numpy() for rows in pieces), len(days), 100_000)
     dates = frame["date"].gather(firsts).to_list()

@@ -142,7 +142,8 @@ def test_codes_follow_the_order_of_appearance():
     keys = np.random.default_rng(0).integers(0, 400, (2, 300_000)).astype(np.uint64)
     keys[0] *= np.uint64(0x9E3779B97F4A7C15)  # many keys share a first half
     book, known = Codebook(), {}
-    for piece in np.split(keys, [10, 100_000], axis=1):
+    thinned = keys[:, :5000][:, keys[1, :5000] > 60]  # as a later snapshot is
+    for piece in (*np.split(keys, [10, 100_000], axis=1), keys[:, :5000], thinned):
         before = len(known)
         plain = [known.setdefault(key, len(known)) for key in zip(*piece.tolist(), strict=True)]
         codes, new = book.add(*piece)

@@ -104,7 +104,9 @@ def follow(history: History, horizon: int, observed: date) -> Cohorts:
     Raises:
         RepeatedMonth: An obligor has two rows in one month.
     """
-    ids, dates = (frozen(np.asarray(each, np.uint32)) for each in (history.ids, history.dates))
+    ids, dates = (
+        frozen(np.asarray(each, np.int32).view(np.uint32)) for each in (history.ids, history.dates)
+    )
     status = frozen(history.in_default.view(np.uint8))
     months, slots = np.unique([*map(month_of, history.days)], return_inverse=True)
     lasts = np.searchsorted(months, months + horizon, "right") - 1
@@ -120,17 +122,20 @@ def follow(history: History, horizon: int, observed: date) -> Cohorts:
     if _mark(ids, dates, status, slots, bits):
         raise RepeatedMonth("An obligor has two rows in one month.")
     heads, links = _chain(count, *(frozen(np.asarray(each, np.int64)) for each in dated))
-    spans = _spans(bits)
+    first, last, present = _spans(bits).T
+    # Most rows need no more of their obligor than this, which fits in the processor's cache.
+    has_default = bits[:, _DEFAULTED].any(axis=1)
+    has_default[dated.ids] = True
+    brief = (2 * last + has_default).astype(np.int16)
 
     fates, cured = np.empty(len(ids), np.uint8), np.zeros(count, np.uint8)
 
     def judge(rows: slice) -> Ints:
         columns = ids[rows], dates[rows], status[rows]
-        return _judge(*columns, calendar, bits, spans, heads, links, fates[rows], cured)
+        return _judge(*columns, calendar, brief, bits, heads, links, fates[rows], cured)
 
     members, leavers = np.sum(in_parallel(judge, chunks(len(ids))), axis=0).T
     kept = members > 0
-    first, last, present = spans.T
     last_days = days[np.searchsorted(slots, last[dated.ids], "right") - 1]
     later = (dated.days > last_days) & (dated.days <= observed.toordinal())
     return Cohorts(
@@ -182,7 +187,8 @@ def _mark(
         word, place = slot >> np.uint64(6), slot & np.uint64(63)
         again |= bits[ids[i], _PRESENT, word] & (_ONE << place)
         bits[ids[i], _PRESENT, word] |= _ONE << place
-        bits[ids[i], _DEFAULTED, word] |= np.uint64(status[i]) << place
+        if status[i]:
+            bits[ids[i], _DEFAULTED, word] |= _ONE << place
     return bool(again)
 
 
@@ -226,26 +232,30 @@ def _judge(
     dates: np.ndarray,
     status: np.ndarray,
     calendar: Ints,
+    brief: np.ndarray,
     bits: np.ndarray,
-    spans: np.ndarray,
     heads: np.ndarray,
     links: np.ndarray,
     fates: np.ndarray,
     cured: np.ndarray,
 ) -> Ints:
-    """Fill in the `fates` and who is `cured`, and count each month's members and leavers."""
+    """Fill in the `fates` and who is `cured`, and count each month's members and leavers.
+
+    `brief` is twice an obligor's last month, plus one if it ever defaults.
+    """
     counts = np.zeros((calendar[-1, 0] + 1, 2), np.int64)
     for i in range(len(ids)):
         obligor, at = ids[i], dates[i]
         slot, last, day, end = calendar[at, 0], calendar[at, 1], calendar[at, 3], calendar[at, 4]
         in_default, before, within = status[i] != 0, False, False
-        for word in range((last >> 6) + 1):
+        has_default = brief[obligor] & 1
+        for word in range((last >> 6) + 1 if has_default else 0):
             defaulted = bits[obligor, _DEFAULTED, word]
             if defaulted:
                 earlier = _up_to(slot - 64 * word)
                 before |= (defaulted & earlier) != 0
                 within |= (defaulted & _up_to(last - 64 * word) & ~earlier) != 0
-        link = np.int64(heads[obligor] if len(heads) else -1)
+        link = np.int64(heads[obligor] if has_default and len(heads) else -1)
         while link >= 0:
             in_default |= links[link, _DAY] <= day <= links[link, _UNTIL]
             before |= links[link, _DAY] <= day
@@ -258,7 +268,7 @@ def _judge(
         else:
             fates[i] = within
             counts[slot, 0] += 1
-            counts[slot, 1] += (spans[obligor, 1] < last) & (not within)
+            counts[slot, 1] += (brief[obligor] >> 1 < last) & (not within)
             if before:
                 cured[obligor] = 1
     return counts
