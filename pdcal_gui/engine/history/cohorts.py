@@ -118,13 +118,13 @@ def follow(history: History, horizon: int, observed: date) -> Cohorts:
 
     dated = history.defaults or DefaultDates(*np.empty((3, 0), np.int64))
     count = int(max(ids.max(), dated.ids.max(initial=0))) + 1
-    bits = np.zeros((count, 2, len(months) // 64 + 1), np.uint64)
+    bits = np.zeros((2, len(months) // 64 + 1, count), np.uint64)  # one date sweeps one plane
     if _mark(ids, dates, status, slots, bits):
         raise RepeatedMonth("An obligor has two rows in one month.")
     heads, links = _chain(count, *(frozen(np.asarray(each, np.int64)) for each in dated))
     first, last, present = _spans(bits).T
     # Most rows need no more of their obligor than this, which fits in the processor's cache.
-    has_default = bits[:, _DEFAULTED].any(axis=1)
+    has_default = bits[_DEFAULTED].any(axis=0)
     has_default[dated.ids] = True
     brief = (2 * last + has_default).astype(np.int16)
 
@@ -185,10 +185,10 @@ def _mark(
     for i in range(len(ids)):
         slot = np.uint64(slots[dates[i]])
         word, place = slot >> np.uint64(6), slot & np.uint64(63)
-        again |= bits[ids[i], _PRESENT, word] & (_ONE << place)
-        bits[ids[i], _PRESENT, word] |= _ONE << place
+        again |= bits[_PRESENT, word, ids[i]] & (_ONE << place)
+        bits[_PRESENT, word, ids[i]] |= _ONE << place
         if status[i]:
-            bits[ids[i], _DEFAULTED, word] |= _ONE << place
+            bits[_DEFAULTED, word, ids[i]] |= _ONE << place
     return bool(again)
 
 
@@ -213,11 +213,11 @@ def _chain(count: int, ids: Ints, days: Ints, until: Ints) -> tuple[np.ndarray, 
 @kernel
 def _spans(bits: np.ndarray) -> np.ndarray:
     """Each obligor's first and last month as positions, and the number of its rows."""
-    spans = np.zeros((len(bits), 3), np.int32)
-    for obligor in range(len(bits)):
+    spans = np.zeros((bits.shape[2], 3), np.int32)
+    for obligor in range(bits.shape[2]):
         first = last = count = 0
-        for word in range(bits.shape[2]):
-            rest, slot = bits[obligor, _PRESENT, word], 64 * word
+        for word in range(bits.shape[1]):
+            rest, slot = bits[_PRESENT, word, obligor], 64 * word
             while rest:
                 if rest & _ONE:
                     first, last, count = first if count else slot, slot, count + 1
@@ -250,7 +250,7 @@ def _judge(
         in_default, before, within = status[i] != 0, False, False
         has_default = brief[obligor] & 1
         for word in range((last >> 6) + 1 if has_default else 0):
-            defaulted = bits[obligor, _DEFAULTED, word]
+            defaulted = bits[_DEFAULTED, word, obligor]
             if defaulted:
                 earlier = _up_to(slot - 64 * word)
                 before |= (defaulted & earlier) != 0
