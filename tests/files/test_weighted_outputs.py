@@ -26,7 +26,7 @@ from tests.files.test_workbook import TESTS, assert_shows, edit, exported, throu
 from tests.study.test_weighted_analyses import study_of, thinned_rows
 
 SCALE = MasterScale(
-    [("A", 1e-6), ("B", 0.01, 0.006), ("C", 0.04, 0.02), ("D", 0.15, 0.06), ("E", 1, 0.3)]
+    [("A", 1e-6, 5e-7), ("B", 0.01, 0.006), ("C", 0.04, 0.02), ("D", 0.15, 0.06), ("E", 1, 0.3)]
 )
 
 
@@ -57,7 +57,7 @@ def reasons_of(study):
 
 
 def test_the_assessment_takes_shares_and_rates_by_weight(rows):
-    study, w = study_of(rows, scale=SCALE, target_pd=0.03), rows.weights
+    study, w = study_of(rows, scale=SCALE, target_pd=0.06), rows.weights
     reasons, at = reasons_of(study), grades_of(study, rows)
     shares = np.bincount(at, w) / w.sum()
     assert by_label(reasons["grades"].evidence)["Share"] == approx(shares[shares > 0])
