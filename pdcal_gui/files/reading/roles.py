@@ -239,6 +239,10 @@ def offers(table: InputTable, roles: Roles) -> dict[str, str]:
         offered |= dict(
             islice(((role, name) for name in names if fits(role, name, name in named)), 1)
         )
+    if roles.snapshot and not roles.default_date:
+        named = free_columns(table, roles, "default date")
+        if name := next((x for x in named if holds_default_dates(table, x)), None):
+            offered["default_date"] = name
     return offered
 
 
@@ -307,7 +311,7 @@ def unused_columns(table: InputTable, roles: Roles) -> list[str]:
         )
     if not roles.weight and (name := first("weight")) and len(set(table.values(name))) > 1:
         notices.append(
-            f"If '{name}' holds sampling weights, choose it as the weight column. Without them, "
-            "the default rate is the sample's and not the portfolio's."
+            f"The column '{name}' is not used. If it holds sampling weights, choose it as the "
+            "weight column, or the default rate is the sample's and not the portfolio's."
         )
     return notices
