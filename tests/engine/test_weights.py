@@ -14,6 +14,7 @@ from sklearn.metrics import brier_score_loss, log_loss, roc_auc_score
 
 import pdcal_gui as pdcal
 from pdcal_gui import InputError, MasterScale, Sample
+from pdcal_gui.engine.calibration.curve import Compromise
 from pdcal_gui.engine.calibration.method import Options
 from pdcal_gui.engine.calibration.registry import calibrator_for, method_named
 from pdcal_gui.engine.calibration.series import observed_rates
@@ -136,6 +137,14 @@ def test_pluto_tasche_says_that_it_takes_weights_for_obligors(weighted_and_repea
         " ".join(pdcal.calibrate(each, "pluto-tasche").notices) for each in weighted_and_repeated
     )
     assert "sampling weight" in weighted and "sampling weight" not in repeated
+
+
+@pytest.mark.parametrize(("weight", "compromised"), [(1.5, False), (10, True)])
+def test_pluto_tasche_is_a_compromise_on_weights_far_above_the_evidence(weight, compromised):
+    sample = Sample.from_counts([1, 2], [40, 60], [1, 0], weights=[weight, weight])
+    (notice,) = pdcal.calibrate(sample, "pluto-tasche").notices
+    assert f"for {100 * weight:,.0f} obligors, while the rows are worth 100 " in notice
+    assert isinstance(notice, Compromise) == compromised
 
 
 def test_each_way_to_build_a_sample_takes_weights():

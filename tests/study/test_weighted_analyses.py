@@ -6,9 +6,13 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy.special import expit
+from sklearn.linear_model import LogisticRegression
+from sklearn.metrics import roc_auc_score
 
-from pdcal_gui import InputError
 from pdcal_gui.engine.data.rows import Coded, Rows
+from pdcal_gui.engine.geometry.logistic import Regression
+from pdcal_gui.engine.geometry.score import Population
+from pdcal_gui.engine.geometry.weights import Resamples
 from pdcal_gui.files.stored.study_file import load_study, save_study
 from pdcal_gui.study.analyses.geometry.analysis import GEOMETRY
 from pdcal_gui.study.analyses.league.analysis import LEAGUE
@@ -149,13 +153,56 @@ def test_every_analysis_runs_with_weights(rows, analysis):
     assert analysis.describe(study, analysis.result(study)).tables
 
 
-def test_the_geometry_says_that_it_cannot_take_weights(rows):
-    x = np.column_stack((rows.score, rows.rival))
-    roles = Roles(None, "d", characteristics=("a", "b"), form="geometric-qda")
-    study = study_of(replace(rows, characteristics=x), roles)
-    assert any("without their sampling weights" in notice for notice in study.data.notices)
-    with pytest.raises(InputError, match="cannot take sampling weights"):
-        GEOMETRY.result(study)
+def test_the_geometry_agrees_with_numpy_and_scikit_learn(rows):
+    w = rows.weights * np.random.default_rng(1).uniform(0.5, 1.5, len(rows.score))
+    x, default = np.column_stack((rows.score, rows.rival)), rows.defaults
+    roles = Roles(None, "d", characteristics=("a", "b"), form="geometric-lda")
+
+    def geometry(weights):
+        study = study_of(replace(rows, characteristics=x, weights=weights), roles)
+        return study, GEOMETRY.describe(study, GEOMETRY.result(study)).json["geometry"]
+
+    study, found = geometry(w)
+    classes = [(x[at], w[at]) for at in (default, ~default)]
+    means = [np.average(own, axis=0, weights=each) for own, each in classes]
+    pooled = np.average(
+        [np.cov(own.T, aweights=each) for own, each in classes],
+        axis=0,
+        weights=[each.sum() - each @ each / each.sum() for _, each in classes],
+    )
+    assert found["pd"] == approx(np.average(default, weights=w))
+    assert found["weights"] == approx(np.linalg.solve(pooled, means[1] - means[0]))
+    scores = x @ found["weights"] + found["constant"]
+    assert study.data.rows.score == approx(scores)
+    assert found["auc"] == approx(roc_auc_score(default, -scores, sample_weight=w))
+    levelled = expit(-scores - found["levelling_shift"])
+    assert np.average(levelled, weights=w) == approx(found["pd"])
+    line = LogisticRegression(C=1e12, tol=1e-12).fit(x, ~default, sample_weight=w)
+    assert found["rival"]["weights"] == approx(line.coef_[0], rel=1e-4)
+    assert numbers(geometry(1e-7 * w)[1]) == [close_to(each, 1e-6) for each in numbers(found)]
+
+
+@pytest.mark.parametrize("size", [400, 24_000])
+def test_the_geometrys_bootstraps_match_the_spread_between_weighted_samples(size):
+    """The larger size takes one Newton step for each resample, in place of a refit."""
+
+    def drawn(seed):
+        random, default = np.random.default_rng(seed), np.arange(size) < size // 3
+        x = random.standard_normal((size, 2)) - np.outer(default, [0.8, 0.4])
+        w = np.where(default, 1, random.choice([2.0, 40.0], size))
+        return Population(("a", "b"), x, default, w)
+
+    def logistic(population):
+        return (fit := Regression(population)).weights(fit.fitted())
+
+    samples = [*map(drawn, range(200))]
+    actual = [[each.linear(0.1).weights for each in samples], [*map(logistic, samples)]]
+    errors = []
+    for population in samples[:6]:
+        fit, resamples = Regression(population), Resamples(population, 1, 100)
+        draws = resamples.geometric(), resamples.logistic(fit, fit.fitted())
+        errors.append(np.std(draws, axis=1))
+    assert np.mean(errors, axis=0) == approx(np.std(actual, axis=1), rel=0.15)
 
 
 def test_weights_alone_do_not_make_an_inversion_significant():

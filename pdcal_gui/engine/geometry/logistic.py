@@ -20,10 +20,11 @@ class Regression:
         self.population = population
         self._centre, self._spreads = population.good.mean, population.spreads
         self._x, self._default = frozen(population.x), frozen(population.default)
+        self._sampling = population.row_weights
 
     def fitted(self) -> Floats:
         start = np.zeros(1 + len(self._centre))
-        start[0] = np.log(self.population.good.count / self.population.bad.count)
+        start[0] = np.log(self.population.good.total / self.population.bad.total)
         if (stride := len(self._x) // _WARM_UP_ROWS) > 3:
             counts = np.zeros(len(self._x))
             counts[::stride] = 1
@@ -59,7 +60,8 @@ class Regression:
         """The log-likelihood, its gradient, and minus its Hessian."""
 
         def of(part: slice) -> tuple[float, Floats, Floats]:
-            rows = self._x[part], self._default[part], counts[part]
+            times = counts[part] if self._sampling is None else counts[part] * self._sampling[part]
+            rows = self._x[part], self._default[part], times
             return _derivatives(*rows, self._centre, 1 / self._spreads, at)
 
         parts = in_parallel(of, chunks(len(counts), 8 * _PIECE))
@@ -69,6 +71,8 @@ class Regression:
     def gradients(self, at: Floats, rows: np.ndarray) -> Floats:
         """The log-likelihood's gradient, summed over these rows."""
         misses = expit(-self.score(at)(self._x[rows])) - self._default[rows]
+        if self._sampling is not None:
+            misses *= self._sampling[rows]
         return np.append(misses.sum(), misses @ ((self._x[rows] - self._centre) / self._spreads))
 
 

@@ -22,9 +22,13 @@ _PIECE = 1 << 15
 
 
 class Moments(NamedTuple):
+    """A class's rows and moments. `total` is Σw, and `freedom` the divisor Σw − Σw²/Σw."""
+
     count: int  # type: ignore[assignment]
     mean: Floats
     covariance: Floats
+    total: float
+    freedom: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,11 +61,12 @@ class GeometricScore:
 
 @dataclass(frozen=True, eq=False)
 class Population:
-    """Complete rows of characteristics, with their default flags."""
+    """Complete rows of characteristics, with their default flags and any sampling weights."""
 
     names: tuple[str, ...]
     x: Floats = field(repr=False)
     default: np.ndarray = field(repr=False)
+    sampling: Floats | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         bad, size = int(self.default.sum()), len(self.names)
@@ -74,21 +79,27 @@ class Population:
 
     @property
     def default_rate(self) -> float:
-        return self.bad.count / len(self.x)
+        return self.bad.total / (self.bad.total + self.good.total)
+
+    @cached_property
+    def row_weights(self) -> Floats | None:
+        """The sampling weights at a mean of 1, so that no tolerance depends on their unit."""
+        return None if self.sampling is None else self.sampling / self.sampling.mean()
 
     @cached_property
     def bad(self) -> Moments:
-        return _moments(self.x, self.default)
+        return _moments(self.x, self.default, self.row_weights)
 
     @cached_property
     def good(self) -> Moments:
-        return _moments(self.x, ~self.default)
+        return _moments(self.x, ~self.default, self.row_weights)
 
     @cached_property
     def covariance(self) -> Floats:
         """The covariance pooled within the classes. That of all rows would flatten the PDs."""
-        sums = sum((each.count - 1) * each.covariance for each in (self.bad, self.good))
-        return _full_rank(np.asarray(sums) / (len(self.x) - 2), self.good.mean, self.names, "")
+        sums = sum(each.freedom * each.covariance for each in (self.bad, self.good))
+        pooled = np.asarray(sums) / (self.bad.freedom + self.good.freedom)
+        return _full_rank(pooled, self.good.mean, self.names, "")
 
     @property
     def spreads(self) -> Floats:
@@ -127,12 +138,16 @@ def solved(covariance: Floats, right: Floats) -> Floats:
     return (cho_solve(factor, (right.T / spreads).T).T / spreads).T
 
 
-def levelling_shift(scores: Floats, pd: float) -> float:
-    """The constant to add to the scores so that their PDs average to `pd`."""
-    pieces = chunks(len(scores), _PIECE)
+def levelling_shift(scores: Floats, pd: float, weights: Floats | None = None) -> float:
+    """The constant to add to the scores so that their PDs average to `pd`, by any weights."""
+    pieces, total = chunks(len(scores), _PIECE), len(scores) if weights is None else weights.sum()
+
+    def summed(shift: float, part: slice) -> float:
+        pds = expit(-shift - scores[part])
+        return float(pds.sum() if weights is None else pds @ weights[part])
 
     def excess(shift: float) -> float:
-        mean = sum(expit(-shift - scores[part]).sum() for part in pieces) / len(scores)
+        mean = sum(summed(shift, part) for part in pieces) / total
         return math.log(max(mean, 1e-300) / pd)
 
     near = excess(0.0)
@@ -142,16 +157,21 @@ def levelling_shift(scores: Floats, pd: float) -> float:
     return float(brentq(excess, 0, bound, xtol=1e-9, maxiter=500)) if near else 0.0
 
 
-def _moments(x: Floats, kept: np.ndarray) -> Moments:
+def _moments(x: Floats, kept: np.ndarray, weights: Floats | None) -> Moments:
     """The kept rows' moments, taken about one of them so that a large offset costs no digits."""
     origin, count = x[kept.argmax()], int(kept.sum())
     sums, squares = np.zeros(x.shape[1]), np.zeros((x.shape[1], x.shape[1]))
     for part in chunks(len(x), _PIECE):
         u = x[part].compress(kept[part], axis=0) - origin
-        sums += np.ones(len(u)) @ u
-        squares += u.T @ u
-    covariance = (squares - np.outer(sums, sums) / count) / (count - 1)
-    return Moments(count, origin + sums / count, covariance)
+        weighted = u if weights is None else u * weights[part][kept[part], None]
+        sums += np.ones(len(u)) @ weighted
+        squares += u.T @ weighted
+    total, freedom = float(count), count - 1.0
+    if weights is not None:
+        total = float((own := weights[kept]).sum())
+        freedom = 2 * float(own[1:] @ own[:-1].cumsum()) / total  # which cannot cancel to 0
+    covariance = (squares - np.outer(sums, sums) / total) / freedom
+    return Moments(count, origin + sums / total, covariance, total, freedom)
 
 
 def _full_rank(covariance: Floats, mean: Floats, names: Sequence[str], where: str) -> Floats:

@@ -44,6 +44,7 @@ class Resamples:
     """Bootstrap resamples, drawn within each class. One that cannot be fitted gives a row of NaN.
 
     A large class is drawn in random blocks, which is the same to first order and costs one pass.
+    A row that is drawn keeps its sampling weight.
     """
 
     def __init__(self, population: Population, seed: object, count: int = RESAMPLES) -> None:
@@ -65,6 +66,8 @@ class Resamples:
                 np.pad(population.x[b] - group.mean, ((0, 0), (1, 0)), constant_values=1)
                 for b in blocks
             )
+            if (w := population.row_weights) is not None:
+                ones = (u * np.sqrt(w[b, None]) for u, b in zip(ones, blocks, strict=True))
             sums = np.tensordot(draws, np.array([u.T @ u for u in ones]), 1)
             counts, mean = sums[:, :1, :1], sums[:, 0, 1:] / sums[:, 0, :1]
             scatter = scatter + sums[:, 1:, 1:] - counts * mean[:, :, None] * mean[:, None, :]

@@ -124,7 +124,9 @@ def _describe(study: Study, result: Overrides) -> Findings:
     before, after = result.obligors.sum(axis=1), result.obligors.sum(axis=0)
     rates = result.rates(final=False), result.rates(final=True)
     rows = rows_of(result.names, before, rates[0], after, result.defaults.sum(axis=0), rates[1])
-    table = Table("final_grades", "By grade", columns, rows).where(held := before + after > 0)
+    note = "The counts are rows, and the rates and shares take their sampling weights."
+    note *= not np.array_equal(result.total, result.obligors)
+    table = Table("final_grades", "By grade", columns, rows, note).where(held := before + after > 0)
     grades = [dict(zip((c.id for c in columns), row, strict=True)) for row in table.rows]
     json = {**{key: figure.value for key, figure in figures.items()}, "grades": grades}
     xs, names = places(held.sum()), tuple(np.array(result.names)[held].tolist())

@@ -34,6 +34,8 @@ def with_weights(table: Table, counts: Counts, effective: bool = False) -> Table
         added[TOTAL_DEFAULTS] = counts.total_defaults
     if effective:
         added[EFFECTIVE] = counts.effective_obligors
+    if counts.total.sum() < counts.obligors.sum():  # weights such as shares need more decimals
+        added = {c if c is EFFECTIVE else c._replace(kind="number"): v for c, v in added.items()}
     at = 1 + [column.id for column in table.columns].index("defaults")
     rows = zip(table.rows, rows_of(*added.values()), strict=True)
     return replace(

@@ -37,14 +37,9 @@ def sampled(
     formula, notices = None, [*notices]
     if roles.form and (x := rows.characteristics) is not None:
         if (formula := like.formula if like else None) is None:
-            population = Population(roles.characteristics, x, rows.defaults)
+            population = Population(roles.characteristics, x, rows.defaults, rows.weights)
             formula = population.score(roles.form, population.default_rate)
         rows = replace(rows, score=formula(x))
-        if rows.weights is not None and not like:
-            notices.append(
-                "The geometric score is fitted to the rows without their sampling weights, so it "
-                "ranks but is not the population's log-odds. The calibration takes the weights."
-            )
     sample = rows.sample(like.sample.axis) if like else _oriented(rows, grades, roles, notices)
     rival_is = like.rival_is if like else "better"
     if rows.rival is not None:

@@ -6,12 +6,13 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import betaincinv, ndtr, ndtri, softmax
 
+from pdcal_gui.engine.calibration.curve import Compromise
 from pdcal_gui.engine.calibration.method import FEW_DEFAULTS, Method, Options
 from pdcal_gui.engine.calibration.scaled import FACTOR, MOST_PD, Scaled, scaled_steps
 from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.progress import checkpoint
-from pdcal_gui.engine.ranking.discrimination import Discrimination
+from pdcal_gui.engine.ranking.discrimination import Discrimination, effective_size
 
 MOST_OWN_GRADES = 100
 
@@ -62,13 +63,20 @@ def _prepare(sample: Sample, aim: Discrimination, options: Options) -> Scaled:
             "one, and are raised to its PD.",
         )
     if sample.weighting:
-        notices += (
-            "The confidence limits take each sampling weight for that many obligors, so they are "
-            "lower than the rows alone can support.",
-        )
+        notices += (_weights_notice(sample),)
     if aim.ar < 0:
         notices += (f"The defaults contradict the order of the scores (AR {aim.ar:.4f}).",)
     return scaled_steps(sample, edges, pds, notices)
+
+
+def _weights_notice(sample: Sample) -> str:
+    """Say what the limits rest on. It is a compromise if that is over twice the evidence."""
+    taken, worth = sample.total / sample.unit, effective_size(sample)
+    notice = (
+        f"The confidence limits take the sampling weights for {taken:,.0f} obligors, while the "
+        f"rows are worth {worth:,.0f} as evidence"
+    ) + ", so the limits are too low" * (round(taken) > round(worth))
+    return Compromise(f"{notice}.") if taken > 2 * worth else f"{notice}."
 
 
 PLUTO_TASCHE = Method(

@@ -62,6 +62,13 @@ _GRADE_COLUMNS = {
     ),
     "light": Column("Light", "light", "An empty grade has no light and does not count."),
 }
+_WEIGHTED_TIPS = {
+    "obligors": "The rows whose calibrated PD is within its bounds, before weighting.",
+    "default_rate": RATE_TIP,
+    "yellow_from": "The fewest defaults that turn it yellow, among the same weighted obligors.",
+    "red_from": "The fewest defaults that turn it red, among the same weighted obligors.",
+    "p_value": "Of the chosen test, on the effective counts: small means that the PD is too low.",
+}
 
 
 def headline(results: Results) -> dict[str, Figure]:
@@ -118,6 +125,7 @@ def blank_target(results: Results | None) -> str:
 def data_table(results: Results) -> Table:
     study, data = results.study, results.study.pooled
     roles, second = data.roles, results.study.second
+    obligors, defaults, rate = counts(data.sample).values()
     figures = [
         Figure("Source", data.source.name),
         Figure("Sheet", data.preview.sheet),
@@ -133,8 +141,10 @@ def data_table(results: Results) -> Table:
         Figure("Values left out", ", ".join(roles.left_out_values) or None),
         Figure("Missing-value codes", ", ".join(roles.missing) or None),
         Figure("Direction", data.direction),
-        *counts(data.sample).values(),
+        obligors,
+        defaults,
         *weight_figures(data.sample),
+        rate,
         Figure("Rows skipped", data.skipped, "count"),
         Figure("Curve fitted to", _fitted_to(results)),
         TEST_FROM.figure(study[TEST_FROM]),
@@ -289,7 +299,7 @@ def lights_table(lights: TrafficLights) -> Table:
     table = Table("grades", "Traffic lights", columns, rows, lights.reason)
     if not (counts := counts_of(lights.grades)).weighted:
         return table
-    tips = (c._replace(tip=RATE_TIP) if c.id == "default_rate" else c for c in columns)
+    tips = (column._replace(tip=_WEIGHTED_TIPS.get(column.id, column.tip)) for column in columns)
     return with_weights(replace(table, columns=tuple(tips)), counts)
 
 

@@ -93,11 +93,6 @@ def geometry(study: Study) -> Iterator[Geometry]:
     data, notices = study.dataset, list[str]()
     if not data.roles.characteristics:
         raise InputError(NO_CHARACTERISTICS)
-    if any(each and each.sample.weighting for each in (data, study.second)):
-        raise InputError(
-            "The geometry cannot take sampling weights, as its moments and bootstraps count each "
-            "row once. Read the file without the weight column to see the geometry of the rows."
-        )
     checkpoint("Measuring the geometry")
     # A second file is a second population, whichever sample the PDs are tested on.
     earlier, later = study.split(on_second=True)
@@ -121,7 +116,15 @@ def geometry(study: Study) -> Iterator[Geometry]:
             "If the labels are not defaults, only the direction counts, and labels that come from "
             "the model under test just return its weights."
         )
-    shift = once((population, pd), lambda: levelling_shift(first.score(population.x), pd))
+    if population.sampling is not None:
+        notices.append(
+            "The moments, the regression and the AUCs go by the sampling weights. The bootstraps "
+            "draw rows, and the charts show rows."
+        )
+    shift = once(
+        (population, pd),
+        lambda: levelling_shift(first.score(population.x), pd, population.sampling),
+    )
     regression = Regression(population)
     coefficients: Floats | None = None
     try:
@@ -177,15 +180,17 @@ def _no_gaps(name: str, rows: Rows, names: tuple[str, ...]) -> tuple[Population,
         raise FitError("It lacks some of the characteristics.")
     gaps = np.isnan(rows.characteristics)
     if not gaps.any():
-        return Population(names, rows.characteristics, rows.defaults), rows.numbers, []
+        whole = Population(names, rows.characteristics, rows.defaults, rows.weights)
+        return whole, rows.numbers, []
     kept, counts = ~gaps.any(axis=1), gaps.sum(axis=0)
     worst = (f"'{names[i]}' ({counts[i]:,})" for i in np.argsort(-counts).tolist() if counts[i])
     dropped = (
         f"{name}: {counted(int((~kept).sum()), 'row')} left out of the geometry, with "
         f"{counted(int(rows.defaults[~kept].sum()), 'default')}, for a gap in {listing(worst, 4)}."
     )
+    weights = None if rows.weights is None else rows.weights[kept]
     try:
-        population = Population(names, rows.characteristics[kept], rows.defaults[kept])
+        population = Population(names, rows.characteristics[kept], rows.defaults[kept], weights)
     except FitError as error:
         raise FitError(f"{error} {dropped}") from None
     return population, rows.numbers[kept], [dropped]

@@ -46,9 +46,9 @@ def _auc_and_mean_pd(
     result: Geometry, score: GeometricScore, population: Population
 ) -> tuple[float, float]:
     def measure() -> tuple[float, float]:
-        scores = score(population.x)
-        auc = auc_sums(Sample.from_rows(scores.clip(-1e99, 1e99), population.default))[0]
-        return auc, float(expit(-scores).mean())
+        scores, weights = score(population.x), population.sampling
+        sample = Sample.from_rows(scores.clip(-1e99, 1e99), population.default, weights=weights)
+        return auc_sums(sample)[0], float(np.average(expit(-scores), weights=weights))
 
     key = population, score.weights.tobytes(), score.constant
     return result.study.store.once(key, measure)
@@ -210,7 +210,8 @@ def _rank_gap_table(result: Geometry, model: GeometricScore) -> Table:
     population = result.first.population
     some = slice(None, None, -(-len(population.x) // _MOST_RANKED))
     scores = result.first.score(population.x[some]), model(population.x[some])
-    ours, theirs = (np.searchsorted(np.sort(each), each) / len(each) for each in scores)
+    weights = np.ones(len(scores[0])) if population.sampling is None else population.sampling[some]
+    ours, theirs = (_shares_below(each, weights) for each in scores)
     at, tip = np.argsort(-abs(ours - theirs))[:10], "The share of obligors with a worse score."
     columns = (
         Column("Row", "count", "In the file."),
@@ -226,6 +227,12 @@ def _rank_gap_table(result: Geometry, model: GeometricScore) -> Table:
     rows = rows_of(numbers, outcomes, ours[at], theirs[at], score, expit(-score))
     note = f"Among one row in {some.step}." * (some.step > 1)
     return Table("disputed_ranks", "Obligors whose ranks differ most", columns, rows, note)
+
+
+def _shares_below(scores: Floats, weights: Floats) -> Floats:
+    order = np.argsort(scores)
+    running = np.append(0.0, weights[order].cumsum())
+    return running[np.searchsorted(scores[order], scores)] / running[-1]
 
 
 def _populations_page(result: Geometry) -> Page:

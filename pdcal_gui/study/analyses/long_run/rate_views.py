@@ -11,6 +11,7 @@ from pdcal_gui.study.analyses.long_run.coverage import BENCHMARK_YEARS, benchmar
 from pdcal_gui.study.analyses.long_run.results import LongRunResult
 from pdcal_gui.study.display.charts import Axis, Chart, Series, floats, places
 from pdcal_gui.study.display.tables import Column, Figure, Table, figure_table, formatted, rows_of
+from pdcal_gui.study.display.weighted import with_weights
 from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.cohorts import Cohorts
 from pdcal_gui.study.model.selection import span
@@ -112,9 +113,9 @@ def windows_table(whole: LongRun) -> Table:
     uses = [("Bad year" if next(bad) else "Used") if on else "Left out" for on in whole.used]
     counts = totals.obligors, totals.defaults, totals.rates, *_limits(cohorts)
     rows = rows_of(cohorts.starts, *counts, cohorts.leavers or [None] * len(uses), uses)
-    weighted = (totals.total != totals.obligors).any()
-    note = "The counts are rows, and the rates take their weights." * bool(weighted)
+    note = "The counts are rows, and the rates take their weights." * totals.weighted
     table = Table("windows", "Default rate of each window", columns, rows, note)
+    table = with_weights(table, totals)
     return table if cohorts.leavers else table.without("leavers")
 
 

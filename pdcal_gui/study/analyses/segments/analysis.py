@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from pdcal_gui.engine.errors import InputError, counted
 from pdcal_gui.engine.grading.capital import CAPITAL_RATIO, capital_of
-from pdcal_gui.engine.validation.lights import TrafficLights
+from pdcal_gui.engine.validation.lights import TrafficLights, added, counts_of
 from pdcal_gui.study.analyses.analysis import Analysis, Command, Keywords
 from pdcal_gui.study.analyses.assessment.analysis import ASSESSMENT, CURVE_ASSESSMENT
 from pdcal_gui.study.analyses.assessment.reasons import Assessment
@@ -15,6 +15,7 @@ from pdcal_gui.study.analyses.capital_basis import capital_basis
 from pdcal_gui.study.analyses.segments.whole import Whole, whole_of
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Table, sentence_table
+from pdcal_gui.study.display.weighted import with_weights
 from pdcal_gui.study.model.settings import BY_SEGMENT, OVERLAYS
 from pdcal_gui.study.model.study import Study
 
@@ -23,7 +24,7 @@ _COLUMNS = (
     Column("Assessment", tip="In sample.", id="assessment"),
     Column("Verdict", "light", "The verdict on the scale, in sample.", id="verdict"),
     Column("Obligors", "count"),
-    Column("Defaults", "count"),
+    Column("Defaults", "count", id="defaults"),
     Column("AR", "ratio", views.AR_TIP),
     Column("Target PD", "target", id="target_pd"),
     Column("Mean PD", "target", "Of the curve, with any adjustments and margin."),
@@ -73,7 +74,9 @@ def segment_table(study: Study, segments: Segments) -> Table:
         figures = part.discrimination.ar, part.target_pd, part.final.curve.implied.pd
         row(name, segments.assessments[name], part.complete()[1], *figures)
     row("All", segments.assessment, whole.lights, None, whole.target_pd, whole.final_pd)
-    return Table("segments", "Segments", _COLUMNS, tuple(rows), capital_basis(study))
+    table = Table("segments", "Segments", _COLUMNS, tuple(rows), capital_basis(study))
+    each = *(part.complete()[1] for part in whole.parts.values()), whole.lights
+    return with_weights(table, counts_of(added(lights.grades) for lights in each))
 
 
 def _describe(study: Study, segments: Segments) -> Findings:

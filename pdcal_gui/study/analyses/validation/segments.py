@@ -29,6 +29,8 @@ def segments_page(subject: Subject) -> Page:
     distinct = p[:1] if len(p) == 2 else p
     corrected = np.broadcast_to(adjusted(distinct.ravel(), "holm").reshape(distinct.shape), p.shape)
 
+    fewest = f"{stability.FEWEST_A_SIDE}{' effective' * bool(subject.sample.weighting)} obligors"
+
     def cell(i: int, j: int) -> Figure:
         if np.isnan(p[i, j]):
             return Figure("", None)
@@ -43,10 +45,10 @@ def segments_page(subject: Subject) -> Page:
         (Column("Grade"), *(Column(name, "p_value") for name in segment.names)),
         tuple((name, *(cell(i, j) for i in range(len(p)))) for j, name in enumerate(names)),
         "Two-sided p-values, coloured where they fail after Holm's correction. Blank under "
-        f"{stability.FEWEST_A_SIDE} obligors a side, or without defaults.",
+        f"{fewest} a side, or without defaults.",
     )
     if np.isnan(p).all():
-        enough = f"{stability.FEWEST_A_SIDE} obligors both in and outside a segment"
+        enough = f"{fewest} both in and outside a segment"
         check = Check("homogeneity", f"No grade has defaults and {enough}.")
     else:
         failing = np.argwhere(corrected[: len(distinct)] <= rules.yellow_level).tolist()
