@@ -339,11 +339,12 @@ def test_the_lights_keep_their_size_under_thinning(size, pd, fraction):
     pds = np.full(len(bad), pd)
     lights = Rules().lights(*counts.effective, pds)
     assert (lights > 0).mean() <= 0.055 and (lights > 1).mean() <= 0.0122
+    for test in (key for key, each in GRADE_TESTS.items() if not each.correlated):
+        # The approximate tests reject up to 6.2% of these grades even where none is thinned.
+        assert (Rules(test).lights(*counts.effective, pds) > 0).mean() <= 0.06, test
     if size * fraction >= 100:  # with enough rows, it still finds a PD that is half the true one
         assert (Rules().lights(*counts.effective, pds / 2) > 0).mean() > 0.9
-    if (
-        pd >= 0.02 and fraction == 0.02
-    ):  # and taking the weights for obligors would reject too often
+    if pd >= 0.02 and fraction == 0.02:  # weights taken for obligors would reject too often
         assert (Rules().lights(counts.total, bad, pds) > 0).mean() > 0.06
 
 
