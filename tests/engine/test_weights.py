@@ -14,6 +14,7 @@ from sklearn.metrics import brier_score_loss, log_loss, roc_auc_score
 
 import pdcal_gui as pdcal
 from pdcal_gui import InputError, MasterScale, Sample
+from pdcal_gui.engine.calibration.curve import Compromise
 from pdcal_gui.engine.calibration.method import Options
 from pdcal_gui.engine.calibration.registry import calibrator_for, method_named
 from pdcal_gui.engine.calibration.series import observed_rates
@@ -136,6 +137,14 @@ def test_pluto_tasche_says_that_it_takes_weights_for_obligors(weighted_and_repea
         " ".join(pdcal.calibrate(each, "pluto-tasche").notices) for each in weighted_and_repeated
     )
     assert "sampling weight" in weighted and "sampling weight" not in repeated
+
+
+@pytest.mark.parametrize(("weight", "compromised"), [(1.5, False), (10, True)])
+def test_pluto_tasche_is_a_compromise_on_weights_far_above_the_evidence(weight, compromised):
+    sample = Sample.from_counts([1, 2], [40, 60], [1, 0], weights=[weight, weight])
+    (notice,) = pdcal.calibrate(sample, "pluto-tasche").notices
+    assert f"for {100 * weight:,.0f} obligors, while the rows are worth 100 " in notice
+    assert isinstance(notice, Compromise) == compromised
 
 
 def test_each_way_to_build_a_sample_takes_weights():
@@ -330,11 +339,12 @@ def test_the_lights_keep_their_size_under_thinning(size, pd, fraction):
     pds = np.full(len(bad), pd)
     lights = Rules().lights(*counts.effective, pds)
     assert (lights > 0).mean() <= 0.055 and (lights > 1).mean() <= 0.0122
+    for test in (key for key, each in GRADE_TESTS.items() if not each.correlated):
+        # The approximate tests reject up to 6.2% of these grades even where none is thinned.
+        assert (Rules(test).lights(*counts.effective, pds) > 0).mean() <= 0.06, test
     if size * fraction >= 100:  # with enough rows, it still finds a PD that is half the true one
         assert (Rules().lights(*counts.effective, pds / 2) > 0).mean() > 0.9
-    if (
-        pd >= 0.02 and fraction == 0.02
-    ):  # and taking the weights for obligors would reject too often
+    if pd >= 0.02 and fraction == 0.02:  # weights taken for obligors would reject too often
         assert (Rules().lights(counts.total, bad, pds) > 0).mean() > 0.06
 
 
