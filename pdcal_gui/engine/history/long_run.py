@@ -37,6 +37,50 @@ class MarginC(NamedTuple):
     correlated: Floats
 
 
+class RateErrors(NamedTuple):
+    """What each way needs to know of each grade's long-run rate, whatever the confidence.
+
+    Attributes:
+        sizes: Those of single cohorts whose rates would be as precise.
+        spreads: The standard errors by the spread of the yearly rates, or NaN with too few years.
+        correlations: Those at which one year of a large portfolio would vary as much.
+    """
+
+    rates: Floats
+    sizes: Floats
+    spreads: Floats
+    correlations: Floats
+
+    @property
+    def pooled(self) -> tuple[Floats, Floats]:
+        """The obligors and defaults that bound each grade without defaults, and NaN for the others.
+
+        It is pooled with the worse grades, to the first with defaults. Pooling it with all worse
+        grades would give the best grade the whole portfolio's rate.
+        """
+        counts, obligors, defaults = np.full((2, len(self.rates)), np.nan), 0.0, 0.0
+        for grade in reversed(range(len(self.rates))):
+            if self.rates[grade] > 0:
+                obligors, defaults = self.sizes[grade], self.sizes[grade] * self.rates[grade]
+            elif self.rates[grade] == 0:
+                obligors += self.sizes[grade]
+                counts[:, grade] = obligors, defaults
+        return counts[0], counts[1]
+
+    def margins(self, confidence: float) -> MarginC:
+        """The margins. A grade without defaults gets Pluto and Tasche's bound in all three."""
+        (mean, size, spread, rho), z = self, float(ndtri(confidence))
+        upper = ndtr((ndtri(_inside(mean)) + np.sqrt(rho) * z) / np.sqrt(1 - rho))
+        ways = z * np.sqrt(mean * (1 - mean) / size), z * spread, (upper - mean).clip(0)
+        obligors, defaults = self.pooled
+        prudent = betaincinv(defaults + 1, obligors - defaults, confidence)
+        return MarginC(*(np.where(mean == 0, prudent, way) for way in ways))
+
+
+def _inside(rates: Floats) -> Floats:
+    return np.nan_to_num(rates, nan=0.5).clip(1e-12, 1 - 1e-12)
+
+
 def mean_of_known(values: Floats) -> Floats:
     """The mean along the first axis without the NaNs, or NaN where there is nothing else."""
     known = (~np.isnan(values)).sum(axis=0)
@@ -54,11 +98,15 @@ def margin_c(
     """Each grade's margin for the error of its long-run rate. Grades run from best to worst.
 
     `rho` is the asset correlation, or None for Basel's, and `theta` the correlation of one year's
-    factor with the next. A grade without defaults gets Pluto and Tasche's bound in all three.
+    factor with the next.
     """
-    rates, z = cohorts.rates, float(ndtri(confidence))
+    return rate_errors(cohorts, calendar, rho, theta).margins(confidence)
+
+
+def rate_errors(cohorts: Counts, calendar: Calendar, rho: float | None, theta: float) -> RateErrors:
+    rates = cohorts.rates
     mean, size = mean_of_known(rates), independent_size(cohorts, calendar)
-    p = np.nan_to_num(mean, nan=0.5).clip(1e-12, 1 - 1e-12)
+    p = _inside(mean)
     rhos = corporate_correlation(p) if rho is None else np.full(len(p), rho)
 
     def empirical(at: Ints) -> Floats:
@@ -80,10 +128,7 @@ def margin_c(
     whole = (p * (1 - p) - joint_excess(p, rhos)) / size + cycle
     ends = np.zeros(len(p)), np.full(len(p), _MOST_CORRELATION)
     equal = bisected(lambda r: joint_excess(p, r) >= whole, *ends)
-    upper = ndtr((ndtri(p) + np.sqrt(equal) * z) / np.sqrt(1 - equal))
-    ways = z * np.sqrt(mean * (1 - mean) / size), z * np.sqrt(observed), (upper - mean).clip(0)
-    prudent = _prudent_bounds(mean, size, confidence)
-    return MarginC(*(np.where(mean == 0, prudent, way) for way in ways))
+    return RateErrors(mean, size, np.sqrt(observed), equal)
 
 
 def _spread(cohorts: Counts, at: Ints) -> Floats:
@@ -91,18 +136,3 @@ def _spread(cohorts: Counts, at: Ints) -> Floats:
     sizes = cohorts.effective_obligors[at]
     inverses = 1 / np.where(sizes > 0, sizes, np.nan)
     return mean_of_known(inverses) / np.maximum((sizes > 0).sum(axis=0), 1)
-
-
-def _prudent_bounds(rates: Floats, sizes: Floats, confidence: float) -> Floats:
-    """Each grade's upper bound when it is pooled with the worse ones, to the first with defaults.
-
-    Pooling it with all worse grades would give the best grade the whole portfolio's rate.
-    """
-    bounds, obligors, defaults = np.full(len(rates), np.nan), 0.0, 0.0
-    for grade in reversed(range(len(rates))):
-        if rates[grade] > 0:
-            obligors, defaults = sizes[grade], sizes[grade] * rates[grade]
-        elif rates[grade] == 0:
-            obligors += sizes[grade]
-            bounds[grade] = betaincinv(defaults + 1, obligors - defaults, confidence)
-    return bounds

@@ -1,20 +1,28 @@
-"""A setting's value from the text of a flag, a keyword or a workbook's cell."""
+"""A setting's value from the text of a flag, a keyword or a workbook's cell, and back."""
 
 import re
+from collections.abc import Iterable
+from decimal import Decimal
 from typing import Any
 
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.files.reading.numbers import parse_typed
+from pdcal_gui.study.display.tables import Figure
 from pdcal_gui.study.model import kinds
-from pdcal_gui.study.model.register import Register
+from pdcal_gui.study.model.register import Deficiency, Register
 from pdcal_gui.study.model.setting import Setting
 
 _SWITCHES = {"yes": True, "true": True, "no": False, "false": False}
+_SHARES = "adjustment", "margin"
+_LONGEST_CELL = 32_767
+_RATE = re.compile(r"(.+?)=([^=;,\n]*?\d[^=;,\n]*?(?:,\d+ ?%?)?) *(?:[;,\n]|$)")
+_YEARS = re.compile(r"\d{4}(\s*[,;]\s*\d{4})+")
 
 
 def parse_setting(setting: Setting[Any], value: Any, separator: str = ",") -> Any:
     """Read text as a value of the setting's kind, and check it. Other values are only checked."""
-    if isinstance(setting.kind, kinds.NamedRates | Register) and isinstance(value, str | list):
+    listed = isinstance(value, str | list | tuple) and not isinstance(value, Deficiency)
+    if isinstance(setting.kind, kinds.NamedRates | Register) and listed:
         value = _entries(setting.kind, [value] if isinstance(value, str) else value)
     elif isinstance(value, str) and not isinstance(setting.kind, kinds.Text):
         is_blank = value.strip().casefold() in ("", setting.blank.casefold())
@@ -25,26 +33,68 @@ def parse_setting(setting: Setting[Any], value: Any, separator: str = ",") -> An
     return setting.checked(value)
 
 
-def _entries(kind: kinds.SettingKind, entries: list[Any]) -> list[Any]:
-    """Rates from "name=2%, name=3%", or deficiencies from "name=Gaps; margin=5%"."""
+def as_typed(setting: Setting[Any], value: Any) -> Figure:
+    """A value as a workbook's cell holds it, from which `parse_setting` gets it back."""
+    figure = setting.figure(value)
+    if isinstance(setting.kind, kinds.NamedRates):
+        text = "; ".join(f"{name}={_per_cent(rate)}" for name, rate in value)
+    elif isinstance(setting.kind, Register):
+        filled = ([pair for pair in entry._asdict().items() if pair[1]] for entry in value)
+        text = "\n".join(
+            "; ".join(f"{k}={_per_cent(v) if k in _SHARES else v}" for k, v in fields)
+            for fields in filled
+        )
+    else:
+        return figure
+    return figure._replace(value=text[:_LONGEST_CELL] or None)
+
+
+def _per_cent(share: float) -> str:
+    return f"{Decimal(repr(share)).scaleb(2):f}%"
+
+
+def _entries(kind: kinds.SettingKind, entries: Iterable[Any]) -> list[Any]:
+    """Rates from "name=2%, name=3%", or deficiencies from lines such as "name=Gaps; margin=5%"."""
     parsed: list[Any] = []
     for entry in entries:
         if not isinstance(entry, str):
             parsed.append(entry)
-        elif isinstance(kind, Register) and entry.strip():
-            fields = _pairs(re.split(r";(?=\s*\w+\s*=)", entry))
-            shares = "adjustment", "margin"
-            parsed.append({k: _number(text) if k in shares else text for k, text in fields})
-        elif entry.strip():
-            several = entry.split(";" if ";" in entry else ",") if entry.count("=") > 1 else [entry]
-            parsed += [(name, _number(rate)) for name, rate in _pairs(several)]
+        elif isinstance(kind, Register):
+            lines = re.split(r"(?i)\n(?=\s*name\s*=)", entry)
+            parsed += (_deficiency(line) for line in lines if line.strip())
+        else:
+            parsed += _rates(entry)
     return parsed
 
 
-def _pairs(texts: list[str]) -> list[tuple[str, str]]:
-    if bare := next((text for text in texts if "=" not in text), None):
-        raise InputError(f"'{bare.strip()}' must be a name, an equals sign and a value.")
-    return [(name.strip(), value.strip()) for name, _, value in (t.partition("=") for t in texts)]
+def _deficiency(text: str) -> dict[str, float | str]:
+    fields: dict[str, str] = {}
+    for piece in re.split(r";(?=\s*\w+\s*=)", text.strip().removesuffix(";")):
+        name, value = _pair(piece.partition("="))
+        if (key := name.casefold()) not in Deficiency._fields and [*fields][-1:] == ["reason"]:
+            fields["reason"] += f";{piece}"  # its words may look like a field
+        elif key in fields:
+            raise InputError(f"A deficiency has its {key} twice. Give each its own flag or line.")
+        else:
+            fields[key] = value
+    return {key: _number(value) if key in _SHARES else value for key, value in fields.items()}
+
+
+def _rates(text: str) -> list[tuple[str, float | str]]:
+    """A name may hold any sign, as an item ends only at a separator that follows its rate."""
+    pairs, rest = [], text.strip()
+    while rest:
+        item = _RATE.match(rest)
+        name, rate = item.groups() if item else _pair(rest.rpartition("="))
+        pairs.append((name.strip(), _number(rate)))
+        rest = rest[item.end() :].strip() if item else ""
+    return pairs
+
+
+def _pair(parts: tuple[str, str, str]) -> tuple[str, str]:
+    if not parts[1]:
+        raise InputError(f"'{''.join(parts).strip()}' must be a name, an equals sign and a value.")
+    return parts[0].strip(), parts[2].strip()
 
 
 def _number(text: str) -> float | str:
@@ -54,7 +104,9 @@ def _number(text: str) -> float | str:
 
 
 def _parsed(kind: kinds.SettingKind, text: str, separator: str) -> Any:
-    items = [*filter(None, map(str.strip, text.split(separator)))]
+    # Between years either sign can only be a separator, and "2008, 2009" would match no year.
+    pieces = re.split("[,;]", text) if _YEARS.fullmatch(text) else text.split(separator)
+    items = [*filter(None, map(str.strip, pieces))]
     match kind:
         case kinds.Number() | kinds.Whole():
             return _number(text)

@@ -11,11 +11,12 @@ from typing import Any
 
 from pdcal_gui.engine.errors import InputError, listing
 from pdcal_gui.engine.grading.scale import Grade, MasterScale
-from pdcal_gui.files.formats import STUDY_SHEET, WORKBOOK_FORMAT
+from pdcal_gui.files.formats import STUDY_SHEET, TRIALS_SHEET, WORKBOOK_FORMAT
 from pdcal_gui.files.reading.numbers import parse_typed
 from pdcal_gui.files.reading.sheets.sheet import tidy
-from pdcal_gui.files.reading.typed_settings import parse_setting
+from pdcal_gui.files.reading.typed_settings import as_typed, parse_setting
 from pdcal_gui.files.stored.error_values import is_error
+from pdcal_gui.files.stored.list_sheets import LIST_SHEETS, OUTSIDE_SHEET, Cell, ListSheet
 from pdcal_gui.files.stored.migrations import WORKBOOK_2_IDS
 from pdcal_gui.files.stored.result_marks import StudyMissing, open_workbook
 from pdcal_gui.files.stored.scale_file import read_grades
@@ -30,8 +31,6 @@ from pdcal_gui.study.model.scenario import Changes
 from pdcal_gui.study.model.setting import Setting
 from pdcal_gui.study.model.settings import OWN_SCALE, SCALE
 from pdcal_gui.study.model.study import Study
-
-Cell = float | str | None
 
 _HEADINGS = "Grade", "Obligors", "Defaults", "PD"
 
@@ -57,10 +56,14 @@ class EditedWorkbook:
 
     def edited(self, study: Study, stored: Stored) -> tuple[Study, list[str]]:
         """The study with the edits, and a word on those that cannot be taken."""
-        notes: list[str] = []
-        sheet = "Settings"
+        notes, sheet = self._trials(), "Settings"
         try:
-            edited = study.with_settings(self._settings(study, stored, notes))
+            edited = study.with_settings(changes := self._settings(study, stored, notes))
+            for listed in LIST_SHEETS:
+                sheet = listed.name
+                edited = edited.with_settings(self._listed(listed, study, changes))
+            if study[OWN_SCALE] and study.segments:  # Scale then only lists each segment's PDs
+                return edited, notes
             sheet = "Scale"
             shown = evaluate(study).scale if study[OWN_SCALE] else study[SCALE]
             grades = self._scale(shown, notes)
@@ -76,6 +79,26 @@ class EditedWorkbook:
 
     def _cells(self, name: str) -> list[list[Cell]]:
         return self._book.cells(name) if name in self._book.sheets else []
+
+    def _trials(self) -> list[str]:
+        """A note on the changed cells that serve only to try something out."""
+        changed = dict.fromkeys(row[0] for row in self._cells(TRIALS_SHEET) if row[1:] == [1])
+        return [f"Typed but not used, as they come from the study: {listing(changed)}."] * bool(
+            changed
+        )
+
+    def _listed(self, sheet: ListSheet, study: Study, typed: Changes) -> Changes:
+        """The change to a setting that has a sheet of its own. `typed` are those on Settings."""
+        setting, entries = sheet.setting, sheet.entries(self._cells(sheet.name))
+        if entries is None:
+            return {}
+        pairs = [(each.get("year", ""), each.get("rate", "")) for each in entries]
+        value = setting.checked(pairs if sheet is OUTSIDE_SHEET else entries)
+        if _same(value, study[setting]):
+            return {}
+        if setting in typed and not _same(value, typed[setting]):
+            raise InputError("It has been changed both here and on Settings. Undo one of the two.")
+        return {setting: value}
 
     def _settings(self, study: Study, stored: Stored, notes: list[str]) -> Changes:
         """The settings whose cells no longer hold what was written."""
@@ -93,7 +116,7 @@ class EditedWorkbook:
             setting: _value(setting, typed[setting.id])
             for setting in settings
             if setting.id in typed
-            and not _same(typed[setting.id], setting.figure(study[setting]).value)
+            and not _same(typed[setting.id], as_typed(setting, study[setting]).value)
         }
         return {each: value for each, value in values.items() if not _same(value, study[each])}
 
@@ -117,7 +140,8 @@ class EditedWorkbook:
         validated = not stored.lights and VALIDATION.was_run(study)
         lights = VALIDATION.result(study).lights if validated else stored.lights
         table = dropwhile(lambda row: not {*_HEADINGS} <= {*row}, self._cells("Grades"))
-        if lights is None or (heads := next(table, None)) is None:
+        summed = stored.lights and study.segments  # the segments' own sheets are among the trials
+        if lights is None or summed or (heads := next(table, None)) is None:
             return grades
         places, lines = [heads.index(heading) for heading in _HEADINGS], [*table]
         typed = {row[places[0]]: [row[i] for i in places[1:]] for row in lines}
@@ -165,6 +189,8 @@ def _same(a: object, b: object) -> bool:
     """Whether two values are the same to a spreadsheet, which keeps fifteen digits."""
     if isinstance(a, float | int) and isinstance(b, float | int):
         return math.isclose(a, b, rel_tol=1e-13)
+    if isinstance(a, tuple) and isinstance(b, tuple):
+        return len(a) == len(b) and all(map(_same, a, b))
     return a.split() == b.split() if isinstance(a, str) and isinstance(b, str) else a == b
 
 

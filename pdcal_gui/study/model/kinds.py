@@ -13,7 +13,7 @@ from pdcal_gui.study.display.tables import Figure, formatted
 class SettingKind:
     """What all kinds do. `stored_as` is the value's type in a study file.
 
-    A value that is `typable` can be read back from the text of its `figure`.
+    A value that is `typable` can be read back from a workbook's cell.
     """
 
     stored_as: ClassVar[Any] = str
@@ -172,7 +172,7 @@ class NamedRates(SettingKind):
 
     rate: Number
     name: Text | Whole = field(default_factory=Text)
-    stored_as, typable = tuple[tuple[str, float], ...], False
+    stored_as = tuple[tuple[str, float], ...]
 
     def checked(self, value: Any, label: str) -> tuple[tuple[str, float], ...]:
         try:

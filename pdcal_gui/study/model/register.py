@@ -34,7 +34,7 @@ class Deficiency(NamedTuple):
 class Register(SettingKind):
     """A list of deficiencies. Each may be given as a mapping of its fields."""
 
-    stored_as, typable = tuple[Deficiency, ...], False
+    stored_as = tuple[Deficiency, ...]
 
     def checked(self, value: Any, label: str) -> tuple[Deficiency, ...]:
         one = isinstance(value, Mapping | Deficiency | str) or not isinstance(value, Iterable)

@@ -1,10 +1,13 @@
 """A workbook in the house style: sheets, tables and cells."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import count
 from typing import Any
 
+from pdcal_gui.files.formats import TRIALS_SHEET
 from pdcal_gui.files.resources import colours, shade
 from pdcal_gui.study.display.tables import FIXED, Figure, Table, percent_decimals
 
@@ -17,6 +20,7 @@ _NUMBER_FORMATS = {"count": "#,##0", "p_value": "0.0000"} | {
     kind: f"{0:.{decimals}f}{'%' * per_cent}" for kind, (decimals, per_cent) in FIXED.items()
 }
 _WRAPPED_WIDTH = 80
+_LONGEST_NAME = 31
 
 
 def toned(tone: str) -> dict[str, object]:
@@ -69,7 +73,35 @@ class Book:
     def __init__(self, raw: Any) -> None:
         self.raw = raw
         self.page_breaks: dict[Any, PageBreaks] = {}
+        self.tops: dict[tuple[Any, str], int] = {}  # each table's header row, by sheet and id
         self._styles: dict[Any, Any] = {}
+        self._watched: list[tuple[str, str]] = []
+
+    def unused_name(self, name: str, segment: str | None) -> str:
+        """A sheet's name, with as much of its segment's as Excel allows."""
+        if segment:
+            plain = re.sub(r"[][:*?/\\'\x00-\x1f\U00010000-\U0010ffff]", " ", segment)
+            name = " ".join(f"{name} - {plain}".split())
+        taken = {sheet.name.casefold() for sheet in self.raw.worksheets()}
+        ends = (f" ({number})" * (number > 1) for number in count(1))
+        names = (name[: _LONGEST_NAME - len(end)].rstrip() + end for end in ends)
+        return next(each for each in names if each.casefold() not in taken)
+
+    def watch(self, what: str, cell: str, value: object) -> None:
+        """Let PDCal tell later that a cell, which it does not read back, has lost this `value`.
+
+        The value is a number, or a reference to the cell that it should equal.
+        """
+        was = value if isinstance(value, str) else repr(value or 0).upper()
+        self._watched.append((what, f"=IF(ABS(N({cell})-{was})>1E-12*ABS({was}),1,0)"))
+
+    def finish(self) -> None:
+        """Add the hidden sheet of the watched cells. Its references survive a new row or column."""
+        if self._watched:
+            (sheet := self.raw.add_worksheet(TRIALS_SHEET)).hide()
+        for row, (what, formula) in enumerate(self._watched):
+            sheet.write_string(row, 0, what)
+            sheet.write_formula(row, 1, formula, None, 0)
 
     def style(self, **properties: object) -> Any:
         key = tuple(sorted(properties.items()))
@@ -125,7 +157,7 @@ class Book:
 
     def table(self, sheet: Any, top: int, table: Table, widths: Sequence[float]) -> None:
         """Write a table from row `top`. A last column of sentences runs on to the sheet's edge."""
-        last = len(table.columns) - 1
+        last, self.tops[sheet, table.id] = len(table.columns) - 1, top
         runs_on = _ends_in_sentences(table) and last < len(widths) - 1
         for i, column in enumerate(table.columns):
             look = {"bold": True, "bg_color": INK, "font_color": "white", "valign": "bottom"}
@@ -171,9 +203,9 @@ def _ends_in_sentences(table: Table) -> bool:
 def _widths(tables: list[Table]) -> list[float]:
     widths, most = defaultdict[int, float](float), max(len(table.columns) for table in tables)
     for table in tables:
-        cells, count = table.cells(), len(table.columns)
-        spills = _ends_in_sentences(table) and count < most
-        for i, column in enumerate(table.columns[: count - spills]):
+        cells, size = table.cells(), len(table.columns)
+        spills = _ends_in_sentences(table) and size < most
+        for i, column in enumerate(table.columns[: size - spills]):
             words = max(map(len, column.label.split() or [""]))
             label = len(column.label) if len(column.label) < 14 else len(column.label) / 2
             longest = max(words, label, *(len(row[i].text) for row in cells))

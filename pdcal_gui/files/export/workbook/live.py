@@ -1,24 +1,14 @@
-"""The sheets that Excel recalculates: the lights, the scale, the settings and the calculator."""
+"""The sheets that Excel recalculates: the lights, the scale and the settings."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
+from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
-from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.grading.scale import MasterScale
 from pdcal_gui.engine.validation.lights import LIGHTS, GradeResult, Rules, TrafficLights
-from pdcal_gui.files.export.expressions import (
-    Array,
-    excel_grade,
-    excel_guard,
-    excel_matches,
-    excel_pd,
-    inline,
-)
 from pdcal_gui.files.export.workbook import grade_weights
 from pdcal_gui.files.export.workbook.book import (
     INK,
@@ -31,12 +21,15 @@ from pdcal_gui.files.export.workbook.book import (
     toned,
 )
 from pdcal_gui.files.export.workbook.charts import Charts
+from pdcal_gui.files.export.workbook.pages import titled
+from pdcal_gui.files.reading.typed_settings import as_typed
+from pdcal_gui.files.stored.list_sheets import LIST_SHEETS
 from pdcal_gui.study.analyses.assessment.reasons import Assessment
 from pdcal_gui.study.analyses.calibration import views
-from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.analyses.registry import setting_groups
 from pdcal_gui.study.display.tables import Figure, Table, formatted
-from pdcal_gui.study.model.kinds import Choice, Range, Several, Switch
+from pdcal_gui.study.model.kinds import Choice, NamedRates, Range, Several, Switch, Whole
+from pdcal_gui.study.model.register import Register
 from pdcal_gui.study.model.setting import Setting
 from pdcal_gui.study.model.settings import COMMENTS, SCALE, TITLE
 from pdcal_gui.study.model.study import Study
@@ -50,6 +43,10 @@ _NAMED = (
     "yellow_level", "red_level", "correlated_red_level", "most_yellow", "red_grades",
     "failing_grades",
 )  # fmt: skip
+_NAMED_FOR_PDS = (
+    "bad_years", "bad_share", "weigh_bad_years", "add_on_a", "add_on_b", "margin_c",
+    "margin_confidence", "lgd", "maturity", "turnover", "capital_floor",
+)  # fmt: skip
 # The binomial tests, each with the number of defaults that it lets pass beyond its critical count.
 _BINOMIAL = {"binomial": 0, "clopper-pearson": 0, "binomial-critical": 1}
 _WILSON = {"binomial-normal": "", "wilson": "", "wilson-corrected": "-0.5"}
@@ -61,19 +58,37 @@ def colour_lights(book: Book, sheet: Any, cells: str) -> None:
         sheet.conditional_format(cells, rule | {"format": book.raw.add_format(toned(light))})
 
 
-def grades_sheet(
-    book: Book, lights: TrafficLights, rules: Rules, scale: MasterScale | None
-) -> None:
-    """Add the sheet of lights. A grade tested at the `scale`'s PD links to it on that sheet."""
+def grades_table(lights: TrafficLights) -> Table:
     table, weights = views.lights_table(lights), grade_weights.cells_of(lights)
+    return grade_weights.appended(table, weights) if weights else table
+
+
+def grades_sheet(
+    book: Book,
+    lights: TrafficLights,
+    rules: Rules,
+    scale: MasterScale | None,
+    segment: str | None = None,
+    suffix: str = "",
+    of_all: bool = False,
+) -> Any:
+    """Add a sheet of lights. A grade tested at the `scale`'s PD links to it on that sheet.
+
+    That of one `segment` has a `suffix` on its defined names. That `of_all` segments adds them up.
+    """
+    table, weights = grades_table(lights), grade_weights.cells_of(lights)
+    where = " on a segment's sheet of grades" * of_all
     note = (
-        f"{rules.grade_test.name} test. Change a blue cell, a PD on Scale or a level on Settings, "
-        "and the lights follow. The counts follow a new bound or method once PDCal has opened "
-        "this workbook again."
+        f"{rules.grade_test.name} test. Change a blue cell{where}, a PD on Scale or a level on "
+        "Settings, and the lights follow. The counts follow a new bound or method once PDCal has "
+        "opened this workbook again."
     )
-    if weights:
-        table, note = grade_weights.appended(table, weights), f"{note} {grade_weights.NOTE}"
-    sheet, free = book.table_sheet("Grades", replace(table, note=note))
+    note += f" {grade_weights.NOTE}" * bool(weights)
+    title = f"{table.title} of all segments together" if of_all else titled(table.title, segment)
+    sheet, free = book.table_sheet(
+        book.unused_name("Grades", segment), replace(table, note=note), title
+    )
+    prefix = f"{quote_sheetname(sheet.name)}!"
     for row, (grade, cells) in enumerate(zip(lights.grades, table.cells(), strict=True), TOP + 1):
         r = row + 1
         size = grade_weights.TOTAL_AT if weights else 3
@@ -85,6 +100,10 @@ def grades_sheet(
         linked = f"=Scale!D{r}" if scale and scale.grades[row - TOP - 1].pd else ""
         for i in (size, 4, 6):
             book.cell(sheet, row, i, cells[i], linked * (i == 6), **RULED, **INPUT)
+            if segment:  # only the sheet of one curve for all is read back
+                what = f"the {'PD' if i == 6 else 'counts'} of {grade.name} on {sheet.name}"
+                was = linked[1:] if i == 6 and linked else cells[i].value
+                book.watch(what, prefix + xl_rowcol_to_cell(row, i), was)
     column = f"$K${TOP + 2}:$K${TOP + 1 + len(lights.grades)}"
     colours = [grade.light for grade in lights.grades]
     yellow, red, verdict = (f"K{free + i}" for i in (1, 2, 3))
@@ -102,10 +121,11 @@ def grades_sheet(
         sheet.write_string(row, 9, figure.label, book.style(bold=True, align="right"))
         book.cell(sheet, row, 10, figure, formula, bold=True, align="left", indent=1)
     for name, cell in (("yellow_count", yellow), ("red_count", red), ("verdict", verdict)):
-        book.raw.define_name(name, f"=Grades!$K${cell[1:]}")
+        book.raw.define_name(name + suffix, f"={prefix}$K${cell[1:]}")
     colour_lights(book, sheet, f"K{TOP + 2}:{verdict}")
     sheet.set_column(9, 10, 14)
     sheet.set_landscape()
+    return sheet
 
 
 def assessment_cell(
@@ -113,16 +133,26 @@ def assessment_cell(
     sheet: Any,
     cell: str,
     assessment: Assessment,
-    lights: TrafficLights | None,
+    lights: Mapping[str, TrafficLights],
     look: Any,
 ) -> None:
-    """Write the assessment, which withdraws itself once an edit in the workbook changes a light."""
-    if lights is None:
+    """Write the assessment, which withdraws itself once an edit in the workbook changes a light.
+
+    `lights` are those on which it rests, by the suffix of their defined names.
+    """
+    if not lights:
         return
-    signals, text = [grade.light for grade in lights.grades], assessment.conclusion
-    same = (
-        f'AND(verdict="{formatted(lights.verdict, "light")}",red_count={signals.count("red")},'
-        f"yellow_count={signals.count('yellow')})"
+
+    def unchanged(suffix: str, own: TrafficLights) -> str:
+        signals = [grade.light for grade in own.grades]
+        return (
+            f'verdict{suffix}="{formatted(own.verdict, "light")}",'
+            f"red_count{suffix}={signals.count('red')},yellow_count{suffix}={signals.count('yellow')}"
+        )
+
+    same, text = (
+        f"AND({','.join(itertools.starmap(unchanged, lights.items()))})",
+        assessment.conclusion,
     )
     # A formula's strings hold 255 letters each.
     pieces = (text[start : start + 120].replace('"', '""') for start in range(0, len(text), 120))
@@ -133,14 +163,14 @@ def assessment_cell(
     sheet.conditional_format(cell, rule | {"format": stale})
 
 
-def tally(lights: TrafficLights, rules: Rules) -> tuple[str, str]:
+def tally(lights: TrafficLights, rules: Rules, suffix: str = "") -> tuple[str, str]:
     """The reason for the verdict, as a formula and as its present text."""
     colours = [grade.light for grade in lights.grades]
     text = (
         "Grades: {} red and {} yellow. Green allows no red and at most {} yellow. A scale is red "
         "from {} red, or {} not green."
     )
-    names = "red_count", "yellow_count", *_NAMED[3:]
+    names = f"red_count{suffix}", f"yellow_count{suffix}", *_NAMED[3:]
     counts = colours.count("red"), colours.count("yellow"), *(getattr(rules, n) for n in names[2:])
     return '="{}"'.format(text.format(*(f'"&{name}&"' for name in names))), text.format(*counts)
 
@@ -203,7 +233,10 @@ def scale_sheet(book: Book, scale: MasterScale, title: str, editable: bool = Tru
             book.cell(sheet, row, i, cells[i], **RULED, **INPUT)
 
 
-def settings_sheet(book: Book, charts: Charts, study: Study, record: Table) -> None:
+def settings_sheet(
+    book: Book, charts: Charts, study: Study, record: Table, listed: Sequence[Setting[Any]] = ()
+) -> None:
+    """Add the settings. Those that are `listed` on a sheet of their own are changed there."""
     widths = _SETTINGS_WIDTHS
     sheet = book.sheet("Settings", "Settings", widths)
     sheet.set_column(3, 3, None, None, {"hidden": True})  # the ids by which it is read back
@@ -215,20 +248,26 @@ def settings_sheet(book: Book, charts: Charts, study: Study, record: Table) -> N
         look = {"bold": True, "bg_color": INK, "font_color": "white"}
         book.paragraph(sheet, next(rows), 0, widths, heading, **look)
         for setting in settings:
-            figure = setting.figure(study[setting])
+            figure = as_typed(setting, study[setting])
             if setting is SCALE:
                 figure = figure._replace(value=study.scale_name)
-            _setting_row(book, charts, sheet, next(rows), setting, figure)
+            _setting_row(book, charts, sheet, next(rows), setting, figure, setting in listed)
     for (label, figure), row in zip(record.cells(), rows, strict=False):
         book.cell(sheet, row, 0, label, **RULED)
         book.paragraph(sheet, row, 1, widths, figure.text, **RULED)
 
 
 def _setting_row(
-    book: Book, charts: Charts, sheet: Any, row: int, setting: Setting[Any], figure: Figure
+    book: Book,
+    charts: Charts,
+    sheet: Any,
+    row: int,
+    setting: Setting[Any],
+    figure: Figure,
+    listed: bool,
 ) -> None:
     kind = setting.kind
-    look: dict[str, Any] = RULED | (INPUT if kind.typable else {})
+    look: dict[str, Any] = RULED | (INPUT if kind.typable and not listed else {})
     book.cell(sheet, row, 0, Figure("", setting.label), **RULED)
     sheet.write_string(row, 3, setting.id)
     if setting in (TITLE, COMMENTS):
@@ -242,84 +281,17 @@ def _setting_row(
     book.cell(sheet, row, 1, figure, align="left", indent=0, **look)
     hints = [f"If blank, {setting.blank}"] * bool(setting.blank)
     hints += ["Put ; between items"] * isinstance(kind, Several | Range)
+    if listed:
+        hints += (f"Change it on the sheet {s.name}" for s in LIST_SHEETS if s.setting is setting)
+    elif isinstance(kind, NamedRates):
+        name = "2008" if isinstance(kind.name, Whole) else "Cards"
+        hints.append(f"Such as {name}=3%, with ; between items")
+    elif isinstance(kind, Register):
+        hints.append("A line for each, such as name=Gaps; category=A; margin=5%")
     book.cell(sheet, row, 2, Figure("", ". ".join(hints) or None), font_color=MUTED, **RULED)
     if isinstance(kind, Choice | Switch):
         choices = [*kind.options.values()] if isinstance(kind, Choice) else ["Yes", "No"]
         source = charts.stored(choices)
         sheet.data_validation(row, 1, row, 1, {"validate": "list", "source": source})
-    if setting.id in _NAMED:
+    if setting.id in (*_NAMED, *_NAMED_FOR_PDS):
         book.raw.define_name(setting.id, f"=Settings!$B${row + 1}")
-
-
-def calculator_sheet(book: Book, rating: Rating, score: float) -> None:
-    """Add the sheet that rates a typed score, at first `score`. Its knots are on a hidden sheet."""
-    axis, widths = rating.axis, (26, 18, 18, 18)
-    sheet = book.sheet("Calculator", "Calculator", widths)
-    knots = book.raw.add_worksheet("Knots")
-    knots.hide()
-    count, cell = len(rating.keys), f"B{TOP + 1}"
-    xs, ys = (f"Knots!${letter}$1:${letter}${count}" for letter in "AB")
-    if axis.grades:
-        note = "Pick one of the file's grades."
-        for row, (label, pd, _) in enumerate(rating.by_label):
-            knots.write_string(row, 0, label)
-            knots.write_number(row, 1, pd)
-        sheet.data_validation(cell, {"validate": "list", "source": f"={xs}"})
-        lookup = f"SUMPRODUCT({excel_matches(rating, cell, xs)}*{ys})"
-        formula = f'=IF({lookup}>0,{lookup},"")'
-    else:
-        gap = "exact" if rating.error < 1e-9 else f"off by up to {rating.error:.2g} of the PD"
-        note = (
-            f"Type a score. Its grade is exact. Its PD is interpolated between {count:,} points of "
-            f"the curve, which on the sample's scores is {gap}."
-        )
-        knots.write_column(0, 0, rating.keys.tolist())
-        knots.write_column(0, 1, np.log(rating.pds / (1 - rating.pds)).tolist())
-        key = f"MEDIAN(MIN({xs}),{'-' * (axis.sign < 0)}{cell},MAX({xs}))"
-        at = f"MIN(MATCH({key},{xs},1),{count - 1})"
-        x0, x1, y0, y1 = (f"INDEX({each},{at}{step})" for each in (xs, ys) for step in ("", "+1"))
-        odds = f"{y0}+({y1}-{y0})*({key}-{x0})/({x1}-{x0})"
-        formula = f'=IF({excel_guard(rating, cell)},1/(1+EXP(-({odds}))),"")'
-    note += " The assigned PD is the one that was tested, and is to be used."
-    book.paragraph(sheet, 1, 0, widths, note, font_color=MUTED)
-    pds, grades = replace(rating, fitted=None).rate(np.array([score]))
-    grade, assigned = _grade_formulas(rating, cell, f"B{TOP + 2}", knots)
-    lines = (
-        (Figure(rating.column, axis.label(score), "number"), ""),
-        (Figure("Curve's PD", float(pds[0]), "target"), formula),
-        (Figure("Grade", rating.scale.names[grades[0]]), grade),
-        (Figure("Assigned PD", float(rating.assigned(pds, grades)[0]), "target"), assigned),
-    )
-    # A label's cell is text, or Excel would turn the grade 1.10 into 1.1.
-    typed: dict[str, Any] = {**INPUT, "border": 1, "num_format": "@" if axis.grades else "General"}
-    for row, (figure, live) in enumerate(lines, TOP):
-        book.cell(sheet, row, 0, Figure("", figure.label), bold=True)
-        look = {"bold": True} if live else typed
-        book.cell(sheet, row, 1, figure, live, align="right", indent=0, **look)
-    table = rating.table()
-    sheet.write_string(TOP + 5, 0, table.title, book.style(bold=True, font_color=INK))
-    book.table(sheet, TOP + 6, table, widths)
-
-
-def _grade_formulas(rating: Rating, cell: str, curve_cell: str, knots: Any) -> tuple[str, str]:
-    """The formulas of the grade and the assigned PD.
-
-    They hold their values, so that they can be copied. Values that are too many go to `knots`.
-    """
-    columns = itertools.count(2)
-
-    def on_knots(values: Sequence[str | float]) -> str:
-        column = next(columns)
-        for row, value in enumerate(values):
-            (knots.write_string if isinstance(value, str) else knots.write_number)(
-                row, column, value
-            )
-        return f"Knots!{xl_range_abs(0, column, len(values) - 1, column)}"
-
-    def formulas(array: Array) -> tuple[str, str]:
-        return excel_grade(rating, cell, array), excel_pd(rating, cell, curve_cell, array).text
-
-    try:
-        return formulas(inline)
-    except InputError:
-        return formulas(on_knots)

@@ -2,6 +2,7 @@
 
 import base64
 import io
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import IO, Any
@@ -12,33 +13,45 @@ from pdcal_gui.engine.grading.scale import MasterScale
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.files.export.rated_rows import RatedRows
 from pdcal_gui.files.export.workbook import live
-from pdcal_gui.files.export.workbook.book import INK, MUTED, Book, toned
+from pdcal_gui.files.export.workbook.book import Book
+from pdcal_gui.files.export.workbook.calculator import calculator_sheet
 from pdcal_gui.files.export.workbook.charts import Charts
+from pdcal_gui.files.export.workbook.lists import outside_sheet, register_sheet
+from pdcal_gui.files.export.workbook.long_run import long_run_sheets
 from pdcal_gui.files.export.workbook.packing import new_book
+from pdcal_gui.files.export.workbook.pages import page_sheet, titled
 from pdcal_gui.files.export.workbook.rows import rows_sheets
+from pdcal_gui.files.export.workbook.segments import (
+    SegmentRun,
+    add_up,
+    own_grades_sheet,
+    segment_runs,
+    suffixes,
+)
+from pdcal_gui.files.export.workbook.summary import segment_summary, summary_sheet
+from pdcal_gui.files.export.workbook.waterfall import waterfall_sheets
 from pdcal_gui.files.formats import SCALE_FORMAT, STUDY_SHEET, WORKBOOK_FORMAT
 from pdcal_gui.files.stored.study_file import Datasets, write_study
-from pdcal_gui.study.analyses.analysis import Analysis
 from pdcal_gui.study.analyses.calibration import charts as drawn
 from pdcal_gui.study.analyses.calibration import views
-from pdcal_gui.study.analyses.calibration.rating import Rating
-from pdcal_gui.study.analyses.lowest_pd.analysis import LOWEST_PD
-from pdcal_gui.study.analyses.lowest_pd.views import lowest_green
-from pdcal_gui.study.analyses.outlook.analysis import OUTLOOK
-from pdcal_gui.study.analyses.registry import SCENARIOS
-from pdcal_gui.study.analyses.validation.subject import pd_source
+from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.study.analyses.long_run.analysis import LONG_RUN_RATE
+from pdcal_gui.study.analyses.segments.ratings import rating_in_use
+from pdcal_gui.study.analyses.segments.whole import Whole, whole_of
+from pdcal_gui.study.analyses.waterfall.analysis import WATERFALL
+from pdcal_gui.study.display.charts import Chart
 from pdcal_gui.study.display.tables import Figure, Table, figure_table
 from pdcal_gui.study.model.preview import account_table, checks_table, left_out_table
-from pdcal_gui.study.model.settings import COMMENTS, OWN_SCALE, TITLE
+from pdcal_gui.study.model.setting import Setting
+from pdcal_gui.study.model.settings import OUTSIDE_RATES, OWN_SCALE, REGISTER
 from pdcal_gui.study.model.study import Study
-from pdcal_gui.study.report.result_set import ResultSet, Run
+from pdcal_gui.study.report.result_set import ResultSet
 from pdcal_gui.version import __version__
 
 SCALE_TITLE = f"PDCal master scale (format {SCALE_FORMAT})"
 
 _MOST_EMBEDDED = 1_500_000  # numbers, which pack into about 10 MB
 _CELL_LETTERS = 30_000
-_SUMMARY_WIDTHS = (26, 14, 14, 14, 14, 14)
 
 
 def result_workbook(
@@ -49,41 +62,90 @@ def result_workbook(
 
 
 def _result_sheets(book: Book, result_set: ResultSet, folder: Path, rows: RatedRows | None) -> None:
-    results, study, lights = result_set.results, result_set.study, result_set.lights
-    runs = {run.analysis: run for run in result_set.sheets()}
+    results, study = result_set.results, result_set.study
+    runs, notices = segment_runs(result_set)
     checkpoint("Writing the workbook")
     charts, held = Charts(book), _embedded(study)
-    notices = [f"Rows: {text}" for text in rows.notices] if rows else []
-    _summary_sheet(book, result_set, runs, notices)
-    own = study[OWN_SCALE] and results.lights is not None
-    if lights:
-        on_scale = result_set.calibrated and study.rules.grade_pd == "scale" and not own
-        live.grades_sheet(book, lights, study.rules, results.scale if on_scale else None)
-    live.scale_sheet(book, results.scale, SCALE_TITLE, editable=not own)
-    live.settings_sheet(book, charts, study, _record_table(study, bool(held)))
+    notices += [f"Rows: {text}" for text in rows.notices] if rows else []
+    whole = whole_of(study) if study.segments and result_set.calibrated else None
+    summary_sheet(book, result_set, runs, notices)
+    _grades_and_scale(book, result_set, whole)
+    analyses = {each.run.analysis for each in runs}
+    listed: list[Setting[Any]] = [REGISTER] * (WATERFALL in analyses)
+    listed += [OUTSIDE_RATES] * bool(LONG_RUN_RATE in analyses and study[OUTSIDE_RATES])
+    live.settings_sheet(book, charts, study, _record_table(study, bool(held)), listed)
     if result_set.calibrated:
         typical = results.rates.scores[np.argmax(results.rates.obligors)]
-        live.calculator_sheet(book, Rating.of(results), float(typical))
-        pictures = drawn.curve_chart(results), drawn.grades_chart(results.complete()[1])
-        ranking = [drawn.roc_chart(results)] if results.data.sample.defaults else []
+        calculator_sheet(book, rating_in_use(results), float(typical), study.segment)
         sheet = book.sheet("Charts", "Charts")
-        sheet.fit_to_pages(1, 1)
-        charts.place(sheet, 2, [*pictures, *ranking])
-    for analysis, _, findings in runs.values():
-        for page in (findings, *findings.details):
-            (first, *below), main = page.tables, page is findings
-            name = (analysis.sheet if main else "") or page.title
-            title = first.title if main else f"{page.title}: {first.title}"
-            charts.place(*book.table_sheet(name, first, title, below), page.charts)
-    if result_set.calibrated:
-        book.table_sheet("Curve", views.curve_table(results))
-    if account := (data := results.selected).reconciliation:
+        sheet.fit_to_pages(1, 0 if whole else 1)
+        charts.place(sheet, 2, _charts_by_segment(whole) if whole else _charts(results))
+    _analysis_sheets(book, charts, study, runs, listed)
+    for name, part in (
+        (whole.parts if whole else {"": results}).items() if result_set.calibrated else ()
+    ):
+        table = views.curve_table(part)
+        book.table_sheet(book.unused_name("Curve", name), table, titled(table.title, name))
+    if account := (data := study.pooled).reconciliation:
         below = [checks_table(data), left_out_table(data, account.left_out)]
         book.table_sheet("Data checks", account_table(data), below=below)
     if rows is not None:
         rows_sheets(book, rows.frame)
     charts.finish()
+    book.finish()
     _study_sheet(book, result_set, folder, held)
+
+
+def _grades_and_scale(book: Book, result_set: ResultSet, whole: Whole | None) -> None:
+    results, study, lights = result_set.results, result_set.study, result_set.lights
+    own = study[OWN_SCALE] and results.lights is not None
+    on_scale = result_set.calibrated and study.rules.grade_pd == "scale" and not own
+    scale = results.scale if on_scale else None
+    if whole:
+        sheet, parts = live.grades_sheet(book, whole.lights, study.rules, None, of_all=True), []
+        for (name, part), suffix in zip(whole.parts.items(), suffixes(study).values(), strict=True):
+            segment_summary(book, part)
+            lights = part.complete()[1]
+            parts.append(
+                (live.grades_sheet(book, lights, study.rules, scale, name, suffix), lights)
+            )
+        add_up(book, sheet, whole.lights, parts)
+    elif lights:
+        live.grades_sheet(book, lights, study.rules, scale)
+    if own and study.segments:
+        own_grades_sheet(book, whole.parts if whole else {str(study.segment): results})
+    else:
+        live.scale_sheet(book, results.scale, SCALE_TITLE, editable=not own)
+
+
+def _charts(results: Results) -> list[Chart]:
+    pictures = [drawn.curve_chart(results), drawn.grades_chart(results.complete()[1])]
+    return pictures + ([drawn.roc_chart(results)] if results.data.sample.defaults else [])
+
+
+def _charts_by_segment(whole: Whole) -> list[Chart]:
+    named = [("All segments", drawn.grades_chart(whole.lights))]
+    named += ((name, chart) for name, part in whole.parts.items() for chart in _charts(part))
+    return [replace(chart, title=titled(chart.title, name)) for name, chart in named]
+
+
+def _analysis_sheets(
+    book: Book, charts: Charts, study: Study, runs: list[SegmentRun], listed: list[Setting[Any]]
+) -> None:
+    outside = outside_sheet(book, study) if OUTSIDE_RATES in listed else None
+    register, rates = None, dict[str | None, str]()
+    for segment, part, (analysis, result, findings) in runs:
+        if analysis is LONG_RUN_RATE:
+            rates[segment] = long_run_sheets(
+                book, charts, part, result.own.whole, findings, outside
+            )
+        elif analysis is WATERFALL:
+            register = register or register_sheet(book, study)
+            waterfall_sheets(book, charts, part, result, findings, register, rates.get(segment))
+        else:
+            page_sheet(book, charts, analysis.sheet or findings.title, findings, segment)
+            for page in findings.details:
+                page_sheet(book, charts, page.title, page, segment, page.title)
 
 
 def scale_workbook(scale: MasterScale, file: IO[bytes]) -> None:
@@ -127,89 +189,10 @@ def _record_table(study: Study, with_data: bool) -> Table:
 
 def _study_sheet(book: Book, result_set: ResultSet, folder: Path, held: Datasets | None) -> None:
     """Add the study file in Base64. Unlike a zip part, a sheet survives any program's saving."""
-    lights = result_set.lights if result_set.calibrated else None
+    lights = result_set.results.lights if result_set.calibrated else None
     write_study(packed := io.BytesIO(), result_set.study, lights, folder, held)
     sheet, text = book.raw.add_worksheet(STUDY_SHEET), base64.b64encode(packed.getvalue()).decode()
     sheet.hide()
     sheet.write_string(0, 0, f"PDCal workbook format {WORKBOOK_FORMAT}")
     for row, start in enumerate(range(0, len(text), _CELL_LETTERS), 1):
         sheet.write_string(row, 0, f"|{text[start : start + _CELL_LETTERS]}")  # never a number
-
-
-def _summary_sheet(
-    book: Book, result_set: ResultSet, runs: dict[Analysis[Any], Run], notices: list[str]
-) -> None:
-    results, lights, study = result_set.results, result_set.lights, result_set.study
-    usual = "PD calibration" if result_set.calibrated else "PD validation"
-    sheet = book.sheet("Summary", study[TITLE].strip() or usual, _SUMMARY_WIDTHS)
-
-    def paragraph(row: int, first: int, text: str, **style: object) -> object:
-        return book.paragraph(sheet, row, first, _SUMMARY_WIDTHS, text, **style)
-
-    def heading(row: int, text: str) -> int:
-        paragraph(row + 1, 0, text, bold=True, font_color=INK, bottom=2, bottom_color=INK)
-        return row + 2
-
-    about = "The verdict follows the Grades sheet. The rest of this sheet is as PDCal wrote it."
-    paragraph(1, 0, about * bool(lights), font_color=MUTED)
-    if assessment := result_set.assessment:
-        sheet.write_string(2, 0, "Assessment", book.style(bold=True))
-        look = paragraph(2, 1, assessment.conclusion, bold=True, **toned(assessment.tone))
-        live.assessment_cell(book, sheet, "B3", assessment, lights, look)
-    if lights:
-        refit = result_set.calibrated and pd_source(study) != "calibration"
-        label = "Verdict, recalibrated" if refit else "Verdict on the scale"
-        sheet.write_string(3, 0, label, book.style(bold=True))
-        verdict = Figure("Verdict", lights.verdict, "light")
-        book.cell(sheet, 3, 1, verdict, "=verdict", bold=True, indent=0)
-        live.colour_lights(book, sheet, "B4")
-        formula, tally = live.tally(lights, study.rules)
-        sheet.write_formula(4, 1, formula, paragraph(4, 1, tally), tally)
-    row = 5
-    if assessment:
-        row = heading(row, assessment.table().note)
-        for reason in assessment.reasons:
-            book.cell(sheet, row, 0, reason.signal)
-            paragraph(row, 1, reason.text)
-            row += 1
-        row = heading(row, "Findings") if runs else row
-    if lowest_pd := runs.get(LOWEST_PD):
-        lowest = lowest_green(lowest_pd.result.outcomes[study.method])
-        sheet.write_string(row, 0, lowest.label, book.style(bold=True))
-        book.cell(sheet, row, 1, lowest, bold=True, align="left")
-        paragraph(row + 1, 1, lowest_pd.findings.conclusion)
-        row += 2
-    for analysis, _, findings in runs.values():
-        if findings.conclusion and (analysis.on_request or analysis in (SCENARIOS, OUTLOOK)):
-            sheet.write_string(row, 0, analysis.sheet or analysis.title, book.style(bold=True))
-            text = findings.conclusion
-            if findings.lights:
-                text += f" The verdict on the tested PDs is {findings.lights.verdict}."
-            paragraph(row, 1, text)
-            row += 1
-    of_runs = [text for run in runs.values() for text in run.findings.notices]
-    distinct = [*dict.fromkeys((*result_set.notices, *of_runs, *notices))]
-    for title, lines in (("Comments", study[COMMENTS].splitlines()), ("Notices", distinct)):
-        row = heading(row, title) if any(lines) else row
-        for line in filter(None, lines):
-            paragraph(row, 0, line)
-            row += 1
-    figures, fits = [views.data_table(results), views.discrimination_table(results)], []
-    if result_set.calibrated:
-        chosen = results.complete()[0]
-        figures += views.settings_table(results), views.parameter_table(chosen)
-        fits = [views.residual_table(results, chosen), views.fit_table(results)]
-    for table in figures:
-        row = heading(row, table.title)
-        for _, figure in table.cells():
-            sheet.write_string(row, 0, figure.label, book.style())
-            if figure.kind == "text":
-                paragraph(row, 1, figure.text)
-            else:
-                book.cell(sheet, row, 1, figure, align="left")
-                paragraph(row, 2, figure.tip, font_color=MUTED, font_size=9)
-            row += 1
-    for table in fits:
-        row = heading(row, table.title)
-        book.table(sheet, row, table, _SUMMARY_WIDTHS)
-        row += len(table.rows) + 1

@@ -78,6 +78,7 @@ class GradeRates:
     sizes: Floats
     margins: engine.MarginC
     factor: float
+    errors: engine.RateErrors
 
     def as_pds(self, otherwise: Floats) -> Floats:
         """The rates as PDs that rise from grade to grade. One that would be 0 is `otherwise`."""
@@ -104,12 +105,15 @@ def grade_rates(study: Study, sample: Sample, grades: OwnGrades) -> GradeRates:
         target = target_pd(study, sample)
     except FitError:  # the calibration says why, and the grades' own rates still stand
         target = None
+    correlations = study[settings.ASSET_CORRELATION], study[settings.AUTOCORRELATION]
+    errors = engine.rate_errors(cohorts, whole.calendar, *correlations)
     return GradeRates(
         cohorts,
-        engine.mean_of_known(cohorts.rates),
-        engine.independent_size(cohorts, whole.calendar),
-        margin_c(study, cohorts, whole.calendar),
+        errors.rates,
+        errors.sizes,
+        errors.margins(study[settings.MARGIN_CONFIDENCE]),
         target / whole.own_rate if target and whole.own_rate else 1.0,
+        errors,
     )
 
 

@@ -44,7 +44,7 @@ class Rated(NamedTuple):
     """
 
     pds: Floats
-    grades: Ints
+    grades: np.ndarray
     assigned: Floats
 
 
