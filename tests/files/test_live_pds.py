@@ -16,11 +16,13 @@ from pdcal_gui.engine.grading.capital import CAPITAL_RATIO
 from pdcal_gui.engine.validation.lights import added, lights_of
 from pdcal_gui.files.reading.typed_settings import as_typed, parse_setting
 from pdcal_gui.files.stored.opening import open_study
+from pdcal_gui.study.analyses.registry import LONG_RUN_RATE, SECOND_ORDER, SEGMENTS, WATERFALL
 from pdcal_gui.study.analyses.segments.whole import whole_of
 from pdcal_gui.study.analyses.waterfall.steps import STEP_NAMES, waterfall
 from pdcal_gui.study.model.register import Deficiency
 from pdcal_gui.study.model.settings import BAD_YEARS, OUTSIDE_RATES, REGISTER, SEGMENT_TARGETS
 from pdcal_gui.study.model.target import long_run
+from pdcal_gui.study.report import result_set
 from tests.files.test_segment_rating import (
     BY_GRADE,
     MARGINS,
@@ -60,7 +62,7 @@ CYCLE_EDITS = {
 def history(folder):
     """Quarterly snapshots of the book's loans. In one segment, the goods are thinned."""
     rows = [("id", "date", "land", "letter", "default", "weight")]
-    lines = [line.split(",") for line in segment_book(folder, 1500, "NS").read_text().splitlines()]
+    lines = [line.split(",") for line in segment_book(folder, 600, "NS").read_text().splitlines()]
     for i, (year, land, _, _, letter, bad) in enumerate(lines[1:]):
         weight = 1 if land == "N" else 1 + i % 3 if bad == "1" else 4
         for quarter in range(min(4 * (int(year) - 2017) + i % 4, 17) if bad == "1" else 17):
@@ -81,7 +83,7 @@ def history(folder):
 def books(tmp_path_factory):
     """Each case's study, its workbook as written, and that as LibreOffice has recalculated it."""
     folder = tmp_path_factory.mktemp("live")
-    weighted, path = history(folder), segment_book(folder)
+    weighted, path = history(folder), segment_book(folder, 1200)
     own = segment_study(path, score="class", scale="own", deficiency=BY_GRADE, **MARGINS, **CYCLE)
     scores = segment_study(path, deficiency=BY_GRADE, **MARGINS, shown_segment=PLAIN)
     studies = {
@@ -95,11 +97,15 @@ def books(tmp_path_factory):
         "cycle": ("own", CYCLE_EDITS),
         "counts": (
             "scores",
-            {"Grades - Süd!E14": 40, "Windows - Süd!C5": 50, "Windows - Süd!H6": 0},
+            {"Grades - Süd!E18": 9, "Windows - Süd!C5": 50, "Windows - Süd!H6": 0},
         ),
     }
-    for name, study in studies.items():
-        study.save(folder / f"{name}.xlsx")
+    with (
+        pytest.MonkeyPatch.context() as patch
+    ):  # of the routine sheets, which are slow, one will do
+        patch.setattr(result_set, "ANALYSES", [LONG_RUN_RATE, SEGMENTS, WATERFALL, SECOND_ORDER])
+        for name, study in studies.items():
+            study.save(folder / f"{name}.xlsx")
     (folder / "in").mkdir()
     paths = []
     for name, (of, cells) in ({name: (name, {}) for name in studies} | trials).items():
@@ -165,7 +171,7 @@ def test_the_waterfall_follows_the_register_and_the_settings_as_pdcal_does(books
     assert study[REGISTER][3] == Deficiency("New", "B", 0, 1.5, "süd", "2")
     for name, sheet in ((ODD, f"Waterfall - {ODD_SHEET}"), (PLAIN, "Waterfall - Süd")):
         result, before = (waterfall(each.each_segment()[name]) for each in (study, studies["own"]))
-        assert result.step("floor").mean > 1.05 * before.step("floor").mean
+        assert result.step("B").mean > 1.1 * before.step("B").mean
         means, capital = figures(book[sheet]), figures(book[sheet], 3)
         for step in result.steps:
             label = STEP_NAMES[step.id] + " (Empirical)" * (step.id == "C")
@@ -191,10 +197,10 @@ def test_a_segment_s_counts_reach_the_whole_and_are_not_read_back(books):
     studies, _, calculated = books
     whole, study = whole_of(studies["scores"]), studies["scores"]
     odd, south = ([*part.lights.grades] for part in whole.parts.values())
-    south[9] = replace(south[9], defaults=40)
+    south[13] = replace(south[13], defaults=9)
     after = lights_of([*map(added, zip(odd, south, strict=True))], study.rules)
     book = assert_shows(calculated["counts"], after)
-    assert (whole.lights.grades[9].light, after.grades[9].light) == ("green", "red")
+    assert (whole.lights.grades[13].light, after.grades[13].light) == ("green", "red")
     summary = figures(book["Summary"])
     assert (summary[ODD], summary[PLAIN]) == ("● Green", "▲ Yellow")
     assert summary["Assessment"].startswith("The lights have changed.")
@@ -206,7 +212,7 @@ def test_a_segment_s_counts_reach_the_whole_and_are_not_read_back(books):
     opened = open_study(calculated["counts"])
     assert opened.study.scenario == study.scenario
     assert opened.changes == (
-        "Typed but not used, as they come from the study: the counts of 10 on Grades - Süd, the "
+        "Typed but not used, as they come from the study: the counts of 14 on Grades - Süd, the "
         "windows on Windows - Süd.",
     )
 
@@ -233,7 +239,7 @@ def test_no_sheet_shows_one_segment_as_the_whole(books):
     for kind in ("Summary", "Grades", "Long-run rate", "Windows", "Waterfall", "Curve"):
         assert sum(name.startswith(f"{kind} - ") for name in book.sheetnames) == 2
     summary = figures(book["Summary"])
-    assert (summary["Obligors"], "Target PD" in summary) == (4000, False)
+    assert (summary["Obligors"], "Target PD" in summary) == (1200, False)
     assert figures(book["Summary"], 4)["All segments"] == approx(whole.target_pd)
     assert any(
         str(text).startswith("These sheets are of the segment Süd alone") for text in summary

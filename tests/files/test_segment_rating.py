@@ -44,7 +44,7 @@ JUMPS = {
 }
 
 
-def segment_book(folder, size=4000, names=(ODD, PLAIN)):
+def segment_book(folder, size=1500, names=(ODD, PLAIN)):
     """Five years of loans with a bad one. The first segment is riskier, and lacks the worst class."""
     random = np.random.default_rng(3)
     z, year = random.standard_normal(size), random.integers(2018, 2023, size)
@@ -200,7 +200,7 @@ def test_blanks_that_were_a_segment_of_the_fit_keep_their_curve(tmp_path):
 
 def test_python_never_takes_one_segment_for_all(book, tmp_path):
     study = segment_study(book)
-    assert (study.segments, study.sample.obligors) == ((ODD, PLAIN), 4000)
+    assert (study.segments, study.sample.obligors) == ((ODD, PLAIN), 1500)
     for ask, cause in (
         (lambda: study.curve, "has its own curve"),
         (lambda: study.rate([600]), "Give the scores' segments"),
@@ -216,8 +216,9 @@ def test_python_never_takes_one_segment_for_all(book, tmp_path):
     one = study.replace(by_segment=False)
     assert one.rate([550]).pds == approx(one.curve.pd([550]))
     study.save(tmp_path / "grades.csv")
+    odd = pl.read_csv(book)["land"].to_list().count(ODD)
     sums = pl.read_csv(tmp_path / "grades.csv").group_by("Segment").agg(pl.sum("Obligors"))
-    assert dict(sums.rows()) == {f"'{ODD}": 1619, PLAIN: 2381, "All segments": 4000}
+    assert dict(sums.rows()) == {f"'{ODD}": odd, PLAIN: 1500 - odd, "All segments": 1500}
 
 
 def test_an_adjustment_is_not_called_a_margin(book, tmp_path):

@@ -166,7 +166,8 @@ class Book:
                 self.paragraph(sheet, top, i, widths, column.label, **look)
             sheet.write_string(top, i, column.label, self.style(text_wrap=True, **look))
         labels = zip(table.columns[: last + 1 - runs_on], widths, strict=False)
-        sheet.set_row(top, max(height_of(column.label, width - 2) for column, width in labels))
+        heights = (height_of(column.label, width - 2) for column, width in labels)
+        sheet.set_row(top, max(heights, default=15))
         for row, cells in enumerate(table.cells(), top + 1):
             for i, cell in enumerate(cells):
                 if runs_on and i == last:

@@ -194,7 +194,7 @@ def _axis(axis: Axis, span: tuple[float, float] | None) -> dict[str, object]:
         return spec | ends | {"major_unit": 365.25 * months / 12, "num_format": "yyyy-mm"}
     power = 10.0 ** math.floor(math.log10(width / 5))
     step = next(power * m for m in (1, 2, 5, 10) if width / (power * m) <= 8)
-    shown = "General"
+    step, shown = max(step, 1) if axis.years else step, "General"
     if axis.kind in ("amount", "count"):
         shown = number_format(Figure("", 10, axis.kind))
     elif axis.kind in PER_CENT:
