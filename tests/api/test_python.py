@@ -18,11 +18,15 @@ from tests.release.record import printed_json
 from tests.samples import loan_book, write_csv
 
 BOOK = loan_book(200)
+WITH_FINAL_GRADES = [(*BOOK[0], "final"), *((*row, 8 + row[1] % 9) for row in BOOK[1:])]
 QUICK = {
     "league": {"methods": "logit,isotonic", "folds": 2},
     "split-benchmark": {"splits": 10, "rivals": "probit"},
     "plane": {"steps": 5},
     "margin": {"add_on_a": "10%"},
+    "segments": {"segment": "land"},
+    "representativeness": {"today": "loans.csv"},
+    "overrides": {"final_grade": "final"},
 }
 
 
@@ -37,8 +41,10 @@ def test_every_analysis_gives_the_json_of_its_command_and_tables_by_id(loans, mo
     monkeypatch.setattr("pdcal_gui.study.analyses.margin.sample_size.SIZES", (500,))
     keywords = {"score": "score", "period": "year", "characteristics": "x1,x2", "target_pd": 0.14}
     keywords |= QUICK.get(entry.id, {})
+    if entry.id == "overrides":
+        write_csv(Path(loans), WITH_FINAL_GRADES)
     flags = " ".join(f"--{key.replace('_', '-')} {value}" for key, value in keywords.items())
-    result = pdcal.load(loans, **keywords).run(entry.id)
+    result = pdcal.load(loans, **keywords, by_segment=entry.id == "segments").run(entry.id)
     assert result.json == printed_json(f"{entry.command} {loans} {flags}")
     assert main([entry.command, loans, *flags.split(), "--out", "a.csv"]) == 0
     first = next(iter(result.tables.values()))

@@ -18,6 +18,7 @@ from pdcal_gui.study.analyses.calibration.results import evaluate
 from pdcal_gui.study.analyses.margin.analysis import MARGIN
 from pdcal_gui.study.analyses.registry import were_run
 from pdcal_gui.study.analyses.validation.analysis import VALIDATION
+from pdcal_gui.study.model.register import Deficiency
 from pdcal_gui.study.model.roles import Roles, Source
 from pdcal_gui.study.model.settings import TARGET_PD
 from pdcal_gui.study.model.study import Study
@@ -55,6 +56,14 @@ UNUSUAL = IN_FORMAT_2 | {
     "capital_rules": "crr2", "capital_confirmed": True, "further": ("margin",),
 }  # fmt: skip
 FOR_GRADES = {"own_scale": True}  # which scores cannot have
+FOR_LONG_RUN = {
+    "long_run": True, "level": "grade", "long_run_from": "2022", "long_run_to": "2022",
+    "starting_month": "march", "bad_years": ("2019",), "bad_share": 0.6, "weigh_bad_years": True,
+    "outside_rates": (("2019", 0.2), ("2021", 0.1)), "outside_source": "=Bank", "by_segment": True,
+    "shown_segment": "South", "segment_target": (("North", 0.2),), "target_reason": "Why",
+    "deficiency": (Deficiency("Gaps", "B", 0.1, 0.05, reason="=1"),), "margin_c": "correlated",
+    "autocorrelation": 0.5,
+}  # fmt: skip
 
 
 def full_study(folder):
@@ -104,7 +113,15 @@ def settings_in(document):
 
 
 def test_the_unusual_settings_cover_them_all():
-    assert all((UNUSUAL | FOR_GRADES)[key] != setting.default for key, setting in SETTINGS.items())
+    unusual = UNUSUAL | FOR_GRADES | FOR_LONG_RUN
+    assert all(unusual[key] != setting.default for key, setting in SETTINGS.items())
+
+
+def test_the_long_run_settings_are_kept(tmp_path):
+    study = loan_study(tmp_path, **FOR_LONG_RUN)
+    opened = open_study(saved(study, tmp_path / "a.pdcal")).study
+    assert {key: opened[SETTINGS[key]] for key in FOR_LONG_RUN} == FOR_LONG_RUN
+    assert evaluate(opened).lights == evaluate(study).complete()[1]
 
 
 def test_a_colleague_gets_everything_without_the_source(tmp_path):

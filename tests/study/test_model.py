@@ -11,7 +11,7 @@ from pytest import approx
 
 import pdcal_gui as pdcal
 from pdcal_gui.engine.progress import watched_by
-from pdcal_gui.files.reading.dataset_reader import load
+from pdcal_gui.files.reading.dataset_reader import load, load_today
 from pdcal_gui.study.analyses.calibration import adjustments
 from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
 from pdcal_gui.study.analyses.calibration.results import evaluate
@@ -28,7 +28,7 @@ from pdcal_gui.study.model.setting import Setting
 from pdcal_gui.study.model.study import MOST_SCENARIOS, Study
 from pdcal_gui.study.report.chapters import writing
 from pdcal_gui.study.report.result_set import Run
-from tests.files.test_study_file import UNUSUAL, as_text
+from tests.files.test_study_file import FOR_LONG_RUN, UNUSUAL, as_text
 from tests.samples import changed, loan_book, loan_study, study_of, ten_scores, write_csv
 
 
@@ -174,7 +174,11 @@ def test_adjustments_apply_in_their_order(monkeypatch):
 
     switch = Setting("last_floor", "Last floor", Switch(), False)
     floor = adjustments.Adjustment(
-        switch, (), lambda *_: {"Floor": raised_to_one_per_cent}, "Floor."
+        "Floor",
+        lambda study: study[switch],
+        (),
+        lambda *_: {"Floor": raised_to_one_per_cent},
+        "Floor.",
     )
     monkeypatch.setattr(adjustments, "ADJUSTMENTS", [adjustments.MARGIN, floor])
     study = study_of(ten_scores(), margin_applied=True, add_on_a=0.5)
@@ -200,17 +204,22 @@ def test_ids_are_unique_and_every_field_of_the_engine_has_a_setting():
         assert (len(group), part) == (len(fields(part)), type(part)())
 
 
+@pytest.mark.parametrize("dated", [False, True], ids=["pooled", "long-run"])
 @pytest.mark.parametrize("analysis", ANALYSES, ids=lambda analysis: analysis.id)
-def test_a_result_depends_on_nothing_but_its_key(tmp_path, monkeypatch, analysis):
+def test_a_result_depends_on_nothing_but_its_key(tmp_path, monkeypatch, analysis, dated):
     """Or it would be served stale after a change of the setting that it did not declare."""
     monkeypatch.setattr("pdcal_gui.study.analyses.margin.sample_size.SIZES", (500,))
     roles = Roles("score", "default", period="year", segment="land", characteristics=("x1", "x2"))
-    data = load(Source(write_csv(tmp_path / "a.csv", loan_book(100))), roles)
-    study = changed(
-        Study(data), methods=["logit", "cap-entropy"], splits=10, rivals=["logit"], steps=4
-    )
+    header, *rows = loan_book(100)
+    rows = [(*row, 8 + row[1] % 9) for row in rows]
+    path = write_csv(tmp_path / "a.csv", [(*header, "final"), *rows])
+    data = load(Source(path), replace(roles, final="final"))
+    today = load_today(Source(path), data) if analysis.id == "representativeness" else None
+    quick = {"methods": ["logit", "cap-entropy"], "splits": 10, "rivals": ["logit"], "steps": 4}
+    by_segment = dated or analysis.id == "segments"
+    study = changed(Study(data, today), **quick, long_run=dated, by_segment=by_segment)
     other, key = study, analysis.key(study)
-    for name, value in UNUSUAL.items():
+    for name, value in (UNUSUAL | FOR_LONG_RUN).items():
         if analysis.key(tried := changed(other, **{name: value})) == key:
             other = tried
     assert other != study

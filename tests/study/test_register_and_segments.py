@@ -133,7 +133,8 @@ def test_all_segments_are_tested_together_on_the_one_scale(study):
 
 
 def test_the_capital_of_all_is_the_sum_of_the_segments(study):
-    *parts, whole = (row[-1] for row in study.run("segments").tables["segments"].rows)
+    table = study.replace(by_segment=True).run("segments").tables["segments"]
+    *parts, whole = (row[-1] for row in table.rows)
     assert (len(parts), whole) == (2, pytest.approx(sum(parts)))
 
 

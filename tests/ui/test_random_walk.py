@@ -26,12 +26,14 @@ from PySide6.QtWidgets import (
 from pdcal_gui.study.analyses.assessment.analysis import ASSESSMENT, with_red_tests
 from pdcal_gui.study.analyses.calibration import views
 from pdcal_gui.study.analyses.calibration.results import evaluate
+from pdcal_gui.study.analyses.long_run.analysis import LONG_RUN_RATE
 from pdcal_gui.study.analyses.lowest_pd.analysis import OWN_LOWEST_PD
 from pdcal_gui.study.analyses.lowest_pd.views import lowest_green
 from pdcal_gui.study.analyses.margin.analysis import MARGIN
 from pdcal_gui.study.analyses.outlook.analysis import NEXT_YEAR, green_figure
 from pdcal_gui.study.analyses.registry import SCENARIOS
 from pdcal_gui.study.analyses.validation.analysis import VALIDATION
+from pdcal_gui.study.analyses.waterfall.analysis import WATERFALL
 from pdcal_gui.study.display.tables import formatted
 from pdcal_gui.study.report.result_set import Run
 from pdcal_gui.ui.widgets.controls import ComboBox, Field
@@ -45,6 +47,15 @@ TYPED = "", "0", "1", "2", "3", "5", "12", "0.5", "0,7", "20%", "99", "-1", "1e4
 NEVER = "E&xit", "&About PDCal", "Open it"  # they end the walk, block it, or start another program
 
 
+def snapshots():
+    """A small loan history with two segments."""
+    (_, *rows), header = (
+        loan_book(150, range(2015, 2022)),
+        ("date", "id", "segment", "score", "default"),
+    )
+    return [header, *((f"{year}-12-31", *row[:3], row[4]) for year, *row in rows)]
+
+
 class Walker:
     def __init__(self, analyst, folder, seed):
         self.analyst, self.folder, self.random = analyst, folder, random.Random(seed)
@@ -56,6 +67,7 @@ class Walker:
             write_csv(folder / "few.csv", grades),
             write_xlsx(folder / "stacked.xlsx", cells(STACKED)),
             write_csv(folder / "across.csv", cells(BY_YEAR["merged years"])),
+            write_csv(folder / "history.csv", snapshots()),
         ]
         write_csv(folder / "broken.csv", [("score", "default"), (1, "perhaps")])
         self.moves = {
@@ -236,6 +248,8 @@ def assert_nothing_is_stale(analyst):
         (study_view.validate.overview, VALIDATION),
         (study_view.compare.margin.sample.view, MARGIN),
         (study_view.compare.scenarios, SCENARIOS),
+        (study_view.target.long_run, LONG_RUN_RATE),
+        (study_view.target.margins.view, WATERFALL),
     ):
         lone = analysis is SCENARIOS and len(study.scenarios) == 1
         if view.conclusion.isVisible() and not view.visibleRegion().isEmpty() and not lone:

@@ -1,6 +1,7 @@
 """The Target workspace, through clicks and keys."""
 
 import numpy as np
+import pypdf
 import pytest
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QComboBox
@@ -179,3 +180,27 @@ def test_todays_portfolio_is_opened_and_compared(analyst, space, tmp_path):
     assert not analyst.document.study[settings.ON_SECOND]
     analyst.click(space.today.remove)
     assert "Open a file of today's portfolio" in space.today.placeholder.text()
+
+
+def test_the_card_histories_go_from_the_file_to_a_report_with_final_pds(
+    analyst, real_data, tmp_path
+):
+    space, report = analyst.study_view.target, analyst.study_view.committee.report
+    analyst.open(real_data / "card-histories.csv.gz")
+    while analyst.data.question.answers:
+        analyst.answer()
+    analyst.click(analyst.data.use)
+    assert space.long_run.in_sight
+    assert target(analyst) == pytest.approx(0.00759044, abs=5e-9)
+    analyst.choose(control(space.target, "level"), "Each grade")
+    analyst.choose(control(space.margins, "margin_c"), "Correlated")
+    analyst.click(control(space.margins.applied, "margin_applied"))
+    final = shown(space.margins.view.table("final_pds"), "Final PD")
+    analyst.document.set(settings.SECTIONS, ["conclusion", "target", "final"])
+    analyst.click(report.pdf)
+    analyst.name_file(tmp_path / "cards.pdf")
+    pages = pypdf.PdfReader(tmp_path / "cards.pdf").pages
+    text = " ".join(" ".join(page.extract_text() for page in pages).split())
+    assert "0.7590%: the mean of 49 one-year windows" in text
+    assert len(final) == 4
+    assert all(pd in text.partition("Final PD of each grade")[2] for pd in final)

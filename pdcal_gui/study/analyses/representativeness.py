@@ -1,6 +1,7 @@
 """Whether the sample resembles today's portfolio: the PSI by grade, segment and characteristic."""
 
 from collections.abc import Iterator
+from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -136,19 +137,19 @@ def _describe(study: Study, result: Shifts) -> Findings:
     worst = max(moved, key=lambda shift: shift.psi.value, default=shifts[0])
     return Findings(
         text,
-        (tables, *map(_share_table, shifts)),
+        (tables, *starmap(_share_table, enumerate(shifts, 1))),
         {"representativeness": json},
         (_chart(worst),),
         worst.light,
     )
 
 
-def _share_table(shift: Shift) -> Table:
+def _share_table(place: int, shift: Shift) -> Table:
     shares = Column("Sample", "percent"), Column("Today", "percent")
     columns = Column(shift.by), *shares, Column("Part of PSI", "ratio")
     rows = rows_of(shift.bins, shift.sample, shift.today, shift.psi.parts)
     note = "A bin is empty on one side, so ½ is added to every count." * bool(shift.psi.empty.any())
-    return Table(f"shares {shift.by}", f"Shares: {shift.by}", columns, rows, note)
+    return Table(f"shares_{place}", f"Shares: {shift.by}", columns, rows, note)
 
 
 def _chart(shift: Shift) -> Chart:
