@@ -19,6 +19,7 @@ from pdcal_gui.study.analyses.lowest_pd.analysis import LOWEST_PD
 from pdcal_gui.study.analyses.lowest_pd.comparison import method_name
 from pdcal_gui.study.analyses.outlook.analysis import OUTLOOK, green_figure
 from pdcal_gui.study.analyses.registry import SCENARIOS
+from pdcal_gui.study.analyses.representativeness import REPRESENTATIVENESS
 from pdcal_gui.study.analyses.segments.whole import whole_of
 from pdcal_gui.study.analyses.validation.analysis import VALIDATION
 from pdcal_gui.study.analyses.validation.subject import pd_source
@@ -30,6 +31,8 @@ from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.result_set import Run
 
 Runs = Mapping[Analysis[Any], Run | str]  # a string says why there is no result
+
+_OF_EACH_CURVE = {"Target": LONG_RUN_RATE, "Today": REPRESENTATIVENESS, "Final PDs": WATERFALL}
 
 
 def conclusion_chapter(
@@ -56,7 +59,7 @@ def conclusion_chapter(
     if study.segments:
         points = {curve: _by_segment(study)}
     curves = segments or {"": runs}
-    for label, analysis in (("Target", LONG_RUN_RATE), ("Final PDs", WATERFALL)):
+    for label, analysis in _OF_EACH_CURVE.items():
         for name, own in curves.items():
             if isinstance(run := own.get(analysis), Run):
                 points[", ".join(filter(None, (label, name)))] = run.findings.conclusion

@@ -106,7 +106,10 @@ def grade_rates(study: Study, sample: Sample, grades: OwnGrades) -> GradeRates:
     except FitError:  # the calibration says why, and the grades' own rates still stand
         target = None
     correlations = study[settings.ASSET_CORRELATION], study[settings.AUTOCORRELATION]
-    errors = engine.rate_errors(cohorts, whole.calendar, *correlations)
+    errors = study.store.once(
+        (*key, whole.used.tobytes(), correlations),
+        lambda: engine.rate_errors(cohorts, whole.calendar, *correlations),
+    )
     return GradeRates(
         cohorts,
         errors.rates,
