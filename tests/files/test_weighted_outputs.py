@@ -125,6 +125,7 @@ def test_the_summaries_say_what_is_weighted(uneven):
     assert f"defaults ({percent(rate)} by their weights)" in study.data.summary
     figures = dict(zip(*by_label(views.data_table(evaluate(study))).values(), strict=True))
     assert (figures["Obligors"], figures["Weighted obligors"]) == (len(w), approx(w.sum()))
+    assert figures["Weighted default rate"] == approx(rate) and "Default rate" not in figures
     auc = roc_auc_score(uneven.defaults, grades_of(study, uneven), sample_weight=w)
     assert f"Its AR is {2 * auc - 1:.4f}," in views.scale_summary(evaluate(study))
 

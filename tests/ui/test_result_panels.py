@@ -1,5 +1,6 @@
 from PySide6.QtGui import QGuiApplication
 
+import pdcal_gui as pdcal
 from tests.samples import write_csv
 from tests.ui.analyst import Key, control, shown
 
@@ -93,3 +94,18 @@ def test_a_method_is_found_picked_and_joins_the_comparison(at_work):
     ]
     at_work.type(picker.search, "neural")
     assert picker.nothing.isVisible()
+
+
+def test_a_weighted_grade_shows_its_sum_in_place_of_its_best_score(analyst, tmp_path):
+    rows = [(1, 9, 9, 1), (1, 10, 0, 10), (2, 2, 2, 1), (2, 20, 0, 10)]
+    path = write_csv(tmp_path / "a.csv", [("score", "obligors", "defaults", "w"), *rows])
+    pdcal.load(path, weight="w").save(tmp_path / "a.pdcal")
+    analyst.open(tmp_path / "a.pdcal")
+    table = analyst.panels.lights.table
+    assert shown(table, "Obligors") == ["22", "19"]
+    assert shown(table, "Weighted obligors") == ["202", "109"]
+    assert shown(table, "Default rate") == ["0.990%", "8.26%"]
+    table.selectAll()
+    table.setFocus()
+    analyst.press(Key.Key_C)
+    assert QGuiApplication.clipboard().text().startswith("Grade\tWorst score\tObligors")

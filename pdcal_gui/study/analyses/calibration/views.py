@@ -83,11 +83,13 @@ def headline(results: Results) -> dict[str, Figure]:
 
 def counts(sample: Sample) -> dict[str, Figure]:
     rows = "After skipped rows" + ", and before weighting" * bool(sample.weighting)
-    rate_tip = RATE_TIP if sample.weighting else "Defaults over obligors."
+    rate = Figure("Default rate", sample.default_rate, "percent", "Defaults over obligors.")
     return {
         "obligors": Figure("Obligors", sample.obligors, "count", f"{rows}."),
         "defaults": Figure("Defaults", sample.defaults, "count", "Observed defaults among them."),
-        "rate": Figure("Default rate", sample.default_rate, "percent", rate_tip),
+        "rate": rate._replace(label="Weighted default rate", tip=RATE_TIP)
+        if sample.weighting
+        else rate,
     }
 
 

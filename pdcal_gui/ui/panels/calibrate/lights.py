@@ -10,6 +10,7 @@ from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
 from pdcal_gui.study.analyses.calibration.results import Calibrated, Results
 from pdcal_gui.study.analyses.calibration.views import lights_table
 from pdcal_gui.study.display.tables import formatted
+from pdcal_gui.study.display.weighted import TOTAL, TOTAL_DEFAULTS
 from pdcal_gui.study.model import settings
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.panel import ResultPanel
@@ -63,7 +64,10 @@ class LightsPanel(ResultPanel[Calibrated]):
         self.verdict.display(f"{verdict} scale, in sample: {lights.reason}", lights.verdict)
         self.notices.display(" ".join(results.scale_notices), "yellow")
         self._shown = [g for g in lights.grades if g.light or self.show_empty.isChecked()]
-        self.table.show_table(lights_table(replace(lights, grades=tuple(self._shown))))
+        table = lights_table(replace(lights, grades=tuple(self._shown)))
+        # Each sum of weights takes the place of a score, so that the light stays in sight.
+        sums = len(table.only(TOTAL.id, TOTAL_DEFAULTS.id).columns)
+        self.table.show_table(table.without(*("best_score", "worst_score")[:sums]))
 
     def _on_clicked(self, index: QModelIndex) -> None:
         self.grade_chosen.emit(self._shown[index.row()].name)
