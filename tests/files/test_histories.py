@@ -8,6 +8,8 @@ import pytest
 
 import pdcal_gui as pdcal
 from pdcal_gui import InputError
+from pdcal_gui.engine.numerics.codes import Codebook
+from pdcal_gui.files import disk
 from pdcal_gui.files.reading.dataset_reader import load
 from pdcal_gui.files.reading.inspection import inspect_roles, inspect_source
 from pdcal_gui.files.reading.rows.history import IN_DEFAULT, INCOMPLETE, OTHER_WINDOWS
@@ -120,6 +122,44 @@ def test_pieces_of_rows_count_as_the_whole_does(read, monkeypatch):
     assert np.allclose(parts.between(bounds), whole.between(bounds))
 
 
+@pytest.mark.parametrize("spelt", ["{}", "0{}", "an id of more than twelve letters {}"])
+def test_a_large_file_gives_what_a_small_one_does(read, monkeypatch, spelt):
+    rows = [row._replace(id=spelt.format(row.id[1:])) for row in random_history(0, 3, 12)]
+    rows[5], rows[9] = rows[5]._replace(id=None), rows[9]._replace(id="#N/A")
+    small = read(rows, FULL, default_date="default_date")
+    monkeypatch.setattr(disk, "BLOCK_BYTES", 1000)
+    monkeypatch.setattr(disk, "_HELD_BYTES", 0)
+    large, bounds = read(rows, FULL, default_date="default_date"), np.arange(-5.0, 5)
+    assert np.array_equal(large.windows.between(bounds), small.windows.between(bounds))
+    assert np.array_equal(large.rows.ids, small.rows.ids)
+    assert account(large) == account(small)
+    assert account(large)["No id in 'id'"] == 2
+    with pytest.raises(InputError, match=f"The id '{rows[0].id}' has 2 rows"):
+        read([*rows, rows[0]])
+
+
+def test_codes_follow_the_order_of_appearance():
+    keys = np.random.default_rng(0).integers(0, 400, (2, 300_000)).astype(np.uint64)
+    keys[0] *= np.uint64(0x9E3779B97F4A7C15)  # many keys share a first half
+    book, known = Codebook(), {}
+    for piece in np.split(keys, [10, 100_000], axis=1):
+        before = len(known)
+        plain = [known.setdefault(key, len(known)) for key in zip(*piece.tolist(), strict=True)]
+        codes, new = book.add(*piece)
+        assert codes.tolist() == plain
+        assert codes[new].tolist() == [*range(before, len(known))]
+
+
+def test_without_a_status_a_row_that_shows_an_earlier_default_date_is_in_default(read):
+    rows = from_statuses(["0000000", "0011000", "0000111"])
+    days = {"o1": date(2020, 8, 1), "o2": date(2021, 2, 1)}
+    dated = [row._replace(default_date=days[row.id] if row.status else None) for row in rows]
+    assert by_window(read(dated, DATED)) == by_window(read(rows))
+    always = [row._replace(default_date=days.get(row.id)) for row in rows]
+    assert account(read(always, DATED))[IN_DEFAULT] == 5 + 3
+    assert "choose the status column too" in said(read(always, DATED))
+
+
 def test_the_card_histories(real_data):
     source = Source(real_data / "card-histories.csv.gz")
     shown = inspect_roles(inspect_source(source))
@@ -160,6 +200,10 @@ def test_loans_with_a_default_date_become_a_plain_table_by_years(tmp_path, role)
     assert not data.doubts
     unsaid = load(Source(path), Roles(**keywords))
     assert "The file ends at 2021-08-01" in unsaid.doubts[0].question
+    assert "has no date after 2021-08-01" in said(data)
+    assert "no date after" not in said(
+        load(Source(path), Roles(**keywords, observed_to="2021-09-30"))
+    )
 
 
 def test_a_default_date_counts_after_the_obligor_has_left_and_between_snapshots(read):
@@ -256,8 +300,9 @@ CHANGES = [
 ]  # fmt: skip
 
 
-def test_rating_changes_become_the_grades_at_each_years_end(tmp_path):
-    roles = Roles("grade", "grade", id="id", snapshot="date", default_values=("D",))
+@pytest.mark.parametrize("score", ["grade", None])
+def test_rating_changes_become_the_grades_at_each_years_end(tmp_path, score):
+    roles = Roles(score, "grade", id="id", snapshot="date", default_values=("D",))
     data = load(Source(write_csv(tmp_path / "a.csv", CHANGES)), replace(roles, grades_at="year"))
     assert by_window(data) == {"2019-12": (1, 3), "2020-12": (1, 3)}
     grades = [data.sample.axis.label(score) for score in data.rows.score]
@@ -331,6 +376,15 @@ def test_the_keywords_of_a_history(tmp_path):
         ]
     with pytest.raises(InputError, match="Observed to must be a date such as"):
         study.replace(observed_to="01/02/2023")
+
+
+def test_a_short_history_is_kept_in_a_workbook(tmp_path):
+    path = written(tmp_path / "a.csv", random_history(2, 3, 16, 200))
+    study = pdcal.load(path, id="id", snapshot="date", score="score", default="status")
+    study.save(tmp_path / "a.xlsx")
+    path.unlink()
+    again = pdcal.load(tmp_path / "a.xlsx")
+    assert again.run("long-run").json["long_run"] == study.run("long-run").json["long_run"]
 
 
 def test_the_demo_has_a_recession_two_segments_weights_and_overrides():
