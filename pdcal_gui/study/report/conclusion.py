@@ -32,7 +32,11 @@ from pdcal_gui.study.report.result_set import Run
 
 Runs = Mapping[Analysis[Any], Run | str]  # a string says why there is no result
 
-_OF_EACH_CURVE = {"Target": LONG_RUN_RATE, "Today": REPRESENTATIVENESS, "Final PDs": WATERFALL}
+_OF_EACH_CURVE: dict[str, Analysis[Any]] = {
+    "Target": LONG_RUN_RATE,
+    "Today": REPRESENTATIVENESS,
+    "Final PDs": WATERFALL,
+}
 
 
 def conclusion_chapter(

@@ -89,9 +89,10 @@ class MainWindow(QMainWindow):
     def build_study_view(self) -> None:
         from pdcal_gui.ui.shell.study_view import StudyView
 
-        self.study_view = view = StudyView(self.banner, self.menus, self.preferences)
+        with theme.deferred():
+            self.study_view = view = StudyView(self.banner, self.menus, self.preferences)
+            self._pages.addWidget(view)
         self.ready = True
-        self._pages.addWidget(view)
         self.menuBar().setCornerWidget(view.tabs)
         view.tabs.hide()
         self.activity.set_document(view.document)

@@ -1,5 +1,7 @@
 """The light and dark themes."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from string import Template
 
 from PySide6.QtCore import Qt
@@ -39,8 +41,7 @@ def apply(name: str) -> None:
                 faded = colour("muted")
                 faded.setAlpha(170)
                 palette.setColor(QPalette.ColorGroup.Disabled, role, faded)
-    application = QApplication.instance()
-    assert isinstance(application, QApplication)
+    application = _application()
     application.setStyleSheet("")
     application.setStyle("Fusion")
     application.setPalette(palette)
@@ -48,5 +49,26 @@ def apply(name: str) -> None:
     application.setStyleSheet(sheet.substitute(_colours, icons=(RESOURCES / "icons").as_posix()))
 
 
+@contextmanager
+def deferred() -> Iterator[None]:
+    """Put off the style sheet while many widgets are built.
+
+    Under a style sheet, Qt styles a widget again each time that an ancestor is given a parent.
+    """
+    application = _application()
+    sheet = application.styleSheet()
+    application.setStyleSheet("")
+    try:
+        yield
+    finally:
+        application.setStyleSheet(sheet)
+
+
 def colour(token: str) -> QColor:
     return QColor(_colours[token])
+
+
+def _application() -> QApplication:
+    application = QApplication.instance()
+    assert isinstance(application, QApplication)
+    return application
