@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -26,8 +27,11 @@ from pdcal_gui.study.analyses.lowest_pd.analysis import (
 )
 from pdcal_gui.study.analyses.margin.sample_size import SAMPLE_SIZE
 from pdcal_gui.study.analyses.outlook.analysis import NEXT_YEAR
+from pdcal_gui.study.analyses.overrides import OVERRIDES
 from pdcal_gui.study.analyses.plane import kind_of, plane_view
 from pdcal_gui.study.analyses.registry import ANALYSES
+from pdcal_gui.study.analyses.representativeness import REPRESENTATIVENESS
+from pdcal_gui.study.analyses.segments.analysis import SEGMENTS
 from pdcal_gui.study.analyses.split_benchmark import SPLITS
 from pdcal_gui.study.analyses.validation.analysis import VALIDATION
 from pdcal_gui.study.model import settings
@@ -37,6 +41,7 @@ from pdcal_gui.study.model.study import Study
 from pdcal_gui.version import __version__
 
 _SLOW = SAMPLE_SIZE, LOWEST_PD, CAPITAL  # whose kernels the other steps reach
+_NEED_MORE = SEGMENTS, REPRESENTATIVENESS, OVERRIDES  # than the plain study has
 
 
 def warm_up() -> None:
@@ -88,10 +93,20 @@ def _history(_: Study) -> None:
     count_windows(cohorts, each / 2).between(np.array([3.0]))
 
 
+def _with_more(study: Study) -> None:
+    data = study.dataset
+    rows = data.as_rows()
+    data = replace(data, rows=replace(rows, final=rows.segment), segments=("1", "2", "3"))
+    study = Study(data, data, study.scenarios).with_settings({settings.ON_SECOND: False})
+    for analysis in _NEED_MORE:
+        analysis.result(study.with_settings({settings.BY_SEGMENT: analysis is SEGMENTS}))
+
+
 def _steps() -> Iterator[Callable[[Study], object]]:
     """The jobs, roughly in the order in which an analyst meets them."""
     yield from (CALIBRATION.result, ASSESSMENT.result, NEXT_YEAR.result, OWN_LOWEST_PD.result)
     yield from (_history, QUICK_LOWEST_PD.result, _planes, VALIDATION.result)
-    yield from (analysis.result for analysis in ANALYSES if analysis not in _SLOW)
+    yield from (analysis.result for analysis in ANALYSES if analysis not in _SLOW + _NEED_MORE)
+    yield _with_more
     yield lambda _: QUICK_LOWEST_PD.result(_study(70_000))  # a large sample has other kernels
     yield lambda study: next(iter(SAMPLE_SIZE.run(study)))
