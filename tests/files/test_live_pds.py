@@ -32,8 +32,9 @@ from tests.files.test_segment_rating import (
     segment_book,
     segment_study,
 )
-from tests.files.test_workbook import assert_shows, edit, through_libreoffice
-from tests.samples import write_csv
+from tests.files.test_study_file import FOR_LONG_RUN
+from tests.files.test_workbook import assert_shows, edit, exported, through_libreoffice
+from tests.samples import SETTINGS, loan_study, write_csv
 
 CYCLE = {
     "bad_years": "2009,2020",
@@ -111,14 +112,12 @@ def books(tmp_path_factory):
     for name, (of, cells) in ({name: (name, {}) for name in studies} | trials).items():
         (copy := folder / "in" / f"{name}.xlsx").write_bytes((folder / f"{of}.xlsx").read_bytes())
         paths.append(edit(copy, cells))
-    paths.append(
-        many_calculators(folder / "scores.xlsx", scores, folder / "in" / "calculator.xlsx")
-    )
+    many_calculators(paths[-1], scores)
     calculated = {path.stem: path for path in through_libreoffice(folder, *paths)}
     return {name: study._study for name, study in studies.items()}, folder, calculated
 
 
-def many_calculators(path, study, copy):
+def many_calculators(path, study):
     """Copy the formulas of the grade and of each segment's curve beside many scores."""
     book = openpyxl.load_workbook(path)
     sheet, knots = book["Calculator"], book["Knots"]
@@ -131,8 +130,7 @@ def many_calculators(path, study, copy):
         for line in (6, 7):
             moved = Translator(sheet.cell(line, 2).value, f"B{line}")
             sheet.cell(line, column, moved.translate_formula(f"{score.column_letter}{line}"))
-    book.save(copy)
-    return copy
+    book.save(path)
 
 
 def values(path):
@@ -219,7 +217,7 @@ def test_a_segment_s_counts_reach_the_whole_and_are_not_read_back(books):
 
 def test_the_calculator_gives_what_was_tested_on_both_sides_of_each_jump(books):
     studies, _, calculated = books
-    columns = [*values(calculated["calculator"])["Calculator"].iter_cols(7, None, 5, 7, True)]
+    columns = [*values(calculated["counts"])["Calculator"].iter_cols(7, None, 5, 7, True)]
     for row, found in zip(as_tested(studies["scores"], 5), columns, strict=True):
         assert found == (approx(row.pd, 1e-8), row.grade, approx(row.assigned, 1e-8))
 
@@ -275,6 +273,16 @@ def test_the_waterfall_s_bars_float_and_months_are_dates(books):
     with zipfile.ZipFile(folder / "weighted.xlsx") as parts:
         charts = (parts.read(name) for name in parts.namelist() if "charts/chart" in name)
         assert any(re.search(b'formatCode="yyyy-mm"', each) for each in charts)
+
+
+def test_the_long_run_settings_are_read_from_the_workbook_and_kept_in_it(tmp_path, monkeypatch):
+    monkeypatch.setattr(result_set, "ANALYSES", [LONG_RUN_RATE, WATERFALL])
+    figures = (as_typed(SETTINGS[key], value) for key, value in FOR_LONG_RUN.items())
+    typed = {figure.label: figure.value for figure in figures} | {"Bad years": 2019}
+    opened = open_study(edit(exported(loan_study(tmp_path), tmp_path / "a.xlsx"), typed))
+    assert {key: opened.study[SETTINGS[key]] for key in FOR_LONG_RUN} == FOR_LONG_RUN
+    again = open_study(exported(opened.study, tmp_path / "b.xlsx"))
+    assert (again.changes, again.study.scenario) == ((), opened.study.scenario)
 
 
 LISTS = {

@@ -14,6 +14,7 @@ from PySide6.QtWidgets import QApplication, QDialogButtonBox, QMessageBox
 from pdcal_gui.files.stored.opening import open_study
 from pdcal_gui.study.model.settings import TARGET_PD
 from pdcal_gui.ui.widgets.list_dialog import ListDialog
+from tests.files.test_segment_rating import ODD, PLAIN, segment_book, segment_study
 from tests.files.test_workbook import edit
 from tests.samples import COUNT_ROWS, write_csv, write_xlsx
 from tests.ui.analyst import CTRL, LEFT, NO_KEY, Analyst, Key, control, shown, were_run
@@ -216,6 +217,22 @@ def test_a_new_file_is_scored_with_the_study_or_its_saved_curve(at_work, tmp_pat
     ):
         at_work.menu("Appl&y", action)
         assert QGuiApplication.clipboard().text().startswith(start)
+
+
+def test_a_file_is_scored_by_segment_once_its_segments_are_picked(at_work, tmp_path):
+    study = segment_study(segment_book(tmp_path), score="letter")
+    study.save_curve(curve := tmp_path / "curve.json")
+    rows = [("letter", "region"), ("BB", PLAIN), ("BB", ODD), ("BB", "West")]
+    at_work.menu("Appl&y", "Score a file")
+    for path in (curve, write_csv(tmp_path / "new.csv", rows)):
+        at_work.name_file(path)
+    dialog = at_work.dialog(ListDialog)
+    at_work.bot.keyClick(dialog.list, Key.Key_Down)
+    at_work.bot.mouseClick(dialog.findChild(QDialogButtonBox).buttons()[0], LEFT)
+    at_work.name_file(out := tmp_path / "rated.csv")
+    expected = [round(float(study.curves[name].pd(["BB"])[0]), 12) for name in (PLAIN, ODD)]
+    assert pl.read_csv(out)["Calibrated PD"].round(12).to_list() == [*expected, None]
+    assert "but none for 'West'" in at_work.told
 
 
 def test_the_committee_turns_pages_and_gets_its_report(at_work, tmp_path):

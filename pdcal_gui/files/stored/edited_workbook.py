@@ -62,11 +62,11 @@ class EditedWorkbook:
             for listed in LIST_SHEETS:
                 sheet = listed.name
                 edited = edited.with_settings(self._listed(listed, study, changes))
-            if study[OWN_SCALE] and study.segments:  # Scale then only lists each segment's PDs
-                return edited, notes
             sheet = "Scale"
             shown = evaluate(study).scale if study[OWN_SCALE] else study[SCALE]
-            grades = self._scale(shown, notes)
+            # The file's own grades have other PDs in each segment, which Scale only lists.
+            listed_only = study.segments and shown is not study[SCALE]
+            grades = shown.grades if listed_only else self._scale(shown, notes)
             sheet = "Grades" if grades == shown.grades else "Scale or Grades"
             grades = self._with_typed_pds(grades, study, stored, notes)
             if grades != shown.grades:
