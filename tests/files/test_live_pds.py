@@ -45,7 +45,8 @@ CYCLE = {
 ODD_SHEET = '=O Neil " ", a b'
 EDITS = {
     "Register!C5": 0.35,
-    "Register!A8": "New", "Register!B8": "b", "Register!D8": 1.5, "Register!E8": "süd", "Register!F8": 2,
+    "Register!A8": "New", "Register!B8": "b", "Register!D8": 1.5,
+    "Register!E8": "süd", "Register!F8": 2,
     "Add-on A": 0.07,
     "Confidence of the margin": 0.9,
     "Way to find category C": "Empirical",
@@ -90,8 +91,13 @@ def books(tmp_path_factory):
     studies = {
         "own": own,
         "scores": scores,
-        "weighted": weighted.replace(by_segment=True, **MARGINS, **CYCLE, long_run_from="2018-07", asset_class="other-retail"),
-        "typed": own.replace(by_segment=False, scale="geometric-15", target_pd=0.1, level="grade", grade_pd="scale", margin_c="wosnitza", margin_applied=False),
+        "weighted": weighted.replace(
+            by_segment=True, **MARGINS, **CYCLE, long_run_from="2018-07", asset_class="other-retail"
+        ),
+        "typed": own.replace(
+            by_segment=False, scale="geometric-15", target_pd=0.1, level="grade", grade_pd="scale",
+            margin_c="wosnitza", margin_applied=False,
+        ),
     }  # fmt: skip
     trials = {
         "register": ("own", EDITS),
@@ -279,6 +285,7 @@ def test_the_long_run_settings_are_read_from_the_workbook_and_kept_in_it(tmp_pat
     monkeypatch.setattr(result_set, "ANALYSES", [LONG_RUN_RATE, WATERFALL])
     figures = (as_typed(SETTINGS[key], value) for key, value in FOR_LONG_RUN.items())
     typed = {figure.label: figure.value for figure in figures} | {"Bad years": 2019}
+    typed["Source of the outside history"] = " =Bank"  # or openpyxl would write a formula
     opened = open_study(edit(exported(loan_study(tmp_path), tmp_path / "a.xlsx"), typed))
     assert {key: opened.study[SETTINGS[key]] for key in FOR_LONG_RUN} == FOR_LONG_RUN
     again = open_study(exported(opened.study, tmp_path / "b.xlsx"))

@@ -45,7 +45,7 @@ JUMPS = {
 
 
 def segment_book(folder, size=1500, names=(ODD, PLAIN)):
-    """Five years of loans with a bad one. The first segment is riskier, and lacks the worst class."""
+    """Five years of loans with a bad one. The first segment is riskier, and lacks class 6."""
     random = np.random.default_rng(3)
     z, year = random.standard_normal(size), random.integers(2018, 2023, size)
     first = random.random(size) < 0.4

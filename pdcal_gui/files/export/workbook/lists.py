@@ -49,6 +49,6 @@ def _list_sheet(book: Book, kind: ListSheet, table: Table, widths: Sequence[floa
         for i, cell in enumerate(cells):
             # A label's cell is text, or Excel would turn the grade 1.10 into 1.1.
             look = INPUT | ({"num_format": "@", "text_wrap": True} if cell.kind == "text" else {})
-            book.cell(sheet, row, i, cell, **RULED, **look)
+            book.cell(sheet, row, i, cell, "", **RULED, **look)
         sheet.set_row(row, max(map(height_of, (cell.text for cell in cells), widths)))
     return Cells(book, sheet, table)
