@@ -34,6 +34,7 @@ from pdcal_gui.study.model.scenario import Changes
 from pdcal_gui.study.model.selection import needs_source
 from pdcal_gui.study.model.setting import Setting
 from pdcal_gui.study.model.settings import (
+    BY_SEGMENT,
     CAPITAL_CONFIRMED,
     LONG_RUN,
     ON_SECOND,
@@ -42,6 +43,7 @@ from pdcal_gui.study.model.settings import (
     OWN_SCALE,
     REFIT,
     SCALE,
+    SEGMENT_TARGETS,
     TARGET_PD,
     TEST_FROM,
 )
@@ -123,6 +125,8 @@ def _with_settings(study: Study, keywords: Keywords) -> Study:
     study = study.with_settings(changes := _settings(keywords))
     if changes.get(REFIT) and study[TEST_FROM] is None:
         raise InputError("--refit needs a split into fitted and tested periods: add --test-from.")
+    if changes.get(SEGMENT_TARGETS) and not study[BY_SEGMENT]:
+        raise InputError("--segment-target needs a curve for each segment: add --by-segment.")
     if WEIGHTS.id in keywords:
         weights = _weights(keywords[WEIGHTS.id], study.dataset.roles.characteristics)
         study = study.with_settings({WEIGHTS: weights})

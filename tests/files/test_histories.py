@@ -391,7 +391,7 @@ def test_a_short_history_is_kept_in_a_workbook(tmp_path):
 def test_the_demo_has_a_recession_two_segments_weights_and_overrides():
     data = inspect_roles(inspect_source(Source(demo="history"))).dataset
     assert "synthetic" in data.name
-    assert (data.segments, data.doubts) == (("Corporate", "Small business"), ())
+    assert (data.segments, data.doubts) == (("Large firms", "Small firms"), ())
     totals = data.windows.totals()
     rates = totals.total_defaults.sum(axis=1) / totals.total.sum(axis=1)
     assert data.windows.starts[rates.argmax()] == "2008-12"

@@ -104,7 +104,7 @@ def books(tmp_path_factory):
         "cycle": ("own", CYCLE_EDITS),
         "counts": (
             "scores",
-            {"Grades - Süd!E18": 9, "Windows - Süd!C5": 50, "Windows - Süd!H6": 0},
+            {"Grades - Süd!E18": 14, "Windows - Süd!C5": 50, "Windows - Süd!H6": 0},
         ),
     }
     with (
@@ -201,7 +201,7 @@ def test_a_segment_s_counts_reach_the_whole_and_are_not_read_back(books):
     studies, _, calculated = books
     whole, study = whole_of(studies["scores"]), studies["scores"]
     odd, south = ([*part.lights.grades] for part in whole.parts.values())
-    south[13] = replace(south[13], defaults=9)
+    south[13] = replace(south[13], defaults=14)
     after = lights_of([*map(added, zip(odd, south, strict=True))], study.rules)
     book = assert_shows(calculated["counts"], after)
     assert (whole.lights.grades[13].light, after.grades[13].light) == ("green", "red")
@@ -266,7 +266,7 @@ def test_the_waterfall_s_bars_float_and_months_are_dates(books):
     means = figures(values(folder / "weighted.xlsx")["Waterfall - S"])
     ends = sorted((means["Observed default rate"], means["Long-run rate"]))
     assert (bases[:2], heights[1]) == (approx([0, ends[0]]), approx(ends[1] - ends[0]))
-    assert (bases[-1], heights[-1]) == (0, approx(means["The scale's PDs"]))
+    assert (bases[-1], heights[-1]) == (0, approx(means["On the master scale"]))
     (chart,) = book["Long-run rate - S"]._charts
     days = [date(1899, 12, 30) + timedelta(day) for day in numbers(chart.series[0].xVal)]
     assert [f"{day:%Y-%m}" for day in days[:5]] == [

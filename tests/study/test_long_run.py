@@ -1,5 +1,7 @@
 """The long-run rate, the levels of calibration, and category C."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import statsmodels.api as sm
@@ -11,6 +13,10 @@ from pdcal_gui.engine.calibration.dates import dated_shares
 from pdcal_gui.engine.data.grid import grid_of
 from pdcal_gui.engine.data.weights import Counts
 from pdcal_gui.engine.history.long_run import Calendar, margin_c
+from pdcal_gui.files.reading.dataset_reader import load
+from pdcal_gui.files.reading.sheets.demo_tables import demo_roles
+from pdcal_gui.study.model.roles import Source
+from pdcal_gui.study.model.study import Study
 from tests.samples import EACH_KIND, graded_years, write_csv
 
 YEARS = range(2005, 2015)
@@ -107,7 +113,7 @@ def test_at_the_grades_level_each_pd_is_its_rate(study, table):
     assert graded.curve.pd(np.arange(1, 6)) == pytest.approx(expected, rel=1e-12)
     tested = graded.run("calibration").json["grades"]
     assert [grade["pd"] for grade in tested] == pytest.approx(expected, rel=1e-12)
-    assert "Over the dates, the grades' PDs average" in checks(graded)["other-level"][1]
+    assert "Over all windows, the grades' PDs average" in checks(graded)["other-level"][1]
 
 
 def test_zeros_and_reversals_are_flagged_and_give_rising_pds(tmp_path):
@@ -143,6 +149,9 @@ def test_a_curve_below_the_grades_rates_is_a_reservation(study):
         ({"only_periods": ["2005", "2006", "2007", "2013", "2014"]}, "gap from 2007 to 2013"),
         ({"bad_years": "2008"}, "give their usual share"),
         ({"bad_years": "2008", "bad_share": 0.3}, "10% of the period, but 30% of a whole cycle"),
+        ({"only_periods": [*map(str, YEARS[5:])]}, "leaves out 5 periods of the file"),
+        ({"test_from": "2012"}, "held out of the long-run rate too"),
+        ({"bad_years": "2013", "bad_share": 0.1}, "mark the years of a downturn"),
         ({"outside_rates": "1999=2%"}, "cannot be scaled"),
     ],
 )
@@ -163,6 +172,44 @@ def test_too_few_bad_years_are_weighed_up(study, rates):
     assert long_run(weighed)["rate"] == pytest.approx(expected, rel=1e-12)
     assert weighed.curve.target_pd == pytest.approx(expected, rel=1e-12)
     assert long_run(weighed, bad_share=0.05)["rate"] == pytest.approx(rates.mean())
+    assert long_run(weighed, bad_years="2013")["rate"] == pytest.approx(rates.mean())
+
+
+def monthly(folder, first, last):
+    months = np.arange(first, last, dtype="datetime64[M]")
+    rows = [
+        (f"{month}-15", g, 200, d)
+        for month in months
+        for g, d in zip("ABC", (1, 4, 9), strict=True)
+    ]
+    path = write_csv(folder / "months.csv", [("date", "grade", "obligors", "defaults"), *rows])
+    return pdcal.load(path, period="date", period_unit="month", scale="own", target_pd="long-run")
+
+
+def test_part_years_do_not_pass_for_whole_ones(tmp_path):
+    warnings = " ".join(long_run(monthly(tmp_path, "2011-12", "2015-02"))["warnings"])
+    assert "covers 3.2 years" in warnings
+    assert "only 1 month of 2011 and 1 month of 2015" in warnings
+
+
+def test_with_one_year_the_independent_way_stands_in(tmp_path):
+    study = monthly(tmp_path, "2015-01", "2016-01").replace(margin_c="empirical")
+    ways = study.run("waterfall").json["waterfall"]["grades"][0]["margin_c"]
+    assert ways["empirical"] == ways["independent"] > 0
+
+
+def test_pds_over_another_horizon_are_a_reservation():
+    study = pdcal.Study(
+        Study().on(load(Source(demo="history"), replace(demo_roles("history"), horizon=6))), (), ()
+    )
+    assert checks(study)["horizon"][0] == "reservations"
+    assert "PDs over 6 months" in study.run("waterfall").tables["waterfall"].note
+
+
+def test_caution_is_measured_from_a_long_run_rate_above_the_samples(study):
+    high = study.replace(outside_rates="2002=40%,2003=40%,2005=1%")
+    assert checks(high)["caution"][0] == "pass"
+    assert "times the long-run default rate" in checks(high, target_pd=0.6)["caution"][1]
 
 
 def test_a_period_without_bad_years_needs_a_typed_target_and_its_reason(study):

@@ -89,6 +89,40 @@ def test_a_large_margin_on_one_grade_keeps_the_grades_in_order(study):
     assert pds[2] == pds[1] > 9 * study.curve.pd(SCORES)[1]
 
 
+def test_a_nearly_empty_grade_does_not_set_the_pds_of_the_others(tmp_path):
+    counts = {"A": (1, 0), "B": (2, 0), "C": (3000, 9), "D": (3000, 30), "E": (1000, 60)}
+    rows = [(year, grade, *both) for year in range(2010, 2016) for grade, both in counts.items()]
+    rows[1] = 2010, "B", 2, 1
+    path = write_csv(tmp_path / "thin.csv", [("year", *HEADER[2:]), *rows])
+    study = pdcal.load(
+        path, period="year", scale="own", target_pd="long-run", margin_c="independent"
+    )
+    found = study.run("waterfall").json["waterfall"]
+    means = {step["id"]: step["pd"] for step in found["steps"]}
+    best, final = (
+        [grade[key] for grade in found["grades"]] for key in ("best_estimate", "final_pd")
+    )
+    assert found["grades"][1]["margin_c"]["independent"] > 0.1
+    assert means["order"] == pytest.approx(means["C"])
+    assert final == sorted(final)
+    assert (np.array(final) > best).all()
+    assert final[2] < 0.005
+
+
+def test_the_pd_floor_holds_in_the_best_estimate(study):
+    floored = study.replace(floor=0.004, deficiency="name=Lower; adjustment=-30%")
+    grades = floored.run("waterfall").json["waterfall"]["grades"]
+    assert [grade["best_estimate"] for grade in grades] == pytest.approx(floored.curve.pd(SCORES))
+
+
+def test_the_price_of_safety_leaves_the_margins_out_on_both_sides(study):
+    plain, raised = (
+        each.run("outlook").tables["safety"].rows
+        for each in (study, study.replace(deficiency=REGISTER, margin_applied=True))
+    )
+    assert plain == raised
+
+
 def test_an_add_on_is_the_same_as_an_entry_for_all(study):
     applied = study.replace(margin_applied=True, margin_c="empirical")
     listed = applied.replace(deficiency="name=Gaps; category=B; margin=7%").curve.pd(SCORES)
@@ -100,6 +134,7 @@ def test_an_add_on_is_the_same_as_an_entry_for_all(study):
     [
         ("margin=5%", "needs a name"),
         ("name=X; margin=-5%", "margin of 'X' must be from 0"),
+        ("name=X; margin=5", "'5' has no % sign"),
         ("name=X; category=C", "must be A or B"),
         ("name=X; adjustment=-100%", "above −100%"),
         ("name=X; colour=red", "has these fields"),
@@ -133,9 +168,23 @@ def test_all_segments_are_tested_together_on_the_one_scale(study):
 
 
 def test_the_capital_of_all_is_the_sum_of_the_segments(study):
-    table = study.replace(by_segment=True).run("segments").tables["segments"]
-    *parts, whole = (row[-1] for row in table.rows)
+    tables = study.replace(by_segment=True, margin_applied=True).run("segments").tables
+    *parts, whole = (row[-1] for row in tables["segments"].rows)
     assert (len(parts), whole) == (2, pytest.approx(sum(parts)))
+    _, mean, _, capital, _ = tables["waterfall_of_all"].rows[-1]
+    assert (mean, capital) == pytest.approx(tables["segments"].rows[-1][-2:])
+
+
+@pytest.mark.parametrize("first_tested", ["2013", "2015"])
+def test_a_segment_that_starts_late_is_not_split(path, tmp_path, first_tested):
+    lines = [line for line in path.read_text().splitlines() if "Homes" not in line or line > "2015"]
+    (late := tmp_path / "late.csv").write_text("\n".join(lines))
+    roles = {"score": "grade", "period": "year", "segment": "segment"}
+    study = pdcal.load(late, **roles, by_segment=True, test_from=first_tested, methods=["logit"])
+    told = "Homes: The segment has no periods on one side of the split"
+    assert any(notice.startswith(told) for notice in calibrated(study)["notices"])
+    assert any("Homes has no periods" in text for text in study.run("validation").json["notices"])
+    assert study.replace(shown_segment="Homes").run("league").json["league"]["folds"]
 
 
 def test_the_whole_fails_if_a_segment_does_whichever_is_shown(study):
@@ -188,6 +237,14 @@ def test_the_sample_is_compared_with_todays_portfolio(study, tmp_path):
         q @ study.curve.pd(SCORES)
     )
     assert "category B" in result.conclusion
+
+    def today_check(**settings):
+        checks = calibrated(study, today=path, **settings)["assessment"]["checks"]
+        return next(check["result"] for check in checks if check["id"] == "today")
+
+    entry = "name=New policy; category=B; margin=20%"
+    assert today_check() == today_check(deficiency=entry) == "reservations"
+    assert today_check(deficiency=entry, margin_applied=True) == "pass"
 
 
 def test_overrides_agree_with_scikit_learn(tmp_path):

@@ -127,7 +127,9 @@ class Calibrator:
             and method.needs_defaults
             and not method.used_options(options).target_ar
         ):
-            advice = "Set a target PD and a target AR, or choose" if method.free_ar else "Choose"
+            advice = (
+                "With a target PD, set a target AR too, or choose" if method.free_ar else "Choose"
+            )
             raise FitError(
                 f"The sample has no defaults, so its AR is undefined. {advice} Pluto–Tasche "
                 "(pluto-tasche), which needs none."

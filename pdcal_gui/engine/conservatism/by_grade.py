@@ -12,6 +12,8 @@ from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.grading.scale import OwnGrades
 from pdcal_gui.engine.numerics.kernels import Floats
 
+LEAST_SHARE = 1e-6  # what an empty grade weighs when grades are pooled
+
 
 @dataclass(frozen=True, eq=False)
 class GradedShape:
@@ -59,3 +61,13 @@ def in_order(rates: Floats, sizes: Floats, otherwise: Floats) -> Floats:
     pds[known] = isotonic_regression(rates[known], weights=sizes[known]).x
     highest = np.minimum.accumulate(np.where(pds > 0, pds, 1)[::-1])[::-1]
     return np.where(pds > 0, pds, otherwise.clip(np.maximum.accumulate(pds), highest))
+
+
+def pooled_margins(pds: Floats, margins: Floats, shares: Floats) -> Floats:
+    """Margins under which rising PDs still rise. Neighbours that would not are pooled by share.
+
+    A nearly empty grade has a huge error. Raising all worse grades to it would let a few obligors
+    set the PD of the rest, whereas pooling keeps the mean margin.
+    """
+    raised = isotonic_regression(pds + margins, weights=np.maximum(shares, LEAST_SHARE)).x
+    return np.where(raised == pds + margins, margins, np.maximum(raised - pds, 0))

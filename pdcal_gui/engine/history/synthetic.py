@@ -14,7 +14,7 @@ from pdcal_gui.engine.numerics.kernels import Floats, Ints
 
 DEMO_ASSET_CLASSES = {key: demo.asset_class for key, demo in DEMOS.items()}
 DEMO_ASSET_CLASSES[HISTORY_DEMO] = "corporate"
-SEGMENTS = "Corporate", "Small business"
+SEGMENTS = "Large firms", "Small firms"
 GRADES = tuple(f"R{number}" for number in range(1, 11))
 FIRST_MONTH, LAST_MONTH = 12 * 2004 + 11, 12 * 2024 + 11
 GOODS_WEIGHT = 5  # of the obligors who never default, one in so many is in the sample

@@ -77,7 +77,15 @@ def _deficiency(text: str) -> dict[str, float | str]:
             raise InputError(f"A deficiency has its {key} twice. Give each its own flag or line.")
         else:
             fields[key] = value
-    return {key: _number(value) if key in _SHARES else value for key, value in fields.items()}
+    return {key: _share(value) if key in _SHARES else value for key, value in fields.items()}
+
+
+def _share(text: str) -> float | str:
+    """A share of the PD. A bare 5 is more likely 5% than five times the PD, so it is refused."""
+    share = _number(text)
+    if "%" not in text and not isinstance(share, str) and abs(share) >= 1:
+        raise InputError(f"'{text}' has no % sign. Give an adjustment or a margin as 5% or 0.05.")
+    return share
 
 
 def _rates(text: str) -> list[tuple[str, float | str]]:

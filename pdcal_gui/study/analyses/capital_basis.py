@@ -1,6 +1,6 @@
 """What every figure of capital rests on, in words."""
 
-from pdcal_gui.engine.errors import percent
+from pdcal_gui.engine.errors import counted, percent
 from pdcal_gui.engine.grading.capital import ASSET_CLASSES, RULE_SETS
 from pdcal_gui.study.model.settings import CAPITAL_CONFIRMED, CAPITAL_RULES
 from pdcal_gui.study.model.study import Study
@@ -22,6 +22,13 @@ def exposure_basis(study: Study) -> str:
     return basis + ", times the sampling weight" * bool(study.dataset.sample.weighting) + "."
 
 
+def other_horizon(study: Study) -> str:
+    """A caveat if the defaults were counted over another time than a year."""
+    months = study.dataset.roles.horizon or 12
+    text = f"These are PDs over {counted(months, 'month')}, where capital needs one-year PDs."
+    return text * (months != 12)
+
+
 def capital_basis(study: Study) -> str:
     """All the settings of the capital, as a note under a table."""
     irb, rules = study.scenario.irb, study[CAPITAL_RULES]
@@ -31,6 +38,7 @@ def capital_basis(study: Study) -> str:
         terms += [f"turnover {irb.turnover:g} million euros"] if irb.turnover else []
     named = f" ({RULE_SETS[rules].name})" if rules else ""
     basis = f"{', '.join(terms)}, PD floor {percent(irb.floor)}{named}. {exposure_basis(study)}"
+    basis = f"{other_horizon(study)} {basis}".strip()
     return basis if study[CAPITAL_CONFIRMED] else f"{basis} {UNCONFIRMED}"
 
 

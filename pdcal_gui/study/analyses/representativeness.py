@@ -1,6 +1,6 @@
 """Whether the sample resembles today's portfolio: the PSI by grade, segment and characteristic."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import starmap
 from typing import NamedTuple
 
@@ -14,12 +14,13 @@ from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.validation.lights import Light, own_cuts
 from pdcal_gui.engine.validation.stability import Psi, psi
 from pdcal_gui.study.analyses.analysis import Analysis, Command
-from pdcal_gui.study.analyses.calibration.grades import calibration_grades
+from pdcal_gui.study.analyses.calibration.grades import calibration_grades, deficiencies
 from pdcal_gui.study.analyses.calibration.results import curve_key, evaluate
 from pdcal_gui.study.display.charts import Axis, Chart, Series, places
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Table, formatted, rows_of
 from pdcal_gui.study.model import settings
+from pdcal_gui.study.model.dataset import Dataset
 from pdcal_gui.study.model.study import Study
 
 _BINS = 10
@@ -49,44 +50,60 @@ class Shifts(NamedTuple):
     sample_pd: float
     today_pd: float
 
+    @property
+    def moved(self) -> list[Shift]:
+        return [shift for shift in self.shifts if shift.light != "green"]
+
+
+def covers_changes(study: Study) -> bool:
+    """Whether an adjustment or a margin of category B is in use."""
+    applied = study[settings.MARGIN_APPLIED]
+    listed = (each for each in deficiencies(study) if each.category == "B")
+    in_use = any(each.adjustment or (each.margin and applied) for each in listed)
+    return in_use or bool(study[settings.ADD_ON_B] and applied)
+
 
 def _sums(rows: Rows, codes: np.ndarray, bins: int) -> Floats:
     """The obligors in each bin, by their weights."""
     return np.bincount(codes, rows.totals, bins).astype(float)
 
 
-def _shift(by: str, bins: list[str], sums: list[Floats], sizes: list[float]) -> Shift:
-    """Compare weighted sums. The limit of chance takes the `sizes`, which are effective."""
+def _shift(by: str, bins: list[str], sums: list[Floats], both: Sequence[Dataset]) -> Shift:
+    """Compare weighted sums. The limit of chance takes the effective sizes of `both`."""
     used = sums[0] + sums[1] > 0
     first, second = (each[used] / each.sum() for each in sums)
-    index = psi(first * sizes[0], second * sizes[1])
+    index = psi(first * both[0].sample.kish_size, second * both[1].sample.kish_size)
     return Shift(by, tuple(np.array(bins)[used].tolist()), first, second, index)
 
 
 def _shifts(study: Study) -> Iterator[Shift]:
     curve, both = evaluate(study).complete()[0].curve, (study.fitted, study.selected_second)
-    grades, sizes = (
-        calibration_grades(study, both[0].sample, curve),
-        [d.sample.kish_size for d in both],
-    )
+    grades = calibration_grades(study, both[0].sample, curve)
     by_grade = [-np.diff(d.sample.cum_obligors[own_cuts(d.sample, grades)]) for d in both]
-    yield _shift("Grade", [*grades.names], by_grade, sizes)
+    yield _shift("Grade", [*grades.names], by_grade, both)
 
     pooled = study.as_one().fitted, study.as_one().selected_second
-    if len(columns := [d.rows.segment for d in pooled if d.rows and d.rows.segment]) == 2:
+    key = "shifts", *both, *pooled
+    yield from study.store.once(key, lambda: (*_by_segment(pooled), *_by_characteristic(both)))
+
+
+def _by_segment(both: Sequence[Dataset]) -> Iterator[Shift]:
+    if len(columns := [d.rows.segment for d in both if d.rows and d.rows.segment]) == 2:
         names = {label_key(name): name for column in columns[::-1] for name in column.names}
         sums = []
-        for column, data in zip(columns, pooled, strict=True):
+        for column, data in zip(columns, both, strict=True):
             at = np.array([[*names].index(label_key(name)) for name in column.names])
             sums.append(_sums(data.as_rows(), at[column.codes], len(names)))
-        yield _shift("Segment", [*names.values()], sums, [d.sample.kish_size for d in pooled])
+        yield _shift("Segment", [*names.values()], sums, both)
 
+
+def _by_characteristic(both: Sequence[Dataset]) -> Iterator[Shift]:
     rows = [data.as_rows() for data in both]
     if len(tables := [r.characteristics for r in rows if r.characteristics is not None]) == 2:
-        for i, name in enumerate(study.dataset.roles.characteristics):
+        for i, name in enumerate(both[0].roles.characteristics):
             bins, codes = _binned([table[:, i] for table in tables])
             sums = [_sums(r, c, len(bins)) for c, r in zip(codes, rows, strict=True)]
-            yield _shift(name, bins, sums, sizes)
+            yield _shift(name, bins, sums, both)
 
 
 def _binned(columns: list[Floats]) -> tuple[list[str], list[np.ndarray]]:
@@ -110,14 +127,15 @@ def _run(study: Study) -> Shifts:
 def _describe(study: Study, result: Shifts) -> Findings:
     assert study.second
     name, shifts = study.second.source.name, result.shifts
-    moved = [shift for shift in shifts if shift.light != "green"]
-    text = f"The sample resembles {name} in {counted(len(shifts), 'comparison')}."
+    moved, sample = result.moved, "The sample" + f" of {study.segment}" * bool(study.segment)
+    text = f"{sample} resembles {name} in {counted(len(shifts), 'comparison')}."
     if moved:
         text = (
-            f"The sample differs from {name} by "
-            f"{listing(f'{s.by} (PSI {s.psi.value:.2f})' for s in moved)}: list an adjustment or a "
-            "margin of category B."
+            f"{sample} differs from {name} by "
+            f"{listing(f'{s.by} (PSI {s.psi.value:.2f})' for s in moved)}"
         )
+        advice = ": list an adjustment of category B, or apply a margin of it."
+        text += ", and category B allows for changes." if covers_changes(study) else advice
     before, now = (formatted(pd, "percent") for pd in result[1:])
     text += f" The curve's mean PD is {before} on the sample, and {now} today."
     columns = (
@@ -140,7 +158,7 @@ def _describe(study: Study, result: Shifts) -> Findings:
         (tables, *starmap(_share_table, enumerate(shifts, 1))),
         {"representativeness": json},
         (_chart(worst),),
-        worst.light,
+        worst.light if moved else "info",
     )
 
 

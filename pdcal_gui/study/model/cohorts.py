@@ -1,6 +1,7 @@
 """The cohorts behind a long-run rate: a loan history's windows, or else a plain table's years."""
 
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
@@ -11,11 +12,12 @@ from pdcal_gui.engine.data.weights import Counts
 from pdcal_gui.engine.errors import FitError
 from pdcal_gui.engine.grading.scale import OwnGrades
 from pdcal_gui.engine.history.long_run import Calendar
+from pdcal_gui.engine.history.months import month_of
 from pdcal_gui.engine.history.windows import Windows
 from pdcal_gui.engine.numerics.kernels import Ints
 from pdcal_gui.engine.validation.lights import own_cuts
 from pdcal_gui.study.model.dataset import Dataset
-from pdcal_gui.study.model.periods import by_year
+from pdcal_gui.study.model.periods import by_year, readings
 
 NO_DATES = (
     "A long-run default rate needs dates. Choose a period column, or read the table as a loan "
@@ -28,6 +30,7 @@ class Cohorts:
     """Cohorts in time order. `totals` count their obligors, with those who have no score.
 
     Unless they are `dated`, the periods' names are no dates, and each counts as a year.
+    `lacking_months` says by how much a plain table's first or last year is incomplete.
     """
 
     starts: tuple[str, ...]
@@ -37,6 +40,7 @@ class Cohorts:
     horizon: int = 12
     from_history: bool = False
     leavers: tuple[int, ...] | None = None
+    lacking_months: dict[str, int] = field(default_factory=dict)
 
     @property
     def years(self) -> tuple[str, ...]:
@@ -95,7 +99,19 @@ def cohorts_of(data: Dataset, sample: Sample) -> Cohorts:
     dated = all(len(start) == 4 and start.isdecimal() for start in starts)
     years = np.array([*map(int, starts)]) if dated else np.arange(len(starts))
     whole = counts_by_grade(data, sample, OwnGrades(("All",), (0.0,)))
-    return Cohorts(starts, Calendar(12 * years), whole.map(lambda each: each[:, 0]), dated)
+    totals, lacking = whole.map(lambda each: each[:, 0]), _lacking_months([*sample.periods])
+    return Cohorts(starts, Calendar(12 * years), totals, dated, lacking_months=lacking)
+
+
+def _lacking_months(periods: list[str]) -> dict[str, int]:
+    """The months that the first and the last year lack, if the periods are shorter than years."""
+    found = readings(periods)
+    months = np.unique([month_of(day) for day in found[0].days]) if found else np.zeros(0, int)
+    if len(months) < 2 or (step := int(np.median(np.diff(months)))) >= 12:
+        return {}
+    lacking = Counter({str(months[0] // 12): int(months[0] % 12 // step * step)})
+    lacking[str(months[-1] // 12)] += int((11 - months[-1] % 12) // step * step)
+    return dict(+lacking)
 
 
 def counts_by_grade(data: Dataset, sample: Sample, grades: OwnGrades) -> Counts:

@@ -222,9 +222,20 @@ class Study:
         return self.store.once(("segment", data, name), lambda: segment_part(data, name))
 
     @property
+    def first_tested(self) -> str | None:
+        """The first held-out period of the `selected` obligors.
+
+        A segment that lies wholly on one side of the scenario's split is not split.
+        """
+        if (first := self[TEST_FROM]) is None or self.segment is None:
+            return first
+        later, own = self.periods[self.periods.index(first) :], [*self.selected.sample.periods]
+        return None if own[0] in later else next((each for each in own if each in later), None)
+
+    @property
     def fitted(self) -> Dataset:
         """The obligors to which the curve in use is fitted."""
-        whole = self[TEST_FROM] is None or self[settings.REFIT]
+        whole = self[settings.REFIT] or self.first_tested is None
         return self.selected if whole else self._split_part(tested=False)
 
     @property
@@ -248,12 +259,12 @@ class Study:
             if not self.second.roles.has_outcomes:
                 raise InputError(f"{self.second.name} has no defaults column to test on.")
             return self.fitted, self.selected_second
-        if self[TEST_FROM] is None:
+        if self.first_tested is None:
             return None, self.selected
         return self._split_part(tested=False), self._split_part(tested=True)
 
     def _split_part(self, tested: bool) -> Dataset:
-        first = str(self[TEST_FROM])
+        first = str(self.first_tested)
         key = "split", self.selection, self.segment, first, tested
         return self.store.once(key, lambda: selection.split_part(self.selected, first, tested))
 

@@ -57,8 +57,9 @@ class LongRun:
     @property
     def months(self) -> int:
         """How many months the period's windows cover, from the first start to the last end."""
-        starts = self.calendar.months
-        return int(starts[-1] - starts[0] + max(self.cohorts.horizon, 12))
+        starts, lacking = self.calendar.months, self.cohorts.lacking_months
+        whole = starts[-1] - starts[0] + max(self.cohorts.horizon, 12)
+        return int(whole - sum(lacking.get(start, 0) for start in self.starts))
 
     @property
     def outside_rates(self) -> Floats:
@@ -85,14 +86,22 @@ class LongRun:
         return float(self.weights @ self.bad)
 
     @property
-    def weighed_rate(self) -> float | None:
-        """The mean with the bad years at their usual share, if the period has some but too few."""
-        if not (self.usual_share and 0 < self.bad_share < self.usual_share - 1e-9):
+    def bad_and_good(self) -> tuple[float, float] | None:
+        """The mean rates of the bad years and of the others, if the period has both."""
+        if self.bad.all() or not self.bad.any():
             return None
         bad, good = (
             np.average(self.rates[at], weights=self.weights[at]) for at in (self.bad, ~self.bad)
         )
-        return float(self.usual_share * bad + (1 - self.usual_share) * good)
+        return float(bad), float(good)
+
+    @property
+    def weighed_rate(self) -> float | None:
+        """The mean with the bad years at their usual share, if they are too few and are worse."""
+        usual, (bad, good) = self.usual_share, self.bad_and_good or (0, 0)
+        if not (usual and self.bad_share < usual - 1e-9 and bad > good):
+            return None
+        return usual * bad + (1 - usual) * good
 
     @property
     def rate(self) -> float:

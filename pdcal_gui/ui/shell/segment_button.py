@@ -9,7 +9,7 @@ from pdcal_gui.study.model.settings import SHOWN_SEGMENT
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.widgets.controls import add_tick, finish_typing, set_menu, tooltip
 
-_NAME_LETTERS = 14
+_NAME_LETTERS = 16
 _ABOUT = "The figures and the panels are of this segment's curve. The assessment is of all."
 
 

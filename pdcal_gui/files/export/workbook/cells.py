@@ -45,10 +45,10 @@ class Cells:
         line, place = self._place(row, column)
         return self._prefix + xl_rowcol_to_cell(self._first + line, place, col_abs=True)
 
-    def all(self, column: str, rows: int | None = None) -> str:
-        """The range of a column, or of its first `rows`."""
+    def all(self, column: str, rows: int | None = None, start: int = 0) -> str:
+        """The range of a column, or of its first `rows`, from the row `start` on."""
         place, last = self._columns.index(column), self._first + (rows or len(self)) - 1
-        return self._prefix + xl_range_abs(self._first, place, last, place)
+        return self._prefix + xl_range_abs(self._first + start, place, last, place)
 
     def row(self, row: Key) -> dict[str, str]:
         return {column: self.at(row, column) for column in self._columns}

@@ -224,7 +224,8 @@ def _mean_formulas(cells: _Sheets) -> dict[str, str]:
         "bad_share": weighted("bad"),
         "bad_rate": f'IF({share}>0,({weighted("bad", "rate")})/{share},"")',
         "weighed": (
-            f'IF(AND({share}>0,{share}<N(bad_share)-1E-9),bad_share*{bad}+(1-bad_share)*{good},"")'
+            f"IF(AND({share}>0,{share}<N(bad_share)-1E-9,N({bad})>{mean}),"
+            f'bad_share*{bad}+(1-bad_share)*{good},"")'
         ),
         "pooled": f"SUMPRODUCT({used},{d})/SUMPRODUCT({used},{n})",
         "highest": f"SUMPRODUCT(MAX({used}*{rates}))",

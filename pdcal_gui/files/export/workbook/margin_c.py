@@ -1,8 +1,12 @@
 """Category C of the margin by each way, as formulas of its confidence."""
 
+from functools import partial
+
 import numpy as np
 
-from pdcal_gui.files.export.workbook.cells import Columns, table_of
+from pdcal_gui.engine.conservatism.by_grade import LEAST_SHARE, pooled_margins
+from pdcal_gui.engine.numerics.kernels import Floats
+from pdcal_gui.files.export.workbook.cells import Cells, Columns, table_of
 from pdcal_gui.study.analyses.waterfall.steps import Waterfall
 from pdcal_gui.study.display.tables import Column, Table
 from pdcal_gui.study.model.settings import MARGIN_C, WAYS_OF_C
@@ -61,3 +65,42 @@ def margin_formulas(
         formulas |= {way: f"{each}*{row['factor']}*{moved}" for way, each in ways.items()}
     arms = "".join(f'IF(margin_c="{WAYS_OF_C[way]}",{row[way]},' for way in result.ways)
     return formulas | {"used": f"{arms}NA(){')' * len(result.ways)}"}
+
+
+def pooled_c(study: Study, result: Waterfall) -> Floats:
+    """The margins in use once they are pooled, as all ways but Wosnitza's are."""
+    used = result.ways[study[MARGIN_C]]
+    pooled = pooled_margins(_ordered_best(result), used, result.shares)
+    return used if study[MARGIN_C] == "wosnitza" else pooled
+
+
+def _ordered_best(result: Waterfall) -> Floats:
+    return np.maximum.accumulate(result.step("adjustment").pds)
+
+
+def pooling_table(study: Study, result: Waterfall) -> Table:
+    """Isotonic regression by its max-min formula, which needs no loop."""
+    weights = np.maximum(result.shares, LEAST_SHARE)
+    amounts = weights * (_ordered_best(result) + result.ways[study[MARGIN_C]])
+    lowest = [(amounts[i:].cumsum() / weights[i:].cumsum()).min() for i in range(len(weights))]
+    columns: Columns = {
+        Column("Grade"): result.names,
+        Column("Shares so far", "percent", id="shares"): weights.cumsum(),
+        Column("Share times PD with C, so far", "percent", id="sum"): amounts.cumsum(),
+        Column("Lowest mean from here on", "percent", id="lowest"): lowest,
+        Column("Pooled C", "percent", id="pooled"): pooled_c(study, result),
+    }
+    return table_of("pooling", "Category C, pooled where it would break the order", columns)
+
+
+def pooling_formulas(cells: Cells, grade: int, share: str, best: str, c: str) -> dict[str, str]:
+    """The formulas of a grade's row, from the cells of its share, its best estimate and its C."""
+    weight, later = f"MAX({share},{LEAST_SHARE:f})", partial(cells.all, start=grade)
+    shares, total = (cells.at(grade - 1, key) if grade else "0" for key in ("shares", "sum"))
+    pooled = f"MAX(MAX({cells.all('lowest', grade + 1)})-{best},0)"
+    return {
+        "shares": f"{shares}+{weight}",
+        "sum": f"{total}+{weight}*({best}+{c})",
+        "lowest": f"SUMPRODUCT(MIN(({later('sum')}-{total})/({later('shares')}-{shares})))",
+        "pooled": f'IF(margin_c="{WAYS_OF_C["wosnitza"]}",{c},{pooled})',
+    }

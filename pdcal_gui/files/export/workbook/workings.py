@@ -12,13 +12,18 @@ from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.files.export.workbook.book import TOP, Book
 from pdcal_gui.files.export.workbook.cells import Cells, Columns, figures_of, table_of
 from pdcal_gui.files.export.workbook.charts import Charts
-from pdcal_gui.files.export.workbook.margin_c import margin_formulas, margin_table
+from pdcal_gui.files.export.workbook.margin_c import (
+    margin_formulas,
+    margin_table,
+    pooled_c,
+    pooling_formulas,
+    pooling_table,
+)
 from pdcal_gui.files.export.workbook.pages import page_sheet
 from pdcal_gui.study.analyses.waterfall.steps import STEP_NAMES, Waterfall
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Figure, Table
 from pdcal_gui.study.model.own_grades import has_grades
-from pdcal_gui.study.model.settings import MARGIN_C
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.model.target import follows_long_run
 
@@ -69,12 +74,13 @@ class Workings:
             figures_of("start", "Workings of the waterfall", figures.values(), _NOTE),
             self._grade_table(),
             replace(margin_table(study, result), note=about_c),
+            pooling_table(study, result),
             table_of("pds", "PD after each step", {_GRADE: result.names, **by_step}),
             self._capital_table(),
         )
         sheet = page_sheet(book, charts, "Workings", Findings("", tables), study.segment)
         self._figures = Cells(book, sheet, tables[0], figures)
-        self._grades, self._margins, self._pds, self._capital = (
+        self._grades, self._margins, self._pooling, self._pds, self._capital = (
             Cells(book, sheet, table) for table in tables[1:]
         )
         self._target_formulas(long_run)
@@ -83,6 +89,8 @@ class Workings:
             self._grades.formulas(i, self._register_formulas(register, i))
             best = self._pds.at(i, "adjustment")
             self._margins.formulas(i, margin_formulas(result, self._margins.row(i), i, best, moved))
+            parts = self._grades.at(i, "share"), self._ordered_best(i), self._margins.at(i, "used")
+            self._pooling.formulas(i, pooling_formulas(self._pooling, i, *parts))
             self._pds.formulas(i, self._pd_formulas(i))
             exposure, pds = self._grades.at(i, "exposure"), self._pds.row(i)
             asset_class = study.scenario.irb.asset_class
@@ -140,7 +148,7 @@ class Workings:
         """The PDs in order, over what the formula makes of the grades' means."""
         result, ordered = self._result, self.steps["order"].pds
         best = np.maximum.accumulate(self.steps["adjustment"].pds)
-        raised = best * (1 + sum(result.margins.values())) + result.ways[self._study[MARGIN_C]]
+        raised = best * (1 + sum(result.margins.values())) + pooled_c(self._study, result)
         return ordered / np.minimum(np.maximum(raised, np.append(0, ordered[:-1])), MOST_PD)
 
     def _capital_table(self) -> Table:
@@ -188,10 +196,12 @@ class Workings:
             pds["adjustment"],
             self._margins.at(grade, "used"),
         )
-        raised = f"MAX({self._pds.all('adjustment', grade + 1)})*(1+{own['A']}+{own['B']})+{c}"
+        pooled = self._pooling.at(grade, "pooled")
+        raised = f"{self._ordered_best(grade)}*(1+{own['A']}+{own['B']})+{pooled}"
+        adjusted, floor = f"{calibrated}*(1+{own['adjustment']})", self._study.options.floor
         better = self._pds.at(grade - 1, "order") if grade else 0
         formulas |= {
-            "adjustment": f"{calibrated}*(1+{own['adjustment']})",
+            "adjustment": f"MAX({adjusted},{floor!r})" if floor else adjusted,
             "A": f"{best}*(1+{own['A']})",
             "B": f"{pds['A']}+{best}*{own['B']}",
             "C": f"{pds['B']}+{c}",
@@ -202,6 +212,9 @@ class Workings:
         if "scale" in self.steps:
             formulas["scale"] = self._on_the_scale(pds["order"], own.get("scale"))
         return formulas
+
+    def _ordered_best(self, grade: int) -> str:
+        return f"MAX({self._pds.all('adjustment', grade + 1)})"
 
     def _on_the_scale(self, pd: str, ratio: str | None) -> str:
         if not has_grades(self._study.pooled):  # its obligors spread over the scale's grades

@@ -47,8 +47,8 @@ def assessment_findings(study: Study, assessment: Assessment) -> Findings:
 CURVE_ASSESSMENT = Analysis(
     id="curve-assessment",
     title="Assessment",
-    inputs=(*GRADING, *ASSESSING, *TARGET_CHECKS),
-    depends_on=curve_key,
+    inputs=(*GRADING, *ASSESSING, *TARGET_CHECKS, ON_SECOND),
+    depends_on=lambda study: (curve_key(study), study.second),
     run=lambda study: [assess(study)],
     describe=assessment_findings,
     on_request=False,

@@ -20,13 +20,13 @@ from pdcal_gui.study.analyses.assessment.checks import (
     grade_checks,
 )
 from pdcal_gui.study.analyses.assessment.reasons import IN_SAMPLE, Assessment, Reason
-from pdcal_gui.study.analyses.assessment.target import target_checks
+from pdcal_gui.study.analyses.assessment.target import target_checks, today_check
 from pdcal_gui.study.analyses.calibration import adjustments, views
 from pdcal_gui.study.analyses.calibration.results import Results, evaluate
 from pdcal_gui.study.analyses.segments.whole import whole_of
 from pdcal_gui.study.display.tables import sentence_table
 from pdcal_gui.study.model.selection import span
-from pdcal_gui.study.model.settings import MARGIN_APPLIED, OVERLAYS, REFIT, TEST_FROM
+from pdcal_gui.study.model.settings import MARGIN_APPLIED, OVERLAYS, REFIT
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.model.target import target_pd, typed_target
 
@@ -40,6 +40,7 @@ def assess(study: Study) -> Assessment:
         *_curve(results),
         *_out_of_time(results),
         *target_checks(study),
+        *today_check(study),
         _fit(results),
     )
     return Assessment.of(calibration_name(results), IN_SAMPLE, reasons)
@@ -50,7 +51,7 @@ def assess_all(study: Study, of_curve: Callable[[Study], Assessment] = assess) -
     if not study.segments:
         return of_curve(study)
     whole = whole_of(study)
-    reasons = [*grade_checks(study, whole.lights, True)]
+    reasons = [*grade_checks(study.as_one(), whole.lights, True)]
     for name, part in whole.parts.items():
         own = of_curve(part.study)
         text = f"{name} {own.verb}." + f" {own.first_reason}" * bool(own.objections)
@@ -114,7 +115,7 @@ def _out_of_time(results: Results) -> Iterator[Reason]:
     study, periods = results.study, [*results.selected.sample.periods]
     if len(periods) < 2:
         return
-    at = periods.index(study[TEST_FROM] or periods[-1])
+    at = periods.index(study.first_tested or periods[-1])
     earlier, later = span(periods[:at]), span(periods[at:])
     checkpoint(f"Testing on {later}")
     try:
@@ -144,7 +145,7 @@ def _out_of_time(results: Results) -> Iterator[Reason]:
 
 def _earlier_fit(study: Study, first_tested: str) -> tuple[Curve, Sample]:
     """The curve as it would have been before this period, and the obligors from then on."""
-    if study[TEST_FROM]:  # exactly what the validation tests
+    if study.first_tested:  # exactly what the validation tests
         curve = evaluate(study.with_settings({REFIT: False})).final.curve
         return curve, study.split(on_second=False)[1].sample
     sample, once = study.selected.sample, study.store.once

@@ -23,11 +23,13 @@ from pdcal_gui.study.analyses.capital_basis import (
     capital_basis,
     capital_change,
     capital_terms,
+    other_horizon,
 )
 from pdcal_gui.study.display.tables import Column, Figure, Table, figure_table
 from pdcal_gui.study.display.weighted import TOTAL
 from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.study import Study
+from pdcal_gui.study.model.target import usable_long_run, uses_long_run
 
 _FEW_DEFAULTS = "add data, or use Pluto–Tasche, which is made for few defaults"
 _RESULTS: dict[str, Result] = {"green": "pass", "yellow": "reservations", "red": "fail"}
@@ -42,6 +44,11 @@ def common_checks(
 ) -> Iterator[Reason]:
     """Check the grades, and the sample that ranks their obligors."""
     yield from grade_checks(study, lights, calibrated, curve_mean)
+    if other := other_horizon(study):
+        table = figure_table(
+            "horizon", "Horizon", [Figure("Months", study.dataset.roles.horizon, "count")]
+        )
+        yield Reason("horizon", "reservations", f"{other} Do not use them for capital.", table)
     more = "add more data" if calibrated and study.method == PLUTO_TASCHE.id else _FEW_DEFAULTS
     yield from sample_checks(study, ranked, "score" if calibrated else "rating", more)
 
@@ -58,7 +65,8 @@ def grade_checks(
     yield _scale(lights, remedy)
     yield _red_share(study, lights, total, remedy)
     yield _grades(study, held, total)
-    yield _caution(study, lights, whole.grades[0])
+    long_run = usable_long_run(study) if calibrated and uses_long_run(study) else None
+    yield _caution(study, lights, whole.grades[0], long_run or 0.0)
 
 
 def as_one_grade(study: Study, lights: TrafficLights) -> TrafficLights:
@@ -153,13 +161,17 @@ def _grades(study: Study, held: list[GradeResult], total: float) -> Reason:
     return Reason("grades", "reservations", text, table)
 
 
-def _caution(study: Study, lights: TrafficLights, total: GradeResult) -> Reason:
+def _caution(study: Study, lights: TrafficLights, total: GradeResult, long_run: float) -> Reason:
     upper, mean = float(clopper_pearson(*counts_of([total]).effective, 0.05)[1][0]), total.pd or 0
     figures = [
         Figure("Mean assigned PD", mean, "percent"),
         Figure("Default rate", total.default_rate, "percent"),
         Figure("Its upper 95% limit", upper, "percent", "By Clopper and Pearson."),
     ]
+    limit = "highest default rate that the data allows"
+    if long_run > upper:
+        upper, limit = long_run, "long-run default rate"
+        figures.append(Figure("Long-run default rate", long_run, "percent"))
     if mean <= study[settings.CAUTION_FACTOR] * upper:
         text = "The mean assigned PD is not needlessly high for the default rate."
         return Reason("caution", "pass", text, figure_table("caution", "Caution", figures))
@@ -171,10 +183,14 @@ def _caution(study: Study, lights: TrafficLights, total: GradeResult) -> Reason:
     figures += Figure("Capital", now, "amount"), Figure("Capital at the limit", needed, "amount")
     cost = capital_change(1 - now / needed)
     cost += f" than if scaled down to it, {capital_terms(study)}" + f", {HIGH_PDS}" * (now < needed)
+    remedy = (
+        "check the margins"
+        if uses_long_run(study) and study[settings.MARGIN_APPLIED]
+        else "lower them"
+    )
     text = (
         f"The PDs are cautious, as their mean of {percent(mean)} is {mean / upper:,.1f} times the "
-        f"highest default rate that the data allows ({percent(upper)}), and need {cost}"
-        ": lower them, or give the reason."
+        f"{limit} ({percent(upper)}), and need {cost}: {remedy}, or give the reason."
     )
     table = replace(figure_table("caution", "Caution", figures), note=capital_basis(study))
     return Reason("caution", "reservations", text, table)

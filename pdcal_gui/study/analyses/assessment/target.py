@@ -1,12 +1,13 @@
-"""The checks of a target that rests on a long-run rate, or that stands in for one."""
+"""The checks of the Target workspace: the long-run rate, the other level, and today's obligors."""
 
 from collections.abc import Iterator
 
-from pdcal_gui.engine.errors import FitError, percent
+from pdcal_gui.engine.errors import FitError, PdcalError, percent
 from pdcal_gui.study.analyses.assessment.reasons import Reason, Result
 from pdcal_gui.study.analyses.long_run import grade_views, rate_views
 from pdcal_gui.study.analyses.long_run.coverage import coverage_warnings
 from pdcal_gui.study.analyses.long_run.results import LongRunResult, long_run_result
+from pdcal_gui.study.analyses.representativeness import REPRESENTATIVENESS, covers_changes
 from pdcal_gui.study.display.tables import sentence_table
 from pdcal_gui.study.model.settings import TARGET_REASON
 from pdcal_gui.study.model.study import Study
@@ -28,10 +29,25 @@ def target_checks(study: Study) -> Iterator[Reason]:
     yield Reason("other-level", "pass" if passes else "reservations", text, evidence)
 
 
+def today_check(study: Study) -> Iterator[Reason]:
+    """A shift from the sample to today's portfolio calls for an entry of category B."""
+    if not REPRESENTATIVENESS.applies(study):
+        return
+    try:
+        shifts = REPRESENTATIVENESS.result(study)
+    except PdcalError as error:
+        why = sentence_table("why", "", "", [("", str(error))])
+        yield Reason("today", "reservations", f"Today's portfolio cannot be compared. {error}", why)
+        return
+    page = REPRESENTATIVENESS.findings(study, shifts)
+    is_open = shifts.moved and not covers_changes(study)
+    yield Reason("today", "reservations" if is_open else "pass", page.conclusion, page.tables[0])
+
+
 def _target(study: Study, result: LongRunResult) -> tuple[Result, str]:
     rate, target = percent(result.whole.rate), percent(result.target or 0)
     if follows_long_run(study):
-        if warnings := coverage_warnings(result.whole):
+        if warnings := coverage_warnings(study, result.whole):
             return "reservations", warnings[0]
         return "pass", f"The target is the long-run rate of {rate}, over a period with bad years."
     if typed_target(study) is None:

@@ -9,7 +9,7 @@ import numpy as np
 from pdcal_gui.engine.calibration.curve import Curve, bounded
 from pdcal_gui.engine.calibration.dates import dated_shares
 from pdcal_gui.engine.calibration.registry import method_named
-from pdcal_gui.engine.conservatism.by_grade import changed_by_grade
+from pdcal_gui.engine.conservatism.by_grade import changed_by_grade, pooled_margins
 from pdcal_gui.engine.conservatism.margin import with_margin
 from pdcal_gui.engine.data.grid import grid_of
 from pdcal_gui.engine.data.sample import Sample
@@ -100,7 +100,9 @@ def _margin_steps(study: Study, sample: Sample, fitted: Curve) -> Steps:
         grades = calibration_grades(study, sample, fitted)
         shares = amounts = np.zeros(len(grades.names))
         if way != "wosnitza":
-            shares, amounts = shares + a + b, grade_rates(study, sample, grades).margin(way)
+            grading, own = Grading(study, sample, grades), grade_rates(study, sample, grades)
+            amounts = pooled_margins(grading.pds(curve), own.margin(way), grading.shares)
+            shares = shares + a + b
         for each in categories:
             shares = shares + shares_by_grade(study, grades, each)
         return changed_by_grade(sample, grades, base, curve, shares, amounts)

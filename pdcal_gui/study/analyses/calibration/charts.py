@@ -107,7 +107,8 @@ def curves_chart(scenarios: Sequence[Results], segments: Sequence[str] = ()) -> 
         at, study = _spaced_indices(len(results.scores)), results.study
         pds = np.where(results.final.pds < low, np.nan, results.final.pds)  # a gap, not a flat line
         colour = series_colour(place if segments else study.current)
-        name = segments[place] if segments else study.scenario.name
+        shown = f", {study.segment} alone" * bool(study.segment)
+        name = segments[place] if segments else study.scenario.name + shown
         style: Any = "dash" if len(series) % 2 else "line"
         series.append(Series(name, results.scores[at], pds[at], colour, style))
     y = Axis("PD (log scale)", "percent", log=True, span=(low, high))

@@ -135,7 +135,7 @@ class Results(Calibrated):
         chosen = self.calibrations.get(self.study.method)
         notices = [*chosen.curve.notices] if chosen else []
         if self.data.part:
-            later = span(self.study.periods[len(self.data.sample.periods) :])
+            later = span([*self.selected.sample.periods][len(self.data.sample.periods) :])
             tested = "the second file" if self.study[ON_SECOND] and self.study.second else later
             notices.append(
                 f"The curve is fitted to {self.data.part}, and these figures and lights are of "
@@ -143,6 +143,11 @@ class Results(Calibrated):
             )
             if self.data.formula:
                 notices.append(f"The geometric score itself is fitted to all periods, {later} too.")
+        elif (first := self.study[settings.TEST_FROM]) and not self.study.first_tested:
+            notices.append(
+                f"The segment has no periods on one side of the split at {first}, so its curve is "
+                "fitted to all of them, and any test of it is in sample."
+            )
         if self.adjusted:
             notices += adjustments.notices(self.study, [each.curve for each in self.adjusted])
         return *notices, *below_observed(self.study, self.data.sample.default_rate)

@@ -128,7 +128,7 @@ def scales_of(study: Study) -> tuple[AnyScale, ...]:
 
 def competing(study: Study) -> Iterator[League]:
     """Yield the table as it grows. A method that cannot fit is listed with the reason."""
-    sample, scales, first = study.selected.sample, scales_of(study), study[TEST_FROM]
+    sample, scales, first = study.selected.sample, scales_of(study), study.first_tested
     entrants = [*map(method_named, study[METHODS])] or methods()
     options = replace(study.options, target_ar=None)
     splitting = first or (study[FOLDS], study[SEED])

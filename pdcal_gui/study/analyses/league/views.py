@@ -10,7 +10,7 @@ from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.rounding import decimals_for
 from pdcal_gui.study.display.tables import Column, Figure, Table, Value
 from pdcal_gui.study.model.selection import span
-from pdcal_gui.study.model.settings import SEED, TEST_FROM
+from pdcal_gui.study.model.settings import SEED
 from pdcal_gui.study.model.study import Study
 
 _REPORTED_ROWS = 10
@@ -133,8 +133,8 @@ def league_table(study: Study, league: League) -> Table:
 
 def _table_note(study: Study) -> str:
     names = study.scale_name, *(scale.name for scale in scales_of(study)[1:])
-    scales, periods = listing(names), study.periods
-    if (first := study[TEST_FROM]) is None:
+    scales, periods = listing(names), [*study.selected.sample.periods]
+    if (first := study.first_tested) is None:
         panel = study.selected.sample.panel
         together = " An obligor's rows share a fold." * bool(panel and panel.ids is not None)
         return f"{study[FOLDS]} stratified folds with seed {study[SEED]}, on {scales}.{together}"
@@ -207,11 +207,11 @@ def findings(study: Study, league: League) -> Findings:
         }
         for entry in league.entries
     ]
-    folded = study[TEST_FROM] is None
+    folded = study.first_tested is None
     json = {
         "folds": study[FOLDS] if folded else None,
         "seed": study[SEED] if folded else None,
-        "tested_from": study[TEST_FROM],
+        "tested_from": study.first_tested,
         "recommended": league.recommended and league.recommended.method.id,
         "reason": conclusion(league),
         "methods": rows,

@@ -13,23 +13,24 @@ from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Table
 from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.study import Study
-from pdcal_gui.study.model.target import LongRun, uses_long_run
+from pdcal_gui.study.model.target import LongRun, long_run, uses_long_run
 
 
 class LongRuns(NamedTuple):
-    """The long-run rate of the curve that is shown, and that of each segment."""
+    """The long-run rate of the curve that is shown, that of each segment, and that of `all`."""
 
     own: LongRunResult
     segments: dict[str, LongRun]
+    all: LongRun
 
 
 def _describe(study: Study, found: LongRuns) -> Findings:
     result, whole = found.own, found.own.whole
-    warnings = tuple((each,) for each in coverage_warnings(whole))
+    warnings = tuple((each,) for each in coverage_warnings(study, whole))
     tables = (
         rate_views.rate_table(study, result),
         Table("coverage", "Warnings on the period", (Column("", wraps=True),), warnings),
-        rate_views.segment_table(found.segments),
+        rate_views.segment_table(found.segments, found.all),
         grade_views.grade_table(study, result),
         rate_views.outside_table(study, whole),
     )
@@ -86,9 +87,10 @@ def _json(study: Study, found: LongRuns) -> dict[str, Any]:
         "windows": windows,
         "starting_months": {k: mean for k, (_, mean) in rate_views.month_means(whole).items()},
         "benchmark": known and known[0],
-        "warnings": coverage_warnings(whole),
+        "warnings": coverage_warnings(study, whole),
         "margin_c": grade_views.margin_json(result.margins, 0),
         "grades": [_grade_json(result, at) for at in range(len(result.names))],
+        "rate_of_all_segments": found.all.rate,
         "segments": [{"name": name, "rate": own.rate} for name, own in found.segments.items()],
     }
 
@@ -117,7 +119,9 @@ LONG_RUN_RATE = Analysis(
         settings.MARGIN_CONFIDENCE,
         settings.AUTOCORRELATION,
     ),
-    run=lambda study: [LongRuns(long_run_result(study), segment_rates(study))],
+    run=lambda study: [
+        LongRuns(long_run_result(study), segment_rates(study), long_run(study.as_one()))
+    ],
     describe=_describe,
     on_request=False,
     applies=uses_long_run,

@@ -5,15 +5,44 @@ from itertools import pairwise
 import numpy as np
 
 from pdcal_gui.engine.errors import counted, listing, percent
+from pdcal_gui.study.model.settings import REFIT
+from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.model.target import FEWEST_YEARS, LongRun
 
 BENCHMARK_YEARS = range(2008, 2019)
 
+_MOST_LACKING = 3  # months
 
-def coverage_warnings(long_run: LongRun) -> list[str]:
+
+def coverage_warnings(study: Study, long_run: LongRun) -> list[str]:
     """A sentence for each way in which the period falls short. Each says what to do."""
-    found = (check(long_run) for check in (_length, _breaks, _extremes, _bad_years, _outside))
+    checks = _length, _breaks, _extremes, _part_years, _bad_years, _outside
+    found = _dropped(study), *(check(long_run) for check in checks)
     return [warning for warning in found if warning]
+
+
+def _dropped(study: Study) -> str:
+    """The file's periods that the scenario hides from the other checks."""
+    kept = study.periods
+    if dropped := [each for each in study.dataset.periods if each not in kept]:
+        return (
+            f"The scenario leaves out {counted(len(dropped), 'period')} of the file "
+            f"({listing(dropped, 3)}), and so does the long-run rate: keep all, or explain it."
+        )
+    if (first := study.first_tested) and not study[REFIT]:
+        return f"The periods from {first} on are held out of the long-run rate too: refit to all."
+    return ""
+
+
+def _part_years(long_run: LongRun) -> str:
+    lacking = long_run.cohorts.lacking_months
+    parts = [
+        f"{counted(12 - lacking[year], 'month')} of {year}"
+        for year in long_run.starts
+        if lacking.get(year, 0) > _MOST_LACKING
+    ]
+    text = f"The data has only {' and '.join(parts)}, and each year weighs the same"
+    return f"{text}: leave a part year out of the period, or explain it." if parts else ""
 
 
 def _length(long_run: LongRun) -> str:
@@ -59,6 +88,11 @@ def _bad_years(long_run: LongRun) -> str:
         return (
             "No year of the period is marked as bad, so it is not shown to hold a downturn: mark "
             "its bad years, add an outside history, or type a target with its reason."
+        )
+    if (means := long_run.bad_and_good) and means[0] <= means[1]:
+        return (
+            f"The years marked as bad default at {percent(means[0])}, and the others at "
+            f"{percent(means[1])}: mark the years of a downturn."
         )
     if usual is None:
         return (

@@ -16,6 +16,7 @@ from pdcal_gui.study.display.tables import Column, Table, formatted, rows_of
 from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.study import Study
 
+TO_THE_TARGET = "the ratio of the target PD to the plain mean of the windows"
 WAY_COLUMNS = (
     Column("C, independent", "percent", "If all defaults are independent.", id="independent"),
     Column("C, empirical", "percent", "From the spread of the yearly rates.", id="empirical"),
@@ -43,7 +44,9 @@ def grade_table(study: Study, result: LongRunResult) -> Table:
     columns = (
         Column("Grade"),
         Column("Windows", "count", "Those in which the grade has obligors."),
-        Column("Long-run rate", "percent", "The plain mean of the windows' default rates."),
+        Column(
+            "Plain mean", "percent", "The grade's long-run rate: the mean of its windows' rates."
+        ),
         *WAY_COLUMNS,
     )
     rows = rows_of(["All"], [len(whole.starts)], [whole.own_rate], *result.margins)
@@ -53,7 +56,10 @@ def grade_table(study: Study, result: LongRunResult) -> Table:
         each = rows_of(result.names, windows, grades.rates, *grades.margins)
         rows = *(row for row in each if row[1]), *rows
         zeros = [result.names[i] for i in np.flatnonzero(grades.rates == 0)]
-    return Table("grade_rates", "Long-run rate of each grade", columns, rows, about_c(study, zeros))
+    note = about_c(study, zeros)
+    if grades and abs(grades.factor - 1) > 1e-9:
+        note += f" In use, all these are multiplied by {grades.factor:.4g}, {TO_THE_TARGET}."
+    return Table("grade_rates", "Long-run rate of each grade", columns, rows, note)
 
 
 def too_low(study: Study, result: LongRunResult) -> list[str]:
@@ -73,7 +79,7 @@ def levels_in_words(study: Study, result: LongRunResult) -> tuple[str, bool]:
         error = result.margins.independent[0] * result.grades.factor
         passes = bool(levels.grade.mean >= rate - error)
         text = (
-            f"Over the dates, the grades' PDs average {formatted(levels.grade.mean, 'target')}, "
+            f"Over all windows, the grades' PDs average {formatted(levels.grade.mean, 'target')}, "
             f"against {formatted(rate, 'target')} for the whole"
         )
         return text + ("." if passes else ": calibrate the segment, or add a margin."), passes
@@ -125,9 +131,7 @@ def _gap_table(study: Study, result: LongRunResult) -> Table:
     rows = rows_of(result.names, *figures, map(str.capitalize, remarks))
     note = "A run is several grades in a row whose gaps have one sign, even if each is small."
     if abs(grades.factor - 1) > 1e-9:
-        note += (
-            f" The rates are multiplied by {grades.factor:.4g}, as the whole's is for the target."
-        )
+        note += f" The rates are multiplied by {grades.factor:.4g}, {TO_THE_TARGET}."
     table = Table("levels", "The curve against each grade's rate", columns, rows, note)
     return table.where(~np.isnan(rates))
 

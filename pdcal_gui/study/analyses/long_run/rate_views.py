@@ -161,14 +161,15 @@ def outside_table(study: Study, whole: LongRun) -> Table:
     return Table("outside", "Outside history", columns, rows, f"{note}Source: {source}")
 
 
-def segment_table(rates: dict[str, LongRun]) -> Table:
+def segment_table(segments: dict[str, LongRun], whole: LongRun) -> Table:
     columns = (
         Column("Segment"),
         Column("Windows", "count"),
         Column("Long-run rate", "target"),
         Column("Pooled rate", "target"),
     )
-    rows = tuple((name, len(own.starts), own.rate, own.pooled_rate) for name, own in rates.items())
+    rates = [*segments.items(), ("All", whole)] if segments else []
+    rows = tuple((name, len(own.starts), own.rate, own.pooled_rate) for name, own in rates)
     return Table("segment_rates", "By segment", columns, rows)
 
 

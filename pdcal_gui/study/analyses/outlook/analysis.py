@@ -10,6 +10,7 @@ from pdcal_gui.engine.grading.capital import CAPITAL_RATIO
 from pdcal_gui.engine.validation.chance import Chance
 from pdcal_gui.engine.validation.lights import GREEN, LIGHTS
 from pdcal_gui.study.analyses.analysis import Analysis
+from pdcal_gui.study.analyses.calibration.adjustments import adjustments_key
 from pdcal_gui.study.analyses.calibration.results import curve_key
 from pdcal_gui.study.analyses.capital_basis import (
     HIGH_PDS,
@@ -112,7 +113,7 @@ def _steps_table(study: Study, outlook: Outlook) -> Table:
         Column("Chance of green", "share", "At least this, allowing for the cycle."),
         Column("Target PD", "percent", "The lowest that reaches it."),
         Column("Capital", "amount", f"{percent(CAPITAL_RATIO)} of the risk-weighted assets."),
-        Column("Against today", "change", "The change in capital from the PDs in use."),
+        Column("Against today", "change", "The change in capital from the present target PD."),
     )
     rows, today, safe = [], CAPITAL_RATIO * outlook.now.rwa, study[SAFE_CHANCE]
     for scan in outlook.scans:
@@ -124,7 +125,8 @@ def _steps_table(study: Study, outlook: Outlook) -> Table:
                 capital = _capital(study, step)
                 rows.append((scan.name, level, pd, capital, capital / today - 1))
     title = "What each step of safety costs"
-    table = Table("safety", title, columns, tuple(rows), capital_basis(study))
+    before = "Before adjustments and margins, today too. " * bool(adjustments_key(study))
+    table = Table("safety", title, columns, tuple(rows), before + capital_basis(study))
     return table if len(outlook.scans) > 1 else table.without("method")
 
 

@@ -18,6 +18,7 @@ from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.validation.chance import Chance, chances
 from pdcal_gui.engine.validation.correlated import corporate_correlation
 from pdcal_gui.engine.validation.cycle import asset_correlation
+from pdcal_gui.engine.validation.lights import grade_lights
 from pdcal_gui.study.analyses.assessment.calibration import assess
 from pdcal_gui.study.analyses.assessment.checks import why_no_choice
 from pdcal_gui.study.analyses.calibration.results import calibrator_of, evaluate
@@ -59,7 +60,10 @@ class Correlation(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class NextYear:
-    """The chances of the PDs in use, allowing for the `cycle` and from `sampling` alone."""
+    """The chances of the PDs in use, allowing for the `cycle` and from `sampling` alone.
+
+    `rwa` is that of the curve at its `target_pd`, before any adjustment.
+    """
 
     correlation: Correlation
     names: tuple[str, ...]
@@ -148,7 +152,10 @@ def next_year(study: Study) -> NextYear:
     correlation, rules = correlation_of(study), study.rules
     cycle, sampling = chances(grading.evidence, grading.pds, rules, correlation.value, 0.0)
     names = tuple(study.scale.names[place] for place in grading.places.tolist())
-    rwa = capital_of(results.complete()[1], study.scenario.irb).rwa
+    fitted, lights = results.complete()
+    if results.adjusted:  # the steps of safety are of the curve as it was fitted
+        lights = grade_lights(results.data.sample, fitted.curve, study.scale, rules)
+    rwa = capital_of(lights, study.scenario.irb).rwa
     return NextYear(correlation, names, grading, cycle, sampling, results.target_pd, rwa)
 
 

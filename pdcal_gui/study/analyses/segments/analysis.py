@@ -1,8 +1,10 @@
 """The segments side by side, each with its target, its lights and its assessment."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from pdcal_gui.engine.errors import InputError, counted
+from pdcal_gui.engine.errors import InputError, PdcalError, counted
 from pdcal_gui.engine.grading.capital import CAPITAL_RATIO
 from pdcal_gui.engine.validation.lights import TrafficLights, added, counts_of
 from pdcal_gui.study.analyses.analysis import Analysis, Command, Keywords
@@ -13,10 +15,12 @@ from pdcal_gui.study.analyses.calibration.charts import curves_chart
 from pdcal_gui.study.analyses.calibration.results import Calibrated, Results, calibrate
 from pdcal_gui.study.analyses.capital_basis import capital_basis
 from pdcal_gui.study.analyses.segments.whole import Whole, whole_of
+from pdcal_gui.study.analyses.waterfall.analysis import WATERFALL, step_table
+from pdcal_gui.study.analyses.waterfall.steps import Step, added_up
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Figure, Table, Value, sentence_table
 from pdcal_gui.study.display.weighted import with_weights
-from pdcal_gui.study.model.settings import BY_SEGMENT, OVERLAYS
+from pdcal_gui.study.model.settings import BY_SEGMENT, MARGIN_APPLIED, OVERLAYS
 from pdcal_gui.study.model.study import Study
 
 _COLUMNS = (
@@ -34,12 +38,16 @@ _COLUMNS = (
 
 @dataclass(frozen=True, eq=False)
 class Segments:
-    """Each segment's calibration and assessment, and the `lights` and `assessment` of all."""
+    """Each segment's calibration and assessment, and the figures of all together.
+
+    `steps` are those of the waterfall, if the study has one.
+    """
 
     calibrated: dict[str, Calibrated]
     assessments: dict[str, Assessment]
     lights: TrafficLights
     assessment: Assessment
+    steps: list[Step]
 
     def whole(self, study: Study) -> Whole:
         each = study.each_segment().items()
@@ -52,11 +60,16 @@ def _segments(study: Study) -> Segments:
             "One curve serves all obligors. Tick 'A curve for each segment' to change that."
         )
     lights, each = whole_of(study).lights, study.with_settings({OVERLAYS: ()}).each_segment()
+    steps = list[Step]()
+    with suppress(PdcalError):  # which the segment's own waterfall reports
+        parts = [WATERFALL.result(part) for part in each.values() if WATERFALL.applies(study)]
+        steps = added_up(parts, [part.fitted.sample.total for part in each.values()])
     return Segments(
         {name: calibrate(part) for name, part in each.items()},
         {name: CURVE_ASSESSMENT.result(part) for name, part in each.items()},
         lights,
         ASSESSMENT.result(study),
+        steps,
     )
 
 
@@ -81,6 +94,13 @@ def segment_table(study: Study, segments: Segments) -> Table:
     return with_weights(table, counts_of(added(lights.grades) for lights in each))
 
 
+def _waterfall(study: Study, steps: list[Step]) -> Iterator[Table]:
+    if steps:
+        table, unapplied = step_table(study, steps), not study[MARGIN_APPLIED]
+        note = "The margins are not applied. " * unapplied + table.note
+        yield replace(table, id="waterfall_of_all", title="Final PDs of all segments", note=note)
+
+
 def _describe(study: Study, segments: Segments) -> Findings:
     whole, lights = segments.whole(study), segments.lights
     reasons = tuple(
@@ -92,6 +112,7 @@ def _describe(study: Study, segments: Segments) -> Findings:
         segment_table(study, segments),
         sentence_table("segment_assessments", "What stands against each segment", "", reasons),
         replace(views.held_grades_table(lights), title="Traffic lights of all segments together"),
+        *_waterfall(study, segments.steps),
     )
     text = (
         f"Each of the {counted(len(whole.parts), 'segment')} has its own curve on "
@@ -112,7 +133,7 @@ SEGMENTS = Analysis(
     id="segments",
     title="Segments",
     summary="Fit a curve to each segment, and test each and all together.",
-    inputs=ASSESSMENT.inputs,
+    inputs=(*ASSESSMENT.inputs, *WATERFALL.inputs),
     depends_on=ASSESSMENT.depends_on,
     run=lambda study: [_segments(study)],
     describe=_describe,

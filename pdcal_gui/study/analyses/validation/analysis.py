@@ -38,6 +38,7 @@ from pdcal_gui.study.model.settings import (
 )
 from pdcal_gui.study.model.study import Study
 
+_SEEN = "its curve is fitted to all of them."
 _PAGES = (
     ranking_page, grades_page, portfolio_page, time_page, stability_page, segments_page,
     migration_page,
@@ -77,6 +78,11 @@ def validate(study: Study) -> Validation:
         notices.append(
             "The geometric score was fitted to all periods, which flatters the later ones."
         )
+    if tested.part and pd_source(study) == "calibration":
+        unsplit = [name for name, each in study.each_segment().items() if not each.first_tested]
+        notices += (
+            f"{name} has no periods on one side of the split, so {_SEEN}" for name in unsplit
+        )
     if study[REFIT] and tested.part and pd_source(study) == "calibration":
         notices.append(
             "The curve in use is refitted to all periods, and is not the one that is tested here."
@@ -89,7 +95,7 @@ def _assessment(subject: Subject) -> Assessment:
     study, calibrated = subject.study, subject.calibrated
     if calibrated and subject.fitted:
         return assess_all(study)
-    reasons = [*common_checks(study, subject.lights, subject.by_pd, calibrated=calibrated)]
+    reasons = [*common_checks(study.as_one(), subject.lights, subject.by_pd, calibrated=calibrated)]
     if calibrated:  # so that a good year does not pass a curve that fails on its own sample
         own = assess_all(study)
         text = f"On the obligors to which it is fitted, the calibration {own.verb}."

@@ -1,5 +1,6 @@
 """The waterfall as an analysis: the register, category C by each way, and the final PDs."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress, pairwise
 from math import isclose
@@ -12,8 +13,8 @@ from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.study.analyses.analysis import Analysis, Command
 from pdcal_gui.study.analyses.calibration.grades import named
 from pdcal_gui.study.analyses.capital_basis import capital_basis, capital_change, capital_terms
-from pdcal_gui.study.analyses.long_run.grade_views import WAY_COLUMNS, about_c
-from pdcal_gui.study.analyses.waterfall.steps import STEP_NAMES, Waterfall, waterfall
+from pdcal_gui.study.analyses.long_run.grade_views import TO_THE_TARGET, WAY_COLUMNS, about_c
+from pdcal_gui.study.analyses.waterfall.steps import STEP_NAMES, Step, Waterfall, waterfall
 from pdcal_gui.study.display.charts import Axis, Chart, Series, floats, places
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Table, formatted, rows_of
@@ -57,7 +58,7 @@ def _conclusion(study: Study, result: Waterfall) -> str:
     )
 
 
-def _step_table(study: Study, result: Waterfall) -> Table:
+def step_table(study: Study, steps: Sequence[Step]) -> Table:
     columns = (
         Column("Step", tip="Each row includes those above it."),
         Column("Mean PD", "target"),
@@ -65,14 +66,15 @@ def _step_table(study: Study, result: Waterfall) -> Table:
         Column("Capital", "amount"),
         Column("Change in capital", "change", "Against the row above."),
     )
-    means, rwas = floats([s.mean for s in result.steps]), floats([s.rwa for s in result.steps])
+    means, rwas = floats([s.mean for s in steps]), floats([s.rwa for s in steps])
     way = settings.WAYS_OF_C[study[settings.MARGIN_C]]
-    names = (STEP_NAMES[step.id] + f" ({way})" * (step.id == "C") for step in result.steps)
+    names = (STEP_NAMES[step.id] + f" ({way})" * (step.id == "C") for step in steps)
     changes = (
         np.append(np.nan, v[1:] / np.where(v[:-1] > 0, v[:-1], np.nan) - 1) for v in (means, rwas)
     )
     rows = rows_of(names, means, next(changes), CAPITAL_RATIO * rwas, next(changes))
-    note = f"The floor is for capital alone. {capital_basis(study)}"
+    dated = "Each of the sample's dates weighs the same in a mean. " * bool(study.options.dates)
+    note = f"{dated}The floor is for capital alone. {capital_basis(study)}"
     return Table("waterfall", "From the observed rate to the final PD", columns, rows, note)
 
 
@@ -93,6 +95,8 @@ def _final_table(study: Study, result: Waterfall) -> Table:
     )
     rows = rows_of(result.names, result.shares, best, a - best, b - a, c - b, c, final, floored)
     notes = [*result.notices]
+    if len(pooled := np.array(result.names)[result.step("order").pds < 0.999 * c]):
+        notes.append(f"Margin C of {named(pooled)} is pooled with worse grades, to keep the order.")
     if len(raised := np.array(result.names)[result.step("order").pds > 1.001 * c]):
         notes.append(f"So as not to lie below a better grade, the PD is raised in {named(raised)}.")
     if any(step.id == "scale" for step in result.steps):
@@ -122,6 +126,8 @@ def _way_table(study: Study, result: Waterfall) -> Table:
     rates = result.rates
     zeros = [result.names[i] for i in np.flatnonzero(rates.rates == 0)] if rates else []
     note = about_c(study, zeros) if rates else "The other ways need a period column."
+    if rates and abs(rates.factor - 1) > 1e-9:
+        note += f" The first three are multiplied by {rates.factor:.4g}, {TO_THE_TARGET}."
     return Table("margin_c", "Category C by each way", columns, (*rows, *means), note)
 
 
@@ -141,7 +147,8 @@ def _chart(result: Waterfall) -> Chart:
     pairs = pairwise(step for step in result.steps if step.id != "floor")
     steps = [result.steps[0], *(step for was, step in pairs if not isclose(step.mean, was.mean))]
     means = floats([*(step.mean for step in steps), steps[-1].mean])
-    names = *(_SHORT_NAMES.get(step.id, step.id) for step in steps), "Final"
+    arrows = (" ↓" if fell else "" for fell in np.diff(means, prepend=0) < 0)
+    names = *(_SHORT_NAMES.get(step.id, step.id) + next(arrows) for step in steps), "Final"
     starts = np.concatenate(([0], means[:-2], [0]))
     bars = Series("Mean PD", places(len(means)), means, "series_0", "bars", (starts, means))
     axes = Axis("", names=names), Axis("Mean PD", "percent")
@@ -173,7 +180,7 @@ def _describe(study: Study, result: Waterfall) -> Findings:
         register = replace(register, columns=(Column("", wraps=True),), rows=none)
     if not (study.dataset.rows and study.dataset.rows.final):
         register = replace(register, note=NO_OVERRIDES)
-    tables = _step_table(study, result), _final_table(study, result), _way_table(study, result)
+    tables = step_table(study, result.steps), _final_table(study, result), _way_table(study, result)
     return Findings(
         _conclusion(study, result),
         (*tables, register),

@@ -1,5 +1,6 @@
 """Each grade's PD after each step from the observed default rate to the final PD."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -22,7 +23,7 @@ from pdcal_gui.study.analyses.calibration.grades import (
 from pdcal_gui.study.analyses.calibration.results import Results, evaluate
 from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.study import Study
-from pdcal_gui.study.model.target import follows_long_run, has_long_run, long_run, typed_target
+from pdcal_gui.study.model.target import follows_long_run, long_run, typed_target
 
 STEP_NAMES = {
     "observed": "Observed default rate",
@@ -34,7 +35,7 @@ STEP_NAMES = {
     "B": "Margin B",
     "C": "Margin C",
     "order": "Grades kept in order",
-    "scale": "The scale's PDs",
+    "scale": "On the master scale",
     "floor": "Regulatory floor",
 }
 
@@ -84,15 +85,15 @@ def waterfall(study: Study) -> Waterfall:
     (chosen, lights), sample = results.complete(), results.data.sample
     grades = calibration_grades(study, sample, chosen.curve)
     grading, rates = Grading(study, sample, grades), None
-    with suppress(FitError):  # the margin itself has said so if it needs them
-        rates = grade_rates(study, sample, grades) if has_long_run(study) else None
+    with suppress(FitError):  # there are no dates, and the margin has said so if it needs them
+        rates = grade_rates(study, sample, grades)
 
     pds = _levels(results, grading, rates is not None)
     adjusted, whole = shares_by_grade(study, grades, "adjustment"), study.scenario.conservatism
     add_ons = {"A": whole.add_on_a, "B": whole.add_on_b}
     margins = {k: shares_by_grade(study, grades, k) + add_on for k, add_on in add_ons.items()}
     ways = _ways(study, results.best.curve, grading, rates)
-    pds["adjustment"] = best = [*pds.values()][-1] * (1 + adjusted)
+    pds["adjustment"] = best = np.maximum([*pds.values()][-1] * (1 + adjusted), study.options.floor)
     pds["A"] = best * (1 + margins["A"])
     pds["B"] = pds["A"] + best * margins["B"]
     pds["C"] = pds["B"] + ways[study[settings.MARGIN_C]]
@@ -105,12 +106,32 @@ def waterfall(study: Study) -> Waterfall:
     steps: list[Step] = []
     for key, values in pds.items():
         rwa = exact.get(key) or grading.exposures @ unfloored.risk_weights(bounded(values, 0))
-        same = steps and np.allclose(values, steps[-1].pds, _NEGLIGIBLE, 0)
-        if not (same and key in ("order", "scale")):
-            steps.append(Step(key, values, float(grading.shares @ values), float(rwa)))
+        step = Step(key, values, float(grading.shares @ values), float(rwa))
+        if not (key in ("order", "scale") and _alike(step, steps[-1])):
+            steps.append(step)
     notices = tuple(notice for each in results.adjusted for notice in each.curve.notices)
     about = grades.names, grading.shares, grading.exposures
     return Waterfall(*about, tuple(steps), adjusted, margins, ways, rates, notices)
+
+
+def added_up(parts: Sequence[Waterfall], sizes: Sequence[float]) -> list[Step]:
+    """The steps of several segments together. They have no PDs by grade, as the grades differ."""
+    used = (key for key in STEP_NAMES if any(step.id == key for p in parts for step in p.steps))
+    each = {key: [part.step(key) for part in parts] for key in used}
+    return [
+        Step(
+            key,
+            np.zeros(0),
+            float(np.average([s.mean for s in own], weights=sizes)),
+            sum(s.rwa for s in own),
+        )
+        for key, own in each.items()
+    ]
+
+
+def _alike(step: Step, other: Step) -> bool:
+    figures = (np.append(each.pds, each.rwa) for each in (step, other))
+    return np.allclose(next(figures), next(figures), _NEGLIGIBLE, 0)
 
 
 def _levels(results: Results, grading: Grading, has_dates: bool) -> dict[str, Floats]:
