@@ -224,10 +224,8 @@ def test_a_file_is_scored_by_segment_once_its_segments_are_picked(at_work, tmp_p
     study.save_curve(curve := tmp_path / "curve.json")
     rows = [("letter", "region"), ("BB", PLAIN), ("BB", ODD), ("BB", "West")]
     at_work.menu("Appl&y", "Score a file")
-    for path in (curve, write_csv(tmp_path / "new.csv", rows)):
+    for path in (curve, write_csv(tmp_path / "regions.csv", rows)):
         at_work.name_file(path)
-    # One job loads the curves, and only then does another look at the file.
-    at_work.bot.waitUntil(lambda: bool(at_work.window.findChildren(ListDialog)), timeout=60_000)
     dialog = at_work.dialog(ListDialog)
     at_work.bot.keyClick(dialog.list, Key.Key_Down)
     at_work.bot.mouseClick(dialog.findChild(QDialogButtonBox).buttons()[0], LEFT)
