@@ -7,6 +7,7 @@ import stat
 import subprocess
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -23,7 +24,8 @@ from pdcal_gui.engine.progress import Cancelled, watched_by
 from pdcal_gui.files import swapping
 from pdcal_gui.files.export.expressions import excel_advice, excel_grade, excel_pd
 from pdcal_gui.files.export.outputs import save_scale
-from pdcal_gui.files.export.workbook import live, result
+from pdcal_gui.files.export.workbook import result
+from pdcal_gui.files.export.workbook.calculator import calculator_sheet
 from pdcal_gui.files.export.workbook.packing import new_book
 from pdcal_gui.files.regional import Regional
 from pdcal_gui.files.stored.opening import open_study
@@ -31,6 +33,7 @@ from pdcal_gui.files.stored.scale_file import load_scale
 from pdcal_gui.files.writing import replacing, write_bytes
 from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.analyses.calibration.results import evaluate
+from pdcal_gui.study.analyses.segments.ratings import SegmentRatings
 from tests.files.test_workbook import SCALE, edit, through_libreoffice
 from tests.samples import COUNT_ROWS, DATA, study_of, write_csv, write_xlsx
 
@@ -376,14 +379,18 @@ def test_the_calculator_and_the_copied_formulas_bear_many_grades(folder):
         (study_of(counts, scale=many), 2.0),
     ]
     paths, expected = [], []
-    for number, (study, typed) in enumerate(cases):
+    for number, (study, typed) in enumerate((*cases, cases[1])):  # the last as one of two segments
         rating = Rating.of(evaluate(study))
         labels = rating.axis.grades
         typed = typed or labels[150]
         pds, grades = rating.rate(np.array([labels.index(typed) + 1.0 if labels else typed]))
         expected.append([rating.scale.names[grades[0]], approx(rating.assigned(pds, grades)[0])])
         with (path := folder / f"{number}.xlsx").open("wb") as file, new_book(file, "") as made:
-            live.calculator_sheet(made, rating, 1.0)
+            if number < len(cases):
+                calculator_sheet(made, rating, 1.0, None)
+            else:
+                parts = {"Other": replace(rating, pds=rating.pds / 2), "Own": rating}
+                calculator_sheet(made, SegmentRatings("land", parts), 1.0, "Own")
         book = openpyxl.load_workbook(path)
         sheet = book["Calculator"]
         assert sheet["B4"].number_format == ("@" if labels else "General")
