@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from pdcal_gui.study.model.settings import TARGET_PD
+from pdcal_gui.study.model.settings import LONG_RUN
 from tests.samples import loan_book, write_csv
 from tests.ui.analyst import NO_KEY, Key, control, shown
 
@@ -69,7 +69,8 @@ def test_further_columns_bring_in_every_test(book, tmp_path):
     assert sum(int(n) for n in shown(moves, "Obligors")) == 1500
     book.click(book.validate.pages["time"].adopt)
     defaults = sum(row[5] for row in loan_book()[1:])
-    assert book.document.study[TARGET_PD] == approx(defaults / 4500)
+    assert book.document.results.target_pd == approx(defaults / 4500)
+    assert book.document.study[LONG_RUN]
     sheets = openpyxl.load_workbook(book.export(tmp_path / "out.xlsx")).sheetnames
     assert {"Validation", "Grade tests", "Migration"} <= {*sheets}
 
