@@ -1,5 +1,8 @@
 """Means in which each date weighs the same, however many obligors it has."""
 
+import re
+from collections.abc import Mapping
+
 import numpy as np
 
 from pdcal_gui.engine.data.grid import bin_edges, grid_of
@@ -7,6 +10,18 @@ from pdcal_gui.engine.data.sample import Sample, per_sample
 from pdcal_gui.engine.numerics.kernels import Floats
 
 Dates = tuple[tuple[str, ...], ...]  # for each date, the names of the periods that it holds
+
+
+def consecutive_years(dates: Mapping[str, tuple[str, ...]]) -> Dates:
+    """The named dates in order. If each is in a year of its own, missing years are put in empty."""
+    years = {
+        int(name[:4]): periods
+        for name, periods in dates.items()
+        if re.fullmatch(r"(19|20)\d\d(-\d\d){0,2}", name)
+    }
+    if not years or len(years) < len(dates):
+        return tuple(dates.values())
+    return tuple(years.get(year, ()) for year in range(min(years), max(years) + 1))
 
 
 def _parts(sample: Sample, dates: Dates) -> list[list[Sample]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from numbers import Real
 
 import numpy as np
 
@@ -25,16 +26,23 @@ from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.ranking.discrimination import Discrimination, accuracy
 
 LOWEST_TARGET_PD = 1e-7
+MOST_COHORT_YEARS = 50
 PRECISION = "Precision"
 FEW_DEFAULTS = "Few defaults"
 TIE_RULES = {"mean": "Mean over the tie", "mid": "At its middle", "top": "At its top"}
+
+_OF_BOUNDS = (
+    "confidence", "correlation", "cohort_years", "correlated_years", "autocorrelation",
+    "scale_to_bound", "years",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
 class Options:
     """Everything that shapes a curve apart from its target PD.
 
-    With `dates`, the mean that meets the target gives each of them the same weight.
+    With `dates`, the mean that meets the target gives each of them the same weight. `years` are
+    the periods of each year for `correlated_years`. Without them, each period is a year.
     """
 
     target_ar: float | None = None
@@ -45,6 +53,11 @@ class Options:
     confidence: float = 0.9
     correlation: float = 0.0
     dates: Dates = ()
+    cohort_years: int = 1
+    correlated_years: bool = False
+    autocorrelation: float = 0.3
+    scale_to_bound: bool = False
+    years: Dates = ()
 
     def __post_init__(self) -> None:
         look_up(QUANTILE_MAPS, self.quantile_map, "quantile map")
@@ -56,6 +69,14 @@ class Options:
         require_confidence(self.confidence)
         if self.correlation != 0:
             require_fraction(self.correlation, "The asset correlation")
+        if self.cohort_years not in range(1, MOST_COHORT_YEARS + 1):
+            raise InputError(
+                f"A cohort is followed for a whole number of years from 1 to {MOST_COHORT_YEARS}, "
+                f"not {self.cohort_years}."
+            )
+        object.__setattr__(self, "cohort_years", int(self.cohort_years))
+        if not (isinstance(self.autocorrelation, Real) and 0 <= self.autocorrelation <= 0.99):
+            raise InputError("The correlation of the years must be from 0 to 0.99.")
 
 
 @dataclass(frozen=True)
@@ -79,6 +100,7 @@ class Method:
         needs_defaults: Whether it needs defaults, unless it takes and is given a target AR.
         group: The heading under which it is listed.
         aliases: Other ids that select it.
+        other_names: What other authors call it, for a search.
     """
 
     id: str
@@ -96,17 +118,23 @@ class Method:
     needs_defaults: bool = True
     group: str = PRECISION
     aliases: tuple[str, ...] = ()
+    other_names: tuple[str, ...] = ()
 
     def used_options(self, options: Options) -> Options:
         """The options without those that this method ignores."""
+        unused = {name: getattr(Options, name) for name in _OF_BOUNDS if not self.prudent}
         return replace(
             options,
             target_ar=options.target_ar if self.free_ar else None,
             quantile_map=options.quantile_map if self.in_x else EMPIRICAL,
             ties=options.ties if self.in_x and options.quantile_map == EMPIRICAL else Options.ties,
-            confidence=options.confidence if self.prudent else Options.confidence,
-            correlation=options.correlation if self.prudent else Options.correlation,
+            **unused,
         )
+
+    def lacks_defaults(self, sample: Sample, options: Options) -> bool:
+        """Whether it needs defaults, and the sample has none."""
+        needs = self.needs_defaults and not self.used_options(options).target_ar
+        return needs and not sample.defaults
 
 
 def require_target_pd(target_pd: float, what: str = "The target PD") -> None:
@@ -122,11 +150,7 @@ class Calibrator:
         self.sample, self.method, self.options = sample, method, options
         self._aim = accuracy(sample, options.stepwise, sides=method.group == PRECISION)
         self._notices: tuple[str, ...] = ()
-        if (
-            not sample.defaults
-            and method.needs_defaults
-            and not method.used_options(options).target_ar
-        ):
+        if method.lacks_defaults(sample, options):
             advice = (
                 "With a target PD, set a target AR too, or choose" if method.free_ar else "Choose"
             )

@@ -63,6 +63,10 @@ def calibrate(
     ties: str = "mean",
     confidence: float = 0.9,
     correlation: float = 0.0,
+    cohort_years: int = 1,
+    correlated_years: bool = False,
+    autocorrelation: float = 0.3,
+    scale_to_bound: bool = False,
 ) -> Curve:
     """Fit a PD curve that averages to the target PD on the sample.
 
@@ -80,6 +84,13 @@ def calibrate(
             whole interval), "mid" or "top".
         confidence: The confidence level of "pluto-tasche".
         correlation: The asset correlation of "pluto-tasche".
+        cohort_years: For "pluto-tasche", the years for which the obligors were followed as one
+            closed cohort. The PDs are for one year.
+        correlated_years: Whether "pluto-tasche" takes each of the sample's periods as a year with
+            a factor of its own.
+        autocorrelation: The correlation of one year's factor with the next, in both those cases.
+        scale_to_bound: Whether "pluto-tasche" scales its PDs so that their mean is the bound of
+            the whole portfolio.
 
     Returns:
         The fitted `Curve`.
@@ -88,5 +99,8 @@ def calibrate(
         InputError: The method is unknown, a setting is invalid, or every obligor defaulted.
         FitError: The method cannot fit this sample at these targets.
     """
-    options = Options(target_ar, floor, stepwise, quantile_map, ties, confidence, correlation)
+    options = Options(
+        target_ar, floor, stepwise, quantile_map, ties, confidence, correlation, (), cohort_years,
+        correlated_years, autocorrelation, scale_to_bound,
+    )  # fmt: skip
     return calibrator_for(sample, method, options).curve(target_pd)

@@ -4,7 +4,12 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from pdcal_gui.engine.calibration.method import TIE_RULES, Options, require_target_pd
+from pdcal_gui.engine.calibration.method import (
+    MOST_COHORT_YEARS,
+    TIE_RULES,
+    Options,
+    require_target_pd,
+)
 from pdcal_gui.engine.calibration.quantile_maps import QUANTILE_MAPS
 from pdcal_gui.engine.calibration.registry import methods
 from pdcal_gui.engine.conservatism.margin import Conservatism
@@ -53,6 +58,7 @@ REPORT_SECTIONS = {
     "data": "Data",
     "segments": "Segments",
     "target": "Target PD",
+    "few-defaults": "Few defaults",
     "today": "Today's portfolio",
     "discrimination": "Discrimination",
     "method": "Method",
@@ -224,6 +230,22 @@ CORRELATION = Setting(
     "With 0, defaults are independent. A correlation raises Pluto–Tasche's limits.",
     caption="Corre&lation",
 )
+COHORT_YEARS = Setting(
+    "cohort_years", "Years of a closed cohort", Whole(1, MOST_COHORT_YEARS), Options.cohort_years,
+    "For Pluto–Tasche. Above 1, the counts are one closed cohort that was followed for so many "
+    "years, with the defaults of all of them.", caption="Cohort years", per_portfolio=True,
+)
+CORRELATED_YEARS = Setting(
+    "correlated_years", "Each year has its own factor", Switch(), Options.correlated_years,
+    "For Pluto–Tasche with a correlation, on a table with periods or a loan history. Otherwise "
+    "all obligors share one good or bad year, which gives higher bounds.",
+    caption="Count year by year", per_portfolio=True,
+)
+SCALE_TO_BOUND = Setting(
+    "scale_to_bound", "Scaled to the portfolio's bound", Switch(), Options.scale_to_bound,
+    "One factor lowers Pluto–Tasche's PDs, so that their mean is the whole portfolio's bound.",
+    caption="Scale to the portfolio's bound",
+)
 OVERLAYS = Setting[tuple[str, ...]](
     "overlays", "Overlaid methods", Several(A_METHOD), (),
     "Further methods, which are drawn and compared beside the chosen one.", flag=False,
@@ -366,7 +388,7 @@ MARGIN_C = Setting(
 AUTOCORRELATION = Setting(
     "autocorrelation", "Correlation of one year with the next",
     Number(check=_between(0, 0.99, "The correlation of the years must be from 0 to 0.99.")), 0.3,
-    "For the correlated way: how far a bad year makes the next one bad.",
+    "How far a bad year makes the next one bad, for the correlated way and for Pluto–Tasche.",
     caption="Correlation of years",
 )
 
@@ -390,7 +412,10 @@ FURTHER = Setting[tuple[str, ...]](
     "Their ids, such as margin or split-benchmark.", blank="only those in use", per_portfolio=True,
 )
 
-SHAPE: Settings = LEVEL, FLOOR, STEPWISE, QUANTILE_MAP, TIES, CONFIDENCE, CORRELATION
+BOUNDS: Settings = (
+    CONFIDENCE, CORRELATION, COHORT_YEARS, CORRELATED_YEARS, AUTOCORRELATION, SCALE_TO_BOUND
+)
+SHAPE: Settings = LEVEL, FLOOR, STEPWISE, QUANTILE_MAP, TIES, *BOUNDS
 OPTIONS: Settings = TARGET_AR, *SHAPE
 RULES: Settings = (
     TEST, GRADE_PD, YELLOW_LEVEL, RED_LEVEL, CORRELATED_RED_LEVEL, MOST_YELLOW, RED_GRADES,
@@ -421,7 +446,7 @@ TARGET_CHECKS: Settings = TARGET_REASON, MARGIN_CONFIDENCE, AUTOCORRELATION
 REPORT: Settings = TITLE, COMMENTS, SECTIONS, FURTHER
 GROUPS: dict[str, Settings] = {
     "Data": (*FITTED_DATA, ON_SECOND),
-    "Calibration": (METHOD, TARGET_PD, *OPTIONS, OVERLAYS),
+    "Calibration": (METHOD, TARGET_PD, *(s for s in OPTIONS if s not in MARGIN), OVERLAYS),
     "Long-run rate": (LONG_RUN, *PERIOD, OUTSIDE_SOURCE, SEGMENT_TARGETS, TARGET_REASON),
     "Traffic lights": GRADING,
     "Assessment": LIMITS,

@@ -3,7 +3,9 @@
 import re
 from typing import Any
 
+from pdcal_gui.engine.calibration.correlated_years import MOST_DEFAULTS
 from pdcal_gui.study.model import settings
+from pdcal_gui.study.model.cohorts import has_dates
 from pdcal_gui.study.model.dataset import Dataset
 from pdcal_gui.study.model.own_grades import has_grades
 from pdcal_gui.study.model.periods import by_year
@@ -20,8 +22,11 @@ def started(study: Study, before: Dataset | None = None) -> Study:
     usual_scale = study[settings.SCALE] == settings.SCALE.default
     if usual_scale and _is_graded(data) and not (before and _is_graded(before)):
         changes[settings.OWN_SCALE] = True
-    if data.windows and not (before and before.windows) and not study[settings.TARGET_PD]:
+    new_history = data.windows and not (before and before.windows)
+    if new_history and data.sample.defaults and not study[settings.TARGET_PD]:
         changes[settings.LONG_RUN] = True
+    if has_dates(data) and not (before and has_dates(before)) and _has_few_defaults(data):
+        changes[settings.CORRELATED_YEARS] = True
     # The curve in use still gets the latest years, which no bank would leave out unasked.
     first = _first_tested(study)
     split: dict[Setting[Any], Any] = {settings.TEST_FROM: first, settings.REFIT: True}
@@ -41,6 +46,11 @@ def _is_graded(data: Dataset) -> bool:
     """Whether the score is a grade beyond doubt. A few whole numbers could be points."""
     named = re.search("grade|rating|рейтинг", data.score_name, re.IGNORECASE)
     return bool(data.sample.axis.grades or (named and has_grades(data)))
+
+
+def _has_few_defaults(data: Dataset) -> bool:
+    """Whether the table has few defaults, or may have a segment that does."""
+    return data.sample.defaults <= MOST_DEFAULTS or bool(data.segments)
 
 
 def _first_tested(study: Study) -> str | None:

@@ -6,6 +6,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any, TypeVar
 
+from pdcal_gui.engine.calibration.dates import consecutive_years
 from pdcal_gui.engine.calibration.method import Options
 from pdcal_gui.engine.data.grade_order import label_key
 from pdcal_gui.engine.data.splits import require_later_period
@@ -88,9 +89,12 @@ class Study:
 
     @property
     def options(self) -> Options:
+        options = self.scenario.options
+        if self.data and options.correlated_years:
+            options = replace(options, years=consecutive_years(dates_of(self.data)))
         if self[settings.LEVEL] == "pooled" or self.data is None:
-            return self.scenario.options
-        return replace(self.scenario.options, dates=tuple(dates_of(self.data).values()))
+            return options
+        return replace(options, dates=tuple(dates_of(self.data).values()))
 
     @property
     def rules(self) -> Rules:
@@ -139,7 +143,8 @@ class Study:
         study = self.copy_scenario(self._unused_name("Scenario", len(self.scenarios) + 1))
         curve: settings.Settings = settings.METHOD, settings.TARGET_PD, *settings.OPTIONS
         reset: settings.Settings = *curve, settings.OVERLAYS, *settings.MARGIN, settings.COMMENTS
-        return study.with_scenario(study.scenario.with_defaults({*reset} - {LEVEL}))
+        of_the_data = {LEVEL, settings.COHORT_YEARS, settings.CORRELATED_YEARS}
+        return study.with_scenario(study.scenario.with_defaults({*reset} - of_the_data))
 
     def rename_scenario(self, name: str) -> "Study":
         return self.with_scenario(replace(self.scenario, name=name.strip()))

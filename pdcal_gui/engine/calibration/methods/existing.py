@@ -99,6 +99,7 @@ PD_SCALING = Method(
     size=1,
     separable=True,
     needs_defaults=False,
+    other_names=("scaled PDs",),
 )
 
 PD_ODDS_SHIFT = replace(
@@ -108,4 +109,5 @@ PD_ODDS_SHIFT = replace(
     summary="Moves the odds of a column of PDs, or of the grades' default rates, by one factor.",
     formula="logit PD = logit existing PD + shift",
     prepare=_odds_shift,
+    other_names=("scaled likelihood ratio",),
 )

@@ -97,4 +97,5 @@ QMM_ROBUST = Method(
     prepare=Robust,
     glossary={"alpha": "Intercept", "beta": "Slope on u"},
     free_ar=True,
+    other_names=("invariant AR", "invariant accuracy ratio"),
 )

@@ -19,7 +19,8 @@ _ROWS_IN_SIGHT = 8
 
 
 def _matches(method: Method, words: list[str]) -> bool:
-    text = " ".join((method.id, *method.aliases, method.name, method.group, method.source))
+    names = method.id, *method.aliases, method.name, *method.other_names
+    text = " ".join((*names, method.group, method.source))
     return all(word in text.casefold() for word in words)
 
 
