@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from pdcal_gui.engine.calibration.correlated_years import Pool, Years
 from pdcal_gui.engine.data.rows import Coded, Rows
 from pdcal_gui.engine.data.sample import ScoreAxis
 from pdcal_gui.engine.data.synthetic import DEMOS
@@ -93,6 +94,10 @@ def _history(_: Study) -> None:
     count_windows(cohorts, each / 2).between(np.array([3.0]))
 
 
+def _cohort(_: Study) -> None:
+    Years(Pool((10,), (1,), 2), 0.1, 0.3).chances(-2.0)
+
+
 def _with_more(study: Study) -> None:
     data = study.dataset
     rows = data.as_rows()
@@ -108,5 +113,6 @@ def _steps() -> Iterator[Callable[[Study], object]]:
     yield from (_history, QUICK_LOWEST_PD.result, _planes, VALIDATION.result)
     yield from (analysis.result for analysis in ANALYSES if analysis not in _SLOW + _NEED_MORE)
     yield _with_more
+    yield _cohort
     yield lambda _: QUICK_LOWEST_PD.result(_study(70_000))  # a large sample has other kernels
     yield lambda study: next(iter(SAMPLE_SIZE.run(study)))

@@ -54,6 +54,8 @@ UNUSUAL = IN_FORMAT_2 | {
     "failing_share": 0.3, "weak_ar": 0.3, "failing_ar": 0.15, "fewest_grades": 5,
     "largest_grade": 0.4, "caution_factor": 3.0, "fewest_defaults": 5, "safe_chance": 0.9,
     "capital_rules": "crr2", "capital_confirmed": True, "further": ("margin",),
+    "cohort_years": 3, "correlated_years": True, "scale_to_bound": True, "prior_limit": 0.3,
+    "report_few_defaults": True,
 }  # fmt: skip
 FOR_GRADES = {"own_scale": True}  # which scores cannot have
 FOR_LONG_RUN = {

@@ -160,7 +160,7 @@ def test_a_portfolio_without_defaults_gets_its_pds_from_pluto_tasche(analyst, tm
     analyst.open(write_csv(tmp_path / "a.csv", rows))
     analyst.click(analyst.data.use)
     panel = analyst.panels.method
-    assert "Pluto–Tasche" in panel.failures.text()
+    assert "no default to fit Logistic to" in panel.notices.text()
     analyst.click(panel.picker.picks["pluto-tasche"])
     analyst.type(control(panel, "confidence"), "99")
     assert f"Pluto–Tasche: {1 - 0.01 ** (1 / 300):.2%}" in analyst.hover(

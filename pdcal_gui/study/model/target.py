@@ -223,12 +223,21 @@ def follows_long_run(study: Study) -> bool:
     return study[LONG_RUN] and typed_target(study) is None
 
 
+def is_bare_segment(study: Study) -> bool:
+    """Whether the segment has neither a default nor a target, so no rate can set its level."""
+    name = study.segment
+    return bool(name and not study.fitted.sample.defaults and not segment_target(study, name))
+
+
 def target_pd(study: Study, sample: Sample | None = None) -> float | None:
     """The PD to which the curve averages, or None for the observed default rate.
 
     A target for all segments is shared out among them in proportion to their default rates.
+    One without defaults gets no share, which would be 0, and keeps the level of its bounds.
     """
     typed = typed_target(study)
+    if is_bare_segment(study):
+        return None
     if follows_long_run(study):
         own = long_run(study, sample)
         if reason := long_run(study, study.selected.sample).why_no_target:
@@ -238,8 +247,6 @@ def target_pd(study: Study, sample: Sample | None = None) -> float | None:
         return own.rate
     if typed and study.segment and not segment_target(study, study.segment):
         part, whole = study.fitted.sample, study.as_one().fitted.sample
-        if not part.defaults:
-            raise FitError("The segment has no defaults. Give it a target PD of its own.")
         dates = study.options.dates
         return min(typed * dated_rate(part, dates) / dated_rate(whole, dates), 0.999)
     return typed

@@ -15,6 +15,7 @@ from pdcal_gui.study.analyses.assessment.analysis import (
 from pdcal_gui.study.analyses.calibration import charts, views
 from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.analyses.calibration.results import Results, evaluate
+from pdcal_gui.study.analyses.few_defaults.analysis import FEW_DEFAULTS
 from pdcal_gui.study.analyses.geometry.analysis import GEOMETRY
 from pdcal_gui.study.analyses.league.analysis import LEAGUE
 from pdcal_gui.study.analyses.long_run.analysis import LONG_RUN_RATE
@@ -42,6 +43,7 @@ from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.conclusion import conclusion_chapter
 from pdcal_gui.study.report.references import in_full
 from pdcal_gui.study.report.result_set import Run
+from pdcal_gui.study.report.without_defaults import chapter_without_defaults
 
 Chapters = tuple[Findings, ...]
 Runs = dict[Analysis[Any], Run | str]  # a string says why there is no result
@@ -104,7 +106,7 @@ def writing(study: Study) -> Iterator[Chapters]:
     by_curve = [each for each in wanted if each.of_one_curve and study.segments]
     runs: Runs = dict.fromkeys((each for each in wanted if each not in by_curve), _BUSY)
     parts: dict[str, tuple[Results, Runs]] = {
-        name: (evaluate(each), dict.fromkeys(by_curve, _BUSY))
+        name: (evaluate(each), {a: _BUSY for a in reported_analyses(each) if a.of_one_curve})
         for name, each in study.each_segment().items()
     }
     pages: list[tuple[Results, Runs]] = [(results, runs), *parts.values()]
@@ -158,14 +160,16 @@ def _in_sections(study: Study, writers: Writers, runs: Runs) -> Chapters:
         if key in writers and (chapter := writers[key]()):
             chapters.append(replace(chapter, id=key, title=REPORT_SECTIONS[key]))
         for analysis in (each for each in runs if each.section == key):
-            chapter = _analysis_chapter(study, runs[analysis])
+            chapter = _analysis_chapter(study, runs[analysis], key)
             title = analysis.title if key == _FURTHER else REPORT_SECTIONS[key]
             chapters.append(replace(chapter, id=analysis.id, title=title))
     return tuple(chapters)
 
 
-def _analysis_chapter(study: Study, run: Run | str) -> Findings:
+def _analysis_chapter(study: Study, run: Run | str, section: str) -> Findings:
     if isinstance(run, str):
+        if run != _BUSY and (chapter := chapter_without_defaults(study, section)):
+            return chapter
         return Findings("", (sentence_table("why", "", "", [("No result", run)]),))
     if run.analysis.chapter:
         return run.analysis.chapter(study, run.result)
@@ -271,6 +275,11 @@ def _references(results: Results, runs: Runs) -> Findings:
         rows.append(("Margin, split benchmark", "Wosnitza (2022)"))
     if LONG_RUN_RATE in runs or WATERFALL in runs:
         rows.append(("Long-run rate, margins", "EBA (2017)"))
+    if FEW_DEFAULTS in runs:
+        rows += (
+            ("Bounds", "Pluto and Tasche (2011)"),
+            ("Bayesian estimates", "Tasche (2013), arXiv 1112.5550"),
+        )
     if VALIDATION in runs:
         rows.append(("Validation", "Nehrebecka (2016)"))
     if study.dataset.formula or GEOMETRY in runs:

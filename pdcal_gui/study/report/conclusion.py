@@ -12,6 +12,7 @@ from pdcal_gui.study.analyses.assessment.checks import limits_table
 from pdcal_gui.study.analyses.assessment.reasons import NO_ASSESSMENT, Assessment
 from pdcal_gui.study.analyses.calibration import views
 from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.study.analyses.few_defaults.analysis import FEW_DEFAULTS
 from pdcal_gui.study.analyses.league.analysis import LEAGUE
 from pdcal_gui.study.analyses.league.views import chapter as league_chapter
 from pdcal_gui.study.analyses.long_run.analysis import LONG_RUN_RATE
@@ -34,6 +35,7 @@ Runs = Mapping[Analysis[Any], Run | str]  # a string says why there is no result
 
 _OF_EACH_CURVE: dict[str, Analysis[Any]] = {
     "Target": LONG_RUN_RATE,
+    "Few defaults": FEW_DEFAULTS,
     "Today": REPRESENTATIVENESS,
     "Final PDs": WATERFALL,
 }

@@ -6,6 +6,7 @@ _PAPERS = {
     "Miemiec": "Validation of rating models.",
     "Nehrebecka (2016)": "Probability-of-default curve calibration and validation of internal "
     "rating systems. Eighth IFC Conference, Basel.",
+    "Pluto and Tasche (2011)": "In The Basel II Risk Parameters, sections 5.5 and 5.6.",
     "Pomazanov (2021)": "ROC analysis and calibration of scoring models by accuracy metrics of the "
     "second order (in Russian).",
     "Pomazanov and Berezhnoy (2024)": "Parametric methods for precision calibration of scoring "

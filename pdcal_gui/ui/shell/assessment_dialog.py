@@ -1,5 +1,6 @@
 """Every check of the assessment, with the evidence for the one that is selected."""
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from pdcal_gui.study.analyses.assessment.reasons import NO_ASSESSMENT, Assessment
@@ -7,11 +8,26 @@ from pdcal_gui.study.model.settings import LIMITS
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.findings_view import CaptionedTable
 from pdcal_gui.ui.panels.settings_form import SettingsForm
-from pdcal_gui.ui.widgets.controls import LiveDialog, Message, column, label, push_button, scrolling
+from pdcal_gui.ui.widgets.controls import (
+    LiveDialog,
+    Message,
+    column,
+    label,
+    push_button,
+    row,
+    scrolling,
+)
 from pdcal_gui.ui.widgets.table_view import EMPTY, TableView
+
+FEW_DEFAULTS_LINK = (
+    "PDs for few defaults",
+    "Show the bounds and estimates that are made for few defaults.",
+)
 
 
 class AssessmentDialog(LiveDialog):
+    few_defaults_clicked = Signal(str)  # with the segment that lacks them, if any
+
     def __init__(self, document: Document, parent: QWidget) -> None:
         super().__init__(parent, "Assessment")
         self._assessment: Assessment | None = None
@@ -23,10 +39,13 @@ class AssessmentDialog(LiveDialog):
         about = label("These are PDCal's defaults, and not law. The report prints them.", "muted")
         self.limits.set_content(about, self.limits_form)
         self.edit_limits = push_button("Limits…", "Change what the checks allow.", self.limits.show)
+        self.few_defaults = push_button(*FEW_DEFAULTS_LINK, self.show_few_defaults, "link")
         body = column(self.table, below := scrolling(column(self.evidence, None)))
         body.setStretchFactor(self.table, 3)
         body.setStretchFactor(below, 2)
-        self.set_content(self.finding, body, action=self.edit_limits, stretch=body)
+        self.set_content(
+            self.finding, row(self.few_defaults, None), body, action=self.edit_limits, stretch=body
+        )
         metrics = self.fontMetrics()
         self.resize(135 * metrics.averageCharWidth(), 40 * metrics.height())
 
@@ -36,6 +55,11 @@ class AssessmentDialog(LiveDialog):
         self.raise_()
         self._draw()
 
+    def show_few_defaults(self) -> None:
+        if reason := self._assessment and self._assessment.lack_of_defaults:
+            self.hide()
+            self.few_defaults_clicked.emit(reason.segment)
+
     def show_assessment(self, assessment: Assessment | None, status: str) -> None:
         self._assessment, self._status = assessment, status
         if self.isVisible():
@@ -44,6 +68,7 @@ class AssessmentDialog(LiveDialog):
     def _draw(self) -> None:
         assessment = self._assessment
         self.table.show_table(assessment.table() if assessment else EMPTY)
+        self.few_defaults.setVisible(bool(assessment and assessment.lack_of_defaults))
         if assessment is None:
             self.finding.display(f"{NO_ASSESSMENT}. {self._status}", "info")
             self.evidence.show_table(EMPTY)

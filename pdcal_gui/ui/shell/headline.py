@@ -21,7 +21,7 @@ from pdcal_gui.study.display.tables import Figure
 from pdcal_gui.study.model.settings import MARGIN_APPLIED
 from pdcal_gui.study.report.chapters import CHAPTERS, is_validation
 from pdcal_gui.ui.document.document import Document
-from pdcal_gui.ui.shell.assessment_dialog import AssessmentDialog
+from pdcal_gui.ui.shell.assessment_dialog import FEW_DEFAULTS_LINK, AssessmentDialog
 from pdcal_gui.ui.shell.scenario_button import ScenarioButton
 from pdcal_gui.ui.shell.segment_button import SegmentButton
 from pdcal_gui.ui.widgets.controls import (
@@ -66,6 +66,7 @@ class Headline(QFrame):
         self.reason = ElidedLink(self.details.show_first_reason)
         tip = "List every check, with its evidence."
         self.checks = push_button("", tip, self.details.show_first_reason, "link")
+        self.few_defaults = push_button(*FEW_DEFAULTS_LINK, self.details.show_few_defaults, "link")
         self.subject, self.basis = ElidedLabel("heading"), ElidedLabel("muted")
         self.notices = push_button("", "", self.notices_clicked.emit, "link")
         self.advice = push_button("", "", self.league_clicked.emit, "link")
@@ -91,7 +92,8 @@ class Headline(QFrame):
         about = column(names, self.basis)
         about.setSpacing(0)
         top = row(about, *self._boxes.values(), self.export, stretch=about)
-        bottom = row(self.reason, self.checks, self.notices, self.advice, stretch=self.reason)
+        links = self.few_defaults, self.checks, self.notices, self.advice
+        bottom = row(self.reason, *links, stretch=self.reason)
         lines = column(top, bottom)
         layout = row(self.badge, lines, stretch=lines)
         for each, spacing in ((top, 16), (bottom, 16), (lines, 1), (layout, 12)):
@@ -149,6 +151,7 @@ class Headline(QFrame):
         more = len(assessment.objections) - 1 if assessment else 0
         self.checks.setText(counted(more, "more reason"))
         self.checks.setVisible(more > 0)
+        self.few_defaults.setVisible(bool(assessment and assessment.lack_of_defaults))
         self.details.show_assessment(assessment, status)
 
     def _show_figures(self, results: Results | None) -> None:

@@ -6,6 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 
 from pdcal_gui.study.analyses.registry import were_run
+from pdcal_gui.study.model.settings import SHOWN_SEGMENT
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.document.source_watch import SourceWatch
 from pdcal_gui.ui.document.study_files import StudyFiles
@@ -77,6 +78,7 @@ class StudyView(QWidget):
         self.headline.notices_clicked.connect(self._show_notices)
         self.headline.league_clicked.connect(lambda: self.reveal(self.compare.league))
         self.headline.outlook_clicked.connect(lambda: self.reveal(self.compare.outlook))
+        self.headline.details.few_defaults_clicked.connect(self._show_few_defaults)
         self.tabs.currentChanged.connect(lambda: self.headline.follow(self.workspace.id))
         scenario = self.headline.scenario
         scenario.comparison_requested.connect(lambda: self.reveal(self.compare.scenarios))
@@ -199,6 +201,11 @@ class StudyView(QWidget):
         if not self._banner.isVisible():  # a banner may be listing a workbook's edits
             self._banner.display(text, "yellow", ("Reload", self.reload))
             self.watch.acknowledge()
+
+    def _show_few_defaults(self, segment: str) -> None:
+        if segment and segment != self.document.segment:
+            self.document.set(SHOWN_SEGMENT, segment)
+        self.reveal(self.target.few_defaults)
 
     def _show_notices(self) -> None:
         data = self.document.study.data

@@ -55,7 +55,8 @@ def assess_all(study: Study, of_curve: Callable[[Study], Assessment] = assess) -
     for name, part in whole.parts.items():
         own = of_curve(part.study)
         text = f"{name} {own.verb}." + f" {own.first_reason}" * bool(own.objections)
-        reasons.append(Reason("segment", own.result, text, replace(own.table(), title=own.pds)))
+        table, few = replace(own.table(), title=own.pds), own.lack_of_defaults is not None
+        reasons.append(Reason("segment", own.result, text, table, few, name))
     return Assessment.of(name_by_segment(study), IN_SAMPLE, reasons)
 
 
@@ -74,7 +75,9 @@ def _fit(results: Results) -> Reason:
     chosen = results.complete()[0]
     faults = [each for each in chosen.curve.notices if isinstance(each, Compromise)]
     text = f"{chosen.method.name} could not be fitted as it is meant: try another method."
-    if chosen.name != chosen.method.name:
+    if chosen.name != chosen.method.name and not results.data.sample.defaults:
+        text = f"The curve is {chosen.name}, which needs defaults: review the bounds' confidence."
+    elif chosen.name != chosen.method.name:
         text = f"The curve is {chosen.name}, which does not fit: choose a method that does."
     elif not faults and results.scale.from_data:
         text = "The scale was drawn from data, which flatters a test on it: test on other data."
@@ -113,7 +116,7 @@ def _curve(results: Results) -> Iterator[Reason]:
 def _out_of_time(results: Results) -> Iterator[Reason]:
     """Test the fit to the earlier periods on those that are held out, or else on the last."""
     study, periods = results.study, [*results.selected.sample.periods]
-    if len(periods) < 2:
+    if len(periods) < 2 or not results.selected.sample.defaults:  # which no PD could fail
         return
     at = periods.index(study.first_tested or periods[-1])
     earlier, later = span(periods[:at]), span(periods[at:])

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pdcal_gui.engine.calibration.methods.pluto_tasche import PLUTO_TASCHE
 from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.errors import counted, listing, percent
 from pdcal_gui.engine.grading.capital import CAPITAL_RATIO, capital_of
@@ -17,6 +16,7 @@ from pdcal_gui.engine.validation.lights import (
     lights_of,
 )
 from pdcal_gui.study.analyses.assessment.reasons import Reason, Result
+from pdcal_gui.study.analyses.calibration.results import method_in_use
 from pdcal_gui.study.analyses.calibration.views import accuracy_figures, held_grades_table
 from pdcal_gui.study.analyses.capital_basis import (
     HIGH_PDS,
@@ -49,7 +49,7 @@ def common_checks(
             "horizon", "Horizon", [Figure("Months", study.dataset.roles.horizon, "count")]
         )
         yield Reason("horizon", "reservations", f"{other} Do not use them for capital.", table)
-    more = "add more data" if calibrated and study.method == PLUTO_TASCHE.id else _FEW_DEFAULTS
+    more = "add more data" if calibrated and method_in_use(study).prudent else _FEW_DEFAULTS
     yield from sample_checks(study, ranked, "score" if calibrated else "rating", more)
 
 
@@ -84,7 +84,9 @@ def sample_checks(
     table = figure_table("ranking_evidence", "Defaults and ranking", figures)
     if measured:
         yield Reason("ranking", *_ranking(study, measured, ranker), table)
-    yield Reason("evidence", *_evidence(study, sample, measured, ranker, remedy), table)
+    result, text = _evidence(study, sample, measured, ranker, remedy)
+    few = round(class_sizes(sample)[0]) < study[settings.FEWEST_DEFAULTS]
+    yield Reason("evidence", result, text, table, lacks_defaults=few)
 
 
 def why_no_choice(study: Study, sample: Sample) -> str:

@@ -41,12 +41,17 @@ _CHECK_NAMES = {
 
 
 class Reason(NamedTuple):
-    """One check's result, in a sentence that says what to do, with the figures behind it."""
+    """One check's result, in a sentence that says what to do, with the figures behind it.
+
+    It `lacks_defaults` if that makes it inconclusive. One that sums a `segment` up has its name.
+    """
 
     id: str
     result: Result
     text: str
     evidence: Table
+    lacks_defaults: bool = False
+    segment: str = ""
 
     @property
     def signal(self) -> Figure:
@@ -97,6 +102,11 @@ class Assessment:
     @property
     def objections(self) -> list[Reason]:
         return [reason for reason in self.reasons if reason.result != "pass"]
+
+    @property
+    def lack_of_defaults(self) -> Reason | None:
+        """The first check that is inconclusive for lack of defaults."""
+        return next((reason for reason in self.reasons if reason.lacks_defaults), None)
 
     @property
     def first_reason(self) -> str:

@@ -11,7 +11,12 @@ from pdcal_gui.study.analyses.representativeness import REPRESENTATIVENESS, cove
 from pdcal_gui.study.display.tables import sentence_table
 from pdcal_gui.study.model.settings import TARGET_REASON
 from pdcal_gui.study.model.study import Study
-from pdcal_gui.study.model.target import follows_long_run, typed_target, uses_long_run
+from pdcal_gui.study.model.target import (
+    follows_long_run,
+    is_bare_segment,
+    typed_target,
+    uses_long_run,
+)
 
 
 def target_checks(study: Study) -> Iterator[Reason]:
@@ -46,6 +51,9 @@ def today_check(study: Study) -> Iterator[Reason]:
 
 def _target(study: Study, result: LongRunResult) -> tuple[Result, str]:
     rate, target = percent(result.whole.rate), percent(result.target or 0)
+    if is_bare_segment(study):
+        text = f"The segment has no defaults, so its mean PD of {target} comes from upper bounds"
+        return "reservations", f"{text}, and not from a long-run rate: review their confidence."
     if follows_long_run(study):
         if warnings := coverage_warnings(study, result.whole):
             return "reservations", warnings[0]

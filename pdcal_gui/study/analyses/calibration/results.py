@@ -2,13 +2,14 @@
 
 from collections.abc import Hashable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pdcal_gui.engine.calibration import series
-from pdcal_gui.engine.calibration.curve import Curve, stand_in
+from pdcal_gui.engine.calibration.curve import Curve, StandIn, stand_in
 from pdcal_gui.engine.calibration.method import Calibrator, Method, Options
+from pdcal_gui.engine.calibration.methods.pluto_tasche import PLUTO_TASCHE
 from pdcal_gui.engine.calibration.registry import method_named, methods
 from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.errors import FitError, listing, percent
@@ -235,8 +236,27 @@ def calibrator_of(study: Study, method: Method, options: Options) -> Calibrator:
     return study.store.once(key, lambda: Calibrator(sample, method, options))
 
 
+def method_in_use(study: Study) -> Method:
+    """The scenario's method or, where that has no default to fit to, Pluto–Tasche."""
+    method = method_named(study.method)
+    return PLUTO_TASCHE if method.lacks_defaults(study.fitted.sample, study.options) else method
+
+
+def _in_place(bounds: Calibration, method: Method) -> Calibration:
+    notice = StandIn.of(
+        PLUTO_TASCHE.name,
+        f"There is no default to fit {method.name} to, so the curve comes from Pluto–Tasche's "
+        "upper confidence bounds, which need none.",
+    )
+    curve = replace(bounds.curve, notices=(notice, *bounds.curve.notices))
+    return replace(bounds, method=replace(method, glossary=PLUTO_TASCHE.glossary), curve=curve)
+
+
 def calibration_of(study: Study, method: Method) -> Calibration:
     """One method's best estimate at the scenario's target PD."""
+    if method.id == study.method and method_in_use(study).id != method.id:
+        bounds = calibration_of(study, PLUTO_TASCHE)
+        return study.store.once(("stand-in", bounds, method.id), lambda: _in_place(bounds, method))
     calibrator, target = calibrator_of(study, method, study.options), target_pd(study)
     return study.store.once(
         ("curve", calibrator, target),

@@ -6,13 +6,12 @@ from dataclasses import replace
 from pdcal_gui.engine.calibration.dates import dated_rate
 from pdcal_gui.engine.calibration.method import TIE_RULES
 from pdcal_gui.engine.calibration.quantile_maps import EMPIRICAL, MAP_GLOSSARY, QUANTILE_MAPS
-from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.data.sample import Sample, sample_of_grades
 from pdcal_gui.engine.errors import counted, percent
 from pdcal_gui.engine.grading.scale import Grade, grade_places
 from pdcal_gui.engine.ranking.discrimination import Discrimination, accuracy, effective_size
 from pdcal_gui.engine.validation.lights import GRADE_PDS, Rules, TrafficLights, counts_of
-from pdcal_gui.study.analyses.calibration.results import Calibration, Results
+from pdcal_gui.study.analyses.calibration.results import Calibration, Results, method_in_use
 from pdcal_gui.study.display.tables import Column, Figure, Kind, Table, figure_table, formatted
 from pdcal_gui.study.display.weighted import (
     EFFECTIVE,
@@ -23,14 +22,21 @@ from pdcal_gui.study.display.weighted import (
 )
 from pdcal_gui.study.model.roles import COLUMN_ROLES, SHAPES
 from pdcal_gui.study.model.settings import (
+    AUTOCORRELATION,
+    COHORT_YEARS,
+    CORRELATED_YEARS,
+    CORRELATION,
     LEVEL,
     LONG_RUN,
     OWN_SCALE,
+    SCALE_TO_BOUND,
     SELECTION,
     TARGET_PD,
     TEST_FROM,
+    Settings,
 )
-from pdcal_gui.study.model.target import follows_long_run, has_target
+from pdcal_gui.study.model.study import Study
+from pdcal_gui.study.model.target import follows_long_run, has_target, is_bare_segment
 
 AR_TIP = "Accuracy ratio (Gini) = 2·AUC − 1. 0 is chance and 1 is perfect."
 LAR_TIP = "Left accuracy ratio: how well the score finds bad borrowers."
@@ -115,11 +121,13 @@ def blank_target(results: Results | None) -> str:
     if results is None:
         return ""
     study, pd = results.study, formatted(results.target_pd, "percent") * bool(results.lights)
+    if is_bare_segment(study):
+        return "Not scaled"
     if study[LONG_RUN]:
         return f"Long-run {formatted(results.long_run_rate, 'percent')}"
     if study.segment and study[TARGET_PD]:
         return f"{pd} by the target for all"
-    if method_named(study.method).prudent:
+    if method_in_use(study).prudent:
         return "Not scaled"
     return f"Observed {formatted(dated_rate(results.data.sample, study.options.dates), 'percent')}"
 
@@ -190,8 +198,9 @@ def discrimination_table(results: Results) -> Table:
 
 def settings_table(results: Results) -> Table:
     study, rules = results.study, results.study.rules
-    method, options = method_named(study.method), study.options
+    method, options = method_in_use(study), study.options
     tied = method.in_x and options.quantile_map == EMPIRICAL
+    long_run = follows_long_run(study) and not is_bare_segment(study)
     margin_pd = results.conservative.curve.implied.pd if results.conservative else None
     figures = [
         Figure("Segment", study.segment),
@@ -199,7 +208,7 @@ def settings_table(results: Results) -> Table:
         Figure("Formula", method.formula if results.method_name == method.name else None),
         Figure("Published in", method.source),
         headline(results)["target_pd"],
-        Figure("Target from", "The long-run default rate" if follows_long_run(study) else None),
+        Figure("Target from", "The long-run default rate" if long_run else None),
         Figure(LEVEL.label, LEVEL.text(study[LEVEL]) if study[LEVEL] != LEVEL.default else None),
         Figure("Target AR", options.target_ar, "ratio"),
         Figure("PD floor", options.floor or None, "percent"),
@@ -207,6 +216,7 @@ def settings_table(results: Results) -> Table:
         Figure("Ties", TIE_RULES[options.ties] if tied else None),
         Figure("Confidence", options.confidence if method.prudent else None, "percent"),
         Figure("Asset correlation", options.correlation if method.prudent else None, "percent"),
+        *(each.figure(study[each]) for each in _of_years(study) if method.prudent),
         Figure(f"Mean PD {results.adjusted_name.lower()}", margin_pd, "percent"),
         Figure("Master scale", study.scale_name),
         Figure(
@@ -215,6 +225,19 @@ def settings_table(results: Results) -> Table:
         *rule_figures(rules),
     ]
     return figure_table("settings", "Settings", [f for f in figures if f.value is not None])
+
+
+def _of_years(study: Study) -> Settings:
+    """Pluto–Tasche's further settings that are in force."""
+    cohort, correlated = study[COHORT_YEARS] > 1, study[CORRELATION] > 0
+    yearly = study[CORRELATED_YEARS] and correlated and not cohort
+    in_force = {
+        COHORT_YEARS: cohort,
+        CORRELATED_YEARS: yearly,
+        AUTOCORRELATION: correlated and (cohort or yearly),
+        SCALE_TO_BOUND: study[SCALE_TO_BOUND],
+    }
+    return tuple(setting for setting, on in in_force.items() if on)
 
 
 def correlation_name(rules: Rules) -> str:

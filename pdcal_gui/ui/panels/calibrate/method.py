@@ -26,7 +26,8 @@ from pdcal_gui.ui.widgets.table_view import TableView
 
 _SETTINGS = (
     settings.TARGET_PD, settings.TARGET_AR, settings.FLOOR, settings.QUANTILE_MAP, settings.TIES,
-    settings.CONFIDENCE, settings.CORRELATION, settings.STEPWISE, settings.REFIT,
+    settings.CONFIDENCE, settings.CORRELATION, settings.SCALE_TO_BOUND, settings.STEPWISE,
+    settings.REFIT,
 )  # fmt: skip
 
 
@@ -70,7 +71,7 @@ class MethodPanel(Panel):
         form.set_visible(settings.QUANTILE_MAP, mapped)
         form.set_visible(settings.TIES, mapped and study.options.quantile_map == EMPIRICAL)
         form.set_visible(settings.REFIT, study[settings.TEST_FROM] is not None)
-        for setting in (settings.CONFIDENCE, settings.CORRELATION):
+        for setting in (settings.CONFIDENCE, settings.CORRELATION, settings.SCALE_TO_BOUND):
             form.set_visible(setting, any(each.prudent for each in shown))
 
     def show_results(self) -> None:

@@ -1,0 +1,1 @@
+"""PDs for a portfolio with few defaults: upper bounds, and Bayesian estimates."""
