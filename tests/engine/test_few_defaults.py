@@ -104,7 +104,7 @@ def test_weights_that_are_whole_numbers_are_repeated_rows():
 
 
 def test_above_200_defaults_the_long_run_margin_is_pointed_to():
-    with pytest.raises(FitError, match="up to 200 defaults, and there are 201.*long-run rate"):
+    with pytest.raises(FitError, match=r"up to 200 defaults, and there are 201.*long-run rate"):
         bounds((0, 1, 200), correlation=0.12, cohort_years=5)
     sample = Sample.from_counts([1, 1], [5000, 5000], [101, 100], period=[2020, 2021])
     curve = calibrate(sample, "pluto-tasche", correlation=0.12, correlated_years=True)

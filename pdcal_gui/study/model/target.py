@@ -220,7 +220,7 @@ def has_target(study: Study) -> bool:
 
 def follows_long_run(study: Study) -> bool:
     """Whether the target of the curve that is shown is its long-run rate."""
-    return study[LONG_RUN] and typed_target(study) is None
+    return study[LONG_RUN] and typed_target(study) is None and not is_bare_segment(study)
 
 
 def is_bare_segment(study: Study) -> bool:

@@ -136,9 +136,14 @@ def _by_segment(study: Study) -> str:
         whole = whole_of(study)
     except PdcalError as error:
         return str(error)
-    targets = (f"{formatted(p.target_pd, 'target')} for {name}" for name, p in whole.parts.items())
+    method = method_named(study.method).name
+    targets = (
+        f"{formatted(part.target_pd, 'target')} for {name}"
+        + f" ({part.method_name})" * (part.method_name != method)
+        for name, part in whole.parts.items()
+    )
     margin = ", plus the margin of conservatism" * study[MARGIN_APPLIED]
     return (
-        f"{method_named(study.method).name} for each segment, at target PDs of "
+        f"{method} for each segment, at target PDs of "
         f"{listing(targets)}{margin}, on {study.scale_name}. {views.verdict_in_words(whole.lights)}"
     )

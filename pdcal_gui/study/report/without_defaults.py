@@ -1,4 +1,4 @@
-"""What the report can still say in the chapters whose analyses need more defaults than there are."""
+"""What the report can still say where an analysis needs more defaults than there are."""
 
 from dataclasses import replace
 

@@ -32,6 +32,7 @@ from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.model.target import usable_long_run, uses_long_run
 
 _FEW_DEFAULTS = "add data, or use Pluto–Tasche, which is made for few defaults"
+_MORE_DATA = "add more data"
 _RESULTS: dict[str, Result] = {"green": "pass", "yellow": "reservations", "red": "fail"}
 
 
@@ -49,7 +50,7 @@ def common_checks(
             "horizon", "Horizon", [Figure("Months", study.dataset.roles.horizon, "count")]
         )
         yield Reason("horizon", "reservations", f"{other} Do not use them for capital.", table)
-    more = "add more data" if calibrated and method_in_use(study).prudent else _FEW_DEFAULTS
+    more = _MORE_DATA if calibrated and method_in_use(study).prudent else _FEW_DEFAULTS
     yield from sample_checks(study, ranked, "score" if calibrated else "rating", more)
 
 
@@ -91,7 +92,7 @@ def sample_checks(
 
 def why_no_choice(study: Study, sample: Sample) -> str:
     """Why no method can be preferred on this sample, or "" if one can."""
-    checks = reversed([*sample_checks(study, sample)])
+    checks = reversed([*sample_checks(study, sample, remedy=_MORE_DATA)])
     return next((each.text for each in checks if each.result in ("fail", "inconclusive")), "")
 
 

@@ -25,10 +25,15 @@ from pdcal_gui.study.analyses.calibration.grades import (
 from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.register import CATEGORIES
 from pdcal_gui.study.model.study import Study
+from pdcal_gui.study.model.target import target_pd
 
 Steps = dict[str, Callable[[Curve], Curve]]
 
 _BY_GRADE = settings.SCALE, settings.OWN_SCALE
+_NO_C = (
+    "Without defaults, Wosnitza's way adds no category C. The PDs are upper confidence bounds, "
+    "which hold the error of estimation already."
+)
 _FITTED = (
     "The target PD, the plane, and the lowest passing PDs with their capital are those of the {}."
 )
@@ -81,8 +86,14 @@ def _register_steps(study: Study, sample: Sample, fitted: Curve) -> Steps:
 
 def wosnitza(study: Study, sample: Sample, curve: Curve, **changes: float) -> Curve:
     """The curve with Wosnitza's margin and the add-ons, after these `changes` to its settings."""
+    margin = replace(study.scenario.conservatism, **changes)  # type: ignore[arg-type]
+    if not sample.defaults and target_pd(study) is None:  # so the curve is Pluto–Tasche's bounds
+        grades = calibration_grades(study, sample, curve)
+        shares = np.full(len(grades.names), margin.add_on_a + margin.add_on_b)
+        raised = changed_by_grade(sample, grades, curve, curve, shares, 0 * shares)
+        return replace(raised, notices=(_NO_C,))
     ties = method_named(study.method).used_options(study.options).ties
-    return with_margin(sample, curve, replace(study.scenario.conservatism, **changes), ties)  # type: ignore[arg-type]
+    return with_margin(sample, curve, margin, ties)
 
 
 def _margin_steps(study: Study, sample: Sample, fitted: Curve) -> Steps:

@@ -200,7 +200,6 @@ def settings_table(results: Results) -> Table:
     study, rules = results.study, results.study.rules
     method, options = method_in_use(study), study.options
     tied = method.in_x and options.quantile_map == EMPIRICAL
-    long_run = follows_long_run(study) and not is_bare_segment(study)
     margin_pd = results.conservative.curve.implied.pd if results.conservative else None
     figures = [
         Figure("Segment", study.segment),
@@ -208,7 +207,7 @@ def settings_table(results: Results) -> Table:
         Figure("Formula", method.formula if results.method_name == method.name else None),
         Figure("Published in", method.source),
         headline(results)["target_pd"],
-        Figure("Target from", "The long-run default rate" if long_run else None),
+        Figure("Target from", "The long-run default rate" if follows_long_run(study) else None),
         Figure(LEVEL.label, LEVEL.text(study[LEVEL]) if study[LEVEL] != LEVEL.default else None),
         Figure("Target AR", options.target_ar, "ratio"),
         Figure("PD floor", options.floor or None, "percent"),

@@ -11,6 +11,7 @@ from pdcal_gui.engine.calibration.methods.pluto_tasche import (
     grade_bounds,
     pool_bound,
 )
+from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.study.analyses.calibration.results import method_in_use
@@ -116,11 +117,22 @@ def adopted_estimate(study: Study, result: FewDefaults) -> str | None:
 
 
 def adopting_bounds(study: Study) -> Changes:
-    """The changes that make the bounds the PDs. Other segments keep the targets of their own."""
+    """The changes that make the bounds the PDs. All segments share the method that this sets."""
+    if study.segment and not study.fitted.sample.defaults and method_in_use(study).prudent:
+        return as_target(study, None)  # they stand in already, so the others keep their curves
     untargeted = {settings.TARGET_PD: None, settings.LONG_RUN: False, **as_target(study, None)}
     return {settings.METHOD: PLUTO_TASCHE.id, settings.LEVEL: "pooled", **untargeted}
 
 
 def adopting_estimate(study: Study, pd: float) -> Changes:
-    """The changes that make an estimate the target PD, and put its source in the outputs."""
-    return {**as_target(study, pd), REPORTED: True}
+    """The changes that make an estimate the target PD, and put its source in the outputs.
+
+    A curve whose slope is fitted to a handful of defaults gives the best grades next to no PD, so
+    the bounds take its place, unless other segments share it.
+    """
+    method, changes = method_named(study.method), {**as_target(study, pd), REPORTED: True}
+    fitted = method.needs_defaults and not method.used_options(study.options).target_ar
+    few = study.fitted.sample.defaults < study[settings.FEWEST_DEFAULTS]
+    if fitted and few and not study.segment:
+        changes[settings.METHOD] = PLUTO_TASCHE.id
+    return changes

@@ -21,16 +21,21 @@ from pdcal_gui.study.model.cohorts import has_dates
 from pdcal_gui.study.model.study import Study
 
 PURPOSE = (
-    "This page gives PDs that you can defend when there are too few defaults to estimate them, "
-    "assuming that the grades are in the right order and that one economic factor moves all "
-    "obligors."
+    "This page gives prudent PDs where defaults are few, assuming that the grades are in the right "
+    "order and that one economic factor moves all obligors."
 )
 
 _MEANINGS = {
     "bound": "The highest PD that the defaults allow at this confidence.",
-    "conservative": "The mean PD after the data, from a prior that leans to high PDs.",
-    "neutral": "The mean PD after the data, if every PD was equally likely.",
+    "conservative": "The mean PD, from a prior that leans to high PDs.",
+    "neutral": "The mean PD, if all PDs were equally likely beforehand.",
     "limited": "The same, if no PD above u was thought possible.",
+}
+_ADOPTED = {
+    "bound": "bound",
+    "conservative": "conservative Bayesian estimate",
+    "neutral": "neutral estimate",
+    "limited": "Bayesian estimate with a prior that is flat up to {}",
 }
 _INDEPENDENT = Column("If independent", "percent", "The same without a correlation.", id="plain")
 
@@ -53,7 +58,17 @@ def assumptions(study: Study, result: FewDefaults) -> str:
     text = f"{cohort}The asset correlation is {percent(options.correlation)}"
     if whole.years == 1:
         return f"{text}, and all obligors share one year."
-    return f"{text}, and each of {whole.years} years has {options.autocorrelation:g} with the next."
+    return (
+        f"{text}, over {whole.years} years with a correlation of {options.autocorrelation:g} from "
+        "one to the next."
+    )
+
+
+def _bounds_in_use(study: Study, result: FewDefaults) -> str:
+    if study[settings.SCALE_TO_BOUND]:
+        return " The curve is the grades' bounds, scaled to that of the whole."
+    mean = formatted(float(result.grades.bounds[-1]) / result.grades.factor, "percent")
+    return f" The curve is the grades' bounds, which average {mean}."
 
 
 def _conclusion(study: Study, result: FewDefaults) -> str:
@@ -61,17 +76,18 @@ def _conclusion(study: Study, result: FewDefaults) -> str:
         study.fitted.sample,
         {k: formatted(v, "percent") for k, v in result.estimates.items()},
     )
+    owner = "segment" if study.segment else "portfolio"
     among = "obligor" if len(result.whole.obligors) == 1 else "obligor-year"
     text = (
         f"With {counted(sample.defaults, 'default')} in {counted(sample.obligors, among)}, the "
-        f"portfolio's PD is at most {pds['bound']} at {percent(study[settings.CONFIDENCE])} "
+        f"{owner}'s PD is at most {pds['bound']} at {percent(study[settings.CONFIDENCE])} "
         "confidence."
     )
     text += f" The neutral Bayesian estimate is {pds['neutral']}." * bool(pds["neutral"])
     if key := adopted_estimate(study, result):
-        text += f" The target PD is the estimate '{estimate_names(study)[key]}'."
+        text += f" The target PD is the {_ADOPTED[key].format(percent(study[PRIOR_LIMIT]))}."
     elif uses_bounds(study):
-        text += f" The curve is the grades' {'scaled ' * study[settings.SCALE_TO_BOUND]}bounds."
+        text += _bounds_in_use(study, result)
     return f"{text} {assumptions(study, result)}"
 
 

@@ -16,7 +16,7 @@ from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.cohorts import Cohorts
 from pdcal_gui.study.model.selection import span
 from pdcal_gui.study.model.study import Study
-from pdcal_gui.study.model.target import LongRun, follows_long_run, typed_target
+from pdcal_gui.study.model.target import LongRun, follows_long_run, is_bare_segment, typed_target
 
 _INTERVAL = "Clopper and Pearson's 95% interval, for independent defaults."
 
@@ -50,6 +50,8 @@ def _target_in_words(study: Study, result: LongRunResult) -> str:
     target, reason = formatted(result.target, "target"), study[settings.TARGET_REASON].strip()
     if follows_long_run(study):
         return "It is the target PD."
+    if is_bare_segment(study):
+        return f"A PD cannot be 0, so the segment has its upper bounds, which average {target}."
     if typed_target(study) is None:
         return f"It is not adopted: the target PD is the sample's, {target}."
     why = f" The reason given: {reason}" if reason else " No reason is given for it."

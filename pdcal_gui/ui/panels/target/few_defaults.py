@@ -1,4 +1,4 @@
-"""Bounds and Bayesian estimates for a portfolio with few defaults, each with a button to adopt it."""
+"""Bounds and Bayesian estimates for few defaults, each with a button that adopts it."""
 
 from functools import partial
 
@@ -37,9 +37,12 @@ class FewDefaultsPanel(FindingsPanel[estimates.FewDefaults]):
             partial(document.set, settings.CORRELATION, _USUAL_CORRELATION),
             "link",
         )
-        tip = "Make Pluto–Tasche the method, with no target PD, so that each grade gets its bound."
+        tip = "Make Pluto–Tasche the method of all segments, so that each grade gets its bound."
         self.adopt_bounds = push_button("", tip, self._adopt_bounds, "primary")
-        tip = "Make this the target PD. The method stays, and shares it out among the grades."
+        tip = (
+            "Make this the target PD. If the defaults are too few to fit the present method, the "
+            "grades get their bounds, scaled to this mean."
+        )
         self.adopt = {
             key: push_button("", tip, partial(self._adopt, key)) for key in estimates.ESTIMATES
         }
