@@ -100,6 +100,8 @@ def draw_history(window: MainWindow) -> None:
     )
     study_view.reveal(study_view.target.long_run)
     save(window, "target")
+    study_view.reveal(study_view.target.cycle)
+    save(window, "cycle")
     reason = "A default that is cured within a quarter is not seen."
     entry = Deficiency("Short defaults missed", "A", 0.05, 0.05, reason=reason)
     margins = {REGISTER: [entry], MARGIN_C: "correlated", MARGIN_APPLIED: True}

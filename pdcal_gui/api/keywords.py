@@ -34,8 +34,10 @@ from pdcal_gui.study.model.scenario import Changes
 from pdcal_gui.study.model.selection import needs_source
 from pdcal_gui.study.model.setting import Setting
 from pdcal_gui.study.model.settings import (
+    ASSET_CORRELATION,
     BY_SEGMENT,
     CAPITAL_CONFIRMED,
+    CYCLE_CORRELATION,
     LONG_RUN,
     ON_SECOND,
     ONLY_PERIODS,
@@ -165,6 +167,9 @@ def _settings(keywords: Keywords) -> Changes:
         implied[LONG_RUN] = False
     elif target and _is_on(given.get(LONG_RUN.id, False), LONG_RUN.id):
         raise InputError("Give either a target PD or --long-run.")
+    if ASSET_CORRELATION.id in given:  # so that the default, when it is typed, counts as typed
+        typed = parse_setting(ASSET_CORRELATION, given[ASSET_CORRELATION.id])
+        implied[CYCLE_CORRELATION] = typed if typed == ASSET_CORRELATION.default else None
     if "segment" in given:
         implied[ONLY_SEGMENTS] = ()
     if "asset_class" in given and "lgd" in given:

@@ -72,7 +72,9 @@ def _study(count: int = 6000) -> Study:
     roles = Roles("s", "d", period="y", segment="y", id="i", rival="a", characteristics=("a", "b"))
     sample = rows.sample(ScoreAxis("better"))
     data = Dataset(Source(), roles, Preview((), (), 0, 0), sample, rows=rows)
-    return Study(data).with_settings({FOLDS: 2, SPLITS: 10, settings.VARIANCE: "unbiased"})
+    return Study(data).with_settings(
+        {FOLDS: 2, SPLITS: 10, settings.VARIANCE: "unbiased", settings.CYCLE_CORRELATION: 0.05}
+    )
 
 
 def _planes(study: Study) -> None:

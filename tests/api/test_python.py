@@ -24,6 +24,7 @@ QUICK = {
     "split-benchmark": {"splits": 10, "rivals": "probit"},
     "plane": {"steps": 5},
     "margin": {"add_on_a": "10%"},
+    "cycle": {"cycle_correlation": 0.1},
     "segments": {"segment": "land"},
     "representativeness": {"today": "loans.csv"},
     "overrides": {"final_grade": "final"},

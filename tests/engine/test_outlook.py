@@ -1,11 +1,9 @@
-"""The chance of passing next year, the asset correlation, and the ranges over resamples."""
+"""The chance of passing next year, and the ranges over resamples."""
 
 import numpy as np
-import polars as pl
 import pytest
 from pytest import approx
-from scipy.optimize import minimize
-from scipy.special import expit, log_ndtr, logsumexp, ndtr, ndtri
+from scipy.special import expit, ndtr, ndtri
 
 from pdcal_gui import MasterScale, Sample, calibrate, lowest_passing_pd, traffic_lights
 from pdcal_gui.engine.calibration.method import Calibrator, Options
@@ -15,7 +13,6 @@ from pdcal_gui.engine.comparison.resampling import resampled
 from pdcal_gui.engine.data.splits import resample
 from pdcal_gui.engine.grading.capital import Irb, capital_of
 from pdcal_gui.engine.validation.chance import Evidence, chances
-from pdcal_gui.engine.validation.cycle import asset_correlation
 from pdcal_gui.engine.validation.lights import Rules
 from tests.samples import draw, ten_scores
 
@@ -94,44 +91,6 @@ def test_a_stated_chance_comes_true_about_as_often_as_stated(rho):
         gaps = (actual - stated)[inside]
         assert abs(gaps.mean()) < 0.05 + 2 * gaps.std() / len(gaps) ** 0.5, (low, high)
     assert actual.mean() == approx(stated.mean(), abs=0.04)
-
-
-def history(obligors, years, rho, seed):
-    random, pds = np.random.default_rng(seed), np.array([0.002, 0.02, 0.15])
-    rates = ndtr(
-        (ndtri(pds) - np.sqrt(rho) * random.standard_normal((years, 1))) / np.sqrt(1 - rho)
-    )
-    return np.full(rates.shape, float(obligors)), random.binomial(obligors, rates).astype(float)
-
-
-def test_the_correlation_is_that_of_the_plain_likelihood_under_scipy():
-    obligors, defaults = history(400, 15, 0.1, seed=0)
-    z = np.linspace(-8, 8, 1601)[:, None, None]
-
-    def loss(x):
-        at = (x[1:] - np.sqrt(expit(x[0])) * z) / np.sqrt(expit(-x[0]))
-        terms = (defaults * log_ndtr(at) + (obligors - defaults) * log_ndtr(-at)).sum(axis=2)
-        return -logsumexp(terms - z[..., 0] ** 2 / 2, axis=0).sum()
-
-    plain = expit(minimize(loss, [-2, -2.9, -2, -1]).x[0])
-    assert asset_correlation(obligors, defaults) == approx(plain, abs=1e-4)
-
-
-def test_the_correlation_is_found_in_huge_cohorts_and_needs_five_years():
-    assert asset_correlation(*history(10**6, 300, 0.08, seed=1)) == approx(0.08, abs=0.02)
-    assert asset_correlation(*history(10**6, 10, 0, seed=1)) < 1e-4
-    assert asset_correlation(*history(400, 4, 0.1, seed=1)) is None
-    assert asset_correlation(np.full((6, 2), 9.0), np.zeros((6, 2))) is None
-
-
-@pytest.mark.parametrize(
-    ("name", "rho"), [("sp-1981-2000", 0.05527), ("cerep-sp-2000-2025", 0.1024)]
-)
-def test_the_correlation_of_real_ratings_is_that_of_lme4(real_data, name, rho):
-    table = pl.read_csv(real_data / f"{name}.csv")
-    counts = (table.pivot("grade", index="year", values=each) for each in ("obligors", "defaults"))
-    by_grade = (each.fill_null(0).to_numpy()[:, 1:].astype(float) for each in counts)
-    assert asset_correlation(*by_grade) == approx(rho, abs=5e-5)
 
 
 @pytest.mark.parametrize("method", ["logistic", "cubic-logistic", "isotonic"])

@@ -54,6 +54,7 @@ UNUSUAL = IN_FORMAT_2 | {
     "failing_share": 0.3, "weak_ar": 0.3, "failing_ar": 0.15, "fewest_grades": 5,
     "largest_grade": 0.4, "caution_factor": 3.0, "fewest_defaults": 5, "safe_chance": 0.9,
     "capital_rules": "crr2", "capital_confirmed": True, "further": ("margin",),
+    "cycle_correlation": 0.1, "at_year": "2021", "stress_years": 50,
 }  # fmt: skip
 FOR_GRADES = {"own_scale": True}  # which scores cannot have
 FOR_LONG_RUN = {

@@ -216,6 +216,7 @@ def test_a_result_depends_on_nothing_but_its_key(tmp_path, monkeypatch, analysis
     data = load(Source(path), replace(roles, final="final"))
     today = load_today(Source(path), data) if analysis.id == "representativeness" else None
     quick = {"methods": ["logit", "cap-entropy"], "splits": 10, "rivals": ["logit"], "steps": 4}
+    quick |= {"cycle_correlation": 0.2} if analysis.id == "cycle" else {}
     by_segment = dated or analysis.id == "segments"
     study = changed(Study(data, today), **quick, long_run=dated, by_segment=by_segment)
     other, key = study, analysis.key(study)

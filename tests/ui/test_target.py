@@ -204,3 +204,23 @@ def test_the_card_histories_go_from_the_file_to_a_report_with_final_pds(
     assert "0.7590%: the mean of 49 one-year windows" in text
     assert len(final) == 4
     assert all(pd in text.partition("Final PD of each grade")[2] for pd in final)
+
+
+def test_the_cycle_is_shown_and_its_estimate_is_taken_in_one_click(analyst, space):
+    panel = space.cycle
+    analyst.choose(panel.year, "2008")
+    analyst.type(control(panel, "stress_years"), "100")
+    assert shown(panel.view.table("cycle_cases"), "Economy")[1::2] == [
+        "As in 2008",
+        "One year in 100",
+    ]
+    assert [series.name for series in panel.view.plots[0].chart.series] == [
+        "",
+        "Good year",
+        "Bad year",
+    ]
+    estimate = panel.runner.value.correlation.estimate
+    analyst.choose(control(space.margins, "margin_c"), "Correlated")
+    analyst.click(space.margins.estimate)
+    assert analyst.document.study.rules.asset_correlation == pytest.approx(estimate, abs=5e-5)
+    assert not space.margins.estimate.isVisible()

@@ -5,6 +5,7 @@ from typing import Any
 from pdcal_gui.engine.errors import look_up
 from pdcal_gui.study.analyses.analysis import Analysis
 from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
+from pdcal_gui.study.analyses.cycle.analysis import CYCLE
 from pdcal_gui.study.analyses.geometry.analysis import GEOMETRY
 from pdcal_gui.study.analyses.league.analysis import LEAGUE
 from pdcal_gui.study.analyses.long_run.analysis import LONG_RUN_RATE
@@ -34,6 +35,7 @@ ANALYSES: list[Analysis[Any]] = [
     WATERFALL,
     REPRESENTATIVENESS,
     OVERRIDES,
+    CYCLE,
     SCENARIOS,
     LOWEST_PD,
     CAPITAL,

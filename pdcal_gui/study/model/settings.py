@@ -370,6 +370,13 @@ AUTOCORRELATION = Setting(
     caption="Correlation of years",
 )
 
+CYCLE_CORRELATION = Setting[float | None](
+    "cycle_correlation", "Asset correlation of the cycle",
+    Number(True, check=_between(0, 0.9, "The asset correlation must be from 0 to 90%.")), None,
+    "For the outlook, and for point-in-time and lifetime PDs. It never enters regulatory capital.",
+    blank="estimated", caption="Asset correlation", per_portfolio=True,
+)
+
 SEED = Setting(
     "seed", "Seed of every random draw", Whole(0, 10**9), 1,
     "The same seed gives the same random draws.", caption="Seed",

@@ -11,7 +11,8 @@ from pdcal_gui.ui.widgets import theme
 from pdcal_gui.ui.widgets.controls import column, row
 
 PAGES = (
-    "tutorial.md", "window.md", "assessment.md", "target.md", "outlook.md", "scenarios.md",
+    "tutorial.md", "window.md", "assessment.md", "target.md", "cycle.md",
+    "outlook.md", "scenarios.md",
     "importing.md", "histories.md", "weights.md",
     "methods.md", "classic-methods.md", "cap-methods.md", "comparing.md", "validation.md",
     "passing.md", "results.md", "formats.md", "interfaces.md", "installing.md", "performance.md",

@@ -234,7 +234,7 @@ def _describe(study: Study, outlook: Outlook) -> Findings:
 NEXT_YEAR = Analysis(
     id="next-year",
     title="Next year",
-    inputs=(*settings.GRADING, *settings.IRB),
+    inputs=(*settings.GRADING, *settings.IRB, settings.CYCLE_CORRELATION),
     depends_on=curve_key,
     run=lambda study: [next_year(study)],
     describe=lambda _, now: Findings("", (_chance_table(now),)),
@@ -244,7 +244,7 @@ OUTLOOK = Analysis(
     id="outlook",
     title="Outlook",
     summary="Give the chance that next year's back-test passes, and the safe PD.",
-    settings=(SAFE_CHANCE, settings.SEED),
+    settings=(SAFE_CHANCE, settings.CYCLE_CORRELATION, settings.SEED),
     inputs=(settings.OVERLAYS, *settings.GRADING, *settings.PASSING, *settings.LIMITS),
     depends_on=curve_key,
     run=looking_ahead,

@@ -5,23 +5,18 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import numpy as np
-
 from pdcal_gui.engine.calibration.method import Method
 from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.comparison.outlook import BackTest, Grading, Step
-from pdcal_gui.engine.data.sample import Sample, per_sample
-from pdcal_gui.engine.data.weights import Counts
-from pdcal_gui.engine.errors import FitError, InputError, counted
+from pdcal_gui.engine.errors import FitError, InputError
 from pdcal_gui.engine.grading.capital import capital_of
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.validation.chance import Chance, chances
-from pdcal_gui.engine.validation.correlated import corporate_correlation
-from pdcal_gui.engine.validation.cycle import asset_correlation
 from pdcal_gui.engine.validation.lights import grade_lights
 from pdcal_gui.study.analyses.assessment.calibration import assess
 from pdcal_gui.study.analyses.assessment.checks import why_no_choice
 from pdcal_gui.study.analyses.calibration.results import calibrator_of, evaluate
+from pdcal_gui.study.analyses.cycle.correlation import Correlation, correlation_of, latest_year
 from pdcal_gui.study.analyses.lowest_pd.comparison import (
     Passing,
     central_tendency,
@@ -30,14 +25,10 @@ from pdcal_gui.study.analyses.lowest_pd.comparison import (
     with_resamples,
 )
 from pdcal_gui.study.model.kinds import Number
-from pdcal_gui.study.model.periods import by_year
 from pdcal_gui.study.model.setting import Setting
 from pdcal_gui.study.model.settings import OVERLAYS
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.model.target import as_target
-
-_MOST_GRADES = 40
-_BANDS = 10
 
 
 def _require_chance(chance: float) -> None:
@@ -49,13 +40,6 @@ SAFE_CHANCE = Setting(
     "safe_chance", "Chance of green that is safe", Number(True, check=_require_chance), 0.8,
     "The safe PD is the lowest target PD that reaches it.", caption="Safe from a chance of",
 )  # fmt: skip
-
-
-class Correlation(NamedTuple):
-    """The asset correlation of the outlook, and where it comes from."""
-
-    value: float
-    source: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,49 +84,11 @@ class Outlook:
     fails_when_safe: str = ""
 
 
-@per_sample
-def _estimated_correlation(sample: Sample) -> Correlation | None:
-    """The correlation within the grades, or within ten bands of scores with equal defaults."""
-    years, starts = by_year([*sample.periods]), sample.keys
-    if len(starts) > _MOST_GRADES:
-        ranks = np.arange(1, _BANDS) * sample.total_defaults / _BANDS
-        cuts = np.searchsorted(sample.cum_defaults, ranks).clip(max=len(starts) - 1)
-        starts = starts[np.union1d([0], cuts)]
-    counts, edges = (
-        np.zeros((len(Counts._fields), len(years), len(starts))),
-        np.append(starts, np.inf),
-    )
-    for year, labels in enumerate(years.values()):
-        for part in (sample.periods[label] for label in labels):
-            counts[:, year] += part.counts(part.keys.searchsorted(edges))
-    rho = asset_correlation(*Counts(*counts).effective)
-    return (
-        None if rho is None else Correlation(rho, f"estimated from {counted(len(years), 'year')}")
-    )
-
-
-def correlation_of(study: Study) -> Correlation:
-    sample, setting = study.selected.sample, study.rules.asset_correlation
-    if estimate := _estimated_correlation(sample):
-        return estimate
-    if setting is None:
-        basel = corporate_correlation(np.array([sample.default_rate]))
-        return Correlation(float(basel[0]), "Basel's for corporates at the default rate")
-    return Correlation(setting, "the setting, as an estimate needs five years of data")
-
-
-@per_sample
-def _latest_year(sample: Sample) -> list[Sample]:
-    """The last year's periods. If that year has only begun, earlier ones make it a whole year."""
-    most = max(map(len, by_year([*sample.periods]).values()), default=0)
-    return [*sample.periods.values()][-most:] if most else []
-
-
 def _back_test(study: Study, method: Method) -> BackTest:
     sample, calibrator = study.selected.sample, calibrator_of(study, method, study.options)
     if not sample.defaults:
         raise FitError("The sample has no defaults, so nothing tells how next year may turn out.")
-    about = sample, _latest_year(sample), calibrator, study.scale, study.rules
+    about = sample, latest_year(sample), calibrator, study.scale, study.rules
     return study.store.once(("back-test", sample, *about[2:]), lambda: BackTest.of(*about))
 
 

@@ -13,6 +13,7 @@ from pdcal_gui.study.display.tables import formatted
 from pdcal_gui.study.display.weighted import TOTAL, TOTAL_DEFAULTS
 from pdcal_gui.study.model import settings
 from pdcal_gui.ui.document.document import Document
+from pdcal_gui.ui.panels.estimate_link import EstimateLink
 from pdcal_gui.ui.panels.panel import ResultPanel
 from pdcal_gui.ui.panels.settings_form import SettingsForm
 from pdcal_gui.ui.widgets.controls import LiveDialog, Message, button, column, row, tooltip
@@ -37,7 +38,8 @@ class LightsPanel(ResultPanel[Calibrated]):
         self.rules = LiveDialog(self, "Rules for the lights")
         others = tuple(setting for setting in settings.RULES if setting not in chosen)
         self.rules_form = SettingsForm(document, others, self.rules.mistake)
-        self.rules.set_content(self.rules_form)
+        self.estimate = EstimateLink(document, "as the asset correlation")
+        self.rules.set_content(self.rules_form, row(self.estimate, None))
         self.edit_rules = button("Rules…", "Levels, and failures allowed.", self.rules.show)
         self.show_empty = self.view_option("Show empty grades")
         self.verdict, self.notices = Message(), Message()

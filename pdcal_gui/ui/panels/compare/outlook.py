@@ -17,7 +17,8 @@ class OutlookPanel(FindingsPanel[Outlook]):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.mistake = Message()
-        self.form = SettingsForm(document, (SAFE_CHANCE,), self.mistake, across=True)
+        own = SAFE_CHANCE, settings.CYCLE_CORRELATION
+        self.form = SettingsForm(document, own, self.mistake, across=True)
         priced = settings.ASSET_CLASS, settings.LGD, settings.CAPITAL_CONFIRMED
         self.capital = SettingsForm(document, priced, self.mistake, across=True)
         self.adopt = push_button("", "Make the safe PD the target PD.", self._adopt, "primary")

@@ -20,6 +20,7 @@ from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.own_grades import has_grades, own_grades
 from pdcal_gui.study.model.register import CATEGORIES, Deficiency
 from pdcal_gui.ui.document.document import Document
+from pdcal_gui.ui.panels.estimate_link import EstimateLink
 from pdcal_gui.ui.panels.findings_view import FindingsView
 from pdcal_gui.ui.panels.panel import FindingsPanel
 from pdcal_gui.ui.panels.settings_form import SettingsForm
@@ -43,6 +44,7 @@ class MarginsPanel(FindingsPanel[Waterfall]):
         self.mistake, self.hint = Message(), ElidedLabel("muted")
         self.form = SettingsForm(document, _SETTINGS, self.mistake, across=True)
         self.applied = SettingsForm(document, (settings.MARGIN_APPLIED,), self.mistake, across=True)
+        self.estimate = EstimateLink(document)
         self.register = EntryTable(self._choices, whole=True)
         self.register.most_rows = 4
         self.register.entries.typed.connect(self._on_typed)
@@ -53,7 +55,7 @@ class MarginsPanel(FindingsPanel[Waterfall]):
         heading = label("Deficiencies, categories A and B", "heading")
         buttons = self.add, self.delete, self.paste
         top = row(heading, *buttons, self.hint, self.applied, stretch=self.hint)
-        controls = column(top, self.register, row(self.form, None), self.mistake)
+        controls = column(top, self.register, row(self.form, self.estimate, None), self.mistake)
         self.set_view(WATERFALL, FindingsView(table_share=54), controls)
 
     def show_study(self) -> None:
@@ -64,6 +66,7 @@ class MarginsPanel(FindingsPanel[Waterfall]):
         self.register.setVisible(bool(table.rows))
         self.delete.setEnabled(bool(table.rows))
         self.hint.setText("" if study.data and study.data.roles.final else NO_OVERRIDES)
+        self.estimate.set_wanted(study[settings.MARGIN_C] == "correlated")
         for setting in _CORRELATIONS:
             self.form.set_visible(setting, study[settings.MARGIN_C] == "correlated")
 

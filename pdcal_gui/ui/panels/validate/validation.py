@@ -20,6 +20,7 @@ from pdcal_gui.study.display.tables import formatted
 from pdcal_gui.study.model.settings import ASSET_CORRELATION, ON_SECOND, TEST
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.calibrate.lights import show_test_source
+from pdcal_gui.ui.panels.estimate_link import EstimateLink
 from pdcal_gui.ui.panels.findings_view import FindingsView
 from pdcal_gui.ui.panels.panel import FindingsPanel, ResultPanel
 from pdcal_gui.ui.panels.settings_form import SettingsForm
@@ -92,8 +93,10 @@ class GradeTestsPanel(PagePanel):
     def __init__(self, document: Document) -> None:
         mistake = Message()
         form = SettingsForm(document, (TEST, ASSET_CORRELATION), mistake, across=True)
-        super().__init__(document, "grade", column(row(form, None), mistake), table_share=76)
-        self.form = form
+        estimate = EstimateLink(document)
+        controls = column(row(form, estimate, None), mistake)
+        super().__init__(document, "grade", controls, table_share=76)
+        self.form, self.estimate = form, estimate
 
     def show_study(self) -> None:
         show_test_source(self.document, self.form[TEST])
