@@ -56,6 +56,7 @@ UNUSUAL = IN_FORMAT_2 | {
     "capital_rules": "crr2", "capital_confirmed": True, "further": ("margin",),
     "cohort_years": 3, "correlated_years": True, "scale_to_bound": True, "prior_limit": 0.3,
     "report_few_defaults": True,
+    "cycle_correlation": 0.1, "at_year": "2021", "stress_years": 50,
 }  # fmt: skip
 FOR_GRADES = {"own_scale": True}  # which scores cannot have
 FOR_LONG_RUN = {

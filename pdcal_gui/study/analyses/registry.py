@@ -5,6 +5,7 @@ from typing import Any
 from pdcal_gui.engine.errors import look_up
 from pdcal_gui.study.analyses.analysis import Analysis
 from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
+from pdcal_gui.study.analyses.cycle.analysis import CYCLE
 from pdcal_gui.study.analyses.few_defaults.analysis import FEW_DEFAULTS
 from pdcal_gui.study.analyses.geometry.analysis import GEOMETRY
 from pdcal_gui.study.analyses.league.analysis import LEAGUE
@@ -36,6 +37,7 @@ ANALYSES: list[Analysis[Any]] = [
     FEW_DEFAULTS,
     REPRESENTATIVENESS,
     OVERRIDES,
+    CYCLE,
     SCENARIOS,
     LOWEST_PD,
     CAPITAL,
