@@ -10,6 +10,7 @@ from tests.ui.analyst import Key, control, shown
 
 def test_the_low_default_workbook_goes_from_the_file_to_a_report(analyst, real_data, tmp_path):
     analyst.open(real_data / "workbooks" / "low-default-tables.xlsx")
+    analyst.answer("All obligors")
     analyst.click(analyst.data.use)
     assert analyst.badge == "Inconclusive, in sample"
     analyst.click(analyst.study_view.headline.few_defaults)

@@ -91,7 +91,10 @@ def _log_slope(k: float, x0: Floats | float, x1: Floats | float) -> Floats:
 
 def margin_of(sample: Sample, settings: Conservatism) -> Margin:
     if not sample.defaults:
-        raise FitError("The sample has no defaults, so it has no AUC to take a margin from.")
+        raise FitError(
+            "The sample has no defaults, so it has no AUC to take a margin from. Choose another "
+            "way to find category C."
+        )
     size, bad = map(float, sample.whole.effective)
     variance = auc_variance(sample, settings.variance)
     return Margin(auc_sums(sample)[0], variance, bad, size - bad, settings.confidence)

@@ -160,15 +160,15 @@ def _in_sections(study: Study, writers: Writers, runs: Runs) -> Chapters:
         if key in writers and (chapter := writers[key]()):
             chapters.append(replace(chapter, id=key, title=REPORT_SECTIONS[key]))
         for analysis in (each for each in runs if each.section == key):
-            chapter = _analysis_chapter(study, runs[analysis], key)
+            chapter = _analysis_chapter(study, analysis, runs[analysis])
             title = analysis.title if key == _FURTHER else REPORT_SECTIONS[key]
             chapters.append(replace(chapter, id=analysis.id, title=title))
     return tuple(chapters)
 
 
-def _analysis_chapter(study: Study, run: Run | str, section: str) -> Findings:
+def _analysis_chapter(study: Study, analysis: Analysis[Any], run: Run | str) -> Findings:
     if isinstance(run, str):
-        if run != _BUSY and (chapter := chapter_without_defaults(study, section)):
+        if run != _BUSY and (chapter := chapter_without_defaults(study, analysis.id)):
             return chapter
         return Findings("", (sentence_table("why", "", "", [("No result", run)]),))
     if run.analysis.chapter:

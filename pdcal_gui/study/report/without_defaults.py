@@ -12,21 +12,27 @@ from pdcal_gui.study.display.tables import Column, Table, formatted, rows_of
 from pdcal_gui.study.model.study import Study
 
 
-def chapter_without_defaults(study: Study, section: str) -> Findings | None:
-    """The chapter for a section that has no result, if a lack of defaults is the cause."""
+def chapter_without_defaults(study: Study, analysis_id: str) -> Findings | None:
+    """The chapter for an analysis that has no result, if a lack of defaults is the cause."""
     results = evaluate(study)
     defaults = results.data.sample.defaults
     if results.lights is None:
         return None
-    if section == "league" and defaults < study[FOLDS]:
+    if analysis_id == "league" and defaults < study[FOLDS]:
         return Findings(
             "Methods are ranked by how well they predict defaults that were held out. With "
             f"{counted(defaults, 'default')} none can be ranked, so the choice of "
             f"{results.method_name} is a judgement that the data cannot confirm."
         )
-    if section == "passing" and not defaults:
-        return _capital(results)
-    return _outlook(results) if section == "outlook" and not defaults else None
+    writers = {"lowest-pd": _capital, "outlook": _outlook, "margin": _margin}
+    return writers[analysis_id](results) if analysis_id in writers and not defaults else None
+
+
+def _margin(_: Results) -> Findings:
+    return Findings(
+        "Wosnitza's margin comes from the error of the AUC, and without defaults there is no AUC. "
+        "Pluto–Tasche's upper bounds allow for the error of estimation in its place."
+    )
 
 
 def _capital(results: Results) -> Findings:

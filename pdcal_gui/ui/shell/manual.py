@@ -13,7 +13,7 @@ from pdcal_gui.ui.widgets.controls import column, row
 PAGES = (
     "tutorial.md", "window.md", "assessment.md", "target.md", "cycle.md",
     "outlook.md", "scenarios.md",
-    "importing.md", "histories.md", "weights.md",
+    "importing.md", "histories.md", "weights.md", "few-defaults.md",
     "methods.md", "classic-methods.md", "cap-methods.md", "comparing.md", "validation.md",
     "passing.md", "results.md", "formats.md", "interfaces.md", "installing.md", "performance.md",
     "architecture.md",

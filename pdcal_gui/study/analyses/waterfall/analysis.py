@@ -48,6 +48,9 @@ def _conclusion(study: Study, result: Waterfall) -> str:
     first, best, final, floored = map(result.step, ("observed", "adjustment", "scale", "floor"))
     observed, estimate, pd = (formatted(step.mean, "target") for step in (first, best, final))
     capital = f"{capital_change(1 - floored.rwa / first.rwa)}, {capital_terms(study)}"
+    if not first.mean:  # a PD of 0 has no capital to compare with
+        change = capital_change(1 - floored.rwa / best.rwa)
+        capital = f"{change} than the best estimate, {capital_terms(study)}"
     where = f" in {study.segment}" * bool(study.segment)
     start = f"From an observed default rate of {observed}{where}, the best estimate is {estimate}"
     if study[settings.MARGIN_APPLIED]:
@@ -70,7 +73,8 @@ def step_table(study: Study, steps: Sequence[Step]) -> Table:
     way = settings.WAYS_OF_C[study[settings.MARGIN_C]]
     names = (STEP_NAMES[step.id] + f" ({way})" * (step.id == "C") for step in steps)
     changes = (
-        np.append(np.nan, v[1:] / np.where(v[:-1] > 0, v[:-1], np.nan) - 1) for v in (means, rwas)
+        np.append(np.nan, v[1:] / np.where(means[:-1] * v[:-1] > 0, v[:-1], np.nan) - 1)
+        for v in (means, rwas)
     )
     rows = rows_of(names, means, next(changes), CAPITAL_RATIO * rwas, next(changes))
     dated = "Each of the sample's dates weighs the same in a mean. " * bool(study.options.dates)

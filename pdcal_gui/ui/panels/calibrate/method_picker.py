@@ -76,7 +76,9 @@ class MethodPicker(QWidget):
         grid.addWidget(overlay, at, 2)
 
     def _filter(self, text: str) -> None:
-        matching = [method for method in methods() if _matches(method, text.casefold().split())]
+        words = text.casefold().split()
+        named = [m for m in methods() if words in (n.casefold().split() for n in m.other_names)]
+        matching = named or [method for method in methods() if _matches(method, words)]
         for method in methods():
             for widgets in (self.picks, self.lowest, self.overlays):
                 widgets[method.id].setVisible(method in matching)
