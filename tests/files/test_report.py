@@ -35,7 +35,7 @@ def test_the_conclusion_comes_first_and_text_stays_text(tmp_path, suffix):
     title, comments = ("Retail & <i>SME</i> $x^$", "Проверено, zażółć.\x01\nSecond line")
     study = changed(full_study(tmp_path), scale=SCALE, title=title, comments=comments, sections=())
     text, results = text_of(study, tmp_path / f"a{suffix}"), evaluate(study)
-    absent = "scenarios", "segments", "target", "final", "overrides"
+    absent = "scenarios", "segments", "target", "few-defaults", "final", "overrides"
     titles = REPORT_SECTIONS | {"more": "Margin of conservatism"}
     names = [name for key, name in titles.items() if key not in absent]
     places = [text.index(f" {number} {name}") for number, name in enumerate(names, 1)]
