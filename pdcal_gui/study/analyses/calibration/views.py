@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from pdcal_gui.engine.calibration.dates import dated_rate
 from pdcal_gui.engine.calibration.method import TIE_RULES
@@ -21,6 +22,7 @@ from pdcal_gui.study.display.weighted import (
     with_weights,
 )
 from pdcal_gui.study.model.roles import COLUMN_ROLES, SHAPES
+from pdcal_gui.study.model.setting import Setting
 from pdcal_gui.study.model.settings import (
     AUTOCORRELATION,
     COHORT_YEARS,
@@ -230,7 +232,7 @@ def _of_years(study: Study) -> Settings:
     """Pluto–Tasche's further settings that are in force."""
     cohort, correlated = study[COHORT_YEARS] > 1, study[CORRELATION] > 0
     yearly = study[CORRELATED_YEARS] and correlated and not cohort
-    in_force = {
+    in_force: dict[Setting[Any], bool] = {
         COHORT_YEARS: cohort,
         CORRELATED_YEARS: yearly,
         AUTOCORRELATION: correlated and (cohort or yearly),

@@ -1,6 +1,7 @@
 """The bounds and the estimates of a scenario, and the changes that adopt one."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from pdcal_gui.engine.calibration.bayesian_pd import BayesianPds, bayesian_pds
 from pdcal_gui.engine.calibration.correlated_years import MOST_DEFAULTS, Pool
@@ -120,8 +121,13 @@ def adopting_bounds(study: Study) -> Changes:
     """The changes that make the bounds the PDs. All segments share the method that this sets."""
     if study.segment and not study.fitted.sample.defaults and method_in_use(study).prudent:
         return as_target(study, None)  # they stand in already, so the others keep their curves
-    untargeted = {settings.TARGET_PD: None, settings.LONG_RUN: False, **as_target(study, None)}
-    return {settings.METHOD: PLUTO_TASCHE.id, settings.LEVEL: "pooled", **untargeted}
+    return {
+        settings.METHOD: PLUTO_TASCHE.id,
+        settings.LEVEL: "pooled",
+        settings.LONG_RUN: False,
+        settings.TARGET_PD: None,
+        **as_target(study, None),
+    }
 
 
 def adopting_estimate(study: Study, pd: float) -> Changes:
@@ -130,7 +136,8 @@ def adopting_estimate(study: Study, pd: float) -> Changes:
     A curve whose slope is fitted to a handful of defaults gives the best grades next to no PD, so
     the bounds take its place, unless other segments share it.
     """
-    method, changes = method_named(study.method), {**as_target(study, pd), REPORTED: True}
+    method = method_named(study.method)
+    changes: dict[Setting[Any], Any] = {**as_target(study, pd), REPORTED: True}
     fitted = method.needs_defaults and not method.used_options(study.options).target_ar
     few = study.fitted.sample.defaults < study[settings.FEWEST_DEFAULTS]
     if fitted and few and not study.segment:
