@@ -33,11 +33,13 @@ from pdcal_gui.version import __version__
 
 def run(argv: Sequence[str] | None) -> str:
     """Run the command that the arguments name, and return what to print."""
-    args = _parser().parse_args(argv)
+    words = sys.argv[1:] if argv is None else argv
+    args = _parser(words).parse_args(words)
     return args.run(args)
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
+    """An analysis that is not among the words gets no flags, as adding them all is slow."""
     parser = argparse.ArgumentParser(
         prog="pdcal", description="Turn credit scores into PDs, and test them.", allow_abbrev=False
     )
@@ -52,9 +54,10 @@ def _parser() -> argparse.ArgumentParser:
         return added
 
     for each in ANALYSES:
-        added = command(each.command.name or each.id, each.summary, partial(_analyse, each))
-        arguments.add_reading(added)
-        arguments.add_study(added, each)
+        added = command(name := each.command.name or each.id, each.summary, partial(_analyse, each))
+        if name in words:
+            arguments.add_reading(added)
+            arguments.add_study(added, each)
     demo = command("demo", "Calibrate a synthetic portfolio.", partial(_analyse, CALIBRATION))
     demo.add_argument("demo", nargs="?", default="consumer", choices=DEMO_NAMES)
     arguments.add_study(demo, CALIBRATION)

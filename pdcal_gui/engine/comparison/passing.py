@@ -76,18 +76,25 @@ def lowest_passing_pd(
         FitError: The sample has no defaults, or the method has no curve at any of the PDs.
     """
     options, rules = named_settings(scale, test, settings)
-    return search(calibrator_for(sample, method, options), scale, rules, central_tendency)
+    calibrator = calibrator_for(sample, method, options)
+    return search(calibrator, scale, rules, *candidates(calibrator, central_tendency))
 
 
-def search(
-    calibrator: Calibrator, scale: AnyScale, rules: Rules, central_tendency: float | None
-) -> PassingPds:
+def candidates(calibrator: Calibrator, central_tendency: float | None) -> tuple[Floats, Floats]:
+    """The PDs to test and their curves as rows, which are the same for every scale and rule."""
     sample = calibrator.sample
     require_defaults(sample)
     start = sample.default_rate if central_tendency is None else central_tendency
     require_target_pd(start, "The central tendency")
-    pds = _candidates(float(start))
-    rows = calibrator.rows(pds)
+    pds = _round_pds(float(start))
+    return pds, calibrator.rows(pds)
+
+
+def search(
+    calibrator: Calibrator, scale: AnyScale, rules: Rules, pds: Floats, rows: Floats
+) -> PassingPds:
+    """Find the lowest passing PDs among the `candidates`."""
+    sample = calibrator.sample
     verdicts = np.concatenate(
         in_parallel(
             lambda part: rules.verdicts(sweep(calibrator, rows[part], scale, rules)),
@@ -95,7 +102,7 @@ def search(
         )
     )
     if (verdicts == NO_LIGHT).all():
-        calibrator.curve(start)  # raises the error that says why there is no curve
+        calibrator.curve(float(pds[0]))  # raises the error that says why there is no curve
 
     @cache
     def confirmed(i: int) -> int:
@@ -137,7 +144,7 @@ def search_limit(central_tendency: float) -> float:
     return (1 + central_tendency) / 2
 
 
-def _candidates(start: float) -> Floats:
+def _round_pds(start: float) -> Floats:
     decades = range(math.floor(math.log10(start)), 0)
     round_pds = np.concatenate([np.arange(1000, 10_000) / 10.0 ** (3 - d) for d in decades])
     return np.append(start, round_pds[(round_pds > start) & (round_pds <= search_limit(start))])

@@ -65,6 +65,8 @@ class Regression:
             return _derivatives(*rows, self._centre, 1 / self._spreads, at)
 
         parts = in_parallel(of, chunks(len(counts), 8 * _PIECE))
+        if len(parts) == 1:
+            return parts[0]
         likelihood, gradient, hessian = (np.sum(sums, 0) for sums in zip(*parts, strict=True))
         return float(likelihood), gradient, hessian
 

@@ -15,6 +15,7 @@ RESAMPLES = 999
 
 _MOST_BLOCKS = 2000
 _MOST_REFIT_WORK = 4_000_000  # rows times the square of the number of weights
+_LEAST_THREAD_WORK = 100_000  # in the same unit
 
 
 class Bootstrap(NamedTuple):
@@ -62,10 +63,7 @@ class Resamples:
         groups = population.bad, population.good
         for blocks, draws, group in zip(self._blocks, self._draws, groups, strict=True):
             checkpoint()
-            ones = (
-                np.pad(population.x[b] - group.mean, ((0, 0), (1, 0)), constant_values=1)
-                for b in blocks
-            )
+            ones = (_after_ones(population.x[b] - group.mean) for b in blocks)
             if (w := population.row_weights) is not None:
                 ones = (u * np.sqrt(w[b, None]) for u, b in zip(ones, blocks, strict=True))
             sums = np.tensordot(draws, np.array([u.T @ u for u in ones]), 1)
@@ -75,10 +73,9 @@ class Resamples:
             total = total + counts
         covariances, gaps = scatter / (total - 2), means[1] - means[0]
         weights = np.full(gaps.shape, np.nan)
-        for i, covariance in enumerate(covariances):
-            scaled = covariance / np.outer(population.spreads, population.spreads)
-            if np.linalg.eigvalsh(scaled)[0] > 1e-12:
-                weights[i] = solved(covariance, gaps[i])
+        scaled = covariances / np.outer(population.spreads, population.spreads)
+        for i in np.flatnonzero(np.linalg.eigvalsh(scaled)[:, 0] > 1e-12):
+            weights[i] = solved(covariances[i], gaps[i])
         return weights
 
     def logistic(self, regression: Regression, at: Floats) -> Floats:
@@ -98,7 +95,18 @@ class Resamples:
             except FitError:
                 return at * np.nan
 
-        return regression.weights(np.array(in_parallel(refitted, range(len(draws)))))
+        fits = range(len(draws))
+        # A small refit holds the GIL for most of its time, so threads would only get in its way.
+        small = rows * len(at) ** 2 < _LEAST_THREAD_WORK
+        found = [*map(refitted, fits)] if small else in_parallel(refitted, fits)
+        return regression.weights(np.array(found))
+
+
+def _after_ones(x: Floats) -> Floats:
+    """The rows behind a column of ones. `np.pad` is slow on a small block."""
+    padded = np.ones((len(x), 1 + x.shape[1]))
+    padded[:, 1:] = x
+    return padded
 
 
 def bootstrap(

@@ -5,7 +5,6 @@ d = 1 gives the neutral curve, and d = 0 the diagonal.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -45,40 +44,47 @@ class HyperbolicCurve:
     pieces: tuple[Piece, ...]
 
     def mean_pd(self, p: Floats | float, x0: Floats, x1: Floats) -> Floats:
-        return self._broadcast(_mean_pd, p, x0, x1)
+        """`p` is one PD, a column of them, or a row of them."""
+        shape, spans = np.broadcast(p, x0, x1).shape, np.atleast_2d(*np.broadcast_arrays(x0, x1))
+        if across := np.shape(p)[-1:] not in ((), (1,)):
+            spans = spans[0].T, spans[1].T
+        ps = np.ravel(p) if np.size(p) != 1 else np.full(len(spans[0]), np.ravel(p)[0])
+        pds = _mean_pd(np.array(self.pieces, float), frozen(ps), *map(frozen, spans))
+        return (pds.T if across else pds).reshape(shape)
 
     def x_at_pd(self, p: Floats, bound: Floats) -> Floats:
-        return self._broadcast(_x_at_pd, p, bound)
-
-    def _broadcast(self, function: Callable[..., Floats], *arguments: Floats | float) -> Floats:
-        arrays = np.broadcast_arrays(*arguments)
-        values = function(np.array(self.pieces, float), *(frozen(a.ravel()) for a in arrays))
+        arrays = np.broadcast_arrays(p, bound)
+        values = _x_at_pd(np.array(self.pieces, float), *(frozen(a.ravel()) for a in arrays))
         return values.reshape(arrays[0].shape)
 
 
 @kernel
 def _mean_pd(pieces: Floats, ps: Floats, x0: Floats, x1: Floats) -> Floats:
-    pds = np.empty(len(x0))
-    for i, p in enumerate(ps):
-        start = total = 0.0
+    """A row of means for each PD. The spans have a row for each too, or one row for all."""
+    pds, done = np.zeros((len(ps), x0.shape[1])), np.empty(x0.shape[1], np.bool_)
+    for j, p in enumerate(ps):
+        start, row = 0.0, min(j, len(x0) - 1)
+        for i in range(len(done)):
+            done[i] = False
         for k in range(len(pieces)):
             width, height, beta, d, right = _piece(pieces, k)
             span = width * (1 - p) + height * p
             stop = start + span if k < len(pieces) - 1 else max(start + span, 1.0)
-            low, high = max(x0[i], start), min(x1[i], stop)
-            if low <= high:
-                y0, y1, local = (low - start) / span, (high - start) / span, height * p / span
-                if right:
-                    slope = 1 / _chord(1 - y1, 1 - y0, beta, d, 1 - local)
-                else:
-                    slope = _chord(y0, y1, beta, d, local)
-                pd = local * slope / (local * slope + 1 - local)
-                if low == x0[i] and high == x1[i]:
-                    total = pd
-                    break
-                total += pd * (high - low) / (x1[i] - x0[i])
+            local = height * p / span
+            for i in range(len(done)):
+                low, high = max(x0[row, i], start), min(x1[row, i], stop)
+                if low <= high and not done[i]:
+                    y0, y1 = (low - start) / span, (high - start) / span
+                    if right:
+                        slope = 1 / _chord(1 - y1, 1 - y0, beta, d, 1 - local)
+                    else:
+                        slope = _chord(y0, y1, beta, d, local)
+                    pd = local * slope / (local * slope + 1 - local)
+                    if low == x0[row, i] and high == x1[row, i]:
+                        pds[j, i], done[i] = pd, True
+                    else:
+                        pds[j, i] += pd * (high - low) / (x1[row, i] - x0[row, i])
             start = stop
-        pds[i] = total
     return pds
 
 

@@ -10,7 +10,13 @@ from pdcal_gui.engine.calibration.curve import stand_in
 from pdcal_gui.engine.calibration.method import PRECISION, Method, Options
 from pdcal_gui.engine.calibration.methods.logistic import LOGISTIC
 from pdcal_gui.engine.calibration.registry import method_named, methods
-from pdcal_gui.engine.comparison.passing import PassingPds, require_defaults, search, search_limit
+from pdcal_gui.engine.comparison.passing import (
+    PassingPds,
+    candidates,
+    require_defaults,
+    search,
+    search_limit,
+)
 from pdcal_gui.engine.comparison.resampling import Range, Resampled, Saving, resampled
 from pdcal_gui.engine.comparison.sweep import Codes
 from pdcal_gui.engine.errors import FitError
@@ -140,12 +146,15 @@ def method_name(method: Method, options: Options, other_curve: str = "") -> str:
 def passing(study: Study, method: Method, options: Options) -> Passing:
     """Seek one method's lowest passing PDs on the obligors to which the curve is fitted."""
     sample, options = study.fitted.sample, method.used_options(options)
-    inputs = study.scale, study.rules, search_start(study)
+    inputs = study.scale, study.rules, (start := search_start(study))
 
     def find() -> tuple[PassingPds, TrafficLights | None, str]:
         checkpoint(f"Seeking the lowest passing PD: {method.name}")
         calibrator = calibrator_of(study, method, options)
-        pds = search(calibrator, *inputs)
+        tried = study.store.once(
+            ("candidates", sample, method.id, options, start), lambda: candidates(calibrator, start)
+        )
+        pds = search(calibrator, study.scale, study.rules, *tried)
         if pds.green is None:
             fitted = pds.pds[pds.verdicts != NO_LIGHT][:1].tolist()
             return pds, None, "".join(stand_in(calibrator.fit(pd).notices) for pd in fitted)
