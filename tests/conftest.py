@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -9,11 +10,24 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests already take eve
 REAL_DATA = Path(os.environ.get("PDCAL_REAL_DATA", Path(__file__).parents[2] / "shared" / "data"))
 
 
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection would walk every library and every test
+
+
 @pytest.fixture(scope="session")
 def real_data():
     if not REAL_DATA.is_dir():
         pytest.skip("the real credit data is not here; PDCAL_REAL_DATA names its folder")
     return REAL_DATA
+
+
+@pytest.fixture
+def few_sheets():
+    """For a test that reads none of a workbook's slow sheets."""
+    from tests.shortcuts import without_slow_sheets  # numpy must load after the settings above
+
+    with without_slow_sheets():
+        yield
 
 
 @pytest.fixture(autouse=True)

@@ -385,8 +385,10 @@ def test_sound_calibrations_of_ordinary_size_pass_without_reservation():
 
 @pytest.mark.parametrize("seed", range(12))
 def test_no_output_passes_above_a_failure_and_exported_pds_give_the_same_lights(
-    seed, tmp_path, capsys, monkeypatch
+    seed, tmp_path, capsys, monkeypatch, request
 ):
+    if seed >= 3:  # only the summary is read, so a few whole workbooks will do
+        request.getfixturevalue("few_sheets")
     monkeypatch.chdir(tmp_path)
     random = np.random.default_rng(seed)
     write_csv(tmp_path / "a.csv", loan_book(int(random.choice([40, 300, 900])), seed=seed))
@@ -509,6 +511,7 @@ def test_a_numbered_grade_that_the_sample_lacks_is_not_merged_in_silence(counts,
     assert run("apply some.csv --curve c.json --out r.csv")["notices"] == []
 
 
+@pytest.mark.usefixtures("few_sheets")
 def test_an_edit_to_a_workbook_s_own_grades_is_listed_against_those_grades(file):
     run(f"calibrate {file('ratings')} --scale own --out a.xlsx")
     book = openpyxl.load_workbook("a.xlsx")

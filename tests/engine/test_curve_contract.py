@@ -83,7 +83,7 @@ def check(sample, curve, target, rel=1e-7):
     assert mean == approx(target, rel=rel)
     assert curve.implied.pd == approx(target, rel=1e-7)
     low, high = sample.keys[[0, -1]]
-    probes = [*sample.keys, *np.linspace(2 * low - high, 2 * high - low, 999), -np.inf, 1e300]
+    probes = np.r_[sample.keys, np.linspace(2 * low - high, 2 * high - low, 999), -np.inf, 1e300]
     pds = curve.pd(sample.axis.scores(np.sort(probes)))
     assert np.all((pds > 0) & (pds < 1) & (pds >= curve.floor))
     assert np.all(np.diff(pds) <= 1e-12 * pds[1:])
@@ -137,7 +137,7 @@ def test_small_noisy_samples_fit_or_say_why(method):
 def test_fitting_on_the_grid_matches_the_full_sample(method):
     sample = sample_named("many PDs" if method.startswith("pd-") else "many scores")
     curve = calibrate(sample, method)
-    expected = np.cumsum([0, *curve.pd_at_keys(sample.keys)])
+    expected = np.cumsum(np.r_[0, curve.pd_at_keys(sample.keys)])
     full = discrimination(Sample(sample.axis, sample.keys, sample.cum_obligors, expected))
     # Expected counts are not whole, but the integrals do not need them to be.
     assert curve.implied[1:] == approx((full.ar, full.lar, full.rar), abs=5e-6)

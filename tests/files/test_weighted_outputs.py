@@ -23,6 +23,7 @@ from pdcal_gui.study.display.tables import formatted
 from pdcal_gui.study.report.result_json import result_document
 from pdcal_gui.study.report.result_set import ResultSet
 from tests.files.test_workbook import TESTS, assert_shows, edit, exported, through_libreoffice
+from tests.shortcuts import without_slow_sheets
 from tests.study.test_weighted_analyses import study_of, thinned_rows
 
 SCALE = MasterScale(
@@ -179,7 +180,8 @@ def test_libreoffice_recalculates_the_lights_from_the_effective_counts(uneven, t
         grades = evaluate(study).lights.grades
         cells = {"Grades!E7": grades[2].red_from, "Grades!E8": grades[3].red_from - 1}
         if study.scale == SCALE:
-            edited.append(edit(exported(study, tmp_path / f"edited{i}.xlsx"), cells))
+            with without_slow_sheets():
+                edited.append(edit(exported(study, tmp_path / f"edited{i}.xlsx"), cells))
     calculated = through_libreoffice(tmp_path, *plain, *edited)
     for study, path in zip(studies, calculated, strict=False):
         book = assert_shows(path, evaluate(study).lights)
@@ -199,6 +201,7 @@ def test_libreoffice_recalculates_the_lights_from_the_effective_counts(uneven, t
                 assert sheet[f"J{row}"].value == approx(grade.p_value, rel=1e-6)
 
 
+@pytest.mark.usefixtures("few_sheets")
 def test_typed_weighted_obligors_are_named_as_not_used(rows, tmp_path):
     path = edit(exported(study_of(rows, scale=SCALE), tmp_path / "a.xlsx"), {"Grades!L7": 99})
     assert open_study(path).changes == (

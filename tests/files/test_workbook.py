@@ -3,6 +3,9 @@
 import shutil
 import subprocess
 from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import openpyxl
@@ -26,6 +29,7 @@ from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.result_set import ResultSet
 from tests.files.test_study_file import FOR_GRADES, FOR_LONG_RUN, UNUSUAL, full_study
 from tests.samples import SETTINGS, changed, loan_book, loan_study, study_of, write_csv
+from tests.shortcuts import without_slow_sheets
 
 SCALE = MasterScale(
     [("=1+1", 0.03, 0.015), ("<b>'x'", 0.08, 0.04), ('"3"', 0.2), ("007", 0.95, 0.3), ("E", 1)]
@@ -49,10 +53,16 @@ def edit(path, cells):
     return path
 
 
+@cache
+def _profile():
+    """One for each process of the tests, as LibreOffice takes seconds to fill it."""
+    return TemporaryDirectory()
+
+
 def through_libreoffice(folder, *paths, kind="xlsx"):
     if not (program := shutil.which("soffice")):
         pytest.skip("LibreOffice is not installed")
-    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+    profile = f"-env:UserInstallation={Path(_profile().name).as_uri()}"
     command = program, profile, "--headless", "--convert-to", kind, "--outdir", folder / "out"
     subprocess.run([*command, *paths], check=True, capture_output=True)
     return [folder / "out" / f"{path.stem}.{kind}" for path in paths]
@@ -116,6 +126,7 @@ def test_libreoffice_gives_the_assigned_pds_by_the_copied_formula(tmp_path):
     ] == expected
 
 
+@pytest.mark.usefixtures("few_sheets")
 def test_a_count_a_pd_or_a_level_changes_the_light(tmp_path):
     study = loan_study(tmp_path, scale=SCALE, target_pd=0.2)
     changes = {"Grades!E5": 9, "Scale!D8": 0.21, "Grades!G7": 0.081, "Red level": 0.02}
@@ -145,7 +156,8 @@ def test_a_count_a_pd_or_a_level_changes_the_light(tmp_path):
 def test_a_scale_edited_in_libreoffice_gives_the_edited_result(tmp_path, kind):
     study = loan_study(tmp_path, scale=SCALE, target_pd=1 / 9)
     changes = {"Scale!C5": 0.025, "Method": "Isotonic", "Grades!G6": 0.05, "Grades!D7": 1}
-    plain, edited = (exported(study, tmp_path / f"{name}.xlsx") for name in "ab")
+    with without_slow_sheets():
+        edited = shutil.copy(plain := exported(study, tmp_path / "a.xlsx"), tmp_path / "b.xlsx")
     (tmp_path / "loans.csv").unlink()
     plain, edited = through_libreoffice(tmp_path, plain, edit(edited, changes), kind=kind)
     untouched, opened = open_study(plain), open_study(edited)
@@ -161,6 +173,7 @@ def test_a_scale_edited_in_libreoffice_gives_the_edited_result(tmp_path, kind):
     assert evaluate(opened.study).lights == expected
 
 
+@pytest.mark.usefixtures("few_sheets")
 def test_every_setting_can_be_typed_into_the_workbook(tmp_path):
     typable = {key: v for key, v in UNUSUAL.items() if SETTINGS[key].kind.typable} | {"title": "Q4"}
     figures = (SETTINGS[key].figure(value) for key, value in typable.items())
@@ -168,6 +181,13 @@ def test_every_setting_can_be_typed_into_the_workbook(tmp_path):
     opened = open_study(edit(exported(loan_study(tmp_path), tmp_path / "a.xlsx"), typed))
     assert {key: opened.study[SETTINGS[key]] for key in typable} == typable
     assert len(opened.changes) == len(typable) == len(SETTINGS) - len(FOR_GRADES | FOR_LONG_RUN) - 3
+
+
+@pytest.fixture(scope="module")
+def written(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("written")
+    with without_slow_sheets():
+        return exported(loan_study(folder, scale=SCALE), folder / "a.xlsx")
 
 
 @pytest.mark.parametrize(
@@ -182,11 +202,12 @@ def test_every_setting_can_be_typed_into_the_workbook(tmp_path):
         ({"PDCal study!A1": "PDCal workbook format 4"}, "newer version"),
     ],
 )
-def test_an_edit_that_cannot_be_used_names_its_place(tmp_path, cells, cause):
+def test_an_edit_that_cannot_be_used_names_its_place(written, tmp_path, cells, cause):
     with pytest.raises(InputError, match=cause):
-        open_study(edit(exported(loan_study(tmp_path, scale=SCALE), tmp_path / "a.xlsx"), cells))
+        open_study(edit(shutil.copy(written, tmp_path / "a.xlsx"), cells))
 
 
+@pytest.mark.usefixtures("few_sheets")
 def test_data_too_large_for_the_workbook_is_read_from_its_source(tmp_path, monkeypatch):
     monkeypatch.setattr(result, "_MOST_EMBEDDED", 0)
     study = loan_study(tmp_path, target_pd=0.15)
@@ -199,6 +220,7 @@ def test_data_too_large_for_the_workbook_is_read_from_its_source(tmp_path, monke
         open_study(path)
 
 
+@pytest.mark.usefixtures("few_sheets")
 def test_a_workbook_holds_the_selected_rows_where_all_are_too_many(tmp_path, monkeypatch):
     monkeypatch.setattr(result, "_MOST_EMBEDDED", 10_000)
     study = loan_study(tmp_path, only_periods=["2023"])
@@ -224,6 +246,7 @@ def test_it_has_charts_a_record_and_a_sheet_for_each_analysis(tmp_path):
     assert len(book["Grades"].conditional_formatting) == 1
 
 
+@pytest.mark.usefixtures("few_sheets")
 def test_rows_go_on_past_a_sheet_s_end(tmp_path, monkeypatch):
     monkeypatch.setattr(rows, "SHEET_ROWS", 700)
     study = loan_study(tmp_path, scale=SCALE)
@@ -241,6 +264,7 @@ def test_rows_go_on_past_a_sheet_s_end(tmp_path, monkeypatch):
     assert open_study(path).changes == ()
 
 
+@pytest.mark.usefixtures("few_sheets")
 def test_a_pd_typed_as_text_for_a_renamed_grade_is_taken(tmp_path):
     path = exported(loan_study(tmp_path, scale=SCALE), tmp_path / "a.xlsx")
     book = openpyxl.load_workbook(edit(path, {"Scale!A5": "Top", "Grades!G5": "2,5%"}))

@@ -1,8 +1,21 @@
 import pytest
-from PySide6.QtCore import QSettings
+from PySide6.QtCore import QCoreApplication, QEvent, QSettings
 
 from pdcal_gui.ui.document.workers import Worker
+from tests.shortcuts import share_searches
 from tests.ui.analyst import Analyst
+
+
+@pytest.fixture(autouse=True)
+def no_earlier_windows(qapp):
+    """Delete them now, or Qt would style them again for the next window."""
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+@pytest.fixture(autouse=True)
+def shared_searches(monkeypatch):
+    """The window seeks each method's lowest PD after every edit, mostly on the same few samples."""
+    share_searches(monkeypatch)
 
 
 @pytest.fixture

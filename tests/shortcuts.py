@@ -1,0 +1,60 @@
+"""Ways to spare a test the work that it does not look at, or that another test has done."""
+
+import hashlib
+import pickle
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+import pytest
+
+from pdcal_gui import Sample
+from pdcal_gui.engine.calibration.method import Calibrator
+from pdcal_gui.engine.comparison import resampling
+from pdcal_gui.study.analyses import registry
+from pdcal_gui.study.analyses.lowest_pd import comparison
+from pdcal_gui.study.report import result_set
+
+# These take most of an export's time, and hold no formulas.
+_SLOW_SHEETS = "lowest-pd", "capital", "outlook", "second-order", "quantile-maps"
+
+_results: dict[Hashable, Any] = {}
+
+
+@contextmanager
+def without_slow_sheets() -> Iterator[None]:
+    with pytest.MonkeyPatch.context() as patch:
+        quick = [each for each in registry.ANALYSES if each.id not in _SLOW_SHEETS]
+        patch.setattr(result_set, "ANALYSES", quick)
+        yield
+
+
+def share_searches(patch: pytest.MonkeyPatch) -> None:
+    """Take the lowest passing PDs from an earlier test, if all their inputs were equal there."""
+    for name in ("candidates", "search", "resampled"):
+        patch.setattr(comparison, name, _remembered(getattr(comparison, name)))
+
+
+def _remembered(function: Callable[..., Any]) -> Callable[..., Any]:
+    def recalled(*inputs: object) -> Any:
+        key = function, resampling.RESAMPLES, *map(_by_value, inputs)
+        if key not in _results:
+            _results[key] = function(*inputs)
+        return _results[key]
+
+    return recalled
+
+
+def _by_value(value: object) -> Hashable:
+    if isinstance(value, Calibrator):
+        return _by_value(value.sample), value.method, value.options
+    if isinstance(value, Sample):
+        parts = (getattr(value, field.name) for field in fields(value) if field.init)
+        return tuple(map(_by_value, parts))
+    if isinstance(value, dict):
+        return tuple((key, _by_value(each)) for key, each in value.items())
+    if isinstance(value, np.ndarray | tuple):
+        return hashlib.sha256(pickle.dumps(value)).digest()
+    return value
