@@ -2,6 +2,7 @@
 
 python installer/bootstrap.py run [FILE]     open the window, on a demo unless FILE is given
 python installer/bootstrap.py test [ARG...]  run the tests; the arguments go to pytest
+python installer/bootstrap.py setup          only install what the tests and checks need
 python installer/bootstrap.py check          run ruff, mypy and import-linter
 python installer/bootstrap.py benchmark      measure speed and memory against peers
 python installer/bootstrap.py package [git]  try the wheel, or the git URL, in a new environment
@@ -64,10 +65,16 @@ def run(arguments: list[str]) -> int:
     return status
 
 
+def setup(arguments: list[str]) -> int:
+    prepare("requirements.lock", "requirements-dev.lock")
+    return 0
+
+
 def test(arguments: list[str]) -> int:
     prepare("requirements.lock", "requirements-dev.lock")
     libraries = "from pdcal_gui.ui.shell.system import *; require_libraries('offscreen')"
-    arguments = arguments or ["--numprocesses", "auto", "--maxprocesses", "4"]
+    # Each process starts on one stretch of the tests, so that few fixtures are built twice.
+    arguments = arguments or ["--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal"]
     return call(PYTHON, "-c", libraries) or call(PYTHON, "-m", "pytest", *arguments)
 
 
@@ -99,7 +106,7 @@ def wine(arguments: list[str]) -> int:
 
 
 def main() -> int:
-    jobs = run, test, check, benchmark, package, installer, wine
+    jobs = run, setup, test, check, benchmark, package, installer, wine
     commands = {job.__name__: job for job in jobs}
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("PDCal needs Python 3.11 or later.")
