@@ -31,6 +31,16 @@ def few_sheets():
 
 
 @pytest.fixture(autouse=True)
+def shared_work(request, monkeypatch):
+    """The tests above the study repeat the same searches on the same few samples."""
+    from tests.shortcuts import share_work
+
+    above = request.path.parent.name in ("api", "cli", "files", "ui")
+    if above and not request.node.get_closest_marker("afresh"):
+        share_work(monkeypatch)
+
+
+@pytest.fixture(autouse=True)
 def few_resamples(request, monkeypatch):
     """Most tests only pass a range on, so they draw few resamples. The others are marked."""
     if not request.node.get_closest_marker("all_resamples"):

@@ -5,6 +5,7 @@ import pickle
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,14 +14,20 @@ import pytest
 from pdcal_gui import Sample
 from pdcal_gui.engine.calibration.method import Calibrator
 from pdcal_gui.engine.comparison import resampling
-from pdcal_gui.study.analyses import registry
+from pdcal_gui.engine.ranking import second_order
+from pdcal_gui.study.analyses import plane, registry
 from pdcal_gui.study.analyses.lowest_pd import comparison
 from pdcal_gui.study.report import result_set
 
 # These take most of an export's time, and hold no formulas.
 _SLOW_SHEETS = "lowest-pd", "capital", "outlook", "second-order", "quantile-maps"
-
-_results: dict[Hashable, Any] = {}
+_SHARED = (
+    (comparison, "candidates"),
+    (comparison, "search"),
+    (comparison, "resampled"),
+    (plane, "over_pd_and_ar"),
+    (second_order, "_deviations"),
+)
 
 
 @contextmanager
@@ -31,20 +38,25 @@ def without_slow_sheets() -> Iterator[None]:
         yield
 
 
-def share_searches(patch: pytest.MonkeyPatch) -> None:
-    """Take the lowest passing PDs from an earlier test, if all their inputs were equal there."""
-    for name in ("candidates", "search", "resampled"):
-        patch.setattr(comparison, name, _remembered(getattr(comparison, name)))
+def share_work(patch: pytest.MonkeyPatch) -> None:
+    """Have the slowest pure functions give an earlier result, if all their inputs are equal."""
+    for module, name in _SHARED:
+        patch.setattr(module, name, _remembered(getattr(module, name)))
 
 
 def _remembered(function: Callable[..., Any]) -> Callable[..., Any]:
     def recalled(*inputs: object) -> Any:
         key = function, resampling.RESAMPLES, *map(_by_value, inputs)
-        if key not in _results:
-            _results[key] = function(*inputs)
-        return _results[key]
+        if not (found := _place_of(key)):
+            found.append(function(*inputs))
+        return found[0]
 
     return recalled
+
+
+@lru_cache(1000)
+def _place_of(key: Hashable) -> list[Any]:
+    return []
 
 
 def _by_value(value: object) -> Hashable:

@@ -30,10 +30,16 @@ def text_of(study, path):
     return " ".join(" ".join(each.text for each in texts).split())
 
 
+@pytest.fixture(scope="module")
+def full(tmp_path_factory):
+    """One study for both formats, so that its league table is filled once."""
+    return full_study(tmp_path_factory.mktemp("full"))
+
+
 @pytest.mark.parametrize("suffix", [".pdf", ".docx"])
-def test_the_conclusion_comes_first_and_text_stays_text(tmp_path, suffix):
+def test_the_conclusion_comes_first_and_text_stays_text(full, tmp_path, suffix):
     title, comments = ("Retail & <i>SME</i> $x^$", "Проверено, zażółć.\x01\nSecond line")
-    study = changed(full_study(tmp_path), scale=SCALE, title=title, comments=comments, sections=())
+    study = changed(full, scale=SCALE, title=title, comments=comments, sections=())
     text, results = text_of(study, tmp_path / f"a{suffix}"), evaluate(study)
     absent = "scenarios", "segments", "target", "final", "overrides"
     titles = REPORT_SECTIONS | {"more": "Margin of conservatism"}

@@ -2,7 +2,6 @@ import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, QSettings
 
 from pdcal_gui.ui.document.workers import Worker
-from tests.shortcuts import share_searches
 from tests.ui.analyst import Analyst
 
 
@@ -10,12 +9,6 @@ from tests.ui.analyst import Analyst
 def no_earlier_windows(qapp):
     """Delete them now, or Qt would style them again for the next window."""
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
-
-
-@pytest.fixture(autouse=True)
-def shared_searches(monkeypatch):
-    """The window seeks each method's lowest PD after every edit, mostly on the same few samples."""
-    share_searches(monkeypatch)
 
 
 @pytest.fixture

@@ -36,6 +36,7 @@ def portfolio(request, tmp_path):
     return Source(write_csv(tmp_path / "grades.csv", graded_loans())), Roles("sub_grade", "default")
 
 
+@pytest.mark.afresh
 def test_the_league_runs_is_cancelled_and_repeats_exactly(analyst, portfolio, monkeypatch):
     def held(splits, method, *rest):
         while method.id == "probit" and hold:
