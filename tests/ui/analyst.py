@@ -1,5 +1,7 @@
 """Drives the window as a user does, through clicks and keys."""
 
+import time
+
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtWidgets import (
     QApplication,
@@ -40,7 +42,10 @@ class Analyst:
 
     def wait(self):
         QApplication.processEvents()
-        self.bot.waitUntil(lambda: not self.document.busy, timeout=300_000)
+        deadline = time.monotonic() + 300
+        while self.document.busy:  # polling would take the GIL from the workers
+            assert time.monotonic() < deadline, "the window is still busy"
+            self.bot.waitSignal(self.document.busy_changed, timeout=200, raising=False).wait()
         QApplication.processEvents()
 
     def reach(self, widget):

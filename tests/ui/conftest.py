@@ -11,6 +11,12 @@ def no_earlier_windows(qapp):
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
+@pytest.fixture(autouse=True)
+def usual_priority(monkeypatch):
+    """A test waits for its workers, so they must not give way to the other tests' processes."""
+    monkeypatch.setattr("os.nice", lambda _: 0, raising=False)
+
+
 @pytest.fixture
 def settings(tmp_path):
     return QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat)
