@@ -26,7 +26,15 @@ def counts(tmp_path):
     return write_xlsx(tmp_path / "counts.xlsx", COUNT_ROWS)
 
 
-@pytest.mark.parametrize("method", EACH_KIND)
+@pytest.mark.parametrize(
+    "method",
+    [
+        each
+        if each in ("logistic", "three-segment")
+        else pytest.param(each, marks=pytest.mark.slow)
+        for each in EACH_KIND
+    ],
+)
 @pytest.mark.parametrize(
     ("name", "options", "obligors", "defaults", "auc"),
     [

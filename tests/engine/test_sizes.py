@@ -139,6 +139,7 @@ def test_the_stability_tests_have_their_size(random):
     assert weak == 0
 
 
+@pytest.mark.slow
 def test_the_bootstrap_has_its_documented_sizes():
     def p_values(seed):
         one, other = two_classes(150, 600, 2 * seed), two_classes(150, 600, 2 * seed + 1)
