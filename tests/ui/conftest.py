@@ -1,8 +1,20 @@
 import pytest
-from PySide6.QtCore import QSettings
+from PySide6.QtCore import QCoreApplication, QEvent, QSettings
 
 from pdcal_gui.ui.document.workers import Worker
 from tests.ui.analyst import Analyst
+
+
+@pytest.fixture(autouse=True)
+def no_earlier_windows(qapp):
+    """Delete them now, or Qt would style them again for the next window."""
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+@pytest.fixture(autouse=True)
+def usual_priority(monkeypatch):
+    """A test waits for its workers, so they must not give way to the other tests' processes."""
+    monkeypatch.setattr("os.nice", lambda _: 0, raising=False)
 
 
 @pytest.fixture
