@@ -2,7 +2,6 @@
 
 import json
 
-import docx
 import openpyxl
 import pytest
 from pytest import approx
@@ -11,6 +10,7 @@ import pdcal_gui as pdcal
 from pdcal_gui.engine.calibration.correlated_years import Pool
 from pdcal_gui.engine.calibration.methods.pluto_tasche import pool_bound, prudent_pd
 from pdcal_gui.files.reading.dataset_reader import load
+from pdcal_gui.files.stored.opening import open_study
 from pdcal_gui.study.analyses.calibration.results import evaluate
 from pdcal_gui.study.analyses.few_defaults import estimates
 from pdcal_gui.study.analyses.few_defaults.analysis import FEW_DEFAULTS
@@ -19,7 +19,7 @@ from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.roles import Roles, Source
 from pdcal_gui.study.model.start import started
 from pdcal_gui.study.model.study import Study
-from pdcal_gui.study.report.chapters import reported_analyses
+from pdcal_gui.study.report.chapters import CHAPTERS, reported_analyses
 from pdcal_gui.study.report.result_set import ResultSet
 from tests.release.record import printed_json
 from tests.samples import changed, study_of, ten_scores, write_csv
@@ -114,7 +114,7 @@ def test_it_is_in_the_outputs_only_once_the_pds_rest_on_it(mixed):
 def test_no_default_at_all_still_gives_every_output(mixed, tmp_path, keywords):
     quick = {"methods": "logit", "period": "year", "segment": "segment", "scale": "own"}
     study = pdcal.load(mixed, **quick, **keywords)
-    for suffix in ("json", "xlsx", "docx"):
+    for suffix in ("json", "xlsx", "pdcal"):
         study.save(tmp_path / f"out.{suffix}")
     result = json.loads((tmp_path / "out.json").read_text())
     banks = result.get("segments", [result])[0]
@@ -126,9 +126,8 @@ def test_no_default_at_all_still_gives_every_output(mixed, tmp_path, keywords):
     assert any(
         "Few defaults" in name for name in openpyxl.load_workbook(tmp_path / "out.xlsx").sheetnames
     )
-    text = " ".join(
-        t.text for t in docx.Document(tmp_path / "out.docx").element.body.xpath(".//w:t")
-    )
+    chapters = CHAPTERS.result(open_study(tmp_path / "out.pdcal").study)
+    text = repr([(chapter.conclusion, chapter.tables) for chapter in chapters])
     assert "No result" not in text
     assert "Capital at the PDs in use" in text
     assert "0.00%: the mean of 3 years, 2020 to 2023. It is the target" not in text

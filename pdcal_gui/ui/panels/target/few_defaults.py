@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from pdcal_gui.engine.calibration.methods.pluto_tasche import PLUTO_TASCHE
 from pdcal_gui.engine.errors import percent
 from pdcal_gui.study.analyses.few_defaults import estimates, views
 from pdcal_gui.study.analyses.few_defaults.analysis import FEW_DEFAULTS
@@ -62,6 +63,10 @@ class FewDefaultsPanel(FindingsPanel[estimates.FewDefaults]):
         # A setting that is in force stays in sight, so that it can be taken back.
         self.form.set_visible(settings.COHORT_YEARS, cohort or not dated)
         self.switches.set_visible(settings.CORRELATED_YEARS, (dated or yearly) and not cohort)
+        always = study.method == PLUTO_TASCHE.id or bool(
+            study.data and not study.data.sample.defaults
+        )
+        self.switches.set_visible(estimates.REPORTED, study[estimates.REPORTED] or not always)
         correlated = bool(study[settings.CORRELATION])
         self.form.set_visible(settings.AUTOCORRELATION, correlated and (cohort or yearly))
         self.correlate.setVisible(not correlated)
