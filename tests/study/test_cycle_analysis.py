@@ -6,6 +6,7 @@ from pytest import approx
 from scipy.stats import norm
 
 import pdcal_gui as pdcal
+from pdcal_gui.study.analyses.cycle.analysis import CYCLE
 from pdcal_gui.study.analyses.outlook.forecast import next_year
 from tests.benchmarks.cycle import chances
 from tests.samples import graded_years, write_csv
@@ -92,3 +93,11 @@ def test_under_five_years_only_a_typed_correlation_gives_a_stress(study):
 def test_the_stated_chances_against_real_years_are_those_of_the_manual(real_data):
     expected = [[57, 74, 82, 89], [65, 76, 88, 93], [68, 88, 97, 100]]
     assert 100 * chances(real_data) == approx(np.array(expected), abs=0.5)
+
+
+def test_a_saved_study_keeps_the_cycle(study, tmp_path):
+    result = study.run("cycle")
+    study.save(tmp_path / "a.pdcal")
+    again = pdcal.load(tmp_path / "a.pdcal")
+    assert CYCLE.known(again._study)
+    assert again.run("cycle").json["cycle"] == result.json["cycle"]

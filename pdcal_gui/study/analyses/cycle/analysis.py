@@ -295,6 +295,7 @@ CYCLE = Analysis(
     depends_on=curve_key,
     run=lambda study: [cycle_of(study)],
     describe=_describe,
+    stored_as=Cycle,
     command=Command(calibrated=None),
     workspace="target",
     chapter=_chapter,
