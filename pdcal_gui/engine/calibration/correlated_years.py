@@ -16,6 +16,7 @@ from pdcal_gui.engine.progress import checkpoint
 MOST_DEFAULTS = 200  # the recursion's cost grows with their square
 
 _REACH, _WIDEST_STEP, _FINEST_STEP = 8.0, 0.1, 0.01
+_NEGLIGIBLE = 1e-200  # smaller chances become 0, as arithmetic on denormal numbers is slow
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Years:
             z = np.linspace(-_REACH, _REACH, 2 * math.ceil(_REACH / step) + 1)
         self._shifts, self._start = slope * z, softmax(-z * z / 2)
         self._moves = softmax(-(((z - autocorrelation * z[:, None]) / spread) ** 2) / 2, axis=1)
-        self._moves[self._moves < 1e-100] = 0  # denormal products are slow
+        self._moves[self._moves < 1e-100] = 0  # so that no product with a chance is denormal
 
     def chances(self, threshold: float) -> Floats:
         """The chances of 0, 1, 2 … defaults in all years together, up to the pool's number."""
@@ -98,5 +99,6 @@ def _add_year(so_far: Floats, size: int, closed: bool, log_p: Floats, log_q: Flo
             ratio = (left - new) / (new + 1)
             for z in range(points):
                 after[before + new, z] += binomial[z]
-                binomial[z] *= ratio * odds[z]
+                following = binomial[z] * ratio * odds[z]
+                binomial[z] = following if following > _NEGLIGIBLE else 0.0
     return after
