@@ -10,7 +10,7 @@ from pdcal_gui.engine.errors import FitError, InputError, PdcalError
 from pdcal_gui.version import __version__
 
 if TYPE_CHECKING:
-    from pdcal_gui.api.study import Result, Study, analyses, load
+    from pdcal_gui.api.study import Result, Study, analyses, lifetime_pds, load
     from pdcal_gui.engine.calibration.curve import Curve
     from pdcal_gui.engine.calibration.registry import calibrate, methods
     from pdcal_gui.engine.comparison.passing import lowest_passing_pd
@@ -29,6 +29,7 @@ _MODULES = {
     "Result": "api.study",
     "Study": "api.study",
     "analyses": "api.study",
+    "lifetime_pds": "api.study",
     "load": "api.study",
     "calibrate": "engine.calibration.registry",
     "discrimination": "engine.ranking.discrimination",
@@ -52,6 +53,7 @@ __all__ = [
     "analyses",
     "calibrate",
     "discrimination",
+    "lifetime_pds",
     "load",
     "lowest_passing_pd",
     "methods",

@@ -18,6 +18,7 @@ from pdcal_gui.files.reading.dataset_reader import (
     reload_second,
 )
 from pdcal_gui.files.reading.inspection import reopened
+from pdcal_gui.files.reading.migration_matrix import matrix_from
 from pdcal_gui.files.reading.roles import complete_roles
 from pdcal_gui.files.reading.typed_settings import parse_setting
 from pdcal_gui.files.stored.opening import Opened, is_study, open_study
@@ -25,6 +26,7 @@ from pdcal_gui.files.stored.scale_file import scale_named
 from pdcal_gui.study.analyses.analysis import Completion, Keywords, as_given
 from pdcal_gui.study.analyses.geometry.benchmark import WEIGHTS
 from pdcal_gui.study.analyses.league.ranking import MORE_SCALES
+from pdcal_gui.study.analyses.lifetime.settings import MATRIX
 from pdcal_gui.study.analyses.registry import all_settings
 from pdcal_gui.study.analyses.validation.settings import PDS
 from pdcal_gui.study.model.dataset import Dataset
@@ -79,7 +81,7 @@ def open_with(source: Source, keywords: Keywords, complete: Completion = as_give
     if "second_sheet" in keywords:  # which is no part of the first table
         source = replace(source, tables=source.tables or "one")
     # A mistake in a setting should be named before a large file is read.
-    Study().with_settings(_settings(keywords))
+    Study().with_settings(settings_of(keywords))
     study = Study().on(load(source, Roles(**reading_options(Roles, keywords))))
     if (name := keywords.get("scenario")) is not None:
         study = study.rename_scenario(str(name))
@@ -91,7 +93,7 @@ def apply(study: Study, keywords: Keywords) -> Study:
     study = _at_scenario(study, keywords)
     layout, roles = reading_options(Source, keywords), reading_options(Roles, keywords)
     data = study.dataset
-    wanted = Study(scenarios=(study.scenario,)).with_settings(_settings(keywords)).selection
+    wanted = Study(scenarios=(study.scenario,)).with_settings(settings_of(keywords)).selection
     if layout or replace(data.roles, **roles) != data.roles or needs_source(data, wanted):
         changed = data.roles.changed(**roles)
         table = reopened(replace(data.source, **layout), data.sha256, changed)
@@ -110,6 +112,7 @@ def reading_options(kind: type, keywords: Keywords) -> dict[str, Any]:
 def input_files(keywords: Keywords) -> list[Path]:
     """The files that keywords name, which no output may overwrite."""
     named = keywords.get("second"), keywords.get("today"), *_as_list(keywords.get(SCALE.id))
+    named += (keywords.get(MATRIX.id),)
     return [Path(each) for each in named if isinstance(each, str | PathLike)]
 
 
@@ -122,7 +125,7 @@ def _at_scenario(study: Study, keywords: Keywords) -> Study:
 
 
 def _with_settings(study: Study, keywords: Keywords) -> Study:
-    study = study.with_settings(changes := _settings(keywords))
+    study = study.with_settings(changes := settings_of(keywords))
     if changes.get(REFIT) and study[TEST_FROM] is None:
         raise InputError("--refit needs a split into fitted and tested periods: add --test-from.")
     if changes.get(SEGMENT_TARGETS) and not study[BY_SEGMENT]:
@@ -140,7 +143,7 @@ def _with_settings(study: Study, keywords: Keywords) -> Study:
     return study.reread(study.dataset) if {"second", "today"} & {*keywords} else study
 
 
-def _settings(keywords: Keywords) -> Changes:
+def settings_of(keywords: Keywords) -> Changes:
     """The settings that the keywords give or imply, apart from the weights, which need the data."""
     given, settings = dict(keywords), {setting.id: setting for setting in all_settings()}
     for key in [key for key in given if key.startswith("no_") and key[3:] in settings]:
@@ -181,6 +184,8 @@ def _settings(keywords: Keywords) -> Changes:
             implied[MORE_SCALES] = [*map(_scale, scales[1:])]
     if MORE_SCALES.id in given:
         given[MORE_SCALES.id] = [*map(_scale, _as_list(given[MORE_SCALES.id]))]
+    if MATRIX.id in given:
+        given[MATRIX.id] = matrix_from(given[MATRIX.id])
     given.pop(WEIGHTS.id, None)
     parsed = {settings[k]: parse_setting(settings[k], v) for k, v in given.items() if k in settings}
     return implied | parsed

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from numpy.typing import ArrayLike
 
 from pdcal_gui.api import keywords as given
+from pdcal_gui.api import matrix_alone
 from pdcal_gui.api.outputs import Outputs, named_inputs
 from pdcal_gui.api.rating import RatedScores, rate_scores
 from pdcal_gui.engine.calibration.curve import Curve
@@ -248,6 +249,22 @@ def load(path: FileName, **keywords: Any) -> Study:
     # A study may be saved over its own file, but a workbook may hold the analyst's own sheets.
     own = [opened.path] * (opened.path.suffix.lower() != STUDY_SUFFIX)
     return Study(opened.study, [*own, *opened.files, *named_inputs(keywords)], opened.changes)
+
+
+def lifetime_pds(matrix: Any, **keywords: Any) -> dict[str, Any]:
+    """Give the lifetime PDs of a migration matrix alone. With data, use `Study.run("lifetime")`.
+
+    Args:
+        matrix: A file, rows of numbers, or rows by their grades' names. Default is the last column.
+        **keywords: Any of `years`, `economic_path` and `asset_correlation`.
+
+    Returns:
+        What `pdcal lifetime --matrix FILE --json` prints, as a dictionary.
+
+    Raises:
+        InputError: If the matrix, a keyword or its value cannot be used.
+    """
+    return matrix_alone.document_of(matrix_alone.run_alone({"matrix": matrix, **keywords}))
 
 
 def analyses() -> tuple[AnalysisEntry, ...]:

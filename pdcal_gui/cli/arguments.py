@@ -9,16 +9,22 @@ from pdcal_gui.api.keywords import ACTIONS
 from pdcal_gui.files.export.outputs import SUFFIXES
 from pdcal_gui.files.export.rows_writer import ROW_SUFFIXES
 from pdcal_gui.study.analyses.analysis import Analysis
+from pdcal_gui.study.analyses.lifetime.settings import REMAINING_TERM, TERM_UNIT
 from pdcal_gui.study.model import kinds
+from pdcal_gui.study.model.economic_paths import Paths
+from pdcal_gui.study.model.migration_matrix import Matrix
 from pdcal_gui.study.model.register import Register
 from pdcal_gui.study.model.roles import ColumnName, Day, Roles, Source, options_of
 from pdcal_gui.study.model.setting import Setting
 from pdcal_gui.study.model.settings import GROUPS
 
+TERMS: tuple[Setting[Any], ...] = REMAINING_TERM, TERM_UNIT
+
 _PREFIX = "keyword."
 _METAVARS = {
     ColumnName: "COLUMN", kinds.Text: "TEXT", kinds.Number: "X", kinds.Whole: "N",
     kinds.Choice: "ID", kinds.Scale: "PRESET|FILE", kinds.PeriodName: "PERIOD", Day: "DATE",
+    Matrix: "FILE",
 }  # fmt: skip
 _MOST_CHOICES_LISTED = 15
 _REGIONAL = "write CSV with the list separator and decimal mark of Windows, for this Excel"
@@ -51,16 +57,19 @@ def _add_flags(
             how = {"nargs": 2, "metavar": ("LOW", "HIGH")}
         elif isinstance(kind, kinds.Scale):
             how["action"] = "append"
-        elif isinstance(kind, kinds.NamedRates | Register):
+        elif isinstance(kind, kinds.NamedRates | Register | Paths):
             how = {"action": "append", "metavar": "NAME=VALUE"}
         elif isinstance(kind, kinds.Several) and kind.repeats:
             how = {"action": "append", "metavar": "VALUE"}
         group.add_argument(flag, dest=_PREFIX + setting.id, help=_help(setting), **how)
 
 
-def add_reading(parser: argparse.ArgumentParser, roles: Iterable[str] = ()) -> None:
+def add_reading(
+    parser: argparse.ArgumentParser, roles: Iterable[str] = (), needed: bool = True
+) -> None:
     """Add the input file, and the flags for its layout and for some or all of its roles."""
-    parser.add_argument("file", type=Path, metavar="FILE", help="a table or a study")
+    how: dict[str, Any] = {} if needed else {"nargs": "?"}
+    parser.add_argument("file", type=Path, metavar="FILE", help="a table or a study", **how)
     meanings = (each for role, each in options_of(Roles).items() if role in (roles or [role]))
     title = "Reading (what is left out is detected)"
     _add_flags(parser, title, (*options_of(Source).values(), *meanings))
@@ -87,6 +96,7 @@ def add_study(parser: argparse.ArgumentParser, analysis: Analysis[Any]) -> None:
 
 def add_apply(parser: argparse.ArgumentParser) -> None:
     add_reading(parser, ("score", "segment", "missing", "decimal"))
+    _add_flags(parser, "Lifetime PDs, from a study or a result workbook", TERMS)
     add = parser.add_argument_group("Applying").add_argument
     file: dict[str, Any] = {"type": Path, "metavar": "FILE"}
     add("--curve", required=True, help="a saved curve, a study or a result workbook", **file)

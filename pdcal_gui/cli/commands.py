@@ -8,12 +8,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from pdcal_gui.api import keywords
+from pdcal_gui.api import keywords, matrix_alone
 from pdcal_gui.api.outputs import Outputs, named_inputs
 from pdcal_gui.cli import arguments
-from pdcal_gui.cli.terminal import result_text, table_text
+from pdcal_gui.cli.terminal import findings_text, result_text, table_text
 from pdcal_gui.engine.calibration.registry import methods
 from pdcal_gui.engine.data.demos import DEMO_NAMES
+from pdcal_gui.engine.errors import InputError
 from pdcal_gui.files.export.rated_rows import rate_rows
 from pdcal_gui.files.export.rows_writer import require_rows_format, save_rows
 from pdcal_gui.files.formats import STUDY_SUFFIX
@@ -53,7 +54,7 @@ def _parser() -> argparse.ArgumentParser:
 
     for each in ANALYSES:
         added = command(each.command.name or each.id, each.summary, partial(_analyse, each))
-        arguments.add_reading(added)
+        arguments.add_reading(added, needed=each.command.needs_data)
         arguments.add_study(added, each)
     demo = command("demo", "Calibrate a synthetic portfolio.", partial(_analyse, CALIBRATION))
     demo.add_argument("demo", nargs="?", default="consumer", choices=DEMO_NAMES)
@@ -68,6 +69,8 @@ def _analyse(analysis: Analysis[Any], args: argparse.Namespace) -> str:
     given, command = arguments.keywords_of(args), analysis.command
     if "demo" in args:
         source, given = Source(demo=args.demo), _demo_keywords(args.demo) | given
+    elif args.file is None:
+        return _matrix_alone(given, args)
     else:
         source = Source(args.file, sheet=given.get("sheet"))
     inputs = named_inputs(given)
@@ -94,6 +97,16 @@ def _analyse(analysis: Analysis[Any], args: argparse.Namespace) -> str:
     return "\n".join([result_text(result_set), *(f"Saved {path}" for path in outputs.paths)])
 
 
+def _matrix_alone(given: dict[str, Any], args: argparse.Namespace) -> str:
+    if args.rows or args.out_rows or args.save_curve or args.out_pd_sql:
+        raise InputError("Rows and curves need a table of obligors beside the matrix.")
+    run = matrix_alone.run_alone(given)
+    matrix_alone.save_alone(run, args.out, named_inputs(given), args.regional_csv)
+    if args.json:
+        return matrix_alone.json_of(run)
+    return "\n".join([findings_text(run.findings), *(f"Saved {path}" for path in args.out)])
+
+
 def _demo_keywords(key: str) -> dict[str, Any]:
     roles = demo_roles(key)
     given = {each.id: x for role, each in options_of(Roles).items() if (x := getattr(roles, role))}
@@ -111,14 +124,15 @@ def _apply(args: argparse.Namespace) -> str:
         study = open_study(args.file).study
         check_targets(args.out, study.files)
         source, roles = study.dataset.source, replace(study.dataset.roles, **meanings)
-    rating, sources = open_rating(args.curve)
+    terms = {each: given[each.id] for each in arguments.TERMS if each.id in given}
+    rating, sources, lifetime = open_rating(args.curve, terms)
     check_targets(args.out, sources)
-    rows = rate_rows(source, rating, roles)
+    rows = rate_rows(source, rating, roles, lifetime)
     for path in args.out:
         save_rows(rows, path, args.regional_csv)
     if args.json:
         grades = [dict(zip(("name", "rows", "pd"), row, strict=True)) for row in rows.by_grade.rows]
-        counts = {"rows": len(rows.added), "rated": rows.added[:, -1].count()}
+        counts = {"rows": len(rows.added), "rated": rows.rated}
         return json.dumps({**counts, "grades": grades, "notices": rows.notices}, indent=2)
     lines = table_text(rows.by_grade), "", *(f"Notice: {text}" for text in rows.notices)
     return "\n".join([*lines, rows.summary, *(f"Saved {path}" for path in args.out)])

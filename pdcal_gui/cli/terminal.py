@@ -11,6 +11,7 @@ from pdcal_gui.study.analyses.lowest_pd.views import green_in_words
 from pdcal_gui.study.analyses.plane import PlaneView
 from pdcal_gui.study.analyses.segments.analysis import SEGMENTS
 from pdcal_gui.study.analyses.segments.whole import whole_of
+from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import LIGHT_SYMBOLS, Figure, Table, formatted
 from pdcal_gui.study.report.result_set import ResultSet, Run
 
@@ -49,6 +50,13 @@ def _figures_text(table: Table) -> str:
         for _, figure in table.cells()
     )
     return "\n".join([table.title, *lines])
+
+
+def findings_text(findings: Findings) -> str:
+    """A page that stands alone, with no data or calibration before it."""
+    tables = (f"{table_text(table)}\n  {table.note}".rstrip() for table in findings.tables)
+    texts = *(f"Notice: {notice}" for notice in findings.notices), findings.conclusion
+    return "\n\n".join([*tables, *(textwrap.fill(text, 100) for text in texts)])
 
 
 def result_text(result_set: ResultSet) -> str:

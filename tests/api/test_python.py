@@ -23,6 +23,7 @@ QUICK = {
     "league": {"methods": "logit,isotonic", "folds": 2},
     "split-benchmark": {"splits": 10, "rivals": "probit"},
     "plane": {"steps": 5},
+    "lifetime": {"id": "id", "years": 4},
     "margin": {"add_on_a": "10%"},
     "segments": {"segment": "land"},
     "representativeness": {"today": "loans.csv"},

@@ -18,6 +18,8 @@ from pdcal_gui.study.analyses.calibration.results import evaluate
 from pdcal_gui.study.analyses.margin.analysis import MARGIN
 from pdcal_gui.study.analyses.registry import were_run
 from pdcal_gui.study.analyses.validation.analysis import VALIDATION
+from pdcal_gui.study.model.economic_paths import EconomicPath
+from pdcal_gui.study.model.migration_matrix import GivenMatrix
 from pdcal_gui.study.model.register import Deficiency
 from pdcal_gui.study.model.roles import Roles, Source
 from pdcal_gui.study.model.settings import TARGET_PD
@@ -63,6 +65,11 @@ FOR_LONG_RUN = {
     "shown_segment": "South", "segment_target": (("North", 0.2),), "target_reason": "Why",
     "deficiency": (Deficiency("Gaps", "B", 0.1, 0.05, reason="=1"),), "margin_c": "correlated",
     "autocorrelation": 0.5,
+}  # fmt: skip
+FOR_LIFETIME = {
+    "years": 7, "tied": False, "remaining_term": "x2", "term_unit": "months",
+    "matrix": GivenMatrix("Pasted", ("=A", "B"), ((0.9, 0.08, 0.02), (0.1, 0.8, 0.1)), ("Read.",)),
+    "economic_path": (EconomicPath("=Base; or", 0.7, (0.5,)), EconomicPath("Bad", 0.3, (-2, -1))),
 }  # fmt: skip
 
 
@@ -113,7 +120,7 @@ def settings_in(document):
 
 
 def test_the_unusual_settings_cover_them_all():
-    unusual = UNUSUAL | FOR_GRADES | FOR_LONG_RUN
+    unusual = UNUSUAL | FOR_GRADES | FOR_LIFETIME | FOR_LONG_RUN
     assert all(unusual[key] != setting.default for key, setting in SETTINGS.items())
 
 

@@ -24,7 +24,7 @@ from pdcal_gui.study.display.tables import formatted
 from pdcal_gui.study.model.roles import Roles, Source
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.result_set import ResultSet
-from tests.files.test_study_file import FOR_GRADES, FOR_LONG_RUN, UNUSUAL, full_study
+from tests.files.test_study_file import FOR_GRADES, FOR_LIFETIME, FOR_LONG_RUN, UNUSUAL, full_study
 from tests.samples import SETTINGS, changed, loan_book, loan_study, study_of, write_csv
 
 SCALE = MasterScale(
@@ -167,7 +167,11 @@ def test_every_setting_can_be_typed_into_the_workbook(tmp_path):
     typed = {figure.label: figure.value for figure in figures}
     opened = open_study(edit(exported(loan_study(tmp_path), tmp_path / "a.xlsx"), typed))
     assert {key: opened.study[SETTINGS[key]] for key in typable} == typable
-    assert len(opened.changes) == len(typable) == len(SETTINGS) - len(FOR_GRADES | FOR_LONG_RUN) - 3
+    assert (
+        len(opened.changes)
+        == len(typable)
+        == len(SETTINGS) - len(FOR_GRADES | FOR_LIFETIME | FOR_LONG_RUN) - 3
+    )
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,7 @@ from pdcal_gui.study.model.setting import Setting
 from pdcal_gui.study.model.study import MOST_SCENARIOS, Study
 from pdcal_gui.study.report.chapters import writing
 from pdcal_gui.study.report.result_set import Run
-from tests.files.test_study_file import FOR_LONG_RUN, UNUSUAL, as_text
+from tests.files.test_study_file import FOR_LIFETIME, FOR_LONG_RUN, UNUSUAL, as_text
 from tests.samples import changed, loan_book, loan_study, study_of, ten_scores, write_csv
 
 
@@ -213,13 +213,14 @@ def test_a_result_depends_on_nothing_but_its_key(tmp_path, monkeypatch, analysis
     header, *rows = loan_book(100)
     rows = [(*row, 8 + row[1] % 9) for row in rows]
     path = write_csv(tmp_path / "a.csv", [(*header, "final"), *rows])
+    roles = replace(roles, id="id") if analysis.id == "lifetime" else roles
     data = load(Source(path), replace(roles, final="final"))
     today = load_today(Source(path), data) if analysis.id == "representativeness" else None
     quick = {"methods": ["logit", "cap-entropy"], "splits": 10, "rivals": ["logit"], "steps": 4}
     by_segment = dated or analysis.id == "segments"
     study = changed(Study(data, today), **quick, long_run=dated, by_segment=by_segment)
     other, key = study, analysis.key(study)
-    for name, value in (UNUSUAL | FOR_LONG_RUN).items():
+    for name, value in (UNUSUAL | FOR_LIFETIME | FOR_LONG_RUN).items():
         if analysis.key(tried := changed(other, **{name: value})) == key:
             other = tried
     assert other != study

@@ -8,6 +8,7 @@ import polars as pl
 from pdcal_gui.engine.errors import InputError, counted, listing
 from pdcal_gui.engine.numerics.kernels import Floats, Ints
 from pdcal_gui.engine.progress import checkpoint
+from pdcal_gui.files.export.lifetime_column import LIFETIME_PD, lifetime_pds
 from pdcal_gui.files.reading.choosing import open_portfolio, open_table
 from pdcal_gui.files.reading.inspection import reopened
 from pdcal_gui.files.reading.numbers import AMBIGUOUS
@@ -20,6 +21,7 @@ from pdcal_gui.files.reading.sheets.sheet import null_unless, tidy
 from pdcal_gui.files.reading.tables.table import InputTable
 from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.study.analyses.lifetime.rating import LifetimeRating, lifetime_rating
 from pdcal_gui.study.analyses.segments.ratings import (
     AnyRating,
     SegmentRatings,
@@ -36,7 +38,7 @@ _DATE = r"^\d{4}-\d\d-\d\d( 00:00:00)?$"
 
 @dataclass(frozen=True, eq=False)
 class RatedRows:
-    """A table's rows, and the columns `added` to them, which end with the assigned PD."""
+    """A table's rows, and the columns `added` to them, which end with a PD."""
 
     body: Body
     added: pl.DataFrame
@@ -46,8 +48,12 @@ class RatedRows:
     assigned: str
 
     @property
+    def rated(self) -> int:
+        return self.added.select(pl.selectors.enum()).to_series().count()
+
+    @property
     def summary(self) -> str:
-        return f"{counted(self.added[:, -1].count(), 'row')} rated. {self.assigned}"
+        return f"{counted(self.rated, 'row')} rated. {self.assigned}"
 
     @property
     def frame(self) -> pl.DataFrame:
@@ -75,6 +81,7 @@ def rate_own_rows(results: Results) -> RatedRows:
         reopened(data.source, data.sha256, data.roles),
         rating,
         replace(data.roles, missing=first_of(rating).missing),
+        lifetime_rating(results.study),
     )
     periods = data.sample.periods if data.part else data.selection.periods
     notice = ""
@@ -88,7 +95,9 @@ def rate_own_rows(results: Results) -> RatedRows:
     return rows
 
 
-def rate_rows(source: Source, rating: AnyRating, roles: Roles) -> RatedRows:
+def rate_rows(
+    source: Source, rating: AnyRating, roles: Roles, lifetime: LifetimeRating | None = None
+) -> RatedRows:
     """Rate the rows of a file. What the `roles` leave open is as it was for the calibration."""
     shared = first_of(rating)
     wanted = shared.formula.names if shared.formula else (roles.score or shared.column,)
@@ -100,10 +109,12 @@ def rate_rows(source: Source, rating: AnyRating, roles: Roles) -> RatedRows:
             summary = complete_roles(listed, replace(roles, score=wanted[0]))
             if summary.obligors and summary.default:
                 table, roles = listed, summary
-    return _rate_table(table, rating, roles)
+    return _rate_table(table, rating, roles, lifetime)
 
 
-def _rate_table(table: InputTable, rating: AnyRating, roles: Roles) -> RatedRows:
+def _rate_table(
+    table: InputTable, rating: AnyRating, roles: Roles, lifetime: LifetimeRating | None
+) -> RatedRows:
     shared = first_of(rating)
     formula = shared.formula
     needed = [*map(table.column, formula.names if formula else [roles.score or shared.column])]
@@ -129,6 +140,13 @@ def _rate_table(table: InputTable, rating: AnyRating, roles: Roles) -> RatedRows
     added["Calibrated PD"] = pl.Series(pds, nan_to_null=True)
     added["Calibrated grade"] = pl.Series([*names, None], dtype=pl.Enum(names)).gather(grades)
     added["Assigned PD"] = pl.Series(assigned, nan_to_null=True)
+    on_terms: list[str] = []
+    if lifetime:
+        keys = np.full(len(scores), np.nan)
+        keys[known] = shared.axis.keys(scores[known])
+        over_term, on_terms = lifetime_pds(body, lifetime, keys, places, roles.decimal)
+        if over_term is not None:
+            added[LIFETIME_PD] = pl.Series(over_term, nan_to_null=True)
     counts, sums = (np.bincount(grades[known], w, len(names)) for w in (None, pds[known]))
     lines = tuple(
         (name, n, total / n if n else None)
@@ -145,6 +163,7 @@ def _rate_table(table: InputTable, rating: AnyRating, roles: Roles) -> RatedRows
             *(each.notice for each in body.doubts),
             *on_segments,
             *_rating_notices(body, scores, rating, places),
+            *on_terms,
         ),
         _about_assigned(shared),
     )

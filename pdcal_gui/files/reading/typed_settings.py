@@ -7,8 +7,10 @@ from typing import Any
 
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.files.reading.numbers import parse_typed
+from pdcal_gui.files.reading.typed_paths import parse_paths, paths_as_typed
 from pdcal_gui.study.display.tables import Figure
 from pdcal_gui.study.model import kinds
+from pdcal_gui.study.model.economic_paths import EconomicPath, Paths
 from pdcal_gui.study.model.register import Deficiency, Register
 from pdcal_gui.study.model.setting import Setting
 
@@ -24,6 +26,8 @@ def parse_setting(setting: Setting[Any], value: Any, separator: str = ",") -> An
     listed = isinstance(value, str | list | tuple) and not isinstance(value, Deficiency)
     if isinstance(setting.kind, kinds.NamedRates | Register) and listed:
         value = _entries(setting.kind, [value] if isinstance(value, str) else value)
+    elif isinstance(setting.kind, Paths) and listed and not isinstance(value, EconomicPath):
+        value = parse_paths([value] if isinstance(value, str) else value)
     elif isinstance(value, str) and not isinstance(setting.kind, kinds.Text):
         is_blank = value.strip().casefold() in ("", setting.blank.casefold())
         blank = () if isinstance(setting.kind, kinds.Several) else None
@@ -44,6 +48,8 @@ def as_typed(setting: Setting[Any], value: Any) -> Figure:
             "; ".join(f"{k}={_per_cent(v) if k in _SHARES else v}" for k, v in fields)
             for fields in filled
         )
+    elif isinstance(setting.kind, Paths):
+        text = paths_as_typed(value)
     else:
         return figure
     return figure._replace(value=text[:_LONGEST_CELL] or None)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from pdcal_gui.engine.errors import InputError, listing
 from pdcal_gui.engine.validation.lights import TrafficLights
@@ -13,11 +14,13 @@ from pdcal_gui.files.stored.edited_workbook import EditedWorkbook
 from pdcal_gui.files.stored.result_marks import is_result_workbook
 from pdcal_gui.files.stored.study_file import Stored, load_study
 from pdcal_gui.study.analyses.calibration.results import evaluate
+from pdcal_gui.study.analyses.lifetime.rating import LifetimeRating, lifetime_rating
+from pdcal_gui.study.analyses.lifetime.settings import REMAINING_TERM
 from pdcal_gui.study.analyses.registry import all_settings, analysis_named
 from pdcal_gui.study.analyses.segments.ratings import AnyRating, rating_in_use
 from pdcal_gui.study.model.dataset import Dataset
 from pdcal_gui.study.model.roles import Source
-from pdcal_gui.study.model.scenario import differences
+from pdcal_gui.study.model.scenario import Changes, differences
 from pdcal_gui.study.model.settings import OWN_SCALE, SCALE
 from pdcal_gui.study.model.study import Study
 
@@ -33,6 +36,14 @@ class Opened:
     study: Study
     changes: tuple[str, ...] = ()
     files: tuple[Path, ...] = ()
+
+
+class OpenedRating(NamedTuple):
+    """A rating, the `files` that it was made from, and any lifetime PDs that go with it."""
+
+    rating: AnyRating
+    files: tuple[Path, ...]
+    lifetime: LifetimeRating | None = None
 
 
 def is_study(source: Source) -> bool:
@@ -60,15 +71,21 @@ def open_study(path: Path) -> Opened:
     return Opened(path, edited, (*stored.notes, *notes, *changes, *unused), tuple(study.files))
 
 
-def open_rating(path: Path) -> tuple[AnyRating, tuple[Path, ...]]:
+def open_rating(path: Path, terms: Changes | None = None) -> OpenedRating:
     """Load a rating from a saved curve or, with no interpolation, from a study.
 
-    The tables that it was made from come with it, as no output may replace them.
+    The tables that it was made from come with it, as no output may replace them. `terms` changes a
+    study's settings on the remaining terms.
     """
+    terms = terms or {}
     if is_study(Source(path)):
         opened = open_study(path)
-        return rating_in_use(evaluate(opened.study)), opened.files
-    return load_curve(path), curve_source(path)
+        study = opened.study.with_settings(terms)
+        rating = rating_in_use(evaluate(study))
+        return OpenedRating(rating, opened.files, lifetime_rating(study, REMAINING_TERM in terms))
+    if any(terms.values()):
+        raise InputError(f"{path.name} holds no lifetime PDs. Give a study or a result workbook.")
+    return OpenedRating(load_curve(path), curve_source(path))
 
 
 def _with_data(stored: Stored, path: Path) -> tuple[Study, list[str]]:

@@ -31,6 +31,7 @@ class Command:
         keywords: Completes the flags that were given. It gets the stored study, or None if the
             input is a table.
         for_one_run: Settings whose flags are not saved with the study.
+        needs_data: Whether it must be given a table or a study.
         study_after: Gives the study whose calibration is shown beside the result.
     """
 
@@ -40,6 +41,7 @@ class Command:
     calibrated: bool | None = True
     keywords: Completion = as_given
     for_one_run: Settings = ()
+    needs_data: bool = True
     study_after: Callable[[Study, Any], Study] = lambda study, _: study
 
 

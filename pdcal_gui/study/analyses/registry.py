@@ -7,6 +7,7 @@ from pdcal_gui.study.analyses.analysis import Analysis
 from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
 from pdcal_gui.study.analyses.geometry.analysis import GEOMETRY
 from pdcal_gui.study.analyses.league.analysis import LEAGUE
+from pdcal_gui.study.analyses.lifetime.analysis import LIFETIME
 from pdcal_gui.study.analyses.long_run.analysis import LONG_RUN_RATE
 from pdcal_gui.study.analyses.lowest_pd.analysis import CAPITAL, LOWEST_PD
 from pdcal_gui.study.analyses.margin.analysis import MARGIN
@@ -47,6 +48,7 @@ ANALYSES: list[Analysis[Any]] = [
     SAMPLE_SIZE,
     VALIDATION,
     GEOMETRY,
+    LIFETIME,
 ]
 
 

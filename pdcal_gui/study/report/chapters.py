@@ -17,6 +17,7 @@ from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.analyses.calibration.results import Results, evaluate
 from pdcal_gui.study.analyses.geometry.analysis import GEOMETRY
 from pdcal_gui.study.analyses.league.analysis import LEAGUE
+from pdcal_gui.study.analyses.lifetime.analysis import LIFETIME
 from pdcal_gui.study.analyses.long_run.analysis import LONG_RUN_RATE
 from pdcal_gui.study.analyses.lowest_pd.analysis import LOWEST_PD
 from pdcal_gui.study.analyses.margin.analysis import MARGIN
@@ -275,6 +276,8 @@ def _references(results: Results, runs: Runs) -> Findings:
         rows.append(("Validation", "Nehrebecka (2016)"))
     if study.dataset.formula or GEOMETRY in runs:
         rows.append(("Geometric score", "Miemiec"))
+    if LIFETIME in runs:
+        rows.append(("Lifetime PDs", "Belkin, Suchower and Forest (1998)"))
     uses: dict[str, list[str]] = {}
     for use, source in rows:
         uses.setdefault(source.partition(", section")[0], []).append(use)

@@ -1,6 +1,8 @@
 """The papers that the registries cite by author and year."""
 
 _PAPERS = {
+    "Belkin, Suchower and Forest (1998)": "A one-parameter representation of credit risk and "
+    "transition matrices.",
     "EBA (2017)": "Guidelines on PD estimation, LGD estimation and the treatment of defaulted "
     "exposures. EBA/GL/2017/16.",
     "Miemiec": "Validation of rating models.",

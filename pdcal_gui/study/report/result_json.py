@@ -58,7 +58,7 @@ def result_document(result_set: ResultSet) -> dict[str, Any]:
         document["shown_segment"] = study.segment
     for run in result_set.runs:
         document |= run.findings.json
-    return _plain(document)
+    return plain_data(document)
 
 
 def _weights(sample: Sample) -> dict[str, float] | None:
@@ -152,11 +152,12 @@ def _by_segment(study: Study) -> dict[str, object]:
     return {"calibration": calibration, **shared, **grades, "segments": segments}
 
 
-def _plain(value: Any) -> Any:
+def plain_data(value: Any) -> Any:
+    """A value as JSON can hold it, with None for what is not finite."""
     if isinstance(value, np.ndarray | np.generic):
-        return _plain(value.tolist()) if value.dtype.kind == "f" else value.tolist()
+        return plain_data(value.tolist()) if value.dtype.kind == "f" else value.tolist()
     if isinstance(value, Mapping):
-        return {key: _plain(each) for key, each in value.items()}
+        return {key: plain_data(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
+        return [plain_data(each) for each in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value

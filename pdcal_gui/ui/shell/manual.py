@@ -12,7 +12,7 @@ from pdcal_gui.ui.widgets.controls import column, row
 
 PAGES = (
     "tutorial.md", "window.md", "assessment.md", "target.md", "outlook.md", "scenarios.md",
-    "importing.md", "histories.md", "weights.md",
+    "importing.md", "histories.md", "weights.md", "lifetime.md",
     "methods.md", "classic-methods.md", "cap-methods.md", "comparing.md", "validation.md",
     "passing.md", "results.md", "formats.md", "interfaces.md", "installing.md", "performance.md",
     "architecture.md",

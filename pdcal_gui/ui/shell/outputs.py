@@ -25,9 +25,10 @@ from pdcal_gui.files.formats import TABLE_FILTERS
 from pdcal_gui.files.reading.choosing import open_table
 from pdcal_gui.files.reading.sheets.encoding_choices import encoding_choices
 from pdcal_gui.files.stored.curve_file import curve_json
-from pdcal_gui.files.stored.opening import open_rating
+from pdcal_gui.files.stored.opening import OpenedRating, open_rating
 from pdcal_gui.files.writing import refuse_overwriting, write_bytes
 from pdcal_gui.study.analyses.calibration.results import evaluate
+from pdcal_gui.study.analyses.lifetime.rating import lifetime_rating
 from pdcal_gui.study.analyses.segments.ratings import (
     AnyRating,
     SegmentRatings,
@@ -84,7 +85,11 @@ class Outputs(QObject):
     def ask_to_score(self) -> None:
         study = self._document.study
         if self._scale_is_valid():
-            self._ask_for_scores(lambda: (rating_in_use(evaluate(study)), ()))
+            self._ask_for_scores(
+                lambda: OpenedRating(
+                    rating_in_use(evaluate(study)), (), lifetime_rating(study, required=False)
+                )
+            )
 
     def ask_for_curve(self) -> None:
         def chosen(path: Path) -> None:
@@ -145,12 +150,12 @@ class Outputs(QObject):
             path, lambda: export(ResultSet.of(study, path), path, with_rows, regional_csv=True)
         )
 
-    def _ask_for_scores(self, rating_of: Callable[[], tuple[AnyRating, tuple[Path, ...]]]) -> None:
+    def _ask_for_scores(self, rating_of: Callable[[], OpenedRating]) -> None:
         """Ask for a file to score. `rating_of` also gives the files that the rating came from."""
 
-        def done(source: Source, result: tuple[AnyRating, tuple[Path, ...]]) -> None:
-            self._document.inputs.update(result[1])
-            self._look_at(source, result[0])
+        def done(source: Source, opened: OpenedRating) -> None:
+            self._document.inputs.update(opened.files)
+            self._look_at(source, opened)
 
         def chosen(path: Path) -> None:
             self._document.inputs.add(path)
@@ -158,15 +163,17 @@ class Outputs(QObject):
 
         ask_for_file(self._parent, "Open the file to score", TABLE_FILTERS, chosen)
 
-    def _look_at(self, source: Source, rating: AnyRating) -> None:
+    def _look_at(self, source: Source, opened: OpenedRating) -> None:
         """Ask what a file to score leaves open: its encoding, its score, and its segments."""
-        shared = first_of(rating)
+        shared = first_of(rating := opened.rating)
         wanted = {} if shared.formula else {"score": shared.column}
         wanted |= {"segment": rating.column} if isinstance(rating, SegmentRatings) else {}
 
         def ask(columns: tuple[str, ...], absent: list[str], roles: Roles) -> None:
             if not absent:
-                self._ask_for_rows(source, partial(rate_rows, source, rating, roles))
+                self._ask_for_rows(
+                    source, partial(rate_rows, source, rating, roles, opened.lifetime)
+                )
                 return
 
             def picked(name: str) -> None:
@@ -178,15 +185,17 @@ class Outputs(QObject):
         def next_step() -> Callable[[], None]:
             table = open_table(source, (shared.column,))
             if not source.encoding and (choices := encoding_choices(table.sheet)):
-                return partial(self._ask_for_encoding, source, rating, choices)
+                return partial(self._ask_for_encoding, source, opened, choices)
             absent = [role for role, name in wanted.items() if not table.has(name)]
             return partial(ask, tuple(table.header.columns), absent, Roles())
 
         self._document.exports.submit(next_step, lambda step: step(), self._display)
 
-    def _ask_for_encoding(self, source: Source, rating: AnyRating, choices: dict[str, str]) -> None:
+    def _ask_for_encoding(
+        self, source: Source, opened: OpenedRating, choices: dict[str, str]
+    ) -> None:
         def chosen(label: str) -> None:
-            self._look_at(replace(source, encoding=choices[label]), rating)
+            self._look_at(replace(source, encoding=choices[label]), opened)
 
         title = "The file does not state its encoding. Which line is spelt right?"
         ask_to_pick(self._parent, title, tuple(choices), chosen)

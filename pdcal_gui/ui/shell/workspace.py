@@ -32,6 +32,7 @@ from pdcal_gui.ui.panels.data.beside import AccountPanel, ChecksPanel, RolesPane
 from pdcal_gui.ui.panels.data.table import DataPanel
 from pdcal_gui.ui.panels.findings_view import FindingsView
 from pdcal_gui.ui.panels.panel import AnalysisPanel, Panel
+from pdcal_gui.ui.panels.target.lifetime import LifetimePanel
 from pdcal_gui.ui.panels.target.long_run import DetailPanel, LongRunPanel
 from pdcal_gui.ui.panels.target.margins import MarginsPanel
 from pdcal_gui.ui.panels.target.target import TargetPanel
@@ -45,6 +46,7 @@ _WITH_OWN_PANELS = (
     "calibration", "plane", "league", "lowest-pd", "capital", "split-benchmark", "margin",
     "sample-size", "second-order", "quantile-maps", "scenarios", "validation", "geometry",
     "outlook", "long-run", "waterfall", "representativeness", "segments",
+    "lifetime",
 )  # fmt: skip
 _HORIZONTAL, _VERTICAL = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 
@@ -163,7 +165,9 @@ class TargetWorkspace(Workspace):
         windows, levels = DetailPanel(document, "Windows"), DetailPanel(document, "Levels")
         today, margins = TodayPanel(document), MarginsPanel(document)
         segments = AnalysisPanel(document, SEGMENTS, FindingsView(table_share=68))
-        super().__init__(document, target, long_run, windows, levels, segments, today, margins)
+        pages = long_run, windows, levels, segments, today, margins
+        super().__init__(document, target, *pages, lifetime := LifetimePanel(document))
+        self.lifetime = lifetime
         self.target, self.long_run, self.windows, self.levels = target, long_run, windows, levels
         self.segments, self.today, self.margins = segments, today, margins
 

@@ -28,6 +28,7 @@ from pdcal_gui.study.analyses.assessment.reasons import Assessment
 from pdcal_gui.study.analyses.calibration import views
 from pdcal_gui.study.analyses.registry import setting_groups
 from pdcal_gui.study.display.tables import Figure, Table, formatted
+from pdcal_gui.study.model.economic_paths import Paths
 from pdcal_gui.study.model.kinds import Choice, NamedRates, Range, Several, Switch, Whole
 from pdcal_gui.study.model.register import Register
 from pdcal_gui.study.model.setting import Setting
@@ -288,6 +289,8 @@ def _setting_row(
         hints.append(f"Such as {name}=3%, with ; between items")
     elif isinstance(kind, Register):
         hints.append("A line for each, such as name=Gaps; category=A; margin=5%")
+    elif isinstance(kind, Paths):
+        hints.append("A line for each, such as name=Adverse; weight=30%; z=-2 -1")
     book.cell(sheet, row, 2, Figure("", ". ".join(hints) or None), font_color=MUTED, **RULED)
     if isinstance(kind, Choice | Switch):
         choices = [*kind.options.values()] if isinstance(kind, Choice) else ["Yes", "No"]

@@ -16,6 +16,7 @@ from pdcal_gui.files.export.workbook import live
 from pdcal_gui.files.export.workbook.book import Book
 from pdcal_gui.files.export.workbook.calculator import calculator_sheet
 from pdcal_gui.files.export.workbook.charts import Charts
+from pdcal_gui.files.export.workbook.lifetime import lifetime_sheets
 from pdcal_gui.files.export.workbook.lists import outside_sheet, register_sheet
 from pdcal_gui.files.export.workbook.long_run import long_run_sheets
 from pdcal_gui.files.export.workbook.packing import new_book
@@ -35,6 +36,7 @@ from pdcal_gui.files.stored.study_file import Datasets, write_study
 from pdcal_gui.study.analyses.calibration import charts as drawn
 from pdcal_gui.study.analyses.calibration import views
 from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.study.analyses.lifetime.analysis import LIFETIME
 from pdcal_gui.study.analyses.long_run.analysis import LONG_RUN_RATE
 from pdcal_gui.study.analyses.segments.ratings import rating_in_use
 from pdcal_gui.study.analyses.segments.whole import Whole, whole_of
@@ -142,6 +144,8 @@ def _analysis_sheets(
         elif analysis is WATERFALL:
             register = register or register_sheet(book, study)
             waterfall_sheets(book, charts, part, result, findings, register, rates.get(segment))
+        elif analysis is LIFETIME:
+            lifetime_sheets(book, charts, result, findings, segment)
         else:
             page_sheet(book, charts, analysis.sheet or findings.title, findings, segment)
             for page in findings.details:

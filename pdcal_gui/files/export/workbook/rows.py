@@ -22,7 +22,7 @@ def rows_workbook(frame: pl.DataFrame, file: IO[bytes]) -> None:
 
 
 def rows_sheets(book: Book, frame: pl.DataFrame) -> None:
-    """Add as many sheets as the rows need. The frame must end with a PD, a grade and a PD."""
+    """Add as many sheets as the rows need. The frame ends with a PD, a grade and one or two PDs."""
     if frame.width * len(frame) > MOST_CELLS or frame.width > MOST_COLUMNS:
         raise InputError(
             f"{len(frame):,} rows of {frame.width:,} columns are too many cells for a workbook. "
@@ -31,8 +31,8 @@ def rows_sheets(book: Book, frame: pl.DataFrame) -> None:
     book.raw.constant_memory = True  # for the sheets that are added from here on
     head = book.style(bold=True, bg_color=INK, font_color="white")
     frame = frame.select(_writable(i, column) for i, column in enumerate(frame))
-    shown = [_DAYS.get(kind.base_type()) for kind in frame.dtypes[:-3]]
-    shown += ["0.000%", None, "0.000%"]
+    added = ["0.000%", None, *["0.000%"] * (1 + frame.dtypes[-2].is_float())]
+    shown = [*(_DAYS.get(kind.base_type()) for kind in frame.dtypes[: -len(added)]), *added]
     styles = [each and book.style(num_format=each) for each in shown]
     for number, part in enumerate(chunks(len(frame), SHEET_ROWS), 1):
         sheet = book.raw.add_worksheet("Rows" if number == 1 else f"Rows {number}")

@@ -1,0 +1,1 @@
+"""The credit cycle: its correlation, its years, and PDs over several of them."""

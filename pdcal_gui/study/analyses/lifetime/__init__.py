@@ -1,0 +1,1 @@
+"""Lifetime PDs: each grade's chance of a default over many years."""
