@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import compress
 from os import PathLike
 from pathlib import Path
 from statistics import median
@@ -82,10 +83,8 @@ def read_matrix(cells: Sequence[Sequence[str]], source: str) -> GivenMatrix:
         labels = names = names if len(names) == len(body) else []
     if not labels:
         raise InputError(f"There are {len(body):,} rows under {len(heads):,} headings. {_SHAPE}")
-    beside = [bool(_BESIDE.fullmatch(x) or _NOT_RATED.fullmatch(x)) for x in labels]
-    labels, body = (
-        [x for x, out in zip(each, beside, strict=True) if not out] for each in (labels, body)
-    )
+    kept = [not (_BESIDE.fullmatch(x) or _NOT_RATED.fullmatch(x)) for x in labels]
+    labels, body = [*compress(labels, kept)], [*compress(body, kept)]
     places = [
         i for i in range(len(body[0]) if body else 0) if not (heads and _BESIDE.fullmatch(heads[i]))
     ]

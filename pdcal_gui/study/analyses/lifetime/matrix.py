@@ -19,6 +19,7 @@ from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.dataset import Dataset
 from pdcal_gui.study.model.migration_matrix import GivenMatrix
 from pdcal_gui.study.model.periods import readings
+from pdcal_gui.study.model.scenario import Changes
 from pdcal_gui.study.model.selection import span
 from pdcal_gui.study.model.study import Study
 
@@ -74,7 +75,7 @@ def _with_data(study: Study) -> OneYear:
         )
     if not given:
         _links(study, data)  # which says what is lacking before a curve is fitted
-    plain = {settings.FLOOR: 0.0, settings.MARGIN_APPLIED: False, settings.OVERLAYS: ()}
+    plain: Changes = {settings.FLOOR: 0.0, settings.MARGIN_APPLIED: False, settings.OVERLAYS: ()}
     results = evaluate(study.with_settings(plain))
     best, sample = results.best, results.data.sample
     grading = Grading(study, sample, grades := calibration_grades(study, sample, best.curve))
@@ -85,7 +86,8 @@ def _with_data(study: Study) -> OneYear:
             if tied:
                 raise
             return _as_given(given)
-        year = _beside_data(study, _as_given(given), grades, places)
+        year = _as_given(given._replace(names=given.names or grades.names))
+        year = _beside_data(study, year, grades, places)
     else:
         year, places = _from_data(study, grades), np.arange(len(grades.names))
     pds, shares = np.full(len(year.names), np.nan), np.zeros(len(year.names))
@@ -134,8 +136,6 @@ def _rows_of(given: GivenMatrix, grades: OwnGrades) -> Ints:
 
 def _beside_data(study: Study, year: OneYear, grades: OwnGrades, places: Ints) -> OneYear:
     """A given matrix with the data's observed rates, if its obligors can be followed."""
-    if study[MATRIX] and not study[MATRIX].names:  # type: ignore[union-attr]
-        year = replace(year, names=grades.names)
     try:
         seen = _moves(study, grades).observed
     except NotApplicable:

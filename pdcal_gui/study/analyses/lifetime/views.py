@@ -153,16 +153,15 @@ def _observed_table(result: Lifetime, years: int) -> Table:
     seen = _observed(result, years)
     note = "By the grade at the start. Those who leave count for as long as they stay."
     table = by_year("observed", "Observed cumulative default rate", result.year.names, seen, note)
-    return table.where(np.isfinite(seen).any(axis=1))
+    return table.where(np.isfinite(row).any() for row in seen)
 
 
 def _matrix_table(result: Lifetime) -> Table:
     year = result.year
     ends = *(Column(name, "gain") for name in year.names), Column("Default", "percent")
-    rows = tuple(
-        (name, *(Figure("", x or None, "gain", shade=x**0.5) for x in row[:-1]), row[-1])
-        for name, row in zip(year.names, year.matrix.tolist(), strict=True)
-    )
+    *moves, pds = year.matrix.T.tolist()
+    shaded = ([Figure("", x or None, "gain", shade=x**0.5) for x in each] for each in moves)
+    rows = rows_of(year.names, *shaded, pds)
     return Table("matrix", "One-year matrix in use", (Column("From"), *ends), rows)
 
 
@@ -179,7 +178,9 @@ def _grades_chart(result: Lifetime, years: int) -> Chart:
     shown = held[np.unique(np.linspace(0, len(held) - 1, _MOST_LINES).round().astype(int))]
     for number, grade in enumerate(shown.tolist()):
         colour = series_colour(number)
-        series.append(_from_today(year.names[grade], result.cumulative[grade, :years], colour))
+        series.append(
+            _from_today(f"Grade {year.names[grade]}", result.cumulative[grade, :years], colour)
+        )
         if np.isfinite(seen[grade]).any():
             series.append(
                 Series("", np.arange(1.0, seen.shape[1] + 1), seen[grade], colour, "points")

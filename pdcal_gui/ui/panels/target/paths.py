@@ -33,7 +33,9 @@ class PathsEditor(QWidget):
         self.table.selectionModel().currentChanged.connect(self._on_chosen)
         self.add = button("Add", "Add a forecast of the economy.", self._add)
         self.delete = button("Delete", "Delete the selected paths.", self._delete)
-        self.slider = QSlider(Qt.Orientation.Horizontal, maximum=_STEPS, pageStep=5)
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setRange(0, _STEPS)
+        self.slider.setPageStep(5)
         self.slider.setAccessibleName("Weight of the selected path")
         self.slider.setToolTip(
             tooltip("Move the selected path's weight. The others share the rest.")
