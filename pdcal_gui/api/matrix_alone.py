@@ -13,12 +13,12 @@ from pdcal_gui.files.writing import check_targets, replacing, write_bytes
 from pdcal_gui.study.analyses.analysis import Keywords
 from pdcal_gui.study.analyses.lifetime.analysis import LIFETIME
 from pdcal_gui.study.analyses.lifetime.settings import MATRIX, PATHS, YEARS
-from pdcal_gui.study.model.settings import ASSET_CORRELATION
+from pdcal_gui.study.model.settings import ASSET_CORRELATION, CYCLE_CORRELATION
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.result_json import RESULT_FORMAT, plain_data
 from pdcal_gui.study.report.result_set import Run
 
-_USED = tuple(each.id for each in (MATRIX, YEARS, PATHS, ASSET_CORRELATION))
+_USED = tuple(each.id for each in (MATRIX, YEARS, PATHS, ASSET_CORRELATION, CYCLE_CORRELATION))
 _SUFFIXES = ".xlsx", ".csv", ".json"
 
 

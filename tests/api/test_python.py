@@ -25,6 +25,7 @@ QUICK = {
     "plane": {"steps": 5},
     "lifetime": {"id": "id", "years": 4},
     "margin": {"add_on_a": "10%"},
+    "cycle": {"cycle_correlation": 0.1},
     "segments": {"segment": "land"},
     "representativeness": {"today": "loans.csv"},
     "overrides": {"final_grade": "final"},

@@ -151,9 +151,9 @@ def test_libreoffice_follows_the_weights(tmp_path):
     study.run("lifetime")
     for name in "ab":
         study.save(f"{name}.xlsx")
-    moved = edit(tmp_path / "a.xlsx", {"Lifetime PDs!B5": 0.1, "Lifetime PDs!B7": 0.7})
+    moved = edit(tmp_path / "a.xlsx", {"Lifetime PDs!C5": 0.1, "Lifetime PDs!C7": 0.7})
     moved, wrong = through_libreoffice(
-        tmp_path, moved, edit(tmp_path / "b.xlsx", {"Lifetime PDs!B5": 0.1})
+        tmp_path, moved, edit(tmp_path / "b.xlsx", {"Lifetime PDs!C5": 0.1})
     )
 
     def shown(path):

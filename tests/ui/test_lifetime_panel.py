@@ -28,10 +28,10 @@ def test_paths_are_typed_and_weighed_and_reach_the_rated_rows(analyst, panel, tm
     for at, (name, z) in enumerate((("Base", "0,5 0"), ("<b>Bad", "-2 -1"))):
         analyst.click(editor.add)
         analyst.type(table.indexWidget(table.currentIndex()), name)
-        analyst.edit_cell(table, at, 2, z)
-    analyst.edit_cell(table, 1, 2, "bad")
+        analyst.edit_cell(table, at, 1, z)
+    analyst.edit_cell(table, 1, 1, "bad")
     assert "'bad' is no z" in panel.mistake.text()
-    analyst.edit_cell(table, 1, 1, "30")
+    analyst.edit_cell(table, 1, 2, "30")
     assert "add up to 130%" in panel.placeholder.text()
     analyst.bot.keyClick(editor.slider, Key.Key_PageUp)
     analyst.wait()

@@ -12,7 +12,12 @@ LIFETIME = Analysis(
     title="Lifetime PDs",
     summary="Give each grade's PD over many years, from migrations and paths of the economy.",
     settings=(own.YEARS, own.MATRIX, own.TIED, own.PATHS, own.REMAINING_TERM, own.TERM_UNIT),
-    inputs=(settings.SCALE, settings.OWN_SCALE, settings.ASSET_CORRELATION),
+    inputs=(
+        settings.SCALE,
+        settings.OWN_SCALE,
+        settings.ASSET_CORRELATION,
+        settings.CYCLE_CORRELATION,
+    ),
     depends_on=curve_key,
     run=lambda study: [lifetime_of(study)],
     describe=views.describe,

@@ -7,9 +7,9 @@ import numpy as np
 from pdcal_gui.engine.cycle.lifetime import MOST_YEARS, cumulative_pds
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.validation.correlated import corporate_correlation
+from pdcal_gui.study.analyses.cycle.correlation import correlation_of, typed_correlation
 from pdcal_gui.study.analyses.lifetime.matrix import OneYear, one_year
 from pdcal_gui.study.analyses.lifetime.settings import PATHS
-from pdcal_gui.study.analyses.outlook.forecast import correlation_of
 from pdcal_gui.study.model.economic_paths import EconomicPath, shares_of
 from pdcal_gui.study.model.settings import ASSET_CORRELATION
 from pdcal_gui.study.model.study import Study
@@ -49,6 +49,8 @@ def _correlation(study: Study) -> tuple[float | None, str]:
     if study.data:
         correlation = correlation_of(study)
         return correlation.value, correlation.source
+    if (typed := typed_correlation(study)) is not None:
+        return typed, "as typed"
     if (value := study[ASSET_CORRELATION]) is None:
         return None, "Basel's for corporates at each grade's PD"
     return value, "the setting, as there is no data"

@@ -11,7 +11,7 @@ from pdcal_gui.engine.errors import counted, percent
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.study.analyses.lifetime.curves import Lifetime
 from pdcal_gui.study.analyses.lifetime.settings import YEARS
-from pdcal_gui.study.display.charts import Axis, Chart, Series, series_colour
+from pdcal_gui.study.display.charts import Axis, Chart, Series, places, series_colour
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Figure, Table, formatted, rows_of, sentence_table
 from pdcal_gui.study.model.economic_paths import EconomicPath
@@ -38,14 +38,14 @@ def by_year(id: str, title: str, names: Sequence[str], values: Floats, note: str
 
 
 def paths_table(paths: Sequence[EconomicPath]) -> Table:
-    tip = "In standard deviations, with a space between the years. A bad year is negative."
+    tip = "In standard deviations, with a space or ; between the years. A bad year is negative."
     columns = (
         Column("Path", id="name"),
-        Column("Weight", "change", id="weight"),
         Column("z in year 1, 2, …", tip=tip, id="z"),
+        Column("Weight", "change", id="weight"),
     )
     note = "A bad year has a negative z. After a path's last year, the long-run matrix holds."
-    rows = tuple((path.name, path.weight, path.factors) for path in paths)
+    rows = tuple((path.name, path.factors.replace(" ", "; "), path.weight) for path in paths)
     return Table("paths", "Economic paths", columns, rows, note)
 
 
@@ -58,6 +58,7 @@ def describe(study: Study, result: Lifetime) -> Findings:
             "cumulative", f"Cumulative PD{weighted}", names, cumulative,
             "The chance of a default by the end of the year.",
         ),
+        _observed_table(result, years),
         by_year(
             "marginal", "Marginal PD", names, marginal_pds(cumulative),
             "The chance, seen from today, of a default in that year.",
@@ -66,7 +67,6 @@ def describe(study: Study, result: Lifetime) -> Findings:
             "conditional", "Conditional PD", names, conditional_pds(cumulative),
             "The chance of a default in that year, for those who reach it.",
         ),
-        _observed_table(result, years),
         paths_table(result.paths),
         _matrix_table(result),
         sentence_table("basis", "Basis", "", _basis(result)),
@@ -177,16 +177,18 @@ def _grades_chart(result: Lifetime, years: int) -> Chart:
         held = np.flatnonzero(year.shares >= min(0.005, year.shares.max()))
     shown = held[np.unique(np.linspace(0, len(held) - 1, _MOST_LINES).round().astype(int))]
     for number, grade in enumerate(shown.tolist()):
-        colour = series_colour(number)
-        series.append(
-            _from_today(f"Grade {year.names[grade]}", result.cumulative[grade, :years], colour)
-        )
-        if np.isfinite(seen[grade]).any():
-            series.append(
-                Series("", np.arange(1.0, seen.shape[1] + 1), seen[grade], colour, "points")
-            )
-    dots = " (dots: observed)" * bool(seen.size)
-    axes = Axis("Years from today", years=True), Axis(f"Cumulative PD{dots}", "percent")
+        colour, pds = series_colour(number), result.cumulative[grade, :years]
+        name = f"Grade {year.names[grade]}"
+        series.append(Series(name, places(years), pds, colour, "line" if years > 1 else "marks"))
+        if (seen[grade] > 0).any():
+            rates = np.where(seen[grade] > 0, seen[grade], np.nan)
+            series.append(Series("", places(len(rates)), rates, colour, "points"))
+    across = "Years from today" + " (the dots are observed rates)" * (len(series) > len(shown))
+    # The room on the right is the legend's.
+    axes = (
+        Axis(across, span=(0.5, 1.35 * years + 0.5), years=True),
+        Axis("Cumulative PD", "percent", log=True),
+    )
     some = "some grades" if len(shown) < len(year.names) else "each grade"
     return Chart(f"Cumulative PD of {some}", *axes, tuple(series))
 

@@ -11,6 +11,7 @@ from pdcal_gui.study.analyses.lifetime.analysis import LIFETIME
 from pdcal_gui.study.analyses.lifetime.curves import Lifetime
 from pdcal_gui.study.analyses.lifetime.settings import (
     MATRIX,
+    PATHS,
     REMAINING_TERM,
     TERM_UNIT,
     TIED,
@@ -18,6 +19,7 @@ from pdcal_gui.study.analyses.lifetime.settings import (
 )
 from pdcal_gui.study.analyses.lifetime.views import PURPOSE, in_brief
 from pdcal_gui.study.display.findings import Findings
+from pdcal_gui.study.model.settings import CYCLE_CORRELATION
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.findings_view import FindingsView
 from pdcal_gui.ui.panels.panel import FindingsPanel
@@ -47,11 +49,14 @@ class LifetimePanel(FindingsPanel[Lifetime]):
         self.term = ComboBox(partial(document.set, REMAINING_TERM), REMAINING_TERM.tip)
         self.unit = SettingsForm(document, (TERM_UNIT,), self.mistake, across=True)
         self.unit[TERM_UNIT].setMinimumContentsLength(15)
+        self.correlation = SettingsForm(document, (CYCLE_CORRELATION,), self.mistake, across=True)
         self.paths = PathsEditor(document, self.mistake)
         buttons = self.paste, self.load, self.remove
         matrix = row(label("Matrix", "heading"), *buttons, self.source, stretch=self.source)
         terms = row(controls.labelled("Rated rows' remaining term", self.term), self.unit, None)
-        left = column(matrix, row(self.form, self.every_year, None), terms, None)
+        left = column(
+            matrix, row(self.form, self.every_year, None), terms, row(self.correlation, None), None
+        )
         both = row(left, self.paths)
         both.setStretch(0, 1)
         both.setStretch(1, 1)
@@ -62,6 +67,7 @@ class LifetimePanel(FindingsPanel[Lifetime]):
         study = self.document.study
         self.setEnabled(study.data is not None)
         self.source.setText(MATRIX.text(study[MATRIX]) if study[MATRIX] else "From the data")
+        self.correlation.setVisible(bool(study[PATHS]))
         self.remove.setVisible(study[MATRIX] is not None)
         names = *(study.data.preview.columns if study.data else ()), study[REMAINING_TERM]
         entries = controls.with_blank("None", {name: name for name in names if name})

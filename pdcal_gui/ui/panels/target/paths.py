@@ -85,8 +85,8 @@ class PathsEditor(QWidget):
             name, weight, z = paths[at]
             paths[at] = EconomicPath(
                 text if place == 0 else name,
-                typed_number(text, True) or 0.0 if place == 1 else weight,
-                parse_factors(text) if place == 2 else z,
+                typed_number(text, True) or 0.0 if place == 2 else weight,
+                parse_factors(text) if place == 1 else z,
             )
             return paths
 
