@@ -34,7 +34,9 @@ def moves_in_polars(rows):
     columns = {"id": rows.ids, "year": rows.period.codes, "score": rows.score, "bad": rows.defaults}
     frame = pl.DataFrame(columns)
     start = time.perf_counter()
-    graded = frame.with_columns(grade=pl.col("score").qcut(20).to_physical()).drop("score")
+    score = pl.col("score")
+    grade = (20 * (score - score.min()) / (score.max() - score.min())).cast(pl.Int8)
+    graded = frame.with_columns(grade=grade).drop("score")
     later = graded.with_columns(pl.col("year") - 1)
     graded.join(later, ["id", "year"], "left").group_by("grade", "grade_right", "bad").len()
     return time.perf_counter() - start

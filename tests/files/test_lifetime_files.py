@@ -158,7 +158,8 @@ def test_libreoffice_follows_the_weights(tmp_path):
 
     def shown(path):
         rows = openpyxl.load_workbook(path, data_only=True)["Lifetime PDs"].values
-        return [row[1:5] for row in rows if row[0] in ("A", "B", "C")][:9]
+        pds = [row[1:5] for row in rows if row[0] in ("A", "B", "C")]
+        return pds[:3] + pds[6:]  # without the observed rates
 
     paths = [PATHS[0].replace("50%", "10%"), PATHS[1], PATHS[2].replace("30%", "70%")]
     result = lifetime(study.replace(economic_path=paths))

@@ -1,7 +1,6 @@
 """The panel of lifetime PDs, through clicks and keys."""
 
 import polars as pl
-import pytest
 from PySide6.QtGui import QGuiApplication
 from pytest import approx
 
@@ -13,17 +12,20 @@ from tests.study.test_lifetime import TWO_GRADES, chain_study, column, lifetime
 from tests.ui.analyst import NO_KEY, Key, control, shown, were_run
 
 
-@pytest.fixture
-def panel(analyst, tmp_path):
+def test_the_panel_from_paths_to_rated_rows_and_other_matrices(analyst, tmp_path):
     chain_study(tmp_path).save(tmp_path / "s.pdcal")
     analyst.open(tmp_path / "s.pdcal")
     analyst.press(Key.Key_F4, NO_KEY)
     assert "lifetime" not in were_run(analyst)
     analyst.reach((panel := analyst.study_view.target.lifetime).paste)
-    return panel
+    type_paths_and_rate_rows(analyst, panel, tmp_path)
+    for _ in range(2):
+        analyst.click_cell(panel.paths.table, 0, 0)
+        analyst.click(panel.paths.delete)
+    paste_load_and_remove_a_matrix(analyst, panel, tmp_path)
 
 
-def test_paths_are_typed_and_weighed_and_reach_the_rated_rows(analyst, panel, tmp_path):
+def type_paths_and_rate_rows(analyst, panel, tmp_path):
     editor, table = panel.paths, panel.paths.table
     for at, (name, z) in enumerate((("Base", "0,5 0"), ("<b>Bad", "-2 -1"))):
         analyst.click(editor.add)
@@ -54,7 +56,7 @@ def test_paths_are_typed_and_weighed_and_reach_the_rated_rows(analyst, panel, tm
     assert rated["Lifetime PD"][0] == approx(curves[1, 1])
 
 
-def test_a_matrix_is_pasted_loaded_and_removed(analyst, panel, tmp_path):
+def paste_load_and_remove_a_matrix(analyst, panel, tmp_path):
     QGuiApplication.clipboard().setText("\tA\tB\tD\nA\t90%\t8%\t2%\nB\t10%\t70%\t10%\n")
     analyst.click(panel.paste)
     assert "Row B of the matrix adds up to 90%" in panel.mistake.text()

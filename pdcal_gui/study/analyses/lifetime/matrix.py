@@ -77,6 +77,8 @@ def _with_data(study: Study) -> OneYear:
         _links(study, data)  # which says what is lacking before a curve is fitted
     plain: Changes = {settings.FLOOR: 0.0, settings.MARGIN_APPLIED: False, settings.OVERLAYS: ()}
     results = evaluate(study.with_settings(plain))
+    if given and not tied and results.lights is None:
+        return _as_given(given)
     best, sample = results.best, results.data.sample
     grading = Grading(study, sample, grades := calibration_grades(study, sample, best.curve))
     if given:

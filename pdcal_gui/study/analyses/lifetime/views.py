@@ -186,7 +186,7 @@ def _grades_chart(result: Lifetime, years: int) -> Chart:
     across = "Years from today" + " (the dots are observed rates)" * (len(series) > len(shown))
     # The room on the right is the legend's.
     axes = (
-        Axis(across, span=(0.5, 1.35 * years + 0.5), years=True),
+        Axis(across, span=(0, 1 + years * 4 // 3), years=True),
         Axis("Cumulative PD", "percent", log=True),
     )
     some = "some grades" if len(shown) < len(year.names) else "each grade"
