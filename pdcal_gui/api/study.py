@@ -255,8 +255,8 @@ def lifetime_pds(matrix: Any, **keywords: Any) -> dict[str, Any]:
     """Give the lifetime PDs of a migration matrix alone. With data, use `Study.run("lifetime")`.
 
     Args:
-        matrix: A file, rows of numbers, or rows by their grades' names. Default is the last column.
-        **keywords: Any of `years`, `economic_path` and `asset_correlation`.
+        matrix: A file, a data frame, rows of numbers, or rows by name. Default is the last column.
+        **keywords: Any of `years`, `economic_path`, `cycle_correlation` and `asset_correlation`.
 
     Returns:
         What `pdcal lifetime --matrix FILE --json` prints, as a dictionary.

@@ -39,6 +39,7 @@ def read(folder, text):
         ("0.9,0.08,0.02|0.1,0.8,0.1", "12"),
         ("0.9,0.08,0.02|0.1,0.8,0.1|0,0,1", "12"),
         ("A,90,8,2|B,10,80,10", "AB"),
+        ("Moves,,,|A,90,8,2|,,,|B,10,80,10", "AB"),
         ("A,B,D|90%,8%,2%|10%,80%,10%", "AB"),
         ("A,B,D|A,.9,.08,.02|B,.1,.8,.1", "AB"),
         (";A;B;Default|A;0,9;0,08;0,02|B;0,1;0,8;0,1|Default;0;0;1", "AB"),
@@ -74,12 +75,21 @@ def test_a_matrix_is_read_as_it_is_meant(tmp_path, text, names):
         (",A,B,D|A,.9,.08,.02|a,.1,.8,.1", "two rows named A"),
         (",A,B,D|A,.9,.1,0|B,.08,.8,0|D,.02,.1,1", "Row D .* no row for default"),
         ("85.5,7.6,1.9,5|9,72,9,10", "needs the heading NR"),
+        (".9,.08,.02|,,|0,0,1", "Row 2 of the matrix is empty"),
+        ("A,,,|B,.1,.8,.1", "Row A of the matrix is empty"),
+        (".9,.1,x|0,.9,.1", "Row 1 of the matrix holds 'x'"),
+        (",A,B,D|A,.9,.08,.02|D,0,0,1", "There is no row for B"),
         ("nothing", "no migration matrix"),
     ],
 )
 def test_a_matrix_with_a_mistake_is_refused_by_its_row(tmp_path, text, cause):
     with pytest.raises(pdcal.InputError, match=f"m.csv: .*{cause}"):
         read(tmp_path, text)
+
+
+def test_a_data_frame_is_read_by_its_rows():
+    frame = pl.DataFrame(TWO_GRADES, ["A", "B", "D"], orient="row")
+    assert column(pdcal.lifetime_pds(frame)["lifetime"], "cumulative")[:, 0] == approx([0.02, 0.1])
 
 
 def test_an_error_value_in_a_workbook_is_no_zero(tmp_path):

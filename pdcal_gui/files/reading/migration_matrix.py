@@ -34,6 +34,8 @@ def matrix_from(given: Any) -> Any:
         return given
     if isinstance(given, str | PathLike):
         return load_matrix(Path(given)) if given else None
+    if hasattr(given, "columns") and hasattr(given, "to_numpy"):  # a data frame
+        given = [given.columns, *given.to_numpy()]
     try:
         rows = [(k, *v) for k, v in given.items()] if isinstance(given, Mapping) else given
         cells = [["" if cell is None else str(cell) for cell in _cells(row)] for row in rows]
@@ -95,12 +97,21 @@ def read_matrix(cells: Sequence[Sequence[str]], source: str) -> GivenMatrix:
     places.sort(key=lambda i: bool(heads and _DEFAULT.fullmatch(heads[i])))
     rows, remarks = _shares(labels, [[row[i] for i in (*places, *gone)] for row in body])
     size = len(places) - 1
-    if len(rows) == size + 1:
+    last = label_key(heads[places[-1]]) if heads else None
+    if len(rows) == size + 1 or _DEFAULT.fullmatch(labels[-1]) or label_key(labels[-1]) == last:
         at = _default_row(labels, rows, size, remarks)
         del labels[at], rows[at]
     ends = [heads[i] for i in places[:-1]] if heads else []
     order = _column_order(labels, ends, size)
     _require_sums(labels, rows, size)
+    if {*map(label_key, ends)} - {*map(label_key, labels)}:
+        remarks.append(
+            f"The matrix's columns {listing(ends)} are taken for its rows, in their order."
+        )
+    if doomed := [name for name, row in zip(labels, rows, strict=True) if not any(row[:size])]:
+        remarks.append(
+            f"Check row {listing(doomed)} of the matrix: it is a grade in which all default."
+        )
     if gone:
         left = listing(heads[i] for i in gone)
         remarks.append(f"The matrix's column {left} is removed, and each row is rescaled to 100%.")
@@ -117,12 +128,12 @@ def read_matrix(cells: Sequence[Sequence[str]], source: str) -> GivenMatrix:
 
 
 def _trimmed(cells: Sequence[Sequence[str]]) -> Grid:
-    """The cells without a title above, notes below, and blank rows and columns."""
-    rows = [row for row in ([*map(tidy, row)] for row in cells) if any(row)]
-    while rows and sum(map(bool, rows[0])) == 1:
+    """The cells without a title above, notes below, and blank columns."""
+    rows = [[*map(tidy, row)] for row in cells]
+    while rows and _is_title(rows):
         del rows[0]
     # A short text alone may be the name of a row that is empty.
-    while rows and sum(map(bool, rows[-1])) == 1 and len("".join(rows[-1])) > _LONGEST_NAME:
+    while rows and _is_text(rows[-1]) and not 0 < len("".join(rows[-1])) <= _LONGEST_NAME:
         del rows[-1]
     width = max(map(len, rows), default=0)
     if not rows or max(len(rows), width) > _MOST_GRADES:
@@ -132,6 +143,19 @@ def _trimmed(cells: Sequence[Sequence[str]]) -> Grid:
     rows = [row + [""] * (width - len(row)) for row in rows]
     used = [i for i in range(width) if any(row[i] for row in rows)]
     return [[row[i] for i in used] for row in rows]
+
+
+def _is_text(row: list[str]) -> bool:
+    """Whether a row is blank, or has one cell of words."""
+    filled = [*filter(None, row)]
+    return len(filled) < 2 and all(map(_is_word, filled))
+
+
+def _is_title(rows: Grid) -> bool:
+    """Whether the top row is a title, and not the name of a row that the others lack."""
+    name, *numbers = [*filter(None, rows[1] if len(rows) > 1 else ())] or [""]
+    lacking = _is_word(name) and not any(map(_is_word, numbers)) and len(numbers) == len(rows) + 1
+    return _is_text(rows[0]) and not (lacking and any(rows[0]))
 
 
 def _is_word(cell: str) -> bool:
@@ -146,17 +170,18 @@ def _counts_up(cells: Sequence[str]) -> bool:
 
 def _labels(grid: Grid) -> tuple[list[str], list[str], Grid]:
     """The columns' headings and the rows' names, where there are any, and the other cells."""
-    top, firsts = grid[0], [row[0] for row in grid[1:]]
+    top, firsts = grid[0], [row[0] for row in grid[1:] if any(row)]
     if firsts and top[0] == firsts[0] and not top[-1] and _is_word(top[-2]):
         top = ["", *top[:-1]]  # as R writes it, with no heading above the names
     repeated = len(firsts) > 1 and top[1 : len(firsts) + 1] == firsts
-    headed = bool(firsts) and (repeated or _is_word(top[-1]) or all(map(_is_word, top[1:3])))
-    body = grid[headed:]
+    worded = _is_word(top[-1]) and all(_is_word(x) or x.isdecimal() for x in top if x)
+    headed = bool(firsts) and (repeated or worded or all(map(_is_word, top[1:3])))
+    body = [*filter(any, grid[headed:])]
     firsts = [row[0] for row in body]
     if not (
         repeated or _is_word(firsts[0]) or _counts_up(firsts) or (headed and top[1] == firsts[0])
     ):
-        return top * headed, [], body
+        return top * headed, [], grid[headed:]  # where a blank row can only be an empty one
     if not all(firsts):
         raise InputError(f"Row {firsts.index('') + 1} of the matrix has no grade's name.")
     keys = [*map(label_key, firsts)]
@@ -185,7 +210,7 @@ def _shares(labels: list[str], body: Grid) -> tuple[list[list[float]], list[str]
 
 def _default_row(labels: list[str], rows: list[list[float]], size: int, remarks: list[str]) -> int:
     """The place of a square matrix's row for those in default."""
-    at = next((i for i, label in enumerate(labels) if _DEFAULT.fullmatch(label)), size)
+    at = next((i for i, label in enumerate(labels) if _DEFAULT.fullmatch(label)), len(rows) - 1)
     named, row = _DEFAULT.fullmatch(labels[at]), rows[at]
     if not any(row[:size]) and (row[size] or named or labels[at].upper() == "D"):
         return at

@@ -76,7 +76,7 @@ class EntryTable(TableView):
         self.edit(index)
 
 
-def copied_rows() -> list[list[str]]:
-    """The cells that were copied in Excel, without the rows that are blank."""
+def copied_rows(with_blanks: bool = False) -> list[list[str]]:
+    """The cells that were copied in Excel, as a rule without the rows that are blank."""
     rows = csv.reader(io.StringIO(copied_cells()), delimiter="\t")
-    return [[cell.strip() for cell in row] for row in rows if "".join(row).strip()]
+    return [[cell.strip() for cell in row] for row in rows if with_blanks or "".join(row).strip()]

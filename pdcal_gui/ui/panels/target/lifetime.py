@@ -84,7 +84,7 @@ class LifetimePanel(FindingsPanel[Lifetime]):
     def _paste(self) -> None:
         self.mistake.display("")
         try:
-            if not (rows := copied_rows()):
+            if not (rows := copied_rows(with_blanks=True)):
                 raise InputError("Copy the matrix in Excel first, with the names of its grades.")
             self.document.set(MATRIX, read_matrix(rows, "A pasted matrix"))
         except PdcalError as error:
