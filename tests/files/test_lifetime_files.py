@@ -210,6 +210,7 @@ def test_rated_rows_carry_their_own_segments_pd_at_their_term(tmp_path):
             assert own["Lifetime PD"].to_numpy() == approx(-np.expm1(logs))
 
     study.save("s.pdcal")
+    assert lifetime(pdcal.load("s.pdcal")) == lifetime(study)
     assert printed_json("apply chain.csv --curve s.pdcal --out a.xlsx")["rated"] == len(rated)
     cells = openpyxl.load_workbook("a.xlsx")["Rows"][len(rated) + 1][-4:]
     assert [cell.number_format for cell in cells] == ["0.000%", "General", "0.000%", "0.000%"]

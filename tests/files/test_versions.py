@@ -15,6 +15,7 @@ from pdcal_gui.study.analyses.registry import ANALYSES
 from pdcal_gui.study.model.settings import REFIT, TEST_FROM
 from pdcal_gui.study.report.result_set import Run
 from tests.files.test_study_file import (
+    FOR_LIFETIME,
     IN_FORMAT_2,
     UNUSUAL,
     as_text,
@@ -144,7 +145,7 @@ def test_the_workbook_lists_every_setting_and_reads_them_back_by_id(tmp_path):
 def test_every_scenario_comes_back_with_its_results(tmp_path, monkeypatch):
     monkeypatch.setattr("pdcal_gui.study.analyses.margin.sample_size.SIZES", (500,))
     study = changed(full_study(tmp_path).copy_scenario("=Other"), **UNUSUAL)
-    study = changed(study, method="logistic", target_ar=None)
+    study = changed(study, method="logistic", target_ar=None, **FOR_LIFETIME)
     requested = [analysis for analysis in ANALYSES if analysis.on_request]
     pages = [Run.of(analysis, study).findings for analysis in requested]
     again = open_study(saved(study.at(0), tmp_path / "a.pdcal")).study

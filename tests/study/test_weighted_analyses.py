@@ -28,6 +28,7 @@ from pdcal_gui.study.model.roles import Roles, Source
 from pdcal_gui.study.model.sampling import sampled
 from pdcal_gui.study.model.store import memory_blocks
 from pdcal_gui.study.model.study import Study
+from tests.files.test_study_file import FOR_LIFETIME
 from tests.samples import changed
 
 ROLES = Roles("s", "d", period="y", segment="g", id="i", rival="r", pd="pd", exposure="e")
@@ -150,6 +151,8 @@ def test_a_common_factor_changes_no_comparison(rows, analysis):
 )
 def test_every_analysis_runs_with_weights(rows, analysis):
     study = study_of(rows, by_segment=analysis.id == "segments")
+    if analysis.id == "lifetime":  # thinned rows give no moves of their own
+        study = changed(study, **FOR_LIFETIME)
     assert analysis.describe(study, analysis.result(study)).tables
 
 

@@ -4,7 +4,7 @@ from pdcal_gui.study.analyses.analysis import Analysis, Command
 from pdcal_gui.study.analyses.calibration.results import curve_key
 from pdcal_gui.study.analyses.lifetime import settings as own
 from pdcal_gui.study.analyses.lifetime import views
-from pdcal_gui.study.analyses.lifetime.curves import lifetime_of
+from pdcal_gui.study.analyses.lifetime.curves import Lifetime, lifetime_of
 from pdcal_gui.study.model import settings
 
 LIFETIME = Analysis(
@@ -21,6 +21,7 @@ LIFETIME = Analysis(
     depends_on=curve_key,
     run=lambda study: [lifetime_of(study)],
     describe=views.describe,
+    stored_as=Lifetime,
     command=Command(calibrated=None, needs_data=False),
     workspace="target",
     chapter=views.chapter,
