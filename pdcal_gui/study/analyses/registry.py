@@ -9,6 +9,7 @@ from pdcal_gui.study.analyses.cycle.analysis import CYCLE
 from pdcal_gui.study.analyses.few_defaults.analysis import FEW_DEFAULTS
 from pdcal_gui.study.analyses.geometry.analysis import GEOMETRY
 from pdcal_gui.study.analyses.league.analysis import LEAGUE
+from pdcal_gui.study.analyses.lifetime.analysis import LIFETIME
 from pdcal_gui.study.analyses.long_run.analysis import LONG_RUN_RATE
 from pdcal_gui.study.analyses.lowest_pd.analysis import CAPITAL, LOWEST_PD
 from pdcal_gui.study.analyses.margin.analysis import MARGIN
@@ -51,6 +52,7 @@ ANALYSES: list[Analysis[Any]] = [
     SAMPLE_SIZE,
     VALIDATION,
     GEOMETRY,
+    LIFETIME,
 ]
 
 

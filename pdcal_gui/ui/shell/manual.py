@@ -11,7 +11,7 @@ from pdcal_gui.ui.widgets import theme
 from pdcal_gui.ui.widgets.controls import column, row
 
 PAGES = (
-    "tutorial.md", "window.md", "assessment.md", "target.md", "cycle.md",
+    "tutorial.md", "window.md", "assessment.md", "target.md", "cycle.md", "lifetime.md",
     "outlook.md", "scenarios.md",
     "importing.md", "histories.md", "weights.md", "few-defaults.md",
     "methods.md", "classic-methods.md", "cap-methods.md", "comparing.md", "validation.md",
