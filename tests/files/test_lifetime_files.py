@@ -11,6 +11,7 @@ from pytest import approx
 
 import pdcal_gui as pdcal
 from pdcal_gui.cli.main import main
+from pdcal_gui.files.export.lifetime_column import _unit
 from pdcal_gui.files.reading.typed_paths import parse_factors
 from pdcal_gui.files.reading.typed_settings import as_typed
 from pdcal_gui.files.stored.opening import open_study
@@ -49,6 +50,7 @@ def read(folder, text):
         ("From,A,B,D,NR,Total|A,85.5,7.6,1.9,5,100|B,9,72,9,10,100", "AB"),
         ("From,A,B,WR,Default|A,85.5,7.6,5,1.9|B,9,72,10,9|WR,-,-,100,-", "AB"),
         ("From,B,A,D|A,8,90,2|B,80,10,10", "AB"),
+        (",A,B,D,Repaid|A,81,7.2,1.8,10|B,9,72,9,10|D,0,0,100,0|Repaid,0,0,0,100", "AB"),
         ("From,B,A,D|B,80,10,10|A,8,90,2", "AB"),
         ("One-year moves,,,|,,,|,A,B,D|A,90,8,2|B,10,80,10|Source: our own data of 2020,,,", "AB"),
     ],
@@ -80,6 +82,8 @@ def test_a_matrix_is_read_as_it_is_meant(tmp_path, text, names):
         (".9,.1,x|0,.9,.1", "Row 1 of the matrix holds 'x'"),
         (",A,B,D|A,.9,.08,.02|D,0,0,1", "There is no row for B"),
         ("nothing", "no migration matrix"),
+        (",A,B,SD,D|A,90,8,1,1|B,10,80,5,5|SD,0,0,100,0|D,0,0,0,100", "Nobody leaves row SD"),
+        (",A,B,Withdrawals|A,90,5,5|B,10,80,10", "the column for default is missing"),
     ],
 )
 def test_a_matrix_with_a_mistake_is_refused_by_its_row(tmp_path, text, cause):
@@ -231,3 +235,30 @@ def test_terms_of_an_unknown_unit_are_not_guessed(tmp_path, capsys):
     assert pl.read_csv("a.csv")["Lifetime PD"].to_list() == approx([curves[0, 0], curves[2, 2]])
     study.replace(remaining_term="months_left").save("s.pdcal")
     assert "no column 'months_left'" in printed_json("apply new.csv --curve s.pdcal")["notices"][0]
+
+
+def test_a_matrix_in_alphabetical_order_is_put_in_rating_order(tmp_path):
+    ordered = read(
+        tmp_path, ",AA,A,BBB,B,D|AA,90,9,1,0,0|A,4,90,5,.9,.1|BBB,0,5,90,4,1|B,0,0,9,81,10"
+    )
+    pivoted = read(
+        tmp_path, ",A,AA,B,BBB,D|A,90,4,.9,5,.1|AA,9,90,0,1,0|B,0,0,81,9,10|BBB,5,0,4,90,1"
+    )
+    assert np.array(pivoted["matrix"]) == approx(np.array(ordered["matrix"]))
+    assert [grade["name"] for grade in pivoted["grades"]] == ["AA", "A", "BBB", "B"]
+
+
+def test_the_command_takes_the_cycles_correlation(tmp_path, capsys):
+    write_csv(tmp_path / "m.csv", TWO_GRADES)
+    path = "--economic-path", "name=Adverse; weight=100%; z=-2"
+    assert (
+        main(["lifetime", "--matrix", "m.csv", "--cycle-correlation", "12%", *path, "--json"]) == 0
+    )
+    first = json.loads(capsys.readouterr().out)["lifetime"]["grades"][0]
+    assert first["cumulative"][0] == approx(0.073424, abs=5e-7)
+
+
+@pytest.mark.parametrize("name", ["days_left", "Quarters"])
+def test_terms_in_another_unit_are_refused(name):
+    with pytest.raises(pdcal.InputError, match="must be in months or years"):
+        _unit(name, np.array([4.0, 10.0]))

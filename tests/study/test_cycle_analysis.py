@@ -101,3 +101,26 @@ def test_a_saved_study_keeps_the_cycle(study, tmp_path):
     again = pdcal.load(tmp_path / "a.pdcal")
     assert CYCLE.known(again._study)
     assert again.run("cycle").json["cycle"] == result.json["cycle"]
+
+
+def test_a_monthly_panel_counts_each_obligor_once_a_year(tmp_path):
+    random, rows = np.random.default_rng(0), []
+    for year in range(2010, 2016):
+        bad = random.random(200) < np.repeat([0.03, 0.15], 100)
+        quarters = ((month, i) for month in (3, 6, 9, 12) for i in range(200))
+        rows += [(f"{year}-{month:02}", i, "AB"[i // 100], int(bad[i])) for month, i in quarters]
+    path = write_csv(tmp_path / "panel.csv", [("month", "id", "grade", "default"), *rows])
+    study = pdcal.load(path, score="grade", period="month", period_unit="month", id="id")
+    found, alone = cycle(study), cycle(study, only_periods=[f"{y}-12" for y in range(2010, 2016)])
+    assert found["correlation_high"] == approx(alone["correlation_high"])
+    assert found["expected_loss"] == approx(alone["expected_loss"], rel=1e-3)
+    assert any(
+        "counted several times" in n for n in study.replace(id=None).run("cycle").json["notices"]
+    )
+    with pytest.raises(pdcal.FitError, match="has 4 years"):
+        cycle(study, id=None, only_periods=[*study.sample.periods][3:-3])
+
+
+def test_upper_bounds_are_not_passed_off_as_best_estimates(study):
+    notices = study.replace(method="pluto-tasche").run("cycle").json["notices"]
+    assert any("gives upper bounds" in notice for notice in notices)

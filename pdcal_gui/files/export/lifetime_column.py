@@ -49,6 +49,11 @@ def _unit(name: str, terms: Floats) -> str:
     """The unit in a column's name. Without one, terms that look like months are refused."""
     if _MONTHS.search(name):
         return "months"
+    if other := re.search("day|week|quarter|qtr", name, re.IGNORECASE):
+        raise InputError(
+            f"The name '{name}' says {other[0].lower()}s, but terms must be in months or years. "
+            "Convert them or, if the name misleads, choose their unit."
+        )
     known = terms[terms > 0]
     like_months = len(known) and (known.max() > MOST_YEARS or not (known % 6).any())
     if like_months and not _YEARS.search(name):

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import compress
+from itertools import combinations, compress
 from os import PathLike
 from pathlib import Path
 from statistics import median
 from typing import Any
 
-from pdcal_gui.engine.data.grade_order import label_key
+from pdcal_gui.engine.data.grade_order import label_key, order_grades
 from pdcal_gui.engine.errors import InputError, counted, listing, percent
 from pdcal_gui.files.reading.numbers import parse_typed
 from pdcal_gui.files.reading.sheets.sheet import Sheet, tidy
@@ -21,7 +21,10 @@ Grid = list[list[str]]
 _MOST_GRADES = 200
 _TOLERANCE = 0.001 + 1e-12
 _LONGEST_NAME = 20
-_NOT_RATED = re.compile(r"(?i)n\.?/?r\.?|w[rd]|(not[ _-]?|un)rated|withdrawn|left|exit(ed|s)?")
+_NOT_RATED = re.compile(
+    r"(?i)n\.?/?r\.?|w[rd]|(not[ _-]?|un)rated|withdraw(n|als?)|left|leavers|exit(ed|s)?"
+    r"|(p?re)?paid( off)?|closed|matured"
+)
 _BESIDE = re.compile(r"(?i)(row |grand )?(total|sum)|obligors|issuers|count")
 _DEFAULT = re.compile(r"(?i)(in )?def(ault(ed|s)?)?\.?")
 _NOTHING = "", "-", "–", "—"
@@ -116,6 +119,19 @@ def read_matrix(cells: Sequence[Sequence[str]], source: str) -> GivenMatrix:
         left = listing(heads[i] for i in gone)
         remarks.append(f"The matrix's column {left} is removed, and each row is rescaled to 100%.")
     rows = [[row[i] / sum(row[: size + 1]) for i in (*order, size)] for row in rows]
+    if final := [labels[i] for i in range(1, size) if rows[i][i] == 1]:
+        raise InputError(
+            f"Nobody leaves row {listing(final)} of the matrix, so it is no grade. Add any kind of "
+            "default to the last column, and give a column for leavers the heading NR."
+        )
+    if last and last != "d" and not _DEFAULT.fullmatch(last):
+        remarks.append(f"The matrix's last column, {heads[places[-1]]}, is taken for default.")
+    if names and (ranked := _in_rating_order(labels, rows)):
+        labels, rows = (
+            [labels[i] for i in ranked],
+            [[rows[i][j] for j in (*ranked, -1)] for i in ranked],
+        )
+        remarks.append(f"The matrix's grades are put in order: {listing(labels, 12)}.")
     pds = [row[-1] for row in rows]
     if pds[0] > pds[-1] and pds == sorted(pds, reverse=True):
         labels, rows = labels[::-1], [[*row[-2::-1], row[-1]] for row in rows[::-1]]
@@ -124,7 +140,25 @@ def read_matrix(cells: Sequence[Sequence[str]], source: str) -> GivenMatrix:
         remarks.append(
             "Check that the matrix runs from best to worst: its first PD is above its last."
         )
+    elif falls := [labels[i] for i in range(1, size) if pds[i] + 0.001 < pds[i - 1] / 2]:
+        remarks.append(
+            f"Check that the matrix runs from best to worst: the PD falls at row {listing(falls)}."
+        )
     return GivenMatrix(source, tuple(labels) if names else (), tuple(map(tuple, rows)), (*remarks,))
+
+
+def _in_rating_order(labels: list[str], rows: list[list[float]]) -> list[int] | None:
+    """The rows in the order of their names, as after a pivot table's sorting, if the PDs agree."""
+    try:
+        ranked = [*map(labels.index, order_grades(labels))]
+    except (InputError, ValueError):
+        return None
+
+    def falls(order: Sequence[int]) -> int:
+        return sum(rows[a][-1] > rows[b][-1] for a, b in combinations(order, 2))
+
+    given = range(len(rows))
+    return ranked if falls(ranked) < min(falls(given), falls(given[::-1])) else None
 
 
 def _trimmed(cells: Sequence[Sequence[str]]) -> Grid:
@@ -217,7 +251,8 @@ def _default_row(labels: list[str], rows: list[list[float]], size: int, remarks:
     if not named:
         raise InputError(
             f"Row {labels[at]} of the matrix is no row for default, which would have 100% in the "
-            f"last column, so the column for default is missing. {_SHAPE}"
+            f"last column, so the column for default is missing, or the matrix is on its side. "
+            f"If it is default with cures, name it Default. {_SHAPE}"
         )
     remarks.append(f"The cures in the matrix's row {labels[at]} are ignored: a default is final.")
     return at
@@ -253,5 +288,6 @@ def _require_sums(labels: list[str], rows: list[list[float]], size: int) -> None
         if not abs(sum(row) - 1) <= _TOLERANCE:
             raise InputError(
                 f"Row {label} of the matrix adds up to {sum(row) * 100:.6g}%, and must make 100% "
-                f"to within {percent(0.001)}. A row holds the moves from one grade."
+                f"to within {percent(0.001)}. A row holds the shares, and not the counts, of "
+                "the moves from one grade."
             )

@@ -68,7 +68,7 @@ def _cases(study: Study, cycle: Cycle, grades: GradePds) -> list[Case]:
         at, last = _chosen_year(study, estimate)[0], float(cycle.factors[-1])
         cases += (
             case("point_in_time", f"As in {estimate.periods[at]}", float(cycle.factors[at])),
-            case("forecast", f"Forecast for {estimate.years[-1] + 1}", theta * last, 1 - theta**2),
+            case("forecast", f"Forecast after {estimate.periods[-1]}", theta * last, 1 - theta**2),
         )
     return [*cases, case("stress", f"One year in {years:,}", stress_factor(years))]
 
@@ -99,6 +99,7 @@ def _case_tables(study: Study, cycle: Cycle, grades: GradePds) -> tuple[Table, T
     )
     if cycle.estimate:
         theta = study[settings.AUTOCORRELATION]
+        basis += " A year is named by the date at which it starts." * bool(study.dataset.windows)
         basis += f" The forecast takes a correlation of {theta:g} between years."
 
     def by_grade(key: str, title: str, kind: Any, values: list[Floats]) -> Table:
@@ -150,7 +151,7 @@ def _estimate_table(cycle: Cycle, estimate: Estimate) -> Table:
 
 def _year_table(cycle: Cycle, estimate: Estimate) -> Table:
     columns = (
-        Column("Year"),
+        Column("Year", tip="In a loan history, the start of the year in which defaults count."),
         Column("Obligors", "count"),
         Column("Defaults", "count"),
         Column("Default rate", "percent"),
@@ -198,7 +199,7 @@ def _pd_chart(grades: GradePds, cases: list[Case]) -> Chart:
 def _conclusion(study: Study, cycle: Cycle) -> str:
     used, of, sentences = cycle.correlation, f" of {study.segment}" * bool(study.segment), []
     if estimate := cycle.estimate:
-        low, high = estimate.interval
+        (low, high), worst = estimate.interval, estimate.periods[cycle.factors.argmin()]
         sentences.append(
             f"The asset correlation{of} is {estimate.fit.correlation:.1%}, with a 95% interval "
             f"from {low:.1%} to {high:.1%}, over {counted(len(estimate.years), 'year')}."
@@ -208,7 +209,9 @@ def _conclusion(study: Study, cycle: Cycle) -> str:
                 "These years do not show that there is a cycle, and may lack a recession."
             )
         elif cycle.factors.any():
-            sentences.append(f"The worst was {estimate.periods[cycle.factors.argmin()]}.")
+            sentences.append(
+                f"The worst was {'the year from ' * bool(study.dataset.windows)}{worst}."
+            )
     if used.value != used.estimate:
         sentences.append(f"The PDs{of} take a correlation of {percent(used.value)}, {used.source}.")
     if grades := cycle.grades:
@@ -255,11 +258,11 @@ def _json(study: Study, cycle: Cycle) -> dict[str, Any]:
 
 
 def _describe(study: Study, cycle: Cycle) -> Findings:
-    tables, charts, notices = list[Table](), list[Chart](), tuple[str, ...]()
+    tables, charts, notices = list[Table](), list[Chart](), cycle.notices
     if estimate := cycle.estimate:
         tables.append(_estimate_table(cycle, estimate))
         charts.append(_year_chart(cycle, estimate))
-        notices = _chosen_year(study, estimate)[1]
+        notices += _chosen_year(study, estimate)[1]
     if grades := cycle.grades:
         tables += _case_tables(study, cycle, grades)
         charts.append(_pd_chart(grades, _cases(study, cycle, grades)))

@@ -10,7 +10,7 @@ from pdcal_gui.engine.data.weights import Counts
 from pdcal_gui.engine.errors import counted
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.validation.correlated import corporate_correlation
-from pdcal_gui.study.model.periods import by_year
+from pdcal_gui.study.model.periods import by_year, grouped
 from pdcal_gui.study.model.settings import ASSET_CORRELATION, CYCLE_CORRELATION
 from pdcal_gui.study.model.study import Study
 
@@ -50,9 +50,27 @@ def yearly_counts(sample: Sample) -> Counts:
     return Counts(*counts[..., ::-1])
 
 
+@per_sample
 def years_of(sample: Sample) -> dict[str, list[str]]:
-    """The periods of each year. It is empty unless they are dates."""
-    return by_year([*sample.periods])
+    """The periods of each year, without a first or last year of which under half is there.
+
+    It is empty unless they are dates. Where the same obligors recur within a year, each year has
+    only the period of the latest one's month, or a default would count many times.
+    """
+    labels = [*sample.periods]
+    years = by_year(labels)
+    most = max(map(len, years.values()), default=0)
+    if most > 1 and _recur(sample) and (months := grouped(labels, "month")):
+        alike = zip(labels, months, strict=True)
+        return {month[:4]: [label] for label, month in alike if month[4:] == months[-1][4:]}
+    ends = [*years][:1] + [*years][-1:]
+    return {year: own for year, own in years.items() if year not in ends or 2 * len(own) >= most}
+
+
+def _recur(sample: Sample) -> bool:
+    """Whether the obligors are followed over time. A few with several loans do not count."""
+    ids = sample.panel.ids if sample.panel else None
+    return ids is not None and len(ids) > 2 * int(np.count_nonzero(np.bincount(ids)))
 
 
 @per_sample

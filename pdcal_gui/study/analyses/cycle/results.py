@@ -1,11 +1,12 @@
 """The cycle of the current scenario's years, and its grades' PDs in good and bad ones."""
 
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from pdcal_gui.engine.calibration.curve import bounded
+from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.cycle.likelihood import FEWEST_YEARS, Fit, Likelihood
 from pdcal_gui.engine.cycle.one_factor import autocorrelation, moment_correlations
 from pdcal_gui.engine.data.grid import grid_of
@@ -17,6 +18,7 @@ from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.validation.lights import own_cuts
 from pdcal_gui.study.analyses.calibration.grades import Grading, calibration_grades
 from pdcal_gui.study.analyses.calibration.results import evaluate
+from pdcal_gui.study.analyses.capital_basis import other_horizon
 from pdcal_gui.study.analyses.cycle.correlation import (
     MOST_GRADES,
     Correlation,
@@ -73,7 +75,7 @@ class Cycle:
     """The `correlation` in use, at which each year has its `factors` entry.
 
     With a typed correlation there may be no `estimate`. Without a curve there are no `grades`, and
-    no `mean_pds` of the years.
+    no `mean_pds` of the years. `notices` say that, and what else limits the figures.
     """
 
     correlation: Correlation
@@ -81,6 +83,7 @@ class Cycle:
     factors: Floats
     grades: GradePds | None
     mean_pds: Floats | None
+    notices: tuple[str, ...]
 
 
 @per_sample
@@ -126,7 +129,9 @@ def _why_no_estimate(sample: Sample) -> str:
     years = len(years_of(sample))
     if years >= FEWEST_YEARS:
         return "No grade has both defaults and non-defaults, so the years show no cycle."
-    has = f"The data has {counted(years, 'year')}" if years else "The data has no dates"
+    if not sample.periods:
+        return "An estimate of the cycle needs five years: choose a period column."
+    has = f"The data has {counted(years, 'year')}" if years else "The periods are no dates"
     return f"{has}, and an estimate of the cycle needs five years."
 
 
@@ -139,9 +144,30 @@ def cycle_of(study: Study) -> Cycle:
         factors = estimate.fit.factors
         if correlation.value != correlation.estimate:
             factors = Likelihood(*yearly_counts(sample).effective).fit(correlation.value).factors
-    with suppress(FitError):  # which the calibration reports
+    notices = [*_notices(study, estimate)]
+    try:
         grades, means = _pds(study)
-    return Cycle(correlation, estimate, factors, grades, means)
+    except FitError as error:
+        notices.append(f"There are no PDs to move, as there is no curve. {error}")
+    return Cycle(correlation, estimate, factors, grades, means, tuple(notices))
+
+
+def _notices(study: Study, estimate: Estimate | None) -> Iterator[str]:
+    sample = study.selected.sample
+    if (method := method_named(study.method)).prudent or not sample.defaults:
+        name = method.name if method.prudent else "Without defaults, the curve"
+        yield f"{name} gives upper bounds, where these figures need best estimates."
+    if other := other_horizon(study):
+        yield other
+    if estimate is None:
+        yield "The calibrated PDs are taken to be long-run ones, which this data cannot show."
+    elif study.fitted.part:
+        yield "The cycle is estimated from all periods, those that are held out too."
+    if any(len(own) > 1 for own in years_of(sample).values()) and not study.dataset.roles.id:
+        yield (
+            "The periods of a year are added up. If they hold the same obligors, choose the id "
+            "column, or each is counted several times."
+        )
 
 
 def _latest(study: Study) -> list[Sample]:

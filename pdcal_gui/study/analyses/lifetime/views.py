@@ -10,7 +10,7 @@ from pdcal_gui.engine.cycle.lifetime import conditional_pds, marginal_pds
 from pdcal_gui.engine.errors import counted, percent
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.study.analyses.lifetime.curves import Lifetime
-from pdcal_gui.study.analyses.lifetime.settings import YEARS
+from pdcal_gui.study.analyses.lifetime.settings import MATRIX, YEARS
 from pdcal_gui.study.display.charts import Axis, Chart, Series, places, series_colour
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Figure, Table, formatted, rows_of, sentence_table
@@ -72,6 +72,11 @@ def describe(study: Study, result: Lifetime) -> Findings:
         sentence_table("basis", "Basis", "", _basis(result)),
     )  # fmt: skip
     notices = [*result.year.notices]
+    if result.year.observed is not None and study[MATRIX] is None and not result.year.tied:
+        notices.append(
+            "The moves leave out leavers but keep every default, so PDs that are not tied to the "
+            "calibration are too high where many leave."
+        )
     if result.correlation == 0:
         notices.append("The asset correlation is 0, so the paths change nothing. Type another.")
     return Findings(
