@@ -194,14 +194,15 @@ def test_ids_are_unique_and_every_field_of_the_engine_has_a_setting():
     options = *options_of(Source).values(), *options_of(Roles).values()
     for ids in ([each.id for each in (*all_settings(), *options)], [each.id for each in ANALYSES]):
         assert len(ids) == len(set(ids))
-    scenario = Study().scenario
+    scenario, from_the_data = Study().scenario, ("dates", "years")
     for group, part in (
-        (settings.OPTIONS, scenario.options),
+        ({*settings.OPTIONS} - {settings.LEVEL}, scenario.options),
         (settings.RULES, scenario.rules),
         (settings.IRB, scenario.irb),
         (settings.CONSERVATISM, scenario.conservatism),
     ):
-        assert (len(group), part) == (len(fields(part)), type(part)())
+        own = [field for field in fields(part) if field.name not in from_the_data]
+        assert (len(group), part) == (len(own), type(part)())
 
 
 @pytest.mark.parametrize("dated", [False, True], ids=["pooled", "long-run"])
