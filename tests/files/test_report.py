@@ -11,8 +11,8 @@ from pdcal_gui.files.export.outputs import SUFFIXES, export
 from pdcal_gui.files.reading.dataset_reader import load
 from pdcal_gui.study.analyses.calibration.results import evaluate
 from pdcal_gui.study.display.tables import formatted
+from pdcal_gui.study.model.report_settings import REPORT_SECTIONS
 from pdcal_gui.study.model.roles import Roles, Source
-from pdcal_gui.study.model.settings import REPORT_SECTIONS
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.result_set import ResultSet
 from tests.files.test_study_file import full_study

@@ -57,7 +57,7 @@ UNUSUAL = IN_FORMAT_2 | {
     "largest_grade": 0.4, "caution_factor": 3.0, "fewest_defaults": 5, "safe_chance": 0.9,
     "capital_rules": "crr2", "capital_confirmed": True, "further": ("margin",),
     "cohort_years": 3, "correlated_years": True, "scale_to_bound": True, "prior_limit": 0.3,
-    "report_few_defaults": True,
+    "report_few_defaults": True, "slide_template": "bank.potx",
     "cycle_correlation": 0.1, "at_year": "2021", "stress_years": 50,
 }  # fmt: skip
 FOR_GRADES = {"own_scale": True}  # which scores cannot have

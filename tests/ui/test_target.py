@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QComboBox
 
-from pdcal_gui.study.model import settings
+from pdcal_gui.study.model import report_settings, settings
 from tests.samples import graded_years, write_csv
 from tests.ui.analyst import LEFT, NO_KEY, Key, control, shown
 
@@ -196,7 +196,7 @@ def test_the_card_histories_go_from_the_file_to_a_report_with_final_pds(
     analyst.choose(control(space.margins, "margin_c"), "Correlated")
     analyst.click(control(space.margins.applied, "margin_applied"))
     final = shown(space.margins.view.table("final_pds"), "Final PD")
-    analyst.document.set(settings.SECTIONS, ["conclusion", "target", "final"])
+    analyst.document.set(report_settings.SECTIONS, ["conclusion", "target", "final"])
     analyst.click(report.pdf)
     analyst.name_file(tmp_path / "cards.pdf")
     pages = pypdf.PdfReader(tmp_path / "cards.pdf").pages

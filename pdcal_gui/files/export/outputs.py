@@ -19,7 +19,7 @@ from pdcal_gui.study.analyses.calibration import views
 from pdcal_gui.study.analyses.segments.ratings import rating_in_use
 from pdcal_gui.study.analyses.segments.whole import whole_of
 from pdcal_gui.study.display.tables import Column, Table
-from pdcal_gui.study.model.settings import FURTHER
+from pdcal_gui.study.model.report_settings import FURTHER
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.chapters import require_conclusion, writing
 from pdcal_gui.study.report.result_json import result_json

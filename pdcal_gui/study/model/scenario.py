@@ -11,7 +11,7 @@ from pdcal_gui.engine.grading.capital import RULE_SETS, Irb
 from pdcal_gui.engine.grading.scale import Grade
 from pdcal_gui.engine.validation.lights import Rules
 from pdcal_gui.study.display.tables import formatted
-from pdcal_gui.study.model import settings
+from pdcal_gui.study.model import report_settings, settings
 from pdcal_gui.study.model.setting import Setting
 
 T = TypeVar("T")
@@ -99,7 +99,7 @@ def differences(before: Scenario, after: Scenario, among: Iterable[Setting[Any]]
     """What differs in these settings and in the scale's grades, in sentences."""
     sentences = [
         f"{each.label} changed."
-        if each in (settings.TITLE, settings.COMMENTS)
+        if each in (report_settings.TITLE, report_settings.COMMENTS)
         else f"{each.label}: {each.text(after[each])}, was {each.text(before[each])}."
         for each in among
         if before[each] != after[each] and each is not settings.SCALE

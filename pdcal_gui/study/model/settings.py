@@ -31,6 +31,7 @@ from pdcal_gui.study.model.kinds import (
     Whole,
 )
 from pdcal_gui.study.model.register import Deficiency, Register
+from pdcal_gui.study.model.report_settings import REPORT
 from pdcal_gui.study.model.setting import Setting
 
 Settings = tuple[Setting[Any], ...]
@@ -53,27 +54,6 @@ A_METHOD = Choice(
     "method",
     {alias: method.id for method in methods() for alias in method.aliases},
 )
-REPORT_SECTIONS = {
-    "conclusion": "Conclusion",
-    "data": "Data",
-    "segments": "Segments",
-    "target": "Target PD",
-    "few-defaults": "Few defaults",
-    "today": "Today's portfolio",
-    "discrimination": "Discrimination",
-    "method": "Method",
-    "league": "Why this method",
-    "scale": "Scale and lights",
-    "final": "Margins and final PDs",
-    "overrides": "Overrides",
-    "passing": "Lowest passing PD and capital",
-    "outlook": "Outlook",
-    "scenarios": "Scenarios",
-    "validation": "Validation",
-    "more": "Further analyses",
-    "notices": "Notices",
-    "references": "References",
-}
 LEVELS = {
     "pooled": "Pooled sample",
     "segment": "Segment, dates alike",
@@ -404,21 +384,6 @@ SEED = Setting(
     "The same seed gives the same random draws.", caption="Seed",
 )
 
-TITLE = Setting(
-    "title", "Title", Text(200), "", "It heads the report and the workbook.", per_portfolio=True
-)
-COMMENTS = Setting(
-    "comments", "Comments", Text(), "", "They follow the report's conclusion.", per_portfolio=True
-)
-SECTIONS = Setting[tuple[str, ...]](
-    "sections", "Sections", Several(Choice(REPORT_SECTIONS, "section")), (),
-    "The sections of the report.", blank="all sections",
-)
-FURTHER = Setting[tuple[str, ...]](
-    "further", "Further analyses in the report", Several(), (),
-    "Their ids, such as margin or split-benchmark.", blank="only those in use", per_portfolio=True,
-)
-
 BOUNDS: Settings = (
     CONFIDENCE, CORRELATION, COHORT_YEARS, CORRELATED_YEARS, AUTOCORRELATION, SCALE_TO_BOUND
 )
@@ -450,7 +415,6 @@ SEARCH_START: Settings = CENTRAL_TENDENCY, LEVEL, *PERIOD
 PASSING: Settings = *SEARCH_START, *IRB
 MARGIN: Settings = MARGIN_APPLIED, *CONSERVATISM, REGISTER, MARGIN_C, AUTOCORRELATION
 TARGET_CHECKS: Settings = TARGET_REASON, MARGIN_CONFIDENCE, AUTOCORRELATION
-REPORT: Settings = TITLE, COMMENTS, SECTIONS, FURTHER
 GROUPS: dict[str, Settings] = {
     "Data": (*FITTED_DATA, ON_SECOND),
     "Calibration": (METHOD, TARGET_PD, *(s for s in OPTIONS if s not in MARGIN), OVERLAYS),

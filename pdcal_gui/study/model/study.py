@@ -14,7 +14,7 @@ from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.grading.scale import AnyScale
 from pdcal_gui.engine.history.synthetic import DEMO_ASSET_CLASSES
 from pdcal_gui.engine.validation.lights import Rules
-from pdcal_gui.study.model import selection, settings
+from pdcal_gui.study.model import report_settings, selection, settings
 from pdcal_gui.study.model.cohorts import dates_of
 from pdcal_gui.study.model.dataset import Dataset, Selection
 from pdcal_gui.study.model.kinds import PeriodName
@@ -142,7 +142,12 @@ class Study:
         """Add a scenario with the default curve and no margin, and otherwise as the current one."""
         study = self.copy_scenario(self._unused_name("Scenario", len(self.scenarios) + 1))
         curve: settings.Settings = settings.METHOD, settings.TARGET_PD, *settings.OPTIONS
-        reset: settings.Settings = *curve, settings.OVERLAYS, *settings.MARGIN, settings.COMMENTS
+        reset: settings.Settings = (
+            *curve,
+            settings.OVERLAYS,
+            *settings.MARGIN,
+            report_settings.COMMENTS,
+        )
         of_the_data = {LEVEL, settings.COHORT_YEARS, settings.CORRELATED_YEARS}
         return study.with_scenario(study.scenario.with_defaults({*reset} - of_the_data))
 

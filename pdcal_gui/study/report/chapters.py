@@ -32,14 +32,8 @@ from pdcal_gui.study.analyses.waterfall.analysis import WATERFALL
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Table, sentence_table
 from pdcal_gui.study.model.preview import account_table, checks_table
-from pdcal_gui.study.model.settings import (
-    FURTHER,
-    MARGIN_APPLIED,
-    MARGIN_C,
-    REPORT_SECTIONS,
-    SECTIONS,
-    TITLE,
-)
+from pdcal_gui.study.model.report_settings import FURTHER, REPORT_SECTIONS, SECTIONS, TITLE
+from pdcal_gui.study.model.settings import MARGIN_APPLIED, MARGIN_C
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.conclusion import conclusion_chapter
 from pdcal_gui.study.report.references import in_full

@@ -27,7 +27,8 @@ from pdcal_gui.study.analyses.validation.subject import pd_source
 from pdcal_gui.study.analyses.waterfall.analysis import WATERFALL
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Figure, Table, formatted, sentence_table
-from pdcal_gui.study.model.settings import COMMENTS, MARGIN_APPLIED
+from pdcal_gui.study.model.report_settings import COMMENTS
+from pdcal_gui.study.model.settings import MARGIN_APPLIED
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.result_set import Run
 

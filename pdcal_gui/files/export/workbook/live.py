@@ -31,8 +31,9 @@ from pdcal_gui.study.display.tables import Figure, Table, formatted
 from pdcal_gui.study.model.economic_paths import Paths
 from pdcal_gui.study.model.kinds import Choice, NamedRates, Range, Several, Switch, Whole
 from pdcal_gui.study.model.register import Register
+from pdcal_gui.study.model.report_settings import COMMENTS, TITLE
 from pdcal_gui.study.model.setting import Setting
-from pdcal_gui.study.model.settings import COMMENTS, SCALE, TITLE
+from pdcal_gui.study.model.settings import SCALE
 from pdcal_gui.study.model.study import Study
 
 GREEN, YELLOW, RED = (f'"{formatted(light, "light")}"' for light in LIGHTS)

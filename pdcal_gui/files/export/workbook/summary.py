@@ -20,7 +20,7 @@ from pdcal_gui.study.analyses.registry import SCENARIOS
 from pdcal_gui.study.analyses.segments.whole import whole_of
 from pdcal_gui.study.analyses.validation.subject import pd_source
 from pdcal_gui.study.display.tables import Column, Figure, Table
-from pdcal_gui.study.model.settings import COMMENTS, TITLE
+from pdcal_gui.study.model.report_settings import COMMENTS, TITLE
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.result_set import ResultSet
 

@@ -7,7 +7,7 @@ from pdcal_gui.engine.errors import PdcalError
 from pdcal_gui.study.analyses.analysis import Analysis, Command
 from pdcal_gui.study.analyses.few_defaults import views
 from pdcal_gui.study.analyses.few_defaults.estimates import PRIOR_LIMIT, REPORTED, estimate
-from pdcal_gui.study.model import settings
+from pdcal_gui.study.model import report_settings, settings
 from pdcal_gui.study.model.study import Study
 
 _ID = "few-defaults"
@@ -15,7 +15,7 @@ _ID = "few-defaults"
 
 def _is_wanted(study: Study) -> bool:
     """Whether it is asked for, or its bounds are the curve by choice or for lack of defaults."""
-    if study[REPORTED] or _ID in study[settings.FURTHER] or study.method == PLUTO_TASCHE.id:
+    if study[REPORTED] or _ID in study[report_settings.FURTHER] or study.method == PLUTO_TASCHE.id:
         return True
     with suppress(PdcalError):  # which the calibration reports
         return not study.fitted.sample.defaults
