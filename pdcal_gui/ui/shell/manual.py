@@ -16,7 +16,7 @@ PAGES = (
     "importing.md", "histories.md", "weights.md", "few-defaults.md",
     "methods.md", "classic-methods.md", "cap-methods.md", "comparing.md", "validation.md",
     "passing.md", "results.md", "formats.md", "interfaces.md", "installing.md", "performance.md",
-    "architecture.md",
+    "architecture.md", "glossary.md",
 )  # fmt: skip
 
 
