@@ -4,20 +4,31 @@ import re
 
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QImage, QTextCursor, QTextDocument, QTextFrameFormat, QTextTable
-from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QTextBrowser, QWidget
+from PySide6.QtWidgets import (
+    QDialog,
+    QLineEdit,
+    QTextBrowser,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QWidget,
+)
 
 from pdcal_gui.files.resources import shipped
 from pdcal_gui.ui.widgets import theme
 from pdcal_gui.ui.widgets.controls import column, row
 
-PAGES = (
-    "tutorial.md", "window.md", "assessment.md", "target.md", "cycle.md", "lifetime.md",
-    "outlook.md", "scenarios.md",
-    "importing.md", "histories.md", "weights.md", "few-defaults.md",
-    "methods.md", "classic-methods.md", "cap-methods.md", "comparing.md", "validation.md",
-    "passing.md", "results.md", "formats.md", "interfaces.md", "installing.md", "performance.md",
-    "architecture.md", "glossary.md",
-)  # fmt: skip
+GROUPS = {
+    "Walk-throughs": ("tutorial", "back-test", "long-run", "low-default"),
+    "Topics": (
+        "window", "importing", "histories", "weights", "assessment", "scale", "comparing",
+        "target", "margins", "outlook", "passing", "few-defaults", "cycle", "lifetime",
+        "scenarios", "validation", "results", "applying", "glossary",
+    ),
+    "For validators": ("methods", "classic-methods", "cap-methods", "workbook"),
+    "For IT and developers": ("installing", "interfaces", "formats", "performance", "architecture"),
+}  # fmt: skip
+PAGES = tuple(f"{name}.md" for names in GROUPS.values() for name in names)
+_PAGE = Qt.ItemDataRole.UserRole
 
 
 def anchor(heading: str) -> str:
@@ -32,23 +43,38 @@ class Manual(QDialog):
         self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
         self.search.textChanged.connect(self._on_search)
         self.search.returnPressed.connect(self._find)
-        self.contents = QListWidget()
-        self.contents.addItems([text.partition("\n")[0][2:] for text in self._texts.values()])
-        self.contents.setFixedWidth(self.contents.sizeHintForColumn(0) + 16)
+        self.contents = QTreeWidget(headerHidden=True, rootIsDecorated=False, itemsExpandable=False)
+        self._items: dict[str, QTreeWidgetItem] = {}
+        for title, names in GROUPS.items():
+            self._add_group(title, names)
+        self.contents.setIndentation(self.fontMetrics().averageCharWidth())
+        self.contents.expandAll()
+        scroll_bar = self.contents.verticalScrollBar().sizeHint().width()
+        self.contents.setFixedWidth(self.contents.sizeHintForColumn(0) + scroll_bar + 8)
         self.search.setFixedWidth(self.contents.width())
-        self.contents.currentRowChanged.connect(self._show_page)
+        self.contents.currentItemChanged.connect(self._show_page)
         self.text = QTextBrowser(openLinks=False)
         self.text.anchorClicked.connect(lambda url: self.open_at(url.toString()))
         self.setLayout(column(row(column(self.search, self.contents), self.text), margin=8))
         self.resize(parent.size() * 0.88)
+
+    def _add_group(self, title: str, names: tuple[str, ...]) -> None:
+        group, bold = QTreeWidgetItem(self.contents, [title]), self.font()
+        bold.setBold(True)
+        group.setFont(0, bold)
+        group.setFlags(Qt.ItemFlag.ItemIsEnabled)
+        for page in (f"{name}.md" for name in names):
+            heading = self._texts[page].partition("\n")[0].removeprefix("# ")
+            self._items[page] = QTreeWidgetItem(group, [heading])
+            self._items[page].setData(0, _PAGE, page)
 
     def open_at(self, link: str) -> None:
         """Show the page that `link` names: a file name, perhaps with the #anchor of a heading."""
         page, _, part = link.partition("#")
         self.show()
         self.raise_()
-        if page in PAGES or self.contents.currentRow() < 0:
-            self.contents.setCurrentRow(PAGES.index(page) if page in PAGES else 0)
+        if page in PAGES or self.contents.currentItem() is None:
+            self.contents.setCurrentItem(self._items[page if page in PAGES else PAGES[0]])
         block = self.text.document().begin()
         while part and block.isValid():
             if block.blockFormat().headingLevel() and anchor(block.text()) == part:
@@ -56,10 +82,10 @@ class Manual(QDialog):
                 self.text.verticalScrollBar().setValue(round(top))
             block = block.next()
 
-    def _show_page(self, number: int) -> None:
-        if number < 0:
+    def _show_page(self, item: QTreeWidgetItem | None) -> None:
+        if item is None or (page := item.data(0, _PAGE)) is None:  # a group's title has no page
             return
-        text, document = self._texts[PAGES[number]], self.text.document()
+        text, document = self._texts[page], self.text.document()
         self.text.setMarkdown(text)
         document.setDocumentMargin(14)
         ratio, room = self.devicePixelRatio(), self.text.viewport().width() - 60
@@ -73,11 +99,13 @@ class Manual(QDialog):
         self._find()
 
     def _on_search(self, query: str) -> None:
-        matches = [query.casefold() in text.casefold() for text in self._texts.values()]
-        for i, matched in enumerate(matches):
-            self.contents.setRowHidden(i, not matched)
-        if any(matches) and not matches[self.contents.currentRow()]:
-            self.contents.setCurrentRow(matches.index(True))
+        for page, item in self._items.items():
+            item.setHidden(query.casefold() not in " ".join(self._texts[page].casefold().split()))
+        matches = [item for item in self._items.values() if not item.isHidden()]
+        for item in self._items.values():
+            item.parent().setHidden(all(match.parent() != item.parent() for match in matches))
+        if matches and self.contents.currentItem() not in matches:
+            self.contents.setCurrentItem(matches[0])
         self.text.moveCursor(QTextCursor.MoveOperation.Start)
         self._find()
 
