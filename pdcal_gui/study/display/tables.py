@@ -60,13 +60,17 @@ class Figure(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of values under columns. Its `id` is stable, and public in Python."""
+    """Rows of values under columns. Its `id` is stable, and public in Python.
+
+    A `verbatim` one holds the user's own text, whose numbers the window must not write its own way.
+    """
 
     id: str
     title: str
     columns: tuple[Column, ...]
     rows: tuple[tuple[Value | Figure, ...], ...]
     note: str = ""
+    verbatim: bool = False
 
     @property
     def headed(self) -> bool:

@@ -15,6 +15,7 @@ from pdcal_gui.study.model.target import as_target, segment_target
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.widgets import controls
 from pdcal_gui.ui.widgets.controls import ComboBox, Field, Message, with_blank
+from pdcal_gui.ui.widgets.number_format import localised_number
 from pdcal_gui.ui.widgets.typed import typable, typed_number, typed_whole
 
 
@@ -42,6 +43,7 @@ class SettingsForm(QWidget):
         for setting, control in self._controls.items():
             caption = setting.caption or setting.label
             control.setAccessibleName(setting.label)
+            control.setToolTip(controls.tooltip(setting.tip, setting.label))
             plain = isinstance(control, QCheckBox) or not captions
             if across:
                 self._boxes[setting] = control if plain else controls.labelled(caption, control)
@@ -106,6 +108,8 @@ class SettingsForm(QWidget):
                     control.show_value(text, self._placeholders.get(setting, blank or "None"))
                 case _:
                     text = str(value) if isinstance(value, int) else setting.figure(value).text
+                    if isinstance(setting.kind, kinds.Range):
+                        text = localised_number(text)
                     control.show_value(text, self._placeholders.get(setting, blank))
 
     def _on_entered(self, setting: Setting[Any], text: str) -> None:

@@ -10,11 +10,15 @@ from PySide6.QtGui import QFontMetrics
 
 from pdcal_gui.study.display import charts
 from pdcal_gui.study.display.tables import PER_CENT
+from pdcal_gui.ui.widgets.number_format import localised_number
 
 
 class Axis(pg.AxisItem):
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         return super().tickValues(low, high, size)[:2]
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        return [*map(localised_number, super().tickStrings(values, scale, spacing))]
 
     def boundingRect(self) -> QRectF:
         # With a grid, pyqtgraph drops the labels that stick out at either end.
@@ -23,7 +27,7 @@ class Axis(pg.AxisItem):
 
 
 def _per_cent_text(value: float) -> str:
-    return f"{round(value * 100, 8) + 0.0:g}%"
+    return localised_number(f"{round(value * 100, 8) + 0.0:g}%")
 
 
 class ShareAxis(Axis):
@@ -60,7 +64,7 @@ class LogPdAxis(Axis):
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         if self.linear:
             return super().tickStrings(values, scale, spacing)
-        return [f"{Decimal(f'{10 ** (value + 2):.7g}'):f}%" for value in values]
+        return [localised_number(f"{Decimal(f'{10 ** (v + 2):.7g}'):f}%") for v in values]
 
 
 class ScoreAxisItem(Axis):
@@ -80,7 +84,7 @@ class ScoreAxisItem(Axis):
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         if self.grades:
             return [self._wrapped(self.grades[round(value) - 1]) for value in values]
-        return [f"{value:.8g}" for value in values]
+        return [localised_number(f"{value:.8g}") for value in values]
 
     def _wrapped(self, name: str) -> str:
         return textwrap.fill(name, 10, break_long_words=False) if len(self.grades) < 9 else name

@@ -21,6 +21,7 @@ from pdcal_gui.study.model.settings import OVERLAYS
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.ui.widgets import theme
 from pdcal_gui.ui.widgets.controls import ask_for_file
+from pdcal_gui.ui.widgets.number_format import localised
 
 Box = tuple[float, float, float, float]
 Describe = Callable[[float, float], tuple[float, list[str]] | None]
@@ -58,7 +59,10 @@ class Plot(pg.PlotWidget):
             axis.setStyle(autoReduceTextSpace=False)
         self._widest = widest
         self._apply_font()
-        self.legend = self.addLegend(verSpacing=-7, sampleType=_Swatch)
+        self.legend = self.plotItem.legend = _Legend(
+            offset=(30, 30), verSpacing=-7, sampleType=_Swatch
+        )
+        self.legend.setParentItem(self.plotItem.vb)
         self._rule = pg.InfiniteLine()
         self.readout = pg.TextItem()
         self.readout.setZValue(100)
@@ -118,7 +122,7 @@ class Plot(pg.PlotWidget):
             axis = self.getAxis(side)
             axis.setPen(theme.colour("muted"))
             axis.setTextPen(theme.colour("muted"))
-            axis.setLabel(html.escape(text), color=theme.colour("text").name())
+            axis.setLabel(html.escape(localised(text)), color=theme.colour("text").name())
             axis.showLabel(bool(text))
         readout_fill = theme.colour("base")
         readout_fill.setAlpha(225)
@@ -160,7 +164,7 @@ class Plot(pg.PlotWidget):
         self.addItem(pg.ScatterPlotItem(x, y, name=name, antialias=True, **style))
 
     def note(self, x: float, y: float, text: str, anchor: tuple[float, float]) -> None:
-        item = pg.TextItem(text, theme.colour("text"), anchor=anchor)
+        item = pg.TextItem(localised(text), theme.colour("text"), anchor=anchor)
         item.setPos(x, y)
         self.addItem(item, ignoreBounds=True)
 
@@ -194,6 +198,9 @@ class Plot(pg.PlotWidget):
         ask_for_file(self, "Save picture", "Picture (*.png)", self._save, "plot.png")
 
     def _save(self, path: Path) -> None:
+        if path.suffix.lower() != ".png":  # so that it cannot replace a table or a study
+            self.failed.emit(f"{path.name} is not the name of a picture. Save it as .png.")
+            return
         buffer = QBuffer()
         self.picture().save(buffer, "PNG")  # type: ignore[call-overload]
         try:
@@ -218,13 +225,18 @@ class Plot(pg.PlotWidget):
             return
         rule_x, lines = description
         self._rule.setPos(rule_x)
-        self.readout.setText("\n".join(lines))
+        self.readout.setText(localised("\n".join(lines)))
         at, size = view.mapFromScene(position), self.readout.textItem.boundingRect()
         x = at.x() + 14 if at.x() < view.width() / 2 else at.x() - 14 - size.width()
         y = min(at.y() + 10, view.height() - size.height())
         self.readout.setPos(max(min(x, view.width() - size.width()), 0), max(y, 0))
         self._rule.show()
         self.readout.show()
+
+
+class _Legend(pg.LegendItem):
+    def addItem(self, item: Any, name: str) -> None:
+        super().addItem(item, html.escape(localised(name)))
 
 
 class _Swatch(pg.ItemSample):

@@ -8,7 +8,6 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import (
     QAction,
-    QHelpEvent,
     QKeyEvent,
     QKeySequence,
     QPainter,
@@ -33,25 +32,56 @@ from PySide6.QtWidgets import (
     QScrollArea,
     QSizePolicy,
     QToolButton,
-    QToolTip,
     QVBoxLayout,
     QWidget,
 )
 
 from pdcal_gui.engine.errors import PdcalError
+from pdcal_gui.ui.widgets.glossary import definitions
+from pdcal_gui.ui.widgets.number_format import localised
 
 B = TypeVar("B", bound=QAbstractButton)
 Item = QWidget | QLayout | None
 
 
-def tooltip(text: str) -> str:
-    """Escape text for a tooltip, and mark it as rich text so that Qt wraps it."""
-    return f"<p>{html.escape(text)}</p>" if text else ""
+def tooltip(text: str, about: str = "") -> str:
+    """This text, and the glossary's entries for the terms in the label that it is `about`.
+
+    It is rich text, so that Qt wraps it.
+    """
+    entries = (
+        f"<b>{html.escape(term)}.</b> {html.escape(localised(meaning))}"
+        for term, meaning in definitions(about.replace("&", ""))
+    )
+    return "".join(f"<p>{each}</p>" for each in (html.escape(localised(text)), *entries) if each)
+
+
+class Label(QLabel):
+    """Plain text with the user's number format. Unless it has a tooltip, it explains its terms."""
+
+    def __init__(self, text: str = "", role: str = "", wrap: bool = False) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+        self.setProperty("role", role)
+        self._own_tip = ""
+        self.setText(text)
+
+    def setText(self, text: str) -> None:
+        super().setText(localised(text))
+        if self.toolTip() == self._own_tip:
+            self._own_tip = self._tip(text)
+            self.setToolTip(self._own_tip)
+
+    def _tip(self, text: str) -> str:
+        return tooltip("", text)
+
+
+class PushButton(QPushButton):
+    def setText(self, text: str) -> None:
+        super().setText(localised(text))
 
 
 def label(text: str = "", role: str = "", scale: float = 1.0, wrap: bool = False) -> QLabel:
-    widget = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
-    widget.setProperty("role", role)
+    widget = Label(text, role, wrap)
     if scale != 1:
         font = widget.font()
         font.setPointSizeF(font.pointSizeF() * scale)
@@ -59,23 +89,19 @@ def label(text: str = "", role: str = "", scale: float = 1.0, wrap: bool = False
     return widget
 
 
-class ElidedLabel(QLabel):
+class ElidedLabel(Label):
     """A one-line label that ends in … when room is short. Its tooltip has the whole text."""
 
     def __init__(self, role: str = "") -> None:
-        super().__init__(textFormat=Qt.TextFormat.PlainText)
-        self.setProperty("role", role)
+        super().__init__(role=role)
         self.setMinimumWidth(1)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
         QPainter(self).drawText(self.rect(), self.alignment(), text)
 
-    def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and not self.toolTip():
-            QToolTip.showText(event.globalPos(), tooltip(self.text()), self)
-            return True
-        return super().event(event)
+    def _tip(self, text: str) -> str:
+        return tooltip(text, text)
 
 
 class ElidedLink(QPushButton):
@@ -91,9 +117,10 @@ class ElidedLink(QPushButton):
 
     def show_text(self, text: str) -> None:
         self.whole_text = text
-        shown = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, self.width() - 4)
+        room = self.width() - 4
+        shown = self.fontMetrics().elidedText(localised(text), Qt.TextElideMode.ElideRight, room)
         self.setText(shown.replace("&", "&&"))
-        self.setToolTip(tooltip(text))
+        self.setToolTip(tooltip(text, text))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -155,7 +182,7 @@ def button(text: str, tip: str, action: Callable[[], object]) -> QToolButton:
 
 def push_button(text: str, tip: str, action: Callable[[], object], role: str = "") -> QPushButton:
     """Make a push button. `role` is "primary" for the step to take next, or "link"."""
-    widget = _set_up_button(QPushButton(), text, tip, action)
+    widget = _set_up_button(PushButton(), text, tip, action)
     widget.setProperty("role", role)
     if role == "link":
         widget.setCursor(Qt.CursorShape.PointingHandCursor)
@@ -206,7 +233,7 @@ def labelled(text: str, control: QWidget) -> QWidget:
 
 def _set_up_button(widget: B, text: str, tip: str, action: Callable[[], object]) -> B:
     widget.setText(text)
-    widget.setToolTip(tooltip(tip))
+    widget.setToolTip(tooltip(tip, text))
     widget.clicked.connect(lambda: action())
     return widget
 
@@ -230,11 +257,11 @@ def ask_for_file(
     dialog.open()
 
 
-class Message(QLabel):
+class Message(Label):
     """A coloured note beside its cause. It takes no room while it is empty."""
 
     def __init__(self) -> None:
-        super().__init__(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+        super().__init__(wrap=True)
         self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.setMinimumWidth(1)
         self.display("")
@@ -274,6 +301,9 @@ class ComboBox(QComboBox):
 
 
 class LineEdit(QLineEdit):
+    def setPlaceholderText(self, text: str) -> None:
+        super().setPlaceholderText(localised(text))
+
     def event(self, event: QEvent) -> bool:
         # With nothing typed, undo belongs to the study and not to this field.
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:

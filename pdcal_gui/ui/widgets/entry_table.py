@@ -8,6 +8,7 @@ from typing import Any
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtWidgets import QComboBox, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
+from pdcal_gui.study.display.tables import Figure
 from pdcal_gui.ui.widgets.clipboard import copied_cells
 from pdcal_gui.ui.widgets.table_view import TableModel, TableView
 from pdcal_gui.ui.widgets.typed import typable
@@ -23,6 +24,9 @@ class EntryModel(TableModel):
     """
 
     typed = Signal(int, int, str)
+
+    def text(self, cell: Figure) -> str:
+        return cell.text if cell.kind == "text" else super().text(cell)
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         return super().flags(index) | Qt.ItemFlag.ItemIsEditable

@@ -9,14 +9,12 @@ from PySide6.QtCore import (
     QEvent,
     QItemSelection,
     QItemSelectionModel,
-    QLocale,
     QRect,
     QSignalBlocker,
     Qt,
 )
 from PySide6.QtGui import (
     QAction,
-    QGuiApplication,
     QKeySequence,
     QResizeEvent,
     QStandardItem,
@@ -24,10 +22,11 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QHeaderView, QTableView
 
-from pdcal_gui.files.export.csv_writer import cells_as_text
 from pdcal_gui.study.display.tables import Figure, Table
 from pdcal_gui.ui.widgets import theme
+from pdcal_gui.ui.widgets.clipboard import copy_cells, copy_table
 from pdcal_gui.ui.widgets.controls import tooltip
+from pdcal_gui.ui.widgets.number_format import localised, localised_number
 
 T = TypeVar("T")
 
@@ -69,7 +68,8 @@ class TableModel(QStandardItemModel):
         self.setRowCount(rows)
         self.setColumnCount(len(table.columns))
         for i, column in enumerate(table.columns):
-            self.setHorizontalHeaderItem(i, _item(self.heading(i), column.kind, column.tip))
+            tip = tooltip(column.tip, "" if self.table.verbatim else column.label)
+            self.setHorizontalHeaderItem(i, _item(self.heading(i), column.kind, tip))
         with QSignalBlocker(self):
             for row, cells in enumerate(table.cells()):
                 for i, cell in enumerate(cells):
@@ -79,11 +79,18 @@ class TableModel(QStandardItemModel):
 
     def heading(self, section: int) -> str:
         column = self.table.columns[section]
-        split = self.two_line_header and not column.wraps
-        return _in_two_lines(column.label) if split else column.label
+        text = column.label if self.table.verbatim else localised(column.label)
+        return _in_two_lines(text) if self.two_line_header and not column.wraps else text
+
+    def text(self, cell: Figure) -> str:
+        if not isinstance(cell.value, str):
+            return localised_number(cell.text)
+        return cell.text if self.table.verbatim else localised(cell.text)
 
     def _styled_item(self, cell: Figure, column: int) -> QStandardItem:
-        item = _item(cell.text, cell.kind, cell.tip or self.table.columns[column].tip)
+        about = cell.value if isinstance(cell.value, str) and not self.table.verbatim else ""
+        tip = tooltip(cell.tip or self.table.columns[column].tip, about)
+        item = _item(self.text(cell), cell.kind, tip)
         tone = cell.value if cell.kind == "light" else cell.tone
         if tone == "info" or (column < self.tinted_columns and not tone):
             item.setBackground(theme.colour("tint"))
@@ -102,7 +109,7 @@ def _item(text: str, kind: str, tip: str) -> QStandardItem:
     item.setEditable(False)
     item.setTextAlignment(_alignment(kind))
     if tip:
-        item.setToolTip(tooltip(tip))
+        item.setToolTip(tip)
     return item
 
 
@@ -204,7 +211,8 @@ class TableView(QTableView):
         pad = metrics.horizontalAdvance("n") + 2
         self._widths = []
         for i in range(len(table.columns)):
-            texts = [*self.cells.heading(i).split("\n"), *(table.cell(r, i).text for r in rows)]
+            cells = (self.cells.text(table.cell(row, i)) for row in rows)
+            texts = [*self.cells.heading(i).split("\n"), *cells]
             self._widths.append(min(max(map(metrics.horizontalAdvance, texts)), 28 * pad) + pad)
         if self._whole:
             self.setVerticalScrollBarPolicy(_BAR_POLICIES[len(table.rows) > self.most_rows])
@@ -262,15 +270,8 @@ class TableView(QTableView):
         if len(chosen) in (0, len(table.rows) * len(table.columns)):
             self.copy_all()
         else:
-            copy_cells([[table.cell(row, column) for column in columns] for row in rows])
+            cells = [[table.cell(row, column) for column in columns] for row in rows]
+            copy_cells(cells, table.verbatim)
 
     def copy_all(self) -> None:
         copy_table(self.cells.table)
-
-
-def copy_table(table: Table) -> None:
-    copy_cells([[Figure("", column.label) for column in table.columns], *table.cells()])
-
-
-def copy_cells(rows: list[list[Figure]]) -> None:
-    QGuiApplication.clipboard().setText(cells_as_text(rows, QLocale().decimalPoint()))
