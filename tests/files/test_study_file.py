@@ -57,7 +57,10 @@ UNUSUAL = IN_FORMAT_2 | {
     "largest_grade": 0.4, "caution_factor": 3.0, "fewest_defaults": 5, "safe_chance": 0.9,
     "capital_rules": "crr2", "capital_confirmed": True, "further": ("margin",),
     "cohort_years": 3, "correlated_years": True, "scale_to_bound": True, "prior_limit": 0.3,
-    "report_few_defaults": True, "slide_template": "bank.potx",
+    "report_few_defaults": True, "slide_template": "bank.potx", "logo": "bank.png",
+    "word_template": "bank.dotx", "model": "=Cards", "model_version": "2.10", "author": "Risk",
+    "validator": "Validation", "approver": "Committee", "request": "Approve it.",
+    "default_definition": "90 days past due", "limitations": "Not for new lending.",
     "cycle_correlation": 0.1, "at_year": "2021", "stress_years": 50,
 }  # fmt: skip
 FOR_GRADES = {"own_scale": True}  # which scores cannot have
