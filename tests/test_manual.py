@@ -1,0 +1,40 @@
+"""The README and the manual: their links, their pictures and the names that they quote."""
+
+import re
+from pathlib import Path
+
+from pdcal_gui.ui.shell.manual import PAGES, anchor
+
+ROOT = Path(__file__).parents[1]
+DOCS = ROOT / "docs"
+TEXTS = {path: path.read_text("utf-8") for path in (ROOT / "README.md", *DOCS.glob("*.md"))}
+
+
+def links(page):
+    """Each link of a page, as the file and the anchor that it leads to."""
+    for name, part in re.findall(r"]\(([^)#]*)#?([^)]*)\)", TEXTS[page]):
+        yield page.parent / name if name else page, part
+
+
+def anchors(page):
+    return [anchor(heading) for heading in re.findall("(?m)^#+ (.*)", TEXTS[page])]
+
+
+def test_every_link_leads_to_a_file_and_a_heading():
+    broken = [
+        f"{page.name}: {target.name}#{part}"
+        for page in TEXTS
+        for target, part in links(page)
+        if not target.is_file() or (part and part not in anchors(target))
+    ]
+    assert broken == []
+
+
+def test_the_readme_and_the_window_list_every_page():
+    listed = {target.name for target, _ in links(ROOT / "README.md") if target.suffix == ".md"}
+    assert listed == {*PAGES} == {page.name for page in DOCS.glob("*.md")}
+
+
+def test_every_picture_is_shown():
+    shown = {target for page in TEXTS for target, _ in links(page) if target.suffix == ".png"}
+    assert shown == {*DOCS.glob("pictures/*.png")}
