@@ -17,7 +17,7 @@ from pdcal_gui.study.model.study import Study
 SETTINGS = {setting.id: setting for setting in all_settings()}
 DATA = Path(__file__).parent / "data"
 
-PRECISION_METHODS = [method.id for method in methods() if method.group == "Precision"]
+PRECISION_METHODS = [method.id for method in methods() if method.group == PRECISION]
 # Most share one family. Four give it a smooth, a broken, a bent and a stepped curve.
 EACH_KIND = [
     *PRECISION_METHODS,

@@ -89,7 +89,7 @@ def result_text(result_set: ResultSet) -> str:
             _figures_text(views.settings_table(results)),
             _figures_text(views.parameter_table(chosen)),
             table_text(views.residual_table(results, chosen)),
-            table_text(views.lights_table(lights)),
+            table_text(views.with_total(views.lights_table(lights), lights)),
         )
         conclusions += (
             f"Lowest green PD: {green_in_words(lowest)}{exact}",

@@ -35,6 +35,14 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def labelled(noun: str, names: Iterable[object], most: int = 6) -> str:
+    """A noun with names, which could be taken for counts: `grade 15`, or `grades 3, 8 and 9`."""
+    *first, last = texts = [str(name) for name in names]
+    if len(texts) > most:
+        return f"{noun}s {listing(texts, most)}"
+    return f"{noun}s {', '.join(first)} and {last}" if first else f"{noun} {last}"
+
+
 def percent(fraction: float) -> str:
     return f"{fraction * 100:.4g}%"
 

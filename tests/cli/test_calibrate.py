@@ -79,7 +79,7 @@ def test_json_has_the_public_keys_and_agrees_with_python(run, counts):
 def test_a_red_verdict_is_printed_saved_and_exits_with_0(counts, tmp_path, capsys):
     outs = [tmp_path / f"a.{kind}" for kind in ("xlsx", "csv", "json")]
     assert main(["calibrate", str(counts), "--target-pd=0.01", *(f"--out={o}" for o in outs)]) == 0
-    assert "Verdict on the scale, in sample: red." in capsys.readouterr().out
+    assert "Verdict on the scale, tested on the fitted data: red." in capsys.readouterr().out
     assert all(out.stat().st_size for out in outs)
     assert json.loads(outs[2].read_text())["verdict"] == "red"
 

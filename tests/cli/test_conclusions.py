@@ -167,7 +167,7 @@ def test_twelve_obligors_are_inconclusive_and_save_nothing(tmp_path, capsys):
     rows = [("score", "default"), *((i, int(i in (0, 4))) for i in range(12))]
     path = write_csv(tmp_path / "a.csv", rows)
     text = printed(capsys, f"plane {path} --steps 4")
-    assert text.startswith("Assessment: Inconclusive, in sample. With 2 defaults")
+    assert text.startswith("Assessment: Inconclusive, on the fitted data. With 2 defaults")
     report = text_of(pdcal.load(path)._study, tmp_path / "a.pdf")
     assert ("less capital" in text, "less capital" in report) == (False, False)
     assert "No saving of capital is claimed" in report
@@ -439,7 +439,7 @@ def test_a_good_later_period_does_not_pass_a_curve_that_fails_in_sample(tmp_path
     result = run(f"validate {path} --period year --test-from 2023 --target-pd 2.5%")
     assert (result["verdict"], result["assessment"]["in_sample"]) == ("green", False)
     assert (result["assessment"]["result"], checks(result)["in-sample"]) == ("fail", "fail")
-    assert result["assessment"]["conclusion"].startswith("Fails, in sample.")
+    assert result["assessment"]["conclusion"].startswith("Fails, on the fitted data.")
 
 
 def test_a_margin_is_described_as_in_use_only_where_it_is(counts, capsys, tmp_path):
@@ -477,7 +477,7 @@ def test_the_outputs_of_one_command_conclude_as_its_report_does(tmp_path, monkey
     assert (alone["result"], alone["conclusion"].endswith("have not been run.")) == ("pass", True)
     together = run(f"{command} --out a.xlsx --out a.docx --out a.pdcal")
     lead = together["assessment"]["conclusion"]
-    assert lead.startswith("Passes with reservations, in sample. The validation finds")
+    assert lead.startswith("Passes with reservations, on the fitted data. The validation finds")
     assert openpyxl.load_workbook("a.xlsx", data_only=True)["Summary"]["B3"].value == lead
     assert lead in text_of(pdcal.load("a.pdcal")._study, tmp_path / "b.docx")
 

@@ -38,7 +38,7 @@ def corrected(folder, run):
     expected = copy.deepcopy(run["json"])
     for corrections in json.loads((folder / "corrections.json").read_text()).values():
         for path, value in corrections.get(run["name"], {}).items():
-            *parents, key = path.split(".")
+            *parents, key = (int(part) if part.isdecimal() else part for part in path.split("."))
             holder = reduce(getitem, parents, expected)
             assert holder[key] != value
             holder[key] = value

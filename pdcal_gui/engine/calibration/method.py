@@ -27,7 +27,7 @@ from pdcal_gui.engine.ranking.discrimination import Discrimination, accuracy
 
 LOWEST_TARGET_PD = 1e-7
 MOST_COHORT_YEARS = 50
-PRECISION = "Precision"
+PRECISION = "Matched to the score's accuracy"
 FEW_DEFAULTS = "Few defaults"
 TIE_RULES = {"mean": "Mean over the tie", "mid": "At its middle", "top": "At its top"}
 
@@ -91,7 +91,7 @@ class Method:
         formula: Its curve, as text.
         prepare: Does the work that does not depend on the target PD, from the sample, the accuracy
             to aim for (with LAR and RAR for a precision method) and the options.
-        glossary: The meaning of each fitted parameter.
+        glossary: The plain label of each fitted parameter.
         size: The number of fitted parameters, apart from the `steps` of a curve that has them.
         free_ar: Whether it takes a target AR.
         in_x: Whether it reaches the scores through the quantile map.
@@ -100,7 +100,7 @@ class Method:
         needs_defaults: Whether it needs defaults, unless it takes and is given a target AR.
         group: The heading under which it is listed.
         aliases: Other ids that select it.
-        other_names: What other authors call it, for a search.
+        other_names: What other authors or earlier versions call it, for a search and as input.
     """
 
     id: str

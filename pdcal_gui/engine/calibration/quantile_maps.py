@@ -213,10 +213,10 @@ QUANTILE_MAPS = {
 MAP_GLOSSARY = {
     **STANDARDISATION,
     "map_alpha": "Scale of the skewed normal map",
-    "map_beta": "The z about which it bends",
-    "map_gamma": "Its power: 1 is the normal distribution",
-    "map_delta": "Its shift",
-    "map_chi_square": "Pearson's χ² of the map, on up to 50 bins",
+    "map_beta": "Standardised score at which the map bends",
+    "map_gamma": "Power of the map (1 is normal)",
+    "map_delta": "Shift of the map",
+    "map_chi_square": "Misfit of the map (Pearson's χ²)",
     "map_pieces": "Pieces of the piecewise linear map",
-    "map_limit": "Distance of the closest period from all scores, which the map aims to meet",
+    "map_limit": "Distance that the map aims for (the closest period's)",
 }

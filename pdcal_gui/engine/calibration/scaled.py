@@ -155,4 +155,4 @@ def scaled_steps(sample: Sample, edges: Ints, pds: Floats, notices: tuple[str, .
     return Scaled(sample, steps, steps.rest)
 
 
-FACTOR = {"factor": "Multiplies every PD, so that the mean is the target PD"}
+FACTOR = {"factor": "Factor that brings the mean to the target PD"}

@@ -137,4 +137,4 @@ class Shifted:
         return -match_mean(self._log_odds, self._support.shares, p, math.nan)[0]
 
 
-SHIFT = {"shift": "Added to the fitted logit PD, so that the mean is the target PD"}
+SHIFT = {"shift": "Shift of the log-odds to the target PD"}

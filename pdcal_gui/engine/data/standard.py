@@ -12,7 +12,7 @@ from pdcal_gui.engine.numerics.kernels import Floats
 
 STANDARDISATION = {
     "score_mean": "Mean score",
-    "score_sd": "Standard deviation of the score; z counts these from the mean, better upwards",
+    "score_sd": "Standard deviation of the score",
 }
 
 

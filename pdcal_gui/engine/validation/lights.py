@@ -12,7 +12,7 @@ from pdcal_gui.engine.calibration.method import Options
 from pdcal_gui.engine.data.grid import grid_of, sums_to_the_end
 from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.data.weights import Counts
-from pdcal_gui.engine.errors import InputError, counted, listing, look_up, require_fraction
+from pdcal_gui.engine.errors import InputError, counted, labelled, look_up, require_fraction
 from pdcal_gui.engine.grading.scale import AnyScale, MasterScale, OwnGrades
 from pdcal_gui.engine.numerics.kernels import Floats, Ints, chunks, frozen, in_parallel, kernel
 from pdcal_gui.engine.validation.grade_tests import GRADE_TESTS, GradeTest
@@ -381,16 +381,21 @@ def _reason(grades: list[GradeResult], verdict: Light, rules: Rules) -> str:
     named = {light: [g.name for g in grades if g.light == light] for light in LIGHTS}
     tested = sum(map(len, named.values()))
     if len(named["green"]) == tested:
-        return f"Every grade with obligors is green ({tested} of {len(grades)})."
-    failures = " and ".join(
-        f"{counted(len(named[light]), f'{light} grade')} ({listing(named[light], 6)})"
+        if not (empty := len(grades) - tested):
+            return "Every grade is green."
+        return (
+            "Every grade with obligors is green. The scale also has "
+            f"{counted(empty, 'empty grade')}."
+        )
+    failures = ". ".join(
+        f"{labelled('Grade', names)} {'is' if len(names) == 1 else 'are'} {light}"
         for light in LIGHTS[:0:-1]
-        if named[light]
+        if (names := named[light])
     )
     if verdict != "red":
-        rule = f"Green allows no red grade and at most {rules.most_yellow} yellow"
+        rule = f"A green scale has no red grade and at most {rules.most_yellow} yellow"
     elif len(named["red"]) >= rules.red_grades:
-        rule = f"A scale is red from {counted(rules.red_grades, 'red grade')}"
+        rule = f"A scale is red if {rules.red_grades} or more grades are red"
     else:
-        rule = f"A scale is red from {counted(rules.failing_grades, 'grade')} not green"
+        rule = f"A scale is red if {rules.failing_grades} or more grades are not green"
     return f"{failures}. {rule}."

@@ -126,8 +126,9 @@ def _parsed(kind: kinds.SettingKind, text: str, separator: str) -> Any:
             return _number(text)
         case kinds.Switch():
             return _SWITCHES.get(text.casefold(), text)
-        case kinds.Choice(options=options):
-            named = (k for k, v in options.items() if text.casefold() in (k, v.casefold()))
+        case kinds.Choice(options=options, aliases=aliases):
+            names = *options.items(), *((key, alias) for alias, key in aliases.items())
+            named = (key for key, name in names if text.casefold() in (key, name.casefold()))
             return next(named, text)
         case kinds.Several(item=item, repeats=repeats):
             return [_parsed(item, each, separator) for each in ([text] if repeats else items)]

@@ -1,7 +1,14 @@
-"""What every figure of capital rests on, in words."""
+"""What every figure of capital rests on, and its unit."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from pdcal_gui.engine.errors import counted, percent
 from pdcal_gui.engine.grading.capital import ASSET_CLASSES, RULE_SETS
+from pdcal_gui.study.display.charts import Chart
+from pdcal_gui.study.display.tables import Column, Figure, Table, Value
 from pdcal_gui.study.model.settings import CAPITAL_CONFIRMED, CAPITAL_RULES
 from pdcal_gui.study.model.study import Study
 
@@ -18,8 +25,45 @@ def capital_terms(study: Study) -> str:
 
 def exposure_basis(study: Study) -> str:
     column = study.dataset.roles.exposure
-    basis = f"Exposure is from '{column}'" if column else "Each obligor's exposure is 1"
+    basis = f"Exposure is from '{column}'" if column else "Every obligor has the same exposure"
     return basis + ", times the sampling weight" * bool(study.dataset.sample.weighting) + "."
+
+
+def with_unit(study: Study, column: Column) -> Column:
+    """A column of amounts with its unit, which without exposures is per cent of the exposure."""
+    if name := study.dataset.roles.exposure:
+        tip = f"{column.tip} It is in the currency of the column '{name}'."
+        return column._replace(label=f"{column.label} (currency units)", tip=tip.strip())
+    tip = f"{column.tip} The file has no exposures, so all obligors count alike."
+    return column._replace(label=f"{column.label} (% of exposure)", kind="percent", tip=tip.strip())
+
+
+def in_unit(study: Study, amount: float, obligors: float) -> float:
+    """An amount in the unit of `with_unit`, given the sum of its obligors' weights."""
+    return amount if study.dataset.roles.exposure else amount / obligors
+
+
+def table_in_units(study: Study, table: Table, obligors: ArrayLike) -> Table:
+    """Give every column of amounts its unit. The `obligors` are those of all rows or of each."""
+    amounts = [column.kind == "amount" for column in table.columns]
+
+    def converted(cell: Value | Figure, total: float) -> Value | Figure:
+        return in_unit(study, cell, total) if isinstance(cell, float) else cell
+
+    totals = np.broadcast_to(obligors, len(table.rows)).tolist()
+    rows = tuple(
+        tuple(converted(cell, total) if on else cell for cell, on in zip(row, amounts, strict=True))
+        for row, total in zip(table.rows, totals, strict=True)
+    )
+    columns = (with_unit(study, c) if c.kind == "amount" else c for c in table.columns)
+    return replace(table, columns=tuple(columns), rows=rows)
+
+
+def chart_in_units(study: Study, chart: Chart, obligors: float) -> Chart:
+    """Give a chart of amounts its unit."""
+    column, factor = with_unit(study, Column(chart.y.label, "amount")), in_unit(study, 1, obligors)
+    series = tuple(replace(each, ys=each.ys * factor) for each in chart.series)
+    return replace(chart, y=chart.y._replace(label=column.label, kind=column.kind), series=series)
 
 
 def other_horizon(study: Study) -> str:

@@ -14,7 +14,7 @@ from pdcal_gui.study.analyses.assessment.reasons import Assessment
 from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
 from pdcal_gui.study.analyses.calibration.charts import curves_chart
 from pdcal_gui.study.analyses.calibration.results import Calibrated, Results
-from pdcal_gui.study.analyses.capital_basis import capital_basis, capital_change
+from pdcal_gui.study.analyses.capital_basis import capital_basis, capital_change, table_in_units
 from pdcal_gui.study.analyses.segments.whole import Whole, whole_of
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Figure, Table, formatted
@@ -26,17 +26,38 @@ from pdcal_gui.study.model.study import Study
 _COLUMNS = (
     Column("Scenario", id="name"),
     Column("Method", id="method"),
-    Column("Assessment", tip="In sample.", id="assessment"),
+    Column(
+        "Assessment",
+        tip="The result of all checks, on the data to which the curve is fitted.",
+        id="assessment",
+    ),
     Column("Target PD", "target", TARGET_PD.tip, id="target_pd"),
-    Column("Mean PD", "target", "Of the curve, with the margin where it is applied.", id="pd"),
-    Column("Verdict", "light", "The verdict on the scale, in sample.", id="verdict"),
+    Column(
+        "Mean PD", "target", "The curve's mean PD, with the margin where that is applied.", id="pd"
+    ),
+    Column(
+        "Verdict",
+        "light",
+        "The verdict on the scale, on the data to which the curve is fitted.",
+        id="verdict",
+    ),
     Column("Red grades", "count", id="red_grades"),
     Column("Yellow grades", "count", id="yellow_grades"),
     Column("Obligors", "count", "Those to which the curve is fitted.", id="obligors"),
     Column("Risk weight", "percent", "Risk-weighted assets over exposure.", id="risk_weight"),
     Column("Expected loss", "amount", "Exposure times PD times LGD.", id="expected_loss"),
-    Column("Capital", "amount", "At the PDs at which the grades are tested.", id="capital"),
-    Column("Against the first", "change", "Blank where the obligors differ.", id="capital_change"),
+    Column(
+        "Capital",
+        "amount",
+        "8% of the risk-weighted assets, at the PDs at which the grades are tested.",
+        id="capital",
+    ),
+    Column(
+        "Capital against the first",
+        "change",
+        "The change in capital from the first scenario. It is blank where the obligors differ.",
+        id="capital_change",
+    ),
 )
 
 
@@ -155,7 +176,7 @@ def _describe(study: Study, outcomes: tuple[Outcome, ...], settings: Settings) -
         if setting not in (*REPORT, OVERLAYS) and len({s[setting] for s in study.scenarios}) > 1
     ]
     basis = "" if {*differing} & {*IRB} else capital_basis(study)
-    note = f"The results are in sample. {basis}".strip()
+    note = f"Each scenario is tested on the data to which it is fitted. {basis}".strip()
     differences = Table(
         "differences",
         "Settings that differ",
@@ -163,12 +184,14 @@ def _describe(study: Study, outcomes: tuple[Outcome, ...], settings: Settings) -
         tuple((setting.label, *_texts(study, setting)) for setting in differing),
     )
     fitted = [Results.of(each, outcome.calibrated) for each, outcome in pairs if outcome.calibrated]
+    sizes = [each.capital.exposures.sum() if each.capital else 1.0 for each in outcomes]
+    table = Table("scenarios", "Scenarios", _COLUMNS, tuple(rows), note)
     return Findings(
         " ".join(
             _sentence(each, outcome.assessment, figures[0]["name"])
             for each, outcome in zip(figures, outcomes, strict=True)
         ),
-        (Table("scenarios", "Scenarios", _COLUMNS, tuple(rows), note), differences),
+        (table_in_units(study, table, sizes), differences),
         {"scenarios": figures, "differences": [setting.id for setting in differing]},
         (curves_chart(fitted),) if fitted else (),
         notices=tuple(_notices(differing, fitted)),

@@ -52,7 +52,7 @@ def _between(least: float, most: float, rule: str) -> Callable[[float], None]:
 A_METHOD = Choice(
     {method.id: method.name for method in methods()},
     "method",
-    {alias: method.id for method in methods() for alias in method.aliases},
+    {alias: method.id for method in methods() for alias in (*method.aliases, *method.other_names)},
 )
 LEVELS = {
     "pooled": "Pooled sample",
@@ -187,8 +187,10 @@ FLOOR = Setting(
     caption="PD fl&oor",
 )
 STEPWISE = Setting(
-    "stepwise", "Stepwise LAR and RAR", Switch(), Options.stepwise,
-    "The paper's sums in place of exact integrals. They are far off on few grades.",
+    "stepwise", "Measure both ends by steps", Switch(), Options.stepwise,
+    "Measures the accuracy at the bad and the good end (LAR and RAR) by the published sums, in "
+    "place of exact integrals. Use it only to repeat published figures, as the sums are far off on "
+    "few grades.",
 )
 QUANTILE_MAP = Setting(
     "quantile_map", "Quantile map", Choice(_names(QUANTILE_MAPS), "quantile map"),

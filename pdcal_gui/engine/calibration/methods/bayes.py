@@ -69,21 +69,23 @@ def density_ratio(sample: Sample, estimator: Estimator) -> Estimate:
 
 _MEANINGS = {
     "xi": "Location", "omega": "Scale", "slant": "Slant", "alpha": "First shape",
-    "beta": "Second shape", "start": "Lower end", "length": "Width", "theta": "Mode",
-    "left": "Scale below the mode", "right": "Scale above the mode",
+    "beta": "Second shape", "start": "Lower end", "length": "Width", "theta": "Peak",
+    "left": "Scale below the peak", "right": "Scale above the peak",
 }  # fmt: skip
 _GLOSSARY = {
-    f"{key}_{suffix}": f"{meaning} of the {name}' density in z"
+    f"{key}_{suffix}": f"{meaning} of the {name}' standardised scores"
     for key, meaning in _MEANINGS.items()
     for suffix, name in _CLASSES.items()
 }
 
 
-def _method(key: str, name: str, estimator: Estimator, summary: str, *aliases: str) -> Method:
+def _method(
+    key: str, name: str, published: str, estimator: Estimator, summary: str, *aliases: str
+) -> Method:
     return Method(
         id=key,
         name=name,
-        group="Class densities",
+        group="From the score distributions",
         summary=summary,
         source="Nehrebecka (2016)",
         formula="logit PD = logit p + ln f(z | default) − ln f(z | no default)",
@@ -92,46 +94,79 @@ def _method(key: str, name: str, estimator: Estimator, summary: str, *aliases: s
         size=9 if key.startswith("beta") else 7,
         aliases=aliases,
         separable=True,
+        other_names=(published,) * bool(published),
     )
 
 
-_SKEWED, _BOUNDED = "For bell-shaped, skewed scores.", "For scores within fixed ends."
-_SIDED = "For bell-shaped scores with a wider side."
+_FROM_BOTH = "Takes the PDs from the score distributions of defaults and of non-defaults."
+_SKEWED = f"{_FROM_BOTH} Use it for bell-shaped, skewed scores."
+_BOUNDED = f"{_FROM_BOTH} Use it for scores that lie between fixed ends."
+_SIDED = f"{_FROM_BOTH} Use it for bell-shaped scores with one wider side."
 
 DENSITY_METHODS = (
     _method(
         "skewnormal-mlm1",
+        "Skew normal (two steps)",
         "Skew normal, MLM1",
         d.skew_normal_mlm1,
-        f"{_SKEWED} Two steps of maximum likelihood, which understate the skew.",
+        f"{_SKEWED} It is fitted in two steps of maximum likelihood, which understate the skew.",
     ),
     _method(
         "skewnormal-mlm2",
+        "Skew normal (full fit)",
         "Skew normal, MLM2",
         d.skew_normal_mlm2,
-        f"{_SKEWED} By maximum likelihood.",
+        f"{_SKEWED} It is fitted by maximum likelihood.",
     ),
-    _method("skewnormal-mm", "Skew normal, MM", d.skew_normal_mm, f"{_SKEWED} By three moments."),
-    _method("beta-mlm1", "Scaled beta, MLM1", d.beta_mlm1, f"{_BOUNDED} The ends hug the sample."),
-    _method("beta-mlm2", "Scaled beta, MLM2", d.beta_mlm2, f"{_BOUNDED} The ends are fitted too."),
-    _method("beta-mm1", "Scaled beta, MM", d.beta_mm, f"{_BOUNDED} By four moments.", "beta-mm2"),
+    _method(
+        "skewnormal-mm",
+        "Skew normal (moments)",
+        "Skew normal, MM",
+        d.skew_normal_mm,
+        f"{_SKEWED} It matches their mean, spread and skew.",
+    ),
+    _method(
+        "beta-mlm1",
+        "Beta (observed ends)",
+        "Scaled beta, MLM1",
+        d.beta_mlm1,
+        f"{_BOUNDED} The ends lie just outside the observed scores.",
+    ),
+    _method(
+        "beta-mlm2",
+        "Beta (fitted ends)",
+        "Scaled beta, MLM2",
+        d.beta_mlm2,
+        f"{_BOUNDED} The ends are fitted too.",
+    ),
+    _method(
+        "beta-mm1",
+        "Beta (moments)",
+        "Scaled beta, MM",
+        d.beta_mm,
+        f"{_BOUNDED} It matches their mean, spread, skew and tails.",
+        "beta-mm2",
+    ),
     _method(
         "laplace-mlm1",
         "Asymmetric Laplace",
+        "",
         partial(d.asymmetric, power=1, refined=False),
-        "For scores with a sharp peak and long tails.",
+        f"{_FROM_BOTH} Use it for scores with a sharp peak and long tails.",
         "laplace-mlm2",
     ),
     _method(
         "gauss-mlm1",
+        "Asymmetric normal (observed peak)",
         "Asym. Gauss, MLM1",
         partial(d.asymmetric, power=2, refined=False),
-        f"{_SIDED} The mode is an observed score.",
+        f"{_SIDED} The peak is at an observed score.",
     ),
     _method(
         "gauss-mlm2",
+        "Asymmetric normal (fitted peak)",
         "Asym. Gauss, MLM2",
         partial(d.asymmetric, power=2, refined=True),
-        f"{_SIDED} The mode can lie between scores.",
+        f"{_SIDED} The peak can lie between two scores.",
     ),
 )

@@ -144,14 +144,14 @@ def _method(
     return Method(
         id=key,
         name=name,
-        group="CAP curves",
+        group="From the CAP curve",
         summary=summary,
         source=source,
         formula=f"PD = c·p·CAP′(x), CAP(x) = {cap}",
         prepare=prepare,
         glossary={
             "k": "Sharpness of the CAP curve",
-            "c": "Multiplies every PD, so that the mean is the target PD p",
+            "c": "Factor that brings the mean to the target PD",
         },
         in_x=True,
         separable=True,
@@ -165,7 +165,8 @@ CAP_METHODS = (
     _method(
         "cap-exponential",
         "CAP, exponential",
-        "Needs only the AUC, which suits few defaults. The worst scores' PD levels off.",
+        "Takes the PDs from an exponential cumulative accuracy profile (CAP). It needs only the "
+        "accuracy ratio, so it suits few defaults. The PD levels off among the worst scores.",
         "van der Burgt (2008)",
         _EXPONENTIAL,
         _by_auc(Exponential),
@@ -174,7 +175,8 @@ CAP_METHODS = (
     _method(
         "cap-mse",
         "CAP, least squares",
-        "The exponential curve that lies closest to the sample's CAP curve.",
+        "Takes the PDs from the exponential curve that lies closest to the observed cumulative "
+        "accuracy profile (CAP). Use it where there are enough defaults to draw that profile.",
         "van der Burgt (2008)",
         _EXPONENTIAL,
         _by_least_squares,
@@ -182,7 +184,8 @@ CAP_METHODS = (
     _method(
         "cap-entropy",
         "CAP, entropy",
-        "Needs only the AUC. Close to the exponential curve, and flatter among the worst scores.",
+        "Takes the PDs from a cumulative accuracy profile (CAP) that needs only the accuracy "
+        "ratio. Use it where the default rate hardly rises among the worst scores.",
         "Wosnitza (2022)",
         "g(k·x)/g(k), g(t) = ln((1 + exp(−t))/2)",
         _by_auc(Entropy),
@@ -190,7 +193,9 @@ CAP_METHODS = (
     _method(
         "cap-logarithmic",
         "CAP, logarithmic",
-        "Needs only the AUC. Steep among the worst scores, and the best keep a sizeable PD.",
+        "Takes the PDs from a logarithmic cumulative accuracy profile (CAP) that needs only the "
+        "accuracy ratio. Use it where the default rate rises steeply among the worst scores, and "
+        "the best still default.",
         "Wosnitza (2022)",
         "ln(1 + (exp(k) − 1)·x)/k",
         _by_auc(Logarithmic),

@@ -163,13 +163,16 @@ def _nearest_in_cone(h: Floats, b: Floats) -> Floats:
 CUBIC_LOGISTIC = Method(
     id="cubic-logistic",
     name="Cubic logistic",
-    summary="Bends the logistic curve to match LAR and RAR as well as the PD and the AR.",
+    summary=(
+        "The AR-matched logistic curve with an added bend, which follows the score's accuracy "
+        "among bad and among good borrowers. Use it where the plain curve misses at one end."
+    ),
     source="Pomazanov and Berezhnoy (2024), section 3",
     formula="PD = 1/(1 + exp(a0 + a1·z + a2·z² + a3·z³))",
     prepare=Cubic,
     glossary={
-        **{f"a{i}": f"Coefficient of z^{i}" for i in range(4)},
-        **{f"raw_a{i}": f"Coefficient of score^{i}" for i in range(4)},
+        **{f"a{i}": f"Coefficient of the standardised score to the power {i}" for i in range(4)},
+        **{f"raw_a{i}": f"Coefficient of the score to the power {i}" for i in range(4)},
         **STANDARDISATION,
     },
     size=4,

@@ -91,7 +91,10 @@ PD_SCALING = Method(
     id="pd-scaling",
     name="PD scaling",
     group="Existing PDs",
-    summary="Moves a column of PDs, or the grades' default rates, to the target by one factor.",
+    summary=(
+        "Multiplies existing PDs, or the grades' default rates, by one factor to meet the target "
+        "PD. Use it where the PDs have the right shape but the wrong level."
+    ),
     source="Supervisory practice",
     formula="PD = factor·existing PD",
     prepare=_scaling,
@@ -106,7 +109,10 @@ PD_ODDS_SHIFT = replace(
     PD_SCALING,
     id="pd-odds-shift",
     name="PD odds shift",
-    summary="Moves the odds of a column of PDs, or of the grades' default rates, by one factor.",
+    summary=(
+        "Multiplies the odds of existing PDs, or of the grades' default rates, by one factor. Use "
+        "it in place of PD scaling where that would take high PDs close to 100%."
+    ),
     formula="logit PD = logit existing PD + shift",
     prepare=_odds_shift,
     other_names=("scaled likelihood ratio",),

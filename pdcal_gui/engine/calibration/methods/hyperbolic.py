@@ -208,13 +208,16 @@ def _prepare_neutral(sample: Sample, aim: Discrimination, options: Options) -> F
 HYPERBOLIC = Method(
     id="hyperbolic",
     name="Hyperbolic",
-    summary="One hyperbola, leaning to the side on which the score ranks better.",
+    summary=(
+        "A smooth curve that leans to the end at which the score ranks better. Use it where the "
+        "score finds bad borrowers better than good ones, or the reverse."
+    ),
     source="Pomazanov (2021)",
     formula="ROC(g) = g·(beta + d + (1 − d)·g)/(g + beta), or its mirror image",
     prepare=one_sided,
     glossary={
-        "side": "Left: better at finding bad borrowers. Right: better at finding good ones",
-        "beta": "Sharpness of the bend: smaller is sharper",
+        "side": "Stronger end (left: bad borrowers, right: good ones)",
+        "beta": "Width of the bend",
         "d": "Weight of the hyperbola against the diagonal",
     },
     size=3,
@@ -223,12 +226,16 @@ HYPERBOLIC = Method(
 
 HYPERBOLIC_NEUTRAL = Method(
     id="hyperbolic-neutral",
-    name="Neutral hyperbolic",
-    summary="One symmetric hyperbola that needs only the AR, which suits few defaults.",
+    name="Symmetric hyperbolic",
+    summary=(
+        "A smooth curve that treats both ends of the score alike. It needs only the accuracy ratio "
+        "(AR), so it suits a portfolio with few defaults."
+    ),
     source="Pomazanov (2021)",
     formula="ROC(g) = g·(1 + beta)/(g + beta)",
     prepare=_prepare_neutral,
     glossary={"beta": HYPERBOLIC.glossary["beta"]},
     free_ar=True,
     in_x=True,
+    other_names=("Neutral hyperbolic",),
 )

@@ -61,9 +61,12 @@ def _concave_hull(obligors: Floats, defaults: Floats) -> Ints:
 
 ISOTONIC = Method(
     id="isotonic",
-    name="Isotonic",
+    name="Isotonic steps",
     group="Without a formula",
-    summary="Steps that follow the observed rates with no assumed shape. It needs many defaults.",
+    summary=(
+        "Steps that follow the observed default rates, with no assumed shape. Use it where no "
+        "smooth curve fits and there are many defaults."
+    ),
     source="Nehrebecka (2016)",
     formula="PD = the default rate of the score's step",
     prepare=lambda sample, aim, options: Shifted(sample, isotonic(sample)),

@@ -36,22 +36,32 @@ class Link:
 
 LINKS = {
     "logit": Link(
-        "Logit", "1/(1 + exp(−η))", "Logistic regression, the usual benchmark.", _LOGIT, logit
+        "Logistic",
+        "1/(1 + exp(−η))",
+        "The standard regression of defaults on the score, and the usual benchmark.",
+        _LOGIT,
+        logit,
     ),
     "probit": Link(
-        "Probit", "Φ(η)", "Falls faster than logit among the best scores.", _PROBIT, ndtri
+        "Probit",
+        "Φ(η)",
+        "A regression of defaults on the score, for PDs that fall quickly among the best scores.",
+        _PROBIT,
+        ndtri,
     ),
     "cloglog": Link(
-        "Cloglog",
+        "Log-log",
         "1 − exp(−exp(η))",
-        "Rises faster than logit among the worst scores.",
+        "A complementary log-log regression of defaults on the score, for PDs that rise quickly "
+        "among the worst scores.",
         _CLOGLOG,
         lambda p: math.log(-math.log1p(-p)),
     ),
     "cauchit": Link(
-        "Cauchit",
+        "Cauchy",
         "½ + arctan(η)/π",
-        "Heavy tails: the best scores keep a sizeable PD.",
+        "A regression of defaults on the score, for a portfolio in which even the best scores "
+        "default.",
         _CAUCHIT,
         lambda p: math.tan(math.pi * (p - 0.5)),
     ),

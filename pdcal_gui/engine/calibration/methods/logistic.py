@@ -102,16 +102,19 @@ class Logistic:
 
 LOGISTIC = Method(
     id="logistic",
-    name="Logistic",
-    summary="The usual choice. Matches the PD and the AR, but falls to zero among the best scores.",
+    name="AR-matched logistic",
+    summary=(
+        "An S-shaped curve that meets the target PD and matches the score's accuracy ratio (AR, or "
+        "Gini). It is the usual choice, but gives the best scores very low PDs."
+    ),
     source="Pomazanov and Berezhnoy (2024), section 1",
     formula="PD = 1/(1 + exp(a·score + b))",
     prepare=Logistic,
     glossary={
         "a": "Slope on the score",
         "b": "Intercept for the score",
-        "a_hat": "Slope on the standardised score z",
-        "b_hat": "Intercept for the standardised score z",
+        "a_hat": "Slope on the standardised score",
+        "b_hat": "Intercept for the standardised score",
         **STANDARDISATION,
     },
     free_ar=True,

@@ -139,7 +139,10 @@ PLUTO_TASCHE = Method(
     id="pluto-tasche",
     name="Pluto–Tasche",
     group=FEW_DEFAULTS,
-    summary="Upper confidence bounds for grades, even with no defaults. A target PD scales them.",
+    summary=(
+        "Gives each grade the highest PD that its defaults allow at a chosen confidence. Use it "
+        "for grades with few defaults or none. A target PD scales the result."
+    ),
     source="Pluto and Tasche (2005)",
     formula="PD = the upper confidence bound of the grade pooled with all worse grades",
     prepare=_prepare,

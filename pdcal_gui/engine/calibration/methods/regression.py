@@ -101,17 +101,20 @@ def regression(sample: Sample, link: str, variant: str, broken: bool) -> Estimat
     split = _break_point(sample, link) if broken else math.inf
     if broken and split == math.inf:
         notice = (
-            f"The curve is left unbroken, as no score has {_FEWEST_A_SIDE} defaults and as many "
-            "non-defaults on each side."
+            f"The curve is left in one piece, as no score has {_FEWEST_A_SIDE} defaults and as "
+            "many non-defaults on each side."
         )
-        notices += (StandIn.of(f"Unbroken {link}", notice),)
+        notices += (StandIn.of(f"{LINKS[link].name} regression in one piece", notice),)
     points = _points(sample)
     separated = any(
         _separated(points.keys[side & points.default], points.keys[side & ~points.default])
         for side in points.sides(split)
     )
     if separated and variant != "platt":
-        notice = "The score separates the classes, so Platt's targets stand in for 0 and 1."
+        notice = (
+            "The score separates defaults from non-defaults completely, so the fit uses Platt's "
+            "smoothing."
+        )
         notices += (Compromise(notice),)
     targets = 1.0, 0.0
     if separated or variant == "platt":
@@ -180,31 +183,34 @@ def _parameters(sample: Sample, curve: Regression) -> dict[str, float | str]:
 
 
 _VARIANTS = {
-    "plain": ("", ""),
-    "platt": ("Platt", " Softened targets steady it where defaults are few."),
-    "boxcox": ("Box-Cox", " A power of the score adds a bend."),
+    "plain": ("", "", ""),
+    "platt": ("smoothed", "Platt", " Platt's smoothing steadies it where defaults are few."),
+    "boxcox": ("bent", "Box-Cox", " A power of the score (Box-Cox) lets it follow a bend."),
 }
+_IN_TWO_PIECES = " The worse and the better scores each get their own line, to follow a kink."
 _GLOSSARY = {
-    "a": "Intercept; up to the break, if there is one",
-    "b": "Slope; up to the break, if there is one",
-    "a_better": "Intercept beyond the break",
-    "b_better": "Slope beyond the break",
-    "break": "The best score on the worse side",
-    "lambda": "The power with the least Hosmer–Lemeshow statistic",
-    "worst_score": "The score at which v is 0.01",
-    "best_score": "The score at which v is 1",
+    "a": "Intercept",
+    "b": "Slope",
+    "a_better": "Intercept for the better piece",
+    "b_better": "Slope for the better piece",
+    "break": "Best score of the worse piece",
+    "lambda": "Power of the score",
+    "worst_score": "Worst score, at which v is 0.01",
+    "best_score": "Best score, at which v is 1",
     **SHIFT,
 }
 
 
 def _method(broken: bool, link: str, variant: str) -> Method:
-    entry, (label, use) = LINKS[link], _VARIANTS[variant]
+    entry, (label, author, use) = LINKS[link], _VARIANTS[variant]
+    traits = ", ".join(filter(None, ("two pieces" * broken, label)))
+    published = ", ".join(filter(None, (link.capitalize(), author, "broken" * broken)))
     x = "(v^lambda − 1)/lambda" if variant == "boxcox" else "score"
     return Method(
         id="-".join(filter(None, (link, label and variant, "broken" * broken))),
-        name=", ".join(filter(None, (entry.name, label, "broken" * broken))),
-        group="Broken regressions" if broken else "Regressions",
-        summary=entry.character + use + " It is refitted on each side of its worst fit." * broken,
+        name=f"{entry.name} regression" + f" ({traits})" * bool(traits),
+        group="Regressions in two pieces" if broken else "Regressions",
+        summary=entry.character + use + _IN_TWO_PIECES * broken,
         source="Nehrebecka (2016)",
         formula=f"PD = {entry.formula}, η = a + b·{x}",
         prepare=lambda sample, aim, options: Shifted(
@@ -213,6 +219,7 @@ def _method(broken: bool, link: str, variant: str) -> Method:
         glossary=_GLOSSARY,
         size=2 + (variant == "boxcox") + 3 * broken,
         separable=True,
+        other_names=(published,) * bool(traits),
     )
 
 

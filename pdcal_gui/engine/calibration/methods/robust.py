@@ -89,13 +89,16 @@ class Robust:
 
 QMM_ROBUST = Method(
     id="qmm-robust",
-    name="Robust QMM",
+    name="Rank-based logistic",
     group=FEW_DEFAULTS,
-    summary="Logistic in the score's rank, so skew and outliers do no harm. Matches PD and AR.",
+    summary=(
+        "An S-shaped curve on the score's rank, which meets the target PD and matches the accuracy "
+        "ratio (AR). Use it where the score is skewed or has outliers, or defaults are few."
+    ),
     source="Tasche (2013)",
     formula="PD = 1/(1 + exp(−alpha − beta·u)), u = Φ⁻¹(share of non-defaults below the score)",
     prepare=Robust,
-    glossary={"alpha": "Intercept", "beta": "Slope on u"},
+    glossary={"alpha": "Intercept", "beta": "Slope on the score's normalised rank"},
     free_ar=True,
-    other_names=("invariant AR", "invariant accuracy ratio"),
+    other_names=("Robust QMM", "invariant AR", "invariant accuracy ratio"),
 )

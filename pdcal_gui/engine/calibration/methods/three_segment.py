@@ -133,19 +133,22 @@ def _outer(segment: Segment, k: float, right: bool) -> Piece:
 THREE_SEGMENT = Method(
     id="three-segment",
     name="Three-segment",
-    summary="A hyperbola each for the worst, middle and best scores. Often the first to pass.",
+    summary=(
+        "Three joined curves, one each for the worst, the middle and the best scores. Use it where "
+        "one curve misses the default rates at both ends, and there are many defaults."
+    ),
     source="Pomazanov and Berezhnoy (2024), section 4",
     formula="ROC = a right, a neutral and a left hyperbola, joined at g = a and g = 1 − b",
     prepare=_prepare,
     glossary={
-        "a": "Share of non-defaults in the worst segment",
-        "b": "Share of non-defaults in the best segment",
-        "r_a": "Share of defaults in the worst segment",
-        "r_b": "Share of defaults in the worst and middle segments",
+        "a": "Share of non-defaults among the worst scores",
+        "b": "Share of non-defaults among the best scores",
+        "r_a": "Share of defaults among the worst scores",
+        "r_b": "Share of defaults among the worst and middle scores",
         **{
-            f"{name}_{suffix}": f"{meaning} of the {segment} segment's hyperbola"
+            f"{name}_{suffix}": f"{meaning} for the {segment} scores"
             for suffix, segment in zip("aib", ("worst", "middle", "best"), strict=True)
-            for name, meaning in (("beta", "Sharpness"), ("d", "Weight"))
+            for name, meaning in (("beta", "Width of the bend"), ("d", "Weight of the hyperbola"))
         },
         **HYPERBOLIC.glossary,
     },

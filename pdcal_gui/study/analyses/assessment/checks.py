@@ -23,7 +23,9 @@ from pdcal_gui.study.analyses.capital_basis import (
     capital_basis,
     capital_change,
     capital_terms,
+    in_unit,
     other_horizon,
+    with_unit,
 )
 from pdcal_gui.study.display.tables import Column, Figure, Table, figure_table
 from pdcal_gui.study.display.weighted import TOTAL
@@ -183,7 +185,9 @@ def _caution(study: Study, lights: TrafficLights, total: GradeResult, long_run: 
         CAPITAL_RATIO * capital_of(each, study.scenario.irb).rwa
         for each in (lights, replace(lights, grades=lowered))
     )
-    figures += Figure("Capital", now, "amount"), Figure("Capital at the limit", needed, "amount")
+    for label, amount in (("Capital", now), ("Capital at the limit", needed)):
+        column = with_unit(study, Column(label, "amount"))
+        figures.append(Figure(column.label, in_unit(study, amount, total.total), column.kind))
     cost = capital_change(1 - now / needed)
     cost += f" than if scaled down to it, {capital_terms(study)}" + f", {HIGH_PDS}" * (now < needed)
     remedy = (

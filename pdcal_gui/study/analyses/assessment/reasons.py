@@ -14,7 +14,7 @@ WORDS: dict[Result, str] = {
     "reservations": "Passes with reservations",
     "pass": "Passes",
 }
-IN_SAMPLE = "in sample"
+IN_SAMPLE = "on the fitted data"
 NO_ASSESSMENT = "No assessment"
 
 _TONES = {"fail": "red", "inconclusive": "info", "reservations": "yellow", "pass": "green"}
@@ -28,14 +28,14 @@ _CHECK_NAMES = {
     "segment": "Segment",
     "target": "Target PD",
     "today": "Today's portfolio",
-    "out-of-time": "Out of time",
-    "other-level": "The other level",
-    "caution": "Caution",
-    "fit": "Fit",
+    "out-of-time": "Test on a later period",
+    "other-level": "Grades' long-run rates",
+    "caution": "PDs not needlessly high",
+    "fit": "Fit of the method",
     "curve": "The curve's own PDs",
     "grades": "Use of the grades",
-    "evidence": "Evidence",
-    "in-sample": "In sample",
+    "evidence": "Enough defaults",
+    "in-sample": "On the fitted data",
     "tests": "Further tests",
 }
 

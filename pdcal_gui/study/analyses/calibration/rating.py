@@ -1,5 +1,6 @@
 """A calibration put to use: from a score to its PD and grade, with no need of the sample."""
 
+import math
 import re
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -127,6 +128,14 @@ class Rating:
         ]
 
     @cached_property
+    def shown_steps(self) -> list[tuple[str, float | None]]:
+        """The `steps`, at the whole numbers that grade alike if every observed score is whole."""
+        if self.sample_keys is None or (self.sample_keys % 1).any():
+            return self.steps
+        whole = math.ceil if self.axis.higher_is == "better" else math.floor
+        return [(name, None if cut is None else float(whole(cut))) for name, cut in self.steps]
+
+    @cached_property
     def by_label(self) -> list[tuple[str, float, str]]:
         """Each label of a score that is itself a grade, with its PD and grade, best first."""
         scores = self.axis.scores(self.keys[::-1])
@@ -142,9 +151,10 @@ class Rating:
             return Table("cut_offs", "Grades by score", (*heads, assigned), rows)
         side = "From" if self.axis.higher_is == "better" else "Up to"
         note = "A score takes the first grade whose cut-off it meets."
-        columns = Column("Grade"), Column(f"{side} score", "number"), assigned
+        tip = "The worst score that still gets this grade. The last grade takes all the rest."
+        columns = Column("Grade"), Column(f"{side} score", "number", tip), assigned
         lines = tuple(
-            (name, cut, self.grade_pds[name] or "The curve's") for name, cut in self.steps
+            (name, cut, self.grade_pds[name] or "The curve's") for name, cut in self.shown_steps
         )
         return Table("cut_offs", "Score cut-offs", columns, lines, note)
 

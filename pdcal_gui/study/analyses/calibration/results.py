@@ -147,7 +147,7 @@ class Results(Calibrated):
         elif (first := self.study[settings.TEST_FROM]) and not self.study.first_tested:
             notices.append(
                 f"The segment has no periods on one side of the split at {first}, so its curve is "
-                "fitted to all of them, and any test of it is in sample."
+                "fitted to all of them, and so can be tested only on the fitted data."
             )
         if self.adjusted:
             notices += adjustments.notices(self.study, [each.curve for each in self.adjusted])

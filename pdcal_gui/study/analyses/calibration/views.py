@@ -1,5 +1,6 @@
 """What each result shows: its figures, columns and definitions."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -11,7 +12,7 @@ from pdcal_gui.engine.data.sample import Sample, sample_of_grades
 from pdcal_gui.engine.errors import counted, percent
 from pdcal_gui.engine.grading.scale import Grade, grade_places
 from pdcal_gui.engine.ranking.discrimination import Discrimination, accuracy, effective_size
-from pdcal_gui.engine.validation.lights import GRADE_PDS, Rules, TrafficLights, counts_of
+from pdcal_gui.engine.validation.lights import GRADE_PDS, Rules, TrafficLights, added, counts_of
 from pdcal_gui.study.analyses.calibration.results import Calibration, Results, method_in_use
 from pdcal_gui.study.display.tables import Column, Figure, Kind, Table, figure_table, formatted
 from pdcal_gui.study.display.weighted import (
@@ -40,11 +41,18 @@ from pdcal_gui.study.model.settings import (
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.model.target import follows_long_run, has_target, is_bare_segment
 
-AR_TIP = "Accuracy ratio (Gini) = 2·AUC − 1. 0 is chance and 1 is perfect."
-LAR_TIP = "Left accuracy ratio: how well the score finds bad borrowers."
-RAR_TIP = "Right accuracy ratio: how well the score finds good borrowers."
-MISFIT_TIP = "F adds up the four squared gaps, in standard errors. Below 1 is a close fit."
-FROM_DATA = "Drawn from data: a test on that same data flatters it."
+AR_TIP = (
+    "The accuracy ratio, or Gini, says how well the score ranks the obligors: 0 is chance and 1 is "
+    "perfect. It equals 2·AUC − 1."
+)
+LAR_LABEL, RAR_LABEL = "Bad end (LAR)", "Good end (RAR)"
+LAR_TIP = "The left accuracy ratio says how well the score finds bad borrowers."
+RAR_TIP = "The right accuracy ratio says how well the score finds good borrowers."
+MISFIT_TIP = (
+    "How far the curve's mean PD and accuracy are from their targets. Below 1 is a close fit. It "
+    "is the sum of the four squared gaps in standard errors, which the papers call F."
+)
+FROM_DATA = "This scale was drawn from data, so a test on that same data flatters it."
 
 _SCALE_COLUMNS = (
     Column("Grade", tip="Grades run from best to worst."),
@@ -57,7 +65,9 @@ _GRADE_COLUMNS = {
     "name": Column("Grade", tip="Grades run from best to worst."),
     "best_score": Column("Best score", "number", "The best score observed in the grade."),
     "worst_score": Column("Worst score", "number", "The worst score observed in the grade."),
-    "obligors": Column("Obligors", "count", "Those whose calibrated PD is within its bounds."),
+    "obligors": Column(
+        "Obligors", "count", "The obligors whose calibrated PD lies within the grade's bounds."
+    ),
     "defaults": Column("Defaults", "count", "Observed defaults among them."),
     "default_rate": Column("Default rate", "percent", "Defaults divided by obligors."),
     "pd": Column("PD", "percent", "The PD at which the grade is tested."),
@@ -66,16 +76,25 @@ _GRADE_COLUMNS = {
     "p_value": Column(
         "p-value",
         "p_value",
-        "Of the chosen test, which is one-sided: small means that the PD is too low.",
+        "The chance of so many defaults if the PD were right, by the chosen one-sided test. A "
+        "small value means that the PD is too low.",
     ),
-    "light": Column("Light", "light", "An empty grade has no light and does not count."),
+    "light": Column(
+        "Light",
+        "light",
+        "Green passes. Yellow and red mean that the grade has more defaults than its PD allows. An "
+        "empty grade has no light and does not count.",
+    ),
 }
 _WEIGHTED_TIPS = {
     "obligors": "The rows whose calibrated PD is within its bounds, before weighting.",
     "default_rate": RATE_TIP,
     "yellow_from": "The fewest defaults that turn it yellow, among the same weighted obligors.",
     "red_from": "The fewest defaults that turn it red, among the same weighted obligors.",
-    "p_value": "Of the chosen test, on the effective counts: small means that the PD is too low.",
+    "p_value": (
+        "The chosen test's p-value, on the effective counts. A small value means that the PD is "
+        "too low."
+    ),
 }
 
 
@@ -84,13 +103,15 @@ def headline(results: Results) -> dict[str, Figure]:
     kind: Kind = "target" if has_target(results.study) else "percent"
     return {
         **counts(results.data.sample),
-        "ar": Figure("AR", results.discrimination.ar, "ratio", AR_TIP),
+        "ar": Figure("AR (Gini)", results.discrimination.ar, "ratio", AR_TIP),
         "target_pd": Figure("Target PD", results.target_pd, kind, TARGET_PD.tip),
     }
 
 
 def counts(sample: Sample) -> dict[str, Figure]:
-    rows = "After skipped rows" + ", and before weighting" * bool(sample.weighting)
+    rows = "The number of obligors after skipped rows" + ", and before weighting" * bool(
+        sample.weighting
+    )
     rate = Figure("Default rate", sample.default_rate, "percent", "Defaults over obligors.")
     return {
         "obligors": Figure("Obligors", sample.obligors, "count", f"{rows}."),
@@ -176,24 +197,36 @@ def _fitted_to(results: Results) -> str | None:
 
 def accuracy_figures(measured: Discrimination) -> list[Figure]:
     interval = "DeLong's 95% confidence interval, which allows for ties."
-    auc_tip = "The chance that a default scores worse than another."
-    ks_tip = "The widest gap between the two classes' distributions."
+    auc_tip = (
+        "The area under the ROC curve: the chance that an obligor who defaults scores worse than "
+        "one who does not. 0.5 is chance and 1 is perfect."
+    )
+    ks_tip = (
+        "The Kolmogorov–Smirnov statistic: the widest gap between the score distributions of "
+        "defaults and non-defaults. 0 is chance and 1 is perfect."
+    )
     return [
         Figure("AUC", measured.auc, "ratio", auc_tip),
         Figure("AUC, lower 95% limit", measured.auc_low, "ratio", interval),
         Figure("AUC, upper 95% limit", measured.auc_high, "ratio", interval),
-        Figure("AR", measured.ar, "ratio", AR_TIP),
-        Figure("Standard error of AR", measured.sigma_ar, "ratio", "By Hanley and McNeil."),
+        Figure("AR (Gini)", measured.ar, "ratio", AR_TIP),
+        Figure(
+            "Standard error of AR",
+            measured.sigma_ar,
+            "ratio",
+            "How much the AR would vary between samples of this size, by Hanley and McNeil's "
+            "formula.",
+        ),
         Figure("KS", measured.ks, "ratio", ks_tip),
     ]
 
 
 def discrimination_table(results: Results) -> Table:
-    measured, steps = results.discrimination, " (stepwise)" * results.study.options.stepwise
+    measured, steps = results.discrimination, ", by steps" * results.study.options.stepwise
     figures = [
         *accuracy_figures(measured),
-        Figure(f"LAR{steps}", measured.lar, "ratio", LAR_TIP),
-        Figure(f"RAR{steps}", measured.rar, "ratio", RAR_TIP),
+        Figure(LAR_LABEL + steps, measured.lar, "ratio", LAR_TIP),
+        Figure(RAR_LABEL + steps, measured.rar, "ratio", RAR_TIP),
     ]
     return figure_table("discrimination", results.data.titled("Discrimination"), figures)
 
@@ -250,9 +283,13 @@ def rule_figures(rules: Rules) -> list[Figure]:
     test, (yellow, red) = rules.grade_test, map(percent, rules.levels)
     return [
         Figure("Grade test", test.name + f", at {correlation_name(rules)}" * test.correlated),
-        Figure("Levels", f"Yellow {yellow}, red {red}"),
+        Figure("Grade lights", f"Yellow at a p-value up to {yellow}, and red up to {red}"),
         Figure("Green verdict", f"No red grade and at most {rules.most_yellow} yellow"),
-        Figure("Red verdict", f"From {rules.red_grades} red or {rules.failing_grades} not green"),
+        Figure(
+            "Red verdict",
+            f"{rules.red_grades} or more red grades, or {rules.failing_grades} or more that are "
+            "not green",
+        ),
     ]
 
 
@@ -261,16 +298,16 @@ def fit_table(results: Results) -> Table:
     measured = results.discrimination
     columns = (
         Column("Curve", tip="Each curve's figures are those it implies on the sample's scores."),
-        Column("AR", "ratio", AR_TIP),
-        Column("LAR", "ratio", LAR_TIP),
-        Column("RAR", "ratio", RAR_TIP),
-        Column("F", "number", MISFIT_TIP),
+        Column("AR (Gini)", "ratio", AR_TIP),
+        Column(LAR_LABEL, "ratio", LAR_TIP),
+        Column(RAR_LABEL, "ratio", RAR_TIP),
+        Column("Misfit", "number", MISFIT_TIP),
     )
     rows = tuple(
         (fitted.name, *fitted.curve.implied[1:], round(fitted.curve.misfit, 1))
         for fitted in results.calibrations.values()
     )
-    observed = "Sample", measured.ar, measured.lar, measured.rar, None
+    observed = "Observed", measured.ar, measured.lar, measured.rar, None
     return Table("fit", "Fit", columns, (observed, *rows))
 
 
@@ -279,38 +316,46 @@ def residual_table(results: Results, fitted: Calibration) -> Table:
     measured, curve = results.discrimination, fitted.curve
     observed = (
         Figure("PD", results.data.sample.default_rate, "percent", "The mean PD."),
-        Figure("AR", measured.ar, "ratio", AR_TIP),
-        Figure("LAR", measured.lar, "ratio", LAR_TIP),
-        Figure("RAR", measured.rar, "ratio", RAR_TIP),
+        Figure("AR (Gini)", measured.ar, "ratio", AR_TIP),
+        Figure(LAR_LABEL, measured.lar, "ratio", LAR_TIP),
+        Figure(RAR_LABEL, measured.rar, "ratio", RAR_TIP),
     )
     target_ar = fitted.method.used_options(results.study.options).target_ar
     targets = curve.target_pd, target_ar or measured.ar, measured.lar, measured.rar
     columns = (
         Column("Figure"),
-        Column("Sample", "number", "As observed."),
+        Column("Observed", "number", "As observed."),
         Column("Target", "number", "What the curve aims for.", id="target"),
-        Column("Implied", "number", "What the curve would show if defaults followed it exactly."),
-        Column("Gap in σ", "number", "Implied minus target, in standard errors.", id="gap"),
+        Column("Curve", "number", "What the curve would show if defaults followed it exactly."),
+        Column(
+            "Gap (standard errors)",
+            "number",
+            "The curve's figure less its target, in standard errors. A gap within about 2 either "
+            "way can be chance.",
+            id="gap",
+        ),
     )
     rows, lines = [], zip(observed, targets, curve.implied, curve.residuals, strict=True)
     for figure, target, implied, gap in lines:
         label = figure._replace(value=figure.label, kind="text")
         of_curve = figure._replace(value=target), figure._replace(value=implied)
         rows.append((label, figure, *of_curve, round(gap, 2) + 0.0))
-    table = Table("residuals", "Implied against observed", columns, tuple(rows))
+    table = Table("residuals", "The curve against the data", columns, tuple(rows))
     return table if has_target(results.study) or target_ar else table.without("target")
 
 
 def parameter_table(fitted: Calibration) -> Table:
-    figures = [
-        Figure(name, value, "number", {**MAP_GLOSSARY, **fitted.method.glossary}[name])
-        for name, value in fitted.curve.parameters.items()
-    ]
+    """The fitted parameters under plain labels, with the symbols that the formula uses."""
+    labels, figures = {**MAP_GLOSSARY, **fitted.method.glossary}, []
+    symbols = re.findall(r"\w+", fitted.method.formula)
+    for name, value in fitted.curve.parameters.items():
+        label = labels[name] + f" ({name})" * (name in symbols)
+        figures.append(Figure(label, value, "number", f"A saved curve calls it '{name}'."))
     return figure_table("parameters", "Parameters", figures)
 
 
 def verdict_in_words(lights: TrafficLights) -> str:
-    return f"Verdict on the scale, in sample: {lights.verdict}. {lights.reason}"
+    return f"Verdict on the scale, tested on the fitted data: {lights.verdict}. {lights.reason}"
 
 
 def held_grades_table(lights: TrafficLights) -> Table:
@@ -327,6 +372,15 @@ def lights_table(lights: TrafficLights) -> Table:
         return table
     tips = (column._replace(tip=_WEIGHTED_TIPS.get(column.id, column.tip)) for column in columns)
     return with_weights(replace(table, columns=tuple(tips)), counts)
+
+
+def with_total(table: Table, lights: TrafficLights) -> Table:
+    """A table of these lights with a last row for all grades, which is not tested."""
+    whole = added(lights.grades, "Total")
+    sums = {key: getattr(whole, key) for key in ("name", "obligors", "defaults", "pd")}
+    sums |= {TOTAL.id: whole.total, TOTAL_DEFAULTS.id: whole.total_defaults}
+    sums["default_rate"] = whole.total_defaults / whole.total
+    return replace(table, rows=(*table.rows, tuple(sums.get(c.id) for c in table.columns)))
 
 
 def scale_table(grades: Sequence[Grade], from_data: bool = False) -> Table:

@@ -10,7 +10,7 @@ from pdcal_gui.engine.errors import counted, listing, percent
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.study.analyses.analysis import Analysis, Command
 from pdcal_gui.study.analyses.calibration.results import curve_key
-from pdcal_gui.study.analyses.capital_basis import exposure_basis
+from pdcal_gui.study.analyses.capital_basis import exposure_basis, table_in_units
 from pdcal_gui.study.analyses.cycle.results import Cycle, Estimate, GradePds, cycle_of
 from pdcal_gui.study.display.charts import Axis, Chart, Series, floats, places
 from pdcal_gui.study.display.findings import Findings
@@ -107,10 +107,12 @@ def _case_tables(study: Study, cycle: Cycle, grades: GradePds) -> tuple[Table, T
         return Table(key, title, heads, rows_of(grades.names, *values))
 
     losses = [_losses(study, grades, case) for case in cases]
+    portfolio = Table("cycle_cases", "The portfolio", columns, rows, basis)
+    of_grades = by_grade("cycle_losses", "Expected loss of each grade", "amount", losses)
     return (
-        Table("cycle_cases", "The portfolio", columns, rows, basis),
+        table_in_units(study, portfolio, grades.exposures.sum()),
         by_grade("cycle_pds", "PD of each grade", "percent", [case.pds for case in cases]),
-        by_grade("cycle_losses", "Expected loss of each grade", "amount", losses).where(held),
+        table_in_units(study, of_grades, grades.exposures.sum()).where(held),
     )
 
 

@@ -51,4 +51,5 @@ LEAGUE = Analysis(
     sheet="League",
     section="league",
     chapter=views.chapter,
+    csv=views.csv_table,
 )

@@ -5,6 +5,7 @@ from dataclasses import asdict, replace
 from pdcal_gui.engine.calibration.registry import method_named, methods
 from pdcal_gui.engine.errors import counted, listing, percent
 from pdcal_gui.engine.grading.capital import CAPITAL_RATIO
+from pdcal_gui.study.analyses.capital_basis import table_in_units
 from pdcal_gui.study.analyses.league.ranking import FOLDS, LEVEL, Entry, League, scales_of
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.rounding import decimals_for
@@ -14,70 +15,102 @@ from pdcal_gui.study.model.settings import SEED
 from pdcal_gui.study.model.study import Study
 
 _REPORTED_ROWS = 10
-_REPORTED_COLUMNS = "method", "standing", "size", "log_loss", "gap", "brier", "verdict", "green"
+MAIN_COLUMNS = "method", "standing", "verdict", "green", "capital", "size"
+_REPORTED_COLUMNS = "method", "standing", "verdict", "green", "size", "log_loss", "gap"
+_CSV_HEADINGS = "Method", "Standing", "Size", "Log loss", "Gap in σ", "Brier", "Mean rank"
+_CSV_SCALE_HEADINGS = (
+    "Hosmer–Lemeshow", "Spiegelhalter", "Blöchlinger", "Verdict", "Lowest green", "Capital",
+)  # fmt: skip
+_HELD_OUT = "obligors that were held out of the fit"
 _INDEPENDENT = (
-    "The null hypothesis is that every grade's PD is right. It assumes independent defaults: at an "
-    "asset correlation of 5%, such a test rejects about half of all correct scales."
+    "A small value means that the PDs do not fit. The test assumes independent defaults: at an "
+    "asset correlation of 5%, it rejects about half of all correct scales."
 )
 _COLUMNS = (
     Column("Method", id="method"),
     Column(
         "Standing",
-        tip=f"As good: a paired test of the log losses, one-sided at {percent(LEVEL)}, cannot tell "
-        "it from the best. Recommended: the one with the fewest parameters among the best of "
-        "those that the data can carry, and not red on the whole sample if there is such a one.",
+        tip=(
+            f"How well the method predicts {_HELD_OUT}. 'As good' cannot be told from the best, by "
+            f"a paired one-sided test at {percent(LEVEL)}. 'Recommended' is the simplest of those, "
+            "and if possible one whose scale is not red. 'Not suitable' has too many parameters "
+            "for this data."
+        ),
         id="standing",
     ),
     Column(
-        "Size",
+        "Parameters",
         "count",
-        "The number of parameters that are fitted. A step counts as one.",
+        "The number of figures that are fitted, with one for each step. Fewer are easier to "
+        "defend.",
         id="size",
     ),
     Column(
-        "Log loss",
+        "Prediction error (log loss)",
         "loss",
-        "Minus the mean log-likelihood of the held-out. Lower is better.",
+        f"Minus the mean log-likelihood of the {_HELD_OUT}. Lower is better, and the table is in "
+        "this order.",
         id="log_loss",
     ),
     Column(
-        "Gap in σ", "tenths", "The log loss less the best one, in paired standard errors.", id="gap"
+        "Behind the best (standard errors)",
+        "tenths",
+        "How far the prediction error is above the best method's, in paired standard errors. Up to "
+        "about 2 can be chance.",
+        id="gap",
     ),
     Column(
-        "Brier",
+        "Squared error (Brier)",
         "loss",
-        "The mean of (PD − outcome)² over the held-out. Lower is better.",
+        f"The mean of (PD − outcome)² over the {_HELD_OUT}. Lower is better.",
         id="brier",
     ),
     Column(
-        "Mean rank",
+        "Mean rank in the tests",
         "tenths",
-        "Over the three tests and the scales, with 1 for the highest p-value. A flat curve passes "
-        "those tests too, so the table is in order of log loss.",
+        "The method's mean place in the three tests that follow, where 1 is the highest p-value. "
+        "Even a flat curve passes those tests, so they do not decide the standing.",
         id="mean_rank",
     ),
 )
-_SCALE_COLUMNS = (
-    Column("Hosmer–Lemeshow", "p_value", f"p-value of the grades' squared gaps. {_INDEPENDENT}"),
+_OUTCOME_COLUMNS = (
     Column(
-        "Spiegelhalter",
-        "p_value",
-        f"Two-sided p-value of the Brier score. It seldom rejects on folds. {_INDEPENDENT}",
-    ),
-    Column("Blöchlinger", "p_value", f"p-value of the level and shape together. {_INDEPENDENT}"),
-    Column(
-        "Verdict",
+        "Held-out verdict",
         "light",
-        "On the held-out grades, at the default rate that was trained on.",
+        f"The verdict on the scale for the {_HELD_OUT}, with the fitted obligors' default rate as "
+        "the target PD.",
         id="verdict",
     ),
     Column(
-        "Lowest green",
+        "Lowest green PD",
         "target",
-        "The lowest green PD, fitted and tested on the whole sample.",
+        "The lowest target PD at which the scale is green, fitted and tested on the whole sample.",
         id="green",
     ),
-    Column("Capital", "amount", f"{percent(CAPITAL_RATIO)} of the RWA at the lowest green PD."),
+    Column(
+        "Capital",
+        "amount",
+        f"{percent(CAPITAL_RATIO)} of the risk-weighted assets at the lowest green PD.",
+        id="capital",
+    ),
+)
+_TEST_COLUMNS = (
+    Column(
+        "Overall fit (Hosmer–Lemeshow)",
+        "p_value",
+        f"The p-value of the gaps between the grades' default rates and their PDs. {_INDEPENDENT}",
+    ),
+    Column(
+        "Obligors' PDs (Spiegelhalter)",
+        "p_value",
+        "The two-sided p-value of the squared error, which is seldom small on folds. "
+        f"{_INDEPENDENT}",
+    ),
+    Column(
+        "Level and shape (Blöchlinger)",
+        "p_value",
+        f"The p-value of the PDs' level and steepness together. {_INDEPENDENT}",
+    ),
 )
 
 
@@ -96,16 +129,39 @@ def _about(pd: float | None) -> Figure:
     return Figure("", pd or "None", "target", decimals=decimals_for(pd or 0))
 
 
-def league_table(study: Study, league: League) -> Table:
-    """A row for each of the league's curves. Only the first scale's columns have ids."""
+def _for_each_scale(study: Study, columns: tuple[Column, ...]) -> list[Column]:
+    """The columns once for each scale. Only the first scale's have ids."""
     scales = scales_of(study)
-    columns = _COLUMNS + tuple(
-        column._replace(label=f"{column.label} ({scale.name})", id=column.id * (not place))
+    return [
+        column._replace(label=f"{column.label}, {scale.name}", id=column.id * (not place))
         if len(scales) > 1
         else column
         for place, scale in enumerate(scales)
-        for column in _SCALE_COLUMNS
-    )
+        for column in columns
+    ]
+
+
+def league_table(study: Study, league: League) -> Table:
+    """A row for each of the league's curves, with the outcomes before the statistics."""
+    return table_in_units(study, _table(study, league), study.selected.sample.total)
+
+
+def csv_table(study: Study, league: League) -> Table:
+    """The table under the headings, in the order and in the units that programs rely on."""
+    table, names = _table(study, league), [scale.name for scale in scales_of(study)]
+    tests = 7 + 3 * len(names)
+    places, labels = [0, 1, *range(tests - 5, tests)], [*_CSV_HEADINGS]
+    for at, name in enumerate(names):
+        places += (first + 3 * at + i for first in (tests, 2) for i in range(3))
+        labels += (label + f" ({name})" * (len(names) > 1) for label in _CSV_SCALE_HEADINGS)
+    table = table.with_columns(places)
+    columns = (c._replace(label=label) for c, label in zip(table.columns, labels, strict=True))
+    return replace(table, columns=tuple(columns))
+
+
+def _table(study: Study, league: League) -> Table:
+    outcomes = _for_each_scale(study, _OUTCOME_COLUMNS)
+    columns = *_COLUMNS[:2], *outcomes, *_COLUMNS[2:], *_for_each_scale(study, _TEST_COLUMNS)
     rows = []
     for entry in league.distinct:
         twins = "".join(f" = {method.name}" for method in league.twins(entry))
@@ -113,12 +169,13 @@ def league_table(study: Study, league: League) -> Table:
             twins
         )
         name = Figure("", entry.method.name + twins, tip=tip)
-        cells: list[Value | Figure] = [name, _standing(league, entry), entry.parameters]
-        cells += entry.log_loss, entry.gap, entry.brier, entry.mean_rank
+        cells: list[Value | Figure] = [name, _standing(league, entry)]
         for tests, lowest in zip(entry.scales, entry.lowest, strict=True):
             green = Figure("", "No fit") if lowest.failure else _about(lowest.green)
             capital = lowest.rwa and CAPITAL_RATIO * lowest.rwa
-            cells += *tests.p_values, tests.verdict, green, capital
+            cells += tests.verdict, green, capital
+        cells += entry.parameters, entry.log_loss, entry.gap, entry.brier, entry.mean_rank
+        cells += (p_value for tests in entry.scales for p_value in tests.p_values)
         rows.append(tuple(cells))
     for method, reason in league.failures:
         named = (Figure("", text, tip=reason) for text in (method.name, "No fit"))
@@ -137,7 +194,10 @@ def _table_note(study: Study) -> str:
     if (first := study.first_tested) is None:
         panel = study.selected.sample.panel
         together = " An obligor's rows share a fold." * bool(panel and panel.ids is not None)
-        return f"{study[FOLDS]} stratified folds with seed {study[SEED]}, on {scales}.{together}"
+        return (
+            f"The obligors are split at random into {study[FOLDS]} folds (seed {study[SEED]}), and "
+            f"each fold is tested with a curve fitted to the others, on {scales}.{together}"
+        )
     at = periods.index(first)
     split = f"Fitted to {span(periods[:at])} and tested on {span(periods[at:])}, on {scales}."
     return f"{split} The lowest green PDs are those of all periods."
@@ -158,9 +218,13 @@ def conclusion(league: League) -> str:
     simplest = min(candidates, key=lambda entry: entry.parameters)
     size = counted(chosen.parameters, "parameter")
     if len(league.entries) == 1:
-        reason = "It is the only method that fits." if league.failures else "It had no rival."
+        reason = (
+            "It is the only method that fits."
+            if league.failures
+            else "No other method was compared."
+        )
     elif alike == 1:
-        reason = "It has the least log loss on held-out obligors, and every other is worse."
+        reason = "It predicts held-out obligors better than every other method."
     elif simplest is not chosen:
         reason = (
             f"It is among the {alike} that predict held-out obligors best, and with {size} the "
@@ -169,13 +233,13 @@ def conclusion(league: League) -> str:
         )
     elif chosen is best:
         reason = (
-            f"It has the least log loss on held-out obligors, and with {size} none is simpler "
-            f"among the {alike} that cannot be told apart."
+            f"It predicts held-out obligors best. It has {size}, and none of the {alike} methods "
+            "that predict about as well is simpler."
         )
     else:
         reason = (
-            f"Its log loss on held-out obligors cannot be told from the best ({best.method.name}), "
-            f"and with {size} none is simpler among the {alike} for which that holds."
+            f"It predicts held-out obligors about as well as the best method, {best.method.name}. "
+            f"It has {size}, and none of the {alike} methods that do so is simpler."
         )
     if (leader := league.distinct[0]).objection:
         reason += (
@@ -184,7 +248,10 @@ def conclusion(league: League) -> str:
     verdict, green = chosen.scales[0].verdict, chosen.lowest[0].green
     passes = f"from a target PD of about {_about(green).text}" if green else "at no target PD"
     if verdict != "green":
-        reason += f" Held out, the scale is {verdict}; on the whole sample it is green {passes}."
+        reason += (
+            f" On the held-out obligors its scale is {verdict}. On the whole sample it is green "
+            f"{passes}."
+        )
     elif chosen.red:
         reason += (
             f" On the whole sample the scale is red at the central tendency, and green {passes}."
@@ -236,5 +303,8 @@ def chapter(study: Study, league: League) -> Findings:
     shown = *league.rows[:_REPORTED_ROWS], own_row, chosen and chosen.method
     table = league_table(study, league).only(*_REPORTED_COLUMNS)
     table = table.where(method in shown for method in league.rows)
-    note = f"{len(table.rows)} of {len(league.rows)} rows, by log loss. {table.note}"
+    note = (
+        f"The table shows {len(table.rows)} of {len(league.rows)} rows, in order of prediction "
+        f"error. {table.note}"
+    )
     return Findings(text, (replace(table, note=note),))

@@ -7,7 +7,12 @@ from pdcal_gui.engine.grading.capital import CAPITAL_RATIO
 from pdcal_gui.engine.history.long_run import MarginC
 from pdcal_gui.study.analyses.calibration.grades import named
 from pdcal_gui.study.analyses.calibration.views import correlation_name
-from pdcal_gui.study.analyses.capital_basis import capital_basis, capital_change, capital_terms
+from pdcal_gui.study.analyses.capital_basis import (
+    capital_basis,
+    capital_change,
+    capital_terms,
+    table_in_units,
+)
 from pdcal_gui.study.analyses.long_run.rate_views import positions, time_axis
 from pdcal_gui.study.analyses.long_run.results import LongRunResult
 from pdcal_gui.study.display.charts import Axis, Chart, Series, places
@@ -151,7 +156,8 @@ def _capital_table(study: Study, result: LongRunResult) -> Table:
         "series to which it is fitted. "
     ) * (len(result.whole.cohorts.calendar.series) > 1)
     note = f"{overlap}Before adjustments and margins. {capital_basis(study)}"
-    return Table("level_capital", "Capital at each level", columns, rows, note)
+    table = Table("level_capital", "Capital under each way to calibrate", columns, rows, note)
+    return table_in_units(study, table, study.fitted.sample.total)
 
 
 def _level_charts(result: LongRunResult) -> tuple[Chart, Chart]:

@@ -31,7 +31,9 @@ def _chapter(study: Study, comparison: Comparison) -> Findings:
         capital.capital_table(study, comparison).without("rwa", "loss"),
     )
     return Findings(
-        views.conclusion(study, comparison), tables, charts=capital.capital_charts(comparison)
+        views.conclusion(study, comparison),
+        tables,
+        charts=capital.capital_charts(study, comparison),
     )
 
 

@@ -2,7 +2,7 @@
 
 from pdcal_gui.engine.errors import percent
 from pdcal_gui.engine.grading.capital import CAPITAL_RATIO
-from pdcal_gui.study.analyses.capital_basis import capital_basis
+from pdcal_gui.study.analyses.capital_basis import capital_basis, chart_in_units, table_in_units
 from pdcal_gui.study.analyses.lowest_pd import views
 from pdcal_gui.study.analyses.lowest_pd.comparison import Comparison, Passing
 from pdcal_gui.study.analyses.lowest_pd.views import PASSING_COLUMNS, lowest_green, method_cell
@@ -26,10 +26,17 @@ def capital_table(study: Study, comparison: Comparison) -> Table:
         _RWA,
         _LOSS,
         Column("Capital", "amount", f"{percent(CAPITAL_RATIO)} of the risk-weighted assets."),
-        Column("Capital saved", "amount", "Logistic's capital less this method's."),
-        Column("Saving", "change", "Capital saved, as a share of logistic's."),
-        Column("Range of saving", tip=f"Paired by resample. {views.RANGE_TIP}"),
-        Column("Saving holds", tip="Only if at least 98% of the resamples save capital."),
+        Column(
+            "Capital saved", "amount", "The AR-matched logistic curve's capital less this method's."
+        ),
+        Column("Saving", "change", "Capital saved, as a share of the AR-matched logistic curve's."),
+        Column(
+            "Range of saving",
+            tip=f"Both methods are compared on the same resamples. {views.RANGE_TIP}",
+        ),
+        Column(
+            "Saving holds", tip="A saving holds only if at least 98% of the resamples show one."
+        ),
     )
     rows = []
     for outcome in comparison.outcomes.values():
@@ -41,7 +48,10 @@ def capital_table(study: Study, comparison: Comparison) -> Table:
                 cells[4:6] = needed * share / (1 - share), saving
             cells[6:] = views.saving_range(comparison, outcome) or None, _claim(comparison, outcome)
         rows.append((method_cell(comparison.name(outcome), outcome), lowest_green(outcome), *cells))
-    return Table("capital", "Capital", columns, tuple(rows), capital_basis(study))
+    table = Table("capital", "Capital", columns, tuple(rows), capital_basis(study))
+    if not study.dataset.roles.exposure:  # as a share, the RWA would repeat the risk weight
+        table = table.without("rwa")
+    return in_units(study, table)
 
 
 def _claim(comparison: Comparison, outcome: Passing) -> Figure:
@@ -54,9 +64,10 @@ def _claim(comparison: Comparison, outcome: Passing) -> Figure:
 
 
 def grade_capital_table(comparison: Comparison, outcome: Passing) -> Table:
+    """A method's capital by grade, in amounts. `in_units` makes it ready to be shown."""
     columns = (
         Column("Grade"),
-        Column("Exposure", "amount", "Of the obligors in the grade."),
+        Column("Exposure", "amount", "The exposure of the obligors in the grade."),
         Column("PD", "percent", "The PD at which the grade is tested, or the regulatory floor."),
         _WEIGHT,
         _RWA,
@@ -69,17 +80,22 @@ def grade_capital_table(comparison: Comparison, outcome: Passing) -> Table:
         rows = tuple(zip(capital.grades, *(column.tolist() for column in numbers), strict=True))
     title = f"{comparison.name(outcome)} by grade"
     if rows:
-        title += f", at {lowest_green(outcome).text}"
+        title += f", at a target PD of {lowest_green(outcome).text}"
     return Table(f"capital_{outcome.method.id}", title, columns, rows)
 
 
-def capital_charts(comparison: Comparison) -> tuple[Chart, ...]:
+def in_units(study: Study, table: Table) -> Table:
+    return table_in_units(study, table, study.fitted.sample.total)
+
+
+def capital_charts(study: Study, comparison: Comparison) -> tuple[Chart, ...]:
     """A chart of each method's capital, unless no method passes."""
     passed = {comparison.name(o): o.capital for o in comparison.outcomes.values() if o.capital}
     amounts = floats([CAPITAL_RATIO * capital.rwa for capital in passed.values()])
     bars = Series("", places(len(passed)), amounts, series_colour(0), "bars")
     axes = Axis("", names=tuple(passed)), Axis("Capital", "amount")
-    return (Chart("Capital at the lowest green PD", *axes, (bars,)),) if passed else ()
+    chart = Chart("Capital at the lowest green PD", *axes, (bars,))
+    return (chart_in_units(study, chart, study.fitted.sample.total),) if passed else ()
 
 
 def capital_findings(study: Study, comparison: Comparison) -> Findings:
@@ -95,7 +111,8 @@ def capital_findings(study: Study, comparison: Comparison) -> Findings:
         }
         for (outcome, capital), table in zip(passed, by_grade, strict=True)
     ]
-    tables, charts = (capital_table(study, comparison), *by_grade), capital_charts(comparison)
+    tables = capital_table(study, comparison), *(in_units(study, table) for table in by_grade)
+    charts = capital_charts(study, comparison)
     return Findings(
         views.conclusion(study, comparison), tables, {"capital": {"methods": methods}}, charts
     )

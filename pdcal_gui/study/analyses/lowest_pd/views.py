@@ -10,17 +10,20 @@ from pdcal_gui.study.display.rounding import decimals_for, range_text
 from pdcal_gui.study.display.tables import Column, Figure, Table, Value, formatted, in_per_cent
 from pdcal_gui.study.model.study import Study
 
-GREEN_TIP = "The lowest target PD, from the central tendency up, at which the scale is green."
+GREEN_TIP = (
+    "The lowest target PD, from the central tendency (the PD expected in the long run) up, at "
+    "which the scale is green."
+)
 RANGE_TIP = (
-    "From 5% to 95% of 200 resamples of the obligors. It is no confidence interval: it often "
-    "leans high, and fresh data can lie outside it."
+    "The middle 90% of the results when the obligors are drawn again at random, 200 times. It is "
+    "not a confidence interval: it often leans high, and fresh data can lie outside it."
 )
 
 PASSING_COLUMNS = (
-    Column("Lowest green", "target", GREEN_TIP),
-    Column("Lowest yellow", "target", "The lowest target PD at which the verdict is not red."),
+    Column("Lowest green PD", "target", GREEN_TIP),
+    Column("Lowest yellow PD", "target", "The lowest target PD at which the verdict is not red."),
     Column(
-        "Stays green",
+        "Always green from",
         "target",
         "From here up, every PD is green. Below it a higher PD can fail again, as obligors move "
         "between grades.",
@@ -89,8 +92,11 @@ def passing_table(comparison: Comparison) -> Table:
         for outcome in comparison.outcomes.values()
     )
     start = comparison.central_tendency
-    note = f"In sample, sought from {percent(start)} to {percent(search_limit(start))}."
-    columns = Column("Method"), *PASSING_COLUMNS, Column("Range of lowest green", tip=RANGE_TIP)
+    note = (
+        f"Tested on the fitted data, at target PDs from {percent(start)} to "
+        f"{percent(search_limit(start))}."
+    )
+    columns = Column("Method"), *PASSING_COLUMNS, Column("Range of lowest green PD", tip=RANGE_TIP)
     return Table("lowest_pd", "Lowest passing PD", columns, rows, note)
 
 
@@ -128,7 +134,7 @@ def conclusion(study: Study, comparison: Comparison) -> str:
     if (own := comparison.outcomes.get(study.method)) is None:
         return "Calculating…"
     name, limit = comparison.name(own), percent(search_limit(comparison.central_tendency))
-    first = f"In sample, {name} is green from a target PD of {green_in_words(own)}."
+    first = f"On the fitted data, {name} is green from a target PD of {green_in_words(own)}."
     if own.pds is None:
         first = f"{name} has no fit, and so no lowest green PD."
     elif own.green is None:
@@ -143,14 +149,17 @@ def _savings(study: Study, comparison: Comparison) -> str:
     if not comparison.complete:
         return "The other methods are being resampled…"
     if comparison.outcomes[LOGISTIC.id].capital is None:
-        return "A saving of capital can be measured only where logistic has a lowest green PD."
+        return (
+            "A saving of capital can be measured only where the AR-matched logistic curve has a "
+            "lowest green PD."
+        )
     saving = [outcome for outcome in comparison.outcomes.values() if comparison.saves(outcome)]
     if not saving:
-        return "No saving of capital against logistic holds up over the resamples."
+        return "No method reliably needs less capital than the AR-matched logistic curve."
     most = max(saving, key=lambda outcome: comparison.saving(outcome) or 0)
     return (
         f"At the lowest green PDs, {comparison.name(most)} needs "
-        f"{saving_figure(comparison, most).text} less capital than logistic "
-        f"({saving_range(comparison, most)} over resamples), {capital_terms(study)}. That is no "
-        "recommendation: the league table makes one."
+        f"{saving_figure(comparison, most).text} less capital than the AR-matched logistic curve "
+        f"({saving_range(comparison, most)} over resamples), {capital_terms(study)}. To choose a "
+        "method, see the league table."
     )

@@ -17,6 +17,8 @@ from pdcal_gui.study.analyses.capital_basis import (
     capital_basis,
     capital_change,
     capital_terms,
+    chart_in_units,
+    table_in_units,
 )
 from pdcal_gui.study.analyses.lowest_pd.views import green_in_words
 from pdcal_gui.study.analyses.outlook.forecast import (
@@ -127,6 +129,7 @@ def _steps_table(study: Study, outlook: Outlook) -> Table:
     title = "What each step of safety costs"
     before = "Before adjustments and margins, today too. " * bool(adjustments_key(study))
     table = Table("safety", title, columns, tuple(rows), before + capital_basis(study))
+    table = table_in_units(study, table, study.fitted.sample.total)
     return table if len(outlook.scans) > 1 else table.without("method")
 
 
@@ -178,9 +181,10 @@ def _charts(study: Study, outlook: Outlook) -> tuple[Chart, ...]:
     chances.insert(0, Series("", floats(ends), np.full(2, study[SAFE_CHANCE]), "muted", "dash"))
     across = Axis("Target PD (log scale)", "percent", log=True, span=ends)
     up = Axis("Chance of green", "share", span=(0, 1))
+    cost = Chart("Capital by target PD", across, Axis("Capital", "amount"), tuple(costs))
     return (
         Chart("Chance of a green back-test", across, up, tuple(chances)),
-        Chart("Capital by target PD", across, Axis("Capital", "amount"), tuple(costs)),
+        chart_in_units(study, cost, study.fitted.sample.total),
     )
 
 
@@ -214,7 +218,7 @@ def _json(study: Study, outlook: Outlook) -> dict[str, object]:
 def _describe(study: Study, outlook: Outlook) -> Findings:
     steps = _steps_table(study, outlook)
     if outlook.lowest.green and not outlook.doubt:
-        lowest = f"In sample, the scale is green from {green_in_words(outlook.lowest)}."
+        lowest = f"On the fitted data, the scale is green from {green_in_words(outlook.lowest)}."
         steps = replace(steps, note=f"{lowest} {steps.note}")
     text = _conclusion(study, outlook)
     if outlook.doubt:

@@ -13,7 +13,7 @@ from pdcal_gui.study.analyses.assessment.reasons import Assessment
 from pdcal_gui.study.analyses.calibration import views
 from pdcal_gui.study.analyses.calibration.charts import curves_chart
 from pdcal_gui.study.analyses.calibration.results import Calibrated, Results, calibrate
-from pdcal_gui.study.analyses.capital_basis import capital_basis
+from pdcal_gui.study.analyses.capital_basis import capital_basis, table_in_units
 from pdcal_gui.study.analyses.segments.whole import Whole, whole_of
 from pdcal_gui.study.analyses.waterfall.analysis import WATERFALL, step_table
 from pdcal_gui.study.analyses.waterfall.steps import Step, added_up
@@ -25,14 +25,28 @@ from pdcal_gui.study.model.study import Study
 
 _COLUMNS = (
     Column("Segment", id="name"),
-    Column("Assessment", tip="In sample.", id="assessment"),
-    Column("Verdict", "light", "The verdict on the scale, in sample.", id="verdict"),
+    Column(
+        "Assessment",
+        tip="The result of all checks, on the data to which the curve is fitted.",
+        id="assessment",
+    ),
+    Column(
+        "Verdict",
+        "light",
+        "The verdict on the scale, on the data to which the curve is fitted.",
+        id="verdict",
+    ),
     Column("Obligors", "count"),
     Column("Defaults", "count", id="defaults"),
-    Column("AR", "ratio", views.AR_TIP),
-    Column("Target PD", "target", id="target_pd"),
-    Column("Mean PD", "target", "Of the curve, with any adjustments and margin."),
-    Column("Capital", "amount", "At the PDs at which the grades are tested.", id="capital"),
+    Column("AR (Gini)", "ratio", views.AR_TIP),
+    Column("Target PD", "target", "The PD to which the segment's curve averages.", id="target_pd"),
+    Column("Mean PD", "target", "The curve's mean PD, with any adjustments and margin."),
+    Column(
+        "Capital",
+        "amount",
+        "8% of the risk-weighted assets, at the PDs at which the grades are tested.",
+        id="capital",
+    ),
 )
 
 
@@ -91,12 +105,13 @@ def segment_table(study: Study, segments: Segments) -> Table:
     rows.append(("All", None, *figures(whole, None)))
     table = Table("segments", "Segments", _COLUMNS, tuple(rows), capital_basis(study))
     each = *(part.complete()[1] for part in whole.parts.values()), whole.lights
-    return with_weights(table, counts_of(added(lights.grades) for lights in each))
+    counts = counts_of(added(lights.grades) for lights in each)
+    return with_weights(table_in_units(study, table, counts.total), counts)
 
 
 def _waterfall(study: Study, steps: list[Step]) -> Iterator[Table]:
     if steps:
-        table, unapplied = step_table(study, steps), not study[MARGIN_APPLIED]
+        table, unapplied = step_table(study.as_one(), steps), not study[MARGIN_APPLIED]
         note = "The margins are not applied. " * unapplied + table.note
         yield replace(table, id="waterfall_of_all", title="Final PDs of all segments", note=note)
 

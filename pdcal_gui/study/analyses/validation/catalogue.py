@@ -25,25 +25,25 @@ _NOT_LOW = "No grade's PD is too low."
 
 TESTS = {
     "auc": Test(
-        "AUC above chance",
+        "Ranking beats chance (AUC)",
         "The score ranks no better than chance, so rejection is good.",
         _ONE,
         f"With DeLong's variance. {_INDEPENDENT_OBLIGORS}",
     ),
     "kolmogorov-smirnov": Test(
-        "Kolmogorov–Smirnov",
+        "Separation (Kolmogorov–Smirnov)",
         "Defaults and non-defaults have the same scores, so rejection is good.",
         _TWO,
         f"Ties make it conservative. {_INDEPENDENT_OBLIGORS}",
     ),
     "initial-auc": Test(
-        "AUC against the initial AUC",
+        "Ranking since development (AUC)",
         "The AUC is not below the initial one.",
         _ONE,
         f"The initial AUC is taken as known (ECB 2019). {_INDEPENDENT_OBLIGORS}",
     ),
     "delong": Test(
-        "DeLong's paired test",
+        "Against a second score (DeLong)",
         "The two scores have the same AUC.",
         _TWO,
         f"Only a better second score turns the light. {_INDEPENDENT_OBLIGORS}",
@@ -55,39 +55,42 @@ TESTS = {
         "Each grade is tested alone, and the rules count the failures.",
     ),
     "multiple": Test(
-        "Grades, corrected for their number",
+        "All grades together",
         _NOT_LOW,
         _ONE,
         "Bonferroni and Holm hold under any dependence. The others assume independent or "
         "positively dependent grades.",
     ),
     "jeffreys": Test(
-        "Jeffreys, whole portfolio",
+        "Mean PD high enough (Jeffreys)",
         "The mean PD is not too low.",
         _ONE,
         "It assumes independent defaults (ECB 2019).",
     ),
-    "hosmer-lemeshow": Test("Hosmer–Lemeshow", _RIGHT, _TWO, _INDEPENDENT_DEFAULTS),
+    "hosmer-lemeshow": Test("Overall fit (Hosmer–Lemeshow)", _RIGHT, _TWO, _INDEPENDENT_DEFAULTS),
     "spiegelhalter": Test(
-        "Spiegelhalter", "Every obligor's PD is right.", _TWO, _INDEPENDENT_DEFAULTS
+        "Obligors' PDs (Spiegelhalter)", "Every obligor's PD is right.", _TWO, _INDEPENDENT_DEFAULTS
     ),
     "blochlinger-level": Test(
-        "Blöchlinger, level", "The mean PD is right.", _TWO, "It assumes independent defaults."
+        "Level of the PDs (Blöchlinger)",
+        "The mean PD is right.",
+        _TWO,
+        "It assumes independent defaults.",
     ),
     "blochlinger-shape": Test(
-        "Blöchlinger, shape",
+        "Shape of the PDs (Blöchlinger)",
         "The grades' AUC is the one that their PDs imply.",
         _TWO,
         "It takes the number of defaults as given, and them as independent.",
     ),
     "blochlinger": Test(
-        "Blöchlinger, global",
+        "Level and shape (Blöchlinger)",
         "Level and shape are both right.",
         _TWO,
         "It assumes independent defaults.",
     ),
     "blochlinger-correlated": Test(
-        "Blöchlinger, with correlation",
+        "Level and shape, correlated (Blöchlinger)",
         "Level and shape are both right.",
         _TWO,
         "It assumes that all obligors share one draw of a normal factor, as in a single period.",
@@ -99,7 +102,7 @@ TESTS = {
         "The years should span a cycle, and be five or more (EBA/GL/2017/16).",
     ),
     "normal": Test(
-        "Normal test",
+        "All periods together (normal test)",
         "The mean PD is not too low in any period.",
         _ONE,
         "Periods must be independent, though defaults within one need not be. On few periods it "
@@ -113,7 +116,7 @@ TESTS = {
         "PD that is right in the long run.",
     ),
     "psi": Test(
-        "Population stability",
+        "Population stability (PSI)",
         "The obligors spread over the grades as they did.",
         _TWO,
         "Yellow from a PSI of 0.1 and red from 0.25, if that is also beyond chance. "
@@ -126,14 +129,14 @@ TESTS = {
         "The ECB's test is very weak, so read the Herfindahl index beside it.",
     ),
     "heterogeneity": Test(
-        "Heterogeneity",
+        "Grades differ (heterogeneity)",
         "A grade defaults no more often than the next better one, so rejection is good.",
         _ONE,
         "A pooled z-test. Red is a significant inversion, after Holm's correction. "
         + _INDEPENDENT_OBLIGORS,
     ),
     "homogeneity": Test(
-        "Homogeneity",
+        "Segments agree (homogeneity)",
         "Within a grade, each segment defaults as often as the rest.",
         _TWO,
         f"Pooled z-tests from 30 obligors a side, with Holm's correction. {_INDEPENDENT_OBLIGORS}",

@@ -51,7 +51,7 @@ class Subject:
     @property
     def basis(self) -> str:
         where = IN_SAMPLE if self.calibrated and self.fitted else f"on {self.tested_on}"
-        return f"{self.whose}, in {self.graded_in}, tested {where}."
+        return f"{self.whose}, tested {where}, in {self.graded_in}."
 
     @cached_property
     def by_pd(self) -> Sample:
@@ -136,7 +136,7 @@ def subject_of(study: Study) -> Subject:
         rows = earlier.as_rows()
         before = graded(rows, *assigned(rows), len(names))
     whose = {
-        "calibration": whose + f" to {earlier.name}" if earlier else whose,
+        "calibration": f"{whose}, fitted to {_named(earlier)}" if earlier else whose,
         "column": f"The PDs in '{data.roles.pd}'",
         "scale": f"The PDs of {study[SCALE].name}",
     }[source]
@@ -149,7 +149,7 @@ def subject_of(study: Study) -> Subject:
         f"the grades in '{data.score_name}'"
         if isinstance(scale, OwnGrades)
         else f"the grades of {scale.name}",
-        tested.name,
+        _named(tested),
         tested_rows,
         tested.sample,
         names,
@@ -159,6 +159,11 @@ def subject_of(study: Study) -> Subject:
         earlier=earlier,
         earlier_sums=before,
     )
+
+
+def _named(data: Dataset) -> str:
+    """A file's name, or some periods as they follow "to" or "on"."""
+    return f"the periods {data.part}" if " to " in data.part else data.name
 
 
 def _curve_pds(curves: dict[str, Curve], rows: Rows, at: slice) -> Floats:

@@ -8,11 +8,17 @@ from typing import Any
 
 import numpy as np
 
+from pdcal_gui.engine.errors import percent
 from pdcal_gui.engine.grading.capital import CAPITAL_RATIO
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.study.analyses.analysis import Analysis, Command
 from pdcal_gui.study.analyses.calibration.grades import named
-from pdcal_gui.study.analyses.capital_basis import capital_basis, capital_change, capital_terms
+from pdcal_gui.study.analyses.capital_basis import (
+    capital_basis,
+    capital_change,
+    capital_terms,
+    table_in_units,
+)
 from pdcal_gui.study.analyses.long_run.grade_views import TO_THE_TARGET, WAY_COLUMNS, about_c
 from pdcal_gui.study.analyses.waterfall.steps import STEP_NAMES, Step, Waterfall, waterfall
 from pdcal_gui.study.display.charts import Axis, Chart, Series, floats, places
@@ -66,7 +72,7 @@ def step_table(study: Study, steps: Sequence[Step]) -> Table:
         Column("Step", tip="Each row includes those above it."),
         Column("Mean PD", "target"),
         Column("Change", "change", "Against the row above."),
-        Column("Capital", "amount"),
+        Column("Capital", "amount", f"{percent(CAPITAL_RATIO)} of the risk-weighted assets."),
         Column("Change in capital", "change", "Against the row above."),
     )
     means, rwas = floats([s.mean for s in steps]), floats([s.rwa for s in steps])
@@ -79,7 +85,8 @@ def step_table(study: Study, steps: Sequence[Step]) -> Table:
     rows = rows_of(names, means, next(changes), CAPITAL_RATIO * rwas, next(changes))
     dated = "Each of the sample's dates weighs the same in a mean. " * bool(study.options.dates)
     note = f"{dated}The floor is for capital alone. {capital_basis(study)}"
-    return Table("waterfall", "From the observed rate to the final PD", columns, rows, note)
+    table = Table("waterfall", "From the observed rate to the final PD", columns, rows, note)
+    return table_in_units(study, table, study.fitted.sample.total)
 
 
 def _final_table(study: Study, result: Waterfall) -> Table:
@@ -90,9 +97,9 @@ def _final_table(study: Study, result: Waterfall) -> Table:
         Column("Grade"),
         Column("Share", "percent", "Of the obligors."),
         Column("Best estimate", "percent", "After the register's adjustments."),
-        Column("Margin A", "percent"),
-        Column("Margin B", "percent"),
-        Column("Margin C", "percent"),
+        Column("Margin A", "percent", "What is added for deficiencies in data and method."),
+        Column("Margin B", "percent", "What is added for changes in lending or the market."),
+        Column("Margin C", "percent", "What is added for the statistical error of the estimate."),
         Column("Sum", "percent", "The best estimate with the three margins.", id="sum"),
         Column("Final PD", "percent", "The sum, kept in order, at the PD that the scale assigns."),
         Column("PD for capital", "percent", "At least the regulatory floor.", id="floored"),
