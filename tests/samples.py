@@ -7,6 +7,7 @@ import numpy as np
 import xlsxwriter
 
 from pdcal_gui import Sample, methods
+from pdcal_gui.engine.calibration.method import PRECISION
 from pdcal_gui.engine.geometry.score import Population
 from pdcal_gui.files.reading.dataset_reader import load
 from pdcal_gui.study.analyses.registry import all_settings

@@ -14,6 +14,7 @@ from pdcal_gui.study.model import kinds
 from pdcal_gui.study.model.economic_paths import Paths
 from pdcal_gui.study.model.migration_matrix import Matrix
 from pdcal_gui.study.model.register import Register
+from pdcal_gui.study.model.report_settings import FileName
 from pdcal_gui.study.model.roles import ColumnName, Day, Roles, Source, options_of
 from pdcal_gui.study.model.setting import Setting
 from pdcal_gui.study.model.settings import GROUPS
@@ -24,7 +25,7 @@ _PREFIX = "keyword."
 _METAVARS = {
     ColumnName: "COLUMN", kinds.Text: "TEXT", kinds.Number: "X", kinds.Whole: "N",
     kinds.Choice: "ID", kinds.Scale: "PRESET|FILE", kinds.PeriodName: "PERIOD", Day: "DATE",
-    Matrix: "FILE",
+    Matrix: "FILE", FileName: "FILE",
 }  # fmt: skip
 _MOST_CHOICES_LISTED = 15
 _REGIONAL = "write CSV with the list separator and decimal mark of Windows, for this Excel"

@@ -96,6 +96,6 @@ def test_the_tables_are_printed(counts, capsys):
     assert main(["compare", str(counts), "--methods", "qmm,logistic,cauchit"]) == 0
     assert main(["margin", str(counts)]) == 0
     text = capsys.readouterr().out
-    assert text.count("  Logistic ") == 1
-    assert "Recommended: Logistic." in text
+    assert text.count("  AR-matched logistic ") == 1
+    assert "Recommended: AR-matched logistic." in text
     assert "The margin raises the mean PD from 4.50%" in text

@@ -47,7 +47,7 @@ def test_the_simplest_of_the_best_is_recommended_with_the_reason():
         e.log_loss for e in league.entries
     )
     assert league.recommended.method.id == "logit-boxcox"
-    assert views.conclusion(league).startswith("Recommended: Logit, Box-Cox.")
+    assert views.conclusion(league).startswith("Recommended: Logistic regression (bent).")
     assert "with 3 parameters" in views.conclusion(league)
     assert views.league_table(study_of(ten_scores()), league).cell(-1, 1).text == "Worse"
 
@@ -63,7 +63,7 @@ def test_rows_come_one_by_one_and_a_failure_stops_no_other():
     ]
     row = views.league_table(study, steps[-1]).cells()[-1]
     assert (row[0].text, row[1].text, "distinct scores" in row[1].tip) == (
-        "Logit, Box-Cox",
+        "Logistic regression (bent)",
         "No fit",
         True,
     )
