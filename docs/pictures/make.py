@@ -26,6 +26,8 @@ from pdcal_gui.study.model.settings import (
 )
 from pdcal_gui.ui.shell.window import MainWindow
 
+DOCS = Path(__file__).parents[1]
+
 
 def new_window(settings: Path) -> MainWindow:
     window = MainWindow(QSettings(str(settings), QSettings.Format.IniFormat))
@@ -102,12 +104,30 @@ def draw_history(window: MainWindow) -> None:
     save(window, "target")
     study_view.reveal(study_view.target.cycle)
     save(window, "cycle")
+    study_view.reveal(study_view.target.lifetime)
+    save(window, "lifetime")
     reason = "A default that is cured within a quarter is not seen."
     entry = Deficiency("Short defaults missed", "A", 0.05, 0.05, reason=reason)
     margins = {REGISTER: [entry], MARGIN_C: "correlated", MARGIN_APPLIED: True}
     document.edit("margins", {BY_SEGMENT: True, **margins})
     study_view.reveal(study_view.target.margins)
     save(window, "waterfall")
+
+
+def paste_table(window: MainWindow, page: str) -> None:
+    """Open the table to practise on that a walk-through gives."""
+    QApplication.clipboard().setText((DOCS / page).read_text("utf-8").split("```\n")[1])
+    window.paste()
+    settle(window)
+
+
+def draw_few_defaults(window: MainWindow) -> None:
+    study_view = window.study_view
+    paste_table(window, "low-default.md")
+    study_view.data.table.use.click()
+    settle(window)
+    study_view.reveal(study_view.target.few_defaults)
+    save(window, "few-defaults")
 
 
 if __name__ == "__main__":
