@@ -1,0 +1,1 @@
+"""The committee's slides as a PowerPoint file."""
