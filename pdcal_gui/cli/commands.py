@@ -148,5 +148,5 @@ def _methods(args: argparse.Namespace) -> str:
         return json.dumps({"methods": entries}, indent=2)
     rows = tuple((entry["id"], entry["summary"]) for entry in entries)
     return table_text(
-        Table("methods", "Methods", (Column("Id"), Column("What it is good for")), rows)
+        Table("methods", "Methods", (Column("Id"), Column("What it is, and when to use it")), rows)
     )

@@ -45,9 +45,13 @@ def table_text(table: Table) -> str:
 
 
 def _figures_text(table: Table) -> str:
+    figures = [figure for _, figure in table.cells()]
+    width = max([22, *(len(figure.label) + 2 for figure in figures)])
     lines = (
-        textwrap.fill(f"  {figure.label:<22}{figure.text}", 100, subsequent_indent=" " * 24)
-        for _, figure in table.cells()
+        textwrap.fill(
+            f"  {each.label:<{width}}{each.text}", 100, subsequent_indent=" " * (width + 2)
+        )
+        for each in figures
     )
     return "\n".join([table.title, *lines])
 

@@ -37,10 +37,10 @@ def counted(number: int, noun: str) -> str:
 
 def labelled(noun: str, names: Iterable[object], most: int = 6) -> str:
     """A noun with names, which could be taken for counts: `grade 15`, or `grades 3, 8 and 9`."""
-    *first, last = texts = [str(name) for name in names]
-    if len(texts) > most:
-        return f"{noun}s {listing(texts, most)}"
-    return f"{noun}s {', '.join(first)} and {last}" if first else f"{noun} {last}"
+    texts = [str(name) for name in names]
+    if 1 < len(texts) <= most:
+        return f"{noun}s {', '.join(texts[:-1])} and {texts[-1]}"
+    return f"{noun}{'s' * (len(texts) > 1)} {listing(texts, most)}"
 
 
 def percent(fraction: float) -> str:

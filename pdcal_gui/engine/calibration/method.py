@@ -196,8 +196,9 @@ class Calibrator:
         notices = self._notices + fit.notices
         if abs(residuals.ar) > 1 and not self.method.prudent:
             notices += (
-                f"The curve implies an AR of {implied.ar:.4f} against a target of {aim.ar:.4f}, "
-                f"a gap of {abs(residuals.ar):.1f} standard errors.",
+                f"The curve is {'steeper' if residuals.ar > 0 else 'flatter'} than it should be: "
+                f"it implies an AR of {implied.ar:.4f} against a target of {aim.ar:.4f}, a gap of "
+                f"{abs(residuals.ar):.1f} standard errors.",
             )
         return Curve(
             self.method.id, target, dict(fit.parameters), implied, residuals, notices, floor,

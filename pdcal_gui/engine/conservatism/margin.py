@@ -51,7 +51,11 @@ class Margin:
         self, auc: float, variance: float, bad: float, good: float, confidence: float
     ) -> None:
         if not 0.5 < auc < 1:
-            fault = "separates the classes perfectly" if auc > 0.5 else "is no better than chance"
+            fault = (
+                "separates defaults from non-defaults perfectly"
+                if auc > 0.5
+                else "is no better than chance"
+            )
             raise FitError(f"The score {fault} (AUC {auc:.4f}), so there is no margin to find.")
         self.auc, self.error, self.p = auc, math.sqrt(variance), bad / (bad + good)
         half_width = float(ndtri(confidence)) * self.error

@@ -8,7 +8,10 @@ from pdcal_gui.engine.geometry.score import GeometricScore, Population
 from pdcal_gui.engine.numerics.kernels import Floats, chunks, frozen, in_parallel, kernel
 from pdcal_gui.engine.progress import checkpoint
 
-_NO_FIT = "The characteristics separate the classes, so a logistic regression has no finite fit."
+_NO_FIT = (
+    "The characteristics separate defaults from non-defaults perfectly, so a logistic regression "
+    "has no finite fit."
+)
 _PIECE = 1 << 15
 _WARM_UP_ROWS = 100_000
 

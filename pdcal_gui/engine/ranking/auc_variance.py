@@ -23,7 +23,7 @@ def auc_variance(sample: Sample, estimator: str) -> float:
     if estimator == "binormal":
         return binormal_variance(auc, bad, good)
     if min(bad, good) <= 1:
-        raise FitError("Only the binormal variance can do with one obligor in a class.")
+        raise FitError("With only one default or one non-default, choose the binormal variance.")
     if estimator == "delong":
         return delong_variance(sample)
     ties = _tied_pairs(sample.cum_obligors, sample.cum_defaults)

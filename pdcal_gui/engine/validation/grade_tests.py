@@ -148,7 +148,8 @@ GRADE_TESTS = {
         _wilson(
             "binomial-normal",
             "Binomial, normal approximation",
-            "The critical count comes from the normal distribution. Too strict for small grades.",
+            "The critical count comes from the normal distribution, which is too strict for small "
+            "grades.",
             "Pomazanov and Berezhnoy (2024), section 2",
             corrected=False,
         ),
@@ -173,50 +174,68 @@ GRADE_TESTS = {
         GradeTest(
             "agresti-coull",
             "Agresti–Coull",
-            "Wald's interval, with a few obligors of each class added.",
+            "A normal approximation that is steadied by adding a few defaults and non-defaults.",
             "Nehrebecka (2016)",
             intervals.agresti_coull_p,
             lambda n, k, pd, level: intervals.agresti_coull_low(n, k, -ndtri(level)) > pd,
             intervals.agresti_coull,
         ),
         _wald(
-            "wald", "Wald", "Normal, with the default rate's error. Poor on few defaults.", False
+            "wald",
+            "Wald",
+            "A normal approximation that takes its error from the default rate. It is poor on few "
+            "defaults.",
+            False,
         ),
-        _wald("wald-corrected", "Wald, corrected", "With a continuity correction.", True),
-        _wilson("wilson", "Wilson", "Normal, with the PD's error.", "Nehrebecka (2016)", False),
+        _wald(
+            "wald-corrected",
+            "Wald, corrected",
+            "Wald's test with a correction for whole numbers of defaults.",
+            True,
+        ),
+        _wilson(
+            "wilson",
+            "Wilson",
+            "A normal approximation that takes its error from the PD.",
+            "Nehrebecka (2016)",
+            False,
+        ),
         _wilson(
             "wilson-corrected",
             "Wilson, corrected",
-            "With a continuity correction, which brings it close to the exact test.",
+            "Wilson's test with a correction for whole numbers of defaults, which brings it close "
+            "to the exact test.",
             "Nehrebecka (2016)",
             corrected=True,
         ),
         _correlated(
             "one-factor-exact",
             "One-factor, exact",
-            "The binomial test averaged over a common factor, for grades of any size.",
+            "The binomial test, allowing for good and bad years. It suits grades of any size.",
             correlated.exact_p,
             correlated.exact_within,
         ),
         _correlated(
             "one-factor",
             "One-factor",
-            "Vasicek's limit for a huge grade. It ignores sampling noise, and so is too strict.",
+            "It allows for good and bad years by Vasicek's formula for a huge grade. It ignores "
+            "sampling noise, and so is too strict.",
             correlated.one_factor_p,
             _above(correlated.one_factor_quantile),
         ),
         _correlated(
             "moment-matching",
             "Moment matching",
-            "A beta distribution with the default rate's mean and variance. It needs two obligors.",
+            "It allows for good and bad years by a beta distribution with the default rate's mean "
+            "and variance. It needs two obligors.",
             correlated.moment_p,
             correlated.moment_within,
         ),
         _correlated(
             "granularity-adjustment",
             "Granularity adjustment",
-            "Vasicek's limit, corrected for the grade's size. Too lenient below a correlation of "
-            "3%. A p-value of 0.5 means 0.5 or more.",
+            "The one-factor test, corrected for the grade's size. It is too lenient below a "
+            "correlation of 3%. A p-value of 0.5 means 0.5 or more.",
             correlated.granular_p,
             _above(correlated.granular_quantile),
         ),

@@ -53,7 +53,10 @@ def auc_below(sample: Sample, initial: float) -> Outcome:
     """Test, one-sided, whether the AUC is below the initial one, taken as known (ECB 2019)."""
     require_classes(sample, 2)
     if not (variance := delong_variance(sample)):
-        raise NotApplicable("The AUC has no variance, as the classes are all tied or all apart.")
+        raise NotApplicable(
+            "The AUC has no variance, as the scores are all equal, or separate the defaults "
+            "perfectly."
+        )
     statistic = (initial - auc_sums(sample)[0]) / math.sqrt(variance)
     return Outcome(statistic, float(ndtr(-statistic)))
 

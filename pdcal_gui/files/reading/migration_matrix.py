@@ -233,7 +233,7 @@ def _shares(labels: list[str], body: Grid) -> tuple[list[list[float]], list[str]
         rows.append([0.0 if cell in _NOTHING else parse_typed(cell) or 0.0 for cell in cells])
         if min(rows[-1]) < 0:
             cell = cells[rows[-1].index(min(rows[-1]))]
-            raise InputError(f"Row {label} of the matrix has a negative cell: {cell}.")
+            raise InputError(f"Row {label} of the matrix has a negative cell: '{cell}'.")
     if median([*filter(None, map(sum, rows))] or [0]) < 10:
         return rows, []
     return [

@@ -18,7 +18,7 @@ class AmbiguousNumber(InputError):
 
     def __init__(self, column: str, example: str) -> None:
         super().__init__(
-            f"In column '{column}', {example} could be a decimal or a number in the thousands. "
+            f"In column '{column}', '{example}' could be a decimal or a number in the thousands. "
             "Say which decimal mark the file uses."
         )
         self.example = example

@@ -35,8 +35,8 @@ def parse_factors(text: str) -> tuple[float, ...]:
     text = text.strip()
     if re.fullmatch(r"[^\s;.,]+,\d+", text):
         raise InputError(
-            f"The z '{text}' could be one year or two. Write {text.replace(',', '.')} for one, or "
-            f"{text.replace(',', ' ')} for two."
+            f"The z '{text}' could be one year or two. Write '{text.replace(',', '.')}' for one, "
+            f"or '{text.replace(',', ' ')}' for two."
         )
     spaced = re.search(r"[\s;]", text) and "." not in text
     pieces = re.split(r"(?:[\s;]|,(?!\d))+" if spaced else r"[\s;,]+", text)

@@ -126,8 +126,12 @@ def _parsed(kind: kinds.SettingKind, text: str, separator: str) -> Any:
             return _number(text)
         case kinds.Switch():
             return _SWITCHES.get(text.casefold(), text)
-        case kinds.Choice(options=options, aliases=aliases):
-            names = *options.items(), *((key, alias) for alias, key in aliases.items())
+        case kinds.Choice(options=options, aliases=aliases, former=former):
+            names = (
+                *options.items(),
+                *former.items(),
+                *((key, alias) for alias, key in aliases.items()),
+            )
             named = (key for key, name in names if text.casefold() in (key, name.casefold()))
             return next(named, text)
         case kinds.Several(item=item, repeats=repeats):

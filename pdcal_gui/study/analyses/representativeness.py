@@ -141,7 +141,9 @@ def _describe(study: Study, result: Shifts) -> Findings:
     columns = (
         Column("By"),
         Column("PSI", "ratio", "The population stability index. 0 means the same shares."),
-        Column("By chance up to", "ratio", "What 95% of samples of these sizes stay below."),
+        Column(
+            "PSI by chance up to", "ratio", "Chance alone gives a higher PSI only once in 20 times."
+        ),
         Column("Light", "light"),
     )
     rows = tuple((s.by, s.psi.value, s.psi.limit, s.light) for s in shifts)

@@ -102,11 +102,15 @@ class PeriodName(Text):
 
 @dataclass(frozen=True)
 class Choice(SettingKind):
-    """One of the `options`, which map ids to labels. `noun` names an option in messages."""
+    """One of the `options`, which map ids to labels. `noun` names an option in messages.
+
+    `former` maps ids to the labels of earlier versions, which their workbooks still hold.
+    """
 
     options: Mapping[str, str]
     noun: str
     aliases: Mapping[str, str] = field(default_factory=dict)
+    former: Mapping[str, str] = field(default_factory=dict)
 
     def checked(self, value: Any, label: str) -> str:
         key = self.aliases.get(value, value) if isinstance(value, str) else value

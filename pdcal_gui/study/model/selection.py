@@ -102,6 +102,11 @@ def span(periods: Sequence[str]) -> str:
     return " to ".join(dict.fromkeys((periods[0], periods[-1])))
 
 
+def periods_named(spanned: str) -> str:
+    """A `span` as it follows "to" or "on" in a sentence."""
+    return f"the periods {spanned}" if " to " in spanned else spanned
+
+
 def split_part(data: Dataset, first_tested: str, tested: bool) -> Dataset:
     """The periods from `first_tested` on or, unless `tested`, those before it."""
     rows, periods = data.as_rows(), list(data.sample.periods)

@@ -56,7 +56,7 @@ A_METHOD = Choice(
 )
 LEVELS = {
     "pooled": "Pooled sample",
-    "segment": "Segment, dates alike",
+    "segment": "Mean over the dates",
     "grade": "Each grade",
 }
 WAYS_OF_C = {
@@ -117,7 +117,8 @@ LONG_RUN = Setting(
     per_portfolio=True,
 )
 LEVEL = Setting(
-    "level", "Level of calibration", Choice(LEVELS, "level"), "pooled",
+    "level", "Level of calibration",
+    Choice(LEVELS, "level", former={"segment": "Segment, dates alike"}), "pooled",
     "What meets the target: the mean PD of all obligors, the mean over the dates of each date's "
     "mean PD, or each grade's PD, which is then its own long-run rate.",
     caption="Calibrate", per_portfolio=True,
@@ -174,12 +175,13 @@ TARGET_REASON = Setting(
 METHOD = Setting("method", "Method", A_METHOD, "logistic", "How the PD curve is fitted.")
 TARGET_PD = Setting[float | None](
     "target_pd", "Target PD", _A_PD, None,
-    "The portfolio PD to which the curve averages.",
+    "The mean PD that the curve gives the whole portfolio.",
     blank=_OBSERVED, caption="Target &PD", per_portfolio=True,
 )
 TARGET_AR = Setting(
     "target_ar", "Target AR", Number(fraction=True), Options.target_ar,
-    "The AR that the curve implies, where the method leaves it free.",
+    "The accuracy ratio (Gini) that the curve should imply. A higher one makes the curve steeper. "
+    "Only some methods take it.",
     blank="the sample's AR", caption="Target &AR", per_portfolio=True,
 )
 FLOOR = Setting(
@@ -195,12 +197,14 @@ STEPWISE = Setting(
 QUANTILE_MAP = Setting(
     "quantile_map", "Quantile map", Choice(_names(QUANTILE_MAPS), "quantile map"),
     Options.quantile_map,
-    "How a score becomes a share of obligors, for the curves that are defined on shares.",
+    "Some methods work on the share of obligors with a worse score. This says how that share is "
+    "found: from the sample itself (empirical), or from a smooth distribution.",
     caption="&Quantiles",
 )
 TIES = Setting(
     "ties", "Ties", Choice(TIE_RULES, "rule for ties"), Options.ties,
-    "Obligors with one score span a range of quantiles. This says where their PD is read.",
+    "Obligors with the same score cover a stretch of the curve. This says where on that stretch "
+    "their PD is read.",
     caption="&Ties",
 )
 CONFIDENCE = Setting(
@@ -218,7 +222,7 @@ COHORT_YEARS = Setting(
     "years, with the defaults of all of them.", caption="Cohort years", per_portfolio=True,
 )
 CORRELATED_YEARS = Setting(
-    "correlated_years", "Each year has its own factor", Switch(), Options.correlated_years,
+    "correlated_years", "Years counted one by one", Switch(), Options.correlated_years,
     "For Pluto–Tasche with a correlation, on a table with periods or a loan history. Otherwise "
     "all obligors share one good or bad year, which gives higher bounds.",
     caption="Count year by year", per_portfolio=True,
@@ -230,7 +234,7 @@ SCALE_TO_BOUND = Setting(
 )
 OVERLAYS = Setting[tuple[str, ...]](
     "overlays", "Overlaid methods", Several(A_METHOD), (),
-    "Further methods, which are drawn and compared beside the chosen one.", flag=False,
+    "Further methods, which are drawn and compared beside the chosen one.",
 )
 
 SCALE = Setting(
@@ -248,18 +252,22 @@ TEST = Setting(
 )
 GRADE_PD = Setting(
     "grade_pd", "Grades tested at", Choice(GRADE_PDS, "grade PD"), Rules.grade_pd,
-    "The PD at which a grade is tested.",
+    "Whether a grade is tested at the PD that the scale gives it, or at the mean of its obligors' "
+    "PDs on the curve.",
 )
 YELLOW_LEVEL = Setting(
     "yellow_level", "Yellow level", _FRACTION, Rules.yellow_level,
+    "A grade is yellow if a right PD would give so many defaults with at most this chance.",
     caption="A grade is yellow at a p-value up to",
 )
 RED_LEVEL = Setting(
     "red_level", "Red level", _FRACTION, Rules.red_level,
+    "A grade is red if a right PD would give so many defaults with at most this chance.",
     caption="A grade is red at a p-value up to",
 )
 CORRELATED_RED_LEVEL = Setting(
     "correlated_red_level", "Red level, correlated tests", _FRACTION, Rules.correlated_red_level,
+    "It replaces the red level in the tests that allow for good and bad years.",
     caption="With a correlated test, it is red up to",
 )
 MOST_YELLOW = Setting(
@@ -276,14 +284,19 @@ FAILING_GRADES = Setting(
 )
 ASSET_CORRELATION = Setting(
     "asset_correlation", "Asset correlation", _PER_CENT, Rules.asset_correlation,
-    "For the tests that allow for it. 'Basel' stands for Basel's formula for corporates.",
+    "How strongly obligors default together, for the tests that allow for good and bad years. "
+    "'Basel' stands for Basel's formula for corporates.",
     blank="Basel",
 )
 
 FAILING_SHARE = Setting(
-    "failing_share", "Share of obligors in red grades that fails", _SHARE, 0.25
+    "failing_share", "Share of obligors in red grades that fails", _SHARE, 0.25,
+    "The assessment fails if at least this share of the obligors is in red grades.",
 )
-WEAK_AR = Setting("weak_ar", "AR below which there is a reservation", _AR, 0.2)
+WEAK_AR = Setting(
+    "weak_ar", "AR below which there is a reservation", _AR, 0.2,
+    "A score with a lower accuracy ratio (Gini) counts as ranking weakly.",
+)
 FAILING_AR = Setting(
     "failing_ar", "AR below which the ranking fails", _AR, 0.1,
     "It fails only if the AR's 95% interval also lies below the limit for a reservation.",
@@ -295,7 +308,10 @@ CAUTION_FACTOR = Setting(
     Number(check=_between(1, 1000, "The multiple must be from 1 to 1,000.")), 2.0,
     "The mean PD is set against this multiple of the default rate's upper 95% limit.",
 )
-FEWEST_DEFAULTS = Setting("fewest_defaults", "Fewest defaults for a conclusion", Whole(1), 20)
+FEWEST_DEFAULTS = Setting(
+    "fewest_defaults", "Fewest defaults for a conclusion", Whole(1), 20,
+    "With fewer defaults the tests can show little, so the assessment cannot be a pass.",
+)
 
 CENTRAL_TENDENCY = Setting[float | None](
     "central_tendency", "Central tendency",
@@ -316,9 +332,12 @@ CAPITAL_CONFIRMED = Setting(
 )
 ASSET_CLASS = Setting(
     "asset_class", "Asset class", Choice(ASSET_CLASSES, "asset class"), Irb.asset_class,
-    "The IRB asset class.",
+    "The asset class, which selects Basel's formula for the capital under internal ratings (IRB).",
 )
-LGD = Setting("lgd", "LGD", _PER_CENT, Irb.lgd, "Loss given default.")
+LGD = Setting(
+    "lgd", "LGD", _PER_CENT, Irb.lgd,
+    "The loss given default: the share of the exposure that is lost when an obligor defaults.",
+)
 CAPITAL_FLOOR = Setting(
     "capital_floor", "Regulatory PD floor", _PER_CENT, Irb.floor,
     "The regulatory floor: 0.05% under final Basel III, 0.03% under Basel II.", caption="PD floor",
@@ -339,11 +358,12 @@ MARGIN_APPLIED = Setting(
 )
 MARGIN_CONFIDENCE = Setting(
     "margin_confidence", "Confidence of the margin", _PER_CENT, Conservatism.confidence,
-    "One-sided, for every way to find category C.", caption="Confidence",
+    "How sure you want to be that the PD with margin C is not too low. It is one-sided.",
+    caption="Confidence",
 )
 VARIANCE = Setting(
     "variance", "Variance of the AUC", Choice(VARIANCES, "variance"), Conservatism.variance,
-    "The formula for the AUC's error.", caption="Variance",
+    "The formula by which the statistical error of the AUC is estimated.", caption="Variance",
 )
 UPPER_BOUND = Setting(
     "upper_bound", "Default rate bounded", Switch(), Conservatism.upper_bound,
@@ -364,8 +384,10 @@ REGISTER = Setting[tuple[Deficiency, ...]](
 )
 MARGIN_C = Setting(
     "margin_c", "Way to find category C", Choice(WAYS_OF_C, "way"), "wosnitza",
-    "Category C covers the error of estimation. Wosnitza's way takes it from the AUC and the "
-    "pooled default rate, and the others from each grade's long-run rate.", caption="Category C",
+    "Margin C covers the statistical error. Wosnitza's way takes it from the AUC and the pooled "
+    "default rate. The others take it from each grade's long-run rate, with independent defaults, "
+    "with the observed spread of the years (empirical), or with correlated defaults.",
+    caption="Category C",
 )
 AUTOCORRELATION = Setting(
     "autocorrelation", "Correlation of one year with the next",
@@ -383,7 +405,8 @@ CYCLE_CORRELATION = Setting[float | None](
 
 SEED = Setting(
     "seed", "Seed of every random draw", Whole(0, 10**9), 1,
-    "The same seed gives the same random draws.", caption="Seed",
+    "Any whole number. The same seed gives the same random draws, so that results can be repeated.",
+    caption="Seed",
 )
 
 BOUNDS: Settings = (

@@ -50,8 +50,8 @@ def density_ratio(sample: Sample, estimator: Estimator) -> Estimate:
         z, group = np.unique((own.keys - scores.mean) / scores.sd, return_inverse=True)
         if len(z) < _FEWEST_SCORES:
             raise FitError(
-                f"A density needs {_FEWEST_SCORES} distinct scores in each class, but the {name} "
-                f"have {len(z)}."
+                f"This method needs {_FEWEST_SCORES} distinct scores among the defaults and as "
+                f"many among the non-defaults, but the {name} have {len(z)}."
             )
 
         def warn(fault: str, name: str = name) -> None:

@@ -128,7 +128,10 @@ def _by_least_squares(sample: Sample, aim: Discrimination, options: Options) -> 
 
     k = math.exp(argmin(loss, np.log(np.geomspace(*_MSE_RANGE, 32))))
     at_end = any(math.isclose(k, end, rel_tol=1e-4) for end in _MSE_RANGE)
-    notice = f"The best k is {k:.4g}, at the end of the range that is searched."
+    notice = (
+        f"The best sharpness of the CAP curve is {k:.4g}, which is at the end of the range that is "
+        "searched. Another method may fit better."
+    )
     return _family(sample, options, Exponential(k), (Compromise(notice),) * at_end)
 
 

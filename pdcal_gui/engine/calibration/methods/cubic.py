@@ -55,8 +55,9 @@ class Cubic(Logistic):
         parameters |= {f"raw_a{i}": a for i, a in enumerate(raw)}
         misfit = float(np.sum((gaps / self._sigma) ** 2))
         notice = (
-            f"No cubic comes within one standard error of AR, LAR and RAR together (F = "
-            f"{misfit:,.1f}). This is the closest; large samples often end here."
+            "No cubic curve matches the score's accuracy overall and at both ends to within one "
+            f"standard error (the misfit is {misfit:,.1f}). This is the closest one. That is "
+            "common on large samples."
         )
         return Fit(shape, {**parameters, **scores.parameters}, (notice,) if misfit >= 1 else ())
 

@@ -187,12 +187,14 @@ def one_sided(
     side = "neutral" if d == 1 else "right" if right else "left"
     if clipped:
         notice = (
-            f"The sample's {'RAR' if right else 'LAR'} is more than a falling PD curve can have at "
-            "this AR, so the sharpest hyperbola is used."
+            f"The score's accuracy at its {'good end (RAR)' if right else 'bad end (LAR)'} is more "
+            "than a falling PD curve can have at this AR, so the sharpest hyperbola is used."
         )
         notices += (Compromise(notice),)
     if side == "neutral":
-        notice = "Neither LAR nor RAR exceeds the neutral curve's, so that curve is used."
+        notice = (
+            "The score is not stronger at either end, so the symmetric hyperbolic curve is used."
+        )
         notices += (Compromise(notice),)
     curve = HyperbolicCurve((Piece(1, 1, beta, d, side == "right"),))
     parameters: dict[str, float | str] = {"side": side, "beta": beta, "d": d}

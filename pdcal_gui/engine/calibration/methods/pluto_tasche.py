@@ -107,7 +107,7 @@ def grade_bounds(sample: Sample, options: Options) -> GradeBounds:
     pds = np.maximum.accumulate(bounds[::-1])[::-1]
     if raised := int((pds > bounds).sum()):
         notices += (
-            f"The bounds are not monotone: {raised} of {len(pds)} grades come out below a better "
+            f"The bounds are out of order: {raised} of {len(pds)} grades come out below a better "
             "one, and are raised to its PD.",
         )
     if sample.weighting:

@@ -96,7 +96,9 @@ def _points(sample: Sample) -> _Points:
 @per_sample
 def regression(sample: Sample, link: str, variant: str, broken: bool) -> Estimate:
     if variant == "boxcox" and len(sample.keys) < 3:
-        raise FitError("Box-Cox has three parameters, and needs as many distinct scores.")
+        raise FitError(
+            "A bent regression (Box-Cox) has three parameters, and needs as many distinct scores."
+        )
     notices: tuple[str, ...] = ()
     split = _break_point(sample, link) if broken else math.inf
     if broken and split == math.inf:

@@ -46,7 +46,8 @@ def _prepare(sample: Sample, aim: Discrimination, options: Options) -> FamilyInX
     if triangles.clipped:
         notices += (
             Compromise(
-                "LAR or RAR lies outside what a concave ROC curve can have, and was clipped."
+                "The score's accuracy at one end (LAR or RAR) is outside what a falling PD curve "
+                "can have, so the nearest possible value is used."
             ),
         )
 
@@ -56,7 +57,7 @@ def _prepare(sample: Sample, aim: Discrimination, options: Options) -> FamilyInX
 
     trapezoid = triangles.trapezoid()
     if trapezoid is None:
-        return single("no trapezoid has this AR, LAR and RAR")
+        return single("no three ranges of scores reproduce the accuracy overall and at both ends")
     worst, middle, best = cut_roc(sample, *trapezoid)
     if best.height <= 0:
         return single("the best segment has no defaults")

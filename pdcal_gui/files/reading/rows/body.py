@@ -135,11 +135,11 @@ class Body:
         other: DecimalMark = "." if likelier == "," else ","
         readings = {str(each): f"{parse_number(example, each):g}" for each in (likelier, other)}
         notice = (
-            f"In '{text.name}', {example} is read as {readings[likelier]}. If it means "
+            f"In '{text.name}', '{example}' is read as {readings[likelier]}. If it means "
             f"{readings[other]}, set the decimal mark to '{other}'."
         )
         labels = {k: f"{v}, as '{k}' is the decimal mark" for k, v in readings.items()}
-        self.doubt(Doubt.about("decimal", f"What is {example} in '{text.name}'?", notice, labels))
+        self.doubt(Doubt.about("decimal", f"What is '{example}' in '{text.name}'?", notice, labels))
         return parse_numbers(text, likelier, None, whole)
 
     def doubt(self, doubt: Doubt) -> None:

@@ -55,8 +55,8 @@ def _windows(cohorts: Cohorts) -> str:
 def _obligors(cohorts: Cohorts) -> Iterator[str]:
     if leavers := sum(cohorts.leavers):
         yield (
-            f"Leavers stay in their cohort as non-defaults. Over all windows there are "
-            f"{counted(leavers, 'case')} of an obligor whose rows end within the window."
+            "Obligors who leave without a default still count, as non-defaults. Over all windows "
+            f"there are {counted(leavers, 'case')} of an obligor whose rows end within the window."
         )
     if cohorts.defaulted_later:
         whom = counted(cohorts.defaulted_later, "obligor")

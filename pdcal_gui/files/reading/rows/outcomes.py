@@ -1,6 +1,7 @@
 """Reads the obligors and the defaults of each row, in any shape."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 import polars as pl
@@ -138,8 +139,8 @@ def leave_out_values(body: Body, roles: Roles, must_occur: bool) -> None:
             raise InputError(f"'{value}' cannot both mean default and be left out.")
         which = body.holding(name, [value])
         if must_occur and not which.any():
-            values = listing(body.labels(name))
-            raise InputError(f"Column '{name}' never holds {value}. Its values are {values}.")
+            values = _quoted(body.labels(name))
+            raise InputError(f"Column '{name}' never holds '{value}'. Its values are {values}.")
         body.drop(which, f"having the status '{value}'", f"Status '{value}'")
     if body.frame.is_empty():
         raise InputError(f"Every row has a value of '{name}' that is left out.")
@@ -163,7 +164,7 @@ def flags(body: Body, name: str, roles: Roles) -> pl.Series:
             is_dates & body.text(name).str.to_lowercase().is_in(["null", "\\n", "."])
         ).fill_null(False)
         if blank.any() and not roles.blanks:
-            mark = "a date" if is_dates else listing(f"'{value}'" for value in meant)
+            mark = "a date" if is_dates else _quoted(meant)
             notice = f"In '{name}', {mark} is read as a default and a blank as none."
             body.doubt(_blank_doubt(name, notice, is_good=True))
         known, bad = known.fill_null(False) | blank, bad.fill_null(False)
@@ -188,7 +189,7 @@ def _meanings(body: Body, name: str, distinct: pl.Series, roles: Roles) -> dict[
     }
     if absent := [v for v in roles.default_values if words.value_key(tidy(v)) not in keys.values()]:
         raise InputError(
-            f"Column '{name}' never holds {listing(absent)}. Its values are {listing(keys)}."
+            f"Column '{name}' never holds {_quoted(absent)}. Its values are {_quoted(keys)}."
         )
     if not keys:
         raise InputError(f"Column '{name}' holds no default flags.")
@@ -201,12 +202,12 @@ def _meanings(body: Body, name: str, distinct: pl.Series, roles: Roles) -> dict[
         advice = "Say which values mean default"
         if all(re.fullmatch(r"\d+", key) for key in keys.values()):
             advice += " or, if these are counts, which column holds the obligors"
-        fault = f"the values {listing(keys)}, and one that is no usual default flag"
+        fault = f"the values {_quoted(keys)}, and one that is no usual default flag"
         refuse(body, name, body.cells(name).is_in(unknown).fill_null(False), fault, f"{advice}.")
     meant = {value: key in words.DEFAULT_WORDS for value, key in keys.items()}
     if words.suggests("goods", name) and not any(re.fullmatch(_NAMED_FLAGS, key) for key in marks):
         meant = {value: not is_yes for value, is_yes in meant.items()}
-        noes = listing(f"'{value}'" for value in meant if meant[value]) or "a no"
+        noes = _quoted(value for value in meant if meant[value]) or "a no"
         body.notices.append(
             f"'{name}' is named for the good outcome, so {noes} is read as a default."
         )
@@ -217,10 +218,14 @@ def _note_good_statuses(body: Body, name: str, good: list[str]) -> None:
     """Name the statuses that count as good, as one of them may be a loan that is still open."""
     if len({words.value_key(tidy(value)) for value in good}) > 1:
         sizes = (
-            f"{value} ({counted(int((body.cells(name) == value).sum()), 'row')})"
+            f"'{value}' ({counted(int((body.cells(name) == value).sum()), 'row')})"
             for value in good[:8]
         )
         body.notices.append(
             f"These values of '{name}' count as no default: {listing(sizes, 8, len(good))}. Leave "
             "out any whose outcome is not yet known."
         )
+
+
+def _quoted(values: Iterable[object]) -> str:
+    return listing(f"'{value}'" for value in values)

@@ -64,7 +64,7 @@ def defaults_from_rates(
     highest = int(np.nan_to_num(fractions).argmax())
     cell, shown = body.text(name)[highest], f"{100 * fractions[highest]:.6g}%"
     notice = (
-        f"The defaults are '{obligors.name}' times '{name}', in which {cell} is read as {shown}."
+        f"The defaults are '{obligors.name}' times '{name}', in which '{cell}' is read as {shown}."
     )
     off = abs(defaults - sizes * fractions)
     # Rates that all give whole defaults were not rounded, however few digits they show.
@@ -78,7 +78,7 @@ def defaults_from_rates(
     if guess and fractions[highest]:
         other = "rates" if guess == "percentages" else "percentages"
         other_shown = f"{fractions[highest] * (1e4 if other == 'rates' else 1):.6g}%"
-        advice = f"If {cell} in '{name}' means {other_shown}, choose the shape '{other}'."
+        advice = f"If '{cell}' in '{name}' means {other_shown}, choose the shape '{other}'."
         labels = {guess: shown, other: other_shown}
-        body.doubt(Doubt.about("shape", f"What is {cell} in '{name}'?", advice, labels))
+        body.doubt(Doubt.about("shape", f"What is '{cell}' in '{name}'?", advice, labels))
     return pl.Series(name, defaults, nan_to_null=True)

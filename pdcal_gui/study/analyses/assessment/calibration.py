@@ -9,7 +9,7 @@ from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.data.grid import grid_of
 from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.data.splits import out_of_time
-from pdcal_gui.engine.errors import PdcalError, listing, percent
+from pdcal_gui.engine.errors import PdcalError, labelled, percent
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.validation.lights import grade_cuts, grade_lights, lights_of, mean_pds
 from pdcal_gui.study.analyses.assessment.checks import (
@@ -25,7 +25,7 @@ from pdcal_gui.study.analyses.calibration import adjustments, views
 from pdcal_gui.study.analyses.calibration.results import Results, evaluate
 from pdcal_gui.study.analyses.segments.whole import whole_of
 from pdcal_gui.study.display.tables import sentence_table
-from pdcal_gui.study.model.selection import span
+from pdcal_gui.study.model.selection import periods_named, span
 from pdcal_gui.study.model.settings import MARGIN_APPLIED, OVERLAYS, REFIT
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.model.target import target_pd, typed_target
@@ -74,7 +74,7 @@ def calibration_name(results: Results) -> str:
 def _fit(results: Results) -> Reason:
     chosen = results.complete()[0]
     faults = [each for each in chosen.curve.notices if isinstance(each, Compromise)]
-    text = f"{chosen.method.name} could not be fitted as it is meant: try another method."
+    text = f"{chosen.method.name} could be fitted only with a compromise: try another method."
     if chosen.name != chosen.method.name and not results.data.sample.defaults:
         text = f"The curve is {chosen.name}, which needs defaults: review the bounds' confidence."
     elif chosen.name != chosen.method.name:
@@ -82,7 +82,9 @@ def _fit(results: Results) -> Reason:
     elif not faults and results.scale.from_data:
         text = "The scale was drawn from data, which flatters a test on it: test on other data."
     elif not faults:
-        text = "The method was fitted as it is meant, on a scale that was not drawn from the data."
+        text = (
+            "The method was fitted without a compromise, and the scale was not drawn from the data."
+        )
         return Reason("fit", "pass", text, views.parameter_table(chosen))
     notices = enumerate((*map(str, faults), *results.scale_notices), 1)
     table = sentence_table("fit_notices", "Notices", "", ((f"{i}.", each) for i, each in notices))
@@ -105,8 +107,8 @@ def _curve(results: Results) -> Iterator[Reason]:
     table = failing_first(lights, "The same grades at the curve's mean PDs")
     if red := [grade.name for grade in lights.grades if grade.light == "red"]:
         text = (
-            f"The curve's own PDs are too low in grade{'s' * (len(red) > 1)} {listing(red, 4)}: "
-            "use only the assigned PDs, or find a curve that fits better."
+            f"The curve's own PDs are too low in {labelled('grade', red, 4)}: use only the PDs "
+            "that the scale assigns to the grades, or find a curve that fits better."
         )
         yield Reason("curve", "reservations", text, table)
     else:
@@ -124,14 +126,14 @@ def _out_of_time(results: Results) -> Iterator[Reason]:
     try:
         curve, tested = _earlier_fit(study, periods[at])
     except PdcalError as error:
-        text = f"There is no fit to {earlier} to test on {later}: add earlier data."
+        text = f"There is no fit to {periods_named(earlier)} to test on {later}: add earlier data."
         yield Reason(
             "out-of-time", "reservations", text, sentence_table("why", "", "", [("", str(error))])
         )
         return
     lights = grade_lights(tested, curve, study.scale, study.rules)
-    table = failing_first(lights, f"Fitted to {earlier}, tested on {later}")
-    text, faults = f"Fitted to {earlier}", []
+    table = failing_first(lights, f"Fitted to {periods_named(earlier)}, tested on {later}")
+    text, faults = f"With the curve fitted to {periods_named(earlier)}", []
     whole, target = results.selected.sample, typed_target(study) and results.target_pd
     rate = (whole.total_defaults - tested.total_defaults) / (whole.total - tested.total)
     if target and target < rate:  # which can make a higher target fare worse than a blank one

@@ -126,7 +126,7 @@ def _level(study: Study, whole: TrafficLights, curve_mean: float | None, remedy:
     (total,) = whole.grades
     mean, rate = percent(total.pd or 0), percent(total.default_rate or 0)
     if curve_mean and percent(curve_mean) != mean:
-        mean += f" (the curve's {percent(curve_mean)}, with each obligor at its grade's PD)"
+        mean += f" (each obligor at its grade's PD; the curve averages {percent(curve_mean)})"
     text = f"The mean assigned PD of {mean} is too low for a default rate of {rate}: {remedy}."
     if total.light == "green":
         text = f"The mean assigned PD of {mean} is not too low for a default rate of {rate}."
@@ -205,7 +205,7 @@ def _caution(study: Study, lights: TrafficLights, total: GradeResult, long_run: 
 
 def _ranking(study: Study, measured: Discrimination, ranker: str) -> tuple[Result, str]:
     ar, weak = measured.ar, study[settings.WEAK_AR]
-    figure = f"with an accuracy ratio of {round(ar, 3) + 0.0:.3f}"
+    figure = f"with an accuracy ratio (Gini) of {round(ar, 3) + 0.0:.3f}"
     if ar < study[settings.FAILING_AR] and 2 * (measured.auc_high or 1) - 1 < weak:
         fault = f"The {ranker} hardly tells defaults from others"
         return "fail", f"{fault}, {figure}: use a better one."

@@ -12,7 +12,7 @@ from pdcal_gui.engine.calibration.method import Calibrator, Method, Options
 from pdcal_gui.engine.calibration.methods.pluto_tasche import PLUTO_TASCHE
 from pdcal_gui.engine.calibration.registry import method_named, methods
 from pdcal_gui.engine.data.sample import Sample
-from pdcal_gui.engine.errors import FitError, listing, percent
+from pdcal_gui.engine.errors import FitError, labelled, percent
 from pdcal_gui.engine.grading.scale import MasterScale
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.progress import checkpoint
@@ -22,7 +22,7 @@ from pdcal_gui.study.analyses.calibration import adjustments
 from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.dataset import Dataset
 from pdcal_gui.study.model.own_grades import own_grades
-from pdcal_gui.study.model.selection import span
+from pdcal_gui.study.model.selection import periods_named, span
 from pdcal_gui.study.model.settings import ON_SECOND, OVERLAYS
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.model.target import target_pd, usable_long_run
@@ -139,15 +139,15 @@ class Results(Calibrated):
             later = span([*self.selected.sample.periods][len(self.data.sample.periods) :])
             tested = "the second file" if self.study[ON_SECOND] and self.study.second else later
             notices.append(
-                f"The curve is fitted to {self.data.part}, and these figures and lights are of "
-                f"those periods. The validation tests it on {tested}."
+                f"The curve is fitted to {periods_named(self.data.part)}, and these figures and "
+                f"lights are of those periods. The validation tests it on {tested}."
             )
             if self.data.formula:
                 notices.append(f"The geometric score itself is fitted to all periods, {later} too.")
         elif (first := self.study[settings.TEST_FROM]) and not self.study.first_tested:
             notices.append(
                 f"The segment has no periods on one side of the split at {first}, so its curve is "
-                "fitted to all of them, and so can be tested only on the fitted data."
+                "fitted to all of them and can be tested only on the fitted data."
             )
         if self.adjusted:
             notices += adjustments.notices(self.study, [each.curve for each in self.adjusted])
@@ -159,7 +159,7 @@ class Results(Calibrated):
         notices += [UNFINISHED_SCALE] if self.study.scenario.draft else []
         grades, floor = self.lights.grades if self.lights else (), self.study.options.floor
         if low := [g.name for g in grades if g.obligors and g.pd and g.pd < floor * (1 - 1e-9)]:
-            notices.append(f"The scale's PD is below the PD floor in grade {listing(low)}.")
+            notices.append(f"The scale's PD is below the PD floor in {labelled('grade', low)}.")
         return tuple(notices)
 
     def complete(self) -> tuple[Calibration, TrafficLights]:

@@ -70,7 +70,7 @@ def _cases(study: Study, cycle: Cycle, grades: GradePds) -> list[Case]:
             case("point_in_time", f"As in {estimate.periods[at]}", float(cycle.factors[at])),
             case("forecast", f"Forecast after {estimate.periods[-1]}", theta * last, 1 - theta**2),
         )
-    return [*cases, case("stress", f"One year in {years:,}", stress_factor(years))]
+    return [*cases, case("stress", f"Worst year in {years:,}", stress_factor(years))]
 
 
 def _mean(grades: GradePds, case: Case) -> float:
@@ -85,7 +85,12 @@ def _case_tables(study: Study, cycle: Cycle, grades: GradePds) -> tuple[Table, T
     cases, held = _cases(study, cycle, grades), grades.obligors > 0
     columns = (
         Column("Economy"),
-        Column("Factor", "ratio", "0 is a middling year, and below 0 a bad one."),
+        Column(
+            "Economic factor",
+            "ratio",
+            "The state of the economy in standard deviations: 0 is a middling year, and below 0 a "
+            "bad one.",
+        ),
         Column("Mean PD", "percent"),
         Column("Expected loss", "amount", "Exposure times PD times LGD."),
     )
@@ -94,8 +99,9 @@ def _case_tables(study: Study, cycle: Cycle, grades: GradePds) -> tuple[Table, T
     )
     obligors = "the latest year's obligors" if study.dataset.periods else "all obligors"
     basis = (
-        f"Best estimates without margins, for {obligors} in their present grades: downgrades come "
-        f"on top. The LGD is {percent(study[settings.LGD])} in every case. {exposure_basis(study)}"
+        f"These are best estimates without margins, for {obligors} in their present grades. "
+        f"Downgrades would add to them. The LGD is {percent(study[settings.LGD])} in every case. "
+        f"{exposure_basis(study)}"
     )
     if cycle.estimate:
         theta = study[settings.AUTOCORRELATION]
@@ -130,18 +136,25 @@ def cyclicality(cycle: Cycle) -> float | None:
 
 def _estimate_table(cycle: Cycle, estimate: Estimate) -> Table:
     low, high = estimate.interval
-    limit = "Where the profile likelihood has fallen by 1.92."
+    limit = "The end of the correlation's 95% confidence interval, by profile likelihood."
     figures = [
-        Figure("Asset correlation", estimate.fit.correlation, "percent", "By maximum likelihood."),
+        Figure(
+            "Asset correlation",
+            estimate.fit.correlation,
+            "percent",
+            "How strongly obligors default together, and so how far default rates swing from year "
+            "to year. It is estimated by maximum likelihood.",
+        ),
         Figure("Its lower 95% limit", low, "percent", limit),
         Figure("Its upper 95% limit", high, "percent", limit),
-        Figure("By moments, all grades as one", estimate.whole_moments, "percent"),
+        Figure("Cross-check from the yearly rates' variance", estimate.whole_moments, "percent"),
         Figure("Correlation of one year with the next", estimate.autocorrelation, "ratio"),
         Figure(
             "Cyclicality of the grades",
             cyclicality(cycle),
             "share",
-            "How much of the rise from the lowest default rate to the highest is downgrades.",
+            "The share of the rise from the lowest default rate to the highest that downgrades "
+            "explain. Near 0% the grades ignore the cycle, and near 100% they follow it.",
         ),
     ]
     note = (
@@ -157,7 +170,7 @@ def _year_table(cycle: Cycle, estimate: Estimate) -> Table:
         Column("Obligors", "count"),
         Column("Defaults", "count"),
         Column("Default rate", "percent"),
-        Column("Factor", "ratio", "Above 0 is a good year, and below 0 a bad one."),
+        Column("Economic factor", "ratio", "Above 0 is a good year, and below 0 a bad one."),
     )
     totals = estimate.totals
     rows = rows_of(estimate.periods, totals.obligors, totals.defaults, totals.rates, cycle.factors)
@@ -167,9 +180,21 @@ def _year_table(cycle: Cycle, estimate: Estimate) -> Table:
 def _band_table(estimate: Estimate) -> Table:
     columns = (
         Column("Grade or scores"),
-        Column("By likelihood", "percent", "From this grade's defaults alone."),
-        Column("By moments", "percent", "From the variance of its yearly default rates."),
-        Column("Mean PD", "percent", "Through the cycle, at the correlation of all grades."),
+        Column(
+            "Correlation, by likelihood",
+            "percent",
+            "The asset correlation by maximum likelihood, from this grade's defaults alone.",
+        ),
+        Column(
+            "Correlation, by variance",
+            "percent",
+            "A cross-check from the variance of its yearly default rates (the method of moments).",
+        ),
+        Column(
+            "Mean PD",
+            "percent",
+            "The grade's PD through the cycle, at the correlation of all grades.",
+        ),
     )
     rows = rows_of(estimate.bands, estimate.alone, estimate.moments, estimate.fit.pds)
     flat = [estimate.bands[i] for i in np.flatnonzero(estimate.moments == 0)]
@@ -187,7 +212,9 @@ def _year_chart(cycle: Cycle, estimate: Estimate) -> Chart:
         )
     )
     level = Series("", xs, 0 * xs, "text")
-    up = Axis("Factor", span=(min(z.min(), 0) - 1.3, max(z.max(), 0) + 0.3))  # room for the legend
+    up = Axis(
+        "Economic factor", span=(min(z.min(), 0) - 1.3, max(z.max(), 0) + 0.3)
+    )  # room for the legend
     return Chart("Good and bad years", Axis("Year", years=True), up, (level, *series))
 
 

@@ -131,7 +131,7 @@ def _why_no_estimate(sample: Sample) -> str:
         return "No grade has both defaults and non-defaults, so the years show no cycle."
     if not sample.periods:
         return "An estimate of the cycle needs five years: choose a period column."
-    has = f"The data has {counted(years, 'year')}" if years else "The periods are no dates"
+    has = f"The data has {counted(years, 'year')}" if years else "The periods are not dates"
     return f"{has}, and an estimate of the cycle needs five years."
 
 

@@ -41,8 +41,8 @@ def _require_limit(limit: float) -> None:
 
 PRIOR_LIMIT = Setting(
     "prior_limit", "Highest PD of the prior", Number(True, check=_require_limit), 0.1,
-    "The highest PD that you think possible for the portfolio, called u. One Bayesian estimate "
-    "takes every PD up to it as equally likely beforehand.", caption="Highest PD, u",
+    "The highest PD that you think possible for the portfolio. One Bayesian estimate takes every "
+    "PD up to it as equally likely beforehand.", caption="Highest possible PD",
 )  # fmt: skip
 REPORTED = Setting(
     "report_few_defaults", "Few defaults in the outputs", Switch(), False,

@@ -27,9 +27,9 @@ PURPOSE = (
 
 _MEANINGS = {
     "bound": "The highest PD that the defaults allow at this confidence.",
-    "conservative": "The mean PD, from a prior that leans to high PDs.",
+    "conservative": "The mean PD, if high PDs were thought more likely beforehand.",
     "neutral": "The mean PD, if all PDs were equally likely beforehand.",
-    "limited": "The same, if no PD above u was thought possible.",
+    "limited": "The same, if no PD above that limit was thought possible.",
 }
 _ADOPTED = {
     "bound": "bound",
@@ -45,7 +45,7 @@ def estimate_names(study: Study) -> dict[str, str]:
         "bound": f"Bound at {percent(study[settings.CONFIDENCE])}",
         "conservative": "Conservative",
         "neutral": "Neutral",
-        "limited": f"Flat up to u = {percent(study[PRIOR_LIMIT])}",
+        "limited": f"Neutral, up to {percent(study[PRIOR_LIMIT])}",
     }
 
 
@@ -133,14 +133,19 @@ def _grades(study: Study, result: FewDefaults) -> dict[str, list[Any]]:
 
 
 def _grade_table(study: Study, result: FewDefaults, grades: dict[str, list[Any]]) -> Table:
-    pooled = "Of this grade and all worse ones."
+    pooled = "The count in this grade and all worse ones."
     columns = {
         "name": Column("Grade", tip="Grades run from best to worst."),
         "obligors": Column("Obligors", "count"),
         "defaults": Column("Defaults", "count"),
         "pooled_obligors": Column("Pooled obligors", "count", pooled),
         "pooled_defaults": Column("Pooled defaults", "count", pooled),
-        "bound": Column("Bound", "percent", "The upper confidence limit of the pool's yearly PD."),
+        "bound": Column(
+            "Bound",
+            "percent",
+            "The highest yearly PD that the defaults of this and all worse grades allow, at this "
+            "confidence.",
+        ),
         "scaled": Column("Scaled", "percent", settings.SCALE_TO_BOUND.tip),
     }
     note = (

@@ -33,7 +33,7 @@ def _with_a_fit(study: Study, league: League) -> Study:
 LEAGUE = Analysis(
     id="league",
     title="League table",
-    summary="Rank the methods on held-out obligors.",
+    summary="Rank the methods by how well they predict obligors that are held out of the fit.",
     version=3,
     settings=(METHODS, FOLDS, settings.SEED, MORE_SCALES),
     inputs=(*settings.SHAPE, *settings.GRADING, *settings.PASSING, *settings.LIMITS),

@@ -31,7 +31,14 @@ LEVEL = 0.01
 NEGLIGIBLE = 1.0
 _DEFAULTS_A_PARAMETER = 10
 
-FOLDS = Setting("folds", "Folds", Whole(2, 20), 4, "Each is held out in turn.")
+FOLDS = Setting(
+    "folds",
+    "Folds",
+    Whole(2, 20),
+    4,
+    "The obligors are split into so many parts. Each in turn is held out of the fit and used for "
+    "the test.",
+)
 METHODS = Setting[tuple[str, ...]](
     "methods", "Methods of the league table", Several(A_METHOD), (), "The methods to rank.",
     blank="all methods", caption="Methods",
@@ -177,10 +184,12 @@ def _is_red(study: Study, outcome: Passing, options: Options) -> bool:
 
 def _objection(sample: Sample, parameters: int, other_curve: str) -> str:
     if other_curve:
-        return f"It does not fit the whole sample, where the {other_curve.lower()} curve stands in."
+        return f"It does not fit the whole sample, where another curve stands in ({other_curve})."
     if parameters > (most := most_parameters(sample)):
         scores, defaults = counted(len(sample.keys), "score"), counted(sample.defaults, "default")
-        return f"It has {parameters} parameters, and {scores} with {defaults} can carry {most}."
+        return (
+            f"It has {parameters} parameters, but {scores} with {defaults} support at most {most}."
+        )
     return ""
 
 

@@ -10,7 +10,7 @@ from pdcal_gui.study.analyses.league.ranking import FOLDS, LEVEL, Entry, League,
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.rounding import decimals_for
 from pdcal_gui.study.display.tables import Column, Figure, Table, Value
-from pdcal_gui.study.model.selection import span
+from pdcal_gui.study.model.selection import periods_named, span
 from pdcal_gui.study.model.settings import SEED
 from pdcal_gui.study.model.study import Study
 
@@ -196,10 +196,14 @@ def _table_note(study: Study) -> str:
         together = " An obligor's rows share a fold." * bool(panel and panel.ids is not None)
         return (
             f"The obligors are split at random into {study[FOLDS]} folds (seed {study[SEED]}), and "
-            f"each fold is tested with a curve fitted to the others, on {scales}.{together}"
+            "each fold is tested with a curve fitted to the others, with the scale "
+            f"{scales}.{together}"
         )
     at = periods.index(first)
-    split = f"Fitted to {span(periods[:at])} and tested on {span(periods[at:])}, on {scales}."
+    split = (
+        f"The curves are fitted to {periods_named(span(periods[:at]))} and tested on "
+        f"{span(periods[at:])}, with the scale {scales}."
+    )
     return f"{split} The lowest green PDs are those of all periods."
 
 

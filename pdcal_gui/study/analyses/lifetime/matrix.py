@@ -164,7 +164,7 @@ def _from_data(study: Study, grades: OwnGrades) -> OneYear:
     if thin := [*compress(grades.names, ~unseen & (moves.survivors < FEWEST_FOLLOWED))]:
         notices.append(f"Fewer than {FEWEST_FOLLOWED} moves are seen from {named(thin)}.")
     if not readings(periods):
-        notices.append("The periods are no dates, so each is taken to be a year.")
+        notices.append("The periods are not dates, so each is taken to be a year.")
     source = (
         f"{counted(moves.followed, 'one-year move')} in {span(periods)}, without "
         f"{counted(moves.leavers, 'leaver')}"

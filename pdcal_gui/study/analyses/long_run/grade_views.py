@@ -23,18 +23,35 @@ from pdcal_gui.study.model.study import Study
 
 TO_THE_TARGET = "the ratio of the target PD to the plain mean of the windows"
 WAY_COLUMNS = (
-    Column("C, independent", "percent", "If all defaults are independent.", id="independent"),
-    Column("C, empirical", "percent", "From the spread of the yearly rates.", id="empirical"),
-    Column("C, correlated", "percent", "If defaults follow a cycle.", id="correlated"),
+    Column(
+        "Margin C, independent defaults",
+        "percent",
+        "What is added to the PD for the statistical error, if all defaults are independent.",
+        id="independent",
+    ),
+    Column(
+        "Margin C, yearly spread",
+        "percent",
+        "What is added to the PD for the statistical error, going by the spread of the yearly "
+        "rates.",
+        id="empirical",
+    ),
+    Column(
+        "Margin C, correlated defaults",
+        "percent",
+        "What is added to the PD for the statistical error, if defaults follow a cycle.",
+        id="correlated",
+    ),
 )
 
 
 def about_c(study: Study, zeros: list[str]) -> str:
     """What the three ways to find category C rest on. The `zeros` are grades without defaults."""
     text = (
-        f"Category C is added to the PD, at {percent(study[settings.MARGIN_CONFIDENCE])} "
-        f"confidence. The correlated way takes {correlation_name(study.rules)}, and "
-        f"{study[settings.AUTOCORRELATION]:g} between years."
+        "Margin C covers the statistical error, and is added to the PD, at "
+        f"{percent(study[settings.MARGIN_CONFIDENCE])} confidence. The correlated way takes "
+        f"{correlation_name(study.rules)}, and a correlation of "
+        f"{study[settings.AUTOCORRELATION]:g} between one year and the next."
     )
     prudent = f" Without defaults, Pluto and Tasche's bound stands in for {named(zeros)}."
     return text + prudent * bool(zeros)
@@ -48,9 +65,16 @@ def grade_table(study: Study, result: LongRunResult) -> Table:
     whole, grades = result.whole, result.grades
     columns = (
         Column("Grade"),
-        Column("Windows", "count", "Those in which the grade has obligors."),
         Column(
-            "Plain mean", "percent", "The grade's long-run rate: the mean of its windows' rates."
+            "Windows",
+            "count",
+            "The number of windows (periods in which defaults are counted) in which the grade has "
+            "obligors.",
+        ),
+        Column(
+            "Long-run rate",
+            "percent",
+            "The plain mean of the grade's default rates, in which each window weighs the same.",
         ),
         *WAY_COLUMNS,
     )
@@ -73,7 +97,7 @@ def too_low(study: Study, result: LongRunResult) -> list[str]:
     names, levels = np.array(result.names), result.levels
     beyond, run = names[levels.p_values <= study.rules.red_level], names[levels.runs < 0]
     faults = [f"beyond chance in {named(beyond, 4)}"] * bool(len(beyond))
-    return faults + [f"in a run of grades ({listing(run, 6)})"] * bool(len(run))
+    return faults + [f"in several grades in a row ({listing(run, 6)})"] * bool(len(run))
 
 
 def levels_in_words(study: Study, result: LongRunResult) -> tuple[str, bool]:
@@ -87,7 +111,7 @@ def levels_in_words(study: Study, result: LongRunResult) -> tuple[str, bool]:
             f"Over all windows, the grades' PDs average {formatted(levels.grade.mean, 'target')}, "
             f"against {formatted(rate, 'target')} for the whole"
         )
-        return text + ("." if passes else ": calibrate the segment, or add a margin."), passes
+        return text + ("." if passes else ": calibrate one curve, or add a margin."), passes
     if faults := too_low(study, result):
         text = f"The curve's PD is below the grade's long-run rate {' and '.join(faults)}"
         return f"{text}: try another method, or calibrate each grade.", False
@@ -118,10 +142,18 @@ def _gap_table(study: Study, result: LongRunResult) -> Table:
     columns = (
         Column("Grade"),
         Column("Long-run rate", "percent"),
-        Column("Curve's PD", "percent", "The mean PD if the segment is calibrated."),
+        Column("Curve's PD", "percent", "The grade's mean PD on the fitted curve."),
         Column("Gap", "percent", "The curve's PD less the long-run rate."),
-        Column("p-value", "p_value", "One-sided and binomial: small means that the PD is too low."),
-        Column("PD by grade", "percent", "The PD if each grade is calibrated."),
+        Column(
+            "p-value",
+            "p_value",
+            "A small value means that the curve's PD is too low, by the one-sided binomial test.",
+        ),
+        Column(
+            "PD by grade",
+            "percent",
+            "The grade's PD if each grade is calibrated to its own long-run rate.",
+        ),
         Column("Remark"),
     )
     flags = {
@@ -149,7 +181,10 @@ def _capital_table(study: Study, result: LongRunResult) -> Table:
         Column("Risk-weighted assets", "amount"),
         Column("Capital", "amount"),
     )
-    named = ("The segment", result.levels.segment), ("Each grade", result.levels.grade)
+    named = (
+        ("One curve", result.levels.segment),
+        ("Each grade to its own rate", result.levels.grade),
+    )
     rows = tuple((name, each.mean, each.rwa, CAPITAL_RATIO * each.rwa) for name, each in named)
     overlap = (
         "The means are over all windows of the period. The curve meets its target on the yearly "

@@ -66,7 +66,10 @@ def rate_table(study: Study, result: LongRunResult) -> Table:
         whole.extended_rate,
     )
     bad = sorted({*np.array(whole.years)[whole.bad]})
-    pooled = "All defaults over all obligors. It gives large cohorts more weight."
+    pooled = (
+        "All defaults divided by all obligors, which gives more weight to the years with many "
+        "obligors."
+    )
     figures = [
         Figure("Long-run default rate", whole.rate, "target"),
         Figure("Mean of the windows", whole.own_rate, "target", "Each window weighs the same."),
@@ -86,7 +89,7 @@ def rate_table(study: Study, result: LongRunResult) -> Table:
         del figures[1]
     if known:
         part = f", {known[1]} years of them" * (known[1] < len(BENCHMARK_YEARS))
-        tip = "The supervisor's benchmark for the long-run rate. It is no floor."
+        tip = "The supervisor's benchmark for the long-run rate. It is not a floor."
         figures.append(Figure(f"Mean of 2008 to 2018{part}", known[0], "percent", tip))
     table = figure_table("long_run", "Long-run rate", [f for f in figures if f.value is not None])
     horizon = whole.cohorts.horizon

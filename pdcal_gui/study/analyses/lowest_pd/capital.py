@@ -49,8 +49,6 @@ def capital_table(study: Study, comparison: Comparison) -> Table:
             cells[6:] = views.saving_range(comparison, outcome) or None, _claim(comparison, outcome)
         rows.append((method_cell(comparison.name(outcome), outcome), lowest_green(outcome), *cells))
     table = Table("capital", "Capital", columns, tuple(rows), capital_basis(study))
-    if not study.dataset.roles.exposure:  # as a share, the RWA would repeat the risk weight
-        table = table.without("rwa")
     return in_units(study, table)
 
 

@@ -36,7 +36,10 @@ from pdcal_gui.study.display.tables import Column, Figure, Table, rows_of
 from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.study import Study
 
-TRUST = "Chances are rounded to 5%, and were some points too hopeful when tried on real years."
+TRUST = (
+    "Chances are rounded to 5%. When tried on real years, they were a few percentage points too "
+    "hopeful."
+)
 
 _LEVELS = 0.5, 0.6, 0.7, 0.8, 0.9, 0.95
 
@@ -97,7 +100,7 @@ def _rounded(chance: Chance) -> list[Figure]:
 
 
 def _chance_table(now: NextYear) -> Table:
-    cases = ("Allowing for the cycle", now.cycle), ("From sampling alone", now.sampling)
+    cases = ("Allowing for the cycle", now.cycle), ("If every year were alike", now.sampling)
     rows: tuple[tuple[str | Figure, ...], ...] = tuple(
         (name, *_rounded(chance)) for name, chance in cases
     )
@@ -112,10 +115,17 @@ def _chance_table(now: NextYear) -> Table:
 def _steps_table(study: Study, outlook: Outlook) -> Table:
     columns = (
         Column("Method", id="method"),
-        Column("Chance of green", "share", "At least this, allowing for the cycle."),
-        Column("Target PD", "percent", "The lowest that reaches it."),
+        Column(
+            "Chance of green",
+            "share",
+            "The chance of a green back-test next year is at least this, allowing for good and bad "
+            "years.",
+        ),
+        Column("Target PD", "percent", "The lowest target PD that gives this chance."),
         Column("Capital", "amount", f"{percent(CAPITAL_RATIO)} of the risk-weighted assets."),
-        Column("Against today", "change", "The change in capital from the present target PD."),
+        Column(
+            "Capital against today", "change", "The change in capital from the present target PD."
+        ),
     )
     rows, today, safe = [], CAPITAL_RATIO * outlook.now.rwa, study[SAFE_CHANCE]
     for scan in outlook.scans:
@@ -139,7 +149,7 @@ def _grade_table(now: NextYear, weighted: bool) -> Table:
         Column(
             "Effective obligors" if weighted else "Obligors",
             "count",
-            "Expected next year: those of the latest year.",
+            "The number expected next year, which is taken to be that of the latest year.",
         ),
         Column("PD", "percent", "The PD at which the grade is tested."),
         Column("Yellow or red", "share", "The chance that it fails, allowing for the cycle."),

@@ -13,7 +13,13 @@ from pdcal_gui.study.analyses.assessment.reasons import IN_SAMPLE, Assessment, R
 from pdcal_gui.study.analyses.calibration.results import curve_key
 from pdcal_gui.study.analyses.calibration.views import held_grades_table
 from pdcal_gui.study.analyses.validation import settings
-from pdcal_gui.study.analyses.validation.checks import WORST_FIRST, Check, Page, severity
+from pdcal_gui.study.analyses.validation.checks import (
+    P_VALUE_TIP,
+    WORST_FIRST,
+    Check,
+    Page,
+    severity,
+)
 from pdcal_gui.study.analyses.validation.grades import grades_page
 from pdcal_gui.study.analyses.validation.migration import migration_page
 from pdcal_gui.study.analyses.validation.over_time import stability_page, time_page
@@ -109,12 +115,12 @@ def _further_tests(pages: Sequence[Page]) -> Reason:
     """A reservation if a test other than the scale's is red, so that no pass stands above it."""
     checks = [check for check, _ in worst_first(pages) if check.light and check.id != "grades"]
     red = [check for check in checks if check.light == "red"]
-    rows = ((check.name.text, check.sentence) for check in red or checks)
+    rows = ((check.name.text, check.finding) for check in red or checks)
     table = sentence_table("further_tests", "Red tests" if red else "Further tests", "", rows)
     if not red:
         return Reason("tests", "pass", "None of the validation's further tests is red.", table)
-    some = f"{counted(len(red), 'red test')}, first" if red[1:] else "a red test,"
-    first = f"'{red[0].name.text}': mend or explain it. {red[0].sentence}"
+    some = f"{counted(len(red), 'red test')}. The first is" if red[1:] else "a red test,"
+    first = f"'{red[0].name.text}'. {red[0].finding}"
     return Reason("tests", "reservations", f"The validation finds {some} {first}", table)
 
 
@@ -134,18 +140,18 @@ def findings(study: Study, result: Validation, more: Sequence[Page] = ()) -> Fin
     inapplicable = lights.count(None)
     conclusion = f"{result.basis} Of {counted(len(lights) - inapplicable, 'test')}: {tally}."
     if inapplicable:
-        conclusion += f" Another {inapplicable} cannot be applied."
+        conclusion += f" Another {inapplicable} cannot be applied to this data."
     if "cautious" in lights:
         conclusion += " Cautious means that a test rejects the PDs for being too high."
     columns = (
         Column("Light", "light"),
         Column("Test", tip="Rest the pointer on a test for its null hypothesis and assumptions."),
         Column("Finding", wraps=True),
-        Column("p-value", "p_value"),
-        Column("Detail", id="page"),
+        Column("p-value", "p_value", P_VALUE_TIP),
+        Column("Detail", tip="The page that has the figures behind the finding.", id="page"),
     )
     rows = tuple(
-        (c.signal, c.name, c.sentence, c.deciding_p_value, page.title) for c, page in ranked
+        (c.signal, c.name, c.finding, c.deciding_p_value, page.title) for c, page in ranked
     )
     doubtful = lights[0] == "green" and result.assessment.objections
     detail = {key: v for page in result.pages for key, v in page.findings.json.items()}
@@ -180,8 +186,8 @@ def _chapter(study: Study, result: Validation) -> Findings:
 VALIDATION = Analysis(
     id="validation",
     title="Validation",
-    summary="Test existing PDs, or a calibration.",
-    version=2,
+    summary="Test existing PDs, or a calibration, as a validator would.",
+    version=3,
     settings=settings.SETTINGS,
     inputs=(ON_SECOND, *GRADING, *ASSESSING, LONG_RUN, LEVEL, *PERIOD, *TARGET_CHECKS),
     data_inputs=tuple(each for each in FITTED_DATA if each is not SHOWN_SEGMENT),

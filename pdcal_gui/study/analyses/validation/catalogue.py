@@ -160,3 +160,31 @@ TESTS = {
         "By bootstrap, which takes the populations as independent.",
     ),
 }
+
+_RAISE = "Raise the PDs, or add a margin."
+_RESHAPE = "Recalibrate, with another method if need be."
+_REVIEW = "Review the score, as no calibration can mend its ranking."
+# What to do when a test is yellow or red.
+ADVICE = {
+    "auc": _REVIEW,
+    "kolmogorov-smirnov": _REVIEW,
+    "initial-auc": "Find out why the ranking has weakened, and review the score.",
+    "delong": "Consider using the better of the two.",
+    "grades": "Raise those grades' PDs.",
+    "multiple": "Raise those PDs.",
+    "jeffreys": _RAISE,
+    "hosmer-lemeshow": _RESHAPE,
+    "spiegelhalter": _RESHAPE,
+    "blochlinger-level": _RAISE,
+    "blochlinger-shape": _RESHAPE,
+    "blochlinger": _RESHAPE,
+    "blochlinger-correlated": _RESHAPE,
+    "long-run": "Calibrate to a long-run rate of five years or more, or give the reason.",
+    "normal": _RAISE,
+    "periods": "Explain those periods as a downturn, or raise the PDs.",
+    "psi": "Check that the sample still resembles the portfolio.",
+    "concentration": "Consider splitting the fullest grades.",
+    "heterogeneity": "Consider merging those grades.",
+    "homogeneity": "Consider a curve for each segment.",
+    "migration": "Check whether the grades are too uneven or the score too unsteady.",
+}

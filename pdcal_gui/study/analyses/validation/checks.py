@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from pdcal_gui.engine.errors import NotApplicable
 from pdcal_gui.engine.validation.lights import Light, Rules
-from pdcal_gui.study.analyses.validation.catalogue import TESTS
+from pdcal_gui.study.analyses.validation.catalogue import ADVICE, TESTS
 from pdcal_gui.study.display.charts import Chart
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Figure, Table
@@ -23,6 +23,9 @@ PAGE_TITLES = {
     "boundary": "Boundary",
     "populations": "Two populations",
 }
+P_VALUE_TIP = (
+    "The chance of a result this extreme if the null hypothesis were true. Small values reject it."
+)
 NOT_APPLICABLE = "Not applicable"
 
 Signal = Light | Literal["cautious"]
@@ -44,6 +47,15 @@ class Check:
         return Figure("", TESTS[self.id].name, tip=f"Null hypothesis: {TESTS[self.id].statement}")
 
     @property
+    def advice(self) -> str:
+        """What to do about a yellow or red light."""
+        return ADVICE.get(self.id, "") if self.light in ("yellow", "red") else ""
+
+    @property
+    def finding(self) -> str:
+        return f"{self.sentence} {self.advice}".rstrip()
+
+    @property
     def signal(self) -> Figure:
         if self.light:
             return Figure("", self.light, "light")
@@ -62,6 +74,7 @@ class Check:
             "p_value": self.p_value,
             "light": self.light,
             "finding": self.sentence,
+            "advice": self.advice or None,
             "null": test.null,
             "sides": test.sides,
             "assumptions": test.assumes,
@@ -113,18 +126,21 @@ def page(
     columns = (
         Column("Test"),
         Column("Light", "light"),
-        Column("Statistic", "number"),
-        Column("p-value", "p_value"),
+        Column("Statistic", "number", "The figure that the test computes, for the validator."),
+        Column("p-value", "p_value", P_VALUE_TIP),
     )
     outcomes = tuple(
         (c.name, c.signal, c.statistic and float(f"{c.statistic:.5g}"), c.deciding_p_value)
         for c in checks
     )
     statements = tuple((TESTS[check.id].name, TESTS[check.id].statement) for check in checks)
-    about = Column("Test"), Column("Null hypothesis, sidedness and assumptions", wraps=True)
+    about = (
+        Column("Test"),
+        Column("What it tests (the null hypothesis), and what it assumes", wraps=True),
+    )
     tested = Table(f"{key}_tests", "Tests", columns, outcomes)
     tables = (tested, *tables) if tests_first else (*tables, tested)
     tables = *tables, Table(f"{key}_hypotheses", "What is tested", about, statements)
     tone = worst.light or "info"
-    findings = Findings(worst.sentence, tables, json or {}, (*charts,), tone)
+    findings = Findings(worst.finding, tables, json or {}, (*charts,), tone)
     return Page(checks, replace(findings, id=key, title=PAGE_TITLES[key]))

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pdcal_gui.engine.errors import NotApplicable, counted, listing, percent
+from pdcal_gui.engine.errors import NotApplicable, counted, labelled, listing, percent
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.validation import stability
 from pdcal_gui.engine.validation.grade_tests import GRADE_TESTS
@@ -40,10 +40,10 @@ def grades_page(subject: Subject) -> Page:
     heads = [Column(test.name, "light", f"{test.summary} {test.source}.") for test in shown_tests]
     signals = [[*map(_light_cell, codes[key], p_values[key])] for key in shown]
     note = (
-        f"One-sided: the null hypothesis is that the PD is not too low. Yellow from "
-        f"{percent(rules.yellow_level)} and red from {percent(rules.red_level)}. The last four "
-        f"allow for {correlation_name(rules)} and are red from "
-        f"{percent(rules.correlated_red_level)}; the others assume independent defaults."
+        "Each test asks whether the grade's PD is too low. A grade is yellow at a p-value up to "
+        f"{percent(rules.yellow_level)}, and red up to {percent(rules.red_level)}. The last four "
+        f"tests allow for {correlation_name(rules)}, and are red up to "
+        f"{percent(rules.correlated_red_level)}. The others assume independent defaults."
     )
     last = "Verdict", *(verdicts[key] for key in shown)
     detail = (
@@ -52,10 +52,19 @@ def grades_page(subject: Subject) -> Page:
         Column("Defaults", "count", id="defaults"),
         Column("Default rate", "percent"),
         Column("PD", "percent", "The PD at which the grade is tested."),
-        Column("Lower limit", "percent", "Of the true PD."),
-        Column("Upper limit", "percent", "Of the true PD. A correlated test has none."),
-        Column("p-value", "p_value"),
-        Column("Heterogeneity", "p_value", "Small if it defaults more than the grade above."),
+        Column("Lower limit", "percent", "The lowest true PD that the grade's defaults allow."),
+        Column(
+            "Upper limit",
+            "percent",
+            "The highest true PD that the grade's defaults allow. A correlated test gives none.",
+        ),
+        Column("p-value", "p_value", "A small value means that the PD is too low."),
+        Column(
+            "Differs from the grade above",
+            "p_value",
+            "The p-value of the test of heterogeneity. A small value is good: the grade clearly "
+            "defaults more than the one above it.",
+        ),
     )
     observed = cells.obligors, cells.defaults, cells.rates
     values = names, *observed, cells.pds, low, high, p_values[rules.test], apart
@@ -64,7 +73,9 @@ def grades_page(subject: Subject) -> Page:
         "grades", f"Grades by the {rules.grade_test.name} test", detail, rows_of(*values)
     )
     tables = (
-        Table("grade_lights", "Grades against tests", (_GRADE, *heads), by_test, note),
+        Table(
+            "grade_lights", "Each grade's light under every test", (_GRADE, *heads), by_test, note
+        ),
         with_weights(chosen, cells.counts, effective=True),
         Table(
             "corrected_p_values",
@@ -80,7 +91,7 @@ def grades_page(subject: Subject) -> Page:
         ),
     )
     checks = (
-        Check("grades", f"By the {rules.grade_test.name} test: {lights.reason}", lights.verdict),
+        Check("grades", lights.reason, lights.verdict),
         attempted("multiple", lambda: _corrected_check(subject, corrected)),
         attempted("heterogeneity", lambda: _heterogeneity_check(subject, apart[1:])),
     )
@@ -113,9 +124,9 @@ def _chart(subject: Subject, low: Floats, high: Floats) -> Chart:
     for light in dict.fromkeys(sorted(filter(None, lights), key=LIGHTS.index)):
         pds = np.where([each == light for each in lights], cells.pds, np.nan)
         lines.append(Series(f"PD, {light}", at, pds, f"{light}_mark", "marks"))
-    up = Axis("Log scale, with 0 on the lower edge", "percent", log=True)
+    up = Axis("Rate (log scale, with 0 on the lower edge)", "percent", log=True)
     across = Axis("Grade", names=subject.held_names)
-    return Chart("Each grade's interval and PD", across, up, tuple(lines))
+    return Chart("Each grade's default rate against its PD", across, up, tuple(lines))
 
 
 def _corrected_check(subject: Subject, corrected: dict[str, Floats]) -> Check:
@@ -125,10 +136,10 @@ def _corrected_check(subject: Subject, corrected: dict[str, Floats]) -> Check:
     failing = [subject.held_names[i] for i in np.flatnonzero(p <= rules.yellow_level).tolist()]
     finding = "no grade's PD is too low"
     if failing:
-        finding = f"the PD is too low in grade {listing(failing)}"
+        finding = f"the PD is too low in {labelled('grade', failing)}"
     least = float(np.nanmin(p))
     light = light_of(least, replace(rules, red_level=rules.levels[1]))
-    sentence = f"After {CORRECTIONS[key]}'s correction, {finding}."
+    sentence = f"Allowing for the number of grades ({CORRECTIONS[key]}'s correction), {finding}."
     return Check("multiple", sentence, light, None, least)
 
 
@@ -142,10 +153,13 @@ def _heterogeneity_check(subject: Subject, p: Floats) -> Check:
         return listing(neighbours, 4)
 
     if (inverted := adjusted(1 - p, "holm") <= rules.red_level).any():
-        sentence = f"The worse grade defaults significantly less, between {pairs(inverted)}."
+        sentence = (
+            "The worse grade defaults clearly less than the better one in these pairs: "
+            f"{pairs(inverted)}."
+        )
         return Check("heterogeneity", sentence, "red")
     if (alike := ~(p <= rules.yellow_level)).any():
         some = f"{alike.sum()} of {counted(len(p), 'pair')} of neighbouring grades"
-        sentence = f"In {some} the worse cannot be shown to default more: {pairs(alike)}."
+        sentence = f"In {some}, the worse grade cannot be shown to default more: {pairs(alike)}."
         return Check("heterogeneity", sentence, "yellow")
     return Check("heterogeneity", "Each grade defaults more often than the one above it.", "green")

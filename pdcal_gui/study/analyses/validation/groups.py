@@ -37,8 +37,16 @@ def by_group(
         "defaults": Column("Defaults", "count", id="defaults"),
         "default_rate": Column("Default rate", "percent"),
         "pd": Column("Mean PD", "percent"),
-        "light": Column("Light", "light", f"The {rules.grade_test.name} test of the mean PD."),
-        "auc": Column("AUC", "ratio", "Blank without both defaults and non-defaults."),
+        "light": Column(
+            "Light",
+            "light",
+            f"Whether the mean PD is too low, by the {rules.grade_test.name} test.",
+        ),
+        "auc": Column(
+            "AUC",
+            "ratio",
+            "How well the score ranks within this group. It needs both defaults and non-defaults.",
+        ),
     }
     rows = rows_of(names, total.obligors, total.defaults, total.rates, total.pds, lights, auc)
     limits = intervals.clopper_pearson(*total.counts.effective, 0.05)

@@ -42,8 +42,10 @@ def migration_page(subject: Subject) -> Page:
             Column("From"),
             Column("Obligors", "count"),
             *(Column(names[j], "change") for j in ends),
-            Column("Default", "change", "Defaulted in the first period."),
-            Column("Left", "change", "Not in the second period."),
+            Column("Default", "change", "The share that defaulted in the first period."),
+            Column(
+                "Left the portfolio", "change", "The share that is absent from the second period."
+            ),
         ),
         tuple(
             (names[i], float(totals[i]), *(share(i, j) for j in (*ends, size, size + 1)))
@@ -52,16 +54,17 @@ def migration_page(subject: Subject) -> Page:
     )
     tests = Table(
         "move_tests",
-        "z-tests of each move against the one a step shorter",
+        "Whether longer moves are rarer (z-tests)",
         (Column("From"), *(Column(names[j], "tenths") for j in ends)),
         tuple((names[i], *(score(i, j) for j in ends)) for i in starts),
-        "Negative where the longer move is more common. Coloured where that is significant after "
-        "Holm's correction.",
+        "Each move is set against the one that is a grade shorter. A figure is negative where the "
+        "longer move is more common, and coloured where that is beyond chance after Holm's "
+        "correction.",
     )
     upper, lower = matrix.bandwidth(True), matrix.bandwidth(False)
     figures = [
-        Figure("Upper bandwidth (downgrades)", upper, "ratio", _BANDWIDTH),
-        Figure("Lower bandwidth (upgrades)", lower, "ratio", _BANDWIDTH),
+        Figure("Downgrades (upper bandwidth)", upper, "ratio", _BANDWIDTH),
+        Figure("Upgrades (lower bandwidth)", lower, "ratio", _BANDWIDTH),
     ]
     if np.isnan(z).all():
         check = Check("migration", f"From {span}, no move between grades can be tested.")
@@ -81,7 +84,7 @@ def migration_page(subject: Subject) -> Page:
         "upper_bandwidth": upper,
         "lower_bandwidth": lower,
     }
-    tables = heat, figure_table("bandwidths", "Bandwidths", figures), tests
+    tables = heat, figure_table("bandwidths", "Length of the moves", figures), tests
     return page("migration", [check], tables, json={"migration": json})
 
 

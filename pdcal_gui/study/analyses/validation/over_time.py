@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pdcal_gui.engine.data.sample import Sample, per_sample
-from pdcal_gui.engine.errors import FitError, NotApplicable, counted, listing, percent
+from pdcal_gui.engine.errors import FitError, NotApplicable, counted, labelled, listing, percent
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.validation import stability
 from pdcal_gui.engine.validation.graded import Cells
@@ -24,7 +24,10 @@ from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.model.target import FEWEST_YEARS, uses_long_run
 
 _ROUNDED = 0.9995  # a curve meets its target on a grid of scores, and so to about four digits
-HERFINDAHL_TIP = "0 for an even spread over all the grades, and 1 for everyone in one."
+HERFINDAHL_TIP = (
+    "How concentrated the obligors are: 0 for an even spread over all the grades, and 1 if all are "
+    "in one."
+)
 
 
 class LongRun(NamedTuple):
@@ -108,8 +111,8 @@ def time_page(subject: Subject) -> Page:
     above = f"The default rate is above the PD in {count} of {len(total.pds)} periods"
 
     def normal() -> Check:
-        passes = f"{above}, and not significantly so on the whole."
-        fails = f"{above}, and on the whole by more than chance."
+        passes = f"{above}, which over all periods can be chance."
+        fails = f"{above}, and over all periods by more than chance."
         outcome = stability.normal_test(total.rates, total.pds)
         return check_of("normal", outcome, rules, passes, fails)
 
@@ -125,7 +128,12 @@ def time_page(subject: Subject) -> Page:
     light: Light = "yellow" if low or average.short else "green"
     figures = [
         Figure("Long-run default rate", average.rate, "percent", f"The mean over {average.span}."),
-        Figure("Pooled default rate", sample.default_rate, "percent", "All defaults over all."),
+        Figure(
+            "Pooled default rate",
+            sample.default_rate,
+            "percent",
+            "All defaults divided by all obligors.",
+        ),
         Figure("Mean PD", pd, "percent"),
     ]
     compared = Check("long-run", sentence, light, average.rate)
@@ -134,7 +142,10 @@ def time_page(subject: Subject) -> Page:
         compared, figures = Check("long-run", why, None, average.rate), figures[1:]
     checks = attempted("normal", normal), _periods_check(subject.study, groups.json), compared
     json = {"periods": groups.json[-len(sample.periods) :], "long_run_default_rate": average.rate}
-    tables = figure_table("central_tendency", "Central tendency", figures), groups.table
+    tables = (
+        figure_table("central_tendency", "Mean PD against the default rate", figures),
+        groups.table,
+    )
     return page("time", checks, tables, groups.charts, json)
 
 
@@ -168,7 +179,7 @@ def stability_page(subject: Subject) -> Page:
         labels = subject.earlier.name, "Tested"
         before, now = subject.earlier_sums.by_grade.counts.spread, whole.counts.spread
     elif reason := why_no_periods(subject):
-        reason += " Nor is there a development sample."
+        reason += " Nor is there a development sample to compare with."
         inapplicable = Check("psi", reason), Check("concentration", reason)
         tables = [figure_table("concentration", "Concentration", figures)]
         chart = _share_chart(subject.held_names, {"Obligors": subject.cells.total})
@@ -180,10 +191,19 @@ def stability_page(subject: Subject) -> Page:
     names = tuple(name for name, on in zip(subject.names, used, strict=True) if on)
     psi = stability.psi(before[used], now[used])
     empty = [name for name, on in zip(names, psi.empty, strict=True) if on]
-    smoothing = f"Grade {listing(empty)} is empty on one side, so ½ is added to every count."
-    columns = Column("Grade"), *(Column(n, "percent", "Share of obligors.") for n in labels)
+    smoothing = (
+        f"One of the two has no obligors in {labelled('grade', empty)}, so the PSI adds ½ to every "
+        "count."
+    )
+    columns = (
+        Column("Grade"),
+        *(Column(n, "percent", "The share of the obligors in this grade.") for n in labels),
+    )
     shares = (counts[used] / counts.sum() for counts in (before, now))
-    heads, rows = (*columns, Column("Part of PSI", "ratio")), rows_of(names, *shares, psi.parts)
+    heads, rows = (
+        (*columns, Column("Part of PSI", "ratio", "What this grade adds to the index.")),
+        rows_of(names, *shares, psi.parts),
+    )
     tables = [
         Table("psi", "Population stability by grade", heads, rows, smoothing * bool(empty)),
         figure_table("concentration", "Concentration", figures),
@@ -192,7 +212,7 @@ def stability_page(subject: Subject) -> Page:
         tables.append(_period_table(periods, by_period, before, labels[0]))
     since = f"since {labels[0]}" if not subject.earlier else f"against {labels[0]}"
     checks = (
-        attempted("psi", lambda: _psi_check(psi, since, f" {smoothing}" * bool(empty))),
+        attempted("psi", lambda: _psi_check(psi, since)),
         attempted("concentration", lambda: _concentration_check(subject, before, now, since)),
     )
     json = {"stability": {**indices, "psi": psi.value, "limit": psi.limit, "empty": empty}}
@@ -200,18 +220,18 @@ def stability_page(subject: Subject) -> Page:
     return page("stability", checks, tables, [chart], json, tests_first=True)
 
 
-def _psi_check(psi: stability.Psi, since: str, smoothing: str) -> Check:
+def _psi_check(psi: stability.Psi, since: str) -> Check:
     if len(psi.parts) < 2:
         raise NotApplicable("It needs two grades.")
     light: Light = "green"
     if psi.value > psi.limit and psi.value >= 0.1:
         light = "red" if psi.value >= 0.25 else "yellow"
     moved = {"green": "are stable", "yellow": "have shifted", "red": "have shifted far"}[light]
-    figures = f"PSI {psi.value:.4f}, where chance alone gives up to {psi.limit:.2g}"
+    figures = f"PSI {psi.value:.4f}; chance alone could give {psi.limit:.2g}"
     if light == "green" and psi.value > psi.limit:
         moved = "have moved only a little"
         figures = f"PSI {psi.value:.4f}, more than chance but within the limit of 0.1"
-    sentence = f"The grades' shares {moved} {since} ({figures}).{smoothing}"
+    sentence = f"The grades' shares {moved} {since} ({figures})."
     return Check("psi", sentence, light, psi.value, psi.p_value)
 
 
@@ -227,10 +247,22 @@ def _period_table(names: list[str], counts: Floats, base: Floats, base_name: str
     psis = [stability.psi(base[base + now > 0], now[base + now > 0]) for now in counts]
     columns = (
         Column("Period"),
-        Column("PSI", "ratio", f"Against {base_name}."),
-        Column("Chance limit", "ratio", "What chance alone exceeds once in 20."),
-        Column("Smoothed grades", "count", "Empty on one side, so that ½ is added to every count."),
-        Column("Herfindahl", "ratio", HERFINDAHL_TIP),
+        Column(
+            "PSI",
+            "ratio",
+            "The population stability index: how far the grades' shares have shifted from "
+            f"{base_name}.",
+        ),
+        Column(
+            "PSI by chance up to", "ratio", "Chance alone gives a higher PSI only once in 20 times."
+        ),
+        Column(
+            "Empty grades",
+            "count",
+            "The grades that are empty in only one of the two periods. If there are any, ½ is "
+            "added to every count.",
+        ),
+        Column("Concentration (Herfindahl)", "ratio", HERFINDAHL_TIP),
     )
     rows = (
         (name, psi.value, psi.limit, int(psi.empty.sum()), stability.herfindahl(now))

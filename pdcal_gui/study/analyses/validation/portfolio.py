@@ -27,11 +27,37 @@ def portfolio_page(subject: Subject) -> Page:
     within = subject.sums.brier - (parts.uncertainty + parts.calibration - parts.resolution)
     within *= abs(within) > 1e-12
     figures = [
-        Figure("Brier score", subject.sums.brier, "loss", "The mean of (PD − outcome)²."),
-        Figure("Uncertainty", parts.uncertainty, "loss", "The score of one PD for everyone."),
-        Figure("plus calibration", parts.calibration, "loss", "The grades' squared misses."),
-        Figure("less resolution", parts.resolution, "loss", "How far the grades' rates differ."),
-        Figure("plus within grades", within, "loss", "It is 0 where each grade has one PD."),
+        Figure(
+            "Brier score",
+            subject.sums.brier,
+            "loss",
+            "The PDs' mean squared error: the mean of (PD − outcome)². Lower is better. The rows "
+            "below add up to it.",
+        ),
+        Figure(
+            "With one PD for everyone",
+            parts.uncertainty,
+            "loss",
+            "The Brier score if every obligor had the portfolio's default rate as its PD. It is "
+            "called the uncertainty.",
+        ),
+        Figure(
+            "Plus the misses of the PDs",
+            parts.calibration,
+            "loss",
+            "The squared gaps between the grades' PDs and their default rates. It is called the "
+            "calibration term.",
+        ),
+        Figure(
+            "Less the gain from ranking",
+            parts.resolution,
+            "loss",
+            "How far the grades' default rates differ from each other. It is called the "
+            "resolution.",
+        ),
+        Figure(
+            "Plus the part within grades", within, "loss", "It is 0 where each grade has one PD."
+        ),
     ]
     two_sided = (
         attempted("hosmer-lemeshow", lambda: _hosmer_lemeshow(subject)),
@@ -43,7 +69,9 @@ def portfolio_page(subject: Subject) -> Page:
         *(_cautious(subject, check) for check in two_sided),
     )
     json = {"brier": {"score": subject.sums.brier, **parts._asdict(), "within_grades": within}}
-    table = figure_table("brier", "Brier score (Murphy 1973)", figures)
+    table = figure_table(
+        "brier", "Parts of the squared error (Brier score, by Murphy 1973)", figures
+    )
     return page("portfolio", checks, [table], [_reliability_chart(subject)], json, tests_first=True)
 
 
@@ -64,9 +92,13 @@ def _cautious(subject: Subject, check: Check) -> Check:
         return check
     if also_low:
         return replace(
-            check, sentence=f"{check.sentence} Other PDs are too low by enough to fail it."
+            check,
+            sentence=(
+                f"{check.sentence} Some PDs are too high, but others are low enough to fail the "
+                "test."
+            ),
         )
-    why = "It rejects because PDs are too high."
+    why = "The cause is PDs that are too high."
     return replace(check, light="cautious", sentence=f"{check.sentence} {why}")
 
 
@@ -97,7 +129,9 @@ def _hosmer_lemeshow(subject: Subject) -> Check:
     gaps, expected = _gaps(cells), cells.expected / cells.counts.effective_weights
     at, thin = int(abs(gaps).argmax()), int((expected < 5).sum())
     degrees = f"({counted(len(names) - 2 * subject.fitted, 'degree')} of freedom)"
-    rough = f" Under 5 defaults are expected in {counted(thin, 'grade')}, so it is rough."
+    rough = (
+        f" The test is rough, as fewer than 5 defaults are expected in {counted(thin, 'grade')}."
+    )
     caveat = rough if thin else ""
     return check_of(
         "hosmer-lemeshow",
@@ -115,8 +149,8 @@ def _spiegelhalter(subject: Subject) -> Check:
         raise NotApplicable("Every PD is 50%, so the Brier score cannot vary.")
     outcome = tests.two_sided((sums.brier - sums.expected_brier) / math.sqrt(sums.brier_variance))
     implied = f"the {sums.expected_brier:.4g} that the PDs imply"
-    score = f"The Brier score of {sums.brier:.4g}"
-    caveat = " On the sample that was fitted, a pass says little." * subject.fitted
+    score = f"The squared error (Brier score) of {sums.brier:.4g}"
+    caveat = " On the fitted data, a pass says little." * subject.fitted
     passes = f"{score} is near {implied}.{caveat}"
     fails = f"{score} is {'above' if outcome.statistic > 0 else 'below'} {implied}."
     return check_of("spiegelhalter", outcome, subject.study.rules, passes, fails)
@@ -147,19 +181,25 @@ def _blochlinger(subject: Subject) -> Iterator[Check]:
         "blochlinger-shape",
         shape,
         rules,
-        f"The PDs are as steep as the default rates, and imply an AUC of {implied:.4f}.",
+        f"The PDs rise as steeply as the default rates, and imply an AUC of {implied:.4f}.",
         f"The PDs are too {steep} AUC ({implied:.4f}) than the grades have.",
     )
-    passes, fails = "level and shape together pass.", "level and shape together fail."
+    passes, fails = (
+        "level and shape agree with the default rates.",
+        "level and shape do not agree with the default rates.",
+    )
     yield check_of("blochlinger", joint, rules, f"The PDs' {passes}", f"The PDs' {fails}")
     if subject.fitted:  # the test would steepen the PDs for the common factor a second time
-        why = "The PDs were fitted to these very defaults, and so hold the common factor already."
+        why = (
+            "The PDs were fitted to these very defaults, so they already reflect this period's "
+            "economy."
+        )
         yield Check("blochlinger-correlated", why)
         return
     rho = rules.asset_correlation
     if rho is None:
         rho = float(np.average(corporate_correlation(cells.pds), weights=cells.obligors))
-    given = f"At an asset correlation of {percent(rho)},"
+    given = f"At an asset correlation of {percent(rho)}, the PDs'"
     joint = tests.blochlinger(*grades, rho).joint
     yield check_of("blochlinger-correlated", joint, rules, f"{given} {passes}", f"{given} {fails}")
 
@@ -170,7 +210,7 @@ def _reliability_chart(subject: Subject) -> Chart:
     ends = floats([cells.pds.min() / 1.5, min(cells.pds.max() * 1.5, 1)])
     dots = Series("Grades, with 95% interval", cells.pds, cells.rates, "series_0", "points", limits)
     return Chart(
-        "Reliability diagram",
+        "Default rate against PD (reliability diagram)",
         Axis("PD", "percent", log=True, span=(ends[0], ends[1])),
         Axis("Default rate (0 on the lower edge)", "percent", log=True),
         (Series("", ends, ends, "muted", "dash"), dots),

@@ -60,10 +60,18 @@ def ranking_page(subject: Subject) -> Page:
     if not 0 < sample.defaults < sample.obligors:
         return page("ranking", checks)
     measured, (value, smoothed) = accuracy(sample, sides=False), tests.information_value(sample)
-    over = "Over grades or score deciles." + smoothed * " A cell is empty, so ½ is added to each."
+    over = (
+        "How differently defaults and non-defaults spread over the grades or the score's deciles. "
+        "Higher is better." + smoothed * " A cell is empty, so ½ is added to each."
+    )
     figures = [
         *accuracy_figures(measured),
-        Figure("Pietra", tests.PIETRA * measured.ks, "ratio", "KS·√2/4 (Basel Committee 2005)."),
+        Figure(
+            "Pietra index",
+            tests.PIETRA * measured.ks,
+            "ratio",
+            "Another measure of separation, equal to KS·√2/4 (Basel Committee 2005).",
+        ),
         Figure("Information value" + " (smoothed)" * smoothed, value, "ratio", over),
     ]
     json = {key: getattr(measured, key) for key in ("auc", "auc_low", "auc_high", "ar", "ks")}
@@ -114,7 +122,9 @@ def _against_initial(subject: Subject) -> Check:
     if initial is None and earlier and 0 < earlier.default_rate < 1:
         initial = auc_sums(earlier)[0]
     if initial is None:
-        raise NotApplicable("No initial AUC is given, and there is no development sample.")
+        raise NotApplicable(
+            "No initial AUC is given, and there is no development sample to take it from."
+        )
     outcome, now = tests.auc_below(graded, initial), auc_sums(graded)[0]
     return check_of(
         "initial-auc",

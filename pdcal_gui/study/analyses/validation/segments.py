@@ -49,8 +49,9 @@ def segments_page(subject: Subject) -> Page:
         "Homogeneity: each segment against the rest of its grade",
         (Column("Grade"), *(Column(name, "p_value") for name in segment.names)),
         tuple((name, *(cell(i, j) for i in range(len(p)))) for j, name in enumerate(names)),
-        "Two-sided p-values, coloured where they fail after Holm's correction. Blank under "
-        f"{fewest} a side, or without defaults.",
+        "A small p-value means that the segment defaults at another rate than the rest of its "
+        "grade. It is coloured where that holds after Holm's correction, and blank without "
+        f"defaults or with under {fewest} on either side.",
     )
     if np.isnan(p).all():
         enough = f"{fewest} both in and outside a segment"

@@ -24,12 +24,14 @@ PDS = Setting[str | None](
 )
 OWN_GRADES = Setting(
     "own_grades", "Tested in the file's grades", Switch(), True,
-    "Otherwise the PDs are mapped to the master scale.",
+    "Test the PDs in the grades that the file gives. Otherwise they are put into the grades of the "
+    "master scale.",
     caption="In the file's grades", flag=False, per_portfolio=True,
 )
 FITTED = Setting(
     "fitted", "Existing PDs fitted to these defaults", Switch(), False,
-    "Hosmer–Lemeshow then loses two degrees of freedom.",
+    "Tick this if the PDs were fitted to the very defaults on which they are tested. The test of "
+    "overall fit (Hosmer–Lemeshow) then allows for it, with two degrees of freedom fewer.",
     caption="Fitted to these defaults", per_portfolio=True,
 )
 INITIAL_AUC = Setting[float | None](
@@ -39,7 +41,8 @@ INITIAL_AUC = Setting[float | None](
 )
 CORRECTION = Setting(
     "correction", "Correction for many grades", Choice(CORRECTIONS, "correction"), "holm",
-    "It keeps one false alarm among many grades rare.", caption="Correction",
+    "Among many grades, one often fails by chance. The test of all grades together corrects for "
+    "that in this way.", caption="Correction",
 )
 MIGRATION_FROM = Setting[str | None](
     "migration_from", "First period of the migration", PeriodName(), None,

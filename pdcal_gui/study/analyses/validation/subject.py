@@ -20,6 +20,7 @@ from pdcal_gui.study.analyses.segments.whole import whole_of
 from pdcal_gui.study.analyses.validation.settings import FITTED, OWN_GRADES, PDS
 from pdcal_gui.study.model.dataset import Dataset
 from pdcal_gui.study.model.own_grades import has_grades, own_grades
+from pdcal_gui.study.model.selection import periods_named
 from pdcal_gui.study.model.settings import ON_SECOND, OVERLAYS, OWN_SCALE, REFIT, SCALE
 from pdcal_gui.study.model.study import Study
 
@@ -163,7 +164,7 @@ def subject_of(study: Study) -> Subject:
 
 def _named(data: Dataset) -> str:
     """A file's name, or some periods as they follow "to" or "on"."""
-    return f"the periods {data.part}" if " to " in data.part else data.name
+    return periods_named(data.part) or data.name
 
 
 def _curve_pds(curves: dict[str, Curve], rows: Rows, at: slice) -> Floats:

@@ -43,10 +43,15 @@ NO_OVERRIDES = (
     "of category A."
 )
 
-_WOSNITZA = Column("C, Wosnitza", "percent", "From the errors of the AUC and the pooled rate.")
+_WOSNITZA = Column(
+    "Margin C, error of the AUC",
+    "percent",
+    "What is added to the PD for the statistical errors of the AUC and of the pooled default rate, "
+    "by Wosnitza's way.",
+)
 _SHORT_NAMES = {
     "observed": "Sample", "long-run": "Long run", "target": "Target", "level": "Grades",
-    "adjustment": "Adjust", "order": "Order", "scale": "Scale",
+    "adjustment": "Adjusted", "order": "Order", "scale": "Scale",
 }  # fmt: skip
 
 
@@ -71,9 +76,9 @@ def step_table(study: Study, steps: Sequence[Step]) -> Table:
     columns = (
         Column("Step", tip="Each row includes those above it."),
         Column("Mean PD", "target"),
-        Column("Change", "change", "Against the row above."),
+        Column("Change", "change", "The change from the row above."),
         Column("Capital", "amount", f"{percent(CAPITAL_RATIO)} of the risk-weighted assets."),
-        Column("Change in capital", "change", "Against the row above."),
+        Column("Change in capital", "change", "The change from the row above."),
     )
     means, rwas = floats([s.mean for s in steps]), floats([s.rwa for s in steps])
     way = settings.WAYS_OF_C[study[settings.MARGIN_C]]
@@ -84,7 +89,7 @@ def step_table(study: Study, steps: Sequence[Step]) -> Table:
     )
     rows = rows_of(names, means, next(changes), CAPITAL_RATIO * rwas, next(changes))
     dated = "Each of the sample's dates weighs the same in a mean. " * bool(study.options.dates)
-    note = f"{dated}The floor is for capital alone. {capital_basis(study)}"
+    note = f"{dated}The regulatory floor applies only to capital. {capital_basis(study)}"
     table = Table("waterfall", "From the observed rate to the final PD", columns, rows, note)
     return table_in_units(study, table, study.fitted.sample.total)
 
@@ -95,14 +100,23 @@ def _final_table(study: Study, result: Waterfall) -> Table:
     )
     columns = (
         Column("Grade"),
-        Column("Share", "percent", "Of the obligors."),
-        Column("Best estimate", "percent", "After the register's adjustments."),
+        Column("Share", "percent", "The grade's share of the obligors."),
+        Column(
+            "Best estimate",
+            "percent",
+            "The PD without margins, after the adjustments in the register of deficiencies.",
+        ),
         Column("Margin A", "percent", "What is added for deficiencies in data and method."),
         Column("Margin B", "percent", "What is added for changes in lending or the market."),
         Column("Margin C", "percent", "What is added for the statistical error of the estimate."),
         Column("Sum", "percent", "The best estimate with the three margins.", id="sum"),
         Column("Final PD", "percent", "The sum, kept in order, at the PD that the scale assigns."),
-        Column("PD for capital", "percent", "At least the regulatory floor.", id="floored"),
+        Column(
+            "PD for capital",
+            "percent",
+            "The final PD, or the regulatory floor if that is higher.",
+            id="floored",
+        ),
     )
     rows = rows_of(result.names, result.shares, best, a - best, b - a, c - b, c, final, floored)
     notes = [*result.notices]
@@ -139,7 +153,13 @@ def _way_table(study: Study, result: Waterfall) -> Table:
     note = about_c(study, zeros) if rates else "The other ways need a period column."
     if rates and abs(rates.factor - 1) > 1e-9:
         note += f" The first three are multiplied by {rates.factor:.4g}, {TO_THE_TARGET}."
-    return Table("margin_c", "Category C by each way", columns, (*rows, *means), note)
+    return Table(
+        "margin_c",
+        "Margin C (statistical error), found in each way",
+        columns,
+        (*rows, *means),
+        note,
+    )
 
 
 def register_table(study: Study) -> Table:
