@@ -7,6 +7,8 @@ from pdcal_gui.study.analyses.analysis import Analysis
 from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
 from pdcal_gui.study.analyses.cycle.analysis import CYCLE
 from pdcal_gui.study.analyses.few_defaults.analysis import FEW_DEFAULTS
+from pdcal_gui.study.analyses.fit.analysis import FIT
+from pdcal_gui.study.analyses.fit.grade_shares import GRADE_SHARES
 from pdcal_gui.study.analyses.geometry.analysis import GEOMETRY
 from pdcal_gui.study.analyses.league.analysis import LEAGUE
 from pdcal_gui.study.analyses.lifetime.analysis import LIFETIME
@@ -47,6 +49,8 @@ ANALYSES: list[Analysis[Any]] = [
     QUANTILE_MAP_EFFECTS,
     PLANE,
     LEAGUE,
+    FIT,
+    GRADE_SHARES,
     SPLIT_BENCHMARK,
     MARGIN,
     SAMPLE_SIZE,
