@@ -15,12 +15,12 @@ from pdcal_gui.engine.comparison.plane import over_coefficients, over_pd_and_ar,
 from pdcal_gui.engine.comparison.sweep import Codes, needs_means, sweep
 from pdcal_gui.engine.data.grid import grid_of
 from pdcal_gui.engine.data.sample import Sample
-from pdcal_gui.engine.errors import FitError, InputError, listing
+from pdcal_gui.engine.errors import FitError, InputError, counted, listing
 from pdcal_gui.engine.grading.scale import AnyScale
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.ranking.discrimination import discrimination
-from pdcal_gui.engine.validation.lights import LIGHTS, NO_LIGHT
+from pdcal_gui.engine.validation.lights import GREEN, LIGHTS, NO_LIGHT
 from pdcal_gui.study.analyses.analysis import Analysis, Command
 from pdcal_gui.study.analyses.calibration.results import calibrator_of
 from pdcal_gui.study.analyses.lowest_pd.analysis import CAPITAL, LOWEST_PD
@@ -42,7 +42,7 @@ _ELLIPSE_95 = math.sqrt(-2 * math.log(0.05))
 
 
 class Frame(NamedTuple):
-    """The edges of a view. x is log10 of the PD and y the AR, or else they are b̂ and â."""
+    """The edges of a view. x is log10 of the PD and y the AR, or else intercept and slope."""
 
     left: float
     right: float
@@ -59,13 +59,15 @@ LIMITS: dict[Kind, Frame] = {
 _AROUND = "around the sample"
 PD_RANGE = Setting[tuple[float, float] | None](
     "pd_range", "Range of PDs", Range(2 * LOWEST_TARGET_PD, 0.999), None,
-    "The lowest and the highest PD of the plane.", _AROUND, per_portfolio=True,
+    "The lowest and the highest target PD to try.", _AROUND, per_portfolio=True,
 )  # fmt: skip
 AR_RANGE = Setting[tuple[float, float] | None](
     "ar_range", "Range of ARs", Range(*LIMITS["plane"][2:]), None,
-    "The lowest and the highest AR of the plane.", _AROUND, per_portfolio=True,
+    "The lowest and the highest accuracy ratio to try.", _AROUND, per_portfolio=True,
 )  # fmt: skip
-STEPS = Setting("steps", "Cells each way", Whole(2, FINEST), 100, "How fine the plane is.")
+STEPS = Setting(
+    "steps", "Cells each way", Whole(2, FINEST), 100, "How many values to try in each range."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,15 +108,15 @@ class PlaneView:
         pd, ar = self.targets(i, j)
         lines = [f"PD {formatted(pd, 'target')}" + (f", AR {ar:.4f}" if ar else "")]
         if self.kind == "coefficients":
-            lines.insert(0, f"â {self.ys[j]:.3f}, b̂ {self.xs[i]:.3f}")
+            lines.insert(0, f"Slope {self.ys[j]:.3f}, intercept {self.xs[i]:.3f}")
         if self.verdicts[i, j] == NO_LIGHT:
-            return [*lines, "The method has no such curve"]
+            return [*lines, "The method cannot draw a curve here"]
         lines.append(f"Verdict: {formatted(LIGHTS[self.verdicts[i, j]], 'light')}")
         for code, light in reversed(list(enumerate(LIGHTS))):
             at = np.flatnonzero(self.lights[i, j] == code)
             if len(at):
                 names = listing((self.scale.names[k] for k in at), 10)
-                lines.append(f"{len(at)} {light}" + (f": {names}" if code else ""))
+                lines.append(counted(len(at), f"{light} grade") + (f": {names}" if code else ""))
         return lines
 
     def ellipse(self) -> tuple[Floats, Floats]:
@@ -130,11 +132,13 @@ class PlaneView:
         across = [f"{x:.4g}" for x in self.xs]
         if self.kind != "coefficients":
             across = [formatted(10**x, "target") for x in self.xs]
-        corner = Column("â by b̂" if self.kind == "coefficients" else "AR by PD", "ratio")
+        corner = Column(
+            "Slope by intercept" if self.kind == "coefficients" else "AR by PD", "ratio"
+        )
         names = np.array([*LIGHTS, None])[self.verdicts.T].tolist()
         rows = tuple((y, *line) for y, line in zip(self.ys.tolist(), names, strict=True))[::-1]
         columns = corner, *(Column(label, "light") for label in across)
-        note = f"{self.method.name}: the verdict on the scale."
+        note = f"{self.method.name}: the verdict on the scale at each target PD (across) and AR (down)."
         return Table("plane", "PD–AR plane", columns, rows, note)
 
 
@@ -211,13 +215,19 @@ def _run(study: Study) -> list[PlaneView]:
 
 def _describe(study: Study, view: PlaneView) -> Findings:
     json = {"pds": 10**view.xs, "ars": view.ys, "verdicts": view.verdicts}
-    return Findings("", (view.table(),), json)
+    varied = "target PD" if view.kind == "strip" else "target PD and accuracy ratio (AR)"
+    green = float(np.mean(view.verdicts == GREEN))
+    text = (
+        f"This shows how the verdict on the scale would change with another {varied}. With "
+        f"{view.method.name}, {green:.0%} of the curves that were tried are green."
+    )
+    return Findings(text, (view.table(),), json)
 
 
 PLANE = Analysis(
     id="plane",
     title="PD–AR plane",
-    summary="Find the lowest passing PDs, their capital, and the plane.",
+    summary="Show which target PDs and accuracy ratios pass, with the lowest and their capital.",
     settings=(PD_RANGE, AR_RANGE, STEPS),
     inputs=(settings.METHOD, *settings.SHAPE, *settings.GRADING, *settings.SEARCH_START),
     run=_run,

@@ -66,19 +66,32 @@ def map_effects(study: Study) -> Iterator[tuple[MapEffect, ...]]:
         yield tuple(effects)
 
 
+def conclusion(study: Study, effects: Sequence[MapEffect]) -> str:
+    text = (
+        "Some methods give a PD by an obligor's rank. A quantile map turns the score into that "
+        "rank, by counting (empirical) or by a smooth formula that is easier to put into a system."
+    )
+    if fitted := [(each.fitted.distance, each.map.name) for each in effects if each.fitted]:
+        distance, name = min(fitted)
+        text += f" The closest formula here is {name.lower()}, off by at most {distance:.1%}."
+    if not (used := method_named(study.method)).in_x:
+        text += f" {used.name} needs no map, so they are tried on {THREE_SEGMENT.name}."
+    return text
+
+
 def map_table(effects: Sequence[MapEffect]) -> Table:
     distance = Column(
-        "Distance",
+        "Largest gap",
         "percent",
-        "The largest gap between the map and the sample's own share of obligors up to a score "
-        "(Kolmogorov–Smirnov).",
+        "How far the map's share of obligors up to a score is from the sample's own, at most "
+        "(the Kolmogorov–Smirnov distance). Smaller is closer.",
     )
     rows = tuple(
         (method_cell(each.map.name, each.outcome), _distance(each), *passing_cells(each.outcome))
         for each in effects
     )
     columns = Column("Map"), distance, *PASSING_COLUMNS
-    note = f"The PDs are those of the {effects[0].outcome.method.name.lower()} curve."
+    note = f"The PDs are those of the method {effects[0].outcome.method.name}."
     return Table("quantile_maps", "Quantile maps", columns, rows, note)
 
 
@@ -89,7 +102,8 @@ def map_detail_table(effect: MapEffect, axis: ScoreAxis) -> Table | None:
     smooth, key, title = effect.fitted.map, f"map_{effect.map.id}", f"{effect.map.name} map"
     if isinstance(smooth, PiecewiseLinear):
         knots = zip(map(axis.label, axis.scores(smooth.knots)), smooth.shares.tolist(), strict=True)
-        return Table(key, title, (Column("Knot", "number"), Column("x", "percent")), tuple(knots))
+        columns = Column("Score", "number"), Column("Share of obligors up to it", "percent")
+        return Table(key, title, columns, tuple(knots), "Straight lines join these points.")
     figures = [Figure(k, v, "number", MAP_GLOSSARY[k]) for k, v in effect.fitted.parameters.items()]
     return figure_table(key, title, figures)
 
@@ -114,13 +128,14 @@ def _describe(study: Study, effects: tuple[MapEffect, ...]) -> Findings:
         }
         for effect, table in zip(effects, details, strict=True)
     ]
-    return Findings("", (map_table(effects), *filter(None, details)), {"quantile_maps": maps})
+    tables = map_table(effects), *filter(None, details)
+    return Findings(conclusion(study, effects), tables, {"quantile_maps": maps})
 
 
 QUANTILE_MAP_EFFECTS = Analysis(
     id="quantile-maps",
     title="Quantile maps",
-    summary="Compare the maps from score to quantile.",
+    summary="Compare the ways to turn a score into a rank, for the methods that need one.",
     inputs=tuple(each for each in LOWEST_PD.inputs if each is not QUANTILE_MAP),
     depends_on=lambda study: mapped_method(study).id,
     run=map_effects,

@@ -12,47 +12,63 @@ from pdcal_gui.study.model.settings import STEPWISE
 from pdcal_gui.study.model.study import Study
 
 
+# The JSON keeps the paper's colours as keys. Elsewhere those colours mean a verdict.
+ZONE_NAMES = {"red": "High risk", "yellow": "Average risk", "green": "Low risk"}
+
+
 def preference(shape: SecondOrder) -> str:
-    side, borrowers = ("Left", "bad") if shape.preference == "left" else ("Right", "good")
-    doubt = "" if shape.certain else ", though the gap is within sampling error"
-    text = f"{side} preference: better at finding {borrowers} borrowers{doubt}."
+    better, worse = ("bad", "good") if shape.preference == "left" else ("good", "bad")
+    finding = f"better at finding {better} borrowers than {worse} ones"
+    text = "This shows whether the score ranks better among the worst obligors or among the best. "
+    if shape.certain:
+        return f"{text}It is {finding} ({shape.preference} preference)."
+    return f"{text}It looks {finding}, but chance could explain the difference."
+
+
+def zone_note(shape: SecondOrder) -> str:
+    text = "The zones describe the obligors' risk. They are no test of the PDs."
     if shape.triangulation.clipped:
-        text += " LAR or RAR is beyond what a concave curve can have, and was clipped."
+        text += " They are rough here, as LAR or RAR is beyond what a steadily falling PD can give."
     if not shape.segments:
-        text += " The red and green zones overlap, so there is no trapezoid."
+        text += " The zones of high and low risk overlap, so there is no average zone."
     return text
 
 
 def side_table(shape: SecondOrder) -> Table:
-    interval = "The central 95% of the resamples."
+    interval = "95% of the resamples lie between the two limits."
     columns = (
         Column("Figure"),
         Column("Sample", "ratio"),
         Column(
-            "Neutral",
+            "If both ends were equal",
             "ratio",
-            f"Of the symmetric curve with this AR. A concave curve has from {shape.least:.4f} to "
-            f"{shape.most:.4f}.",
+            "Of a score with the same accuracy ratio that ranks equally well at both ends. At this "
+            f"accuracy ratio, LAR and RAR can be from {shape.least:.4f} to {shape.most:.4f}.",
         ),
-        Column("Bootstrap mean", "ratio", f"Over {RESAMPLES:,} resamples of each class."),
-        Column("Standard error", "ratio", "The standard deviation over the resamples."),
+        Column(
+            "Mean of resamples",
+            "ratio",
+            "A resample draws the obligors again at random.",
+            id="mean",
+        ),
+        Column("Standard error", "ratio", "How much the figure moves by chance."),
         Column("Lower limit", "ratio", interval, id="low"),
         Column("Upper limit", "ratio", interval, id="high"),
     )
     rows = []
     for name, tip, e, neutral in (
-        ("LAR", LAR_TIP, shape.lar, shape.neutral),
-        ("RAR", RAR_TIP, shape.rar, shape.neutral),
-        ("LAR − RAR", "Above 0 is a left preference.", shape.lean, 0.0),
+        ("Finding bad borrowers (LAR)", LAR_TIP, shape.lar, shape.neutral),
+        ("Finding good borrowers (RAR)", RAR_TIP, shape.rar, shape.neutral),
+        ("Difference", "Above 0, the score is better at finding bad borrowers.", shape.lean, 0.0),
     ):
         label = Figure("", name, "text", f"{tip} 95%: {e.low:.4f} to {e.high:.4f}.")
         rows.append((label, e.value, neutral, e.mean, e.error, e.low, e.high))
-    note = f"{preference(shape)} The bootstrap has {RESAMPLES:,} resamples and the seed {SEED}."
-    return Table("second_order", "Second order", columns, tuple(rows), note)
+    note = f"The errors come from {RESAMPLES:,} resamples of the obligors, with the seed {SEED}."
+    return Table("second_order", "Accuracy at each end", columns, tuple(rows), note)
 
 
 def zones(shape: SecondOrder) -> list[tuple[str, float, float, float]]:
-    """Each zone's colour, its ends on the non-default axis, and its multiple of the PD."""
+    """Each zone's key, its ends on the non-default axis, and its multiple of the PD."""
     triangles = shape.triangulation
     left, right = triangles.a_left, triangles.a_right
     middle = [("yellow", left, right, 1.0)] if right > left else []
@@ -60,33 +76,40 @@ def zones(shape: SecondOrder) -> list[tuple[str, float, float, float]]:
     return [red, *middle, green]
 
 
+def _zones_with_pds(
+    shape: SecondOrder, target_pd: float
+) -> list[tuple[str, float, float, float, float]]:
+    odds = target_pd / (1 - target_pd)
+    return [(*zone, odds * zone[3] / (1 + odds * zone[3])) for zone in zones(shape)]
+
+
 def zone_table(shape: SecondOrder, target_pd: float) -> Table:
     columns = (
-        Column("Zone", "light", "From the two triangles that have this AR with this LAR or RAR."),
+        Column("Zone", tip="Where the odds of default are above, at and below the portfolio's."),
         Column("From", "percent", "Share of non-defaults, worst first."),
         Column("To", "percent", "Share of non-defaults, worst first."),
-        Column("Multiplier", "ratio", "The zone's odds of default over the portfolio's."),
+        Column("Multiple of the odds", "ratio", "The zone's odds of default over the portfolio's."),
         Column("PD", "percent", "The target PD with its odds multiplied."),
     )
-    odds = target_pd / (1 - target_pd)
-    rows = tuple((*zone, odds * zone[3] / (1 + odds * zone[3])) for zone in zones(shape))
-    return Table("zones", "Zones", columns, rows)
+    rows = tuple((ZONE_NAMES[key], *rest) for key, *rest in _zones_with_pds(shape, target_pd))
+    return Table("zones", "Zones of risk", columns, rows, zone_note(shape))
 
 
 def segment_table(shape: SecondOrder) -> Table:
     columns = (
-        Column("Segment", tip="The ROC curve, cut at the trapezoid's corners."),
-        Column("Non-defaults", "percent", "The segment's share of them."),
-        Column("Defaults", "percent", "The segment's share of them."),
-        Column("AR", "ratio", "The AR within the segment."),
+        Column("Part", tip="The obligors, worst first, cut where the zones of risk meet."),
+        Column("Non-defaults", "percent", "The part's share of them."),
+        Column("Defaults", "percent", "The part's share of them."),
+        Column("AR", "ratio", "The accuracy ratio among this part's obligors alone."),
     )
     names = "Worst", "Middle", "Best"
     rows = tuple((name, *segment) for name, segment in zip(names, shape.segments, strict=False))
-    return Table("segments", "Three segments", columns, rows)
+    return Table("segments", "Ranking within each part", columns, rows)
 
 
 def _describe(study: Study, shape: SecondOrder) -> Findings:
-    by_zone, triangles = zone_table(shape, evaluate(study).target_pd), shape.triangulation
+    target_pd, triangles = evaluate(study).target_pd, shape.triangulation
+    by_zone = _zones_with_pds(shape, target_pd)
     zone_keys, segment_keys = ("zone", "from", "to", "multiplier", "pd"), ("good", "bad", "ar")
     json = {
         **asdict(shape),
@@ -96,19 +119,19 @@ def _describe(study: Study, shape: SecondOrder) -> Findings:
             **{key: getattr(triangles, key) for key in ("mu_left", "mu_right")},
             "trapezoid": triangles.trapezoid(),
         },
-        "zones": [dict(zip(zone_keys, row, strict=True)) for row in by_zone.rows],
+        "zones": [dict(zip(zone_keys, row, strict=True)) for row in by_zone],
         "segments": [dict(zip(segment_keys, each, strict=True)) for each in shape.segments],
         "resamples": RESAMPLES,
         "seed": SEED,
     }
-    tables = side_table(shape), by_zone, segment_table(shape)
+    tables = side_table(shape), zone_table(shape, target_pd), segment_table(shape)
     return Findings(preference(shape), tables, {"second_order": json})
 
 
 SECOND_ORDER = Analysis(
     id="second-order",
-    title="Second order",
-    summary="Say which end of the score ranks better, and triangulate the ROC curve.",
+    title="Ranking at each end",
+    summary="Say whether the score is better at finding bad borrowers or good ones.",
     inputs=(STEPWISE,),
     run=lambda study: [second_order(study.fitted.sample, study[STEPWISE])],
     describe=_describe,

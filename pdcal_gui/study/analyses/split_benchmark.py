@@ -22,7 +22,15 @@ from pdcal_gui.study.model.settings import A_METHOD, SEED, SELECTED_DATA, SHAPE
 from pdcal_gui.study.model.study import Study
 
 QUANTILES = 0.1, 0.5, 0.9
-GAIN_TIP = "The share of logistic regression's loss on the test part that the method saves."
+GAIN_TIP = (
+    "How much smaller the method's prediction error is than logistic regression's, on the obligors "
+    "that neither was fitted to. Below 0 it is larger."
+)
+_QUANTILE_NAMES = {"low": "One split in ten", "typical": "Half the splits", "high": "Nine in ten"}
+_PURPOSE = (
+    "This shows whether a method predicts better than logistic regression when both are fitted to "
+    "only a part of the data, at ten sizes from 5% to 95%."
+)
 
 _SECONDS_BETWEEN_UPDATES = 0.5
 
@@ -32,8 +40,9 @@ BENCHMARKED = Setting[tuple[str, ...]](
     "The methods to set against logistic regression.", caption="Methods",
 )  # fmt: skip
 SPLITS = Setting(
-    "splits", "Splits at each training share", Whole(10, 10_000), 100,
-    "The number of random splits at each of the ten training shares.", caption="Splits",
+    "splits", "Splits at each size", Whole(10, 10_000), 100,
+    "How often the obligors are split at random into a part to fit to and a part to test on, at "
+    "each of ten sizes.", caption="Splits",
 )  # fmt: skip
 
 
@@ -72,26 +81,28 @@ def benchmarking(study: Study) -> Iterator[SplitBenchmark]:
 
 def _conclusion(study: Study, result: SplitBenchmark) -> str:
     if result.rounds < study[SPLITS]:
-        return f"{result.rounds:,} of {study[SPLITS]:,} splits at each share done…"
+        return f"{result.rounds:,} of {study[SPLITS]:,} splits at each size done…"
     kinds: dict[str, list[str]] = {}
     for method, bands in zip(result.methods, result.bands, strict=True):
         low, _, high = bands[list(LOSSES).index("log_loss")].T
         wins, defeats = int((low > 0).sum()), int((high < 0).sum())
         counts = [f"{word} at {n}" for word, n in (("better", wins), ("worse", defeats)) if n]
-        kind = " and ".join(counts) + " of 10 shares" if counts else "no clear difference"
+        kind = " and ".join(counts) + " of the 10 sizes" if counts else "no clear difference"
         kinds.setdefault("no fit" if np.isnan(low).all() else kind, []).append(method.name)
     parts = (f"{'; '.join(names)}: {kind}." for kind, names in kinds.items())
-    return f"Log loss against logistic regression, in nine splits of ten. {' '.join(parts)}"
+    return f"{_PURPOSE} {' '.join(parts)}"
 
 
 def _band_table(study: Study, result: SplitBenchmark) -> Table:
     columns = (
         Column("Method"),
-        Column("Training share", "share", "Of the defaults and of the non-defaults alike."),
+        Column(
+            "Share fitted to", "share", "Of defaults and non-defaults alike. The rest is tested."
+        ),
         *(
-            Column(f"{name}, {q:.0%}", "gain", f"{GAIN_TIP} This is its {q:.0%} quantile.")
+            Column(f"{name} gain, {level}", "gain", f"{GAIN_TIP} {share} gained less.")
             for name in LOSSES.values()
-            for q in QUANTILES
+            for level, share in _QUANTILE_NAMES.items()
         ),
         Column("Splits", "count", "Those on which the method could be fitted."),
     )
@@ -100,7 +111,11 @@ def _band_table(study: Study, result: SplitBenchmark) -> Table:
         for j, share in enumerate(SHARES):
             gains = (None if np.isnan(gain) else gain for gain in bands[:, j].ravel().tolist())
             rows.append((method.name, share, *gains, int(fitted[j])))
-    note = f"{counted(result.rounds, 'split')} at each share, with seed {study[SEED]}."
+    note = (
+        f"{counted(result.rounds, 'split')} at each size, with seed {study[SEED]}. A method counts "
+        "as better or worse if its log loss is so in nine splits of ten. To choose a method for "
+        "the whole sample, use the league table."
+    )
     return Table("split_benchmark", "Gain over logistic regression", columns, tuple(rows), note)
 
 
@@ -127,9 +142,9 @@ def _chart(result: SplitBenchmark, loss: int) -> Chart:
         for low, middle, high in [result.bands[i, loss].T]
     )
     return Chart(
-        f"{name}: median gain over logistic regression, with its 10% to 90% band",
-        Axis("Training share", "share"),
-        Axis(f"{name}, gain over logistic", "gain"),
+        f"{name}: typical gain over logistic regression, with 8 splits in 10",
+        Axis("Share of the obligors fitted to", "share"),
+        Axis(f"{name} gain (above 0 is better)", "gain"),
         (Series("", shares, 0 * shares, "text", "dash"), *bands),
     )
 
@@ -137,7 +152,7 @@ def _chart(result: SplitBenchmark, loss: int) -> Chart:
 SPLIT_BENCHMARK = Analysis(
     id="split-benchmark",
     title="Split benchmark",
-    summary="Set methods against logistic regression, on random splits of every size.",
+    summary="Show whether methods beat logistic regression when there is less data to fit to.",
     version=2,
     settings=(BENCHMARKED, SPLITS, SEED),
     inputs=SHAPE,

@@ -15,7 +15,10 @@ from pdcal_gui.study.display.weighted import with_weights
 from pdcal_gui.study.model.settings import METHOD, OPTIONS, OVERLAYS
 from pdcal_gui.study.model.study import Study
 
-_SHAPE_ONLY = "This judges only the curve's shape; the assessment says whether the PDs pass."
+_SHAPE_ONLY = (
+    "This is the curve's shape at the observed default rate; the assessment says whether the PDs "
+    "pass."
+)
 _BASIS = (
     "Each method is fitted to these obligors at their own default rate, before any floor or "
     "margin. A flexible curve follows them more closely without predicting better, so choose a "
@@ -70,25 +73,24 @@ def _amount(defaults: float) -> str:
 
 
 def _gap_table(result: Fits) -> Table:
-    chance = (
-        f"Yes if chance would give so clear a gap, in any range of scores, in under {percent(LEVEL)} "
-        "of samples. Defaults are taken as independent."
+    tip = (
+        "A gap counts if chance would give so clear a one, in any range of scores, in under "
+        f"{percent(LEVEL)} of samples. Defaults are taken as independent."
     )
     columns = (
         Column("Method"),
         Column("Scores", tip="The range in which the method is most clearly off."),
         Column("Share of defaults", "change", "The share of all defaults that had these scores."),
         Column("Expected share", "change", "The share that the method's PDs put there."),
-        Column("Risk there", tip="Against the method's PDs for the other obligors."),
-        Column("Beyond chance", tip=chance),
+        Column("Finding", tip=tip),
     )
 
     def row(method: MethodFit) -> tuple[str | float, ...]:
         gap = method.gap
-        way = "Matched" if abs(gap.z) < 0.01 else "Understated" if gap.z > 0 else "Overstated"
-        clear = "Yes" if result.beyond_chance(method) else "No"
+        way = f"Too {'little' if gap.z > 0 else 'much'} risk there"
+        finding = way if result.beyond_chance(method) else "Within chance"
         where = _scores(result, gap.start, gap.stop)
-        return method.name, where, gap.observed, gap.expected, way, clear
+        return method.name, where, gap.observed, gap.expected, finding
 
     title = _titled(result, "Where each method is furthest off")
     return Table("fit_gaps", title, columns, tuple(map(row, result.methods)), _BASIS)

@@ -30,7 +30,8 @@ def _with_a_score(keywords: Keywords, stored: Study | None) -> Keywords:
 GEOMETRY = Analysis(
     id="geometry",
     title="Geometry",
-    summary="Set a model's weights beside the geometric ones.",
+    summary="Check a scorecard's weights against those that the data suggest (the geometric ones).",
+    version=2,
     settings=(
         benchmark.WEIGHTS,
         benchmark.WEIGHTS_HIGHER_IS,

@@ -19,7 +19,10 @@ from pdcal_gui.study.model.settings import SEED
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.model.target import target_pd
 
-NO_CHARACTERISTICS = "Choose the characteristics from which to build the geometric score."
+NO_CHARACTERISTICS = (
+    "This checks a scorecard's weights against those that the data suggest. Choose the "
+    "characteristics, such as financial ratios, from which to build that geometric score."
+)
 
 # fmt: off
 WEIGHTS = Setting[tuple[tuple[str, float], ...]](
@@ -28,17 +31,17 @@ WEIGHTS = Setting[tuple[tuple[str, float], ...]](
 )
 WEIGHTS_HIGHER_IS = Setting(
     "weights_higher_is", "Direction of the own weights", DIRECTION, "better",
-    "The direction of the score that they give.", caption="Direction", per_portfolio=True,
+    "Whether a higher score from these weights is better or worse.", caption="Direction", per_portfolio=True,
 )
 INTERCEPT = Setting[float | None](
     "intercept", "Intercept of the own weights", Number(), None,
-    "Only if the weights give log-odds. Their PDs are then compared too.",
+    "Enter it only if the weights come from a logistic regression. Its PDs are then compared too.",
     caption="Intercept", per_portfolio=True,
 )
 LEVELLED = Setting(
-    "levelled", "Geometric PDs levelled", Switch(), False,
-    "Shift the score so that its PDs average to the bank's.",
-    caption="Level the PDs", per_portfolio=True,
+    "levelled", "Geometric PDs matched to the mean PD", Switch(), False,
+    "Shift the geometric score so that its PDs average to the target PD.",
+    caption="Match the mean PD", per_portfolio=True,
 )
 PAIR = Setting[tuple[str, ...]](
     "pair", "Characteristics plotted", Several(), (),
@@ -81,7 +84,7 @@ class Geometry:
 
     @property
     def model_name(self) -> str:
-        return "Own weights" if self.own_weights else "Logistic"
+        return "Own weights" if self.own_weights else "Regression"
 
     @property
     def model_has_pds(self) -> bool:
@@ -109,17 +112,17 @@ def geometry(study: Study) -> Iterator[Geometry]:
     pd = target or population.default_rate
     if population.bad.count < 10 * len(population.names):
         notices.append(
-            "There are under ten defaults to a characteristic, so the weights are noisy."
+            "There are under ten defaults to a characteristic, so the weights are uncertain."
         )
     if data.roles.default_values:
         notices.append(
-            "If the labels are not defaults, only the direction counts, and labels that come from "
-            "the model under test just return its weights."
+            "If the outcomes are not real defaults, read only the weights and not the PDs. Outcomes "
+            "that the scorecard itself produced will just give back its own weights."
         )
     if population.sampling is not None:
         notices.append(
-            "The moments, the regression and the AUCs go by the sampling weights. The bootstraps "
-            "draw rows, and the charts show rows."
+            "The figures allow for the sampling weights. In the charts, each dot is one row, "
+            "whatever its weight."
         )
     shift = once(
         (population, pd),
@@ -141,7 +144,10 @@ def geometry(study: Study) -> Iterator[Geometry]:
     except FitError as reason:
         model = str(reason)
     second: Group | str
-    second = "There is no second population. Open a second file, or test a later period."
+    second = (
+        "This shows whether the same characteristics drive risk in other data. There is no second "
+        "population. Open a second file, or test a later period."
+    )
     try:
         second = group(later.name, later.as_rows(), pd) if earlier else second
     except FitError as reason:
@@ -186,7 +192,7 @@ def _no_gaps(name: str, rows: Rows, names: tuple[str, ...]) -> tuple[Population,
     worst = (f"'{names[i]}' ({counts[i]:,})" for i in np.argsort(-counts).tolist() if counts[i])
     dropped = (
         f"{name}: {counted(int((~kept).sum()), 'row')} left out of the geometry, with "
-        f"{counted(int(rows.defaults[~kept].sum()), 'default')}, for a gap in {listing(worst, 4)}."
+        f"{counted(int(rows.defaults[~kept].sum()), 'default')}, for a missing value in {listing(worst, 4)}."
     )
     weights = None if rows.weights is None else rows.weights[kept]
     try:

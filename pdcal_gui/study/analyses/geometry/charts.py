@@ -20,7 +20,12 @@ def share_bars(population: Population, weights: dict[str, Floats]) -> Chart:
         for (name, each), colour in zip(weights.items(), ("series_0", "series_2"), strict=False)
     )
     across = Axis("Characteristic", names=population.names)
-    return Chart("Shares of the score", across, Axis("Signed share", "change"), tuple(bars))
+    return Chart(
+        "Each characteristic's share of the score",
+        across,
+        Axis("Share (below 0: raises risk)", "change"),
+        tuple(bars),
+    )
 
 
 def plotted_pair(result: Geometry) -> tuple[int, int]:
@@ -35,7 +40,7 @@ def plotted_pair(result: Geometry) -> tuple[int, int]:
 def boundary_chart(result: Geometry, both: bool = False) -> Chart:
     """A chart of the boundaries over two characteristics, with the others at their means."""
     first, (i, j) = result.first, plotted_pair(result)
-    population, at_pd = first.population, f"at a PD of {percent(result.pd)}"
+    population = first.population
     rate, dots = population.default_rate, _plotted_rows(population)
     means = rate * population.bad.mean + (1 - rate) * population.good.mean
     spans = _span(dots, i), _span(dots, j)
@@ -60,30 +65,35 @@ def boundary_chart(result: Geometry, both: bool = False) -> Chart:
         names = [f"Defaults, {each.name}" for each in (first, second)]
         series = [
             *clouds(defaults, names, ("series_0", "series_2")),
-            line(f"{first.name}, even priors", first.score.shifted(even), "series_0"),
-            line(f"{second.name}, even priors", second.score.shifted(even), "series_2"),
+            line(f"{first.name}, average risk", first.score.shifted(even), "series_0"),
+            line(f"{second.name}, average risk", second.score.shifted(even), "series_2"),
         ]
     else:
         shift = result.shift * result.study[LEVELLED]
         series = [
-            *clouds(dots, ["Non-defaults", "Defaults"], ("series_0", "series_6")),
-            line("Boundary at even priors", first.score.shifted(even), "text", dash=True),
-            line(f"Boundary {at_pd}", first.score.shifted(shift), "text"),
+            *clouds(dots, ["Non-defaults", "Defaults"], ("series_0", "series_2")),
+            line(
+                f"Average risk: PD {percent(result.pd)}",
+                first.score.shifted(even),
+                "text",
+                dash=True,
+            ),
+            line("Geometric: PD 50%", first.score.shifted(shift), "text"),
         ]
         if not isinstance(result.model, str) and result.model_has_pds:
-            series.append(line(result.model_name, result.model, "series_2"))
+            series.append(line(f"{result.model_name}: PD 50%", result.model, "series_1"))
     across, up = (Axis(population.names[k], span=s) for k, s in zip((i, j), spans, strict=True))
-    return Chart("Boundary, where the PD is 50%", across, up, tuple(series))
+    return Chart("Lines of equal PD", across, up, tuple(series))
 
 
 def score_chart(result: Geometry, model: GeometricScore) -> Chart:
     rows = _plotted_rows(result.first.population)
     points = [np.column_stack([result.first.score(x), model(x)]) for x in rows]
-    classes = zip(("Non-defaults", "Defaults"), points, ("series_0", "series_6"), strict=True)
+    classes = zip(("Non-defaults", "Defaults"), points, ("series_0", "series_2"), strict=True)
     clouds = (Series(name, xy[:, 0], xy[:, 1], colour, "cloud") for name, xy, colour in classes)
     across = Axis("Geometric score", span=_span(points, 0))
     up = Axis(result.model_name, span=_span(points, 1))
-    return Chart("Score against score", across, up, tuple(clouds))
+    return Chart("Each obligor by both scores", across, up, tuple(clouds))
 
 
 def _plotted_rows(population: Population) -> list[Floats]:

@@ -23,8 +23,10 @@ from pdcal_gui.study.model.study import Study
 
 _MOST_RANKED = 200_000
 _NAME = Column("Characteristic")
-_SEPARATION = "The distance between the classes' means, in standard deviations."
-_LEVELLING = "It makes the mean PD the bank's."
+_SEPARATION = "How far apart the average default and non-default lie, in standard deviations."
+_LEVELLING = "Added to the score, it makes the PDs average to the portfolio's PD."
+_PURPOSE = "This checks a model's weights against those that the data suggest, the geometric ones."
+_ANGLE = "Two sets of weights are 0° apart if they rank alike, and 90° if they are unrelated."
 
 
 class GeometryPages(NamedTuple):
@@ -79,16 +81,16 @@ def _share_table(
     (first, ours), (second, theirs) = ((name, shares(population, w)) for name, w in weights.items())
     limits = test[1:3] if isinstance(test, Bootstrap) else np.full((2, len(ours)), np.nan)
     signs = [Figure("", "Opposite", tone="yellow") if flip else None for flip in ours * theirs < 0]
-    tip = "Weight times spread within the classes, as a signed share of their sum."
+    tip = "How much of the score this characteristic drives. Below 0, a higher value is riskier."
     columns = (
         _NAME,
         *(Column(name, "change", tip) for name in (first, second)),
         Column("Difference", "change"),
         *(Column(end, "change", "The difference's 95% interval.") for end in ("From", "To")),
-        Column("Signs"),
+        Column("Signs", tip="Opposite if the two disagree on whether a higher value is riskier."),
     )
     rows = rows_of(population.names, ours, theirs, theirs - ours, *limits, signs)
-    return Table("shares", "Shares of the score", columns, rows)
+    return Table("shares", "Each characteristic's share of the score", columns, rows, _ANGLE)
 
 
 def _weights_page(result: Geometry) -> Page:
@@ -106,11 +108,11 @@ def _weights_page(result: Geometry) -> Page:
     normal = {"Geometric, linear": float(ndtr(delta / math.sqrt(2)))}
     weights, tables = {"Geometric": linear.weights}, []
     figures = [
-        Figure("Bank's PD", result.pd, "percent", "The target PD, or else the default rate."),
-        Figure("Separation Δ", delta, "ratio", _SEPARATION),
-        Figure("Constant c", linear.intercept, "number", "Of the score s = wᵀx + c."),
-        Figure("Shift from even priors", math.log(1 / result.pd - 1), "ratio", "ln((1 − PD)/PD)."),
-        Figure("Shift to level the mean PD", result.shift, "ratio", _LEVELLING),
+        Figure("Portfolio's PD", result.pd, "percent", "The target PD, or else the default rate."),
+        Figure("Separation", delta, "ratio", _SEPARATION),
+        Figure("Constant", linear.intercept, "number", "Added to the weighted characteristics."),
+        Figure("Log-odds of that PD", math.log(1 / result.pd - 1), "ratio", "ln((1 − PD)/PD)."),
+        Figure("Shift to match the mean PD", result.shift, "ratio", _LEVELLING),
     ]
     json: dict[str, object] = {
         "characteristics": names,
@@ -135,7 +137,7 @@ def _weights_page(result: Geometry) -> Page:
         check = Check("geometry-angle", f"The geometric score has an AUC of {auc:.4f}. {model}")
     else:
         theirs = measured[result.model_name][0]
-        whose = result.model_name.lower().removesuffix(" weights")
+        whose = "own" if result.own_weights else "logistic regression's"
         aucs = f"AUC {theirs:.4f} against {auc:.4f}"
         sentence = f"The {whose} weights are …° from the geometric ones ({aucs})."
         check = _angle_check(result, "geometry-angle", model, sentence)
@@ -144,8 +146,8 @@ def _weights_page(result: Geometry) -> Page:
         normal[result.model_name] = float(ndtr(reach / math.sqrt(2)))
         tables.append(_share_table(population, weights, result.against_model))
         scale = length / delta if result.model_has_pds and delta else None
-        tip = "Above 1, the rival's PDs spread more widely than the geometry supports."
-        figures += [Figure("Scale of the rival", scale, "ratio", tip)] * (scale is not None)
+        tip = "Above 1, the model's PDs spread more widely than the data support."
+        figures += [Figure("Spread of the model's PDs", scale, "ratio", tip)] * (scale is not None)
         json["rival"] = {
             "own": result.own_weights,
             "weights": model.weights.tolist(),
@@ -162,8 +164,8 @@ def _weights_page(result: Geometry) -> Page:
     columns = (
         Column("Score"),
         Column("AUC", "ratio"),
-        Column("AUC if normal", "ratio", "What normal classes with these moments give."),
-        Column("Mean PD", "percent", "It is the bank's PD only if the classes are normal."),
+        Column("AUC if normal", "ratio", "The AUC if the characteristics were bell-shaped."),
+        Column("Mean PD", "percent", "Skewed characteristics move it off the portfolio's PD."),
     )
     rows = tuple(
         (name, area, normal.get(name), None if name == without_pds else mean)
@@ -171,19 +173,21 @@ def _weights_page(result: Geometry) -> Page:
     )
     note = result.quadratic if isinstance(result.quadratic, str) else ""
     tables += (
-        Table("scores", "Scores", columns, rows, note),
-        figure_table("linear_score", "The linear score", figures),
+        Table("scores", "How well each score ranks", columns, rows, note),
+        figure_table("linear_score", "The linear geometric score", figures),
         Table(
             "weights",
-            "Weights and moments",
+            "Weights and averages",
             (_NAME, *(Column(name, "number") for name in (*weights, *moments))),
             rows_of(names, *weights.values(), *spreads),
-            "A higher score is better. The spread is pooled within the classes.",
+            "A higher score is better. The spread is the standard deviation among obligors with "
+            "the same outcome.",
         ),
     )
     bars = charts.share_bars(population, weights)
     checks, findings = page("weights", [check], tables, [bars], json)
-    return Page(checks, replace(findings, notices=result.notices))
+    conclusion = f"{_PURPOSE} {findings.conclusion}"
+    return Page(checks, replace(findings, conclusion=conclusion, notices=result.notices))
 
 
 def _boundary_page(result: Geometry) -> Page:
@@ -195,13 +199,16 @@ def _boundary_page(result: Geometry) -> Page:
         tables.append(_rank_gap_table(result, model))
     columns = _NAME, *(Column(name, "number") for name in population.names)
     rows = rows_of(population.names, *population.covariance)
-    tables.append(Table("covariance", "Pooled covariance", columns, rows))
+    tables.append(
+        Table("covariance", "Covariance among obligors with the same outcome", columns, rows)
+    )
     sentence = (
-        "On the boundary the PD is 50%, with the other characteristics at their means; it is no "
-        "lending cut-off. Another target PD slides it, and does not turn it."
+        "This shows how two characteristics separate the defaults from the rest. Along each line "
+        "the PD is the same, with the other characteristics at their means. No line is a lending "
+        "cut-off."
     )
     if len(population.names) == 1:
-        sentence = "A boundary can be drawn from two characteristics on."
+        sentence = "Choose two or more characteristics to see how they separate the defaults."
     findings = Findings(sentence, tuple(tables), {}, tuple(pictures))
     return Page((), replace(findings, id="boundary", title=PAGE_TITLES["boundary"]))
 
@@ -257,17 +264,17 @@ def _populations_page(result: Geometry) -> Page:
             "Each population's score",
             (
                 Column("Built on"),
-                Column("Separation Δ", "ratio", _SEPARATION),
+                Column("Separation", "ratio", _SEPARATION),
                 *(Column(f"AUC on {name}", "ratio") for name in groups),
             ),
             rows_of([*groups], deltas, *zip(*aucs, strict=True)),
-            f"Both at a PD of {percent(result.pd)}. Level gap: on the first population, the second "
-            f"score is {gap:+.4f} log-odds from the first. A turn means other risk drivers, and a "
-            "gap alone only another calibration.",
+            f"Both at a PD of {percent(result.pd)}. For the first population's average obligor, the "
+            f"second score is {gap:+.4f} log-odds from the first. Weights that turn call for a new "
+            "scorecard, and such a gap alone only for a new calibration.",
         ),
         Table(
             "mean_shifts",
-            "Shift of the means, in spreads",
+            "How far the averages moved, in standard deviations",
             (_NAME, Column("Defaults", "ratio"), Column("Non-defaults", "ratio")),
             rows_of(a.names, *shifts),
         ),
@@ -285,4 +292,6 @@ def _populations_page(result: Geometry) -> Page:
     }
     pictures = [charts.share_bars(a, weights)]
     pictures += [charts.boundary_chart(result, both=True)] if len(a.names) > 1 else []
-    return page("populations", [check], tables, pictures, {"second": json})
+    checks, findings = page("populations", [check], tables, pictures, {"second": json})
+    purpose = "This shows whether the same characteristics drive risk in both populations."
+    return Page(checks, replace(findings, conclusion=f"{purpose} {findings.conclusion}"))

@@ -17,8 +17,12 @@ from pdcal_gui.study.display.tables import Column, Figure, Table, formatted
 from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.study import Study
 
-CAVEAT = "It covers sampling error, not the curve's misfit, so it is no bound on the true PD."
-BAND_TIP = "Here neither end of the AUC's interval gives the highest PD, so a line joins the two."
+PURPOSE = "A margin of conservatism is added to the PDs because they are only estimates."
+CAVEAT = "It does not cover a curve that fits badly, so the true PDs can still be higher."
+BAND_TIP = (
+    "Counted from the worst. For these obligors neither limit of the AUC gives the highest PD, so "
+    "their margin is read off a straight line between their neighbours'."
+)
 
 
 def _conclusion(study: Study, result: Margins) -> str:
@@ -30,16 +34,19 @@ def _conclusion(study: Study, result: Margins) -> str:
         capital += f", {HIGH_PDS}"
     change = f"the mean PD from {before} to {after}"
     if study[settings.MARGIN_APPLIED]:
-        return f"The margin raises {change}, and needs {capital}. {CAVEAT}"
-    return f"The margin is not applied. It would raise {change}, and need {capital}. {CAVEAT}"
+        return f"{PURPOSE} It raises {change}, and needs {capital}. {CAVEAT}"
+    return (
+        f"{PURPOSE} The margin is not applied. It would raise {change}, and need {capital}. "
+        f"{CAVEAT}"
+    )
 
 
 def _layer_table(result: Margins) -> Table:
     columns = (
-        Column("Category", tip="The categories of EBA/GL/2017/16. Each row includes those above."),
+        Column("Step", tip="The margin by the EBA's categories. Each row includes those above."),
         Column("Mean PD", "percent"),
-        Column("Margin", "change", "As a share of the best estimate's mean PD."),
-        Column("Verdict", "light", "On the scale, with these PDs."),
+        Column("Margin", "change", "How far the mean PD lies above that without a margin."),
+        Column("Verdict", "light", "The master scale's traffic light with these PDs."),
         Column("Capital", "amount", f"{percent(CAPITAL_RATIO)} of the risk-weighted assets."),
     )
     best = result.layers[0].pd
@@ -52,29 +59,40 @@ def _layer_table(result: Margins) -> Table:
 
 def _limit_table(study: Study, result: Margins) -> Table:
     margin, chosen = result.limits, study.scenario.conservatism
+    limit = f"Each limit on its own holds with {percent(chosen.confidence)} confidence."
     columns = (
         Column("Figure"),
-        Column("Lower", "number", f"One-sided, at {percent(chosen.confidence)}."),
+        Column("Lower limit", "number", limit),
         Column("Observed", "number"),
-        Column("Upper", "number", f"One-sided, at {percent(chosen.confidence)}."),
+        Column("Upper limit", "number", limit),
     )
-    error = f"Its standard error is {margin.auc_error:.4g} ({VARIANCES[chosen.variance]})."
-    sharpness = "Sharpness of the exponential CAP curve with that AUC."
-    interval = "Clopper–Pearson, for independent defaults."
+    error = (
+        "How well the score ranks, from 0.5 for chance to 1. Its standard error is "
+        f"{margin.auc_error:.4g} ({VARIANCES[chosen.variance]})."
+    )
+    sharpness = "How steeply the PDs fall from the worst obligor to the best, at that AUC."
+    interval = "The limit is exact (Clopper–Pearson) if defaults are independent."
     rates = None, margin.default_rate, margin.default_rate_upper
     band = margin.band[0], None, margin.band[1]
     lines = (
         (Figure("AUC", None, "ratio", error), (margin.auc_low, margin.auc, margin.auc_high)),
-        (Figure("k", None, "ratio", sharpness), (margin.k_low, margin.k, margin.k_high)),
+        (
+            Figure("Steepness (k)", None, "ratio", sharpness),
+            (margin.k_low, margin.k, margin.k_high),
+        ),
         (Figure("Default rate", None, "percent", interval), rates),
-        (Figure("Interpolated band", None, "percent", BAND_TIP), band),
+        (Figure("Obligors interpolated", None, "percent", BAND_TIP), band),
     )
     rows = tuple(
         (Figure("", kind.label, tip=kind.tip), *(kind._replace(value=value) for value in values))
         for kind, values in lines
     )
-    note = f"{margin.processable:.2%} of obligors are outside the band (processable)."
-    return Table("confidence_limits", "Confidence limits", columns, rows, note)
+    note = (
+        "A sharper ranking would raise the worst obligors' PDs, and a weaker one the best "
+        f"obligors'. Each takes the higher PD, which settles {margin.processable:.2%} of them; "
+        "those in between are interpolated."
+    )
+    return Table("confidence_limits", "How uncertain the estimates are", columns, rows, note)
 
 
 def findings(study: Study, result: Margins) -> Findings:
@@ -98,18 +116,23 @@ def _margin_charts(result: Margins) -> tuple[Chart, Chart]:
     uplifts = (
         Series("", floats([0, 1]), np.zeros(2), "text", "dash"),
         Series("Margin", xs, added, "series_0"),
-        Series("Interpolated band", band, np.interp(band, xs[order], added[order]), "series_2"),
+        Series("Interpolated", band, np.interp(band, xs[order], added[order]), "series_1"),
     )
     return (
-        Chart("PD with and without the margin", across, Axis("PD", "percent", log=True), curves),
-        Chart("Margin on the best estimate", across, Axis("Margin", "change"), uplifts),
+        Chart(
+            "PD with and without the margin",
+            across,
+            Axis("PD (log scale)", "percent", log=True),
+            curves,
+        ),
+        Chart("How much the margin adds", across, Axis("Rise in the PD", "change"), uplifts),
     )
 
 
 MARGIN = Analysis(
     id="margin",
     title="Margin of conservatism",
-    summary="Add a margin of conservatism to the PDs.",
+    summary="Raise the PDs by a margin of conservatism, to allow for errors in their estimate.",
     settings=settings.CONSERVATISM,
     inputs=(*settings.CURVE, *settings.GRADING, *settings.IRB, *settings.MARGIN[1:]),
     run=lambda study: [margins(study)],

@@ -16,10 +16,11 @@ from pdcal_gui.study.model.setting import Setting
 from pdcal_gui.study.model.settings import MARGIN_CONFIDENCE, SEED
 from pdcal_gui.study.model.study import Study
 
-_POPULATIONS = {"paper": "The paper's AUC and default rate", "sample": "This sample's AUC and rate"}
+_POPULATIONS = {"paper": "An example portfolio", "sample": "This portfolio"}
 EXPERIMENT = Setting(
-    "experiment", "Population of the experiment", Choice(_POPULATIONS, "experiment"), "paper",
-    "Whose AUC and default rate the synthetic samples have.", caption="Population",
+    "experiment", "Portfolio that is simulated", Choice(_POPULATIONS, "experiment"), "paper",
+    "The synthetic samples have its AUC and default rate. The example is Wosnitza's, with an AUC "
+    "of 0.85 and a default rate of 5%.", caption="Simulate",
 )  # fmt: skip
 
 
@@ -55,15 +56,19 @@ def _note(result: Experiment) -> str:
 
 
 def _table(result: Experiment) -> Table:
-    ratio = "quantile of a sample's mean ratio of conservative PD to best estimate."
+    ratio = "The PD with the margin over the PD without, averaged over a sample's obligors."
+    quantiles = {"Low": "One sample in ten", "Typical": "Half the samples", "High": "Nine in ten"}
     columns = (
         Column("Obligors", "count"),
-        *(Column(share, "ratio", f"The {share} {ratio}") for share in ("10%", "50%", "90%")),
+        *(
+            Column(f"{name} PD multiple", "ratio", f"{ratio} {share} had less.")
+            for name, share in quantiles.items()
+        ),
         Column(
-            "Covered",
+            "True PD covered",
             "share",
-            "The obligors whose conservative PD reaches their true PD. It falls as the margin "
-            "shrinks, since the curve's misfit stays.",
+            "The share of obligors whose PD with the margin is at least their true PD. It falls as "
+            "the margin shrinks, since more data does not mend the curve's shape.",
         ),
     )
     return Table("sample_size", "Margin by sample size", columns, result.spreads, _note(result))
@@ -81,23 +86,27 @@ def _describe(study: Study, result: Experiment) -> Findings:
     chart = Chart(
         "Margin by sample size",
         Axis("Obligors", names=tuple(f"{size:,.0f}" for size in sizes)),
-        Axis("Conservative PD ÷ best estimate", "ratio"),
-        (Series("Median, with 10% to 90%", at, median, "series_0", "line", (low, high)),),
+        Axis("PD with the margin ÷ PD without", "ratio"),
+        (Series("Typical, with 8 samples in 10", at, median, "series_0", "line", (low, high)),),
     )
     ends = (
         f"{median[i] - 1:.1%} on {sizes[i]:,.0f} obligors"
         for i in dict.fromkeys((0, len(sizes) - 1))
     )
-    finding = f"The error of the AUC alone calls for a median margin of {', and '.join(ends)}."
+    finding = (
+        "This shows how more data would shrink the margin. In synthetic samples, the uncertainty "
+        f"of the ranking (the AUC) alone typically raises the PDs by {', and '.join(ends)}."
+    )
     return Findings(finding, (_table(result),), {"sample_size": json}, (chart,))
 
 
 SAMPLE_SIZE = Analysis(
     id="sample-size",
-    title="Sample size",
+    title="Margin by sample size",
     summary="Show how the margin of conservatism shrinks as the sample grows.",
     settings=(EXPERIMENT, SEED, MARGIN_CONFIDENCE),
     run=experimenting,
     describe=_describe,
     stored_as=Experiment,
+    sheet="Sample size",
 )

@@ -22,24 +22,26 @@ class QuantileMapsPanel(ResultPanel[tuple[MapEffect, ...]]):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.table, self.remark = TableView(whole=True), Message()
+        self.table, self.finding, self.remark = TableView(whole=True), Message(), Message()
         self.table.enable_row_selection(self.show_results)
         self.table.add_action("Copy the map's parameters", self._copy_details)
         self.note = ElidedLabel("muted")
-        self.gaps = self.view_option("Gaps", "Draw each map less the sample's own distribution.")
-        self.use = push_button("Use", "Calibrate with the selected map.", self._use)
+        self.gaps = self.view_option("Show the gaps", "Draw how far each map is from the sample.")
+        tip = "Calibrate with the selected map, and with the method that is named here."
+        self.use = push_button("Use this map", tip, self._use)
         self._scores = ScoreAxisItem("bottom")
         self.plot = Plot(self._scores, ShareAxis("left"), self._describe)
         self.plot.failed.connect(self.failed)
         middle = row(self.note, self.gaps, self.use, stretch=self.note)
-        body = column(self.table, middle, self.remark, self.plot, stretch=self.plot)
+        body = column(self.finding, self.table, middle, self.remark, self.plot, stretch=self.plot)
         self.set_content(QUANTILE_MAP_EFFECTS, body)
 
     def draw(self, effects: tuple[MapEffect, ...], results: Results) -> None:
         table, used = views.map_table(effects), results.study.options.quantile_map
         self.table.show_table(table.without("uplift", "stays_green"))
         method = effects[0].outcome.method
-        self.note.setText(f"{method.name}, {QUANTILE_MAPS[used].name.lower()} in use")
+        self.finding.display(views.conclusion(results.study, effects), "info")
+        self.note.setText(f"Method: {method.name}. Chosen map: {QUANTILE_MAPS[used].name.lower()}.")
         chosen = self.table.chosen(effects)
         self.use.setEnabled(bool(chosen and chosen.outcome.pds and chosen.map.id != used))
         notices = chosen.fitted.notices if chosen and chosen.fitted else ()
@@ -53,8 +55,9 @@ class QuantileMapsPanel(ResultPanel[tuple[MapEffect, ...]]):
         self._scores.grades = axis.grades
         corner = 1, int(axis.higher_is == "better" and not gaps)
         bottom, top = (-reach, reach) if gaps else (0, 1)
-        y_label = "Gap" if gaps else "Quantile, worst first"
-        self.plot.begin("", y_label, (*results.score_span, bottom, top), corner)
+        y_label = "Map less sample" if gaps else "Share of obligors, worst first"
+        x_label = f"{results.data.score_name} ({axis.higher_is} to the right)"
+        self.plot.begin(x_label, y_label, (*results.score_span, bottom, top), corner)
         for i, effect, xs in drawn:
             colour = theme.colour(f"series_{i - 1}" if i else "edge")
             width = 4 if i == 0 else 2.2 if effect is chosen else 1.2

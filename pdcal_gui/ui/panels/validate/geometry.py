@@ -47,12 +47,12 @@ class GeometryPanel(FindingsPanel[GeometryPages]):
     def __init__(self, document: Document, data: DataPanel) -> None:
         super().__init__(document)
         self._data = data
-        tip = "Numeric columns."
+        tip = "Choose the numeric columns that the scorecard uses, such as financial ratios."
         self.characteristics = push_button("Characteristics…", tip, self._choose_characteristics)
         self.own = WeightsDialog(document, self)
         tip = "Set the bank's weights beside the geometric ones, in place of a regression's."
         self.edit_own = push_button("Own weights…", tip, self.own.show)
-        tip = "Calibrate the geometric score."
+        tip = "Calibrate the geometric score in place of the file's own score."
         self.use = menu_button("Use as the score", tip, self._fill_use_menu)
         self.levelled = SettingsForm(document, (LEVELLED,), Message(), across=True)
         self.tabs, self.refusal = QTabBar(drawBase=False), Message()
@@ -118,7 +118,7 @@ class WeightsDialog(LiveDialog):
         self.fields: dict[str, Field] = {}
         self.form = SettingsForm(document, (WEIGHTS_HIGHER_IS, INTERCEPT), self.mistake)
         self._weights = QFormLayout()
-        tip = "Compare with a regression."
+        tip = "Remove these weights, and compare with a logistic regression instead."
         clear = push_button("Clear", tip, partial(document.set, WEIGHTS, ()))
         self.set_content(scrolling(column(self._weights)), self.form, action=clear)
 
