@@ -132,13 +132,11 @@ class PlaneView:
         across = [f"{x:.4g}" for x in self.xs]
         if self.kind != "coefficients":
             across = [formatted(10**x, "target") for x in self.xs]
-        corner = Column(
-            "Slope by intercept" if self.kind == "coefficients" else "AR by PD", "ratio"
-        )
+        axes = "Slope by intercept" if self.kind == "coefficients" else "AR by PD"
         names = np.array([*LIGHTS, None])[self.verdicts.T].tolist()
         rows = tuple((y, *line) for y, line in zip(self.ys.tolist(), names, strict=True))[::-1]
-        columns = corner, *(Column(label, "light") for label in across)
-        note = f"{self.method.name}: the verdict on the scale at each target PD (across) and AR (down)."
+        columns = Column(axes, "ratio"), *(Column(label, "light") for label in across)
+        note = f"{self.method.name}: the verdict at each target PD (across) and AR (down)."
         return Table("plane", "PD–AR plane", columns, rows, note)
 
 

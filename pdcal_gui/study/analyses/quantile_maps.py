@@ -104,7 +104,7 @@ def map_detail_table(effect: MapEffect, axis: ScoreAxis) -> Table | None:
         knots = zip(map(axis.label, axis.scores(smooth.knots)), smooth.shares.tolist(), strict=True)
         columns = Column("Score", "number"), Column("Share of obligors up to it", "percent")
         return Table(key, title, columns, tuple(knots), "Straight lines join these points.")
-    figures = [Figure(k, v, "number", MAP_GLOSSARY[k]) for k, v in effect.fitted.parameters.items()]
+    figures = [Figure(MAP_GLOSSARY[k], v, "number", k) for k, v in effect.fitted.parameters.items()]
     return figure_table(key, title, figures)
 
 

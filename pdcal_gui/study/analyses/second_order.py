@@ -5,12 +5,11 @@ from dataclasses import asdict
 from pdcal_gui.engine.ranking.second_order import RESAMPLES, SEED, SecondOrder, second_order
 from pdcal_gui.study.analyses.analysis import Analysis
 from pdcal_gui.study.analyses.calibration.results import evaluate
-from pdcal_gui.study.analyses.calibration.views import LAR_TIP, RAR_TIP
+from pdcal_gui.study.analyses.calibration.views import LAR_LABEL, LAR_TIP, RAR_LABEL, RAR_TIP
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Figure, Table
 from pdcal_gui.study.model.settings import STEPWISE
 from pdcal_gui.study.model.study import Study
-
 
 # The JSON keeps the paper's colours as keys. Elsewhere those colours mean a verdict.
 ZONE_NAMES = {"red": "High risk", "yellow": "Average risk", "green": "Low risk"}
@@ -57,8 +56,8 @@ def side_table(shape: SecondOrder) -> Table:
     )
     rows = []
     for name, tip, e, neutral in (
-        ("Finding bad borrowers (LAR)", LAR_TIP, shape.lar, shape.neutral),
-        ("Finding good borrowers (RAR)", RAR_TIP, shape.rar, shape.neutral),
+        (LAR_LABEL, LAR_TIP, shape.lar, shape.neutral),
+        (RAR_LABEL, RAR_TIP, shape.rar, shape.neutral),
         ("Difference", "Above 0, the score is better at finding bad borrowers.", shape.lean, 0.0),
     ):
         label = Figure("", name, "text", f"{tip} 95%: {e.low:.4f} to {e.high:.4f}.")

@@ -19,6 +19,7 @@ from pdcal_gui.study.model.settings import SEED
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.model.target import target_pd
 
+REGRESSION = "Logistic regression"
 NO_CHARACTERISTICS = (
     "This checks a scorecard's weights against those that the data suggest. Choose the "
     "characteristics, such as financial ratios, from which to build that geometric score."
@@ -31,7 +32,8 @@ WEIGHTS = Setting[tuple[tuple[str, float], ...]](
 )
 WEIGHTS_HIGHER_IS = Setting(
     "weights_higher_is", "Direction of the own weights", DIRECTION, "better",
-    "Whether a higher score from these weights is better or worse.", caption="Direction", per_portfolio=True,
+    "Whether a higher score from these weights is better or worse.",
+    caption="Direction", per_portfolio=True,
 )
 INTERCEPT = Setting[float | None](
     "intercept", "Intercept of the own weights", Number(), None,
@@ -84,7 +86,7 @@ class Geometry:
 
     @property
     def model_name(self) -> str:
-        return "Own weights" if self.own_weights else "Regression"
+        return "Own weights" if self.own_weights else REGRESSION
 
     @property
     def model_has_pds(self) -> bool:
@@ -116,8 +118,8 @@ def geometry(study: Study) -> Iterator[Geometry]:
         )
     if data.roles.default_values:
         notices.append(
-            "If the outcomes are not real defaults, read only the weights and not the PDs. Outcomes "
-            "that the scorecard itself produced will just give back its own weights."
+            "If the outcomes are not real defaults, read only the weights and not the PDs. "
+            "Outcomes that the scorecard itself produced just give back its own weights."
         )
     if population.sampling is not None:
         notices.append(
@@ -192,7 +194,8 @@ def _no_gaps(name: str, rows: Rows, names: tuple[str, ...]) -> tuple[Population,
     worst = (f"'{names[i]}' ({counts[i]:,})" for i in np.argsort(-counts).tolist() if counts[i])
     dropped = (
         f"{name}: {counted(int((~kept).sum()), 'row')} left out of the geometry, with "
-        f"{counted(int(rows.defaults[~kept].sum()), 'default')}, for a missing value in {listing(worst, 4)}."
+        f"{counted(int(rows.defaults[~kept].sum()), 'default')}, "
+        f"for a missing value in {listing(worst, 4)}."
     )
     weights = None if rows.weights is None else rows.weights[kept]
     try:

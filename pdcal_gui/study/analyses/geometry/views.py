@@ -137,7 +137,7 @@ def _weights_page(result: Geometry) -> Page:
         check = Check("geometry-angle", f"The geometric score has an AUC of {auc:.4f}. {model}")
     else:
         theirs = measured[result.model_name][0]
-        whose = "own" if result.own_weights else "logistic regression's"
+        whose = "own" if result.own_weights else "logistic"
         aucs = f"AUC {theirs:.4f} against {auc:.4f}"
         sentence = f"The {whose} weights are …° from the geometric ones ({aucs})."
         check = _angle_check(result, "geometry-angle", model, sentence)
@@ -268,9 +268,9 @@ def _populations_page(result: Geometry) -> Page:
                 *(Column(f"AUC on {name}", "ratio") for name in groups),
             ),
             rows_of([*groups], deltas, *zip(*aucs, strict=True)),
-            f"Both at a PD of {percent(result.pd)}. For the first population's average obligor, the "
-            f"second score is {gap:+.4f} log-odds from the first. Weights that turn call for a new "
-            "scorecard, and such a gap alone only for a new calibration.",
+            f"Both at a PD of {percent(result.pd)}. For the first population's average obligor, "
+            f"the second score is {gap:+.4f} log-odds from the first. Weights that turn call for "
+            "a new scorecard, and such a gap alone only for a new calibration.",
         ),
         Table(
             "mean_shifts",

@@ -8,7 +8,12 @@ from pdcal_gui.engine.errors import percent
 from pdcal_gui.engine.grading.capital import CAPITAL_RATIO
 from pdcal_gui.engine.ranking.auc_variance import VARIANCES
 from pdcal_gui.study.analyses.analysis import Analysis, Command
-from pdcal_gui.study.analyses.capital_basis import HIGH_PDS, capital_change, capital_terms
+from pdcal_gui.study.analyses.capital_basis import (
+    HIGH_PDS,
+    capital_change,
+    capital_terms,
+    table_in_units,
+)
 from pdcal_gui.study.analyses.margin.layers import Margins, margins
 from pdcal_gui.study.analyses.margin.sample_size import EXPERIMENT, SAMPLE_SIZE
 from pdcal_gui.study.display.charts import Axis, Chart, Series, floats
@@ -43,7 +48,7 @@ def _conclusion(study: Study, result: Margins) -> str:
 
 def _layer_table(result: Margins) -> Table:
     columns = (
-        Column("Step", tip="The margin by the EBA's categories. Each row includes those above."),
+        Column("Category", tip="The parts of the margin. Each row includes those above."),
         Column("Mean PD", "percent"),
         Column("Margin", "change", "How far the mean PD lies above that without a margin."),
         Column("Verdict", "light", "The master scale's traffic light with these PDs."),
@@ -98,7 +103,8 @@ def _limit_table(study: Study, result: Margins) -> Table:
 def findings(study: Study, result: Margins) -> Findings:
     layers = [layer._asdict() for layer in result.layers]
     json = {**asdict(study.scenario.conservatism), **result.limits._asdict(), "layers": layers}
-    tables, charts = (_layer_table(result), _limit_table(study, result)), _margin_charts(result)
+    by_layer = table_in_units(study, _layer_table(result), study.fitted.sample.total)
+    tables, charts = (by_layer, _limit_table(study, result)), _margin_charts(result)
     if study[settings.MARGIN_C] == "wosnitza":
         return Findings(_conclusion(study, result), tables, {"margin": json}, charts)
     # The limits of the AUC play no part in the other ways.
@@ -143,4 +149,5 @@ MARGIN = Analysis(
         study_after=lambda study, _: study.with_settings({settings.MARGIN_APPLIED: True}),
     ),
     sheet="Margin",
+    csv=lambda _, result: _layer_table(result),
 )

@@ -16,9 +16,14 @@ from pdcal_gui.study.model.setting import Setting
 from pdcal_gui.study.model.settings import MARGIN_CONFIDENCE, SEED
 from pdcal_gui.study.model.study import Study
 
-_POPULATIONS = {"paper": "An example portfolio", "sample": "This portfolio"}
+_POPULATION = Choice(
+    {"paper": "An example portfolio", "sample": "This portfolio"},
+    "experiment",
+    # Stored workbooks have these labels.
+    {"The paper's AUC and default rate": "paper", "This sample's AUC and rate": "sample"},
+)
 EXPERIMENT = Setting(
-    "experiment", "Portfolio that is simulated", Choice(_POPULATIONS, "experiment"), "paper",
+    "experiment", "Portfolio that is simulated", _POPULATION, "paper",
     "The synthetic samples have its AUC and default rate. The example is Wosnitza's, with an AUC "
     "of 0.85 and a default rate of 5%.", caption="Simulate",
 )  # fmt: skip
