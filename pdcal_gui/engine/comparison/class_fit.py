@@ -23,9 +23,7 @@ _POINTS_A_BIN = 200
 
 
 class Bins(NamedTuple):
-    """Bins of keys, worst first: their `limits`, the `edges` of those in the sample's keys, and the
-    `keys` at which they are drawn.
-    """
+    """Bins whose `edges` index the sample at their `limits`, and `keys` are their centres."""
 
     limits: Floats
     edges: Ints
@@ -114,7 +112,10 @@ def critical_z(groups: int) -> float:
 
 
 def clearest_gap(counts: Counts, expected: Floats) -> Gap:
-    """The run of neighbouring groups whose share of the defaults is least likely by chance."""
+    """The run of neighbouring groups whose share of the defaults is least likely by chance.
+
+    Too many defaults matter more than too few, so such a run comes first if it is beyond chance.
+    """
     observed = counts.total_defaults / counts.total_defaults.sum()
     variances, size = gap_variances(counts, expected), len(expected)
     starts, stops = np.triu_indices(size + 1, 1)
@@ -131,6 +132,6 @@ def clearest_gap(counts: Counts, expected: Floats) -> Gap:
     variance = share_variance(due, summed(variances), variances.sum())
     trials = due * (1 - due) / np.maximum(variance, 1e-300)
     deviance = 2 * trials * (rel_entr(seen, due) + rel_entr(1 - seen, 1 - due)).clip(min=0)
-    at = int(deviance.argmax())
-    z = float(np.copysign(deviance[at] ** 0.5, seen[at] - due[at]))
-    return Gap(int(starts[at]), int(stops[at]), float(seen[at]), float(due[at]), z)
+    zs = np.copysign(np.sqrt(deviance), seen - due)
+    at = int(zs.argmax() if zs.max() > critical_z(size) else deviance.argmax())
+    return Gap(int(starts[at]), int(stops[at]), float(seen[at]), float(due[at]), float(zs[at]))

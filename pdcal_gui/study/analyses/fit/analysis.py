@@ -57,7 +57,7 @@ def _conclusion(result: Fits) -> str:
         seen, due = f"{count:,} default{'s' * (count != 1)}", _amount(gap.expected * defaults)
     if result.beyond_chance(used):
         return (
-            f"{used.name} puts too {'little' if gap.z > 0 else 'much'} of the risk on {who}: they "
+            f"{used.name} expects too {'few' if gap.z > 0 else 'many'} defaults among {who}: they "
             f"had {seen} where it expects {due}, a gap too large for chance. {_SHAPE_ONLY}"
         )
     if abs(gap.z) < 0.01:
@@ -75,22 +75,22 @@ def _amount(defaults: float) -> str:
 def _gap_table(result: Fits) -> Table:
     tip = (
         "A gap counts if chance would give so clear a one, in any range of scores, in under "
-        f"{percent(LEVEL)} of samples. Defaults are taken as independent."
+        f"{percent(LEVEL)} of samples. The test is cautious, and takes defaults as independent."
     )
     columns = (
         Column("Method"),
-        Column("Scores", tip="The range in which the method is most clearly off."),
+        Column("Finding", tip=tip),
+        Column("Scores", tip="Where it is most clearly off. Too few defaults are named first."),
         Column("Share of defaults", "change", "The share of all defaults that had these scores."),
         Column("Expected share", "change", "The share that the method's PDs put there."),
-        Column("Finding", tip=tip),
     )
 
     def row(method: MethodFit) -> tuple[str | float, ...]:
         gap = method.gap
-        way = f"Too {'little' if gap.z > 0 else 'much'} risk there"
+        way = f"Expects too {'few' if gap.z > 0 else 'many'} defaults"
         finding = way if result.beyond_chance(method) else "Within chance"
         where = _scores(result, gap.start, gap.stop)
-        return method.name, where, gap.observed, gap.expected, finding
+        return method.name, finding, where, gap.observed, gap.expected
 
     title = _titled(result, "Where each method is furthest off")
     return Table("fit_gaps", title, columns, tuple(map(row, result.methods)), _BASIS)
@@ -135,7 +135,8 @@ def _class_charts(result: Fits, colours: dict[str, str]) -> tuple[Chart, ...]:
             for m, ys in zip(result.methods, implied, strict=True)
         )
         series = *lines, Series("Observed", xs, observed[order], "text", "points")
-        top = 1.1 * max(float(each.ys.max()) for each in series)
+        room = 1.1 + 0.08 * min(len(series), 5)  # for the legend
+        top = min(room * max(float(each.ys.max()) for each in series), 1.0)
         up = Axis(f"Share of the {name}", "change", span=(0, top))
         return Chart(_titled(result, f"Scores of the {name}"), across, up, series)
 

@@ -1,6 +1,7 @@
 """The obligors by grade under each method, and how many another method would move."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -20,7 +21,10 @@ from pdcal_gui.study.display.tables import Column, Table, formatted, rows_of
 from pdcal_gui.study.model.settings import OVERLAYS, OWN_SCALE, SCALE
 from pdcal_gui.study.model.study import Study
 
-_BASIS = "Each method has the target PD, the adjustments and the margin that are in use."
+_BASIS = (
+    "Each method has the target PD, the adjustments and the margin that are in use. "
+    "Grades that no method fills are left out."
+)
 _ALONE = "Overlay other methods to see them beside it."
 
 
@@ -33,6 +37,7 @@ class Graded:
     obligors: Floats
     shares: Floats
     pds: Floats
+    rates: Floats
 
     def moved_from(self, other: "Graded") -> tuple[float, float]:
         """The shares of obligors in a better and in a worse grade than the other method's."""
@@ -54,10 +59,9 @@ class GradeShares:
     notices: tuple[str, ...]
 
     @property
-    def shown(self) -> slice:
-        """The grades from the first to the last that any method fills."""
-        held = np.flatnonzero(sum(method.obligors for method in self.methods))
-        return slice(held[0], held[-1] + 1)
+    def shown(self) -> np.ndarray:
+        """Which grades any method fills."""
+        return np.any([method.obligors for method in self.methods], axis=0)
 
 
 def grade_shares(study: Study) -> GradeShares:
@@ -69,7 +73,8 @@ def grade_shares(study: Study) -> GradeShares:
         cuts = grade_cuts(sample, curve.pd_at_keys, scale)
         counts = sample.between(cuts[1:], cuts[:-1])
         pds = mean_pds(sample, bounded(curve.shape.pd_on(grid_of(sample)), curve.floor), cuts)
-        return Graded(method.id, fitted.name, counts.obligors, counts.total / sample.total, pds)
+        shares = counts.total / sample.total
+        return Graded(method.id, fitted.name, counts.obligors, shares, pds, counts.rates)
 
     title, weighted = study.fitted.titled("Obligors by grade"), bool(sample.weighting)
     return GradeShares(tuple(scale.names), title, weighted, *for_each_method(study, graded))
@@ -89,7 +94,7 @@ def _conclusion(study: Study, result: GradeShares) -> str:
         ends = (f"{formatted(each.pds[at], 'percent')} ({each.name})" for each in (low, high))
         return f"{text}. The PDs differ most in grade {result.grades[at]}: {' to '.join(ends)}."
     filled = f"{np.count_nonzero(used.obligors)} of the {counted(len(result.grades), 'grade')}"
-    text = f"{used.name} puts the obligors into {filled}, with {fullest}, the fullest."
+    text = f"{used.name} puts the obligors into {filled}, with {fullest}."
     if not others:
         return f"{text} {_ALONE}"
     other = max(others, key=lambda method: sum(method.moved_from(used)))
@@ -115,8 +120,8 @@ def _grade_table(study: Study, result: GradeShares) -> Table:
             columns.append(Column(f"Obligors, {each.name}", "count"))
             columns.append(Column(f"Share, {each.name}", "change", share_tip))
             values += each.obligors, each.shares
-    rows = rows_of(result.grades, *values)[result.shown]
-    return Table("grade_shares", result.title, tuple(columns), rows, _BASIS)
+    rows = rows_of(result.grades, *values)
+    return Table("grade_shares", result.title, tuple(columns), rows, _BASIS).where(result.shown)
 
 
 def _method_table(result: GradeShares) -> Table:
@@ -145,13 +150,17 @@ def _method_table(result: GradeShares) -> Table:
 
 def _charts(study: Study, result: GradeShares) -> tuple[Chart, ...]:
     shown, colours = result.shown, method_colour_names(study)
-    across = Axis("Grade", names=result.grades[shown])
+    across = Axis("Grade", names=tuple(compress(result.grades, shown)))
     xs, up = places(len(across.names)), Axis("Share of obligors", "share")
     if not study[OWN_SCALE]:
         bars = (Series(m.name, xs, m.shares[shown], colours[m.id], "bars") for m in result.methods)
         return (Chart(result.title, across, up, tuple(bars)),)
     same = Series("Every method", xs, result.methods[0].shares[shown], "muted", "bars")
-    lines = tuple(Series(m.name, xs, m.pds[shown], colours[m.id]) for m in result.methods)
+    rates = result.methods[0].rates[shown]
+    lines = (
+        *(Series(m.name, xs, m.pds[shown], colours[m.id]) for m in result.methods),
+        Series("Default rate", xs, np.where(rates > 0, rates, np.nan), "text", "points"),
+    )
     return (
         Chart(result.title, across, up, (same,)),
         Chart("Mean PD by grade", across, Axis("PD (log scale)", "percent", log=True), lines),
