@@ -96,7 +96,7 @@ def zone_table(shape: SecondOrder, target_pd: float) -> Table:
 
 def segment_table(shape: SecondOrder) -> Table:
     columns = (
-        Column("Part", tip="The obligors, worst first, cut where the zones of risk meet."),
+        Column("Part", tip="The obligors, worst first, cut at the trapezoid's corners."),
         Column("Non-defaults", "percent", "The part's share of them."),
         Column("Defaults", "percent", "The part's share of them."),
         Column("AR", "ratio", "The accuracy ratio among this part's obligors alone."),

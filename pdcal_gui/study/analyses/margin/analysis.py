@@ -22,7 +22,7 @@ from pdcal_gui.study.display.tables import Column, Figure, Table, formatted
 from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.study import Study
 
-PURPOSE = "A margin of conservatism is added to the PDs because they are only estimates."
+PURPOSE = "A margin of conservatism allows for errors in the estimated PDs."
 CAVEAT = "It does not cover a curve that fits badly, so the true PDs can still be higher."
 BAND_TIP = (
     "Counted from the worst. For these obligors neither limit of the AUC gives the highest PD, so "
@@ -39,7 +39,7 @@ def _conclusion(study: Study, result: Margins) -> str:
         capital += f", {HIGH_PDS}"
     change = f"the mean PD from {before} to {after}"
     if study[settings.MARGIN_APPLIED]:
-        return f"{PURPOSE} It raises {change}, and needs {capital}. {CAVEAT}"
+        return f"{PURPOSE} The margin raises {change}, and needs {capital}. {CAVEAT}"
     return (
         f"{PURPOSE} The margin is not applied. It would raise {change}, and need {capital}. "
         f"{CAVEAT}"

@@ -16,7 +16,7 @@ from pdcal_gui.ui.widgets.table_view import TableView
 _LAYERS = {
     "Zones": "Where the odds of default are high, average and low, as multiples of the average.",
     "Equal ends": "The curve of a score that is as accurate, but ranks equally well at both ends.",
-    "Trapezoid": "The curve that the score would have with a single PD in each zone.",
+    "Trapezoid": "The curve simplified to three straight lines, with the same accuracy ratio.",
     "Triangles": "The zones come from these. Each is as accurate as the score, and as good at one "
     "of its ends.",
     "Parts": "The three parts of the curve, which the three-segment method fits one by one.",
