@@ -25,7 +25,6 @@ _BASIS = (
     "Each method has the target PD, the adjustments and the margin that are in use. "
     "Grades that no method fills are left out."
 )
-_ALONE = "Overlay other methods to see them beside it."
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +86,7 @@ def _conclusion(study: Study, result: GradeShares) -> str:
     if study[OWN_SCALE]:
         text = f"The file's own grades hold the same obligors under every method, with {fullest}"
         if not others:
-            return f"{text}. {_ALONE}"
+            return f"{text}."
         pds = np.array([method.pds for method in result.methods])
         at = int(np.nanargmax(pds.max(axis=0) / pds.min(axis=0)))
         low, high = (result.methods[pick(pds[:, at])] for pick in (np.argmin, np.argmax))
@@ -96,7 +95,7 @@ def _conclusion(study: Study, result: GradeShares) -> str:
     filled = f"{np.count_nonzero(used.obligors)} of the {counted(len(result.grades), 'grade')}"
     text = f"{used.name} puts the obligors into {filled}, with {fullest}."
     if not others:
-        return f"{text} {_ALONE}"
+        return text
     other = max(others, key=lambda method: sum(method.moved_from(used)))
     if not any(moved := other.moved_from(used)):
         return f"{text} No overlaid method would move an obligor to another grade."

@@ -11,7 +11,7 @@ from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.findings_view import FindingsView
 from pdcal_gui.ui.panels.panel import AnalysisPanel, FindingsPanel, Panel
-from pdcal_gui.ui.widgets.controls import column
+from pdcal_gui.ui.widgets.controls import column, label
 
 
 class FitPage(FindingsPanel[Fits]):
@@ -37,6 +37,9 @@ class FitPanel(Panel):
         self.scores, self.cap = FitPage(document, slice(2)), FitPage(document, slice(2, 4))
         self.grades = AnalysisPanel(document, GRADE_SHARES, FindingsView(wide=True, table_share=40))
         self.pages = QTabWidget(documentMode=True)
+        self.pages.setCornerWidget(
+            label("To add methods, select rows of the league table.", "muted")
+        )
         for page, title in (
             (self.scores, "Scores by outcome"),
             (self.cap, "CAP curve"),
