@@ -57,8 +57,10 @@ def test_the_workbook_has_a_sheet_for_each_analysis(counts, capsys, tmp_path):
         "geometric-10",
     ]
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
-    assert [cell.value for cell in book["League"][5][:4]] == [
-        "Logit",
+    first = {head.value: cell.value for head, cell in zip(*book["League"][4:5], strict=True)}
+    heads = "Method", "Standing", "Parameters", "Prediction error (log loss)"
+    assert [first[head] for head in heads] == [
+        "Logistic regression",
         "Recommended",
         2,
         approx(league["methods"][0]["log_loss"]),

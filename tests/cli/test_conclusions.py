@@ -209,7 +209,7 @@ def test_red_years_are_a_finding_and_the_tested_mean_is_explained(file):
     red = [each["name"] for each in result["validation"]["periods"] if each["light"] == "red"]
     assert f"too low in {len(red)} of 26 periods: {red[0]}" in result["tests"]["periods"]["finding"]
     assert checks(result)["tests"] == "reservations"
-    assert "with each obligor at its grade's PD" in sentence(result, "level")
+    assert "(each obligor at its grade's PD" in sentence(result, "level")
     split = run(f"validate {file('ratings')} --period year --method qmm-robust --test-from 2025")
     assert "of 26 periods" in split["tests"]["periods"]["finding"]
 
@@ -363,7 +363,7 @@ def test_a_last_period_that_goes_badly_is_a_reservation(tmp_path):
     worse = run(f"calibrate {write_csv(tmp_path / 'a.csv', rows)} --period year --target-pd 5.5%")
     assert [checks(each)["out-of-time"] for each in (steady, worse)] == ["pass", "reservations"]
     assert sentence(worse, "out-of-time").startswith(
-        "Fitted to 2015 to 2023, the scale is red on 2024"
+        "With the curve fitted to the periods 2015 to 2023, the scale is red on 2024"
     )
     low = run(f"calibrate {tmp_path / 'a.csv'} --period year --target-pd 4%")
     assert "at a target PD below their default rate of 4.5" in sentence(low, "out-of-time")

@@ -48,7 +48,7 @@ def test_the_simplest_of_the_best_is_recommended_with_the_reason():
     )
     assert league.recommended.method.id == "logit-boxcox"
     assert views.conclusion(league).startswith("Recommended: Logistic regression (bent).")
-    assert "with 3 parameters" in views.conclusion(league)
+    assert "It has 3 parameters" in views.conclusion(league)
     assert views.league_table(study_of(ten_scores()), league).cell(-1, 1).text == "Worse"
 
 
@@ -75,7 +75,9 @@ def test_the_mean_rank_runs_over_every_test_and_scale():
     p = np.array([[p for tests in e.scales for p in tests.p_values] for e in league.entries])
     assert p.shape == (4, 6)
     assert [e.mean_rank for e in league.entries] == approx(rankdata(-p, axis=0).mean(axis=1))
-    assert "Verdict (geometric-10)" in [c.label for c in views.league_table(study, league).columns]
+    assert "Held-out verdict, geometric-10" in [
+        c.label for c in views.league_table(study, league).columns
+    ]
 
 
 def test_defaults_at_a_pd_near_zero_do_not_pass_for_noise():

@@ -246,7 +246,7 @@ def test_the_report_picks_the_leagues_columns_by_id(monkeypatch):
 
     monkeypatch.setattr(views, "league_table", with_a_new_first_column_and_other_words)
     assert league_table().rows == before.rows
-    assert [column.label for column in before.columns][-2:] == [
+    assert [column.label for column in before.columns][2:4] == [
         "Held-out verdict",
         "Lowest green PD",
     ]

@@ -170,7 +170,8 @@ def test_all_segments_are_tested_together_on_the_one_scale(study):
 def test_the_capital_of_all_is_the_sum_of_the_segments(study):
     tables = study.replace(by_segment=True, margin_applied=True).run("segments").tables
     *parts, whole = (row[-1] for row in tables["segments"].rows)
-    assert (len(parts), whole) == (2, pytest.approx(sum(parts)))
+    *sizes, size = (row[3] for row in tables["segments"].rows)  # capital is a share of these
+    assert (len(parts), whole * size) == (2, pytest.approx(np.dot(parts, sizes)))
     _, mean, _, capital, _ = tables["waterfall_of_all"].rows[-1]
     assert (mean, capital) == pytest.approx(tables["segments"].rows[-1][-2:])
 
