@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
 
 from pdcal_gui.study.analyses import registry
 from pdcal_gui.ui.shell.window import MainWindow
+from pdcal_gui.ui.widgets.fold import Fold
 from pdcal_gui.ui.widgets.list_dialog import ListDialog
 from tests.samples import COUNT_ROWS, SETTINGS, write_xlsx
 
@@ -54,6 +55,9 @@ class Analyst:
                 if panel.isAncestorOf(widget) and not panel.in_sight:
                     self.study_view.reveal(panel)
                     self.wait()
+                for fold in panel.findChildren(Fold) if panel.isAncestorOf(widget) else ():
+                    if not (widget.isVisible() or fold.isChecked()) and fold.isVisible():
+                        self.click(fold)
         QApplication.processEvents()
         for area in self.window.findChildren(QScrollArea):
             if area.isAncestorOf(widget):

@@ -1,6 +1,7 @@
 """Shows an analysis: its conclusion, then its charts and tables."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import TypeVar
 
 from PySide6.QtCore import Signal
@@ -13,6 +14,25 @@ from pdcal_gui.ui.widgets.controls import Message, boxed, column, label, row, sc
 from pdcal_gui.ui.widgets.table_view import TableView
 
 W = TypeVar("W", bound=QWidget)
+
+_FAILING: dict[object, int] = {"red": 0, "yellow": 1}
+
+
+def failing_order(lights: Iterable[object]) -> list[int]:
+    """The places of the red lights, then of the yellow ones, and then of the rest."""
+    ranks = [_FAILING.get(light, len(_FAILING)) for light in lights]
+    return sorted(range(len(ranks)), key=ranks.__getitem__)
+
+
+def failing_first(table: Table) -> Table:
+    """A table of grades with its failing rows on top, and each light beside its grade's name."""
+    places = [*range(len(table.columns))]
+    light = next((i for i in places if table.columns[i].kind == "light"), None)
+    if light is None:
+        return table
+    order = failing_order(table.cell(row, light).value for row in range(len(table.rows)))
+    places.insert(1, places.pop(light))
+    return replace(table, rows=tuple(table.rows[row] for row in order)).with_columns(places)
 
 
 class CaptionedTable(QWidget):

@@ -12,7 +12,7 @@ from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.model.settings import Settings
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.findings_view import FindingsView
-from pdcal_gui.ui.panels.settings_form import SettingsForm
+from pdcal_gui.ui.panels.folding_form import FoldingForm
 from pdcal_gui.ui.widgets.controls import Item, Message, boxed, column, label, row, tooltip
 
 T = TypeVar("T")
@@ -22,6 +22,7 @@ class Panel(QWidget):
     """Shows the document, and edits it through `Document.edit`."""
 
     title: str
+    purpose = ""  # what it is for, in a sentence
     failed = Signal(str)  # an error that the panel has no place to show
 
     def __init__(self, document: Document) -> None:
@@ -53,20 +54,28 @@ class Panel(QWidget):
 
 
 class ResultPanel(Panel, Generic[T]):
-    """Draws an analysis while the panel is in sight. Until there is one, it says why."""
+    """Draws an analysis while the panel is in sight. Without one, it says what it is for."""
 
     def set_content(self, analysis: Analysis[T], layout: QLayout, controls: Item = None) -> None:
         """Lay the panel out. The `controls` always show, as they may bring a result back."""
         self.runner = self.document.runner(analysis)
         self.runner.changed.connect(self.show_results)
-        self.placeholder = label(role="muted", wrap=True)
-        self.placeholder.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.purpose = self.purpose or analysis.summary
+        about, self.placeholder = label(self.purpose, "heading", wrap=True), label(wrap=True)
+        for text in (about, self.placeholder):
+            text.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._offers = row(None, None)
         self._pages = QStackedLayout()
-        self._pages.addWidget(self.placeholder)
+        empty = column(None, about, self.placeholder, self._offers, None, margin=12)
+        self._pages.addWidget(boxed(empty))
         self._pages.addWidget(boxed(layout))
         above = [] if controls is None else [controls]
         self._body = column(*above, self._pages, stretch=self._pages, margin=4)
         self.setLayout(self._body)
+
+    def add_offer(self, button: QWidget) -> None:
+        """Show a button that may fill the panel, for as long as the panel is empty."""
+        self._offers.insertWidget(self._offers.count() - 1, button)
 
     def view_option(self, text: str, tip: str = "") -> QCheckBox:
         """Make a check box that changes how the result is drawn, and not the study."""
@@ -130,5 +139,5 @@ class AnalysisPanel(FindingsPanel[T]):
         super().__init__(document)
         self.title, self.mistake = analysis.title, Message()
         shown = analysis.settings if settings is None else settings
-        self.form = SettingsForm(document, shown, self.mistake, across=True)
+        self.form = FoldingForm(document, shown, self.mistake, across=True)
         self.set_view(analysis, view or FindingsView(), column(row(self.form, None), self.mistake))

@@ -7,6 +7,7 @@ from pdcal_gui.study.analyses.assessment.reasons import NO_ASSESSMENT, Assessmen
 from pdcal_gui.study.model.settings import LIMITS
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.findings_view import CaptionedTable
+from pdcal_gui.ui.panels.folding_form import with_changes
 from pdcal_gui.ui.panels.settings_form import SettingsForm
 from pdcal_gui.ui.widgets.controls import (
     LiveDialog,
@@ -21,7 +22,7 @@ from pdcal_gui.ui.widgets.table_view import EMPTY, TableView
 
 FEW_DEFAULTS_LINK = (
     "PDs for few defaults",
-    "Show the bounds and estimates that are made for few defaults.",
+    "Show cautious PDs that can be set with few defaults, or none.",
 )
 
 
@@ -39,6 +40,9 @@ class AssessmentDialog(LiveDialog):
         about = label("These are PDCal's defaults, and not law. The report prints them.", "muted")
         self.limits.set_content(about, self.limits_form)
         self.edit_limits = push_button("Limits…", "Change what the checks allow.", self.limits.show)
+        document.study_changed.connect(
+            lambda: self.edit_limits.setText(with_changes("Limits", document.study, LIMITS))
+        )
         self.few_defaults = push_button(*FEW_DEFAULTS_LINK, self.show_few_defaults, "link")
         body = column(self.table, below := scrolling(column(self.evidence, None)))
         body.setStretchFactor(self.table, 3)

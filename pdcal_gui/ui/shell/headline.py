@@ -38,12 +38,14 @@ from pdcal_gui.ui.widgets.controls import (
 )
 
 _CAPTIONS = {
-    "obligors": "Obligors", "defaults": "Defaults", "rate": "Default rate", "ar": "AR",
-    "target_pd": "Target PD", "next_year": "Green next year", "green": "Lowest green PD",
+    "obligors": "Obligors", "defaults": "Defaults", "rate": "Default rate", "ar": "AR (Gini)",
+    "target_pd": "Target PD", "next_year": "Chance of green next year",
+    "green": "Lowest green PD",
 }  # fmt: skip
+_ADOPT_TIP = "Make the lowest PD at which the scale is green the target PD."
 _OF_THE_CURVE = "target_pd", "next_year", "green"
 # The width in letters that the strip needs to show these, which the panels show too.
-_ROOM_NEEDED = {"obligors": 250, "defaults": 250, "ar": 175, "rate": 150}
+_ROOM_NEEDED = {"obligors": 250, "defaults": 250, "ar": 190, "rate": 170}
 
 
 class Headline(QFrame):
@@ -70,7 +72,7 @@ class Headline(QFrame):
         self.subject, self.basis = ElidedLabel("heading"), ElidedLabel("muted")
         self.notices = push_button("", "", self.notices_clicked.emit, "link")
         self.advice = push_button("", "", self.league_clicked.emit, "link")
-        self.export = push_button("Export…", export.toolTip(), export.trigger, "primary")
+        self.export = push_button("Export…", export.toolTip(), export.trigger)
         export.enabledChanged.connect(self.export.setEnabled)
         self.export.setEnabled(export.isEnabled())
 
@@ -79,8 +81,8 @@ class Headline(QFrame):
         }
         self.range = label(role="muted")
         self.range.setToolTip(tooltip(RANGE_TIP))
-        self.adopt = button("Adopt", "Make the lowest green PD the target PD.", self._adopt)
-        tip = "Show the outlook, and the target PD that is safe."
+        self.adopt = button("Use as target", _ADOPT_TIP, self._adopt)
+        tip = "Show the chance of passing next year, and the target PD that makes it safe."
         self.outlook = button("Outlook", tip, self.outlook_clicked.emit)
         beside: dict[str, list[QWidget]] = {
             "green": [self.range, self.adopt],
@@ -171,7 +173,7 @@ class Headline(QFrame):
     def _show_advice(self, results: Results | None) -> None:
         """Repeat the league table's recommendation. There is no other."""
         league = results and (LEAGUE.known(results.study) or self._document.runner(LEAGUE).current)
-        text, tip = "Which method?", "Rank the methods on held-out obligors."
+        text, tip = "Which method?", "Rank the methods by how well they predict obligors that they have not seen."
         if league and league.complete:
             chosen, tip = league.recommended, league_conclusion(league)
             text = f"Recommended: {chosen.method.name}" if chosen else "No method is recommended"

@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 
+from pdcal_gui.engine.data.demos import FIRST_DEMO
 from pdcal_gui.study.analyses.registry import were_run
 from pdcal_gui.study.model.settings import SHOWN_SEGMENT
 from pdcal_gui.ui.document.document import Document
@@ -17,7 +18,9 @@ from pdcal_gui.ui.shell.headline import Headline
 from pdcal_gui.ui.shell.menus import WORKSPACES, Menus
 from pdcal_gui.ui.shell.outputs import Outputs
 from pdcal_gui.ui.shell.preferences import Preferences
-from pdcal_gui.ui.shell.workspace import Workspace
+from pdcal_gui.ui.shell.docking import Workspace
+from pdcal_gui.ui.shell.guide import Guide
+from pdcal_gui.ui.shell.next_step import Adviser
 from pdcal_gui.ui.widgets.controls import column
 
 _PANEL_KEYS = "", "", "Ctrl", "Ctrl+Shift", "Alt", "Alt+Shift"
@@ -37,9 +40,10 @@ class StudyView(QWidget):
         self.outputs = Outputs(self, document, banner.display)
         self.files = StudyFiles(self, document, preferences.folder, banner.display)
         self.watch = SourceWatch(document)
-        self.data, self.target = spaces.DataWorkspace(document), spaces.TargetWorkspace(document)
+        self.data = spaces.DataWorkspace(document)
+        self.target = spaces.TargetWorkspace(document, data := self.data.table)
         self.calibrate = spaces.CalibrateWorkspace(document)
-        self.compare, data = spaces.CompareWorkspace(document), self.data.table
+        self.compare = spaces.CompareWorkspace(document)
         self.validate = spaces.ValidateWorkspace(document, data)
         self.committee = spaces.CommitteeWorkspace(document)
         self.workspaces = (
@@ -61,17 +65,22 @@ class StudyView(QWidget):
             document.redraws.add(space.ensurePolished)  # ahead of need, so it shows quickly
         self.tabs.currentChanged.connect(self._stack.setCurrentIndex)
         self.headline = Headline(document, menus.actions["export"])
-        self.setLayout(page := column(self.headline, self._stack, stretch=self._stack))
+        self.adviser = Adviser(document, data)
+        self.guide = Guide(self.adviser, lambda menu: self.workspace.fill_menu(menu))
+        self.setLayout(page := column(self.headline, self.guide, self._stack, stretch=self._stack))
         page.setSpacing(0)
         self._bind_actions()
 
         data.open_requested.connect(menus.actions["open"].trigger)
         data.opened.connect(self._on_opened)
         data.confirmed.connect(self._on_confirmed)
+        data.role_requested.connect(self._ask_for_role)
+        self.adviser.requested.connect(self._take_step)
+        self.tabs.currentChanged.connect(lambda: self.adviser.follow(self.workspace.id))
         self.files.opening.connect(lambda: data.use.setEnabled(False))
         self.files.table_chosen.connect(data.open)
         self.files.open_failed.connect(data.show_study_data)
-        self.files.opened.connect(lambda: self.reveal(self.calibrate.method))
+        self.files.opened.connect(lambda: self.reveal(self.calibrate.lights))
         self.files.saved.connect(lambda path: self.status_changed.emit(f"Saved {path}"))
         self.outputs.copied.connect(self.status_changed)
         self.watch.changed.connect(self._on_source_changed)
@@ -174,6 +183,7 @@ class StudyView(QWidget):
                 self.switch_to(self.committee)
             self.committee.set_presenting(on)
             self.headline.setVisible(not on)
+            self.guide.setVisible(not on)
             self.presenting_changed.emit(on)
             self._refresh()
 
@@ -194,7 +204,33 @@ class StudyView(QWidget):
         if path := self.document.study.dataset.source.path:
             self.files.file_used.emit(path)
         is_history = self.document.study.dataset.windows is not None
-        self.reveal(self.target.long_run if is_history else self.calibrate.method)
+        self.reveal(self.target.long_run if is_history else self.calibrate.lights)
+        if self.document.study.dataset.source.demo == FIRST_DEMO:
+            self.adviser.compare_methods()  # so that its remedy is one click away
+
+    def _take_step(self, place: str) -> None:
+        first_panels = {
+            "data": self.data.table,
+            "target": self.target.long_run,
+            "calibrate": self.calibrate.lights,
+            "validate": self.validate.overview,
+            "committee": self.committee.pages,
+        }
+        match place:
+            case "checks":
+                self.headline.details.show_first_reason()
+            case "few-defaults":
+                assessment = self.document.assessment.value
+                reason = assessment.lack_of_defaults if assessment else None
+                self._show_few_defaults(reason.segment if reason else "")
+            case "report":
+                self._menus.actions["report"].trigger()
+            case _:
+                self.reveal(first_panels[place])
+
+    def _ask_for_role(self, role: str) -> None:
+        self.reveal(self.data.roles)
+        self.data.table.form.focus_on(role)
 
     def _on_source_changed(self, name: str) -> None:
         text = f"{name} has changed since it was read. The results are those of the earlier file."
@@ -219,5 +255,6 @@ class StudyView(QWidget):
         actions["redo"].setText(f"&Redo {history.redo_label or ''}".strip())
         # The strip's results are not those of a table that is still to be confirmed.
         self.headline.setEnabled(not (self.data.table.is_pending and self.workspace is self.data))
+        self.guide.more.setVisible(bool(self.workspace.further or self.workspace.closed_panels))
         self._menus.refresh()
         self.changed.emit()

@@ -60,11 +60,13 @@ class MainWindow(QMainWindow):
         menus.demo_chosen.connect(self.open_demo)
         menus.theme_chosen.connect(self.set_theme)
         self.welcome = Welcome(menus)
+        self.welcome.page_chosen.connect(self.show_manual)
         self.welcome.discarded.connect(self.show_recent)
         self._pending_action: Callable[[StudyView], object] | None = None
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
-        self.setCentralWidget(boxed(column(self.banner, self._pages, stretch=self._pages)))
+        # Below the pages, a message moves nothing that is being edited.
+        self.setCentralWidget(boxed(column(self._pages, self.banner, stretch=self._pages)))
         self.statusBar().addPermanentWidget(self.activity)
         room = self.screen().availableSize() - QSize(16, 48)  # less the window's frame
         self.resize(room.boundedTo(QSize(1600, 950)))

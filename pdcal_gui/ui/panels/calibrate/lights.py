@@ -14,10 +14,14 @@ from pdcal_gui.study.display.weighted import TOTAL, TOTAL_DEFAULTS
 from pdcal_gui.study.model import settings
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.estimate_link import EstimateLink
+from pdcal_gui.ui.panels.findings_view import failing_first, failing_order
+from pdcal_gui.ui.panels.folding_form import with_changes
 from pdcal_gui.ui.panels.panel import ResultPanel
 from pdcal_gui.ui.panels.settings_form import SettingsForm
 from pdcal_gui.ui.widgets.controls import LiveDialog, Message, button, column, row, tooltip
 from pdcal_gui.ui.widgets.table_view import EMPTY, TableView
+
+_RULES = tuple(setting for setting in settings.RULES if setting is not settings.TEST)
 
 
 def show_test_source(document: Document, box: QWidget) -> None:
@@ -28,30 +32,35 @@ def show_test_source(document: Document, box: QWidget) -> None:
 
 class LightsPanel(ResultPanel[Calibrated]):
     title = "Traffic lights"
+    purpose = "Tests whether each grade's PD is high enough for its defaults."
 
     grade_chosen = Signal(str)
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        chosen = settings.TEST, settings.GRADE_PD
-        self.form = SettingsForm(document, chosen, Message(), across=True, captions=False)
+        self.form = SettingsForm(document, (settings.TEST,), Message(), across=True, captions=False)
         self.rules = LiveDialog(self, "Rules for the lights")
-        others = tuple(setting for setting in settings.RULES if setting not in chosen)
-        self.rules_form = SettingsForm(document, others, self.rules.mistake)
+        self.rules_form = SettingsForm(document, _RULES, self.rules.mistake)
         self.estimate = EstimateLink(document, "as the asset correlation")
         self.rules.set_content(self.rules_form, row(self.estimate, None))
-        self.edit_rules = button("Rules…", "Levels, and failures allowed.", self.rules.show)
-        self.show_empty = self.view_option("Show empty grades")
+        tip = "Set when a grade turns yellow or red, and how many may do so."
+        self.edit_rules = button("", tip, self.rules.show)
+        tip = "Put the red and yellow grades on top. Otherwise the grades run from best to worst."
+        self.failing_first = self.view_option("Failing first", tip)
+        self.failing_first.setChecked(True)
+        self.show_empty = self.view_option("Empty grades", "List the grades that hold no obligor.")
         self.verdict, self.notices = Message(), Message()
         self.table, self._shown = TableView(), list[GradeResult]()
         self.table.cells.two_line_header = True
         self.table.clicked.connect(self._on_clicked)
-        top = row(self.form, self.edit_rules, None, self.show_empty)
+        top = row(self.form, self.edit_rules, None, self.failing_first, self.show_empty)
         body = column(top, self.verdict, self.notices, self.table, stretch=self.table)
         self.set_content(CALIBRATION, body)
 
     def show_study(self) -> None:
-        self.form.set_visible(settings.GRADE_PD, not self.document.study[settings.OWN_SCALE])
+        study = self.document.study
+        self.rules_form.set_visible(settings.GRADE_PD, not study[settings.OWN_SCALE])
+        self.edit_rules.setText(with_changes("Test rules", study, _RULES))
         show_test_source(self.document, self.form[settings.TEST])
 
     def draw(self, _: Calibrated, results: Results) -> None:
@@ -65,11 +74,22 @@ class LightsPanel(ResultPanel[Calibrated]):
         verdict = formatted(lights.verdict, "light")
         self.verdict.display(f"{verdict} scale, in sample: {lights.reason}", lights.verdict)
         self.notices.display(" ".join(results.scale_notices), "yellow")
+        before = self._failing
         self._shown = [g for g in lights.grades if g.light or self.show_empty.isChecked()]
         table = lights_table(replace(lights, grades=tuple(self._shown)))
-        # Each sum of weights takes the place of a score, so that the light stays in sight.
+        # Each sum of weights takes the place of a score, so that the table stays narrow.
         sums = len(table.only(TOTAL.id, TOTAL_DEFAULTS.id).columns)
-        self.table.show_table(table.without(*("best_score", "worst_score")[:sums]))
+        table = table.without(*("best_score", "worst_score")[:sums])
+        if self.failing_first.isChecked():
+            table = failing_first(table)
+            self._shown = [self._shown[i] for i in failing_order(g.light for g in self._shown)]
+        self.table.show_table(table)
+        if self._failing != before and self.failing_first.isChecked():
+            self.table.scrollToTop()
+
+    @property
+    def _failing(self) -> list[str]:
+        return [grade.name for grade in self._shown if grade.light in ("red", "yellow")]
 
     def _on_clicked(self, index: QModelIndex) -> None:
         self.grade_chosen.emit(self._shown[index.row()].name)

@@ -19,6 +19,7 @@ from pdcal_gui.ui.widgets.controls import column
 
 class PdCurvePanel(ResultPanel[Calibrated]):
     title = "PD curve"
+    purpose = "Shows each score's PD against the observed default rates."
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -28,7 +29,7 @@ class PdCurvePanel(ResultPanel[Calibrated]):
         self.bounds = GradeBounds(self.plot, document)
         self._first_bound = 1.0
         tip = "Show each grade in the colour of its light. Drag a line to move a bound."
-        self.show_bounds = self.view_option("Grade bounds, to drag", tip)
+        self.show_bounds = self.view_option("Show the grades, and drag their bounds", tip)
         self.set_content(CALIBRATION, column(self.show_bounds, self.plot, stretch=self.plot))
 
     def redraw(self) -> None:

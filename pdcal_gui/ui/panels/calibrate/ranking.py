@@ -19,6 +19,7 @@ from pdcal_gui.ui.widgets.controls import ElidedLabel, column, row, tooltip
 
 class RankingPanel(ResultPanel[Calibrated]):
     title = "ROC / CAP"
+    purpose = "Shows how well the score tells defaults from other obligors."
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)

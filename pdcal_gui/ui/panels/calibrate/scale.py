@@ -93,7 +93,7 @@ class ScalePanel(Panel):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.presets = ComboBox(self._on_preset, "Replace the scale with a preset.")
+        self.presets = ComboBox(self._on_preset, "Replace the scale with one that comes with PDCal.")
         self.presets.setAccessibleName("Preset scale")
         self._model = _ScaleModel()
         self._model.typed.connect(self._on_typed)
@@ -106,7 +106,7 @@ class ScalePanel(Panel):
             for text, tip, action in (
                 ("Load…", "Read a scale from a workbook or a CSV file.", self._ask_to_load),
                 ("Save…", "Write the scale to a workbook or a CSV file.", self._ask_to_save),
-                ("Design…", "Make a scale to measure.", self.designer.show),
+                ("Design…", "Make a scale that suits this portfolio.", self.designer.show),
                 ("Add", "Add a grade below the selected one.", self._add),
                 ("Delete", "Delete the selected grades. The next takes their range.", self._delete),
                 ("Split", "Split the selected grade in two.", self._split),
@@ -120,7 +120,8 @@ class ScalePanel(Panel):
             "Use the file's own grades", tip, partial(self._on_preset, _OWN), "link"
         )
         top = row(self.presets, design, load, save, stretch=self.presets)
-        parts = top, self.own, row(*editing, None), self.message, self.table
+        # What comes and goes stands below the table, so that its rows stay under the pointer.
+        parts = top, row(*editing, None), self.table, self.message, self.own
         self.setLayout(column(*parts, stretch=self.table, margin=4))
 
     @property

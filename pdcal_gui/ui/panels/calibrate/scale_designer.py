@@ -15,7 +15,7 @@ from pdcal_gui.ui.widgets.typed import typable, typed_number
 _PURPOSES = {
     "geometric": "Bounds in equal ratios over the portfolio's PDs. Limits on size can move them.",
     "equal-count": "Grades of as nearly equal size as ties allow.",
-    "best-separating": "The grades that keep the most of the AR on this sample.",
+    "best-separating": "The grades that keep the most of the AR (Gini) on this sample.",
 }
 _FIELDS = {
     "grades": "Number of &grades",

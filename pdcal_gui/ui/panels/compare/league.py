@@ -14,9 +14,10 @@ from pdcal_gui.study.analyses.league import views
 from pdcal_gui.study.analyses.league.analysis import LEAGUE
 from pdcal_gui.study.analyses.league.ranking import FOLDS, METHODS, MORE_SCALES, League
 from pdcal_gui.study.model import settings
-from pdcal_gui.study.model.target import as_target, has_target
+from pdcal_gui.study.analyses.remedy import as_method
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.panel import ResultPanel
+from pdcal_gui.ui.panels.folding_form import FoldingForm
 from pdcal_gui.ui.panels.settings_form import SettingsForm
 from pdcal_gui.ui.widgets.controls import (
     ComboBox,
@@ -47,12 +48,15 @@ class LeaguePanel(ResultPanel[League]):
         self._shown: tuple[Method, ...] = ()
         self._selected: list[str] = []
         self.finding, self.mistake, self.basis = Message(), Message(), ElidedLabel("muted")
-        tip = "Which obligors are held out. Later periods are held out of the calibration too."
+        tip = (
+            "Each method is judged on obligors to which it was not fitted: on random parts in "
+            "turn, or on later periods. The validation tests the same periods."
+        )
         self.split = ComboBox(partial(document.set, settings.TEST_FROM), tip)
         self.split.setAccessibleName("Held-out obligors")
-        self.split.setMinimumContentsLength(18)
+        self.split.setMinimumContentsLength(20)
         options = FOLDS, settings.SEED, METHODS
-        self.form = SettingsForm(document, options, self.mistake, across=True)
+        self.form = FoldingForm(document, options, self.mistake, across=True)
         tip = "Test on other scales too."
         self.scales = menu_button("More scales", tip, self._fill_scales_menu)
         self.use = push_button("Use", "Calibrate with this method.", self._use)
@@ -60,14 +64,14 @@ class LeaguePanel(ResultPanel[League]):
         self.table.cells.two_line_header = True
         self.table.enable_row_selection(self._on_selected, several=True)
         self.table.doubleClicked.connect(self._use)
-        top = row(self.split, self.form, self.scales, None, self.use)
+        top = row(self.split, self.scales, self.form, None, self.use)
         body = column(self.finding, self.table, self.basis, stretch=self.table)
         self.set_content(LEAGUE, body, column(top, self.mistake))
 
     def show_study(self) -> None:
         study = self.document.study
-        later = {name: f"Out of time, from {name}" for name in study.periods[1:]}
-        self.split.set_items({None: "Cross-validation", **later}, study[settings.TEST_FROM])
+        later = {name: f"Test on {name} and later" for name in study.periods[1:]}
+        self.split.set_items({None: "Test on random parts", **later}, study[settings.TEST_FROM])
         for setting in (FOLDS, settings.SEED):
             self.form.set_visible(setting, study[settings.TEST_FROM] is None)
 
@@ -81,7 +85,7 @@ class LeaguePanel(ResultPanel[League]):
         self.finding.display(views.conclusion(league), "info")
         table = views.league_table(self.runner.study, league)
         self.table.show_table(table.without("mean_rank"))  # which has no say in the standing
-        self.basis.setText(f"{table.note} Select rows to overlay their curves.")
+        self.basis.setText(f"{table.note} Select rows to draw their curves.")
         self._shown = league.rows
         overlays = self.document.study[settings.OVERLAYS]
         wanted = self._selected if _overlaid(self._selected) == overlays else list(overlays)
@@ -103,10 +107,8 @@ class LeaguePanel(ResultPanel[League]):
 
     def _use(self) -> None:
         if (method := self._chosen_method()) and (results := self.document.results):
-            # A prudent method was ranked at the default rate, and would else be left unscaled.
-            study, rate = self.document.study, results.data.sample.default_rate
-            scaled = as_target(study, rate) if method.prudent and not has_target(study) else {}
-            self.document.edit("method", {settings.METHOD: method.id, **scaled})
+            rate = results.data.sample.default_rate
+            self.document.edit("method", as_method(self.document.study, method, rate))
 
     def _fill_scales_menu(self, menu: QMenu) -> None:
         study = self.document.study

@@ -36,7 +36,7 @@ class PassingPanel(ResultPanel[Comparison]):
         self.form = SettingsForm(document, (settings.CENTRAL_TENDENCY,), self.mistake, across=True)
         self.note = ElidedLabel("muted")
         tip = "Calibrate with the selected method at its lowest green PD."
-        self.adopt = push_button("Adopt", tip, self._adopt)
+        self.adopt = push_button("Use", tip, self._adopt)
         self.plot = VerdictPlot(LogPdAxis("bottom"), Axis("left"), self._describe, "Method")
         self.plot.setMouseEnabled(y=False)
         self.plot.showGrid(y=False)
@@ -81,7 +81,7 @@ class PassingPanel(ResultPanel[Comparison]):
     def _show_choice(self) -> None:
         outcome = self._chosen_outcome()
         self.adopt.setEnabled(bool(outcome and outcome.green))
-        self.adopt.setText(f"Adopt for {outcome.method.name}" if outcome else "Adopt")
+        self.adopt.setText(f"Use {outcome.method.name} at this PD" if outcome else "Use")
 
     def _adopt(self) -> None:
         if self.runner.current:
@@ -107,7 +107,7 @@ class PassingPanel(ResultPanel[Comparison]):
             return None
         outcome, pd, verdict = tested
         where = f"{outcome.method.name} at {formatted(pd, 'target')}"
-        return math.log10(pd), [f"{where}: {formatted(LIGHTS[verdict], 'light')}", "Click to adopt"]
+        return math.log10(pd), [f"{where}: {formatted(LIGHTS[verdict], 'light')}", "Click to use both"]
 
     def _on_picked(self, x: float, y: float) -> None:
         if tested := self._tested_at(x, y):

@@ -21,7 +21,7 @@ class RolesPanel(Panel):
 
 
 class AccountPanel(Panel):
-    title = "Account of rows"
+    title = "Rows used and left out"
 
     def __init__(self, table: DataPanel) -> None:
         super().__init__(table.document)

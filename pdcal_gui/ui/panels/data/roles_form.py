@@ -106,26 +106,25 @@ class RolesForm(QWidget):
         self.more = QCheckBox("More settings")
         self._table_form = _form(
             ("S&heet", self.sheet), ("Ra&nge", self.range), ("&Layout", self.layout_box),
-            ("Sha&pe", self.shape), ("", self.history), ("Snapshot", self.columns["snapshot"]),
-            *offered("default_date"), ("Horizon", self.horizon), ("Observed to", self.observed_to),
+            ("Sha&pe", self.shape), ("", self.history), ("Row's date", self.columns["snapshot"]),
+            *offered("default_date"), ("Default within", self.horizon), ("Observed to", self.observed_to),
             ("Grades at", self.grades_at), ("Date order", self.date_order), ("", self.more),
         )  # fmt: skip
         self._form = _form(
             ("&Score", self.columns["score"]), ("Grades", self.grade_order),
-            ("Di&rection", self.direction), ("M&issing", self.missing),
-            ("&Default", self.columns["default"]), ("Default is", self.default_values),
+            ("Di&rection", self.direction), ("No score &if", self.missing),
+            ("&Default", self.columns["default"]), ("Default means", self.default_values),
             ("O&bligors", self.columns["obligors"]), *offered("weight"), *offered("final"),
         )  # fmt: skip
         self._optional_form = _form(
-            *offered("period"), ("Gather into", self.period_unit), ("Keep", self.only_periods),
+            *offered("period"), ("Group by", self.period_unit), ("Keep", self.only_periods),
             *offered("segment"), ("Keep", self.only_segments), *offered("exposure"), *offered("id"),
         )  # fmt: skip
         of_source = "header_row", "separator", "encoding", "tables"
         self._format_form = _form(*((_OPTIONS[n].label, getattr(self, n)) for n in of_source))
         fine_form = _form(*((_OPTIONS[name].label, each) for name, each in self.fine.items()))
-        details = boxed(_side_by_side(self._format_form, fine_form))
+        self._details = details = boxed(_side_by_side(self._format_form, fine_form))
         details.hide()
-        self.more.toggled.connect(details.setVisible)
         self.more.toggled.connect(self._show_rows)
         self._forms = self._table_form, self._form, self._optional_form
         self.setLayout(column(_side_by_side(*self._forms, widths=_WIDTHS), details))
@@ -154,7 +153,7 @@ class RolesForm(QWidget):
         for role, caption in zip(("default", "obligors"), captions, strict=True):
             cast(QLabel, self._form.labelForField(self.columns[role])).setText(caption)
         for role, link in self.offers.items():
-            link.show_text(f"Use {shown.offers.get(role, '')}")
+            link.show_text(f"Use '{shown.offers.get(role, '')}'")
             self._show_only(link, when=role in shown.offers)
         self.period_unit.set_items(_choices("period_unit"), roles.period_unit)
         for widget in (self.only_periods, self.only_segments):
@@ -208,6 +207,14 @@ class RolesForm(QWidget):
         for role in _RARE_COLUMNS:
             in_play = role in shown.offers or bool(getattr(roles, role))
             self._show_only(self.columns[role], when=more or in_play)
+        chosen = any(getattr(roles, name) != getattr(Roles(), name) for name in _FINE_CHOICES)
+        self._details.setVisible(more or chosen or shown.source.tables is not None)
+
+    def focus_on(self, role: str) -> None:
+        """Bring a role's box into view, and give it the keyboard."""
+        if self.columns[role].isHidden():
+            self.more.setChecked(True)
+        self.columns[role].setFocus()
 
     def _show_only(self, *widgets: QWidget, when: bool) -> None:
         for widget in widgets:

@@ -43,6 +43,7 @@ class DataPanel(Panel):
     opened = Signal()
     shown_changed = Signal()
     confirmed = Signal()
+    role_requested = Signal(str)
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -63,11 +64,11 @@ class DataPanel(Panel):
         self.form.selection_changed.connect(self._set_selection)
         self.use = push_button(
             "&Use this data",
-            "Calibrate this table. Answer any question first.",
+            "Make this table the study's data. Answer any question first.",
             self._use,
             "primary",
         )
-        self.discard = push_button("Discard", "Leave the study as it is.", self.show_study_data)
+        self.discard = push_button("Discard", "Put this table aside, and leave the study as it is.", self.show_study_data)
         self._buttons = boxed(row(self.use, self.discard))
         top = row(
             self.name,

@@ -9,6 +9,7 @@ from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.estimate_link import EstimateLink
 from pdcal_gui.ui.panels.findings_view import FindingsView
 from pdcal_gui.ui.panels.panel import FindingsPanel
+from pdcal_gui.ui.panels.folding_form import FoldingForm
 from pdcal_gui.ui.panels.settings_form import SettingsForm
 from pdcal_gui.ui.widgets.controls import (
     ComboBox,
@@ -27,9 +28,9 @@ class CyclePanel(FindingsPanel[Cycle]):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.mistake, shown = Message(), (STRESS_YEARS, CYCLE_CORRELATION, AUTOCORRELATION)
-        self.form = SettingsForm(document, shown, self.mistake, across=True)
+        self.form = FoldingForm(document, shown, self.mistake, across=True)
         self.year = ComboBox(partial(document.set, AT_YEAR), AT_YEAR.tip)
-        self.adopt = EstimateLink(document, "in the correlated tests and margin C")
+        self.adopt = EstimateLink(document, "in the tests and the margin for estimation error")
         fields = row(labelled(AT_YEAR.caption, self.year), self.form, None)
         about = label(PURPOSE, "muted", wrap=True)
         controls = column(about, fields, row(self.adopt, None), self.mistake)

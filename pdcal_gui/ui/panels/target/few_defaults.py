@@ -12,6 +12,7 @@ from pdcal_gui.study.model.cohorts import has_dates
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.findings_view import FindingsView
 from pdcal_gui.ui.panels.panel import FindingsPanel
+from pdcal_gui.ui.panels.folding_form import FoldingForm
 from pdcal_gui.ui.panels.settings_form import SettingsForm
 from pdcal_gui.ui.widgets.controls import Message, column, label, push_button, row
 
@@ -29,7 +30,7 @@ class FewDefaultsPanel(FindingsPanel[estimates.FewDefaults]):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.purpose, self.mistake = label(views.PURPOSE, "muted", wrap=True), Message()
-        self.form = SettingsForm(document, _NUMBERS, self.mistake, across=True)
+        self.form = FoldingForm(document, _NUMBERS, self.mistake, across=True)
         self.switches = SettingsForm(document, _SWITCHES, self.mistake, across=True)
         self.correlate = push_button(
             f"Allow for bad years, with a correlation of {percent(_USUAL_CORRELATION)}",
@@ -39,7 +40,7 @@ class FewDefaultsPanel(FindingsPanel[estimates.FewDefaults]):
             "link",
         )
         tip = "Make Pluto–Tasche the method of all segments, so that each grade gets its bound."
-        self.adopt_bounds = push_button("", tip, self._adopt_bounds, "primary")
+        self.adopt_bounds = push_button("", tip, self._adopt_bounds)
         tip = (
             "Make this the target PD. If the defaults are too few to fit the present method, the "
             "grades get their bounds, scaled to this mean."
@@ -76,7 +77,7 @@ class FewDefaultsPanel(FindingsPanel[estimates.FewDefaults]):
         study, result = self.document.study, self.runner.current
         in_use = bool(result and estimates.uses_bounds(study))
         bounds = f"{'scaled ' * study[settings.SCALE_TO_BOUND]}bounds"
-        self.adopt_bounds.setText(f"The {bounds} are in use" if in_use else f"Adopt the {bounds}")
+        self.adopt_bounds.setText(f"The {bounds} are in use" if in_use else f"Use the {bounds}")
         self.adopt_bounds.setEnabled(result is not None and not in_use)
         adopted = estimates.adopted_estimate(study, result) if result else None
         for key, name in views.estimate_names(study).items():

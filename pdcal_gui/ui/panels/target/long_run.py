@@ -21,6 +21,10 @@ from pdcal_gui.ui.widgets import theme
 from pdcal_gui.ui.widgets.controls import Message, column, label, row
 
 _HINT = "Drag the two upright lines to set the period. Click in a year to mark it as bad."
+_PURPOSES = {
+    "Windows": "Lists the default rate of each twelve months that the long-run rate averages.",
+    "Levels": "Compares a target for the whole portfolio with a long-run rate for each grade.",
+}
 
 
 class PeriodPlot(ChartPlot):
@@ -99,6 +103,7 @@ class PeriodPlot(ChartPlot):
 
 class LongRunPanel(ResultPanel[LongRuns]):
     title = "Long-run rate"
+    purpose = "Averages the yearly default rates, for a target that holds through the cycle."
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -130,7 +135,7 @@ class DetailPanel(FindingsPanel[LongRuns]):
 
     def __init__(self, document: Document, title: str) -> None:
         super().__init__(document)
-        self.title = title
+        self.title, self.purpose = title, _PURPOSES[title]
         self.set_view(LONG_RUN_RATE, FindingsView(table_share=60))
 
     def describe(self, value: LongRuns) -> Findings:

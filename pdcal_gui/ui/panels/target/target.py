@@ -12,7 +12,8 @@ from pdcal_gui.study.model.cohorts import starts_of, years_of
 from pdcal_gui.study.model.target import has_long_run
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.panel import Panel
-from pdcal_gui.ui.panels.settings_form import CurveForm, SettingsForm
+from pdcal_gui.ui.panels.settings_form import SettingsForm
+from pdcal_gui.ui.panels.folding_form import FoldingForm
 from pdcal_gui.ui.panels.target.outside import OutsideDialog
 from pdcal_gui.ui.widgets.controls import (
     ComboBox,
@@ -47,18 +48,18 @@ class TargetPanel(Panel):
         self.outside_dialog = OutsideDialog(document, self)
         tip = "Add yearly default rates from elsewhere, for the years that the data lacks."
         self.outside = push_button("", tip, self.outside_dialog.show)
-        self.period = SettingsForm(document, _PERIOD, self.mistake)
+        self.period = FoldingForm(document, _PERIOD, self.mistake)
         for place, (setting, box) in enumerate(self.ends.items()):
             box.setAccessibleName(setting.label)
             self.period.rows.insertRow(place, setting.caption, box)
-        self.period.rows.insertRow(3, "Bad years", self.bad_years)
-        self.period.rows.addRow("Outside history", self.outside)
+        self.period.rows.insertRow(2, "Bad years", self.bad_years)
+        self.period.rows.insertRow(5, "Outside history", self.outside)
 
         self.adopt = check_box("", settings.LONG_RUN.tip, partial(document.set, settings.LONG_RUN))
-        self.form = CurveForm(document, _CALIBRATION, self.mistake)
+        self.form = FoldingForm(document, _CALIBRATION, self.mistake)
         self.for_all = SettingsForm(document, (settings.TARGET_PD,), self.mistake)
         self.form.rows.insertRow(0, self.adopt)
-        self.form.rows.addRow(self.for_all)
+        self.form.rows.insertRow(2, self.for_all)
         self._caption(self.for_all, "Target for all")
         self.form.set_placeholder(settings.TARGET_REASON, "Why not the long-run rate?")
         for form in (self.period, self.form):
@@ -84,7 +85,7 @@ class TargetPanel(Panel):
         self.form.rows.setRowVisible(self.for_all, bool(segment and study[settings.TARGET_PD]))
         typed = study[settings.TARGET_PD] or (segment and study[settings.SEGMENT_TARGETS])
         self.form.set_visible(settings.TARGET_REASON, bool(typed or study[settings.TARGET_REASON]))
-        self._caption(self.form, "Own target" if segment else "Or type one" if dated else "PD")
+        self._caption(self.form, "Own target" if segment else "Or type one" if dated else "Target PD")
         self.adopt.setChecked(study[settings.LONG_RUN])
         if data and dated:
             self._show_period(starts_of(data), bool(data.windows))
@@ -106,7 +107,7 @@ class TargetPanel(Panel):
         rate = results.long_run_rate if results else None
         text = f"the long-run rate of {formatted(rate, 'target')}" if rate else "the long-run rate"
         each = self.document.segment
-        self.adopt.setText("Adopt each segment's long-run rate" if each else f"Adopt {text}")
+        self.adopt.setText("Use each segment's long-run rate" if each else f"Use {text}")
         self.form.set_placeholder(settings.TARGET_PD, blank_target(results))
         self.refusal.display(results.failures.get(results.study.method, "") if results else "")
 
@@ -117,5 +118,5 @@ class TargetPanel(Panel):
         study = self.document.study
         marked, outside = study[settings.BAD_YEARS], dict(study[settings.OUTSIDE_RATES])
         years = tuple(sorted({*years_of(study.dataset), *outside, *marked}))
-        title = "In which years do the windows of a downturn start?"
+        title = "Tick the bad years, in which a downturn's defaults began"
         ask_to_tick(self, title, years, marked, partial(self.document.set, settings.BAD_YEARS))

@@ -20,6 +20,7 @@ from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.data.roles_form import VALIDATION_ROLES, column_items
 from pdcal_gui.ui.panels.data.table import DataPanel
 from pdcal_gui.ui.panels.panel import Panel
+from pdcal_gui.ui.panels.folding_form import FoldingForm
 from pdcal_gui.ui.panels.settings_form import SettingsForm
 from pdcal_gui.ui.widgets.controls import (
     ComboBox,
@@ -38,7 +39,7 @@ _FURTHER_ROLES = "period", "segment", *VALIDATION_ROLES[1:]
 
 
 class ScopePanel(Panel):
-    title = "Scope"
+    title = "What is tested"
 
     def __init__(self, document: Document, data: DataPanel) -> None:
         super().__init__(document)
@@ -58,12 +59,12 @@ class ScopePanel(Panel):
         tip = "Open a later sample that has the same columns."
         self.open_second = button("Second file…", tip, self._ask_for_second)
         self.close_second = button("Remove", "Take the second file out.", self._remove_second)
-        self.form = SettingsForm(document, (own.INITIAL_AUC, own.CORRECTION), self.mistake)
+        self.form = FoldingForm(document, (own.INITIAL_AUC, own.CORRECTION), self.mistake)
         self.form.set_placeholder(own.INITIAL_AUC, "Such as 0.78")
 
         self._form = form = QFormLayout(verticalSpacing=3)
         form.addRow(label("PDs", "heading"))
-        form.addRow("Test", self.source)
+        form.addRow("Whose", self.source)
         form.addRow("PD column", self.columns["pd"])
         form.addRow(self.per_cent)
         form.addRow(self.switches)

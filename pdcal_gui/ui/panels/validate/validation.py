@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 
 from PySide6.QtCore import QModelIndex, Qt, Signal
 
@@ -21,7 +22,11 @@ from pdcal_gui.study.model.settings import ASSET_CORRELATION, ON_SECOND, TEST
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.calibrate.lights import show_test_source
 from pdcal_gui.ui.panels.estimate_link import EstimateLink
-from pdcal_gui.ui.panels.findings_view import FindingsView
+from pdcal_gui.ui.panels.data.role_offer import RoleOffer
+from pdcal_gui.ui.panels.data.table import DataPanel
+from pdcal_gui.ui.panels.findings_view import FindingsView, failing_first
+from pdcal_gui.ui.widgets.fold import Fold
+from pdcal_gui.engine.errors import counted
 from pdcal_gui.ui.panels.panel import FindingsPanel, ResultPanel
 from pdcal_gui.ui.panels.settings_form import SettingsForm
 from pdcal_gui.ui.widgets.controls import (
@@ -36,7 +41,15 @@ from pdcal_gui.ui.widgets.controls import (
 )
 from pdcal_gui.ui.widgets.table_view import TableView
 
-_ROLES_NEEDED = {"time": {"period"}, "segment": {"segment"}, "migration": {"period", "id"}}
+_PURPOSES = {
+    "ranking": "Tests how well the rating tells defaults from other obligors.",
+    "grade": "Tests each grade's PD against its defaults.",
+    "portfolio": "Tests all the PDs at once.",
+    "time": "Tests the PDs in each period.",
+    "stability": "Shows whether the obligors have shifted between the grades.",
+    "segment": "Tests the PDs in each segment.",
+    "migration": "Shows how obligors move between grades from one period to the next.",
+}
 
 
 class OverviewPanel(ResultPanel[Validation]):
@@ -54,7 +67,9 @@ class OverviewPanel(ResultPanel[Validation]):
         self.table.clicked.connect(self._on_chosen)
         self.table.activated.connect(self._on_chosen)
         self._geometry.changed.connect(self.show_results)
-        self.set_content(VALIDATION, column(self.conclusion, self.notices, self.table))
+        self.idle = Fold(tip="List them too, each with what it needs.")
+        self.idle.toggled.connect(self.show_results)
+        self.set_content(VALIDATION, column(self.conclusion, self.notices, self.table, self.idle))
 
     def set_in_sight(self, in_sight: bool) -> None:
         super().set_in_sight(in_sight)
@@ -63,10 +78,15 @@ class OverviewPanel(ResultPanel[Validation]):
     def draw(self, value: Validation, results: Results) -> None:
         more = self._geometry.value.pages if self._geometry.value else ()
         listed = findings(self.runner.study, value, more)
-        self._page_ids = [page.id for _, page in worst_first((*value.pages, *more))]
+        ranked = worst_first((*value.pages, *more))
+        shown = [bool(check.light) or self.idle.isChecked() for check, _ in ranked]
+        self._page_ids = [page.id for _, page in compress(ranked, shown)]
+        idle = sum(not check.light for check, _ in ranked)
+        self.idle.set_caption(f"{counted(idle, 'test')} cannot be applied to this data")
+        self.idle.setVisible(idle > 0)
         self.conclusion.display(f"{listed.conclusion} Click a finding for its detail.", listed.tone)
         self.notices.display(" ".join(listed.notices), "yellow")
-        self.table.show_table(listed.tables[0])
+        self.table.show_table(listed.tables[0].where(shown))
 
     def _on_chosen(self, index: QModelIndex) -> None:
         self.page_chosen.emit(self._page_ids[index.row()])
@@ -79,14 +99,11 @@ class PagePanel(FindingsPanel[Validation]):
         self, document: Document, page: str, controls: Item = None, table_share: int = 50
     ) -> None:
         super().__init__(document)
-        self.page, self.title = page, PAGE_TITLES[page]
+        self.page, self.title, self.purpose = page, PAGE_TITLES[page], _PURPOSES[page]
         self.set_view(VALIDATION, FindingsView(table_share=table_share), controls)
 
     def describe(self, value: Validation) -> Findings:
-        page, roles = value.page(self.page), self.runner.study.dataset.roles
-        if _ROLES_NEEDED.get(self.page, set()) <= {*roles.single}:
-            return page
-        return replace(page, conclusion=f"{page.conclusion} Choose one in the Scope panel.")
+        return value.page(self.page)
 
 
 class GradeTestsPanel(PagePanel):
@@ -101,12 +118,16 @@ class GradeTestsPanel(PagePanel):
     def show_study(self) -> None:
         show_test_source(self.document, self.form[TEST])
 
+    def describe(self, value: Validation) -> Findings:
+        page = super().describe(value)
+        return replace(page, tables=(failing_first(page.tables[0]), *page.tables[1:]))
+
 
 class OverTimePanel(PagePanel):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, data: DataPanel) -> None:
         tip = "Calibrate to the long-run default rate of the periods that the curve is fitted to."
         adopt = push_button("", tip, document.adopt_long_run)
-        super().__init__(document, "time", row(adopt, None))
+        super().__init__(document, "time", row(RoleOffer(data, "period"), adopt, None))
         self.adopt = adopt
 
     def redraw(self) -> None:
@@ -117,10 +138,12 @@ class OverTimePanel(PagePanel):
 
 
 class MigrationPanel(PagePanel):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, data: DataPanel) -> None:
         start = ComboBox(partial(document.set, MIGRATION_FROM), MIGRATION_FROM.tip)
         start.setMinimumContentsLength(18)
-        super().__init__(document, "migration", row(labelled(MIGRATION_FROM.caption, start), None))
+        offers = RoleOffer(data, "period"), RoleOffer(data, "id")
+        controls = row(labelled(MIGRATION_FROM.caption, start), *offers, None)
+        super().__init__(document, "migration", controls)
         self.start = start
 
     def show_study(self) -> None:
@@ -132,13 +155,13 @@ class MigrationPanel(PagePanel):
         self.start.setEnabled(len(periods) > 1 or study[MIGRATION_FROM] is not None)
 
 
-def page_panels(document: Document) -> list[PagePanel]:
+def page_panels(document: Document, data: DataPanel) -> list[PagePanel]:
     return [
         PagePanel(document, "ranking"),
         GradeTestsPanel(document),
         PagePanel(document, "portfolio"),
-        OverTimePanel(document),
-        PagePanel(document, "stability"),
-        PagePanel(document, "segment"),
-        MigrationPanel(document),
+        OverTimePanel(document, data),
+        PagePanel(document, "stability", row(RoleOffer(data, "period"), None)),
+        PagePanel(document, "segment", row(RoleOffer(data, "segment"), None)),
+        MigrationPanel(document, data),
     ]
