@@ -1,18 +1,17 @@
 """A link that puts the estimated asset correlation into the correlated tests and the margin."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QPushButton
 
 from pdcal_gui.study.analyses.cycle.correlation import for_the_tests
 from pdcal_gui.study.display.tables import formatted
 from pdcal_gui.study.model.settings import ASSET_CORRELATION
 from pdcal_gui.ui.document.document import Document
-from pdcal_gui.ui.widgets.controls import tooltip
+from pdcal_gui.ui.widgets.controls import PushButton, tooltip
 
 _TIP = "From the default rates of the years: see Cycle in Target. Capital never uses it."
 
 
-class EstimateLink(QPushButton):
+class EstimateLink(PushButton):
     """It shows while it is `wanted`, and there is an estimate which is not in use."""
 
     def __init__(self, document: Document, where: str = "") -> None:

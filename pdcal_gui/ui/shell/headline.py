@@ -173,7 +173,10 @@ class Headline(QFrame):
     def _show_advice(self, results: Results | None) -> None:
         """Repeat the league table's recommendation. There is no other."""
         league = results and (LEAGUE.known(results.study) or self._document.runner(LEAGUE).current)
-        text, tip = "Which method?", "Rank the methods by how well they predict obligors that they have not seen."
+        text, tip = (
+            "Which method?",
+            "Rank the methods by how well they predict obligors that they have not seen.",
+        )
         if league and league.complete:
             chosen, tip = league.recommended, league_conclusion(league)
             text = f"Recommended: {chosen.method.name}" if chosen else "No method is recommended"

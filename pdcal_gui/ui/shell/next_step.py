@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
-from pdcal_gui.study.analyses.assessment.reasons import Assessment
+from pdcal_gui.study.analyses.assessment.reasons import WORDS, Assessment
 from pdcal_gui.study.analyses.calibration.results import Results
 from pdcal_gui.study.analyses.league.analysis import LEAGUE
 from pdcal_gui.study.analyses.remedy import REMEDY, Remedy, recommended_method
@@ -52,13 +52,14 @@ class Adviser(QObject):
         self._document, self._data, self.workspace = document, data, "data"
         self._league, self._remedy = document.runner(LEAGUE), document.runner(REMEDY)
         self._comparing = False
-        for runner in (document.assessment, self._league):
-            runner.changed.connect(self._update)
+        document.assessment.changed.connect(self._update)
+        self._league.changed.connect(self._on_league_changed)
         for runner in (self._remedy, document.runner(VALIDATION)):
             runner.changed.connect(self.changed)
         document.study_changed.connect(partial(self._set_comparing, False))
         document.results_changed.connect(self._update)
-        data.shown_changed.connect(self.changed)
+        for signal in (data.shown_changed, document.busy_changed):
+            signal.connect(self.changed)
 
     def follow(self, workspace: str) -> None:
         self.workspace = workspace
@@ -66,8 +67,7 @@ class Adviser(QObject):
 
     def compare_methods(self) -> None:
         """Fill the league table without leaving the workspace. The next edit stops that."""
-        self._set_comparing(False)  # so that a cancelled run starts again
-        self._league.rerun()
+        self._league.rerun()  # which an earlier Stop would else prevent
         self._set_comparing(True)
 
     def step(self) -> Step:
@@ -88,6 +88,11 @@ class Adviser(QObject):
         self._comparing = on
         self._league.watch(self, on)
         self.changed.emit()
+
+    def _on_league_changed(self) -> None:
+        if (league := self._league.current) and league.complete:
+            LEAGUE.keep(self._league.study, league)  # its worker may not have got that far
+        self._update()
 
     def _update(self) -> None:
         """Seek a remedy only while one could be offered."""
@@ -181,7 +186,7 @@ class Adviser(QObject):
                 return Step("wait", f"{fault} {self._remedy.status}")
             advice = f"{fault} Neither a recommended method nor a higher target mends that."
             return self._go("checks", advice, "Show the checks")
-        if league.running:
+        if self._document.busy and (self._comparing or self.workspace == "compare"):
             done = f": {len(league.value.methods)} of {league.value.total}" if league.value else ""
             return Step("wait", f"{fault} Comparing the methods{done}…")
         advice = f"{fault} Another curve may follow the defaults more closely."
@@ -215,7 +220,7 @@ class Adviser(QObject):
             advice = "The calibration fails, and a report would say so."
             return self._go("calibrate", advice, "Mend the calibration")
         if signing:
-            advice = f"The report concludes: {assessment.badge.text[2:].lower()}."
+            advice = f"The report's conclusion is: {WORDS[assessment.result].lower()}."
             return self._go("report", advice, "Write the report…")
         advice = {
             "pass": "The PDs pass.",
@@ -228,4 +233,6 @@ class Adviser(QObject):
 
 def _failing(assessment: Assessment | None) -> set[str]:
     """The ids of the checks that fail."""
-    return {each.id for each in assessment.reasons if each.result == "fail"} if assessment else set()
+    return (
+        {each.id for each in assessment.reasons if each.result == "fail"} if assessment else set()
+    )

@@ -14,13 +14,13 @@ from pdcal_gui.ui.document.study_files import StudyFiles
 from pdcal_gui.ui.panels.panel import Panel
 from pdcal_gui.ui.shell import workspace as spaces
 from pdcal_gui.ui.shell.banner import Banner
-from pdcal_gui.ui.shell.headline import Headline
-from pdcal_gui.ui.shell.menus import WORKSPACES, Menus
-from pdcal_gui.ui.shell.outputs import Outputs
-from pdcal_gui.ui.shell.preferences import Preferences
 from pdcal_gui.ui.shell.docking import Workspace
 from pdcal_gui.ui.shell.guide import Guide
+from pdcal_gui.ui.shell.headline import Headline
+from pdcal_gui.ui.shell.menus import WORKSPACES, Menus
 from pdcal_gui.ui.shell.next_step import Adviser
+from pdcal_gui.ui.shell.outputs import Outputs
+from pdcal_gui.ui.shell.preferences import Preferences
 from pdcal_gui.ui.widgets.controls import column
 
 _PANEL_KEYS = "", "", "Ctrl", "Ctrl+Shift", "Alt", "Alt+Shift"

@@ -6,6 +6,7 @@ from PySide6.QtCore import QModelIndex, Signal
 from PySide6.QtWidgets import QWidget
 
 from pdcal_gui.engine.validation.lights import GradeResult
+from pdcal_gui.study.analyses.assessment.reasons import IN_SAMPLE
 from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
 from pdcal_gui.study.analyses.calibration.results import Calibrated, Results
 from pdcal_gui.study.analyses.calibration.views import lights_table
@@ -72,7 +73,7 @@ class LightsPanel(ResultPanel[Calibrated]):
             self.table.show_table(EMPTY)
             return
         verdict = formatted(lights.verdict, "light")
-        self.verdict.display(f"{verdict} scale, in sample: {lights.reason}", lights.verdict)
+        self.verdict.display(f"{verdict} scale, {IN_SAMPLE}. {lights.reason}", lights.verdict)
         self.notices.display(" ".join(results.scale_notices), "yellow")
         before = self._failing
         self._shown = [g for g in lights.grades if g.light or self.show_empty.isChecked()]

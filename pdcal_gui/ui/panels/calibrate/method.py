@@ -11,9 +11,8 @@ from pdcal_gui.study.display.tables import formatted
 from pdcal_gui.study.model import settings
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.calibrate.method_picker import MethodPicker
-from pdcal_gui.ui.panels.panel import Panel
 from pdcal_gui.ui.panels.folding_form import FoldingForm
-from pdcal_gui.ui.widgets.fold import Fold
+from pdcal_gui.ui.panels.panel import Panel
 from pdcal_gui.ui.widgets.controls import (
     Message,
     boxed,
@@ -23,6 +22,7 @@ from pdcal_gui.ui.widgets.controls import (
     scrolling,
     tooltip,
 )
+from pdcal_gui.ui.widgets.fold import Fold
 from pdcal_gui.ui.widgets.table_view import TableView
 
 _SETTINGS = (

@@ -9,15 +9,14 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QLabel, QRadioButton, QWid
 
 from pdcal_gui.engine.calibration.method import Method
 from pdcal_gui.engine.calibration.registry import methods
-from pdcal_gui.study.analyses.lowest_pd.views import GREEN_TIP, lowest_green
 from pdcal_gui.study.analyses.league.analysis import LEAGUE
-from pdcal_gui.study.analyses.remedy import recommended_method
+from pdcal_gui.study.analyses.lowest_pd.views import GREEN_TIP, lowest_green
 from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.study import Study
-from pdcal_gui.ui.widgets.fold import Fold
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.plots.plot import method_colours
 from pdcal_gui.ui.widgets.controls import LineEdit, boxed, column, label, row, scrolling, tooltip
+from pdcal_gui.ui.widgets.fold import Fold
 
 _ROWS_IN_SIGHT = 9
 _USUAL = "logistic", "three-segment", "hyperbolic", "logit", "isotonic"
@@ -33,7 +32,9 @@ def _suitable(study: Study) -> tuple[str, ...]:
     sample = study.data.sample
     few = sample.defaults < study[settings.FEWEST_DEFAULTS]
     ends = sample.axis.scores(sample.keys[[0, -1]])
-    are_pds = sample.higher_is == "worse" and not sample.axis.grades and 0 < min(ends) < max(ends) < 1
+    are_pds = (
+        sample.higher_is == "worse" and not sample.axis.grades and 0 < min(ends) < max(ends) < 1
+    )
     return (_FOR_FEW_DEFAULTS if few else _USUAL) + _FOR_PDS * are_pds
 
 
@@ -122,7 +123,8 @@ class MethodPicker(QWidget):
     def _show_short_list(self) -> None:
         """Add to the short list. Nothing leaves it until the data does, so that no row moves."""
         study = self._document.study
-        best = recommended_method(study) if study.data else None
+        league = study.data and (LEAGUE.known(study) or self._document.runner(LEAGUE).current)
+        best = league.recommended.method if league and league.recommended else None
         kept = self._listed if study.store is self._listed_for else set()
         listed = {*kept, *_suitable(study), study.method, *study[settings.OVERLAYS]}
         listed |= {best.id} if best else set()
@@ -149,6 +151,7 @@ class MethodPicker(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
+        self._show_short_list()  # the report may have run the league table
         self._document.redraws.add(self._scroll_to_pick)  # once the rows have their places
 
     def _scroll_to_pick(self) -> None:

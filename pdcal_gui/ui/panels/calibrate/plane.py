@@ -19,7 +19,7 @@ from pdcal_gui.ui.plots.verdict_plot import VerdictPlot
 from pdcal_gui.ui.widgets import theme
 from pdcal_gui.ui.widgets.controls import ComboBox, ElidedLabel, button, column, row, tooltip
 
-_VIEWS = {False: "PD and AR", True: "Coefficients"}
+_VIEWS = {False: "PD and AR", True: "Slope and intercept"}
 _GRADES_UP_TO, _VERDICT_FROM = 0.74, 0.78  # a strip has grades below, and the verdict above
 
 
@@ -33,10 +33,14 @@ class PlanePanel(ResultPanel[PlaneView]):
         self._zoom: Frame | None = None
         self._zoom_key: object = None
         self._size = FINEST, FINEST
-        self.view = ComboBox(self._on_view, "Vary the targets, or the logistic curve's own two coefficients.")
+        self.view = ComboBox(
+            self._on_view, "Vary the targets, or the logistic curve's own two coefficients."
+        )
         self.view.setAccessibleName("Axes")
         self.finest = QCheckBox("Full detail")
-        self.finest.setToolTip(tooltip("Test 1,000 × 1,000 points, which is slower than one for each pixel."))
+        self.finest.setToolTip(
+            tooltip("Test 1,000 × 1,000 points, which is slower than one for each pixel.")
+        )
         self.finest.clicked.connect(self._refine)
         self.cells = ElidedLabel("muted")
         self._x_axis = LogPdAxis("bottom")
@@ -76,7 +80,11 @@ class PlanePanel(ResultPanel[PlaneView]):
         box.setLimits(**dict(zip(("xMin", "xMax", "yMin", "yMax"), LIMITS[view.kind], strict=True)))
         box.setLimits(minXRange=1e-5, minYRange=1e-5)
         plot.setMouseEnabled(y=not strip)
-        labels = ("Target PD (log scale)", "" if strip else "Target AR (Gini)") if by_pd else ("Intercept b̂", "Slope â")
+        labels = (
+            ("Target PD (log scale)", "" if strip else "Target AR (Gini)")
+            if by_pd
+            else ("Intercept", "Slope")
+        )
         plot.begin(*labels, view.home)
         shown = self._zoom or view.home
         plot.setRange(xRange=shown[:2], yRange=shown[2:], padding=0)
@@ -149,7 +157,10 @@ class PlanePanel(ResultPanel[PlaneView]):
         view = self.runner.current
         if view and (mark := self._mark_near(view, x, y)):
             name, pd = mark
-            return math.log10(pd), [f"{name}: {formatted(pd, 'target')}", "Click to make it the target"]
+            return math.log10(pd), [
+                f"{name}: {formatted(pd, 'target')}",
+                "Click to make it the target",
+            ]
         cell = view.cell_at(x, y) if view else None
         return (x, view.describe(*cell)) if view and cell else None
 

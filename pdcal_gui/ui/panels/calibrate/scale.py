@@ -93,7 +93,9 @@ class ScalePanel(Panel):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.presets = ComboBox(self._on_preset, "Replace the scale with one that comes with PDCal.")
+        self.presets = ComboBox(
+            self._on_preset, "Replace the scale with one that comes with PDCal."
+        )
         self.presets.setAccessibleName("Preset scale")
         self._model = _ScaleModel()
         self._model.typed.connect(self._on_typed)

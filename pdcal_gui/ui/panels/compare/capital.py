@@ -14,7 +14,7 @@ from pdcal_gui.ui.widgets.table_view import EMPTY, TableView
 
 
 class CapitalPanel(ResultPanel[Comparison]):
-    title = CAPITAL.title
+    title, purpose = CAPITAL.title, CAPITAL.summary
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -48,4 +48,4 @@ class CapitalPanel(ResultPanel[Comparison]):
         by_grade = views.grade_capital_table(comparison, outcome) if outcome else EMPTY
         self.heading.setText(by_grade.title)
         self.basis.setText(exposure_basis(self.runner.study))
-        self.grades.show_table(by_grade)
+        self.grades.show_table(views.in_units(self.runner.study, by_grade))

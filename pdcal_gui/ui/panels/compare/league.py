@@ -13,12 +13,11 @@ from pdcal_gui.study.analyses.calibration.results import Results
 from pdcal_gui.study.analyses.league import views
 from pdcal_gui.study.analyses.league.analysis import LEAGUE
 from pdcal_gui.study.analyses.league.ranking import FOLDS, METHODS, MORE_SCALES, League
-from pdcal_gui.study.model import settings
 from pdcal_gui.study.analyses.remedy import as_method
+from pdcal_gui.study.model import settings
 from pdcal_gui.ui.document.document import Document
-from pdcal_gui.ui.panels.panel import ResultPanel
 from pdcal_gui.ui.panels.folding_form import FoldingForm
-from pdcal_gui.ui.panels.settings_form import SettingsForm
+from pdcal_gui.ui.panels.panel import ResultPanel
 from pdcal_gui.ui.widgets.controls import (
     ComboBox,
     ElidedLabel,
@@ -65,7 +64,9 @@ class LeaguePanel(ResultPanel[League]):
         self.table.enable_row_selection(self._on_selected, several=True)
         self.table.doubleClicked.connect(self._use)
         top = row(self.split, self.scales, self.form, None, self.use)
-        body = column(self.finding, self.table, self.basis, stretch=self.table)
+        self.more_columns = self.view_option("More columns", "Show each method's errors and tests.")
+        below = row(self.basis, self.more_columns, stretch=self.basis)
+        body = column(self.finding, self.table, below, stretch=self.table)
         self.set_content(LEAGUE, body, column(top, self.mistake))
 
     def show_study(self) -> None:
@@ -84,7 +85,10 @@ class LeaguePanel(ResultPanel[League]):
     def draw(self, league: League, results: Results) -> None:
         self.finding.display(views.conclusion(league), "info")
         table = views.league_table(self.runner.study, league)
-        self.table.show_table(table.without("mean_rank"))  # which has no say in the standing
+        whole = self.more_columns.isChecked() or self.runner.study[MORE_SCALES]
+        self.table.show_table(  # the mean rank has no say in the standing
+            table.without("mean_rank") if whole else table.only(*views.MAIN_COLUMNS)
+        )
         self.basis.setText(f"{table.note} Select rows to draw their curves.")
         self._shown = league.rows
         overlays = self.document.study[settings.OVERLAYS]

@@ -107,7 +107,10 @@ class PassingPanel(ResultPanel[Comparison]):
             return None
         outcome, pd, verdict = tested
         where = f"{outcome.method.name} at {formatted(pd, 'target')}"
-        return math.log10(pd), [f"{where}: {formatted(LIGHTS[verdict], 'light')}", "Click to use both"]
+        return math.log10(pd), [
+            f"{where}: {formatted(LIGHTS[verdict], 'light')}",
+            "Click to use both",
+        ]
 
     def _on_picked(self, x: float, y: float) -> None:
         if tested := self._tested_at(x, y):

@@ -6,8 +6,8 @@ from pdcal_gui.study.analyses.outlook.forecast import SAFE_CHANCE, Outlook
 from pdcal_gui.study.model import settings
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.findings_view import FindingsView
-from pdcal_gui.ui.panels.panel import FindingsPanel
 from pdcal_gui.ui.panels.folding_form import FoldingForm
+from pdcal_gui.ui.panels.panel import FindingsPanel
 from pdcal_gui.ui.panels.settings_form import SettingsForm
 from pdcal_gui.ui.widgets.controls import Message, column, push_button, row
 
@@ -22,7 +22,11 @@ class OutlookPanel(FindingsPanel[Outlook]):
         self.form = FoldingForm(document, own, self.mistake, across=True)
         priced = settings.ASSET_CLASS, settings.LGD, settings.CAPITAL_CONFIRMED
         self.capital = SettingsForm(document, priced, self.mistake, across=True)
-        self.adopt = push_button("", "Make the target PD high enough to pass next year with the chance that you set.", self._adopt)
+        self.adopt = push_button(
+            "",
+            "Make the target PD high enough to pass next year with the chance that you set.",
+            self._adopt,
+        )
         controls = row(self.form, None, self.adopt), row(self.capital, None), self.mistake
         self.set_view(OUTLOOK, FindingsView(table_share=46), column(*controls))
 

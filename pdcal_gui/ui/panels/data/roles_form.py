@@ -107,7 +107,8 @@ class RolesForm(QWidget):
         self._table_form = _form(
             ("S&heet", self.sheet), ("Ra&nge", self.range), ("&Layout", self.layout_box),
             ("Sha&pe", self.shape), ("", self.history), ("Row's date", self.columns["snapshot"]),
-            *offered("default_date"), ("Default within", self.horizon), ("Observed to", self.observed_to),
+            *offered("default_date"), ("Default within", self.horizon),
+            ("Observed to", self.observed_to),
             ("Grades at", self.grades_at), ("Date order", self.date_order), ("", self.more),
         )  # fmt: skip
         self._form = _form(

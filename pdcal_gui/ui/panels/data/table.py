@@ -68,7 +68,9 @@ class DataPanel(Panel):
             self._use,
             "primary",
         )
-        self.discard = push_button("Discard", "Put this table aside, and leave the study as it is.", self.show_study_data)
+        self.discard = push_button(
+            "Discard", "Put this table aside, and leave the study as it is.", self.show_study_data
+        )
         self._buttons = boxed(row(self.use, self.discard))
         top = row(
             self.name,

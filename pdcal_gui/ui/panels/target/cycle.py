@@ -8,9 +8,8 @@ from pdcal_gui.study.model.settings import AUTOCORRELATION, CYCLE_CORRELATION
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.estimate_link import EstimateLink
 from pdcal_gui.ui.panels.findings_view import FindingsView
-from pdcal_gui.ui.panels.panel import FindingsPanel
 from pdcal_gui.ui.panels.folding_form import FoldingForm
-from pdcal_gui.ui.panels.settings_form import SettingsForm
+from pdcal_gui.ui.panels.panel import FindingsPanel
 from pdcal_gui.ui.widgets.controls import (
     ComboBox,
     Message,

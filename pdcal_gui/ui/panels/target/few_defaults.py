@@ -11,8 +11,8 @@ from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.cohorts import has_dates
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.findings_view import FindingsView
-from pdcal_gui.ui.panels.panel import FindingsPanel
 from pdcal_gui.ui.panels.folding_form import FoldingForm
+from pdcal_gui.ui.panels.panel import FindingsPanel
 from pdcal_gui.ui.panels.settings_form import SettingsForm
 from pdcal_gui.ui.widgets.controls import Message, column, label, push_button, row
 
@@ -29,7 +29,7 @@ class FewDefaultsPanel(FindingsPanel[estimates.FewDefaults]):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.purpose, self.mistake = label(views.PURPOSE, "muted", wrap=True), Message()
+        self.about, self.mistake = label(views.PURPOSE, "muted", wrap=True), Message()
         self.form = FoldingForm(document, _NUMBERS, self.mistake, across=True)
         self.switches = SettingsForm(document, _SWITCHES, self.mistake, across=True)
         self.correlate = push_button(
@@ -49,7 +49,7 @@ class FewDefaultsPanel(FindingsPanel[estimates.FewDefaults]):
             key: push_button("", tip, partial(self._adopt, key)) for key in estimates.ESTIMATES
         }
         controls = column(
-            self.purpose,
+            self.about,
             row(self.form, None),
             row(self.switches, self.correlate, None),
             row(self.adopt_bounds, label("or as the target PD"), *self.adopt.values(), None),

@@ -49,7 +49,9 @@ class MarginsPanel(FindingsPanel[Waterfall]):
         self.register.most_rows = 4
         self.register.entries.typed.connect(self._on_typed)
         self.register.add_action("Paste", self._paste, QKeySequence.StandardKey.Paste)
-        self.add = button("Add", "List a weakness of the data or the method, with its margin.", self._add)
+        self.add = button(
+            "Add", "List a weakness of the data or the method, with its margin.", self._add
+        )
         self.delete = button("Delete", "Delete the selected deficiencies.", self._delete)
         self.paste = button("Paste", "Add rows from Excel, with these columns.", self._paste)
         heading = label("Deficiencies, categories A and B", "heading")

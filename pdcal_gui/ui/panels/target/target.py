@@ -11,9 +11,9 @@ from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.cohorts import starts_of, years_of
 from pdcal_gui.study.model.target import has_long_run
 from pdcal_gui.ui.document.document import Document
+from pdcal_gui.ui.panels.folding_form import FoldingForm
 from pdcal_gui.ui.panels.panel import Panel
 from pdcal_gui.ui.panels.settings_form import SettingsForm
-from pdcal_gui.ui.panels.folding_form import FoldingForm
 from pdcal_gui.ui.panels.target.outside import OutsideDialog
 from pdcal_gui.ui.widgets.controls import (
     ComboBox,
@@ -85,7 +85,9 @@ class TargetPanel(Panel):
         self.form.rows.setRowVisible(self.for_all, bool(segment and study[settings.TARGET_PD]))
         typed = study[settings.TARGET_PD] or (segment and study[settings.SEGMENT_TARGETS])
         self.form.set_visible(settings.TARGET_REASON, bool(typed or study[settings.TARGET_REASON]))
-        self._caption(self.form, "Own target" if segment else "Or type one" if dated else "Target PD")
+        self._caption(
+            self.form, "Own target" if segment else "Or type one" if dated else "Target PD"
+        )
         self.adopt.setChecked(study[settings.LONG_RUN])
         if data and dated:
             self._show_period(starts_of(data), bool(data.windows))

@@ -19,8 +19,8 @@ from pdcal_gui.study.model.scenario import Changes
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.data.roles_form import VALIDATION_ROLES, column_items
 from pdcal_gui.ui.panels.data.table import DataPanel
-from pdcal_gui.ui.panels.panel import Panel
 from pdcal_gui.ui.panels.folding_form import FoldingForm
+from pdcal_gui.ui.panels.panel import Panel
 from pdcal_gui.ui.panels.settings_form import SettingsForm
 from pdcal_gui.ui.widgets.controls import (
     ComboBox,

@@ -6,6 +6,7 @@ from itertools import compress
 
 from PySide6.QtCore import QModelIndex, Qt, Signal
 
+from pdcal_gui.engine.errors import counted
 from pdcal_gui.study.analyses.calibration.results import Results
 from pdcal_gui.study.analyses.geometry.analysis import GEOMETRY
 from pdcal_gui.study.analyses.validation.analysis import (
@@ -21,12 +22,10 @@ from pdcal_gui.study.display.tables import formatted
 from pdcal_gui.study.model.settings import ASSET_CORRELATION, ON_SECOND, TEST
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.calibrate.lights import show_test_source
-from pdcal_gui.ui.panels.estimate_link import EstimateLink
 from pdcal_gui.ui.panels.data.role_offer import RoleOffer
 from pdcal_gui.ui.panels.data.table import DataPanel
+from pdcal_gui.ui.panels.estimate_link import EstimateLink
 from pdcal_gui.ui.panels.findings_view import FindingsView, failing_first
-from pdcal_gui.ui.widgets.fold import Fold
-from pdcal_gui.engine.errors import counted
 from pdcal_gui.ui.panels.panel import FindingsPanel, ResultPanel
 from pdcal_gui.ui.panels.settings_form import SettingsForm
 from pdcal_gui.ui.widgets.controls import (
@@ -39,6 +38,7 @@ from pdcal_gui.ui.widgets.controls import (
     row,
     with_blank,
 )
+from pdcal_gui.ui.widgets.fold import Fold
 from pdcal_gui.ui.widgets.table_view import TableView
 
 _PURPOSES = {
