@@ -20,10 +20,10 @@ def rated(analyst, tmp_path):
 
 def test_a_click_on_a_reason_shows_its_evidence_and_a_limit_can_be_changed(at_work):
     headline = at_work.study_view.headline
-    assert at_work.badge == "Passes, in sample"
+    assert at_work.badge == "Passes, on the fitted data"
     assert at_work.reason == "All 9 checks pass. The validation's further tests have not been run."
     at_work.type(control(at_work.panels.method, "target_pd"), "3")
-    assert at_work.badge == "Fails, in sample"
+    assert at_work.badge == "Fails, on the fitted data"
     at_work.click(headline.reason)
     details = headline.details
     assert shown(details.table, "Finding")[0] == at_work.reason
@@ -43,7 +43,7 @@ def test_pds_that_are_too_high_are_cautious_and_not_red(analyst):
     analyst.reach(overview.table)
     lights = shown(overview.table, "Light")
     assert (lights.count("◆ Cautious"), lights.count("■ Red")) == (4, 0)
-    assert analyst.badge == "Passes with reservations, in sample"
+    assert analyst.badge == "Passes with reservations, on the fitted data"
 
 
 def test_the_strip_assesses_the_pd_column_while_that_is_looked_at(analyst, tmp_path):
@@ -56,7 +56,7 @@ def test_the_strip_assesses_the_pd_column_while_that_is_looked_at(analyst, tmp_p
     assert analyst.badge == "Fails, tested on a.csv"
     assert analyst.study_view.committee.pages.view.conclusion.text().startswith(analyst.badge)
     analyst.press(Key.Key_F5, NO_KEY)
-    assert analyst.badge == "Passes, in sample"
+    assert analyst.badge == "Passes, on the fitted data"
 
 
 def test_a_file_of_grades_and_years_starts_on_its_own_grades_and_out_of_time(rated, tmp_path):

@@ -27,7 +27,7 @@ def open_demo(analyst, name):
 @pytest.mark.parametrize("name", DEMOS)
 def test_three_segment_passes_below_logistic_and_saves_capital(analyst, name):
     headline, panels = open_demo(analyst, name), analyst.compare
-    assert (analyst.badge, analyst.verdict) == ("Fails, in sample", "■ Red")
+    assert (analyst.badge, analyst.verdict) == ("Fails, on the fitted data", "■ Red")
     analyst.click(headline.adopt)
     assert analyst.verdict == "● Green"
     assert analyst.figure("target_pd") in headline.figures["green"].toolTip()

@@ -12,7 +12,7 @@ def test_the_low_default_workbook_goes_from_the_file_to_a_report(analyst, real_d
     analyst.open(real_data / "workbooks" / "low-default-tables.xlsx")
     analyst.answer("All obligors")
     analyst.click(analyst.data.use)
-    assert analyst.badge == "Inconclusive, in sample"
+    assert analyst.badge == "Inconclusive, on the fitted data"
     analyst.click(analyst.study_view.headline.few_defaults)
     panel = analyst.study_view.target.few_defaults
     assert panel.in_sight

@@ -14,7 +14,7 @@ def test_targets_apply_and_a_bad_one_is_explained_beside_its_field(at_work):
     at_work.type(control(panel, "target_pd"), "2,5")
     at_work.type(control(panel, "target_ar"), "0.5")
     assert shown(panel.residuals, "Implied")[:2] == ["2.50%", "0.5000"]
-    assert at_work.badge == "Fails, in sample"
+    assert at_work.badge == "Fails, on the fitted data"
     at_work.type(control(panel, "target_pd"), "150")
     assert "must be above 0 and below 100%" in panel.mistake.text()
     assert at_work.figure("target_pd") == "2.500%"

@@ -81,7 +81,7 @@ def test_the_panel_sets_them_side_by_side_and_switches_at_once(at_work, tmp_path
 
     at_work.activate()
     at_work.bot.keyClick(panel, Key.Key_Z, CTRL)  # and no turn of the event loop
-    assert (at_work.badge, at_work.figure("green")) == ("Fails, in sample", lowest)
+    assert (at_work.badge, at_work.figure("green")) == ("Fails, on the fitted data", lowest)
     assert not any(worker.busy for worker in at_work.document._workers)
     at_work.wait()
     assert "Scenarios" in openpyxl.load_workbook(at_work.export(tmp_path / "a.xlsx")).sheetnames

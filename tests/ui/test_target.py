@@ -164,7 +164,7 @@ def test_each_segment_gets_its_own_curve_and_target(analyst, space):
     analyst.type(control(analyst.panels.method, "target_pd"), "0.2")
     analyst.tick(picker, "Cards")
     assert target(analyst) == pytest.approx((d / n).mean())
-    assert analyst.badge == "Fails, in sample"
+    assert analyst.badge == "Fails, on the fitted data"
     analyst.reach(segments.view)
     assert shown(segments.view.table("segments"), "Target PD")[1] == "0.2000%"
     analyst.tick(picker, "Homes")

@@ -134,10 +134,10 @@ class Adviser(QObject):
 
     def _targeting(self, results: Results) -> Step:
         document, study = self._document, results.study
-        target, typed = formatted(results.target_pd, "percent"), typed_target(study)
+        target, typed = formatted(results.target_pd, "target"), typed_target(study)
         if (rate := document.offered_long_run) and not typed:
-            advice = f"The target is now the sample's {target}. A long-run rate weighs years alike."
-            button = f"Use the long-run rate of {formatted(rate, 'percent')}"
+            advice = f"The target is the sample's {target}, and not yet the mean of the years."
+            button = f"Use the long-run rate of {formatted(rate, 'target')}"
             return Step("long-run", advice, button, document.adopt_long_run)
         if typed:
             advice = f"The target is your own {target}."

@@ -135,7 +135,7 @@ class CalibrateWorkspace(Workspace):
             return lights
         self.splitDockWidget(lights, curve, _HORIZONTAL)
         self.tabify(curve, ranking, scale, plane)
-        self.set_shares(_HORIZONTAL, self.width(), {method: 22, lights: 45, curve: 33})
+        self.set_shares(_HORIZONTAL, self.width(), {method: 22, lights: 47, curve: 31})
         return curve
 
 

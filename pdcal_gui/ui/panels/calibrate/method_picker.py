@@ -80,7 +80,8 @@ class MethodPicker(QWidget):
         draw.setToolTip(tooltip(_DRAW_TIP))
         draw.setContentsMargins(2, 0, 8, 0)
         top = row(self.search, lowest, draw, stretch=self.search)
-        self.setLayout(column(top, self._list, self.all))
+        self.starred = label("★ Recommended", "muted")
+        self.setLayout(column(top, self._list, row(self.all, None, self.starred)))
         document.study_changed.connect(self._show_study)
         document.runner(LEAGUE).changed.connect(self._show_short_list)
         document.comparison.changed.connect(self._show_lowest)
@@ -129,7 +130,8 @@ class MethodPicker(QWidget):
         listed = {*kept, *_suitable(study), study.method, *study[settings.OVERLAYS]}
         listed |= {best.id} if best else set()
         for method in methods():
-            self.picks[method.id].setText(method.name + " (recommended)" * (method is best))
+            self.picks[method.id].setText(method.name + " ★" * (method is best))
+        self.starred.setVisible(best is not None)
         self._listed_for = study.store
         if listed != self._listed:
             self._listed = listed
