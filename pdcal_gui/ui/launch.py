@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from pdcal_gui.engine.data.demos import DEMO_NAMES
+from pdcal_gui.engine.data.demos import DEMO_NAMES, FIRST_DEMO
 from pdcal_gui.files.folders import cache_kernels, own_folder
 from pdcal_gui.ui.shell import system
 
@@ -45,6 +45,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     QTimer.singleShot(30, window.load_in_background)  # once it has been painted
     if args.file:
         window.open_file(args.file)
+    elif args.demo == FIRST_DEMO:
+        window.show_example()
     elif args.demo:
         window.open_demo(args.demo)
     return application.exec()

@@ -72,7 +72,7 @@ def test_a_file_of_grades_and_years_starts_on_its_own_grades_and_out_of_time(rat
     assert shown(rated.panels.lights.table, "PD")[6] == "30.00%"
     rated.press(Key.Key_Z)
     rated.open_counts(tmp_path)
-    assert rated.study_view.headline.basis.text() == "Logistic on geometric-20"
+    assert rated.study_view.headline.basis.text() == "AR-matched logistic on geometric-20"
 
 
 def test_the_safe_pd_is_marked_and_adopted(rated):
@@ -81,7 +81,7 @@ def test_the_safe_pd_is_marked_and_adopted(rated):
     rated.click(headline.outlook)
     assert panel.in_sight
     names = [series.name for series in panel.view.plots[0].chart.series]
-    assert names[1:3] == ["Logistic", "Three-segment"]
+    assert names[1:3] == ["AR-matched logistic", "Three-segment"]
     assert panel.adopt.text().endswith(names[3].removeprefix("Safe PD,"))
     assert shown(panel.view.table("grade_chances"), "Grade") == [*RATINGS]
     assert "assuming corporate loans" in panel.view.conclusion.text()
@@ -104,9 +104,9 @@ def test_the_strip_the_league_and_its_button_name_one_method(rated):
     name = names[shown(league.table, "Standing").index("Recommended")]
     assert (headline.advice.text(), league.use.text()) == (f"Recommended: {name}", f"Use {name}")
     assert league.finding.text() in headline.advice.toolTip()
-    assert "Isotonic = PD scaling" in names
+    assert "Isotonic steps = PD scaling" in names
     rated.reach(rated.compare.passing.table)
-    assert rated.compare.passing.adopt.text() == "Adopt for Logistic"
+    assert rated.compare.passing.adopt.text() == "Use AR-matched logistic at this PD"
 
 
 def test_the_report_holds_nothing_because_it_was_looked_at(at_work, tmp_path):

@@ -35,10 +35,15 @@ def test_three_segment_passes_below_logistic_and_saves_capital(analyst, name):
 
     analyst.reach(panels.passing.table)
     analyst.reach(panels.capital.table)
-    green, rwa = numbers(panels.passing.table, "Lowest green"), numbers(panels.capital.table, "RWA")
-    assert green["Three-segment"] < green["Logistic"] == float(analyst.figure("green")[:-1])
-    saving = 100 * (1 - rwa["Three-segment"] / rwa["Logistic"])
-    assert panels.capital.table.cells.table.cell(2, 7).value == approx(saving / 100, abs=6e-4)
+    green, rwa = (
+        numbers(panels.passing.table, "Lowest green PD"),
+        numbers(panels.capital.table, "Risk weight"),
+    )
+    assert (
+        green["Three-segment"] < green["AR-matched logistic"] == float(analyst.figure("green")[:-1])
+    )
+    saving = 100 * (1 - rwa["Three-segment"] / rwa["AR-matched logistic"])
+    assert panels.capital.table.cells.table.cell(2, 6).value == approx(saving / 100, abs=6e-4)
     assert saving > 4
 
     analyst.click_cell(panels.passing.table, 2, 0)
@@ -57,7 +62,7 @@ def test_a_strip_shows_and_adopts_a_pd_that_fails_again(analyst):
 def test_the_search_starts_at_the_central_tendency(at_work):
     panel = at_work.compare.passing
     at_work.type(control(panel, "central_tendency"), "7")
-    assert set(shown(panel.table, "Lowest green")) == {"7.0%"}
+    assert set(shown(panel.table, "Lowest green PD")) == {"7.0%"}
     at_work.type(control(panel, "central_tendency"), "100")
     assert "below 100%" in panel.mistake.text()
 
@@ -71,10 +76,10 @@ def test_a_scale_that_is_never_green(at_work, tmp_path):
     assert not at_work.study_view.headline.adopt.isEnabled()
     at_work.reach(at_work.compare.passing.table)
     assert at_work.compare.passing.finding.text().startswith(
-        "Logistic does not make this scale green"
+        "AR-matched logistic does not make this scale green"
     )
     at_work.reach(at_work.compare.capital.table)
-    assert set(shown(at_work.compare.capital.table, "RWA")) == {""}
+    assert set(shown(at_work.compare.capital.table, "Risk weight")) == {""}
 
 
 def test_capital_follows_its_settings_and_the_exposure_column(analyst, tmp_path):
@@ -84,12 +89,16 @@ def test_capital_follows_its_settings_and_the_exposure_column(analyst, tmp_path)
     panel = analyst.compare.capital
     analyst.choose(control(panel, "asset_class"), "Other retail")
     assert not control(panel, "maturity").isVisible()
-    before = numbers(panel.table, "RWA")["Logistic"]
+    before = panel.table.cells.table.cell(0, 2).value * sum(row[1] for row in COUNT_ROWS[1:])
     analyst.choose(analyst.data.form.columns["exposure"], "ead")
     analyst.type(control(panel, "lgd"), "90")
-    assert numbers(panel.table, "RWA")["Logistic"] == approx(2000 * before, rel=1e-3)
+    assert numbers(panel.table, "RWA (currency units)")["AR-matched logistic"] == approx(
+        2000 * before, rel=1e-3
+    )
     analyst.click_cell(panel.table, 0, 0)
-    assert sum(numbers(panel.grades, "RWA").values()) == approx(2000 * before, rel=1e-3)
+    assert sum(numbers(panel.grades, "RWA (currency units)").values()) == approx(
+        2000 * before, rel=1e-3
+    )
     analyst.type(control(panel, "lgd"), "120")
     assert "at most 100%" in panel.mistake.text()
 
@@ -110,7 +119,7 @@ def test_a_quantile_map_is_compared_and_used(analyst):
     open_demo(analyst, "mortgage")
     panel = analyst.compare.maps
     analyst.click_cell(panel.table, 3, 0)
-    green = shown(panel.table, "Lowest green")
+    green = shown(panel.table, "Lowest green PD")
     assert green[3] != green[0]
     analyst.click(panel.use)
     assert analyst.document.lowest.value.green == panel.table.cells.table.cell(3, 2).value
@@ -127,11 +136,13 @@ def test_a_map_that_cannot_be_fitted_says_why(at_work):
 def test_a_target_ar_is_named_wherever_it_skews_the_comparison(analyst):
     headline = open_demo(analyst, "mortgage")
     analyst.type(control(analyst.panels.method, "target_ar"), "0.83")
-    assert headline.basis.text().startswith("Logistic with AR 0.8300")
+    assert headline.basis.text().startswith("AR-matched logistic with AR 0.8300")
     analyst.reach(analyst.compare.passing.table)
-    assert "Logistic with AR 0.8300 is green from" in analyst.compare.passing.finding.text()
+    assert (
+        "AR-matched logistic with AR 0.8300 is green from" in analyst.compare.passing.finding.text()
+    )
     analyst.reach(analyst.compare.capital.table)
-    assert shown(analyst.compare.capital.table, "Method")[0] == "Logistic with AR 0.8300"
+    assert shown(analyst.compare.capital.table, "Method")[0] == "AR-matched logistic with AR 0.8300"
 
 
 def test_undo_to_other_data_redraws_every_panel(at_work):
@@ -139,7 +150,7 @@ def test_undo_to_other_data_redraws_every_panel(at_work):
     at_work.wait()
     at_work.reach(at_work.compare.maps.table)
     at_work.press(Key.Key_Z)
-    assert shown(at_work.compare.maps.table, "Lowest green")[3] == "No fit"
+    assert shown(at_work.compare.maps.table, "Lowest green PD")[3] == "No fit"
 
 
 def test_half_a_comparison_is_withdrawn_on_cancel_and_finished_on_f9(at_work, monkeypatch):

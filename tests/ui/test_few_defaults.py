@@ -57,7 +57,7 @@ def test_the_dialog_leads_to_the_segment_that_lacks_defaults(analyst, tmp_path):
     analyst.type(control(panel, "prior_limit"), "200")
     assert "from 0.001% to 100%" in panel.mistake.text()
     analyst.type(control(panel, "prior_limit"), "5")
-    assert panel.adopt["limited"].text().startswith("Flat up to u = 5%")
+    assert panel.adopt["limited"].text().startswith("Neutral, up to 5%")
     analyst.click(panel.adopt["neutral"])
     assert analyst.document.results.target_pd == approx(1 / 100)
     assert "The target PD is the neutral estimate" in panel.view.conclusion.text()

@@ -247,7 +247,10 @@ def test_the_committee_turns_pages_and_gets_its_report(at_work, tmp_path):
     assert states[0] == Qt.WindowState.WindowFullScreen
     assert not (report.isVisible() or at_work.study_view.headline.isVisible())
     at_work.type(pages.target_pd, "2")
-    assert (pages.badge.text(), pages.heading.text()) == ("■ Fails, on the fitted data", "Conclusion")
+    assert (pages.badge.text(), pages.heading.text()) == (
+        "■ Fails, on the fitted data",
+        "Conclusion",
+    )
     assert pages.view.conclusion.text().startswith("Fails, on the fitted data. The scale is red")
     seen = []
     while pages.next.isEnabled():

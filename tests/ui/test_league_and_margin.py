@@ -10,7 +10,7 @@ from pdcal_gui.engine.comparison.holdout import held_out
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.files.reading.dataset_reader import load
 from pdcal_gui.study.analyses.league.ranking import competing
-from pdcal_gui.study.analyses.league.views import league_table
+from pdcal_gui.study.analyses.league.views import MAIN_COLUMNS, league_table
 from pdcal_gui.study.model.roles import Roles, Source
 from pdcal_gui.study.model.settings import OVERLAYS
 from pdcal_gui.study.model.study import Study
@@ -58,7 +58,7 @@ def test_the_league_runs_is_cancelled_and_repeats_exactly(analyst, portfolio, mo
     hold.clear()
     analyst.press(Key.Key_F9, PLAIN)
     *_, afresh = competing(study := Study(load(source, roles)))
-    assert panel.table.cells.table == league_table(study, afresh).without("mean_rank")
+    assert panel.table.cells.table == league_table(study, afresh).only(*MAIN_COLUMNS)
     assert (len(afresh.entries), shown(panel.table, "Standing").count("Recommended")) == (47, 1)
 
 
@@ -71,14 +71,19 @@ def test_rows_are_sorted_overlaid_and_used(at_work, tmp_path):
     at_work.click_heading(panel.table, "Method")
     names = shown(panel.table, "Method")
     assert names == sorted(ranked, key=str.casefold)
-    (isotonic,) = (name for name in names if name.startswith("Isotonic = "))
+    (isotonic,) = (name for name in names if name.startswith("Isotonic steps = "))
     at_work.click_cell(panel.table, names.index(isotonic), 0)
-    at_work.click_cell(panel.table, names.index("Cauchit"), 0, CTRL)
-    assert {"Logistic", "Isotonic", "Cauchit"} == set(legend(curve.plot)[:-1])
+    at_work.click_cell(panel.table, names.index("Cauchy regression"), 0, CTRL)
+    assert {"AR-matched logistic", "Isotonic steps", "Cauchy regression"} == set(
+        legend(curve.plot)[:-1]
+    )
     at_work.click_heading(panel.table, "Method")
     at_work.click_heading(panel.table, "Method")
     assert shown(panel.table, "Method") == ranked
-    assert {ranked[i.row()] for i in panel.table.selectedIndexes()} == {isotonic, "Cauchit"}
+    assert {ranked[i.row()] for i in panel.table.selectedIndexes()} == {
+        isotonic,
+        "Cauchy regression",
+    }
     at_work.press(Key.Key_Z)
     assert not panel.table.selectedIndexes()
 
@@ -90,13 +95,13 @@ def test_rows_are_sorted_overlaid_and_used(at_work, tmp_path):
     at_work.click_cell(panel.table, ranked.index("Pluto–Tasche"), 0)
     at_work.click(panel.use)
     assert at_work.figure("target_pd") == "4.500%"
-    at_work.click_cell(panel.table, ranked.index("Probit"), 0)
+    at_work.click_cell(panel.table, ranked.index("Probit regression"), 0)
     at_work.click(panel.use)
-    assert at_work.study_view.headline.basis.text().startswith("Probit on")
+    assert at_work.study_view.headline.basis.text().startswith("Probit regression on")
     at_work.type(control(panel, "folds"), "1")
     assert "from 2 to 20" in panel.mistake.text()
     at_work.tick(panel.scales, "geometric-10")
-    assert len(shown(panel.table, "Verdict (geometric-10)")) == len(ranked)
+    assert len(shown(panel.table, "Held-out verdict, geometric-10")) == len(ranked)
     assert "League" in openpyxl.load_workbook(at_work.export(tmp_path / "a.xlsx")).sheetnames
     at_work.type(control(at_work.panels.method, "floor"), "0.1")  # which the table is now behind
     assert "League" not in openpyxl.load_workbook(at_work.export(tmp_path / "b.xlsx")).sheetnames
@@ -111,7 +116,7 @@ def test_a_later_period_is_held_out(analyst, request, tmp_path, name):
         analyst.open(request.getfixturevalue("real_data") / name)
     analyst.click(analyst.data.use)
     analyst.choose(analyst.data.form.columns["period"], "year")
-    analyst.choose(analyst.compare.league.split, "Out of time, from 1996")
+    analyst.choose(analyst.compare.league.split, "Test on 1996 and later")
     assert analyst.compare.league.basis.text().startswith(
         "Fitted to 1981 to 1995 and tested on 1996 to 2000"
     )
@@ -161,7 +166,7 @@ def test_a_portfolio_without_defaults_gets_its_pds_from_pluto_tasche(analyst, tm
     analyst.open(write_csv(tmp_path / "a.csv", rows))
     analyst.click(analyst.data.use)
     panel = analyst.panels.method
-    assert "no default to fit Logistic to" in panel.notices.text()
+    assert "no default to fit AR-matched logistic to" in panel.notices.text()
     analyst.click(panel.picker.picks["pluto-tasche"])
     analyst.type(control(panel, "confidence"), "99")
     assert f"Pluto–Tasche: {1 - 0.01 ** (1 / 300):.2%}" in analyst.hover(

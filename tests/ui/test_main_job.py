@@ -32,7 +32,10 @@ def test_a_workbook_in_and_a_calibrated_scale_out(analyst, tmp_path):
     # The worst score has 90 defaults in 200, in the grade from 33.1% to 50%.
     analyst.edit_cell(panels.scale.table, 18, PD, "34")
     assert shown(lights, "Light") == [*before[:-1], "■ Red"]
-    assert (analyst.verdict, analyst.badge) == ("▲ Yellow", "Passes with reservations, on the fitted data")
+    assert (analyst.verdict, analyst.badge) == (
+        "▲ Yellow",
+        "Passes with reservations, on the fitted data",
+    )
 
     analyst.press(Key.Key_Z)
     assert shown(lights, "Light") == before

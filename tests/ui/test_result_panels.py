@@ -29,9 +29,9 @@ def test_targets_apply_and_a_bad_one_is_explained_beside_its_field(at_work):
 def test_plots_show_overlays_and_values_under_the_pointer(at_work):
     panels = at_work.panels
     at_work.click(panels.method.picker.overlays["three-segment"])
-    assert legend(panels.ranking.plot) == ["Sample", "Logistic", "Three-segment"]
+    assert legend(panels.ranking.plot) == ["Sample", "AR-matched logistic", "Three-segment"]
     readout = at_work.hover(panels.curve.plot, 2.1, -1.5)
-    assert "Score 2\nLogistic: 22.87%\nThree-segment: 22.55%" in readout
+    assert "Score 2\nAR-matched logistic: 22.87%\nThree-segment: 22.55%" in readout
     assert "23.75% (95 of 400)" in readout
     at_work.click(panels.ranking.cap)
     assert "of obligors\nSample: 99." in at_work.hover(panels.ranking.plot, 0.9, 0.5)
@@ -82,15 +82,15 @@ def test_a_method_is_found_picked_and_joins_the_comparison(at_work):
     found = [key for key, pick in picker.picks.items() if pick.isVisible()]
     assert found == ["probit-broken", "probit-platt-broken", "probit-boxcox-broken"]
     at_work.click(picker.picks["probit-broken"])
-    assert "break" in shown(at_work.panels.method.parameters, "Figure")
+    assert any("break" in name for name in shown(at_work.panels.method.parameters, "Figure"))
     assert picker.lowest["probit-broken"].text() == at_work.figure("green") != "–"
 
     at_work.type(picker.search, "beta-mm2")
     at_work.click(picker.overlays["beta-mm1"])
     at_work.reach(at_work.compare.passing.table)
     assert shown(at_work.compare.passing.table, "Method")[5:] == [
-        "Probit, broken",
-        "Scaled beta, MM",
+        "Probit regression (two pieces)",
+        "Beta (moments)",
     ]
     at_work.type(picker.search, "neural")
     assert picker.nothing.isVisible()

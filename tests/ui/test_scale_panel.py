@@ -91,7 +91,10 @@ def test_a_scale_is_designed_marked_and_undone(at_work):
     designer.close()
 
     at_work.edit_cell(at_work.panels.scale.table, 0, NAME, "Top")
-    assert at_work.study_view.headline.basis.text() == "Logistic on Custom (drawn from data)"
+    assert (
+        at_work.study_view.headline.basis.text()
+        == "AR-matched logistic on Custom (drawn from data)"
+    )
     at_work.press(Key.Key_Z)
     at_work.press(Key.Key_Z)
     assert not lights.notices.isVisible()

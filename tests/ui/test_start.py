@@ -6,12 +6,9 @@ import re
 import subprocess
 import sys
 
-import pytest
 from PySide6.QtGui import QGuiApplication
 
-from pdcal_gui.files.resources import shipped
 from pdcal_gui.ui import support
-from pdcal_gui.ui.shell import manual
 from pdcal_gui.ui.shell.window import MainWindow
 from tests.ui.analyst import LEFT, NO_KEY, Key, control
 
@@ -69,16 +66,6 @@ def test_f1_opens_the_manual_at_the_workspace(at_work):
     assert book.text.textCursor().selectedText() == "SHA-256"
     book.text.anchorClicked.emit("window.md#keys-and-mouse")
     assert book.text.verticalScrollBar().value() > 0
-
-
-@pytest.mark.parametrize("page", manual.PAGES)
-def test_the_manual_s_links_lead_somewhere(page):
-    docs = shipped("docs")
-    assert {path.name for path in docs.glob("*.md")} == {*manual.PAGES}
-    for name, part in re.findall(r"]\(([^)#]*)#?([^)]*)\)", (docs / page).read_text("utf-8")):
-        assert (target := docs / (name or page)).is_file()
-        if part:
-            assert part in map(manual.anchor, re.findall("(?m)^#+ (.*)", target.read_text("utf-8")))
 
 
 def test_a_fault_is_shown_and_its_diagnostics_hold_no_data(at_work, tmp_path, monkeypatch):

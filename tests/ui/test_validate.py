@@ -42,11 +42,15 @@ def test_it_opens_on_findings_worst_first_and_each_leads_to_its_detail(book):
     book.press(Key.Key_F7, NO_KEY)
     overview = book.validate.overview
     assert overview.in_sight
+    assert "Not applicable" not in shown(overview.table, "Light")
+    book.click(overview.idle)
     order = "■ Red", "▲ Yellow", "● Green", "Not applicable"
     lights = shown(overview.table, "Light")
     assert lights == sorted(lights, key=order.index)
     assert findings(book)["Migration"] == ("Not applicable", "There is no period column.", "")
-    book.click_cell(overview.table, shown(overview.table, "Test").index("Spiegelhalter"), 2)
+    book.click_cell(
+        overview.table, shown(overview.table, "Test").index("Obligors' PDs (Spiegelhalter)"), 2
+    )
     assert book.validate.pages["portfolio"].in_sight
     stated = page_table(book, "portfolio", "portfolio_hypotheses")
     assert all("-sided" in row[1] for row in stated.cells.table.rows)
@@ -59,9 +63,9 @@ def test_further_columns_bring_in_every_test(book, tmp_path):
         book.choose(scope.columns[role], name)
     book.type(control(scope, "initial_auc"), "0.95")
     found = findings(book)
-    assert "Not applicable" not in {light for light, *_ in found.values()}
-    assert found["AUC against the initial AUC"][0] == "■ Red"
-    assert "'x2' ranks worse" in found["DeLong's paired test"][1]
+    assert not book.validate.overview.idle.isVisible()
+    assert found["Ranking since development (AUC)"][0] == "■ Red"
+    assert "'x2' ranks worse" in found["Against a second score (DeLong)"][1]
     assert shown(page_table(book, "segment", "segments"), "Segment") == ["North", "South"]
     book.choose(book.validate.pages["migration"].start, "2021")
     moves = page_table(book, "migration", "migration")
@@ -88,14 +92,14 @@ def test_a_calibration_is_tested_on_a_second_file_or_a_later_period(book, tmp_pa
     worse[1::10] = [(*row[:5], 1, *row[6:]) for row in worse[1::10]]
     book.click(scope.open_second)
     book.name_file(write_csv(tmp_path / "later.csv", worse))
-    assert findings(book)["Jeffreys, whole portfolio"][0] == "■ Red"
+    assert findings(book)["Mean PD high enough (Jeffreys)"][0] == "■ Red"
     assert "tested on later.csv" in book.validate.overview.conclusion.text()
     book.choose(scope.columns["period"], "year")
     assert book.document.study.second.periods == ("2021", "2022", "2023")
     book.click(scope.close_second)
     book.choose(scope.tested, "From 2023")
-    assert findings(book)["Population stability"][0] == "● Green"
-    assert "to 2021 to 2022" in book.validate.overview.conclusion.text()
+    assert findings(book)["Population stability (PSI)"][0] == "● Green"
+    assert "fitted to the periods 2021 to 2022" in book.validate.overview.conclusion.text()
 
 
 def test_percentages_are_refused_until_they_are_declared(analyst, tmp_path):
@@ -106,7 +110,7 @@ def test_percentages_are_refused_until_they_are_declared(analyst, tmp_path):
     assert "look like percentages" in scope.refusal.text()
     analyst.click(scope.per_cent)
     assert not scope.refusal.text()
-    assert findings(analyst)["Blöchlinger, level"][0] == "● Green"
+    assert findings(analyst)["Level of the PDs (Blöchlinger)"][0] == "● Green"
 
 
 def test_own_weights_are_set_beside_the_geometry_whose_score_can_be_calibrated(book):
@@ -133,7 +137,7 @@ def test_bondora_on_its_own_pds(analyst, real_data):
     opened(analyst, real_data / "bondora.csv", score="Rating", default="default_ever")
     analyst.choose(analyst.validate.scope.columns["pd"], "ProbabilityOfDefault")
     found = findings(analyst)
-    assert "AUC 0.6508 against 0.5902" in found["DeLong's paired test"][1]
+    assert "AUC 0.6508 against 0.5902" in found["Against a second score (DeLong)"][1]
     grades = shown(page_table(analyst, "grade", "grade_lights"), "Grade")
     assert grades[:2] + grades[-2:] == ["AA", "A", "HR", "Verdict"]
 

@@ -23,7 +23,7 @@ _WITH_OWN_PANELS = (
     "calibration", "plane", "league", "lowest-pd", "capital", "split-benchmark", "margin",
     "sample-size", "second-order", "quantile-maps", "scenarios", "validation", "geometry",
     "outlook", "long-run", "waterfall", "representativeness", "segments", "cycle", "lifetime",
-    "few-defaults",
+    "few-defaults", "fit", "grade-shares",
 )  # fmt: skip
 _ARRANGEMENT = 2  # raise it when the usual layouts change, or the stored ones would hide that
 

@@ -37,6 +37,7 @@ class StudyView(QWidget):
         super().__init__()
         self._banner, self._menus, self._preferences = banner, menus, preferences
         self.document, self.presenting = (document := Document(self)), False
+        self._example_asked = False
         self.outputs = Outputs(self, document, banner.display)
         self.files = StudyFiles(self, document, preferences.folder, banner.display)
         self.watch = SourceWatch(document)
@@ -167,6 +168,11 @@ class StudyView(QWidget):
         panel.setFocus()
         panel.focusNextChild()
 
+    def show_example(self) -> None:
+        """Open the first demo and compare the methods, so that its remedy is one click away."""
+        self._example_asked = True
+        self.data.table.open_demo(FIRST_DEMO)
+
     def undo(self) -> None:
         if not self.data.table.discard_refused_roles():
             self.document.undo()
@@ -205,8 +211,9 @@ class StudyView(QWidget):
             self.files.file_used.emit(path)
         is_history = self.document.study.dataset.windows is not None
         self.reveal(self.target.long_run if is_history else self.calibrate.lights)
-        if self.document.study.dataset.source.demo == FIRST_DEMO:
-            self.adviser.compare_methods()  # so that its remedy is one click away
+        if self._example_asked and self.document.study.dataset.source.demo == FIRST_DEMO:
+            self.adviser.compare_methods()
+        self._example_asked = False
 
     def _take_step(self, place: str) -> None:
         first_panels = {

@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QWidget
 
-from pdcal_gui.engine.data.demos import DEMO_CONTENTS, DEMO_NAMES, FIRST_DEMO
+from pdcal_gui.engine.data.demos import DEMO_CONTENTS, DEMO_NAMES
 from pdcal_gui.ui.document.recovery import RecoveryFile, Unsaved
 from pdcal_gui.ui.shell.menus import Menus
 from pdcal_gui.ui.widgets.controls import Item, boxed, column, label, push_button, row, scrolling
@@ -51,6 +51,7 @@ class Welcome(QWidget):
     """The start page. Its buttons trigger the actions of the menus."""
 
     discarded = Signal()
+    example_chosen = Signal()
     page_chosen = Signal(str)
 
     def __init__(self, menus: Menus) -> None:
@@ -60,7 +61,7 @@ class Welcome(QWidget):
         self.open_button = push_button(text, "", actions["open"].trigger)
         tip = "Copy the table with its headings in Excel first."
         self.paste = push_button("Paste cells", tip, actions["paste"].trigger)
-        show = partial(menus.demo_chosen.emit, FIRST_DEMO)
+        show = self.example_chosen.emit
         self.example = push_button("See a calibration fail, and mend it", "", show, "primary")
         self.walk_throughs = {
             page: _link(title, partial(self.page_chosen.emit, page))

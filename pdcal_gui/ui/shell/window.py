@@ -60,6 +60,7 @@ class MainWindow(QMainWindow):
         menus.demo_chosen.connect(self.open_demo)
         menus.theme_chosen.connect(self.set_theme)
         self.welcome = Welcome(menus)
+        self.welcome.example_chosen.connect(self.show_example)
         self.welcome.page_chosen.connect(self.show_manual)
         self.welcome.discarded.connect(self.show_recent)
         self._pending_action: Callable[[StudyView], object] | None = None
@@ -138,6 +139,9 @@ class MainWindow(QMainWindow):
 
     def open_demo(self, key: str) -> None:
         self.when_ready(lambda view: view.data.table.open_demo(key))
+
+    def show_example(self) -> None:
+        self.when_ready(lambda view: view.show_example())
 
     def paste(self) -> None:
         self.when_ready(lambda view: view.data.table.paste())

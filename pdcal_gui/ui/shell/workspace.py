@@ -19,6 +19,7 @@ from pdcal_gui.ui.panels.calibrate.scale import ScalePanel
 from pdcal_gui.ui.panels.committee.pages import PagesPanel
 from pdcal_gui.ui.panels.committee.report import ReportPanel
 from pdcal_gui.ui.panels.compare.capital import CapitalPanel
+from pdcal_gui.ui.panels.compare.fit import FitPanel
 from pdcal_gui.ui.panels.compare.league import LeaguePanel
 from pdcal_gui.ui.panels.compare.lowest_pd import PassingPanel
 from pdcal_gui.ui.panels.compare.margin import MarginPanel
@@ -149,23 +150,23 @@ class CompareWorkspace(Workspace):
         splits.runner.runs_unwatched = True  # it takes minutes, in which other panels can be used
         second_order, maps = SecondOrderPanel(document), QuantileMapsPanel(document)
         scenarios, curve = ScenariosPanel(document), PdCurvePanel(document)
-        outlook = OutlookPanel(document)
+        outlook, fit = OutlookPanel(document), FitPanel(document)
         analyses = league, outlook, passing, capital, splits, margin, second_order, maps, scenarios
-        super().__init__(document, *analyses, curve)
+        super().__init__(document, *analyses, curve, fit)
         self.league, self.passing, self.capital, self.splits = league, passing, capital, splits
         self.margin, self.second_order, self.maps = margin, second_order, maps
-        self.outlook, self.scenarios, self.curve = outlook, scenarios, curve
+        self.outlook, self.scenarios, self.curve, self.fit = outlook, scenarios, curve, fit
         specialists = dict.fromkeys((margin, splits, second_order, maps))
         self.further = {scenarios: SCENARIOS.applies, **specialists, **self.further}
 
     def place_docks(self, *docks: QDockWidget) -> QDockWidget:
         """Put the analyses in tabs, beside the curves."""
-        first, *others, curve = docks
+        first, *others, curve, fit = docks
         if self.narrow:
-            self.tabify(*docks)
+            self.tabify(first, fit, *others, curve)
             return first
         self.splitDockWidget(first, curve, _HORIZONTAL)
-        self.tabify(first, *others)
+        self.tabify(first, fit, *others)
         self.set_shares(_HORIZONTAL, self.width(), {first: 73, curve: 27})
         return first
 

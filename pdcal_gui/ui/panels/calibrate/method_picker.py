@@ -35,7 +35,7 @@ def _suitable(study: Study) -> tuple[str, ...]:
     are_pds = (
         sample.higher_is == "worse" and not sample.axis.grades and 0 < min(ends) < max(ends) < 1
     )
-    return (_FOR_FEW_DEFAULTS if few else _USUAL) + _FOR_PDS * are_pds
+    return (_FOR_FEW_DEFAULTS if few else _USUAL) + _FOR_PDS * bool(are_pds)
 
 
 def _matches(method: Method, words: list[str]) -> bool:

@@ -42,10 +42,13 @@ class CapitalPanel(ResultPanel[Comparison]):
             self.form.set_visible(setting, self.document.study[settings.ASSET_CLASS] == "corporate")
 
     def draw(self, comparison: Comparison, results: Results) -> None:
-        self.table.show_table(views.capital_table(self.runner.study, comparison))
+        table, study = views.capital_table(self.runner.study, comparison), self.runner.study
+        # Without exposures, the RWA would repeat the risk weight.
+        hidden = () if study.dataset.roles.exposure else ("rwa",)
+        self.table.show_table(table.without(*hidden))
         own = comparison.outcomes.get(results.study.method)
         outcome = self.table.chosen(list(comparison.outcomes.values())) or own
         by_grade = views.grade_capital_table(comparison, outcome) if outcome else EMPTY
         self.heading.setText(by_grade.title)
-        self.basis.setText(exposure_basis(self.runner.study))
-        self.grades.show_table(views.in_units(self.runner.study, by_grade))
+        self.basis.setText(exposure_basis(study))
+        self.grades.show_table(views.in_units(study, by_grade).without(*hidden))

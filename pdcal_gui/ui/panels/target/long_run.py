@@ -59,7 +59,7 @@ class PeriodPlot(ChartPlot):
         self.area((first - room, last + room, -1, 2), theme.colour("tint"))
 
     def _on_dragged(self) -> None:
-        document, self_made = self._document, self._document.study is self._recorded
+        document, self_made = self._document, self._document.study == self._recorded
         if self._long_run is None:
             return
         cohorts = self._long_run.cohorts
