@@ -103,12 +103,12 @@ def test_separation_takes_platts_targets():
     sample = Sample.from_rows(range(20), np.arange(20) < 6)
     plain, platt = calibrate(sample, "logit"), calibrate(sample, "logit-platt")
     assert plain.parameters == platt.parameters
-    assert "Platt's targets" in plain.notices[0]
+    assert "Platt's smoothing" in plain.notices[0]
 
 
 def test_too_few_defaults_leave_a_curve_unbroken_or_without_a_density():
     sample = Sample.from_rows(range(200), np.isin(range(200), [3, 11, 90]))
-    assert "left unbroken" in calibrate(sample, "probit-broken").notices[0]
+    assert "left in one piece" in calibrate(sample, "probit-broken").notices[0]
     with pytest.raises(FitError, match="but the defaults have 3"):
         calibrate(sample, "beta-mlm1")
     assert "break" in calibrate(ten_scores(), "probit-broken").parameters

@@ -65,7 +65,7 @@ def too_few_scores(sample, method):
     bad = np.diff(sample.cum_defaults)
     fewest = min((bad > 0).sum(), (np.diff(sample.cum_obligors) > bad).sum())
     if method_named(method).group == "Class densities" and fewest < 5:
-        cause = "5 distinct scores in each class"
+        cause = "5 distinct scores among the defaults"
     elif "boxcox" in method and len(sample.keys) < 3:
         cause = "needs as many distinct scores"
     elif method.startswith("pd-") and len(sample.keys) > 100 and sample.higher_is == "better":

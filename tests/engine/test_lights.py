@@ -62,7 +62,7 @@ def test_levels_and_counts_are_settings():
     lenient = lights_of(sample, curve, SCALE, yellow_level=1e-9, red_level=1e-10)
     strict = lights_of(sample, curve, SCALE, red_grades=1)
     assert (lenient.verdict, usual.verdict, strict.verdict) == ("green", "yellow", "red")
-    assert "A scale is red from 1 red grade." in strict.reason
+    assert "A scale is red if 1 or more grades are red." in strict.reason
     with pytest.raises(InputError, match="red level must not exceed"):
         Rules(red_level=0.1)
 

@@ -137,14 +137,14 @@ def test_an_ar_beyond_the_ties_is_refused_with_the_most_there_is():
 @pytest.mark.parametrize(
     ("defaults", "notice"),
     [
-        ([11, 15, 9, 1, 0, 0], "was clipped.*no trapezoid.*hyperbolic curve is used"),
+        ([11, 15, 9, 1, 0, 0], "nearest possible.*no three ranges.*hyperbolic curve is used"),
         ([35, 2, 6, 0, 1, 2], "does not fall from each segment.*hyperbolic curve is used"),
         ([9, 3, 4, 5, 0, 0], "best segment has no defaults.*hyperbolic curve is used"),
         ([16, 21, 5, 15, 2, 1], "flat within the middle"),
         ([15, 14, 12, 12, 5, 2], "middle segment was flattened.*flat within the worst"),
         ([24, 19, 3, 5, 3, 0], "flat within the best"),
-        ([16, 32, 26, 20, 31, 17], "RAR is more than a falling PD curve can have"),
-        ([27, 32, 22, 30, 12, 21], "exceeds the neutral curve's"),
+        ([16, 32, 26, 20, 31, 17], "good end .RAR. is more than a falling PD curve can have"),
+        ([27, 32, 22, 30, 12, 21], "not stronger at either end"),
     ],
 )
 def test_three_segment_says_what_it_did_with_a_noisy_sample(defaults, notice):

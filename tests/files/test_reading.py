@@ -107,7 +107,7 @@ def test_gaps_are_skipped_counted_and_listed_by_row(tmp_path):
 
 def test_another_coding_needs_the_user_to_say_what_means_default(tmp_path):
     path = write_csv(tmp_path / "a.csv", spelled(flag=lambda d: d + 1))
-    with pytest.raises(InputError, match=r"values 1, 2.*Say which values mean default"):
+    with pytest.raises(InputError, match=r"values '1', '2'.*Say which values mean default"):
         read(path)
     assert read(path, default_values=("2",)).sample.defaults == FLAGS.sum()
     assert "Check which value marks one" in read(path, default_values=("1",)).notices[0]
