@@ -56,7 +56,7 @@ def run(arguments: list[str]) -> int:
     here = Path.cwd()
     # Run by path, since importing the package would need what only the environment has.
     if runpy.run_path(str(ROOT / "pdcal_gui" / "ui/shell/system.py"))["has_display"]():
-        return call(PYTHON, "-m", "pdcal_gui.ui", *(arguments or ["--demo", "consumer"]), cwd=here)
+        return call(PYTHON, "-m", "pdcal_gui.ui", *(arguments or ["--demo", "mortgage"]), cwd=here)
     job = ["calibrate", *arguments] if arguments else ["demo", "--out", DEMO_WORKBOOK]
     status = call(PYTHON, "-m", "pdcal_gui.cli", *job, cwd=here)
     print("\nThere is no display, so the calibration ran in the terminal.")

@@ -49,7 +49,7 @@ def main() -> None:
             source = next(folder.glob("*.whl"))
         run(sys.executable, "-m", "venv", "env")
         run(scripts / "python", "-m", "pip", "install", "--quiet", "--no-compile", source)
-        outputs = (f"--out=result.{kind}" for kind in ("xlsx", "pdf", "docx"))
+        outputs = (f"--out=result.{kind}" for kind in ("xlsx", "pdf", "docx", "pptx"))
         sections = "--sections=conclusion,scale"  # the league table would compile every kernel
         run(scripts / "pdcal", "demo", "mortgage", "--out-rows=loans.xlsx")
         found = json.loads(
@@ -58,7 +58,7 @@ def main() -> None:
         shown = run(scripts / "python", "-c", _WINDOW).strip()
         if (found["sample"]["obligors"], found["verdict"]) != (2_425_852, shown):
             sys.exit("The installed package gave a wrong result.")
-        print(f"The installed package calibrated a workbook, and wrote its report: {shown}.")
+        print(f"The installed package calibrated a workbook, and wrote its report and slides: {shown}.")
 
 
 if __name__ == "__main__":

@@ -33,8 +33,9 @@ analysis = Analysis(
     datas=[(str(ROOT / name), f"pdcal_gui/{name}") for name in ("resources", "docs")],
     excludes=[*strangers, *UNUSED_MODULES],
     hooksconfig={"matplotlib": {"backends": ["Agg"]}},
-    # numba keys its cache by the source file, and python-docx finds its templates beside its own.
-    module_collection_mode={"pdcal_gui.engine": "py", "docx": "pyz+py"},
+    # numba keys its cache by the source file, and python-docx and python-pptx find their templates
+    # beside their own.
+    module_collection_mode={"pdcal_gui.engine": "py", "docx": "pyz+py", "pptx": "pyz+py"},
 )
 
 

@@ -70,7 +70,7 @@ _CHOICES = {
     "outlook": _Choice(table="safety"),
     "validation": _Choice(r"\d+ (red|yellow|cautious|green)\b", charted=False),
 }
-_LEFT_TO_THE_REPORT = ("references",)
+_LEFT_TO_THE_REPORT = "approval", "edits", "references"
 
 
 def cover_of(study: Study) -> Cover:
@@ -146,7 +146,7 @@ def _titled(chapter: Findings, sentences: list[str], finding: str = "") -> Slide
     title = " ".join(sentences[start:stop]).removesuffix(".")
     if not 0 < len(title) <= LONGEST_TITLE:
         title, stop = chapter.title, start
-    rest = *sentences[:start], *sentences[stop:]
+    rest = *sentences[stop:], *sentences[:start]
     return Slide(chapter.id, chapter.title, title, rest, chapter.tone)
 
 

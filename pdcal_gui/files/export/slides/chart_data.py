@@ -61,7 +61,8 @@ def chart_data(chart: Chart) -> ChartData:
         categories = np.unique(np.round(all_xs[np.isfinite(all_xs)] * steps)) / steps
     else:
         thinned = [each._replace(series=_thinned(each.series, x, y)) for each in traces]
-        return ChartData(thinned, None, x, y)
+        # LibreOffice loses a series that a longer one follows.
+        return ChartData(sorted(thinned, key=lambda each: -len(each.series.xs)), None, x, y)
     placed = [layer for each in traces for layer in _on_categories(each, categories)]
     return ChartData(placed, categories, x, y)
 
@@ -70,8 +71,7 @@ def _scale(axis: Axis, span: tuple[float, float], values: Floats, log: bool) -> 
     values = values[np.isfinite(values)]
     if axis.log and log:
         low, high = math.floor(math.log10(span[0]) + 1e-9), math.ceil(math.log10(span[1]) - 1e-9)
-        small = f"0.{'0' * max(-low - 2, 1)}%"
-        code = f"[<0.0005]{small};[<0.005]0.0%;0%" if axis.kind in PER_CENT else "General"
+        code = "[<0.005]0.0#######%;0%" if axis.kind in PER_CENT else "General"
         return Scale(10.0**low, 10.0 ** max(high, low + 1), None, code)
     low, high = span
     if not axis.span and not axis.names and len(values) and values.min() < values.max():

@@ -187,13 +187,13 @@ class NativeChart:
             *_values(idx=number, order=number),
             element("c:tx", element("c:strRef", heading, cache)),
             *_look(trace),
-            self._error_bars(trace, name, categories is None),
+            self._error_bars(trace, name),
             xs,
             element("c:yVal" if categories is None else "c:val", ys),
             *_values(smooth=None if series.style == "bars" else 0),
         )
 
-    def _error_bars(self, trace: Trace, name: str, scattered: bool) -> Any:
+    def _error_bars(self, trace: Trace, name: str) -> Any:
         series, code = trace.series, _code(self._chart.y)
         if not series.limits:
             return None
@@ -232,9 +232,10 @@ class NativeChart:
         upright = number == _Y_AXIS
         ends = {"max": f"{scale.high:.12g}", "min": f"{scale.low:.12g}"} if scale else {}
         base = 10 if scale and scale.step is None else None
+        name = axis.label if base else axis.label.replace(" (log scale)", "")
         grid = element("c:majorGridlines", element("c:spPr", _line("edge", 0.5, 0.5)))
         font = element("a:rPr", fill("text"), sz=self._size, b=0)
-        run = element("a:r", font, element("a:t", shortened(plain(axis.label), 60)))
+        run = element("a:r", font, element("a:t", shortened(plain(name), 60)))
         turned = element("a:bodyPr", rot=-5_400_000 * upright, vert="horz")
         text = element("c:tx", element("c:rich", turned, element("a:p", run)))
         return [

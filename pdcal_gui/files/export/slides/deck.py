@@ -221,7 +221,10 @@ def _text_box(slide: Any, box: Box, name: str = "Text") -> Any:
 def _inherited(slide: Any, holder: Any) -> Any:
     """Put one of the layout's footers on the slide, which python-pptx leaves out."""
     slide.shapes.clone_placeholder(holder)
-    return slide.shapes[-1]
+    shape = slide.shapes[-1]
+    # Without a place of its own, LibreOffice draws it without the template's font.
+    shape.left, shape.top, shape.width, shape.height = Box.of(holder).emu
+    return shape
 
 
 def _remove_empty_placeholders(slide: Any) -> None:

@@ -114,13 +114,15 @@ def _emptied(presentation: Any) -> Any:
     for element in presentation.element.xpath(lists):
         element.getparent().remove(element)
     package, kinds = presentation.part.package, RELATIONSHIP_TYPE
-    unwanted = kinds.SLIDE, kinds.VIEW_PROPS, kinds.THUMBNAIL, kinds.EXTENDED_PROPERTIES
+    unwanted = kinds.SLIDE, kinds.THUMBNAIL, kinds.EXTENDED_PROPERTIES
     for part in (package, *package.iter_parts()):
         for key in [key for key, each in part._rels.items() if each.reltype in unwanted]:
             part._rels.pop(key)
             if hasattr(part, "_element"):
                 for link in part._element.xpath(f".//a:hlinkClick[@r:id='{key}']"):
                     link.getparent().remove(link)
+        if getattr(part, "content_type", "") == CONTENT_TYPE.PML_VIEW_PROPS:
+            part._blob = re.sub(rb"(?s)<p:sldLst>.*?</p:sldLst>", b"", part.blob)
     return presentation
 
 
