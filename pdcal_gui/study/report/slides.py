@@ -4,20 +4,22 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import pairwise
 from typing import NamedTuple
 
 from pdcal_gui.engine.errors import counted
-from pdcal_gui.study.display.charts import Chart
+from pdcal_gui.study.display.charts import Axis, Chart, Series, floats, places, series_colour
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import LIGHT_SYMBOLS, Column, Figure, Table
+from pdcal_gui.study.model.report_settings import AUTHOR, MODEL, MODEL_VERSION
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.chapters import Chapters, report_title
 from pdcal_gui.version import __version__
 
-LONGEST_TITLE = 140
-
-_SHORTEST_TITLE = 20
-_SHORT_COMMENTS = 300
+_SHORTEST_TITLE, _LONGEST_TITLE = 20, 140
+_SHORT_COMMENTS = 250
+_MOST_SEGMENTS = 4
+_TEST_OF_PERIODS = "Each period"
 _DETAIL_COLUMNS = (
     "yellow_from", "red_from", "gap", "brier", "size", "stays_green", "meaning", "total", "p_value",
 )  # fmt: skip
@@ -66,45 +68,58 @@ class _Choice(NamedTuple):
 
 
 _CHOICES = {
+    "data": _Choice(table="observation"),
     "waterfall": _Choice(r"(?i)\bmargins?\b"),
     "outlook": _Choice(table="safety"),
     "validation": _Choice(r"\d+ (red|yellow|cautious|green)\b", charted=False),
 }
 _LEFT_TO_THE_REPORT = "approval", "edits", "references"
 
+Tables = dict[str, Table]  # by id
+Remark = tuple[Figure, Figure]  # a label and its text
+
 
 def cover_of(study: Study) -> Cover:
-    made = f"{date.today().isoformat()} · PDCal {__version__}"
-    return Cover(report_title(study), (f"Data: {study.dataset.source.name}", made))
+    details = (each for each in (MODEL, MODEL_VERSION, AUTHOR) if study[each].strip())
+    lines = (
+        *(f"{each.label}: {study[each].strip()}" for each in details),
+        f"Data: {study.dataset.source.name}",
+        *[f"Scenario: {study.scenario.name}"] * (len(study.scenarios) > 1),
+        f"{date.today().isoformat()}, PDCal {__version__}",
+    )
+    return Cover(report_title(study), lines)
 
 
 def slides_of(chapters: Chapters) -> list[Slide]:
-    """The slides after the title slide: the decision, a finding of each chapter, and remarks."""
+    """The slides after the title slide: the decision, each chapter's finding, and the limits.
+
+    A chapter with nothing to show would leave its slide nearly empty, so it joins the last one.
+    """
     slides: list[Slide] = []
-    remarks: list[tuple[Figure, str]] = []
-    names = _names_with_stops(chapters)
+    remarks: list[Remark] = []
+    closing, names = None, _names_with_stops(chapters)
     for chapter in _for_the_committee(chapters):
         tables = {table.id: table for table in chapter.tables if table.rows}
         sentences = split_sentences(chapter.conclusion, names)
         if chapter.id == "conclusion":
             slides += _decision(chapter, sentences, tables)
         elif chapter.id == "notices":
-            texts = (row[-1].text for table in tables.values() for row in table.cells())
-            remarks += ((Figure("", "Notice"), text) for text in texts)
+            closing = _titled(chapter, sentences)
+            remarks += _limits(tables)
         elif "why" in tables and (why := tables["why"].cell(0, 1).text).endswith("…"):
             slides.append(Slide(chapter.id, chapter.title, why))  # it is still being calculated
         elif "why" in tables:
-            remarks.append((Figure("", chapter.title), f"No result. {why}"))
+            remarks.append(_remark(chapter, f"No result. {why}"))
         elif tables or chapter.charts:
-            slides += _findings(chapter, sentences, tables)
+            slides.append(_finding(chapter, sentences, tables))
+            slides += _by_period(chapter, tables, names)
         elif chapter.conclusion:
-            tone = chapter.tone if chapter.tone != "info" else ""
-            remarks.append((Figure("", chapter.title, tone=tone), chapter.conclusion))
+            remarks.append(_remark(chapter, chapter.conclusion))
     if remarks:
+        title = f"{counted(len(remarks), 'point')} to be read with this"
         table = Table("remarks", "", (Column(""), Column("", wraps=True)), tuple(remarks))
-        title = f"{counted(len(remarks), 'notice')} to be read with this"
-        slides.append(Slide("notices", "Notices", title, table=table))
-    return slides
+        slides.append(replace(closing or Slide("notices", "Notices", title), table=table))
+    return [_with_rates(each, slides[0]) if each.id == "target" else each for each in slides]
 
 
 def split_sentences(text: str, names: tuple[str, ...] = ()) -> list[str]:
@@ -113,7 +128,7 @@ def split_sentences(text: str, names: tuple[str, ...] = ()) -> list[str]:
     spans = [match.span() for match in whole.finditer(text)]
     ends = [m.end() for m in _SENTENCE_END.finditer(text)]
     cuts = [0, *(end for end in ends if not any(a < end < b for a, b in spans)), len(text)]
-    return [part for a, b in zip(cuts, cuts[1:], strict=False) if (part := text[a:b].strip())]
+    return [part for a, b in pairwise(cuts) if (part := text[a:b].strip())]
 
 
 def _names_with_stops(chapters: Chapters) -> tuple[str, ...]:
@@ -129,11 +144,18 @@ def _kind(chapter: Findings) -> str:
 
 
 def _for_the_committee(chapters: Chapters) -> Iterator[Findings]:
-    """Leave out what is for reference. Of each segment, keep its lights and whatever is red."""
-    has_lights = any(_kind(chapter) == "scale" for chapter in chapters)
-    for chapter in chapters:
-        detail = has_lights and _kind(chapter) not in (chapter.id, "scale")
-        if chapter.id not in _LEFT_TO_THE_REPORT and (not detail or chapter.tone == "red"):
+    """Leave out what is for reference or said elsewhere, and most of each segment's chapters.
+
+    A segment keeps whatever is red, and its lights unless they are green and there are many.
+    """
+    kinds = [_kind(chapter) for chapter in chapters]
+    many = kinds.count("scale") > _MOST_SEGMENTS and "segments" in kinds
+    for chapter, kind in zip(chapters, kinds, strict=True):
+        if kind in _LEFT_TO_THE_REPORT or (kind == "final" and "notices" in kinds):
+            continue
+        of_a_segment = kind != chapter.id and "scale" in kinds
+        lights = kind == "scale" and (chapter.tone == "yellow" or not many)
+        if not of_a_segment or lights or chapter.tone == "red":
             yield chapter
 
 
@@ -144,27 +166,67 @@ def _titled(chapter: Findings, sentences: list[str], finding: str = "") -> Slide
     if len(" ".join(sentences[start:stop])) < _SHORTEST_TITLE:
         stop += 1
     title = " ".join(sentences[start:stop]).removesuffix(".")
-    if not 0 < len(title) <= LONGEST_TITLE:
+    if not 0 < len(title) <= _LONGEST_TITLE:
         title, stop = chapter.title, start
     rest = *sentences[stop:], *sentences[:start]
     return Slide(chapter.id, chapter.title, title, rest, chapter.tone)
 
 
-def _decision(chapter: Findings, sentences: list[str], tables: dict[str, Table]) -> Iterator[Slide]:
+def _decision(chapter: Findings, sentences: list[str], tables: Tables) -> Iterator[Slide]:
+    """The result, what is asked, and the checks. Long comments get a slide of their own."""
     slide = _titled(chapter, sentences[:1] if "assessment" in tables else sentences)
+    said = [*slide.sentences]
+    if request := tables.get("request"):
+        said += split_sentences(request.cell(0, 0).text)
     comments = tables.get("comments")
-    said = " ".join(row[0].text for row in comments.cells()) if comments else ""
-    if comments and len(said) <= _SHORT_COMMENTS:
-        slide = replace(slide, sentences=(*slide.sentences, f"{comments.title}: {said}"))
+    text = " ".join(row[0].text for row in comments.cells()) if comments else ""
+    if comments and len(text) <= _SHORT_COMMENTS:
+        said.append(f"{comments.title}: {text}")
     table = tables.get("assessment") or tables.get("findings")
-    yield replace(slide, table=table, figures=tables.get("key_figures"))
-    if comments and len(said) > _SHORT_COMMENTS:
+    yield replace(slide, sentences=tuple(said), table=table, figures=tables.get("key_figures"))
+    if comments and len(text) > _SHORT_COMMENTS:
         yield Slide("comments", chapter.title, comments.title, table=replace(comments, title=""))
 
 
-def _findings(chapter: Findings, sentences: list[str], tables: dict[str, Table]) -> Iterator[Slide]:
+def _finding(chapter: Findings, sentences: list[str], tables: Tables) -> Slide:
     choice = _CHOICES.get(_kind(chapter), _Choice())
     table = tables.get(choice.table) or next(iter(tables.values()), None)
     chart = chapter.charts[0] if chapter.charts and (choice.charted or not table) else None
     slide = _titled(chapter, sentences, choice.finding)
-    yield replace(slide, chart=chart, table=table and table.without(*_DETAIL_COLUMNS))
+    return replace(slide, chart=chart, table=table and table.without(*_DETAIL_COLUMNS))
+
+
+def _by_period(chapter: Findings, tables: Tables, names: tuple[str, ...]) -> Iterator[Slide]:
+    """The validation's test of each period, whose light a result for all periods can hide."""
+    if "periods" not in tables or "findings" not in tables:
+        return
+    table = tables["periods"].without(*_DETAIL_COLUMNS)
+    chart = next((c for c in chapter.charts if c.title.endswith(table.title.lower())), None)
+    for light, test, finding, *_ in tables["findings"].cells():
+        if test.text == _TEST_OF_PERIODS:
+            slide = _titled(chapter, split_sentences(finding.text, names))
+            tone = "info" if light.value == "green" else str(light.value)
+            yield replace(slide, id="periods", tone=tone, chart=chart, table=table)
+
+
+def _with_rates(target: Slide, decision: Slide) -> Slide:
+    """Give a target that has no history of rates a chart of the key figures' rates."""
+    figures = decision.figures.cells()[0] if decision.figures else []
+    rates = {each.label: each.value for each in figures if each.kind in ("percent", "target")}
+    if target.chart or not target.table or len(rates) < 2:
+        return target
+    bars = Series("", places(len(rates)), floats([*rates.values()]), series_colour(0), "bars")
+    axes = Axis("", names=tuple(rates)), Axis("Rate", "percent")
+    return replace(target, chart=Chart("The target against the data", *axes, (bars,)))
+
+
+def _remark(chapter: Findings, text: str) -> Remark:
+    tone = chapter.tone if chapter.tone != "info" else ""
+    return Figure("", chapter.title, tone=tone), Figure("", text)
+
+
+def _limits(tables: Tables) -> Iterator[Remark]:
+    if "limitations" in tables:
+        yield from ((label, text) for label, text in tables["limitations"].cells())
+    for number, (_, text) in enumerate(tables["notices"].cells() if "notices" in tables else (), 1):
+        yield Figure("", f"Notice {number}"), text

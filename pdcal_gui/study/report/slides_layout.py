@@ -19,6 +19,9 @@ _SHOWN_WHOLE = "remarks", "comments"
 _CUT = "The report has the full text."
 
 
+_Part = tuple[Table, tuple[float, ...], tuple[float, ...], int]  # with its sizes, as in a `Page`
+
+
 class Room(NamedTuple):
     """The space below a slide's title: its width, its height in lines, and a text's width."""
 
@@ -77,31 +80,33 @@ def _pages(slide: Slide, room: Room) -> list[Page]:
     left = room.lines - CAPTION - text_lines - GAP - (FIGURES + GAP) * bool(slide.figures)
     if slide.table is None:
         return [Page(slide, text_lines)]
-    table, width = _with_short_names(slide.table), room.width
-    if slide.chart:
-        needed = sum(_least_widths(table, room))
-        if needed <= _TABLE_SHARE * width and not any(each.wraps for each in table.columns):
-            width = max(needed, 0.36 * width)
-        elif any(map(_fails, table.cells())):
-            slide = replace(slide, chart=None)
-        else:
-            return [Page(replace(slide, table=None), text_lines)]
-    if slide.chart or len(room.wrap(table.note, width)) > 2:
-        table = replace(table, note="")
-    parts = _table_parts(table, room._replace(width=width, lines=left))
+    table, below = _with_short_names(slide.table), room._replace(lines=left)
+    parts = _beside_a_chart(table, below) if slide.chart else []
+    if slide.chart and not parts and not (_is_wordy(table) or any(map(_fails, table.cells()))):
+        return [Page(replace(slide, table=None), text_lines)]
+    if not parts:
+        short = len(room.wrap(table.note, room.width)) <= 2
+        slide = replace(slide, chart=None)
+        parts = _table_parts(replace(table, note=table.note * short), below)
+    continued = replace(slide, title=f"{slide.title} (continued)")
     return [
-        Page(
-            replace(
-                slide,
-                id=slide.id + "+" * i,
-                table=part,
-                title=slide.title + " (continued)" * bool(i),
-            ),
-            text_lines,
-            *sizes,
-        )
+        Page(replace(continued if i else slide, id=slide.id + "+" * i, table=part), text_lines, *sizes)
         for i, (part, *sizes) in enumerate(parts)
     ]
+
+
+def _is_wordy(table: Table) -> bool:
+    return any(column.wraps for column in table.columns)
+
+
+def _beside_a_chart(table: Table, room: Room) -> list[_Part]:
+    """The table's parts beside a chart. There are none if it is too wide, or would lose words."""
+    needed, most = sum(_least_widths(table, room)), _TABLE_SHARE * room.width
+    if needed > most:
+        return []
+    width = max(needed, room.width * (0.5 if _is_wordy(table) else 0.36))
+    parts = _table_parts(replace(table, note=""), room._replace(width=width))
+    return [] if _is_wordy(table) and parts[0][0].rows != table.rows else parts
 
 
 def _said(slide: Slide, room: Room) -> tuple[str, ...]:
@@ -182,10 +187,8 @@ def _clipped(table: Table, widths: Sequence[float], room: Room) -> Table:
     return replace(table, rows=tuple(tuple(map(clipped, row, widths)) for row in table.cells()))
 
 
-def _table_parts(
-    table: Table, room: Room
-) -> list[tuple[Table, tuple[float, ...], tuple[float, ...], int]]:
-    """The table on as few pages as hold its failing rows, with its sizes as a `Page` has them."""
+def _table_parts(table: Table, room: Room) -> list[_Part]:
+    """The table on as few pages as hold its failing rows."""
     table = _narrowed(table, room)
     widths = _widths(table, room)
     table = _clipped(table, widths, room)
