@@ -130,13 +130,15 @@ def use(folder: Path) -> None:
         return json.loads(text[text.index("{") : text.rindex("}") + 1])
 
     pdcal("calibrate", "loans.csv", "--out-rows=Kredite Größe.xlsx")
-    outputs = (f"--out=result.{kind}" for kind in ("xlsx", "pdf", "docx", "pdcal"))
+    outputs = (f"--out=result.{kind}" for kind in ("xlsx", "pdf", "docx", "pptx", "pdcal"))
     found = pdcal("calibrate", "Kredite Größe.xlsx", "--score=score", *outputs)
     require(found["sample"]["defaults"] == sum(flags), "wrong count of defaults")
     require(abs(found["calibration"]["pd"] - sum(flags) / 5000) < 1e-9, "wrong mean PD")
     require((folder / "result.pdf").read_bytes().startswith(b"%PDF"), "no report")
     with zipfile.ZipFile(folder / "result.docx") as report:
         require(found["verdict"].encode() in report.read("word/document.xml"), "no Word report")
+    with zipfile.ZipFile(folder / "result.pptx") as slides:
+        require(any(name.startswith("ppt/charts/") for name in slides.namelist()), "no slides")
     require(pdcal("calibrate", "result.xlsx")["grades"] == found["grades"], "workbook not restored")
     require(
         pdcal("apply", "loans.csv", "--curve=result.pdcal", "--out=a.parquet")["rated"], "apply"

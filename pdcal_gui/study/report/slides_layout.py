@@ -208,6 +208,7 @@ def _table_parts(table: Table, room: Room) -> list[_Part]:
     groups, note = [[*range(len(cells))]], table.note
     if sum(heights) > free - note_lines(note):
         needed = [table.id in _SHOWN_WHOLE or _fails(row) for row in cells]
+        needed[-1] |= cells[-1][0].text == "Total"
         lit = any(_tone(cell) in ("green", *_FAILING) for row in cells for cell in row)
         free -= note_lines(f"{note} {_shortening(len(cells), len(cells), lit)}")
         groups = _groups(heights, needed, free)
