@@ -58,7 +58,7 @@ def main() -> None:
         shown = run(scripts / "python", "-c", _WINDOW).strip()
         if (found["sample"]["obligors"], found["verdict"]) != (2_425_852, shown):
             sys.exit("The installed package gave a wrong result.")
-        print(f"The installed package calibrated a workbook, and wrote its report and slides: {shown}.")
+        print(f"The installed package calibrated a workbook, and wrote its documents: {shown}.")
 
 
 if __name__ == "__main__":

@@ -25,7 +25,15 @@ from pdcal_gui.study.report.chapters import writing
 from pdcal_gui.study.report.slides import slides_of, split_sentences
 from tests.samples import changed, loan_study, study_of, ten_scores
 
-NAMES = "=1+1", "1.10", "https://bank.example/a", "a_x000D_b", "Bell\x07 <&>", "1. Prime", "長" * 300
+NAMES = (
+    "=1+1",
+    "1.10",
+    "https://bank.example/a",
+    "a_x000D_b",
+    "Bell\x07 <&>",
+    "1. Prime",
+    "長" * 300,
+)
 SECTIONS = "conclusion", "data", "target", "method", "scale", "validation"
 NAN = float("nan")
 
@@ -69,7 +77,7 @@ def every_kind_of_chart():
     wave, xs = 0.02 + 0.01 * np.sin(4 * months), np.linspace(0, 1, 5000)
     grades, rate = Axis("=Grade", names=NAMES), Axis("Rate", "percent")
     limits = floats([0, 0.001, NAN, 0.005, 0.01, 0.04, 0.2]), 2 * pds + 0.003
-    cloud = np.random.default_rng(0).random((2, 3000))
+    cloud, ends = np.random.default_rng(0).random((2, 3000)), floats([0.03, 0.02, 0.02])
     drawn = {
         "named": (grades, Axis("PD", "percent", log=True), (
             Series("=PD", at, pds, "series_0"),
@@ -91,7 +99,7 @@ def every_kind_of_chart():
             Series("", floats([0.5, 7.5]), floats([0.1, 0.1]), "muted", "dash"),
         )),
         "steps": (Axis("", names=("Start", "Down", "End")), rate, (
-            Series("PD", at[:3], floats([3, 2, 2]) / 100, "series_0", "bars", (floats([0, 0.03, 0]),) * 2),
+            Series("PD", at[:3], ends, "series_0", "bars", (floats([0, 0.03, 0]), ends)),
         )),
     }  # fmt: skip
     return tuple(
@@ -157,7 +165,9 @@ def test_the_decision_comes_first_and_each_title_is_a_sentence_of_the_report(loa
     assert len({slide.shapes.title.element.xpath(".//@sz")[0] for slide in others}) == 1
     for slide in slides[1:]:
         assert slide.element.xpath(".//a:fld/@type") == ["slidenum"]
-        alt_texts = [each.get("descr") for each in slide.element.xpath(".//p:nvGraphicFramePr/*[1]")]
+        alt_texts = [
+            each.get("descr") for each in slide.element.xpath(".//p:nvGraphicFramePr/*[1]")
+        ]
         assert alt_texts and all(alt_texts)
 
 
@@ -198,7 +208,7 @@ def test_charts_are_native_and_their_workbooks_hold_text_as_text():
     space = charts[0]._chartSpace
     assert space.xpath(".//c:valAx//c:logBase/@val") == ["10"]
     assert float(space.xpath(".//c:minus//c:pt[@idx=6]/c:v")[0].text) == pytest.approx(0.1)
-    assert "a_x005F_x000D_b" in space.xpath(".//c:cat//c:strCache//c:v/text()")
+    assert "a_\u200bx000D_b" in space.xpath(".//c:cat//c:strCache//c:v/text()")
     assert dated["Rate, upper limit"] == pytest.approx(1.2 * floats(dated["Rate"]))
     assert charts[1]._chartSpace.xpath(".//c:cat//c:v/text()")[0] == "42005"  # 1 January 2015
     xs = floats(charts[2]._chartSpace.xpath("(.//c:xVal)[2]//c:v/text()"))
@@ -229,7 +239,10 @@ def test_the_slides_take_the_banks_template_and_stay_in_its_body(loans, tmp_path
     cover, *slides = deck.slides
     assert (deck.slide_width.pt, cover.slide_layout.name) == (720, "Folienlayout 0")
     for slide in slides:
-        assert (slide.slide_layout.name, "Vertraulich" in text_on(slide)) == ("Folienlayout 1", True)
+        assert (slide.slide_layout.name, "Vertraulich" in text_on(slide)) == (
+            "Folienlayout 1",
+            True,
+        )
         assert not slide.element.xpath(".//a:latin")  # the fonts are the theme's
         kinds = [each.placeholder_format.type for each in slide.placeholders]
         assert kinds == [PLACEHOLDER.TITLE, PLACEHOLDER.FOOTER, PLACEHOLDER.SLIDE_NUMBER]

@@ -90,7 +90,11 @@ def _pages(slide: Slide, room: Room) -> list[Page]:
         parts = _table_parts(replace(table, note=table.note * short), below)
     continued = replace(slide, title=f"{slide.title} (continued)")
     return [
-        Page(replace(continued if i else slide, id=slide.id + "+" * i, table=part), text_lines, *sizes)
+        Page(
+            replace(continued if i else slide, id=slide.id + "+" * i, table=part),
+            text_lines,
+            *sizes,
+        )
         for i, (part, *sizes) in enumerate(parts)
     ]
 

@@ -149,7 +149,10 @@ def _on_categories(trace: Trace, categories: Floats) -> Iterator[Trace]:
     """Give a trace one value for each category. Points that share one go to further traces."""
     series = trace.series
     nearest = abs(series.xs[:, None] - categories).argmin(axis=1)
-    if series.style in _LINES and not np.allclose(categories[nearest], series.xs, 0, 0.01):
+    between = not np.allclose(categories[nearest], series.xs, 0, 0.01)
+    if series.style in _LINES and (
+        between or (len(series.xs) == 2 and np.isfinite(series.ys).all())
+    ):
         order = np.argsort(series.xs)
         ys = np.interp(categories, series.xs[order], series.ys[order], np.nan, np.nan)
         yield trace._replace(series=replace(series, xs=categories, ys=ys))

@@ -14,12 +14,11 @@ from typing import Any
 import numpy as np
 import xlsxwriter
 from lxml import etree
-from pptx.oxml.ns import nsmap, qn
 from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 
 from pdcal_gui.files.export.slides.chart_data import Scale, Trace, chart_data
-from pdcal_gui.files.export.slides.text import plain
-from pdcal_gui.files.resources import colours
+from pdcal_gui.files.export.slides.drawing import element, fill
+from pdcal_gui.files.export.slides.text import plain, text_width
 from pdcal_gui.study.display.charts import Axis, Chart
 from pdcal_gui.study.display.tables import PER_CENT
 from pdcal_gui.study.report.slides_layout import shortened
@@ -28,30 +27,9 @@ _SHEET = "Data"
 _MARKS = {"points": ("circle", 6), "marks": ("diamond", 9), "cloud": ("circle", 3)}
 # Each light has its own marker, so that it can be told without its colour.
 _LIGHT_MARKS = {"green_mark": "circle", "yellow_mark": "triangle", "red_mark": "square"}
-_THEME_COLOURS = {f"series_{i}": f"accent{i + 1}" for i in range(6)}
-_THEME_COLOURS |= {"accent": "accent1", "mark": "accent1", "text": "tx1"}
 _DAY_ZERO = date(1899, 12, 30)
 _X_AXIS, _Y_AXIS = 1, 2
-_LONGEST_LABEL = 30
-
-
-def element(tag: str, *children: Any, **attributes: object) -> Any:
-    """An XML element. A child that is a string is its text, and one that is None is left out."""
-    made = etree.Element(qn(tag), {k: str(v) for k, v in attributes.items()}, nsmap("a", "c", "r"))
-    for child in children:
-        if isinstance(child, str):
-            made.text = child
-        elif child is not None:
-            made.append(child)
-    return made
-
-
-def fill(colour: str, opacity: float = 1.0) -> Any:
-    """A fill in one of PDCal's colours, or in the one that stands for it in the slides' theme."""
-    alpha = element("a:alpha", val=round(opacity * 100_000)) if opacity < 1 else None
-    if colour in _THEME_COLOURS:
-        return element("a:solidFill", element("a:schemeClr", alpha, val=_THEME_COLOURS[colour]))
-    return element("a:solidFill", element("a:srgbClr", alpha, val=colours()[colour][1:]))
+_LONGEST_LABEL = 12  # in type sizes
 
 
 def _values(**values: object) -> list[Any]:
@@ -71,8 +49,24 @@ def _no_line() -> Any:
 
 
 def _cached(text: str) -> Any:
-    """A cell's text in the chart, where "_x000D_" would otherwise be read as a character's code."""
-    return element("c:v", re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text))
+    """A cell's text in the chart, where "_x000D_" would be read as a character's code.
+
+    A space of no width prevents that. The usual escape would show in LibreOffice.
+    """
+    return element("c:v", re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_\u200b", text))
+
+
+def _labels(names: list[str]) -> list[str]:
+    """Names that leave room for the plot, numbered if they could no longer be told apart."""
+    room = _LONGEST_LABEL * (1.5 if len(names) < 7 else 1)
+    widths = (max(text_width(name, 1, ""), 1) for name in names)
+    short = [
+        shortened(name, max(int(len(name) * room / width), 9))
+        for name, width in zip(names, widths, strict=True)
+    ]
+    if len({*short}) == len({*names}):
+        return short
+    return [f"{name} ({number})" for number, name in enumerate(short, 1)]
 
 
 class NativeChart:
@@ -145,9 +139,7 @@ class NativeChart:
             months = (divmod(round(12 * value), 12) for value in values)
             days = [(date(year, month + 1, 1) - _DAY_ZERO).days for year, month in months]
             return self._column(axis.label, days, "yyyy\\-mm")
-        names = [plain(axis.text(value)) for value in values]
-        short = [shortened(name, _LONGEST_LABEL + 12 * (len(names) < 8)) for name in names]
-        return self._column(axis.label, short if len({*short}) == len({*names}) else names)
+        return self._column(axis.label, _labels([plain(axis.text(value)) for value in values]))
 
     def _plots(self, traces: list[Trace]) -> Iterator[Any]:
         shared = None if self._data.categories is None else etree.tostring(self._categories())

@@ -11,8 +11,9 @@ from pptx.util import Pt
 
 from pdcal_gui.engine.errors import listing
 from pdcal_gui.engine.progress import checkpoint
-from pdcal_gui.files.export.slides.charts import NativeChart, element
-from pdcal_gui.files.export.slides.tables import add_table, tone_colours
+from pdcal_gui.files.export.slides.charts import NativeChart
+from pdcal_gui.files.export.slides.drawing import element, tone_colours
+from pdcal_gui.files.export.slides.tables import add_table
 from pdcal_gui.files.export.slides.template import (
     BODIES,
     TITLES,

@@ -3,28 +3,17 @@
 from collections.abc import Sequence
 from typing import Any
 
-from pptx.dml.color import RGBColor
 from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
 from pptx.util import Pt
 
-from pdcal_gui.files.export.slides.charts import element, fill
+from pdcal_gui.files.export.slides.drawing import element, fill, rgb, tone_colours
 from pdcal_gui.files.export.slides.template import Box
 from pdcal_gui.files.export.slides.text import LINE, plain
-from pdcal_gui.files.resources import colours, shade
+from pdcal_gui.files.resources import shade
 from pdcal_gui.study.display.tables import Figure, Table
 from pdcal_gui.study.report.slides_layout import ROW_PADDING
 
 _NO_STYLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"  # PowerPoint's "No Style, No Grid"
-
-
-def rgb(colour: str) -> RGBColor:
-    return RGBColor.from_string(colour[1:].upper())
-
-
-def tone_colours(tone: str) -> tuple[RGBColor, RGBColor]:
-    """The colours of a light's text and of its background."""
-    names = ("text", "tint") if tone == "info" else (tone, f"{tone}_fill")
-    return rgb(colours()[names[0]]), rgb(colours()[names[1]])
 
 
 def add_table(

@@ -176,7 +176,7 @@ def _own_design() -> Any:
     presentation: Any = _emptied(pptx.Presentation())
     presentation.slide_width, presentation.slide_height = Pt(960), Pt(540)
     presentation.element.sldSz.attrib.pop("type", None)
-    master, (cover, content, *others) = presentation.slide_master, presentation.slide_layouts
+    master, (cover, _, *others) = presentation.slide_master, presentation.slide_layouts
     for layout in others:
         presentation.slide_layouts.remove(layout)
     boxes = {
