@@ -89,14 +89,11 @@ def _pages(slide: Slide, room: Room) -> list[Page]:
         slide = replace(slide, chart=None)
         parts = _table_parts(replace(table, note=table.note * short), below)
     continued = replace(slide, title=f"{slide.title} (continued)")
-    return [
-        Page(
-            replace(continued if i else slide, id=slide.id + "+" * i, table=part),
-            text_lines,
-            *sizes,
-        )
-        for i, (part, *sizes) in enumerate(parts)
-    ]
+    pages = []
+    for i, part in enumerate(parts):
+        shown = replace(continued if i else slide, id=slide.id + "+" * i, table=part[0])
+        pages.append(Page(shown, text_lines, *part[1:]))
+    return pages
 
 
 def _is_wordy(table: Table) -> bool:

@@ -70,9 +70,9 @@ def chart_data(chart: Chart) -> ChartData:
 def _scale(axis: Axis, span: tuple[float, float], values: Floats, log: bool) -> Scale:
     values = values[np.isfinite(values)]
     if axis.log and log:
-        low, high = math.floor(math.log10(span[0]) + 1e-9), math.ceil(math.log10(span[1]) - 1e-9)
+        first, last = math.floor(math.log10(span[0]) + 1e-9), math.ceil(math.log10(span[1]) - 1e-9)
         code = "[<0.005]0.0#######%;0%" if axis.kind in PER_CENT else "General"
-        return Scale(10.0**low, 10.0 ** max(high, low + 1), None, code)
+        return Scale(10.0**first, 10.0 ** max(last, first + 1), None, code)
     low, high = span
     if not axis.span and not axis.names and len(values) and values.min() < values.max():
         low, high = float(values.min()), float(values.max())

@@ -1,16 +1,19 @@
 """The committee's slides as a PowerPoint file. Lengths are in points."""
 
+import io
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from functools import partial
 from typing import IO, Any
 
+from pptx.enum.dml import MSO_THEME_COLOR
 from pptx.enum.shapes import PP_PLACEHOLDER as PLACEHOLDER
 from pptx.enum.text import MSO_ANCHOR, MSO_AUTO_SIZE, PP_ALIGN
 from pptx.util import Pt
 
 from pdcal_gui.engine.errors import listing
 from pdcal_gui.engine.progress import checkpoint
+from pdcal_gui.files.export.house_files import Logo, read_logo
 from pdcal_gui.files.export.slides.charts import NativeChart
 from pdcal_gui.files.export.slides.drawing import element, tone_colours
 from pdcal_gui.files.export.slides.tables import add_table
@@ -25,7 +28,7 @@ from pdcal_gui.files.export.slides.template import (
 from pdcal_gui.files.export.slides.text import LINE, plain, text_width
 from pdcal_gui.study.display.charts import Chart
 from pdcal_gui.study.display.tables import Table
-from pdcal_gui.study.model.report_settings import SLIDE_TEMPLATE
+from pdcal_gui.study.model.report_settings import AUTHOR, SLIDE_TEMPLATE
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.chapters import Chapters
 from pdcal_gui.study.report.slides import Cover, Slide, cover_of, slides_of
@@ -46,18 +49,16 @@ _SLIDE_NUMBER_FIELD = "{B6F15528-21DE-4FAA-801E-634DDDAF4B2B}"
 
 
 def write_slides(study: Study, chapters: Chapters, file: IO[bytes]) -> None:
-    write_deck(cover_of(study), slides_of(chapters), open_template(study[SLIDE_TEMPLATE]), file)
-
-
-def write_deck(cover: Cover, slides: Sequence[Slide], template: Template, file: IO[bytes]) -> None:
-    deck = _Deck(template, slides)
-    deck.add_cover(cover)
+    template, cover = open_template(study), cover_of(study)
+    deck = _Deck(template, slides_of(chapters))
+    deck.add_cover(cover, None if study[SLIDE_TEMPLATE] else read_logo(study))  # it has its own
     for page in deck.pages:
         checkpoint()
         deck.add_page(page, cover.title)
     about = template.presentation.core_properties
     about.title, about.revision = plain(cover.title)[:255], 1
-    about.author = about.last_modified_by = about.comments = about.subject = about.keywords = ""
+    about.author = about.last_modified_by = plain(study[AUTHOR])[:255]
+    about.comments = about.subject = about.keywords = ""
     about.created = about.modified = datetime.now(UTC)
     template.presentation.save(file)
 
@@ -77,7 +78,7 @@ class _Deck:
         holder = placeholders(template.content, *TITLES)[0]
         self.title_size = _size_to_fit(titles, holder, template.title_font, largest * 24 / 14)
 
-    def add_cover(self, cover: Cover) -> None:
+    def add_cover(self, cover: Cover, logo: Logo | None) -> None:
         template = self.template
         slide = template.presentation.slides.add_slide(template.cover)
         title, unit = placeholders(slide, *TITLES)[0], template.page.height / 540
@@ -92,6 +93,13 @@ class _Deck:
             below, cover.lines, _size_to_fit([cover.lines], below, template.body_font, 18 * unit)
         )
         _remove_empty_placeholders(slide)
+        if logo:  # on white, for which logos are drawn
+            band = _text_box(slide, template.page._replace(height=96), "Band")
+            band.fill.solid()
+            band.fill.fore_color.theme_color = MSO_THEME_COLOR.BACKGROUND_1
+            width, height = logo.within(260, 56)
+            box = Box(Box.of(title).left, 48 - height / 2, width, height)
+            _describe(slide.shapes.add_picture(io.BytesIO(logo.png), *box.emu), "Logo", "Logo")
 
     def add_page(self, page: Page, footer: str) -> None:
         shown, box = page.slide, self.template.body
@@ -235,6 +243,6 @@ def _remove_empty_placeholders(slide: Any) -> None:
 
 
 def _describe(frame: Any, name: str, text: str) -> None:
-    """Name a chart or a table, and give it the alternative text that a screen reader speaks."""
+    """Name a shape, and give it the alternative text that a screen reader speaks."""
     frame.name = plain(name)
     frame.element.xpath(".//p:cNvPr")[0].set("descr", plain(text))

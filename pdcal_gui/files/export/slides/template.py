@@ -4,7 +4,7 @@ import io
 import re
 import zipfile
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import PureWindowsPath
 from typing import Any, NamedTuple
 
 import pptx
@@ -15,7 +15,10 @@ from pptx.oxml import parse_xml
 from pptx.util import Pt
 
 from pdcal_gui.engine.errors import InputError
+from pdcal_gui.files.export.house_files import house_file, unusable
 from pdcal_gui.files.resources import colours
+from pdcal_gui.study.model.report_settings import SLIDE_TEMPLATE
+from pdcal_gui.study.model.study import Study
 
 TITLES = PLACEHOLDER.TITLE, PLACEHOLDER.CENTER_TITLE
 BODIES = PLACEHOLDER.OBJECT, PLACEHOLDER.BODY
@@ -68,27 +71,19 @@ def placeholders(holder: Any, *kinds: PLACEHOLDER) -> list[Any]:
     return sorted(found, key=lambda each: -Box.of(each).width * Box.of(each).height)
 
 
-def open_template(name: str) -> Template:
-    """The template in a .potx or .pptx file or, without a name, PDCal's own design."""
-    if not name:
+def open_template(study: Study) -> Template:
+    """The study's template or, without one, PDCal's own design."""
+    content = house_file(study, SLIDE_TEMPLATE)
+    if content is None:
         return _template(_own_design())
-    path = Path(name)
-    try:
-        content = path.read_bytes()
-    except (OSError, ValueError) as error:
-        cause = "was not found" if isinstance(error, FileNotFoundError) else "cannot be opened"
-        raise InputError(
-            f"The PowerPoint template {path} {cause}. Choose it again, or clear it."
-        ) from None
     try:
         return _template(_emptied(pptx.Presentation(_as_presentation(content))))
     except InputError as error:
-        raise InputError(f"The PowerPoint template {path.name} {error}") from None
+        name = PureWindowsPath(study[SLIDE_TEMPLATE]).name
+        raise InputError(f"{SLIDE_TEMPLATE.label}: {name} {error}") from None
     except Exception as error:  # python-pptx raises whatever a damaged part leads to
-        raise InputError(
-            f"The PowerPoint template {path.name} is damaged, has a password or macros, or is "
-            "another kind of file. Open it in PowerPoint, and save it as .potx or .pptx."
-        ) from error
+        kind = "a .potx or .pptx file without a password or macros"
+        raise unusable(study, SLIDE_TEMPLATE, kind) from error
 
 
 def _as_presentation(content: bytes) -> io.BytesIO:
