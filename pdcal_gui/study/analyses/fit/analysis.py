@@ -1,5 +1,7 @@
 """The fit to the data as an analysis: where a curve expects too many defaults, or too few."""
 
+import math
+
 import numpy as np
 
 from pdcal_gui.engine.comparison.class_fit import LEVEL, Gap
@@ -31,8 +33,12 @@ def _scores(result: Fits, start: int, stop: int) -> str:
     ends = np.sort([result.worst[start], result.best[stop - 1]])
     if result.axis.grades:
         return " to ".join(dict.fromkeys(str(result.axis.label(end)) for end in ends))
-    digits = (end if end == round(end) else float(f"{end:.4g}") for end in ends.tolist())
-    return " to ".join(dict.fromkeys(formatted(end, "number") for end in digits))
+    # Two digits of the narrowest step between groups tell all of them apart.
+    step = float(np.abs(np.diff(result.best)).min())
+    decimals = max(1 - math.floor(math.log10(step)), 0)
+    return " to ".join(
+        dict.fromkeys(formatted(end, "number") for end in ends.round(decimals) + 0.0)
+    )
 
 
 def _obligors(result: Fits, gap: Gap) -> str:
@@ -60,7 +66,7 @@ def _conclusion(result: Fits) -> str:
             f"{used.name} expects too {'few' if gap.z > 0 else 'many'} defaults among {who}: they "
             f"had {seen} where it expects {due}, a gap too large for chance. {_SHAPE_ONLY}"
         )
-    if abs(gap.z) < 0.01:
+    if abs(gap.observed - gap.expected) * result.groups.defaults.sum() < 0.05:
         return f"{used.name} expects the defaults just where they occurred. {_SHAPE_ONLY}"
     return (
         f"{used.name} is furthest off for {who}: they had {seen} where it expects {due}, a gap "
@@ -69,7 +75,9 @@ def _conclusion(result: Fits) -> str:
 
 
 def _amount(defaults: float) -> str:
-    return formatted(defaults, "tenths" if 0.1 <= defaults < 100 else "amount")
+    if defaults < 0.1:
+        return "under 0.1"
+    return formatted(defaults, "tenths" if defaults < 100 else "amount")
 
 
 def _gap_table(result: Fits) -> Table:
