@@ -20,10 +20,10 @@ def rated(analyst, tmp_path):
 
 def test_a_click_on_a_reason_shows_its_evidence_and_a_limit_can_be_changed(at_work):
     headline = at_work.study_view.headline
-    assert at_work.badge == "Passes, in sample"
+    assert at_work.badge == "Passes, on the fitted data"
     assert at_work.reason == "All 9 checks pass. The validation's further tests have not been run."
     at_work.type(control(at_work.panels.method, "target_pd"), "3")
-    assert at_work.badge == "Fails, in sample"
+    assert at_work.badge == "Fails, on the fitted data"
     at_work.click(headline.reason)
     details = headline.details
     assert shown(details.table, "Finding")[0] == at_work.reason
@@ -43,7 +43,7 @@ def test_pds_that_are_too_high_are_cautious_and_not_red(analyst):
     analyst.reach(overview.table)
     lights = shown(overview.table, "Light")
     assert (lights.count("◆ Cautious"), lights.count("■ Red")) == (4, 0)
-    assert analyst.badge == "Passes with reservations, in sample"
+    assert analyst.badge == "Passes with reservations, on the fitted data"
 
 
 def test_the_strip_assesses_the_pd_column_while_that_is_looked_at(analyst, tmp_path):
@@ -56,7 +56,7 @@ def test_the_strip_assesses_the_pd_column_while_that_is_looked_at(analyst, tmp_p
     assert analyst.badge == "Fails, tested on a.csv"
     assert analyst.study_view.committee.pages.view.conclusion.text().startswith(analyst.badge)
     analyst.press(Key.Key_F5, NO_KEY)
-    assert analyst.badge == "Passes, in sample"
+    assert analyst.badge == "Passes, on the fitted data"
 
 
 def test_a_file_of_grades_and_years_starts_on_its_own_grades_and_out_of_time(rated, tmp_path):
@@ -72,7 +72,7 @@ def test_a_file_of_grades_and_years_starts_on_its_own_grades_and_out_of_time(rat
     assert shown(rated.panels.lights.table, "PD")[6] == "30.00%"
     rated.press(Key.Key_Z)
     rated.open_counts(tmp_path)
-    assert rated.study_view.headline.basis.text() == "Logistic on geometric-20"
+    assert rated.study_view.headline.basis.text() == "AR-matched logistic on geometric-20"
 
 
 def test_the_safe_pd_is_marked_and_adopted(rated):
@@ -81,7 +81,7 @@ def test_the_safe_pd_is_marked_and_adopted(rated):
     rated.click(headline.outlook)
     assert panel.in_sight
     names = [series.name for series in panel.view.plots[0].chart.series]
-    assert names[1:3] == ["Logistic", "Three-segment"]
+    assert names[1:3] == ["AR-matched logistic", "Three-segment"]
     assert panel.adopt.text().endswith(names[3].removeprefix("Safe PD,"))
     assert shown(panel.view.table("grade_chances"), "Grade") == [*RATINGS]
     assert "assuming corporate loans" in panel.view.conclusion.text()
@@ -104,9 +104,9 @@ def test_the_strip_the_league_and_its_button_name_one_method(rated):
     name = names[shown(league.table, "Standing").index("Recommended")]
     assert (headline.advice.text(), league.use.text()) == (f"Recommended: {name}", f"Use {name}")
     assert league.finding.text() in headline.advice.toolTip()
-    assert "Isotonic = PD scaling" in names
+    assert "Isotonic steps = PD scaling" in names
     rated.reach(rated.compare.passing.table)
-    assert rated.compare.passing.adopt.text() == "Adopt for Logistic"
+    assert rated.compare.passing.adopt.text() == "Use AR-matched logistic at this PD"
 
 
 def test_the_report_holds_nothing_because_it_was_looked_at(at_work, tmp_path):

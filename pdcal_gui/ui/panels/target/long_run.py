@@ -21,6 +21,10 @@ from pdcal_gui.ui.widgets import theme
 from pdcal_gui.ui.widgets.controls import Message, column, label, row
 
 _HINT = "Drag the two upright lines to set the period. Click in a year to mark it as bad."
+_PURPOSES = {
+    "Windows": "Lists the default rate of each twelve months that the long-run rate averages.",
+    "Levels": "Compares a target for the whole portfolio with a long-run rate for each grade.",
+}
 
 
 class PeriodPlot(ChartPlot):
@@ -55,7 +59,7 @@ class PeriodPlot(ChartPlot):
         self.area((first - room, last + room, -1, 2), theme.colour("tint"))
 
     def _on_dragged(self) -> None:
-        document, self_made = self._document, self._document.study is self._recorded
+        document, self_made = self._document, self._document.study == self._recorded
         if self._long_run is None:
             return
         cohorts = self._long_run.cohorts
@@ -99,6 +103,7 @@ class PeriodPlot(ChartPlot):
 
 class LongRunPanel(ResultPanel[LongRuns]):
     title = "Long-run rate"
+    purpose = "Averages the yearly default rates, for a target that holds through the cycle."
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -130,7 +135,7 @@ class DetailPanel(FindingsPanel[LongRuns]):
 
     def __init__(self, document: Document, title: str) -> None:
         super().__init__(document)
-        self.title = title
+        self.title, self.purpose = title, _PURPOSES[title]
         self.set_view(LONG_RUN_RATE, FindingsView(table_share=60))
 
     def describe(self, value: LongRuns) -> Findings:
