@@ -59,7 +59,7 @@ class GradeBounds(QObject):
         document = self._document
         if not dropped and document.calibration.current is None:
             return  # the last move's lights are still to come
-        amend = self.dragging and document.study is self._recorded  # unless an undo came between
+        amend = self.dragging and document.study == self._recorded  # unless an undo came between
         before = self._start_scale if self._start_scale and amend else document.scale
         self._start_scale = None
         if row + 1 >= len(before.grades):
