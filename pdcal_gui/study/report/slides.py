@@ -21,7 +21,7 @@ _SHORT_COMMENTS = 250
 _MOST_SEGMENTS = 4
 _TEST_OF_PERIODS = "Each period"
 _DETAIL_COLUMNS = (
-    "yellow_from", "red_from", "gap", "brier", "size", "stays_green", "meaning", "total", "p_value",
+    "yellow_from", "red_from", "gap", "brier", "size", "stays_green", "meaning", "total",
 )  # fmt: skip
 _SENTENCE_END = re.compile(r"(?<=[.!?]) (?=[^a-z])")
 _ENCLOSED = r"\([^()]*\)|(?<!\w)'[^']*'(?!\w)"
@@ -193,14 +193,21 @@ def _finding(chapter: Findings, sentences: list[str], tables: Tables) -> Slide:
     table = tables.get(choice.table) or next(iter(tables.values()), None)
     chart = chapter.charts[0] if chapter.charts and (choice.charted or not table) else None
     slide = _titled(chapter, sentences, choice.finding)
-    return replace(slide, chart=chart, table=table and table.without(*_DETAIL_COLUMNS))
+    return replace(slide, chart=chart, table=table and _without_detail(table))
+
+
+def _without_detail(table: Table) -> Table:
+    """The table without the columns that only a validator reads."""
+    columns = enumerate(table.columns)
+    kept = [i for i, each in columns if each.id not in _DETAIL_COLUMNS and each.kind != "p_value"]
+    return table.with_columns(kept)
 
 
 def _by_period(chapter: Findings, tables: Tables, names: tuple[str, ...]) -> Iterator[Slide]:
     """The validation's test of each period, whose light a result for all periods can hide."""
     if "periods" not in tables or "findings" not in tables:
         return
-    table = tables["periods"].without(*_DETAIL_COLUMNS)
+    table = _without_detail(tables["periods"])
     chart = next((c for c in chapter.charts if c.title.endswith(table.title.lower())), None)
     for light, test, finding, *_ in tables["findings"].cells():
         if test.text == _TEST_OF_PERIODS:

@@ -13,13 +13,13 @@ ROW_PADDING, GAP, CAPTION, FIGURES = 0.4, 0.5, 1.3, 3.0
 
 _TEXT_SHARE, _TABLE_SHARE = 0.3, 0.56  # the most of the height, and of the width beside a chart
 _LONGEST_NAME = 44
-_MOST_CELL_LINES = 8
+_MOST_CELL_LINES, _MOST_SPACING = 8, 0.9
 _FAILING = "red", "yellow", "cautious"
 _SHOWN_WHOLE = "remarks", "comments"
 _CUT = "The report has the full text."
 
 
-_Part = tuple[Table, tuple[float, ...], tuple[float, ...], int]  # with its sizes, as in a `Page`
+_Part = tuple[Table, tuple[float, ...], tuple[float, ...], float, int]  # sizes as in a `Page`
 
 
 class Room(NamedTuple):
@@ -55,13 +55,15 @@ class Page:
     """A slide, or one of its continuations, that fits its room.
 
     `widths` are those of the table's columns, and `heights` those of its heading, if it has one,
-    and its rows. The chart takes the width that the table leaves.
+    and its rows. These include the `spacing` by which a short table fills its slide better. The
+    chart takes the width that the table leaves.
     """
 
     slide: Slide
     text_lines: int
     widths: tuple[float, ...] = ()
     heights: tuple[float, ...] = ()
+    spacing: float = 0.0
     note_lines: int = 0
 
 
@@ -205,25 +207,24 @@ def _table_parts(table: Table, room: Room) -> list[_Part]:
     cells = table.cells()
     head = [height([each.label for each in table.columns], 1.1)] * table.headed
     heights = [height([cell.text for cell in row]) for row in cells]
-    free = room.lines - CAPTION * bool(table.title) - sum(head) - GAP
+    left = room.lines - CAPTION * bool(table.title) - sum(head) - GAP
     groups, note = [[*range(len(cells))]], table.note
-    if sum(heights) > free - note_lines(note):
+    if sum(heights) > left - note_lines(note):
         needed = [table.id in _SHOWN_WHOLE or _fails(row) for row in cells]
         needed[-1] |= cells[-1][0].text == "Total"
         lit = any(_tone(cell) in ("green", *_FAILING) for row in cells for cell in row)
-        free -= note_lines(f"{note} {_shortening(len(cells), len(cells), lit)}")
+        free = left - note_lines(f"{note} {_shortening(len(cells), len(cells), lit)}")
         groups = _groups(heights, needed, free)
         if (shown := sum(map(len, groups))) < len(cells):
             note = f"{note} {_shortening(shown, len(cells), lit)}".strip()
-    return [
-        (
-            replace(table, rows=tuple(table.rows[i] for i in group), note=note),
-            widths,
-            (*head, *(heights[i] for i in group)),
-            note_lines(note),
-        )
-        for group in groups
-    ]
+    parts = []
+    for group in groups:
+        part = replace(table, rows=tuple(table.rows[i] for i in group), note=note)
+        spare = (left - note_lines(note) - sum(heights[i] for i in group)) / len(group)
+        spacing = min(max(spare, 0), _MOST_SPACING)
+        sizes = *head, *(heights[i] + spacing for i in group)
+        parts.append((part, widths, sizes, spacing, note_lines(note)))
+    return parts
 
 
 def _shortening(shown: int, rows: int, lit: bool) -> str:
@@ -232,24 +233,22 @@ def _shortening(shown: int, rows: int, lit: bool) -> str:
 
 
 def _groups(heights: list[float], needed: list[bool], free: float) -> list[list[int]]:
-    """The rows of each page: those needed, and then the first of the others while there is room."""
-    kept = [i for i, each in enumerate(needed) if each]
-    if (used := sum(heights[i] for i in kept)) <= free:
-        for i in (i for i, each in enumerate(needed) if not each):
-            if (used := used + heights[i]) > free and kept:
-                break
-            kept.append(i)
-        return [sorted(kept)]
+    """The rows of each page: those needed, and the first of the others for which there is room."""
 
-    def filled(most: float) -> list[list[int]]:
+    def filled(rows: list[int], most: float) -> list[list[int]]:
         groups: list[list[int]] = [[]]
-        for i in kept:
+        for i in sorted(rows):
             if groups[-1] and sum(heights[j] for j in (*groups[-1], i)) > most:
                 groups.append([])
             groups[-1].append(i)
         return groups
 
+    kept = [i for i, each in enumerate(needed) if each]
+    pages = len(filled(kept, free))
+    for i in (i for i, each in enumerate(needed) if not each):
+        if len(filled([*kept, i], free)) > pages:
+            break
+        kept.append(i)
     # The lowest pages that need no further one, so that the last is not nearly empty.
-    fewest = filled(free)
-    lower = (filled(most) for most in range(math.ceil(used / len(fewest)), math.ceil(free)))
-    return next((groups for groups in lower if len(groups) == len(fewest)), fewest)
+    lower = (filled(kept, most) for most in range(1, math.ceil(free)))
+    return next((groups for groups in lower if len(groups) == pages), filled(kept, free))

@@ -52,6 +52,7 @@ def chart_data(chart: Chart) -> ChartData:
     all_ys = np.concatenate(
         [np.zeros(len(chart.bars)), *(v for s in chart.series for v in (s.ys, *(s.limits or ())))]
     )
+    all_ys = all_ys * (1.08 if chart.bars else 1)  # room for their values
     x, y = _scale(*axes[0], all_xs, log), _scale(*axes[1], all_ys, log)
     traces = [trace for each in chart.series for trace in _traces(each, x, y)]
     if chart.x.names:

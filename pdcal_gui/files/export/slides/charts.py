@@ -29,6 +29,7 @@ _MARKS = {"points": ("circle", 6), "marks": ("diamond", 9), "cloud": ("circle", 
 _LIGHT_MARKS = {"green_mark": "circle", "yellow_mark": "triangle", "red_mark": "square"}
 _DAY_ZERO = date(1899, 12, 30)
 _X_AXIS, _Y_AXIS = 1, 2
+_MOST_LABELLED_BARS = 8
 _LONGEST_LABEL = 12  # in type sizes
 
 
@@ -59,7 +60,7 @@ def _cached(text: str) -> Any:
 def _labels(names: list[str]) -> list[str]:
     """Names that leave room for the plot, numbered if they could no longer be told apart."""
     room = _LONGEST_LABEL * (1.5 if len(names) < 7 else 1)
-    widths = (max(text_width(name, 1, ""), 1) for name in names)
+    widths = (max(text_width(name, 1, "Arial"), 1) for name in names)
     short = [
         shortened(name, max(int(len(name) * room / width), 9))
         for name, width in zip(names, widths, strict=True)
@@ -179,10 +180,24 @@ class NativeChart:
             *_values(idx=number, order=number),
             element("c:tx", element("c:strRef", heading, cache)),
             *_look(trace),
+            self._bar_labels(trace),
             self._error_bars(trace, name),
             xs,
             element("c:yVal" if categories is None else "c:val", ys),
             *_values(smooth=None if series.style == "bars" else 0),
+        )
+
+    def _bar_labels(self, trace: Trace) -> Any:
+        """The values above a few bars that stand alone."""
+        alone = len(self._data.traces) == 1 and trace.series.style == "bars"
+        if not alone or len(trace.series.xs) > _MOST_LABELLED_BARS:
+            return None
+        code = "0.00%" if self._chart.y.kind in PER_CENT else self._data.y.format
+        shown = {"showLegendKey": 0, "showVal": 1, "showCatName": 0, "showSerName": 0}
+        return element(
+            "c:dLbls",
+            element("c:numFmt", formatCode=code, sourceLinked=0),
+            *_values(dLblPos="outEnd", **shown, showPercent=0, showBubbleSize=0),
         )
 
     def _error_bars(self, trace: Trace, name: str) -> Any:

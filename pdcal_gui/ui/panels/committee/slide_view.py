@@ -5,7 +5,7 @@ from PySide6.QtGui import QFont, QFontMetrics, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QStackedLayout, QWidget
 
 from pdcal_gui.study.report.slides import Cover
-from pdcal_gui.study.report.slides_layout import Page, Room
+from pdcal_gui.study.report.slides_layout import ROW_PADDING, Page, Room
 from pdcal_gui.ui.plots.chart_plot import ChartPlot
 from pdcal_gui.ui.widgets.controls import ElidedLabel, boxed, column, label, restyle, row
 from pdcal_gui.ui.widgets.table_view import TableView
@@ -114,6 +114,9 @@ class SlideView(QWidget):
         if slide.table:
             self.table.cells.two_line_header = slide.table.headed and page.heights[0] > 2
             self.table.horizontalHeader().setVisible(slide.table.headed)
+            lines = 1 + ROW_PADDING + page.spacing
+            row_height = int(lines * self._metrics(self.type_size).lineSpacing())
+            self.table.verticalHeader().setDefaultSectionSize(row_height)
             self.table.show_table(slide.table)
         if slide.chart:
             self.chart_title.setText(slide.chart.title)
