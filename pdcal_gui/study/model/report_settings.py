@@ -20,7 +20,8 @@ class FileName(Text):
 
 
 REPORT_SECTIONS = {
-    "conclusion": "Conclusion",
+    "conclusion": "Summary for the decision",
+    "approval": "Model and approval",
     "data": "Data",
     "segments": "Segments",
     "target": "Target PD",
@@ -37,7 +38,8 @@ REPORT_SECTIONS = {
     "scenarios": "Scenarios",
     "validation": "Validation",
     "more": "Further analyses",
-    "notices": "Notices",
+    "notices": "Limits and notices",
+    "edits": "Record of edits",
     "references": "References",
 }
 
