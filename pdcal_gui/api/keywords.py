@@ -30,7 +30,9 @@ from pdcal_gui.study.analyses.lifetime.settings import MATRIX
 from pdcal_gui.study.analyses.registry import all_settings
 from pdcal_gui.study.analyses.validation.settings import PDS
 from pdcal_gui.study.model.dataset import Dataset
+from pdcal_gui.study.model.edits import recorded
 from pdcal_gui.study.model.kinds import Number, Switch, Text
+from pdcal_gui.study.model.report_settings import HOUSE_FILES
 from pdcal_gui.study.model.roles import Roles, Source, options_of
 from pdcal_gui.study.model.scenario import Changes
 from pdcal_gui.study.model.selection import needs_source
@@ -77,8 +79,8 @@ def open_with(source: Source, keywords: Keywords, complete: Completion = as_give
     path, source = source.path or Path(), replace(source, **reading_options(Source, keywords))
     if is_study(source):
         opened = open_study(path)
-        study = _at_scenario(opened.study, keywords)
-        return replace(opened, study=apply(study, complete(keywords, study)))
+        completed = complete(keywords, _at_scenario(opened.study, keywords))
+        return replace(opened, study=apply(opened.study, completed))
     keywords = complete(keywords, None)
     if "second_sheet" in keywords:  # which is no part of the first table
         source = replace(source, tables=source.tables or "one")
@@ -87,12 +89,13 @@ def open_with(source: Source, keywords: Keywords, complete: Completion = as_give
     study = Study().on(load(source, Roles(**reading_options(Roles, keywords))))
     if (name := keywords.get("scenario")) is not None:
         study = study.rename_scenario(str(name))
-    return Opened(path, _with_settings(study, keywords))
+    study = recorded(Study(), study)
+    return Opened(path, recorded(study, _with_settings(study, keywords)))
 
 
-def apply(study: Study, keywords: Keywords) -> Study:
+def apply(before: Study, keywords: Keywords) -> Study:
     """A study with the keywords applied. If they say how to read the table, it is read again."""
-    study = _at_scenario(study, keywords)
+    study = _at_scenario(before, keywords)
     layout, roles = reading_options(Source, keywords), reading_options(Roles, keywords)
     data = study.dataset
     wanted = Study(scenarios=(study.scenario,)).with_settings(settings_of(keywords)).selection
@@ -102,7 +105,7 @@ def apply(study: Study, keywords: Keywords) -> Study:
         data = read_dataset(table, complete_roles(table, changed))
         second = study.second and reload_second(study.second.source, study.second.roles, data)
         study = study.reread(data, second)
-    return _with_settings(study, keywords)
+    return recorded(before, _with_settings(study, keywords))
 
 
 def reading_options(kind: type, keywords: Keywords) -> dict[str, Any]:
@@ -114,7 +117,7 @@ def reading_options(kind: type, keywords: Keywords) -> dict[str, Any]:
 def input_files(keywords: Keywords) -> list[Path]:
     """The files that keywords name, which no output may overwrite."""
     named = keywords.get("second"), keywords.get("today"), *_as_list(keywords.get(SCALE.id))
-    named += (keywords.get(MATRIX.id),)
+    named += (keywords.get(MATRIX.id), *(keywords.get(each.id) or None for each in HOUSE_FILES))
     return [Path(each) for each in named if isinstance(each, str | PathLike)]
 
 
@@ -193,6 +196,8 @@ def settings_of(keywords: Keywords) -> Changes:
         given[MATRIX.id] = matrix_from(given[MATRIX.id])
     given.pop(WEIGHTS.id, None)
     parsed = {settings[k]: parse_setting(settings[k], v) for k, v in given.items() if k in settings}
+    # So that a saved study finds them from any folder.
+    parsed |= {each: str(Path(parsed[each]).absolute()) for each in HOUSE_FILES if parsed.get(each)}
     return implied | parsed
 
 

@@ -30,6 +30,13 @@ def named_inputs(keywords: Keywords) -> list[Path]:
     return [*input_files(keywords), *input_files({SCALE.id: keywords.get(MORE_SCALES.id)})]
 
 
+class Notice(NamedTuple):
+    """Something to know about a file that has been written."""
+
+    path: Path
+    text: str
+
+
 class Outputs(NamedTuple):
     """The files to write. `with_rows` adds every input row to a workbook among the `results`.
 
@@ -61,18 +68,21 @@ class Outputs(NamedTuple):
             raise InputError(f"{self.pd_sql.name}: the assigned PD's SQL is saved as .sql.")
         check_targets(self.paths, inputs)
 
-    def write(self, result_set: ResultSet, inputs: Sequence[Path]) -> tuple[str, ...]:
-        """Write the files, and return the notices on the rated rows."""
+    def write(self, result_set: ResultSet, inputs: Sequence[Path]) -> list[Notice]:
+        """Write the files, and return the notices on them."""
         self.check([*inputs, *result_set.study.files])
         if any(path.suffix.lower() in REPORT_SUFFIXES for path in self.results):
             validate_for_report(result_set.study)
-        for path in self.results:
-            export(result_set, path, self.with_rows, self.regional_csv)
+        notices = [
+            Notice(path, text)
+            for path in self.results
+            for text in export(result_set, path, self.with_rows, self.regional_csv)
+        ]
         if self.curve:
             write_bytes(self.curve, curve_json(result_set.results))
         if self.pd_sql:
             write_bytes(self.pd_sql, sql_pd(rating_in_use(result_set.results)).text.encode())
-        if self.rows is None:
-            return ()
-        save_rows(rows := rate_own_rows(result_set.results), self.rows, self.regional_csv)
-        return rows.notices
+        if self.rows:
+            save_rows(rows := rate_own_rows(result_set.results), self.rows, self.regional_csv)
+            notices += (Notice(self.rows, text) for text in rows.notices)
+        return notices

@@ -1,6 +1,7 @@
 """The public `Study`: load a table or a study, run any analysis, and save any output."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,7 +15,6 @@ from pdcal_gui.api.rating import RatedScores, rate_scores
 from pdcal_gui.engine.calibration.curve import Curve
 from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.engine.errors import InputError, listing
-from pdcal_gui.files.export.outputs import REPORT_SUFFIXES
 from pdcal_gui.files.formats import STUDY_SUFFIX
 from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
 from pdcal_gui.study.analyses.calibration.results import evaluate
@@ -94,6 +94,7 @@ class Study:
 
     def __init__(self, study: model.Study, inputs: Sequence[Path], changes: Sequence[str]) -> None:
         self._study, self._inputs, self.changes = study, inputs, tuple(changes)
+        self._asked = set[str]()  # a stored study also holds what was only looked at in the window
 
     def __repr__(self) -> str:
         return f"<Study of {self._study.dataset.source.name}, scenario {self.scenario}>"
@@ -171,7 +172,9 @@ class Study:
             InputError: If a keyword or its value cannot be used.
         """
         inputs = [*self._inputs, *self._study.files, *named_inputs(keywords)]
-        return Study(given.apply(self._study, keywords), inputs, self.changes)
+        study = Study(given.apply(self._study, keywords), inputs, self.changes)
+        study._asked = self._asked
+        return study
 
     def run(self, analysis: str = "calibration") -> Result:
         """Run an analysis on the current scenario. It then goes into the study's outputs too.
@@ -185,21 +188,30 @@ class Study:
         Raises:
             PdcalError: If the analysis cannot be run on this data with these settings.
         """
-        return Result(ResultSet.of_command(self._study, analysis_named(analysis)))
+        result_set = ResultSet.of_command(self._study, analysis_named(analysis))
+        self._asked.update(each.id for each in result_set.asked)
+        return Result(result_set)
 
-    def save(self, path: FileName, rows: bool = False, regional_csv: bool = False) -> None:
+    def save(self, path: FileName, rows: bool = False, regional_csv: bool = False) -> tuple[str, ...]:
         """Save the study or its results, with the analyses that have been run.
 
         Args:
             path: Its extension picks a study (.pdcal), a workbook (.xlsx), a report (.pdf, .docx),
-                the grades (.csv), the results (.json) or the cut-offs (.sql).
+                slides (.pptx), the grades (.csv), the results (.json) or the cut-offs (.sql).
             rows: Whether a workbook also gets every input row with its PD and grade.
             regional_csv: Whether a CSV file has the list separator and decimal mark of Windows.
+
+        Returns:
+            Notices on the file, such as text that a PDF cannot show.
         """
-        result_set = ResultSet.of(self._study, Path(path))
-        if Path(path).suffix.lower() in REPORT_SUFFIXES:
-            result_set = result_set.with_earlier_runs()
-        Outputs([Path(path)], rows, regional_csv=regional_csv).write(result_set, self._inputs)
+        asked = tuple(
+            each
+            for each in ANALYSES
+            if each.id in self._asked and (each.was_run(self._study) or each.known(self._study))
+        )
+        result_set = replace(ResultSet.of(self._study, Path(path)), asked=asked)
+        outputs = Outputs([Path(path)], rows, regional_csv=regional_csv)
+        return tuple(notice.text for notice in outputs.write(result_set, self._inputs))
 
     def save_curve(self, path: FileName) -> None:
         """Save the curve in use, or each segment's, for `pdcal apply` or for another program.
@@ -228,7 +240,8 @@ class Study:
             Notices on the rows, such as those without a score.
         """
         outputs = Outputs(rows=Path(path), regional_csv=regional_csv)
-        return outputs.write(ResultSet(evaluate(self._study)), self._inputs)
+        notices = outputs.write(ResultSet(evaluate(self._study)), self._inputs)
+        return tuple(notice.text for notice in notices)
 
 
 def load(path: FileName, **keywords: Any) -> Study:

@@ -94,7 +94,7 @@ def _analyse(analysis: Analysis[Any], args: argparse.Namespace) -> str:
     result_set = ResultSet.of_command(opened.study, analysis, also)
     result_set = result_set.with_defaults(s for s in command.for_one_run if s.id in given)
     for notice in outputs.write(result_set, [*inputs, *opened.files]):
-        print(f"pdcal: {args.out_rows.name}: {notice}", file=sys.stderr)
+        print(f"pdcal: {notice.path.name}: {notice.text}", file=sys.stderr)
     if args.json:
         return result_json(result_set)
     return "\n".join([result_text(result_set), *(f"Saved {path}" for path in outputs.paths)])

@@ -12,7 +12,7 @@ _TABLES = " ".join(f"*{suffix}" for suffix in (*TABLE_SUFFIXES, ".gz", ".zip"))
 TABLE_FILTERS = f"Tables ({_TABLES});;All files (*)"
 OPEN_FILTERS = f"Tables and studies ({_TABLES} *{STUDY_SUFFIX});;All files (*)"
 
-STUDY_FORMAT, WORKBOOK_FORMAT, CURVE_FORMAT, SCALE_FORMAT = 2, 3, 2, 1
+STUDY_FORMAT, WORKBOOK_FORMAT, CURVE_FORMAT, SCALE_FORMAT = 3, 3, 2, 1
 STUDY_SHEET = "PDCal study"  # the hidden sheet in which a result workbook holds its study
 TRIALS_SHEET = (
     "PDCal inputs"  # and that which tells whether a cell that is not read back has changed

@@ -41,8 +41,11 @@ def require_curve_name(path: Path) -> None:
 
 def export(
     result_set: ResultSet, path: Path, with_rows: bool = False, regional_csv: bool = False
-) -> None:
-    """Write results in the format of the path's extension. `with_rows` is for a workbook."""
+) -> tuple[str, ...]:
+    """Write results in the format of the path's extension, and return any notices on the file.
+
+    `with_rows` is for a workbook.
+    """
     require_exportable(path)
     refuse_overwriting(path, result_set.study.files)
     match path.suffix.lower():
@@ -51,8 +54,8 @@ def export(
             with replacing(path) as file:
                 result_workbook(result_set.with_earlier_runs(), file, path.parent, rows)
         case ".pdf" | ".docx":
-            asked = *result_set.study[FURTHER], *(run.analysis.id for run in result_set.runs)
-            _write_report(result_set.study.with_settings({FURTHER: asked}), path)
+            asked = *result_set.study[FURTHER], *(each.id for each in result_set.asked)
+            return _write_report(result_set.study.with_settings({FURTHER: asked}), path)
         case ".csv":
             write_bytes(path, table_as_csv(_main_table(result_set), None, regional_csv))
         case ".json":
@@ -61,6 +64,7 @@ def export(
             write_bytes(path, sql_grade(rating_in_use(result_set.results)).encode())
         case _:
             save_study(result_set.study, result_set.results.lights, path)
+    return ()
 
 
 def save_scale(scale: MasterScale, path: Path) -> None:
@@ -96,7 +100,7 @@ def _under_segments(tables: list[tuple[str, Table]]) -> Table:
     return replace(last, columns=(Column("Segment"), *last.columns), rows=rows)
 
 
-def _write_report(study: Study, path: Path) -> None:
+def _write_report(study: Study, path: Path) -> tuple[str, ...]:
     # Their libraries take a second to load, which no other job should wait for.
     from pdcal_gui.files.export.report.pdf import write_pdf
     from pdcal_gui.files.export.report.word import write_word
@@ -105,7 +109,7 @@ def _write_report(study: Study, path: Path) -> None:
     chapters = deque(writing(study), maxlen=1)[0]
     checkpoint("Writing the report")
     # In memory, as python-docx leaves its archive open when the disk fails.
-    (write_pdf if path.suffix.lower() == ".pdf" else write_word)(
-        study, chapters, out := io.BytesIO()
-    )
+    write = {".pdf": write_pdf, ".docx": write_word}[path.suffix.lower()]
+    notices = write(study, chapters, out := io.BytesIO())
     write_bytes(path, out.getvalue())
+    return notices or ()

@@ -100,6 +100,12 @@ def _from_format_1(document: Document) -> list[str]:
     return [f"{shared}, from {first}. {was}."]
 
 
+def _from_format_2(document: Document) -> list[str]:
+    """Begin a record of edits, which says that it lacks the earlier ones."""
+    document["study"]["record"] = {"edits": [], "dropped": 0, "begins_late": True}
+    return []
+
+
 def without_spare_fields(entry: Document) -> Document:
     """Drop from a sample the two fields that some files of format 2 hold, always empty."""
     if "cum_obligors" in entry and entry.get("segments") == {} and entry.get("weighted") is None:
@@ -108,4 +114,4 @@ def without_spare_fields(entry: Document) -> Document:
 
 
 # From each format to the next. A step says what it could not keep as it was.
-STEPS: dict[int, Callable[[Document], list[str]]] = {1: _from_format_1}
+STEPS: dict[int, Callable[[Document], list[str]]] = {1: _from_format_1, 2: _from_format_2}

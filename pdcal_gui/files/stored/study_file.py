@@ -5,7 +5,7 @@ import zipfile
 import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from tokenize import TokenError
 from typing import IO, Any
 
@@ -18,13 +18,15 @@ from pdcal_gui.engine.errors import InputError, PdcalError, listing
 from pdcal_gui.engine.grading.scale import Grade
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.validation.lights import TrafficLights
-from pdcal_gui.files.disk import reading
+from pdcal_gui.files.disk import reading, stamp
 from pdcal_gui.files.formats import STUDY_FORMAT
 from pdcal_gui.files.stored import migrations
 from pdcal_gui.files.stored.serialise import converter
 from pdcal_gui.files.writing import refuse_overwriting, replacing
 from pdcal_gui.study.analyses.registry import ANALYSES, all_settings, were_run
 from pdcal_gui.study.model.dataset import Dataset
+from pdcal_gui.study.model.record import Record
+from pdcal_gui.study.model.report_settings import HOUSE_FILES
 from pdcal_gui.study.model.roles import Roles, Source
 from pdcal_gui.study.model.scenario import Scenario
 from pdcal_gui.study.model.study import Study
@@ -73,6 +75,7 @@ class _StoredStudy:
     second: Dataset | None
     scenarios: tuple[_StoredScenario, ...]
     current: int
+    record: Record
 
 
 @dataclass(frozen=True)
@@ -136,7 +139,8 @@ def write_study(
             for a in were_run(each)
         )
         kept = (data, second) if held else (None, None)
-        index = _Index(_StoredStudy(*kept, scenarios, study.current), lights, runs, origins)
+        stored = _StoredStudy(*kept, scenarios, study.current, study.record)
+        index = _Index(stored, lights, runs, origins)
         document = {"format": STUDY_FORMAT, "version": __version__}
         document |= converter(store).unstructure(index)
         archive.writestr(_INDEX, json.dumps(document, default=np.generic.item))
@@ -196,6 +200,7 @@ def _stored(document: dict[str, Any], plain: Converter, folder: Path, notes: lis
             settings[key]: plain.structure(value, settings[key].kind.stored_as | None)
             for key, value in stored.settings.items()
         }
+        values |= {each: _found(values[each], folder) for each in HOUSE_FILES if values.get(each)}
         return replace(Scenario(stored.name).with_settings(values), draft=stored.draft)
 
     def run(stored: StoredRun) -> StoredRun:
@@ -215,7 +220,8 @@ def _stored(document: dict[str, Any], plain: Converter, folder: Path, notes: lis
         each and replace(_sound(each), source=_located(each.source, folder))
         for each in (index.study.data, index.study.second)
     )
-    study = Study(data, second, tuple(map(scenario, index.study.scenarios)), index.study.current)
+    scenarios = tuple(map(scenario, index.study.scenarios))
+    study = Study(data, second, scenarios, index.study.current, record=index.study.record)
     origins = tuple(replace(each, source=_located(each.source, folder)) for each in index.origins)
     runs, known = tuple(map(run, index.findings)), frozenset(index.study.scenarios[0].settings)
     return Stored(study, index.lights, runs, origins, tuple(notes), known)
@@ -273,6 +279,12 @@ def _to_store(data: Dataset, folder: Path) -> Dataset:
     rows = tuple(tuple(c * on for c, on in zip(row, used, strict=True)) for row in preview.rows)
     source = replace(data.source, path=path, pasted=None)
     return replace(data, source=source, preview=replace(preview, rows=rows))
+
+
+def _found(name: str, folder: Path) -> str:
+    """A logo's or template's path or, on a computer that lacks it, that of a copy in the folder."""
+    beside = folder / PureWindowsPath(name).name
+    return str(beside) if stamp(Path(name)) is None and stamp(beside) else name
 
 
 def _located(source: Source, folder: Path) -> Source:

@@ -1,5 +1,6 @@
 """Undo and redo. A study is immutable, so its history is a list of earlier studies."""
 
+from pdcal_gui.study.model.edits import recorded
 from pdcal_gui.study.model.store import memory_blocks
 from pdcal_gui.study.model.study import Study
 
@@ -28,11 +29,13 @@ class History:
     def record(self, label: str, study: Study, amend: bool = False) -> bool:
         """Make this the present study. False if it already is.
 
-        With `amend`, it replaces the last step if that has this label, so a drag is undone whole.
+        With `amend`, it replaces the last step if that has this label, so a drag is undone whole
+        and is one edit in the study's record.
         """
         if study == self.study:
             return False
-        self._steps[self._at + (not (amend and self.undo_label == label)) :] = [(label, study)]
+        before = self._at - (amend and self.undo_label == label)
+        self._steps[before + 1 :] = [(label, recorded(self._steps[before][1], study))]
         while self._older_bytes() > MOST_BYTES:
             del self._steps[0]
         self._at = len(self._steps) - 1

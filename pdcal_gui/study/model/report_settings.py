@@ -14,6 +14,7 @@ class FileName(Text):
 
     longest: int = 1000
     suffixes: tuple[str, ...] = ()
+    typable = False
 
     def checked(self, value: Any, label: str) -> str:
         return super().checked(fspath(value) if isinstance(value, PathLike) else value, label)
@@ -42,6 +43,8 @@ REPORT_SECTIONS = {
     "edits": "Record of edits",
     "references": "References",
 }
+# These weigh other methods and PDs, which are not in use.
+TICKED_ONLY = "league", "passing"
 
 # fmt: off
 TITLE = Setting(
@@ -80,7 +83,8 @@ COMMENTS = Setting(
 )
 SECTIONS = Setting[tuple[str, ...]](
     "sections", "Sections", Several(Choice(REPORT_SECTIONS, "section")), (),
-    "The sections of the report.", blank="all sections",
+    "The sections of the report. The league table and the lowest passing PD are left out unless "
+    "they are named.", blank="those in use",
 )
 FURTHER = Setting[tuple[str, ...]](
     "further", "Further analyses in the report", Several(), (),

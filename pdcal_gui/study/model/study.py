@@ -19,6 +19,7 @@ from pdcal_gui.study.model.cohorts import dates_of
 from pdcal_gui.study.model.dataset import Dataset, Selection
 from pdcal_gui.study.model.kinds import PeriodName
 from pdcal_gui.study.model.own_grades import has_grades, own_grades
+from pdcal_gui.study.model.record import Record
 from pdcal_gui.study.model.roles import Source
 from pdcal_gui.study.model.scenario import LONGEST_NAME, Changes, Scenario
 from pdcal_gui.study.model.segments import segment_part, selected_segments
@@ -45,7 +46,8 @@ class Study:
     """Data and scenarios, of which one is `current`. `study[setting]` gives that one's value.
 
     `data` is the whole table, and `second` a later file with the same columns. Studies of the same
-    data share a `store`, so that no result is computed twice.
+    data share a `store`, so that no result is computed twice. The `record` of edits is no part of
+    what a study is, so two that were reached in different ways are equal.
     """
 
     data: Dataset | None = None
@@ -53,6 +55,7 @@ class Study:
     scenarios: tuple[Scenario, ...] = (Scenario(),)
     current: int = 0
     store: ResultStore = field(default_factory=lambda: ResultStore(None), compare=False, repr=False)
+    record: Record = field(default_factory=Record, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.store.data is not self.data:
@@ -147,6 +150,7 @@ class Study:
             settings.OVERLAYS,
             *settings.MARGIN,
             report_settings.COMMENTS,
+            report_settings.REQUEST,
         )
         of_the_data = {LEVEL, settings.COHORT_YEARS, settings.CORRELATED_YEARS}
         return study.with_scenario(study.scenario.with_defaults({*reset} - of_the_data))
@@ -174,7 +178,10 @@ class Study:
 
     @property
     def files(self) -> list[Path]:
-        return [data.source.path for data in (self.data, self.second) if data and data.source.path]
+        """The tables, logos and templates that it names, which no output may replace."""
+        tables = (data.source.path for data in (self.data, self.second) if data)
+        house = (each[name] for each in self.scenarios for name in report_settings.HOUSE_FILES)
+        return [*filter(None, tables), *map(Path, filter(None, house))]
 
     @property
     def selection(self) -> Selection:

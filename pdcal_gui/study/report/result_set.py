@@ -36,11 +36,15 @@ class Run(NamedTuple):
 
 @dataclass(frozen=True)
 class ResultSet:
-    """The calibration and further `runs`. Unless it is `calibrated`, those stand alone."""
+    """The calibration and further `runs`. Unless it is `calibrated`, those stand alone.
+
+    `asked` are the analyses that a command has asked for.
+    """
 
     results: Results
     runs: tuple[Run, ...] = ()
     calibrated: bool = True
+    asked: tuple[Analysis[Any], ...] = ()
 
     @classmethod
     def of(cls, study: Study, path: Path) -> "ResultSet":
@@ -61,9 +65,9 @@ class ResultSet:
         result, command = analysis.result(study), analysis.command
         results = evaluate(command.study_after(study, result))
         first = Run(analysis, result, analysis.findings(results.study, result))
-        others = (Run.of(each, study) for each in (*command.also, *also))
+        runs = first, *(Run.of(each, study) for each in (*command.also, *also))
         calibrated = bool(results.lights) if command.calibrated is None else command.calibrated
-        return cls(results, (first, *others), calibrated)
+        return cls(results, runs, calibrated, tuple(run.analysis for run in runs))
 
     def with_earlier_runs(self) -> "ResultSet":
         """Add the analyses that have been run before with the same settings."""

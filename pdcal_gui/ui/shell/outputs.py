@@ -38,11 +38,12 @@ from pdcal_gui.study.analyses.segments.ratings import (
 from pdcal_gui.study.model.roles import Roles, Source
 from pdcal_gui.study.report.result_set import ResultSet
 from pdcal_gui.ui.document.document import Document
-from pdcal_gui.ui.widgets.controls import ask_for_file
+from pdcal_gui.ui.widgets.controls import ask_for_file, finish_typing
 from pdcal_gui.ui.widgets.list_dialog import ask_to_pick
 
 _WORKBOOK = "Excel workbook (*.xlsx)"
 _REPORTS = {".pdf": "PDF (*.pdf)", ".docx": "Word document (*.docx)"}
+_SLIDES = "PowerPoint presentation (*.pptx)"
 _IN_ENGLISH = "Unless your Excel is in English, copy it from the workbook's Calculator sheet."
 _ROWS = f"{_WORKBOOK};;CSV (*.csv);;Parquet (*.parquet)"
 
@@ -62,6 +63,10 @@ class Outputs(QObject):
         self._ask("Export", _WORKBOOK + others, "-calibration.xlsx", then)
 
     def ask_for_report(self, suffix: str) -> None:
+        finish_typing()
+        if suffix not in _REPORTS:
+            self._ask("Write the slides", _SLIDES, f"-slides{suffix}", self._export)
+            return
         filters = ";;".join(dict.fromkeys((_REPORTS[suffix], *_REPORTS.values())))
         self._ask("Write the report", filters, f"-report{suffix}", self._export)
 
@@ -146,9 +151,11 @@ class Outputs(QObject):
 
     def _export(self, path: Path, with_rows: bool = False) -> None:
         study = self._document.study
-        self._write(
-            path, lambda: export(ResultSet.of(study, path), path, with_rows, regional_csv=True)
-        )
+
+        def work() -> str:
+            return " ".join(export(ResultSet.of(study, path), path, with_rows, regional_csv=True))
+
+        self._write(path, work, "yellow")
 
     def _ask_for_scores(self, rating_of: Callable[[], OpenedRating]) -> None:
         """Ask for a file to score. `rating_of` also gives the files that the rating came from."""
@@ -211,7 +218,8 @@ class Outputs(QObject):
         name = str(source.beside("-rated.xlsx"))
         ask_for_file(self._parent, "Save the rows with their PDs", _ROWS, save, name)
 
-    def _write(self, path: Path, work: Callable[[], str | None]) -> None:
+    def _write(self, path: Path, work: Callable[[], str | None], tone: str = "info") -> None:
+        """Do the work, and show the message that it returns in this tone."""
         inputs = self._document.input_files()
 
         def checked() -> str | None:
@@ -221,7 +229,8 @@ class Outputs(QObject):
         def done(message: str | None) -> None:
             url = QUrl.fromLocalFile(str(path.absolute()))
             open_step = "Open it", partial(QDesktopServices.openUrl, url)
-            self._display(f"Saved {path}. {message or ''}".strip(), "info", open_step)
+            text = f"Saved {path}. {message or ''}".strip()
+            self._display(text, tone if message else "info", open_step)
 
         self._display()
         self._document.exports.submit(checked, done, self._display)
