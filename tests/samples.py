@@ -7,6 +7,7 @@ import numpy as np
 import xlsxwriter
 
 from pdcal_gui import Sample, methods
+from pdcal_gui.engine.calibration.method import PRECISION
 from pdcal_gui.engine.geometry.score import Population
 from pdcal_gui.files.reading.dataset_reader import load
 from pdcal_gui.study.analyses.registry import all_settings
@@ -17,7 +18,7 @@ from pdcal_gui.study.model.study import Study
 SETTINGS = {setting.id: setting for setting in all_settings()}
 DATA = Path(__file__).parent / "data"
 
-PRECISION_METHODS = [method.id for method in methods() if method.group == "Precision"]
+PRECISION_METHODS = [method.id for method in methods() if method.group == PRECISION]
 # Most share one family. Four give it a smooth, a broken, a bent and a stepped curve.
 EACH_KIND = [
     *PRECISION_METHODS,
