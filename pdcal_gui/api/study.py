@@ -192,7 +192,9 @@ class Study:
         self._asked.update(each.id for each in result_set.asked)
         return Result(result_set)
 
-    def save(self, path: FileName, rows: bool = False, regional_csv: bool = False) -> tuple[str, ...]:
+    def save(
+        self, path: FileName, rows: bool = False, regional_csv: bool = False
+    ) -> tuple[str, ...]:
         """Save the study or its results, with the analyses that have been run.
 
         Args:

@@ -255,7 +255,9 @@ def test_a_small_but_significant_shift_is_green_without_a_p_value_beside_it(tmp_
     ]
     result = pdcal.load(write_csv(tmp_path / "a.csv", rows), period="year").run("validation")
     assert result.json["tests"]["psi"]["p_value"] < 1e-4
-    (row,) = (row for row in result.tables["findings"].rows if row[1] == "Population stability (PSI)")
+    (row,) = (
+        row for row in result.tables["findings"].rows if row[1] == "Population stability (PSI)"
+    )
     assert (row[0], row[3]) == ("green", None)
     assert "have moved only a little" in row[2]
 

@@ -246,7 +246,10 @@ def test_the_report_picks_the_leagues_columns_by_id(monkeypatch):
 
     monkeypatch.setattr(views, "league_table", with_a_new_first_column_and_other_words)
     assert league_table().rows == before.rows
-    assert [column.label for column in before.columns][-2:] == ["Held-out verdict", "Lowest green PD"]
+    assert [column.label for column in before.columns][-2:] == [
+        "Held-out verdict",
+        "Lowest green PD",
+    ]
 
 
 def test_a_computed_scenario_needs_no_work_when_it_is_switched_to():

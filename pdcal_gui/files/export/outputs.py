@@ -83,9 +83,10 @@ def _main_table(result_set: ResultSet) -> Table:
     """The first analysis's first table, or else the lights. Its rows name their segment."""
     study = result_set.study
     if result_set.runs:
-        analysis, _, findings = result_set.runs[0]
+        analysis, result, findings = result_set.runs[0]
+        table = analysis.csv(study, result) if analysis.csv else findings.tables[0]
         name = study.segment if analysis.of_one_curve else None
-        return _under_segments([(name, findings.tables[0])]) if name else findings.tables[0]
+        return _under_segments([(name, table)]) if name else table
     if not study.segments:
         return views.lights_table(result_set.results.complete()[1])
     whole = whole_of(study)

@@ -8,8 +8,7 @@ from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.errors import PdcalError, counted, listing
 from pdcal_gui.study.analyses.analysis import Analysis
 from pdcal_gui.study.analyses.assessment.analysis import ASSESSMENT, leading
-from pdcal_gui.study.analyses.assessment.checks import limits_table
-from pdcal_gui.study.analyses.assessment.reasons import NO_ASSESSMENT, Assessment
+from pdcal_gui.study.analyses.assessment.reasons import IN_SAMPLE, NO_ASSESSMENT, Assessment
 from pdcal_gui.study.analyses.calibration import views
 from pdcal_gui.study.analyses.calibration.results import Results
 from pdcal_gui.study.analyses.few_defaults.analysis import FEW_DEFAULTS
@@ -27,15 +26,18 @@ from pdcal_gui.study.analyses.validation.subject import pd_source
 from pdcal_gui.study.analyses.waterfall.analysis import WATERFALL
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Figure, Table, formatted, sentence_table
-from pdcal_gui.study.model.report_settings import COMMENTS
+from pdcal_gui.study.model.report_settings import COMMENTS, MODEL, MODEL_VERSION, REQUEST
 from pdcal_gui.study.model.settings import MARGIN_APPLIED
 from pdcal_gui.study.model.study import Study
+from pdcal_gui.study.model.target import follows_long_run
+from pdcal_gui.study.report.calibration import no_margin
 from pdcal_gui.study.report.result_set import Run
+from pdcal_gui.study.report.statements import target_in_words
 
 Runs = Mapping[Analysis[Any], Run | str]  # a string says why there is no result
 
 _OF_EACH_CURVE: dict[str, Analysis[Any]] = {
-    "Target": LONG_RUN_RATE,
+    "Long-run rate": LONG_RUN_RATE,
     "Few defaults": FEW_DEFAULTS,
     "Today": REPRESENTATIVENESS,
     "Final PDs": WATERFALL,
@@ -65,6 +67,8 @@ def conclusion_chapter(
     points = {curve: _calibration(results, validating)}
     if study.segments:
         points = {curve: _by_segment(study)}
+    elif results.lights and not (follows_long_run(study) and LONG_RUN_RATE in done):
+        points["Target"] = target_in_words(results)
     curves = segments or {"": runs}
     for label, analysis in _OF_EACH_CURVE.items():
         for name, own in curves.items():
@@ -78,6 +82,8 @@ def conclusion_chapter(
             lambda part: finals[part.study.segment or ""].step("scale").mean
         )
         figures["final"] = Figure("Mean final PD", mean, "target")
+    if not study[MARGIN_APPLIED] and not finals and not validating and _is_calibrated(study):
+        points["Margin"] = no_margin(results)
     if OUTLOOK in done:
         figures["green"] = green_figure(done[OUTLOOK].result.now)
         points["Outlook"] = done[OUTLOOK].findings.conclusion
@@ -98,16 +104,39 @@ def conclusion_chapter(
 
     columns = tuple(Column(figure.label, figure.kind, figure.tip) for figure in figures.values())
     comments = tuple((line,) for line in study[COMMENTS].splitlines() if line.strip())
-    title = results.data.titled("Key figures" + f" of the {curve.lower()}, in sample" * validating)
+    title = results.data.titled(
+        "Key figures" + f" of the {curve.lower()}, {IN_SAMPLE}" * validating
+    )
+    request = " ".join(study[REQUEST].split()) or _request(study, assessment, validating)
     tables = (
         Table("key_figures", title, columns, (tuple(figures.values()),)),
         sentence_table("findings", "Findings", "", points.items()),
         Table("comments", "The analyst's comments", (Column("", wraps=True),), comments),
+        Table(
+            "request", "What is asked of the committee", (Column("", wraps=True),), ((request,),)
+        ),
     )
     if assessment is None:
         return Findings(f"{NO_ASSESSMENT}, as no PDs have been tested.", tables)
-    checked = assessment.table(), *tables, limits_table(study)
-    return Findings(assessment.conclusion, checked, tone=assessment.tone)
+    return Findings(assessment.conclusion, (assessment.table(), *tables), tone=assessment.tone)
+
+
+def _request(study: Study, assessment: Assessment | None, validating: bool) -> str:
+    """The decision that the assessment supports, for an analyst who has not worded one."""
+    model, version = study[MODEL].strip(), study[MODEL_VERSION].strip()
+    existing = validating and pd_source(study) != "calibration"
+    pds = "the existing PDs" if existing else "the calibrated PDs"
+    pds += f" of {model}{f' (version {version})' * bool(version)}" if model else " in this report"
+    verb = "confirm" if existing else "approve"
+    asked = {
+        "pass": f"to {verb} {pds} for use",
+        "reservations": f"to {verb} {pds} for use, if it accepts the reservations below",
+        "inconclusive": f"to decide by judgement on {pds}, as the tests are inconclusive",
+        "fail": f"not to {verb} {pds} as they stand, and to have the failure below mended",
+    }
+    if assessment is None:
+        return "No decision is asked for, as no PDs have been tested."
+    return f"The committee is asked {asked[assessment.result]}."
 
 
 def _calibration(results: Results, validating: bool) -> str:

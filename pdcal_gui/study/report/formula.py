@@ -173,7 +173,9 @@ def _in_shares(
     lines, values, sample = work.lines, work.curve.parameters, work.sample
 
     def share(side: int) -> Callable[[Floats], Floats]:
-        return lambda keys: sample.cum_obligors[sample.keys.searchsorted(keys) + side] / sample.total
+        return lambda keys: (
+            sample.cum_obligors[sample.keys.searchsorted(keys) + side] / sample.total
+        )
 
     slope = "CAP′(x)"
     if isinstance(shape, EmpiricalShape):

@@ -1,4 +1,23 @@
-"""The papers that the registries cite by author and year."""
+"""The report's references: the papers that the registries cite by author and year."""
+
+from pdcal_gui.engine.calibration.registry import method_named
+from pdcal_gui.study.analyses.calibration.results import method_in_use
+from pdcal_gui.study.analyses.few_defaults.analysis import FEW_DEFAULTS
+from pdcal_gui.study.analyses.geometry.analysis import GEOMETRY
+from pdcal_gui.study.analyses.lifetime.analysis import LIFETIME
+from pdcal_gui.study.analyses.long_run.analysis import LONG_RUN_RATE
+from pdcal_gui.study.analyses.lowest_pd.analysis import LOWEST_PD
+from pdcal_gui.study.analyses.margin.analysis import MARGIN
+from pdcal_gui.study.analyses.margin.sample_size import SAMPLE_SIZE
+from pdcal_gui.study.analyses.split_benchmark import SPLIT_BENCHMARK
+from pdcal_gui.study.analyses.validation.analysis import VALIDATION
+from pdcal_gui.study.analyses.waterfall.analysis import WATERFALL
+from pdcal_gui.study.display.findings import Findings
+from pdcal_gui.study.display.tables import sentence_table
+from pdcal_gui.study.model.settings import MARGIN_APPLIED
+from pdcal_gui.study.model.study import Study
+from pdcal_gui.study.report.conclusion import Runs
+from pdcal_gui.study.report.result_set import Run
 
 _PAPERS = {
     "Belkin, Suchower and Forest (1998)": "A one-parameter representation of credit risk and "
@@ -21,7 +40,36 @@ _PAPERS = {
 }
 
 
-def in_full(source: str) -> str:
+def _in_full(source: str) -> str:
     """With the paper's title, where that is known."""
     title = next((title for key, title in _PAPERS.items() if source.startswith(key)), "")
     return f"{source}. {title}".strip()
+
+
+def references_chapter(study: Study, runs: Runs) -> Findings:
+    test = study.rules.grade_test
+    compared = run.result.outcomes if isinstance(run := runs.get(LOWEST_PD), Run) else {}
+    used = map(method_named, dict.fromkeys((method_in_use(study).id, *compared)))
+    rows = [*((method.name, method.source) for method in used), (f"{test.name} test", test.source)]
+    if compared:
+        rows.append(("Capital", "The Basel Framework, CRE31: the IRB risk-weight functions"))
+    if study[MARGIN_APPLIED] or {*runs} & {MARGIN, SPLIT_BENCHMARK, SAMPLE_SIZE}:
+        rows.append(("Margin, split benchmark", "Wosnitza (2022)"))
+    if LONG_RUN_RATE in runs or WATERFALL in runs:
+        rows.append(("Long-run rate, margins", "EBA (2017)"))
+    if FEW_DEFAULTS in runs:
+        rows += (
+            ("Bounds", "Pluto and Tasche (2011)"),
+            ("Bayesian estimates", "Tasche (2013), arXiv 1112.5550"),
+        )
+    if VALIDATION in runs:
+        rows.append(("Validation", "Nehrebecka (2016)"))
+    if study.dataset.formula or GEOMETRY in runs:
+        rows.append(("Geometric score", "Miemiec"))
+    if LIFETIME in runs:
+        rows.append(("Lifetime PDs", "Belkin, Suchower and Forest (1998)"))
+    uses: dict[str, list[str]] = {}
+    for use, source in rows:
+        uses.setdefault(source.partition(", section")[0], []).append(use)
+    cited = [(", ".join(names), _in_full(source)) for source, names in uses.items()]
+    return Findings("", (sentence_table("references", "", "", cited),))

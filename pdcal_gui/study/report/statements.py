@@ -83,7 +83,9 @@ def observation_table(study: Study) -> Table:
 def _window(study: Study) -> str:
     data, periods = study.dataset, study.periods
     if windows := data.windows:
-        known = f" Defaults are known up to {data.roles.observed_to}." * bool(data.roles.observed_to)
+        known = f" Defaults are known up to {data.roles.observed_to}." * bool(
+            data.roles.observed_to
+        )
         return (
             f"The history has {counted(len(windows.starts), 'complete window')} of "
             f"{counted(windows.horizon, 'month')}, starting from {span([*windows.starts])}. The "

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pdcal_gui.engine.errors import counted
 from pdcal_gui.engine.grading.capital import CAPITAL_RATIO, capital_of
 from pdcal_gui.study.analyses.calibration.results import Results, evaluate
-from pdcal_gui.study.analyses.capital_basis import capital_basis, capital_terms
+from pdcal_gui.study.analyses.capital_basis import capital_basis, capital_terms, table_in_units
 from pdcal_gui.study.analyses.league.ranking import FOLDS
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Table, formatted, rows_of
@@ -51,6 +51,7 @@ def _capital(results: Results) -> Findings:
     table = Table(
         "capital", "Capital at the PDs in use", columns, rows_of(capital.grades, *figures)
     )
+    table = table_in_units(study, table, results.data.sample.total)
     return Findings(
         "Without defaults every PD passes the tests, so none is the lowest. The PDs in use give a "
         f"mean risk weight of {formatted(capital.risk_weight, 'percent')}, {capital_terms(study)}.",

@@ -3,15 +3,18 @@
 import io
 import textwrap
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from pdcal_gui.engine.progress import checkpoint
-from pdcal_gui.files.export.report.layout import CHART_HEIGHT, WIDTH
+from pdcal_gui.files.export.report.fonts import Unshown, font_of, own_fonts
+from pdcal_gui.files.export.report.layout import CHART_HEIGHT
 from pdcal_gui.files.resources import colours
 from pdcal_gui.study.display.charts import Axis, Chart, Series
 from pdcal_gui.study.display.tables import PER_CENT
@@ -22,10 +25,11 @@ _MARKS = {"points": ("o", 3.0), "marks": ("D", 4.5), "cloud": ("o", 1.3)}
 _LIGHT_MARKS = {"green_mark": "o", "yellow_mark": "^", "red_mark": "s"}
 
 
-def picture(chart: Chart) -> io.BytesIO:
-    """The chart as a PNG that is as wide as the report's text."""
+def picture(chart: Chart, width: float, unshown: Unshown) -> io.BytesIO:
+    """The chart as a PNG of this width. Text that no font shows is noted in `unshown`."""
     checkpoint()
-    figure = Figure((WIDTH / 72, CHART_HEIGHT / 72), dpi=220, layout="constrained")
+    chart = _in_letters_shown(chart, unshown)
+    figure = Figure((width / 72, CHART_HEIGHT / 72), dpi=220, layout="constrained")
     axes, edge = figure.add_subplot(), colours()["edge"]
     for series in chart.series:
         _draw(axes, chart, series)
@@ -44,10 +48,25 @@ def picture(chart: Chart) -> io.BytesIO:
         )
         for text in legend.get_texts():
             text.set_parse_math(False)
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # a letter the font lacks
+    for text in figure.findobj(Text):
+        if not text.get_text().isascii():
+            fonts = own_fonts()[0], *filter(None, map(font_of, text.get_text()))
+            text.set_fontfamily([*dict.fromkeys(font.family for font in fonts)])
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # labels that fill it
         FigureCanvasAgg(figure).print_png(out := io.BytesIO())
     out.seek(0)
     return out
+
+
+def _in_letters_shown(chart: Chart, unshown: Unshown) -> Chart:
+    x, y = (
+        axis._replace(
+            label=unshown.replaced(axis.label), names=(*map(unshown.replaced, axis.names),)
+        )
+        for axis in (chart.x, chart.y)
+    )
+    series = tuple(replace(each, name=unshown.replaced(each.name)) for each in chart.series)
+    return replace(chart, x=x, y=y, series=series)
 
 
 def _set_up_axis(mpl_axis: Any, set_scale: Any, axis: Axis, span: tuple[float, float]) -> None:
