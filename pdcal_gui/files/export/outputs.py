@@ -19,13 +19,14 @@ from pdcal_gui.study.analyses.calibration import views
 from pdcal_gui.study.analyses.segments.ratings import rating_in_use
 from pdcal_gui.study.analyses.segments.whole import whole_of
 from pdcal_gui.study.display.tables import Column, Table
-from pdcal_gui.study.model.report_settings import FURTHER
+from pdcal_gui.study.model.report_settings import FURTHER, LOGO, SLIDE_TEMPLATE, WORD_TEMPLATE
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.chapters import require_conclusion, writing
 from pdcal_gui.study.report.result_json import result_json
 from pdcal_gui.study.report.result_set import ResultSet
 
-REPORT_SUFFIXES = ".pdf", ".docx"
+_HOUSE_FILES = {".pdf": (LOGO,), ".docx": (LOGO, WORD_TEMPLATE), ".pptx": (LOGO, SLIDE_TEMPLATE)}
+REPORT_SUFFIXES = tuple(_HOUSE_FILES)
 SUFFIXES = ".xlsx", *REPORT_SUFFIXES, STUDY_SUFFIX, ".csv", ".json", ".sql"
 
 
@@ -53,7 +54,7 @@ def export(
             rows = rate_own_rows(result_set.results) if with_rows else None
             with replacing(path) as file:
                 result_workbook(result_set.with_earlier_runs(), file, path.parent, rows)
-        case ".pdf" | ".docx":
+        case ".pdf" | ".docx" | ".pptx":
             asked = *result_set.study[FURTHER], *(each.id for each in result_set.asked)
             return _write_report(result_set.study.with_settings({FURTHER: asked}), path)
         case ".csv":
@@ -103,14 +104,19 @@ def _under_segments(tables: list[tuple[str, Table]]) -> Table:
 
 def _write_report(study: Study, path: Path) -> tuple[str, ...]:
     # Their libraries take a second to load, which no other job should wait for.
+    from pdcal_gui.files.export.house_files import house_file
     from pdcal_gui.files.export.report.pdf import write_pdf
     from pdcal_gui.files.export.report.word import write_word
+    from pdcal_gui.files.export.slides.deck import write_slides
 
+    suffix = path.suffix.lower()
+    for setting in _HOUSE_FILES[suffix]:  # so that a missing one is named before the slow work
+        house_file(study, setting)
     require_conclusion(study)
     chapters = deque(writing(study), maxlen=1)[0]
     checkpoint("Writing the report")
     # In memory, as python-docx leaves its archive open when the disk fails.
-    write = {".pdf": write_pdf, ".docx": write_word}[path.suffix.lower()]
+    write = {".pdf": write_pdf, ".docx": write_word, ".pptx": write_slides}[suffix]
     notices = write(study, chapters, out := io.BytesIO())
     write_bytes(path, out.getvalue())
     return notices or ()

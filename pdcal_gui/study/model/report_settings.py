@@ -45,6 +45,7 @@ REPORT_SECTIONS = {
 }
 # These weigh other methods and PDs, which are not in use.
 TICKED_ONLY = "league", "passing"
+_FORMER_TITLES = {"Conclusion": "conclusion", "Notices": "notices"}  # which stored workbooks hold
 
 # fmt: off
 TITLE = Setting(
@@ -82,7 +83,7 @@ COMMENTS = Setting(
     "comments", "Comments", Text(), "", "They follow the report's summary.", per_portfolio=True
 )
 SECTIONS = Setting[tuple[str, ...]](
-    "sections", "Sections", Several(Choice(REPORT_SECTIONS, "section")), (),
+    "sections", "Sections", Several(Choice(REPORT_SECTIONS, "section", _FORMER_TITLES)), (),
     "The sections of the report. The league table and the lowest passing PD are left out unless "
     "they are named.", blank="those in use",
 )
