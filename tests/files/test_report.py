@@ -1,13 +1,19 @@
 import errno
 import os
+import re
+import zipfile
+from pathlib import Path
 
 import docx
 import pypdf
 import pytest
+from docx.shared import Cm
+from PIL import Image
 
 import pdcal_gui as pdcal
 from pdcal_gui import PdcalError, Sample
 from pdcal_gui.files.export.outputs import SUFFIXES, export
+from pdcal_gui.files.export.report import fonts
 from pdcal_gui.files.reading.dataset_reader import load
 from pdcal_gui.study.analyses.calibration.results import evaluate
 from pdcal_gui.study.display.tables import formatted
@@ -27,7 +33,7 @@ def text_of(study, path):
     if path.suffix == ".pdf":
         return " ".join(" ".join(p.extract_text() for p in pypdf.PdfReader(path).pages).split())
     texts = docx.Document(path).element.body.xpath(".//w:t")
-    return " ".join(" ".join(each.text for each in texts).split())
+    return " ".join(" ".join(each.text or "" for each in texts).split())
 
 
 @pytest.fixture(scope="module")
@@ -39,16 +45,17 @@ def full(tmp_path_factory):
 @pytest.mark.parametrize("suffix", [".pdf", ".docx"])
 def test_the_conclusion_comes_first_and_text_stays_text(full, tmp_path, suffix):
     title, comments = ("Retail & <i>SME</i> $x^$", "Проверено, zażółć.\x01\nSecond line")
-    study = changed(full, scale=SCALE, title=title, comments=comments, sections=())
+    study = changed(full, scale=SCALE, title=title, comments=comments, sections=REPORT_SECTIONS)
     text, results = text_of(study, tmp_path / f"a{suffix}"), evaluate(study)
-    absent = "scenarios", "segments", "target", "few-defaults", "final", "overrides"
+    absent = "scenarios", "segments", "few-defaults", "overrides"
     titles = REPORT_SECTIONS | {"more": "Margin of conservatism"}
     names = [name for key, name in titles.items() if key not in absent]
-    places = [text.index(f" {number} {name}") for number, name in enumerate(names, 1)]
+    names.insert(2, "The assessment in full")
+    places = [text.rindex(f" {number} {name} ") for number, name in enumerate(names, 1)][1:]
     assert places == sorted(places)
     assert (
-        f"on Custom. Verdict on the scale, in sample: {results.lights.verdict}."
-        in text[: places[1]]
+        f"on Custom. Verdict on the scale, tested on the fitted data: {results.lights.verdict}."
+        in text[: text.index(" Contents ")]
     )
     assert text.startswith(title)
     for words in ("Проверено, zażółć.", "=1+1", "<b>'x'", study.data.sha256, "Parametric methods"):
@@ -64,8 +71,9 @@ def test_only_the_chosen_sections_are_printed(tmp_path):
         loan_study(tmp_path, comments="A long line. " * 1500, sections=["conclusion", "scale"]),
         tmp_path / "a.pdf",
     )
-    assert ("2 Scale and lights" in text, "Discrimination" in text) == (True, False)
-    assert text.count("long") == 1500
+    assert ("3 Scale and lights" in text, "Discrimination" in text) == (True, False)
+    assert len(re.findall(r"\blong\b", text)) == 1500
+    assert pypdf.PdfReader(tmp_path / "a.pdf").pages[1].extract_text().count("Contents") == 1
 
 
 @pytest.mark.parametrize(
@@ -113,8 +121,9 @@ def test_the_verdict_on_existing_pds_leads_their_report(tmp_path):
         changed(Study(data), sections=[*QUICK, "validation", "passing"]), tmp_path / "a.pdf"
     )
     assert text.startswith("PD validation: a.csv")
-    assert "1 Conclusion Fails, tested on a.csv. The scale is red" in text
-    assert "Recalibration Passes, in sample." in text
+    assert "is asked not to confirm the existing PDs" in text
+    assert "Assessment Fails, tested on a.csv. The scale is red" in text
+    assert "Recalibration Passes, on the fitted data." in text
 
 
 def test_the_report_accounts_for_every_row(tmp_path):
@@ -129,3 +138,141 @@ def test_the_report_accounts_for_every_row(tmp_path):
     assert ["In the file", "13"] in lines
     assert ["Left out: totals and notes", "1"] in lines
     assert next(line for line in lines if line[0] == "Unrated obligors")[1] == "▲ Found"
+
+
+def test_the_contents_and_the_bookmarks_lead_to_each_chapter(tmp_path):
+    grades = [(f"G{i}", i / 70, None) for i in range(1, 71)]
+    scale = pdcal.MasterScale(grades)
+    study = loan_study(tmp_path, scale=scale, target_pd=0.09, overlays=["probit"], model="Cards")
+    text = text_of(study, tmp_path / "a.pdf")
+    pdf = pypdf.PdfReader(tmp_path / "a.pdf")
+    pages = [" ".join(page.extract_text().split()) for page in pdf.pages]
+    assert len(pdf.outline) == len(pdf.pages[1]["/Annots"]) == 14
+    for mark in pdf.outline:
+        number = pdf.get_destination_page_number(mark)
+        assert mark.title in pages[number]
+        title = mark.title.split(" ", 1)[1]
+        assert re.search(rf"{title} {mark.title.split()[0]} ?{number + 1}\b", pages[1])
+    for words in ("asked of the committee", "Key figures", "No margin of conservatism is applied"):
+        assert words in pages[0]
+    for words in (
+        "Author Not given",
+        "Definition of default Not given",
+        "Reason for the target Not given",
+        "The target PD of 9.000% is set by the analyst.",
+        "2021 to 2023: 3 periods in 'year'",
+        "By period",
+        "Part of PSI",
+        "G70 98.57% 100.00%",
+        "Target PD the observed default rate 9.000%",
+    ):
+        assert words in text
+    assert not re.search("Why this method|Lowest passing PD and|Probit", text)
+
+
+def test_python_reports_what_it_ran_and_not_what_a_stored_study_had_run(tmp_path):
+    def chapters(study):
+        study.save(tmp_path / "a.pdf")
+        return " ".join(mark.title for mark in pypdf.PdfReader(tmp_path / "a.pdf").outline)
+
+    study = pdcal.load(write_csv(tmp_path / "a.csv", COUNT_ROWS), sections=["approval", "more"])
+    study.run("margin")
+    study.save(tmp_path / "a.pdcal")
+    assert "Margin" in chapters(study)
+    assert "Margin" not in chapters(pdcal.load(tmp_path / "a.pdcal"))
+
+
+@pytest.mark.parametrize("installed", [True, False])
+def test_the_pdf_shows_a_script_or_says_that_it_cannot(tmp_path, monkeypatch, installed):
+    if not installed:
+        monkeypatch.setattr(fonts, "system_fonts", list)
+    fonts.font_of.cache_clear()
+    if installed and not fonts.font_of("零"):
+        pytest.skip("No font with Chinese is installed.")
+    about = {
+        "model": "零售",
+        "author": "قسم المخاطر",
+        "approver": "समिति",
+        "sections": ["approval"],
+    }
+    study = pdcal.load(write_csv(tmp_path / "a.csv", COUNT_ROWS), **about)
+    (notice,) = study.save(tmp_path / "a.pdf")
+    fonts.font_of.cache_clear()
+    text = pypdf.PdfReader(tmp_path / "a.pdf").pages[0].extract_text()
+    assert ("零售" in text, "[Chinese text" in text, "零售" in notice) == (
+        installed,
+        not installed,
+        not installed,
+    )
+    assert all(words in text for words in ("cannot show", "[Arabic text", "[Devanagari text"))
+    assert "'قسم المخاطر' as [Arabic text" in notice
+    assert study.save(tmp_path / "a.docx") == ()
+
+
+def german_template(path):
+    """A .dotx on Letter paper, with a header, a heading style in German and no other styles."""
+    document = docx.Document()
+    document.sections[0].left_margin = Cm(4)
+    document.sections[0].header.paragraphs[0].text = "Musterbank"
+    document.add_paragraph("Beispieltext")
+    document.add_section()
+    heading = document.styles["Heading 1"]
+    heading.name, heading.style_id = "Überschrift 1", "berschrift1"
+    for name in ("Title", "Caption", "Footer", "TOC Heading"):
+        document.styles[name].delete()
+    document.save(plain := path.with_suffix(".docx"))
+    with zipfile.ZipFile(plain) as source, zipfile.ZipFile(path, "w") as template:
+        for name in source.namelist():
+            template.writestr(name, source.read(name).replace(b"document.main+", b"template.main+"))
+    return path
+
+
+@pytest.fixture
+def branded(tmp_path):
+    Image.new("RGB", (300, 80), "red").save(tmp_path / "logo.png")
+    files = {
+        "logo": tmp_path / "logo.png",
+        "word_template": german_template(tmp_path / "bank.dotx"),
+    }
+    table = write_csv(tmp_path / "a.csv", COUNT_ROWS)
+    return pdcal.load(table, sections=["conclusion", "approval"], **files)
+
+
+def test_the_report_takes_the_banks_logo_and_template(branded, tmp_path):
+    branded.save(tmp_path / "a.pdf")
+    assert [each.image.size for each in pypdf.PdfReader(tmp_path / "a.pdf").pages[1].images] == [
+        (300, 80)
+    ]
+    branded.save(tmp_path / "a.docx")
+    document = docx.Document(tmp_path / "a.docx")
+    (section,) = document.sections
+    assert (section.header.paragraphs[0].text, round(section.left_margin.cm)) == ("Musterbank", 4)
+    room = section.page_width - section.left_margin - section.right_margin
+    assert all(sum(c.width for c in each.columns) < 1.001 * room for each in document.tables)
+    headings = [p.text for p in document.paragraphs if p.style.style_id == "berschrift1"]
+    body = document.element.body
+    assert (len(document.inline_shapes), "Beispieltext" in body.xml) == (1, False)
+    assert body.xpath(".//w:instrText")[0].text.startswith(" TOC ")
+    assert [link.xpath("w:r/w:t/text()") for link in body.xpath(".//w:hyperlink")] == [
+        [heading, page] for heading, page in zip(headings, "122", strict=True)
+    ]
+    assert body.xpath(".//w:hyperlink/@w:anchor") == body.xpath(".//w:bookmarkStart/@w:name")
+
+
+def test_a_logo_or_template_that_cannot_be_used_is_named_and_none_is_replaced(branded, tmp_path):
+    with pytest.raises(PdcalError, match="one of the input files"):
+        branded.replace(word_template=tmp_path / "bank.docx").save(tmp_path / "bank.docx")
+    (away := tmp_path / "away").mkdir()
+    branded.save(away / "a.pdcal")
+    (tmp_path / "logo.png").rename(away / "logo.png")
+    (tmp_path / "bank.dotx").unlink()
+    colleagues = pdcal.load(away / "a.pdcal")
+    assert Path(colleagues.settings["logo"]) == away / "logo.png"
+    with pytest.raises(PdcalError, match=r"Word template: there is no file .*bank.dotx"):
+        colleagues.save(away / "a.docx")
+    for keyword in ("logo", "word_template"):
+        with pytest.raises(PdcalError, match=r"a\.csv is damaged, or is not"):
+            colleagues.replace(**{"word_template": "", keyword: tmp_path / "a.csv"}).save(
+                away / "a.docx"
+            )
+    assert not (away / "a.docx").exists()

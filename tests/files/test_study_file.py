@@ -178,7 +178,7 @@ def test_damage_anywhere_gets_a_message_or_changes_nothing(tmp_path):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda d, _: d.update(format=3, version="9.0"), r"newer version of PDCal \(9.0\)"),
+        (lambda d, _: d.update(format=99, version="9.0"), r"newer version of PDCal \(9.0\)"),
         (lambda d, _: settings_in(d).update(target_pd="high"), "damaged"),
         (lambda d, _: settings_in(d).update(target_pd=7), "target PD must lie between"),
         (lambda d, _: d["study"].update(data=None), "damaged"),

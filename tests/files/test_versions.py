@@ -157,7 +157,7 @@ def test_every_scenario_comes_back_with_its_results(tmp_path, monkeypatch):
         assert as_text(Run.of(analysis, again).findings) == as_text(page), analysis.id
 
 
-@pytest.mark.parametrize("name", ["study-2.pdcal", "result-3.xlsx"])
+@pytest.mark.parametrize("name", ["study-2.pdcal", "study-3.pdcal", "result-3.xlsx"])
 def test_the_stored_files_of_the_present_formats_open_whole(name):
     opened = open_study(DATA / "formats" / name)
     study = opened.study
@@ -165,6 +165,12 @@ def test_the_stored_files_of_the_present_formats_open_whole(name):
     assert {key: study[SETTINGS[key]] for key in IN_FORMAT_2} == IN_FORMAT_2
     assert (study.data.sample.obligors, [*study.selected.sample.periods]) == (450, ["2021", "2023"])
     assert (ids_run(study), ids_run(study.at(0))) == (["league"], ["margin", "validation"])
+    changes = [change[:3] for edit in study.record.edits for change in edit.changes]
+    assert study.record.begins_late
+    assert changes == [
+        ("Scenario renamed", "Unusual", "Draft"),
+        ("Scenario renamed", "Draft", "Unusual"),
+    ] * (name == "study-3.pdcal")
 
 
 def test_a_new_second_file_is_limited_to_the_segments_that_a_study_holds(released):

@@ -20,6 +20,14 @@ class FileName(Text):
         return super().checked(fspath(value) if isinstance(value, PathLike) else value, label)
 
 
+class _Section(Choice):
+    """A section of the report. Stored workbooks hold the titles that two of them had before."""
+
+    def checked(self, value: Any, label: str) -> str:
+        former = value in ("Conclusion", "Notices")
+        return super().checked(value.lower() if former else value, label)
+
+
 REPORT_SECTIONS = {
     "conclusion": "Summary for the decision",
     "approval": "Model and approval",
@@ -45,7 +53,6 @@ REPORT_SECTIONS = {
 }
 # These weigh other methods and PDs, which are not in use.
 TICKED_ONLY = "league", "passing"
-_FORMER_TITLES = {"Conclusion": "conclusion", "Notices": "notices"}  # which stored workbooks hold
 
 # fmt: off
 TITLE = Setting(
@@ -83,7 +90,7 @@ COMMENTS = Setting(
     "comments", "Comments", Text(), "", "They follow the report's summary.", per_portfolio=True
 )
 SECTIONS = Setting[tuple[str, ...]](
-    "sections", "Sections", Several(Choice(REPORT_SECTIONS, "section", _FORMER_TITLES)), (),
+    "sections", "Sections", Several(_Section(REPORT_SECTIONS, "section")), (),
     "The sections of the report. The league table and the lowest passing PD are left out unless "
     "they are named.", blank="those in use",
 )

@@ -11,6 +11,7 @@ from pdcal_gui.study.analyses.validation.subject import pd_source
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Table, formatted
 from pdcal_gui.study.model.preview import account_table, checks_table
+from pdcal_gui.study.model.settings import LEVEL, OWN_SCALE, STARTING_MONTH
 from pdcal_gui.study.model.target import follows_long_run
 from pdcal_gui.study.report.formula import formula_tables
 from pdcal_gui.study.report.statements import observation_table, target_in_words, target_table
@@ -33,11 +34,16 @@ def data_chapter(results: Results) -> Findings:
 
 def target_chapter(results: Results, long_run: Findings | None = None) -> Findings:
     """The target and its reason, ahead of the chapter on the long-run rate if there is one."""
-    text, table = target_in_words(results), target_table(results)
+    study, text, table = results.study, target_in_words(results), target_table(results)
     if long_run is None:
         return Findings(text, (table,))
-    told = [long_run.conclusion] if follows_long_run(results.study) else [text, long_run.conclusion]
-    return replace(long_run, conclusion=" ".join(told).strip(), tables=(table, *long_run.tables))
+    told = [long_run.conclusion] if follows_long_run(study) else [text, long_run.conclusion]
+    # These compare ways to calibrate, and matter only to an analyst who has chosen one of them.
+    unused = ["level_capital"] * (study[LEVEL] != "grade")
+    unused += ["starting_months"] * (not study[STARTING_MONTH])
+    tables = table, *(each for each in long_run.tables if each.id not in unused)
+    shown = long_run.charts if study[LEVEL] == "grade" else long_run.charts[:1]
+    return replace(long_run, conclusion=" ".join(told).strip(), tables=tables, charts=shown)
 
 
 def discrimination_chapter(results: Results) -> Findings:
@@ -92,8 +98,7 @@ def scale_chapter(results: Results) -> Findings:
     # A green scale is no pass while another check objects.
     doubtful = lights.verdict == "green" and CURVE_ASSESSMENT.result(study).objections
     recalibrated = " This is the recalibration." * (pd_source(study) != "calibration")
-    same_grades = [label for label, _, _ in rating.by_label] if rating.axis.grades else []
-    regraded = rating.axis.grades and tuple(same_grades) != tuple(results.scale.names)
+    regraded = rating.axis.grades and not study[OWN_SCALE]
     return Findings(
         views.verdict_in_words(lights) + recalibrated,
         (

@@ -60,8 +60,8 @@ def _edits_table(edits: list[Edit]) -> Table:
                 yield *lead, change.what, change.old, change.new
                 lead = "", "", ""
 
-    heads = Column("Step"), Column("When"), Column("Scenario", id="scenario")
-    heads += tuple(Column(label, wraps=True) for label in ("What", "From", "To"))  # type: ignore[assignment]
+    changes = (Column(label, wraps=True) for label in ("What", "From", "To"))
+    heads = Column("Step"), Column("When"), Column("Scenario", id="scenario"), *changes
     note = "Steps that were undone are not listed. Times are those of the computer in use."
     table = Table("edits", "Edits, in order", heads, tuple(rows()), note)
     return table if len({edit.scenario for edit in edits}) > 1 else table.without("scenario")

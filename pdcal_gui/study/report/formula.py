@@ -1,7 +1,7 @@
 """The fitted curve as formulas and numbers, from which a validator can recompute any PD."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -248,7 +248,7 @@ def _examples(work: _Working, results: Results) -> Table:
     at = (sample.cum_obligors / sample.total).searchsorted(_EXAMPLES, "right") - 1
     keys = sample.keys[np.unique(at.clip(0, len(sample.keys) - 1))]
     if axis.grades:
-        keys = sample.keys
+        keys, title = sample.keys, "The PD of each score"
     elif work.steps is not None:
         keys, title = work.steps, "Each step, by its worst score"
     keys, rating = keys[::-1], Rating.of(results)
@@ -258,16 +258,20 @@ def _examples(work: _Working, results: Results) -> Table:
     def pds(values: Floats) -> list[Figure]:
         return [Figure("", f"{100 * pd:.7g}%") for pd in values]
 
-    cells: dict[Column, object] = {}
+    cells: dict[Column, Iterable[object]] = {}
     if axis.grades:
         cells[Column(results.data.score_name)] = [*map(axis.label, scores)]
     cells[Column("s", "number", id="s")] = [*map(_exact, scores)]
     for name, of_keys in work.inputs.items():
         cells[Column(name, "number", id=name)] = [f"{value:.10g}" for value in of_keys(keys)]
+    if work.steps is not None and len(keys) == len(work.steps):
+        counts = sample.counts(np.append(sample.keys.searchsorted(work.steps), len(sample.keys)))
+        cells[Column("Obligors", "count")] = counts.obligors[::-1]
+        cells[Column("Defaults", "count")] = counts.defaults[::-1]
     cells[Column("PD", "percent", id="pd")] = pds(work.curve.pd_at_keys(keys))
     if results.conservative:
         cells[Column(results.adjusted_name, "percent")] = final
-    cells[Column("Grade")] = [rating.scale.grades[i].name for i in grades]
     cells[Column("Assigned PD", "percent")] = rating.assigned(final, grades)
+    cells[Column("Grade")] = [rating.scale.grades[i].name for i in grades]
     note = "The assigned PD is the one that is tested and exported."
-    return Table("worked", title, tuple(cells), rows_of(*cells.values()), note)  # type: ignore[arg-type]
+    return Table("worked", title, tuple(cells), rows_of(*cells.values()), note)

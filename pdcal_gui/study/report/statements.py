@@ -35,7 +35,7 @@ def not_given(study: Study) -> list[Setting[str]]:
 
 
 def statement_table(id: str, title: str, rows: Rows) -> Table:
-    return Table(id, title, (Column(""), Column("", wraps=True)), tuple(rows))
+    return Table(id, title, (Column(""), Column("", wraps=True)), tuple(rows), verbatim=True)
 
 
 def stated(study: Study, setting: Setting[str]) -> Rows:

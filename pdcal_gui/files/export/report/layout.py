@@ -61,7 +61,7 @@ class Grid(NamedTuple):
         """Whether it is kept on one page."""
         letters = sum(len(cell.text) for row in self.table.cells() for cell in row)
         wraps = any(column.wraps for column in self.table.columns)
-        return len(self.table.rows) <= _MOST_KEPT_WHOLE and not (wraps and letters > 900)
+        return len(self.table.rows) <= _MOST_KEPT_WHOLE and not (wraps and letters > 1500)
 
     @property
     def least_row_height(self) -> float:
@@ -128,7 +128,9 @@ class Page:
                 title=table.title if part is parts[0] else f"{table.title}, continued",
                 note=table.note if part is parts[-1] else "",
             )
-            yield Grid(piece, self._widths([least[i] for i in part], [most[i] for i in part]))
+            yield Grid(
+                piece, self._widths(piece, [least[i] for i in part], [most[i] for i in part])
+            )
 
     def _width_limits(self, table: Table) -> tuple[list[float], list[float]]:
         """Each column's width with its text wrapped between words, and on one line."""
@@ -148,9 +150,10 @@ class Page:
             most.append(max(longest, width(label, True), _LEAST_WRAPPED * (table.id == "approval")))
         return least, most
 
-    def _widths(self, least: list[float], most: list[float]) -> list[float]:
+    def _widths(self, table: Table, least: list[float], most: list[float]) -> list[float]:
         spare = self.width - sum(most)
-        if spare >= 12 * len(most) and len(most) <= 3:  # a value stays near its label
+        listed = not table.headed or table.columns[-1].wraps
+        if spare >= 12 * len(most) and len(most) <= 3 and listed:  # a value stays near its label
             return [width + 12 for width in most[:-1]] + [most[-1] + spare - 12 * (len(most) - 1)]
         if spare >= 0:
             return [width + spare / len(most) for width in most]
