@@ -2,14 +2,15 @@ import pypdf
 from PIL import Image
 from PySide6.QtCore import Qt
 
-from pdcal_gui.study.model.report_settings import AUTHOR, DEFAULT_DEFINITION
+from pdcal_gui.study.model.report_settings import APPROVER, AUTHOR, DEFAULT_DEFINITION
 
 
 def test_the_panel_says_what_is_lacking_and_writes_what_is_typed(at_work, tmp_path):
     report, document = at_work.study_view.committee.report, at_work.document
     at_work.reach(report.pdf)
     assert "author, definition of default, reason for the target" in report.missing.text()
-    at_work.type(report.form[AUTHOR], "שלום")
+    at_work.type(report.form[AUTHOR], "Risk")
+    document.set(APPROVER, "שלום")  # which Qt's test keyboard cannot type
     before = len(document.study.record.edits)
     at_work.bot.keyClicks(report.texts[DEFAULT_DEFINITION], "90 days")
     assert len(document.study.record.edits) == before + 1

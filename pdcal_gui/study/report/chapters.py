@@ -52,7 +52,7 @@ _FURTHER = "more"  # the section for the analyses that the analyst ticks
 
 def sections_of(study: Study) -> list[str]:
     """The sections that are ticked or, if none is, the usual ones and any that are asked for."""
-    asked = (each.section for each in ANALYSES if each.id in study[FURTHER])
+    asked = (str(each.section) for each in ANALYSES if each.id in study[FURTHER])
     chosen = study[SECTIONS] or (*USUAL_SECTIONS, *asked)
     return [key for key in REPORT_SECTIONS if key in chosen]
 

@@ -71,8 +71,10 @@ def _chapter(number: int, chapter: Findings, page: Page) -> Iterator[Block]:
     yield Heading(number, chapter.title)
     if chapter.conclusion:
         yield Text(chapter.conclusion, "text", chapter.tone)
-    leading = [each for each in chapter.tables if each.id in _LEADING]
-    for item in (*leading, *chapter.charts, *(t for t in chapter.tables if t.id not in _LEADING)):
+    items: list[Table | Chart] = [each for each in chapter.tables if each.id in _LEADING]
+    items += chapter.charts
+    items += (each for each in chapter.tables if each.id not in _LEADING)
+    for item in items:
         if isinstance(item, Chart):
             yield from (Text(f"Figure {number}.{next(figures)}. {item.title}", "caption"), item)
         elif item.rows:
