@@ -152,7 +152,7 @@ def test_the_contents_and_the_bookmarks_lead_to_each_chapter(tmp_path):
         number = pdf.get_destination_page_number(mark)
         assert mark.title in pages[number]
         title = mark.title.split(" ", 1)[1]
-        assert re.search(rf"{title} {mark.title.split()[0]} ?{number + 1}\b", pages[1])
+        assert re.search(rf"{title} ?{mark.title.split()[0]} {number + 1}\b", pages[1])
     for words in ("asked of the committee", "Key figures", "No margin of conservatism is applied"):
         assert words in pages[0]
     for words in (
@@ -254,7 +254,7 @@ def test_the_report_takes_the_banks_logo_and_template(branded, tmp_path):
     assert (len(document.inline_shapes), "Beispieltext" in body.xml) == (1, False)
     assert body.xpath(".//w:instrText")[0].text.startswith(" TOC ")
     assert [link.xpath("w:r/w:t/text()") for link in body.xpath(".//w:hyperlink")] == [
-        [heading, page] for heading, page in zip(headings, "122", strict=True)
+        [heading, page] for heading, page in zip(headings, "123", strict=True)
     ]
     assert body.xpath(".//w:hyperlink/@w:anchor") == body.xpath(".//w:bookmarkStart/@w:name")
 

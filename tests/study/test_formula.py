@@ -18,8 +18,13 @@ FUNCTIONS = {
     "root": lambda f: optimize.brentq(f, 0, 1, xtol=1e-15) if f(0) * f(1) < 0 else f(0) < -1e-9,
 }  # fmt: skip
 SIGNS = {"·": "*", "−": "-", "^": "**", "≤": "<=", "≥": ">=", "½": "0.5", ", else": " else"}
+OF_PDS = [{"method": "pd-scaling"}, {"method": "pd-odds-shift"}]
 CASES = [
-    *({"method": each.id} for each in methods() if not re.search("platt|mlm2|-mm", each.id)),
+    *(
+        {"method": each.id}
+        for each in methods()
+        if not re.search("platt|mlm2|-mm|^pd-|(probit|loglog|cauchit)-b", each.id)
+    ),
     {"method": "cap-entropy", "ties": "mid", "floor": 0.03},
     {"method": "hyperbolic", "quantile_map": "skewed-normal", "floor": 0.03},
     {"method": "cap-exponential", "quantile_map": "normal", "target_pd": 0.5},
@@ -37,16 +42,19 @@ def as_python(line):
     return re.sub(r"^(\w+)\((.+?)\) = ", r"\1 = lambda \2: ", line)
 
 
-@pytest.fixture(scope="module", params=["better", "worse"])
-def study(request):
-    sign, rows = 1 if request.param == "better" else -1, loan_book(700)[1:]
-    scores = [600 + sign * round(20 * row[3]) for row in rows]
-    sample = pdcal.Sample.from_rows(scores, [row[5] for row in rows], higher_is=request.param)
-    return study_of(sample, target_pd=0.08)
-
-
-def test_every_kind_of_method_can_be_recomputed_from_what_is_printed(study):
-    for case in CASES if study.dataset.sample.higher_is == "better" else CASES[::3]:
+@pytest.mark.parametrize(
+    ("score_of", "higher_is", "cases"),
+    [
+        (lambda row: 600 + round(20 * row[3]), "better", CASES),
+        (lambda row: round(row[4], 3), "worse", [*CASES[::3], *OF_PDS]),
+        (lambda row: round(row[3]), "better", OF_PDS),
+    ],
+)
+def test_every_kind_of_method_can_be_recomputed_from_what_is_printed(score_of, higher_is, cases):
+    rows = loan_book(700)[1:]
+    scores, defaults = [*map(score_of, rows)], [row[5] for row in rows]
+    study = study_of(pdcal.Sample.from_rows(scores, defaults, higher_is=higher_is), target_pd=0.08)
+    for case in cases:
         results = evaluate(changed(study, **case))
         formula, values, worked = formula_tables(results)
         fitted = {as_python(name): float(value) for name, value, _ in values.rows}

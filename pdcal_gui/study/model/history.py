@@ -27,7 +27,7 @@ class History:
         return self._steps[self._at + 1][0] if self._at + 1 < len(self._steps) else None
 
     def record(self, label: str, study: Study, amend: bool = False) -> bool:
-        """Make this the present study. False if it already is.
+        """Make this new study the present one. False if it equals that.
 
         With `amend`, it replaces the last step if that has this label, so a drag is undone whole
         and is one edit in the study's record.
@@ -35,7 +35,9 @@ class History:
         if study == self.study:
             return False
         before = self._at - (amend and self.undo_label == label)
-        self._steps[before + 1 :] = [(label, recorded(self._steps[before][1], study))]
+        # In place, as a drag knows its last step by identity. The record is no part of the value.
+        object.__setattr__(study, "record", recorded(self._steps[before][1], study).record)
+        self._steps[before + 1 :] = [(label, study)]
         while self._older_bytes() > MOST_BYTES:
             del self._steps[0]
         self._at = len(self._steps) - 1
