@@ -14,13 +14,23 @@ class FileName(Text):
 
     longest: int = 1000
     suffixes: tuple[str, ...] = ()
+    typable = False
 
     def checked(self, value: Any, label: str) -> str:
         return super().checked(fspath(value) if isinstance(value, PathLike) else value, label)
 
 
+class _Section(Choice):
+    """A section of the report. Stored workbooks hold the titles that two of them had before."""
+
+    def checked(self, value: Any, label: str) -> str:
+        former = value in ("Conclusion", "Notices")
+        return super().checked(value.lower() if former else value, label)
+
+
 REPORT_SECTIONS = {
-    "conclusion": "Conclusion",
+    "conclusion": "Summary for the decision",
+    "approval": "Model and approval",
     "data": "Data",
     "segments": "Segments",
     "target": "Target PD",
@@ -37,9 +47,12 @@ REPORT_SECTIONS = {
     "scenarios": "Scenarios",
     "validation": "Validation",
     "more": "Further analyses",
-    "notices": "Notices",
+    "notices": "Limits and notices",
+    "edits": "Record of edits",
     "references": "References",
 }
+# These weigh other methods and PDs, which are not in use.
+TICKED_ONLY = "league", "passing"
 
 # fmt: off
 TITLE = Setting(
@@ -77,8 +90,9 @@ COMMENTS = Setting(
     "comments", "Comments", Text(), "", "They follow the report's summary.", per_portfolio=True
 )
 SECTIONS = Setting[tuple[str, ...]](
-    "sections", "Sections", Several(Choice(REPORT_SECTIONS, "section")), (),
-    "The sections of the report.", blank="all sections",
+    "sections", "Sections", Several(_Section(REPORT_SECTIONS, "section")), (),
+    "The sections of the report. The league table and the lowest passing PD are left out unless "
+    "they are named.", blank="those in use",
 )
 FURTHER = Setting[tuple[str, ...]](
     "further", "Further analyses in the report", Several(), (),
