@@ -157,7 +157,7 @@ def test_the_decision_comes_first_and_each_title_is_a_sentence_of_the_report(loa
     assert "Not fit for use." in text_on(decision)
     cells = (cell for c in chapters for table in c.tables for row in table.cells() for cell in row)
     report = " ".join((*(each.conclusion for each in chapters), *(cell.text for cell in cells)))
-    titles = [slide.shapes.title.text.removesuffix(" (continued)") for slide in slides[1:]]
+    titles = [re.sub(r" \(\d of \d\)$", "", slide.shapes.title.text) for slide in slides[1:]]
     assert [title for title in titles if f"{title}." not in report] == []
     assert [each.id for each in slides_of(chapters)] == [*SECTIONS, "periods", "notices"]
     sizes = {size for slide in others for size in slide.element.xpath(".//a:tbl//a:rPr/@sz")}
@@ -194,7 +194,7 @@ def test_a_shortened_table_says_so_and_keeps_every_failing_row():
     pages = [[row[0] for row in rows_on(slide)[1:]] for slide in slides]
     assert [name for page in pages for name in page] == [f"G{i}" for i in range(10, 40)]
     assert max(map(len, pages)) - min(map(len, pages)) <= 1
-    assert slides[-1].shapes.title.text == "Grade 1. Prime is red (continued)"
+    assert slides[-1].shapes.title.text == f"Grade 1. Prime is red ({len(pages)} of {len(pages)})"
 
 
 def test_charts_are_native_and_their_workbooks_hold_text_as_text():

@@ -1,11 +1,18 @@
 """The committee's slides in the window."""
 
+import re
+
 import docx
 import pptx
 import pypdf
 from PySide6.QtCore import QPoint, Qt
 
 from tests.ui.analyst import CTRL, NO_KEY, Key, control
+
+
+def findings(titles):
+    """The titles without their continuations, which depend on the room."""
+    return [*dict.fromkeys(re.sub(r" \(\d of \d\)$", "", title) for title in titles)]
 
 
 def is_whole(view):
@@ -30,7 +37,8 @@ def test_the_committee_turns_the_slides_and_gets_the_same_in_its_documents(at_wo
     assert states[0] == Qt.WindowState.WindowFullScreen
     assert not (report.isVisible() or at_work.study_view.headline.isVisible())
     at_work.type(pages.target_pd, "2")
-    assert pages.badge.text() == f"■ {view.title.text()}" == "■ Fails, on the fitted data"
+    assert pages.badge.text() == "■ Fails, on the fitted data"
+    assert findings([view.title.text()]) == ["Fails, on the fitted data"]
     assert "Fit for use." in view.text.text()
 
     at_work.press(Key.Key_Home, NO_KEY)
@@ -61,6 +69,4 @@ def test_the_committee_turns_the_slides_and_gets_the_same_in_its_documents(at_wo
     assert docx.Document(tmp_path / "a.docx").paragraphs[0].text == "Retail <b>2026</b>"
     exported = [each.shapes.title.text for each in pptx.Presentation(tmp_path / "a.pptx").slides]
     shown = [view.cover_title.text(), *(page.slide.title for page in pages.pages)]
-    assert [each for each in exported if "(continued)" not in each] == [
-        each for each in shown if "(continued)" not in each
-    ]
+    assert findings(exported) == findings(shown)

@@ -11,7 +11,7 @@ from pdcal_gui.study.report.slides import Slide
 # Heights are in lines of text.
 ROW_PADDING, GAP, CAPTION, FIGURES = 0.4, 0.5, 1.3, 3.0
 
-_TEXT_SHARE, _TABLE_SHARE = 0.3, 0.56  # the most of the height, and of the width beside a chart
+_TEXT_SHARE, _TABLE_SHARE = 0.3, 0.62  # the most of the height, and of the width beside a chart
 _LONGEST_NAME = 44
 _MOST_CELL_LINES, _MOST_SPACING = 8, 0.9
 _FAILING = "red", "yellow", "cautious"
@@ -90,10 +90,10 @@ def _pages(slide: Slide, room: Room) -> list[Page]:
         short = len(room.wrap(table.note, room.width)) <= 2
         slide = replace(slide, chart=None)
         parts = _table_parts(replace(table, note=table.note * short), below)
-    continued = replace(slide, title=f"{slide.title} (continued)")
     pages = []
     for i, part in enumerate(parts):
-        shown = replace(continued if i else slide, id=slide.id + "+" * i, table=part[0])
+        title = slide.title + f" ({i + 1} of {len(parts)})" * (len(parts) > 1)
+        shown = replace(slide, id=slide.id + "+" * i, title=title, table=part[0])
         pages.append(Page(shown, text_lines, *part[1:]))
     return pages
 
@@ -229,7 +229,7 @@ def _table_parts(table: Table, room: Room) -> list[_Part]:
 
 def _shortening(shown: int, rows: int, lit: bool) -> str:
     failing = ", with every one that does not pass" * lit
-    return f"{shown:,} of {rows:,} rows{failing}. The report has the rest."
+    return f"The slides show {shown:,} of {rows:,} rows{failing}. The report has the rest."
 
 
 def _groups(heights: list[float], needed: list[bool], free: float) -> list[list[int]]:

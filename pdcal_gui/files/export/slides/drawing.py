@@ -25,6 +25,8 @@ def element(tag: str, *children: Any, **attributes: object) -> Any:
 
 def fill(colour: str, opacity: float = 1.0) -> Any:
     """A fill in one of PDCal's colours, or in the one that stands for it in the slides' theme."""
+    if colour == "muted":  # as paler text, which also shows on a dark template
+        return fill("text", 0.65 * opacity)
     alpha = element("a:alpha", val=round(opacity * 100_000)) if opacity < 1 else None
     if colour in _THEME_COLOURS:
         return element("a:solidFill", element("a:schemeClr", alpha, val=_THEME_COLOURS[colour]))
