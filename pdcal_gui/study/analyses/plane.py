@@ -15,7 +15,7 @@ from pdcal_gui.engine.comparison.plane import over_coefficients, over_pd_and_ar,
 from pdcal_gui.engine.comparison.sweep import Codes, needs_means, sweep
 from pdcal_gui.engine.data.grid import grid_of
 from pdcal_gui.engine.data.sample import Sample
-from pdcal_gui.engine.errors import FitError, InputError, counted, listing
+from pdcal_gui.engine.errors import FitError, InputError, listing
 from pdcal_gui.engine.grading.scale import AnyScale
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.progress import checkpoint
@@ -111,12 +111,12 @@ class PlaneView:
             lines.insert(0, f"Slope {self.ys[j]:.3f}, intercept {self.xs[i]:.3f}")
         if self.verdicts[i, j] == NO_LIGHT:
             return [*lines, "The method cannot draw a curve here"]
-        lines.append(f"Verdict: {formatted(LIGHTS[self.verdicts[i, j]], 'light')}")
+        lines += f"Verdict: {formatted(LIGHTS[self.verdicts[i, j]], 'light')}", "Its grades:"
         for code, light in reversed(list(enumerate(LIGHTS))):
             at = np.flatnonzero(self.lights[i, j] == code)
             if len(at):
                 names = listing((self.scale.names[k] for k in at), 10)
-                lines.append(counted(len(at), f"{light} grade") + (f": {names}" if code else ""))
+                lines.append(f"{len(at)} {light}" + (f": {names}" if code else ""))
         return lines
 
     def ellipse(self) -> tuple[Floats, Floats]:

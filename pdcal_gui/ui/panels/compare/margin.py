@@ -7,6 +7,7 @@ from pdcal_gui.study.analyses.margin.sample_size import EXPERIMENT, SAMPLE_SIZE
 from pdcal_gui.study.model.settings import MARGIN_APPLIED, SEED
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.findings_view import FindingsView
+from pdcal_gui.ui.panels.folding_form import FoldingForm
 from pdcal_gui.ui.panels.panel import AnalysisPanel, Panel
 from pdcal_gui.ui.panels.settings_form import SettingsForm
 from pdcal_gui.ui.widgets.controls import Message, column, row
@@ -18,7 +19,7 @@ class MarginPanel(Panel):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.mistake = Message()
-        self.form = SettingsForm(document, MARGIN.settings, self.mistake, across=True)
+        self.form = FoldingForm(document, MARGIN.settings, self.mistake, across=True)
         self.applied = SettingsForm(document, (MARGIN_APPLIED,), self.mistake, across=True)
         self.sample = AnalysisPanel(document, MARGIN, FindingsView(table_share=56), ())
         view = FindingsView(table_share=42)
