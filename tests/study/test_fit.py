@@ -113,7 +113,7 @@ def test_few_scores_and_few_defaults_are_drawn_or_refused_with_a_reason():
 
     few = page(FIT, of([0, 1, 2], overlays=["skewnormal-mm"]))
     assert "chance could explain" in few.conclusion
-    assert "A density needs 5 distinct scores" in few.notices[0]
+    assert "needs 5 distinct scores" in few.notices[0]
     assert "just where they occurred" in page(FIT, of([2, 9])).conclusion
     own = page(GRADE_SHARES, of([0, 1, 2], own_scale=True, overlays=["probit"]))
     assert "same obligors under every method" in own.conclusion
