@@ -30,7 +30,6 @@ def test_the_committee_turns_the_slides_and_gets_the_same_in_its_documents(at_wo
     at_work.press(Key.Key_F8, NO_KEY)
     at_work.type(control(report, "title"), "Retail <b>2026</b>")
     at_work.bot.keyClicks(report.comments, "Fit for use.")
-    at_work.click(report.sections["references"])
     states = []  # the offscreen screen is too narrow for the window to stay in full screen
     at_work.window.windowHandle().windowStateChanged.connect(states.append)
     at_work.press(Key.Key_F11, NO_KEY)

@@ -245,7 +245,8 @@ def _groups(heights: list[float], needed: list[bool], free: float) -> list[list[
 
     kept = [i for i, each in enumerate(needed) if each]
     pages = len(filled(kept, free))
-    for i in (i for i, each in enumerate(needed) if not each):
+    first = kept[-1] if pages > 1 else 0  # so that no passing row pushes a failing one back
+    for i in (i for i in range(first, len(needed)) if not needed[i]):
         if len(filled([*kept, i], free)) > pages:
             break
         kept.append(i)
