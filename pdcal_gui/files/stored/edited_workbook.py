@@ -14,7 +14,8 @@ from pdcal_gui.engine.grading.scale import Grade, MasterScale
 from pdcal_gui.files.formats import STUDY_SHEET, TRIALS_SHEET, WORKBOOK_FORMAT
 from pdcal_gui.files.reading.numbers import parse_typed
 from pdcal_gui.files.reading.sheets.sheet import tidy
-from pdcal_gui.files.reading.typed_settings import as_typed, parse_setting
+from pdcal_gui.files.reading.typed_settings import parse_setting
+from pdcal_gui.files.stored.setting_cells import with_present_labels, written_value
 from pdcal_gui.files.stored.error_values import is_error
 from pdcal_gui.files.stored.list_sheets import LIST_SHEETS, OUTSIDE_SHEET, Cell, ListSheet
 from pdcal_gui.files.stored.migrations import WORKBOOK_2_IDS
@@ -116,7 +117,7 @@ class EditedWorkbook:
             setting: _value(setting, typed[setting.id])
             for setting in settings
             if setting.id in typed
-            and not _same(typed[setting.id], as_typed(setting, study[setting]).value)
+            and not _same(typed[setting.id], written_value(setting, study[setting]))
         }
         return {each: value for each, value in values.items() if not _same(value, study[each])}
 
@@ -201,7 +202,7 @@ def _value(setting: Setting[Any], cell: Cell) -> Any:
         return setting.checked(cell)
     text = f"{cell:.15g}" if isinstance(cell, float) else (cell or "").strip()
     try:
-        return parse_setting(setting, text or None, ";")
+        return parse_setting(setting, with_present_labels(setting, text) or None, ";")
     except InputError:
         if not isinstance(setting.kind, Choice):
             raise

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import logit
 from xlsxwriter.utility import xl_range_abs
 
+from pdcal_gui.files.export.workbook.catalogue import named
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.files.export.expressions import (
     excel_grade,
@@ -52,8 +53,9 @@ class _Knots:
 
 def calculator_sheet(book: Book, rating: AnyRating, score: float, segment: str | None) -> None:
     """Add the sheet, at first with this `score` in this `segment`."""
-    sheet, knots = book.sheet("Calculator", "Calculator", _WIDTHS), _Knots(book)
-    parts = parts_of(rating)
+    sheet = book.sheet(book.name_for(named("Calculator")), "Calculator", _WIDTHS, link_back=False)
+    book.link_back(sheet, 0, len(_WIDTHS) - 1)
+    knots, parts = _Knots(book), parts_of(rating)
     shown, axis = parts[segment or ""], parts[segment or ""].axis
     labels = knots.array([row[0] for row in shown.by_label]) if axis.grades else ""
     if labels:
@@ -91,16 +93,16 @@ def calculator_sheet(book: Book, rating: AnyRating, score: float, segment: str |
 
 def _note(rating: AnyRating) -> str:
     parts = parts_of(rating).values()
-    note, error = "Pick one of the file's grades.", max(part.error for part in parts)
+    note, error = "Pick one of the file's grades in the blue cell.", max(part.error for part in parts)
     if not any(part.axis.grades for part in parts):
-        gap = "exact" if error < 1e-9 else f"off by up to {error:.2g} of the PD"
+        gap = "exact" if error < 1e-9 else f"off by at most {max(error, 1e-6):.4%} of the PD"
         note = (
-            "Type a score. Its grade is exact. Its PD is interpolated between points of the curve, "
-            f"which on the sample's scores is {gap}."
+            "Type a score into the blue cell. Its grade is exact. The curve's PD is read between "
+            f"points of the curve, and for the sample's scores it is {gap}."
         )
     if isinstance(rating, SegmentRatings):
-        note = f"Pick a segment, as each has its own curve. Any other gets no PD. {note}"
-    return f"{note} The assigned PD is the one that was tested, and is to be used."
+        note = f"Pick a segment from the list, as each has its own curve. {note}"
+    return f"{note} Use the assigned PD, as that is the one that was tested."
 
 
 def _rated(rating: Rating, score: float) -> tuple[float, str, float]:

@@ -63,6 +63,7 @@ class Cells:
 
     def inputs(self, rows: Sequence[Key], column: str, what: str) -> None:
         """Mark cells that can be changed to try something out. PDCal will not read them back."""
+        self._book.with_inputs.add(self._sheet)
         for row in rows:
             value = self._write(row, column, "", **INPUT).value
             self._book.watch(f"{what} on {self._sheet.name}", self.at(row, column), value)

@@ -52,7 +52,8 @@ class Charts:
                 page_breaks.take(row + i // abreast * _ROWS, 15 * _ROWS)
             excel_chart = self._chart(chart, live)
             excel_chart.set_size(size)
-            at = {"x_offset": i % abreast * (size["width"] + 10), "description": chart.title}
+            left = i % abreast * (size["width"] + 10)
+            at = {"x_offset": left, "y_offset": 6, "description": chart.title}
             sheet.insert_chart(row + i // abreast * _ROWS, 0, excel_chart, at)
 
     def stored(self, values: Sequence[Any]) -> str:

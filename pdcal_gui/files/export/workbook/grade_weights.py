@@ -9,19 +9,22 @@ from pdcal_gui.study.display.weighted import EFFECTIVE, TOTAL, TOTAL_DEFAULTS
 Cells = list[tuple[Value | Figure, ...]]
 
 TOTAL_AT = 11
+WORKINGS_AT = 15, 17  # the first and the last of the hidden columns
 NOTE = (
-    "Obligors and defaults count rows. The rate takes their sampling weights, and the test takes "
-    "the effective counts. A new number of defaults keeps the grade's weighted obligors."
+    "Obligors and Defaults count the file's rows. The default rate uses their sampling weights. "
+    "The test uses the effective counts, which are those of an unweighted sample that is as "
+    "precise, and whose workings are in the hidden columns P to R."
 )
 
+_SQUARES = "The sum of the squared sampling weights, divided by the sum of the weights."
 _COLUMNS = (
     TOTAL,
     TOTAL_DEFAULTS,
     EFFECTIVE,
     Column("Effective defaults", "amount"),
     Column("Mean weight of a default", "number"),
-    Column("Σw²/Σw of defaults", "number"),
-    Column("Σw²/Σw of the others", "number"),
+    Column("Weighted mean weight of defaults", "number", _SQUARES),
+    Column("Weighted mean weight of the others", "number", _SQUARES),
 )
 
 

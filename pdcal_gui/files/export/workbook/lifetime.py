@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import IO
 
+from pdcal_gui.files.export.workbook.catalogue import named
 from pdcal_gui.files.export.workbook.book import Book
 from pdcal_gui.files.export.workbook.cells import Cells, figures_of
 from pdcal_gui.files.export.workbook.charts import Charts
@@ -38,8 +39,8 @@ def lifetime_sheets(
     first = replace(first, note=f"{PURPOSE} {first.note} {_NOTE * bool(result.paths)}".strip())
     check = figures_of("weights", "Check", [Figure("All weights", total, "change")])
     page = replace(findings, tables=(first, *[check] * bool(result.paths), *tables.values()))
-    sheet = page_sheet(book, charts, findings.title, page, segment, findings.title)
-    page_sheet(book, charts, "Lifetime matrix", Findings("", (matrix,)), segment)
+    sheet = page_sheet(book, charts, named("Lifetime PDs"), page, segment, findings.title)
+    page_sheet(book, charts, named("Lifetime matrix"), Findings("", (matrix,)), segment)
     if not result.paths:
         return
 
@@ -48,7 +49,7 @@ def lifetime_sheets(
         by_year(f"path_{i}", f"Cumulative PD on {path.name}", result.year.names, pds[:, :years])
         for i, (path, pds) in enumerate(zip(result.paths, result.by_path, strict=True))
     )
-    second = page_sheet(book, charts, "Lifetime paths", Findings("", by_path), segment)
+    second = page_sheet(book, charts, named("Lifetime paths"), Findings("", by_path), segment)
     weights, summed = Cells(book, sheet, first), Cells(book, sheet, check)
     weights.inputs(range(len(weights)), "weight", "the paths' weights")
     summed.formulas(0, {"value": f"SUM({weights.all('weight')})"})

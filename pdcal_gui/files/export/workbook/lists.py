@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from pdcal_gui.files.export.workbook.catalogue import named
 from pdcal_gui.files.export.workbook.book import INPUT, MUTED, RULED, TOP, Book, height_of
 from pdcal_gui.files.export.workbook.cells import Cells
 from pdcal_gui.files.stored.list_sheets import OUTSIDE_SHEET, REGISTER_SHEET, ListSheet
@@ -15,10 +16,10 @@ _SPARE_ROWS = 10
 
 def register_sheet(book: Book, study: Study) -> Cells:
     note = (
-        "Change or add a deficiency in the blue cells, and the waterfall follows. Category A is "
-        "for data and method, and B for changes. The adjustment is a share of the PD, and the "
-        "margin a share of the adjusted PD. A blank segment or grade means all. The add-ons are on "
-        "Settings."
+        "List each known weakness of the estimate in the shaded rows, and Waterfall follows. "
+        "Category A is for data and method, and B for changes in lending or the market. An "
+        "adjustment of 5% multiplies the PD by 1.05, and a margin of 5% then adds 5% of that. A "
+        "blank segment or grade means all. General add-ons for A and B are on Settings."
     )
     columns = REGISTER_SHEET.columns
     rows = [tuple(getattr(entry, c.id) or None for c in columns) for entry in study[REGISTER]]
@@ -42,9 +43,11 @@ def outside_sheet(book: Book, study: Study) -> Cells:
 
 
 def _list_sheet(book: Book, kind: ListSheet, table: Table, widths: Sequence[float]) -> Cells:
-    sheet = book.sheet(kind.name, table.title, widths)
+    sheet = book.sheet(book.name_for(named(kind.name)), table.title, widths)
     book.paragraph(sheet, 1, 0, widths, table.note, font_color=MUTED)
     book.table(sheet, TOP, table, widths)
+    book.with_inputs.add(sheet)
+    sheet.repeat_rows(TOP)
     for row, cells in enumerate(table.cells(), TOP + 1):
         for i, cell in enumerate(cells):
             # A label's cell is text, or Excel would turn the grade 1.10 into 1.1.

@@ -1,4 +1,4 @@
-"""The sheets that Excel recalculates: the lights, the scale and the settings."""
+"""The sheets that Excel recalculates: the lights and the scale."""
 
 import itertools
 from collections.abc import Mapping, Sequence
@@ -7,6 +7,7 @@ from typing import Any
 
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
+from pdcal_gui.files.export.workbook.catalogue import named
 from pdcal_gui.engine.grading.scale import MasterScale
 from pdcal_gui.engine.validation.lights import LIGHTS, GradeResult, Rules, TrafficLights
 from pdcal_gui.files.export.workbook import grade_weights
@@ -16,6 +17,7 @@ from pdcal_gui.files.export.workbook.book import (
     MUTED,
     RULED,
     TOP,
+    TOTALLED,
     Book,
     height_of,
     toned,
@@ -40,15 +42,6 @@ GREEN, YELLOW, RED = (f'"{formatted(light, "light")}"' for light in LIGHTS)
 UNKNOWN = "Needs PDCal"
 OUT_OF_DATE = "The lights have changed. Open this workbook in PDCal for a new assessment."
 
-_SETTINGS_WIDTHS = 40, 34, 52
-_NAMED = (
-    "yellow_level", "red_level", "correlated_red_level", "most_yellow", "red_grades",
-    "failing_grades",
-)  # fmt: skip
-_NAMED_FOR_PDS = (
-    "bad_years", "bad_share", "weigh_bad_years", "add_on_a", "add_on_b", "margin_c",
-    "margin_confidence", "lgd", "maturity", "turnover", "capital_floor",
-)  # fmt: skip
 # The binomial tests, each with the number of defaults that it lets pass beyond its critical count.
 _BINOMIAL = {"binomial": 0, "clopper-pearson": 0, "binomial-critical": 1}
 _WILSON = {"binomial-normal": "", "wilson": "", "wilson-corrected": "-0.5"}
@@ -81,16 +74,18 @@ def grades_sheet(
     table, weights = grades_table(lights), grade_weights.cells_of(lights)
     where = " on a segment's sheet of grades" * of_all
     note = (
+        f"A grade turns yellow or red when it has too many defaults for its PD, by the "
         f"{rules.grade_test.name} test. Change a blue cell{where}, a PD on Scale or a level on "
-        "Settings, and the lights follow. The counts follow a new bound or method once PDCal has "
-        "opened this workbook again."
+        "Settings, and the lights follow. A new bound or method changes the counts only once PDCal "
+        "has opened this workbook again."
     )
     note += f" {grade_weights.NOTE}" * bool(weights)
     title = f"{table.title} of all segments together" if of_all else titled(table.title, segment)
-    sheet, free = book.table_sheet(
-        book.unused_name("Grades", segment), replace(table, note=note), title
+    sheet, _ = book.table_sheet(
+        book.name_for(named("Grades"), segment), replace(table, note=note), title
     )
-    prefix = f"{quote_sheetname(sheet.name)}!"
+    prefix, free = f"{quote_sheetname(sheet.name)}!", TOP + len(lights.grades) + 2
+    book.with_inputs.add(sheet)
     for row, (grade, cells) in enumerate(zip(lights.grades, table.cells(), strict=True), TOP + 1):
         r = row + 1
         size = grade_weights.TOTAL_AT if weights else 3
@@ -120,12 +115,15 @@ def grades_sheet(
         (Figure("Verdict", lights.verdict, "light"), decided),
     )
     for row, (figure, formula) in enumerate(totals, free):
-        sheet.write_string(row, 9, figure.label, book.style(bold=True, align="right"))
-        book.cell(sheet, row, 10, figure, formula, bold=True, align="left", indent=1)
+        look = TOTALLED if row == free else {"bold": True}
+        sheet.write_string(row, 9, figure.label, book.style(align="right", **look))
+        book.cell(sheet, row, 10, figure, formula, align="left", indent=1, **look)
     for name, cell in (("yellow_count", yellow), ("red_count", red), ("verdict", verdict)):
         book.raw.define_name(name + suffix, f"={prefix}$K${cell[1:]}")
     colour_lights(book, sheet, f"K{TOP + 2}:{verdict}")
     sheet.set_column(9, 10, 14)
+    if weights:
+        sheet.set_column(*grade_weights.WORKINGS_AT, None, None, {"hidden": True})
     sheet.set_landscape()
     return sheet
 
@@ -169,10 +167,10 @@ def tally(lights: TrafficLights, rules: Rules, suffix: str = "") -> tuple[str, s
     """The reason for the verdict, as a formula and as its present text."""
     colours = [grade.light for grade in lights.grades]
     text = (
-        "Grades: {} red and {} yellow. Green allows no red and at most {} yellow. A scale is red "
-        "from {} red, or {} not green."
+        "Grades: {} red and {} yellow. The verdict is green with no red grade and at most {} "
+        "yellow. It is red with {} or more red, or with {} or more that are not green."
     )
-    names = f"red_count{suffix}", f"yellow_count{suffix}", *_NAMED[3:]
+    names = f"red_count{suffix}", f"yellow_count{suffix}", "most_yellow", "red_grades", "failing_grades"
     counts = colours.count("red"), colours.count("yellow"), *(getattr(rules, n) for n in names[2:])
     return '="{}"'.format(text.format(*(f'"&{name}&"' for name in names))), text.format(*counts)
 
@@ -222,12 +220,12 @@ def _test_formulas(grade: GradeResult, rules: Rules, row: int, weighted: bool) -
 
 
 def scale_sheet(book: Book, scale: MasterScale, title: str, editable: bool = True) -> None:
-    table = views.scale_table(scale.grades, scale.from_data)
+    table, name = views.scale_table(scale.grades, scale.from_data), book.name_for(named("Scale"))
     if not editable:
         note = "These are the file's own grades. Their PDs and bounds follow the curve."
-        book.table_sheet("Scale", replace(table, note=note), title)
+        book.table_sheet(name, replace(table, note=note), title)
         return
-    sheet, _ = book.table_sheet("Scale", table, title)
+    sheet, _ = book.table_sheet(name, table, title)
     for row, cells in enumerate(table.cells(), TOP + 1):
         # Unlike a plain reference, this still holds when a row is put in or taken out.
         book.cell(sheet, row, 1, cells[1], "=N(INDEX(C:C,ROW()-1))", **RULED)
@@ -235,67 +233,3 @@ def scale_sheet(book: Book, scale: MasterScale, title: str, editable: bool = Tru
             book.cell(sheet, row, i, cells[i], **RULED, **INPUT)
 
 
-def settings_sheet(
-    book: Book, charts: Charts, study: Study, record: Table, listed: Sequence[Setting[Any]] = ()
-) -> None:
-    """Add the settings. Those that are `listed` on a sheet of their own are changed there."""
-    widths = _SETTINGS_WIDTHS
-    sheet = book.sheet("Settings", "Settings", widths)
-    sheet.set_column(3, 3, None, None, {"hidden": True})  # the ids by which it is read back
-    note = "Change a blue cell here or on Scale, save, and open this workbook in PDCal."
-    about = f"These are the settings of {study.scenario.name}. " * (len(study.scenarios) > 1)
-    book.paragraph(sheet, 1, 0, widths, about + note, font_color=MUTED)
-    rows = itertools.count(TOP)
-    for heading, settings in (*setting_groups().items(), (record.title, ())):
-        look = {"bold": True, "bg_color": INK, "font_color": "white"}
-        book.paragraph(sheet, next(rows), 0, widths, heading, **look)
-        for setting in settings:
-            figure = as_typed(setting, study[setting])
-            if setting is SCALE:
-                figure = figure._replace(value=study.scale_name)
-            _setting_row(book, charts, sheet, next(rows), setting, figure, setting in listed)
-    for (label, figure), row in zip(record.cells(), rows, strict=False):
-        book.cell(sheet, row, 0, label, **RULED)
-        book.paragraph(sheet, row, 1, widths, figure.text, **RULED)
-
-
-def _setting_row(
-    book: Book,
-    charts: Charts,
-    sheet: Any,
-    row: int,
-    setting: Setting[Any],
-    figure: Figure,
-    listed: bool,
-) -> None:
-    kind = setting.kind
-    look: dict[str, Any] = RULED | (INPUT if kind.typable and not listed else {})
-    book.cell(sheet, row, 0, Figure("", setting.label), **RULED)
-    sheet.write_string(row, 3, setting.id)
-    if setting in (TITLE, COMMENTS):
-        book.paragraph(sheet, row, 1, _SETTINGS_WIDTHS, figure.text, **look, num_format="@")
-        return
-    if figure.kind == "number":
-        look["num_format"] = "General"
-    elif figure.kind == "text":  # or Excel would make a date of the period 2024-07
-        look |= {"num_format": "@", "text_wrap": True}
-        sheet.set_row(row, height_of(figure.text, _SETTINGS_WIDTHS[1]))
-    book.cell(sheet, row, 1, figure, align="left", indent=0, **look)
-    hints = [f"If blank, {setting.blank}"] * bool(setting.blank)
-    hints += ["Put ; between items"] * isinstance(kind, Several | Range)
-    if listed:
-        hints += (f"Change it on the sheet {s.name}" for s in LIST_SHEETS if s.setting is setting)
-    elif isinstance(kind, NamedRates):
-        name = "2008" if isinstance(kind.name, Whole) else "Cards"
-        hints.append(f"Such as {name}=3%, with ; between items")
-    elif isinstance(kind, Register):
-        hints.append("A line for each, such as name=Gaps; category=A; margin=5%")
-    elif isinstance(kind, Paths):
-        hints.append("A line for each, such as name=Adverse; weight=30%; z=-2 -1")
-    book.cell(sheet, row, 2, Figure("", ". ".join(hints) or None), font_color=MUTED, **RULED)
-    if isinstance(kind, Choice | Switch):
-        choices = [*kind.options.values()] if isinstance(kind, Choice) else ["Yes", "No"]
-        source = charts.stored(choices)
-        sheet.data_validation(row, 1, row, 1, {"validate": "list", "source": source})
-    if setting.id in (*_NAMED, *_NAMED_FOR_PDS):
-        book.raw.define_name(setting.id, f"=Settings!$B${row + 1}")

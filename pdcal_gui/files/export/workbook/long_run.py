@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pdcal_gui.files.export.workbook.catalogue import named, page_entry
 from pdcal_gui.files.export.workbook.book import Book
 from pdcal_gui.files.export.workbook.cells import Cells, Columns, figures_of, table_of
 from pdcal_gui.files.export.workbook.charts import Charts
@@ -18,14 +19,21 @@ from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.model.target import LongRun
 
 _NOTE = (
-    "These figures follow the windows, any outside history, and the bad years on Settings. The "
-    "tables below and the chart are as PDCal wrote them."
+    "The first table is recalculated when you change the sheet of windows, any outside history, or "
+    "the bad years on Settings. The other tables and the charts are as PDCal wrote them."
 )
 _WINDOWS_NOTE = (
-    "Change a blue cell, and the long-run rate follows. Used and Bad are 1 for yes and 0 for no. "
-    "The windows together weigh as much as the years in which they start."
+    "A window follows the obligors of one date, and counts those who default. Change a blue cell, "
+    "and the long-run rate follows. Used and Bad are 1 for yes and 0 for no. Weight is the "
+    "window's share of the long-run rate."
 )
-_BAD, _WEIGHT = Column("Bad", "count", id="bad"), Column("Weight", "ratio", id="weight")
+_BAD = Column("Bad", "count", "1 if the year is among the bad years on Settings.", id="bad")
+_WEIGHT = Column(
+    "Weight",
+    "ratio",
+    "The windows together weigh as much as the years in which they start.",
+    id="weight",
+)
 
 
 class _Sheets(NamedTuple):
@@ -49,18 +57,18 @@ def long_run_sheets(
     figures, notes = _figures(whole), {table.id: table.note for table in findings.tables}
     note = f"{_NOTE} {notes.get('long_run', '')}".strip()
     first = figures_of("long_run", "Long-run rate", figures.values(), note)
-    others = (table for table in findings.tables if table.id not in ("long_run", "outside"))
-    main = page_sheet(
-        book, charts, "Long-run rate", replace(findings, tables=(first, *others)), study.segment
-    )
-
     windows_page = next(page for page in findings.details if page.id == "windows")
+    others = (table for table in findings.tables if table.id not in ("long_run", "outside"))
+    tables = first, *others, *windows_page.tables[1:]
+    page = Findings("", tables, charts=(*findings.charts, *windows_page.charts))
+    main = page_sheet(book, charts, named("Long-run rate"), page, study.segment)
+
     windows, outside = (
         _windows_table(study, whole, windows_page.tables[0]),
         _outside_table(study, whole),
     )
-    page = replace(windows_page, tables=(windows, outside, *windows_page.tables[1:]))
-    sheet = page_sheet(book, charts, page.title, page, study.segment)
+    page = Findings("", (windows, outside))
+    sheet = page_sheet(book, charts, page_entry(windows_page), page, study.segment)
     cells = _Sheets(
         Cells(book, main, first, figures),
         Cells(book, sheet, windows),
@@ -72,21 +80,21 @@ def long_run_sheets(
     cells.figures.figures({k: v for k, v in _mean_formulas(cells).items() if k in figures})
     for page in findings.details:
         if page.tables and page is not windows_page:
-            page_sheet(book, charts, page.title, page, study.segment, page.title)
+            page_sheet(book, charts, page_entry(page), page, study.segment, page.title)
     return cells.figures.at("rate")
 
 
 def _figures(whole: LongRun) -> dict[str, Figure]:
     rates, own = whole.cohorts.totals.rates[whole.used], whole.years[: whole.used.sum()]
     figures = {
-        "rate": Figure("Long-run default rate", whole.rate, "target"),
-        "own": Figure("Mean of the windows", whole.own_rate, "target"),
+        "rate": Figure("Long-run default rate", whole.rate, "target", "The rate that is used."),
+        "own": Figure("Mean of the windows", whole.own_rate, "target", "Each counts alike."),
         "extended": Figure("With outside years", whole.extended_rate, "target"),
         "scaling": Figure("Scaling of the outside years", _scaling(whole), "ratio"),
-        "bad_share": Figure("Share of bad years", whole.bad_share, "change"),
-        "bad_rate": Figure("Mean of the bad years", _bad_rate(whole), "target"),
-        "weighed": Figure("With bad years weighed up", whole.weighed_rate, "target"),
-        "pooled": Figure("Pooled rate", whole.pooled_rate, "target"),
+        "bad_share": Figure("Share of bad years", whole.bad_share, "change", "Of the years used."),
+        "bad_rate": Figure("Mean of the bad years", _bad_rate(whole), "target", "Blank if no year is marked as bad."),
+        "weighed": Figure("With bad years weighed up", whole.weighed_rate, "target", "Blank unless bad years are too few in the data."),
+        "pooled": Figure("Pooled rate", whole.pooled_rate, "target", "All defaults over all obligors."),
         "highest": Figure("Highest rate of a window", float(rates.max()), "percent"),
         "lowest": Figure("Lowest rate of a window", float(rates.min()), "percent"),
         "years": Figure("Years in which the windows start", len({*own}), "count"),

@@ -13,7 +13,11 @@ from pdcal_gui.engine.grading.scale import MasterScale
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.files.export.rated_rows import RatedRows
 from pdcal_gui.files.export.workbook import live
-from pdcal_gui.files.export.workbook.book import Book
+from pdcal_gui.files.export.workbook.book import TOP, Book
+from pdcal_gui.files.export.workbook.analyses import AnalysisSheets, shown_analyses
+from pdcal_gui.files.export.workbook.catalogue import CALIBRATION, COMPARISON, DATA, FINAL, LEFT_OUT, RECORD, TARGET, VALIDATION, named
+from pdcal_gui.files.export.workbook.contents import Contents
+from pdcal_gui.files.export.workbook.settings import settings_sheet
 from pdcal_gui.files.export.workbook.calculator import calculator_sheet
 from pdcal_gui.files.export.workbook.charts import Charts
 from pdcal_gui.files.export.workbook.lifetime import lifetime_sheets
@@ -70,32 +74,50 @@ def _result_sheets(book: Book, result_set: ResultSet, folder: Path, rows: RatedR
     charts, held = Charts(book), _embedded(study)
     notices += [f"Rows: {text}" for text in rows.notices] if rows else []
     whole = whole_of(study) if study.segments and result_set.calibrated else None
-    summary_sheet(book, result_set, runs, notices)
-    _grades_and_scale(book, result_set, whole)
-    analyses = {each.run.analysis for each in runs}
-    listed: list[Setting[Any]] = [REGISTER] * (WATERFALL in analyses)
-    listed += [OUTSIDE_RATES] * bool(LONG_RUN_RATE in analyses and study[OUTSIDE_RATES])
-    live.settings_sheet(book, charts, study, _record_table(study, bool(held)), listed)
+    shown = shown_analyses(result_set)
+    summary_sheet(book, result_set, runs, shown, notices)
+    contents = Contents(book)
+    analyses = AnalysisSheets(book, charts, contents, result_set, runs, shown)
+    with contents.stage(DATA):
+        _data_sheets(book, study)
+    analyses.add(DATA, TARGET)
+    with contents.stage(CALIBRATION):
+        _grades_and_scale(book, result_set, whole)
     if result_set.calibrated:
-        typical = results.rates.scores[np.argmax(results.rates.obligors)]
-        calculator_sheet(book, rating_in_use(results), float(typical), study.segment)
-        sheet = book.sheet("Charts", "Charts")
-        sheet.fit_to_pages(1, 0 if whole else 1)
-        charts.place(sheet, 2, _charts_by_segment(whole) if whole else _charts(results))
-    _analysis_sheets(book, charts, study, runs, listed)
-    for name, part in (
-        (whole.parts if whole else {"": results}).items() if result_set.calibrated else ()
-    ):
-        table = views.curve_table(part)
-        book.table_sheet(book.unused_name("Curve", name), table, titled(table.title, name))
-    if account := (data := study.pooled).reconciliation:
-        below = [checks_table(data), left_out_table(data, account.left_out)]
-        book.table_sheet("Data checks", account_table(data), below=below)
-    if rows is not None:
-        rows_sheets(book, rows.frame)
+        _curve_sheets(book, charts, contents, results, whole)
+    analyses.add(CALIBRATION, FINAL, COMPARISON, VALIDATION)
+    with contents.stage(RECORD):
+        settings_sheet(book, charts, study, _record_table(study, bool(held)), analyses.listed)
+        if rows is not None:
+            rows_sheets(book, rows.frame)
     charts.finish()
     book.finish()
     _study_sheet(book, result_set, folder, held)
+    contents.finish()
+
+
+def _data_sheets(book: Book, study: Study) -> None:
+    if account := (data := study.pooled).reconciliation:
+        name = book.name_for(named("Data checks"))
+        book.table_sheet(name, account_table(data), below=[checks_table(data)])
+        if (left_out := left_out_table(data, account.left_out)).rows:
+            book.table_sheet(book.name_for(named(LEFT_OUT)), left_out)
+
+
+def _curve_sheets(
+    book: Book, charts: Charts, contents: Contents, results: Results, whole: Whole | None
+) -> None:
+    with contents.stage(CALIBRATION):
+        sheet = book.sheet(book.name_for(named("Charts")), "Charts")
+        sheet.fit_to_pages(1, 0 if whole else 1)
+        charts.place(sheet, TOP, _charts_by_segment(whole) if whole else _charts(results))
+        typical = results.rates.scores[np.argmax(results.rates.obligors)]
+        calculator_sheet(book, rating_in_use(results), float(typical), results.study.segment)
+    # Where the scores are grades, Calculator lists their PDs already.
+    with contents.stage(CALIBRATION, shown=not (whole or results.data.sample.axis.grades)):
+        for name, part in (whole.parts if whole else {"": results}).items():
+            table = views.curve_table(part)
+            book.table_sheet(book.name_for(named("Curve"), name), table, titled(table.title, name))
 
 
 def _grades_and_scale(book: Book, result_set: ResultSet, whole: Whole | None) -> None:
@@ -131,27 +153,6 @@ def _charts_by_segment(whole: Whole) -> list[Chart]:
     return [replace(chart, title=titled(chart.title, name)) for name, chart in named]
 
 
-def _analysis_sheets(
-    book: Book, charts: Charts, study: Study, runs: list[SegmentRun], listed: list[Setting[Any]]
-) -> None:
-    outside = outside_sheet(book, study) if OUTSIDE_RATES in listed else None
-    register, rates = None, dict[str | None, str]()
-    for segment, part, (analysis, result, findings) in runs:
-        if analysis is LONG_RUN_RATE:
-            rates[segment] = long_run_sheets(
-                book, charts, part, result.own.whole, findings, outside
-            )
-        elif analysis is WATERFALL:
-            register = register or register_sheet(book, study)
-            waterfall_sheets(book, charts, part, result, findings, register, rates.get(segment))
-        elif analysis is LIFETIME:
-            lifetime_sheets(book, charts, result, findings, segment)
-        else:
-            page_sheet(book, charts, analysis.sheet or findings.title, findings, segment)
-            for page in findings.details:
-                page_sheet(book, charts, page.title, page, segment, page.title)
-
-
 def scale_workbook(scale: MasterScale, file: IO[bytes]) -> None:
     with new_book(file, f"PDCal scale {SCALE_FORMAT}") as book:
         live.scale_sheet(book, scale, SCALE_TITLE)
@@ -185,8 +186,8 @@ def _record_table(study: Study, with_data: bool) -> Table:
     for name, data in (("Source", study.data), ("Second file", study.second)):
         if data:
             figures += Figure(name, data.source.name), Figure(f"{name}, SHA-256", data.sha256)
-    held = "In a hidden sheet: the columns that have a role, by score or by row"
-    where = held if with_data else "Too large to be held here: read the source"
+    held = "A hidden sheet holds the columns of the source that the study uses."
+    where = held if with_data else "It is too large for this workbook, so keep the source beside it."
     figures.append(Figure("Data", where))
     return figure_table("record", "Record", figures)
 

@@ -4,10 +4,11 @@ from typing import IO, Any
 
 import polars as pl
 
+from pdcal_gui.files.export.workbook.catalogue import named
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.numerics.kernels import chunks
 from pdcal_gui.engine.progress import checkpoint
-from pdcal_gui.files.export.workbook.book import INK, Book
+from pdcal_gui.files.export.workbook.book import HEADING, Book, fit_to_paper
 from pdcal_gui.files.export.workbook.packing import new_book
 from pdcal_gui.files.reading.sheets.limits import MOST_CELLS, MOST_COLUMNS
 
@@ -29,18 +30,21 @@ def rows_sheets(book: Book, frame: pl.DataFrame) -> None:
             "Save the rows as CSV or Parquet."
         )
     book.raw.constant_memory = True  # for the sheets that are added from here on
-    head = book.style(bold=True, bg_color=INK, font_color="white")
+    head = book.style(**HEADING)
     frame = frame.select(_writable(i, column) for i, column in enumerate(frame))
     added = ["0.000%", None, *["0.000%"] * (1 + frame.dtypes[-2].is_float())]
     shown = [*(_DAYS.get(kind.base_type()) for kind in frame.dtypes[: -len(added)]), *added]
     styles = [each and book.style(num_format=each) for each in shown]
     for number, part in enumerate(chunks(len(frame), SHEET_ROWS), 1):
-        sheet = book.raw.add_worksheet("Rows" if number == 1 else f"Rows {number}")
+        entry = named("Rows")._replace(name="Rows" if number == 1 else f"Rows {number}")
+        fit_to_paper(sheet := book.raw.add_worksheet(book.name_for(entry)))
+        sheet.set_landscape()
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)
         sheet.autofilter(0, 0, part.stop - part.start, frame.width - 1)
         for i, name in enumerate(frame.columns):
-            sheet.set_column(i, i, min(max(len(name) + 5, 12), 40))
+            least = 20 if frame.dtypes[i] == pl.Datetime else 12
+            sheet.set_column(i, i, min(max(len(name) + 5, least), 40))
             sheet.write_string(0, i, name, head)
         kinds: dict[Any, Any] = {pl.String: sheet.write_string, pl.Boolean: sheet.write_boolean}
         kinds |= dict.fromkeys(_DAYS, sheet.write_datetime)

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from xlsxwriter.utility import quote_sheetname
 
+from pdcal_gui.files.export.workbook.catalogue import entry_of, named
 from pdcal_gui.engine.errors import PdcalError
 from pdcal_gui.engine.validation.lights import TrafficLights, counts_of
 from pdcal_gui.files.export.workbook import grade_weights, live
@@ -43,7 +44,7 @@ def segment_runs(result_set: ResultSet) -> tuple[list[SegmentRun], list[str]]:
                     runs.append(SegmentRun(name, part, Run.of(analysis, part)))
                 except PdcalError as error:
                     notices.append(
-                        f"{name} has no sheet {analysis.sheet or analysis.title}. {error}"
+                        f"{name} has no sheet {entry_of(analysis).name}. {error}"
                     )
     for analysis, run in done.items():
         runs.append(SegmentRun(study.segment if analysis.of_one_curve else None, study, run))
@@ -62,7 +63,8 @@ def own_grades_sheet(book: Book, parts: Mapping[str, Results]) -> None:
     pds = ([grade.pd for grade in scale.grades] for scale in scales.values())
     rows = rows_of(next(iter(scales.values())).names, *pds)
     note = "These are the file's own grades. Their PDs follow each segment's curve."
-    book.table_sheet("Scale", Table("scale", "PD of each grade, by segment", columns, rows, note))
+    table = Table("scale", "PD of each grade, by segment", columns, rows, note)
+    book.table_sheet(book.name_for(named("Scale")), table)
 
 
 def add_up(

@@ -1,12 +1,14 @@
 """The Summary sheet, and that of each segment which has a curve of its own."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from typing import Any
 
 from pdcal_gui.engine.errors import listing
 from pdcal_gui.engine.validation.lights import Rules, TrafficLights
 from pdcal_gui.files.export.workbook import live
-from pdcal_gui.files.export.workbook.book import INK, MUTED, RULED, Book, toned
+from pdcal_gui.files.export.workbook.book import INK, MUTED, RULED, TITLE_LOOK, Book, height_of, toned
+from pdcal_gui.files.export.workbook.catalogue import entry_of, named
 from pdcal_gui.files.export.workbook.pages import titled
 from pdcal_gui.files.export.workbook.segments import SegmentRun, suffixes
 from pdcal_gui.study.analyses.assessment.analysis import CURVE_ASSESSMENT
@@ -19,13 +21,18 @@ from pdcal_gui.study.analyses.outlook.analysis import OUTLOOK
 from pdcal_gui.study.analyses.registry import SCENARIOS
 from pdcal_gui.study.analyses.segments.whole import whole_of
 from pdcal_gui.study.analyses.validation.subject import pd_source
-from pdcal_gui.study.display.tables import Column, Figure, Table
-from pdcal_gui.study.model.report_settings import COMMENTS, TITLE
+from pdcal_gui.study.display.tables import Column, Figure, Table, formatted
+from pdcal_gui.study.model.report_settings import AUTHOR, COMMENTS, MODEL, MODEL_VERSION, TITLE
 from pdcal_gui.study.model.study import Study
+from pdcal_gui.study.analyses.analysis import Analysis
+from pdcal_gui.study.analyses.validation.analysis import VALIDATION
+from pdcal_gui.study.report.chapters import is_validation
+from pdcal_gui.study.report.conclusion import conclusion_chapter
 from pdcal_gui.study.report.result_set import ResultSet
 
-_WIDTHS = (26, 14, 14, 14, 14, 14)
-_AS_WRITTEN = "The verdict follows the Grades sheet. The rest of this sheet is as PDCal wrote it."
+_WIDTHS = (28, *[13] * 7)
+_AS_WRITTEN = "The verdict follows your changes to Grades. The rest is as PDCal wrote it."
+_DETAILS = MODEL, MODEL_VERSION, AUTHOR
 _SEGMENT_COLUMNS = (
     Column("Segment"),
     Column("Verdict", "light"),
@@ -39,8 +46,14 @@ _SEGMENT_COLUMNS = (
 class _Page:
     """A summary that is written from the top down."""
 
-    def __init__(self, book: Book, name: str, title: str) -> None:
-        self.book, self.sheet, self.row = book, book.sheet(name, title, _WIDTHS), 5
+    def __init__(self, book: Book, title: str, study: Study, segment: str | None = None) -> None:
+        name, self.book, self.row = book.name_for(named("Summary"), segment), book, 5
+        self.sheet = book.sheet(name, title, _WIDTHS, link_back=False)
+        book.paragraph(self.sheet, 0, 0, _WIDTHS[:-1], title, **TITLE_LOOK)
+        book.link_back(self.sheet, 0, len(_WIDTHS) - 1)
+        self.sheet.repeat_rows(0)
+        details = (f"{s.label}: {study[s].strip()}" for s in _DETAILS if study[s].strip())
+        self.paragraph(1, 0, "   ·   ".join(details))
 
     def paragraph(self, row: int, first: int, text: str, **style: object) -> object:
         return self.book.paragraph(self.sheet, row, first, _WIDTHS, text, **style)
@@ -64,11 +77,11 @@ class _Page:
             self.row += 1
 
     def verdict(self, label: str, lights: TrafficLights, rules: Rules, suffix: str = "") -> None:
-        self.paragraph(1, 0, _AS_WRITTEN, font_color=MUTED)
         self.label(3, label)
         verdict = Figure("Verdict", lights.verdict, "light")
         self.book.cell(self.sheet, 3, 1, verdict, f"=verdict{suffix}", bold=True, indent=0)
         live.colour_lights(self.book, self.sheet, "B4")
+        self.paragraph(3, 2, _AS_WRITTEN, font_color=MUTED, font_size=9, indent=1)
         formula, tally = live.tally(lights, rules, suffix)
         self.sheet.write_formula(4, 1, formula, self.paragraph(4, 1, tally), tally)
 
@@ -79,10 +92,28 @@ class _Page:
             self.paragraph(self.row, 0, line)
             self.row += 1
 
+    def key_figures(self, table: Table) -> None:
+        """Write the table's one row beside the labels' column, in which programs look figures up."""
+        self.heading(table.title)
+        for i, figure in enumerate(table.cells()[0], 1):
+            small = self.book.style(font_color=MUTED, font_size=9, text_wrap=True, valign="bottom")
+            self.sheet.write_string(self.row, i, figure.label, small)
+            look: dict[str, Any] = {"bold": True, "font_size": 12, "shrink": True, "align": "left"}
+            self.book.cell(self.sheet, self.row + 1, i, figure, **look)
+        self.sheet.set_row(self.row, 26)
+        self.row += 2
+
+    def finding(self, label: str, text: str) -> None:
+        self.sheet.write_string(self.row, 0, label, self.book.style(bold=True, text_wrap=True))
+        self.paragraph(self.row, 1, text)
+        heights = height_of(label, _WIDTHS[0] - 2), height_of(text, sum(_WIDTHS[1:]))
+        self.sheet.set_row(self.row, max(heights))
+        self.row += 1
+
     def figures(self, table: Table) -> None:
         self.heading(table.title)
         for _, figure in table.cells():
-            self.sheet.write_string(self.row, 0, figure.label, self.book.style())
+            self.sheet.write_string(self.row, 0, figure.label, self.book.style(shrink=True))
             if figure.kind == "text":
                 self.paragraph(self.row, 1, figure.text)
             else:
@@ -94,6 +125,9 @@ class _Page:
         self.heading(table.title)
         self.book.table(self.sheet, self.row, table, _WIDTHS)
         self.row += len(table.rows) + 1
+        if tips := [f"{column.label}: {column.tip}" for column in table.columns if column.tip]:
+            self.paragraph(self.row, 0, " ".join(tips), font_color=MUTED, font_size=9)
+            self.row += 1
 
     def curve(self, results: Results) -> None:
         chosen = results.complete()[0]
@@ -105,11 +139,12 @@ class _Page:
 
 
 def summary_sheet(
-    book: Book, result_set: ResultSet, runs: Sequence[SegmentRun], notices: Iterable[str]
+    book: Book, result_set: ResultSet, runs: Sequence[SegmentRun], shown: Collection[Analysis[Any]], notices: Iterable[str]
 ) -> None:
+    """Add the sheet, with the findings and notices of the analyses that are `shown`."""
     results, lights, study = result_set.results, result_set.lights, result_set.study
     usual = "PD calibration" if result_set.calibrated else "PD validation"
-    page = _Page(book, "Summary", study[TITLE].strip() or usual)
+    page = _Page(book, study[TITLE].strip() or usual, study)
     by_segment = bool(study.segments and result_set.calibrated)
     if assessment := result_set.assessment:
         tested = {"": lights} if lights else {}
@@ -124,11 +159,11 @@ def summary_sheet(
         )
     if by_segment:
         _segments(page, study)
-    if assessment and runs:
-        page.heading("Findings")
-    _findings(page, study, runs)
+    wanted = [each for each in runs if each.run.analysis in shown]
+    _findings(page, result_set, wanted)
+    _lowest_green(page, study, runs)
     page.lines("Comments", study[COMMENTS].splitlines())
-    page.lines("Notices", dict.fromkeys((*_notices(result_set, runs), *notices)))
+    page.lines("Notices", dict.fromkeys((*_notices(result_set, wanted), *notices)))
     page.figures(views.data_table(results))
     if by_segment:
         return
@@ -142,9 +177,7 @@ def summary_sheet(
 def segment_summary(book: Book, results: Results) -> None:
     study, lights = results.study, results.complete()[1]
     suffix = suffixes(study)[str(study.segment)]
-    page = _Page(
-        book, book.unused_name("Summary", study.segment), titled("PD calibration", study.segment)
-    )
+    page = _Page(book, titled("PD calibration", study.segment), study, study.segment)
     page.assessment(CURVE_ASSESSMENT.result(study), {suffix: lights})
     page.verdict("Verdict on the scale", lights, study.rules, suffix)
     page.lines("Notices", results.curve_notices + results.scale_notices)
@@ -172,23 +205,45 @@ def _segments(page: _Page, study: Study) -> None:
     live.colour_lights(page.book, page.sheet, f"B{first + 1}:B{page.row}")
 
 
-def _findings(page: _Page, study: Study, runs: Sequence[SegmentRun]) -> None:
-    for segment, _, (analysis, result, findings) in runs:
+def _findings(page: _Page, result_set: ResultSet, runs: Sequence[SegmentRun]) -> None:
+    """The report's key figures and findings, and then those of any other analyses."""
+    findings: list[tuple[str, str]] = []
+    if result_set.calibrated:
+        tables = _report_tables(result_set, runs)
+        page.key_figures(tables["key_figures"])
+        findings += ((label.text, text.text) for label, text in tables["findings"].cells())
+    for segment, _, (analysis, _, found) in runs:
+        told = any(found.conclusion in text for _, text in findings)
+        if found.conclusion and analysis.on_request and not told:
+            findings.append((entry_of(analysis).name, titled(found.conclusion, segment)))
+        if found.lights and result_set.lights is not found.lights:
+            findings.append(("Verdict on the tested PDs", formatted(found.lights.verdict, "light")))
+    if findings:
+        page.heading("Findings")
+    for label, text in findings:
+        page.finding(label, text)
+
+
+def _report_tables(result_set: ResultSet, runs: Sequence[SegmentRun]) -> dict[str, Table]:
+    study = result_set.study
+    of_all, *of_each = (
+        {each.run.analysis: each.run for each in runs if each.segment == name}
+        for name in (None, *study.segments)
+    )
+    segments = dict(zip(study.segments, of_each, strict=True))
+    validating = is_validation(study) and VALIDATION in of_all
+    chapter = conclusion_chapter(result_set.results, of_all, segments, validating, 0)
+    return {table.id: table for table in chapter.tables}
+
+
+def _lowest_green(page: _Page, study: Study, runs: Sequence[SegmentRun]) -> None:
+    for segment, _, (analysis, result, _) in runs:
         if analysis is LOWEST_PD:
             lowest = lowest_green(result.outcomes[study.method])
             page.label(page.row, lowest.label)
-            page.book.cell(page.sheet, page.row, 1, lowest, bold=True, align="left")
-            if segment:
-                page.paragraph(page.row, 2, f"Of the segment {segment} alone.")
-            page.paragraph(page.row + 1, 1, titled(findings.conclusion, segment))
-            page.row += 2
-    for segment, _, (analysis, _, findings) in runs:
-        if findings.conclusion and (analysis.on_request or analysis in (SCENARIOS, OUTLOOK)):
-            page.label(page.row, analysis.sheet or analysis.title)
-            text = findings.conclusion
-            if findings.lights:
-                text += f" The verdict on the tested PDs is {findings.lights.verdict}."
-            page.paragraph(page.row, 1, titled(text, segment))
+            page.book.cell(page.sheet, page.row, 1, lowest, align="left", indent=0)
+            about = "The lowest target PD at which this method's verdict is green."
+            page.paragraph(page.row, 2, titled(about, segment), font_color=MUTED, font_size=9)
             page.row += 1
 
 
@@ -196,7 +251,7 @@ def _notices(result_set: ResultSet, runs: Sequence[SegmentRun]) -> list[str]:
     study, notices = result_set.study, [*replace(result_set, runs=()).notices]
     notices += (titled(text, each.segment) for each in runs for text in each.run.findings.notices)
     single = (each.run.analysis for each in runs if each.segment and not each.for_each)
-    if len(study.segments) > 1 and (names := [each.sheet or each.title for each in single]):
+    if len(study.segments) > 1 and (names := [entry_of(each).name for each in single]):
         notices.append(
             f"These sheets are of the segment {study.segment} alone: {listing(names, 20)}. For "
             "another, choose it as the segment shown in PDCal, and export the workbook again."

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from pdcal_gui.files.export.workbook.catalogue import named
 from pdcal_gui.engine.grading.capital import CAPITAL_RATIO
 from pdcal_gui.files.export.workbook.book import Book
-from pdcal_gui.files.export.workbook.cells import Cells, table_of
+from pdcal_gui.files.export.workbook.cells import Cells, figures_of, table_of
 from pdcal_gui.files.export.workbook.charts import Charts, LiveBars
 from pdcal_gui.files.export.workbook.pages import page_sheet
 from pdcal_gui.files.export.workbook.workings import STEP_HEADS, Workings
@@ -18,9 +19,14 @@ from pdcal_gui.study.model.settings import MARGIN_APPLIED, MARGIN_C, WAYS_OF_C
 from pdcal_gui.study.model.study import Study
 
 _NOTE = (
-    "The figures follow the long-run rate, the Register, and the margins and capital on Settings. "
-    "The notes are as PDCal wrote them, and the lights and the Calculator do not follow."
+    "These figures are recalculated when you change the long-run rate, the sheet Register, or the "
+    "margins and capital on Settings. The notes, Grades and Calculator stay as PDCal wrote them."
 )
+_TRIAL_NOTE = (
+    "Change a blue cell to see roughly what it does to the figures above. PDCal does not read it "
+    "back: to keep a new target, change it on Settings."
+)
+_TRIED = {"long-run": "the long-run rate", "target": "the target PD"}
 _NOT_APPLIED = "The margins are not applied, so the PDs on the other sheets lack them."
 
 
@@ -36,16 +42,21 @@ def waterfall_sheets(
     """Add the sheets of one curve's waterfall. `long_run` is the cell of that rate, if any."""
     workings = Workings(study, result)
     steps, notes = workings.steps, {table.id: table.note for table in findings.tables}
-    state = _NOT_APPLIED * (not study[MARGIN_APPLIED])
+    trials, state = workings.trials(long_run), _NOT_APPLIED * (not study[MARGIN_APPLIED])
     about = _NOTE, state, notes.get("waterfall"), notes.get("register")
     tables = (
         replace(_step_table(study, steps), note=" ".join(filter(None, about))),
         replace(_final_table(result), note=notes.get("final_pds", "")),
+        figures_of("trials", "Try another value", trials.values(), _TRIAL_NOTE),
     )
     page = replace(findings, tables=tables, charts=())
-    sheet = page_sheet(book, charts, "Waterfall", page, study.segment)
+    sheet = page_sheet(book, charts, named("Waterfall"), page, study.segment)
     by_step, by_grade = Cells(book, sheet, tables[0], steps), Cells(book, sheet, tables[1])
-    workings.write(book, charts, register, long_run, notes.get("margin_c", ""))
+    rates = {"long-run": long_run} if long_run else {}
+    for key in trials:
+        (tried := Cells(book, sheet, tables[2], trials)).inputs([key], "value", _TRIED[key])
+        rates[key] = tried.at(key)
+    workings.write(book, charts, register, rates, notes.get("margin_c", ""))
 
     before: dict[str, str] = {}
     for key in steps:
@@ -74,7 +85,7 @@ def waterfall_sheets(
     drawn = [step for step in steps.values() if step.id != "floor"]
     ends = [by_step.at(step.id, "mean") for step in (*drawn, drawn[-1])]
     bars = LiveBars(["0", *ends[:-2], "0"], ends)
-    charts.place(sheet, book.tops[sheet, tables[1].id] + len(by_grade) + 2, [_chart(drawn)], bars)
+    charts.place(sheet, sheet.dim_rowmax + 2, [_chart(drawn)], bars)
 
 
 def _step_table(study: Study, steps: dict[str, Step]) -> Table:
@@ -100,13 +111,13 @@ def _final_table(result: Waterfall) -> Table:
     )
     columns = {
         Column("Grade"): result.names,
-        Column("Share", "percent"): result.shares,
-        Column("Best estimate", "percent", id="best"): best,
-        Column("Margin A", "percent", id="A"): a - best,
-        Column("Margin B", "percent", id="B"): b - a,
-        Column("Margin C", "percent", id="C"): c - b,
+        Column("Share", "percent", "Of all obligors.", id="share"): result.shares,
+        Column("Best estimate", "percent", "The PD before any margin.", id="best"): best,
+        Column("Margin A", "percent", "For deficiencies of data and method.", id="A"): a - best,
+        Column("Margin B", "percent", "For changes in lending or the market.", id="B"): b - a,
+        Column("Margin C", "percent", "For the error of estimation.", id="C"): c - b,
         Column("Final PD", "percent", id="final"): final,
-        Column("PD for capital", "percent", id="floor"): floored,
+        Column("PD for capital", "percent", "At least the regulatory floor.", id="floor"): floored,
     }
     return table_of("final_pds", "Final PD of each grade", columns).where(result.shares > 0)
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from xlsxwriter.utility import xl_range_abs
 
+from pdcal_gui.files.export.workbook.catalogue import named
 from pdcal_gui.engine.calibration.curve import bounded
 from pdcal_gui.engine.calibration.scaled import MOST_PD
 from pdcal_gui.engine.grading.capital import CAPITAL_RATIO, LOWEST_FLOOR
@@ -34,9 +35,9 @@ STEP_HEADS = {
 }  # fmt: skip
 
 _NOTE = (
-    "For a new target, all PDs and category C move in proportion here, where PDCal would fit the "
-    "curve again. A ratio stands for what PDCal finds obligor by obligor, and is kept as written. "
-    "So after an edit, open this workbook in PDCal for the exact figures."
+    "After an edit these figures can be approximate. A new target moves all PDs and category C in "
+    "proportion here, where PDCal would fit the curve again. A ratio stands for what PDCal finds "
+    "obligor by obligor, and does not change. For the exact figures, open this workbook in PDCal."
 )
 _RATES = "observed", "long-run", "target"
 _GRADE = Column("Grade", id="grade")
@@ -65,9 +66,16 @@ class Workings:
         ratio = f"*{self._capital.at(count, step)}" if len(self._capital) > count else ""
         return f"SUM({self._capital.all(step, count)}){ratio}"
 
+    def trials(self, long_run: str | None) -> dict[str, Figure]:
+        """The rates that follow no other cell, and so can be changed to try another value."""
+        follows = "long-run" in self.steps and follows_long_run(self._study)
+        free, figures = {"long-run": not long_run, "target": not follows}, self._start_figures()
+        return {key: figures[key] for key in free if free[key] and key in self.steps}
+
     def write(
-        self, book: Book, charts: Charts, register: Cells, long_run: str | None, about_c: str
+        self, book: Book, charts: Charts, register: Cells, rates: dict[str, str], about_c: str
     ) -> None:
+        """Add the sheet. `rates` are the cells on other sheets of the long-run rate and target."""
         study, result, figures = self._study, self._result, self._start_figures()
         by_step = {Column(STEP_HEADS[k], "percent", id=k): s.pds for k, s in self.steps.items()}
         tables = (
@@ -78,12 +86,12 @@ class Workings:
             table_of("pds", "PD after each step", {_GRADE: result.names, **by_step}),
             self._capital_table(),
         )
-        sheet = page_sheet(book, charts, "Workings", Findings("", tables), study.segment)
+        sheet = page_sheet(book, charts, named("Workings"), Findings("", tables), study.segment)
         self._figures = Cells(book, sheet, tables[0], figures)
         self._grades, self._margins, self._pooling, self._pds, self._capital = (
             Cells(book, sheet, table) for table in tables[1:]
         )
-        self._target_formulas(long_run)
+        self._target_formulas(rates)
         moved = self._figures.at("moved")
         for i in range(len(result.names)):
             self._grades.formulas(i, self._register_formulas(register, i))
@@ -106,24 +114,17 @@ class Workings:
             **{key: Figure(STEP_NAMES[key], self.steps[key].mean, "target") for key in rates},
             "target": Figure("Target PD", target, "target"),
             "written": Figure("Target PD as written", target, "target"),
-            "moved": Figure("The target over that as written", 1.0, "ratio"),
+            "moved": Figure("Target PD divided by that as written", 1.0, "ratio"),
         }
 
-    def _target_formulas(self, long_run: str | None) -> None:
+    def _target_formulas(self, rates: dict[str, str]) -> None:
         figures = self._figures
         figures.figures({"moved": f"{figures.at('target')}/{figures.at('written')}"})
-        if "long-run" in self.steps:
-            if long_run:
-                figures.figures({"long-run": long_run})
-            else:
-                figures.inputs(["long-run"], "value", "the long-run rate")
-            if follows_long_run(self._study):
-                # A method may miss its target, as at a floor.
-                ratio = self._result.step("target").mean / self.steps["long-run"].mean
-                figures.figures({"target": figures.at("long-run") + f"*{ratio!r}" * (ratio != 1)})
-                return
-        if "target" in self.steps:
-            figures.inputs(["target"], "value", "the target PD")
+        figures.figures({key: cell for key, cell in rates.items() if key in self.steps})
+        if "long-run" in self.steps and follows_long_run(self._study):
+            # A method may miss its target, as at a floor.
+            ratio = self._result.step("target").mean / self.steps["long-run"].mean
+            figures.figures({"target": figures.at("long-run") + f"*{ratio!r}" * (ratio != 1)})
 
     def _grade_table(self) -> Table:
         result, steps = self._result, self.steps
@@ -142,7 +143,7 @@ class Workings:
             column = Column("Ratio of the scale's PDs", "ratio", id="scale")
             ratios[column] = steps["scale"].pds / steps["order"].pds
         columns |= {column: values for column, values in ratios.items() if _differ(values)}
-        return table_of("grades", "The grades, with their shares from the Register", columns)
+        return table_of("by_grade", "The grades, with adjustments and margins from Register", columns)
 
     def _order_ratios(self) -> Floats:
         """The PDs in order, over what the formula makes of the grades' means."""
