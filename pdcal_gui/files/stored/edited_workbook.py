@@ -15,12 +15,12 @@ from pdcal_gui.files.formats import STUDY_SHEET, TRIALS_SHEET, WORKBOOK_FORMAT
 from pdcal_gui.files.reading.numbers import parse_typed
 from pdcal_gui.files.reading.sheets.sheet import tidy
 from pdcal_gui.files.reading.typed_settings import parse_setting
-from pdcal_gui.files.stored.setting_cells import with_present_labels, written_value
 from pdcal_gui.files.stored.error_values import is_error
 from pdcal_gui.files.stored.list_sheets import LIST_SHEETS, OUTSIDE_SHEET, Cell, ListSheet
 from pdcal_gui.files.stored.migrations import WORKBOOK_2_IDS
 from pdcal_gui.files.stored.result_marks import StudyMissing, open_workbook
 from pdcal_gui.files.stored.scale_file import read_grades
+from pdcal_gui.files.stored.setting_cells import with_present_labels, written_value
 from pdcal_gui.files.stored.study_file import Stored, read_study
 from pdcal_gui.study.analyses.calibration.results import evaluate
 from pdcal_gui.study.analyses.registry import all_settings

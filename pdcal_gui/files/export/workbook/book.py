@@ -32,7 +32,6 @@ _WRAPPED_WIDTH = 80
 _LONGEST_NAME = 31
 _LONGEST_TIP = 255
 _ROWS_ON_A_PAGE = 30
-_POINTS = 0.75  # in a pixel
 
 
 def toned(tone: str) -> dict[str, object]:
@@ -95,6 +94,7 @@ class Book:
         self.tops: dict[tuple[Any, str], int] = {}  # each table's header row, by sheet and id
         self.entries: dict[str, Entry] = {}  # what each sheet is for, by its name
         self.with_inputs: set[Any] = set()  # the sheets that have cells to change
+        self._heights: dict[tuple[Any, int], float] = {}
         self._styles: dict[Any, Any] = {}
         self._watched: list[tuple[str, str]] = []
 
@@ -161,7 +161,7 @@ class Book:
         sheet.write_string(row, first, text, wrapped)
         size = style.get("font_size", 11)
         lines = height_of(text, sum(widths[first:]) * 11 / size / (1.08 if "bold" in style else 1))
-        sheet.set_row(row, min(lines * max(size / 11, 1), 409))
+        self._set_row(sheet, row, min(lines * max(size / 11, 1), 409))
         return wrapped
 
     def table_sheet(
@@ -182,8 +182,7 @@ class Book:
             self.table(sheet, top, each, across)
             end = self._totals(sheet, top, each) + 1
             start = top - 1 if top > TOP else 1
-            heights = (getattr(sheet.row_info.get(r), "height", None) for r in range(start, end))
-            page_breaks.take(start, sum(15 if each is None else each * _POINTS for each in heights))
+            page_breaks.take(start, sum(self._heights.get((sheet, r), 15) for r in range(start, end)))
             top = end + 1
         if len(tables) == 1 or len(table.rows) > _ROWS_ON_A_PAGE:
             sheet.freeze_panes(TOP + 1, 0)
@@ -191,6 +190,10 @@ class Book:
         else:
             sheet.repeat_rows(0)
         return sheet, top - 1
+
+    def _set_row(self, sheet: Any, row: int, height: float) -> None:
+        self._heights[sheet, row] = height
+        sheet.set_row(row, height)
 
     def _heading(self, sheet: Any, row: int, widths: Sequence[float], table: Table) -> None:
         title = f"{table.title}." if table.note else table.title
@@ -205,7 +208,7 @@ class Book:
         row = top + len(table.rows) + 1
         if not (totals := total_row(table, top + 1)):
             return row
-        sheet.set_row(row, 3)  # an empty row, at which a sort, a filter or a program stops
+        self._set_row(sheet, row, 3)  # an empty row, at which a sort, a filter or a program stops
         for i in range(len(table.columns)):
             figure, formula = totals.get(i, (Figure("", None), ""))
             self.cell(sheet, row + 1, i, figure, formula, **TOTALLED)
@@ -226,7 +229,7 @@ class Book:
         labels = zip(table.columns[: last + 1 - runs_on], widths, strict=False)
         heights = (height_of(column.label, width - 2) for column, width in labels)
         labelled = any(column.label for column in table.columns)
-        sheet.set_row(top, max(heights, default=15) if labelled else 2)
+        self._set_row(sheet, top, max(heights, default=15) if labelled else 2)
         for row, cells in enumerate(table.cells(), top + 1):
             for i, cell in enumerate(cells):
                 if runs_on and i == last:
@@ -238,7 +241,7 @@ class Book:
             rooms = [*widths[:last], sum(widths[last:]) if runs_on else widths[last]]
             texts = (cell.text if isinstance(cell.value, str) else "" for cell in cells)
             if (height := max(map(height_of, texts, rooms))) > 15:
-                sheet.set_row(row, height)
+                self._set_row(sheet, row, height)
 
     def cell(
         self, sheet: Any, row: int, column: int, cell: Figure, formula: str = "", **style: object

@@ -9,7 +9,6 @@ import numpy as np
 from scipy.special import logit
 from xlsxwriter.utility import xl_range_abs
 
-from pdcal_gui.files.export.workbook.catalogue import named
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.files.export.expressions import (
     excel_grade,
@@ -20,6 +19,7 @@ from pdcal_gui.files.export.expressions import (
     spaced_knots,
 )
 from pdcal_gui.files.export.workbook.book import INK, INPUT, MUTED, TOP, Book
+from pdcal_gui.files.export.workbook.catalogue import named
 from pdcal_gui.files.export.workbook.pages import titled
 from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.analyses.segments.ratings import AnyRating, SegmentRatings, parts_of
@@ -93,7 +93,10 @@ def calculator_sheet(book: Book, rating: AnyRating, score: float, segment: str |
 
 def _note(rating: AnyRating) -> str:
     parts = parts_of(rating).values()
-    note, error = "Pick one of the file's grades in the blue cell.", max(part.error for part in parts)
+    note, error = (
+        "Pick one of the file's grades in the blue cell.",
+        max(part.error for part in parts),
+    )
     if not any(part.axis.grades for part in parts):
         gap = "exact" if error < 1e-9 else f"off by at most {max(error, 1e-6):.4%} of the PD"
         note = (

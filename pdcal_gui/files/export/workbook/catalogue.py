@@ -73,13 +73,16 @@ _PAGES = {
         "The obligors and defaults of each observation window, which make the long-run rate."),
     "levels": Entry("Levels", "The curve's PD beside each grade's own long-run default rate."),
     "ranking": Entry("Ranking", "How well the score separates defaults from other obligors."),
-    "grades": Entry("Grade tests", "Each grade's PD under every test of a single grade."),
+    "grade": Entry("Grade tests", "Each grade's PD under every test of a single grade."),
     "portfolio": Entry("Portfolio tests", "The tests of all grades' PDs together."),
     "time": Entry("Over time", "The default rate, the mean PD and the ranking in each period."),
     "stability": Entry("Stability",
         "Whether the obligors have shifted between grades, or crowd into a few."),
-    "segments": Entry("Segments", "Whether the PDs hold in each segment."),
+    "segment": Entry("Segments", "Whether the PDs hold in each segment."),
     "migration": Entry("Migration", "How obligors moved between grades in one period."),
+    "boundary": Entry("Boundary", "Where the scorecard draws the line between good and bad."),
+    "populations": Entry("Two populations",
+        "How the defaults and the other obligors differ in the scorecard's characteristics."),
 }
 _OTHERS = {
     "Summary": "The assessment with its reasons, the key figures, and the curve's parameters.",

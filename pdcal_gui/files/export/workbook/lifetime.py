@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import IO
 
-from pdcal_gui.files.export.workbook.catalogue import named
 from pdcal_gui.files.export.workbook.book import Book
+from pdcal_gui.files.export.workbook.catalogue import named
 from pdcal_gui.files.export.workbook.cells import Cells, figures_of
 from pdcal_gui.files.export.workbook.charts import Charts
 from pdcal_gui.files.export.workbook.packing import new_book

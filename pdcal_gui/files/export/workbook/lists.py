@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from pdcal_gui.files.export.workbook.catalogue import named
 from pdcal_gui.files.export.workbook.book import INPUT, MUTED, RULED, TOP, Book, height_of
+from pdcal_gui.files.export.workbook.catalogue import named
 from pdcal_gui.files.export.workbook.cells import Cells
 from pdcal_gui.files.stored.list_sheets import OUTSIDE_SHEET, REGISTER_SHEET, ListSheet
 from pdcal_gui.study.display.tables import Table

@@ -1,42 +1,29 @@
 """The sheets that Excel recalculates: the lights and the scale."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
-from pdcal_gui.files.export.workbook.catalogue import named
 from pdcal_gui.engine.grading.scale import MasterScale
 from pdcal_gui.engine.validation.lights import LIGHTS, GradeResult, Rules, TrafficLights
 from pdcal_gui.files.export.workbook import grade_weights
 from pdcal_gui.files.export.workbook.book import (
     INK,
     INPUT,
-    MUTED,
     RULED,
     TOP,
     TOTALLED,
     Book,
-    height_of,
     toned,
 )
-from pdcal_gui.files.export.workbook.charts import Charts
+from pdcal_gui.files.export.workbook.catalogue import named
 from pdcal_gui.files.export.workbook.pages import titled
-from pdcal_gui.files.reading.typed_settings import as_typed
-from pdcal_gui.files.stored.list_sheets import LIST_SHEETS
 from pdcal_gui.study.analyses.assessment.reasons import Assessment
 from pdcal_gui.study.analyses.calibration import views
-from pdcal_gui.study.analyses.registry import setting_groups
 from pdcal_gui.study.display.tables import Figure, Table, formatted
-from pdcal_gui.study.model.economic_paths import Paths
-from pdcal_gui.study.model.kinds import Choice, NamedRates, Range, Several, Switch, Whole
-from pdcal_gui.study.model.register import Register
-from pdcal_gui.study.model.report_settings import COMMENTS, TITLE
-from pdcal_gui.study.model.setting import Setting
-from pdcal_gui.study.model.settings import SCALE
-from pdcal_gui.study.model.study import Study
 
 GREEN, YELLOW, RED = (f'"{formatted(light, "light")}"' for light in LIGHTS)
 UNKNOWN = "Needs PDCal"
@@ -170,7 +157,13 @@ def tally(lights: TrafficLights, rules: Rules, suffix: str = "") -> tuple[str, s
         "Grades: {} red and {} yellow. The verdict is green with no red grade and at most {} "
         "yellow. It is red with {} or more red, or with {} or more that are not green."
     )
-    names = f"red_count{suffix}", f"yellow_count{suffix}", "most_yellow", "red_grades", "failing_grades"
+    names = (
+        f"red_count{suffix}",
+        f"yellow_count{suffix}",
+        "most_yellow",
+        "red_grades",
+        "failing_grades",
+    )
     counts = colours.count("red"), colours.count("yellow"), *(getattr(rules, n) for n in names[2:])
     return '="{}"'.format(text.format(*(f'"&{name}&"' for name in names))), text.format(*counts)
 
@@ -231,5 +224,3 @@ def scale_sheet(book: Book, scale: MasterScale, title: str, editable: bool = Tru
         book.cell(sheet, row, 1, cells[1], "=N(INDEX(C:C,ROW()-1))", **RULED)
         for i in (0, 2, 3):
             book.cell(sheet, row, i, cells[i], **RULED, **INPUT)
-
-

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pdcal_gui.files.export.workbook.catalogue import named, page_entry
 from pdcal_gui.files.export.workbook.book import Book
+from pdcal_gui.files.export.workbook.catalogue import named, page_entry
 from pdcal_gui.files.export.workbook.cells import Cells, Columns, figures_of, table_of
 from pdcal_gui.files.export.workbook.charts import Charts
 from pdcal_gui.files.export.workbook.pages import page_sheet
@@ -92,9 +92,21 @@ def _figures(whole: LongRun) -> dict[str, Figure]:
         "extended": Figure("With outside years", whole.extended_rate, "target"),
         "scaling": Figure("Scaling of the outside years", _scaling(whole), "ratio"),
         "bad_share": Figure("Share of bad years", whole.bad_share, "change", "Of the years used."),
-        "bad_rate": Figure("Mean of the bad years", _bad_rate(whole), "target", "Blank if no year is marked as bad."),
-        "weighed": Figure("With bad years weighed up", whole.weighed_rate, "target", "Blank unless bad years are too few in the data."),
-        "pooled": Figure("Pooled rate", whole.pooled_rate, "target", "All defaults over all obligors."),
+        "bad_rate": Figure(
+            "Mean of the bad years",
+            _bad_rate(whole),
+            "target",
+            "Blank if no year is marked as bad.",
+        ),
+        "weighed": Figure(
+            "With bad years weighed up",
+            whole.weighed_rate,
+            "target",
+            "Blank unless bad years are too few in the data.",
+        ),
+        "pooled": Figure(
+            "Pooled rate", whole.pooled_rate, "target", "All defaults over all obligors."
+        ),
         "highest": Figure("Highest rate of a window", float(rates.max()), "percent"),
         "lowest": Figure("Lowest rate of a window", float(rates.min()), "percent"),
         "years": Figure("Years in which the windows start", len({*own}), "count"),

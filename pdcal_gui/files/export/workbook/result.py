@@ -5,7 +5,7 @@ import io
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 
@@ -13,43 +13,44 @@ from pdcal_gui.engine.grading.scale import MasterScale
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.files.export.rated_rows import RatedRows
 from pdcal_gui.files.export.workbook import live
-from pdcal_gui.files.export.workbook.book import TOP, Book
 from pdcal_gui.files.export.workbook.analyses import AnalysisSheets, shown_analyses
-from pdcal_gui.files.export.workbook.catalogue import CALIBRATION, COMPARISON, DATA, FINAL, LEFT_OUT, RECORD, TARGET, VALIDATION, named
-from pdcal_gui.files.export.workbook.contents import Contents
-from pdcal_gui.files.export.workbook.settings import settings_sheet
+from pdcal_gui.files.export.workbook.book import TOP, Book
 from pdcal_gui.files.export.workbook.calculator import calculator_sheet
+from pdcal_gui.files.export.workbook.catalogue import (
+    CALIBRATION,
+    COMPARISON,
+    DATA,
+    FINAL,
+    LEFT_OUT,
+    RECORD,
+    TARGET,
+    VALIDATION,
+    named,
+)
 from pdcal_gui.files.export.workbook.charts import Charts
-from pdcal_gui.files.export.workbook.lifetime import lifetime_sheets
-from pdcal_gui.files.export.workbook.lists import outside_sheet, register_sheet
-from pdcal_gui.files.export.workbook.long_run import long_run_sheets
+from pdcal_gui.files.export.workbook.contents import Contents
 from pdcal_gui.files.export.workbook.packing import new_book
-from pdcal_gui.files.export.workbook.pages import page_sheet, titled
+from pdcal_gui.files.export.workbook.pages import titled
 from pdcal_gui.files.export.workbook.rows import rows_sheets
 from pdcal_gui.files.export.workbook.segments import (
-    SegmentRun,
     add_up,
     own_grades_sheet,
     segment_runs,
     suffixes,
 )
+from pdcal_gui.files.export.workbook.settings import settings_sheet
 from pdcal_gui.files.export.workbook.summary import segment_summary, summary_sheet
-from pdcal_gui.files.export.workbook.waterfall import waterfall_sheets
 from pdcal_gui.files.formats import SCALE_FORMAT, STUDY_SHEET, WORKBOOK_FORMAT
 from pdcal_gui.files.stored.study_file import Datasets, write_study
 from pdcal_gui.study.analyses.calibration import charts as drawn
 from pdcal_gui.study.analyses.calibration import views
 from pdcal_gui.study.analyses.calibration.results import Results
-from pdcal_gui.study.analyses.lifetime.analysis import LIFETIME
-from pdcal_gui.study.analyses.long_run.analysis import LONG_RUN_RATE
 from pdcal_gui.study.analyses.segments.ratings import rating_in_use
 from pdcal_gui.study.analyses.segments.whole import Whole, whole_of
-from pdcal_gui.study.analyses.waterfall.analysis import WATERFALL
 from pdcal_gui.study.display.charts import Chart
 from pdcal_gui.study.display.tables import Figure, Table, figure_table
 from pdcal_gui.study.model.preview import account_table, checks_table, left_out_table
-from pdcal_gui.study.model.setting import Setting
-from pdcal_gui.study.model.settings import OUTSIDE_RATES, OWN_SCALE, REGISTER
+from pdcal_gui.study.model.settings import OWN_SCALE
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.result_set import ResultSet
 from pdcal_gui.version import __version__
@@ -187,7 +188,9 @@ def _record_table(study: Study, with_data: bool) -> Table:
         if data:
             figures += Figure(name, data.source.name), Figure(f"{name}, SHA-256", data.sha256)
     held = "A hidden sheet holds the columns of the source that the study uses."
-    where = held if with_data else "It is too large for this workbook, so keep the source beside it."
+    where = (
+        held if with_data else "It is too large for this workbook, so keep the source beside it."
+    )
     figures.append(Figure("Data", where))
     return figure_table("record", "Record", figures)
 

@@ -4,11 +4,11 @@ from typing import IO, Any
 
 import polars as pl
 
-from pdcal_gui.files.export.workbook.catalogue import named
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.engine.numerics.kernels import chunks
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.files.export.workbook.book import HEADING, Book, fit_to_paper
+from pdcal_gui.files.export.workbook.catalogue import named
 from pdcal_gui.files.export.workbook.packing import new_book
 from pdcal_gui.files.reading.sheets.limits import MOST_CELLS, MOST_COLUMNS
 

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 from xlsxwriter.utility import quote_sheetname
 
-from pdcal_gui.files.export.workbook.catalogue import entry_of, named
 from pdcal_gui.engine.errors import PdcalError
 from pdcal_gui.engine.validation.lights import TrafficLights, counts_of
 from pdcal_gui.files.export.workbook import grade_weights, live
 from pdcal_gui.files.export.workbook.book import RULED, TOP, Book
+from pdcal_gui.files.export.workbook.catalogue import entry_of, named
 from pdcal_gui.study.analyses.calibration.results import Results
 from pdcal_gui.study.analyses.long_run.analysis import LONG_RUN_RATE
 from pdcal_gui.study.analyses.waterfall.analysis import WATERFALL
@@ -43,9 +43,7 @@ def segment_runs(result_set: ResultSet) -> tuple[list[SegmentRun], list[str]]:
                 try:
                     runs.append(SegmentRun(name, part, Run.of(analysis, part)))
                 except PdcalError as error:
-                    notices.append(
-                        f"{name} has no sheet {entry_of(analysis).name}. {error}"
-                    )
+                    notices.append(f"{name} has no sheet {entry_of(analysis).name}. {error}")
     for analysis, run in done.items():
         runs.append(SegmentRun(study.segment if analysis.of_one_curve else None, study, run))
     return runs, notices

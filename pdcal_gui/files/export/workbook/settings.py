@@ -2,15 +2,8 @@
 
 import itertools
 from collections.abc import Collection
-from dataclasses import replace
 from typing import Any
 
-from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
-
-from pdcal_gui.files.export.workbook.catalogue import named
-from pdcal_gui.engine.grading.scale import MasterScale
-from pdcal_gui.engine.validation.lights import LIGHTS, GradeResult, Rules, TrafficLights
-from pdcal_gui.files.export.workbook import grade_weights
 from pdcal_gui.files.export.workbook.book import (
     HEADING,
     INPUT,
@@ -19,17 +12,13 @@ from pdcal_gui.files.export.workbook.book import (
     TOP,
     Book,
     height_of,
-    toned,
 )
+from pdcal_gui.files.export.workbook.catalogue import named
 from pdcal_gui.files.export.workbook.charts import Charts
-from pdcal_gui.files.export.workbook.pages import titled
-from pdcal_gui.files.reading.typed_settings import as_typed
-from pdcal_gui.files.stored.setting_cells import written_value
 from pdcal_gui.files.stored.list_sheets import LIST_SHEETS
-from pdcal_gui.study.analyses.assessment.reasons import Assessment
-from pdcal_gui.study.analyses.calibration import views
+from pdcal_gui.files.stored.setting_cells import written_value
 from pdcal_gui.study.analyses.registry import setting_groups
-from pdcal_gui.study.display.tables import Figure, Table, formatted
+from pdcal_gui.study.display.tables import Figure, Table
 from pdcal_gui.study.model.economic_paths import Paths
 from pdcal_gui.study.model.kinds import Choice, NamedRates, Range, Several, Switch, Whole
 from pdcal_gui.study.model.register import Register
@@ -55,7 +44,8 @@ def settings_sheet(
     """Add the settings. Those that are `listed` on a sheet of their own are changed there."""
     sheet = book.sheet(book.name_for(named("Settings")), "Settings", _WIDTHS)
     sheet.set_column(3, 3, None, None, {"hidden": True})  # the ids by which it is read back
-    note = "To calibrate again with other settings, change the shaded cells here or on Scale, save this workbook, and open it in PDCal."
+    note = ("To calibrate again with other settings, change the shaded cells here or on Scale, save "
+ "this workbook, and open it in PDCal.")
     about = f"These are the settings of {study.scenario.name}. " * (len(study.scenarios) > 1)
     book.paragraph(sheet, 1, 0, _WIDTHS, about + note, font_color=MUTED)
     sheet.repeat_rows(0)
@@ -96,7 +86,6 @@ def _setting_row(
     book.cell(sheet, row, 1, figure, align="left", indent=0, **look)
     hints = [f"If blank, {setting.blank}"] * bool(setting.blank)
     hints += ["Put ; between items"] * isinstance(kind, Several | Range)
-    hints += ["To change it, type the whole path"] * (setting in HOUSE_FILES)
     if listed:
         hints += (f"Change it on the sheet {s.name}" for s in LIST_SHEETS if s.setting is setting)
     elif isinstance(kind, NamedRates):

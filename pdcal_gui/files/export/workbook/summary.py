@@ -7,25 +7,31 @@ from typing import Any
 from pdcal_gui.engine.errors import listing
 from pdcal_gui.engine.validation.lights import Rules, TrafficLights
 from pdcal_gui.files.export.workbook import live
-from pdcal_gui.files.export.workbook.book import INK, MUTED, RULED, TITLE_LOOK, Book, height_of, toned
+from pdcal_gui.files.export.workbook.book import (
+    INK,
+    MUTED,
+    RULED,
+    TITLE_LOOK,
+    Book,
+    height_of,
+    toned,
+)
 from pdcal_gui.files.export.workbook.catalogue import entry_of, named
 from pdcal_gui.files.export.workbook.pages import titled
 from pdcal_gui.files.export.workbook.segments import SegmentRun, suffixes
+from pdcal_gui.study.analyses.analysis import Analysis
 from pdcal_gui.study.analyses.assessment.analysis import CURVE_ASSESSMENT
 from pdcal_gui.study.analyses.assessment.reasons import Assessment
 from pdcal_gui.study.analyses.calibration import views
 from pdcal_gui.study.analyses.calibration.results import Results
 from pdcal_gui.study.analyses.lowest_pd.analysis import LOWEST_PD
 from pdcal_gui.study.analyses.lowest_pd.views import lowest_green
-from pdcal_gui.study.analyses.outlook.analysis import OUTLOOK
-from pdcal_gui.study.analyses.registry import SCENARIOS
 from pdcal_gui.study.analyses.segments.whole import whole_of
+from pdcal_gui.study.analyses.validation.analysis import VALIDATION
 from pdcal_gui.study.analyses.validation.subject import pd_source
 from pdcal_gui.study.display.tables import Column, Figure, Table, formatted
 from pdcal_gui.study.model.report_settings import AUTHOR, COMMENTS, MODEL, MODEL_VERSION, TITLE
 from pdcal_gui.study.model.study import Study
-from pdcal_gui.study.analyses.analysis import Analysis
-from pdcal_gui.study.analyses.validation.analysis import VALIDATION
 from pdcal_gui.study.report.chapters import is_validation
 from pdcal_gui.study.report.conclusion import conclusion_chapter
 from pdcal_gui.study.report.result_set import ResultSet
@@ -93,7 +99,7 @@ class _Page:
             self.row += 1
 
     def key_figures(self, table: Table) -> None:
-        """Write the table's one row beside the labels' column, in which programs look figures up."""
+        """Write the table's row clear of the first column, in which programs look labels up."""
         self.heading(table.title)
         for i, figure in enumerate(table.cells()[0], 1):
             small = self.book.style(font_color=MUTED, font_size=9, text_wrap=True, valign="bottom")
@@ -139,7 +145,11 @@ class _Page:
 
 
 def summary_sheet(
-    book: Book, result_set: ResultSet, runs: Sequence[SegmentRun], shown: Collection[Analysis[Any]], notices: Iterable[str]
+    book: Book,
+    result_set: ResultSet,
+    runs: Sequence[SegmentRun],
+    shown: Collection[Analysis[Any]],
+    notices: Iterable[str],
 ) -> None:
     """Add the sheet, with the findings and notices of the analyses that are `shown`."""
     results, lights, study = result_set.results, result_set.lights, result_set.study

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from pdcal_gui.files.export.workbook.catalogue import named
 from pdcal_gui.engine.grading.capital import CAPITAL_RATIO
 from pdcal_gui.files.export.workbook.book import Book
+from pdcal_gui.files.export.workbook.catalogue import named
 from pdcal_gui.files.export.workbook.cells import Cells, figures_of, table_of
 from pdcal_gui.files.export.workbook.charts import Charts, LiveBars
 from pdcal_gui.files.export.workbook.pages import page_sheet

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 from xlsxwriter.utility import xl_range_abs
 
-from pdcal_gui.files.export.workbook.catalogue import named
 from pdcal_gui.engine.calibration.curve import bounded
 from pdcal_gui.engine.calibration.scaled import MOST_PD
 from pdcal_gui.engine.grading.capital import CAPITAL_RATIO, LOWEST_FLOOR
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.files.export.workbook.book import TOP, Book
+from pdcal_gui.files.export.workbook.catalogue import named
 from pdcal_gui.files.export.workbook.cells import Cells, Columns, figures_of, table_of
 from pdcal_gui.files.export.workbook.charts import Charts
 from pdcal_gui.files.export.workbook.margin_c import (
@@ -143,7 +143,9 @@ class Workings:
             column = Column("Ratio of the scale's PDs", "ratio", id="scale")
             ratios[column] = steps["scale"].pds / steps["order"].pds
         columns |= {column: values for column, values in ratios.items() if _differ(values)}
-        return table_of("by_grade", "The grades, with adjustments and margins from Register", columns)
+        return table_of(
+            "by_grade", "The grades, with adjustments and margins from Register", columns
+        )
 
     def _order_ratios(self) -> Floats:
         """The PDs in order, over what the formula makes of the grades' means."""
