@@ -14,13 +14,12 @@ from pdcal_gui.engine.grading.scale import Grade, MasterScale
 from pdcal_gui.files.formats import STUDY_SHEET, TRIALS_SHEET, WORKBOOK_FORMAT
 from pdcal_gui.files.reading.numbers import parse_typed
 from pdcal_gui.files.reading.sheets.sheet import tidy
-from pdcal_gui.files.reading.typed_settings import parse_setting
+from pdcal_gui.files.reading.typed_settings import as_typed, parse_setting
 from pdcal_gui.files.stored.error_values import is_error
 from pdcal_gui.files.stored.list_sheets import LIST_SHEETS, OUTSIDE_SHEET, Cell, ListSheet
 from pdcal_gui.files.stored.migrations import WORKBOOK_2_IDS
 from pdcal_gui.files.stored.result_marks import StudyMissing, open_workbook
 from pdcal_gui.files.stored.scale_file import read_grades
-from pdcal_gui.files.stored.setting_cells import with_present_labels, written_value
 from pdcal_gui.files.stored.study_file import Stored, read_study
 from pdcal_gui.study.analyses.calibration.results import evaluate
 from pdcal_gui.study.analyses.registry import all_settings
@@ -117,7 +116,7 @@ class EditedWorkbook:
             setting: _value(setting, typed[setting.id])
             for setting in settings
             if setting.id in typed
-            and not _same(typed[setting.id], written_value(setting, study[setting]))
+            and not _same(typed[setting.id], as_typed(setting, study[setting]).value)
         }
         return {each: value for each, value in values.items() if not _same(value, study[each])}
 
@@ -202,7 +201,7 @@ def _value(setting: Setting[Any], cell: Cell) -> Any:
         return setting.checked(cell)
     text = f"{cell:.15g}" if isinstance(cell, float) else (cell or "").strip()
     try:
-        return parse_setting(setting, with_present_labels(setting, text) or None, ";")
+        return parse_setting(setting, text or None, ";")
     except InputError:
         if not isinstance(setting.kind, Choice):
             raise

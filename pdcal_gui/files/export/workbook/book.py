@@ -182,7 +182,9 @@ class Book:
             self.table(sheet, top, each, across)
             end = self._totals(sheet, top, each) + 1
             start = top - 1 if top > TOP else 1
-            page_breaks.take(start, sum(self._heights.get((sheet, r), 15) for r in range(start, end)))
+            page_breaks.take(
+                start, sum(self._heights.get((sheet, r), 15) for r in range(start, end))
+            )
             top = end + 1
         if len(tables) == 1 or len(table.rows) > _ROWS_ON_A_PAGE:
             sheet.freeze_panes(TOP + 1, 0)

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Collection
+from pathlib import PureWindowsPath
 from typing import Any
 
 from pdcal_gui.files.export.workbook.book import (
@@ -15,8 +16,8 @@ from pdcal_gui.files.export.workbook.book import (
 )
 from pdcal_gui.files.export.workbook.catalogue import named
 from pdcal_gui.files.export.workbook.charts import Charts
+from pdcal_gui.files.reading.typed_settings import as_typed
 from pdcal_gui.files.stored.list_sheets import LIST_SHEETS
-from pdcal_gui.files.stored.setting_cells import written_value
 from pdcal_gui.study.analyses.registry import setting_groups
 from pdcal_gui.study.display.tables import Figure, Table
 from pdcal_gui.study.model.economic_paths import Paths
@@ -44,8 +45,10 @@ def settings_sheet(
     """Add the settings. Those that are `listed` on a sheet of their own are changed there."""
     sheet = book.sheet(book.name_for(named("Settings")), "Settings", _WIDTHS)
     sheet.set_column(3, 3, None, None, {"hidden": True})  # the ids by which it is read back
-    note = ("To calibrate again with other settings, change the shaded cells here or on Scale, save "
- "this workbook, and open it in PDCal.")
+    note = (
+        "To calibrate again with other settings, change the shaded cells here or on Scale, save "
+        "this workbook, and open it in PDCal."
+    )
     about = f"These are the settings of {study.scenario.name}. " * (len(study.scenarios) > 1)
     book.paragraph(sheet, 1, 0, _WIDTHS, about + note, font_color=MUTED)
     sheet.repeat_rows(0)
@@ -53,10 +56,11 @@ def settings_sheet(
     for heading, settings in (*setting_groups().items(), (record.title, ())):
         book.paragraph(sheet, next(rows), 0, _WIDTHS, heading, **HEADING)
         for setting in settings:
-            figure = setting.figure(study[setting])
-            figure = figure._replace(value=written_value(setting, study[setting]))
+            figure = as_typed(setting, study[setting])
             if setting is SCALE:
                 figure = figure._replace(value=study.scale_name)
+            elif setting in HOUSE_FILES:  # without the folder, after either kind of slash
+                figure = figure._replace(value=PureWindowsPath(study[setting]).name or None)
             _setting_row(book, charts, sheet, next(rows), setting, figure, setting in listed)
     for (label, figure), row in zip(record.cells(), rows, strict=False):
         book.cell(sheet, row, 0, label, **RULED)

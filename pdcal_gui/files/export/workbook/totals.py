@@ -10,9 +10,9 @@ from pdcal_gui.study.display.weighted import TOTAL
 
 
 class _Rule(NamedTuple):
-    """The columns that are `summed`, by kind or id, and how many percentages are averaged."""
+    """The columns that are `summed`, by kind, id or place, and how many percentages are averaged."""
 
-    summed: tuple[str, ...]
+    summed: tuple[str | int, ...]
     averaged: int = 0
 
 
@@ -26,8 +26,8 @@ _RULES = {
     "final_grades": _Rule(_COUNTS),
     "cycle_years": _Rule(_COUNTS),
     "bounds": _Rule(("obligors", "defaults")),
-    "cycle_losses": _Rule(("amount",)),
-    "capital_": _Rule(("amount",), 2),
+    "cycle_losses": _Rule(("amount", "percent")),
+    "capital_": _Rule((1, "rwa", "loss"), 2),
     "final_pds": _Rule(("share",), 6),
     "psi": _SHARES,
     "shares_": _SHARES,
@@ -47,7 +47,7 @@ def total_row(table: Table, first: int) -> dict[int, tuple[Figure, str]]:
     summed = [
         i
         for i, column in enumerate(table.columns)
-        if {column.kind, column.id} & {*rule.summed} and column.id not in _NEVER_SUMMED
+        if {column.kind, column.id, i} & {*rule.summed} and column.id not in _NEVER_SUMMED
     ]
     if not summed:
         return {}

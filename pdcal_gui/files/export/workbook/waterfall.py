@@ -11,6 +11,7 @@ from pdcal_gui.files.export.workbook.cells import Cells, figures_of, table_of
 from pdcal_gui.files.export.workbook.charts import Charts, LiveBars
 from pdcal_gui.files.export.workbook.pages import page_sheet
 from pdcal_gui.files.export.workbook.workings import STEP_HEADS, Workings
+from pdcal_gui.study.analyses.capital_basis import with_unit
 from pdcal_gui.study.analyses.waterfall.steps import STEP_NAMES, Step, Waterfall
 from pdcal_gui.study.display.charts import Axis, Chart, Series, floats, places
 from pdcal_gui.study.display.findings import Findings
@@ -45,7 +46,7 @@ def waterfall_sheets(
     trials, state = workings.trials(long_run), _NOT_APPLIED * (not study[MARGIN_APPLIED])
     about = _NOTE, state, notes.get("waterfall"), notes.get("register")
     tables = (
-        replace(_step_table(study, steps), note=" ".join(filter(None, about))),
+        replace(_step_table(study, steps, workings.unit), note=" ".join(filter(None, about))),
         replace(_final_table(result), note=notes.get("final_pds", "")),
         figures_of("trials", "Try another value", trials.values(), _TRIAL_NOTE),
     )
@@ -88,7 +89,7 @@ def waterfall_sheets(
     charts.place(sheet, sheet.dim_rowmax + 2, [_chart(drawn)], bars)
 
 
-def _step_table(study: Study, steps: dict[str, Step]) -> Table:
+def _step_table(study: Study, steps: dict[str, Step], unit: float) -> Table:
     means, rwas = floats([s.mean for s in steps.values()]), floats([s.rwa for s in steps.values()])
 
     def changes(values: np.ndarray) -> np.ndarray:
@@ -99,7 +100,7 @@ def _step_table(study: Study, steps: dict[str, Step]) -> Table:
         Column("Step", id="step"): [STEP_NAMES[key] + way * (key == "C") for key in steps],
         Column("Mean PD", "target", id="mean"): means,
         Column("Change", "change", id="mean_change"): changes(means),
-        Column("Capital", "amount", id="capital"): CAPITAL_RATIO * rwas,
+        with_unit(study, Column("Capital", "amount", id="capital")): CAPITAL_RATIO * rwas * unit,
         Column("Change in capital", "change", id="capital_change"): changes(rwas),
     }
     return table_of("waterfall", "From the observed rate to the final PD", columns)

@@ -21,6 +21,7 @@ from pdcal_gui.files.export.workbook.margin_c import (
     pooling_table,
 )
 from pdcal_gui.files.export.workbook.pages import page_sheet
+from pdcal_gui.study.analyses.capital_basis import in_unit, with_unit
 from pdcal_gui.study.analyses.waterfall.steps import STEP_NAMES, Waterfall
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Figure, Table
@@ -46,11 +47,14 @@ _GRADE = Column("Grade", id="grade")
 class Workings:
     """The workings of one waterfall. Its references can be asked for once it is written.
 
-    `steps` include those that change nothing now, but could after an edit.
+    `steps` include those that change nothing now, but could after an edit. An amount times `unit`
+    is in the unit that is shown.
     """
 
     def __init__(self, study: Study, result: Waterfall) -> None:
         self._study, self._result = study, result
+        self.unit = in_unit(study, 1, float(result.exposures.sum()))
+        self._exposure = with_unit(study, Column("Exposure", "amount", id="exposure"))
         wanted = {"order", *(step.id for step in result.steps)}
         wanted |= {"scale"} if any(study.rules.own_pds(study.scale)) else set()
         self.steps = {k: result.step(k)._replace(id=k) for k in STEP_NAMES if k in wanted}
@@ -131,7 +135,7 @@ class Workings:
         columns: Columns = {
             _GRADE: result.names,
             Column("Share", "percent", id="share"): result.shares,
-            Column("Exposure", "amount", id="exposure"): result.exposures,
+            self._exposure: result.exposures * self.unit,
             Column("Curve's PD", "percent", id="curve"): result.step("target").pds,
         }
         if "level" in steps:
@@ -161,9 +165,11 @@ class Workings:
             for key, step in self.steps.items()
         }
         columns = {
-            Column(STEP_HEADS[k], "amount", id=k): CAPITAL_RATIO * v for k, v in rwas.items()
+            Column(STEP_HEADS[k], self._exposure.kind, id=k): CAPITAL_RATIO * v * self.unit
+            for k, v in rwas.items()
         }
-        table = table_of("capital", "Capital after each step", {_GRADE: result.names, **columns})
+        title = with_unit(self._study, Column("Capital after each step")).label
+        table = table_of("capital", title, {_GRADE: result.names, **columns})
         ratios = [
             self.steps[key].rwa / each.sum() if each.any() else 1.0 for key, each in rwas.items()
         ]
