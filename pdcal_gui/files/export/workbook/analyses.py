@@ -12,12 +12,13 @@ from pdcal_gui.files.export.workbook.lifetime import lifetime_sheets
 from pdcal_gui.files.export.workbook.lists import outside_sheet, register_sheet
 from pdcal_gui.files.export.workbook.long_run import long_run_sheets
 from pdcal_gui.files.export.workbook.pages import concluded, page_sheet
-from pdcal_gui.files.export.workbook.segments import SegmentRun
+from pdcal_gui.files.export.workbook.segments import IN_USE, SegmentRun
 from pdcal_gui.files.export.workbook.waterfall import waterfall_sheets
 from pdcal_gui.study.analyses.analysis import Analysis
 from pdcal_gui.study.analyses.lifetime.analysis import LIFETIME
 from pdcal_gui.study.analyses.long_run.analysis import LONG_RUN_RATE
 from pdcal_gui.study.analyses.lowest_pd.analysis import CAPITAL, LOWEST_PD
+from pdcal_gui.study.analyses.validation.analysis import VALIDATION
 from pdcal_gui.study.analyses.waterfall.analysis import WATERFALL
 from pdcal_gui.study.model.setting import Setting
 from pdcal_gui.study.model.settings import OUTSIDE_RATES, REGISTER
@@ -29,7 +30,7 @@ def shown_analyses(result_set: ResultSet) -> set[Analysis[Any]]:
     """Those that the report holds, that a command asked for, or that the PDs rest on."""
     if not result_set.calibrated:
         return {run.analysis for run in result_set.runs}
-    shown = {*reported_analyses(result_set.study), *result_set.asked, LONG_RUN_RATE, WATERFALL}
+    shown = {*reported_analyses(result_set.study), *result_set.asked, *IN_USE}
     return shown | {CAPITAL} if LOWEST_PD in shown else shown
 
 
@@ -56,7 +57,8 @@ class AnalysisSheets:
     def add(self, *stages: str) -> None:
         for stage in stages:
             for each in (each for each in self._runs if stage_of(each.run.analysis) == stage):
-                with self._contents.stage(stage, each.run.analysis in self._shown):
+                shown = each.run.analysis in self._shown and not self._is_spare(each)
+                with self._contents.stage(stage, shown):
                     self._add(each, stage)
 
     def _add(self, each: SegmentRun, stage: str) -> None:
@@ -73,7 +75,7 @@ class AnalysisSheets:
                 listed[REGISTER] = register_sheet(book, study)
             rate = self._rates.get(segment)
             waterfall_sheets(book, charts, part, result, findings, listed[REGISTER], rate)
-        elif analysis is LIFETIME:
+        elif analysis is LIFETIME and not self._is_spare(each):
             lifetime_sheets(book, charts, result, findings, segment)
         else:
             entry = entry_of(analysis)
@@ -82,8 +84,13 @@ class AnalysisSheets:
                 for page in findings.details:
                     page_sheet(book, charts, page_entry(page), page, segment, page.title)
 
+    def _is_spare(self, each: SegmentRun) -> bool:
+        """Whether it is of another segment than the one that is shown, and no PD rests on it."""
+        other = each.segment not in (None, self._result_set.study.segment)
+        return other and each.run.analysis not in IN_USE
+
     def _is_the_job(self, analysis: Analysis[Any]) -> bool:
         """Whether the workbook is written for this analysis, so that its details are wanted."""
         results = self._result_set
-        leads = analysis.id == "validation" and is_validation(results.study)
+        leads = analysis is VALIDATION and is_validation(results.study)
         return leads or analysis in results.asked or not results.calibrated

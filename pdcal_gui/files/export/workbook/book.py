@@ -229,7 +229,7 @@ class Book:
                 tip = textwrap.shorten(column.tip, _LONGEST_TIP, placeholder="…")
                 sheet.data_validation(top, i, top, i, {"validate": "any", "input_message": tip})
         labels = zip(table.columns[: last + 1 - runs_on], widths, strict=False)
-        heights = (height_of(column.label, width - 2) for column, width in labels)
+        heights = (height_of(column.label, width - 1) for column, width in labels)
         labelled = any(column.label for column in table.columns)
         self._set_row(sheet, top, max(heights, default=15) if labelled else 2)
         for row, cells in enumerate(table.cells(), top + 1):
@@ -265,7 +265,8 @@ class Book:
 
 def _explained(table: Table) -> Table:
     """A list of figures with what each means, if any of them says so."""
-    if table.headed or len(table.columns) != 2 or not any(row[1].tip for row in table.cells()):
+    kinds = [column.kind for column in table.columns]
+    if kinds != ["text", "number"] or not any(row[1].tip for row in table.cells()):
         return table
     rows = tuple((name, figure, figure.tip) for name, figure in table.cells())
     return replace(table, columns=(*table.columns, Column("Meaning", wraps=True)), rows=rows)

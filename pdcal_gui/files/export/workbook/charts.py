@@ -182,7 +182,9 @@ def _axis(axis: Axis, span: tuple[float, float] | None) -> dict[str, object]:
     if span is None:
         return spec
     spec["crossing"] = "min"
-    if axis.log:
+    if axis.log and span[1] < 10 * span[0]:  # on which Excel would label the two ends alone
+        spec["name"] = _literal_name(axis.label.removesuffix(" (log scale)"))
+    elif axis.log:
         low, high = _decades(span)
         shown = "[>=0.01]0%;[>=0.0001]0.00%;0.00000%"
         return spec | {"log_base": 10, "min": low, "max": high, "num_format": shown}

@@ -16,7 +16,7 @@ _NOTE = (
     "heading to see what it means."
 )
 _UNHIDE = (
-    "These hold workings, details, and analyses that are not in the report. To show one, "
+    "These hold workings, details, and analyses that are not ticked for the report. To show one, "
     "right-click any sheet's tab and choose Unhide."
 )
 _INTERNAL = (

@@ -11,14 +11,18 @@ from pdcal_gui.files.export.workbook import grade_weights, live
 from pdcal_gui.files.export.workbook.book import RULED, TOP, Book
 from pdcal_gui.files.export.workbook.catalogue import entry_of, named
 from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.study.analyses.cycle.analysis import CYCLE
+from pdcal_gui.study.analyses.lifetime.analysis import LIFETIME
 from pdcal_gui.study.analyses.long_run.analysis import LONG_RUN_RATE
+from pdcal_gui.study.analyses.representativeness import REPRESENTATIVENESS
 from pdcal_gui.study.analyses.waterfall.analysis import WATERFALL
 from pdcal_gui.study.display.tables import Column, Table, rows_of
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.result_set import ResultSet, Run
 
-# The PDs in use rest on these. The other analyses of one curve would swell the workbook.
-_FOR_EACH = LONG_RUN_RATE, WATERFALL
+IN_USE = LONG_RUN_RATE, WATERFALL  # the PDs rest on these
+# Every segment gets these. The other analyses of one curve would take too long.
+FOR_EACH = *IN_USE, REPRESENTATIVENESS, CYCLE, LIFETIME
 
 
 class SegmentRun(NamedTuple):
@@ -28,17 +32,14 @@ class SegmentRun(NamedTuple):
     study: Study
     run: Run
 
-    @property
-    def for_each(self) -> bool:
-        return self.run.analysis in _FOR_EACH
-
 
 def segment_runs(result_set: ResultSet) -> tuple[list[SegmentRun], list[str]]:
     """The runs that the workbook holds, and a notice on each that a segment has to go without."""
     study, runs, notices = result_set.study, [], []
     done = {run.analysis: run for run in result_set.sheets()}
-    for analysis in _FOR_EACH if study.segments else ():
-        if done.pop(analysis, None) or (result_set.calibrated and analysis.applies(study)):
+    for analysis in FOR_EACH if study.segments else ():
+        needed = analysis in IN_USE and result_set.calibrated and analysis.applies(study)
+        if done.pop(analysis, None) or needed:
             for name, part in study.each_segment().items():
                 try:
                     runs.append(SegmentRun(name, part, Run.of(analysis, part)))

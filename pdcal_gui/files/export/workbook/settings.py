@@ -46,7 +46,7 @@ def settings_sheet(
     sheet = book.sheet(book.name_for(named("Settings")), "Settings", _WIDTHS)
     sheet.set_column(3, 3, None, None, {"hidden": True})  # the ids by which it is read back
     note = (
-        "To calibrate again with other settings, change the shaded cells here or on Scale, save "
+        "To calibrate with other settings, change the shaded cells here or on Scale, save "
         "this workbook, and open it in PDCal."
     )
     about = f"These are the settings of {study.scenario.name}. " * (len(study.scenarios) > 1)

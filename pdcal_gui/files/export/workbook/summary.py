@@ -18,7 +18,7 @@ from pdcal_gui.files.export.workbook.book import (
 )
 from pdcal_gui.files.export.workbook.catalogue import entry_of, named
 from pdcal_gui.files.export.workbook.pages import titled
-from pdcal_gui.files.export.workbook.segments import SegmentRun, suffixes
+from pdcal_gui.files.export.workbook.segments import FOR_EACH, SegmentRun, suffixes
 from pdcal_gui.study.analyses.analysis import Analysis
 from pdcal_gui.study.analyses.assessment.analysis import CURVE_ASSESSMENT
 from pdcal_gui.study.analyses.assessment.reasons import Assessment
@@ -29,10 +29,17 @@ from pdcal_gui.study.analyses.lowest_pd.views import lowest_green
 from pdcal_gui.study.analyses.segments.whole import whole_of
 from pdcal_gui.study.analyses.validation.analysis import VALIDATION
 from pdcal_gui.study.analyses.validation.subject import pd_source
-from pdcal_gui.study.display.tables import Column, Figure, Table, formatted
-from pdcal_gui.study.model.report_settings import AUTHOR, COMMENTS, MODEL, MODEL_VERSION, TITLE
+from pdcal_gui.study.display.tables import Column, Figure, Table
+from pdcal_gui.study.model.report_settings import (
+    AUTHOR,
+    COMMENTS,
+    LIMITATIONS,
+    MODEL,
+    MODEL_VERSION,
+    TITLE,
+)
 from pdcal_gui.study.model.study import Study
-from pdcal_gui.study.report.chapters import is_validation
+from pdcal_gui.study.report.chapters import is_validation, report_title
 from pdcal_gui.study.report.conclusion import conclusion_chapter
 from pdcal_gui.study.report.result_set import ResultSet
 
@@ -58,6 +65,7 @@ class _Page:
         book.paragraph(self.sheet, 0, 0, _WIDTHS[:-1], title, **TITLE_LOOK)
         book.link_back(self.sheet, 0, len(_WIDTHS) - 1)
         self.sheet.repeat_rows(0)
+        self._breaks: list[int] = []
         details = (f"{s.label}: {study[s].strip()}" for s in _DETAILS if study[s].strip())
         self.paragraph(1, 0, "   ·   ".join(details))
 
@@ -66,6 +74,10 @@ class _Page:
 
     def label(self, row: int, text: str) -> None:
         self.sheet.write_string(row, 0, text, self.book.style(bold=True))
+
+    def new_page(self) -> None:
+        self._breaks.append(self.row)
+        self.sheet.set_h_pagebreaks(self._breaks)
 
     def heading(self, text: str) -> None:
         self.paragraph(self.row + 1, 0, text, bold=True, font_color=INK, bottom=2, bottom_color=INK)
@@ -138,6 +150,7 @@ class _Page:
     def curve(self, results: Results) -> None:
         chosen = results.complete()[0]
         self.figures(views.discrimination_table(results))
+        self.new_page()
         self.figures(views.settings_table(results))
         self.figures(views.parameter_table(chosen))
         self.table(views.residual_table(results, chosen))
@@ -153,7 +166,11 @@ def summary_sheet(
 ) -> None:
     """Add the sheet, with the findings and notices of the analyses that are `shown`."""
     results, lights, study = result_set.results, result_set.lights, result_set.study
-    usual = "PD calibration" if result_set.calibrated else "PD validation"
+    usual = (
+        report_title(study)
+        if result_set.calibrated
+        else f"PD validation: {study.dataset.source.name}"
+    )
     page = _Page(book, study[TITLE].strip() or usual, study)
     by_segment = bool(study.segments and result_set.calibrated)
     if assessment := result_set.assessment:
@@ -172,8 +189,10 @@ def summary_sheet(
     wanted = [each for each in runs if each.run.analysis in shown]
     _findings(page, result_set, wanted)
     _lowest_green(page, study, runs)
-    page.lines("Comments", study[COMMENTS].splitlines())
+    for setting in (LIMITATIONS, COMMENTS):
+        page.lines(setting.label, study[setting].splitlines())
     page.lines("Notices", dict.fromkeys((*_notices(result_set, wanted), *notices)))
+    page.new_page()
     page.figures(views.data_table(results))
     if by_segment:
         return
@@ -226,8 +245,9 @@ def _findings(page: _Page, result_set: ResultSet, runs: Sequence[SegmentRun]) ->
         told = any(found.conclusion in text for _, text in findings)
         if found.conclusion and analysis.on_request and not told:
             findings.append((entry_of(analysis).name, titled(found.conclusion, segment)))
-        if found.lights and result_set.lights is not found.lights:
-            findings.append(("Verdict on the tested PDs", formatted(found.lights.verdict, "light")))
+        if found.lights and result_set.calibrated and pd_source(result_set.study) != "calibration":
+            verdict = f"The verdict on the tested PDs is {found.lights.verdict}."
+            findings.append(("Tested PDs", verdict))
     if findings:
         page.heading("Findings")
     for label, text in findings:
@@ -260,7 +280,9 @@ def _lowest_green(page: _Page, study: Study, runs: Sequence[SegmentRun]) -> None
 def _notices(result_set: ResultSet, runs: Sequence[SegmentRun]) -> list[str]:
     study, notices = result_set.study, [*replace(result_set, runs=()).notices]
     notices += (titled(text, each.segment) for each in runs for text in each.run.findings.notices)
-    single = (each.run.analysis for each in runs if each.segment and not each.for_each)
+    single = (
+        each.run.analysis for each in runs if each.segment and each.run.analysis not in FOR_EACH
+    )
     if len(study.segments) > 1 and (names := [entry_of(each).name for each in single]):
         notices.append(
             f"These sheets are of the segment {study.segment} alone: {listing(names, 20)}. For "

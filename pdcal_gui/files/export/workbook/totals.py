@@ -10,7 +10,7 @@ from pdcal_gui.study.display.weighted import TOTAL
 
 
 class _Rule(NamedTuple):
-    """The columns that are `summed`, by kind, id or place, and how many percentages are averaged."""
+    """The columns that are `summed`, by kind, id or place, and how many rates are `averaged`."""
 
     summed: tuple[str | int, ...]
     averaged: int = 0
@@ -40,7 +40,7 @@ def total_row(table: Table, first: int) -> dict[int, tuple[Figure, str]]:
 
     A rate or a PD is averaged by the rows' sizes. A table that needs no totals gives none.
     """
-    rule = _RULES.get(table.id) or _RULES.get(table.id.partition("_")[0] + "_")
+    rule = _RULES.get(table.id) or _RULES.get("".join(table.id.partition("_")[:2]))
     ids = [column.id for column in table.columns]
     if rule is None or len(table.rows) < 2 or "assessment" in ids:  # which has its own last row
         return {}
