@@ -19,6 +19,7 @@ from pdcal_gui.study.analyses.lifetime.settings import REMAINING_TERM
 from pdcal_gui.study.analyses.registry import all_settings, analysis_named
 from pdcal_gui.study.analyses.segments.ratings import AnyRating, rating_in_use
 from pdcal_gui.study.model.dataset import Dataset
+from pdcal_gui.study.model.edits import recorded
 from pdcal_gui.study.model.roles import Source
 from pdcal_gui.study.model.scenario import Changes, differences
 from pdcal_gui.study.model.settings import OWN_SCALE, SCALE
@@ -68,7 +69,12 @@ def open_study(path: Path) -> Opened:
     if study[OWN_SCALE] and edited[SCALE] != study[SCALE]:  # the edit began from the grades shown
         before = before.with_settings({SCALE: evaluate(study).scale, OWN_SCALE: True})
     changes = differences(before, edited.scenario, all_settings())
-    return Opened(path, edited, (*stored.notes, *notes, *changes, *unused), tuple(study.files))
+    return Opened(
+        path,
+        recorded(study, edited),
+        (*stored.notes, *notes, *changes, *unused),
+        tuple(study.files),
+    )
 
 
 def open_rating(path: Path, terms: Changes | None = None) -> OpenedRating:
