@@ -27,10 +27,10 @@ def results(tmp_path):
 def test_the_workbook_holds_the_results_as_formatted_numbers(results, tmp_path):
     export(ResultSet(results), tmp_path / "a.xlsx")
     book = openpyxl.load_workbook(tmp_path / "a.xlsx", data_only=True)
-    assert book.sheetnames[:5] == ["Summary", "Grades", "Scale", "Settings", "Calculator"]
+    assert book.sheetnames[:5] == ["Summary", "Contents", "Data checks", "Grades", "Scale"]
     summary = {row[0]: row[1] for row in reversed(list(book["Summary"].values))}
     assert (summary["Obligors"], summary["Method"]) == (10_000, "Three-segment")
-    assert summary["AR"] == approx(0.664479, abs=5e-7)
+    assert summary["AR (Gini)"] == approx(0.664479, abs=5e-7)
     assert summary["Verdict on the scale"].endswith(results.lights.verdict.capitalize())
 
     grades = book["Grades"]
@@ -65,20 +65,19 @@ def test_the_scale_in_every_stored_format_opens(name):
 def test_the_workbook_has_the_lowest_pds_and_their_capital(results, tmp_path):
     export(ResultSet(results), tmp_path / "a.xlsx")
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
-    assert book.sheetnames[7:12] == [
-        "Lowest PD",
-        "Capital",
-        "Outlook",
-        "Second order",
-        "Quantile maps",
-    ]
+    assert {"Lowest PD", "Capital", "Outlook", "Second order", "Quantile maps"} < {*book.sheetnames}
     found = lowest_passing_pd(results.data.sample, "logistic", SCALE)
-    assert list(book["Lowest PD"].values)[4][:3] == ("Logistic", found.green, found.yellow)
+    assert list(book["Lowest PD"].values)[4][:3] == (
+        "AR-matched logistic",
+        found.green,
+        found.yellow,
+    )
     rows = list(book["Capital"].values)
-    top = next(i for i, row in enumerate(rows) if str(row[0]).startswith("Logistic by grade")) + 2
+    top = next(i for i, row in enumerate(rows) if "matched logistic by grade" in str(row[0])) + 2
     by_grade = list(takewhile(any, rows[top:]))
-    assert sum(row[1] for row in by_grade) == 10_000
-    assert rows[4][3] == approx(sum(row[1] * row[3] for row in by_grade))
+    assert sum(row[1] for row in by_grade) == approx(1)
+    assert rows[4][2] == approx(sum(row[1] * row[3] for row in by_grade))
+    assert [row[0] for row in rows].count("Total") == len([*takewhile(any, rows[4:])])
 
 
 def test_a_score_that_separates_perfectly_has_a_workbook_too(tmp_path):
@@ -88,5 +87,5 @@ def test_a_score_that_separates_perfectly_has_a_workbook_too(tmp_path):
     found = {
         row[0]: row[1] for row in openpyxl.load_workbook(tmp_path / "a.xlsx")["Lowest PD"].values
     }
-    assert found["Logistic"] == "No fit"
-    assert found["Logit"] >= 0.3
+    assert found["AR-matched logistic"] == "No fit"
+    assert found["Logistic regression"] >= 0.3

@@ -179,9 +179,8 @@ def test_the_waterfall_follows_the_register_and_the_settings_as_pdcal_does(books
         means, capital = figures(book[sheet]), figures(book[sheet], 3)
         for step in result.steps:
             label = STEP_NAMES[step.id] + " (Empirical)" * (step.id == "C")
-            assert (means[label], capital[label]) == approx(
-                (step.mean, CAPITAL_RATIO * step.rwa), 1e-9
-            )
+            share = CAPITAL_RATIO * step.rwa / result.exposures.sum()
+            assert (means[label], capital[label]) == approx((step.mean, share), 1e-9)
 
 
 def test_the_long_run_rate_follows_bad_years_and_outside_rates_as_pdcal_does(books):
@@ -233,7 +232,7 @@ def test_no_sheet_shows_one_segment_as_the_whole(books):
     book, whole = values(folder / "scores.xlsx"), whole_of(studies["scores"])
     shared = {
         "Summary", "Grades", "Scale", "Settings", "Calculator", "Charts", "Register", "Segments",
-        "Data checks",
+        "Data checks", "Contents",
     }  # fmt: skip
     for sheet in (
         each for each in book if each.sheet_state == "visible" and each.title not in shared

@@ -163,7 +163,7 @@ def test_a_scale_edited_in_libreoffice_gives_the_edited_result(tmp_path, kind):
     untouched, opened = open_study(plain), open_study(edited)
     assert (untouched.changes, replace(untouched.study, data=study.data)) == ((), study)
     assert opened.changes == (
-        "Method: Isotonic, was Logistic.",
+        "Method: Isotonic steps, was AR-matched logistic.",
         "Grade =1+1's upper bound: 2.500%, was 3.000%.",
         "Grade <b>'x''s PD: 5.000%, was 4.000%.",
         'Typed on Grades but not used, as they come from the data: the counts of "3".',
@@ -180,10 +180,10 @@ def test_every_setting_can_be_typed_into_the_workbook(tmp_path):
     typed = {figure.label: figure.value for figure in figures}
     opened = open_study(edit(exported(loan_study(tmp_path), tmp_path / "a.xlsx"), typed))
     assert {key: opened.study[SETTINGS[key]] for key in typable} == typable
-    assert (
-        len(opened.changes)
-        == len(typable)
-        == len(SETTINGS) - len(FOR_GRADES | FOR_LIFETIME | FOR_LONG_RUN) - 3
+    left = {key for key, setting in SETTINGS.items() if setting.kind.typable} - {*typable}
+    assert (len(opened.changes), left) == (
+        len(typable),
+        {*FOR_GRADES, *FOR_LIFETIME, *FOR_LONG_RUN},
     )
 
 

@@ -10,10 +10,11 @@ from pdcal_gui import MasterScale
 from pdcal_gui.files.export.outputs import export
 from pdcal_gui.files.reading.typed_settings import parse_setting
 from pdcal_gui.files.stored.opening import open_study
+from pdcal_gui.study.analyses.cycle.analysis import CYCLE
 from pdcal_gui.study.analyses.margin.analysis import MARGIN
 from pdcal_gui.study.model.report_settings import LOGO
 from pdcal_gui.study.report.chapters import writing
-from pdcal_gui.study.report.result_set import ResultSet
+from pdcal_gui.study.report.result_set import ResultSet, Run
 from tests.files.test_workbook import edit, exported
 from tests.samples import DATA, SETTINGS, changed, loan_book, loan_study
 
@@ -95,3 +96,13 @@ def test_every_label_of_a_choice_in_a_stored_workbook_is_still_understood():
     for key, options in stored.items():
         for label, option in options.items():
             assert parse_setting(SETTINGS[key], label, ";") in (option, (option,))
+
+
+def test_each_segment_has_its_cycle_and_only_the_shown_one_s_is_in_sight(tmp_path):
+    study = loan_study(tmp_path, by_segment=True, further=["cycle"], cycle_correlation=0.1)
+    CYCLE.result(study)
+    book = openpyxl.load_workbook(exported(study, tmp_path / "a.xlsx"))
+    for name, part in study.each_segment().items():
+        sheet = book[f"Cycle - {name}"]
+        assert (sheet.sheet_state == "visible") == (name == study.segment)
+        assert Run.of(CYCLE, part).findings.conclusion in sheet["A2"].value

@@ -53,7 +53,7 @@ class Workings:
 
     def __init__(self, study: Study, result: Waterfall) -> None:
         self._study, self._result = study, result
-        self.unit = in_unit(study, 1, float(result.exposures.sum()))
+        self.unit = in_unit(study, 1, study.fitted.sample.total)
         self._exposure = with_unit(study, Column("Exposure", "amount", id="exposure"))
         wanted = {"order", *(step.id for step in result.steps)}
         wanted |= {"scale"} if any(study.rules.own_pds(study.scale)) else set()
