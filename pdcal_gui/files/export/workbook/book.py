@@ -56,8 +56,9 @@ def number_format(cell: Figure) -> str:
 
 def height_of(text: str, width: float) -> float:
     """The row height for wrapped text: Excel autofits no merged rows, and some programs none."""
-    lines = sum(len(textwrap.wrap(line, max(int(width), 1))) or 1 for line in text.split("\n"))
-    return min(15 * lines, 409)
+    room = max(int(width), 1)
+    lines = (len(textwrap.wrap(line, room)) if len(line) > room else 1 for line in text.split("\n"))
+    return min(15 * max(sum(lines), 1), 409)
 
 
 def fit_to_paper(sheet: Any) -> None:
@@ -182,9 +183,8 @@ class Book:
             self.table(sheet, top, each, across)
             end = self._totals(sheet, top, each) + 1
             start = top - 1 if top > TOP else 1
-            page_breaks.take(
-                start, sum(self._heights.get((sheet, r), 15) for r in range(start, end))
-            )
+            heights = (self._heights.get((sheet, row), 15) for row in range(start, end))
+            page_breaks.take(start, sum(heights))
             top = end + 1
         if len(tables) == 1 or len(table.rows) > _ROWS_ON_A_PAGE:
             sheet.freeze_panes(TOP + 1, 0)
