@@ -215,8 +215,8 @@ def test_a_segment_s_counts_reach_the_whole_and_are_not_read_back(books):
     opened = open_study(calculated["counts"])
     assert opened.study.scenario == study.scenario
     assert opened.changes == (
-        "Typed but not used, as they come from the study: the counts of 14 on Grades - Süd, the "
-        "windows on Windows - Süd.",
+        "Typed but not used, as they come from the study: the windows on Windows - Süd, the "
+        "counts of 14 on Grades - Süd.",
     )
 
 
@@ -244,9 +244,7 @@ def test_no_sheet_shows_one_segment_as_the_whole(books):
     summary = figures(book["Summary"])
     assert (summary["Obligors"], "Target PD" in summary) == (1200, False)
     assert figures(book["Summary"], 4)["All segments"] == approx(whole.target_pd)
-    assert any(
-        str(text).startswith("These sheets are of the segment Süd alone") for text in summary
-    )
+    assert book["Second order - Süd"]["A1"].value.startswith(f"{PLAIN}: ")
     scale = values(folder / "own.xlsx")["Scale"]
     assert [*scale.values][3][:3] == ("Grade", ODD, PLAIN)
 
@@ -266,7 +264,7 @@ def test_the_waterfall_s_bars_float_and_months_are_dates(books):
     ends = sorted((means["Observed default rate"], means["Long-run rate"]))
     assert (bases[:2], heights[1]) == (approx([0, ends[0]]), approx(ends[1] - ends[0]))
     assert (bases[-1], heights[-1]) == (0, approx(means["On the master scale"]))
-    (chart,) = book["Long-run rate - S"]._charts
+    chart, _ = book["Long-run rate - S"]._charts
     days = [date(1899, 12, 30) + timedelta(day) for day in numbers(chart.series[0].xVal)]
     assert [f"{day:%Y-%m}" for day in days[:5]] == [
         "2018-01",
