@@ -28,6 +28,7 @@ def test_the_example_fails_and_one_click_mends_it(analyst):
     for size in ((960, 510), (1366, 768)):
         analyst.window.resize(*size)
         analyst.menu("&View", "Reset layout")
+        assert analyst.window.size().toTuple() == size
         assert shown(table, "Grade")[: len(red)] == red
         light = table.visualRect(table.model().index(len(red) - 1, 1))
         assert table.viewport().visibleRegion().boundingRect().contains(light)

@@ -104,6 +104,7 @@ class Workspace(QMainWindow):
 
     def arrange(self) -> None:
         self._arranged = True
+        self.setMinimumSize(1, 1)  # or the window would grow while all the docks are stacked
         for dock in self.docks.values():
             if dock.isFloating():
                 dock.setFloating(False)
@@ -116,6 +117,7 @@ class Workspace(QMainWindow):
         for panel in self.further.keys() - self._needed:
             self.docks[panel].hide()
         self._show_titles()
+        self.setMinimumSize(0, 0)
 
     @property
     def closed_panels(self) -> list[Panel]:

@@ -62,9 +62,9 @@ class Headline(QFrame):
         self.details = AssessmentDialog(document, self)
         self.badge = label(role="heading", scale=1.1)
         self.badge.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.badge.setFixedWidth(
-            self.badge.fontMetrics().horizontalAdvance(WORDS["reservations"]) * 7 // 5
-        )
+        usual = self.badge.fontMetrics().horizontalAdvance(WORDS["reservations"])
+        self.badge.setMinimumWidth(usual * 7 // 5)
+        self.badge.setMaximumWidth(usual * 2)
         self.reason = ElidedLink(self.details.show_first_reason)
         tip = "List every check, with its evidence."
         self.checks = push_button("", tip, self.details.show_first_reason, "link")
@@ -190,6 +190,7 @@ class Headline(QFrame):
 
     def _fit_to_width(self) -> None:
         letters, existing = self.width() / self.fontMetrics().averageCharWidth(), self._existing
+        self.range.setVisible(letters > _ROOM_NEEDED["rate"])
         for key, box in self._boxes.items():
             fits = existing or letters > _ROOM_NEEDED.get(key, 0)
             box.setVisible(fits and not (existing and key in _OF_THE_CURVE))

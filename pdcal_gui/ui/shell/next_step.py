@@ -226,7 +226,7 @@ class Adviser(QObject):
             "pass": "The PDs pass.",
             "reservations": "The PDs pass with reservations, which the report lists.",
             "inconclusive": "The tests cannot tell, and the report says why.",
-            "fail": "The PDs fail. Report that, or set new ones in Target and Calibrate.",
+            "fail": "The PDs fail this test. Set higher ones, or explain it in the report.",
         }[assessment.result]
         return self._go("committee", advice, "Go to the report")
 

@@ -80,7 +80,8 @@ class LightsPanel(ResultPanel[Calibrated]):
         table = lights_table(replace(lights, grades=tuple(self._shown)))
         # Each sum of weights takes the place of a score, so that the table stays narrow.
         sums = len(table.only(TOTAL.id, TOTAL_DEFAULTS.id).columns)
-        table = table.without(*("best_score", "worst_score")[:sums])
+        repeated = 2 * results.study[settings.OWN_SCALE]  # there the score is the grade
+        table = table.without(*("best_score", "worst_score")[: max(sums, repeated)])
         if self.failing_first.isChecked():
             table = failing_first(table)
             self._shown = [self._shown[i] for i in failing_order(g.light for g in self._shown)]

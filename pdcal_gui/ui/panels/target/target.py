@@ -29,7 +29,7 @@ from pdcal_gui.ui.widgets.controls import (
 from pdcal_gui.ui.widgets.list_dialog import ask_to_tick
 
 _HINTS = {
-    "period": "A long-run rate needs a period column with several years: see the Data workspace.",
+    "period": "A long-run rate needs a period column with several years.",
     "segment": "For a curve for each segment, choose a segment column in the Data workspace.",
 }
 _ENDS = settings.LONG_RUN_FROM, settings.LONG_RUN_TO

@@ -86,7 +86,7 @@ class OverviewPanel(ResultPanel[Validation]):
         self.idle.setVisible(idle > 0)
         self.conclusion.display(f"{listed.conclusion} Click a finding for its detail.", listed.tone)
         self.notices.display(" ".join(listed.notices), "yellow")
-        self.table.show_table(listed.tables[0].where(shown))
+        self.table.show_table(listed.tables[0].where(shown).without("page"))
 
     def _on_chosen(self, index: QModelIndex) -> None:
         self.page_chosen.emit(self._page_ids[index.row()])
