@@ -19,13 +19,14 @@ from pdcal_gui.study.analyses.calibration import views
 from pdcal_gui.study.analyses.segments.ratings import rating_in_use
 from pdcal_gui.study.analyses.segments.whole import whole_of
 from pdcal_gui.study.display.tables import Column, Table
-from pdcal_gui.study.model.report_settings import FURTHER
+from pdcal_gui.study.model.report_settings import FURTHER, LOGO, SLIDE_TEMPLATE, WORD_TEMPLATE
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.chapters import require_conclusion, writing
 from pdcal_gui.study.report.result_json import result_json
 from pdcal_gui.study.report.result_set import ResultSet
 
-REPORT_SUFFIXES = ".pdf", ".docx"
+_HOUSE_FILES = {".pdf": (LOGO,), ".docx": (LOGO, WORD_TEMPLATE), ".pptx": (LOGO, SLIDE_TEMPLATE)}
+REPORT_SUFFIXES = tuple(_HOUSE_FILES)
 SUFFIXES = ".xlsx", *REPORT_SUFFIXES, STUDY_SUFFIX, ".csv", ".json", ".sql"
 
 
@@ -41,8 +42,11 @@ def require_curve_name(path: Path) -> None:
 
 def export(
     result_set: ResultSet, path: Path, with_rows: bool = False, regional_csv: bool = False
-) -> None:
-    """Write results in the format of the path's extension. `with_rows` is for a workbook."""
+) -> tuple[str, ...]:
+    """Write results in the format of the path's extension, and return any notices on the file.
+
+    `with_rows` is for a workbook.
+    """
     require_exportable(path)
     refuse_overwriting(path, result_set.study.files)
     match path.suffix.lower():
@@ -50,9 +54,9 @@ def export(
             rows = rate_own_rows(result_set.results) if with_rows else None
             with replacing(path) as file:
                 result_workbook(result_set.with_earlier_runs(), file, path.parent, rows)
-        case ".pdf" | ".docx":
-            asked = *result_set.study[FURTHER], *(run.analysis.id for run in result_set.runs)
-            _write_report(result_set.study.with_settings({FURTHER: asked}), path)
+        case ".pdf" | ".docx" | ".pptx":
+            asked = *result_set.study[FURTHER], *(each.id for each in result_set.asked)
+            return _write_report(result_set.study.with_settings({FURTHER: asked}), path)
         case ".csv":
             write_bytes(path, table_as_csv(_main_table(result_set), None, regional_csv))
         case ".json":
@@ -61,6 +65,7 @@ def export(
             write_bytes(path, sql_grade(rating_in_use(result_set.results)).encode())
         case _:
             save_study(result_set.study, result_set.results.lights, path)
+    return ()
 
 
 def save_scale(scale: MasterScale, path: Path) -> None:
@@ -79,9 +84,10 @@ def _main_table(result_set: ResultSet) -> Table:
     """The first analysis's first table, or else the lights. Its rows name their segment."""
     study = result_set.study
     if result_set.runs:
-        analysis, _, findings = result_set.runs[0]
+        analysis, result, findings = result_set.runs[0]
+        table = analysis.csv(study, result) if analysis.csv else findings.tables[0]
         name = study.segment if analysis.of_one_curve else None
-        return _under_segments([(name, findings.tables[0])]) if name else findings.tables[0]
+        return _under_segments([(name, table)]) if name else table
     if not study.segments:
         return views.lights_table(result_set.results.complete()[1])
     whole = whole_of(study)
@@ -96,16 +102,21 @@ def _under_segments(tables: list[tuple[str, Table]]) -> Table:
     return replace(last, columns=(Column("Segment"), *last.columns), rows=rows)
 
 
-def _write_report(study: Study, path: Path) -> None:
+def _write_report(study: Study, path: Path) -> tuple[str, ...]:
     # Their libraries take a second to load, which no other job should wait for.
+    from pdcal_gui.files.export.house_files import house_file
     from pdcal_gui.files.export.report.pdf import write_pdf
     from pdcal_gui.files.export.report.word import write_word
+    from pdcal_gui.files.export.slides.deck import write_slides
 
+    suffix = path.suffix.lower()
+    for setting in _HOUSE_FILES[suffix]:  # so that a missing one is named before the slow work
+        house_file(study, setting)
     require_conclusion(study)
     chapters = deque(writing(study), maxlen=1)[0]
     checkpoint("Writing the report")
     # In memory, as python-docx leaves its archive open when the disk fails.
-    (write_pdf if path.suffix.lower() == ".pdf" else write_word)(
-        study, chapters, out := io.BytesIO()
-    )
+    write = {".pdf": write_pdf, ".docx": write_word, ".pptx": write_slides}[suffix]
+    notices = write(study, chapters, out := io.BytesIO())
     write_bytes(path, out.getvalue())
+    return notices or ()
