@@ -61,6 +61,7 @@ def test_the_strip_assesses_the_pd_column_while_that_is_looked_at(analyst, tmp_p
 
 def test_a_file_of_grades_and_years_starts_on_its_own_grades_and_out_of_time(rated, tmp_path):
     study, scale = rated.document.study, rated.panels.scale
+    rated.click(rated.panels.lights.failing_first)
     assert shown(rated.panels.lights.table, "Grade") == [*RATINGS]
     assert (study[TEST_FROM], study[REFIT], rated.figure("obligors")) == ("2021", True, "185,640")
     rated.choose(scale.presets, "geometric-20")
@@ -122,9 +123,7 @@ def test_the_report_holds_nothing_because_it_was_looked_at(at_work, tmp_path):
         "", by_setting(sections=["conclusion", "more"], splits=10, rivals=["probit"])
     )
     at_work.reach(at_work.compare.margin.sample.view)
-    assert at_work.compare.margin.sample.view.conclusion.text().startswith(
-        "The margin is not applied"
-    )
+    assert "The margin is not applied" in at_work.compare.margin.sample.view.conclusion.text()
     at_work.reach(at_work.compare.splits.view)
     text = report_text("a.pdf")
     assert ("margin" in text.lower(), "Split benchmark" in text) == (False, False)

@@ -106,13 +106,13 @@ def test_capital_follows_its_settings_and_the_exposure_column(analyst, tmp_path)
 def test_second_order(at_work):
     panel = at_work.compare.second_order
     at_work.reach(panel.plot)
-    assert panel.preference.text().startswith("Left preference")
+    assert "better at finding bad borrowers" in panel.preference.text()
     assert shown(panel.sides, "Sample")[:2] == ["0.5242", "0.4621"]
     assert shown(panel.segments, "Non-defaults")[::2] == ["9.72%", "67.64%"]
-    multiplier = float(shown(panel.zones, "Multiplier")[0])
-    assert f"Red zone: odds × {multiplier:.3g}" in at_work.hover(panel.plot, 0.05, 0.5)
-    at_work.click(panel.layers["Segments"])
-    assert "Segments" in [label.text for _, label in panel.plot.legend.items]
+    multiplier = float(shown(panel.zones, "Multiple of the odds")[0])
+    assert f"High risk: odds × {multiplier:.3g}" in at_work.hover(panel.plot, 0.05, 0.5)
+    at_work.click(panel.layers["Parts"])
+    assert "Parts" in [label.text for _, label in panel.plot.legend.items]
 
 
 def test_a_quantile_map_is_compared_and_used(analyst):

@@ -118,7 +118,7 @@ def test_a_later_period_is_held_out(analyst, request, tmp_path, name):
     analyst.choose(analyst.data.form.columns["period"], "year")
     analyst.choose(analyst.compare.league.split, "Test on 1996 and later")
     assert analyst.compare.league.basis.text().startswith(
-        "Fitted to 1981 to 1995 and tested on 1996 to 2000"
+        "The curves are fitted to the periods 1981 to 1995 and tested on 1996 to 2000"
     )
     assert not control(analyst.compare.league, "folds").isVisible()
     assert analyst.validate.scope.tested.currentText() == "From 1996"
@@ -127,10 +127,10 @@ def test_a_later_period_is_held_out(analyst, request, tmp_path, name):
 def test_the_split_benchmark_draws_the_bands_of_the_chosen_methods(at_work):
     panel = at_work.compare.splits
     at_work.type(control(panel, "splits"), "10")
-    at_work.tick(control(panel, "rivals"), "CAP curves", "CAP, entropy")
+    at_work.tick(control(panel, "rivals"), "From the CAP curve", "CAP, entropy")
     table = panel.view.table("split_benchmark")
     assert set(shown(table, "Method")) == {"CAP, exponential", "CAP, logarithmic"}
-    low, middle, high = (shown(table, f"Log loss, {q}%")[4] for q in (10, 50, 90))
+    low, middle, high = (shown(table, f"Log loss gain, {q}")[4] for q in ("low", "typical", "high"))
     assert f"CAP, exponential: {middle} ({low} to {high})" in at_work.hover(
         panel.view.plots[1], 0.46, 0
     )
@@ -157,7 +157,7 @@ def test_the_experiment_runs_from_the_margin_panel(at_work, monkeypatch):
     monkeypatch.setattr("pdcal_gui.study.analyses.margin.sample_size.SIZES", (500, 2000))
     panel = at_work.compare.margin
     at_work.click_tab(panel.pages, 1)
-    medians = shown(panel.experiment.view.table("sample_size"), "50%")
+    medians = shown(panel.experiment.view.table("sample_size"), "Typical PD multiple")
     assert [round(float(median), 1) for median in medians] == [2.1, 1.5]
 
 

@@ -25,13 +25,14 @@ def test_a_workbook_in_and_a_calibrated_scale_out(analyst, tmp_path):
     assert (analyst.figure("obligors"), analyst.figure("ar")) == ("10,000", "0.6645")
 
     analyst.click(panels.method.picker.picks["three-segment"])
+    analyst.reach(panels.method.parameters)
     assert float(shown(panels.method.parameters, "Value")[0]) == approx(0.097244, abs=5e-7)
     before = shown(lights, "Light")
     assert set(before) == {"● Green"}
 
     # The worst score has 90 defaults in 200, in the grade from 33.1% to 50%.
     analyst.edit_cell(panels.scale.table, 18, PD, "34")
-    assert shown(lights, "Light") == [*before[:-1], "■ Red"]
+    assert shown(lights, "Light") == ["■ Red", *before[:-1]]
     assert (analyst.verdict, analyst.badge) == (
         "▲ Yellow",
         "Passes with reservations, on the fitted data",

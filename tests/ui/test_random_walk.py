@@ -243,7 +243,8 @@ def assert_nothing_is_stale(analyst):
         assert f"{analyst.badge}. {analyst.reason}" == assessment.conclusion
     if lights and study_view.calibrate.lights.table.isVisible():
         expected = [formatted(g.p_value, "p_value") for g in lights.grades if g.p_value is not None]
-        assert [*filter(None, shown(study_view.calibrate.lights.table, "p-value"))] == expected
+        listed = filter(None, shown(study_view.calibrate.lights.table, "p-value"))
+        assert sorted(listed) == sorted(expected)  # the failing grades may come first
     for view, analysis in (
         (study_view.validate.overview, VALIDATION),
         (study_view.compare.margin.sample.view, MARGIN),

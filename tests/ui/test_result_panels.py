@@ -13,7 +13,8 @@ def test_targets_apply_and_a_bad_one_is_explained_beside_its_field(at_work):
     panel = at_work.panels.method
     at_work.type(control(panel, "target_pd"), "2,5")
     at_work.type(control(panel, "target_ar"), "0.5")
-    assert shown(panel.residuals, "Implied")[:2] == ["2.50%", "0.5000"]
+    at_work.reach(panel.residuals)
+    assert shown(panel.residuals, "Curve")[:2] == ["2.50%", "0.5000"]
     assert at_work.badge == "Fails, on the fitted data"
     at_work.type(control(panel, "target_pd"), "150")
     assert "must be above 0 and below 100%" in panel.mistake.text()
@@ -29,6 +30,7 @@ def test_targets_apply_and_a_bad_one_is_explained_beside_its_field(at_work):
 def test_plots_show_overlays_and_values_under_the_pointer(at_work):
     panels = at_work.panels
     at_work.click(panels.method.picker.overlays["three-segment"])
+    at_work.reach(panels.ranking.plot)
     assert legend(panels.ranking.plot) == ["Sample", "AR-matched logistic", "Three-segment"]
     readout = at_work.hover(panels.curve.plot, 2.1, -1.5)
     assert "Score 2\nAR-matched logistic: 22.87%\nThree-segment: 22.55%" in readout
@@ -54,8 +56,8 @@ def test_tables_copy_as_numbers_and_plots_as_pictures(at_work):
     at_work.press(Key.Key_A)
     at_work.press(Key.Key_C)
     lines = clipboard.text().splitlines()
-    assert lines[0].startswith("Grade\tBest score\tWorst score\tObligors")
-    assert lines[-1].split("\t")[1:6] == ["1", "1", "200", "90", "45%"]
+    assert lines[0].startswith("Grade\tLight\tBest score\tWorst score\tObligors")
+    assert lines[-1].split("\t")[2:7] == ["1", "1", "200", "90", "45%"]
     at_work.panels.curve.plot.setFocus()
     at_work.press(Key.Key_C)
     assert clipboard.image().width() == 2 * at_work.panels.curve.plot.width()
@@ -108,4 +110,4 @@ def test_a_weighted_grade_shows_its_sum_in_place_of_its_best_score(analyst, tmp_
     table.selectAll()
     table.setFocus()
     analyst.press(Key.Key_C)
-    assert QGuiApplication.clipboard().text().startswith("Grade\tWorst score\tObligors")
+    assert QGuiApplication.clipboard().text().startswith("Grade\tLight\tWorst score\tObligors")

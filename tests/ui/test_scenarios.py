@@ -102,9 +102,9 @@ def test_each_scenario_keeps_its_own_periods_without_the_source(analyst, tmp_pat
 
     # The other scenario's calibration is at hand, but not its quantile maps.
     analyst.reach(maps := analyst.compare.maps.table)
-    whole = shown(maps, "Distance")
+    whole = shown(maps, "Largest gap")
     pick(analyst, "Base copy")
-    assert shown(maps, "Distance") != whole
+    assert shown(maps, "Largest gap") != whole
 
 
 def test_a_scenario_that_loses_its_period_column_says_so_and_can_be_repaired(analyst, tmp_path):

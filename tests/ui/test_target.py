@@ -212,7 +212,7 @@ def test_the_cycle_is_shown_and_its_estimate_is_taken_in_one_click(analyst, spac
     analyst.type(control(panel, "stress_years"), "100")
     assert shown(panel.view.table("cycle_cases"), "Economy")[1::2] == [
         "As in 2008",
-        "One year in 100",
+        "Worst year in 100",
     ]
     assert [series.name for series in panel.view.plots[0].chart.series] == [
         "",
