@@ -51,6 +51,7 @@ def test_the_conclusion_comes_first_and_text_stays_text(full, tmp_path, suffix):
     titles = REPORT_SECTIONS | {"more": "Margin of conservatism"}
     names = [name for key, name in titles.items() if key not in absent]
     names.insert(2, "The assessment in full")
+    names.insert(names.index("Margins and final PDs") + 1, names.pop(-4))  # the margin is applied
     places = [text.rindex(f" {number} {name} ") for number, name in enumerate(names, 1)][1:]
     assert places == sorted(places)
     assert (

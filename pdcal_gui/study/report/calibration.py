@@ -72,7 +72,7 @@ def method_chapter(results: Results) -> Findings:
         return Findings(f"{method.name} does not fit. {results.failures[method.id]}")
     chosen, used = results.complete()[0], method_in_use(results.study)
     mean = formatted(chosen.curve.implied.pd, "target")
-    text = f"The PDs come from the method '{chosen.name}', and average {mean}."
+    text = f"The method is {chosen.name}, and its curve has a mean PD of {mean}."
     if chosen.name != method.name:
         text += f" {' '.join(chosen.curve.notices)}"
     settings = views.settings_table(results)

@@ -165,15 +165,19 @@ def _curve_writers(results: Results, runs: Runs) -> Writers:
 
 
 def _in_sections(study: Study, writers: Writers, runs: Runs) -> Chapters:
+    def section_of(analysis: Analysis[Any]) -> str | None:
+        explains_final = analysis is MARGIN and WATERFALL in runs
+        return WATERFALL.section if explains_final else analysis.section
+
     chapters = []
     for key in sections_of(study):
         if key in writers and (chapter := writers[key]()):
             chapters.append(replace(chapter, id=key, title=REPORT_SECTIONS[key]))
-        for analysis in (each for each in runs if each.section == key):
+        for analysis in (each for each in runs if section_of(each) == key):
             chapter = _analysis_chapter(study, analysis, runs[analysis])
             if analysis is LONG_RUN_RATE:
                 chapter = calibration.target_chapter(evaluate(study), chapter)
-            title = analysis.title if key == _FURTHER else REPORT_SECTIONS[key]
+            title = analysis.title if analysis.section == _FURTHER else REPORT_SECTIONS[key]
             chapters.append(replace(chapter, id=analysis.id, title=title))
     return tuple(chapters)
 

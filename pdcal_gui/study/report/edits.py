@@ -30,9 +30,9 @@ def edits_chapter(study: Study, reported: Collection[Analysis[Any]]) -> Findings
         if each in shown - {*UNRECORDED, *WORDED} and study[each] != each.default
     )
     heads = tuple(Column(label, wraps=True) for label in ("Setting", "Default", "In use"))
-    differ = "differs from its default" if len(unusual) == 1 else "differ from their defaults"
+    differing = f"The study differs from the defaults in {counted(len(unusual), 'setting')}."
     return Findings(
-        f"{_extent(study.record, edits)} {counted(len(unusual), 'setting')} {differ}.",
+        f"{_extent(study.record, edits)} {differing}",
         (
             _edits_table(edits),
             Table("changed_settings", "Settings that differ from the defaults", heads, unusual),
@@ -43,8 +43,9 @@ def edits_chapter(study: Study, reported: Collection[Analysis[Any]]) -> Findings
 def _extent(record: Record, edits: list[Edit]) -> str:
     text = "No edit is recorded."
     if edits:
-        days = " to ".join(dict.fromkeys(edit.when[:10] for edit in (edits[0], edits[-1])))
-        text = f"The record holds {counted(len(edits), 'step')}, of {days}."
+        first, last = edits[0].when[:10], edits[-1].when[:10]
+        days = f"on {first}" if first == last else f"from {first} to {last}"
+        text = f"The record holds {counted(len(edits), 'step')}, made {days}."
     if record.begins_late:
         text += " It begins later than the study, which was first saved without a record."
     if record.dropped:

@@ -234,7 +234,7 @@ def _values(work: _Working, method: Method) -> Table:
     meanings, named = {**MAP_GLOSSARY, **method.glossary}, re.findall(r"\w+", " ".join(work.lines))
     fitted = {name: (value, meanings[name]) for name, value in work.curve.parameters.items()}
     rows = tuple(
-        (name, _exact(float(value)), meaning)
+        (name, _exact(round(float(value), 12) + 0.0 if name == "shift" else float(value)), meaning)
         for name, (value, meaning) in (fitted | work.values).items()
         if name in named
     )

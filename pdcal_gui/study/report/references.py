@@ -54,7 +54,7 @@ def references_chapter(study: Study, runs: Runs) -> Findings:
     if compared:
         rows.append(("Capital", "The Basel Framework, CRE31: the IRB risk-weight functions"))
     if study[MARGIN_APPLIED] or {*runs} & {MARGIN, SPLIT_BENCHMARK, SAMPLE_SIZE}:
-        rows.append(("Margin, split benchmark", "Wosnitza (2022)"))
+        rows.append(("Margin" + ", split benchmark" * (SPLIT_BENCHMARK in runs), "Wosnitza (2022)"))
     if LONG_RUN_RATE in runs or WATERFALL in runs:
         rows.append(("Long-run rate, margins", "EBA (2017)"))
     if FEW_DEFAULTS in runs:

@@ -142,7 +142,7 @@ def target_table(results: Results) -> Table:
         yield "Target PD", formatted(results.target_pd, "target")
         yield "Source", origin[0].upper() + origin[1:]
         if follows_long_run(study) and not study[settings.TARGET_REASON].strip():
-            why = "PDs that average to the long-run rate hold over good and bad years alike."
+            why = "None is added, as the long-run rate is the usual target."
             yield settings.TARGET_REASON.label, why
         else:
             yield from stated(study, settings.TARGET_REASON)

@@ -15,6 +15,7 @@ from pdcal_gui.study.report.chapters import Chapters
 
 # These state what a chapter is about, so they come before its charts.
 _LEADING = "observation", "target", "formula", "parameters", "worked"
+_REASONS_FIRST = 6  # so many take the summary's room before the other chapters' findings do
 
 
 class Heading(NamedTuple):
@@ -84,7 +85,8 @@ def _chapter(number: int, chapter: Findings, page: Page) -> Iterator[Block]:
 
 def _table(table: Table, page: Page) -> Iterator[Block]:
     for grid in page.grids(table) if table.rows else ():
-        yield Text(grid.table.title, "caption")
+        if grid.table.title:
+            yield Text(grid.table.title, "caption")
         yield grid
         if grid.table.note:
             yield Text(grid.table.note, "note")
@@ -124,7 +126,7 @@ def _summary(
         ]
 
     every = len(reasons.rows)
-    few = min(every, 3)
+    few = min(every, _REASONS_FIRST)
     fullest_first = (
         *((every, found, kept) for kept in (True, False) for found in (findings.rows, brief)),
         *((shown, brief, False) for shown in range(every, few, -1)),

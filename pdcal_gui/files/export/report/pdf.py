@@ -40,8 +40,8 @@ def write_pdf(study: Study, chapters: Chapters, file: IO[bytes]) -> tuple[str, .
     body = [*story.flowables(arranged(chapters, page, room - _SPARE))]
     if labels := [*story.unshown.labels.values()]:
         note = (
-            f"This PDF cannot show {counted(len(labels), 'piece')} of text. Each has a label in "
-            f"its place, such as {labels[0]}. {_ADVICE}"
+            f"This PDF cannot show the script of {counted(len(labels), 'text')}, and prints a label "
+            f"such as {labels[0]} in its place. {_ADVICE}"
         )
         head.append(story.text(note, "note", colours()["yellow"]))
     about = {"title": title, "author": study[AUTHOR], "subject": study[MODEL], "creator": "PDCal"}
@@ -64,7 +64,7 @@ class _Document(flow.BaseDocTemplate):
         self.canv.drawRightString(PAGE[0] - MARGIN, 30, f"Page {self.page}")
         if logo := self._logo:
             width, height = logo.within(*layout.LOGO_BOX)
-            corner = PAGE[0] - MARGIN - width, MARGIN + HEIGHT + 8
+            corner = PAGE[0] - MARGIN - width, MARGIN + HEIGHT + 12
             self.canv.drawImage(ImageReader(io.BytesIO(logo.png)), *corner, width, height, "auto")
 
     def afterFlowable(self, item: Any) -> None:

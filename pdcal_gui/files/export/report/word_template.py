@@ -55,6 +55,8 @@ class Blank:
             self.section = self.document.sections[-1]
             self.page = Page(*_text_area(self.section), widest, usual)
             self.styles = {kind: self._style(kind) for kind in (*_BUILT_IN, *_OWN)}
+            if (self._inherited("caption", "space_before") or 0) < Pt(6):  # here it follows a table
+                self.styles["caption"].paragraph_format.space_before = Pt(TYPES["caption"].before)
             self.types = {kind: self._type(kind) for kind in self.styles}
         except _DAMAGE:
             raise unusable(study, WORD_TEMPLATE, "a .dotx or .docx file of Word") from None
