@@ -40,8 +40,8 @@ def write_pdf(study: Study, chapters: Chapters, file: IO[bytes]) -> tuple[str, .
     body = [*story.flowables(arranged(chapters, page, room - _SPARE))]
     if labels := [*story.unshown.labels.values()]:
         note = (
-            f"This PDF cannot show the script of {counted(len(labels), 'text')}, and prints a label "
-            f"such as {labels[0]} in its place. {_ADVICE}"
+            f"This PDF cannot show the script of {counted(len(labels), 'text')}, and prints a "
+            f"label such as {labels[0]} in its place. {_ADVICE}"
         )
         head.append(story.text(note, "note", colours()["yellow"]))
     about = {"title": title, "author": study[AUTHOR], "subject": study[MODEL], "creator": "PDCal"}
