@@ -179,9 +179,8 @@ def test_the_waterfall_follows_the_register_and_the_settings_as_pdcal_does(books
         means, capital = figures(book[sheet]), figures(book[sheet], 3)
         for step in result.steps:
             label = STEP_NAMES[step.id] + " (Empirical)" * (step.id == "C")
-            assert (means[label], capital[label]) == approx(
-                (step.mean, CAPITAL_RATIO * step.rwa), 1e-9
-            )
+            share = CAPITAL_RATIO * step.rwa / result.exposures.sum()
+            assert (means[label], capital[label]) == approx((step.mean, share), 1e-9)
 
 
 def test_the_long_run_rate_follows_bad_years_and_outside_rates_as_pdcal_does(books):
@@ -216,8 +215,8 @@ def test_a_segment_s_counts_reach_the_whole_and_are_not_read_back(books):
     opened = open_study(calculated["counts"])
     assert opened.study.scenario == study.scenario
     assert opened.changes == (
-        "Typed but not used, as they come from the study: the counts of 14 on Grades - Süd, the "
-        "windows on Windows - Süd.",
+        "Typed but not used, as they come from the study: the windows on Windows - Süd, the "
+        "counts of 14 on Grades - Süd.",
     )
 
 
@@ -233,7 +232,7 @@ def test_no_sheet_shows_one_segment_as_the_whole(books):
     book, whole = values(folder / "scores.xlsx"), whole_of(studies["scores"])
     shared = {
         "Summary", "Grades", "Scale", "Settings", "Calculator", "Charts", "Register", "Segments",
-        "Data checks",
+        "Data checks", "Contents",
     }  # fmt: skip
     for sheet in (
         each for each in book if each.sheet_state == "visible" and each.title not in shared
@@ -245,9 +244,7 @@ def test_no_sheet_shows_one_segment_as_the_whole(books):
     summary = figures(book["Summary"])
     assert (summary["Obligors"], "Target PD" in summary) == (1200, False)
     assert figures(book["Summary"], 4)["All segments"] == approx(whole.target_pd)
-    assert any(
-        str(text).startswith("These sheets are of the segment Süd alone") for text in summary
-    )
+    assert book["Second order - Süd"]["A1"].value.startswith(f"{PLAIN}: ")
     scale = values(folder / "own.xlsx")["Scale"]
     assert [*scale.values][3][:3] == ("Grade", ODD, PLAIN)
 
@@ -267,7 +264,7 @@ def test_the_waterfall_s_bars_float_and_months_are_dates(books):
     ends = sorted((means["Observed default rate"], means["Long-run rate"]))
     assert (bases[:2], heights[1]) == (approx([0, ends[0]]), approx(ends[1] - ends[0]))
     assert (bases[-1], heights[-1]) == (0, approx(means["On the master scale"]))
-    (chart,) = book["Long-run rate - S"]._charts
+    chart, _ = book["Long-run rate - S"]._charts
     days = [date(1899, 12, 30) + timedelta(day) for day in numbers(chart.series[0].xVal)]
     assert [f"{day:%Y-%m}" for day in days[:5]] == [
         "2018-01",

@@ -10,6 +10,7 @@ from pdcal_gui.engine.calibration.scaled import MOST_PD
 from pdcal_gui.engine.grading.capital import CAPITAL_RATIO, LOWEST_FLOOR
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.files.export.workbook.book import TOP, Book
+from pdcal_gui.files.export.workbook.catalogue import named
 from pdcal_gui.files.export.workbook.cells import Cells, Columns, figures_of, table_of
 from pdcal_gui.files.export.workbook.charts import Charts
 from pdcal_gui.files.export.workbook.margin_c import (
@@ -20,6 +21,7 @@ from pdcal_gui.files.export.workbook.margin_c import (
     pooling_table,
 )
 from pdcal_gui.files.export.workbook.pages import page_sheet
+from pdcal_gui.study.analyses.capital_basis import in_unit, with_unit
 from pdcal_gui.study.analyses.waterfall.steps import STEP_NAMES, Waterfall
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Figure, Table
@@ -34,9 +36,9 @@ STEP_HEADS = {
 }  # fmt: skip
 
 _NOTE = (
-    "For a new target, all PDs and category C move in proportion here, where PDCal would fit the "
-    "curve again. A ratio stands for what PDCal finds obligor by obligor, and is kept as written. "
-    "So after an edit, open this workbook in PDCal for the exact figures."
+    "After an edit these figures can be approximate. A new target moves all PDs and category C in "
+    "proportion here, where PDCal would fit the curve again. A ratio stands for what PDCal finds "
+    "obligor by obligor, and does not change. For the exact figures, open this workbook in PDCal."
 )
 _RATES = "observed", "long-run", "target"
 _GRADE = Column("Grade", id="grade")
@@ -45,11 +47,14 @@ _GRADE = Column("Grade", id="grade")
 class Workings:
     """The workings of one waterfall. Its references can be asked for once it is written.
 
-    `steps` include those that change nothing now, but could after an edit.
+    `steps` include those that change nothing now, but could after an edit. An amount times `unit`
+    is in the unit that is shown.
     """
 
     def __init__(self, study: Study, result: Waterfall) -> None:
         self._study, self._result = study, result
+        self.unit = in_unit(study, 1, study.fitted.sample.total)
+        self._exposure = with_unit(study, Column("Exposure", "amount", id="exposure"))
         wanted = {"order", *(step.id for step in result.steps)}
         wanted |= {"scale"} if any(study.rules.own_pds(study.scale)) else set()
         self.steps = {k: result.step(k)._replace(id=k) for k in STEP_NAMES if k in wanted}
@@ -65,9 +70,16 @@ class Workings:
         ratio = f"*{self._capital.at(count, step)}" if len(self._capital) > count else ""
         return f"SUM({self._capital.all(step, count)}){ratio}"
 
+    def trials(self, long_run: str | None) -> dict[str, Figure]:
+        """The rates that follow no other cell, and so can be changed to try another value."""
+        follows = "long-run" in self.steps and follows_long_run(self._study)
+        free, figures = {"long-run": not long_run, "target": not follows}, self._start_figures()
+        return {key: figures[key] for key in free if free[key] and key in self.steps}
+
     def write(
-        self, book: Book, charts: Charts, register: Cells, long_run: str | None, about_c: str
+        self, book: Book, charts: Charts, register: Cells, rates: dict[str, str], about_c: str
     ) -> None:
+        """Add the sheet. `rates` are the cells on other sheets of the long-run rate and target."""
         study, result, figures = self._study, self._result, self._start_figures()
         by_step = {Column(STEP_HEADS[k], "percent", id=k): s.pds for k, s in self.steps.items()}
         tables = (
@@ -78,12 +90,12 @@ class Workings:
             table_of("pds", "PD after each step", {_GRADE: result.names, **by_step}),
             self._capital_table(),
         )
-        sheet = page_sheet(book, charts, "Workings", Findings("", tables), study.segment)
+        sheet = page_sheet(book, charts, named("Workings"), Findings("", tables), study.segment)
         self._figures = Cells(book, sheet, tables[0], figures)
         self._grades, self._margins, self._pooling, self._pds, self._capital = (
             Cells(book, sheet, table) for table in tables[1:]
         )
-        self._target_formulas(long_run)
+        self._target_formulas(rates)
         moved = self._figures.at("moved")
         for i in range(len(result.names)):
             self._grades.formulas(i, self._register_formulas(register, i))
@@ -106,31 +118,24 @@ class Workings:
             **{key: Figure(STEP_NAMES[key], self.steps[key].mean, "target") for key in rates},
             "target": Figure("Target PD", target, "target"),
             "written": Figure("Target PD as written", target, "target"),
-            "moved": Figure("The target over that as written", 1.0, "ratio"),
+            "moved": Figure("Target PD divided by that as written", 1.0, "ratio"),
         }
 
-    def _target_formulas(self, long_run: str | None) -> None:
+    def _target_formulas(self, rates: dict[str, str]) -> None:
         figures = self._figures
         figures.figures({"moved": f"{figures.at('target')}/{figures.at('written')}"})
-        if "long-run" in self.steps:
-            if long_run:
-                figures.figures({"long-run": long_run})
-            else:
-                figures.inputs(["long-run"], "value", "the long-run rate")
-            if follows_long_run(self._study):
-                # A method may miss its target, as at a floor.
-                ratio = self._result.step("target").mean / self.steps["long-run"].mean
-                figures.figures({"target": figures.at("long-run") + f"*{ratio!r}" * (ratio != 1)})
-                return
-        if "target" in self.steps:
-            figures.inputs(["target"], "value", "the target PD")
+        figures.figures({key: cell for key, cell in rates.items() if key in self.steps})
+        if "long-run" in self.steps and follows_long_run(self._study):
+            # A method may miss its target, as at a floor.
+            ratio = self._result.step("target").mean / self.steps["long-run"].mean
+            figures.figures({"target": figures.at("long-run") + f"*{ratio!r}" * (ratio != 1)})
 
     def _grade_table(self) -> Table:
         result, steps = self._result, self.steps
         columns: Columns = {
             _GRADE: result.names,
             Column("Share", "percent", id="share"): result.shares,
-            Column("Exposure", "amount", id="exposure"): result.exposures,
+            self._exposure: result.exposures * self.unit,
             Column("Curve's PD", "percent", id="curve"): result.step("target").pds,
         }
         if "level" in steps:
@@ -142,7 +147,9 @@ class Workings:
             column = Column("Ratio of the scale's PDs", "ratio", id="scale")
             ratios[column] = steps["scale"].pds / steps["order"].pds
         columns |= {column: values for column, values in ratios.items() if _differ(values)}
-        return table_of("grades", "The grades, with their shares from the Register", columns)
+        return table_of(
+            "by_grade", "The grades, with adjustments and margins from Register", columns
+        )
 
     def _order_ratios(self) -> Floats:
         """The PDs in order, over what the formula makes of the grades' means."""
@@ -158,9 +165,11 @@ class Workings:
             for key, step in self.steps.items()
         }
         columns = {
-            Column(STEP_HEADS[k], "amount", id=k): CAPITAL_RATIO * v for k, v in rwas.items()
+            Column(STEP_HEADS[k], self._exposure.kind, id=k): CAPITAL_RATIO * v * self.unit
+            for k, v in rwas.items()
         }
-        table = table_of("capital", "Capital after each step", {_GRADE: result.names, **columns})
+        title = with_unit(self._study, Column("Capital after each step")).label
+        table = table_of("capital", title, {_GRADE: result.names, **columns})
         ratios = [
             self.steps[key].rwa / each.sum() if each.any() else 1.0 for key, each in rwas.items()
         ]
