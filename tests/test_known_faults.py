@@ -20,7 +20,9 @@ from pdcal_gui.ui.widgets.typed import typed_number
 from tests.samples import ten_scores, write_xlsx, written_out
 
 METHODS = [method.id for method in pdcal.methods()]
-ON_FEW_SCORES = [method.id for method in pdcal.methods() if method.group != "Class densities"]
+ON_FEW_SCORES = [
+    method.id for method in pdcal.methods() if method.group != "From the score distributions"
+]
 SCALE = MasterScale.preset("geometric-20")
 
 

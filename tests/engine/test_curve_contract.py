@@ -64,7 +64,7 @@ def too_few_scores(sample, method):
     """Whether the method has more to estimate than the sample can tell it."""
     bad = np.diff(sample.cum_defaults)
     fewest = min((bad > 0).sum(), (np.diff(sample.cum_obligors) > bad).sum())
-    if method_named(method).group == "Class densities" and fewest < 5:
+    if method_named(method).group == "From the score distributions" and fewest < 5:
         cause = "5 distinct scores among the defaults"
     elif "boxcox" in method and len(sample.keys) < 3:
         cause = "needs as many distinct scores"

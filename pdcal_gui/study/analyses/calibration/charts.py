@@ -33,9 +33,10 @@ def scores_chart(results: Results) -> Chart:
         low, high = np.sort(sample.axis.keys(results.score_span))
         edges = np.linspace(low, high, 31)
         whole = not (sample.keys[:1000] % 1).any() and edges[-1] - edges[0] < 1e6
-        if whole:  # or some bins would hold one whole score more than others
-            step = np.ceil(edges[1] - edges[0])
-            edges = np.arange(edges[0] - 0.5, edges[-1] + step, step)
+        if whole:  # or some bins would hold one possible score more than others
+            spacing = np.gcd.reduce(np.diff(sample.keys[:1000]).clip(max=1e15).astype(np.int64))
+            step = spacing * np.ceil((edges[1] - edges[0]) / spacing)
+            edges = np.arange(edges[0] - spacing / 2, edges[-1] + step, step)
         at = np.concatenate(([0], sample.keys.searchsorted(edges[1:-1]), [len(sample.keys)]))
         xs = sample.axis.scores((edges[:-1] + edges[1:]) / 2)
     bad = np.diff(sample.cum_defaults[at])
