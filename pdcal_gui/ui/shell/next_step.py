@@ -13,7 +13,7 @@ from pdcal_gui.study.analyses.remedy import REMEDY, Remedy, recommended_method
 from pdcal_gui.study.analyses.validation.analysis import VALIDATION
 from pdcal_gui.study.analyses.validation.subject import pd_source
 from pdcal_gui.study.display.tables import formatted
-from pdcal_gui.study.model.settings import LONG_RUN
+from pdcal_gui.study.model.settings import FEWEST_DEFAULTS, LONG_RUN
 from pdcal_gui.study.model.target import follows_long_run, has_long_run, typed_target
 from pdcal_gui.study.report.chapters import is_validation
 from pdcal_gui.ui.document.document import Document
@@ -151,7 +151,8 @@ class Adviser(QObject):
 
     def _calibrating(self, results: Results) -> Step:
         assessment, status = self._document.shown_assessment(validating=False)
-        if results.lights is None and not results.data.sample.defaults:
+        few = results.data.sample.defaults < results.study[FEWEST_DEFAULTS]
+        if results.lights is None and few:
             return self._few_defaults()
         if results.lights is None:
             return self._mending("The method cannot be fitted.", None)
@@ -174,7 +175,7 @@ class Adviser(QObject):
         return self._go("validate", advice, "Validate")
 
     def _few_defaults(self) -> Step:
-        advice = "There are too few defaults to tell. Cautious bounds need none."
+        advice = "There are too few defaults to tell. Cautious upper bounds need few, or none."
         return self._go("few-defaults", advice, "Show PDs for few defaults")
 
     def _mending(self, fault: str, assessment: Assessment | None) -> Step:
@@ -184,7 +185,7 @@ class Adviser(QObject):
         if self._compared or (remedies is None and "level" in _failing(assessment)):
             if remedies is None:
                 return Step("wait", f"{fault} {self._remedy.status}")
-            advice = f"{fault} Neither a recommended method nor a higher target mends that."
+            advice = f"{fault} No simple change of the method or the target was found to mend it."
             return self._go("checks", advice, "Show the checks")
         if self._document.busy and (self._comparing or self.workspace == "compare"):
             done = f": {len(league.value.methods)} of {league.value.total}" if league.value else ""
@@ -196,15 +197,15 @@ class Adviser(QObject):
         method, pd, verb = remedy.method, remedy.target_pd, remedy.assessment.verb
         target, long_run = formatted(pd, "target"), remedy.changes.get(LONG_RUN)
         at = f"the long-run rate of {target}" if long_run else f"a target PD of {target}"
-        caveat = "" if long_run else ", which you must be able to defend"
+        caveat = "" if long_run else " You must be able to defend that target."
         if method and pd:
-            advice = f"The recommended {method.name} {verb} at {at}{caveat}."
+            advice = f"The recommended {method.name} {verb} at {at}.{caveat}"
             button = f"Use {method.name} at {target}"
         elif method:
             advice = f"The recommended method, {method.name}, {verb} at the same target PD."
             button = f"Use {method.name}"
         else:
-            advice = f"It {verb} at {at}{caveat}."
+            advice = f"At {at} it {verb}.{caveat}"
             button = f"Use {at}" if long_run else f"Raise the target PD to {target}"
         apply = partial(self._document.edit, "next step", remedy.changes)
         return Step("remedy", f"{fault} {advice}", button, apply)
