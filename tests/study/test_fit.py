@@ -64,12 +64,12 @@ def test_a_method_with_densities_shows_its_own_as_scipy_has_them():
 
 def test_a_planted_misfit_is_named_and_a_right_curve_is_not():
     right = page(FIT, study_of(Sample.from_rows(SCORE, DEFAULT)))
-    assert "a gap that chance could explain" in right.conclusion
+    assert "no more than chance could explain" in right.conclusion
     obligors, defaults = [2000] * 6, [10, 20, 120, 80, 160, 320]
     sample = Sample.from_grades([*"ABCDEF"], defaults, obligors=obligors)
     wrong = page(FIT, study_of(sample, target_pd=0.2))
-    assert "too few defaults among the 17% of obligors with score C" in wrong.conclusion
-    assert "they had 120 defaults" in wrong.conclusion
+    assert "too few defaults among the obligors with score C." in wrong.conclusion
+    assert "They had 120 defaults" in wrong.conclusion
     assert right.tone == wrong.tone == "info"  # only the assessment passes or fails the PDs
 
 

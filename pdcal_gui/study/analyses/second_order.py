@@ -90,7 +90,7 @@ def zone_table(shape: SecondOrder, target_pd: float) -> Table:
         Column("Multiple of the odds", "ratio", "The zone's odds of default over the portfolio's."),
         Column("PD", "percent", "The target PD with its odds multiplied."),
     )
-    rows = tuple((ZONE_NAMES[key], *rest) for key, *rest in _zones_with_pds(shape, target_pd))
+    rows = tuple((ZONE_NAMES[zone[0]], *zone[1:]) for zone in _zones_with_pds(shape, target_pd))
     return Table("zones", "Zones of risk", columns, rows, zone_note(shape))
 
 

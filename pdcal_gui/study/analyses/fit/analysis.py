@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pdcal_gui.engine.comparison.class_fit import LEVEL, Gap
-from pdcal_gui.engine.errors import percent
+from pdcal_gui.engine.errors import counted, percent
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.study.analyses.analysis import Analysis
 from pdcal_gui.study.analyses.fit.results import Fits, MethodFit, fits
@@ -42,14 +42,13 @@ def _scores(result: Fits, start: int, stop: int) -> str:
 
 
 def _obligors(result: Fits, gap: Gap) -> str:
-    """Whom a gap concerns, as "the worst 10% of obligors (fico 612 to 662)"."""
+    """Whom a gap concerns, as "the worst 10% of obligors" or by their scores."""
     totals = result.groups.total
+    if gap.start and gap.stop < len(totals):
+        return f"the obligors with {result.score_name} {_scores(result, gap.start, gap.stop)}"
     share = float(totals[gap.start : gap.stop].sum() / totals.sum())
     size = f"{share:.0%}" if share >= 0.01 else f"{share * 100:.1g}%"
-    scores = f"{result.score_name} {_scores(result, gap.start, gap.stop)}"
-    if gap.start == 0 or gap.stop == len(totals):
-        return f"the {'best' if gap.start else 'worst'} {size} of obligors ({scores})"
-    return f"the {size} of obligors with {scores}"
+    return f"the {'best' if gap.start else 'worst'} {size} of obligors"
 
 
 def _conclusion(result: Fits) -> str:
@@ -59,18 +58,19 @@ def _conclusion(result: Fits) -> str:
         seen, due = (formatted(share, "change") for share in (gap.observed, gap.expected))
         seen += " of the defaults"
     else:
-        count = round(gap.observed * defaults)
-        seen, due = f"{count:,} default{'s' * (count != 1)}", _amount(gap.expected * defaults)
+        seen = counted(round(gap.observed * defaults), "default")
+        due = _amount(gap.expected * defaults)
+    evidence = f"had {seen} where it expects {due}"
     if result.beyond_chance(used):
         return (
-            f"{used.name} expects too {'few' if gap.z > 0 else 'many'} defaults among {who}: they "
-            f"had {seen} where it expects {due}, a gap too large for chance. {_SHAPE_ONLY}"
+            f"{used.name} expects too {'few' if gap.z > 0 else 'many'} defaults among {who}. They "
+            f"{evidence}, a gap too large for chance. {_SHAPE_ONLY}"
         )
     if abs(gap.observed - gap.expected) * result.groups.defaults.sum() < 0.05:
         return f"{used.name} expects the defaults just where they occurred. {_SHAPE_ONLY}"
     return (
-        f"{used.name} is furthest off for {who}: they had {seen} where it expects {due}, a gap "
-        f"that chance could explain. {_SHAPE_ONLY}"
+        f"{used.name} is off by no more than chance could explain. It is furthest off for {who}, "
+        f"who {evidence}. {_SHAPE_ONLY}"
     )
 
 

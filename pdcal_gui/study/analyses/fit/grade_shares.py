@@ -92,7 +92,8 @@ def _conclusion(study: Study, result: GradeShares) -> str:
         low, high = (result.methods[pick(pds[:, at])] for pick in (np.argmin, np.argmax))
         ends = (f"{formatted(each.pds[at], 'percent')} ({each.name})" for each in (low, high))
         return f"{text}. The PDs differ most in grade {result.grades[at]}: {' to '.join(ends)}."
-    filled = f"{np.count_nonzero(used.obligors)} of the {counted(len(result.grades), 'grade')}"
+    some = "all" if used.obligors.all() else f"{np.count_nonzero(used.obligors)} of"
+    filled = f"{some} the {counted(len(result.grades), 'grade')}"
     text = f"{used.name} puts the obligors into {filled}, with {fullest}."
     if not others:
         return text
@@ -134,13 +135,14 @@ def _method_table(result: GradeShares) -> Table:
         Column("To a better grade", "change", tip.format("better")),
         Column("To a worse grade", "change", tip.format("worse")),
     )
+    unmoved: tuple[float | None, float | None] = None, None
     rows = tuple(
         (
             each.name,
             int(np.count_nonzero(each.obligors)),
             result.grades[each.shares.argmax()],
             float(each.shares.max()),
-            *((None, None) if each is used else each.moved_from(used)),
+            *(unmoved if each is used else each.moved_from(used)),
         )
         for each in result.methods
     )
