@@ -25,6 +25,7 @@ CASES = [
         for each in methods()
         if not re.search("platt|mlm2|-mm|^pd-|(probit|loglog|cauchit)-b", each.id)
     ),
+    {"method": "pluto-tasche", "target_pd": None},
     {"method": "cap-entropy", "ties": "mid", "floor": 0.03},
     {"method": "hyperbolic", "quantile_map": "skewed-normal", "floor": 0.03},
     {"method": "cap-exponential", "quantile_map": "normal", "target_pd": 0.5},

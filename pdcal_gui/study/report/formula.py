@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import expit
 
 from pdcal_gui.engine.calibration.curve import Curve
-from pdcal_gui.engine.calibration.method import Method
+from pdcal_gui.engine.calibration.method import Method, Options
 from pdcal_gui.engine.calibration.methods import bayes, densities, existing, regression, robust
 from pdcal_gui.engine.calibration.methods.isotonic import Steps
 from pdcal_gui.engine.calibration.methods.links import LINKS
@@ -68,7 +68,7 @@ def formula_tables(results: Results) -> tuple[Table, ...]:
     work = _Working(results.data.sample, chosen.curve)
     numbered = ", as the grade's number in the table below" * bool(work.sample.axis.grades)
     work.lines["s"] = f"The score, '{results.data.score_name}'{numbered}"
-    _derive(work, method, results.study.options.ties)
+    _derive(work, method, results.study.options)
     if floor := chosen.curve.floor:
         work.lines["PD = max(PD, floor)"] = "No PD lies below the floor"
         work.values["floor"] = floor, "The PD floor"
@@ -77,7 +77,7 @@ def formula_tables(results: Results) -> tuple[Table, ...]:
     return formula, _values(work, method), _examples(work, results)
 
 
-def _derive(work: _Working, method: Method, ties: str) -> None:
+def _derive(work: _Working, method: Method, options: Options) -> None:
     outer = work.curve.shape
     shape = outer.shape if isinstance(outer, CappedShape) else outer
     match shape:
@@ -85,16 +85,17 @@ def _derive(work: _Working, method: Method, ties: str) -> None:
             _shifted(work, shape)
         case EmpiricalShape() | MappedShape():
             work.values["p"] = getattr(outer, "p", shape.p), "The mean PD for which it is drawn"
-            _in_shares(work, method, shape, ties)
+            _in_shares(work, method, shape, options.ties)
         case StepShape():
             what = "The default rate of the score's step"
             if method.prudent:
                 what = (
                     "The upper confidence bound for the default rate of the score's step together "
                     "with all worse steps, raised where a better step's bound is higher"
-                )
-            work.add_steps(shape.starts, shape.pds / float(work.curve.parameters["factor"]), what)
-            work.lines["PD = factor·r"] = "The PD"
+                ) + ", and scaled to the whole portfolio's bound" * options.scale_to_bound
+            factor = work.curve.parameters.get("factor")  # bounds without a target have none
+            work.add_steps(shape.starts, shape.pds / float(factor or 1), what)
+            work.lines["PD = factor·r" if factor else "PD = r"] = "The PD"
         case existing.ScoreAsPd():
             work.lines["PD = factor·max(s, 0.000001)"] = "The existing PD, scaled"
         case robust.RankShape():
@@ -226,7 +227,7 @@ def _hyperbolas(work: _Working) -> None:
 
 
 def _exact(value: float) -> str:
-    return f"{value:.12g}"
+    return f"{value + 0.0:.12g}"
 
 
 def _values(work: _Working, method: Method) -> Table:
@@ -234,7 +235,7 @@ def _values(work: _Working, method: Method) -> Table:
     meanings, named = {**MAP_GLOSSARY, **method.glossary}, re.findall(r"\w+", " ".join(work.lines))
     fitted = {name: (value, meanings[name]) for name, value in work.curve.parameters.items()}
     rows = tuple(
-        (name, _exact(round(float(value), 12) + 0.0 if name == "shift" else float(value)), meaning)
+        (name, _exact(round(float(value), 12) if name == "shift" else float(value)), meaning)
         for name, (value, meaning) in (fitted | work.values).items()
         if name in named
     )

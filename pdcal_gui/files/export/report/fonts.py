@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
@@ -85,6 +85,7 @@ def cleaned(text: str) -> str:
     return "".join(" " if kind in ("Cc", "Cs") else c for c, kind in kinds if kind != "Cf")
 
 
+@lru_cache(maxsize=1 << 14)
 def text_width(text: str, size: float, bold: bool = False) -> float:
     """A text's width in points. A letter without a font counts as a square."""
     runs = groupby(cleaned(text), lambda letter: font_of(letter, bold))

@@ -59,9 +59,10 @@ class Grid(NamedTuple):
     @property
     def whole(self) -> bool:
         """Whether it is kept on one page."""
+        if len(self.table.rows) > _MOST_KEPT_WHOLE:
+            return False
         letters = sum(len(cell.text) for row in self.table.cells() for cell in row)
-        wraps = any(column.wraps for column in self.table.columns)
-        return len(self.table.rows) <= _MOST_KEPT_WHOLE and not (wraps and letters > 1500)
+        return letters <= 1500 or not any(column.wraps for column in self.table.columns)
 
     @property
     def least_row_height(self) -> float:

@@ -212,7 +212,7 @@ class _Writer:
             spacing.left_indent = spacing.right_indent = Pt(FINDING_PADDING)
 
     def _table(self, grid: Grid) -> None:
-        table, widths = grid
+        (table, widths), keeps = grid, word_pages.keeps_with_next(grid)
         lines = [[Figure("", column.label) for column in table.columns]] * table.headed
         lines += table.cells()
         word_table, ink_of_headings = (
@@ -233,7 +233,7 @@ class _Writer:
         for column, width in zip(word_table.columns, widths, strict=True):
             column.width = Pt(width)
         for number, (row, cells) in enumerate(zip(word_table.rows, lines, strict=True)):
-            is_header, keeps = table.headed and not number, word_pages.keeps_with_next(grid, number)
+            is_header = table.headed and not number
             if max(len(cell.text) for cell in cells) < 2000:
                 _add(row._tr.get_or_add_trPr(), "cantSplit")
             if is_header:
@@ -245,7 +245,7 @@ class _Writer:
                 word_cell.width, paragraph = Pt(widths[i]), word_cell.paragraphs[0]
                 paragraph._p.style = self._blank.styles["cell" if is_header else grid.type].style_id
                 _add_run(paragraph, cell.text, ink).bold = is_header or None
-                if keeps:
+                if keeps[number]:
                     paragraph.paragraph_format.keep_with_next = True
                 if grid.is_right(i):
                     paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT

@@ -26,10 +26,10 @@ class _Line(NamedTuple):
     breaks: bool = False
 
 
-def keeps_with_next(grid: Grid, row: int) -> bool:
-    """Whether a row, counted with the headings, stays on one page with what follows it."""
-    last = len(grid.table.rows) + grid.table.headed - 1
-    return bool(grid.table.note) if row == last else grid.whole or row in (0, 1, last - 1)
+def keeps_with_next(grid: Grid) -> list[bool]:
+    """Whether each row, the headings first, stays on one page with what follows it."""
+    last, whole = len(grid.table.rows) + grid.table.headed - 1, grid.whole
+    return [*(whole or row in (0, 1, last - 1) for row in range(last)), bool(grid.table.note)]
 
 
 def chapter_places(
@@ -70,9 +70,8 @@ def _lines(
                 yield _Line(height, introduces(blocks, at))
             case Grid():
                 heights = [each + RULE for each in page.row_heights(block)]
-                for row, height in enumerate(heights):
-                    repeated = heights[0] * block.table.headed
-                    yield _Line(height, keeps_with_next(block, row), repeated)
+                for height, keeps in zip(heights, keeps_with_next(block), strict=True):
+                    yield _Line(height, keeps, repeated=heights[0] * block.table.headed)
             case _:
                 yield _Line(height_of(block, page) + 2)
 
