@@ -27,7 +27,8 @@ def results(tmp_path):
 def test_the_workbook_holds_the_results_as_formatted_numbers(results, tmp_path):
     export(ResultSet(results), tmp_path / "a.xlsx")
     book = openpyxl.load_workbook(tmp_path / "a.xlsx", data_only=True)
-    assert book.sheetnames[:5] == ["Summary", "Contents", "Data checks", "Grades", "Scale"]
+    visible = [sheet.title for sheet in book if sheet.sheet_state == "visible"]
+    assert visible[:5] == ["Summary", "Contents", "Data checks", "Grades", "Scale"]
     summary = {row[0]: row[1] for row in reversed(list(book["Summary"].values))}
     assert (summary["Obligors"], summary["Method"]) == (10_000, "Three-segment")
     assert summary["AR (Gini)"] == approx(0.664479, abs=5e-7)

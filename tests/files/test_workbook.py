@@ -175,7 +175,8 @@ def test_a_scale_edited_in_libreoffice_gives_the_edited_result(tmp_path, kind):
 
 @pytest.mark.usefixtures("few_sheets")
 def test_every_setting_can_be_typed_into_the_workbook(tmp_path):
-    typable = {key: v for key, v in UNUSUAL.items() if SETTINGS[key].kind.typable} | {"title": "Q4"}
+    typable = {key: v for key, v in UNUSUAL.items() if SETTINGS[key].kind.typable}
+    typable |= {"title": "Q4", "model": "Cards"}  # as openpyxl would write theirs as formulas
     figures = (SETTINGS[key].figure(value) for key, value in typable.items())
     typed = {figure.label: figure.value for figure in figures}
     opened = open_study(edit(exported(loan_study(tmp_path), tmp_path / "a.xlsx"), typed))

@@ -99,10 +99,14 @@ def test_every_label_of_a_choice_in_a_stored_workbook_is_still_understood():
 
 
 def test_each_segment_has_its_cycle_and_only_the_shown_one_s_is_in_sight(tmp_path):
-    study = loan_study(tmp_path, by_segment=True, further=["cycle"], cycle_correlation=0.1)
-    CYCLE.result(study)
+    study = loan_study(tmp_path, by_segment=True, cycle_correlation=0.1)
+    study = changed(study, further=["cycle", "margin"])
+    for analysis in (CYCLE, MARGIN):
+        analysis.result(study)
     book = openpyxl.load_workbook(exported(study, tmp_path / "a.xlsx"))
     for name, part in study.each_segment().items():
         sheet = book[f"Cycle - {name}"]
         assert (sheet.sheet_state == "visible") == (name == study.segment)
         assert Run.of(CYCLE, part).findings.conclusion in sheet["A2"].value
+    alone = f"These sheets are of the segment {study.segment} alone: Margin. "
+    assert any(str(row[0]).startswith(alone) for row in book["Summary"].values)

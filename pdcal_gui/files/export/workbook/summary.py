@@ -43,7 +43,7 @@ from pdcal_gui.study.report.chapters import is_validation, report_title
 from pdcal_gui.study.report.conclusion import conclusion_chapter
 from pdcal_gui.study.report.result_set import ResultSet
 
-_WIDTHS = (28, *[13] * 7)
+_WIDTHS = (28, *[14] * 7)
 _AS_WRITTEN = "The verdict follows your changes to Grades. The rest is as PDCal wrote it."
 _DETAILS = MODEL, MODEL_VERSION, AUTHOR
 _SEGMENT_COLUMNS = (
