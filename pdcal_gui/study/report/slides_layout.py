@@ -11,12 +11,15 @@ from pdcal_gui.study.report.slides import Slide
 # Heights are in lines of text.
 ROW_PADDING, GAP, CAPTION, FIGURES = 0.4, 0.5, 1.3, 3.0
 
-_TEXT_SHARE, _TABLE_SHARE = 0.3, 0.56  # the most of the height, and of the width beside a chart
+_TEXT_SHARE, _TABLE_SHARE = 0.3, 0.62  # the most of the height, and of the width beside a chart
 _LONGEST_NAME = 44
-_MOST_CELL_LINES = 8
+_MOST_CELL_LINES, _MOST_SPACING = 8, 0.9
 _FAILING = "red", "yellow", "cautious"
 _SHOWN_WHOLE = "remarks", "comments"
 _CUT = "The report has the full text."
+
+
+_Part = tuple[Table, tuple[float, ...], tuple[float, ...], float, int]  # sizes as in a `Page`
 
 
 class Room(NamedTuple):
@@ -52,13 +55,15 @@ class Page:
     """A slide, or one of its continuations, that fits its room.
 
     `widths` are those of the table's columns, and `heights` those of its heading, if it has one,
-    and its rows. The chart takes the width that the table leaves.
+    and its rows. These include the `spacing` by which a short table fills its slide better. The
+    chart takes the width that the table leaves.
     """
 
     slide: Slide
     text_lines: int
     widths: tuple[float, ...] = ()
     heights: tuple[float, ...] = ()
+    spacing: float = 0.0
     note_lines: int = 0
 
 
@@ -77,31 +82,34 @@ def _pages(slide: Slide, room: Room) -> list[Page]:
     left = room.lines - CAPTION - text_lines - GAP - (FIGURES + GAP) * bool(slide.figures)
     if slide.table is None:
         return [Page(slide, text_lines)]
-    table, width = _with_short_names(slide.table), room.width
-    if slide.chart:
-        needed = sum(_least_widths(table, room))
-        if needed <= _TABLE_SHARE * width and not any(each.wraps for each in table.columns):
-            width = max(needed, 0.36 * width)
-        elif any(map(_fails, table.cells())):
-            slide = replace(slide, chart=None)
-        else:
-            return [Page(replace(slide, table=None), text_lines)]
-    if slide.chart or len(room.wrap(table.note, width)) > 2:
-        table = replace(table, note="")
-    parts = _table_parts(table, room._replace(width=width, lines=left))
-    return [
-        Page(
-            replace(
-                slide,
-                id=slide.id + "+" * i,
-                table=part,
-                title=slide.title + " (continued)" * bool(i),
-            ),
-            text_lines,
-            *sizes,
-        )
-        for i, (part, *sizes) in enumerate(parts)
-    ]
+    table, below = _with_short_names(slide.table), room._replace(lines=left)
+    parts = _beside_a_chart(table, below) if slide.chart else []
+    if slide.chart and not parts and not (_is_wordy(table) or any(map(_fails, table.cells()))):
+        return [Page(replace(slide, table=None), text_lines)]
+    if not parts:
+        short = len(room.wrap(table.note, room.width)) <= 2
+        slide = replace(slide, chart=None)
+        parts = _table_parts(replace(table, note=table.note * short), below)
+    pages = []
+    for i, part in enumerate(parts):
+        title = slide.title + f" ({i + 1} of {len(parts)})" * (len(parts) > 1)
+        shown = replace(slide, id=slide.id + "+" * i, title=title, table=part[0])
+        pages.append(Page(shown, text_lines, *part[1:]))
+    return pages
+
+
+def _is_wordy(table: Table) -> bool:
+    return any(column.wraps for column in table.columns)
+
+
+def _beside_a_chart(table: Table, room: Room) -> list[_Part]:
+    """The table's parts beside a chart. There are none if it is too wide, or would lose words."""
+    needed, most = sum(_least_widths(table, room)), _TABLE_SHARE * room.width
+    if needed > most:
+        return []
+    width = max(needed, room.width * (0.5 if _is_wordy(table) else 0.36))
+    parts = _table_parts(replace(table, note=""), room._replace(width=width))
+    return [] if _is_wordy(table) and parts[0][0].rows != table.rows else parts
 
 
 def _said(slide: Slide, room: Room) -> tuple[str, ...]:
@@ -182,10 +190,8 @@ def _clipped(table: Table, widths: Sequence[float], room: Room) -> Table:
     return replace(table, rows=tuple(tuple(map(clipped, row, widths)) for row in table.cells()))
 
 
-def _table_parts(
-    table: Table, room: Room
-) -> list[tuple[Table, tuple[float, ...], tuple[float, ...], int]]:
-    """The table on as few pages as hold its failing rows, with its sizes as a `Page` has them."""
+def _table_parts(table: Table, room: Room) -> list[_Part]:
+    """The table on as few pages as hold its failing rows."""
     table = _narrowed(table, room)
     widths = _widths(table, room)
     table = _clipped(table, widths, room)
@@ -201,50 +207,49 @@ def _table_parts(
     cells = table.cells()
     head = [height([each.label for each in table.columns], 1.1)] * table.headed
     heights = [height([cell.text for cell in row]) for row in cells]
-    free = room.lines - CAPTION * bool(table.title) - sum(head) - GAP
+    left = room.lines - CAPTION * bool(table.title) - sum(head) - GAP
     groups, note = [[*range(len(cells))]], table.note
-    if sum(heights) > free - note_lines(note):
+    if sum(heights) > left - note_lines(note):
         needed = [table.id in _SHOWN_WHOLE or _fails(row) for row in cells]
+        needed[-1] |= cells[-1][0].text == "Total"
         lit = any(_tone(cell) in ("green", *_FAILING) for row in cells for cell in row)
-        free -= note_lines(f"{note} {_shortening(len(cells), len(cells), lit)}")
+        free = left - note_lines(f"{note} {_shortening(len(cells), len(cells), lit)}")
         groups = _groups(heights, needed, free)
         if (shown := sum(map(len, groups))) < len(cells):
             note = f"{note} {_shortening(shown, len(cells), lit)}".strip()
-    return [
-        (
-            replace(table, rows=tuple(table.rows[i] for i in group), note=note),
-            widths,
-            (*head, *(heights[i] for i in group)),
-            note_lines(note),
-        )
-        for group in groups
-    ]
+    parts = []
+    for group in groups:
+        part = replace(table, rows=tuple(table.rows[i] for i in group), note=note)
+        spare = (left - note_lines(note) - sum(heights[i] for i in group)) / len(group)
+        spacing = min(max(spare, 0), _MOST_SPACING)
+        sizes = *head, *(heights[i] + spacing for i in group)
+        parts.append((part, widths, sizes, spacing, note_lines(note)))
+    return parts
 
 
 def _shortening(shown: int, rows: int, lit: bool) -> str:
     failing = ", with every one that does not pass" * lit
-    return f"{shown:,} of {rows:,} rows{failing}. The report has the rest."
+    return f"The slides show {shown:,} of {rows:,} rows{failing}. The report has the rest."
 
 
 def _groups(heights: list[float], needed: list[bool], free: float) -> list[list[int]]:
-    """The rows of each page: those needed, and then the first of the others while there is room."""
-    kept = [i for i, each in enumerate(needed) if each]
-    if (used := sum(heights[i] for i in kept)) <= free:
-        for i in (i for i, each in enumerate(needed) if not each):
-            if (used := used + heights[i]) > free and kept:
-                break
-            kept.append(i)
-        return [sorted(kept)]
+    """The rows of each page: those needed, and the first of the others for which there is room."""
 
-    def filled(most: float) -> list[list[int]]:
+    def filled(rows: list[int], most: float) -> list[list[int]]:
         groups: list[list[int]] = [[]]
-        for i in kept:
+        for i in sorted(rows):
             if groups[-1] and sum(heights[j] for j in (*groups[-1], i)) > most:
                 groups.append([])
             groups[-1].append(i)
         return groups
 
+    kept = [i for i, each in enumerate(needed) if each]
+    pages = len(filled(kept, free))
+    first = kept[-1] if pages > 1 else 0  # so that no passing row pushes a failing one back
+    for i in (i for i in range(first, len(needed)) if not needed[i]):
+        if len(filled([*kept, i], free)) > pages:
+            break
+        kept.append(i)
     # The lowest pages that need no further one, so that the last is not nearly empty.
-    fewest = filled(free)
-    lower = (filled(most) for most in range(math.ceil(used / len(fewest)), math.ceil(free)))
-    return next((groups for groups in lower if len(groups) == len(fewest)), fewest)
+    lower = (filled(kept, most) for most in range(1, math.ceil(free)))
+    return next((groups for groups in lower if len(groups) == pages), filled(kept, free))
