@@ -66,7 +66,7 @@ def test_a_matrix_is_read_as_it_is_meant(tmp_path, text, names):
     [
         (",A,B,D|A,.9,.08,.02|B,.1,.8,.098", "Row B of the matrix adds up to 99.8%"),
         (",A,B,D|A,90,8,2|B,.1,.8,.1", "Row B of the matrix adds up to 1%"),
-        (",A,B,D|A,.94,.08,-.02|B,.1,.8,.1", "Row A of the matrix has a negative cell: -.02"),
+        (",A,B,D|A,.94,.08,-.02|B,.1,.8,.1", "Row A of the matrix has a negative cell: '-.02'"),
         (",A,B,D|A,,,|B,.1,.8,.1", "Row A of the matrix is empty"),
         (",A,B,D|A,.9,.08,.02|B,0,0,0", "Row B of the matrix is empty"),
         (",A,B,D,NR|A,.9,.08,.02,0|B,0,0,0,1", "Row B of the matrix is empty"),

@@ -98,10 +98,10 @@ def test_each_status_is_default_good_or_left_out(table):
         {"score": SCORES, "status": coded("Repaid", "Written off")}, [(900, "Running")] * 20
     )
     data = read(path, default_values=("written off",))
-    assert (data.sample.obligors, "Running (20 rows)" in said(data)) == (320, True)
+    assert (data.sample.obligors, "'Running' (20 rows)" in said(data)) == (320, True)
     data = read(path, default_values=("written off",), left_out_values=("running",))
     assert (contents(data.sample), account(data)["Status 'running'"]) == (CLEAN, 20)
-    for value, cause in (("Open", "never holds Open"), ("Written off", "cannot both")):
+    for value, cause in (("Open", "never holds 'Open'"), ("Written off", "cannot both")):
         with pytest.raises(InputError, match=cause):
             read(path, default_values=("written off",), left_out_values=(value,))
 

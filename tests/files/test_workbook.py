@@ -181,11 +181,9 @@ def test_every_setting_can_be_typed_into_the_workbook(tmp_path):
     typed = {figure.label: figure.value for figure in figures}
     opened = open_study(edit(exported(loan_study(tmp_path), tmp_path / "a.xlsx"), typed))
     assert {key: opened.study[SETTINGS[key]] for key in typable} == typable
-    left = {key for key, setting in SETTINGS.items() if setting.kind.typable} - {*typable}
-    assert (len(opened.changes), left) == (
-        len(typable),
-        {*FOR_GRADES, *FOR_LIFETIME, *FOR_LONG_RUN},
-    )
+    elsewhere = FOR_GRADES | FOR_LIFETIME | FOR_LONG_RUN
+    wanted = [key for key, each in SETTINGS.items() if each.kind.typable and key not in elsewhere]
+    assert len(opened.changes) == len(typable) == len(wanted)
 
 
 @pytest.fixture(scope="module")
