@@ -13,7 +13,7 @@ from pdcal_gui.study.model.study import Study
 
 PAGE, MARGIN, TOP = (595.28, 841.89), 52.0, 62.0
 WIDTH, HEIGHT = PAGE[0] - 2 * MARGIN, PAGE[1] - TOP - MARGIN
-CHART_HEIGHT, LOGO_BOX = 180.0, (150.0, 30.0)
+CHART_HEIGHT, LOGO_BOX = 180.0, (140.0, 26.0)
 PADDING, ROW_PADDING, FINDING_PADDING, SIGNING_HEIGHT = 3.5, 2.0, 6.0, 32.0
 INK = "#1F3A5F"
 
@@ -59,9 +59,10 @@ class Grid(NamedTuple):
     @property
     def whole(self) -> bool:
         """Whether it is kept on one page."""
+        if len(self.table.rows) > _MOST_KEPT_WHOLE:
+            return False
         letters = sum(len(cell.text) for row in self.table.cells() for cell in row)
-        wraps = any(column.wraps for column in self.table.columns)
-        return len(self.table.rows) <= _MOST_KEPT_WHOLE and not (wraps and letters > 1500)
+        return letters <= 1500 or not any(column.wraps for column in self.table.columns)
 
     @property
     def least_row_height(self) -> float:
