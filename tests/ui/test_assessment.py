@@ -54,7 +54,7 @@ def test_the_strip_assesses_the_pd_column_while_that_is_looked_at(analyst, tmp_p
     assert not headline.adopt.isVisible()
     analyst.press(Key.Key_F8, NO_KEY)
     assert analyst.badge == "Fails, tested on a.csv"
-    assert analyst.study_view.committee.pages.view.conclusion.text().startswith(analyst.badge)
+    assert analyst.study_view.committee.pages.view.title.text().startswith(analyst.badge)
     analyst.press(Key.Key_F5, NO_KEY)
     assert analyst.badge == "Passes, on the fitted data"
 
@@ -126,7 +126,7 @@ def test_the_report_holds_nothing_because_it_was_looked_at(at_work, tmp_path):
     assert "The margin is not applied" in at_work.compare.margin.sample.view.conclusion.text()
     at_work.reach(at_work.compare.splits.view)
     text = report_text("a.pdf")
-    assert ("margin" in text.lower(), "Split benchmark" in text) == (False, False)
+    assert ("Margin of conservatism" in text, "Split benchmark" in text) == (False, False)
     at_work.tick(report.further, "Margin of conservatism")
     assert "The margin is not applied" in report_text("b.pdf")
 

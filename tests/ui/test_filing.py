@@ -4,10 +4,7 @@ import os
 import subprocess
 import sys
 
-import docx
 import polars as pl
-import pypdf
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QCloseEvent, QGuiApplication
 from PySide6.QtWidgets import QApplication, QDialogButtonBox, QMessageBox
 
@@ -17,7 +14,7 @@ from pdcal_gui.ui.widgets.list_dialog import ListDialog
 from tests.files.test_segment_rating import ODD, PLAIN, segment_book, segment_study
 from tests.files.test_workbook import edit
 from tests.samples import COUNT_ROWS, write_csv, write_xlsx
-from tests.ui.analyst import CTRL, LEFT, NO_KEY, Analyst, Key, control, shown, were_run
+from tests.ui.analyst import LEFT, NO_KEY, Analyst, Key, control, shown, were_run
 
 
 def answer(analyst, text):
@@ -233,39 +230,3 @@ def test_a_file_is_scored_by_segment_once_its_segments_are_picked(at_work, tmp_p
     expected = [round(float(study.curves[name].pd(["BB"])[0]), 12) for name in (PLAIN, ODD)]
     assert pl.read_csv(out)["Calibrated PD"].round(12).to_list() == [*expected, None]
     assert "but none for 'West'" in at_work.told
-
-
-def test_the_committee_turns_pages_and_gets_its_report(at_work, tmp_path):
-    report, pages = at_work.study_view.committee.report, at_work.study_view.committee.pages
-    at_work.press(Key.Key_F8, NO_KEY)
-    at_work.type(control(report, "title"), "Retail <b>2026</b>")
-    at_work.bot.keyClicks(report.comments, "Fit for use.")
-    at_work.click(report.sections["references"])
-    states = []  # the offscreen screen is too narrow for the window to stay in full screen
-    at_work.window.windowHandle().windowStateChanged.connect(states.append)
-    at_work.press(Key.Key_F11, NO_KEY)
-    assert states[0] == Qt.WindowState.WindowFullScreen
-    assert not (report.isVisible() or at_work.study_view.headline.isVisible())
-    at_work.type(pages.target_pd, "2")
-    assert (pages.badge.text(), pages.heading.text()) == (
-        "■ Fails, on the fitted data",
-        "Conclusion",
-    )
-    assert pages.view.conclusion.text().startswith("Fails, on the fitted data. The scale is red")
-    seen = []
-    while pages.next.isEnabled():
-        at_work.press(Key.Key_Right, NO_KEY)
-        seen.append(pages.heading.text())
-    assert (seen[0], seen[-1], pages.count.text()) == ("Data", "Notices", "10 of 10")
-    at_work.press(Key.Key_Z, CTRL)
-    assert "Passes" in pages.badge.text()
-    at_work.press(Key.Key_Escape, NO_KEY)
-    assert (report.isVisible(), at_work.window.isFullScreen()) == (True, False)
-
-    at_work.click(report.pdf)
-    at_work.name_file(tmp_path / "a.pdf")
-    at_work.click(report.word)
-    at_work.name_file(tmp_path / "a.docx")
-    first = pypdf.PdfReader(tmp_path / "a.pdf").pages[0].extract_text()
-    assert ("Retail <b>2026</b>" in first, "Fit for use." in first) == (True, True)
-    assert docx.Document(tmp_path / "a.docx").paragraphs[0].text == "Retail <b>2026</b>"

@@ -88,7 +88,7 @@ def test_it_is_coarse_first_and_refines_to_a_thousand(at_work, plane):
 
 
 def test_the_papers_coefficients_are_a_view(at_work, plane):
-    at_work.choose(plane.view, "â and b̂")
+    at_work.choose(plane.view, "Slope and intercept")
     assert plane.runner.value.frame == (0, 10, 0, 6)
     at_work.click_plot(plane.plot, 3.5, 1.5)
     found = at_work.document.results.calibrations["logistic"].curve.parameters

@@ -84,7 +84,8 @@ def test_a_method_is_found_picked_and_joins_the_comparison(at_work):
     found = [key for key, pick in picker.picks.items() if pick.isVisible()]
     assert found == ["probit-broken", "probit-platt-broken", "probit-boxcox-broken"]
     at_work.click(picker.picks["probit-broken"])
-    assert any("break" in name for name in shown(at_work.panels.method.parameters, "Figure"))
+    at_work.reach(parameters := at_work.panels.method.parameters)
+    assert any("worse piece" in name for name in shown(parameters, "Figure"))
     assert picker.lowest["probit-broken"].text() == at_work.figure("green") != "–"
 
     at_work.type(picker.search, "beta-mm2")

@@ -191,6 +191,6 @@ def test_an_analysis_that_is_declared_once_is_everywhere(stress, qtbot, settings
     study = pdcal.load(source, stress_factor=5, sections=["more"])
     assert study.run("stress").tables["stress"].rows == [("Stressed rate", pytest.approx(0.225))]
     study.save(tmp_path / "a.pdcal")
-    pdcal.load(tmp_path / "a.pdcal").save(tmp_path / "a.docx")
+    pdcal.load(tmp_path / "a.pdcal", further=["stress"]).save(tmp_path / "a.docx")
     report = [paragraph.text for paragraph in docx.Document(tmp_path / "a.docx").paragraphs]
-    assert {"1  Stress test", "Under stress, 22.50% default."} <= {*report}
+    assert {"1 Stress test", "Under stress, 22.50% default."} <= {*report}

@@ -145,7 +145,7 @@ def test_bondora_on_its_own_pds(analyst, real_data):
 def test_cerep_by_year(analyst, real_data):
     opened(analyst, real_data / "cerep-sp-2000-2025.csv", score="grade", period="year")
     analyst.choose(analyst.validate.scope.tested, "The whole sample")
-    assert "AUC 0.9182" in findings(analyst)["AUC above chance"][1]
+    assert "AUC 0.9182" in findings(analyst)["Ranking beats chance (AUC)"][1]
     years = page_table(analyst, "time", "periods")
     assert sum(int(n) for n in shown(years, "Defaults")) == 2706
     assert shown(years, "Period")[0] == "2000"
