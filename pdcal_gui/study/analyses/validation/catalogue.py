@@ -163,7 +163,7 @@ TESTS = {
 
 _RAISE = "Raise the PDs, or add a margin."
 _RESHAPE = "Recalibrate, with another method if need be."
-_REVIEW = "Review the score, as no calibration can mend its ranking."
+_REVIEW = "With few defaults this test can show little, so add data. Otherwise review the score."
 # What to do when a test is yellow or red.
 ADVICE = {
     "auc": _REVIEW,
