@@ -38,3 +38,17 @@ def test_the_readme_and_the_window_list_every_page():
 def test_every_picture_is_shown():
     shown = {target for page in TEXTS for target, _ in links(page) if target.suffix == ".png"}
     assert shown == {*DOCS.glob("pictures/*.png")}
+
+
+def test_every_name_in_bold_is_in_the_program():
+    """Bold type is kept for the names of buttons, tabs and menus, so that a renamed one shows."""
+    code = "\n".join(path.read_text("utf-8") for path in (ROOT / "pdcal_gui").rglob("*.py"))
+    code = code.replace("&", "")
+    unknown = {
+        f"{page.name}: {name}"
+        for page, text in TEXTS.items()
+        for bold in re.findall(r"\*\*([^*]+)\*\*", text)
+        for name in " ".join(bold.split()).split(" > ")
+        if f'"{name}' not in code and page.name != "installing.md"  # which names Windows' menus
+    }
+    assert not unknown, "\n".join(sorted(unknown))

@@ -1,6 +1,5 @@
 """Draws the manual's pictures from the real window: `python docs/pictures/make.py`."""
 
-import contextlib
 import os
 import sys
 import tempfile
@@ -8,9 +7,8 @@ import time
 from pathlib import Path
 
 from PySide6.QtCore import QSettings
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
 
-from pdcal_gui.cli.main import main
 from pdcal_gui.study.model.register import Deficiency
 from pdcal_gui.study.model.settings import (
     ASSET_CLASS,
@@ -52,48 +50,65 @@ def save(window: MainWindow, name: str, part: QWidget | None = None) -> None:
     (part or window).grab().save(str(Path(__file__).with_name(f"{name}.png")))
 
 
-def draw(window: MainWindow, folder: Path) -> None:
-    """The steps of the tutorial's first part."""
-    study_view, data = window.study_view, window.study_view.data.table
-    with contextlib.redirect_stdout(None):
-        main(["demo", "mortgage", "--out-rows", str(folder / "loans.xlsx")])
-    window.open_file(folder / "loans.xlsx")
+def click(window: MainWindow, text: str) -> None:
+    """Click the button in sight whose text starts as a walk-through quotes it."""
     settle(window)
-    save(window, "data")
-    while data.question.answers:
-        data.question.answers[0].click()
-        settle(window)
-    data.use.click()
+    buttons = (each for each in window.findChildren(QAbstractButton) if each.isVisible())
+    next(each for each in buttons if each.text().replace("&", "").startswith(text)).click()
+    settle(window)
+
+
+def paste_table(window: MainWindow, page: str) -> None:
+    """Open the table that a walk-through gives to practise on."""
+    QApplication.clipboard().setText((DOCS / page).read_text("utf-8").split("```\n")[1])
+    window.paste()
+    settle(window)
+
+
+def draw_scorecard(window: MainWindow) -> None:
+    study_view, document = window.study_view, window.study_view.document
+    click(window, "See a calibration fail")
     save(window, "red")
     study_view.headline.reason.click()
     save(window, "assessment", study_view.headline.details)
     study_view.headline.details.close()
-    study_view.switch_to(study_view.compare)
+    click(window, "Use Three-segment")
+    document.set(OVERLAYS, ["logistic"])
+    save(window, "calibrate")
+    document.edit("capital", {ASSET_CLASS: "mortgage", CAPITAL_CONFIRMED: True})
+    study_view.reveal(study_view.compare.league)
     save(window, "compare")
-    study_view.compare.league.use.click()
+    study_view.reveal(study_view.compare.fit)
+    save(window, "fit")
+    document.set(OVERLAYS, [])
     study_view.reveal(study_view.compare.outlook)
-    study_view.document.edit("capital", {ASSET_CLASS: "mortgage", CAPITAL_CONFIRMED: True})
     save(window, "outlook")
-    study_view.compare.outlook.adopt.click()
     study_view.switch_to(study_view.validate)
     save(window, "validate")
-    study_view.switch_to(study_view.committee)
-    settle(window)
+    click(window, "Go to the report")
     save(window, "committee")
-    study_view.switch_to(study_view.calibrate)
-    study_view.document.set(OVERLAYS, ["logistic"])
-    save(window, "calibrate")
 
-    document = study_view.document
-    study = document.study.with_settings({OVERLAYS: ()}).rename_scenario("Proposal")
+    study = document.study.rename_scenario("Proposal")
     study = study.copy_scenario("With margin").with_settings({MARGIN_APPLIED: True})
     document.record("scenarios", study.add_scenario().rename_scenario("Present").at(0))
     study_view.reveal(study_view.compare.scenarios)
     save(window, "scenarios")
 
 
+def draw_back_test(window: MainWindow) -> None:
+    validate = window.study_view.validate
+    paste_table(window, "back-test.md")
+    save(window, "data")
+    click(window, "Use this data")
+    window.study_view.switch_to(validate)
+    settle(window)
+    box = validate.scope.columns["pd"]
+    box.setCurrentIndex(box.findText("PD"))
+    box.activated.emit(box.currentIndex())
+    save(window, "back-test")
+
+
 def draw_history(window: MainWindow) -> None:
-    """The steps of the tutorial's second part."""
     study_view, document = window.study_view, window.study_view.document
     window.open_demo("history")
     settle(window)
@@ -114,19 +129,10 @@ def draw_history(window: MainWindow) -> None:
     save(window, "waterfall")
 
 
-def paste_table(window: MainWindow, page: str) -> None:
-    """Open the table to practise on that a walk-through gives."""
-    QApplication.clipboard().setText((DOCS / page).read_text("utf-8").split("```\n")[1])
-    window.paste()
-    settle(window)
-
-
 def draw_few_defaults(window: MainWindow) -> None:
-    study_view = window.study_view
     paste_table(window, "low-default.md")
-    study_view.data.table.use.click()
-    settle(window)
-    study_view.reveal(study_view.target.few_defaults)
+    for button in ("Use this data", "Show PDs for few defaults", "Allow for bad years"):
+        click(window, button)
     save(window, "few-defaults")
 
 
@@ -134,8 +140,7 @@ if __name__ == "__main__":
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     application = QApplication(sys.argv)
     with tempfile.TemporaryDirectory() as folder:
-        first, second = (new_window(Path(folder, f"{name}.ini")) for name in "ab")
-        draw(first, Path(folder))
-        draw_history(second)
-        first.close()
-        second.close()
+        for draw in (draw_scorecard, draw_back_test, draw_history, draw_few_defaults):
+            window = new_window(Path(folder, draw.__name__, "settings.ini"))
+            draw(window)
+            window.close()
