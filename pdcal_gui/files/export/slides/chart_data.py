@@ -52,6 +52,7 @@ def chart_data(chart: Chart) -> ChartData:
     all_ys = np.concatenate(
         [np.zeros(len(chart.bars)), *(v for s in chart.series for v in (s.ys, *(s.limits or ())))]
     )
+    all_ys = all_ys * (1.08 if chart.bars else 1)  # room for their values
     x, y = _scale(*axes[0], all_xs, log), _scale(*axes[1], all_ys, log)
     traces = [trace for each in chart.series for trace in _traces(each, x, y)]
     if chart.x.names:
@@ -61,7 +62,8 @@ def chart_data(chart: Chart) -> ChartData:
         categories = np.unique(np.round(all_xs[np.isfinite(all_xs)] * steps)) / steps
     else:
         thinned = [each._replace(series=_thinned(each.series, x, y)) for each in traces]
-        return ChartData(thinned, None, x, y)
+        # LibreOffice loses a series that a longer one follows.
+        return ChartData(sorted(thinned, key=lambda each: -len(each.series.xs)), None, x, y)
     placed = [layer for each in traces for layer in _on_categories(each, categories)]
     return ChartData(placed, categories, x, y)
 
@@ -69,10 +71,9 @@ def chart_data(chart: Chart) -> ChartData:
 def _scale(axis: Axis, span: tuple[float, float], values: Floats, log: bool) -> Scale:
     values = values[np.isfinite(values)]
     if axis.log and log:
-        low, high = math.floor(math.log10(span[0]) + 1e-9), math.ceil(math.log10(span[1]) - 1e-9)
-        small = f"0.{'0' * max(-low - 2, 1)}%"
-        code = f"[<0.0005]{small};[<0.005]0.0%;0%" if axis.kind in PER_CENT else "General"
-        return Scale(10.0**low, 10.0 ** max(high, low + 1), None, code)
+        first, last = math.floor(math.log10(span[0]) + 1e-9), math.ceil(math.log10(span[1]) - 1e-9)
+        code = "[<0.005]0.0#######%;0%" if axis.kind in PER_CENT else "General"
+        return Scale(10.0**first, 10.0 ** max(last, first + 1), None, code)
     low, high = span
     if not axis.span and not axis.names and len(values) and values.min() < values.max():
         low, high = float(values.min()), float(values.max())
@@ -149,7 +150,10 @@ def _on_categories(trace: Trace, categories: Floats) -> Iterator[Trace]:
     """Give a trace one value for each category. Points that share one go to further traces."""
     series = trace.series
     nearest = abs(series.xs[:, None] - categories).argmin(axis=1)
-    if series.style in _LINES and not np.allclose(categories[nearest], series.xs, 0, 0.01):
+    between = not np.allclose(categories[nearest], series.xs, 0, 0.01)
+    if series.style in _LINES and (
+        between or (len(series.xs) == 2 and np.isfinite(series.ys).all())
+    ):
         order = np.argsort(series.xs)
         ys = np.interp(categories, series.xs[order], series.ys[order], np.nan, np.nan)
         yield trace._replace(series=replace(series, xs=categories, ys=ys))
