@@ -10,6 +10,10 @@ DOCS = ROOT / "docs"
 TEXTS = {path: path.read_text("utf-8") for path in (ROOT / "README.md", *DOCS.glob("*.md"))}
 
 
+# The window puts these labels together, so the code does not hold them whole.
+COMPOSED = {"Draw too", "Use the bounds", "Use Three-segment"}
+
+
 def links(page):
     """Each link of a page, as the file and the anchor that it leads to."""
     for name, part in re.findall(r"]\(([^)#]*)#?([^)]*)\)", TEXTS[page]):
@@ -49,6 +53,7 @@ def test_every_name_in_bold_is_in_the_program():
         for page, text in TEXTS.items()
         for bold in re.findall(r"\*\*([^*]+)\*\*", text)
         for name in " ".join(bold.split()).split(" > ")
-        if f'"{name}' not in code and page.name != "installing.md"  # which names Windows' menus
+        if f'"{name}' not in code and name not in COMPOSED
+        if page.name != "installing.md"  # which names Windows' own menus
     }
     assert not unknown, "\n".join(sorted(unknown))

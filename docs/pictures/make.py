@@ -10,6 +10,7 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
 
 from pdcal_gui.study.model.register import Deficiency
+from pdcal_gui.study.model.report_settings import MODEL, MODEL_VERSION
 from pdcal_gui.study.model.settings import (
     ASSET_CLASS,
     BAD_SHARE,
@@ -76,16 +77,17 @@ def draw_scorecard(window: MainWindow) -> None:
     document.set(OVERLAYS, ["logistic"])
     save(window, "calibrate")
     document.edit("capital", {ASSET_CLASS: "mortgage", CAPITAL_CONFIRMED: True})
-    study_view.reveal(study_view.compare.league)
-    save(window, "compare")
     study_view.reveal(study_view.compare.fit)
     save(window, "fit")
     document.set(OVERLAYS, [])
+    study_view.reveal(study_view.compare.league)
+    save(window, "compare")
     study_view.reveal(study_view.compare.outlook)
     save(window, "outlook")
     study_view.switch_to(study_view.validate)
     save(window, "validate")
     click(window, "Go to the report")
+    document.edit("details", {MODEL: "Mortgage scorecard", MODEL_VERSION: "2.0"})
     save(window, "committee")
 
     study = document.study.rename_scenario("Proposal")
