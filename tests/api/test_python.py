@@ -137,7 +137,7 @@ def test_every_output_is_saved_and_the_inputs_are_not_overwritten(loans, tmp_pat
     ]
     assert "Validation" in book.sheetnames
     words = [each.text for each in docx.Document("out.docx").element.body.xpath(".//w:t")]
-    assert {"2  Scenarios", "Settings that differ", "=High"} <= {*words}
+    assert {"3 Scenarios", "Table 3.2. Settings that differ", "=High"} <= {*words}
     assert "tests" in json.loads((tmp_path / "out.json").read_text())
     for name in ("out.pdcal", "out.xlsx"):
         again = pdcal.load(name)

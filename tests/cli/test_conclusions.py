@@ -168,7 +168,7 @@ def test_twelve_obligors_are_inconclusive_and_save_nothing(tmp_path, capsys):
     path = write_csv(tmp_path / "a.csv", rows)
     text = printed(capsys, f"plane {path} --steps 4")
     assert text.startswith("Assessment: Inconclusive, on the fitted data. With 2 defaults")
-    report = text_of(pdcal.load(path)._study, tmp_path / "a.pdf")
+    report = text_of(pdcal.load(path, further=["lowest-pd"])._study, tmp_path / "a.pdf")
     assert ("less capital" in text, "less capital" in report) == (False, False)
     assert "No saving of capital is claimed" in report
     league = run(f"compare {path} --folds 2 --methods logistic,logit")["league"]
@@ -268,7 +268,7 @@ def test_an_error_is_never_a_report_s_conclusion(file, capsys, tmp_path):
         study.save("a.pdf")
     assert not (tmp_path / "a.pdf").exists()
     no_fit = study_of(pdcal.Sample.from_counts([1, 2], [9, 9], [9, 0]), sections=["conclusion"])
-    assert "1 Conclusion No assessment" in text_of(no_fit, tmp_path / "b.pdf")
+    assert "Assessment No assessment" in text_of(no_fit, tmp_path / "b.pdf")
 
 
 def test_the_initial_auc_is_set_against_that_of_the_grades(file):
@@ -408,7 +408,7 @@ def test_no_output_passes_above_a_failure_and_exported_pds_give_the_same_lights(
     lead = result["assessment"]["conclusion"]
     assert terminal.startswith(f"Assessment: {lead}")
     assert openpyxl.load_workbook("r.xlsx", data_only=True)["Summary"]["B3"].value == lead
-    assert f"1 Conclusion {lead}" in text_of(pdcal.load("r.pdcal")._study, tmp_path / "r.docx")
+    assert f"Assessment {lead}" in text_of(pdcal.load("r.pdcal")._study, tmp_path / "r.docx")
 
     again = run(f"validate r.csv --pd 'Assigned PD' --score score {graded}")
     assert lights(again) == lights(result)
