@@ -43,10 +43,12 @@ class Manual(QDialog):
         self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
         self.search.textChanged.connect(self._on_search)
         self.search.returnPressed.connect(self._find)
-        self.contents = QTreeWidget(headerHidden=True, rootIsDecorated=False, itemsExpandable=False)
+        self.contents = QTreeWidget()
+        self.contents.setHeaderHidden(True)
+        self.contents.setRootIsDecorated(False)
+        self.contents.setItemsExpandable(False)
         self._items: dict[str, QTreeWidgetItem] = {}
-        for title, names in GROUPS.items():
-            self._add_group(title, names)
+        self._groups = [self._add_group(title, names) for title, names in GROUPS.items()]
         self.contents.setIndentation(self.fontMetrics().averageCharWidth())
         self.contents.expandAll()
         scroll_bar = self.contents.verticalScrollBar().sizeHint().width()
@@ -58,7 +60,7 @@ class Manual(QDialog):
         self.setLayout(column(row(column(self.search, self.contents), self.text), margin=8))
         self.resize(parent.size() * 0.88)
 
-    def _add_group(self, title: str, names: tuple[str, ...]) -> None:
+    def _add_group(self, title: str, names: tuple[str, ...]) -> QTreeWidgetItem:
         group, bold = QTreeWidgetItem(self.contents, [title]), self.font()
         bold.setBold(True)
         group.setFont(0, bold)
@@ -67,6 +69,7 @@ class Manual(QDialog):
             heading = self._texts[page].partition("\n")[0].removeprefix("# ")
             self._items[page] = QTreeWidgetItem(group, [heading])
             self._items[page].setData(0, _PAGE, page)
+        return group
 
     def open_at(self, link: str) -> None:
         """Show the page that `link` names: a file name, perhaps with the #anchor of a heading."""
@@ -102,8 +105,8 @@ class Manual(QDialog):
         for page, item in self._items.items():
             item.setHidden(query.casefold() not in " ".join(self._texts[page].casefold().split()))
         matches = [item for item in self._items.values() if not item.isHidden()]
-        for item in self._items.values():
-            item.parent().setHidden(all(match.parent() != item.parent() for match in matches))
+        for group in self._groups:
+            group.setHidden(all(match.parent() is not group for match in matches))
         if matches and self.contents.currentItem() not in matches:
             self.contents.setCurrentItem(matches[0])
         self.text.moveCursor(QTextCursor.MoveOperation.Start)
