@@ -45,7 +45,7 @@ _CAPTIONS = {
 _ADOPT_TIP = "Make the lowest PD at which the scale is green the target PD."
 _OF_THE_CURVE = "target_pd", "next_year", "green"
 # The width in letters that the strip needs to show these, which the panels show too.
-_ROOM_NEEDED = {"obligors": 250, "defaults": 250, "ar": 190, "rate": 170}
+_ROOM_NEEDED = {"obligors": 250, "defaults": 250, "ar": 205, "rate": 190}
 
 
 class Headline(QFrame):

@@ -213,6 +213,7 @@ class CommitteeWorkspace(Workspace):
         super().__init__(document, report, pages)
         self.report, self.pages = report, pages
         self.untitled.add(pages)
+        pages.setMinimumWidth(1)  # or a long assessment would widen the window
 
     def place_docks(self, *docks: QDockWidget) -> QDockWidget:
         report, pages = docks
