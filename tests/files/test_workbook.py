@@ -168,6 +168,13 @@ def test_a_scale_edited_in_libreoffice_gives_the_edited_result(tmp_path, kind):
         "Grade <b>'x''s PD: 5.000%, was 4.000%.",
         'Typed on Grades but not used, as they come from the data: the counts of "3".',
     )
+    *earlier, last = opened.study.record.edits
+    assert tuple(earlier) == study.record.edits
+    assert sorted(change[:3] for change in last.changes) == [
+        ("Method", "AR-matched logistic", "Isotonic steps"),
+        ("PD of grade <b>'x'", "4.000%", "5.000%"),
+        ("Upper bound of grade =1+1", "3.000%", "2.500%"),
+    ]
     scale = MasterScale([("=1+1", 0.025, 0.015), ("<b>'x'", 0.08, 0.05), *SCALE.grades[2:]])
     expected = evaluate(changed(study, method="isotonic", scale=scale)).lights
     assert evaluate(opened.study).lights == expected

@@ -216,8 +216,8 @@ def _describe(study: Study, view: PlaneView) -> Findings:
     varied = "target PD" if view.kind == "strip" else "target PD and accuracy ratio (AR)"
     green = float(np.mean(view.verdicts == GREEN))
     text = (
-        f"This shows how the verdict on the scale would change with another {varied}. With "
-        f"{view.method.name}, {green:.0%} of the curves that were tried are green."
+        f"With {view.method.name}, {green:.0%} of the curves that were tried are green. This shows "
+        f"how the verdict on the scale would change with another {varied}."
     )
     return Findings(text, (view.table(),), json)
 

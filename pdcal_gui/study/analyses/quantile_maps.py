@@ -73,7 +73,8 @@ def conclusion(study: Study, effects: Sequence[MapEffect]) -> str:
     )
     if fitted := [(each.fitted.distance, each.map.name) for each in effects if each.fitted]:
         distance, name = min(fitted)
-        text += f" The closest formula here is {name.lower()}, off by at most {distance:.1%}."
+        closest = f"The closest formula for the score's ranks is {name.lower()}"
+        text = f"{closest}, off by at most {distance:.1%}. {text}"
     if not (used := method_named(study.method)).in_x:
         text += f" {used.name} needs no map, so they are tried on {THREE_SEGMENT.name}."
     return text

@@ -18,10 +18,10 @@ ZONE_NAMES = {"red": "High risk", "yellow": "Average risk", "green": "Low risk"}
 def preference(shape: SecondOrder) -> str:
     better, worse = ("bad", "good") if shape.preference == "left" else ("good", "bad")
     finding = f"better at finding {better} borrowers than {worse} ones"
-    text = "This shows whether the score ranks better among the worst obligors or among the best. "
+    purpose = "This shows whether it ranks better among the worst obligors or among the best."
     if shape.certain:
-        return f"{text}It is {finding} ({shape.preference} preference)."
-    return f"{text}It looks {finding}, but chance could explain the difference."
+        return f"The score is {finding} ({shape.preference} preference). {purpose}"
+    return f"The score looks {finding}, but chance could explain the difference. {purpose}"
 
 
 def zone_note(shape: SecondOrder) -> str:

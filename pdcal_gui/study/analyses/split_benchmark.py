@@ -9,7 +9,7 @@ import numpy as np
 from pdcal_gui.engine.calibration.method import Method
 from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.comparison.split_benchmark import LOSSES, SHARES, one_round
-from pdcal_gui.engine.errors import InputError, counted
+from pdcal_gui.engine.errors import InputError, counted, listing
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.progress import in_steps
 from pdcal_gui.study.analyses.analysis import Analysis
@@ -87,10 +87,10 @@ def _conclusion(study: Study, result: SplitBenchmark) -> str:
         low, _, high = bands[list(LOSSES).index("log_loss")].T
         wins, defeats = int((low > 0).sum()), int((high < 0).sum())
         counts = [f"{word} at {n}" for word, n in (("better", wins), ("worse", defeats)) if n]
-        kind = " and ".join(counts) + " of the 10 sizes" if counts else "no clear difference"
-        kinds.setdefault("no fit" if np.isnan(low).all() else kind, []).append(method.name)
-    parts = (f"{'; '.join(names)}: {kind}." for kind, names in kinds.items())
-    return f"{_PURPOSE} {' '.join(parts)}"
+        kind = f"did {' and '.join(counts)} of the 10 sizes" if counts else "made no clear difference"
+        kinds.setdefault("gave no fit" if np.isnan(low).all() else kind, []).append(method.name)
+    parts = (f"{listing(names, len(names))} {kind}" for kind, names in kinds.items())
+    return f"Against logistic regression, {'; '.join(parts)}. {_PURPOSE}"
 
 
 def _band_table(study: Study, result: SplitBenchmark) -> Table:

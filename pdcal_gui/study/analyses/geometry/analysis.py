@@ -42,7 +42,7 @@ GEOMETRY = Analysis(
     id="geometry",
     title="Geometry",
     summary="Check a scorecard's weights against those that the data suggest (the geometric ones).",
-    version=2,
+    version=3,
     settings=(
         benchmark.WEIGHTS,
         benchmark.WEIGHTS_HIGHER_IS,

@@ -147,8 +147,8 @@ def geometry(study: Study) -> Iterator[Geometry]:
         model = str(reason)
     second: Group | str
     second = (
-        "This shows whether the same characteristics drive risk in other data. There is no second "
-        "population. Open a second file, or test a later period."
+        "There is no second population. To see whether the same characteristics drive risk in "
+        "other data, open a second file, or test a later period."
     )
     try:
         second = group(later.name, later.as_rows(), pd) if earlier else second

@@ -22,6 +22,9 @@ from pdcal_gui.study.display.tables import Column, Figure, Table, figure_table, 
 from pdcal_gui.study.model.study import Study
 
 _MOST_RANKED = 200_000
+# Scores that are 5° apart have a correlation of 0.996.
+_SMALL_ANGLE, _SMALL_AUC_GAP = 5, 0.002
+_TOO_SMALL = "The difference between the two sets of weights is too small to matter."
 _NAME = Column("Characteristic")
 _SEPARATION = "How far apart the average default and non-default lie, in standard deviations."
 _LEVELLING = "Added to the score, it makes the PDs average to the portfolio's PD."
@@ -56,7 +59,9 @@ def _auc_and_mean_pd(
     return result.study.store.once(key, measure)
 
 
-def _angle_check(result: Geometry, key: str, other: GeometricScore, sentence: str) -> Check:
+def _angle_check(
+    result: Geometry, key: str, other: GeometricScore, sentence: str, auc_gap: float
+) -> Check:
     """The check of the angle to another score. `sentence` has a place for that angle."""
     test = result.against_model if key == "geometry-angle" else result.against_second
     try:
@@ -72,7 +77,22 @@ def _angle_check(result: Geometry, key: str, other: GeometricScore, sentence: st
     sentence += f" That is {side} sampling noise ({evidence})."
     if degrees > 90 and result.own_weights:
         sentence += " Above 90°, the weights' direction is probably the wrong way round."
-    return Check(key, sentence, light, degrees, test.p_value)
+    advice = ""
+    if degrees < _SMALL_ANGLE and auc_gap < _SMALL_AUC_GAP:
+        advice = (
+            f"The light is {light} because the data can detect even so slight a difference. The "
+            f"angle is below {_SMALL_ANGLE}° and the AUCs differ by less than {_SMALL_AUC_GAP}, "
+            "so the weights need no change."
+        )
+    return Check(key, sentence, light, degrees, test.p_value, advice)
+
+
+def _concluded(check: Check, findings: Findings, purpose: str) -> Findings:
+    """The page with its purpose. It raises no alarm over a difference that is only detectable."""
+    findings = replace(findings, conclusion=f"{findings.conclusion} {purpose}")
+    if not (check.advice and check.own_advice):
+        return findings
+    return replace(findings, conclusion=f"{_TOO_SMALL} {findings.conclusion}", tone="info")
 
 
 def _share_table(
@@ -140,7 +160,7 @@ def _weights_page(result: Geometry) -> Page:
         whose = "own" if result.own_weights else "logistic"
         aucs = f"AUC {theirs:.4f} against {auc:.4f}"
         sentence = f"The {whose} weights are …° from the geometric ones ({aucs})."
-        check = _angle_check(result, "geometry-angle", model, sentence)
+        check = _angle_check(result, "geometry-angle", model, sentence, abs(theirs - auc))
         weights[result.model_name], length = model.weights, float(population.norm(model.weights))
         reach = linear.weights @ population.covariance @ model.weights / (length or 1)
         normal[result.model_name] = float(ndtr(reach / math.sqrt(2)))
@@ -186,8 +206,7 @@ def _weights_page(result: Geometry) -> Page:
     )
     bars = charts.share_bars(population, weights)
     checks, findings = page("weights", [check], tables, [bars], json)
-    conclusion = f"{_PURPOSE} {findings.conclusion}"
-    return Page(checks, replace(findings, conclusion=conclusion, notices=result.notices))
+    return Page(checks, replace(_concluded(check, findings, _PURPOSE), notices=result.notices))
 
 
 def _boundary_page(result: Geometry) -> Page:
@@ -253,8 +272,9 @@ def _populations_page(result: Geometry) -> Page:
     centre = a.default_rate * a.bad.mean + (1 - a.default_rate) * a.good.mean
     gap = float(second.score(centre[None])[0] - first.score(centre[None])[0])
     sentence = f"From {first.name} to {second.name}, the geometric weights turn by …°."
-    check = _angle_check(result, "geometry-stability", second.score, sentence)
     aucs = [[_auc_and_mean_pd(result, g.score, on)[0] for on in (a, b)] for g in groups.values()]
+    auc_gap = float(np.ptp(aucs, axis=0).max())
+    check = _angle_check(result, "geometry-stability", second.score, sentence, auc_gap)
     deltas = [float(g.population.norm(g.score.weights)) for g in groups.values()]
     shifts = (b.bad.mean - a.bad.mean) / a.spreads, (b.good.mean - a.good.mean) / a.spreads
     tables = (
@@ -294,4 +314,4 @@ def _populations_page(result: Geometry) -> Page:
     pictures += [charts.boundary_chart(result, both=True)] if len(a.names) > 1 else []
     checks, findings = page("populations", [check], tables, pictures, {"second": json})
     purpose = "This shows whether the same characteristics drive risk in both populations."
-    return Page(checks, replace(findings, conclusion=f"{purpose} {findings.conclusion}"))
+    return Page(checks, _concluded(check, findings, purpose))

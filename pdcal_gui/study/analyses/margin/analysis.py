@@ -39,9 +39,9 @@ def _conclusion(study: Study, result: Margins) -> str:
         capital += f", {HIGH_PDS}"
     change = f"the mean PD from {before} to {after}"
     if study[settings.MARGIN_APPLIED]:
-        return f"{PURPOSE} The margin raises {change}, and needs {capital}. {CAVEAT}"
+        return f"The margin raises {change}, and needs {capital}. {PURPOSE} {CAVEAT}"
     return (
-        f"{PURPOSE} The margin is not applied. It would raise {change}, and need {capital}. "
+        f"The margin is not applied, but would raise {change}, and need {capital}. {PURPOSE} "
         f"{CAVEAT}"
     )
 

@@ -99,8 +99,8 @@ def _describe(study: Study, result: Experiment) -> Findings:
         for i in dict.fromkeys((0, len(sizes) - 1))
     )
     finding = (
-        "This shows how more data would shrink the margin. In synthetic samples, the uncertainty "
-        f"of the ranking (the AUC) alone typically raises the PDs by {', and '.join(ends)}."
+        "In synthetic samples, the uncertainty of the ranking (the AUC) alone typically raises the "
+        f"PDs by {', and '.join(ends)}. This shows how more data would shrink the margin."
     )
     return Findings(finding, (_table(result),), {"sample_size": json}, (chart,))
 

@@ -34,13 +34,17 @@ WORST_FIRST = "red", "yellow", "cautious", "green", None
 
 @dataclass(frozen=True)
 class Check:
-    """A test's outcome. One that does not apply has no light, and its sentence says why."""
+    """A test's outcome. One that does not apply has no light, and its sentence says why.
+
+    `own_advice` takes the place of the test's usual advice.
+    """
 
     id: str
     sentence: str
     light: Signal | None = None
     statistic: float | None = None
     p_value: float | None = None
+    own_advice: str = ""
 
     @property
     def name(self) -> Figure:
@@ -49,7 +53,8 @@ class Check:
     @property
     def advice(self) -> str:
         """What to do about a yellow or red light."""
-        return ADVICE.get(self.id, "") if self.light in ("yellow", "red") else ""
+        advice = self.own_advice or ADVICE.get(self.id, "")
+        return advice if self.light in ("yellow", "red") else ""
 
     @property
     def finding(self) -> str:
