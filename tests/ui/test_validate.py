@@ -106,7 +106,7 @@ def test_percentages_are_refused_until_they_are_declared(analyst, tmp_path):
     head, *rows = loan_book()
     rows = [(*row[:4], round(100 * row[4], 3), *row[5:]) for row in rows]
     scope = opened(analyst, write_csv(tmp_path / "book.csv", [head, *rows])).validate.scope
-    analyst.choose(scope.columns["pd"], "pd")
+    analyst.click(scope.offer)
     assert "look like percentages" in scope.refusal.text()
     analyst.click(scope.per_cent)
     assert not scope.refusal.text()

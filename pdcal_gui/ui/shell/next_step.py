@@ -95,6 +95,10 @@ class Adviser(QObject):
         self._update()
 
     def _update(self) -> None:
+        self._document.redraws.add(self._watch_remedy)  # once every runner has the new study
+        self.changed.emit()
+
+    def _watch_remedy(self) -> None:
         """Seek a remedy only while one could be offered."""
         document = self._document
         results, assessment = document.results, document.assessment.current
@@ -102,7 +106,6 @@ class Adviser(QObject):
         fails = unfitted or (assessment is not None and assessment.result == "fail")
         ready = fails and (self._compared or "level" in _failing(assessment))
         self._remedy.watch(self, ready and self.workspace in ("calibrate", "compare"))
-        self.changed.emit()
 
     @property
     def _compared(self) -> bool:
@@ -144,7 +147,7 @@ class Adviser(QObject):
         elif follows_long_run(study):
             advice = f"The target is the long-run rate of {target}."
         else:
-            advice = f"The PDs average to {target}, from the sample, unless you type a target."
+            advice = f"The PDs average to {target}, unless you type a target."
         objections = document.assessment.value.objections if document.assessment.value else ()
         advice = next((each.text for each in objections if each.id == "target"), advice)
         return self._go("calibrate", advice, "Calibrate")
@@ -223,11 +226,12 @@ class Adviser(QObject):
         if signing:
             advice = f"The report's conclusion is: {WORDS[assessment.result].lower()}."
             return self._go("report", advice, "Write the report…")
+        pds = "The newly calibrated PDs" if calibrated else "The existing PDs"
         advice = {
-            "pass": "The PDs pass.",
-            "reservations": "The PDs pass with reservations, which the report lists.",
+            "pass": f"{pds} pass.",
+            "reservations": f"{pds} pass with reservations, which the report lists.",
             "inconclusive": "The tests cannot tell, and the report says why.",
-            "fail": "The PDs fail this test. Set higher ones, or explain it in the report.",
+            "fail": f"{pds} fail this test. Set higher ones, or explain it in the report.",
         }[assessment.result]
         return self._go("committee", advice, "Go to the report")
 

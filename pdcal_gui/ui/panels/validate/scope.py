@@ -1,5 +1,6 @@
 """The panel that sets whose PDs are validated, on which obligors, and with which columns."""
 
+import re
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -24,6 +25,7 @@ from pdcal_gui.ui.panels.panel import Panel
 from pdcal_gui.ui.panels.settings_form import SettingsForm
 from pdcal_gui.ui.widgets.controls import (
     ComboBox,
+    ElidedLink,
     Message,
     ask_for_file,
     boxed,
@@ -36,6 +38,7 @@ from pdcal_gui.ui.widgets.controls import (
 )
 
 _FURTHER_ROLES = "period", "segment", *VALIDATION_ROLES[1:]
+_PD_NAME = re.compile(r"(?<![a-z])pd(?![a-z])|prob.*default", re.IGNORECASE)
 
 
 class ScopePanel(Panel):
@@ -49,6 +52,8 @@ class ScopePanel(Panel):
             role: ComboBox(partial(self._set_role, role), COLUMN_ROLES[role].tip)
             for role in ("pd", *_FURTHER_ROLES)
         }
+        self._pd_column: str | None = None
+        self.offer = ElidedLink(lambda: self._set_role("pd", self._pd_column))
         self.source = ComboBox(partial(document.set, own.PDS), own.PDS.tip)
         option = options_of(Roles)["pd_in_percent"]
         self.per_cent = check_box(option.label, option.tip, partial(self._set_role, option.id))
@@ -66,6 +71,7 @@ class ScopePanel(Panel):
         form.addRow(label("PDs", "heading"))
         form.addRow("Whose", self.source)
         form.addRow("PD column", self.columns["pd"])
+        form.addRow(self.offer)
         form.addRow(self.per_cent)
         form.addRow(self.switches)
         form.addRow(label("Obligors", "heading"))
@@ -94,6 +100,9 @@ class ScopePanel(Panel):
         usable = {"calibration": True, "column": bool(study.data.roles.pd), "scale": graded}
         offered = (key for key in own.PD_SOURCES if usable[key] or key == source)
         self.source.set_items({key: own.PD_SOURCES[key] for key in offered}, source)
+        self._pd_column = next(filter(_PD_NAME.search, shown.preview.columns), None)
+        self.offer.show_text(f"Test the file's PDs in '{self._pd_column}'")
+        self._form.setRowVisible(self.offer, bool(self._pd_column) and not shown.roles.pd)
         self.per_cent.setChecked(shown.roles.pd_in_percent)
         self._form.setRowVisible(self.per_cent, shown.roles.pd is not None)
         self.switches.set_visible(own.OWN_GRADES, source == "column" and graded)
