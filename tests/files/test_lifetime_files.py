@@ -192,7 +192,8 @@ def test_the_report_has_a_chapter_once_they_have_been_run(tmp_path):
 
     assert not any("Lifetime" in text for text in words())
     conclusion, written = study.run("lifetime").conclusion, words()
-    assert {"Economic paths", "Year 40", "Observed cumulative default rate"} <= {*written}
+    titles = {text.split(". ")[-1] for text in written}  # without the tables' numbers
+    assert {"Economic paths", "Year 40", "Observed cumulative default rate"} <= titles
     assert conclusion in " ".join(written) and "Belkin" in " ".join(written)
     assert "Year 39" not in written
 

@@ -13,6 +13,7 @@ from pdcal_gui.study.analyses.assessment.analysis import (
 from pdcal_gui.study.analyses.calibration.results import Results, evaluate
 from pdcal_gui.study.analyses.league.analysis import LEAGUE
 from pdcal_gui.study.analyses.long_run.analysis import LONG_RUN_RATE
+from pdcal_gui.study.analyses.lowest_pd.analysis import CAPITAL, LOWEST_PD
 from pdcal_gui.study.analyses.margin.analysis import MARGIN
 from pdcal_gui.study.analyses.registry import ANALYSES
 from pdcal_gui.study.analyses.segments.whole import all_notices
@@ -52,7 +53,8 @@ _FURTHER = "more"  # the section for the analyses that the analyst ticks
 
 def sections_of(study: Study) -> list[str]:
     """The sections that are ticked or, if none is, the usual ones and any that are asked for."""
-    asked = (str(each.section) for each in ANALYSES if each.id in study[FURTHER])
+    further = (LOWEST_PD if a is CAPITAL else a for a in ANALYSES if a.id in study[FURTHER])
+    asked = (str(each.section) for each in further)
     chosen = study[SECTIONS] or (*USUAL_SECTIONS, *asked)
     return [key for key in REPORT_SECTIONS if key in chosen]
 

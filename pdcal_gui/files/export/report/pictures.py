@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.files.export.report.fonts import Unshown, font_of, own_fonts
@@ -84,8 +84,8 @@ def _set_up_axis(mpl_axis: Any, set_scale: Any, axis: Axis, span: tuple[float, f
     if axis.log:
         set_scale("log")
         ratio = span[1] / span[0]
-        steps = (1,) if ratio > 300 else (1, 2, 5) if ratio > 6 else range(1, 10)
-        mpl_axis.set_major_locator(LogLocator(subs=steps, numticks=20))
+        decades = LogLocator(subs=(1,) if ratio > 300 else (1, 2, 5), numticks=20)
+        mpl_axis.set_major_locator(decades if ratio > 6 else MaxNLocator(5, steps=[1, 2, 5, 10]))
         mpl_axis.set_minor_formatter(NullFormatter())
 
     def text(value: float, _: object) -> str:

@@ -124,7 +124,8 @@ class _Writer:
         parts = (r.target_part for r in self._document.part.rels.values() if r.reltype in kinds)
         if any(re.search(rb"\bPAGE\b", part.blob) for part in parts):
             return
-        footer = self._blank.section.footer
+        section, footer = self._blank.section, self._blank.section.footer
+        section.footer_distance = max(section.footer_distance, Pt(14))  # clear of the paper's edge
         line = footer.add_paragraph() if not footer.is_linked_to_previous else footer.paragraphs[0]
         line.style = self._blank.styles["footer"]
         if title:
