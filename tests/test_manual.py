@@ -3,11 +3,17 @@
 import re
 from pathlib import Path
 
-from pdcal_gui.ui.shell.manual import PAGES, anchor
+from PySide6.QtWidgets import QWidget
+
+from pdcal_gui.ui.shell.manual import PAGES, Manual, anchor
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
 TEXTS = {path: path.read_text("utf-8") for path in (ROOT / "README.md", *DOCS.glob("*.md"))}
+
+
+# The window puts these labels together, so the code does not hold them whole.
+COMPOSED = {"Draw too", "Use the bounds", "Use Three-segment"}
 
 
 def links(page):
@@ -38,3 +44,31 @@ def test_the_readme_and_the_window_list_every_page():
 def test_every_picture_is_shown():
     shown = {target for page in TEXTS for target, _ in links(page) if target.suffix == ".png"}
     assert shown == {*DOCS.glob("pictures/*.png")}
+
+
+def test_every_name_in_bold_is_in_the_program():
+    """Bold type is kept for the names of buttons, tabs and menus, so that a renamed one shows."""
+    code = "\n".join(path.read_text("utf-8") for path in (ROOT / "pdcal_gui").rglob("*.py"))
+    code = code.replace("&", "")
+    unknown = {
+        f"{page.name}: {name}"
+        for page, text in TEXTS.items()
+        for bold in re.findall(r"\*\*([^*]+)\*\*", text)
+        for name in " ".join(bold.split()).split(" > ")
+        if f'"{name}' not in code and name not in COMPOSED
+        if page.name != "installing.md"  # which names Windows' own menus
+    }
+    assert not unknown, "\n".join(sorted(unknown))
+
+
+def test_a_search_keeps_only_the_groups_that_have_a_match(qtbot):
+    qtbot.addWidget(parent := QWidget())
+    manual = Manual(parent)
+    manual.open_at("tutorial.md")
+    groups = [manual.contents.topLevelItem(i) for i in range(manual.contents.topLevelItemCount())]
+    qtbot.keyClicks(manual.search, "import-linter")
+    assert [group.text(0) for group in groups if not group.isHidden()] == ["For IT and developers"]
+    assert manual.text.toPlainText().startswith("Architecture")
+    manual.search.clear()
+    assert not any(group.isHidden() for group in groups)
+    manual.close()
