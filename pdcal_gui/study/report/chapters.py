@@ -15,6 +15,7 @@ from pdcal_gui.study.analyses.league.analysis import LEAGUE
 from pdcal_gui.study.analyses.long_run.analysis import LONG_RUN_RATE
 from pdcal_gui.study.analyses.lowest_pd.analysis import CAPITAL, LOWEST_PD
 from pdcal_gui.study.analyses.margin.analysis import MARGIN
+from pdcal_gui.study.analyses.outlook.analysis import OUTLOOK
 from pdcal_gui.study.analyses.registry import ANALYSES
 from pdcal_gui.study.analyses.segments.whole import all_notices
 from pdcal_gui.study.analyses.validation.analysis import VALIDATION, Validation
@@ -29,7 +30,7 @@ from pdcal_gui.study.model.report_settings import (
     TICKED_ONLY,
     TITLE,
 )
-from pdcal_gui.study.model.settings import MARGIN_APPLIED, MARGIN_C, REGISTER
+from pdcal_gui.study.model.settings import MARGIN_APPLIED, MARGIN_C, OVERLAYS, REGISTER
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report import calibration
 from pdcal_gui.study.report.conclusion import conclusion_chapter
@@ -115,6 +116,8 @@ def writing(study: Study) -> Iterator[Chapters]:
     pages: list[tuple[Results, Runs]] = [(results, runs), *parts.values()]
     waiting = [(analysis, own.study, into) for own, into in pages for analysis in into]
     for analysis, each, into in sorted(waiting, key=lambda job: job[0] is LEAGUE):  # the slowest
+        if analysis is OUTLOOK:  # which would add the methods that are only overlaid
+            each = each.with_settings({OVERLAYS: ()})
         if analysis.known(each) is None:
             yield _chapters(results, runs, parts)
         try:
