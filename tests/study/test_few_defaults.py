@@ -113,7 +113,7 @@ def test_it_is_in_the_outputs_only_once_the_pds_rest_on_it(mixed):
 )
 def test_no_default_at_all_still_gives_every_output(mixed, tmp_path, keywords):
     quick = {"methods": "logit", "period": "year", "segment": "segment", "scale": "own"}
-    study = pdcal.load(mixed, **quick, **keywords)
+    study = pdcal.load(mixed, further=["lowest-pd"], **quick, **keywords)
     for suffix in ("json", "xlsx", "pdcal"):
         study.save(tmp_path / f"out.{suffix}")
     result = json.loads((tmp_path / "out.json").read_text())
