@@ -172,14 +172,30 @@ def test_the_decision_comes_first_and_each_title_is_a_sentence_of_the_report(loa
 
 
 def test_a_title_is_never_cut_within_a_name_or_a_sentence():
-    text = "Up 2.5% (e.g. R1. R2) on 'St. Gallen'. It's the bank's, i.e. ours. 3 grades fail."
-    assert [each[:4] for each in split_sentences(text)] == ["Up 2", "It's", "3 gr"]
+    text = "Up 2.5% (e.g. R1. R2) on 'St. Gallen'. It's the bank's, i.e. ours. 3 grades fail. cards pass."
+    assert [each[:4] for each in split_sentences(text)] == ["Up 2", "It's", "3 gr", "card"]
     chapter = lights_chapter(["red"] * 7)
     assert slides_of((chapter,))[0].title == "Grade 1. Prime is red"
     long = Findings("Very " * 40 + "long.", chapter.tables, id="scale", title="Scale")
     assert [(each.title, each.sentences) for each in slides_of((long,))] == [
         ("Scale", (long.conclusion,))
     ]
+
+
+def test_a_segment_gets_its_lights_and_what_is_red_and_green_ones_go_if_there_are_many():
+    tables = lights_chapter(["green"] * 7).tables
+
+    def titles(*tones):
+        chapters = [Findings("Each segment has its own curve.", tables, id="segments")]
+        for name, tone in zip("ABCDE", tones, strict=False):
+            chapters += (
+                Findings(f"The {kind} is looked at.", tables, id=f"{kind} {name}", tone=tone)
+                for kind in ("method", "scale")
+            )
+        return [each.title.removesuffix(" is looked at") for each in slides_of(chapters)[1:]]
+
+    assert titles("green", "red") == ["A: The scale", "B: The method", "B: The scale"]
+    assert titles("green", "green", "yellow", "info", "green") == ["C: The scale"]
 
 
 def test_a_shortened_table_says_so_and_keeps_every_failing_row():

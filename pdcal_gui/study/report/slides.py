@@ -23,7 +23,7 @@ _TEST_OF_PERIODS = "Each period"
 _DETAIL_COLUMNS = (
     "yellow_from", "red_from", "gap", "brier", "size", "stays_green", "meaning", "total",
 )  # fmt: skip
-_SENTENCE_END = re.compile(r"(?<=[.!?]) (?=[^a-z])")
+_SENTENCE_END = re.compile(r"(?<=[.!?])(?<!e\.g\.)(?<!i\.e\.)(?<! al\.) ")
 _ENCLOSED = r"\([^()]*\)|(?<!\w)'[^']*'(?!\w)"
 
 
@@ -70,6 +70,8 @@ class _Choice(NamedTuple):
 _CHOICES = {
     "data": _Choice(table="observation"),
     "waterfall": _Choice(r"(?i)\bmargins?\b"),
+    "margin": _Choice(r"\d%"),
+    "lifetime": _Choice(r"\d%"),
     "outlook": _Choice(table="safety"),
     "validation": _Choice(r"\d+ (red|yellow|cautious|green)\b", charted=False),
 }
@@ -166,6 +168,8 @@ def _titled(chapter: Findings, sentences: list[str], finding: str = "") -> Slide
     if len(" ".join(sentences[start:stop])) < _SHORTEST_TITLE:
         stop += 1
     title = " ".join(sentences[start:stop]).removesuffix(".")
+    if title and (segment := chapter.id.partition(" ")[2]):
+        title = f"{segment}: {title}"
     if not 0 < len(title) <= _LONGEST_TITLE:
         title, stop = chapter.title, start
     rest = *sentences[stop:], *sentences[:start]

@@ -212,7 +212,7 @@ def _table_parts(table: Table, room: Room) -> list[_Part]:
     if sum(heights) > left - note_lines(note):
         needed = [table.id in _SHOWN_WHOLE or _fails(row) for row in cells]
         needed[-1] |= cells[-1][0].text == "Total"
-        lit = any(_tone(cell) in ("green", *_FAILING) for row in cells for cell in row)
+        lit = any(_tone(cell) in _FAILING for row in cells for cell in row)
         free = left - note_lines(f"{note} {_shortening(len(cells), len(cells), lit)}")
         groups = _groups(heights, needed, free)
         if (shown := sum(map(len, groups))) < len(cells):
@@ -221,7 +221,7 @@ def _table_parts(table: Table, room: Room) -> list[_Part]:
     for group in groups:
         part = replace(table, rows=tuple(table.rows[i] for i in group), note=note)
         spare = (left - note_lines(note) - sum(heights[i] for i in group)) / len(group)
-        spacing = min(max(spare, 0), _MOST_SPACING)
+        spacing = min(max(spare, 0), _MOST_SPACING * (2.5 if table.id in _SHOWN_WHOLE else 1))
         sizes = *head, *(heights[i] + spacing for i in group)
         parts.append((part, widths, sizes, spacing, note_lines(note)))
     return parts

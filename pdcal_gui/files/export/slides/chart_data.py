@@ -77,7 +77,7 @@ def _scale(axis: Axis, span: tuple[float, float], values: Floats, log: bool) -> 
     low, high = span
     if not axis.span and not axis.names and len(values) and values.min() < values.max():
         low, high = float(values.min()), float(values.max())
-    rough = (high - low) / 6 or 1.0
+    rough = (high - low) / 7 or 1.0
     if axis.years or axis.names or axis.kind == "count":
         rough = max(rough, 1.0)
     power = 10.0 ** math.floor(math.log10(rough))
