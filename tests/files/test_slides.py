@@ -172,7 +172,7 @@ def test_the_decision_comes_first_and_each_title_is_a_sentence_of_the_report(loa
 
 
 def test_a_title_is_never_cut_within_a_name_or_a_sentence():
-    text = "Up 2.5% (e.g. R1. R2) on 'St. Gallen'. It's the bank's, i.e. ours. 3 grades fail. cards pass."
+    text = "Up 2.5% (e.g. R1. R2) on 'St. Gallen'. It's A's, i.e. ours. 3 grades fail. cards do."
     assert [each[:4] for each in split_sentences(text)] == ["Up 2", "It's", "3 gr", "card"]
     chapter = lights_chapter(["red"] * 7)
     assert slides_of((chapter,))[0].title == "Grade 1. Prime is red"

@@ -4,6 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QResizeEvent
+from PySide6.QtWidgets import QSizePolicy
 
 from pdcal_gui.study.analyses.assessment.reasons import NO_ASSESSMENT
 from pdcal_gui.study.analyses.calibration.results import Results
@@ -66,6 +67,8 @@ class PagesPanel(ResultPanel[Chapters]):
         self.set_content(CHAPTERS, column(self.view))
         navigation = self.subject, self.count, self.back, self.next, self.present
         self._bar = boxed(row(self.badge, form, *navigation, stretch=self.subject))
+        # Its type grows with the panel, which must not stop the window from shrinking again.
+        self._bar.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._body.addWidget(self.mistake)
         self._body.addWidget(self._bar)
         for runner in (document.assessment, document.runner(VALIDATION)):
@@ -119,6 +122,6 @@ class PagesPanel(ResultPanel[Chapters]):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        size = max(self.width() // 80, self.fontInfo().pixelSize())
+        size = max(self.width() // 90, self.fontInfo().pixelSize())
         self._bar.setStyleSheet(f"* {{font-size: {size}px}}")
-        self.target_pd.setFixedWidth(6 * size)
+        self.target_pd.setFixedWidth(9 * size)

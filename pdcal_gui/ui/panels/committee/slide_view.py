@@ -65,7 +65,7 @@ class SlideView(QWidget):
                 f"#slide #chapter {{padding: 0 {size // 2}px}}"
             )
             self.title.setMinimumHeight(title)
-            self._body.setContentsMargins(size, 0, size, 0)
+            self._body.setContentsMargins(size, 0, size, size // 3)
             self._body.setSpacing(size // 3)
             self._evidence.setSpacing(size)
             self._cover.setContentsMargins(5 * size, 0, 5 * size, 0)
