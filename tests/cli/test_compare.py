@@ -100,4 +100,4 @@ def test_the_tables_are_printed(counts, capsys):
     text = capsys.readouterr().out
     assert text.count("  AR-matched logistic ") == 1
     assert "Recommended: AR-matched logistic." in text
-    assert "would raise the mean PD from 4.50%" in " ".join(text.split())
+    assert "The margin raises the mean PD from 4.50%" in " ".join(text.split())
