@@ -131,7 +131,7 @@ def _summary(
         *((every, found, kept) for kept in (True, False) for found in (findings.rows, brief)),
         *((shown, brief, False) for shown in range(every, few, -1)),
         *((few, brief[:size], False) for size in range(len(brief), 0, -1)),
-        *((shown, (), False) for shown in range(few, -1, -1)),
+        *((shown, brief[:1], False) for shown in range(few, -1, -1)),  # which names the PDs
     )
     for choice in fullest_first:
         if sum(height_of(each, page) for each in blocks(*choice)) <= room:

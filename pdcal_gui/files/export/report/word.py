@@ -29,7 +29,7 @@ from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.chapters import Chapters, report_title
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_SPARE = 40  # on the first page, as a template's header may take more than its margin
+_SPARE = 20  # on the first page, as a template's header may take more than its margin
 _SUMMARY_CAPTIONS = 6
 
 
