@@ -70,7 +70,7 @@ class _Choice(NamedTuple):
 _CHOICES = {
     "data": _Choice(table="observation"),
     "waterfall": _Choice(r"(?i)\bmargins?\b"),
-    "margin": _Choice(r"\d%"),
+    "margin": _Choice(r"^(?!It ).*\d%"),
     "lifetime": _Choice(r"\d%"),
     "outlook": _Choice(table="safety"),
     "validation": _Choice(r"\d+ (red|yellow|cautious|green)\b", charted=False),
