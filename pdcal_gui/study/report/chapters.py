@@ -13,7 +13,9 @@ from pdcal_gui.study.analyses.assessment.analysis import (
 from pdcal_gui.study.analyses.calibration.results import Results, evaluate
 from pdcal_gui.study.analyses.league.analysis import LEAGUE
 from pdcal_gui.study.analyses.long_run.analysis import LONG_RUN_RATE
+from pdcal_gui.study.analyses.lowest_pd.analysis import CAPITAL, LOWEST_PD
 from pdcal_gui.study.analyses.margin.analysis import MARGIN
+from pdcal_gui.study.analyses.outlook.analysis import OUTLOOK
 from pdcal_gui.study.analyses.registry import ANALYSES
 from pdcal_gui.study.analyses.segments.whole import all_notices
 from pdcal_gui.study.analyses.validation.analysis import VALIDATION, Validation
@@ -28,7 +30,7 @@ from pdcal_gui.study.model.report_settings import (
     TICKED_ONLY,
     TITLE,
 )
-from pdcal_gui.study.model.settings import MARGIN_APPLIED, MARGIN_C, REGISTER
+from pdcal_gui.study.model.settings import MARGIN_APPLIED, MARGIN_C, OVERLAYS, REGISTER
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report import calibration
 from pdcal_gui.study.report.conclusion import conclusion_chapter
@@ -52,7 +54,8 @@ _FURTHER = "more"  # the section for the analyses that the analyst ticks
 
 def sections_of(study: Study) -> list[str]:
     """The sections that are ticked or, if none is, the usual ones and any that are asked for."""
-    asked = (str(each.section) for each in ANALYSES if each.id in study[FURTHER])
+    further = (LOWEST_PD if a is CAPITAL else a for a in ANALYSES if a.id in study[FURTHER])
+    asked = (str(each.section) for each in further)
     chosen = study[SECTIONS] or (*USUAL_SECTIONS, *asked)
     return [key for key in REPORT_SECTIONS if key in chosen]
 
@@ -113,6 +116,8 @@ def writing(study: Study) -> Iterator[Chapters]:
     pages: list[tuple[Results, Runs]] = [(results, runs), *parts.values()]
     waiting = [(analysis, own.study, into) for own, into in pages for analysis in into]
     for analysis, each, into in sorted(waiting, key=lambda job: job[0] is LEAGUE):  # the slowest
+        if analysis is OUTLOOK:  # which would add the methods that are only overlaid
+            each = each.with_settings({OVERLAYS: ()})
         if analysis.known(each) is None:
             yield _chapters(results, runs, parts)
         try:

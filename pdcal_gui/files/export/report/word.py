@@ -29,7 +29,7 @@ from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.chapters import Chapters, report_title
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_SPARE = 40  # on the first page, as a template's header may take more than its margin
+_SPARE = 20  # on the first page, as a template's header may take more than its margin
 _SUMMARY_CAPTIONS = 6
 
 
@@ -124,7 +124,8 @@ class _Writer:
         parts = (r.target_part for r in self._document.part.rels.values() if r.reltype in kinds)
         if any(re.search(rb"\bPAGE\b", part.blob) for part in parts):
             return
-        footer = self._blank.section.footer
+        section, footer = self._blank.section, self._blank.section.footer
+        section.footer_distance = max(section.footer_distance, Pt(14))  # clear of the paper's edge
         line = footer.add_paragraph() if not footer.is_linked_to_previous else footer.paragraphs[0]
         line.style = self._blank.styles["footer"]
         if title:
