@@ -40,9 +40,8 @@ def sheet_table(table: InputTable, data: Dataset | None) -> Table:
     cells = tuple(tuple(cell(row, column) for column in range(width)) for row in rows)
     more = len(rows) < len(head) or len(head) >= HEAD_ROWS
     note = f"The first {len(rows)} rows are shown." * more
-    return Table(
-        "sheet", "Sheet", tuple(Column(xl_col_to_name(i)) for i in range(width)), cells, note
-    )
+    columns = tuple(Column(xl_col_to_name(i)) for i in range(width))
+    return Table("sheet", "Sheet", columns, cells, note, verbatim=True)
 
 
 def _written(table: InputTable) -> list[InputTable]:

@@ -26,14 +26,15 @@ def preview_table(preview: Preview, roles: Roles, remarks: Sequence[Remark]) -> 
         tuple(cell(number, name, row[i]) for name, i in zip(names, order, strict=True))
         for number, row in enumerate(preview.rows[:most], preview.first_row)
     )
-    return Table("preview", "Preview", tuple(Column(name) for name in names), rows), len(chosen)
+    columns = tuple(Column(name) for name in names)
+    return Table("preview", "Preview", columns, rows, verbatim=True), len(chosen)
 
 
 def remarks_table(data: Dataset) -> Table:
     columns = Column("Row", "count"), Column("What was done"), Column("Column"), Column("Cell")
     note = f"Rows are numbered as in Excel. Up to {MOST_REMARKS} of each kind are listed."
     rows = tuple((_row(data, each.row), *each[1:]) for each in data.remarks)
-    return Table("remarks", "Cells converted or left out", columns, rows, note)
+    return Table("remarks", "Cells converted or left out", columns, rows, note, verbatim=True)
 
 
 def account_table(data: Dataset) -> Table:
@@ -69,7 +70,7 @@ def left_out_table(data: Dataset, lines: Sequence[LeftOut]) -> Table:
     note = "Rows are numbered as in Excel." + f" {len(rows):,} of {size:,} are listed." * (
         len(rows) < size
     )
-    return Table("left_out", "Rows left out", columns, rows, note)
+    return Table("left_out", "Rows left out", columns, rows, note, verbatim=True)
 
 
 def checks_table(data: Dataset) -> Table:

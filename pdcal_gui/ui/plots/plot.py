@@ -8,16 +8,13 @@ from typing import Any
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QBuffer, QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QAction, QColor, QGuiApplication, QImage, QKeySequence
-from PySide6.QtWidgets import QGraphicsRectItem, QWidget
+from PySide6.QtGui import QAction, QColor, QFontMetrics, QGuiApplication, QImage, QKeySequence
+from PySide6.QtWidgets import QApplication, QGraphicsRectItem, QWidget
 
-from pdcal_gui.engine.calibration.method import PRECISION
-from pdcal_gui.engine.calibration.registry import methods
 from pdcal_gui.engine.errors import PdcalError
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.files.writing import write_bytes
-from pdcal_gui.study.display.charts import series_colour
-from pdcal_gui.study.model.settings import OVERLAYS
+from pdcal_gui.study.analyses.fit.shown import method_colour_names
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.ui.widgets import theme
 from pdcal_gui.ui.widgets.controls import ask_for_file
@@ -28,10 +25,7 @@ Describe = Callable[[float, float], tuple[float, list[str]] | None]
 
 
 def method_colours(study: Study) -> dict[str, QColor]:
-    """Give each method its colour. Precision methods keep theirs, and others take the rest."""
-    shown = {study.method, *study[OVERLAYS]}
-    ids = (m.id for m in methods() if m.group == PRECISION or m.id in shown)
-    return {key: theme.colour(series_colour(number)) for number, key in enumerate(ids)}
+    return {key: theme.colour(name) for key, name in method_colour_names(study).items()}
 
 
 class Plot(pg.PlotWidget):
@@ -138,6 +132,11 @@ class Plot(pg.PlotWidget):
         self.readout.border = pg.mkPen(theme.colour("line"))
         self._rule.setPen(pg.mkPen(theme.colour("muted"), style=Qt.PenStyle.DotLine))
 
+    @property
+    def _magnified(self) -> float:
+        """How much larger than usual its type is, as on a slide. Lines and points follow it."""
+        return max(self.fontMetrics().height() / QFontMetrics(QApplication.font()).height(), 1)
+
     def line(
         self,
         x: Floats,
@@ -148,7 +147,7 @@ class Plot(pg.PlotWidget):
         dash: bool = False,
     ) -> None:
         style = Qt.PenStyle.DashLine if dash else Qt.PenStyle.SolidLine
-        pen = pg.mkPen(colour, width=width, style=style)
+        pen = pg.mkPen(colour, width=width * self._magnified, style=style)
         self.addItem(pg.PlotCurveItem(x, y, pen=pen, name=name, antialias=True))
 
     def points(
@@ -160,6 +159,7 @@ class Plot(pg.PlotWidget):
         fill: QColor,
         name: str | None = None,
     ) -> None:
+        size = round(size * self._magnified)
         style = {"symbol": symbol, "size": size, "pen": theme.colour("text"), "brush": fill}
         self.addItem(pg.ScatterPlotItem(x, y, name=name, antialias=True, **style))
 
