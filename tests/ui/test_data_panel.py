@@ -168,8 +168,9 @@ def test_statuses_offers_and_the_account_of_rows(analyst, tmp_path):
     analyst.click(data.form.offers["id"])
     assert "18 rows repeat an earlier id in 'client id'" in shown(space.checks.checks, "Check")[0]
     analyst.click(data.use)
-    sheet = load_workbook(analyst.export(tmp_path / "out.xlsx"))["Data checks"]
-    written = [[cell for cell in row if cell is not None] for row in sheet.values]
+    book = load_workbook(analyst.export(tmp_path / "out.xlsx"))
+    cells = *book["Data checks"].values, *book["Rows left out"].values
+    written = [[cell for cell in row if cell is not None] for row in cells]
     assert ["Left out: status 'Open'", 12] in written
     assert [5, "Status 'Open'", "3", "Open", "1"] in written
 

@@ -31,7 +31,7 @@ from pdcal_gui.ui.panels.data.beside import AccountPanel, ChecksPanel, RolesPane
 from pdcal_gui.ui.panels.data.role_offer import RoleOffer
 from pdcal_gui.ui.panels.data.table import DataPanel
 from pdcal_gui.ui.panels.findings_view import FindingsView
-from pdcal_gui.ui.panels.panel import AnalysisPanel
+from pdcal_gui.ui.panels.panel import AnalysisPanel, Panel
 from pdcal_gui.ui.panels.target.cycle import CyclePanel
 from pdcal_gui.ui.panels.target.few_defaults import FewDefaultsPanel
 from pdcal_gui.ui.panels.target.lifetime import LifetimePanel
@@ -156,7 +156,7 @@ class CompareWorkspace(Workspace):
         self.league, self.passing, self.capital, self.splits = league, passing, capital, splits
         self.margin, self.second_order, self.maps = margin, second_order, maps
         self.outlook, self.scenarios, self.curve, self.fit = outlook, scenarios, curve, fit
-        specialists = dict.fromkeys((margin, splits, second_order, maps))
+        specialists: dict[Panel, None] = dict.fromkeys((margin, splits, second_order, maps))
         self.further = {scenarios: SCENARIOS.applies, **specialists, **self.further}
 
     def place_docks(self, *docks: QDockWidget) -> QDockWidget:
