@@ -448,7 +448,7 @@ def test_a_margin_is_described_as_in_use_only_where_it_is(counts, capsys, tmp_pa
     assert "The margin raises the mean PD" in printed(capsys, f"margin {counts}")
     study = changed(pdcal.load(counts)._study, sections=["conclusion", "more"], further=["margin"])
     text = text_of(study, tmp_path / "a.pdf")
-    assert ("The margin is not applied. It would raise" in text, "raises" in text) == (True, False)
+    assert ("The margin is not applied, but would raise" in text, "raises" in text) == (True, False)
     assert evaluate(study).conservative is None
 
 

@@ -7,9 +7,12 @@ import contextlib
 import io
 import json
 import shlex
+import tempfile
+from pathlib import Path
 
 from pdcal_gui import __version__
 from pdcal_gui.cli.main import main
+from tests.release.layout import layout_of, without_repeats
 from tests.samples import COUNT_ROWS, DATA, loan_book, write_csv
 
 RELEASES = DATA / "releases"
@@ -58,6 +61,8 @@ COMMANDS = {
     "apply-study": "apply later.csv --curve study.pdcal",
     "apply-workbook": "apply later.csv --curve result.xlsx",
 }
+# Between them, the workbooks of these commands hold every analysis.
+LAID_OUT = "plane", "compare", "margin-experiment", "validate", "geometry"
 _STORE = (
     f"margin {_YEARS} --segment land --only-periods 2021,2022 --method three-segment "
     "--target-pd 13% --add-on-a 10% --scale geometric-15 --title Retail "
@@ -72,6 +77,13 @@ def printed_json(command):
     return json.loads(out.getvalue())
 
 
+def written_layout(command, folder):
+    """The layout of the workbook and the CSV file that a command writes into this folder."""
+    book, text = folder / "result.xlsx", folder / "result.csv"
+    printed_json(f"{command} {shlex.join(['--out', str(book), '--out', str(text)])}")
+    return layout_of(book, text)
+
+
 def _loans(obligors, seed):
     """The synthetic loan book with exposures, and a blank score in every 97th row."""
     header, *rows = loan_book(obligors, seed=seed)
@@ -79,6 +91,14 @@ def _loans(obligors, seed):
         (*row[:3], "" if i % 97 == 5 else row[3], *row[4:], 100 + 7 * (i % 50))
         for i, row in enumerate(rows)
     ]
+
+
+def record_layouts(folder, layouts):
+    runs = (
+        {"name": f"{name}-layout", "command": COMMANDS[name], "json": layout}
+        for name, layout in without_repeats(layouts)
+    )
+    (folder / "layouts.jsonl").write_text("".join(f"{json.dumps(run)}\n" for run in runs))
 
 
 def record():
@@ -93,6 +113,9 @@ def record():
             for name, command in COMMANDS.items()
         )
         (folder / "commands.jsonl").write_text("".join(f"{json.dumps(run)}\n" for run in runs))
+        with tempfile.TemporaryDirectory() as out:
+            layouts = {name: written_layout(COMMANDS[name], Path(out)) for name in LAID_OUT}
+        record_layouts(folder, layouts)
         (folder / "corrections.json").write_text("{}\n")
 
 

@@ -3,6 +3,7 @@
 import copy
 import json
 import shutil
+from contextlib import nullcontext
 from functools import reduce
 from operator import getitem
 
@@ -11,13 +12,17 @@ import pytest
 from polars.testing import assert_frame_equal
 from pytest import approx
 
-from tests.release.record import RELEASES, printed_json
+from tests.release.layout import losses
+from tests.release.record import RELEASES, printed_json, written_layout
+from tests.shortcuts import without_slow_sheets
 
-RUNS = [
-    pytest.param(folder, run, id=f"{folder.name}-{run['name']}")
-    for folder in sorted(RELEASES.iterdir())
-    for run in map(json.loads, (folder / "commands.jsonl").read_text().splitlines())
-]
+
+def recorded(name):
+    return [
+        pytest.param(folder, run, id=f"{folder.name}-{run['name']}")
+        for folder in sorted(RELEASES.iterdir())
+        for run in map(json.loads, (folder / name).read_text().splitlines())
+    ]
 
 
 def differences(was, now, path=""):
@@ -45,10 +50,18 @@ def corrected(folder, run):
     return expected
 
 
-@pytest.mark.parametrize(("folder", "run"), RUNS)
+@pytest.mark.parametrize(("folder", "run"), recorded("commands.jsonl"))
 def test_a_command_prints_what_the_release_printed(monkeypatch, folder, run):
     monkeypatch.chdir(folder)
     assert [*differences(corrected(folder, run), printed_json(run["command"]))] == []
+
+
+@pytest.mark.parametrize(("folder", "run"), recorded("layouts.jsonl"))
+def test_a_look_up_finds_what_the_release_wrote(monkeypatch, tmp_path, folder, run):
+    monkeypatch.chdir(folder)
+    was = corrected(folder, run)
+    with nullcontext() if "Lowest PD" in was else without_slow_sheets():
+        assert [*losses(was, written_layout(run["command"], tmp_path))] == []
 
 
 def test_the_comparison_sees_a_lost_key_and_a_changed_number():

@@ -9,7 +9,6 @@ from pdcal_gui.files.reading.typed_settings import parse_setting
 from pdcal_gui.study.analyses.calibration import views
 from pdcal_gui.study.analyses.calibration.rating import Rating
 from pdcal_gui.study.analyses.calibration.results import evaluate
-from pdcal_gui.study.analyses.league.analysis import LEAGUE
 from pdcal_gui.study.analyses.validation.catalogue import ADVICE, TESTS
 from pdcal_gui.study.analyses.waterfall.analysis import WATERFALL
 from pdcal_gui.study.model.settings import LEVEL, METHOD
@@ -54,25 +53,6 @@ def test_capital_is_in_currency_units_or_else_a_share_of_the_exposure(tmp_path):
         rwa = page.json["waterfall"]["steps"][-1]["rwa"]
         table = page.tables[0]
         assert (table.columns[3].label, table.rows[-1][3]) == (label, approx(0.08 * rwa / divisor))
-
-
-def test_the_leagues_csv_keeps_the_columns_and_amounts_of_the_release():
-    study = study_of(ten_scores(), methods=("logit", "probit"))
-    league = LEAGUE.result(study)
-    table, entry = LEAGUE.csv(study, league), league.entries[0]
-    cells = {c.label: cell.value for c, cell in zip(table.columns, table.cells()[0], strict=True)}
-    tests, lowest = entry.scales[0], entry.lowest[0]
-    assert [*cells.items()][2:] == [
-        ("Size", 2),
-        ("Log loss", entry.log_loss),
-        ("Gap in σ", entry.gap),
-        ("Brier", entry.brier),
-        ("Mean rank", entry.mean_rank),
-        *zip(("Hosmer–Lemeshow", "Spiegelhalter", "Blöchlinger"), tests.p_values, strict=True),
-        ("Verdict", tests.verdict),
-        ("Lowest green", lowest.green),
-        ("Capital", approx(0.08 * lowest.rwa)),
-    ]
 
 
 def test_parameters_have_plain_labels_and_the_grades_a_total():

@@ -11,6 +11,7 @@ from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.files.export.csv_writer import table_as_csv
 from pdcal_gui.files.export.expressions import sql_grade
 from pdcal_gui.files.export.rated_rows import rate_own_rows
+from pdcal_gui.files.export.released import in_released_layout, in_released_words
 from pdcal_gui.files.export.workbook.result import SCALE_TITLE, result_workbook, scale_workbook
 from pdcal_gui.files.formats import STUDY_SUFFIX
 from pdcal_gui.files.stored.study_file import save_study
@@ -84,8 +85,8 @@ def _main_table(result_set: ResultSet) -> Table:
     """The first analysis's first table, or else the lights. Its rows name their segment."""
     study = result_set.study
     if result_set.runs:
-        analysis, result, findings = result_set.runs[0]
-        table = analysis.csv(study, result) if analysis.csv else findings.tables[0]
+        analysis, _, findings = result_set.runs[0]
+        table = in_released_words(in_released_layout(study, findings.tables[0]))
         name = study.segment if analysis.of_one_curve else None
         return _under_segments([(name, table)]) if name else table
     if not study.segments:

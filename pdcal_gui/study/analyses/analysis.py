@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar
 
 from pdcal_gui.study.display.findings import Findings
-from pdcal_gui.study.display.tables import Table
 from pdcal_gui.study.model.setting import Setting
 from pdcal_gui.study.model.settings import FITTED_DATA, Settings
 from pdcal_gui.study.model.study import Study
@@ -68,7 +67,6 @@ class Analysis(Generic[R]):
         sheet: The name of its sheet, where that is not its title.
         section: The report's section that it belongs to, if any.
         chapter: Turns a result into its page in the report. The default is the start of its page.
-        csv: Turns a result into the table of a CSV file. The default is its first table.
     """
 
     id: str
@@ -90,7 +88,6 @@ class Analysis(Generic[R]):
     sheet: str = ""
     section: str | None = "more"
     chapter: Callable[[Study, R], Findings] | None = None
-    csv: Callable[[Study, R], Table] | None = None
 
     def key(self, study: Study) -> Hashable:
         """All that the result depends on, as its key in the study's store."""

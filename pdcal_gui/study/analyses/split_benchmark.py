@@ -87,7 +87,9 @@ def _conclusion(study: Study, result: SplitBenchmark) -> str:
         low, _, high = bands[list(LOSSES).index("log_loss")].T
         wins, defeats = int((low > 0).sum()), int((high < 0).sum())
         counts = [f"{word} at {n}" for word, n in (("better", wins), ("worse", defeats)) if n]
-        kind = f"did {' and '.join(counts)} of the 10 sizes" if counts else "made no clear difference"
+        kind = (
+            f"did {' and '.join(counts)} of the 10 sizes" if counts else "made no clear difference"
+        )
         kinds.setdefault("gave no fit" if np.isnan(low).all() else kind, []).append(method.name)
     parts = (f"{listing(names, len(names))} {kind}" for kind, names in kinds.items())
     return f"Against logistic regression, {'; '.join(parts)}. {_PURPOSE}"

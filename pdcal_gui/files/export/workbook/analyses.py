@@ -1,8 +1,10 @@
 """The sheets of the analyses, and which of them are in sight."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import Any
 
+from pdcal_gui.files.export.released import in_released_layout
 from pdcal_gui.files.export.workbook.book import Book
 from pdcal_gui.files.export.workbook.catalogue import entry_of, page_entry, stage_of
 from pdcal_gui.files.export.workbook.cells import Cells
@@ -79,6 +81,8 @@ class AnalysisSheets:
             lifetime_sheets(book, charts, result, findings, segment)
         else:
             entry = entry_of(analysis)
+            tables = tuple(in_released_layout(part, table) for table in findings.tables)
+            findings = replace(findings, tables=tables)
             page_sheet(book, charts, entry, concluded(findings), segment, findings.title)
             with self._contents.stage(stage, self._is_the_job(analysis)):
                 for page in findings.details:

@@ -9,6 +9,7 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
+from pdcal_gui.files.export.released import released_heading, released_label
 from pdcal_gui.files.export.workbook.catalogue import Entry
 from pdcal_gui.files.export.workbook.totals import total_row
 from pdcal_gui.files.formats import TRIALS_SHEET
@@ -30,7 +31,8 @@ _NUMBER_FORMATS = {"count": "#,##0", "p_value": "0.0000"} | {
 }
 _WRAPPED_WIDTH = 80
 _LONGEST_NAME = 31
-_LONGEST_TIP = 255
+_LONGEST_TIP = _LONGEST_FORMAT = 255
+_MOST_LABEL_FORMATS = 160  # Excel takes about 200 number formats, and the figures need some
 _ROWS_ON_A_PAGE = 30
 
 
@@ -96,6 +98,7 @@ class Book:
         self.entries: dict[str, Entry] = {}  # what each sheet is for, by its name
         self.with_inputs: set[Any] = set()  # the sheets that have cells to change
         self._heights: dict[tuple[Any, int], float] = {}
+        self._label_formats: set[str] = set()
         self._styles: dict[Any, Any] = {}
         self._watched: list[tuple[str, str]] = []
 
@@ -224,10 +227,8 @@ class Book:
             look = HEADING | {"valign": "bottom"} | _aligned(column.kind, i)
             if runs_on and i == last:
                 self.paragraph(sheet, top, i, widths, column.label, **look)
-            sheet.write_string(top, i, column.label, self.style(text_wrap=True, **look))
-            if column.tip:
-                tip = textwrap.shorten(column.tip, _LONGEST_TIP, placeholder="…")
-                sheet.data_validation(top, i, top, i, {"validate": "any", "input_message": tip})
+            held = released_heading(table.id, column.label)
+            self.label(sheet, top, i, column.label, held, column.tip, text_wrap=True, **look)
         labels = zip(table.columns[: last + 1 - runs_on], widths, strict=False)
         heights = (height_of(column.label, width - 1) for column, width in labels)
         labelled = any(column.label for column in table.columns)
@@ -236,6 +237,9 @@ class Book:
             for i, cell in enumerate(cells):
                 if runs_on and i == last:
                     self.paragraph(sheet, row, i, widths, cell.text, **RULED, **_aligned("text", i))
+                elif (held := released_label(table.id, cell.text)) != cell.text:
+                    look = RULED | _aligned("text", i) | toned(cell.tone)
+                    self.label(sheet, row, i, cell.text, held, text_wrap=True, **look)
                 elif len(cell.text) > widths[i] and isinstance(cell.value, str):
                     self.cell(sheet, row, i, cell, text_wrap=True, **RULED)
                 else:
@@ -244,6 +248,23 @@ class Book:
             texts = (cell.text if isinstance(cell.value, str) else "" for cell in cells)
             if (height := max(map(height_of, texts, rooms))) > 15:
                 self._set_row(sheet, row, height)
+
+    def label(
+        self, sheet: Any, row: int, column: int, shown: str, held: str, tip: str = "", **style: Any
+    ) -> None:
+        """Write a cell that holds the text which programs look up, and shows the one for people."""
+        showing = ';;;"{}"'.format(shown.replace('"', '"\\""'))
+        has_room = showing in self._label_formats or len(self._label_formats) < _MOST_LABEL_FORMATS
+        if held != shown and has_room and len(showing) <= _LONGEST_FORMAT:
+            self._label_formats.add(showing)
+            style["num_format"] = showing
+            tip = f'In a look-up, call it "{held}". {tip}'
+        elif held != shown:
+            tip = f"{shown}. {tip}"
+        sheet.write_string(row, column, held, self.style(**style))
+        if tip := textwrap.shorten(tip, _LONGEST_TIP, placeholder="…"):
+            message = {"validate": "any", "input_message": tip}
+            sheet.data_validation(row, column, row, column, message)
 
     def cell(
         self, sheet: Any, row: int, column: int, cell: Figure, formula: str = "", **style: object

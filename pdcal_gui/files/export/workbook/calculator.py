@@ -18,6 +18,7 @@ from pdcal_gui.files.export.expressions import (
     excel_pd,
     spaced_knots,
 )
+from pdcal_gui.files.export.released import released_label
 from pdcal_gui.files.export.workbook.book import INK, INPUT, MUTED, TOP, Book
 from pdcal_gui.files.export.workbook.catalogue import named
 from pdcal_gui.files.export.workbook.pages import titled
@@ -80,13 +81,16 @@ def calculator_sheet(book: Book, rating: AnyRating, score: float, segment: str |
     # A label's cell is text, or Excel would turn the grade 1.10 into 1.1.
     typed: dict[str, Any] = {**INPUT, "border": 1, "num_format": "@" if axis.grades else "General"}
     for row, (figure, live) in enumerate(zip(figures, ("", *formulas), strict=True), TOP):
-        book.cell(sheet, row, 0, Figure("", figure.label), bold=True)
+        held = released_label("calculator", figure.label)
+        book.label(sheet, row, 0, figure.label, held, bold=True)
         look = {"bold": True} if live else typed
         book.cell(sheet, row, 1, figure, live, align="right", indent=0, **look)
-    row = TOP + 5
+    row = TOP + len(figures)  # with no empty row, as programs find the cut-offs in row 9
     for name, part in parts.items():
         table = part.table()
-        sheet.write_string(row, 0, titled(table.title, name), book.style(bold=True, font_color=INK))
+        title = book.style(bold=True, font_color=INK, valign="bottom")
+        sheet.write_string(row, 0, titled(table.title, name), title)
+        sheet.set_row(row, 30)
         book.table(sheet, row + 1, table, _WIDTHS)
         row += len(table.rows) + 3
 

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from pathlib import PureWindowsPath
 from typing import Any
 
+from pdcal_gui.files.export.released import released_label
 from pdcal_gui.files.export.workbook.book import (
     HEADING,
     INPUT,
@@ -78,7 +79,8 @@ def _setting_row(
 ) -> None:
     kind = setting.kind
     look: dict[str, Any] = RULED | (INPUT if kind.typable and not listed else {})
-    book.cell(sheet, row, 0, Figure("", setting.label), text_wrap=True, **RULED)
+    held = released_label("settings", setting.label)
+    book.label(sheet, row, 0, setting.label, held, text_wrap=True, **RULED)
     sheet.write_string(row, 3, setting.id)
     if setting in (TITLE, *PROSE):
         book.paragraph(sheet, row, 1, _WIDTHS, figure.text, **look, num_format="@")

@@ -6,6 +6,7 @@ from typing import Any
 
 from pdcal_gui.engine.errors import listing
 from pdcal_gui.engine.validation.lights import Rules, TrafficLights
+from pdcal_gui.files.export.released import released_label
 from pdcal_gui.files.export.workbook import live
 from pdcal_gui.files.export.workbook.book import (
     INK,
@@ -73,7 +74,8 @@ class _Page:
         return self.book.paragraph(self.sheet, row, first, _WIDTHS, text, **style)
 
     def label(self, row: int, text: str) -> None:
-        self.sheet.write_string(row, 0, text, self.book.style(bold=True))
+        held = released_label("summary", text)
+        self.book.label(self.sheet, row, 0, text, held, bold=True, text_wrap=True)
 
     def new_page(self) -> None:
         self._breaks.append(self.row)
@@ -122,16 +124,19 @@ class _Page:
         self.row += 2
 
     def finding(self, label: str, text: str) -> None:
-        self.sheet.write_string(self.row, 0, label, self.book.style(bold=True, text_wrap=True))
+        self.label(self.row, label)
         self.paragraph(self.row, 1, text)
         heights = height_of(label, _WIDTHS[0] - 2), height_of(text, sum(_WIDTHS[1:]))
         self.sheet.set_row(self.row, max(heights))
         self.row += 1
 
-    def figures(self, table: Table) -> None:
+    def figures(self, table: Table, names: Iterable[str] = ()) -> None:
+        """Write labelled figures. Programs look them up by their `names`, if these are given."""
         self.heading(table.title)
-        for _, figure in table.cells():
-            self.sheet.write_string(self.row, 0, figure.label, self.book.style(shrink=True))
+        figures = [figure for _, figure in table.cells()]
+        names = [*names] or [released_label(table.id, figure.label) for figure in figures]
+        for figure, name in zip(figures, names, strict=True):
+            self.book.label(self.sheet, self.row, 0, figure.label, name, shrink=True)
             if figure.kind == "text":
                 self.paragraph(self.row, 1, figure.text)
             else:
@@ -152,7 +157,7 @@ class _Page:
         self.figures(views.discrimination_table(results))
         self.new_page()
         self.figures(views.settings_table(results))
-        self.figures(views.parameter_table(chosen))
+        self.figures(views.parameter_table(chosen), chosen.curve.parameters)
         self.table(views.residual_table(results, chosen))
         self.table(views.fit_table(results))
 

@@ -7,7 +7,6 @@ from pdcal_gui.study.analyses.analysis import Analysis, Command, Keywords
 from pdcal_gui.study.analyses.geometry import benchmark
 from pdcal_gui.study.analyses.geometry.views import GeometryPages, geometry_pages
 from pdcal_gui.study.display.findings import Findings
-from pdcal_gui.study.display.tables import Table
 from pdcal_gui.study.model.settings import LEVEL, RULES, SEED, TARGET
 from pdcal_gui.study.model.study import Study
 
@@ -17,16 +16,6 @@ def _describe(study: Study, result: GeometryPages) -> Findings:
     json = {key: value for page in (first, *others) for key, value in page.json.items()}
     json["tests"] = {check.id: check.json for page in result.pages for check in page.checks}
     return replace(first, json={"geometry": json}, details=tuple(p for p in others if p.charts))
-
-
-def _csv_table(study: Study, result: GeometryPages) -> Table:
-    """The first table, with the short heading that programs read."""
-    table = result.pages[0].findings.tables[0]
-    short = (
-        c._replace(label="Logistic") if c.label == benchmark.REGRESSION else c
-        for c in table.columns
-    )
-    return replace(table, columns=tuple(short))
 
 
 def _with_a_score(keywords: Keywords, stored: Study | None) -> Keywords:
@@ -58,5 +47,4 @@ GEOMETRY = Analysis(
     stored_as=GeometryPages,
     command=Command(calibrated=False, keywords=_with_a_score),
     workspace="validate",
-    csv=_csv_table,
 )

@@ -51,5 +51,4 @@ LEAGUE = Analysis(
     sheet="League",
     section="league",
     chapter=views.chapter,
-    csv=views.csv_table,
 )

@@ -17,10 +17,6 @@ from pdcal_gui.study.model.study import Study
 _REPORTED_ROWS = 10
 MAIN_COLUMNS = "method", "standing", "verdict", "green", "capital", "size"
 _REPORTED_COLUMNS = "method", "standing", "verdict", "green", "size", "log_loss", "gap"
-_CSV_HEADINGS = "Method", "Standing", "Size", "Log loss", "Gap in σ", "Brier", "Mean rank"
-_CSV_SCALE_HEADINGS = (
-    "Hosmer–Lemeshow", "Spiegelhalter", "Blöchlinger", "Verdict", "Lowest green", "Capital",
-)  # fmt: skip
 _HELD_OUT = "obligors that were held out of the fit"
 _INDEPENDENT = (
     "A small value means that the PDs do not fit. The test assumes independent defaults: at an "
@@ -144,19 +140,6 @@ def _for_each_scale(study: Study, columns: tuple[Column, ...]) -> list[Column]:
 def league_table(study: Study, league: League) -> Table:
     """A row for each of the league's curves, with the outcomes before the statistics."""
     return table_in_units(study, _table(study, league), study.selected.sample.total)
-
-
-def csv_table(study: Study, league: League) -> Table:
-    """The table under the headings, in the order and in the units that programs rely on."""
-    table, names = _table(study, league), [scale.name for scale in scales_of(study)]
-    tests = 7 + 3 * len(names)
-    places, labels = [0, 1, *range(tests - 5, tests)], [*_CSV_HEADINGS]
-    for at, name in enumerate(names):
-        places += (first + 3 * at + i for first in (tests, 2) for i in range(3))
-        labels += (label + f" ({name})" * (len(names) > 1) for label in _CSV_SCALE_HEADINGS)
-    table = table.with_columns(places)
-    columns = (c._replace(label=label) for c, label in zip(table.columns, labels, strict=True))
-    return replace(table, columns=tuple(columns))
 
 
 def _table(study: Study, league: League) -> Table:

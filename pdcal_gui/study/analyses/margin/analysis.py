@@ -149,5 +149,4 @@ MARGIN = Analysis(
         study_after=lambda study, _: study.with_settings({settings.MARGIN_APPLIED: True}),
     ),
     sheet="Margin",
-    csv=lambda _, result: _layer_table(result),
 )
