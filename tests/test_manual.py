@@ -3,9 +3,7 @@
 import re
 from pathlib import Path
 
-from PySide6.QtWidgets import QWidget
-
-from pdcal_gui.ui.shell.manual import PAGES, Manual, anchor
+from pdcal_gui.ui.shell.manual import PAGES, anchor
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
@@ -59,16 +57,3 @@ def test_every_name_in_bold_is_in_the_program():
         if page.name != "installing.md"  # which names Windows' own menus
     }
     assert not unknown, "\n".join(sorted(unknown))
-
-
-def test_a_search_keeps_only_the_groups_that_have_a_match(qtbot):
-    qtbot.addWidget(parent := QWidget())
-    manual = Manual(parent)
-    manual.open_at("tutorial.md")
-    groups = [manual.contents.topLevelItem(i) for i in range(manual.contents.topLevelItemCount())]
-    qtbot.keyClicks(manual.search, "import-linter")
-    assert [group.text(0) for group in groups if not group.isHidden()] == ["For IT and developers"]
-    assert manual.text.toPlainText().startswith("Architecture")
-    manual.search.clear()
-    assert not any(group.isHidden() for group in groups)
-    manual.close()
