@@ -9,12 +9,14 @@ from pytest import approx
 import pdcal_gui as pdcal
 from pdcal_gui.engine.calibration.correlated_years import Pool
 from pdcal_gui.engine.calibration.methods.pluto_tasche import pool_bound, prudent_pd
+from pdcal_gui.engine.data.sample import Sample
 from pdcal_gui.files.reading.dataset_reader import load
 from pdcal_gui.files.stored.opening import open_study
 from pdcal_gui.study.analyses.calibration.results import evaluate
 from pdcal_gui.study.analyses.few_defaults import estimates
 from pdcal_gui.study.analyses.few_defaults.analysis import FEW_DEFAULTS
 from pdcal_gui.study.analyses.segments.whole import whole_of
+from pdcal_gui.study.analyses.validation.analysis import VALIDATION
 from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.roles import Roles, Source
 from pdcal_gui.study.model.start import started
@@ -145,3 +147,11 @@ def test_adopting_in_a_segment_without_defaults_leaves_the_others_alone(mixed):
     study = study.with_settings(estimates.adopting_bounds(study))
     assert (estimates.uses_bounds(study), study[settings.SEGMENT_TARGETS]) == (True, ())
     assert whole_of(study).parts["Firms"].final is firms
+
+
+def test_a_ranking_test_without_power_does_not_blame_the_score():
+    sample = Sample.from_rows(range(100), [at in (5, 30, 60) for at in range(100)])
+    study = study_of(sample)
+    test = VALIDATION.findings(study, VALIDATION.result(study)).json["tests"]["kolmogorov-smirnov"]
+    assert test["light"] == "red"
+    assert test["advice"] == "With only 3 defaults, even a good score can fail this test."

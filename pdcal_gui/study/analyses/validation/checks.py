@@ -41,6 +41,7 @@ class Check:
     light: Signal | None = None
     statistic: float | None = None
     p_value: float | None = None
+    own_advice: str = ""  # in place of the test's usual one
 
     @property
     def name(self) -> Figure:
@@ -49,7 +50,8 @@ class Check:
     @property
     def advice(self) -> str:
         """What to do about a yellow or red light."""
-        return ADVICE.get(self.id, "") if self.light in ("yellow", "red") else ""
+        objects = self.light in ("yellow", "red")
+        return self.own_advice or ADVICE.get(self.id, "") if objects else ""
 
     @property
     def finding(self) -> str:

@@ -1,12 +1,13 @@
 """How well the score ranks."""
 
 import math
+from dataclasses import replace
 
 from scipy.special import ndtr
 
 from pdcal_gui.engine.calibration import series
 from pdcal_gui.engine.data.sample import Sample, ScoreAxis, sample_of_grades
-from pdcal_gui.engine.errors import NotApplicable
+from pdcal_gui.engine.errors import NotApplicable, counted
 from pdcal_gui.engine.ranking.discrimination import accuracy, auc_sums, delong_variance
 from pdcal_gui.engine.validation import ranking_tests as tests
 from pdcal_gui.engine.validation.lights import LIGHTS, Light, Rules
@@ -23,6 +24,8 @@ from pdcal_gui.study.analyses.validation.settings import INITIAL_AUC
 from pdcal_gui.study.analyses.validation.subject import Subject, pd_source
 from pdcal_gui.study.display.charts import Axis, Chart, Series, floats, series_colour
 from pdcal_gui.study.display.tables import Figure, figure_table
+
+_FEW_DEFAULTS = 20
 
 
 def ranking_page(subject: Subject) -> Page:
@@ -51,9 +54,14 @@ def ranking_page(subject: Subject) -> Page:
         sentence = f"'{rival_name}' ranks {'worse' if worse else 'better'} {aucs}."
         return Check("delong", sentence, light, *outcome)
 
+    few = f"With only {counted(sample.defaults, 'default')}, even a good score can fail this test."
+    advice = few * (sample.defaults < _FEW_DEFAULTS)
     checks = (
-        attempted("auc", lambda: _above_chance(sample, rules)),
-        attempted("kolmogorov-smirnov", lambda: _kolmogorov_smirnov(sample, rules)),
+        attempted("auc", lambda: replace(_above_chance(sample, rules), own_advice=advice)),
+        attempted(
+            "kolmogorov-smirnov",
+            lambda: replace(_kolmogorov_smirnov(sample, rules), own_advice=advice),
+        ),
         attempted("initial-auc", lambda: _against_initial(subject)),
         attempted("delong", paired),
     )
