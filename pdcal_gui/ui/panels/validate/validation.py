@@ -120,7 +120,9 @@ class GradeTestsPanel(PagePanel):
 
     def describe(self, value: Validation) -> Findings:
         page = super().describe(value)
-        return replace(page, tables=(failing_first(page.tables[0]), *page.tables[1:]))
+        lights, *others = page.tables
+        grades = failing_first(replace(lights, rows=lights.rows[:-1]))  # the verdict stays last
+        return replace(page, tables=(replace(lights, rows=grades.rows + lights.rows[-1:]), *others))
 
 
 class OverTimePanel(PagePanel):
