@@ -176,9 +176,9 @@ def released_heading(table_id: str, heading: str) -> str:
 
 
 def released_label(table_id: str, label: str) -> str:
-    """The text by which a row is looked up. Methods that give the same PDs share a row."""
+    """The text by which a row is looked up. It may name several methods, or one with its AR."""
     words = _of_table(_LABELS, table_id)
-    return " = ".join(words.get(name, name) for name in label.split(" = "))
+    return "".join(words.get(part, part) for part in re.split("( = | with )", label))
 
 
 def in_released_words(table: Table) -> Table:

@@ -34,17 +34,14 @@ WORST_FIRST = "red", "yellow", "cautious", "green", None
 
 @dataclass(frozen=True)
 class Check:
-    """A test's outcome. One that does not apply has no light, and its sentence says why.
-
-    `own_advice` takes the place of the test's usual advice.
-    """
+    """A test's outcome. One that does not apply has no light, and its sentence says why."""
 
     id: str
     sentence: str
     light: Signal | None = None
     statistic: float | None = None
     p_value: float | None = None
-    own_advice: str = ""
+    own_advice: str = ""  # in place of the test's usual one
 
     @property
     def name(self) -> Figure:
@@ -53,8 +50,8 @@ class Check:
     @property
     def advice(self) -> str:
         """What to do about a yellow or red light."""
-        advice = self.own_advice or ADVICE.get(self.id, "")
-        return advice if self.light in ("yellow", "red") else ""
+        objects = self.light in ("yellow", "red")
+        return self.own_advice or ADVICE.get(self.id, "") if objects else ""
 
     @property
     def finding(self) -> str:
