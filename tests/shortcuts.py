@@ -38,9 +38,9 @@ def without_slow_sheets() -> Iterator[None]:
         yield
 
 
-def share_work(patch: pytest.MonkeyPatch) -> None:
+def share_work(patch: pytest.MonkeyPatch, *others: tuple[object, str]) -> None:
     """Have the slowest pure functions give an earlier result, if all their inputs are equal."""
-    for module, name in _SHARED:
+    for module, name in (*_SHARED, *others):
         patch.setattr(module, name, _remembered(getattr(module, name)))
 
 

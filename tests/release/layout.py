@@ -24,9 +24,12 @@ def layout_of(workbook, text):
 
 
 def without_repeats(layouts):
-    """The layouts by name, with each sheet in only the first that has it, but for the Summary."""
-    seen = set()
+    """The layouts by name, with each sheet and each label of the Summary only where it is first."""
+    seen, labels = set(), set()
     for name, layout in layouts.items():
+        figures = layout["Summary"][0]
+        figures["labels"] = [label for label in figures["labels"] if label not in labels]
+        labels.update(figures["labels"])
         yield name, {sheet: tables for sheet, tables in layout.items() if sheet not in seen}
         seen |= layout.keys() - {"Summary", "CSV"}
 

@@ -12,9 +12,10 @@ import pytest
 from polars.testing import assert_frame_equal
 from pytest import approx
 
+from pdcal_gui.study.analyses.margin import sample_size
 from tests.release.layout import losses
 from tests.release.record import RELEASES, printed_json, written_layout
-from tests.shortcuts import without_slow_sheets
+from tests.shortcuts import share_work, without_slow_sheets
 
 
 def recorded(name):
@@ -23,6 +24,15 @@ def recorded(name):
         for folder in sorted(RELEASES.iterdir())
         for run in map(json.loads, (folder / name).read_text().splitlines())
     ]
+
+
+RUNS, LAYOUTS = recorded("commands.jsonl"), recorded("layouts.jsonl")
+
+
+@pytest.fixture(autouse=True)
+def shared_work(monkeypatch):
+    """A command that runs again to write its files need not repeat its searches and draws."""
+    share_work(monkeypatch, (sample_size, "spread_at"))
 
 
 def differences(was, now, path=""):
@@ -50,13 +60,13 @@ def corrected(folder, run):
     return expected
 
 
-@pytest.mark.parametrize(("folder", "run"), recorded("commands.jsonl"))
+@pytest.mark.parametrize(("folder", "run"), RUNS)
 def test_a_command_prints_what_the_release_printed(monkeypatch, folder, run):
     monkeypatch.chdir(folder)
     assert [*differences(corrected(folder, run), printed_json(run["command"]))] == []
 
 
-@pytest.mark.parametrize(("folder", "run"), recorded("layouts.jsonl"))
+@pytest.mark.parametrize(("folder", "run"), LAYOUTS)
 def test_a_look_up_finds_what_the_release_wrote(monkeypatch, tmp_path, folder, run):
     monkeypatch.chdir(folder)
     was = corrected(folder, run)
