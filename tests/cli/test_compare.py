@@ -58,9 +58,9 @@ def test_the_workbook_has_a_sheet_for_each_analysis(counts, capsys, tmp_path):
     ]
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
     first = {head.value: cell.value for head, cell in zip(*book["League"][4:5], strict=True)}
-    heads = "Method", "Standing", "Parameters", "Prediction error (log loss)"
+    heads = "Method", "Standing", "Size", "Log loss"
     assert [first[head] for head in heads] == [
-        "Logistic regression",
+        "Logit",
         "Recommended",
         2,
         approx(league["methods"][0]["log_loss"]),

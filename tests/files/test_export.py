@@ -31,8 +31,8 @@ def test_the_workbook_holds_the_results_as_formatted_numbers(results, tmp_path):
     assert visible[:5] == ["Summary", "Contents", "Data checks", "Grades", "Scale"]
     summary = {row[0]: row[1] for row in reversed(list(book["Summary"].values))}
     assert (summary["Obligors"], summary["Method"]) == (10_000, "Three-segment")
-    assert summary["AR (Gini)"] == approx(0.664479, abs=5e-7)
-    assert summary["Verdict on the scale"].endswith(results.lights.verdict.capitalize())
+    assert summary["AR"] == approx(0.664479, abs=5e-7)
+    assert summary["Verdict"].endswith(results.lights.verdict.capitalize())
 
     grades = book["Grades"]
     rows = list(grades.iter_rows(min_row=5, max_row=8, values_only=True))
@@ -68,16 +68,15 @@ def test_the_workbook_has_the_lowest_pds_and_their_capital(results, tmp_path):
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
     assert {"Lowest PD", "Capital", "Outlook", "Second order", "Quantile maps"} < {*book.sheetnames}
     found = lowest_passing_pd(results.data.sample, "logistic", SCALE)
-    assert list(book["Lowest PD"].values)[4][:3] == (
-        "AR-matched logistic",
-        found.green,
-        found.yellow,
-    )
+    assert list(book["Lowest PD"].values)[4][:3] == ("Logistic", found.green, found.yellow)
+    shown = [cell.number_format for cell in (book["Lowest PD"]["A5"], book["Lowest PD"]["D4"])]
+    assert shown == [';;;"AR-matched logistic"', ';;;"Always green from"']
     rows = list(book["Capital"].values)
     top = next(i for i, row in enumerate(rows) if "matched logistic by grade" in str(row[0])) + 2
     by_grade = list(takewhile(any, rows[top:]))
-    assert sum(row[1] for row in by_grade) == approx(1)
-    assert rows[4][2] == approx(sum(row[1] * row[3] for row in by_grade))
+    assert sum(row[1] for row in by_grade) == 10_000
+    assert rows[4][2] == approx(sum(row[1] * row[3] for row in by_grade) / 10_000)
+    assert (rows[3][10], rows[4][10]) == ("Capital (% of exposure)", approx(rows[4][5] / 10_000))
     assert [row[0] for row in rows].count("Total") == len([*takewhile(any, rows[4:])])
 
 
@@ -88,5 +87,5 @@ def test_a_score_that_separates_perfectly_has_a_workbook_too(tmp_path):
     found = {
         row[0]: row[1] for row in openpyxl.load_workbook(tmp_path / "a.xlsx")["Lowest PD"].values
     }
-    assert found["AR-matched logistic"] == "No fit"
-    assert found["Logistic regression"] >= 0.3
+    assert found["Logistic"] == "No fit"
+    assert found["Logit"] >= 0.3
