@@ -26,7 +26,7 @@ class NotApplicable(PdcalError):
 def listing(items: Iterable[object], most: int = 8, total: int | None = None) -> str:
     """The first few items for a message: `1, 2, 3 and 40 more`."""
     texts = [str(item) for item in items]
-    shown = texts[:most]
+    shown = texts[: most + (len(texts) == most + 1 and total is None)]  # "1 more" saves nothing
     more = (len(texts) if total is None else total) - len(shown)
     return ", ".join(shown) + (f" and {more:,} more" if more > 0 else "")
 

@@ -2,10 +2,14 @@
 
 import pytest
 from PySide6.QtCore import QLocale
+from PySide6.QtGui import QGuiApplication
 
+from pdcal_gui.study.model.settings import TARGET_PD
 from pdcal_gui.ui.widgets.controls import tooltip
 from pdcal_gui.ui.widgets.number_format import keep_as_written, localised
 from pdcal_gui.ui.widgets.typed import typable, typed_number, typed_whole
+from tests.samples import write_csv
+from tests.ui.analyst import Key
 
 
 @pytest.fixture
@@ -49,3 +53,28 @@ def test_a_tooltip_explains_the_terms_of_its_label():
     assert tooltip("<b>", "LGD").startswith("<p>&lt;b&gt;</p>")
     assert tooltip("", "PD")
     assert not tooltip("", "A cap on the PD of the car loans")
+
+
+def test_a_german_analyst_reads_types_and_copies_commas(region, analyst, tmp_path):
+    region("de_DE")
+    rows = [(f"1.{n}", 2000, 4 * n * n) for n in range(1, 11)]
+    analyst.open(write_csv(tmp_path / "v 1.2.csv", [("grade", "obligors", "defaults"), *rows]))
+    assert "20.000 obligors, 1.540 defaults (7,7%)" in analyst.data.status.text()
+    assert "1.9, 1.10" in analyst.data.status.text()
+    analyst.click(analyst.data.use)
+    field, lights = analyst.panels.method.form[TARGET_PD], analyst.panels.lights.table
+    assert field.placeholderText() == "Observed 7,70%"
+    analyst.type(field, "9,125")
+    assert (analyst.document.study[TARGET_PD], field.text()) == (0.09125, "9,125%")
+
+    model = lights.model()
+    shown = [
+        [model.index(row, column).data() for column in range(model.columnCount())]
+        for row in range(model.rowCount())
+    ]
+    assert {"2.000", "20,00%"} <= {*next(row for row in shown if row[0] == "1.10")}
+    analyst.click_cell(lights, 0, 0)
+    analyst.press(Key.Key_A)
+    analyst.press(Key.Key_C)
+    copied = [line.split("\t") for line in QGuiApplication.clipboard().text().splitlines()]
+    assert {"2000", "0,2%"} <= {*next(row for row in copied if row[0] == "1.1")}

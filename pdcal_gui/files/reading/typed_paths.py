@@ -30,10 +30,13 @@ def paths_as_typed(paths: Iterable[EconomicPath]) -> str:
     )
 
 
-def parse_factors(text: str) -> tuple[float, ...]:
+def parse_factors(text: str, decimal: str = ".") -> tuple[float, ...]:
     """Each year's z. Spaces or semicolons part them, and so do commas that are no decimal marks."""
     text = text.strip()
-    if re.fullmatch(r"[^\s;.,]+,\d+", text):
+    one_comma = re.fullmatch(r"[^\s;.,]+,\d+", text)
+    if one_comma and decimal == ",":
+        text = text.replace(",", ".")
+    elif one_comma:
         raise InputError(
             f"The z '{text}' could be one year or two. Write '{text.replace(',', '.')}' for one, "
             f"or '{text.replace(',', ' ')}' for two."

@@ -25,7 +25,9 @@ from pdcal_gui.study.model.settings import LONG_RUN, METHOD, OWN_SCALE, SCALE, T
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.model.target import as_target, follows_long_run
 from pdcal_gui.ui.document.runner import AnalysisRunner
+from pdcal_gui.ui.document.user_texts import texts_of_study
 from pdcal_gui.ui.document.workers import RedrawQueue, Worker
+from pdcal_gui.ui.widgets.number_format import keep_as_written
 
 T = TypeVar("T")
 
@@ -184,6 +186,7 @@ class Document(QObject):
             worker.close()
 
     def _on_study_changed(self) -> None:
+        keep_as_written("study", texts_of_study(self.study))
         self.calibration.set_study(self.study)
         self._update_runners(may_start=False)
         self.study_changed.emit()

@@ -19,6 +19,7 @@ from pdcal_gui.study.model.setting import Setting
 from pdcal_gui.study.model.start import started
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.document.study_files import OPENING
+from pdcal_gui.ui.document.user_texts import texts_of_data
 from pdcal_gui.ui.panels.data.preview import Preview
 from pdcal_gui.ui.panels.data.question import Question
 from pdcal_gui.ui.panels.data.roles_form import RolesForm
@@ -34,6 +35,7 @@ from pdcal_gui.ui.widgets.controls import (
     row,
     tooltip,
 )
+from pdcal_gui.ui.widgets.number_format import keep_as_written
 
 
 class DataPanel(Panel):
@@ -224,6 +226,7 @@ class DataPanel(Panel):
     def _show(self, shown: Inspection | None) -> None:
         self.shown = shown
         data = shown.dataset if shown else None
+        keep_as_written("preview", (shown.source.name if shown else "", *texts_of_data(data)))
         in_use = data is not None and data is self.document.study.data
         self.name.setText(shown.source.name if shown else "No file is open.")
         self.selected = data

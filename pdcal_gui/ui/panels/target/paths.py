@@ -14,6 +14,7 @@ from pdcal_gui.study.model.economic_paths import EconomicPath, with_weight
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.widgets.controls import ElidedLabel, Message, button, column, label, row, tooltip
 from pdcal_gui.ui.widgets.entry_table import EntryTable
+from pdcal_gui.ui.widgets.number_format import decimal_mark
 from pdcal_gui.ui.widgets.typed import typed_number
 
 Entries = list[EconomicPath]
@@ -86,7 +87,7 @@ class PathsEditor(QWidget):
             paths[at] = EconomicPath(
                 text if place == 0 else name,
                 typed_number(text, True) or 0.0 if place == 2 else weight,
-                parse_factors(text) if place == 1 else z,
+                parse_factors(text, decimal_mark()) if place == 1 else z,
             )
             return paths
 
