@@ -17,6 +17,7 @@ from pdcal_gui import InputError, MasterScale, Sample
 from pdcal_gui.engine.validation.lights import Rules, lights_of
 from pdcal_gui.files.export.expressions import excel_pd
 from pdcal_gui.files.export.outputs import export
+from pdcal_gui.files.export.released import released_label
 from pdcal_gui.files.export.workbook import result, rows
 from pdcal_gui.files.reading.dataset_reader import load
 from pdcal_gui.files.stored.opening import open_study
@@ -48,7 +49,7 @@ def edit(path, cells):
     places = {row[0].value: row[1] for row in book["Settings"].rows}
     for where, value in cells.items():
         sheet, _, cell = where.partition("!")
-        (book[sheet][cell] if cell else places[where]).value = value
+        (book[sheet][cell] if cell else places[released_label("settings", where)]).value = value
     book.save(path)
     return path
 

@@ -36,7 +36,7 @@ _MOST_LABEL_FORMATS = 160  # Excel takes about 200 number formats, and the figur
 _ROWS_ON_A_PAGE = 30
 
 
-def toned(tone: str) -> dict[str, object]:
+def toned(tone: str) -> dict[str, Any]:
     palette = colours()
     if tone == "info":
         return {"bg_color": palette["tint"]}
@@ -316,7 +316,7 @@ def _shaded(cell: Figure) -> dict[str, object]:
     return {"bg_color": shade(cell.shade)} if cell.shade else toned(cell.tone)
 
 
-def _aligned(kind: str, column: int) -> dict[str, object]:
+def _aligned(kind: str, column: int) -> dict[str, Any]:
     if kind in ("text", "light"):
         return {"align": "left", "indent": min(column, 1)}  # clear of the numbers before it
     return {"align": "right"}

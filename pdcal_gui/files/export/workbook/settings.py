@@ -102,7 +102,7 @@ def _setting_row(
     elif isinstance(kind, Paths):
         hints.append("A line for each, such as name=Adverse; weight=30%; z=-2 -1")
     about = " ".join((setting.tip, *(f"{hint}." for hint in hints))).strip()
-    small = {"font_color": MUTED, "font_size": 9, "text_wrap": True}
+    small: dict[str, Any] = {"font_color": MUTED, "font_size": 9, "text_wrap": True}
     book.cell(sheet, row, 2, Figure("", about or None), **small, **RULED)
     texts = height_of(setting.label, _WIDTHS[0]), height_of(figure.text, _WIDTHS[1])
     sheet.set_row(row, max(*texts, 0.85 * height_of(about, 1.2 * _WIDTHS[2])))

@@ -99,7 +99,8 @@ def check_of(
 ) -> Check:
     """The check of a test in which rejection is bad."""
     light = light_of(outcome[1], rules)
-    return Check(key, passes if light == "green" else fails, light, *map(float, outcome))
+    statistic, p_value = map(float, outcome)
+    return Check(key, passes if light == "green" else fails, light, statistic, p_value)
 
 
 def attempted(key: str, run: Callable[[], Check]) -> Check:
