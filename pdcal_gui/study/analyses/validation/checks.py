@@ -1,7 +1,7 @@
 """A test's outcome as a light and a plain sentence, and pages of those."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 from pdcal_gui.engine.errors import NotApplicable
@@ -41,7 +41,7 @@ class Check:
     light: Signal | None = None
     statistic: float | None = None
     p_value: float | None = None
-    own_advice: str = ""  # in place of the test's usual one
+    own_advice: str = field(default="", kw_only=True)  # in place of the test's usual one
 
     @property
     def name(self) -> Figure:
