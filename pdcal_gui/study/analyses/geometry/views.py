@@ -84,7 +84,7 @@ def _angle_check(
             f"angle is below {_SMALL_ANGLE}° and the AUCs differ by less than {_SMALL_AUC_GAP}, "
             "so the weights need no change."
         )
-    return Check(key, sentence, light, degrees, test.p_value, advice)
+    return Check(key, sentence, light, degrees, test.p_value, own_advice=advice)
 
 
 def _concluded(check: Check, findings: Findings, purpose: str) -> Findings:
