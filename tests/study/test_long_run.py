@@ -151,7 +151,7 @@ def test_a_curve_below_the_grades_rates_is_a_reservation(study):
         ({"bad_years": "2008", "bad_share": 0.3}, "10% of the period, but 30% of a whole cycle"),
         ({"only_periods": [*map(str, YEARS[5:])]}, "leaves out 5 periods of the file"),
         ({"test_from": "2012"}, "held out of the long-run rate too"),
-        ({"bad_years": "2013", "bad_share": 0.1}, "mark the years of a downturn"),
+        ({"bad_years": "2013", "bad_share": 0.1}, "not the years of a downturn"),
         ({"outside_rates": "1999=2%"}, "cannot be scaled"),
     ],
 )

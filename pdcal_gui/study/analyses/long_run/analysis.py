@@ -59,7 +59,7 @@ def _chapter(study: Study, found: LongRuns) -> Findings:
     latest = next(series for series in yearly if series[-1] == len(windows.tables[0].rows) - 1)
     listed = windows.tables[0].where(np.isin(range(len(windows.tables[0].rows)), latest))
     if len(yearly) > 1:
-        listed = replace(listed, title="The yearly series of windows that ends with the latest")
+        listed = replace(listed, title="Default rate of one window in each year")
     gaps = [replace(t, note=f"{levels.conclusion} {t.note}") for t in levels.tables[:1]]
     own = (each for each in page.tables if not (study.segment and each.id == "segment_rates"))
     tables = *own, listed, *windows.tables[1:], *gaps, *levels.tables[1:]

@@ -27,10 +27,10 @@ def _dropped(study: Study) -> str:
     if dropped := [each for each in study.dataset.periods if each not in kept]:
         return (
             f"The scenario leaves out {counted(len(dropped), 'period')} of the file "
-            f"({listing(dropped, 3)}), and so does the long-run rate: keep all, or explain it."
+            f"({listing(dropped, 3)}), and so does the long-run rate: this needs a reason."
         )
     if (first := study.first_tested) and not study[REFIT]:
-        return f"The periods from {first} on are held out of the long-run rate too: refit to all."
+        return f"The periods from {first} on are held out of the long-run rate too, until a refit to all."
     return ""
 
 
@@ -42,21 +42,21 @@ def _part_years(long_run: LongRun) -> str:
         if lacking.get(year, 0) > _MOST_LACKING
     ]
     text = f"The data has only {' and '.join(parts)}, and each year weighs the same"
-    return f"{text}: leave a part year out of the period, or explain it." if parts else ""
+    return f"{text}: a part year can distort the rate." if parts else ""
 
 
 def _length(long_run: LongRun) -> str:
     cohorts, months, span = long_run.cohorts, long_run.calendar.months, long_run.months
     if not cohorts.dated:
-        return "The periods are not dates, so each is taken for a year: check that they are years."
+        return "The periods are not dates, so each is taken for a year, which they may not be."
     if cohorts.calendar.months[-1] - months[-1] >= 12:
         return (
             f"The period ends at {long_run.starts[-1]}, and leaves out the latest windows, to "
-            f"{cohorts.starts[-1]}: include the latest five years."
+            f"{cohorts.starts[-1]}: it should include the latest five years."
         )
     if span < 12 * FEWEST_YEARS:
         years = f"{span / 12:.2g} year{'s' * bool(span != 12)}"
-        return f"The period covers {years} of your own data, fewer than five: lengthen it."
+        return f"The period covers {years} of your own data, where five are expected."
     return ""
 
 
@@ -66,7 +66,7 @@ def _breaks(long_run: LongRun) -> str:
     gaps = [f"{starts[i]} to {starts[i + 1]}" for i in np.flatnonzero(steps > usual)]
     years = sorted({*map(int, long_run.years)}) if long_run.outside else []
     gaps = gaps or [f"{a} to {b}" for a, b in pairwise(years) if b - a > 1]
-    return f"The period has a gap from {listing(gaps, 3)}: fill it, or explain it." if gaps else ""
+    return f"The period has a gap from {listing(gaps, 3)}, which needs a reason." if gaps else ""
 
 
 def _extremes(long_run: LongRun) -> str:
@@ -79,30 +79,30 @@ def _extremes(long_run: LongRun) -> str:
         at = int(np.where(beyond, way * rates, -np.inf).argmax())
         if beyond[at] and way * rates[at] > (way * rates[used]).max():
             missed.append(f"the {word} default rate ({percent(rates[at])} in {cohorts.starts[at]})")
-    return f"The period leaves out {' and '.join(missed)}: widen it." if missed else ""
+    return f"The period leaves out {' and '.join(missed)}: it should be wider." if missed else ""
 
 
 def _bad_years(long_run: LongRun) -> str:
     usual, share = long_run.usual_share, long_run.bad_share
     if not long_run.bad.any():
         return (
-            "No year of the period is marked as bad, so it is not shown to hold a downturn: mark "
-            "its bad years, add an outside history, or type a target with its reason."
+            "The long-run period is not shown to include a downturn, as no year is marked as bad: "
+            "this calls for marked bad years, an outside history, or a target with a reason."
         )
     if (means := long_run.bad_and_good) and means[0] <= means[1]:
         return (
             f"The years marked as bad default at {percent(means[0])}, and the others at "
-            f"{percent(means[1])}: mark the years of a downturn."
+            f"{percent(means[1])}: they are not the years of a downturn."
         )
     if usual is None:
         return (
-            f"Bad years are {share:.0%} of the period: give their usual share over twenty years, "
-            "to compare it with."
+            f"Bad years are {share:.0%} of the period, and their usual share over twenty years is "
+            "not given to compare it with."
         )
     if long_run.weighed_rate and not long_run.weighs_bad_years:
         return (
-            f"Bad years are {share:.0%} of the period, but {usual:.0%} of a whole cycle: weigh "
-            f"them up, which gives {percent(long_run.weighed_rate)}."
+            f"Bad years are {share:.0%} of the period, but {usual:.0%} of a whole cycle: to "
+            f"weigh them up gives {percent(long_run.weighed_rate)}."
         )
     return ""
 
@@ -111,7 +111,7 @@ def _outside(long_run: LongRun) -> str:
     if long_run.outside and long_run.scaling is None:
         return (
             f"The outside history's {counted(len(long_run.outside), 'year')} cannot be scaled to "
-            "this portfolio and are used as they are: add years that the data has too."
+            "this portfolio and are used as they are: that needs years which the data has too."
         )
     return ""
 

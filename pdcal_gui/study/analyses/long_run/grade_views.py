@@ -111,10 +111,10 @@ def levels_in_words(study: Study, result: LongRunResult) -> tuple[str, bool]:
             f"Over all windows, the grades' PDs average {formatted(levels.grade.mean, 'target')}, "
             f"against {formatted(rate, 'target')} for the whole"
         )
-        return text + ("." if passes else ": calibrate one curve, or add a margin."), passes
+        return text + ("." if passes else ": one curve or a margin may mend this."), passes
     if faults := too_low(study, result):
         text = f"The curve's PD is below the grade's long-run rate {' and '.join(faults)}"
-        return f"{text}: try another method, or calibrate each grade.", False
+        return f"{text}: another method, or calibrating each grade, may mend this.", False
     return "The curve's PDs are not too low for the grades' own long-run rates.", True
 
 

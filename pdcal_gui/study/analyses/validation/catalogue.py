@@ -161,17 +161,17 @@ TESTS = {
     ),
 }
 
-_RAISE = "Raise the PDs, or add a margin."
-_RESHAPE = "Recalibrate, with another method if need be."
-_REVIEW = "With few defaults this test can show little, so add data. Otherwise review the score."
+_RAISE = "This calls for higher PDs or a margin."
+_RESHAPE = "This calls for a recalibration, with another method if need be."
+_REVIEW = "With few defaults this test can show little. With many, the score needs a review."
 # What to do when a test is yellow or red.
 ADVICE = {
     "auc": _REVIEW,
     "kolmogorov-smirnov": _REVIEW,
-    "initial-auc": "Find out why the ranking has weakened, and review the score.",
-    "delong": "Consider using the better of the two.",
-    "grades": "Raise those grades' PDs.",
-    "multiple": "Raise those PDs.",
+    "initial-auc": "The score needs a review.",
+    "delong": "The better of the two could be used.",
+    "grades": "Those grades need higher PDs.",
+    "multiple": "Those grades need higher PDs.",
     "jeffreys": _RAISE,
     "hosmer-lemeshow": _RESHAPE,
     "spiegelhalter": _RESHAPE,
@@ -179,12 +179,12 @@ ADVICE = {
     "blochlinger-shape": _RESHAPE,
     "blochlinger": _RESHAPE,
     "blochlinger-correlated": _RESHAPE,
-    "long-run": "Calibrate to a long-run rate of five years or more, or give the reason.",
+    "long-run": "This calls for a long-run rate of five years or more, or a reason.",
     "normal": _RAISE,
-    "periods": "Explain those periods as a downturn, or raise the PDs.",
-    "psi": "Check that the sample still resembles the portfolio.",
-    "concentration": "Consider splitting the fullest grades.",
-    "heterogeneity": "Consider merging those grades.",
-    "homogeneity": "Consider a curve for each segment.",
-    "migration": "Check whether the grades are too uneven or the score too unsteady.",
+    "periods": "Unless those periods were a downturn, this calls for higher PDs.",
+    "psi": "The sample may no longer resemble the portfolio.",
+    "concentration": "The fullest grades could be split.",
+    "heterogeneity": "Those grades could be merged.",
+    "homogeneity": "A curve for each segment may mend this.",
+    "migration": "The grades may be too uneven, or the score too unsteady.",
 }

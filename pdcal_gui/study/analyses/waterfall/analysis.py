@@ -58,10 +58,11 @@ _SHORT_NAMES = {
 def _conclusion(study: Study, result: Waterfall) -> str:
     first, best, final, floored = map(result.step, ("observed", "adjustment", "scale", "floor"))
     observed, estimate, pd = (formatted(step.mean, "target") for step in (first, best, final))
-    capital = f"{capital_change(1 - floored.rwa / first.rwa)}, {capital_terms(study)}"
-    if not first.mean:  # a PD of 0 has no capital to compare with
-        change = capital_change(1 - floored.rwa / best.rwa)
-        capital = f"{change} than the best estimate, {capital_terms(study)}"
+    # A PD of 0 has no capital to compare with.
+    base, name = (first, "observed rate") if first.mean else (best, "best estimate")
+    change = capital_change(1 - floored.rwa / base.rwa)
+    than = "as" if change == capital_change(0) else "than"
+    capital = f"{change} {than} the {name}, {capital_terms(study)}"
     where = f" in {study.segment}" * bool(study.segment)
     start = f"From an observed default rate of {observed}{where}, the best estimate is {estimate}"
     if study[settings.MARGIN_APPLIED]:
