@@ -142,7 +142,7 @@ def test_a_curve_below_the_grades_rates_is_a_reservation(study):
 @pytest.mark.parametrize(
     ("settings", "warning"),
     [
-        ({}, "No year of the period is marked as bad"),
+        ({}, "no year is marked as bad"),
         ({"long_run_to": "2012"}, "leaves out the latest windows, to 2014"),
         ({"long_run_from": "2011"}, "covers 4 years of your own data, fewer than five"),
         ({"long_run_from": "2010"}, "leaves out the highest default rate"),

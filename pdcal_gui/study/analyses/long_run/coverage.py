@@ -30,7 +30,9 @@ def _dropped(study: Study) -> str:
             f"({listing(dropped, 3)}), and so does the long-run rate: this needs a reason."
         )
     if (first := study.first_tested) and not study[REFIT]:
-        return f"The periods from {first} on are held out of the long-run rate too, until a refit to all."
+        return (
+            f"The periods from {first} on are held out of the long-run rate until a refit to all."
+        )
     return ""
 
 
@@ -56,7 +58,7 @@ def _length(long_run: LongRun) -> str:
         )
     if span < 12 * FEWEST_YEARS:
         years = f"{span / 12:.2g} year{'s' * bool(span != 12)}"
-        return f"The period covers {years} of your own data, where five are expected."
+        return f"The period covers {years} of your own data, fewer than five."
     return ""
 
 
