@@ -77,7 +77,7 @@ def test_sheet_default_values_missing_codes_and_direction(analyst, tmp_path):
     assert "Check the score's direction" in analyst.panels.method.failures.text()
     assert not analyst.study_view.headline.export.isEnabled()
     analyst.press(Key.Key_Z)
-    assert form.direction.currentText() == "Detected: higher is better"
+    assert form.direction.currentText() == "Higher is better (detected)"
 
 
 def test_the_display_locale_changes_no_parsed_value(analyst, tmp_path):

@@ -4,17 +4,19 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import TypeVar
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QBoxLayout, QSizePolicy, QWidget
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QBoxLayout, QSizePolicy, QTabBar, QWidget
 
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Table
 from pdcal_gui.ui.plots.chart_plot import ChartPlot
-from pdcal_gui.ui.widgets.controls import Message, boxed, column, label, row, scrolling
+from pdcal_gui.ui.widgets.controls import Message, boxed, column, label, row, scrolling, tooltip
 from pdcal_gui.ui.widgets.table_view import TableView
 
 W = TypeVar("W", bound=QWidget)
 
+_LEAST_WIDTH, _LEAST_HEIGHT = 52, 11  # in lines of text: of the view, and of each stacked part
 _FAILING: dict[object, int] = {"red": 0, "yellow": 1}
 
 
@@ -38,7 +40,7 @@ def failing_first(table: Table) -> Table:
 class CaptionedTable(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.heading, self.note = label(role="heading"), label(role="muted", wrap=True)
+        self.heading, self.note = label(role="heading", wrap=True), label(role="muted", wrap=True)
         self.heading.setMinimumWidth(1)
         self.view = TableView(whole=True)
         self.view.cells.two_line_header, self.view.most_rows = True, 60
@@ -54,7 +56,10 @@ class CaptionedTable(QWidget):
 
 
 class FindingsView(QWidget):
-    """A view of findings, with the charts beside the tables or, if those are `wide`, above."""
+    """A view of findings, with the charts beside the tables or, if those are `wide`, above.
+
+    Where that would leave too little room for each, they take turns behind `tabs`.
+    """
 
     failed = Signal(str)
 
@@ -64,12 +69,18 @@ class FindingsView(QWidget):
         self._tables: list[CaptionedTable] = []
         self.plots: list[ChartPlot] = []
         self._table_layout, self._plot_layout = column(), row() if wide else column()
-        tables = scrolling(column(self._table_layout, None))
+        self._wide, self._chart_count = wide, 0
+        self._table_area = tables = scrolling(column(self._table_layout, None))
         self._charts = boxed(self._plot_layout)
         body = column(self._charts, tables) if wide else row(tables, self._charts)
         body.setStretchFactor(tables, table_share)
         body.setStretchFactor(self._charts, 100 - table_share)
-        self.setLayout(column(self.conclusion, self.notices, body, stretch=body))
+        self.tabs = QTabBar(shape=QTabBar.Shape.RoundedEast, expanding=False, drawBase=False)
+        self.tabs.hide()
+        self.tabs.currentChanged.connect(self._arrange)
+        beside = row(body, self.tabs, stretch=body)
+        beside.setAlignment(self.tabs, Qt.AlignmentFlag.AlignTop)
+        self.setLayout(column(self.conclusion, self.notices, beside, stretch=beside))
 
     def table(self, key: str) -> TableView:
         return next(each.view for each in self._tables if each.view.cells.table.id == key)
@@ -80,7 +91,7 @@ class FindingsView(QWidget):
         tables, charts = [table for table in findings.tables if table.rows], findings.charts
         _show_widgets(self._tables, len(tables), self._table_layout, CaptionedTable)
         _show_widgets(self.plots, len(charts), self._plot_layout, self._new_plot)
-        self._charts.setVisible(bool(charts))
+        self._show_tabs([chart.title for chart in charts])
         for view, table in zip(self._tables, tables, strict=False):
             view.show_table(table)
         for plot, chart in zip(self.plots, charts, strict=False):
@@ -90,6 +101,36 @@ class FindingsView(QWidget):
         """Make plots ahead of need, as each takes a moment."""
         if len(self.plots) < plots:
             _show_widgets(self.plots, plots, self._plot_layout, self._new_plot)
+            self._arrange()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._arrange()
+
+    def _show_tabs(self, titles: list[str]) -> None:
+        self._chart_count = count = len(titles)
+        with QSignalBlocker(self.tabs):
+            while self.tabs.count() > count + 1:
+                self.tabs.removeTab(self.tabs.count() - 1)
+            while self.tabs.count() < count + 1:
+                self.tabs.addTab("Tables")
+        for number, title in enumerate(titles, 1):
+            self.tabs.setTabText(number, f"Chart {number}" if count > 1 else "Chart")
+            self.tabs.setTabToolTip(number, tooltip(title))
+        self._arrange()
+
+    def _arrange(self) -> None:
+        count, line, tab = self._chart_count, self.fontMetrics().height(), self.tabs.currentIndex()
+        stacked = 2 if self._wide else count
+        cramped = self.width() < _LEAST_WIDTH * line or (
+            stacked > 1 and self.height() < stacked * _LEAST_HEIGHT * line
+        )
+        tabbed = cramped and count > 0
+        self.tabs.setVisible(tabbed)
+        self._table_area.setVisible(not tabbed or tab == 0)
+        self._charts.setVisible(tab > 0 if tabbed else count > 0)
+        for number, plot in enumerate(self.plots, 1):
+            plot.setVisible(number == tab if tabbed else number <= count)
 
     def _new_plot(self) -> ChartPlot:
         plot = ChartPlot()

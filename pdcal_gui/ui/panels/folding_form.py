@@ -31,11 +31,16 @@ class FoldingForm(CurveForm):
     """
 
     def __init__(
-        self, document: Document, settings: Settings, mistake: Message, across: bool = False
+        self,
+        document: Document,
+        settings: Settings,
+        mistake: Message,
+        across: bool = False,
+        wraps: bool = False,
     ) -> None:
         plain = tuple(setting for setting in settings if setting.id not in FINE)
         fine = tuple(setting for setting in settings if setting.id in FINE)
-        super().__init__(document, (*plain, *fine), mistake, across)
+        super().__init__(document, (*plain, *fine), mistake, across, wraps=wraps)
         self._relevant = dict.fromkeys(fine, True)
         self.fold = Fold("Fine settings", "Settings that can usually stay as they are.")
         layout: Any = self.layout()

@@ -67,11 +67,12 @@ class ResultPanel(Panel, Generic[T]):
         self._offers = row(None, None)
         self._pages = QStackedLayout()
         empty = column(None, about, self.placeholder, self._offers, None, margin=12)
-        self._pages.addWidget(boxed(empty))
-        self._pages.addWidget(boxed(layout))
         above = [] if controls is None else [controls]
         self._body = column(*above, self._pages, stretch=self._pages, margin=4)
         self.setLayout(self._body)
+        # Only now, or the first page would flash up as a window of its own.
+        self._pages.addWidget(boxed(empty))
+        self._pages.addWidget(boxed(layout))
 
     def add_offer(self, button: QWidget) -> None:
         """Show a button that may fill the panel, for as long as the panel is empty."""

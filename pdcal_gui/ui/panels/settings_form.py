@@ -15,12 +15,13 @@ from pdcal_gui.study.model.target import as_target, segment_target
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.widgets import controls
 from pdcal_gui.ui.widgets.controls import ComboBox, Field, Message, with_blank
+from pdcal_gui.ui.widgets.flow import flow
 from pdcal_gui.ui.widgets.number_format import localised_number
 from pdcal_gui.ui.widgets.typed import typable, typed_number, typed_whole
 
 
 class SettingsForm(QWidget):
-    """A control for each setting, in a column or else `across` in a row.
+    """A control for each setting, in a column or else `across` in a row that `wraps` or not.
 
     `form[setting]` is that setting's control. `mistake` says why an entry is refused.
     """
@@ -32,6 +33,7 @@ class SettingsForm(QWidget):
         mistake: Message,
         across: bool = False,
         captions: bool = True,
+        wraps: bool = False,
     ) -> None:
         super().__init__()
         self._document, self._mistake, self._across = document, mistake, across
@@ -51,7 +53,8 @@ class SettingsForm(QWidget):
                 self.rows.addRow(control)
             else:
                 self.rows.addRow(caption, control)
-        self.setLayout(controls.row(*self._boxes.values()) if across else self.rows)
+        line = flow if wraps else controls.row
+        self.setLayout(line(*self._boxes.values()) if across else self.rows)
         document.study_changed.connect(self._show_study)
 
     def __getitem__(self, setting: Setting[Any]) -> Any:
@@ -64,6 +67,11 @@ class SettingsForm(QWidget):
     def enter(self, setting: Setting[Any], value: Any) -> None:
         """Apply a value that has been typed."""
         self._document.set(setting, value)
+
+    def append(self, widget: QWidget) -> None:
+        """Put a widget after the controls, such as a link that fills one of them."""
+        if layout := self.layout():
+            layout.addWidget(widget)
 
     def set_visible(self, setting: Setting[Any], visible: bool) -> None:
         if self._across:

@@ -3,6 +3,7 @@
 import math
 import textwrap
 from decimal import Decimal
+from itertools import pairwise
 
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
@@ -75,9 +76,11 @@ class ScoreAxisItem(Axis):
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         if not self.grades:
             return super().tickValues(low, high, size)
-        texts = (line for name in self.grades for line in self._wrapped(name).split("\n"))
         metrics = QFontMetrics(self.style["tickFont"] or self.font())
-        room = max(map(metrics.horizontalAdvance, texts)) + 8
+        widths = [metrics.size(0, self._wrapped(name)).width() for name in self.grades]
+        room = (
+            max(map(sum, pairwise([0, *widths]))) / 2 + 8
+        )  # a long name may lie between short ones
         step = max(math.ceil(room * abs(high - low) / max(size, 1) - 0.15), 1)
         return [(step, [x for x in range(1, len(self.grades) + 1, step) if low <= x <= high])]
 
@@ -87,7 +90,7 @@ class ScoreAxisItem(Axis):
         return [localised_number(f"{value:.8g}") for value in values]
 
     def _wrapped(self, name: str) -> str:
-        return textwrap.fill(name, 10, break_long_words=False) if len(self.grades) < 9 else name
+        return textwrap.fill(name, 7, break_long_words=False) if len(self.grades) < 9 else name
 
 
 class ChartAxis(LogPdAxis, ScoreAxisItem):

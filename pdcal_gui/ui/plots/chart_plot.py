@@ -87,7 +87,7 @@ class ChartPlot(Plot):
             self.addItem(pg.ScatterPlotItem(x, y, name=name, size=4, pen=None, brush=colour))
         else:
             if series.limits:
-                bars = {"top": high - y, "bottom": y - low, "pen": pg.mkPen(colour)}
+                bars = {"top": high - y, "bottom": y - low, "pen": self.pen(colour)}
                 self.addItem(pg.ErrorBarItem(x=x, y=y, **bars))
             self.points(x, y, *(("o", 6) if series.style == "points" else ("d", 9)), colour, name)
 

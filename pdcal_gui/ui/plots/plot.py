@@ -8,7 +8,7 @@ from typing import Any
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QBuffer, QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QAction, QColor, QFontMetrics, QGuiApplication, QImage, QKeySequence
+from PySide6.QtGui import QAction, QColor, QFontMetrics, QGuiApplication, QImage, QKeySequence, QPen
 from PySide6.QtWidgets import QApplication, QGraphicsRectItem, QWidget
 
 from pdcal_gui.engine.errors import PdcalError
@@ -43,6 +43,7 @@ class Plot(pg.PlotWidget):
         self._describe, self._home = describe, (0.0, 1.0, 0.0, 1.0)
         self._style_key: object = None
         self._anchor = (0, 0), (0, 0), (0, 0)
+        self._titles: dict[str, str] = {}
         self.plotItem.hideButtons()
         self.setMinimumSize(120, 90)
         self.plotItem.layout.setContentsMargins(2, 8, 18, 2)
@@ -62,6 +63,7 @@ class Plot(pg.PlotWidget):
         self.readout.setZValue(100)
         self.readout.setParentItem(self.plotItem.vb)
         self.plotItem.vb.sigResized.connect(self._fit_legend)
+        self.plotItem.vb.sigResized.connect(self._fit_titles)
         self.legend.widthChanged.connect(self._fit_legend)
         self.scene().sigMouseMoved.connect(self._on_pointer)
         self.scene().sigMouseClicked.connect(self._on_click)
@@ -110,14 +112,26 @@ class Plot(pg.PlotWidget):
             self.legend.setScale(min(max(room / max(self.legend.width(), 1), 0.5), 1))
             self.legend.anchor(*self._anchor)
 
+    def _fit_titles(self) -> None:
+        """Shorten an axis's title that is longer than the plot, first by its remark in brackets."""
+        metrics, view = self.fontMetrics(), self.plotItem.vb
+        for side, title in self._titles.items():
+            room = round(view.width() + 30 if side == "bottom" else view.height() + 12)
+            text = title if metrics.horizontalAdvance(title) <= room else title.partition(" (")[0]
+            text = html.escape(metrics.elidedText(text, Qt.TextElideMode.ElideRight, room))
+            if text and text != (axis := self.getAxis(side)).labelText:
+                axis.setLabel(text, color=theme.colour("text").name())
+
     def _apply_style(self, bottom: str, left: str, corner: tuple[int, int]) -> None:
         self.setBackground(theme.colour("base"))
-        for side, text in (("bottom", bottom), ("left", left)):
+        self._titles = {"bottom": localised(bottom), "left": localised(left)}
+        for side, text in self._titles.items():
             axis = self.getAxis(side)
             axis.setPen(theme.colour("muted"))
             axis.setTextPen(theme.colour("muted"))
-            axis.setLabel(html.escape(localised(text)), color=theme.colour("text").name())
+            axis.setLabel(html.escape(text), color=theme.colour("text").name())
             axis.showLabel(bool(text))
+        self._fit_titles()
         readout_fill = theme.colour("base")
         readout_fill.setAlpha(225)
         self.legend.setLabelTextColor(theme.colour("text"))
@@ -137,6 +151,11 @@ class Plot(pg.PlotWidget):
         """How much larger than usual its type is, as on a slide. Lines and points follow it."""
         return max(self.fontMetrics().height() / QFontMetrics(QApplication.font()).height(), 1)
 
+    def pen(self, colour: QColor, width: float = 1) -> QPen:
+        """Make a pen that follows the display's scaling, which pyqtgraph's own pens ignore."""
+        pen: QPen = pg.mkPen(colour, width=width * self._magnified * self.devicePixelRatioF())
+        return pen
+
     def line(
         self,
         x: Floats,
@@ -146,8 +165,8 @@ class Plot(pg.PlotWidget):
         width: float,
         dash: bool = False,
     ) -> None:
-        style = Qt.PenStyle.DashLine if dash else Qt.PenStyle.SolidLine
-        pen = pg.mkPen(colour, width=width * self._magnified, style=style)
+        pen = self.pen(colour, width)
+        pen.setStyle(Qt.PenStyle.DashLine if dash else Qt.PenStyle.SolidLine)
         self.addItem(pg.PlotCurveItem(x, y, pen=pen, name=name, antialias=True))
 
     def points(

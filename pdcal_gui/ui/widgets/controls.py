@@ -13,6 +13,7 @@ from PySide6.QtGui import (
     QPainter,
     QPaintEvent,
     QResizeEvent,
+    QWheelEvent,
 )
 from PySide6.QtWidgets import (
     QAbstractButton,
@@ -31,6 +32,9 @@ from PySide6.QtWidgets import (
     QPushButton,
     QScrollArea,
     QSizePolicy,
+    QStyle,
+    QStyleOptionComboBox,
+    QStylePainter,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -76,6 +80,18 @@ class Label(QLabel):
 
 
 class PushButton(QPushButton):
+    def setText(self, text: str) -> None:
+        super().setText(localised(text))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        # Outside a dialog, Qt presses the focused button with the space bar alone.
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.click()
+        else:
+            super().keyPressEvent(event)
+
+
+class CheckBox(QCheckBox):
     def setText(self, text: str) -> None:
         super().setText(localised(text))
 
@@ -190,7 +206,7 @@ def push_button(text: str, tip: str, action: Callable[[], object], role: str = "
 
 
 def check_box(text: str, tip: str, ticked: Callable[[bool], object]) -> QCheckBox:
-    widget = QCheckBox()
+    widget = CheckBox()
     return _set_up_button(widget, text, tip, lambda: ticked(widget.isChecked()))
 
 
@@ -298,6 +314,23 @@ class ComboBox(QComboBox):
 
     def set_current(self, value: object) -> None:
         self.setCurrentIndex(self._values.index(value) if value in self._values else -1)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """End an entry that is too long in …, where Qt would cut a letter in two."""
+        option, box = QStyleOptionComboBox(), QStyle.ComplexControl.CC_ComboBox
+        self.initStyleOption(option)
+        room = self.style().subControlRect(
+            box, option, QStyle.SubControl.SC_ComboBoxEditField, self
+        )
+        option.currentText = self.fontMetrics().elidedText(
+            self.currentText(), Qt.TextElideMode.ElideRight, room.width()
+        )
+        with QStylePainter(self) as painter:
+            painter.drawComplexControl(box, option)
+            painter.drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # scrolling a form must not change the boxes that pass under the pointer
 
 
 class LineEdit(QLineEdit):

@@ -236,7 +236,13 @@ class TableView(QTableView):
         table, widths, room = self.cells.table, [*self._widths], self.viewport().width()
         wrapping = next((i for i, column in enumerate(table.columns) if column.wraps), None)
         spare, letter = room - sum(widths), self.fontMetrics().averageCharWidth()
+        wrapped = [] if wrapping is None else [wrapping]
         if wrapping is not None:
+            if widths[wrapping] + spare < min(widths[wrapping], 55 * letter):
+                for i, column in enumerate(table.columns):  # long names give way to the sentences
+                    if i != wrapping and column.kind == "text" and widths[i] > 24 * letter:
+                        spare, widths[i] = spare + widths[i] - 24 * letter, 24 * letter
+                        wrapped.append(i)
             widths[wrapping] = max(widths[wrapping] + spare, 20 * letter)
         elif spare >= 0:
             widths = [width + (spare + i) // len(widths) for i, width in enumerate(widths)]
@@ -247,7 +253,7 @@ class TableView(QTableView):
             self.setColumnWidth(i, width)
         least = self.verticalHeader().defaultSectionSize()
         for row in range(len(table.rows)):
-            lines = 1 if wrapping is None else self._line_count(row, wrapping)
+            lines = max((self._line_count(row, i) for i in wrapped), default=1)
             self.setRowHeight(row, least + (lines - 1) * self.fontMetrics().lineSpacing())
         if self._whole:
             header, bar = self.horizontalHeader(), self.horizontalScrollBar()

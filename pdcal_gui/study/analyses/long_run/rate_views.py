@@ -39,7 +39,7 @@ def rate_in_words(study: Study, result: LongRunResult) -> str:
     )
     text += f", and of {counted(len(whole.outside), 'outside year')}" * bool(whole.outside)
     if whole.weighs_bad_years and whole.weighed_rate:
-        text += f", with the bad years weighed up to {whole.usual_share:.0%}"
+        text += f", with the bad years weighed up to {100 * whole.usual_share:.3g}%"
     return f"{text}. {_target_in_words(study, result)}"
 
 
@@ -88,7 +88,7 @@ def rate_table(study: Study, result: LongRunResult) -> Table:
     if whole.rate == whole.own_rate:
         del figures[1]
     if known:
-        part = f", {known[1]} years of them" * (known[1] < len(BENCHMARK_YEARS))
+        part = f" ({known[1]} of those years)" * (known[1] < len(BENCHMARK_YEARS))
         tip = "The supervisor's benchmark for the long-run rate. It is not a floor."
         figures.append(Figure(f"Mean of 2008 to 2018{part}", known[0], "percent", tip))
     table = figure_table("long_run", "Long-run rate", [f for f in figures if f.value is not None])

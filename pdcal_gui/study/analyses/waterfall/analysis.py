@@ -50,8 +50,9 @@ _WOSNITZA = Column(
     "by Wosnitza's way.",
 )
 _SHORT_NAMES = {
-    "observed": "Sample", "long-run": "Long run", "target": "Target", "level": "Grades",
+    "observed": "Observed", "long-run": "Long run", "target": "Target", "level": "Grades",
     "adjustment": "Adjusted", "order": "Order", "scale": "Scale",
+    "A": "Margin A", "B": "Margin B", "C": "Margin C",
 }  # fmt: skip
 
 

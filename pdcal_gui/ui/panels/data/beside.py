@@ -69,13 +69,17 @@ class ChecksPanel(Panel):
         super().__init__(table.document)
         self._table, self.checks, self.notices = table, TableView(whole=True), Message()
         self.checks.horizontalHeader().hide()
-        self.setLayout(column(scrolling(column(self.checks, self.notices, None)), margin=6))
+        self._parts = column(self.checks, self.notices, None)
+        self.setLayout(column(scrolling(self._parts), margin=6))
         table.shown_changed.connect(self._show)
 
     def _show(self) -> None:
         data = self._table.selected
         checks = checks_table(data) if data else EMPTY
-        # There is little room, so only a check that finds something spells out its finding.
+        # There is little room, so what is found comes first, and only that is spelt out.
+        cells = sorted(checks.cells(), key=lambda each: each[1].tone != "yellow")
+        found = any(result.tone == "yellow" for _, result, _ in cells)
+        self._parts.insertWidget(int(found), self.notices)
         rows = tuple(
             (
                 result,
@@ -85,7 +89,7 @@ class ChecksPanel(Panel):
                     tip=text.text,
                 ),
             )
-            for title, result, text in checks.cells()
+            for title, result, text in cells
         )
         self.checks.show_table(
             Table(checks.id, checks.title, (Column("Result"), Column("Check", wraps=True)), rows)

@@ -9,7 +9,7 @@ from pdcal_gui.files.reading.tables.area import Area
 from pdcal_gui.study.display.tables import Table
 from pdcal_gui.study.model.preview import preview_table
 from pdcal_gui.study.model.reading import row_name
-from pdcal_gui.ui.widgets.controls import label, push_button
+from pdcal_gui.ui.widgets.controls import ElidedLabel, push_button
 from pdcal_gui.ui.widgets.table_view import TableView
 
 _DRAG = "Drag over cells to read only those."
@@ -31,7 +31,8 @@ class Preview(QTabWidget):
         self.sheet.setShowGrid(True)
         self.sheet.setAlternatingRowColors(False)
         self.setMinimumHeight(7 * self.fontMetrics().height())
-        self.hint = label(role="muted")
+        self.hint = ElidedLabel("muted")
+        self.hint.setMaximumWidth(60 * self.fontMetrics().averageCharWidth())
         tip = "Read these cells alone. Include the header."
         self.read_range = push_button(
             "", tip, lambda: self.range_chosen.emit(self._range()), "link"

@@ -68,7 +68,9 @@ class RolesForm(QWidget):
         self._selection = Selection()
 
         def box(name: str, changed: Callable[[str, Any], None] = self._on_role) -> ComboBox:
-            return ComboBox(partial(changed, name), _OPTIONS[name].tip)
+            choice = ComboBox(partial(changed, name), _OPTIONS[name].tip)
+            choice.setMinimumContentsLength(5)
+            return choice
 
         self.sheet, self.layout_box, self.tables, self.separator, self.encoding = (
             box(name, self._on_source)
@@ -160,10 +162,10 @@ class RolesForm(QWidget):
         for widget in (self.only_periods, self.only_segments):
             self._optional_form.setRowVisible(widget, False)  # until the table is the study's
         directions = _GRADE_DIRECTIONS if shown.grades else DIRECTION.options
-        direction = f": {directions[data.sample.higher_is].lower()}" if data else ""
+        direction = directions[data.sample.higher_is] if data else ""
         if data and shown.grades:
-            direction = f": {shown.grades[0 if data.sample.higher_is == 'worse' else -1]} is best"
-        detected = "Detect" if roles.higher_is or not data else f"Detected{direction}"
+            direction = f"{shown.grades[0 if data.sample.higher_is == 'worse' else -1]} is best"
+        detected = "Detect" if roles.higher_is or not data else f"{direction} (detected)"
         self.direction.set_items({None: detected, **directions}, roles.higher_is)
         self.direction.setEnabled(not (roles.grade_order or roles.form))
         self.default_values.setText(_caption(", ".join(self._defaults) or "Choose values…"))

@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 
 from pdcal_gui.engine.errors import PdcalError
 from pdcal_gui.files.reading.inspection import Inspection, inspect_roles, inspect_source
@@ -74,18 +74,13 @@ class DataPanel(Panel):
             "Discard", "Put this table aside, and leave the study as it is.", self.show_study_data
         )
         self._buttons = boxed(row(self.use, self.discard))
-        top = row(
-            self.name,
-            self.preview.hint,
-            self.preview.read_range,
-            self.reload_button,
-            self.open_button,
-            stretch=self.name,
-        )
+        # The name and the buttons share the line of the tabs, which leaves more rows in sight.
+        self.name.setMaximumWidth(45 * self.fontMetrics().averageCharWidth())
+        tools = self.preview.hint, self.preview.read_range, self.reload_button, self.open_button
+        self.preview.setCornerWidget(boxed(column(self.name, margin=4)), Qt.Corner.TopLeftCorner)
+        self.preview.setCornerWidget(boxed(row(*tools)), Qt.Corner.TopRightCorner)
         bottom = row(self.status, self._buttons, stretch=self.status)
-        self.setLayout(
-            column(top, self.preview, self.question, bottom, stretch=self.preview, margin=6)
-        )
+        self.setLayout(column(self.preview, self.question, bottom, stretch=self.preview, margin=6))
         document.reading.cancelled.connect(self.show_study_data)
         self._show(None)
 
@@ -189,6 +184,7 @@ class DataPanel(Panel):
         self.shown = opened
         self._read(opened.roles)
         self.opened.emit()
+        self.preview.setFocus()  # not the form, which would keep it from the first question
 
     def _on_failed(self, message: str) -> None:
         self._show(self.shown)

@@ -14,7 +14,8 @@ from pdcal_gui.ui.panels.findings_view import FindingsView
 from pdcal_gui.ui.panels.folding_form import FoldingForm
 from pdcal_gui.ui.panels.panel import FindingsPanel
 from pdcal_gui.ui.panels.settings_form import SettingsForm
-from pdcal_gui.ui.widgets.controls import Message, column, label, push_button, row
+from pdcal_gui.ui.widgets.controls import ElidedLabel, Message, column, label, push_button
+from pdcal_gui.ui.widgets.flow import flow
 
 _USUAL_CORRELATION = 0.12  # Pluto and Tasche's, and the lowest of Basel's for corporates
 _NUMBERS = (
@@ -29,8 +30,9 @@ class FewDefaultsPanel(FindingsPanel[estimates.FewDefaults]):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.about, self.mistake = label(views.PURPOSE, "muted", wrap=True), Message()
-        self.form = FoldingForm(document, _NUMBERS, self.mistake, across=True)
+        self.about, self.mistake = ElidedLabel("muted"), Message()
+        self.about.setText(views.PURPOSE)
+        self.form = FoldingForm(document, _NUMBERS, self.mistake, across=True, wraps=True)
         self.switches = SettingsForm(document, _SWITCHES, self.mistake, across=True)
         self.correlate = push_button(
             f"Allow for bad years, with a correlation of {percent(_USUAL_CORRELATION)}",
@@ -39,8 +41,9 @@ class FewDefaultsPanel(FindingsPanel[estimates.FewDefaults]):
             partial(document.set, settings.CORRELATION, _USUAL_CORRELATION),
             "link",
         )
+        self.form.append(self.correlate)
         tip = "Make Pluto–Tasche the method of all segments, so that each grade gets its bound."
-        self.adopt_bounds = push_button("", tip, self._adopt_bounds)
+        self.adopt_bounds = push_button("", tip, self._adopt_bounds, "primary")
         tip = (
             "Make this the target PD. If the defaults are too few to fit the present method, the "
             "grades get their bounds, scaled to this mean."
@@ -50,9 +53,9 @@ class FewDefaultsPanel(FindingsPanel[estimates.FewDefaults]):
         }
         controls = column(
             self.about,
-            row(self.form, None),
-            row(self.switches, self.correlate, None),
-            row(self.adopt_bounds, label("or as the target PD"), *self.adopt.values(), None),
+            self.form,
+            self.switches,
+            flow(self.adopt_bounds, label("or as the target PD"), *self.adopt.values()),
             self.mistake,
         )
         self.set_view(FEW_DEFAULTS, FindingsView(table_share=62), controls)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSizePolicy
 
 from pdcal_gui.study.analyses.calibration.results import Results
 from pdcal_gui.study.analyses.long_run.analysis import LONG_RUN_RATE, LongRuns
@@ -18,7 +19,7 @@ from pdcal_gui.ui.panels.findings_view import FindingsView
 from pdcal_gui.ui.panels.panel import FindingsPanel, ResultPanel
 from pdcal_gui.ui.plots.chart_plot import ChartPlot
 from pdcal_gui.ui.widgets import theme
-from pdcal_gui.ui.widgets.controls import Message, column, label, row
+from pdcal_gui.ui.widgets.controls import Message, column, label, row, scrolling
 
 _HINT = "Drag the two upright lines to set the period. Click in a year to mark it as bad."
 _PURPOSES = {
@@ -52,8 +53,8 @@ class PeriodPlot(ChartPlot):
         room = min(half, (right - left) / 40)  # the lines stand clear of the points, and in sight
         first, last = xs[long_run.within][[0, -1]]
         for line, x in zip(self.ends, (first - room, last + room), strict=True):
-            line.setPen(pg.mkPen(theme.colour("accent"), width=2))
-            line.setHoverPen(pg.mkPen(theme.colour("accent"), width=4))
+            line.setPen(self.pen(theme.colour("accent"), 2))
+            line.setHoverPen(self.pen(theme.colour("accent"), 4))
             if not line.moving:
                 line.setValue(x)
         self.area((first - room, last + room, -1, 2), theme.colour("tint"))
@@ -111,13 +112,16 @@ class LongRunPanel(ResultPanel[LongRuns]):
         self.plot, self.figures, self.view = PeriodPlot(document), FindingsView(), FindingsView()
         self.plot.failed.connect(self.failed)
         # The warnings come and go during a drag, so they stand below the plot.
-        tables = row(self.figures, self.view)
-        layout = column(self.conclusion, self.plot, label(_HINT, "muted"), self.warnings, tables)
+        chart, tables = row(self.plot), row(self.figures, self.view)
+        layout = column(self.conclusion, chart, label(_HINT, "muted"), self.warnings, tables)
         tables.setStretchFactor(self.figures, 2)
         tables.setStretchFactor(self.view, 3)
-        layout.setStretchFactor(self.plot, 3)
+        layout.setStretchFactor(chart, 3)
         layout.setStretchFactor(tables, 2)
-        self.set_content(LONG_RUN_RATE, layout)
+        for part, lines in ((self.plot, 12), (self.figures, 9), (self.view, 9)):
+            part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+            part.setMinimumHeight(lines * self.fontMetrics().height())
+        self.set_content(LONG_RUN_RATE, column(scrolling(layout)))
 
     def draw(self, value: LongRuns, results: Results) -> None:
         page = LONG_RUN_RATE.findings(self.runner.study, value)

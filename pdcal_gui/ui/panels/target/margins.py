@@ -42,9 +42,10 @@ class MarginsPanel(FindingsPanel[Waterfall]):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.mistake, self.hint = Message(), ElidedLabel("muted")
-        self.form = SettingsForm(document, _SETTINGS, self.mistake, across=True)
+        self.form = SettingsForm(document, _SETTINGS, self.mistake, across=True, wraps=True)
         self.applied = SettingsForm(document, (settings.MARGIN_APPLIED,), self.mistake, across=True)
-        self.estimate = EstimateLink(document)
+        self.estimate = EstimateLink(document, "as the asset correlation")
+        self.form.append(self.estimate)
         self.register = EntryTable(self._choices, whole=True)
         self.register.most_rows = 4
         self.register.entries.typed.connect(self._on_typed)
@@ -57,7 +58,7 @@ class MarginsPanel(FindingsPanel[Waterfall]):
         heading = label("Deficiencies, categories A and B", "heading")
         buttons = self.add, self.delete, self.paste
         top = row(heading, *buttons, self.hint, self.applied, stretch=self.hint)
-        controls = column(top, self.register, row(self.form, self.estimate, None), self.mistake)
+        controls = column(top, self.register, self.form, self.mistake)
         self.set_view(WATERFALL, FindingsView(table_share=54), controls)
 
     def show_study(self) -> None:

@@ -68,7 +68,8 @@ class OverviewPanel(ResultPanel[Validation]):
         self.table.activated.connect(self._on_chosen)
         self._geometry.changed.connect(self.show_results)
         self.idle = Fold(tip="List them too, each with what it needs.")
-        self.idle.toggled.connect(self.show_results)
+        self._unfolded = False  # and not yet scrolled to
+        self.idle.toggled.connect(self._on_folded)
         self.set_content(VALIDATION, column(self.conclusion, self.notices, self.table, self.idle))
 
     def set_in_sight(self, in_sight: bool) -> None:
@@ -87,6 +88,14 @@ class OverviewPanel(ResultPanel[Validation]):
         self.conclusion.display(f"{listed.conclusion} Click a finding for its detail.", listed.tone)
         self.notices.display(" ".join(listed.notices), "yellow")
         self.table.show_table(listed.tables[0].where(shown).without("page"))
+        if self._unfolded:
+            self._unfolded = False
+            first = self.table.cells.index(len(ranked) - idle, 0)
+            self.table.scrollTo(first, TableView.ScrollHint.PositionAtTop)
+
+    def _on_folded(self, opened: bool) -> None:
+        self._unfolded = opened
+        self.show_results()
 
     def _on_chosen(self, index: QModelIndex) -> None:
         self.page_chosen.emit(self._page_ids[index.row()])
