@@ -68,10 +68,10 @@ class SettingsForm(QWidget):
         """Apply a value that has been typed."""
         self._document.set(setting, value)
 
-    def append(self, widget: QWidget) -> None:
-        """Put a widget after the controls, such as a link that fills one of them."""
-        if layout := self.layout():
-            layout.addWidget(widget)
+    def add_link(self, setting: Setting[Any], link: QWidget) -> None:
+        """Put a link that fills a setting right after its control, in a form that runs across."""
+        layout: Any = self.layout()
+        layout.insertWidget(layout.indexOf(self._boxes[setting]) + 1, link)
 
     def set_visible(self, setting: Setting[Any], visible: bool) -> None:
         if self._across:

@@ -41,7 +41,7 @@ class FewDefaultsPanel(FindingsPanel[estimates.FewDefaults]):
             partial(document.set, settings.CORRELATION, _USUAL_CORRELATION),
             "link",
         )
-        self.form.append(self.correlate)
+        self.form.add_link(settings.CORRELATION, self.correlate)
         tip = "Make Pluto–Tasche the method of all segments, so that each grade gets its bound."
         self.adopt_bounds = push_button("", tip, self._adopt_bounds, "primary")
         tip = (
@@ -54,7 +54,7 @@ class FewDefaultsPanel(FindingsPanel[estimates.FewDefaults]):
         controls = column(
             self.about,
             self.form,
-            self.switches,
+            flow(self.switches),
             flow(self.adopt_bounds, label("or as the target PD"), *self.adopt.values()),
             self.mistake,
         )

@@ -44,8 +44,8 @@ class MarginsPanel(FindingsPanel[Waterfall]):
         self.mistake, self.hint = Message(), ElidedLabel("muted")
         self.form = SettingsForm(document, _SETTINGS, self.mistake, across=True, wraps=True)
         self.applied = SettingsForm(document, (settings.MARGIN_APPLIED,), self.mistake, across=True)
-        self.estimate = EstimateLink(document, "as the asset correlation")
-        self.form.append(self.estimate)
+        self.estimate = EstimateLink(document)
+        self.form.add_link(settings.ASSET_CORRELATION, self.estimate)
         self.register = EntryTable(self._choices, whole=True)
         self.register.most_rows = 4
         self.register.entries.typed.connect(self._on_typed)
