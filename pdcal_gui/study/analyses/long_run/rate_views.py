@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pdcal_gui.engine.errors import counted, listing
+from pdcal_gui.engine.errors import counted, listing, percent
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.validation.intervals import clopper_pearson
 from pdcal_gui.study.analyses.long_run.coverage import BENCHMARK_YEARS, benchmark
@@ -39,7 +39,7 @@ def rate_in_words(study: Study, result: LongRunResult) -> str:
     )
     text += f", and of {counted(len(whole.outside), 'outside year')}" * bool(whole.outside)
     if whole.weighs_bad_years and whole.weighed_rate:
-        text += f", with the bad years weighed up to {100 * whole.usual_share:.3g}%"
+        text += f", with the bad years weighed up to {percent(whole.usual_share or 0)}"
     return f"{text}. {_target_in_words(study, result)}"
 
 
