@@ -363,7 +363,7 @@ def test_a_last_period_that_goes_badly_is_a_reservation(tmp_path):
     worse = run(f"calibrate {write_csv(tmp_path / 'a.csv', rows)} --period year --target-pd 5.5%")
     assert [checks(each)["out-of-time"] for each in (steady, worse)] == ["pass", "reservations"]
     assert sentence(worse, "out-of-time").startswith(
-        "With the curve fitted to the periods 2015 to 2023, the scale is red on 2024"
+        "A trial curve, fitted only to the periods 2015 to 2023, fails on 2024, where the mean PD"
     )
     low = run(f"calibrate {tmp_path / 'a.csv'} --period year --target-pd 4%")
     assert "at a target PD below their default rate of 4.5" in sentence(low, "out-of-time")
@@ -535,7 +535,7 @@ def test_existing_pds_that_rank_better_than_the_score_are_not_faulted_for_it(tmp
         "green",
         True,
     )
-    assert sentence(result, "ranking").startswith("The rating ranks")
+    assert sentence(result, "ranking").startswith("The PD column ranks")
     outlook = pdcal.load(path, score="score", pd="pd").run("outlook")
     assert outlook.conclusion.startswith("This is the outlook of the recalibration, and not of")
 

@@ -5,6 +5,7 @@ import pypdf
 import pytest
 from PySide6.QtGui import QGuiApplication
 
+from pdcal_gui.study.analyses.validation.analysis import VALIDATION
 from pdcal_gui.study.model.settings import OWN_SCALE, REFIT, TARGET_PD, TEST_FROM
 from pdcal_gui.ui.panels.calibrate.scale import PD
 from tests.cli.test_conclusions import RATINGS, rating_history
@@ -73,7 +74,21 @@ def test_a_file_of_grades_and_years_starts_on_its_own_grades_and_out_of_time(rat
     assert shown(rated.panels.lights.table, "PD")[6] == "30.00%"
     rated.press(Key.Key_Z)
     rated.open_counts(tmp_path)
-    assert rated.study_view.headline.basis.text() == "AR-matched logistic on geometric-20"
+    assert rated.study_view.headline.basis.text() == "AR-matched logistic on a scale of 20 grades"
+
+
+def test_a_trial_curve_that_fails_is_named_under_the_one_conclusion(analyst, tmp_path):
+    rows = [(year, *row) for year in range(2015, 2024) for row in COUNT_ROWS[1:]]
+    rows += [(2024, score, obligors, 2 * defaults) for score, obligors, defaults in COUNT_ROWS[1:]]
+    opened(analyst, write_csv(tmp_path / "a.csv", [("year", *COUNT_ROWS[0]), *rows]))
+    analyst.document.set(TARGET_PD, 0.055)
+    for key in (Key.Key_F5, Key.Key_F8, Key.Key_F7):
+        analyst.press(key, NO_KEY)
+        assert analyst.badge == "Passes with reservations, on the fitted data"
+        assert analyst.reason.startswith("A trial curve, fitted only to the periods 2015 to")
+        assert ", fails on 202" in analyst.reason
+    assert analyst.document.runner(VALIDATION).value.assessment.result == "fail"
+    assert analyst.study_view.guide.step.advice.startswith("A trial curve fails on the later")
 
 
 def test_the_safe_pd_is_marked_and_adopted(rated):

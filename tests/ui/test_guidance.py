@@ -27,8 +27,9 @@ def test_the_example_fails_and_one_click_mends_it(analyst):
     assert len(red) > 2
     for size in ((960, 510), (1366, 768)):
         analyst.window.resize(*size)
-        analyst.menu("&View", "Reset layout")
+        analyst.wait()
         assert analyst.window.size().toTuple() == size
+        assert analyst.panels.curve.in_sight == (size[0] > 960)  # it is a tab where room is short
         assert shown(table, "Grade")[: len(red)] == red
         light = table.visualRect(table.model().index(len(red) - 1, 1))
         assert table.viewport().visibleRegion().boundingRect().contains(light)

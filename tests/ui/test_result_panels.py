@@ -65,9 +65,9 @@ def test_tables_copy_as_numbers_and_plots_as_pictures(at_work):
 
 def test_the_test_and_its_rules_can_be_changed(at_work):
     panel = at_work.panels.lights
-    usual = list(map(int, shown(panel.table, "Red from")))
+    usual = list(map(int, shown(panel.table, "Red from (defaults)")))
     at_work.choose(control(panel, "test"), "Binomial, critical value")
-    assert shown(panel.table, "Red from") == [str(count + 1) for count in usual]
+    assert shown(panel.table, "Red from (defaults)") == [str(count + 1) for count in usual]
     at_work.click(panel.edit_rules)
     at_work.type(control(panel.rules_form, "yellow_level"), "50")
     assert "▲ Yellow" in shown(panel.table, "Light")

@@ -43,7 +43,7 @@ def test_a_long_run_shows_progress_hides_stale_figures_and_can_be_cancelled(held
 
 def test_a_newer_request_replaces_an_older_one(held):
     held.click(held.panels.method.picker.picks["three-segment"])
-    assert held.study_view.headline.basis.text() == "Three-segment on geometric-20"
+    assert held.study_view.headline.basis.text() == "Three-segment on a scale of 20 grades"
 
 
 def test_closing_during_a_run_stops_its_thread(held):

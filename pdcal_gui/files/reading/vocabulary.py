@@ -129,7 +129,8 @@ OTHER_NAMES = {
     "segment": (r".*(segment|portfolio|produ[ck]t|country|region|sector|industry|\bland\b).*",),
     "exposure": (
         r"ead|.*exposure.*",
-        r"(?!num|count).*(balance|outstanding|amount|amnt|saldo|betrag|encours|montant|importe).*",
+        r"(?!num|count|.*(percent|fraction|\bpct\b|\bratio\b))"
+        r".*(balance|outstanding|amount|amnt|saldo|betrag|encours|montant|importe).*",
     ),
     "id": (
         r"id|.* (id|key)|(obligor|customer|client|loan|account|kunden?) ?(id|no|nr|number|nummer)",

@@ -6,14 +6,14 @@ import numpy as np
 
 from pdcal_gui.engine.data.grade_order import label_key
 from pdcal_gui.engine.data.rows import Coded
-from pdcal_gui.engine.errors import InputError, counted, listing, percent
+from pdcal_gui.engine.errors import InputError, counted, listing
 from pdcal_gui.engine.grading.scale import AnyScale, OwnGrades, grade_places
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.study.analyses.analysis import Analysis, Command
 from pdcal_gui.study.analyses.calibration.results import curve_key, evaluate
 from pdcal_gui.study.display.charts import Axis, Chart, Series, places
 from pdcal_gui.study.display.findings import Findings
-from pdcal_gui.study.display.tables import Column, Figure, Table, figure_table, rows_of
+from pdcal_gui.study.display.tables import Column, Figure, Table, figure_table, formatted, rows_of
 from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.own_grades import has_grades, own_grades
 from pdcal_gui.study.model.study import Study
@@ -96,8 +96,8 @@ def _run(study: Study) -> Overrides:
 def _describe(study: Study, result: Overrides) -> Findings:
     model, final = result.auc(final=False), result.auc(final=True)
     text = (
-        f"Overrides move {percent(result.up)} of obligors to a better grade and "
-        f"{percent(result.down)} to a worse one."
+        f"Overrides move {formatted(result.up, 'percent')} of obligors to a better grade and "
+        f"{formatted(result.down, 'percent')} to a worse one."
     )
     if model and final:
         text += f" The AUC is {model:.4f} by the model's grades and {final:.4f} by the final ones."

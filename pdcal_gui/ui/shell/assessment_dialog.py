@@ -4,7 +4,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from pdcal_gui.study.analyses.assessment.reasons import NO_ASSESSMENT, Assessment
-from pdcal_gui.study.model.settings import LIMITS
+from pdcal_gui.study.model.settings import LIMITS, OWN_SCALE
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.panels.findings_view import CaptionedTable
 from pdcal_gui.ui.panels.folding_form import with_changes
@@ -28,9 +28,11 @@ FEW_DEFAULTS_LINK = (
 
 class AssessmentDialog(LiveDialog):
     few_defaults_clicked = Signal(str)  # with the segment that lacks them, if any
+    scale_clicked = Signal()
 
     def __init__(self, document: Document, parent: QWidget) -> None:
         super().__init__(parent, "Assessment")
+        self._document = document
         self._assessment: Assessment | None = None
         self._status, self._chosen = "", ""
         self.finding, self.table, self.evidence = Message(), TableView(), CaptionedTable()
@@ -44,12 +46,13 @@ class AssessmentDialog(LiveDialog):
             lambda: self.edit_limits.setText(with_changes("Limits", document.study, LIMITS))
         )
         self.few_defaults = push_button(*FEW_DEFAULTS_LINK, self.show_few_defaults, "link")
+        tip = "Show the master scale, where you can split its grades or design a finer one."
+        self.edit_scale = push_button("Edit the master scale", tip, self._show_scale, "link")
+        links = row(self.few_defaults, self.edit_scale, None)
         body = column(self.table, below := scrolling(column(self.evidence, None)))
         body.setStretchFactor(self.table, 3)
         body.setStretchFactor(below, 2)
-        self.set_content(
-            self.finding, row(self.few_defaults, None), body, action=self.edit_limits, stretch=body
-        )
+        self.set_content(self.finding, links, body, action=self.edit_limits, stretch=body)
         metrics = self.fontMetrics()
         self.resize(135 * metrics.averageCharWidth(), 40 * metrics.height())
 
@@ -64,6 +67,10 @@ class AssessmentDialog(LiveDialog):
             self.hide()
             self.few_defaults_clicked.emit(reason.segment)
 
+    def _show_scale(self) -> None:
+        self.hide()
+        self.scale_clicked.emit()
+
     def show_assessment(self, assessment: Assessment | None, status: str) -> None:
         self._assessment, self._status = assessment, status
         if self.isVisible():
@@ -73,6 +80,8 @@ class AssessmentDialog(LiveDialog):
         assessment = self._assessment
         self.table.show_table(assessment.table() if assessment else EMPTY)
         self.few_defaults.setVisible(bool(assessment and assessment.lack_of_defaults))
+        coarse = assessment and any(each.id == "grades" for each in assessment.objections)
+        self.edit_scale.setVisible(bool(coarse) and not self._document.study[OWN_SCALE])
         if assessment is None:
             self.finding.display(f"{NO_ASSESSMENT}. {self._status}", "info")
             self.evidence.show_table(EMPTY)

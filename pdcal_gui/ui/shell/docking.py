@@ -7,7 +7,7 @@ from typing import ClassVar
 from zlib import crc32
 
 from PySide6.QtCore import QByteArray, Qt
-from PySide6.QtGui import QContextMenuEvent, QPainter, QPaintEvent, QShowEvent
+from PySide6.QtGui import QContextMenuEvent, QPainter, QPaintEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QTabBar, QTabWidget, QWidget
 
 from pdcal_gui.study.analyses.registry import ANALYSES
@@ -36,6 +36,7 @@ class Workspace(QMainWindow):
 
     id: ClassVar[str]
     manual_page: ClassVar[str]
+    has_narrow_layout: ClassVar[bool] = False
 
     def __init__(self, document: Document, *panels: Panel) -> None:
         super().__init__(dockNestingEnabled=True)
@@ -56,10 +57,15 @@ class Workspace(QMainWindow):
         self._needed = set[Panel]()
         document.results_changed.connect(self._follow_needs)
         self.saved_state: QByteArray | None = None
-        self._arranged = False
+        self._arranged = self._arranged_narrow = False
+        self._other_state: QByteArray | None = None  # the layout at the width that it has not now
         # A stored layout is applied only to the panels that it was made for.
         titles = "".join(panel.title for panel in self.docks)
-        self._version = crc32(titles.encode(), _ARRANGEMENT) >> 1
+        self._wide_version = crc32(titles.encode(), _ARRANGEMENT) >> 1
+
+    @property
+    def _version(self) -> int:
+        return self._wide_version ^ self._arranged_narrow
 
     @property
     def settings_key(self) -> str:
@@ -68,18 +74,38 @@ class Workspace(QMainWindow):
     @property
     def narrow(self) -> bool:
         """Whether it is as narrow as a full HD screen at 200%, where more panels become tabs."""
-        return self.width() < 1200
+        return self.has_narrow_layout and self.width() < 1200
 
     def showEvent(self, event: QShowEvent) -> None:
         # Docks can be given their shares only once the workspace has its size.
         super().showEvent(event)
         if not self._arranged:
-            self.arrange()
-            if self.saved_state:
-                self.restoreState(self.saved_state, self._version)
-                for panel in (panel for panel, need in self.further.items() if need):
-                    self.docks[panel].setVisible(panel in self._needed)
-                self._show_titles()
+            self._restore(self.saved_state)
+        self._follow_width()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if self._arranged and self.isVisible():
+            self._document.redraws.add(self._follow_width)
+
+    def _follow_width(self) -> None:
+        """Change between the wide layout and the narrow one, each as the analyst left it."""
+        if self.narrow != self._arranged_narrow:
+            in_sight = [panel for panel in self.docks if panel.in_sight]
+            # Of those that become tabs of one another, the widest stays in front.
+            in_sight.sort(key=Panel.width)
+            state, self._other_state = self._other_state, self.layout_state()
+            self._restore(state)
+            for panel in in_sight:
+                self.raise_panel(panel)
+
+    def _restore(self, state: QByteArray | None) -> None:
+        self.arrange()
+        if state:
+            self.restoreState(state, self._version)
+            for panel in (panel for panel, need in self.further.items() if need):
+                self.docks[panel].setVisible(panel in self._needed)
+            self._show_titles()
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         """Offer on a tab what its panel's title bar would."""
@@ -103,7 +129,7 @@ class Workspace(QMainWindow):
         return self.saveState(self._version) if self._arranged else self.saved_state
 
     def arrange(self) -> None:
-        self._arranged = True
+        self._arranged, self._arranged_narrow = True, self.narrow
         self.setMinimumSize(1, 1)  # or the window would grow while all the docks are stacked
         for dock in self.docks.values():
             if dock.isFloating():

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QFrame, QLabel, QWidget
 from pdcal_gui.engine.calibration.curve import stand_in
 from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.errors import counted
+from pdcal_gui.study.analyses.assessment.analysis import validation_leads
 from pdcal_gui.study.analyses.assessment.reasons import NO_ASSESSMENT, WORDS, Assessment
 from pdcal_gui.study.analyses.calibration.results import Results
 from pdcal_gui.study.analyses.calibration.views import headline
@@ -18,7 +19,7 @@ from pdcal_gui.study.analyses.outlook.analysis import green_figure
 from pdcal_gui.study.analyses.validation.analysis import VALIDATION
 from pdcal_gui.study.analyses.validation.subject import pd_source
 from pdcal_gui.study.display.tables import Figure
-from pdcal_gui.study.model.settings import MARGIN_APPLIED
+from pdcal_gui.study.model.settings import MARGIN_APPLIED, OWN_SCALE, SCALE
 from pdcal_gui.study.report.chapters import CHAPTERS, is_validation
 from pdcal_gui.ui.document.document import Document
 from pdcal_gui.ui.shell.assessment_dialog import FEW_DEFAULTS_LINK, AssessmentDialog
@@ -64,7 +65,7 @@ class Headline(QFrame):
         self.badge.setAlignment(Qt.AlignmentFlag.AlignCenter)
         usual = self.badge.fontMetrics().horizontalAdvance(WORDS["reservations"])
         self.badge.setMinimumWidth(usual * 7 // 5)
-        self.badge.setMaximumWidth(usual * 2)
+        self.badge.setMaximumWidth(usual * 9 // 4)
         self.reason = ElidedLink(self.details.show_first_reason)
         tip = "List every check, with its evidence."
         self.checks = push_button("", tip, self.details.show_first_reason, "link")
@@ -88,6 +89,7 @@ class Headline(QFrame):
             "green": [self.range, self.adopt],
             "next_year": [self.outlook],
         }
+        self._captions = {key: label(text, "muted") for key, text in _CAPTIONS.items()}
         self._boxes = {key: self._box(key, *beside.get(key, ())) for key in _CAPTIONS}
         self.scenario, self.segment = ScenarioButton(document), SegmentButton(document)
         names = row(self.scenario, self.segment, self.subject, stretch=self.subject)
@@ -110,9 +112,9 @@ class Headline(QFrame):
 
     @property
     def validating(self) -> bool:
-        """Whether the PDs that are being looked at are those of the validation."""
-        reporting = self._workspace == "committee" and is_validation(self._document.study)
-        return reporting or self._workspace == "validate"
+        """Whether the job in hand is to validate. A calibration has one conclusion everywhere."""
+        leads = {"validate": validation_leads, "committee": is_validation}.get(self._workspace)
+        return bool(leads and leads(self._document.study))
 
     def follow(self, workspace: str) -> None:
         """Assess the PDs that the workspace with this id shows."""
@@ -143,9 +145,12 @@ class Headline(QFrame):
 
     def _show_assessment(self, assessment: Assessment | None, status: str) -> None:
         badge = self.badge
-        badge.setText(
-            f"{assessment.badge.text}\n{assessment.decided}" if assessment else NO_ASSESSMENT
-        )
+        badge.setText(NO_ASSESSMENT)
+        if assessment:
+            metrics = badge.fontMetrics()
+            room = badge.maximumWidth() - 3 * metrics.averageCharWidth()
+            where = metrics.elidedText(assessment.decided, Qt.TextElideMode.ElideMiddle, room)
+            badge.setText(f"{assessment.badge.text}\n{where}")
         badge.setToolTip(tooltip(assessment.conclusion if assessment else ""))
         restyle(badge, "tone", assessment.tone if assessment else "info")
         self.reason.show_text(assessment.first_reason if assessment else status)
@@ -190,13 +195,18 @@ class Headline(QFrame):
 
     def _fit_to_width(self) -> None:
         letters, existing = self.width() / self.fontMetrics().averageCharWidth(), self._existing
-        self.range.setVisible(letters > _ROOM_NEEDED["rate"])
+        self._captions["ar"].setText("Score's " * existing + _CAPTIONS["ar"])  # not the PDs'
+        ranged = letters > _ROOM_NEEDED["rate"]
+        self.range.setVisible(ranged)
+        self._captions["green"].setText(
+            _CAPTIONS["green"] + ", and its range" * bool(ranged and self.range.text())
+        )
         for key, box in self._boxes.items():
             fits = existing or letters > _ROOM_NEEDED.get(key, 0)
             box.setVisible(fits and not (existing and key in _OF_THE_CURVE))
 
     def _box(self, key: str, *beside: QWidget) -> QWidget:
-        pair = column(label(_CAPTIONS[key], "muted"), row(self.figures[key], *beside, None))
+        pair = column(self._captions[key], row(self.figures[key], *beside, None))
         pair.setSpacing(0)
         return boxed(pair)
 
@@ -208,4 +218,6 @@ def _basis(results: Results) -> str:
     study, chosen = results.study, results.calibrations.get(results.study.method)
     other = stand_in(chosen.curve.notices) if chosen else ""
     method = method_name(method_named(study.method), study.options, other)
-    return f"{method}{', with margin,' * study[MARGIN_APPLIED]} on {study.scale_name}"
+    scale = f"a scale of {counted(len(study[SCALE].grades), 'grade')}"
+    scale = study.scale_name if study[OWN_SCALE] else scale
+    return f"{method}{', with margin,' * study[MARGIN_APPLIED]} on {scale}"

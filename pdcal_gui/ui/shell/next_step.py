@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
+from pdcal_gui.study.analyses.assessment.analysis import validation_leads
 from pdcal_gui.study.analyses.assessment.reasons import WORDS, Assessment
 from pdcal_gui.study.analyses.calibration.results import Results
 from pdcal_gui.study.analyses.league.analysis import LEAGUE
@@ -13,7 +14,7 @@ from pdcal_gui.study.analyses.remedy import REMEDY, Remedy, recommended_method
 from pdcal_gui.study.analyses.validation.analysis import VALIDATION
 from pdcal_gui.study.analyses.validation.subject import pd_source
 from pdcal_gui.study.display.tables import formatted
-from pdcal_gui.study.model.settings import FEWEST_DEFAULTS, LONG_RUN
+from pdcal_gui.study.model.settings import FEWEST_DEFAULTS, LONG_RUN, REFIT
 from pdcal_gui.study.model.target import follows_long_run, has_long_run, typed_target
 from pdcal_gui.study.report.chapters import is_validation
 from pdcal_gui.ui.document.document import Document
@@ -54,7 +55,7 @@ class Adviser(QObject):
         self._comparing = False
         document.assessment.changed.connect(self._update)
         self._league.changed.connect(self._on_league_changed)
-        for runner in (self._remedy, document.runner(VALIDATION)):
+        for runner in (self._remedy, document.next_year, document.runner(VALIDATION)):
             runner.changed.connect(self.changed)
         document.study_changed.connect(partial(self._set_comparing, False))
         document.results_changed.connect(self._update)
@@ -175,6 +176,8 @@ class Adviser(QObject):
             advice += f" The league table recommends {best.name}."
         elif best:
             advice += f" {best.name} is the recommended method."
+        if (now := self._document.next_year.value) and now.cycle.red > now.cycle.green:
+            advice += " Next year, red is likelier than green: see the Outlook."
         return self._go("validate", advice, "Validate")
 
     def _few_defaults(self) -> Step:
@@ -226,6 +229,15 @@ class Adviser(QObject):
         if signing:
             advice = f"The report's conclusion is: {WORDS[assessment.result].lower()}."
             return self._go("report", advice, "Write the report…")
+        if not validation_leads(study):  # so held-out periods only add to the one conclusion
+            whole = document.shown_assessment(validating=False)[0]
+            if whole is None:
+                return Step("wait", document.assessment.status)
+            if assessment.result != whole.result:
+                curve = "A trial curve" if study[REFIT] else "The curve"
+                advice = f"{curve} {assessment.verb} on the later periods."
+                advice += f" On all checks together, the calibration {whole.verb}."
+                return self._go("committee", advice, "Go to the report")
         pds = "The newly calibrated PDs" if calibrated else "The existing PDs"
         advice = {
             "pass": f"{pds} pass.",

@@ -82,6 +82,8 @@ class StudyView(QWidget):
         self.files.table_chosen.connect(data.open)
         self.files.open_failed.connect(data.show_study_data)
         self.files.opened.connect(lambda: self.reveal(self.calibrate.lights))
+        for signal in (self.files.opened, data.confirmed):
+            signal.connect(self.committee.report.scroll_to_top)
         self.files.saved.connect(lambda path: self.status_changed.emit(f"Saved {path}"))
         self.outputs.copied.connect(self.status_changed)
         self.watch.changed.connect(self._on_source_changed)
@@ -89,6 +91,7 @@ class StudyView(QWidget):
         self.headline.league_clicked.connect(lambda: self.reveal(self.compare.league))
         self.headline.outlook_clicked.connect(lambda: self.reveal(self.compare.outlook))
         self.headline.details.few_defaults_clicked.connect(self._show_few_defaults)
+        self.headline.details.scale_clicked.connect(lambda: self.reveal(self.calibrate.scale))
         self.tabs.currentChanged.connect(lambda: self.headline.follow(self.workspace.id))
         scenario = self.headline.scenario
         scenario.comparison_requested.connect(lambda: self.reveal(self.compare.scenarios))
@@ -204,6 +207,7 @@ class StudyView(QWidget):
 
     def _on_opened(self) -> None:
         self._banner.display()
+        self.status_changed.emit("")
         self.reveal(self.data.table)
 
     def _on_confirmed(self) -> None:

@@ -49,6 +49,7 @@ _HORIZONTAL, _VERTICAL = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 
 class DataWorkspace(Workspace):
     id, manual_page = "data", "importing.md"
+    has_narrow_layout = True
 
     def __init__(self, document: Document) -> None:
         table = DataPanel(document)
@@ -116,6 +117,7 @@ class TargetWorkspace(Workspace):
 
 class CalibrateWorkspace(Workspace):
     id, manual_page = "calibrate", "window.md"
+    has_narrow_layout = True
 
     def __init__(self, document: Document) -> None:
         method, ranking = MethodPanel(document), RankingPanel(document)
@@ -142,6 +144,7 @@ class CalibrateWorkspace(Workspace):
 
 class CompareWorkspace(Workspace):
     id, manual_page = "compare", "comparing.md"
+    has_narrow_layout = True
 
     def __init__(self, document: Document) -> None:
         league, passing = LeaguePanel(document), PassingPanel(document)

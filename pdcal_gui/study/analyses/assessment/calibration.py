@@ -13,7 +13,6 @@ from pdcal_gui.engine.errors import PdcalError, labelled, percent
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.validation.lights import grade_cuts, grade_lights, lights_of, mean_pds
 from pdcal_gui.study.analyses.assessment.checks import (
-    as_one_grade,
     common_checks,
     failing_first,
     failing_grades,
@@ -133,18 +132,23 @@ def _out_of_time(results: Results) -> Iterator[Reason]:
         return
     lights = grade_lights(tested, curve, study.scale, study.rules)
     table = failing_first(lights, f"Fitted to {periods_named(earlier)}, tested on {later}")
-    text, faults = f"With the curve fitted to {periods_named(earlier)}", []
+    in_use = study.first_tested and not study[REFIT]
+    text = f"{'The' if in_use else 'A trial'} curve, fitted only to {periods_named(earlier)}"
     whole, target = results.selected.sample, typed_target(study) and results.target_pd
     rate = (whole.total_defaults - tested.total_defaults) / (whole.total - tested.total)
     if target and target < rate:  # which can make a higher target fare worse than a blank one
         text += f" at a target PD below their default rate of {percent(rate)}"
-    text += f", the scale is {lights.verdict} on {later}"
-    if lights.verdict != "green":
+    # These are the checks of a validation on the same periods, so that both use the word alike.
+    failed = {r.id for r in common_checks(study, lights, tested, True) if r.result == "fail"}
+    faults = ["the mean PD is too low"] * ("level" in failed)
+    if lights.verdict != "green" or "red-share" in failed:
         faults.append(f"the PDs are too low in {failing_grades(lights)}")
-    if as_one_grade(study, lights).verdict == "red":
-        faults.append("the mean PD is too low for the default rate")
+    remedy = "raise the target PD"
+    if "ranking" in failed:
+        faults, remedy = [*faults, "the score hardly ranks"], "use a better score"
+    text += f", {'fails' if failed else f'gives a {lights.verdict} scale'} on {later}"
     if faults:
-        text += f", where {' and '.join(faults)}: raise the target PD, or explain it"
+        text += f", where {' and '.join(faults)}: {remedy}, or explain it"
     yield Reason("out-of-time", "reservations" if faults else "pass", f"{text}.", table)
 
 

@@ -17,7 +17,11 @@ from pdcal_gui.engine.validation.lights import (
 )
 from pdcal_gui.study.analyses.assessment.reasons import Reason, Result
 from pdcal_gui.study.analyses.calibration.results import method_in_use
-from pdcal_gui.study.analyses.calibration.views import accuracy_figures, held_grades_table
+from pdcal_gui.study.analyses.calibration.views import (
+    accuracy_figures,
+    held_grades_table,
+    with_units,
+)
 from pdcal_gui.study.analyses.capital_basis import (
     HIGH_PDS,
     capital_basis,
@@ -44,8 +48,9 @@ def common_checks(
     ranked: Sample,
     calibrated: bool,
     curve_mean: float | None = None,
+    ranker: str = "score",
 ) -> Iterator[Reason]:
-    """Check the grades, and the sample that ranks their obligors."""
+    """Check the grades, and the sample in which the `ranker` orders their obligors."""
     yield from grade_checks(study, lights, calibrated, curve_mean)
     if other := other_horizon(study):
         table = figure_table(
@@ -53,7 +58,7 @@ def common_checks(
         )
         yield Reason("horizon", "reservations", f"{other} Do not use them for capital.", table)
     more = _MORE_DATA if calibrated and method_in_use(study).prudent else _FEW_DEFAULTS
-    yield from sample_checks(study, ranked, "score" if calibrated else "rating", more)
+    yield from sample_checks(study, ranked, ranker, more)
 
 
 def grade_checks(
@@ -69,7 +74,7 @@ def grade_checks(
     yield _red_share(study, lights, total, remedy)
     yield _grades(study, held, total)
     long_run = usable_long_run(study) if calibrated and uses_long_run(study) else None
-    yield _caution(study, lights, whole.grades[0], long_run or 0.0)
+    yield _caution(study, lights, whole.grades[0], long_run or 0.0, calibrated)
 
 
 def as_one_grade(study: Study, lights: TrafficLights) -> TrafficLights:
@@ -108,7 +113,7 @@ def failing_grades(lights: TrafficLights) -> str:
 def failing_first(lights: TrafficLights, title: str) -> Table:
     order = {"red": 0, "yellow": 1}
     grades = tuple(sorted(lights.grades, key=lambda grade: order.get(str(grade.light), 2)))
-    return replace(held_grades_table(replace(lights, grades=grades)), title=title)
+    return replace(with_units(held_grades_table(replace(lights, grades=grades))), title=title)
 
 
 def _scale(lights: TrafficLights, remedy: str) -> Reason:
@@ -131,7 +136,7 @@ def _level(study: Study, whole: TrafficLights, curve_mean: float | None, remedy:
     if total.light == "green":
         text = f"The mean assigned PD of {mean} is not too low for a default rate of {rate}."
     title = f"The whole portfolio, by the {study.rules.grade_test.name} test"
-    table = replace(held_grades_table(whole).without("name"), title=title, note="")
+    table = replace(with_units(held_grades_table(whole)).without("name"), title=title, note="")
     return Reason("level", _RESULTS[str(total.light)], text, table)
 
 
@@ -141,7 +146,9 @@ def _red_share(study: Study, lights: TrafficLights, total: float, remedy: str) -
     if not share:
         return Reason("red-share", "pass", "No obligor is in a red grade.", table)
     result: Result = "fail" if share >= study[settings.FAILING_SHARE] else "reservations"
-    text = f"{_share(share)} of obligors are in red grades, whose PDs are too low: {remedy}."
+    near = _share(share) == _share(study[settings.FAILING_SHARE])  # so rounding would mislead
+    part = percent(share) if near else _share(share)
+    text = f"{part} of obligors are in red grades, whose PDs are too low: {remedy}."
     return Reason("red-share", result, text, table)
 
 
@@ -162,11 +169,16 @@ def _grades(study: Study, held: list[GradeResult], total: float) -> Reason:
     if not faults:
         text = f"The obligors fill {filled}, and the largest holds {_share(share)} of them."
         return Reason("grades", "pass", text, table)
-    text = f"The scale is coarse, as {', and '.join(faults)}: use finer grades."
+    remedy = "split the fullest grades of the master scale"
+    if study[settings.OWN_SCALE]:
+        remedy = "explain why the file has no finer grades"
+    text = f"The scale is coarse, as {', and '.join(faults)}: {remedy}."
     return Reason("grades", "reservations", text, table)
 
 
-def _caution(study: Study, lights: TrafficLights, total: GradeResult, long_run: float) -> Reason:
+def _caution(
+    study: Study, lights: TrafficLights, total: GradeResult, long_run: float, calibrated: bool
+) -> Reason:
     upper, mean = float(clopper_pearson(*counts_of([total]).effective, 0.05)[1][0]), total.pd or 0
     figures = [
         Figure("Mean assigned PD", mean, "percent"),
@@ -177,8 +189,13 @@ def _caution(study: Study, lights: TrafficLights, total: GradeResult, long_run: 
     if long_run > upper:
         upper, limit = long_run, "long-run default rate"
         figures.append(Figure("Long-run default rate", long_run, "percent"))
-    if mean <= study[settings.CAUTION_FACTOR] * upper:
+    if mean <= (factor := study[settings.CAUTION_FACTOR]) * upper:
         text = "The mean assigned PD is not needlessly high for the default rate."
+        if mean > upper:
+            text = (
+                f"The mean assigned PD is {mean / upper:.2f} times the {limit} "
+                f"({percent(upper)}), and up to {factor:g} times is accepted."
+            )
         return Reason("caution", "pass", text, figure_table("caution", "Caution", figures))
     lowered = tuple(replace(g, pd=g.pd and g.pd * upper / mean) for g in lights.grades)
     now, needed = (
@@ -195,9 +212,12 @@ def _caution(study: Study, lights: TrafficLights, total: GradeResult, long_run: 
         if uses_long_run(study) and study[settings.MARGIN_APPLIED]
         else "lower them"
     )
+    remedy += ", or give the reason"
+    if calibrated and method_in_use(study).prudent:
+        remedy = "upper bounds are meant to be so, but review their confidence"
     text = (
         f"The PDs are cautious, as their mean of {percent(mean)} is {mean / upper:,.1f} times the "
-        f"{limit} ({percent(upper)}), and need {cost}: {remedy}, or give the reason."
+        f"{limit} ({percent(upper)}), and need {cost}: {remedy}."
     )
     table = replace(figure_table("caution", "Caution", figures), note=capital_basis(study))
     return Reason("caution", "reservations", text, table)

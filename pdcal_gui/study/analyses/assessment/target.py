@@ -65,7 +65,7 @@ def _target(study: Study, result: LongRunResult) -> tuple[Result, str]:
     text = f"The target of {target} is set {'below' if is_below else 'in place of'} the long-run "
     text += f"rate of {rate}"
     if not study[TARGET_REASON].strip():
-        return "reservations", f"{text}: give the reason."
+        return "reservations", f"{text}, and no reason is given: give the reason."
     if is_below:
         return "reservations", f"{text}: the committee must accept the reason that is given."
     return "pass", f"{text}, and a reason is given."

@@ -86,6 +86,7 @@ _GRADE_COLUMNS = {
         "empty grade has no light and does not count.",
     ),
 }
+_LIMITS = "yellow_from", "red_from"
 _WEIGHTED_TIPS = {
     "obligors": "The rows whose calibrated PD is within its bounds, before weighting.",
     "default_rate": RATE_TIP,
@@ -372,6 +373,15 @@ def lights_table(lights: TrafficLights) -> Table:
         return table
     tips = (column._replace(tip=_WEIGHTED_TIPS.get(column.id, column.tip)) for column in columns)
     return with_weights(replace(table, columns=tuple(tips)), counts)
+
+
+def with_units(table: Table) -> Table:
+    """A table of lights whose limits say that they count defaults. Exports keep the bare names."""
+    columns = (
+        each._replace(label=f"{each.label} (defaults)") if each.id in _LIMITS else each
+        for each in table.columns
+    )
+    return replace(table, columns=tuple(columns))
 
 
 def with_total(table: Table, lights: TrafficLights) -> Table:

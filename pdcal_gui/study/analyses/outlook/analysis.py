@@ -76,7 +76,8 @@ def _conclusion(study: Study, outlook: Outlook) -> str:
     if (safe := safe_step(study, outlook)) is None:
         return f"{text} No target PD gives this method a chance of {level}."
     bare = ", before the margin" * study[settings.MARGIN_APPLIED]
-    text += f" The safe PD, the lowest with a chance of {level}, is {percent(safe.target_pd)}{bare}"
+    text += f" The safe PD, the lowest target whose chance of green reaches {level}, is "
+    text += f"{percent(safe.target_pd)}{bare}"
     if safe.target_pd < now.target_pd and not bare:  # no saving is claimed, as this has no range
         text += ", which the target PD in use exceeds"
     elif safe.target_pd > now.target_pd and not bare:
@@ -137,7 +138,10 @@ def _steps_table(study: Study, outlook: Outlook) -> Table:
                 capital = _capital(study, step)
                 rows.append((scan.name, level, pd, capital, capital / today - 1))
     title = "What each step of safety costs"
-    before = "Before adjustments and margins, today too. " * bool(adjustments_key(study))
+    before = (
+        "This table and the curves leave out adjustments and margins, so their chances can differ "
+        "from that of the PDs in use. "
+    ) * bool(adjustments_key(study))
     table = Table("safety", title, columns, tuple(rows), before + capital_basis(study))
     table = table_in_units(study, table, study.fitted.sample.total)
     return table if len(outlook.scans) > 1 else table.without("method")

@@ -91,7 +91,8 @@ def validate(study: Study) -> Validation:
         )
     if study[REFIT] and tested.part and pd_source(study) == "calibration":
         notices.append(
-            "The curve in use is refitted to all periods, and is not the one that is tested here."
+            "These tests are of a trial curve, which has not seen the tested periods. The curve in "
+            "use is refitted to all periods, and a failure here counts against it as a reservation."
         )
     assessment = _assessment(subject).with_reasons([_further_tests(pages)])
     return Validation(subject.basis, subject.lights, tuple(pages), tuple(notices), assessment)
@@ -101,7 +102,10 @@ def _assessment(subject: Subject) -> Assessment:
     study, calibrated = subject.study, subject.calibrated
     if calibrated and subject.fitted:
         return assess_all(study)
-    reasons = [*common_checks(study.as_one(), subject.lights, subject.by_pd, calibrated=calibrated)]
+    ranker = {"calibration": "score", "column": "PD column", "scale": "rating"}[pd_source(study)]
+    reasons = [
+        *common_checks(study.as_one(), subject.lights, subject.by_pd, calibrated, ranker=ranker)
+    ]
     if calibrated:  # so that a good year does not pass a curve that fails on its own sample
         own = assess_all(study)
         text = f"On the obligors to which it is fitted, the calibration {own.verb}."

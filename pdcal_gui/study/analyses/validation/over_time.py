@@ -20,7 +20,6 @@ from pdcal_gui.study.model import target
 from pdcal_gui.study.model.cohorts import bad_periods, dates_of
 from pdcal_gui.study.model.periods import grouped
 from pdcal_gui.study.model.settings import BAD_YEARS, ON_SECOND
-from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.model.target import FEWEST_YEARS, uses_long_run
 
 _ROUNDED = 0.9995  # a curve meets its target on a grid of scores, and so to about four digits
@@ -102,7 +101,7 @@ def time_page(subject: Subject) -> Page:
         normal_test, long_run_test = Check("normal", reason), Check("long-run", reason)
         if groups is None:
             return page("time", (normal_test, Check("periods", reason), long_run_test))
-        three = normal_test, _periods_check(subject.study, groups.json), long_run_test
+        three = normal_test, _periods_check(subject, groups.json), long_run_test
         return page("time", three, [groups.table], groups.charts)
     assert groups
     total, average = cells.summed(1), long_run(sample)
@@ -140,7 +139,7 @@ def time_page(subject: Subject) -> Page:
     if average.one_year:
         why = "The periods all lie in one year, which gives no long-run default rate."
         compared, figures = Check("long-run", why, None, average.rate), figures[1:]
-    checks = attempted("normal", normal), _periods_check(subject.study, groups.json), compared
+    checks = attempted("normal", normal), _periods_check(subject, groups.json), compared
     json = {"periods": groups.json[-len(sample.periods) :], "long_run_default_rate": average.rate}
     tables = (
         figure_table("central_tendency", "Mean PD against the default rate", figures),
@@ -149,15 +148,17 @@ def time_page(subject: Subject) -> Page:
     return page("time", checks, tables, groups.charts, json)
 
 
-def _periods_check(study: Study, periods: list[dict[str, object]]) -> Check:
+def _periods_check(subject: Subject, periods: list[dict[str, object]]) -> Check:
     """The worst of the periods' lights, so that none of them stays out of the findings.
 
     A long-run PD is meant to lie below the rate of a bad year, so such a year is at most yellow.
     """
+    study, tested = subject.study, len(subject.sample.periods)
     bad = bad_periods(study.dataset, study[BAD_YEARS]) if uses_long_run(study) else set()
     for light in LIGHTS[:0:-1]:
         if names := [period["name"] for period in periods if period["light"] == light]:
             some = f"{len(names)} of {len(periods)} periods"
+            some += ", counting the earlier ones too" * (len(periods) > tested)
             text = f"The mean PD is too low in {some}: {listing(names)}."
             if {*names} <= bad:
                 text += " You have marked that as a bad time, in which a long-run PD is exceeded."

@@ -9,7 +9,7 @@ from pdcal_gui.engine.validation.lights import GradeResult
 from pdcal_gui.study.analyses.assessment.reasons import IN_SAMPLE
 from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
 from pdcal_gui.study.analyses.calibration.results import Calibrated, Results
-from pdcal_gui.study.analyses.calibration.views import lights_table
+from pdcal_gui.study.analyses.calibration.views import lights_table, with_units
 from pdcal_gui.study.display.tables import formatted
 from pdcal_gui.study.display.weighted import TOTAL, TOTAL_DEFAULTS
 from pdcal_gui.study.model import settings
@@ -77,7 +77,7 @@ class LightsPanel(ResultPanel[Calibrated]):
         self.notices.display(" ".join(results.scale_notices), "yellow")
         before = self._failing
         self._shown = [g for g in lights.grades if g.light or self.show_empty.isChecked()]
-        table = lights_table(replace(lights, grades=tuple(self._shown)))
+        table = with_units(lights_table(replace(lights, grades=tuple(self._shown))))
         # Each sum of weights takes the place of a score, so that the table stays narrow.
         sums = len(table.only(TOTAL.id, TOTAL_DEFAULTS.id).columns)
         repeated = 2 * results.study[settings.OWN_SCALE]  # there the score is the grade

@@ -69,6 +69,7 @@ class PagesPanel(ResultPanel[Chapters]):
         self._bar = boxed(row(self.badge, form, *navigation, stretch=self.subject))
         # Its type grows with the panel, which must not stop the window from shrinking again.
         self._bar.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.badge.hide()  # the strip has it, unless the slides are being presented
         self._body.addWidget(self.mistake)
         self._body.addWidget(self._bar)
         for runner in (document.assessment, document.runner(VALIDATION)):
@@ -76,6 +77,7 @@ class PagesPanel(ResultPanel[Chapters]):
 
     def set_presenting(self, on: bool) -> None:
         self.presenting = on
+        self.badge.setVisible(on)
         self.present.setText("Leave" if on else "Present")
         self.setFocus()
 
@@ -90,7 +92,7 @@ class PagesPanel(ResultPanel[Chapters]):
         super().redraw()
         self._form.set_placeholder(settings.TARGET_PD, blank_target(self.document.results))
         assessment = self.document.shown_assessment(is_validation(self.document.study))[0]
-        text = f"{assessment.badge.text}, {assessment.where}" if assessment else NO_ASSESSMENT
+        text = f"{assessment.badge.text}, {assessment.decided}" if assessment else NO_ASSESSMENT
         self.badge.setText(text)
         restyle(self.badge, "tone", assessment.tone if assessment else "info")
         self.badge.updateGeometry()
@@ -124,4 +126,4 @@ class PagesPanel(ResultPanel[Chapters]):
         super().resizeEvent(event)
         size = max(self.width() // 90, self.fontInfo().pixelSize())
         self._bar.setStyleSheet(f"* {{font-size: {size}px}}")
-        self.target_pd.setFixedWidth(9 * size)
+        self.target_pd.setFixedWidth(11 * size)

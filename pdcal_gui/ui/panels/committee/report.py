@@ -54,10 +54,13 @@ class ReportPanel(Panel):
         self.word = self._write_button("Word…", "The same report, to edit.", ".docx")
         self.slides = self._write_button("Slides…", "The findings for PowerPoint.", ".pptx")
         texts = (item for each, box in self.texts.items() for item in (label(each.label), box))
-        area = controls.scrolling(column(self.form, *texts, None))
+        self._area = area = controls.scrolling(column(self.form, *texts, None))
         below = self.sections, self.further, self.design, self.missing, self.mistake
         buttons = row(self.pdf, self.word, self.slides)
         self.setLayout(column(area, *below, buttons, stretch=area, margin=6))
+
+    def scroll_to_top(self) -> None:
+        self._area.verticalScrollBar().setValue(0)
 
     def _text_box(self, setting: Setting[str]) -> QPlainTextEdit:
         box = QPlainTextEdit(tabChangesFocus=True)
