@@ -81,7 +81,7 @@ def test_a_trial_curve_that_fails_is_named_under_the_one_conclusion(analyst, tmp
     rows = [(year, *row) for year in range(2015, 2024) for row in COUNT_ROWS[1:]]
     rows += [(2024, score, obligors, 2 * defaults) for score, obligors, defaults in COUNT_ROWS[1:]]
     opened(analyst, write_csv(tmp_path / "a.csv", [("year", *COUNT_ROWS[0]), *rows]))
-    analyst.document.set(TARGET_PD, 0.055)
+    analyst.document.set(TARGET_PD, 0.06)
     for key in (Key.Key_F5, Key.Key_F8, Key.Key_F7):
         analyst.press(key, NO_KEY)
         assert analyst.badge == "Passes with reservations, on the fitted data"
