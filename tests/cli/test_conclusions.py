@@ -544,4 +544,4 @@ def test_a_single_grade_gets_its_workbook_and_report(tmp_path):
     path = write_csv(tmp_path / "a.csv", [("grade", "obligors", "defaults"), (1, 500, 3)])
     outputs = f"--out {tmp_path}/a.xlsx --out {tmp_path}/a.docx"
     result = run(f"calibrate {path} --method pluto-tasche {outputs}")
-    assert sentence(result, "evidence").endswith("add more data.")
+    assert sentence(result, "evidence").endswith(": more data is needed.")

@@ -216,7 +216,7 @@ def test_a_period_without_bad_years_needs_a_typed_target_and_its_reason(study):
     calm = study.replace(long_run_from="2010", bad_years="2008", bad_share=0.2)
     with pytest.raises(pdcal.FitError, match="holds no bad year"):
         calm.run("calibration")
-    assert checks(calm, target_pd=0.06)["target"][1].endswith("give the reason.")
+    assert checks(calm, target_pd=0.06)["target"][1].endswith("no reason is given.")
     assert checks(calm, target_pd=0.06, target_reason="As in 2008")["target"][0] == "pass"
     assert checks(calm, target_pd=0.005, target_reason="Hope")["target"][0] == "reservations"
 

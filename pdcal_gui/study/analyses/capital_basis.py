@@ -12,7 +12,7 @@ from pdcal_gui.study.display.tables import Column, Figure, Table, Value
 from pdcal_gui.study.model.settings import CAPITAL_CONFIRMED, CAPITAL_RULES
 from pdcal_gui.study.model.study import Study
 
-UNCONFIRMED = "Please confirm that the asset class and the LGD are this portfolio's."
+UNCONFIRMED = "The asset class and the LGD are assumed, and not confirmed as this portfolio's."
 HIGH_PDS = "as the IRB formula counts more of such high PDs as expected loss"
 
 

@@ -134,7 +134,7 @@ def _describe(study: Study, result: Shifts) -> Findings:
             f"{sample} differs from {name} by "
             f"{listing(f'{s.by} (PSI {s.psi.value:.2f})' for s in moved)}"
         )
-        advice = ": list an adjustment of category B, or apply a margin of it."
+        advice = ": this calls for an adjustment or a margin of category B."
         text += ", and category B allows for changes." if covers_changes(study) else advice
     before, now = (formatted(pd, "percent") for pd in result[1:])
     text += f" The curve's mean PD is {before} on the sample, and {now} today."

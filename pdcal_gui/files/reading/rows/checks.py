@@ -23,7 +23,7 @@ def obligors_in(values: Values, which: pl.Series) -> int:
 def repeated_ids(body: Body, values: Values, roles: Roles) -> Check:
     title = "Repeated ids"
     if not roles.id:
-        text = "A summary has no ids." if roles.obligors else "Choose an id column to check this."
+        text = "A summary has no ids." if roles.obligors else "No id column is in use."
         return Check("ids", title, None, text)
     keys = pl.DataFrame({role: values[role] for role in ("ids", "period") if role in values})
     again = ~keys.select(pl.struct(pl.all()).is_first_distinct()).to_series()

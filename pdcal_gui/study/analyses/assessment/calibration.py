@@ -74,13 +74,13 @@ def calibration_name(results: Results) -> str:
 def _fit(results: Results) -> Reason:
     chosen = results.complete()[0]
     faults = [each for each in chosen.curve.notices if isinstance(each, Compromise)]
-    text = f"{chosen.method.name} could be fitted only with a compromise: try another method."
+    text = f"{chosen.method.name} could be fitted only with a compromise: another method may fit."
     if chosen.name != chosen.method.name and not results.data.sample.defaults:
-        text = f"The curve is {chosen.name}, which needs defaults: review the bounds' confidence."
+        text = f"The curve is {chosen.name}, which needs defaults: the PDs rest on the confidence level."
     elif chosen.name != chosen.method.name:
-        text = f"The curve is {chosen.name}, which does not fit: choose a method that does."
+        text = f"The curve is {chosen.name}, which does not fit: another method is needed."
     elif not faults and results.scale.from_data:
-        text = "The scale was drawn from data, which flatters a test on it: test on other data."
+        text = "The scale was drawn from data, which flatters a test on it: other data is needed."
     elif not faults:
         text = (
             "The method was fitted without a compromise, and the scale was not drawn from the data."
@@ -107,8 +107,8 @@ def _curve(results: Results) -> Iterator[Reason]:
     table = failing_first(lights, "The same grades at the curve's mean PDs")
     if red := [grade.name for grade in lights.grades if grade.light == "red"]:
         text = (
-            f"The curve's own PDs are too low in {labelled('grade', red, 4)}: use only the PDs "
-            "that the scale assigns to the grades, or find a curve that fits better."
+            f"The curve's own PDs are too low in {labelled('grade', red, 4)}: only the PDs "
+            "that the scale assigns to the grades can be used."
         )
         yield Reason("curve", "reservations", text, table)
     else:
@@ -126,7 +126,7 @@ def _out_of_time(results: Results) -> Iterator[Reason]:
     try:
         curve, tested = _earlier_fit(study, periods[at])
     except PdcalError as error:
-        text = f"There is no fit to {periods_named(earlier)} to test on {later}: add earlier data."
+        text = f"There is no fit to {periods_named(earlier)} to test on {later}: earlier data is needed."
         yield Reason(
             "out-of-time", "reservations", text, sentence_table("why", "", "", [("", str(error))])
         )
@@ -144,7 +144,7 @@ def _out_of_time(results: Results) -> Iterator[Reason]:
     if as_one_grade(study, lights).verdict == "red":
         faults.append("the mean PD is too low for the default rate")
     if faults:
-        text += f", where {' and '.join(faults)}: raise the target PD, or explain it"
+        text += f", where {' and '.join(faults)}: this calls for a higher target PD or a reason"
     yield Reason("out-of-time", "reservations" if faults else "pass", f"{text}.", table)
 
 

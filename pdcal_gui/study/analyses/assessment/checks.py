@@ -33,8 +33,8 @@ from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.model.target import usable_long_run, uses_long_run
 
-_FEW_DEFAULTS = "add data, or use Pluto–Tasche, which is made for few defaults"
-_MORE_DATA = "add more data"
+_FEW_DEFAULTS = "more data is needed, or Pluto–Tasche, which is made for few defaults"
+_MORE_DATA = "more data is needed"
 _RESULTS: dict[str, Result] = {"green": "pass", "yellow": "reservations", "red": "fail"}
 
 
@@ -51,7 +51,7 @@ def common_checks(
         table = figure_table(
             "horizon", "Horizon", [Figure("Months", study.dataset.roles.horizon, "count")]
         )
-        yield Reason("horizon", "reservations", f"{other} Do not use them for capital.", table)
+        yield Reason("horizon", "reservations", f"{other} They cannot be used for it.", table)
     more = _MORE_DATA if calibrated and method_in_use(study).prudent else _FEW_DEFAULTS
     yield from sample_checks(study, ranked, "score" if calibrated else "rating", more)
 
@@ -61,10 +61,10 @@ def grade_checks(
 ) -> Iterator[Reason]:
     held = [grade for grade in lights.grades if grade.obligors]
     whole, total = as_one_grade(study, lights), sum(grade.total for grade in held)
-    remedy = "raise the target PD" if calibrated else "recalibrate them"
+    remedy = "a higher target PD may mend this" if calibrated else "they need recalibrating"
     yield _level(study, whole, curve_mean, remedy)
     if calibrated and whole.verdict == "green":  # so it is the curve's shape that is at fault
-        remedy = f"try another method, or {remedy}"
+        remedy = f"another method or {remedy}"
     yield _scale(lights, remedy)
     yield _red_share(study, lights, total, remedy)
     yield _grades(study, held, total)
@@ -146,7 +146,7 @@ def _red_share(study: Study, lights: TrafficLights, total: float, remedy: str) -
 
 
 def _share(share: float) -> str:
-    return f"{share:.0%}" if 0.1 <= share < 0.995 else f"{100 * share:.{2 + (share > 0.1)}g}%"
+    return f"{100 * share:.{2 + (share > 0.1)}g}%"
 
 
 def _grades(study: Study, held: list[GradeResult], total: float) -> Reason:
@@ -162,7 +162,7 @@ def _grades(study: Study, held: list[GradeResult], total: float) -> Reason:
     if not faults:
         text = f"The obligors fill {filled}, and the largest holds {_share(share)} of them."
         return Reason("grades", "pass", text, table)
-    text = f"The scale is coarse, as {', and '.join(faults)}: use finer grades."
+    text = f"The scale is coarse, as {', and '.join(faults)}: finer grades would mend this."
     return Reason("grades", "reservations", text, table)
 
 
@@ -178,7 +178,8 @@ def _caution(study: Study, lights: TrafficLights, total: GradeResult, long_run: 
         upper, limit = long_run, "long-run default rate"
         figures.append(Figure("Long-run default rate", long_run, "percent"))
     if mean <= study[settings.CAUTION_FACTOR] * upper:
-        text = "The mean assigned PD is not needlessly high for the default rate."
+        factor = study[settings.CAUTION_FACTOR]
+        text = f"The mean assigned PD is at most {factor:g} times the {limit} ({percent(upper)})."
         return Reason("caution", "pass", text, figure_table("caution", "Caution", figures))
     lowered = tuple(replace(g, pd=g.pd and g.pd * upper / mean) for g in lights.grades)
     now, needed = (
@@ -190,14 +191,11 @@ def _caution(study: Study, lights: TrafficLights, total: GradeResult, long_run: 
         figures.append(Figure(column.label, in_unit(study, amount, total.total), column.kind))
     cost = capital_change(1 - now / needed)
     cost += f" than if scaled down to it, {capital_terms(study)}" + f", {HIGH_PDS}" * (now < needed)
-    remedy = (
-        "check the margins"
-        if uses_long_run(study) and study[settings.MARGIN_APPLIED]
-        else "lower them"
-    )
+    by_margins = uses_long_run(study) and study[settings.MARGIN_APPLIED]
+    remedy = "smaller margins" if by_margins else "lower PDs"
     text = (
         f"The PDs are cautious, as their mean of {percent(mean)} is {mean / upper:,.1f} times the "
-        f"{limit} ({percent(upper)}), and need {cost}: {remedy}, or give the reason."
+        f"{limit} ({percent(upper)}), and need {cost}: this calls for {remedy} or a reason."
     )
     table = replace(figure_table("caution", "Caution", figures), note=capital_basis(study))
     return Reason("caution", "reservations", text, table)
@@ -208,9 +206,9 @@ def _ranking(study: Study, measured: Discrimination, ranker: str) -> tuple[Resul
     figure = f"with an accuracy ratio (Gini) of {round(ar, 3) + 0.0:.3f}"
     if ar < study[settings.FAILING_AR] and 2 * (measured.auc_high or 1) - 1 < weak:
         fault = f"The {ranker} hardly tells defaults from others"
-        return "fail", f"{fault}, {figure}: use a better one."
+        return "fail", f"{fault}, {figure}: a better one is needed."
     if ar < weak:
-        return "reservations", f"The {ranker} ranks weakly, {figure}, below {weak:g}: improve it."
+        return "reservations", f"The {ranker} ranks weakly, {figure}, below {weak:g}."
     return "pass", f"The {ranker} ranks the obligors, {figure}."
 
 
@@ -225,10 +223,10 @@ def _evidence(
         return "inconclusive", f"{lack}: {remedy}."
     if measured is None or (measured.auc_low or 0) <= 0.5 <= (measured.auc_high or 1):
         lack = f"On {defaults}, the {ranker} cannot be shown to rank better than chance"
-        return "inconclusive", f"{lack}. Check it, and if it is right, {remedy}."
+        return "inconclusive", f"{lack}: unless it is faulty, {remedy}."
     if measured.ar >= 1:
         doubt = f"The {ranker} separates the defaults perfectly, which no forecast does"
-        return "inconclusive", f"{doubt}: check that it was known before them."
+        return "inconclusive", f"{doubt}: it may not have been known before them."
     return "pass", f"There are {defaults}, which is enough to test on."
 
 

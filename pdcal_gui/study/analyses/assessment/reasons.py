@@ -41,8 +41,9 @@ _CHECK_NAMES = {
 
 
 class Reason(NamedTuple):
-    """One check's result, in a sentence that says what to do, with the figures behind it.
+    """One check's result, in a sentence that says what would mend it, with its figures.
 
+    The committee reads it too, so it gives no orders.
     It `lacks_defaults` if that makes it inconclusive. One that sums a `segment` up has its name.
     """
 

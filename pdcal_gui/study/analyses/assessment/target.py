@@ -53,19 +53,19 @@ def _target(study: Study, result: LongRunResult) -> tuple[Result, str]:
     rate, target = percent(result.whole.rate), percent(result.target or 0)
     if is_bare_segment(study):
         text = f"The segment has no defaults, so its mean PD of {target} comes from upper bounds"
-        return "reservations", f"{text}, and not from a long-run rate: review their confidence."
+        return "reservations", f"{text}, and not from a long-run rate."
     if follows_long_run(study):
         if warnings := coverage_warnings(study, result.whole):
             return "reservations", warnings[0]
         return "pass", f"The target is the long-run rate of {rate}, over a period with bad years."
     if typed_target(study) is None:
         text = f"The target is the sample's {target}, and not the long-run rate of {rate}"
-        return "reservations", f"{text}: adopt that in the Target workspace."
+        return "reservations", f"{text}, which is the usual target."
     is_below = (result.target or 0) < 0.9995 * result.whole.rate  # it may be typed, rounded
     text = f"The target of {target} is set {'below' if is_below else 'in place of'} the long-run "
     text += f"rate of {rate}"
     if not study[TARGET_REASON].strip():
-        return "reservations", f"{text}: give the reason."
+        return "reservations", f"{text}, and no reason is given."
     if is_below:
         return "reservations", f"{text}: the committee must accept the reason that is given."
     return "pass", f"{text}, and a reason is given."
