@@ -76,7 +76,7 @@ def _fit(results: Results) -> Reason:
     faults = [each for each in chosen.curve.notices if isinstance(each, Compromise)]
     text = f"{chosen.method.name} could be fitted only with a compromise: another method may fit."
     if chosen.name != chosen.method.name and not results.data.sample.defaults:
-        text = f"The curve is {chosen.name}, which needs defaults: the PDs rest on the confidence level."
+        text = f"The curve is {chosen.name}, which needs defaults: the PDs rest on the bounds."
     elif chosen.name != chosen.method.name:
         text = f"The curve is {chosen.name}, which does not fit: another method is needed."
     elif not faults and results.scale.from_data:
@@ -126,7 +126,7 @@ def _out_of_time(results: Results) -> Iterator[Reason]:
     try:
         curve, tested = _earlier_fit(study, periods[at])
     except PdcalError as error:
-        text = f"There is no fit to {periods_named(earlier)} to test on {later}: earlier data is needed."
+        text = f"There is no fit to {periods_named(earlier)} to test on {later}: data is lacking."
         yield Reason(
             "out-of-time", "reservations", text, sentence_table("why", "", "", [("", str(error))])
         )
