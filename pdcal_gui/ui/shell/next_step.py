@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 
 from pdcal_gui.study.analyses.assessment.analysis import validation_leads
 from pdcal_gui.study.analyses.assessment.reasons import WORDS, Assessment
-from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.study.analyses.calibration.results import Results, method_in_use
 from pdcal_gui.study.analyses.league.analysis import LEAGUE
 from pdcal_gui.study.analyses.remedy import REMEDY, Remedy, recommended_method
 from pdcal_gui.study.analyses.validation.analysis import VALIDATION
@@ -139,6 +139,13 @@ class Adviser(QObject):
     def _targeting(self, results: Results) -> Step:
         document, study = self._document, results.study
         target, typed = formatted(results.target_pd, "target"), typed_target(study)
+        few = results.data.sample.defaults < study[FEWEST_DEFAULTS]
+        if not (typed or follows_long_run(study)):
+            if _on_bounds(results):
+                advice = f"The PDs are cautious upper bounds, which average to {target}."
+                return self._go("calibrate", advice, "Calibrate")
+            if few:
+                return self._few_defaults()
         if (rate := document.offered_long_run) and not typed:
             advice = f"The target is the sample's {target}, and not yet the mean of the years."
             button = f"Use the long-run rate of {formatted(rate, 'target')}"
@@ -167,6 +174,9 @@ class Adviser(QObject):
             return self._go("data", advice, "Check the score")
         if assessment.result == "fail":
             return self._mending("It fails.", assessment)
+        if assessment.lack_of_defaults and _on_bounds(results):
+            advice = "There are too few defaults to tell, and the PDs are upper bounds already."
+            return self._go("validate", advice, "Validate")
         if assessment.lack_of_defaults:
             return self._few_defaults()
         if assessment.result == "inconclusive":
@@ -246,6 +256,10 @@ class Adviser(QObject):
             "fail": f"{pds} fail this test. Set higher ones, or explain it in the report.",
         }[assessment.result]
         return self._go("committee", advice, "Go to the report")
+
+
+def _on_bounds(results: Results) -> bool:
+    return results.lights is not None and method_in_use(results.study).prudent
 
 
 def _failing(assessment: Assessment | None) -> set[str]:

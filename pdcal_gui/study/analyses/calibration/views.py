@@ -152,7 +152,7 @@ def blank_target(results: Results | None) -> str:
     if study.segment and study[TARGET_PD]:
         return f"{pd} by the target for all"
     if method_in_use(study).prudent:
-        return "Not scaled"
+        return f"The bound {pd}" if study[SCALE_TO_BOUND] else "Not scaled"
     return f"Observed {formatted(dated_rate(results.data.sample, study.options.dates), 'percent')}"
 
 
