@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtGui import QGuiApplication
 
 from pdcal_gui.study.analyses.validation.analysis import VALIDATION
-from pdcal_gui.study.model.settings import OWN_SCALE, REFIT, TARGET_PD, TEST_FROM
+from pdcal_gui.study.model.settings import METHOD, OWN_SCALE, REFIT, TARGET_PD, TEST_FROM
 from pdcal_gui.ui.panels.calibrate.scale import PD
 from tests.cli.test_conclusions import RATINGS, rating_history
 from tests.samples import COUNT_ROWS, by_setting, write_csv
@@ -81,7 +81,7 @@ def test_a_trial_curve_that_fails_is_named_under_the_one_conclusion(analyst, tmp
     rows = [(year, *row) for year in range(2015, 2024) for row in COUNT_ROWS[1:]]
     rows += [(2024, score, obligors, 2 * defaults) for score, obligors, defaults in COUNT_ROWS[1:]]
     opened(analyst, write_csv(tmp_path / "a.csv", [("year", *COUNT_ROWS[0]), *rows]))
-    analyst.document.set(TARGET_PD, 0.06)
+    analyst.document.edit("a close fit", {OWN_SCALE: True, METHOD: "isotonic"})
     for key in (Key.Key_F5, Key.Key_F8, Key.Key_F7):
         analyst.press(key, NO_KEY)
         assert analyst.badge == "Passes with reservations, on the fitted data"

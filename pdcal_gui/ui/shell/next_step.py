@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from pdcal_gui.study.analyses.assessment.analysis import validation_leads
 from pdcal_gui.study.analyses.assessment.reasons import WORDS, Assessment
 from pdcal_gui.study.analyses.calibration.results import Results, method_in_use
+from pdcal_gui.study.analyses.few_defaults.estimates import adopting_bounds, uses_bounds
 from pdcal_gui.study.analyses.league.analysis import LEAGUE
 from pdcal_gui.study.analyses.remedy import REMEDY, Remedy, recommended_method
 from pdcal_gui.study.analyses.validation.analysis import VALIDATION
@@ -141,11 +142,15 @@ class Adviser(QObject):
         target, typed = formatted(results.target_pd, "target"), typed_target(study)
         few = results.data.sample.defaults < study[FEWEST_DEFAULTS]
         if not (typed or follows_long_run(study)):
-            if _on_bounds(results):
+            if uses_bounds(study):
                 advice = f"The PDs are cautious upper bounds, which average to {target}."
                 return self._go("calibrate", advice, "Calibrate")
-            if few:
-                return self._few_defaults()
+            if few and not study.segment:
+                advice = (
+                    "There are too few defaults to trust a curve. Upper bounds need few, or none."
+                )
+                adopt = partial(document.edit, "adopt", adopting_bounds(study))
+                return Step("bounds", advice, "Use the bounds", adopt)
         if (rate := document.offered_long_run) and not typed:
             advice = f"The target is the sample's {target}, and not yet the mean of the years."
             button = f"Use the long-run rate of {formatted(rate, 'target')}"
@@ -174,8 +179,8 @@ class Adviser(QObject):
             return self._go("data", advice, "Check the score")
         if assessment.result == "fail":
             return self._mending("It fails.", assessment)
-        if assessment.lack_of_defaults and _on_bounds(results):
-            advice = "There are too few defaults to tell, and the PDs are upper bounds already."
+        if assessment.lack_of_defaults and method_in_use(results.study).prudent:
+            advice = "The tests can show little with so few defaults. The method allows for that."
             return self._go("validate", advice, "Validate")
         if assessment.lack_of_defaults:
             return self._few_defaults()
@@ -256,10 +261,6 @@ class Adviser(QObject):
             "fail": f"{pds} fail this test. Set higher ones, or explain it in the report.",
         }[assessment.result]
         return self._go("committee", advice, "Go to the report")
-
-
-def _on_bounds(results: Results) -> bool:
-    return results.lights is not None and method_in_use(results.study).prudent
 
 
 def _failing(assessment: Assessment | None) -> set[str]:

@@ -45,7 +45,11 @@ _LEVELS = 0.5, 0.6, 0.7, 0.8, 0.9, 0.95
 
 
 def green_figure(now: NextYear) -> Figure:
-    tip = f"The chance that next year's back-test of the scale is green. {TRUST}"
+    tip = (
+        "The chance that next year's back-test of the scale is green. It leaves out the other "
+        "checks, and one year's obligors can be too few to show a fault that the whole sample "
+        f"shows. {TRUST}"
+    )
     return chance_figure("Green next year", now.cycle.green, tip)
 
 
