@@ -6,14 +6,16 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
+from pdcal_gui.study.analyses.assessment.analysis import validation_leads
 from pdcal_gui.study.analyses.assessment.reasons import WORDS, Assessment
-from pdcal_gui.study.analyses.calibration.results import Results
+from pdcal_gui.study.analyses.calibration.results import Results, method_in_use
+from pdcal_gui.study.analyses.few_defaults.estimates import adopting_bounds, uses_bounds
 from pdcal_gui.study.analyses.league.analysis import LEAGUE
 from pdcal_gui.study.analyses.remedy import REMEDY, Remedy, recommended_method
 from pdcal_gui.study.analyses.validation.analysis import VALIDATION
 from pdcal_gui.study.analyses.validation.subject import pd_source
 from pdcal_gui.study.display.tables import formatted
-from pdcal_gui.study.model.settings import FEWEST_DEFAULTS, LONG_RUN
+from pdcal_gui.study.model.settings import FEWEST_DEFAULTS, LONG_RUN, REFIT
 from pdcal_gui.study.model.target import follows_long_run, has_long_run, typed_target
 from pdcal_gui.study.report.chapters import is_validation
 from pdcal_gui.ui.document.document import Document
@@ -54,7 +56,7 @@ class Adviser(QObject):
         self._comparing = False
         document.assessment.changed.connect(self._update)
         self._league.changed.connect(self._on_league_changed)
-        for runner in (self._remedy, document.runner(VALIDATION)):
+        for runner in (self._remedy, document.next_year, document.runner(VALIDATION)):
             runner.changed.connect(self.changed)
         document.study_changed.connect(partial(self._set_comparing, False))
         document.results_changed.connect(self._update)
@@ -138,6 +140,17 @@ class Adviser(QObject):
     def _targeting(self, results: Results) -> Step:
         document, study = self._document, results.study
         target, typed = formatted(results.target_pd, "target"), typed_target(study)
+        few = results.data.sample.defaults < study[FEWEST_DEFAULTS]
+        if not (typed or follows_long_run(study)):
+            if uses_bounds(study):
+                advice = f"The PDs are cautious upper bounds, which average to {target}."
+                return self._go("calibrate", advice, "Calibrate")
+            if few and not study.segment:
+                advice = (
+                    "There are too few defaults to trust a curve. Upper bounds need few, or none."
+                )
+                adopt = partial(document.edit, "adopt", adopting_bounds(study))
+                return Step("bounds", advice, "Use the bounds", adopt)
         if (rate := document.offered_long_run) and not typed:
             advice = f"The target is the sample's {target}, and not yet the mean of the years."
             button = f"Use the long-run rate of {formatted(rate, 'target')}"
@@ -166,6 +179,9 @@ class Adviser(QObject):
             return self._go("data", advice, "Check the score")
         if assessment.result == "fail":
             return self._mending("It fails.", assessment)
+        if assessment.lack_of_defaults and method_in_use(results.study).prudent:
+            advice = "The tests can show little with so few defaults. The method allows for that."
+            return self._go("validate", advice, "Validate")
         if assessment.lack_of_defaults:
             return self._few_defaults()
         if assessment.result == "inconclusive":
@@ -175,6 +191,8 @@ class Adviser(QObject):
             advice += f" The league table recommends {best.name}."
         elif best:
             advice += f" {best.name} is the recommended method."
+        if (now := self._document.next_year.value) and now.cycle.red > now.cycle.green:
+            advice += " Next year, red is likelier than green: see the Outlook."
         return self._go("validate", advice, "Validate")
 
     def _few_defaults(self) -> Step:
@@ -226,6 +244,15 @@ class Adviser(QObject):
         if signing:
             advice = f"The report's conclusion is: {WORDS[assessment.result].lower()}."
             return self._go("report", advice, "Write the report…")
+        if not validation_leads(study):  # so held-out periods only add to the one conclusion
+            whole = document.shown_assessment(validating=False)[0]
+            if whole is None:
+                return Step("wait", document.assessment.status)
+            if assessment.result != whole.result:
+                curve = "A trial curve" if study[REFIT] else "The curve"
+                advice = f"{curve} {assessment.verb} on the later periods."
+                advice += f" On all checks together, the calibration {whole.verb}."
+                return self._go("committee", advice, "Go to the report")
         pds = "The newly calibrated PDs" if calibrated else "The existing PDs"
         advice = {
             "pass": f"{pds} pass.",

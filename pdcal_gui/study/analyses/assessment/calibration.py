@@ -13,7 +13,6 @@ from pdcal_gui.engine.errors import PdcalError, labelled, percent
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.engine.validation.lights import grade_cuts, grade_lights, lights_of, mean_pds
 from pdcal_gui.study.analyses.assessment.checks import (
-    as_one_grade,
     common_checks,
     failing_first,
     failing_grades,
@@ -74,13 +73,13 @@ def calibration_name(results: Results) -> str:
 def _fit(results: Results) -> Reason:
     chosen = results.complete()[0]
     faults = [each for each in chosen.curve.notices if isinstance(each, Compromise)]
-    text = f"{chosen.method.name} could be fitted only with a compromise: try another method."
+    text = f"{chosen.method.name} could be fitted only with a compromise: another method may fit."
     if chosen.name != chosen.method.name and not results.data.sample.defaults:
-        text = f"The curve is {chosen.name}, which needs defaults: review the bounds' confidence."
+        text = f"The curve is {chosen.name}, which needs defaults: the PDs rest on the bounds."
     elif chosen.name != chosen.method.name:
-        text = f"The curve is {chosen.name}, which does not fit: choose a method that does."
+        text = f"The curve is {chosen.name}, which does not fit: another method is needed."
     elif not faults and results.scale.from_data:
-        text = "The scale was drawn from data, which flatters a test on it: test on other data."
+        text = "The scale was drawn from data, which flatters a test on it: other data is needed."
     elif not faults:
         text = (
             "The method was fitted without a compromise, and the scale was not drawn from the data."
@@ -107,8 +106,8 @@ def _curve(results: Results) -> Iterator[Reason]:
     table = failing_first(lights, "The same grades at the curve's mean PDs")
     if red := [grade.name for grade in lights.grades if grade.light == "red"]:
         text = (
-            f"The curve's own PDs are too low in {labelled('grade', red, 4)}: use only the PDs "
-            "that the scale assigns to the grades, or find a curve that fits better."
+            f"The curve's own PDs are too low in {labelled('grade', red, 4)}: only the PDs "
+            "that the scale assigns to the grades can be used."
         )
         yield Reason("curve", "reservations", text, table)
     else:
@@ -126,25 +125,30 @@ def _out_of_time(results: Results) -> Iterator[Reason]:
     try:
         curve, tested = _earlier_fit(study, periods[at])
     except PdcalError as error:
-        text = f"There is no fit to {periods_named(earlier)} to test on {later}: add earlier data."
+        text = f"There is no fit to {periods_named(earlier)} to test on {later}: data is lacking."
         yield Reason(
             "out-of-time", "reservations", text, sentence_table("why", "", "", [("", str(error))])
         )
         return
     lights = grade_lights(tested, curve, study.scale, study.rules)
     table = failing_first(lights, f"Fitted to {periods_named(earlier)}, tested on {later}")
-    text, faults = f"With the curve fitted to {periods_named(earlier)}", []
+    in_use = study.first_tested and not study[REFIT]
+    text = f"{'The' if in_use else 'A trial'} curve, fitted only to {periods_named(earlier)}"
     whole, target = results.selected.sample, typed_target(study) and results.target_pd
     rate = (whole.total_defaults - tested.total_defaults) / (whole.total - tested.total)
     if target and target < rate:  # which can make a higher target fare worse than a blank one
         text += f" at a target PD below their default rate of {percent(rate)}"
-    text += f", the scale is {lights.verdict} on {later}"
-    if lights.verdict != "green":
+    # These are the checks of a validation on the same periods, so that both use the word alike.
+    failed = {r.id for r in common_checks(study, lights, tested, True) if r.result == "fail"}
+    faults = ["the mean PD is too low"] * ("level" in failed)
+    if lights.verdict != "green" or "red-share" in failed:
         faults.append(f"the PDs are too low in {failing_grades(lights)}")
-    if as_one_grade(study, lights).verdict == "red":
-        faults.append("the mean PD is too low for the default rate")
+    remedy = "a higher target PD"
+    if "ranking" in failed:
+        faults, remedy = [*faults, "the score hardly ranks"], "a better score"
+    text += f", {'fails' if failed else f'gives a {lights.verdict} scale'} on {later}"
     if faults:
-        text += f", where {' and '.join(faults)}: raise the target PD, or explain it"
+        text += f", where {' and '.join(faults)}: this calls for {remedy} or a reason"
     yield Reason("out-of-time", "reservations" if faults else "pass", f"{text}.", table)
 
 

@@ -17,7 +17,11 @@ from pdcal_gui.engine.validation.lights import (
 )
 from pdcal_gui.study.analyses.assessment.reasons import Reason, Result
 from pdcal_gui.study.analyses.calibration.results import method_in_use
-from pdcal_gui.study.analyses.calibration.views import accuracy_figures, held_grades_table
+from pdcal_gui.study.analyses.calibration.views import (
+    accuracy_figures,
+    held_grades_table,
+    with_units,
+)
 from pdcal_gui.study.analyses.capital_basis import (
     HIGH_PDS,
     capital_basis,
@@ -33,8 +37,8 @@ from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.model.target import usable_long_run, uses_long_run
 
-_FEW_DEFAULTS = "add data, or use Pluto–Tasche, which is made for few defaults"
-_MORE_DATA = "add more data"
+_FEW_DEFAULTS = "more data is needed, or Pluto–Tasche, which is made for few defaults"
+_MORE_DATA = "more data is needed"
 _RESULTS: dict[str, Result] = {"green": "pass", "yellow": "reservations", "red": "fail"}
 
 
@@ -44,16 +48,17 @@ def common_checks(
     ranked: Sample,
     calibrated: bool,
     curve_mean: float | None = None,
+    ranker: str = "score",
 ) -> Iterator[Reason]:
-    """Check the grades, and the sample that ranks their obligors."""
+    """Check the grades, and the sample in which the `ranker` orders their obligors."""
     yield from grade_checks(study, lights, calibrated, curve_mean)
     if other := other_horizon(study):
         table = figure_table(
             "horizon", "Horizon", [Figure("Months", study.dataset.roles.horizon, "count")]
         )
-        yield Reason("horizon", "reservations", f"{other} Do not use them for capital.", table)
+        yield Reason("horizon", "reservations", f"{other} They cannot be used for it.", table)
     more = _MORE_DATA if calibrated and method_in_use(study).prudent else _FEW_DEFAULTS
-    yield from sample_checks(study, ranked, "score" if calibrated else "rating", more)
+    yield from sample_checks(study, ranked, ranker, more)
 
 
 def grade_checks(
@@ -61,15 +66,15 @@ def grade_checks(
 ) -> Iterator[Reason]:
     held = [grade for grade in lights.grades if grade.obligors]
     whole, total = as_one_grade(study, lights), sum(grade.total for grade in held)
-    remedy = "raise the target PD" if calibrated else "recalibrate them"
+    remedy = "a higher target PD may mend this" if calibrated else "they need recalibrating"
     yield _level(study, whole, curve_mean, remedy)
     if calibrated and whole.verdict == "green":  # so it is the curve's shape that is at fault
-        remedy = f"try another method, or {remedy}"
+        remedy = f"another method or {remedy}"
     yield _scale(lights, remedy)
     yield _red_share(study, lights, total, remedy)
     yield _grades(study, held, total)
     long_run = usable_long_run(study) if calibrated and uses_long_run(study) else None
-    yield _caution(study, lights, whole.grades[0], long_run or 0.0)
+    yield _caution(study, lights, whole.grades[0], long_run or 0.0, calibrated)
 
 
 def as_one_grade(study: Study, lights: TrafficLights) -> TrafficLights:
@@ -108,7 +113,7 @@ def failing_grades(lights: TrafficLights) -> str:
 def failing_first(lights: TrafficLights, title: str) -> Table:
     order = {"red": 0, "yellow": 1}
     grades = tuple(sorted(lights.grades, key=lambda grade: order.get(str(grade.light), 2)))
-    return replace(held_grades_table(replace(lights, grades=grades)), title=title)
+    return replace(with_units(held_grades_table(replace(lights, grades=grades))), title=title)
 
 
 def _scale(lights: TrafficLights, remedy: str) -> Reason:
@@ -131,7 +136,7 @@ def _level(study: Study, whole: TrafficLights, curve_mean: float | None, remedy:
     if total.light == "green":
         text = f"The mean assigned PD of {mean} is not too low for a default rate of {rate}."
     title = f"The whole portfolio, by the {study.rules.grade_test.name} test"
-    table = replace(held_grades_table(whole).without("name"), title=title, note="")
+    table = replace(with_units(held_grades_table(whole)).without("name"), title=title, note="")
     return Reason("level", _RESULTS[str(total.light)], text, table)
 
 
@@ -141,12 +146,14 @@ def _red_share(study: Study, lights: TrafficLights, total: float, remedy: str) -
     if not share:
         return Reason("red-share", "pass", "No obligor is in a red grade.", table)
     result: Result = "fail" if share >= study[settings.FAILING_SHARE] else "reservations"
-    text = f"{_share(share)} of obligors are in red grades, whose PDs are too low: {remedy}."
+    near = _share(share) == _share(study[settings.FAILING_SHARE])  # so rounding would mislead
+    part = percent(share) if near else _share(share)
+    text = f"{part} of obligors are in red grades, whose PDs are too low: {remedy}."
     return Reason("red-share", result, text, table)
 
 
 def _share(share: float) -> str:
-    return f"{share:.0%}" if 0.1 <= share < 0.995 else f"{100 * share:.{2 + (share > 0.1)}g}%"
+    return f"{100 * share:.{2 + (share > 0.1)}g}%"
 
 
 def _grades(study: Study, held: list[GradeResult], total: float) -> Reason:
@@ -162,11 +169,16 @@ def _grades(study: Study, held: list[GradeResult], total: float) -> Reason:
     if not faults:
         text = f"The obligors fill {filled}, and the largest holds {_share(share)} of them."
         return Reason("grades", "pass", text, table)
-    text = f"The scale is coarse, as {', and '.join(faults)}: use finer grades."
+    remedy = "splitting the fullest grades would mend this"
+    if study[settings.OWN_SCALE]:
+        remedy = "these are the file's own grades, so this calls for a reason"
+    text = f"The scale is coarse, as {', and '.join(faults)}: {remedy}."
     return Reason("grades", "reservations", text, table)
 
 
-def _caution(study: Study, lights: TrafficLights, total: GradeResult, long_run: float) -> Reason:
+def _caution(
+    study: Study, lights: TrafficLights, total: GradeResult, long_run: float, calibrated: bool
+) -> Reason:
     upper, mean = float(clopper_pearson(*counts_of([total]).effective, 0.05)[1][0]), total.pd or 0
     figures = [
         Figure("Mean assigned PD", mean, "percent"),
@@ -178,7 +190,8 @@ def _caution(study: Study, lights: TrafficLights, total: GradeResult, long_run: 
         upper, limit = long_run, "long-run default rate"
         figures.append(Figure("Long-run default rate", long_run, "percent"))
     if mean <= study[settings.CAUTION_FACTOR] * upper:
-        text = "The mean assigned PD is not needlessly high for the default rate."
+        factor = study[settings.CAUTION_FACTOR]
+        text = f"The mean assigned PD is at most {factor:g} times the {limit} ({percent(upper)})."
         return Reason("caution", "pass", text, figure_table("caution", "Caution", figures))
     lowered = tuple(replace(g, pd=g.pd and g.pd * upper / mean) for g in lights.grades)
     now, needed = (
@@ -190,14 +203,13 @@ def _caution(study: Study, lights: TrafficLights, total: GradeResult, long_run: 
         figures.append(Figure(column.label, in_unit(study, amount, total.total), column.kind))
     cost = capital_change(1 - now / needed)
     cost += f" than if scaled down to it, {capital_terms(study)}" + f", {HIGH_PDS}" * (now < needed)
-    remedy = (
-        "check the margins"
-        if uses_long_run(study) and study[settings.MARGIN_APPLIED]
-        else "lower them"
-    )
+    by_margins = uses_long_run(study) and study[settings.MARGIN_APPLIED]
+    remedy = f"this calls for {'smaller margins' if by_margins else 'lower PDs'} or a reason"
+    if calibrated and method_in_use(study).prudent:
+        remedy = "upper confidence bounds are meant to be cautious"
     text = (
         f"The PDs are cautious, as their mean of {percent(mean)} is {mean / upper:,.1f} times the "
-        f"{limit} ({percent(upper)}), and need {cost}: {remedy}, or give the reason."
+        f"{limit} ({percent(upper)}), and need {cost}: {remedy}."
     )
     table = replace(figure_table("caution", "Caution", figures), note=capital_basis(study))
     return Reason("caution", "reservations", text, table)
@@ -208,9 +220,9 @@ def _ranking(study: Study, measured: Discrimination, ranker: str) -> tuple[Resul
     figure = f"with an accuracy ratio (Gini) of {round(ar, 3) + 0.0:.3f}"
     if ar < study[settings.FAILING_AR] and 2 * (measured.auc_high or 1) - 1 < weak:
         fault = f"The {ranker} hardly tells defaults from others"
-        return "fail", f"{fault}, {figure}: use a better one."
+        return "fail", f"{fault}, {figure}: a better one is needed."
     if ar < weak:
-        return "reservations", f"The {ranker} ranks weakly, {figure}, below {weak:g}: improve it."
+        return "reservations", f"The {ranker} ranks weakly, {figure}, below {weak:g}."
     return "pass", f"The {ranker} ranks the obligors, {figure}."
 
 
@@ -225,10 +237,10 @@ def _evidence(
         return "inconclusive", f"{lack}: {remedy}."
     if measured is None or (measured.auc_low or 0) <= 0.5 <= (measured.auc_high or 1):
         lack = f"On {defaults}, the {ranker} cannot be shown to rank better than chance"
-        return "inconclusive", f"{lack}. Check it, and if it is right, {remedy}."
+        return "inconclusive", f"{lack}: unless it is faulty, {remedy}."
     if measured.ar >= 1:
         doubt = f"The {ranker} separates the defaults perfectly, which no forecast does"
-        return "inconclusive", f"{doubt}: check that it was known before them."
+        return "inconclusive", f"{doubt}: it may not have been known before them."
     return "pass", f"There are {defaults}, which is enough to test on."
 
 
