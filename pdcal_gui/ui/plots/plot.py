@@ -121,6 +121,7 @@ class Plot(pg.PlotWidget):
             text = html.escape(metrics.elidedText(text, Qt.TextElideMode.ElideRight, room))
             if text and text != (axis := self.getAxis(side)).labelText:
                 axis.setLabel(text, color=theme.colour("text").name())
+                axis.resizeEvent()  # which centres it
 
     def _apply_style(self, bottom: str, left: str, corner: tuple[int, int]) -> None:
         self.setBackground(theme.colour("base"))

@@ -39,7 +39,7 @@ REGISTER_COLUMNS = (
     Column("Reason", wraps=True, id="reason"),
 )
 NO_OVERRIDES = (
-    "The data has no final grades. If analysts can override the rating, list that as a deficiency "
+    "The data shows no overrides. If analysts can override the rating, list that as a deficiency "
     "of category A."
 )
 

@@ -43,7 +43,7 @@ class FewDefaultsPanel(FindingsPanel[estimates.FewDefaults]):
         )
         self.form.add_link(settings.CORRELATION, self.correlate)
         tip = "Make Pluto–Tasche the method of all segments, so that each grade gets its bound."
-        self.adopt_bounds = push_button("", tip, self._adopt_bounds, "primary")
+        self.adopt_bounds = push_button("", tip, self._adopt_bounds)
         tip = (
             "Make this the target PD. If the defaults are too few to fit the present method, the "
             "grades get their bounds, scaled to this mean."

@@ -68,6 +68,7 @@ class OverviewPanel(ResultPanel[Validation]):
         self.table.activated.connect(self._on_chosen)
         self._geometry.changed.connect(self.show_results)
         self.idle = Fold(tip="List them too, each with what it needs.")
+        self._drawn: Validation | None = None
         self._unfolded = False  # and not yet scrolled to
         self.idle.toggled.connect(self._on_folded)
         self.set_content(VALIDATION, column(self.conclusion, self.notices, self.table, self.idle))
@@ -88,10 +89,12 @@ class OverviewPanel(ResultPanel[Validation]):
         self.conclusion.display(f"{listed.conclusion} Click a finding for its detail.", listed.tone)
         self.notices.display(" ".join(listed.notices), "yellow")
         self.table.show_table(listed.tables[0].where(shown).without("page"))
-        if self._unfolded:
-            self._unfolded = False
-            first = self.table.cells.index(len(ranked) - idle, 0)
+        # New findings start with the worst, and an opened fold shows what it has added.
+        if self._unfolded or value is not self._drawn:
+            first = self.table.cells.index((len(ranked) - idle) * self._unfolded, 0)
+            self.table.updateGeometries()
             self.table.scrollTo(first, TableView.ScrollHint.PositionAtTop)
+        self._drawn, self._unfolded = value, False
 
     def _on_folded(self, opened: bool) -> None:
         self._unfolded = opened
