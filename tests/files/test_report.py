@@ -7,6 +7,9 @@ from pathlib import Path
 import docx
 import pypdf
 import pytest
+from docx.enum.text import WD_BREAK
+from docx.oxml import parse_xml
+from docx.oxml.ns import nsdecls
 from docx.shared import Cm
 from PIL import Image
 
@@ -125,6 +128,9 @@ def test_the_verdict_on_existing_pds_leads_their_report(tmp_path):
     assert "is asked not to confirm the existing PDs" in text
     assert "Assessment Fails, tested on a.csv. The scale is red" in text
     assert "Recalibration Passes, on the fitted data." in text
+    mean = sum(n * pd for _, n, _, pd in rows[1:]) / sum(row[1] for row in rows[1:])
+    assert f" {formatted(mean, 'percent')} Red Findings" in text
+    assert re.search(r"\d Validation \d+ \d Recalibration: ", text)  # in the contents
 
 
 def test_the_report_accounts_for_every_row(tmp_path):
@@ -244,7 +250,8 @@ def test_the_report_takes_the_banks_logo_and_template(branded, tmp_path):
     assert [each.image.size for each in pypdf.PdfReader(tmp_path / "a.pdf").pages[1].images] == [
         (300, 80)
     ]
-    branded.save(tmp_path / "a.docx")
+    (notice,) = branded.save(tmp_path / "a.docx")
+    assert notice.startswith("The Word template's own text is left out.")
     document = docx.Document(tmp_path / "a.docx")
     (section,) = document.sections
     assert (section.header.paragraphs[0].text, round(section.left_margin.cm)) == ("Musterbank", 4)
@@ -258,6 +265,29 @@ def test_the_report_takes_the_banks_logo_and_template(branded, tmp_path):
         [heading, page] for heading, page in zip(headings, "123", strict=True)
     ]
     assert body.xpath(".//w:hyperlink/@w:anchor") == body.xpath(".//w:bookmarkStart/@w:name")
+
+
+def test_the_templates_cover_page_is_kept_with_its_picture(branded, tmp_path):
+    template = docx.Document()
+    page = template.add_paragraph("Musterbank")
+    page.add_run().add_picture(str(tmp_path / "logo.png"))
+    page.add_run().add_break(WD_BREAK.PAGE)
+    cover = parse_xml(
+        f'<w:sdt {nsdecls("w")}><w:sdtPr><w:docPartObj><w:docPartGallery w:val="Cover Pages"/>'
+        "</w:docPartObj></w:sdtPr><w:sdtContent/></w:sdt>"
+    )
+    page._p.addprevious(cover)
+    cover[1].append(page._p)
+    template.save(path := tmp_path / "cover.docx")
+    (notice,) = branded.replace(word_template=path, logo="").save(tmp_path / "a.docx")
+    assert "cover page is kept" in notice
+    document = docx.Document(tmp_path / "a.docx")
+    body = document.element.body
+    assert body.xpath("*[1]//w:t/text()") == ["Musterbank"]
+    assert document.part.related_parts[body.xpath("*[1]//@r:embed")[0]].image.px_width == 300
+    assert document.paragraphs[0].paragraph_format.page_break_before
+    assert not body.xpath(".//w:br")  # which would leave a page empty
+    assert body.xpath(".//w:hyperlink/w:r[w:t][2]/w:t/text()") == ["2", "3", "4"]
 
 
 def test_a_logo_or_template_that_cannot_be_used_is_named_and_none_is_replaced(branded, tmp_path):

@@ -22,7 +22,8 @@ from pdcal_gui.study.display.charts import Axis, Chart, Series, floats, places
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Table
 from pdcal_gui.study.report.chapters import writing
-from pdcal_gui.study.report.slides import slides_of, split_sentences
+from pdcal_gui.study.report.sentences import split_sentences
+from pdcal_gui.study.report.slides import slides_of
 from tests.samples import changed, loan_study, study_of, ten_scores
 
 NAMES = (
@@ -196,6 +197,17 @@ def test_a_segment_gets_its_lights_and_what_is_red_and_green_ones_go_if_there_ar
 
     assert titles("green", "red") == ["A: The scale", "B: The method", "B: The scale"]
     assert titles("green", "green", "yellow", "info", "green") == ["C: The scale"]
+
+
+def test_a_pair_of_charts_is_shown_whole_and_a_short_last_slide_recalls_the_decision(loans):
+    charts, tables = every_kind_of_chart()[:3], lights_chapter(["green"] * 7).tables
+    fit = Findings("The curve is off by no more than chance.", tables, charts=charts, id="fit")
+    decision = loans[1][0]
+    limits = Findings("The PDs hold only for such obligors.", id="notices")
+    _, *pair, closing = slides_of((decision, fit, limits))
+    assert [each.chart.title for each in pair] == [each.title for each in charts[:2]]
+    assessment, request = (text.text for _, text in closing.table.cells())
+    assert (assessment, "is asked not to approve" in request) == (decision.conclusion, True)
 
 
 def test_a_shortened_table_says_so_and_keeps_every_failing_row():

@@ -11,11 +11,18 @@ from pdcal_gui.study.analyses.validation.subject import pd_source
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Table, formatted
 from pdcal_gui.study.model.preview import account_table, checks_table
-from pdcal_gui.study.model.settings import LEVEL, OWN_SCALE, STARTING_MONTH
+from pdcal_gui.study.model.settings import (
+    LEVEL,
+    MARGIN_APPLIED,
+    MARGIN_C,
+    OWN_SCALE,
+    STARTING_MONTH,
+)
 from pdcal_gui.study.model.target import follows_long_run
 from pdcal_gui.study.report.formula import formula_tables
 from pdcal_gui.study.report.statements import observation_table, target_in_words, target_table
 
+_THRESHOLDS = "'Yellow from' and 'Red from' are numbers of defaults."
 _NO_MARGIN = "No margin of conservatism is applied, so the PDs are best estimates."
 _BOUNDS_ONLY = "No margin of conservatism is added, and the PDs rest on upper confidence bounds."
 
@@ -41,6 +48,12 @@ def target_chapter(results: Results, long_run: Findings | None = None) -> Findin
     # These compare ways to calibrate, and matter only to an analyst who has chosen one of them.
     unused = ["level_capital"] * (study[LEVEL] != "grade")
     unused += ["starting_months"] * (not study[STARTING_MONTH])
+    by_grade = study[MARGIN_APPLIED] and study[MARGIN_C] != "wosnitza"
+    compared = any(each.id == "levels" for each in long_run.tables)  # which has the grades' rates
+    unused += ["grade_rates"] * (compared and not by_grade and study[LEVEL] != "grade")
+    for warnings in (each for each in long_run.tables if each.id == "coverage"):
+        told.append(warnings.cell(0, 0).text)  # the reason for the conclusion's colour
+        unused += [warnings.id] * (len(warnings.rows) == 1)
     tables = table, *(each for each in long_run.tables if each.id not in unused)
     shown = long_run.charts if study[LEVEL] == "grade" else long_run.charts[:1]
     return replace(long_run, conclusion=" ".join(told).strip(), tables=tables, charts=shown)
@@ -52,7 +65,7 @@ def discrimination_chapter(results: Results) -> Findings:
         return Findings("The sample has no defaults, so its AUC is undefined.")
     text = (
         f"A default scores worse than a non-default in {measured.auc:.1%} of pairs, where chance "
-        f"gives 50%. That is an accuracy ratio (Gini) of {measured.ar:.4f}."
+        f"gives 50%. A tie counts half. The accuracy ratio (Gini) is {measured.ar:.4f}."
     )
     table = _explained(views.discrimination_table(results))
     return Findings(text, (table,), charts=(charts.roc_chart(results),))
@@ -85,7 +98,7 @@ def method_chapter(results: Results) -> Findings:
 
 def scale_chapter(results: Results) -> Findings:
     lights, study = results.complete()[1], results.study
-    note = f"{study.rules.grade_test.name} test. {views.scale_summary(results)}"
+    note = f"{study.rules.grade_test.name} test. {_THRESHOLDS} {views.scale_summary(results)}"
     scale = views.scale_table(results.scale.grades, results.scale.from_data)
     rating = Rating.of(results)
     if all(grade.pd is None for grade in results.scale.grades):

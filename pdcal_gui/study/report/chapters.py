@@ -18,7 +18,8 @@ from pdcal_gui.study.analyses.margin.analysis import MARGIN
 from pdcal_gui.study.analyses.outlook.analysis import OUTLOOK
 from pdcal_gui.study.analyses.registry import ANALYSES
 from pdcal_gui.study.analyses.segments.whole import all_notices
-from pdcal_gui.study.analyses.validation.analysis import VALIDATION, Validation
+from pdcal_gui.study.analyses.validation.analysis import VALIDATION
+from pdcal_gui.study.analyses.validation.subject import pd_source
 from pdcal_gui.study.analyses.waterfall.analysis import WATERFALL
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import sentence_table
@@ -39,6 +40,7 @@ from pdcal_gui.study.report.limits import limits_chapter
 from pdcal_gui.study.report.references import references_chapter
 from pdcal_gui.study.report.result_set import Run
 from pdcal_gui.study.report.statements import approval_chapter
+from pdcal_gui.study.report.validation import validation_chapter
 from pdcal_gui.study.report.without_defaults import chapter_without_defaults
 
 Chapters = tuple[Findings, ...]
@@ -47,7 +49,11 @@ Writers = dict[str, Callable[[], Findings | None]]  # by section
 
 USUAL_SECTIONS = tuple(key for key in REPORT_SECTIONS if key not in TICKED_ONLY)
 
-_OVER_TIME = "periods", "psi", "psi_by_period", "segments"
+RECALIBRATION = "Recalibration"
+
+# The chapters that hold for existing PDs as well. The others are on the curve.
+_LEADING = "conclusion", "approval", "data", "discrimination", "validation", "overrides"
+_CLOSING = "notices", "edits", "references"
 _BUSY = "Calculating…"
 _FURTHER = "more"  # the section for the analyses that the analyst ticks
 
@@ -119,12 +125,12 @@ def writing(study: Study) -> Iterator[Chapters]:
         if analysis is OUTLOOK:  # which would add the methods that are only overlaid
             each = each.with_settings({OVERLAYS: ()})
         if analysis.known(each) is None:
-            yield _chapters(results, runs, parts)
+            yield _tested_pds_first(study, _chapters(results, runs, parts))
         try:
             into[analysis] = Run.of(analysis, each)
         except PdcalError as error:
             into[analysis] = str(error)
-    yield _chapters(results, runs, parts)
+    yield _tested_pds_first(study, _chapters(results, runs, parts))
 
 
 def _chapters(results: Results, runs: Runs, parts: dict[str, tuple[Results, Runs]]) -> Chapters:
@@ -153,6 +159,22 @@ def _chapters(results: Results, runs: Runs, parts: dict[str, tuple[Results, Runs
     )
     first = [chapter for chapter in shared if chapter.id in order]
     return *first, *each, *shared[len(first) :]
+
+
+def _tested_pds_first(study: Study, chapters: Chapters) -> Chapters:
+    """Put the validation of existing PDs ahead of the curve, which is named as a recalibration."""
+    if not is_validation(study) or pd_source(study) == "calibration":
+        return chapters
+    by_id = {chapter.id: chapter for chapter in chapters}
+    of_the_curve = (
+        replace(chapter, title=f"{RECALIBRATION}: {chapter.title}")
+        if chapter.id.partition(" ")[0] not in (each.id for each in further_analyses())
+        else chapter
+        for chapter in chapters
+        if chapter.id not in (*_LEADING, *_CLOSING)
+    )
+    before, after = ([by_id[key] for key in keys if key in by_id] for keys in (_LEADING, _CLOSING))
+    return *before, *of_the_curve, *after
 
 
 def _curve_writers(results: Results, runs: Runs) -> Writers:
@@ -193,18 +215,11 @@ def _analysis_chapter(study: Study, analysis: Analysis[Any], run: Run | str) -> 
             return chapter
         return Findings("", (sentence_table("why", "", "", [("No result", run)]),))
     if analysis is VALIDATION and analysis.chapter:
-        return _with_tests_over_time(analysis.chapter(study, run.result), run.result)
+        return validation_chapter(analysis.chapter(study, run.result), run.result)
     if run.analysis.chapter:
         return run.analysis.chapter(study, run.result)
     page = run.findings
     return Findings(page.conclusion, page.tables[:2], charts=page.charts[:2], tone=page.tone)
-
-
-def _with_tests_over_time(chapter: Findings, validation: Validation) -> Findings:
-    """The validation's chapter with its tables by period and segment, and those of the PSI."""
-    pages = (page.findings for page in validation.pages)
-    more = [table for page in pages for table in page.tables if table.id in _OVER_TIME]
-    return replace(chapter, tables=(*chapter.tables[:-1], *more, chapter.tables[-1]))
 
 
 def _all_notices(results: Results, runs: Runs, parts: dict[str, tuple[Results, Runs]]) -> list[str]:

@@ -8,7 +8,7 @@ from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.errors import PdcalError, counted, listing
 from pdcal_gui.study.analyses.analysis import Analysis
 from pdcal_gui.study.analyses.assessment.analysis import ASSESSMENT, leading
-from pdcal_gui.study.analyses.assessment.reasons import IN_SAMPLE, NO_ASSESSMENT, Assessment
+from pdcal_gui.study.analyses.assessment.reasons import IN_SAMPLE, NO_ASSESSMENT, WORDS, Assessment
 from pdcal_gui.study.analyses.calibration import views
 from pdcal_gui.study.analyses.calibration.results import Results
 from pdcal_gui.study.analyses.few_defaults.analysis import FEW_DEFAULTS
@@ -33,8 +33,11 @@ from pdcal_gui.study.model.target import follows_long_run
 from pdcal_gui.study.report.calibration import no_margin
 from pdcal_gui.study.report.result_set import Run
 from pdcal_gui.study.report.statements import target_in_words
+from pdcal_gui.study.report.validation import tested_figures
 
 Runs = Mapping[Analysis[Any], Run | str]  # a string says why there is no result
+
+KEY_FIGURES = "Key figures"
 
 _OF_EACH_CURVE: dict[str, Analysis[Any]] = {
     "Long-run rate": LONG_RUN_RATE,
@@ -63,12 +66,18 @@ def conclusion_chapter(
     if validation if validating else _is_calibrated(study):
         assessment = leading(study, validation)
 
-    curve = "Recalibration" if validating and pd_source(study) != "calibration" else "Calibration"
+    existing = validating and pd_source(study) != "calibration"
+    curve = "Recalibration" if existing else "Calibration"
     points = {curve: _calibration(results, validating)}
     if study.segments:
         points = {curve: _by_segment(study)}
-    elif results.lights and not (follows_long_run(study) and LONG_RUN_RATE in done):
+    elif (
+        results.lights and not existing and not (follows_long_run(study) and LONG_RUN_RATE in done)
+    ):
         points["Target"] = target_in_words(results)
+    for reason in assessment.reasons if assessment and study.first_tested else ():
+        if reason.id == "out-of-time" and reason.result == "pass":  # an objection stands above
+            points["Held-out periods"] = reason.text
     curves = segments or {"": runs}
     for label, analysis in _OF_EACH_CURVE.items():
         for name, own in curves.items():
@@ -100,13 +109,13 @@ def conclusion_chapter(
     elif validating:
         points = {"Not validated": str(runs[VALIDATION]), **points}
     if notices:
-        points["Notices"] = f"{counted(notices, 'notice')} to be read with this."
+        points["Notices"] = f"The chapter on limits has {counted(notices, 'notice')}."
 
+    title = results.data.titled(KEY_FIGURES + f" of the {curve.lower()}, {IN_SAMPLE}" * validating)
+    if existing and validation:
+        figures, title = tested_figures(validation), f"{KEY_FIGURES} of the existing PDs"
     columns = tuple(Column(figure.label, figure.kind, figure.tip) for figure in figures.values())
     comments = tuple((line,) for line in study[COMMENTS].splitlines() if line.strip())
-    title = results.data.titled(
-        "Key figures" + f" of the {curve.lower()}, {IN_SAMPLE}" * validating
-    )
     request = " ".join(study[REQUEST].split()) or _request(study, assessment, validating)
     tables = (
         Table("key_figures", title, columns, (tuple(figures.values()),)),
@@ -130,9 +139,9 @@ def _request(study: Study, assessment: Assessment | None, validating: bool) -> s
     verb = "confirm" if existing else "approve"
     asked = {
         "pass": f"to {verb} {pds} for use",
-        "reservations": f"to {verb} {pds} for use, if it accepts the reservations below",
+        "reservations": f"to {verb} {pds} for use, if it accepts the assessment's reservations",
         "inconclusive": f"to decide by judgement on {pds}, as the tests are inconclusive",
-        "fail": f"not to {verb} {pds} as they stand, and to have the failure below mended",
+        "fail": f"not to {verb} {pds} as they stand, and to have the failure mended",
     }
     if assessment is None:
         return "No decision is asked for, as no PDs have been tested."
@@ -152,7 +161,11 @@ def _calibration(results: Results, validating: bool) -> str:
         f"{name} at a target PD of {target}{margin}{fitted}, on {study.scale_name}. "
         f"{views.verdict_in_words(lights)}"
     )
-    return f"{ASSESSMENT.result(study).conclusion} {text}" if validating else text
+    if not validating:
+        return text
+    own = ASSESSMENT.result(study)
+    objection = f" {own.first_reason}" * bool(own.objections)
+    return f"{WORDS[own.result]}, {own.decided}.{objection} {text}"
 
 
 def _is_calibrated(study: Study) -> bool:

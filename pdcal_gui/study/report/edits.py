@@ -29,13 +29,15 @@ def edits_chapter(study: Study, reported: Collection[Analysis[Any]]) -> Findings
         for each in all_settings()
         if each in shown - {*UNRECORDED, *WORDED} and study[each] != each.default
     )
-    heads = tuple(Column(label, wraps=True) for label in ("Setting", "Default", "In use"))
-    differing = f"The study differs from the defaults in {counted(len(unusual), 'setting')}."
+    heads = tuple(Column(label, wraps=True) for label in ("Setting", "Standard", "In use"))
+    # "Default" would be read as an obligor's.
+    differing = f"The study differs from PDCal's standard in {counted(len(unusual), 'setting')}."
+    differing = differing if unusual else "Every setting is PDCal's standard one."
     return Findings(
         f"{_extent(study.record, edits)} {differing}",
         (
             _edits_table(edits),
-            Table("changed_settings", "Settings that differ from the defaults", heads, unusual),
+            Table("changed_settings", "Settings that differ from the standard", heads, unusual),
         ),
     )
 

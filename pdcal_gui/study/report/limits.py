@@ -19,7 +19,6 @@ from pdcal_gui.study.report.statements import Rows, stated, statement_table
 def limits_chapter(study: Study, notices: Sequence[str]) -> Findings:
     numbered = [(f"{i}.", text) for i, text in enumerate(notices, 1)]
     text = "The PDs hold only for obligors like those of the sample, rated by the same score."
-    text += f" The data and the fit call for {counted(len(notices), 'notice')}." * bool(notices)
     tables = (
         statement_table("limitations", "Limits of these results", _limits(study)),
         sentence_table("notices", "Notices", "", numbered),

@@ -4,27 +4,27 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
-from itertools import pairwise
 from typing import NamedTuple
 
 from pdcal_gui.engine.errors import counted
 from pdcal_gui.study.display.charts import Axis, Chart, Series, floats, places, series_colour
 from pdcal_gui.study.display.findings import Findings
-from pdcal_gui.study.display.tables import LIGHT_SYMBOLS, Column, Figure, Table
-from pdcal_gui.study.model.report_settings import AUTHOR, MODEL, MODEL_VERSION
+from pdcal_gui.study.display.tables import LIGHT_SYMBOLS, Column, Figure, Table, formatted
+from pdcal_gui.study.model.report_settings import AUTHOR, MODEL, MODEL_VERSION, REQUEST
+from pdcal_gui.study.model.settings import TARGET_REASON
 from pdcal_gui.study.model.study import Study
-from pdcal_gui.study.report.chapters import Chapters, report_title
+from pdcal_gui.study.report.chapters import RECALIBRATION, Chapters, report_title
+from pdcal_gui.study.report.conclusion import KEY_FIGURES
+from pdcal_gui.study.report.sentences import split_sentences
 from pdcal_gui.version import __version__
 
 _SHORTEST_TITLE, _LONGEST_TITLE = 20, 140
 _SHORT_COMMENTS = 250
 _MOST_SEGMENTS = 4
-_TEST_OF_PERIODS = "Each period"
+_FEW_REMARKS = 5
 _DETAIL_COLUMNS = (
-    "yellow_from", "red_from", "gap", "brier", "size", "stays_green", "meaning", "total",
+    "yellow_from", "red_from", "gap", "brier", "size", "stays_green", "meaning",
 )  # fmt: skip
-_SENTENCE_END = re.compile(r"(?<=[.!?])(?<!e\.g\.)(?<!i\.e\.)(?<! al\.) ")
-_ENCLOSED = r"\([^()]*\)|(?<!\w)'[^']*'(?!\w)"
 
 
 @dataclass(frozen=True)
@@ -59,12 +59,14 @@ class Cover(NamedTuple):
 class _Choice(NamedTuple):
     """What a slide takes from a chapter, where its first sentence, table and chart will not do.
 
-    `finding` is a pattern that the title's sentence matches, and `table` is a table's id.
+    `finding` is a pattern that the title's sentence matches, and `table` is a table's id. A chapter
+    whose charts are read as a pair has a slide for each of its first two.
     """
 
     finding: str = ""
     table: str = ""
     charted: bool = True
+    paired: bool = False
 
 
 _CHOICES = {
@@ -72,7 +74,8 @@ _CHOICES = {
     "waterfall": _Choice(r"(?i)\bmargins?\b"),
     "margin": _Choice(r"^(?!It ).*\d%"),
     "lifetime": _Choice(r"\d%"),
-    "outlook": _Choice(table="safety"),
+    "outlook": _Choice(r"\d%", "safety"),
+    "fit": _Choice(paired=True),
     "validation": _Choice(r"\d+ (red|yellow|cautious|green)\b", charted=False),
 }
 _LEFT_TO_THE_REPORT = "approval", "edits", "references"
@@ -96,6 +99,7 @@ def slides_of(chapters: Chapters) -> list[Slide]:
     """The slides after the title slide: the decision, each chapter's finding, and the limits.
 
     A chapter with nothing to show would leave its slide nearly empty, so it joins the last one.
+    That ends with the decision again, if it has room.
     """
     slides: list[Slide] = []
     remarks: list[Remark] = []
@@ -113,24 +117,23 @@ def slides_of(chapters: Chapters) -> list[Slide]:
         elif "why" in tables:
             remarks.append(_remark(chapter, f"No result. {why}"))
         elif tables or chapter.charts:
-            slides.append(_finding(chapter, sentences, tables))
-            slides += _by_period(chapter, tables, names)
+            slides += _findings(chapter, sentences, tables)
+            if chapter.id == "validation":
+                slides += (_detail(chapter, each, names) for each in chapter.details)
         elif chapter.conclusion:
             remarks.append(_remark(chapter, chapter.conclusion))
+    slides = [_with_rates(each, slides[0]) if each.id == "target" else each for each in slides]
+    if closing:
+        for bare in [s for s in slides if s.id == "target" and not s.chart and s.tone == "info"]:
+            slides.remove(bare)
+            remarks[:0] = _of_the_target(bare)
+        if len(remarks) <= _FEW_REMARKS and chapters[0].id == "conclusion":
+            remarks += _recalled(chapters[0])
     if remarks:
         title = f"{counted(len(remarks), 'point')} to be read with this"
         table = Table("remarks", "", (Column(""), Column("", wraps=True)), tuple(remarks))
         slides.append(replace(closing or Slide("notices", "Notices", title), table=table))
-    return [_with_rates(each, slides[0]) if each.id == "target" else each for each in slides]
-
-
-def split_sentences(text: str, names: tuple[str, ...] = ()) -> list[str]:
-    """Split a text at the ends of its sentences, but not within brackets, quotes or `names`."""
-    whole = re.compile("|".join((*map(re.escape, names), _ENCLOSED)))
-    spans = [match.span() for match in whole.finditer(text)]
-    ends = [m.end() for m in _SENTENCE_END.finditer(text)]
-    cuts = [0, *(end for end in ends if not any(a < end < b for a, b in spans)), len(text)]
-    return [part for a, b in pairwise(cuts) if (part := text[a:b].strip())]
+    return slides
 
 
 def _names_with_stops(chapters: Chapters) -> tuple[str, ...]:
@@ -168,8 +171,8 @@ def _titled(chapter: Findings, sentences: list[str], finding: str = "") -> Slide
     if len(" ".join(sentences[start:stop])) < _SHORTEST_TITLE:
         stop += 1
     title = " ".join(sentences[start:stop]).removesuffix(".")
-    if title and (segment := chapter.id.partition(" ")[2]):
-        title = f"{segment}: {title}"
+    owners = RECALIBRATION * chapter.title.startswith(RECALIBRATION), chapter.id.partition(" ")[2]
+    title = title and ": ".join(filter(None, (*owners, title)))
     if not 0 < len(title) <= _LONGEST_TITLE:
         title, stop = chapter.title, start
     rest = *sentences[stop:], *sentences[:start]
@@ -187,17 +190,21 @@ def _decision(chapter: Findings, sentences: list[str], tables: Tables) -> Iterat
     if comments and len(text) <= _SHORT_COMMENTS:
         said.append(f"{comments.title}: {text}")
     table = tables.get("assessment") or tables.get("findings")
-    yield replace(slide, sentences=tuple(said), table=table, figures=tables.get("key_figures"))
+    if (figures := tables.get("key_figures")) and figures.title != KEY_FIGURES:
+        said.append(f"{figures.title}:")  # which says whose they are
+    yield replace(slide, sentences=tuple(said), table=table, figures=figures)
     if comments and len(text) > _SHORT_COMMENTS:
         yield Slide("comments", chapter.title, comments.title, table=replace(comments, title=""))
 
 
-def _finding(chapter: Findings, sentences: list[str], tables: Tables) -> Slide:
+def _findings(chapter: Findings, sentences: list[str], tables: Tables) -> Iterator[Slide]:
     choice = _CHOICES.get(_kind(chapter), _Choice())
     table = tables.get(choice.table) or next(iter(tables.values()), None)
     chart = chapter.charts[0] if chapter.charts and (choice.charted or not table) else None
     slide = _titled(chapter, sentences, choice.finding)
-    return replace(slide, chart=chart, table=table and _without_detail(table))
+    yield replace(slide, chart=chart, table=table and _without_detail(table))
+    for second in chapter.charts[1 : 1 + choice.paired]:
+        yield replace(slide, id=f"{slide.id}, continued", sentences=(), chart=second)
 
 
 def _without_detail(table: Table) -> Table:
@@ -207,28 +214,36 @@ def _without_detail(table: Table) -> Table:
     return table.with_columns(kept)
 
 
-def _by_period(chapter: Findings, tables: Tables, names: tuple[str, ...]) -> Iterator[Slide]:
-    """The validation's test of each period, whose light a result for all periods can hide."""
-    if "periods" not in tables or "findings" not in tables:
-        return
-    table = _without_detail(tables["periods"])
-    chart = next((c for c in chapter.charts if c.title.endswith(table.title.lower())), None)
-    for light, test, finding, *_ in tables["findings"].cells():
-        if test.text == _TEST_OF_PERIODS:
-            slide = _titled(chapter, split_sentences(finding.text, names))
-            tone = "info" if light.value == "green" else str(light.value)
-            yield replace(slide, id="periods", tone=tone, chart=chart, table=table)
+def _detail(chapter: Findings, page: Findings, names: tuple[str, ...]) -> Slide:
+    """A further slide of a chapter, for one of its tests."""
+    slide = _titled(replace(page, title=chapter.title), split_sentences(page.conclusion, names))
+    chart = next(iter(page.charts), None)
+    return replace(slide, chart=chart, table=_without_detail(page.tables[0]))
 
 
 def _with_rates(target: Slide, decision: Slide) -> Slide:
-    """Give a target that has no history of rates a chart of the key figures' rates."""
+    """Give a target that has no history of rates a chart of the key rates, if these differ."""
     figures = decision.figures.cells()[0] if decision.figures else []
     rates = {each.label: each.value for each in figures if each.kind in ("percent", "target")}
-    if target.chart or not target.table or len(rates) < 2:
+    differ = len({formatted(each, "target") for each in rates.values()}) > 1
+    if target.chart or not (target.table and differ and any(f.kind == "target" for f in figures)):
         return target
     bars = Series("", places(len(rates)), floats([*rates.values()]), series_colour(0), "bars")
     axes = Axis("", names=tuple(rates)), Axis("Rate", "percent")
     return replace(target, chart=Chart("The target against the data", *axes, (bars,)))
+
+
+def _of_the_target(slide: Slide) -> list[Remark]:
+    """The finding and the reason from a slide on the target that has no chart."""
+    rows = slide.table.cells() if slide.table else []
+    reason = [(label, text) for label, text in rows if label.text in (TARGET_REASON.label, "")]
+    return [(Figure("", slide.chapter), Figure("", f"{slide.title}.")), *reason]
+
+
+def _recalled(conclusion: Findings) -> Iterator[Remark]:
+    yield _remark(replace(conclusion, title="Assessment"), conclusion.conclusion)
+    for table in (each for each in conclusion.tables if each.id == "request"):
+        yield Figure("", REQUEST.label), table.cell(0, 0)
 
 
 def _remark(chapter: Findings, text: str) -> Remark:

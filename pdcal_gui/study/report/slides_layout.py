@@ -233,7 +233,7 @@ def _shortening(shown: int, rows: int, lit: bool) -> str:
 
 
 def _groups(heights: list[float], needed: list[bool], free: float) -> list[list[int]]:
-    """The rows of each page: those needed, and the first of the others for which there is room."""
+    """The rows of each page: those needed, and the first others if one page holds them too."""
 
     def filled(rows: list[int], most: float) -> list[list[int]]:
         groups: list[list[int]] = [[]]
@@ -245,9 +245,8 @@ def _groups(heights: list[float], needed: list[bool], free: float) -> list[list[
 
     kept = [i for i, each in enumerate(needed) if each]
     pages = len(filled(kept, free))
-    first = kept[-1] if pages > 1 else 0  # so that no passing row pushes a failing one back
-    for i in (i for i in range(first, len(needed)) if not needed[i]):
-        if len(filled([*kept, i], free)) > pages:
+    for i in (i for i, each in enumerate(needed) if not each):
+        if len(filled([*kept, i], free)) > 1:
             break
         kept.append(i)
     # The lowest pages that need no further one, so that the last is not nearly empty.

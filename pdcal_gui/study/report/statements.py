@@ -5,6 +5,7 @@ from datetime import date
 
 from pdcal_gui.engine.errors import counted, listing
 from pdcal_gui.study.analyses.calibration.results import Results, method_in_use
+from pdcal_gui.study.analyses.validation.subject import pd_source
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Figure, Table, formatted
 from pdcal_gui.study.model import report_settings, settings
@@ -23,14 +24,17 @@ from pdcal_gui.version import __version__
 
 NOT_GIVEN = Figure("", "Not given", tone="yellow")
 
+_OBSERVED = "the observed default rate"
+
 Rows = Iterator[tuple[str, str | Figure]]
 
 
 def not_given(study: Study) -> list[Setting[str]]:
-    """The statements that the report will show as not given."""
+    """The statements that the report needs, and that the analyst has not given."""
     typed = study[settings.TARGET_PD] or study[settings.SEGMENT_TARGETS]
     needed = [MODEL, MODEL_VERSION, AUTHOR, DEFAULT_DEFINITION]
-    needed += [settings.TARGET_REASON] * bool(typed or not study[settings.LONG_RUN])
+    if pd_source(study) == "calibration" and (typed or not study[settings.LONG_RUN]):
+        needed.append(settings.TARGET_REASON)
     return [each for each in needed if not study[each].strip()]
 
 
@@ -108,7 +112,7 @@ def _default_rule(data: Dataset) -> str:
         return f"An obligor defaults if {', or '.join(ways)} within {months} of a window's start."
     if roles.obligors and data.shape != "frequencies":
         what = "default rate" if data.shape in ("rates", "percentages") else "number of defaults"
-        return f"The column '{roles.default}' gives each row's {what}, and not what a default is."
+        return f"The column '{roles.default}' gives each row's {what}, as counted at the source."
     others = [repr(each) for each in data.outcomes if each not in (*values, *roles.left_out_values)]
     rest = f" No default: {listing(others)}." * bool(values and others)
     return f"A row is a default where '{roles.default}' {meets}.{rest}"
@@ -122,9 +126,7 @@ def target_origin(results: Results) -> str:
     if is_bare_segment(study) or not typed_target(study):
         if method_in_use(study).prudent:
             return "the mean of the upper confidence bounds"
-        return "the observed default rate" + ", with each date weighed alike" * bool(
-            study.options.dates
-        )
+        return _OBSERVED + ", with each date weighed alike" * bool(study.options.dates)
     if study.segment and not segment_target(study, study.segment):
         whole = formatted(study[settings.TARGET_PD], "target")
         return f"this segment's part of the {whole} that the analyst has set for all"
@@ -132,7 +134,13 @@ def target_origin(results: Results) -> str:
 
 
 def target_in_words(results: Results) -> str:
-    return f"The target PD of {formatted(results.target_pd, 'target')} is {target_origin(results)}."
+    target, origin, part = (
+        formatted(results.target_pd, "target"),
+        target_origin(results),
+        results.data.part,
+    )
+    fitted = f" of {part}" * bool(part and origin == _OBSERVED)
+    return f"The target PD of {target} is {origin}{fitted}."
 
 
 def target_table(results: Results) -> Table:
@@ -142,7 +150,7 @@ def target_table(results: Results) -> Table:
         yield "Target PD", formatted(results.target_pd, "target")
         yield "Source", origin[0].upper() + origin[1:]
         if follows_long_run(study) and not study[settings.TARGET_REASON].strip():
-            why = "None is added, as the long-run rate is the usual target."
+            why = "PDs should reflect the default rate over good and bad years alike."
             yield settings.TARGET_REASON.label, why
         else:
             yield from stated(study, settings.TARGET_REASON)

@@ -1,6 +1,5 @@
 """Arranges the chapters as the blocks that both reports draw, with a summary that fits one page."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
@@ -12,6 +11,7 @@ from pdcal_gui.study.display.charts import Chart
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Table
 from pdcal_gui.study.report.chapters import Chapters
+from pdcal_gui.study.report.sentences import split_sentences
 
 # These state what a chapter is about, so they come before its charts.
 _LEADING = "observation", "target", "formula", "parameters", "worked"
@@ -104,7 +104,7 @@ def _summary(
         # The conclusion gives the first objection.
         reasons = replace(reasons, rows=objections[1:] if objections else checks.rows)
         reasons = reasons if objections else replace(reasons, title="Reasons")
-    brief = tuple((label, _first_sentence(str(text))) for label, text in findings.rows)
+    brief = tuple((label, "".join(split_sentences(str(text))[:1])) for label, text in findings.rows)
 
     def blocks(shown: int, found: tuple, with_comments: bool) -> list[Block]:
         pointers = [f"all {counted(len(checks.rows), 'check')}"] if checks else []
@@ -140,7 +140,3 @@ def _summary(
     rest += [comments] * bool(comments.rows and not choice[2])
     in_full = Findings("", tuple(rest), title="The assessment in full")
     return blocks(*choice), in_full
-
-
-def _first_sentence(text: str) -> str:
-    return re.split(r"(?<=\.) (?=[A-Z])", text, maxsplit=1)[0]

@@ -10,6 +10,7 @@ from pdcal_gui.files.resources import colours, shade
 from pdcal_gui.study.display.tables import Figure, Table
 from pdcal_gui.study.model.report_settings import AUTHOR, MODEL, MODEL_VERSION
 from pdcal_gui.study.model.study import Study
+from pdcal_gui.study.report.chapters import report_title
 
 PAGE, MARGIN, TOP = (595.28, 841.89), 52.0, 62.0
 WIDTH, HEIGHT = PAGE[0] - 2 * MARGIN, PAGE[1] - TOP - MARGIN
@@ -21,6 +22,7 @@ _MOST_ROWS = 300  # more than a scale can have
 _LEAST_WRAPPED = 110.0
 _LONGEST_WORD = 200.0
 _MOST_KEPT_WHOLE = 24
+_SHORT_WORD = 12
 
 
 class Type(NamedTuple):
@@ -68,8 +70,16 @@ class Grid(NamedTuple):
     def least_row_height(self) -> float:
         return SIGNING_HEIGHT * (self.table.id == "approval")
 
-    def is_right(self, column: int) -> bool:
-        return self.table.headed and self.table.columns[column].kind not in ("text", "light")
+    @property
+    def rights(self) -> list[bool]:
+        """Which columns are set to the right: numbers, and short words that would touch them."""
+        table, rights = self.table, [False]
+        for column, cells in zip(table.columns, zip(*table.cells(), strict=True), strict=True):
+            short = all(len(each.text) <= _SHORT_WORD and not each.tone for each in cells)
+            follows = rights[-1] and short and not column.wraps
+            is_right = follows if column.kind == "text" else column.kind != "light"
+            rights.append(table.headed and is_right)
+        return rights[1:]
 
 
 @dataclass(frozen=True)
@@ -170,9 +180,17 @@ def cell_type(table: Table) -> str:
 
 
 def byline(study: Study) -> str:
+    """The line below the title, with what that does not say."""
     model, version, author = (study[each].strip() for each in (MODEL, MODEL_VERSION, AUTHOR))
-    parts = model, version and f"Version {version}", author or "Author not given"
-    return " · ".join(filter(None, (*parts, date.today().isoformat())))
+    title, source = report_title(study), study.dataset.source.name
+    parts = (
+        model * (model not in title),
+        version and f"Version {version}",
+        author or "Author not given",
+        f"Data: {source}" * (source not in title),
+        date.today().isoformat(),
+    )
+    return " · ".join(filter(None, parts))
 
 
 def cell_colours(cell: Figure) -> tuple[str, str | None]:

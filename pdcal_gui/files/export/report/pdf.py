@@ -7,6 +7,7 @@ from typing import IO, Any
 from xml.sax.saxutils import escape
 
 from reportlab import platypus as flow
+from reportlab.lib.enums import TA_LEFT, TA_RIGHT
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.utils import ImageReader
 
@@ -180,7 +181,7 @@ class _Story:
 
     def _table(self, grid: Grid) -> Any:
         table = grid.table
-        sides = [2 * grid.is_right(i) for i in range(len(table.columns))]
+        sides = [TA_RIGHT if right else TA_LEFT for right in grid.rights]
         style: list[tuple] = [
             ("VALIGN", *_EVERY, "MIDDLE" if grid.least_row_height else "TOP"),
             ("LINEBELOW", *_EVERY, 0.4, colours()["line"]),

@@ -1,6 +1,7 @@
 """Draws charts as pictures for print, without a window."""
 
 import io
+import re
 import textwrap
 import warnings
 from dataclasses import replace
@@ -42,7 +43,7 @@ def picture(chart: Chart, width: float, unshown: Unshown) -> io.BytesIO:
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["left", "bottom"]].set_color(edge)
     axes.tick_params(which="both", labelsize=_FONT_SIZE, color=edge, labelcolor="#444444")
-    if axes.get_legend_handles_labels()[0]:
+    if axes.get_legend_handles_labels()[1] not in ([], [chart.y.label]):
         legend = axes.legend(
             fontsize=_FONT_SIZE, frameon=False, loc="upper left", bbox_to_anchor=(1, 1)
         )
@@ -98,9 +99,13 @@ def _set_up_axis(mpl_axis: Any, set_scale: Any, axis: Axis, span: tuple[float, f
 
 def _draw(axes: Any, chart: Chart, series: Series) -> None:
     known, least = np.isfinite(series.ys), chart.y_span[0] if chart.y.log else -np.inf
-    xs, ys = series.xs[known], np.maximum(series.ys[known], least)
+    xs, ys = series.xs[known], series.ys[known]
+    # A mark below the axis is drawn on its edge. A line runs on, as it would seem to bend there.
+    on_edge = ys < least if series.style in _MARKS else (ys < least) & (ys <= 0)
+    ys = np.where(on_edge, least, ys)
     low, high = (np.maximum(v[known], least) for v in series.limits or (series.ys, series.ys))
-    look = {"color": colours()[series.colour], "label": series.name or None}
+    # matplotlib leaves a name that starts with an underscore out of the legend.
+    look = {"color": colours()[series.colour], "label": re.sub("^_", " _", series.name) or None}
     if not known.any():
         return
     if series.style == "bars":
@@ -112,7 +117,8 @@ def _draw(axes: Any, chart: Chart, series: Series) -> None:
         if series.limits:
             axes.vlines(xs, low, high, color=colours()["muted"], linewidth=0.6)
         alpha = 0.5 if series.style == "cloud" else 1
-        axes.plot(xs, ys, _LIGHT_MARKS.get(series.colour, shape), ms=size, alpha=alpha, **look)
+        shape = _LIGHT_MARKS.get(series.colour, shape)
+        axes.plot(xs, ys, shape, ms=size, alpha=alpha, clip_on=not on_edge.any(), **look)
     else:
         if series.limits:
             axes.fill_between(xs, low, high, color=look["color"], alpha=0.18, linewidth=0)

@@ -20,7 +20,7 @@ from pdcal_gui.files.export.report.fonts import Unshown
 from pdcal_gui.files.export.report.layout import FINDING_PADDING, PADDING, ROW_PADDING, TYPES, Grid
 from pdcal_gui.files.export.report.pictures import picture
 from pdcal_gui.files.export.report.word_pages import Place
-from pdcal_gui.files.export.report.word_template import Blank
+from pdcal_gui.files.export.report.word_styles import Blank
 from pdcal_gui.files.resources import colours
 from pdcal_gui.study.display.charts import Chart
 from pdcal_gui.study.display.tables import Figure
@@ -34,7 +34,7 @@ _SUMMARY_CAPTIONS = 6
 
 
 def write_word(study: Study, chapters: Chapters, file: IO[bytes]) -> tuple[str, ...]:
-    """Write the report, and return a notice if its charts cannot show some text."""
+    """Write the report, and return notices on the template and on text that charts cannot show."""
     writer, title = _Writer(blank := Blank(study)), report_title(study)
     page, types, about = blank.page, blank.types, blank.document.core_properties
     about.title, about.subject, about.comments = _xml_safe(title), _xml_safe(study[MODEL]), ""
@@ -47,11 +47,13 @@ def write_word(study: Study, chapters: Chapters, file: IO[bytes]) -> tuple[str, 
     )
     room = page.height - used - larger - _SPARE
     blocks = arranged(chapters, replace(page, usual=page.widest), room)
-    writer.body(
-        blocks, word_pages.chapter_places(blocks, page, types, used, blank.headings_start_pages)
+    places = word_pages.chapter_places(
+        blocks, page, types, used, blank.headings_start_pages, 1 + blank.template.has_cover
     )
+    writer.body(blocks, places)
     blank.document.save(file)
-    return writer.unshown.notices("The document's charts", "Its tables show it.")
+    unshown = writer.unshown.notices("The document's charts", "Its tables show it.")
+    return *blank.template.notices, *unshown
 
 
 def _xml_safe(text: str) -> str:
@@ -112,6 +114,8 @@ class _Writer:
             self._picture(holder, io.BytesIO(logo.png), width, "Logo")
         self._paragraph("title", title)
         _add_run(self._paragraph("text"), byline, colours()["muted"])
+        if blank.template.has_cover:
+            self._document.paragraphs[0].paragraph_format.page_break_before = True
         self._footer("" if blank.is_banks else title)
         page, types = blank.page, blank.types
         return (
@@ -216,6 +220,7 @@ class _Writer:
         (table, widths), keeps = grid, word_pages.keeps_with_next(grid)
         lines = [[Figure("", column.label) for column in table.columns]] * table.headed
         lines += table.cells()
+        rights = grid.rights
         word_table, ink_of_headings = (
             self._document.add_table(len(lines), len(widths)),
             self._blank.ink,
@@ -248,7 +253,7 @@ class _Writer:
                 _add_run(paragraph, cell.text, ink).bold = is_header or None
                 if keeps[number]:
                     paragraph.paragraph_format.keep_with_next = True
-                if grid.is_right(i):
+                if rights[i]:
                     paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
                 if fill:
                     _add(word_cell._tc.get_or_add_tcPr(), "shd", val="clear", fill=fill[1:])

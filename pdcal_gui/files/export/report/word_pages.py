@@ -33,10 +33,15 @@ def keeps_with_next(grid: Grid) -> list[bool]:
 
 
 def chapter_places(
-    blocks: list[Block], page: Page, types: Mapping[str, Type], used: float, always_break: bool
+    blocks: list[Block],
+    page: Page,
+    types: Mapping[str, Type],
+    used: float,
+    always_break: bool,
+    first_page: int,
 ) -> dict[int, Place]:
-    """Each chapter's place, by its number. The title has `used` some of the first page."""
-    places, number, group = {}, 1, list[_Line]()
+    """Each chapter's place, by its number. The title has `used` some of the `first_page`."""
+    places, number, group = {}, first_page, list[_Line]()
     for line in (*_lines(blocks, page, types, always_break), _Line(0)):
         group.append(line)
         if line.keeps:
