@@ -200,7 +200,8 @@ def test_a_segment_gets_its_lights_and_what_is_red_and_green_ones_go_if_there_ar
 
 
 def test_a_pair_of_charts_is_shown_whole_and_a_short_last_slide_recalls_the_decision(loans):
-    charts, tables = every_kind_of_chart()[:3], lights_chapter(["green"] * 7).tables
+    charts = tuple(chapter.charts[0] for chapter in every_kind_of_chart())
+    tables = lights_chapter(["green"] * 7).tables
     fit = Findings("The curve is off by no more than chance.", tables, charts=charts, id="fit")
     decision = loans[1][0]
     limits = Findings("The PDs hold only for such obligors.", id="notices")

@@ -71,9 +71,7 @@ def conclusion_chapter(
     points = {curve: _calibration(results, validating)}
     if study.segments:
         points = {curve: _by_segment(study)}
-    elif (
-        results.lights and not existing and not (follows_long_run(study) and LONG_RUN_RATE in done)
-    ):
+    elif results.lights and not (existing or (follows_long_run(study) and LONG_RUN_RATE in done)):
         points["Target"] = target_in_words(results)
     for reason in assessment.reasons if assessment and study.first_tested else ():
         if reason.id == "out-of-time" and reason.result == "pass":  # an objection stands above

@@ -134,11 +134,8 @@ def target_origin(results: Results) -> str:
 
 
 def target_in_words(results: Results) -> str:
-    target, origin, part = (
-        formatted(results.target_pd, "target"),
-        target_origin(results),
-        results.data.part,
-    )
+    target, origin = formatted(results.target_pd, "target"), target_origin(results)
+    part = results.data.part
     fitted = f" of {part}" * bool(part and origin == _OBSERVED)
     return f"The target PD of {target} is {origin}{fitted}."
 
