@@ -142,16 +142,16 @@ def test_a_curve_below_the_grades_rates_is_a_reservation(study):
 @pytest.mark.parametrize(
     ("settings", "warning"),
     [
-        ({}, "No year of the period is marked as bad"),
+        ({}, "no year is marked as bad"),
         ({"long_run_to": "2012"}, "leaves out the latest windows, to 2014"),
         ({"long_run_from": "2011"}, "covers 4 years of your own data, fewer than five"),
         ({"long_run_from": "2010"}, "leaves out the highest default rate"),
         ({"only_periods": ["2005", "2006", "2007", "2013", "2014"]}, "gap from 2007 to 2013"),
-        ({"bad_years": "2008"}, "give their usual share"),
+        ({"bad_years": "2008"}, "usual share over twenty years is not given"),
         ({"bad_years": "2008", "bad_share": 0.3}, "10% of the period, but 30% of a whole cycle"),
         ({"only_periods": [*map(str, YEARS[5:])]}, "leaves out 5 periods of the file"),
-        ({"test_from": "2012"}, "held out of the long-run rate too"),
-        ({"bad_years": "2013", "bad_share": 0.1}, "mark the years of a downturn"),
+        ({"test_from": "2012"}, "held out of the long-run rate until"),
+        ({"bad_years": "2013", "bad_share": 0.1}, "not the years of a downturn"),
         ({"outside_rates": "1999=2%"}, "cannot be scaled"),
     ],
 )
