@@ -6,6 +6,7 @@ from typing import Any
 
 from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.engine.errors import PdcalError, counted, listing
+from pdcal_gui.engine.validation.lights import added
 from pdcal_gui.study.analyses.analysis import Analysis
 from pdcal_gui.study.analyses.assessment.analysis import ASSESSMENT, leading
 from pdcal_gui.study.analyses.assessment.reasons import IN_SAMPLE, NO_ASSESSMENT, WORDS, Assessment
@@ -21,7 +22,7 @@ from pdcal_gui.study.analyses.outlook.analysis import OUTLOOK, green_figure
 from pdcal_gui.study.analyses.registry import SCENARIOS
 from pdcal_gui.study.analyses.representativeness import REPRESENTATIVENESS
 from pdcal_gui.study.analyses.segments.whole import whole_of
-from pdcal_gui.study.analyses.validation.analysis import VALIDATION
+from pdcal_gui.study.analyses.validation.analysis import VALIDATION, Validation
 from pdcal_gui.study.analyses.validation.subject import pd_source
 from pdcal_gui.study.analyses.waterfall.analysis import WATERFALL
 from pdcal_gui.study.display.findings import Findings
@@ -33,7 +34,6 @@ from pdcal_gui.study.model.target import follows_long_run
 from pdcal_gui.study.report.calibration import no_margin
 from pdcal_gui.study.report.result_set import Run
 from pdcal_gui.study.report.statements import target_in_words
-from pdcal_gui.study.report.validation import tested_figures
 
 Runs = Mapping[Analysis[Any], Run | str]  # a string says why there is no result
 
@@ -110,13 +110,11 @@ def conclusion_chapter(
         points["Notices"] = f"The chapter on limits has {counted(notices, 'notice')}."
 
     title = results.data.titled(KEY_FIGURES + f" of the {curve.lower()}, {IN_SAMPLE}" * validating)
-    if existing and validation:
-        figures, title = tested_figures(validation), f"{KEY_FIGURES} of the existing PDs"
-    columns = tuple(Column(figure.label, figure.kind, figure.tip) for figure in figures.values())
+    of_the_curve = _key_figures(title, (*figures.values(),))
     comments = tuple((line,) for line in study[COMMENTS].splitlines() if line.strip())
     request = " ".join(study[REQUEST].split()) or _request(study, assessment, validating)
     tables = (
-        Table("key_figures", title, columns, (tuple(figures.values()),)),
+        tested_figures(validation) if existing and validation else of_the_curve,
         sentence_table("findings", "Findings", "", points.items()),
         Table("comments", "The analyst's comments", (Column("", wraps=True),), comments),
         Table(
@@ -126,6 +124,25 @@ def conclusion_chapter(
     if assessment is None:
         return Findings(f"{NO_ASSESSMENT}, as no PDs have been tested.", tables)
     return Findings(assessment.conclusion, (assessment.table(), *tables), tone=assessment.tone)
+
+
+def tested_figures(validation: Validation) -> Table:
+    """The key figures of existing PDs."""
+    whole = added(validation.lights.grades, "All")
+    rate = "Weighted default rate" if whole.weights else "Default rate"
+    figures = (
+        Figure("Obligors", whole.obligors, "count"),
+        Figure("Defaults", whole.defaults, "count"),
+        Figure(rate, whole.total_defaults / whole.total, "percent"),
+        Figure("Mean assigned PD", whole.pd, "percent"),
+        Figure("Verdict on the scale", validation.lights.verdict.capitalize(), "number"),
+    )
+    return _key_figures(f"{KEY_FIGURES} of the existing PDs", figures)
+
+
+def _key_figures(title: str, figures: tuple[Figure, ...]) -> Table:
+    columns = tuple(Column(figure.label, figure.kind, figure.tip) for figure in figures)
+    return Table("key_figures", title, columns, (figures,))
 
 
 def _request(study: Study, assessment: Assessment | None, validating: bool) -> str:

@@ -1,13 +1,12 @@
-"""The report's chapter on the validation, and the key figures of the PDs that it tests."""
+"""The report's chapter on the validation."""
 
 from dataclasses import replace
 
-from pdcal_gui.engine.validation.lights import added
 from pdcal_gui.study.analyses.calibration.views import held_grades_table, with_total
 from pdcal_gui.study.analyses.validation.analysis import Validation
 from pdcal_gui.study.analyses.validation.checks import Check
 from pdcal_gui.study.display.findings import Findings
-from pdcal_gui.study.display.tables import Figure, Table
+from pdcal_gui.study.display.tables import Table
 
 _OVER_TIME = "periods", "psi", "psi_by_period", "segments"
 
@@ -38,16 +37,3 @@ def validation_chapter(chapter: Findings, validation: Validation) -> Findings:
 def _detail(check: Check, table: Table, charted: Findings) -> Findings:
     tone = "info" if check.light == "green" else str(check.light)  # as another test may object
     return Findings(check.finding, (table,), charts=charted.charts[:1], tone=tone, id=check.id)
-
-
-def tested_figures(validation: Validation) -> dict[str, Figure]:
-    whole = added(validation.lights.grades, "All")
-    rate = "Weighted default rate" if whole.weights else "Default rate"
-    verdict = validation.lights.verdict.capitalize()
-    return {
-        "obligors": Figure("Obligors", whole.obligors, "count"),
-        "defaults": Figure("Defaults", whole.defaults, "count"),
-        "rate": Figure(rate, whole.total_defaults / whole.total, "percent"),
-        "pd": Figure("Mean assigned PD", whole.pd, "percent"),
-        "verdict": Figure("Verdict on the scale", verdict, "number"),
-    }

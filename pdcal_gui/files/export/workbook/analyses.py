@@ -84,8 +84,8 @@ class AnalysisSheets:
             tables = tuple(in_released_layout(part, table) for table in findings.tables)
             findings = replace(findings, tables=tables)
             page_sheet(book, charts, entry, concluded(findings), segment, findings.title)
-            with self._contents.stage(stage, self._is_the_job(analysis)):
-                for page in findings.details:
+            for page in findings.details:
+                with self._contents.stage(stage, page.tone == "red" or self._is_the_job(analysis)):
                     page_sheet(book, charts, page_entry(page), page, segment, page.title)
 
     def _is_spare(self, each: SegmentRun) -> bool:

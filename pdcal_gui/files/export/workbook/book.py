@@ -26,7 +26,7 @@ LINK: dict[str, Any] = {"font_color": "#0563C1", "underline": 1}
 TITLE_LOOK: dict[str, Any] = {"bold": True, "font_size": 15, "font_color": INK}
 CONTENTS = "Contents"
 
-_NUMBER_FORMATS = {"count": "#,##0", "p_value": "0.0000"} | {
+_NUMBER_FORMATS = {"count": "#,##0", "p_value": '[<0.0001]"< 0.0001";0.0000'} | {
     kind: f"{0:.{decimals}f}{'%' * per_cent}" for kind, (decimals, per_cent) in FIXED.items()
 }
 _WRAPPED_WIDTH = 80

@@ -109,6 +109,7 @@ def _note(rating: AnyRating) -> str:
         )
     if isinstance(rating, SegmentRatings):
         note = f"Pick a segment from the list, as each has its own curve. {note}"
+    note += " The curve's PD includes any adjustment and margin."
     return f"{note} Use the assigned PD, as that is the one that was tested."
 
 

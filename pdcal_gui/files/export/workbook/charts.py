@@ -186,7 +186,7 @@ def _axis(axis: Axis, span: tuple[float, float] | None) -> dict[str, object]:
         spec["name"] = _literal_name(axis.label.removesuffix(" (log scale)"))
     elif axis.log:
         low, high = _decades(span)
-        shown = "[>=0.01]0%;[>=0.0001]0.00%;0.00000%"
+        shown = "[<0.005]0.0#######%;0%"
         return spec | {"log_base": 10, "min": low, "max": high, "num_format": shown}
     width = span[1] - span[0]
     if axis.months:

@@ -53,10 +53,12 @@ def grades_sheet(
     segment: str | None = None,
     suffix: str = "",
     of_all: bool = False,
+    periods: str = "",
 ) -> Any:
     """Add a sheet of lights. A grade tested at the `scale`'s PD links to it on that sheet.
 
     That of one `segment` has a `suffix` on its defined names. That `of_all` segments adds them up.
+    The `periods` are named if the lights are not of all.
     """
     table, weights = grades_table(lights), grade_weights.cells_of(lights)
     where = " on a segment's sheet of grades" * of_all
@@ -66,6 +68,7 @@ def grades_sheet(
         "Settings, and the lights follow. A new bound or method changes the counts only once PDCal "
         "has opened this workbook again."
     )
+    note = f"These are the obligors of {periods}. " * bool(periods) + note
     note += f" {grade_weights.NOTE}" * bool(weights)
     title = f"{table.title} of all segments together" if of_all else titled(table.title, segment)
     sheet, _ = book.table_sheet(

@@ -136,7 +136,8 @@ def _grades_and_scale(book: Book, result_set: ResultSet, whole: Whole | None) ->
             )
         add_up(book, sheet, whole.lights, parts)
     elif lights:
-        live.grades_sheet(book, lights, study.rules, scale)
+        periods = results.data.part * result_set.calibrated
+        live.grades_sheet(book, lights, study.rules, scale, periods=periods)
     if own and study.segments:
         own_grades_sheet(book, whole.parts if whole else {str(study.segment): results})
     else:

@@ -41,7 +41,7 @@ from pdcal_gui.study.model.report_settings import (
 )
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.chapters import is_validation, report_title
-from pdcal_gui.study.report.conclusion import conclusion_chapter
+from pdcal_gui.study.report.conclusion import conclusion_chapter, tested_figures
 from pdcal_gui.study.report.result_set import ResultSet
 
 _WIDTHS = (28, *[14] * 7)
@@ -174,7 +174,7 @@ def summary_sheet(
     usual = (
         report_title(study)
         if result_set.calibrated
-        else f"PD validation: {study.dataset.source.name}"
+        else f"PD validation: {study[MODEL].strip() or study.dataset.source.name}"
     )
     page = _Page(book, study[TITLE].strip() or usual, study)
     by_segment = bool(study.segments and result_set.calibrated)
@@ -246,6 +246,9 @@ def _findings(page: _Page, result_set: ResultSet, runs: Sequence[SegmentRun]) ->
         tables = _report_tables(result_set, runs)
         page.key_figures(tables["key_figures"])
         findings += ((label.text, text.text) for label, text in tables["findings"].cells())
+    elif is_validation(result_set.study) and pd_source(result_set.study) != "calibration":
+        for each in (each for each in runs if each.run.analysis is VALIDATION):
+            page.key_figures(tested_figures(each.run.result))
     for segment, _, (analysis, _, found) in runs:
         told = any(found.conclusion in text for _, text in findings)
         if found.conclusion and analysis.on_request and not told:
