@@ -50,11 +50,16 @@ def test_the_conclusion_comes_first_and_text_stays_text(full, tmp_path, suffix):
     title, comments = ("Retail & <i>SME</i> $x^$", "Проверено, zażółć.\x01\nSecond line")
     study = changed(full, scale=SCALE, title=title, comments=comments, sections=REPORT_SECTIONS)
     text, results = text_of(study, tmp_path / f"a{suffix}"), evaluate(study)
-    absent = "scenarios", "segments", "few-defaults", "overrides"
-    titles = REPORT_SECTIONS | {"more": "Margin of conservatism"}
-    names = [name for key, name in titles.items() if key not in absent]
-    names.insert(2, "The assessment in full")
-    names.insert(names.index("Margins and final PDs") + 1, names.pop(-4))  # the margin is applied
+    titles = REPORT_SECTIONS | {
+        "checks": "The assessment in full",
+        "margin": "Margin of conservatism",
+    }
+    # The study has existing PDs, whose tests come before the curve.
+    first = "conclusion approval checks data today discrimination validation"
+    of_the_curve = "target method league scale final margin passing outlook"
+    names = [titles[key] for key in first.split()]
+    names += (f"Recalibration: {titles[key]}" for key in of_the_curve.split())
+    names += (titles[key] for key in ("notices", "edits", "references"))
     places = [text.rindex(f" {number} {name} ") for number, name in enumerate(names, 1)][1:]
     assert places == sorted(places)
     assert (
@@ -130,7 +135,7 @@ def test_the_verdict_on_existing_pds_leads_their_report(tmp_path):
     assert "Recalibration Passes, on the fitted data." in text
     mean = sum(n * pd for _, n, _, pd in rows[1:]) / sum(row[1] for row in rows[1:])
     assert f" {formatted(mean, 'percent')} Red Findings" in text
-    assert re.search(r"\d Validation \d+ \d Recalibration: ", text)  # in the contents
+    assert text.rindex("Traffic lights of the tested PDs") < text.rindex(" Recalibration: ")
 
 
 def test_the_report_accounts_for_every_row(tmp_path):

@@ -17,6 +17,7 @@ from pdcal_gui.study.analyses.lowest_pd.analysis import CAPITAL, LOWEST_PD
 from pdcal_gui.study.analyses.margin.analysis import MARGIN
 from pdcal_gui.study.analyses.outlook.analysis import OUTLOOK
 from pdcal_gui.study.analyses.registry import ANALYSES
+from pdcal_gui.study.analyses.representativeness import REPRESENTATIVENESS
 from pdcal_gui.study.analyses.segments.whole import all_notices
 from pdcal_gui.study.analyses.validation.analysis import VALIDATION
 from pdcal_gui.study.analyses.validation.subject import pd_source
@@ -52,7 +53,10 @@ USUAL_SECTIONS = tuple(key for key in REPORT_SECTIONS if key not in TICKED_ONLY)
 RECALIBRATION = "Recalibration"
 
 # The chapters that hold for existing PDs as well. The others are on the curve.
-_LEADING = "conclusion", "approval", "data", "discrimination", "validation", "overrides"
+_LEADING = (
+    "conclusion", "approval", "data", REPRESENTATIVENESS.id, "discrimination", "validation",
+    "overrides",
+)  # fmt: skip
 _CLOSING = "notices", "edits", "references"
 _BUSY = "Calculating…"
 _FURTHER = "more"  # the section for the analyses that the analyst ticks
@@ -166,15 +170,17 @@ def _tested_pds_first(study: Study, chapters: Chapters) -> Chapters:
     if not is_validation(study) or pd_source(study) == "calibration":
         return chapters
     by_id = {chapter.id: chapter for chapter in chapters}
-    of_the_curve = (
-        replace(chapter, title=f"{RECALIBRATION}: {chapter.title}")
-        if chapter.id.partition(" ")[0] not in (each.id for each in further_analyses())
-        else chapter
+    # Further analyses are not all of the curve, and keep their titles.
+    further = {each.id for each in further_analyses() if each is not MARGIN}
+    others = (
+        chapter
+        if chapter.id in further
+        else replace(chapter, title=f"{RECALIBRATION}: {chapter.title}")
         for chapter in chapters
         if chapter.id not in (*_LEADING, *_CLOSING)
     )
     before, after = ([by_id[key] for key in keys if key in by_id] for keys in (_LEADING, _CLOSING))
-    return *before, *of_the_curve, *after
+    return *before, *others, *after
 
 
 def _curve_writers(results: Results, runs: Runs) -> Writers:

@@ -126,7 +126,8 @@ def slides_of(chapters: Chapters) -> list[Slide]:
     if closing:
         for bare in [s for s in slides if s.id == "target" and not s.chart and s.tone == "info"]:
             slides.remove(bare)
-            remarks[:0] = _of_the_target(bare)
+            if not bare.chapter.startswith(RECALIBRATION):  # which is not up for decision
+                remarks[:0] = _of_the_target(bare)
         if len(remarks) <= _FEW_REMARKS and chapters[0].id == "conclusion":
             remarks += _recalled(chapters[0])
     if remarks:

@@ -24,9 +24,11 @@ def validation_chapter(chapter: Findings, validation: Validation) -> Findings:
     tables = [grades if table.id == "grades" else table for table in chapter.tables]
     details = []
     if grades in tables:  # or else they are those of the chapter on the scale
-        verdict = f"The validation's verdict on the scale is {validation.lights.verdict}."
+        verdict = (
+            f"Verdict on the scale, {validation.assessment.where}: {validation.lights.verdict}."
+        )
         page = _detail(checks["grades"], grades, validation.page("portfolio"))
-        details.append(replace(page, conclusion=f"{verdict} {page.conclusion} {validation.basis}"))
+        details.append(replace(page, conclusion=f"{verdict} {page.conclusion}"))
     if "periods" in more and checks["periods"].light:
         details.append(_detail(checks["periods"], more["periods"], validation.page("time")))
     return replace(

@@ -167,6 +167,7 @@ class _Writer:
     def _picture(self, paragraph: Any, png: IO[bytes], width: float, title: str) -> None:
         shape = paragraph.add_run().add_picture(png, Pt(width))
         shape._inline.docPr.set("descr", _xml_safe(title))
+        shape._inline.attrib.update({"distL": "0", "distR": "0"})  # or LibreOffice indents it
         # Word wants these ids to differ across all parts, and a template's headers have their own.
         shape._inline.docPr.set("id", str(9000 + len(self._document.element.body)))
 

@@ -72,8 +72,8 @@ def _scale(axis: Axis, span: tuple[float, float], values: Floats, log: bool) -> 
     values = values[np.isfinite(values)]
     if axis.log and log:
         low, high = span
-        if not axis.span and len(values) and values.min() > 0:  # a decade is margin enough
-            low, high = max(low, float(values.min())), min(high, float(values.max()))
+        if len(values) and low < values.min() < values.max():  # rounding leaves margin enough
+            low, high = float(values.min()), min(high, float(values.max()))
         first, last = math.floor(math.log10(low) + 1e-9), math.ceil(math.log10(high) - 1e-9)
         code = "[<0.005]0.0#######%;0%" if axis.kind in PER_CENT else "General"
         return Scale(10.0**first, 10.0 ** max(last, first + 1), None, code)
