@@ -205,7 +205,8 @@ def _findings(chapter: Findings, sentences: list[str], tables: Tables) -> Iterat
     slide = _titled(chapter, sentences, choice.finding)
     yield replace(slide, chart=chart, table=table and _without_detail(table))
     for second in chapter.charts[1 : 1 + choice.paired]:
-        yield replace(slide, id=f"{slide.id}, continued", sentences=(), chart=second)
+        title = f"{slide.title} (continued)"
+        yield Slide(f"{slide.id}, continued", slide.chapter, title, tone=slide.tone, chart=second)
 
 
 def _without_detail(table: Table) -> Table:

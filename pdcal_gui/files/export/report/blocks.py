@@ -15,6 +15,7 @@ from pdcal_gui.study.report.sentences import split_sentences
 
 # These state what a chapter is about, so they come before its charts.
 _LEADING = "observation", "target", "formula", "parameters", "worked"
+_MAIN_CHECKS = 4
 _REASONS_FIRST = 6  # so many take the summary's room before the other chapters' findings do
 
 
@@ -102,9 +103,13 @@ def _summary(
     if checks:
         objections = checks.where(row[0].tone != "green" for row in checks.cells()).rows
         # The conclusion gives the first objection.
-        reasons = replace(reasons, rows=objections[1:] if objections else checks.rows)
-        reasons = reasons if objections else replace(reasons, title="Reasons")
-    brief = tuple((label, "".join(split_sentences(str(text))[:1])) for label, text in findings.rows)
+        reasons = replace(reasons, rows=objections[1:])
+        if not objections:
+            reasons = replace(reasons, rows=checks.rows[:_MAIN_CHECKS], title="The main checks")
+    # Two sentences, as the first often says only what is tested.
+    brief = tuple(
+        (label, " ".join(split_sentences(str(text))[:2])) for label, text in findings.rows
+    )
 
     def blocks(shown: int, found: tuple, with_comments: bool) -> list[Block]:
         pointers = [f"all {counted(len(checks.rows), 'check')}"] if checks else []
