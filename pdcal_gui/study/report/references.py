@@ -72,5 +72,5 @@ def references_chapter(study: Study, runs: Runs) -> Findings:
     for use, source in rows:
         uses.setdefault(source.partition(", section")[0], []).append(use)
     cited = [(", ".join(names), _in_full(source)) for source, names in uses.items()]
-    text = "These sources describe the methods and tests in this report."
-    return Findings(text, (sentence_table("references", "Sources", "", cited),))
+    title = "Sources of the methods and tests"
+    return Findings("", (sentence_table("references", title, "", cited),))

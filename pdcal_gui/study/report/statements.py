@@ -147,7 +147,7 @@ def target_table(results: Results) -> Table:
         yield "Target PD", formatted(results.target_pd, "target")
         yield "Source", origin[0].upper() + origin[1:]
         if follows_long_run(study) and not study[settings.TARGET_REASON].strip():
-            why = "PDs should reflect the default rate over good and bad years alike."
+            why = "The long-run rate is the usual target, and no other reason is given."
             yield settings.TARGET_REASON.label, why
         else:
             yield from stated(study, settings.TARGET_REASON)
