@@ -16,7 +16,7 @@ from pdcal_gui.ui.widgets.table_view import TableView
 
 W = TypeVar("W", bound=QWidget)
 
-_LEAST_WIDTH, _LEAST_HEIGHT = 52, 11  # in lines of text: of the view, and of each stacked part
+LEAST_WIDTH, _LEAST_HEIGHT = 52, 11  # in lines of text: of the view, and of each stacked part
 _FAILING: dict[object, int] = {"red": 0, "yellow": 1}
 
 
@@ -63,14 +63,16 @@ class FindingsView(QWidget):
 
     failed = Signal(str)
 
-    def __init__(self, wide: bool = False, table_share: int = 50) -> None:
+    def __init__(self, wide: bool = False, table_share: int = 50, scrolls: bool = True) -> None:
         super().__init__()
         self.conclusion, self.notices = Message(), Message()
         self._tables: list[CaptionedTable] = []
         self.plots: list[ChartPlot] = []
         self._table_layout, self._plot_layout = column(), row() if wide else column()
         self._wide, self._chart_count = wide, 0
-        self._table_area = tables = scrolling(column(self._table_layout, None))
+        self._table_area = tables = (scrolling if scrolls else boxed)(
+            column(self._table_layout, None)
+        )
         self._charts = boxed(self._plot_layout)
         body = column(self._charts, tables) if wide else row(tables, self._charts)
         body.setStretchFactor(tables, table_share)
@@ -122,7 +124,7 @@ class FindingsView(QWidget):
     def _arrange(self) -> None:
         count, line, tab = self._chart_count, self.fontMetrics().height(), self.tabs.currentIndex()
         stacked = 2 if self._wide else count
-        cramped = self.width() < _LEAST_WIDTH * line or (
+        cramped = self.width() < LEAST_WIDTH * line or (
             stacked > 1 and self.height() < stacked * _LEAST_HEIGHT * line
         )
         tabbed = cramped and count > 0

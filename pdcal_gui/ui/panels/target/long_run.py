@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSizePolicy
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QBoxLayout, QSizePolicy
 
 from pdcal_gui.study.analyses.calibration.results import Results
 from pdcal_gui.study.analyses.long_run.analysis import LONG_RUN_RATE, LongRuns
@@ -15,7 +16,7 @@ from pdcal_gui.study.model.settings import BAD_YEARS, LONG_RUN_FROM, LONG_RUN_TO
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.model.target import LongRun
 from pdcal_gui.ui.document.document import Document
-from pdcal_gui.ui.panels.findings_view import FindingsView
+from pdcal_gui.ui.panels.findings_view import LEAST_WIDTH, FindingsView
 from pdcal_gui.ui.panels.panel import FindingsPanel, ResultPanel
 from pdcal_gui.ui.plots.chart_plot import ChartPlot
 from pdcal_gui.ui.widgets import theme
@@ -109,19 +110,28 @@ class LongRunPanel(ResultPanel[LongRuns]):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.conclusion, self.warnings = Message(), Message()
-        self.plot, self.figures, self.view = PeriodPlot(document), FindingsView(), FindingsView()
+        self.plot = PeriodPlot(document)
+        self.figures, self.view = FindingsView(scrolls=False), FindingsView(scrolls=False)
         self.plot.failed.connect(self.failed)
         # The warnings come and go during a drag, so they stand below the plot.
         chart, tables = row(self.plot), row(self.figures, self.view)
         layout = column(self.conclusion, chart, label(_HINT, "muted"), self.warnings, tables)
+        self._tables = tables
         tables.setStretchFactor(self.figures, 2)
         tables.setStretchFactor(self.view, 3)
-        layout.setStretchFactor(chart, 3)
-        layout.setStretchFactor(tables, 2)
-        for part, lines in ((self.plot, 12), (self.figures, 9), (self.view, 9)):
-            part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-            part.setMinimumHeight(lines * self.fontMetrics().height())
+        layout.setStretchFactor(chart, 1)
+        self.plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.set_content(LONG_RUN_RATE, column(scrolling(layout)))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """The chart keeps its share of the page, and the tables stack where it is narrow."""
+        super().resizeEvent(event)
+        self.plot.setMinimumHeight(round(0.48 * self.height()))
+        narrow, ways = (
+            self.width() < LEAST_WIDTH * self.fontMetrics().height(),
+            QBoxLayout.Direction,
+        )
+        self._tables.setDirection(ways.TopToBottom if narrow else ways.LeftToRight)
 
     def draw(self, value: LongRuns, results: Results) -> None:
         page = LONG_RUN_RATE.findings(self.runner.study, value)

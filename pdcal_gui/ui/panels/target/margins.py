@@ -17,6 +17,7 @@ from pdcal_gui.study.analyses.waterfall.analysis import (
 from pdcal_gui.study.analyses.waterfall.steps import Waterfall
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.model import settings
+from pdcal_gui.study.model.cohorts import NO_DATES
 from pdcal_gui.study.model.own_grades import has_grades, own_grades
 from pdcal_gui.study.model.register import CATEGORIES, Deficiency
 from pdcal_gui.ui.document.document import Document
@@ -72,6 +73,11 @@ class MarginsPanel(FindingsPanel[Waterfall]):
         self.estimate.set_wanted(study[settings.MARGIN_C] == "correlated")
         for setting in _CORRELATIONS:
             self.form.set_visible(setting, study[settings.MARGIN_C] == "correlated")
+
+    def redraw(self) -> None:
+        super().redraw()
+        if self.runner.status == NO_DATES and self.document.study[settings.MARGIN_C] != "wosnitza":
+            self.placeholder.setText(f"{NO_DATES} Without dates, set Category C to Wosnitza.")
 
     def describe(self, value: Waterfall) -> Findings:
         page = super().describe(value)
