@@ -73,6 +73,7 @@ def test_a_file_of_grades_and_years_starts_on_its_own_grades_and_out_of_time(rat
     assert not rated.document.study[OWN_SCALE]
     assert shown(rated.panels.lights.table, "PD")[6] == "30.00%"
     rated.press(Key.Key_Z)
+    rated.document.set(METHOD, "pluto-tasche")  # which a table with enough defaults does not keep
     rated.open_counts(tmp_path)
     assert rated.study_view.headline.basis.text() == "AR-matched logistic on a scale of 20 grades"
 

@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from pdcal_gui.engine.calibration.correlated_years import MOST_DEFAULTS
+from pdcal_gui.engine.calibration.registry import method_named
 from pdcal_gui.study.model import settings
 from pdcal_gui.study.model.cohorts import has_dates
 from pdcal_gui.study.model.dataset import Dataset
@@ -22,6 +23,9 @@ def started(study: Study, before: Dataset | None = None) -> Study:
     usual_scale = study[settings.SCALE] == settings.SCALE.default
     if usual_scale and _is_graded(data) and not (before and _is_graded(before)):
         changes[settings.OWN_SCALE] = True
+    enough = data.sample.defaults >= study[settings.FEWEST_DEFAULTS]
+    if before is None and enough and method_named(study.method).prudent:
+        changes[settings.METHOD] = settings.METHOD.default  # the bounds were for the last table
     new_history = data.windows and not (before and before.windows)
     if new_history and data.sample.defaults and not study[settings.TARGET_PD]:
         changes[settings.LONG_RUN] = True

@@ -134,11 +134,11 @@ class CalibrateWorkspace(Workspace):
         self.splitDockWidget(method, lights, _HORIZONTAL)
         if self.narrow:
             self.tabify(lights, curve, ranking, scale, plane)
-            self.set_shares(_HORIZONTAL, self.width(), {method: 31, lights: 69})
+            self.set_shares(_HORIZONTAL, self.width(), {method: 29, lights: 71})
             return lights
         self.splitDockWidget(lights, curve, _HORIZONTAL)
         self.tabify(curve, ranking, scale, plane)
-        self.set_shares(_HORIZONTAL, self.width(), {method: 22, lights: 47, curve: 31})
+        self.set_shares(_HORIZONTAL, self.width(), {method: 22, lights: 50, curve: 28})
         return curve
 
 

@@ -66,7 +66,7 @@ class PdCurvePanel(ResultPanel[Calibrated]):
 
         y, bottom = (np.log10(np.where(seen, v, 10**floor)) for v in (rates.rates, rates.low))
         above, below = np.maximum(np.log10(rates.high) - y, 0), y - bottom
-        pen = pg.mkPen(theme.colour("muted"))
+        pen = plot.pen(theme.colour("muted"))
         plot.addItem(pg.ErrorBarItem(x=rates.scores, y=y, top=above, bottom=below, pen=pen))
         for key, fitted in results.calibrations.items():
             width = 2.5 if key == results.study.method else 1.2
