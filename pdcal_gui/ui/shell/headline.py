@@ -201,8 +201,10 @@ class Headline(QFrame):
         self._captions["green"].setText(
             _CAPTIONS["green"] + ", and its range" * bool(ranged and self.range.text())
         )
-        for key, box in self._boxes.items():
-            fits = existing or letters > _ROOM_NEEDED.get(key, 0)
+        by_segment = not self.segment.isHidden()
+        needed = _ROOM_NEEDED | ({"green": _ROOM_NEEDED["rate"]} if by_segment else {})
+        for key, box in self._boxes.items():  # the segment's button needs one figure's room
+            fits = existing or letters > needed.get(key, 0)
             box.setVisible(fits and not (existing and key in _OF_THE_CURVE))
 
     def _box(self, key: str, *beside: QWidget) -> QWidget:
