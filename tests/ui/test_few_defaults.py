@@ -32,6 +32,7 @@ def test_the_low_default_workbook_goes_from_the_file_to_a_report(analyst, real_d
     assert f"PD is at most {bound:.2%} at 90% confidence" in text
     assert all(text.count(pd) > 1 for pd in scaled)  # among the bounds, and as the grades' PDs
     assert "No result" not in text
+    assert "the target PD is the sample's" not in text
     assert "or Pluto–Tasche" not in text
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from pdcal_gui.engine.errors import counted, listing, percent
 from pdcal_gui.engine.numerics.kernels import Floats
 from pdcal_gui.engine.validation.intervals import clopper_pearson
+from pdcal_gui.study.analyses.few_defaults.estimates import uses_bounds
 from pdcal_gui.study.analyses.long_run.coverage import BENCHMARK_YEARS, benchmark
 from pdcal_gui.study.analyses.long_run.results import LongRunResult
 from pdcal_gui.study.display.charts import Axis, Chart, Series, floats, places
@@ -52,6 +53,8 @@ def _target_in_words(study: Study, result: LongRunResult) -> str:
         return "It is the target PD."
     if is_bare_segment(study):
         return f"A PD cannot be 0, so the segment has its upper bounds, which average {target}."
+    if uses_bounds(study):
+        return f"It is not adopted: the PDs are upper bounds, which average {target}."
     if typed_target(study) is None:
         return f"It is not adopted: the target PD is the sample's, {target}."
     why = f" The reason given: {reason}" if reason else " No reason is given for it."
