@@ -34,7 +34,9 @@ _NO_C = (
     "Without defaults, Wosnitza's way adds no category C. The PDs are upper confidence bounds, "
     "which hold the error of estimation already."
 )
-_FITTED = "The target PD, and any search for a passing PD with its capital, refer to the {}."
+_FITTED = (
+    "The target PD, the plane, and the lowest passing PDs with their capital are those of the {}."
+)
 
 
 @dataclass(frozen=True)
