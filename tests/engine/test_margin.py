@@ -109,7 +109,7 @@ def test_a_curve_with_the_margin_still_falls_and_is_nowhere_lower(method, n):
         ([1, 1, 0, 0], "binormal", "separates"),
         ([0, 1, 0, 1], "binormal", "no better than chance"),
         ([0, 0, 0, 0], "binormal", "no defaults"),
-        ([0, 1, 0, 0], "delong", "one obligor in a class"),
+        ([0, 1, 0, 0], "delong", "only one default or one non-default"),
     ],
 )
 def test_a_sample_without_a_margin_says_why(flags, variance, cause):

@@ -32,7 +32,7 @@ def test_without_a_display_the_demo_runs_in_the_terminal(no_display, tmp_path, m
     monkeypatch.chdir(tmp_path)
     assert run([]) == 0
     out = capfd.readouterr().out
-    assert "Assessment: Fails, in sample." in out
+    assert "Assessment: Fails, on the fitted data." in out
     assert "There is no display" in out
     assert (tmp_path / "pdcal-demo.xlsx").exists()
     with pytest.raises(SystemExit, match="no display for the window"):
