@@ -63,7 +63,7 @@ def test_the_conclusion_comes_first_and_text_stays_text(full, tmp_path, suffix):
     places = [text.rindex(f" {number} {name} ") for number, name in enumerate(names, 1)][1:]
     assert places == sorted(places)
     assert (
-        f"on Custom. Verdict on the scale, tested on the fitted data: {results.lights.verdict}."
+        f"scale Custom. Verdict on the scale, tested on the fitted data: {results.lights.verdict}."
         in text[: text.index(" Contents ")]
     )
     assert text.startswith(title)

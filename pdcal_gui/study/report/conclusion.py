@@ -28,7 +28,7 @@ from pdcal_gui.study.analyses.waterfall.analysis import WATERFALL
 from pdcal_gui.study.display.findings import Findings
 from pdcal_gui.study.display.tables import Column, Figure, Table, formatted, sentence_table
 from pdcal_gui.study.model.report_settings import COMMENTS, MODEL, MODEL_VERSION, REQUEST
-from pdcal_gui.study.model.settings import MARGIN_APPLIED
+from pdcal_gui.study.model.settings import MARGIN_APPLIED, OWN_SCALE
 from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.model.target import follows_long_run
 from pdcal_gui.study.report.calibration import no_margin
@@ -173,7 +173,7 @@ def _calibration(results: Results, validating: bool) -> str:
     fitted = f", fitted to {results.data.part}" * bool(results.data.part)
     target = views.headline(results)["target_pd"]._replace(kind="target").text
     text = (
-        f"{name} at a target PD of {target}{margin}{fitted}, on {study.scale_name}. "
+        f"{name} at a target PD of {target}{margin}{fitted}, on {_scale_in_words(study)}. "
         f"{views.verdict_in_words(lights)}"
     )
     if not validating:
@@ -181,6 +181,10 @@ def _calibration(results: Results, validating: bool) -> str:
     own = ASSESSMENT.result(study)
     objection = f" {own.first_reason}" * bool(own.objections)
     return f"{WORDS[own.result]}, {own.decided}.{objection} {text}"
+
+
+def _scale_in_words(study: Study) -> str:
+    return "the master scale " * (not study[OWN_SCALE]) + study.scale_name
 
 
 def _is_calibrated(study: Study) -> bool:
@@ -203,5 +207,6 @@ def _by_segment(study: Study) -> str:
     margin = ", plus the margin of conservatism" * study[MARGIN_APPLIED]
     return (
         f"{method} for each segment, at target PDs of "
-        f"{listing(targets)}{margin}, on {study.scale_name}. {views.verdict_in_words(whole.lights)}"
+        f"{listing(targets)}{margin}, on {_scale_in_words(study)}. "
+        f"{views.verdict_in_words(whole.lights)}"
     )
