@@ -2,7 +2,7 @@
 
 import hashlib
 import pickle
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields
 from functools import lru_cache
@@ -28,6 +28,12 @@ _SHARED = (
     (plane, "over_pd_and_ar"),
     (second_order, "_deviations"),
 )
+
+
+def mostly_slow(cases: Iterable[object], kept: int = 1) -> list[Any]:
+    """The cases of a test, of which only the first few are in the default run."""
+    slow = pytest.mark.slow
+    return [pytest.param(case, marks=[slow] * (at >= kept)) for at, case in enumerate(cases)]
 
 
 @contextmanager

@@ -29,6 +29,7 @@ from pdcal_gui.study.analyses.lowest_pd.views import green_range, lowest_green
 from tests.files.test_report import text_of
 from tests.release.record import printed_json as run
 from tests.samples import COUNT_ROWS, changed, graded_loans, loan_book, study_of, write_csv
+from tests.shortcuts import mostly_slow
 
 RATINGS = {"AAA": 1e-5, "AA": 1e-4, "A": 4e-4, "BBB": 0.0012, "BB": 0.0055, "B": 0.026, "CCC": 0.27}
 ORDER = "fail", "inconclusive", "reservations", "pass"
@@ -385,11 +386,11 @@ def test_sound_calibrations_of_ordinary_size_pass_without_reservation():
     assert results.count("fail") <= 6
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", mostly_slow(range(12), 6))
 def test_no_output_passes_above_a_failure_and_exported_pds_give_the_same_lights(
     seed, tmp_path, capsys, monkeypatch, request
 ):
-    if seed >= 3:  # only the summary is read, so a few whole workbooks will do
+    if seed:  # only the summary is read, so one whole workbook will do
         request.getfixturevalue("few_sheets")
     monkeypatch.chdir(tmp_path)
     random = np.random.default_rng(seed)

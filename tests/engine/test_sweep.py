@@ -1,5 +1,7 @@
 """Every kind of family, on every kind of sample."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from scipy.special import expit, logit
@@ -12,10 +14,16 @@ from pdcal_gui.engine.validation.lights import LIGHTS, Rules
 from tests.engine.test_curve_contract import SAMPLES, sample_named, too_few_scores
 from tests.samples import EACH_KIND
 
+# By default each pair runs once, and has a floor in turn. The other half is slow.
+CASES = [
+    pytest.param(method, name, floored, marks=[pytest.mark.slow] * ((i + j + floored) % 2))
+    for (i, method), (j, name), floored in product(
+        enumerate(EACH_KIND), enumerate(SAMPLES), (False, True)
+    )
+]
 
-@pytest.mark.parametrize("method", EACH_KIND)
-@pytest.mark.parametrize("name", SAMPLES)
-@pytest.mark.parametrize("floored", [False, True])
+
+@pytest.mark.parametrize(("method", "name", "floored"), CASES)
 def test_a_sweep_gives_the_lights_of_single_calibrations(method, name, floored):
     sample, scale = sample_named(name), MasterScale.preset("geometric-20")
     if too_few_scores(sample, method):

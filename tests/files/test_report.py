@@ -105,6 +105,7 @@ def test_a_sample_with_little_to_show_has_a_report_too(tmp_path, sample, method,
     ("step", "code", "cause"),
     [("fsync", errno.ENOSPC, "disk is full"), ("replace", errno.EACCES, "open in Excel")],
 )
+@pytest.mark.usefixtures("few_sheets")
 def test_a_failed_save_leaves_the_earlier_file(tmp_path, monkeypatch, suffix, step, code, cause):
     def fail(source, *_):
         if step == "fsync" or ".pdcal-" in str(source):

@@ -1,5 +1,7 @@
 """Sampling weights in the assessment, the tables, the JSON and the workbook."""
 
+import shutil
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -176,12 +178,13 @@ def test_libreoffice_recalculates_the_lights_from_the_effective_counts(uneven, t
     studies.append(study_of(replace(uneven, weights=1e7 * uneven.weights / 3)))
     plain, edited = [], []
     for i, study in enumerate(studies):
-        plain.append(edit(exported(study, tmp_path / f"{i}.xlsx"), {}))
+        with without_slow_sheets() if i else nullcontext():
+            written = exported(study, tmp_path / f"{i}.xlsx")
         grades = evaluate(study).lights.grades
         cells = {"Grades!E7": grades[2].red_from, "Grades!E8": grades[3].red_from - 1}
         if study.scale == SCALE:
-            with without_slow_sheets():
-                edited.append(edit(exported(study, tmp_path / f"edited{i}.xlsx"), cells))
+            edited.append(edit(shutil.copy(written, tmp_path / f"edited{i}.xlsx"), cells))
+        plain.append(edit(written, {}))
     calculated = through_libreoffice(tmp_path, *plain, *edited)
     for study, path in zip(studies, calculated, strict=False):
         book = assert_shows(path, evaluate(study).lights)

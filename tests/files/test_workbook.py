@@ -84,7 +84,9 @@ def test_libreoffice_recalculates_the_engine_s_numbers(tmp_path):
     small = loan_study(tmp_path, scale=SCALE, target_pd=0.09)
     studies = [changed(small, test=test) for test in TESTS]
     studies.append(changed(Study(load(Source(demo="consumer"), Roles())), method="three-segment"))
-    paths = [edit(exported(s, tmp_path / f"{i}.xlsx"), {}) for i, s in enumerate(studies)]
+    paths = [edit(exported(studies[0], tmp_path / "0.xlsx"), {})]
+    with without_slow_sheets():
+        paths += (edit(exported(s, tmp_path / f"{i}.xlsx"), {}) for i, s in enumerate(studies) if i)
     assert openpyxl.load_workbook(paths[0], data_only=True)["Grades"]["J6"].value is None
     for study, path in zip(studies, through_libreoffice(tmp_path, *paths), strict=True):
         results = evaluate(study)

@@ -11,6 +11,7 @@ from pdcal_gui.study.analyses.league.ranking import competing
 from pdcal_gui.study.model.roles import Roles, Source
 from pdcal_gui.study.model.study import Study
 from tests.samples import changed, study_of, ten_scores
+from tests.shortcuts import mostly_slow
 
 # Each with the true PD at a standard normal score, and a method that has the wrong shape.
 FAMILIES = {
@@ -26,7 +27,7 @@ def league_of(study, *ids):
     return [*competing(changed(study, methods=ids))][-1]
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", mostly_slow(FAMILIES, 2))
 def test_the_family_that_the_data_is_drawn_from_is_among_the_best(family):
     (true_pd, wrong), random = FAMILIES[family], np.random.default_rng(3)
     z = np.linspace(-4, 4, 161)

@@ -36,3 +36,8 @@ def at_work(analyst, tmp_path):
     """An analyst with the ten-score sample open."""
     analyst.open_counts(tmp_path)
     return analyst
+
+
+@pytest.fixture(autouse=True)
+def quick_exports(few_sheets):
+    """These tests read none of a workbook's slow sheets."""

@@ -9,12 +9,13 @@ from PySide6.QtCore import Qt
 from pdcal_gui.engine.comparison.holdout import held_out
 from pdcal_gui.engine.progress import checkpoint
 from pdcal_gui.files.reading.dataset_reader import load
-from pdcal_gui.study.analyses.league.ranking import competing
+from pdcal_gui.study.analyses.league.ranking import METHODS, competing
 from pdcal_gui.study.analyses.league.views import MAIN_COLUMNS, league_table
 from pdcal_gui.study.model.roles import Roles, Source
 from pdcal_gui.study.model.settings import OVERLAYS
 from pdcal_gui.study.model.study import Study
 from tests.samples import COUNT_ROWS, graded_loans, write_csv
+from tests.shortcuts import mostly_slow
 from tests.ui.analyst import CTRL, Key, control, shown, were_run
 
 PLAIN = Qt.KeyboardModifier.NoModifier
@@ -28,7 +29,7 @@ def legend(plot):
     return [label.text for _, label in plot.legend.items]
 
 
-@pytest.fixture(params=[*REAL, "synthetic"])
+@pytest.fixture(params=mostly_slow(["synthetic", *REAL]))
 def portfolio(request, tmp_path):
     """A file and its roles: two real ones where they are at hand, and always a synthetic one."""
     if request.param in REAL:
@@ -107,7 +108,7 @@ def test_rows_are_sorted_overlaid_and_used(at_work, tmp_path):
     assert "League" not in openpyxl.load_workbook(at_work.export(tmp_path / "b.xlsx")).sheetnames
 
 
-@pytest.mark.parametrize("name", ["sp-1981-2000.csv", "synthetic"])
+@pytest.mark.parametrize("name", mostly_slow(["synthetic", "sp-1981-2000.csv"]))
 def test_a_later_period_is_held_out(analyst, request, tmp_path, name):
     if name == "synthetic":
         rows = [(year, *row) for year in range(1981, 2001) for row in COUNT_ROWS[1:]]
@@ -115,6 +116,7 @@ def test_a_later_period_is_held_out(analyst, request, tmp_path, name):
     else:
         analyst.open(request.getfixturevalue("real_data") / name)
     analyst.click(analyst.data.use)
+    analyst.document.set(METHODS, ("logistic", "probit", "isotonic"))
     analyst.choose(analyst.data.form.columns["period"], "year")
     analyst.choose(analyst.compare.league.split, "Test on 1996 and later")
     assert analyst.compare.league.basis.text().startswith(

@@ -9,6 +9,7 @@ from sklearn.metrics import roc_auc_score
 
 from pdcal_gui.ui.panels.calibrate.scale import PD
 from tests.samples import graded_loans, write_xlsx, written_out
+from tests.shortcuts import mostly_slow
 from tests.ui.analyst import Key, shown
 
 
@@ -61,7 +62,7 @@ def lending_club(folder):
     return [("issue_d", "grade", "sub_grade", "default"), *rows]
 
 
-@pytest.mark.parametrize("lender", ["LendingClub", "synthetic"])
+@pytest.mark.parametrize("lender", mostly_slow(["synthetic", "LendingClub"]))
 def test_a_lenders_loans_saved_as_a_workbook(analyst, request, tmp_path, lender):
     """The AUCs are scikit-learn's, on the labels in alphabetical order."""
     real = lender == "LendingClub"

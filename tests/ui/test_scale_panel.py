@@ -93,7 +93,7 @@ def test_a_scale_is_designed_marked_and_undone(at_work):
     at_work.edit_cell(at_work.panels.scale.table, 0, NAME, "Top")
     assert (
         at_work.study_view.headline.basis.text()
-        == "AR-matched logistic on Custom (drawn from data)"
+        == "AR-matched logistic on a scale of 4 grades (drawn from data)"
     )
     at_work.press(Key.Key_Z)
     at_work.press(Key.Key_Z)

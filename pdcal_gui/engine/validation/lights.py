@@ -394,6 +394,8 @@ def _reason(grades: list[GradeResult], verdict: Light, rules: Rules) -> str:
     )
     if verdict != "red":
         rule = f"A green scale has no red grade and at most {rules.most_yellow} yellow"
+        if named["red"]:
+            rule += f". It turns red if {rules.red_grades} or more grades are red"
     elif len(named["red"]) >= rules.red_grades:
         rule = f"A scale is red if {rules.red_grades} or more grades are red"
     else:

@@ -221,5 +221,6 @@ def _basis(results: Results) -> str:
     other = stand_in(chosen.curve.notices) if chosen else ""
     method = method_name(method_named(study.method), study.options, other)
     scale = f"a scale of {counted(len(study[SCALE].grades), 'grade')}"
+    scale += " (drawn from data)" * study[SCALE].from_data
     scale = study.scale_name if study[OWN_SCALE] else scale
     return f"{method}{', with margin,' * study[MARGIN_APPLIED]} on {scale}"

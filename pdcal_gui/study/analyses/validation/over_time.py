@@ -117,12 +117,16 @@ def time_page(subject: Subject) -> Page:
 
     pd = float(total.summed(0).pds)
     low = pd < average.rate * (1 - 1e-9)
+    # The periods that are held out have another rate than the target, which the report also gives.
+    name = (
+        "the tested periods' mean default rate" if subject.earlier else "the long-run default rate"
+    )
     if adopted := _as_in_target(subject):
-        pd, average = adopted
+        (pd, average), name = adopted, "the long-run default rate"
         low = pd < average.rate * _ROUNDED
     sentence = (
-        f"The mean PD of {percent(pd)} {'is below' if low else 'reaches'} the long-run default "
-        f"rate of {percent(average.rate)}, over {average.span}."
+        f"The mean PD of {percent(pd)} {'is below' if low else 'reaches'} {name} of "
+        f"{percent(average.rate)}, over {average.span}."
     ) + " That is under the five years that the EBA asks for." * average.short
     light: Light = "yellow" if low or average.short else "green"
     figures = [

@@ -98,7 +98,7 @@ def _cautious(subject: Subject, check: Check) -> Check:
                 "test."
             ),
         )
-    why = "The cause is PDs that are too high."
+    why = "Most of the gap lies in grades whose PDs are too high."
     return replace(check, light="cautious", sentence=f"{check.sentence} {why}")
 
 
