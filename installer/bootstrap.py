@@ -7,7 +7,7 @@ python installer/bootstrap.py check          run ruff, mypy and import-linter
 python installer/bootstrap.py benchmark      measure speed and memory against peers
 python installer/bootstrap.py package [git]  try the wheel, or the git URL, in a new environment
 python installer/bootstrap.py installer      on Windows: build the installer in `dist`
-python installer/bootstrap.py wine [FOLDER]  on Linux: build, install, use and remove it under wine
+python installer/bootstrap.py wine [ARG...]  on Linux: build, install, use and remove it under wine
 """
 
 import hashlib

@@ -1,16 +1,18 @@
-"""Builds `dist/PDCal` and, unless `--folder-only` is given, the installer."""
+"""Builds `dist/PDCal`, its bill of materials and, without `--folder-only`, the installer."""
 
 import io
-import os
-import runpy
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import nsis
+import signing
+from notices import notices
 from PIL import Image
 from PySide6.QtCore import QBuffer, QSize
 from PySide6.QtGui import QImageReader
+from sbom import bill_of_materials
 
 from pdcal_gui.version import __version__
 
@@ -40,25 +42,32 @@ def write_version() -> None:
     (BUILD / "version.nsh").write_text(f'!define VERSION "{__version__}"\n')
 
 
-def find_makensis() -> str:
-    usual = Path(os.environ.get("PROGRAMFILES(X86)", ""), "NSIS")
-    if found := shutil.which("makensis") or shutil.which("makensis", path=usual):
-        return found
-    raise SystemExit("NSIS 3 is needed to make the installer: https://nsis.sourceforge.io")
+def freeze() -> None:
+    """Compile the kernels while PyInstaller collects the rest, as each takes minutes."""
+    kernels = BUILD / "kernels"
+    shutil.rmtree(kernels, ignore_errors=True)
+    compile_ = sys.executable, "-m", "pdcal_gui.study.precompile", str(kernels)
+    collect = sys.executable, "-m", "PyInstaller", "--noconfirm", "--log-level", "WARN"
+    places = "--distpath", str(DIST), "--workpath", str(BUILD)
+    with subprocess.Popen(compile_) as compiler:
+        subprocess.run([*collect, *places, str(HERE / "pdcal.spec")], check=True)
+    if compiler.returncode:
+        raise SystemExit("The kernels could not be compiled.")
+    shutil.copytree(kernels, DIST / "PDCal" / "pdcal-runtime" / "pdcal_gui" / "kernels")
 
 
 def main() -> None:
-    makensis = None if "--folder-only" in sys.argv else find_makensis()
+    if whole := "--folder-only" not in sys.argv:
+        nsis.find_makensis()
+        signing.check()
     BUILD.mkdir(exist_ok=True)
     write_icon()
     write_version()
-    places = "--distpath", str(DIST), "--workpath", str(BUILD)
-    freeze = sys.executable, "-m", "PyInstaller", "--noconfirm", "--log-level", "WARN"
-    subprocess.run([*freeze, *places, str(HERE / "pdcal.spec")], check=True)
-    notices = runpy.run_path(str(HERE / "notices.py"))["notices"]()
-    (DIST / "PDCal" / "THIRD-PARTY-NOTICES.txt").write_text(notices, "utf-8")
-    if makensis:
-        subprocess.run([makensis, "-V2", str(HERE / "pdcal.nsi")], check=True)
+    freeze()
+    (DIST / "PDCal" / "THIRD-PARTY-NOTICES.txt").write_text(notices(), "utf-8")
+    (DIST / f"PDCal-{__version__}.cdx.json").write_text(bill_of_materials(__version__), "utf-8")
+    if whole:
+        nsis.pack(ROOT)
 
 
 if __name__ == "__main__":

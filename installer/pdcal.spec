@@ -19,6 +19,8 @@ strangers = [
 UNUSED_MODULES = [
     "tkinter", "sqlite3", "PySide6.QtNetwork", "PySide6.QtTest", "pyqtgraph.opengl",
     "pyqtgraph.examples", "matplotlib.pyplot", "PIL._avif", "PIL._webp", "PIL.ImageTk",
+    "scipy.signal", "lxml.html", "lxml.isoschematron", "lxml.objectify", "lxml.sax", "_ssl",
+    "numba.np.ufunc.omppool", "numba.np.ufunc.tbbpool",
 ]  # fmt: skip
 UNUSED_FILES = re.compile(
     r"(^|/)(api-ms-win-[^/]*|ucrtbase\.dll|opengl32sw\.dll|Qt6(Network|Pdf|Qml|Quick|Virtual).*)$"

@@ -1,15 +1,15 @@
 """Builds the Windows installer under wine in a new prefix, installs it, uses it and removes it.
 
-It needs wine, NSIS, Xvfb, binutils and micromamba. The installer that it leaves in `dist` is for
-testing: a release is built on Windows, from official Python.
+It needs wine, NSIS, Xvfb, binutils, OpenSSL, osslsigncode and micromamba. The installer that it
+leaves in `dist` is for testing: a release is built on Windows, from official Python.
 """
 
+import argparse
 import json
 import os
 import random
 import shutil
 import subprocess
-import sys
 import tempfile
 import threading
 import time
@@ -17,11 +17,17 @@ import zipfile
 from collections.abc import Callable
 from pathlib import Path
 
+import nsis
+
 ROOT = Path(__file__).resolve().parents[1]
 
-_TOOLS = "wine", "wineserver", "makensis", "xvfb-run", "as", "ld", "objcopy", "micromamba", "git"
+_TOOLS = (
+    "wine", "wineserver", "makensis", "xvfb-run", "as", "ld", "objcopy", "micromamba", "git",
+    "openssl", "osslsigncode",
+)  # fmt: skip
 _ENTRY = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\PDCal"
 _FILE_TYPE = r"HKCU\Software\Classes\.pdcal"
+_USERS_FILES = {"loans", "Kredite Größe", "earlier", "result", "curve", "rated", "record"}
 _ICU = (
     "open", "close", "reset", "getMaxCharSize", "getName", "getStandardName", "getAvailableName",
     "countAvailable", "toUnicode", "fromUnicode",
@@ -70,7 +76,7 @@ def wait_for(condition: Callable[[], object], what: str, seconds: int = 600) -> 
 
 def make_prefix(prefix: Path) -> None:
     drive, system = prefix / "drive_c", prefix / "drive_c" / "windows" / "system32"
-    os.environ.update(WINEPREFIX=str(prefix), WINEARCH="win64", WINEDEBUG="-all")
+    os.environ.update(WINEPREFIX=str(prefix), WINEARCH="win64", WINEDEBUG="-all", LC_ALL="C.UTF-8")
     os.environ["WINEDLLOVERRIDES"] = "mscoree,mshtml,winemenubuilder.exe="
     run("wine", "wineboot", "--init")
     run("wine", "winecfg", "-v", "win10")
@@ -97,10 +103,30 @@ def bootstrap(drive: Path, *words: str) -> str:
     return run(*python, r"installer\bootstrap.py", *words, cwd=drive / "source")[1]
 
 
+def make_certificate(prefix: Path) -> None:
+    """A self-made one, which tries the signing and which nobody trusts."""
+    subject = "-subj", "/CN=PDCal test", "-addext", "extendedKeyUsage=codeSigning"
+    files = "-keyout", "test.key", "-out", "test.crt"
+    run("openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", *subject, *files, cwd=prefix)
+    files = "-inkey", "test.key", "-in", "test.crt"
+    run(
+        "openssl",
+        "pkcs12",
+        "-export",
+        *files,
+        "-out",
+        "test.pfx",
+        "-passout",
+        "pass:test",
+        cwd=prefix,
+    )
+    os.environ.update(PDCAL_CERTIFICATE=str(prefix / "test.pfx"), PDCAL_CERTIFICATE_PASSWORD="test")
+    os.environ.pop("PDCAL_TIMESTAMP_URL", None)
+
+
 def build(drive: Path) -> Path:
     bootstrap(drive, "installer", "--folder-only")
-    run("makensis", "-V2", drive / "source" / "installer" / "pdcal.nsi")
-    return next((drive / "source" / "dist").glob("*-setup.exe"))
+    return nsis.pack(drive / "source")
 
 
 def install(drive: Path, setup: Path) -> Path:
@@ -108,91 +134,183 @@ def install(drive: Path, setup: Path) -> Path:
     folder = next(drive.glob("users/*/AppData/Local/Programs/PDCal"))
     require([*drive.glob("users/*/**/Start Menu/Programs/PDCal.lnk")], "no Start menu entry")
     require("PDCal.Study" in run("wine", "reg", "query", _FILE_TYPE)[1], "no file type")
-    notices = (folder / "THIRD-PARTY-NOTICES.txt").read_text("utf-8")
-    require("LESSER GENERAL PUBLIC" in notices and "29 June 2007" in notices, "no licences")
     size = sum(path.stat().st_size for path in folder.rglob("*"))
     print(
-        f"The installer has {setup.stat().st_size / 1e6:.0f} MB, and installs {size / 1e6:.0f} MB."
+        f"{setup.name} has {setup.stat().st_size / 1e6:.0f} MB, and installs {size / 1e6:.0f} MB."
     )
     return folder
 
 
-def use(folder: Path) -> None:
-    """The main job on synthetic loans, in the program's own folder, where users may save too."""
+def inspect(drive: Path, setup: Path, folder: Path) -> None:
+    """The files are the build's alone, the programs are signed, and the notices are whole."""
+    built, installed = (
+        {path.relative_to(top) for path in top.rglob("*") if path.is_file()}
+        for top in (setup.parent / "PDCal", folder)
+    )
+    differing = {path for path in built ^ installed if path.stem not in _USERS_FILES}
+    require(not differing, f"the installed files differ from the build's: {differing}")
+    for program in (setup, *folder.glob("*.exe")):
+        run("osslsigncode", "verify", "-CAfile", drive.parent / "test.crt", "-in", program)
+    notices = (folder / "THIRD-PARTY-NOTICES.txt").read_text("utf-8")
+    for words in (
+        "LESSER GENERAL PUBLIC",
+        "The Qt Company",
+        "in polars-runtime-compat",
+        "calamine",
+    ):
+        require(words in notices, f"the notices lack {words}")
+
+
+def pdcal(folder: Path, *words: str) -> dict:
+    text = run("wine", folder / "pdcal.exe", *words, "--json", cwd=folder)[1]
+    return json.loads(text[text.index("{") : text.rindex("}") + 1])
+
+
+def write_loans(folder: Path) -> int:
+    """Save synthetic loans beside the program, as a user may, and return their defaults."""
     draw = random.Random(1)
     scores = [round(draw.gauss(600, 60)) for _ in range(5000)]
     flags = [int(draw.random() < 1 / (1 + 2 ** ((score - 480) / 30))) for score in scores]
     lines = ["score,default", *map("{},{}".format, scores, flags)]
     (folder / "loans.csv").write_text("\n".join(lines))
+    return sum(flags)
 
-    def pdcal(*words: str) -> dict:
-        text = run("wine", folder / "pdcal.exe", *words, "--json", cwd=folder)[1]
-        return json.loads(text[text.index("{") : text.rindex("}") + 1])
 
-    pdcal("calibrate", "loans.csv", "--out-rows=Kredite Größe.xlsx")
-    outputs = (f"--out=result.{kind}" for kind in ("xlsx", "pdf", "docx", "pptx", "pdcal"))
-    found = pdcal("calibrate", "Kredite Größe.xlsx", "--score=score", *outputs)
-    require(found["sample"]["defaults"] == sum(flags), "wrong count of defaults")
-    require(abs(found["calibration"]["pd"] - sum(flags) / 5000) < 1e-9, "wrong mean PD")
+def save_earlier_study(folder: Path) -> dict:
+    write_loans(folder)
+    return pdcal(folder, "calibrate", "loans.csv", "--target-pd=7%", "--out=earlier.pdcal")
+
+
+def open_earlier_study(folder: Path, before: dict) -> None:
+    now = pdcal(folder, "calibrate", "earlier.pdcal")
+    require(abs(now["calibration"]["pd"] - 0.07) < 1e-9, "the earlier study lost its target")
+    for key in ("obligors", "defaults"):
+        grades = [[grade[key] for grade in found["grades"]] for found in (before, now)]
+        require(grades[0] == grades[1], f"the earlier study's {key} by grade have changed")
+
+
+def use(folder: Path) -> None:
+    """The main job, with every kind of output."""
+    defaults = write_loans(folder)
+    pdcal(folder, "calibrate", "loans.csv", "--out-rows=Kredite Größe.xlsx")
+    kinds = "xlsx", "pdf", "docx", "pptx", "pdcal", "csv", "json", "sql"
+    outputs = *(f"--out=result.{kind}" for kind in kinds), "--save-curve=curve.json"
+    found = pdcal(
+        folder,
+        "calibrate",
+        "Kredite Größe.xlsx",
+        "--score=score",
+        *outputs,
+        "--out-pd-sql=curve.sql",
+    )
+    require(found["sample"]["defaults"] == defaults, "wrong count of defaults")
+    require(abs(found["calibration"]["pd"] - defaults / 5000) < 1e-9, "wrong mean PD")
     require((folder / "result.pdf").read_bytes().startswith(b"%PDF"), "no report")
     with zipfile.ZipFile(folder / "result.docx") as report:
         require(found["verdict"].encode() in report.read("word/document.xml"), "no Word report")
     with zipfile.ZipFile(folder / "result.pptx") as slides:
         require(any(name.startswith("ppt/charts/") for name in slides.namelist()), "no slides")
-    require(pdcal("calibrate", "result.xlsx")["grades"] == found["grades"], "workbook not restored")
-    require(
-        pdcal("apply", "loans.csv", "--curve=result.pdcal", "--out=a.parquet")["rated"], "apply"
-    )
+    require(json.loads((folder / "result.json").read_bytes())["grades"] == found["grades"], "JSON")
+    require(len((folder / "result.csv").read_bytes().splitlines()) > len(found["grades"]), "CSV")
+    require(all(b"CASE" in (folder / f"{n}.sql").read_bytes() for n in ("result", "curve")), "SQL")
+    restored = pdcal(folder, "calibrate", "result.xlsx")
+    require(restored["grades"] == found["grades"], "workbook not restored")
+    for curve, rows in (("result.pdcal", "rated.parquet"), ("curve.json", "rated.csv")):
+        rated = pdcal(folder, "apply", "loans.csv", f"--curve={curve}", f"--out={rows}")
+        require(rated["rated"] and (folder / rows).exists(), f"no {rows}")
+    compiled = [path.name for path in folder.parents[1].glob("PDCal/kernels/*/*")]
+    require(not compiled, f"kernels were compiled, and not found shipped: {compiled}")
 
 
-def open_window(folder: Path) -> None:
-    """It has to open the study and compile the engine, with nothing in its log but its start."""
-    own = folder.parents[1] / "PDCal"
-    command = "xvfb-run", "--auto-servernum", "wine", str(folder / "pdcal-gui.exe"), "result.pdcal"
+def self_test(folder: Path) -> None:
+    run("wine", folder / "pdcal.exe", "self-test", "--out=record.pdf", cwd=folder)
+    require((folder / "record.pdf").read_bytes().startswith(b"%PDF"), "no record of the self-test")
+
+
+def redirect(folder: Path) -> None:
+    """Greek letters reach a pipe, and a pipe that its reader has closed is no failure."""
+    command = "wine", str(folder / "pdcal.exe")
+    status, text = run(*command, "calibrate", "σ.csv", cwd=folder, check=False)
+    require(status == 2 and "σ.csv" in text, f"σ was lost: {text}")
     streams: dict = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE}
+    with subprocess.Popen([*command, "methods"], stderr=subprocess.STDOUT, **streams) as process:
+        assert process.stdout
+        process.stdout.close()
+    require(process.returncode == 0, f"a closed pipe gave the status {process.returncode}")
+
+
+def open_window(folder: Path, study: str) -> None:
+    """It has to open the study and load the engine, with nothing in its log but its start.
+
+    Meanwhile the uninstaller has to refuse, and to say so.
+    """
+    own = folder.parents[1] / "PDCal"
+    command = "xvfb-run", "--auto-servernum", "wine", str(folder / "pdcal-gui.exe"), study
+    streams: dict = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE}
+
+    def ready() -> bool:
+        return any(own.glob("kernels/*/pdcal-*")) and any(
+            study in path.read_text("utf-8") for path in own.glob("settings.ini")
+        )
+
     with subprocess.Popen(command, cwd=folder, stderr=subprocess.STDOUT, **streams) as window:
         try:
-            wait_for(
-                lambda: window.poll() is not None or [*own.glob("kernels/*/pdcal-gui/pdcal-*")],
-                "it",
-            )
+            wait_for(lambda: window.poll() is not None or ready(), "the window to open the study")
+            status = run("wine", folder / "uninstall.exe", "/S", check=False)[0]
             require(window.poll() is None, "the window closed by itself")
         finally:
             run("wineserver", "--kill", check=False)
-    require("result.pdcal" in (own / "settings.ini").read_text("utf-8"), "the study did not open")
+    require(status == 2 and (folder / "pdcal.exe").exists(), f"the uninstaller gave {status}")
     require("ERROR" not in (log := (own / "pdcal.log").read_text("utf-8")), log)
 
 
 def uninstall(drive: Path, folder: Path) -> None:
+    saved = {path.name for path in folder.iterdir() if path.stem in _USERS_FILES}
     run("wine", folder / "uninstall.exe", "/S")
-    run("wineserver", "--wait")  # for the copy of itself that the uninstaller runs
-    left = {path.stem for path in folder.iterdir()}
-    require(left == {"loans", "Kredite Größe", "result", "a"}, f"left in the folder: {left}")
+    require(not (folder / "pdcal-runtime").exists(), "the uninstaller ended before its work")
+    run("wineserver", "--wait")  # for the copy that deletes the uninstaller
+    left = {path.name for path in folder.iterdir()}
+    require(left == saved, f"wrongly left or removed: {left ^ saved}")
     require(not [*drive.glob("users/*/**/PDCal.lnk")], "the Start menu entry is left")
     for key in (_ENTRY, _FILE_TYPE):
         require(run("wine", "reg", "query", key, check=False)[0], f"{key} is left")
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "folder", nargs="?", type=Path, help="an empty folder to keep the prefix in"
+    )
+    parser.add_argument("--over", type=Path, metavar="SETUP", help="an earlier release to upgrade")
+    args = parser.parse_args()
     require(not (absent := [t for t in _TOOLS if not shutil.which(t)]), f"install {absent} first")
-    prefix = Path(sys.argv[1] if sys.argv[1:] else tempfile.mkdtemp()).resolve()
+    require(not args.over or args.over.is_file(), f"there is no {args.over}")
+    prefix = Path(args.folder or tempfile.mkdtemp()).resolve()
     prefix.mkdir(exist_ok=True)
     require(not [*prefix.iterdir()], f"{prefix} is not empty")
     drive = prefix / "drive_c"
     print(f"Making a wine prefix in {prefix}", flush=True)
     make_prefix(prefix)
+    make_certificate(prefix)
     print("Building", flush=True)
     setup = build(drive)
     (ROOT / "dist").mkdir(exist_ok=True)
     shutil.copy(setup, ROOT / "dist" / setup.name.replace("-setup", "-wine-setup"))
+    shutil.copy(next(setup.parent.glob("*.cdx.json")), ROOT / "dist")
+    earlier = save_earlier_study(install(drive, args.over.resolve())) if args.over else None
     folder = install(drive, setup)
+    inspect(drive, setup, folder)
     print("Using it", flush=True)
+    if earlier:
+        open_earlier_study(folder, earlier)
     use(folder)
-    open_window(folder)
+    self_test(folder)
+    redirect(folder)
+    open_window(folder, "earlier.pdcal" if earlier else "result.pdcal")
     uninstall(drive, folder)
     print("Uninstalled. Testing the engine", flush=True)
     print(bootstrap(drive, "test", "-q", "-n", "2", "tests/engine").strip().splitlines()[-1])
-    if not sys.argv[1:]:
+    if not args.folder:
         run("wineserver", "--wait")
         shutil.rmtree(prefix)
 

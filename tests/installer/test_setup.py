@@ -1,5 +1,6 @@
 """What a fresh machine is told, and what `bootstrap.py run` does without a display."""
 
+import re
 import runpy
 import subprocess
 import sys
@@ -56,5 +57,6 @@ def test_a_missing_library_is_named_with_its_command(no_display, monkeypatch):
 def test_the_lock_file_pins_every_dependency():
     locked = (ROOT / "installer" / "requirements.lock").read_text()
     for line in tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]:
-        assert f"\n{line.partition('>=')[0].lower()}==" in f"\n{locked}"
+        name = re.match(r"[\w-]+", line)[0].lower()
+        assert f"\n{name}==" in f"\n{locked}"
     assert "://" not in locked

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QSettings, QSize, Qt, QTimer
+from PySide6.QtCore import QSettings, QSize, Qt, QTimer, qVersion
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget
 
@@ -176,7 +176,13 @@ class MainWindow(QMainWindow):
         self.statusBar().showMessage("Copied. The diagnostics hold none of your data.")
 
     def show_about(self) -> None:
-        text = f"PDCal {__version__}\n\nIt works offline: your data never leaves this computer."
+        text = (
+            f"PDCal {__version__}\n\nIt works offline: your data never leaves this computer.\n\n"
+            f"It uses Qt {qVersion()} and PySide6 under the GNU Lesser General Public License 3. "
+            "Copyright (C) The Qt Company Ltd. and other contributors.\n\n"
+            "The installer puts the licences, and an offer of Qt's source code, in "
+            "THIRD-PARTY-NOTICES.txt in the program's folder."
+        )
         QMessageBox.about(self, "About PDCal", text)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
