@@ -1,7 +1,6 @@
 """Where PDCal keeps its own files for this user."""
 
 import os
-import sys
 from pathlib import Path
 
 import platformdirs
@@ -15,11 +14,5 @@ def own_folder() -> Path:
 
 
 def cache_kernels() -> None:
-    """Have numba cache in the user's folder, as the program's may be read-only.
-
-    Call this before numba is imported.
-    """
-    folder = own_folder() / "kernels" / __version__
-    if hasattr(sys, "frozen"):  # numba keys by executable, so each needs a cache of its own
-        folder /= Path(sys.executable).stem.lower()
-    os.environ.setdefault("NUMBA_CACHE_DIR", str(folder))
+    """Keep compiled kernels in the user's folder, as the program's may be read-only."""
+    os.environ.setdefault("NUMBA_CACHE_DIR", str(own_folder() / "kernels" / __version__))

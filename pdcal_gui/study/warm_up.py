@@ -16,6 +16,7 @@ from pdcal_gui.engine.history.cohorts import History, follow
 from pdcal_gui.engine.history.counting import count_windows
 from pdcal_gui.engine.history.months import month_end
 from pdcal_gui.engine.numerics.codes import Codebook, by_first_row
+from pdcal_gui.engine.numerics.kernel_cache import has_shipped_kernels
 from pdcal_gui.engine.progress import in_steps
 from pdcal_gui.study.analyses.assessment.analysis import ASSESSMENT
 from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
@@ -46,19 +47,29 @@ _NEED_MORE = SEGMENTS, REPRESENTATIVENESS, OVERRIDES  # than the plain study has
 
 
 def warm_up() -> None:
-    """Compile the kernels. After the first start they come from the cache, so one job is enough."""
+    """Compile the kernels. If they are shipped or were compiled before, one job loads the first."""
     folder = os.environ.get("NUMBA_CACHE_DIR")
     done = Path(folder, f"pdcal-{__version__}") if folder else None
-    again = done is not None and done.exists()
-    stage = "Loading the engine" if again else "Compiling the engine, at the first start only"
-    with in_steps(stage, 0, 1):
-        study, steps = _study(), [*_steps()]
-    for number, step in enumerate(steps[:1] if again else steps, 1):
-        with in_steps(stage, number, len(steps) + 1):
-            step(study)
+    if has_shipped_kernels() or (done and os.path.exists(done)):  # noqa: PTH110 (it never raises)
+        _run("Loading the engine", 1)
+    else:
+        compile_kernels()
     if done:
         with suppress(OSError):
+            done.parent.mkdir(parents=True, exist_ok=True)
             done.touch()
+
+
+def compile_kernels() -> None:
+    _run("Compiling the engine, at the first start only", None)
+
+
+def _run(stage: str, most: int | None) -> None:
+    with in_steps(stage, 0, 1):
+        study, steps = _study(), [*_steps()][:most]
+    for number, step in enumerate(steps, 1):
+        with in_steps(stage, number, len(steps) + 1):
+            step(study)
 
 
 def _study(count: int = 6000) -> Study:

@@ -15,6 +15,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from pdcal_gui.engine.numerics.kernel_cache import KernelCache
 from pdcal_gui.engine.progress import checkpoint, quietly
 
 Floats = NDArray[np.float64]
@@ -30,7 +31,9 @@ _pooled = ContextVar("pooled", default=False)
 
 
 def kernel(function: F) -> F:
-    return cast(F, numba.njit(function, nogil=True, cache=True, error_model="numpy"))
+    compiled = numba.njit(function, nogil=True, error_model="numpy")
+    compiled._cache = KernelCache(function)
+    return cast(F, compiled)
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
