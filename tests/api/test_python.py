@@ -50,7 +50,9 @@ def test_every_analysis_gives_the_json_of_its_command_and_tables_by_id(loans, mo
     assert result.json == printed_json(f"{entry.command} {loans} {flags}")
     assert main([entry.command, loans, *flags.split(), "--out", "a.csv"]) == 0
     first = next(iter(result.tables.values()))
-    assert pl.read_csv("a.csv", infer_schema=False).shape == (len(first.rows), len(first.columns))
+    # These files keep the released amounts of capital, beside its share of the exposure.
+    width = len(first.columns) + {"capital": 2, "league": 1, "margin": 1}.get(entry.id, 0)
+    assert pl.read_csv("a.csv", infer_schema=False).shape == (len(first.rows), width)
     assert all(re.fullmatch(r"[a-z][a-z0-9_-]*", key) for key in result.tables)
 
 

@@ -65,7 +65,7 @@ def test_the_assessment_takes_shares_and_rates_by_weight(rows):
     shares = np.bincount(at, w) / w.sum()
     assert by_label(reasons["grades"].evidence)["Share"] == approx(shares[shares > 0])
     red = shares[[grade.light == "red" for grade in evaluate(study).lights.grades]].sum()
-    assert reasons["red-share"].text.startswith(f"{red:.0%} of obligors") and 0.1 < red < 0.99
+    assert reasons["red-share"].text.startswith(f"{red:.1%} of obligors") and 0.1 < red < 0.99
     mean = np.average([SCALE.grades[i].pd for i in at], weights=w)
     whole = by_label(reasons["level"].evidence)
     assert whole["PD"] == [approx(mean)] and whole["Obligors"] == [len(w)]

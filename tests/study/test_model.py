@@ -165,7 +165,7 @@ def test_one_split_serves_the_league_the_validation_and_the_curve(tmp_path):
     refitted = changed(study, refit=True)
     assert evaluate(refitted).data.sample.obligors == 1800
     assert VALIDATION.result(refitted).lights == VALIDATION.result(study).lights
-    assert "not the one that is tested" in VALIDATION.result(refitted).notices[0]
+    assert "These tests are of a trial curve" in VALIDATION.result(refitted).notices[0]
 
 
 def test_adjustments_apply_in_their_order(monkeypatch):

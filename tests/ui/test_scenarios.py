@@ -144,7 +144,7 @@ def test_running_an_analysis_marks_the_study_unsaved(at_work, tmp_path):
 
 
 @pytest.fixture
-def stress():
+def stress(few_sheets, monkeypatch):
     """All that a new analysis needs, as docs/architecture.md has it."""
     factor = Setting(
         "stress_factor", "Stress factor", Number(), 2.0, "Multiplies the default rate."
@@ -165,6 +165,7 @@ def stress():
             stored_as=float,
         )
     )
+    monkeypatch.setattr("pdcal_gui.study.report.result_set.ANALYSES", ANALYSES)  # with this one
     yield factor
     ANALYSES.pop()
 
