@@ -12,7 +12,6 @@ from typing import NamedTuple
 HERE = Path(__file__).parent
 
 _BUILD_ONLY = {"editables", "hatchling", "pathspec", "pluggy", "tomlkit", "trove-classifiers"}
-_NEEDS_AVX2 = {"polars-runtime-32"}  # polars-runtime-compat takes its place
 _LICENCE_FILE = re.compile(r"(?i)(^|/)(licen[cs]e|copying|notice)[^/]*(?<!\.py)(?<!\.pyc)$")
 _QT = (
     "Qt and PySide6 {version}: Copyright (C) The Qt Company Ltd. and other contributors.",
@@ -43,7 +42,7 @@ def key(name: str) -> str:
 
 def shipped() -> list[str]:
     locked = re.findall(r"(?m)^([\w.-]+)==", (HERE / "requirements.lock").read_text())
-    return [name for name in dict.fromkeys(locked) if name not in _BUILD_ONLY | _NEEDS_AVX2]
+    return [name for name in dict.fromkeys(locked) if name not in _BUILD_ONLY]
 
 
 def packages() -> list[Distribution]:

@@ -25,7 +25,7 @@ def test_the_bill_and_the_notices_name_what_is_shipped_and_nothing_else(script):
         assert crate in {parts[name]["name"] for name in used}
     names = {part["name"] for part in parts.values()}
     assert {"Python", "Qt", "numpy"} <= names
-    assert not names & {"pytest", "hatchling", "polars-runtime-32"}
+    assert not names & {"pytest", "hatchling"}
     notices = script("notices").notices()
     assert "Copyright (C) The Qt Company" in notices
     for name, part in parts.items():
