@@ -44,7 +44,8 @@ from tests.samples import COUNT_ROWS, loan_book, write_csv, write_xlsx
 from tests.ui.analyst import CTRL, LEFT, NO_KEY, Key, shown
 
 TYPED = "", "0", "1", "2", "3", "5", "12", "0.5", "0,7", "20%", "99", "-1", "1e400", "abc", "=1+1"
-NEVER = "E&xit", "&About PDCal", "Open it"  # they end the walk, block it, or start another program
+# They end the walk, block it, start another program, or take seconds and never touch the study.
+NEVER = "E&xit", "&About PDCal", "Open it", "&Self-test"
 
 
 def snapshots():

@@ -25,7 +25,9 @@ GROUPS = {
         "scenarios", "validation", "results", "applying", "glossary",
     ),
     "For validators": ("methods", "classic-methods", "cap-methods", "workbook"),
-    "For IT and developers": ("installing", "interfaces", "formats", "performance", "architecture"),
+    "For IT and developers": (
+        "installing", "self-test", "interfaces", "formats", "performance", "architecture",
+    ),
 }  # fmt: skip
 PAGES = tuple(f"{name}.md" for names in GROUPS.values() for name in names)
 _PAGE = Qt.ItemDataRole.UserRole

@@ -68,6 +68,7 @@ _MENUS: dict[str, list[tuple[str, ...]]] = {
     "&Help": [
         ("manual", "&Manual", "F1"),
         ("tutorial", "&Tutorial"),
+        ("self-test", "&Self-test"),
         ("diagnostics", "Copy &diagnostics"),
         ("about", "&About PDCal"),
     ],

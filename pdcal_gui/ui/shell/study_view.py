@@ -21,6 +21,7 @@ from pdcal_gui.ui.shell.menus import WORKSPACES, Menus
 from pdcal_gui.ui.shell.next_step import Adviser
 from pdcal_gui.ui.shell.outputs import Outputs
 from pdcal_gui.ui.shell.preferences import Preferences
+from pdcal_gui.ui.shell.self_test import SelfTest
 from pdcal_gui.ui.widgets.controls import column
 
 _PANEL_KEYS = "", "", "Ctrl", "Ctrl+Shift", "Alt", "Alt+Shift"
@@ -39,6 +40,7 @@ class StudyView(QWidget):
         self.document, self.presenting = (document := Document(self)), False
         self._example_asked = False
         self.outputs = Outputs(self, document, banner.display)
+        self.self_test = SelfTest(self, document, banner.display)
         self.files = StudyFiles(self, document, preferences.folder, banner.display)
         self.watch = SourceWatch(document)
         self.data = spaces.DataWorkspace(document)
@@ -136,6 +138,7 @@ class StudyView(QWidget):
         bind("copy-pd-sql", outputs.copy_pd_sql, has_curve)
         bind("present", lambda: self.present(not self.presenting), has_data)
         bind("reset-layout", lambda: self.workspace.arrange(), lambda: not self.presenting)
+        bind("self-test", self.self_test.run, lambda: not self.self_test.running)
         for space, modifiers in zip(self.workspaces, _PANEL_KEYS, strict=True):
             bind(space.id, partial(self.switch_to, space), has_data)
             for number, panel in enumerate(space.docks, 1):
