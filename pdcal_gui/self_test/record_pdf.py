@@ -21,7 +21,7 @@ _WIDTH, _HEIGHT = (side - 2 * _MARGIN for side in PAGE)
 _EVERY = (0, 0), (-1, -1)
 _SOURCES = (
     "A source with a year is a publication. The others are independent programs, whose results for "
-    "small synthetic samples are stored in PDCal. The manual gives the inputs under “The self-test”."
+    "small synthetic samples are stored in PDCal. The manual gives their inputs."
 )
 _FILES = (
     "Each file was written for a synthetic portfolio in a temporary folder, under a name with "

@@ -121,6 +121,10 @@ REFERENCES = {
     ),
     "Calibration": (
         Reference(
+            "logistic", "Logistic PD at score 3 of the ten, in %", "SciPy, fsolve for PD and AUC",
+            "11.9931", 1e-4, lambda: 100 * calibrate(_ten_scores(), "logistic").pd(3),
+        ),
+        Reference(
             "logit", "Logit PD at score 3 of the ten, in %", "statsmodels, GLM", "12.0915", 1e-4,
             lambda: 100 * calibrate(_ten_scores(), "logit").pd(3),
         ),
@@ -159,8 +163,8 @@ REFERENCES = {
             "0.006905", 1e-6, lambda: GRADE_TESTS["binomial"].p_value(*_one_grade()),
         ),
         Reference(
-            "jeffreys", "Jeffreys p-value, 19 defaults of 1,000 at PD 1%", "SciPy, beta.cdf", "0.004793", 1e-6,
-            lambda: GRADE_TESTS["jeffreys"].p_value(*_one_grade()),
+            "jeffreys", "Jeffreys p-value, 19 defaults of 1,000 at PD 1%", "SciPy, beta.cdf",
+            "0.004793", 1e-6, lambda: GRADE_TESTS["jeffreys"].p_value(*_one_grade()),
         ),
         Reference(
             "one-factor", "Exact p-value of that grade at correlation 5%",
@@ -202,8 +206,8 @@ REFERENCES = {
             1e-4, lambda: 100 * _long_run().rates,
         ),
         Reference(
-            "margin", "Empirical 95% margin of the eight years, in %", "SciPy, sem and norm.ppf", "0.8275",
-            1e-4, lambda: 100 * _long_run().margins(0.95).empirical,
+            "margin", "Empirical 95% margin of the eight years, in %", "SciPy, sem and norm.ppf",
+            "0.8275", 1e-4, lambda: 100 * _long_run().margins(0.95).empirical,
         ),
     ),
     "Cycle": (

@@ -9,8 +9,8 @@ import numpy as np
 import pypdf
 import pytest
 import statsmodels.api as sm
-from scipy import stats
-from scipy.special import ndtr, ndtri
+from scipy import optimize, stats
+from scipy.special import expit, ndtr, ndtri
 from sklearn.isotonic import IsotonicRegression
 from sklearn.metrics import roc_auc_score
 from statsmodels.stats.multitest import multipletests
@@ -23,8 +23,11 @@ from pdcal_gui.self_test import checks, machine, references
 from pdcal_gui.self_test.round_trips import ROUND_TRIPS, Mismatch, Portfolio
 from tests.engine.plain_likelihood import plain_fit
 from tests.samples import written_out
+from tests.shortcuts import mostly_slow
 
 REFERENCES = {each.id: each for group in references.REFERENCES.values() for each in group}
+SLOW = [trip for trip in ROUND_TRIPS if trip.id in ("workbook", "pdf", "word", "slides")]
+QUICK = [trip for trip in ROUND_TRIPS if trip not in SLOW]
 
 
 def one_page(path):
@@ -42,10 +45,17 @@ def independent_figures():
     def tail(z):
         return stats.binom.sf(k - 1, n, ndtr((ndtri(pd) + 0.05**0.5 * z) / 0.95**0.5))
 
+    def misfit(line):
+        implied, twice = expit(line[0] + line[1] * scores), np.tile(-scores, 2)
+        weights, outcomes = np.append(1 - implied, implied), np.repeat([0, 1], len(scores))
+        auc = roc_auc_score(outcomes, twice, sample_weight=weights)
+        return implied.mean() - flags.mean(), auc - roc_auc_score(flags, -scores)
+
     seen, due = ([*bad, *(obligors - bad)] for bad in (defaults, obligors * pds))
     return {
         "auc": roc_auc_score(flags, -scores),
         "ks": stats.ks_2samp(scores[flags == 1], scores[flags == 0], method="asymp").statistic,
+        "logistic": 100 * expit(optimize.fsolve(misfit, logit.params) @ [1, 3]),
         "logit": 100 * logit.predict([[1, 3]])[0],
         "isotonic": 100
         * IsotonicRegression(increasing=False).fit(scores, flags * 1.0).predict([9]),
@@ -92,8 +102,7 @@ def test_planted_faults_fail_their_own_checks_with_a_cause(tmp_path, capsys, mon
         raise ImportError(rf"C:\Users\Jo O'Neil\x.dll: blocked for {getpass.getuser()}")
 
     weights, as_csv = Irb.risk_weights, outputs.table_as_csv
-    quick = [trip for trip in ROUND_TRIPS if trip.id not in ("workbook", "pdf", "word", "slides")]
-    monkeypatch.setattr(checks, "ROUND_TRIPS", quick)
+    monkeypatch.setattr(checks, "ROUND_TRIPS", QUICK)
     monkeypatch.setattr(Irb, "risk_weights", lambda *args: 1.001 * weights(*args))
     monkeypatch.setattr(references, "cumulative_pds", lambda *_: np.full((2, 3), np.nan))
     monkeypatch.setattr(
@@ -103,7 +112,7 @@ def test_planted_faults_fail_their_own_checks_with_a_cause(tmp_path, capsys, mon
     path = tmp_path / "record.pdf"
     assert main(["self-test", "--out", str(path)]) == 1
     printed, recorded = capsys.readouterr().out, one_page(path)
-    total = len(REFERENCES) + len(quick)
+    total = len(REFERENCES) + len(QUICK)
     for text in (printed, recorded):
         assert (text.count("FAIL"), text.count("Pass")) == (8, total - 8)
         assert f"failed 8 of its {total} checks" in text
@@ -112,7 +121,8 @@ def test_planted_faults_fail_their_own_checks_with_a_cause(tmp_path, capsys, mon
         assert "ImportError: [path]: blocked for [user]" in text and "Neil" not in text
 
 
-def test_every_round_trip_notices_a_file_with_other_content(tmp_path, monkeypatch, few_sheets):
+@pytest.mark.parametrize("trips", mostly_slow([QUICK, SLOW]), ids=["tables", "documents"])
+def test_every_round_trip_notices_a_file_with_other_content(tmp_path, monkeypatch, trips):
     portfolio = Portfolio(tmp_path)
     other = portfolio.study.replace(target_pd=0.2, sections=("scale",))
 
@@ -125,7 +135,7 @@ def test_every_round_trip_notices_a_file_with_other_content(tmp_path, monkeypatc
 
     portfolio.saved = saved
     monkeypatch.setattr("pdcal_gui.self_test.round_trips.save_scale", without_best_grade)
-    for trip in ROUND_TRIPS:
+    for trip in trips:
         with pytest.raises(Mismatch, match=r"in place of|No table gives grade"):
             trip.run(portfolio)
 
