@@ -15,11 +15,11 @@ from sklearn.isotonic import IsotonicRegression
 from sklearn.metrics import roc_auc_score
 from statsmodels.stats.multitest import multipletests
 
-from pdcal_gui import MasterScale, Study
-from pdcal_gui.cli.main import main
+from pdcal_gui import MasterScale, PdcalError, Study
 from pdcal_gui.engine.grading.capital import Irb
 from pdcal_gui.files.export import outputs
 from pdcal_gui.self_test import checks, machine, references
+from pdcal_gui.self_test.command import run_command
 from pdcal_gui.self_test.round_trips import ROUND_TRIPS, Mismatch, Portfolio
 from tests.engine.plain_likelihood import plain_fit
 from tests.samples import written_out
@@ -80,13 +80,12 @@ def test_each_figure_that_names_a_package_is_what_that_package_gives():
     }
 
 
-def test_it_passes_leaves_nothing_behind_and_records_every_check(
-    tmp_path, capsys, monkeypatch, few_sheets
-):
+def test_it_passes_leaves_nothing_behind_and_records_every_check(tmp_path, monkeypatch, few_sheets):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     path = tmp_path / "próba.pdf"
-    assert main(["self-test", "--json", "--out", str(path)]) == 0
-    result, text = json.loads(capsys.readouterr().out), one_page(path)
+    printed, status = run_command(path, as_json=True)
+    result, text = json.loads(printed), one_page(path)
+    assert status == 0
     assert [*tmp_path.iterdir()] == [path]
     assert result["passed"] and result["conclusion"] in text
     for each in REFERENCES.values():
@@ -97,7 +96,7 @@ def test_it_passes_leaves_nothing_behind_and_records_every_check(
     assert "/" not in text
 
 
-def test_planted_faults_fail_their_own_checks_with_a_cause(tmp_path, capsys, monkeypatch):
+def test_planted_faults_fail_their_own_checks_with_a_cause(tmp_path, monkeypatch):
     def blocked(*_):
         raise ImportError(rf"C:\Users\Jo O'Neil\x.dll: blocked for {getpass.getuser()}")
 
@@ -110,8 +109,8 @@ def test_planted_faults_fail_their_own_checks_with_a_cause(tmp_path, capsys, mon
     )
     monkeypatch.setattr(outputs, "sql_grade", blocked)
     path = tmp_path / "record.pdf"
-    assert main(["self-test", "--out", str(path)]) == 1
-    printed, recorded = capsys.readouterr().out, one_page(path)
+    (printed, status), recorded = run_command(path, as_json=False), one_page(path)
+    assert status == 1
     total = len(REFERENCES) + len(QUICK)
     for text in (printed, recorded):
         assert (text.count("FAIL"), text.count("Pass")) == (8, total - 8)
@@ -150,10 +149,9 @@ def test_without_a_temporary_folder_only_the_files_fail(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("name", "cause"), [("record.docx", "saved as .pdf"), ("absent/record.pdf", "no folder")]
 )
-def test_a_record_that_cannot_be_saved_is_refused_at_once(tmp_path, capsys, name, cause):
-    assert main(["self-test", "--out", str(tmp_path / name)]) == 2
-    printed = capsys.readouterr()
-    assert cause in printed.err and not printed.out
+def test_a_record_that_cannot_be_saved_is_refused_at_once(tmp_path, name, cause):
+    with pytest.raises(PdcalError, match=cause):
+        run_command(tmp_path / name, as_json=False)
 
 
 @pytest.mark.parametrize("path", [r"\\server\Jo Neil\a.csv", "'D:/Jo Neil/a'", Path.home() / "a b"])
