@@ -56,7 +56,8 @@ def record_pdf(record: Record) -> bytes:
     frame = flow.Frame(_MARGIN, _MARGIN, _WIDTH, _HEIGHT, 0, 0, 0, 0)
     document.addPageTemplates(flow.PageTemplate(frames=[frame]))
     # The causes of many failures make the page smaller, and never longer.
-    document.build([flow.KeepInFrame(_WIDTH, _HEIGHT, story, mode="shrink", hAlign="CENTER")])
+    page = flow.Table([[story]], [_WIDTH], style=_paddings(0, 0))
+    document.build([flow.KeepInFrame(_WIDTH, _HEIGHT, [page], mode="shrink")])
     return out.getvalue()
 
 
@@ -120,10 +121,14 @@ def _signature() -> Any:
 
 
 def _table(rows: list[list[Any]], shares: list[float], style: list, padding: float = 1.6) -> Any:
-    paddings = {"TOP": padding, "BOTTOM": padding, "LEFT": padding + 1, "RIGHT": padding + 1}
-    style = [*style, *((f"{side}PADDING", *_EVERY, size) for side, size in paddings.items())]
-    widths = [f"{100 * share / sum(shares)}%" for share in shares]
+    style = [*style, *_paddings(padding, padding + 1)]
+    widths = [_WIDTH * share / sum(shares) for share in shares]
     return flow.Table(rows, widths, style=[("VALIGN", *_EVERY, "TOP"), *style])
+
+
+def _paddings(upright: float, across: float) -> list[tuple]:
+    sizes = {"TOP": upright, "BOTTOM": upright, "LEFT": across, "RIGHT": across}
+    return [(f"{side}PADDING", *_EVERY, size) for side, size in sizes.items()]
 
 
 def _text(text: str, size: float = 7.5, colour: str = "", bold: bool = False, **more: Any) -> Any:
