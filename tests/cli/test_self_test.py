@@ -21,6 +21,7 @@ from pdcal_gui.files.export import outputs
 from pdcal_gui.self_test import checks, machine, references
 from pdcal_gui.self_test.command import run_command
 from pdcal_gui.self_test.round_trips import ROUND_TRIPS, Mismatch, Portfolio
+from pdcal_gui.study.report.chapters import USUAL_SECTIONS
 from tests.engine.plain_likelihood import plain_fit
 from tests.samples import written_out
 from tests.shortcuts import mostly_slow
@@ -80,7 +81,11 @@ def test_each_figure_that_names_a_package_is_what_that_package_gives():
     }
 
 
-def test_it_passes_leaves_nothing_behind_and_records_every_check(tmp_path, monkeypatch, few_sheets):
+@pytest.mark.parametrize("sections", mostly_slow([("scale",), USUAL_SECTIONS]), ids=["one", "all"])
+def test_it_passes_leaves_nothing_behind_and_records_every_check(
+    tmp_path, monkeypatch, few_sheets, sections
+):
+    monkeypatch.setattr("pdcal_gui.study.report.chapters.USUAL_SECTIONS", sections)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     path = tmp_path / "próba.pdf"
     printed, status = run_command(path, as_json=True)
