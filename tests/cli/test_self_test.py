@@ -15,11 +15,11 @@ from sklearn.isotonic import IsotonicRegression
 from sklearn.metrics import roc_auc_score
 from statsmodels.stats.multitest import multipletests
 
-from pdcal_gui import MasterScale, PdcalError, Study
+from pdcal_gui import MasterScale, Study
+from pdcal_gui.cli.main import main
 from pdcal_gui.engine.grading.capital import Irb
 from pdcal_gui.files.export import outputs
 from pdcal_gui.self_test import checks, machine, references
-from pdcal_gui.self_test.command import run_command
 from pdcal_gui.self_test.round_trips import ROUND_TRIPS, Mismatch, Portfolio
 from pdcal_gui.study.report.chapters import USUAL_SECTIONS
 from tests.engine.plain_likelihood import plain_fit
@@ -83,14 +83,13 @@ def test_each_figure_that_names_a_package_is_what_that_package_gives():
 
 @pytest.mark.parametrize("sections", mostly_slow([("scale",), USUAL_SECTIONS]), ids=["one", "all"])
 def test_it_passes_leaves_nothing_behind_and_records_every_check(
-    tmp_path, monkeypatch, few_sheets, sections
+    tmp_path, capsys, monkeypatch, few_sheets, sections
 ):
     monkeypatch.setattr("pdcal_gui.study.report.chapters.USUAL_SECTIONS", sections)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     path = tmp_path / "próba.pdf"
-    printed, status = run_command(path, as_json=True)
-    result, text = json.loads(printed), one_page(path)
-    assert status == 0
+    assert main(["self-test", "--json", "--out", str(path)]) == 0
+    result, text = json.loads(capsys.readouterr().out), one_page(path)
     assert [*tmp_path.iterdir()] == [path]
     assert result["passed"] and result["conclusion"] in text
     for each in REFERENCES.values():
@@ -101,7 +100,7 @@ def test_it_passes_leaves_nothing_behind_and_records_every_check(
     assert "/" not in text
 
 
-def test_planted_faults_fail_their_own_checks_with_a_cause(tmp_path, monkeypatch):
+def test_planted_faults_fail_their_own_checks_with_a_cause(tmp_path, capsys, monkeypatch):
     def blocked(*_):
         raise ImportError(rf"C:\Users\Jo O'Neil\x.dll: blocked for {getpass.getuser()}")
 
@@ -114,8 +113,8 @@ def test_planted_faults_fail_their_own_checks_with_a_cause(tmp_path, monkeypatch
     )
     monkeypatch.setattr(outputs, "sql_grade", blocked)
     path = tmp_path / "record.pdf"
-    (printed, status), recorded = run_command(path, as_json=False), one_page(path)
-    assert status == 1
+    assert main(["self-test", "--out", str(path)]) == 1
+    printed, recorded = capsys.readouterr().out, one_page(path)
     total = len(REFERENCES) + len(QUICK)
     for text in (printed, recorded):
         assert (text.count("FAIL"), text.count("Pass")) == (8, total - 8)
@@ -154,9 +153,10 @@ def test_without_a_temporary_folder_only_the_files_fail(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("name", "cause"), [("record.docx", "saved as .pdf"), ("absent/record.pdf", "no folder")]
 )
-def test_a_record_that_cannot_be_saved_is_refused_at_once(tmp_path, name, cause):
-    with pytest.raises(PdcalError, match=cause):
-        run_command(tmp_path / name, as_json=False)
+def test_a_record_that_cannot_be_saved_is_refused_at_once(tmp_path, capsys, name, cause):
+    assert main(["self-test", "--out", str(tmp_path / name)]) == 2
+    printed = capsys.readouterr()
+    assert cause in printed.err and not printed.out
 
 
 @pytest.mark.parametrize("path", [r"\\server\Jo Neil\a.csv", "'D:/Jo Neil/a'", Path.home() / "a b"])
