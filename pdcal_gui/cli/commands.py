@@ -3,9 +3,7 @@
 import argparse
 import json
 import sys
-from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from pdcal_gui.api import keywords, matrix_alone
@@ -13,7 +11,6 @@ from pdcal_gui.api.outputs import Outputs, named_inputs
 from pdcal_gui.cli import arguments
 from pdcal_gui.cli.terminal import findings_text, result_text, table_text
 from pdcal_gui.engine.calibration.registry import methods
-from pdcal_gui.engine.data.demos import DEMO_NAMES
 from pdcal_gui.engine.errors import InputError
 from pdcal_gui.files.export.rated_rows import rate_rows
 from pdcal_gui.files.export.rows_writer import require_rows_format, save_rows
@@ -24,47 +21,27 @@ from pdcal_gui.files.writing import check_targets
 from pdcal_gui.study.analyses.analysis import Analysis
 from pdcal_gui.study.analyses.calibration.analysis import CALIBRATION
 from pdcal_gui.study.analyses.league.ranking import MORE_SCALES
+from pdcal_gui.study.analyses.lifetime.settings import REMAINING_TERM, TERM_UNIT
 from pdcal_gui.study.analyses.registry import ANALYSES
 from pdcal_gui.study.display.tables import Column, Table
 from pdcal_gui.study.model.roles import Roles, Source, options_of
+from pdcal_gui.study.model.setting import Setting
 from pdcal_gui.study.report.result_json import result_json
 from pdcal_gui.study.report.result_set import ResultSet
-from pdcal_gui.version import __version__
+
+TERMS: tuple[Setting[Any], ...] = REMAINING_TERM, TERM_UNIT
 
 
-def run(argv: Sequence[str] | None) -> str:
+def analysis_commands() -> dict[str, Analysis[Any]]:
+    """Each analysis by the name of its command."""
+    return {each.command.name or each.id: each for each in ANALYSES}
+
+
+def run(args: argparse.Namespace) -> str:
     """Run the command that the arguments name, and return what to print."""
-    words = sys.argv[1:] if argv is None else argv
-    args = _parser(words).parse_args(words)
-    return args.run(args)
-
-
-def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
-    """An analysis that is not among the words gets no flags, as adding them all is slow."""
-    parser = argparse.ArgumentParser(
-        prog="pdcal", description="Turn credit scores into PDs, and test them.", allow_abbrev=False
-    )
-    parser.add_argument("--version", action="version", version=f"PDCal {__version__}")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
-
-    def command(name: str, summary: str, run: object) -> argparse.ArgumentParser:
-        # An abbreviation that works today could become ambiguous with the next option.
-        added = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        added.set_defaults(run=run)
-        added.add_argument("--json", action="store_true", help="print one JSON object")
-        return added
-
-    for each in ANALYSES:
-        added = command(name := each.command.name or each.id, each.summary, partial(_analyse, each))
-        if name in words:
-            arguments.add_reading(added, needed=each.command.needs_data)
-            arguments.add_study(added, each)
-    demo = command("demo", "Calibrate a synthetic portfolio.", partial(_analyse, CALIBRATION))
-    demo.add_argument("demo", nargs="?", default="consumer", choices=DEMO_NAMES)
-    arguments.add_study(demo, CALIBRATION)
-    arguments.add_apply(command("apply", "Give new scores their PDs and grades.", _apply))
-    command("methods", "List the calibration methods.", _methods)
-    return parser
+    if analysis := (analysis_commands() | {"demo": CALIBRATION}).get(args.command):
+        return _analyse(analysis, args)
+    return {"apply": _apply, "methods": _methods}[args.command](args)
 
 
 def _analyse(analysis: Analysis[Any], args: argparse.Namespace) -> str:
@@ -127,7 +104,7 @@ def _apply(args: argparse.Namespace) -> str:
         study = open_study(args.file).study
         check_targets(args.out, study.files)
         source, roles = study.dataset.source, replace(study.dataset.roles, **meanings)
-    terms = {each: given[each.id] for each in arguments.TERMS if each.id in given}
+    terms = {each: given[each.id] for each in TERMS if each.id in given}
     rating, sources, lifetime = open_rating(args.curve, terms)
     check_targets(args.out, sources)
     rows = rate_rows(source, rating, roles, lifetime)

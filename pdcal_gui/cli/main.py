@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import TextIO
 
+from pdcal_gui.cli import arguments
 from pdcal_gui.engine.errors import PdcalError
 from pdcal_gui.files.writing import cause_of
 
@@ -17,7 +18,9 @@ _FAILED, _INTERRUPTED = 2, 130
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a pipe on Windows has a narrow code page
+            # Windows gives a pipe or a file a code page that lacks σ and most other letters.
+            is_chosen = stream.isatty() or "PYTHONIOENCODING" in os.environ
+            stream.reconfigure(encoding=None if is_chosen else "utf-8", errors="replace")
     try:
         _run(argv)
     except PdcalError as error:
@@ -32,11 +35,12 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(argv: Sequence[str] | None) -> None:
-    from pdcal_gui.cli import commands  # it takes seconds to load, in which Ctrl+C may come
-
     text = ""
     try:
-        text = f"{commands.run(argv)}\n"
+        args = arguments.parse(argv)
+        from pdcal_gui.cli import commands  # it takes seconds to load, in which Ctrl+C may come
+
+        text = f"{commands.run(args)}\n"
     finally:
         _print(text)  # which also flushes the help, after which argparse exits
 

@@ -6,6 +6,7 @@ import pytest
 from PySide6.QtWidgets import QInputDialog, QLineEdit
 
 import pdcal_gui as pdcal
+from pdcal_gui.cli import arguments, description
 from pdcal_gui.study.analyses.analysis import Analysis
 from pdcal_gui.study.analyses.registry import ANALYSES
 from pdcal_gui.study.display.findings import Findings
@@ -144,7 +145,7 @@ def test_running_an_analysis_marks_the_study_unsaved(at_work, tmp_path):
 
 
 @pytest.fixture
-def stress():
+def stress(monkeypatch, tmp_path):
     """All that a new analysis needs, as docs/architecture.md has it."""
     factor = Setting(
         "stress_factor", "Stress factor", Number(), 2.0, "Multiplies the default rate."
@@ -165,6 +166,8 @@ def stress():
             stored_as=float,
         )
     )
+    monkeypatch.setattr(arguments, "DESCRIPTION", tmp_path / "commands.json")
+    description.write()
     yield factor
     ANALYSES.pop()
 
