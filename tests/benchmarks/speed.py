@@ -35,7 +35,7 @@ from pdcal_gui.study.analyses.outlook.forecast import next_year
 from pdcal_gui.study.analyses.validation.analysis import findings, validate
 from pdcal_gui.study.model.roles import Roles
 from pdcal_gui.study.model.study import Study
-from tests.benchmarks import files, history, lifetime, target
+from tests.benchmarks import commands, files, history, lifetime, target
 from tests.benchmarks.plain_split import CAP_METHODS, one_split, stand_in
 from tests.benchmarks.stall import longest_stall
 from tests.samples import changed, study_of
@@ -269,7 +269,9 @@ def main():
         seconds, peak = files.csv_to_lights(score, default)
         measured = f"{peak / 1e9:.2f} GB, in {seconds:.0f} s"
         report("A CSV file of the rows, to lights", measured, "", "2 GB", peak <= 2e9)
-        for line in chain(history.lines(count), target.lines(count), lifetime.lines(count)):
+        for line in chain(
+            history.lines(count), target.lines(count), lifetime.lines(count), commands.lines()
+        ):
             report(*line)
     ours, empty = files.start_up_timings(timed)
     measured, ratio = f"{ours:.2f} s against {empty:.2f} s", ours / empty

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from itertools import permutations
+from itertools import filterfalse, permutations
 from operator import le
 
 from pdcal_gui.files.reading import vocabulary as words
@@ -39,8 +39,8 @@ def is_numeric(table: InputTable, name: str) -> bool:
 
 
 def is_flags(table: InputTable, name: str) -> bool:
-    values = table.values(name)
-    return bool(values) and all(map(words.is_flag, values))
+    values = filterfalse(words.is_missing, table.cells(name))  # one cell rules most columns out
+    return words.is_flag(next(values, "")) and all(map(words.is_flag, values))
 
 
 def is_flags_with_subtotals(table: InputTable, name: str) -> bool:

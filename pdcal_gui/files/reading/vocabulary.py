@@ -56,6 +56,9 @@ OF_WHICH = (
 # The dates with which systems say "never" or "not known".
 NO_DATE = r"(?:^|\D)(?:9999|2999|0001|1899)(?:\D|$|\d{4}$)|^1900-01-0[01]|^0?1.0?1.1900$"
 
+_ERROR_VALUE = re.compile(ERROR_VALUE)
+_NUMERIC = re.compile(r"[-+−(=\"€$£ ]*[.,]?\d[\d.,:/'’ T-]*([eE][-+]?\d+)?[ %€$£)]*")
+
 _NUMBER_OF = r"((n|no|nb|num|number|anzahl|nombre|total) (of |de |d )?)?"
 _PEOPLE = (
     rf"{_NUMBER_OF}(obligors|borrowers|customers|clients|issuers|companies|firms|counterparties"
@@ -181,10 +184,10 @@ def is_flag(value: str) -> bool:
 
 @lru_cache(1 << 14)
 def is_missing(value: str) -> bool:
-    return not value or value.casefold() in MISSING_WORDS or bool(re.match(ERROR_VALUE, value))
+    return not value or value.casefold() in MISSING_WORDS or bool(_ERROR_VALUE.match(value))
 
 
 @lru_cache(1 << 14)
 def is_numeric(value: str) -> bool:
     """Whether this looks like a number, a date or a time in any spelling."""
-    return bool(re.fullmatch(r"[-+−(=\"€$£ ]*[.,]?\d[\d.,:/'’ T-]*([eE][-+]?\d+)?[ %€$£)]*", value))
+    return bool(_NUMERIC.fullmatch(value))
