@@ -60,6 +60,8 @@ def _parser(described: Description, words: Sequence[str]) -> argparse.ArgumentPa
     _add_study(demo, described, "calibrate")
     _add_apply(command("apply", "Give new scores their PDs and grades."), described)
     command("methods", "List the calibration methods.")
+    test = command("self-test", "Check this installation, and save a record of the result.")
+    test.add_argument("--out", help="save the record as a one-page PDF", **_FILE)
     return parser
 
 
@@ -70,7 +72,9 @@ def _add_flags(
     group = parser.add_argument_group(title, argument_default=argparse.SUPPRESS)
     group.register("action", SWITCH, argparse.BooleanOptionalAction)
     for key in ids:
-        how = {k: tuple(v) if isinstance(v, list) else v for k, v in described["flags"][key].items()}
+        how = {
+            k: tuple(v) if isinstance(v, list) else v for k, v in described["flags"][key].items()
+        }
         group.add_argument(f"--{key.replace('_', '-')}", dest=_PREFIX + key, **how)
 
 

@@ -71,7 +71,9 @@ def _own_groups(analysis: Analysis[Any]) -> dict[str, list[Setting[Any]]]:
     """The settings of the analyses that a command runs, apart from those of every scenario."""
     listed = {setting for group in dict(GROUPS).values() for setting in group}
     groups = {}
-    for each in dict.fromkeys((analysis, *analysis.command.also, *analysis.command.on_flag.values())):
+    for each in dict.fromkeys(
+        (analysis, *analysis.command.also, *analysis.command.on_flag.values())
+    ):
         groups[f"{each.title} analysis"] = [s for s in each.settings if s not in listed]
         listed.update(each.settings)
     return groups

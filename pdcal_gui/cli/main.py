@@ -1,5 +1,9 @@
-"""The `pdcal` command. It exits with 0 when the job ran, whatever the verdict, and else with 2."""
+"""The `pdcal` command.
 
+It exits with 0 when the job ran, whatever the verdict, and else with 2. A failed self-test gives 1.
+"""
+
+import argparse
 import errno
 import io
 import os
@@ -22,7 +26,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             is_chosen = stream.isatty() or "PYTHONIOENCODING" in os.environ
             stream.reconfigure(encoding=None if is_chosen else "utf-8", errors="replace")
     try:
-        _run(argv)
+        return _run(argv)
     except PdcalError as error:
         return _fail(str(error))
     except OSError as error:  # as from a library that keeps files of its own
@@ -31,18 +35,27 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail("There is not enough memory for this. Close other programs and try again.")
     except KeyboardInterrupt:
         return _fail("Stopped. No file was left half written.", _INTERRUPTED)
-    return 0
 
 
-def _run(argv: Sequence[str] | None) -> None:
+def _run(argv: Sequence[str] | None) -> int:
     text = ""
     try:
-        args = arguments.parse(argv)
-        from pdcal_gui.cli import commands  # it takes seconds to load, in which Ctrl+C may come
-
-        text = f"{commands.run(args)}\n"
+        printed, status = _outcome(arguments.parse(argv))
+        text = f"{printed}\n"
     finally:
         _print(text)  # which also flushes the help, after which argparse exits
+    return status
+
+
+def _outcome(args: argparse.Namespace) -> tuple[str, int]:
+    """What a command prints, and its status. It takes seconds to load, in which Ctrl+C may come."""
+    if args.command == "self-test":
+        from pdcal_gui.self_test.command import run_command
+
+        return run_command(args.out, args.json)
+    from pdcal_gui.cli import commands
+
+    return commands.run(args), 0
 
 
 def _print(text: str) -> None:

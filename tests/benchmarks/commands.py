@@ -35,7 +35,9 @@ def run(arguments, status):
 def in_turns(jobs, repeats):
     """Each job's median time and its output. A first round, which fills caches, is not timed."""
     first, *rounds = ([run(*job) for job in jobs] for _ in range(repeats + 1))
-    times = [statistics.median(seconds for seconds, _ in runs) for runs in zip(*rounds, strict=True)]
+    times = [
+        statistics.median(seconds for seconds, _ in runs) for runs in zip(*rounds, strict=True)
+    ]
     return times, [output for _, output in first]
 
 

@@ -145,7 +145,7 @@ def test_running_an_analysis_marks_the_study_unsaved(at_work, tmp_path):
 
 
 @pytest.fixture
-def stress(monkeypatch, tmp_path):
+def stress(few_sheets, monkeypatch, tmp_path):
     """All that a new analysis needs, as docs/architecture.md has it."""
     factor = Setting(
         "stress_factor", "Stress factor", Number(), 2.0, "Multiplies the default rate."
@@ -168,6 +168,7 @@ def stress(monkeypatch, tmp_path):
     )
     monkeypatch.setattr(arguments, "DESCRIPTION", tmp_path / "commands.json")
     description.write()
+    monkeypatch.setattr("pdcal_gui.study.report.result_set.ANALYSES", ANALYSES)  # with this one
     yield factor
     ANALYSES.pop()
 

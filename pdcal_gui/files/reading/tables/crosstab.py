@@ -87,20 +87,22 @@ def unpivoted(table: InputTable) -> LongForm | None:
         caption = next(filter(None, (row[i] for row in captions)), "")
         labels = [row[i].text for row in body]
         names.append(unused_name(caption, names) if caption else name_for(labels, names))
-    keys = [*dict.fromkeys(each.key for each in headings.values())]
+    keys: dict[str, dict[str, int]] = {}  # the column of each measure under each key
+    for i, each in headings.items():
+        keys.setdefault(each.key, {})[each.measure] = i
     written = {cell.text: cell for row in grid[max(at - 1, 0) : at + 1] for cell in row}
     records = [
         Record(
             [*(row[i] for i in left), written.get(key, Cell(key))],
-            {each.measure: row[i] for i, each in headings.items() if each.key == key},
+            {measure: row[i] for measure, i in measures.items()},
             row[0].row + 1,
             key,
         )
-        for key in keys
+        for key, measures in keys.items()
         for row in body
     ]
     unused = tuple(name for i, name in enumerate(head) if name and i not in (*left, *headings))
-    return LongForm(table, [*names, name_for(keys, names)], records, unused=unused)
+    return LongForm(table, [*names, name_for([*keys], names)], records, unused=unused)
 
 
 def _without_averages(headings: Headings) -> Headings:
