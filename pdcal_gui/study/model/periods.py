@@ -98,6 +98,8 @@ def _possible_dates(labels: Sequence[str]) -> Iterator[list[datetime]]:
 
 def _spellings(labels: Sequence[str]) -> Iterator[tuple[str, list[datetime]]]:
     plain = [_normalised(label) for label in labels]
+    if not all(re.fullmatch(r"[m\d ]*", text) for text in plain):
+        return  # no spelling has other words, and trying each is slow
     for spelling in (*_DATE_FORMATS, "%y %m %d") if "-" in labels[0] else _DATE_FORMATS:
         try:
             dates = [datetime.strptime(text, spelling) for text in plain]
