@@ -72,9 +72,9 @@ def _add_flags(
     group = parser.add_argument_group(title, argument_default=argparse.SUPPRESS)
     group.register("action", SWITCH, argparse.BooleanOptionalAction)
     for key in ids:
-        how = {
-            k: tuple(v) if isinstance(v, list) else v for k, v in described["flags"][key].items()
-        }
+        how = described["flags"][key]
+        if "nargs" in how:  # JSON has no tuples
+            how = how | {"metavar": tuple(how["metavar"])}
         group.add_argument(f"--{key.replace('_', '-')}", dest=_PREFIX + key, **how)
 
 
