@@ -51,7 +51,7 @@ class Sheet:
 
 def tidy(cell: str | None) -> str:
     """A cell's text without padding or control characters."""
-    if not cell or cell.replace(".", "", 1).isalnum():  # as most are
+    if not cell or (cell.isprintable() and " " not in cell and cell[0] not in "=\"'"):  # most
         return cell or ""
     bare = re.sub(_QUOTED, r"\1\2\3", cell.strip(_SPACES))
     return " ".join("".join(c if c.isprintable() else " " for c in bare).split())

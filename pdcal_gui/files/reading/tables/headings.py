@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from pdcal_gui.engine.data.grade_order import MOST_GRADES
 from pdcal_gui.files.reading import vocabulary as words
 from pdcal_gui.files.reading.labels import (
     are_grades,
@@ -146,7 +147,10 @@ def _in_one_row(names: list[str], numeric: list[int], forced: bool) -> Headings:
     # Grades in words are told by the corner cell, as under Rating: Strong, Fair, Weak.
     corner = max(names[: min(keys, default=1)])
     in_words = words.suggests("score", corner) and not measures_named([*keys.values()])
-    is_wanted = forced or keys is periods or are_grades(keys.values()) or in_words
+    # More names than a scale can have, such as X1 to X900, are those of a list's columns.
+    named = sum(not words.is_numeric(key) and kind_of(key) != "range" for key in keys.values())
+    is_scale = named <= MOST_GRADES and (are_grades(keys.values()) or in_words)
+    is_wanted = forced or keys is periods or is_scale
     if is_wanted and len(set(keys.values())) == len(keys) > 1:
         return {i: Heading(key, "") for i, key in keys.items()}
     return {}
