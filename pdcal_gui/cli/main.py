@@ -1,5 +1,9 @@
-"""The `pdcal` command. It exits with 0 when the job ran, whatever the verdict, and else with 2."""
+"""The `pdcal` command.
 
+It exits with 0 when the job ran, whatever the verdict, and else with 2. A failed self-test gives 1.
+"""
+
+import argparse
 import errno
 import io
 import os
@@ -8,6 +12,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import TextIO
 
+from pdcal_gui.cli import arguments
 from pdcal_gui.engine.errors import PdcalError
 from pdcal_gui.files.writing import cause_of
 
@@ -17,9 +22,11 @@ _FAILED, _INTERRUPTED = 2, 130
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a pipe on Windows has a narrow code page
+            # Windows gives a pipe or a file a code page that lacks σ and most other letters.
+            is_chosen = stream.isatty() or "PYTHONIOENCODING" in os.environ
+            stream.reconfigure(encoding=None if is_chosen else "utf-8", errors="replace")
     try:
-        _run(argv)
+        return _run(argv)
     except PdcalError as error:
         return _fail(str(error))
     except OSError as error:  # as from a library that keeps files of its own
@@ -28,17 +35,27 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail("There is not enough memory for this. Close other programs and try again.")
     except KeyboardInterrupt:
         return _fail("Stopped. No file was left half written.", _INTERRUPTED)
-    return 0
 
 
-def _run(argv: Sequence[str] | None) -> None:
-    from pdcal_gui.cli import commands  # it takes seconds to load, in which Ctrl+C may come
-
+def _run(argv: Sequence[str] | None) -> int:
     text = ""
     try:
-        text = f"{commands.run(argv)}\n"
+        printed, status = _outcome(arguments.parse(argv))
+        text = f"{printed}\n"
     finally:
         _print(text)  # which also flushes the help, after which argparse exits
+    return status
+
+
+def _outcome(args: argparse.Namespace) -> tuple[str, int]:
+    """What a command prints, and its status. It takes seconds to load, in which Ctrl+C may come."""
+    if args.command == "self-test":
+        from pdcal_gui.self_test.command import run_command
+
+        return run_command(args.out, args.json)
+    from pdcal_gui.cli import commands
+
+    return commands.run(args), 0
 
 
 def _print(text: str) -> None:

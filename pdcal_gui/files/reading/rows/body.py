@@ -335,6 +335,7 @@ def _read_pieces(table: InputTable, steps: list[Step], coded: str | None) -> pl.
         cause = str(error).splitlines()[0]
         raise InputError(f"{table.source.name} cannot be read as a table: {cause}") from None
     frame = pl.concat(frames).with_row_index("row", 1)
+    frame = frame.cast({"row": pl.UInt32})  # polars' compatible runtime counts in 64 bits
     return frame.with_columns(ids.as_categories(frame[coded])) if coded else frame
 
 
