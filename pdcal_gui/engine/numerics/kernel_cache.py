@@ -16,9 +16,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import llvmlite.binding as llvm
 import numba
 import platformdirs
-from llvmlite import binding as llvm
 from numba.core import caching, compiler, serialize
 
 from pdcal_gui.version import __version__

@@ -31,7 +31,7 @@ _pooled = ContextVar("pooled", default=False)
 
 
 def kernel(function: F) -> F:
-    compiled = numba.njit(function, nogil=True, error_model="numpy")
+    compiled: Any = numba.njit(function, nogil=True, error_model="numpy")
     compiled._cache = KernelCache(function)
     return cast(F, compiled)
 
