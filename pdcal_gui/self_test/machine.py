@@ -8,7 +8,7 @@ import sys
 from contextlib import suppress
 from importlib import import_module
 
-from llvmlite import binding  # type: ignore[import-untyped]
+from llvmlite import binding
 
 from pdcal_gui.engine.errors import counted
 from pdcal_gui.version import __version__
