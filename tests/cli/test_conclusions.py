@@ -386,7 +386,7 @@ def test_sound_calibrations_of_ordinary_size_pass_without_reservation():
     assert results.count("fail") <= 6
 
 
-@pytest.mark.parametrize("seed", mostly_slow(range(12), 6))
+@pytest.mark.parametrize("seed", mostly_slow(range(12), 4))
 def test_no_output_passes_above_a_failure_and_exported_pds_give_the_same_lights(
     seed, tmp_path, capsys, monkeypatch, request
 ):

@@ -14,6 +14,7 @@ from pdcal_gui.engine.cycle.one_factor import (
     stress_factor,
 )
 from tests.engine.plain_likelihood import FACTORS, log_integrands, plain_fit
+from tests.shortcuts import mostly_slow
 
 PDS = np.array([0.002, 0.02, 0.15])
 
@@ -50,7 +51,7 @@ def coverage(obligors, years, rho, runs):
     return np.mean([low <= rho <= high for low, high in intervals])
 
 
-@pytest.mark.parametrize("obligors", [1000, 10**6])
+@pytest.mark.parametrize("obligors", mostly_slow([1000, 10**6]))
 def test_the_interval_holds_the_true_correlation_about_95_times_in_100(obligors):
     assert coverage(obligors, 25, 0.08, 120) == approx(0.95, abs=0.05)
 

@@ -15,6 +15,7 @@ from pdcal_gui.engine.grading.capital import Irb, capital_of
 from pdcal_gui.engine.validation.chance import Evidence, chances
 from pdcal_gui.engine.validation.lights import Rules
 from tests.samples import draw, ten_scores
+from tests.shortcuts import mostly_slow
 
 SCALE, LOGISTIC = MasterScale.preset("geometric-20"), method_named("logistic")
 N, D, Q, P = np.array([
@@ -79,7 +80,7 @@ def stated_and_actual(seed, rho):
     return chances(evidence, pds, Rules(), rho)[0].green, np.mean(Rules().verdicts(lights) == 0)
 
 
-@pytest.mark.parametrize("rho", [0, 0.05])
+@pytest.mark.parametrize("rho", mostly_slow([0.05, 0]))
 def test_a_stated_chance_comes_true_about_as_often_as_stated(rho):
     stated, actual = np.array([stated_and_actual(seed, rho) for seed in range(400)]).T
     assert (

@@ -36,6 +36,7 @@ from tests.samples import (
     write_csv,
     write_xlsx,
 )
+from tests.shortcuts import mostly_slow
 
 
 def saved(study, folder):
@@ -52,7 +53,7 @@ def by_sql(rating, scores, expression=sql_grade):
 
 
 @pytest.mark.parametrize("method", EACH_KIND)
-@pytest.mark.parametrize("size", [10, 30_000])
+@pytest.mark.parametrize("size", mostly_slow([10, 30_000]))
 def test_the_saved_curve_and_its_sql_agree_with_the_fit(tmp_path, method, size):
     z, default = draw(size)
     sample = ten_scores() if size == 10 else Sample.from_rows(600 - 50 * z, default, "worse")

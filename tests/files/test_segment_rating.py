@@ -23,6 +23,7 @@ from pdcal_gui.study.analyses.segments.ratings import rating_in_use
 from pdcal_gui.study.analyses.segments.whole import whole_of
 from tests.files.test_workbook import through_libreoffice
 from tests.samples import DATA, write_csv
+from tests.shortcuts import mostly_slow
 
 ODD, PLAIN = '=O\'Neil "*", a/b', "Süd"
 LETTERS = ["AAA", "AA", "A", "BBB", "BB", "B"]
@@ -106,7 +107,7 @@ def applied(capsys, path, curve, *flags):
     return pl.read_parquet(out), json.loads(capsys.readouterr().out)
 
 
-@pytest.mark.parametrize("by_segment", [False, True])
+@pytest.mark.parametrize("by_segment", mostly_slow([True, False]))
 @pytest.mark.parametrize("case", JUMPS)
 def test_the_curve_file_and_the_sql_give_what_was_tested(book, tmp_path, capsys, case, by_segment):
     study = segment_study(book, **JUMPS[case], by_segment=by_segment)

@@ -25,7 +25,7 @@ from pdcal_gui.study.display.tables import formatted
 from pdcal_gui.study.report.result_json import result_document
 from pdcal_gui.study.report.result_set import ResultSet
 from tests.files.test_workbook import TESTS, assert_shows, edit, exported, through_libreoffice
-from tests.shortcuts import without_slow_sheets
+from tests.shortcuts import mostly_slow, without_slow_sheets
 from tests.study.test_weighted_analyses import study_of, thinned_rows
 
 SCALE = MasterScale(
@@ -172,9 +172,10 @@ def with_defaults(lights, place, defaults, rules):
     return lights_of([replace(grade, defaults=defaults, weights=weights)], rules).grades[0]
 
 
-def test_libreoffice_recalculates_the_lights_from_the_effective_counts(uneven, tmp_path):
+@pytest.mark.parametrize("tests", mostly_slow([TESTS[:1], TESTS[1:]]))
+def test_libreoffice_recalculates_the_lights_from_the_effective_counts(uneven, tmp_path, tests):
     """Each workbook is tried as written, and with a grade's defaults at and below its red count."""
-    studies = [study_of(uneven, scale=SCALE, test=test) for test in TESTS]
+    studies = [study_of(uneven, scale=SCALE, test=test) for test in tests]
     studies.append(study_of(replace(uneven, weights=1e7 * uneven.weights / 3)))
     plain, edited = [], []
     for i, study in enumerate(studies):

@@ -30,7 +30,7 @@ from pdcal_gui.study.model.study import Study
 from pdcal_gui.study.report.result_set import ResultSet
 from tests.files.test_study_file import FOR_GRADES, FOR_LIFETIME, FOR_LONG_RUN, UNUSUAL, full_study
 from tests.samples import SETTINGS, changed, loan_book, loan_study, study_of, write_csv
-from tests.shortcuts import without_slow_sheets
+from tests.shortcuts import mostly_slow, without_slow_sheets
 
 SCALE = MasterScale(
     [("=1+1", 0.03, 0.015), ("<b>'x'", 0.08, 0.04), ('"3"', 0.2), ("007", 0.95, 0.3), ("E", 1)]
@@ -155,7 +155,7 @@ def test_a_count_a_pd_or_a_level_changes_the_light(tmp_path):
     assert openpyxl.load_workbook(unknown, data_only=True)["Summary"]["B4"].value == "Needs PDCal"
 
 
-@pytest.mark.parametrize("kind", ["xlsx", "ods"])
+@pytest.mark.parametrize("kind", mostly_slow(["xlsx", "ods"]))
 def test_a_scale_edited_in_libreoffice_gives_the_edited_result(tmp_path, kind):
     study = loan_study(tmp_path, scale=SCALE, target_pd=1 / 9)
     changes = {"Scale!C5": 0.025, "Method": "Isotonic", "Grades!G6": 0.05, "Grades!D7": 1}
